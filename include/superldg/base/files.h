@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace SuperLDG::internal
+{
+  constexpr std::size_t max_input_file_size = 4'000'000;
+
+  /** UTF-8 with '\n' line ends, from UTF-8, UTF-16 or Latin-1 with any line ends. */
+  std::string decode_text(const std::string &bytes);
+
+  /** The decoded text of a file. Throws an InputError if it cannot be read. */
+  std::string read_text_file(const std::filesystem::path &path);
+
+  /** Create the folder, and throw an InputError unless files can be written there. */
+  void prepare_directory(const std::filesystem::path &directory);
+
+  /** A reader finds the old contents or the new, never a part. */
+  void replace_file(const std::filesystem::path &path, const std::string &contents);
+}

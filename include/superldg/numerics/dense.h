@@ -1,0 +1,33 @@
+#pragma once
+
+#include <complex>
+#include <vector>
+
+// Dense algebra in double, by Eigen. Matrices are square unless stated, and stored by columns.
+
+namespace SuperLDG::internal
+{
+  /** A = U T U^* with a unitary U. */
+  template <typename Scalar>
+  struct UnitaryDecomposition
+  {
+    std::vector<Scalar> unitary;
+    std::vector<Scalar> core; ///< The diagonal of T if A is symmetric; else T, upper triangular.
+  };
+
+  UnitaryDecomposition<double> decompose_symmetric(const std::vector<double> &matrix,
+                                                   std::size_t n);
+
+  UnitaryDecomposition<std::complex<double>> decompose_schur(const std::vector<double> &matrix,
+                                                             std::size_t n);
+
+  /** Apply U^* to the fastest index of a tensor, which becomes the slowest. */
+  template <typename Scalar>
+  void transform_forward(const std::vector<Scalar> &unitary, std::size_t n,
+                         std::vector<Scalar> &tensor);
+
+  /** Apply U to the slowest index of a tensor, which becomes the fastest. */
+  template <typename Scalar>
+  void transform_back(const std::vector<Scalar> &unitary, std::size_t n,
+                      std::vector<Scalar> &tensor);
+} // namespace SuperLDG::internal

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <superldg/numerics/precision.h>
+
+#include <array>
+#include <vector>
+
+namespace SuperLDG::internal
+{
+  /** A small dense matrix, stored by columns. Double-double columns are padded for vector code. */
+  template <typename Number>
+  class Matrix
+  {
+  public:
+    Matrix() = default;
+
+    Matrix(const std::size_t rows, const std::size_t columns)
+      : n_rows(rows)
+      , n_columns(columns)
+      , column_length(std::is_same_v<Number, DoubleDouble> ? (rows + 3) / 4 * 4 : rows)
+      , entries(column_length * columns, Number(0))
+    {}
+
+    std::size_t rows() const { return n_rows; }
+    std::size_t columns() const { return n_columns; }
+    bool empty() const { return entries.empty(); }
+    const std::vector<Number> &storage() const { return entries; }
+
+    Number &operator()(const std::size_t i, const std::size_t j)
+    {
+      return entries[i + j * column_length];
+    }
+    const Number &operator()(const std::size_t i, const std::size_t j) const
+    {
+      return entries[i + j * column_length];
+    }
+
+    bool operator==(const Matrix &other) const
+    {
+      return n_rows == other.n_rows && entries == other.entries;
+    }
+
+    /** Add factor * other. An empty matrix counts as zero. */
+    void add(const Number &factor, const Matrix &other);
+
+    Matrix operator*(const Matrix &other) const;
+
+    /**
+     * Apply the matrix M along one index of a tensor:
+     * y[o][i][s] += sum_j M(i, j) x[o][j][s] for o < n_outer and s < n_inner.
+     */
+    void multiply_add(const Number *x, Number *y, std::size_t n_inner = 1,
+                      std::size_t n_outer = 1) const;
+
+  private:
+    std::size_t n_rows = 0;
+    std::size_t n_columns = 0;
+    std::size_t column_length = 0;
+    std::vector<Number> entries;
+  };
+
+  /** y += factor x. */
+  template <typename Number>
+  void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y);
+
+  /** y += (M_2 (x) M_1 (x) M_0) x, where index 0 runs fastest. Null matrices end the list. */
+  template <typename Number>
+  void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &matrices, const Number *x,
+                           Number *y);
+
+  /** The inverse of shift - A, by Gauss-Jordan elimination with row pivoting; stored by rows. */
+  template <typename Number>
+  std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &shift,
+                                               const Matrix<Number> &matrix);
+
+  inline std::size_t integer_power(const std::size_t base, const unsigned int exponent)
+  {
+    return exponent == 0 ? 1 : base * integer_power(base, exponent - 1);
+  }
+} // namespace SuperLDG::internal

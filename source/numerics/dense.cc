@@ -1,0 +1,71 @@
+#include <superldg/numerics/dense.h>
+
+#include <Eigen/Eigenvalues>
+
+#include <stdexcept>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    template <typename Scalar>
+    using Dense = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+
+    template <typename Scalar>
+    Eigen::Map<const Dense<Scalar>> view(const std::vector<Scalar> &entries, const std::size_t rows)
+    {
+      return {entries.data(), static_cast<Eigen::Index>(rows),
+              static_cast<Eigen::Index>(entries.size() / rows)};
+    }
+
+    template <typename Result>
+    std::vector<typename Result::Scalar> entries_of(const Result &matrix)
+    {
+      return {matrix.data(), matrix.data() + matrix.size()};
+    }
+
+    void require_success(const Eigen::ComputationInfo info)
+    {
+      if (info != Eigen::Success)
+        throw std::runtime_error(
+          "The QR iteration for the eigenvalues of the operator did not converge.");
+    }
+  } // namespace
+
+  UnitaryDecomposition<double> decompose_symmetric(const std::vector<double> &matrix,
+                                                   const std::size_t n)
+  {
+    const Eigen::SelfAdjointEigenSolver<Dense<double>> solver(view(matrix, n));
+    require_success(solver.info());
+    return {entries_of(solver.eigenvectors()), entries_of(solver.eigenvalues())};
+  }
+
+  UnitaryDecomposition<std::complex<double>> decompose_schur(const std::vector<double> &matrix,
+                                                             const std::size_t n)
+  {
+    const Eigen::ComplexSchur<Dense<double>> solver(view(matrix, n));
+    require_success(solver.info());
+    return {entries_of(solver.matrixU()), entries_of(solver.matrixT())};
+  }
+
+  template <typename Scalar>
+  void transform_forward(const std::vector<Scalar> &unitary, const std::size_t n,
+                         std::vector<Scalar> &tensor)
+  {
+    tensor = entries_of(Dense<Scalar>(view(tensor, n).transpose() * view(unitary, n).conjugate()));
+  }
+
+  template <typename Scalar>
+  void transform_back(const std::vector<Scalar> &unitary, const std::size_t n,
+                      std::vector<Scalar> &tensor)
+  {
+    tensor =
+      entries_of(Dense<Scalar>(view(unitary, n) * view(tensor, tensor.size() / n).transpose()));
+  }
+
+#define INSTANTIATE(Scalar)                                                                        \
+  template void transform_forward(const std::vector<Scalar> &, std::size_t,                        \
+                                  std::vector<Scalar> &);                                          \
+  template void transform_back(const std::vector<Scalar> &, std::size_t, std::vector<Scalar> &);
+  INSTANTIATE(double) INSTANTIATE(std::complex<double>)
+} // namespace SuperLDG::internal

@@ -1,0 +1,138 @@
+#pragma once
+
+// The double-double matrix kernel. It is compiled once for each instruction set, so it has internal
+// linkage and calls no inline function that other translation units share.
+
+#include <superldg/numerics/kernel.h>
+
+#ifdef __FMA__
+#include <immintrin.h>
+#endif
+
+namespace SuperLDG::internal
+{
+  namespace // NOLINT(google-build-namespaces)
+  {
+    using Lanes = double __attribute__((vector_size(32)));
+
+    /** Four double-double numbers, in the order 0, 2, 1, 3 that unpacking leaves them in. */
+    struct Pack
+    {
+      Lanes hi;
+      Lanes lo;
+    };
+
+    inline Pack broadcast(const double *x)
+    {
+      return {Lanes{x[0], x[0], x[0], x[0]}, Lanes{x[1], x[1], x[1], x[1]}};
+    }
+
+    inline Pack load(const double *x)
+    {
+      Lanes first, second;
+      __builtin_memcpy(&first, x, sizeof(Lanes));
+      __builtin_memcpy(&second, x + 4, sizeof(Lanes));
+      return {__builtin_shufflevector(first, second, 0, 4, 2, 6),
+              __builtin_shufflevector(first, second, 1, 5, 3, 7)};
+    }
+
+    inline void store(const Pack &pack, double *y)
+    {
+      const Lanes first = __builtin_shufflevector(pack.hi, pack.lo, 0, 4, 2, 6),
+                  second = __builtin_shufflevector(pack.hi, pack.lo, 1, 5, 3, 7);
+      __builtin_memcpy(y, &first, sizeof(Lanes));
+      __builtin_memcpy(y + 4, &second, sizeof(Lanes));
+    }
+
+    /** The first @p count numbers of x, which lie @p stride numbers apart. */
+    inline Pack gather(const double *x, const std::size_t stride, const std::size_t count)
+    {
+      const double *const x1 = count > 1 ? x + 2 * stride : x,
+                          *const x2 = count > 2 ? x + 4 * stride : x,
+                          *const x3 = count > 3 ? x + 6 * stride : x;
+      return {Lanes{x[0], x2[0], x1[0], x3[0]}, Lanes{x[1], x2[1], x1[1], x3[1]}};
+    }
+
+    inline void scatter(const Pack &pack, double *y, const std::size_t stride,
+                        const std::size_t count)
+    {
+      double numbers[8]; // NOLINT(modernize-avoid-c-arrays)
+      store(pack, numbers);
+      for (std::size_t i = 0; i < 4 && i < count; ++i)
+        __builtin_memcpy(y + 2 * i * stride, numbers + 2 * i, 2 * sizeof(double));
+    }
+
+    inline Pack exact_sum(const Lanes &a, const Lanes &b)
+    {
+      const Lanes sum = a + b, b_part = sum - a;
+      return {sum, (a - (sum - b_part)) + (b - b_part)};
+    }
+
+    inline Pack exact_product(const Lanes &a, const Lanes &b)
+    {
+      const Lanes product = a * b;
+#ifdef __FMA__
+      return {product, _mm256_fmsub_pd(a, b, product)};
+#else
+      const Lanes sa = 134217729. * a, sb = 134217729. * b;
+      const Lanes a1 = sa - (sa - a), a2 = a - a1, b1 = sb - (sb - b), b2 = b - b1;
+      return {product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2};
+#endif
+    }
+
+    /** sum += a b, leaving the renormalization to the end of the sum. */
+    inline void accumulate(Pack &sum, const Pack &a, const Pack &b)
+    {
+      const Pack product = exact_product(a.hi, b.hi), high = exact_sum(sum.hi, product.hi);
+      sum = {high.hi, sum.lo + (high.lo + (product.lo + (a.hi * b.lo + a.lo * b.hi)))};
+    }
+
+    /** One line of x, with the lanes across the rows of the matrix. */
+    inline void one_line(const KernelOperands &op, const double *x, double *y)
+    {
+      const std::size_t column_length = (op.rows + 3) / 4 * 4, stride = op.n_inner;
+      for (std::size_t i = 0; i < op.rows; i += 4)
+      {
+        double *const target = y + 2 * i * stride;
+        const bool contiguous = stride == 1 && i + 4 <= op.rows;
+        Pack sum = contiguous ? load(target) : gather(target, stride, op.rows - i);
+        for (std::size_t j = 0; j < op.columns; ++j)
+          accumulate(sum, load(op.matrix + 2 * (i + j * column_length)),
+                     broadcast(x + 2 * j * stride));
+        sum = exact_sum(sum.hi, sum.lo);
+        if (contiguous)
+          store(sum, target);
+        else
+          scatter(sum, target, stride, op.rows - i);
+      }
+    }
+
+    /** Four adjacent lines of x, one in each lane. */
+    inline void four_lines(const KernelOperands &op, const double *x, double *y)
+    {
+      const std::size_t column_length = (op.rows + 3) / 4 * 4, stride = op.n_inner;
+      for (std::size_t i = 0; i < op.rows; ++i)
+      {
+        Pack sum = load(y + 2 * i * stride);
+        for (std::size_t j = 0; j < op.columns; ++j)
+          accumulate(sum, broadcast(op.matrix + 2 * (i + j * column_length)),
+                     load(x + 2 * j * stride));
+        store(exact_sum(sum.hi, sum.lo), y + 2 * i * stride);
+      }
+    }
+
+    inline void run_kernel(const KernelOperands op)
+    {
+      for (std::size_t o = 0; o < op.n_outer; ++o)
+      {
+        const double *const x = op.x + 2 * o * op.columns * op.n_inner;
+        double *const y = op.y + 2 * o * op.rows * op.n_inner;
+        std::size_t s = 0;
+        for (; s + 4 <= op.n_inner; s += 4)
+          four_lines(op, x + 2 * s, y + 2 * s);
+        for (; s < op.n_inner; ++s)
+          one_line(op, x + 2 * s, y + 2 * s);
+      }
+    }
+  } // namespace
+} // namespace SuperLDG::internal

@@ -1,0 +1,123 @@
+#include <superldg/numerics/kernel.h>
+#include <superldg/numerics/matrix.h>
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  void Matrix<Number>::add(const Number &factor, const Matrix &other)
+  {
+    if (empty())
+      *this = Matrix(other.rows(), other.columns());
+    for (std::size_t i = 0; i < other.entries.size(); ++i)
+      entries[i] += factor * other.entries[i];
+  }
+
+  template <typename Number>
+  Matrix<Number> Matrix<Number>::operator*(const Matrix &other) const
+  {
+    if (empty() || other.empty())
+      return {};
+    Matrix product(n_rows, other.n_columns);
+    for (std::size_t j = 0; j < other.n_columns; ++j)
+      multiply_add(&other(0, j), &product(0, j));
+    return product;
+  }
+
+  template <typename Number>
+  void Matrix<Number>::multiply_add(const Number *x, Number *y, const std::size_t n_inner,
+                                    const std::size_t n_outer) const
+  {
+    if constexpr (std::is_same_v<Number, DoubleDouble>)
+    {
+      static const auto kernel = use_avx2_kernel() ? avx2_kernel : portable_kernel;
+      kernel({&entries.data()->hi, n_rows, n_columns, &x->hi, &y->hi, n_inner, n_outer});
+    }
+    else
+      for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
+        for (std::size_t i = 0; i < n_rows; ++i)
+          for (std::size_t s = 0; s < n_inner; ++s)
+          {
+            Number sum = y[i * n_inner + s];
+            for (std::size_t j = 0; j < n_columns; ++j)
+              sum += (*this)(i, j) * x[j * n_inner + s];
+            y[i * n_inner + s] = sum;
+          }
+  }
+
+  template <typename Number>
+  void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y)
+  {
+    if (x.empty())
+      return;
+    Matrix<Number> scalar(1, 1);
+    scalar(0, 0) = factor;
+    scalar.multiply_add(x.data(), y.data(), x.size());
+  }
+
+  template <typename Number>
+  void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &matrices, const Number *x,
+                           Number *y)
+  {
+    thread_local std::array<std::vector<Number>, 3> partial;
+    const unsigned int dim = matrices[1] == nullptr ? 1 : (matrices[2] == nullptr ? 2 : 3);
+    // The slowest index first: its long contiguous lines suit the vector code.
+    std::size_t n_inner = 1, n_outer = 1;
+    for (unsigned int d = 0; d < dim; ++d)
+      n_inner *= matrices[d]->columns();
+    for (unsigned int d = dim - 1; d > 0; --d)
+    {
+      n_inner /= matrices[d]->columns();
+      partial[d].assign(n_inner * matrices[d]->rows() * n_outer, Number(0));
+      matrices[d]->multiply_add(x, partial[d].data(), n_inner, n_outer);
+      x = partial[d].data();
+      n_outer *= matrices[d]->rows();
+    }
+    matrices[0]->multiply_add(x, y, 1, n_outer);
+  }
+
+  template <typename Number>
+  std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &shift,
+                                               const Matrix<Number> &matrix)
+  {
+    const std::size_t n = matrix.rows();
+    std::vector<Complex<Number>> a(n * n);
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t j = 0; j < n; ++j)
+        a[i * n + j] = (i == j ? shift : Complex<Number>()) - Complex<Number>{matrix(i, j), 0};
+
+    std::vector<std::size_t> pivot_row(n);
+    for (std::size_t p = 0; p < n; ++p)
+    {
+      pivot_row[p] = p;
+      for (std::size_t i = p + 1; i < n; ++i)
+        if (modulus(a[i * n + p]) > modulus(a[pivot_row[p] * n + p]))
+          pivot_row[p] = i;
+      for (std::size_t j = 0; j < n; ++j)
+        std::swap(a[p * n + j], a[pivot_row[p] * n + j]);
+
+      const Complex<Number> scale = Complex<Number>{1, 0} / std::exchange(a[p * n + p], {1, 0});
+      for (std::size_t j = 0; j < n; ++j)
+        a[p * n + j] = a[p * n + j] * scale;
+      for (std::size_t i = 0; i < n; ++i)
+        if (i != p)
+        {
+          const Complex<Number> factor = std::exchange(a[i * n + p], {});
+          for (std::size_t j = 0; j < n; ++j)
+            a[i * n + j] = a[i * n + j] - factor * a[p * n + j];
+        }
+    }
+    for (std::size_t p = n; p-- > 0;)
+      for (std::size_t i = 0; i < n; ++i)
+        std::swap(a[i * n + p], a[i * n + pivot_row[p]]);
+    return a;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template class Matrix<Number>;                                                                   \
+  template void add_scaled(const Number &, const std::vector<Number> &, std::vector<Number> &);    \
+  template void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &, const Number *, \
+                                    Number *);                                                     \
+  template std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &,                   \
+                                                        const Matrix<Number> &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
