@@ -1,0 +1,59 @@
+#pragma once
+
+#include <superldg/expression/expression.h>
+
+#include <map>
+#include <tuple>
+
+namespace SuperLDG::internal
+{
+  /** Builds expressions node by node. It stores equal nodes once and drops x + 0, 1 x and the like.
+   */
+  class Graph
+  {
+  public:
+    int integer(std::int64_t value);
+    int decimal(const std::string &digits);
+    int variable(unsigned int number);
+    int apply(Operation operation, int a = -1, int b = -1, int c = -1);
+
+    int add(const int a, const int b) { return apply(Operation::add, a, b); }
+    int negate(const int a) { return apply(Operation::negate, a); }
+    int subtract(const int a, const int b) { return add(a, negate(b)); }
+    int multiply(const int a, const int b) { return apply(Operation::multiply, a, b); }
+    int divide(const int a, const int b) { return apply(Operation::divide, a, b); }
+
+    /** Copy an expression in, with node @p replacement for @p replaced_variable. Returns its root.
+     */
+    int insert(const Expression &expression, int replaced_variable = -1, int replacement = -1);
+
+    Expression extract(int root) const;
+
+    /** For each node, whether one of the roots needs it. */
+    std::vector<bool> needed_by(const std::vector<int> &roots) const;
+
+    /**
+     * The exact partial derivative. It is n! times a Taylor coefficient, and the coefficients come
+     * from recurrences, so that the graph grows polynomially with the order and serves all orders.
+     */
+    int derivative(int node, const MultiIndex &order);
+
+    const Node &operator[](const int node) const { return nodes[node]; }
+    bool is_integer(int node, std::int64_t value) const;
+
+  private:
+    int store(Node node);
+    int simplify(Operation operation, int a, int b, int c);
+    int integer_power(int base, std::int64_t exponent);
+
+    int coefficient(int node, unsigned int variable, unsigned int n);
+    int new_coefficient(int node, unsigned int variable, unsigned int n);
+
+    /** The derivative of a function node with respect to one of its operands. */
+    int slope(int node, unsigned int operand);
+
+    std::vector<Node> nodes;
+    std::map<std::tuple<Operation, std::array<int, 3>, std::int64_t, std::string>, int> known_nodes;
+    std::map<std::tuple<int, unsigned int, unsigned int>, int> known_coefficients;
+  };
+} // namespace SuperLDG::internal

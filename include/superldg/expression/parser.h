@@ -1,0 +1,24 @@
+#pragma once
+
+#include <superldg/expression/expression.h>
+
+#include <map>
+
+namespace SuperLDG::internal
+{
+  /** The variables and constants that an expression may use, besides pi and e. */
+  using Symbols = std::map<std::string, Expression>;
+
+  constexpr std::size_t max_expression_length = 20'000;
+  constexpr unsigned int max_expression_nesting = 200;
+
+  /** @p symbols with the first @p dim of x, y and z, and with t if asked for. */
+  Symbols with_variables(Symbols symbols, unsigned int dim, bool with_time);
+
+  /** Throws an InputError that starts with @p name and gives the column and the fix. */
+  Expression parse_expression(const std::string &text, const Symbols &symbols,
+                              const std::string &name = "Expression");
+
+  /** Parse "omega = 2*pi, eps = 1e-3". A constant may use those before it. */
+  Symbols parse_constants(const std::string &text, const std::string &name);
+} // namespace SuperLDG::internal

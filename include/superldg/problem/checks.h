@@ -1,0 +1,26 @@
+#pragma once
+
+#include <superldg/problem/problem.h>
+
+namespace SuperLDG::internal
+{
+  /** Where a problem is posed. */
+  struct Domain
+  {
+    std::array<std::vector<Expression>, 3> break_points;
+    Expression final_time = 1;
+  };
+
+  /**
+   * Sample the problem before it is solved. Throws an InputError for a problem without meaning or
+   * an exact solution that is not one, and returns warnings.
+   */
+  std::vector<std::string> check_problem(const Problem &problem, const Domain &domain);
+
+  /** Whether some derivative of the data up to this order is, or may be, unbounded. */
+  bool has_singular_data(const Problem &problem, const Domain &domain, unsigned int order);
+
+  /** The least and greatest sampled value of a coefficient, in the domain or on one face. */
+  std::pair<double, double> range_of(const Expression &coefficient, unsigned int dim,
+                                     const Domain &domain, int face = -1);
+} // namespace SuperLDG::internal

@@ -1,0 +1,178 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/expression/graph.h>
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr std::size_t max_nodes = 1'000'000;
+
+    /** Integers are folded while every working precision holds them exactly. */
+    constexpr double largest_integer = 1e15;
+
+    /** Powers up to this one become products, whose derivatives are also right at a zero. */
+    constexpr std::int64_t largest_multiplied_power = 1024;
+  } // namespace
+
+  int Graph::store(Node node)
+  {
+    const auto [entry, is_new] = known_nodes.try_emplace(
+      {node.operation, node.operands, node.value, node.digits}, static_cast<int>(nodes.size()));
+    if (is_new)
+    {
+      if (nodes.size() == max_nodes)
+        throw InputError("An expression and its derivatives need more than " +
+                         std::to_string(max_nodes) +
+                         " operations. Simplify it, or lower the degree or the Correction level.");
+      nodes.push_back(std::move(node));
+    }
+    return entry->second;
+  }
+
+  int Graph::integer(const std::int64_t value)
+  {
+    return store({Operation::integer, {{-1, -1, -1}}, value, "", 0});
+  }
+
+  int Graph::decimal(const std::string &digits)
+  {
+    // Recognize whole numbers such as 2.0 and 1e3, so that x^2.0 and 0.0 simplify.
+    const std::size_t end = std::min(digits.find_first_of("eE"), digits.size()),
+                      point = std::min(digits.find('.'), end);
+    const long exponent =
+      end < digits.size()
+        ? std::clamp(std::strtol(&digits[end + 1], nullptr, 10), -100000L, 100000L)
+        : 0;
+    std::string figures;
+    std::copy_if(digits.begin(), digits.begin() + static_cast<long>(end),
+                 std::back_inserter(figures), [](const char c) { return c >= '0' && c <= '9'; });
+    const std::size_t first = figures.find_first_not_of('0'), last = figures.find_last_not_of('0');
+    if (first == std::string::npos)
+      return integer(0);
+    const long zeros = exponent + static_cast<long>(figures.size() - 1 - last) -
+                       static_cast<long>(point < end ? end - point - 1 : 0);
+    if (zeros >= 0 && last - first + zeros < 15)
+      return integer((digits[0] == '-' ? -1 : 1) *
+                     std::stoll(figures.substr(first, last - first + 1) + std::string(zeros, '0')));
+    return store({Operation::decimal, {{-1, -1, -1}}, 0, digits, 0});
+  }
+
+  int Graph::variable(const unsigned int number)
+  {
+    return store({Operation::variable, {{-1, -1, -1}}, number, "", 1U << number});
+  }
+
+  bool Graph::is_integer(const int node, const std::int64_t value) const
+  {
+    return nodes[node].operation == Operation::integer && nodes[node].value == value;
+  }
+
+  int Graph::integer_power(const int base, const std::int64_t exponent)
+  {
+    if (exponent <= 0)
+      return exponent == 0 ? integer(1) : divide(integer(1), integer_power(base, -exponent));
+    const int root = integer_power(base, exponent / 2), square = multiply(root, root);
+    return exponent % 2 == 0 ? square : multiply(square, base);
+  }
+
+  /** A simpler node of the same value, or -1. */
+  int Graph::simplify(const Operation operation, const int a, const int b, const int c)
+  {
+    const auto whole = [this](const int node) {
+      return node >= 0 && nodes[node].operation == Operation::integer;
+    };
+    const std::int64_t i = whole(a) ? nodes[a].value : 0, j = whole(b) ? nodes[b].value : 0;
+    const bool both_whole = whole(a) && whole(b);
+    const auto fits = [](const double value) { return std::abs(value) < largest_integer; };
+    switch (operation)
+    {
+      case Operation::negate:
+        if (whole(a))
+          return integer(-i);
+        return nodes[a].operation == Operation::negate ? nodes[a].operands[0] : -1;
+      case Operation::add:
+        if (both_whole && fits(static_cast<double>(i + j)))
+          return integer(i + j);
+        return is_integer(a, 0) ? b : (is_integer(b, 0) ? a : -1);
+      case Operation::multiply:
+        if (both_whole && fits(static_cast<double>(i) * static_cast<double>(j)))
+          return integer(i * j);
+        for (const auto &[factor, other] : {std::pair(a, b), std::pair(b, a)})
+          if (whole(factor) && std::abs(nodes[factor].value) <= 1)
+            return is_integer(factor, 0) ? factor : (is_integer(factor, 1) ? other : negate(other));
+        return -1;
+      case Operation::divide:
+        if (both_whole)
+          return j != 0 && i % j == 0 ? integer(i / j) : -1;
+        return is_integer(a, 0) || is_integer(b, 1) ? a : -1;
+      case Operation::power:
+        return whole(b) && std::abs(j) <= largest_multiplied_power ? integer_power(a, j) : -1;
+      case Operation::select:
+        if (whole(a))
+          return i != 0 ? b : c;
+        return b == c ? b : -1;
+      default:
+        return -1;
+    }
+  }
+
+  int Graph::apply(const Operation operation, int a, int b, const int c)
+  {
+    if (const int simpler = simplify(operation, a, b, c); simpler >= 0)
+      return simpler;
+    if ((operation == Operation::add || operation == Operation::multiply) && a > b)
+      std::swap(a, b);
+    Node node{operation, {{a, b, c}}, 0, "", 0};
+    for (const int operand : node.operands)
+      if (operand >= 0)
+        node.variables |= nodes[operand].variables;
+    return store(node);
+  }
+
+  int Graph::insert(const Expression &expression, const int replaced_variable,
+                    const int replacement)
+  {
+    std::vector<int> copies;
+    const auto copy_of = [&](const int operand) { return operand < 0 ? -1 : copies[operand]; };
+    for (const Node &node : expression.nodes())
+      if (node.operation == Operation::variable && node.value == replaced_variable)
+        copies.push_back(replacement);
+      else if (node.operands[0] < 0)
+        copies.push_back(store(node));
+      else
+        copies.push_back(apply(node.operation, copy_of(node.operands[0]), copy_of(node.operands[1]),
+                               copy_of(node.operands[2])));
+    return copies.back();
+  }
+
+  std::vector<bool> Graph::needed_by(const std::vector<int> &roots) const
+  {
+    std::vector<bool> needed(nodes.size());
+    for (const int root : roots)
+      needed[root] = true;
+    for (std::size_t n = nodes.size(); n-- > 0;)
+      for (const int operand : nodes[n].operands)
+        if (needed[n] && operand >= 0)
+          needed[operand] = true;
+    return needed;
+  }
+
+  Expression Graph::extract(const int root) const
+  {
+    const std::vector<bool> needed = needed_by({root});
+    std::vector<Node> list;
+    std::vector<int> position(nodes.size());
+    for (int n = 0; n <= root; ++n)
+      if (needed[n])
+      {
+        position[n] = static_cast<int>(list.size());
+        list.push_back(nodes[n]);
+        for (int &operand : list.back().operands)
+          operand = operand < 0 ? -1 : position[operand];
+      }
+    return Expression(std::move(list));
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,339 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/functions.h>
+#include <superldg/expression/parser.h>
+
+#include <algorithm>
+#include <set>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    bool is_digit(const char c)
+    {
+      return c >= '0' && c <= '9';
+    }
+
+    /** Bytes beyond ASCII count as letters, so that a constant may have a Greek name. */
+    bool is_letter(const char c)
+    {
+      return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || (c & 0x80) != 0;
+    }
+
+    /** Recursive descent, from the loosest binding to the tightest. */
+    class Parser
+    {
+    public:
+      Parser(const std::string &typed, const Symbols &symbols, const std::string &name)
+        : text(plain_characters(typed))
+        , symbols(symbols)
+        , name(name)
+      {}
+
+      Expression parse()
+      {
+        if (text.size() > max_expression_length)
+          throw InputError(name + ": the expression is longer than the limit of " +
+                           std::to_string(max_expression_length) + " characters.");
+        const int root = conditional();
+        if (peek() == ')')
+          fail("this ')' has no '('");
+        if (peek() == ',')
+          fail("one value is expected here, not a list; the decimal mark is '.'");
+        if (peek() == '=')
+          fail("'=' is not an operator; to compare, write '=='");
+        if (position < text.size())
+          fail("unexpected character");
+        return graph.extract(root).named(name);
+      }
+
+    private:
+      [[noreturn]] void fail(const std::string &reason) const
+      {
+        const std::size_t from = position > 60 ? position - 60 : 0;
+        throw InputError(name + ", column " + std::to_string(position + 1) + ": " + reason +
+                         "\n    " + abbreviate(text.substr(from)) + "\n    " +
+                         std::string(position - from, ' ') + "^");
+      }
+
+      char peek()
+      {
+        while (text[position] == ' ')
+          ++position;
+        return text[position];
+      }
+
+      bool accept(const std::string &token)
+      {
+        peek();
+        if (text.compare(position, token.size(), token) != 0)
+          return false;
+        position += token.size();
+        return true;
+      }
+
+      void expect(const std::string &token)
+      {
+        if (!accept(token))
+          fail("'" + token + "' is missing");
+      }
+
+      int nested(int (Parser::*rule)())
+      {
+        if (++nesting > max_expression_nesting)
+          fail("the nesting is deeper than the limit of " + std::to_string(max_expression_nesting));
+        const int result = (this->*rule)();
+        --nesting;
+        return result;
+      }
+
+      int choose(const int condition, const int if_true, const int if_false)
+      {
+        return graph.apply(Operation::select, condition, if_true, if_false);
+      }
+      int truth(const int a) { return choose(a, graph.integer(1), graph.integer(0)); }
+      int negation(const int a) { return choose(a, graph.integer(0), graph.integer(1)); }
+
+      int conditional()
+      {
+        const int condition = disjunction();
+        if (!accept("?"))
+          return condition;
+        const int if_true = nested(&Parser::conditional);
+        expect(":");
+        return choose(condition, if_true, nested(&Parser::conditional));
+      }
+
+      int disjunction()
+      {
+        int left = conjunction();
+        while (accept("||") || accept("|"))
+          left = choose(left, graph.integer(1), truth(conjunction()));
+        return left;
+      }
+
+      int conjunction()
+      {
+        int left = comparison();
+        while (accept("&&") || accept("&"))
+          left = choose(left, truth(comparison()), graph.integer(0));
+        return left;
+      }
+
+      int comparison()
+      {
+        const int left = sum();
+        int result = left;
+        if (accept("<="))
+          result = negation(graph.apply(Operation::less, sum(), left));
+        else if (accept(">="))
+          result = negation(graph.apply(Operation::less, left, sum()));
+        else if (accept("<"))
+          result = graph.apply(Operation::less, left, sum());
+        else if (accept(">"))
+          result = graph.apply(Operation::less, sum(), left);
+        else if (accept("=="))
+          result = graph.apply(Operation::equal, left, sum());
+        else if (accept("!="))
+          result = negation(graph.apply(Operation::equal, left, sum()));
+        if (peek() == '<' || peek() == '>')
+          fail("comparisons do not chain; write 'a < x && x < b'");
+        return result;
+      }
+
+      int sum()
+      {
+        for (int left = product();;)
+          if (accept("+"))
+            left = graph.add(left, product());
+          else if (accept("-"))
+            left = graph.subtract(left, product());
+          else
+            return left;
+      }
+
+      int product()
+      {
+        for (int left = signed_power();;)
+          if (accept("*"))
+            left = graph.multiply(left, signed_power());
+          else if (accept("/"))
+            left = graph.divide(left, signed_power());
+          else
+            return left;
+      }
+
+      /** -x^2 is -(x^2), and 2^3^2 is 2^(3^2). */
+      int signed_power()
+      {
+        if (accept("-"))
+          return graph.negate(nested(&Parser::signed_power));
+        if (accept("+"))
+          return nested(&Parser::signed_power);
+        peek();
+        const std::size_t start = position;
+        const int base = operand();
+        if (is_letter(peek()) || is_digit(peek()) || peek() == '(')
+        {
+          const std::string left = abbreviate(trim(text.substr(start, position - start)));
+          fail("an operator is missing; for a product write '" + left + "*" +
+               (peek() == '(' ? "(...)" : next_word()) + "'");
+        }
+        if (accept("^") || accept("**"))
+          return graph.apply(Operation::power, base, nested(&Parser::signed_power));
+        return base;
+      }
+
+      int operand()
+      {
+        if (accept("("))
+        {
+          const int inner = nested(&Parser::conditional);
+          expect(")");
+          return inner;
+        }
+        if (is_digit(peek()) || (peek() == '.' && is_digit(text[position + 1])))
+          return number();
+        if (!is_letter(peek()))
+          fail(position == text.size() ? "the expression ends where a value is expected"
+                                       : "a number, a name or '(' is expected");
+        return named_operand();
+      }
+
+      int number()
+      {
+        const std::size_t start = position;
+        const auto skip_digits = [this] {
+          while (is_digit(text[position]))
+            ++position;
+        };
+        skip_digits();
+        if (text[position] == '.')
+          ++position;
+        skip_digits();
+        if (text[position] == 'e' || text[position] == 'E')
+        {
+          const std::size_t first_digit =
+            position + (text[position + 1] == '-' || text[position + 1] == '+' ? 2 : 1);
+          if (is_digit(text[first_digit]))
+          {
+            position = first_digit;
+            skip_digits();
+            if (position - first_digit > 4)
+              fail("the exponent has more than four digits");
+          }
+        }
+        return graph.decimal(text.substr(start, position - start));
+      }
+
+      std::string next_word() const
+      {
+        std::size_t end = position;
+        while (is_letter(text[end]) || is_digit(text[end]))
+          ++end;
+        return text.substr(position, end - position);
+      }
+
+      int named_operand()
+      {
+        const std::string word = next_word(), lower = lower_case(word);
+        const auto function = named_functions().find(lower);
+        int result = -1;
+        if (const auto symbol = symbols.find(word); symbol != symbols.end())
+          result = graph.insert(symbol->second);
+        else if (lower == "pi" || lower == "_pi")
+          result = graph.apply(Operation::pi);
+        else if (word == "e" || word == "_e")
+          result = graph.apply(Operation::exp, graph.integer(1));
+        else if (function == named_functions().end())
+          fail_at_unknown(word);
+        position += word.size();
+        return result >= 0 ? result : call(lower, function->second);
+      }
+
+      int call(const std::string &function_name, const NamedFunction &function)
+      {
+        if (!accept("("))
+          fail("the argument needs parentheses; write '" + function_name + "(" +
+               (next_word().empty() ? "..." : next_word()) + ")'");
+        std::vector<int> arguments;
+        do
+          arguments.push_back(nested(&Parser::conditional));
+        while (accept(","));
+        if (peek() == ')' && function.n_arguments != 0 && arguments.size() != function.n_arguments)
+          fail(function_name + " takes " + std::to_string(function.n_arguments) +
+               " argument(s), not " + std::to_string(arguments.size()));
+        expect(")");
+        return function.build(graph, arguments);
+      }
+
+      [[noreturn]] void fail_at_unknown(const std::string &word) const
+      {
+        std::vector<std::string> values = {"pi"}, functions;
+        for (const auto &entry : symbols)
+          values.push_back(entry.first);
+        for (const auto &entry : named_functions())
+          functions.push_back(entry.first);
+        const std::size_t after = text.find_first_not_of(' ', position + word.size());
+        if (after != std::string::npos && text[after] == '(')
+          fail("unknown function '" + abbreviate(word) + "'; the nearest is '" +
+               nearest_name(word, functions) + "'");
+        const std::string known = "; the names known here are " + abbreviate(join(values, ", "));
+        if (word.size() == 1)
+          fail("unknown name '" + word + "'" + known);
+        values.insert(values.end(), functions.begin(), functions.end());
+        fail("unknown name '" + abbreviate(word) + "'; the nearest is '" +
+             nearest_name(word, values) + "'" + known);
+      }
+
+      const std::string text;
+      const Symbols &symbols;
+      const std::string &name;
+      std::size_t position = 0;
+      unsigned int nesting = 0;
+      Graph graph;
+    };
+  } // namespace
+
+  Symbols with_variables(Symbols symbols, const unsigned int dim, const bool with_time)
+  {
+    for (unsigned int d = 0; d < dim; ++d)
+      symbols[std::string(1, "xyz"[d])] = Expression::variable(d);
+    if (with_time)
+      symbols["t"] = Expression::variable(time_variable);
+    return symbols;
+  }
+
+  Expression parse_expression(const std::string &text, const Symbols &symbols,
+                              const std::string &name)
+  {
+    return Parser(text, symbols, name).parse();
+  }
+
+  Symbols parse_constants(const std::string &text, const std::string &name)
+  {
+    static const std::set<std::string> variables = {"x", "y", "z", "t"};
+    if (text.size() > max_expression_length)
+      throw InputError(name + ": the list is longer than the limit of " +
+                       std::to_string(max_expression_length) + " characters.");
+    Symbols constants;
+    for (const std::string &item : split_list(plain_characters(text)))
+    {
+      const std::size_t equals = item.find('=');
+      const std::string key = trim(item.substr(0, equals));
+      if (equals == std::string::npos || key.empty() || !is_letter(key[0]) ||
+          !std::all_of(key.begin(), key.end(),
+                       [](const char c) { return is_letter(c) || is_digit(c); }))
+        throw InputError(name + ": '" + abbreviate(item) + "' is not of the form 'name = value'.");
+      if (variables.count(key) != 0 || named_functions().count(key) != 0)
+        throw InputError(name + ": '" + key + "' is the name of a variable or a function.");
+      if (!constants
+             .emplace(key,
+                      parse_expression(item.substr(equals + 1), constants, name + " (" + key + ")"))
+             .second)
+        throw InputError(name + ": '" + key + "' is defined twice.");
+    }
+    return constants;
+  }
+} // namespace SuperLDG::internal
