@@ -1,0 +1,51 @@
+#pragma once
+
+#include <superldg/numerics/evolution.h>
+#include <superldg/projection/projector.h>
+
+namespace SuperLDG::internal
+{
+  /** Projects the boundary values and the source to the data of an LDGOperator. */
+  template <typename Number>
+  class ProblemData
+  {
+  public:
+    /**
+     * Boundary values are projected along their face as the solution is in the cell: by Gauss-Radau
+     * with @p level corrections. An L2 projection there would cost the superconvergence.
+     */
+    ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level);
+
+    /** The same with the boundary values given as fields, and no source. */
+    ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level,
+                const std::array<Field<Number>, 6> &boundary_values);
+
+    /** Round-off counts relative to at least @p solution_scale. Collective. */
+    DataSample<Number> at(const Number &time, double solution_scale, bool with_source = true);
+
+    bool depend_on_time() const { return time_dependent; }
+
+    /** The largest error of a cell mean of the source so far: its round-off, and quadrature. */
+    double source_noise = 0;
+    double source_unresolved = 0;
+
+  private:
+    struct Part
+    {
+      int face;
+      Field<Number> field;
+      Projector<Number> projector;
+    };
+
+    void add_part(const Problem &problem, const Field<Number> &field,
+                  const ProjectionChoice<Number> &choice);
+    void add_boundary(const Problem &problem, const Field<Number> &field, unsigned int level,
+                      unsigned int face);
+    void project_part(Part &part, const Number &time, double solution_scale,
+                      DataSample<Number> &sample);
+
+    const Space<Number> &space;
+    std::vector<Part> parts;
+    bool time_dependent = false;
+  };
+} // namespace SuperLDG::internal
