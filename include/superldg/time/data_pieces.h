@@ -1,0 +1,35 @@
+#pragma once
+
+#include <superldg/numerics/evolution.h>
+
+#include <functional>
+
+namespace SuperLDG::internal
+{
+  /** The data on an interval of time, as a Chebyshev series in s from -1 to 1. */
+  template <typename Number>
+  struct DataPiece
+  {
+    Number begin;
+    Number length;
+    std::vector<std::vector<Number>> coefficients; ///< At least one.
+
+    /** The sum of weights[m * stride] coefficients[m]. */
+    void combine(const Number *weights, std::size_t stride, std::vector<Number> &values) const;
+
+    void evaluate(const Number &s, std::vector<Number> &values) const;
+  };
+
+  template <typename Number>
+  constexpr unsigned int max_data_degree = Precision<Number>::digits < 30
+                                             ? 16
+                                             : (Precision<Number>::digits < 100 ? 24 : 64);
+
+  /**
+   * Cut [from, to] into pieces on which polynomials give the data to round-off, and visit them in
+   * order. The pieces crowd around kinks and jumps, and do not depend on the mesh.
+   */
+  template <typename Number>
+  void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,
+                           const std::function<void(const DataPiece<Number> &)> &visit);
+} // namespace SuperLDG::internal

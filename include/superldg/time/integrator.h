@@ -1,0 +1,66 @@
+#pragma once
+
+#include <superldg/numerics/evolution.h>
+
+#include <functional>
+#include <optional>
+
+namespace SuperLDG::internal
+{
+  constexpr double max_explicit_steps = 1e9;
+
+  template <typename Number>
+  struct IntegratorSettings
+  {
+    std::string method = "auto";
+    std::optional<Number> step; ///< For the explicit methods; without it, half the stability limit.
+    double tolerance = 0;       ///< For the error-controlled one; zero is the working precision.
+
+    /** The highest frequency that can survive in the solution for a given duration. */
+    std::function<double(double)> frequency = [](double /*duration*/) { return 0.; };
+
+    /** Told now and then which time has been reached. */
+    std::function<void(double)> progress = [](double /*time*/) {};
+  };
+
+  template <typename Number>
+  class Integrator
+  {
+  public:
+    virtual ~Integrator() = default;
+
+    /** Collective. */
+    virtual void advance(std::vector<Number> &u, const Number &from, const Number &to) = 0;
+
+    /** Throws an InputError if this much time would take too many steps. */
+ virtual void check_span(double /*duration*/) const {}
+
+ /** The accepted steps so far. */
+    std::size_t n_steps = 0;
+
+    /** An estimate of the error that time stepping has left in u; empty if there is none. */
+    std::vector<Number> error;
+
+    /** A model of the round-off that no estimate sees, in units of the rounding of u. */
+    double n_roundings = 0;
+  };
+
+  std::vector<std::string> integrator_names();
+
+  /** Throws an InputError if the method or its step does not suit the system. */
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_integrator(const Evolution<Number> &system,
+                                                      const IntegratorSettings<Number> &settings);
+
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_pade(const Evolution<Number> &system,
+                                                const IntegratorSettings<Number> &settings);
+
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_ssp9(const Evolution<Number> &system,
+                                                const IntegratorSettings<Number> &settings);
+
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_rk4(const Evolution<Number> &system,
+                                               const IntegratorSettings<Number> &settings);
+} // namespace SuperLDG::internal

@@ -1,0 +1,183 @@
+// A = A_x (+) A_y (+) A_z. Unitary transforms along the axes make it diagonal if the A_d are
+// symmetric (fast diagonalization), and triangular otherwise (Bartels and Stewart).
+
+#include <superldg/numerics/dense.h>
+#include <superldg/solvers/resolvents.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using ComplexDouble = std::complex<double>;
+
+    /** The A_d, in the basis that is orthonormal on each cell, where diffusion is symmetric. */
+    struct KroneckerSum
+    {
+      std::vector<std::size_t> sizes;
+      std::vector<std::vector<double>> matrices;
+      std::vector<std::size_t> position; ///< Of each unknown in the tensor.
+      std::vector<double> scale;         ///< The root of its cell's volume.
+
+      bool is_symmetric() const
+      {
+        for (std::size_t d = 0; d < sizes.size(); ++d)
+          for (std::size_t n = sizes[d], i = 0; i < n; ++i)
+            for (std::size_t j = 0; j < i; ++j)
+              if (std::abs(matrices[d][i + n * j] - matrices[d][j + n * i]) >
+                  1e-14 * std::sqrt(std::abs(matrices[d][i + n * i] * matrices[d][j + n * j])))
+                return false;
+        return true;
+      }
+    };
+
+    template <typename Number>
+    KroneckerSum split_by_axis(const LDGOperator<Number> &ldg)
+    {
+      const Space<Number> &space = ldg.space;
+      const Grid &grid = *space.grid;
+      const SystemMatrix<Number> system = ldg.system_matrix();
+      const std::size_t n = grid.degree + 1;
+      KroneckerSum sum{{}, {}, std::vector<std::size_t>(grid.n_owned_dofs()), {}};
+      for (std::size_t d = 0, stride = 1; d < grid.dim; stride *= sum.sizes[d++])
+      {
+        const std::size_t size = sum.sizes.emplace_back(n * space.axes[d].size());
+        std::vector<double> &matrix = sum.matrices.emplace_back(size * size);
+        std::vector<bool> done(space.axes[d].size());
+        for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
+        {
+          const std::size_t row = grid.cells[cell].interval[d];
+          for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
+            sum.position[cell * grid.dofs_per_cell + i] +=
+              (row * n + i / integer_power(n, d) % n) * stride;
+          for (const Slot slot : {lower_slot, upper_slot, own_slot})
+          {
+            const Matrix<Number> &block = system.pool[system.rows[d][cell][slot]];
+            if (done[row] || block.empty())
+              continue;
+            const std::size_t column =
+              slot == own_slot ? row
+                               : grid.cells[grid.cells[cell].across[2 * d + slot]].interval[d];
+            const Number ratio = sqrt(space.axes[d][row].width / space.axes[d][column].width);
+            for (std::size_t ij = 0; ij < n * n; ++ij)
+              matrix[row * n + ij % n + size * (column * n + ij / n)] +=
+                to_double(ratio * block(ij % n, ij / n));
+          }
+          done[row] = true;
+        }
+      }
+      for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
+        sum.scale.insert(sum.scale.end(), grid.dofs_per_cell,
+                         std::sqrt(to_double(space.volume(cell))));
+      return sum;
+    }
+
+    template <typename Scalar>
+    class KroneckerResolvent : public Resolvent<double>
+    {
+      static constexpr bool is_diagonal = std::is_same_v<Scalar, double>;
+
+    public:
+      explicit KroneckerResolvent(KroneckerSum operators)
+        : sum(std::move(operators))
+      {
+        for (std::size_t d = 0; d < sum.sizes.size(); ++d)
+          if (d > 0 && sum.matrices[d] == sum.matrices[0])
+            axes.push_back(axes[0]);
+          else if constexpr (is_diagonal)
+            axes.push_back(decompose_symmetric(sum.matrices[d], sum.sizes[d]));
+          else
+            axes.push_back(decompose_schur(sum.matrices[d], sum.sizes[d]));
+        sum.matrices.clear();
+      }
+
+      std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
+      {
+        return std::make_unique<Solver>(*this, ComplexDouble(shift.re, shift.im));
+      }
+
+    private:
+      struct Solver : ShiftedSolver<double>
+      {
+        Solver(const KroneckerResolvent &resolvent, const ComplexDouble shift)
+          : resolvent(resolvent)
+          , shift(shift)
+        {}
+        void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
+        {
+          resolvent.solve(shift, b, x);
+        }
+
+        const KroneckerResolvent &resolvent;
+        ComplexDouble shift;
+      };
+
+      /**
+       * Real transforms treat the real and imaginary parts as one more index. It starts as the
+       * slowest, so it ends as the fastest, which is the layout of complex numbers.
+       */
+      void solve(const ComplexDouble shift, const ComplexVector<double> &b,
+                 ComplexVector<double> &x) const
+      {
+        const std::size_t n = b.re.size();
+        std::vector<Scalar> tensor(is_diagonal ? 2 * n : n);
+        auto *parts = reinterpret_cast<double *>(tensor.data());
+        const std::size_t step = is_diagonal ? 1 : 2, to_imaginary = is_diagonal ? n : 1;
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          parts[step * sum.position[i]] = b.re[i] * sum.scale[i];
+          parts[step * sum.position[i] + to_imaginary] = b.im.empty() ? 0 : b.im[i] * sum.scale[i];
+        }
+        for (std::size_t d = 0; d < axes.size(); ++d)
+          transform_forward(axes[d].unitary, sum.sizes[d], tensor);
+        substitute(axes.size() - 1, shift, reinterpret_cast<ComplexDouble *>(tensor.data()), n);
+        for (std::size_t d = axes.size(); d-- > 0;)
+          transform_back(axes[d].unitary, sum.sizes[d], tensor);
+
+        parts = reinterpret_cast<double *>(tensor.data());
+        x.re.resize(n);
+        x.im.resize(n);
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          x.re[i] = parts[step * sum.position[i]] / sum.scale[i];
+          x.im[i] = parts[step * sum.position[i] + to_imaginary] / sum.scale[i];
+        }
+      }
+
+      /** Back substitution in a tensor whose slowest index is d. */
+      void substitute(const std::size_t d, const ComplexDouble shift, ComplexDouble *x,
+                      const std::size_t size) const
+      {
+        const std::size_t n = sum.sizes[d], slice = size / n;
+        const std::vector<Scalar> &core = axes[d].core;
+        for (std::size_t j = n; j-- > 0;)
+        {
+          const ComplexDouble remaining = shift - core[is_diagonal ? j : j + n * j];
+          if (d == 0)
+            x[j] *= std::conj(remaining) / std::norm(remaining);
+          else
+            substitute(d - 1, remaining, x + j * slice, slice);
+          if constexpr (!is_diagonal)
+            for (std::size_t i = 0; i < j; ++i)
+              for (std::size_t s = 0; s < slice; ++s)
+                x[i * slice + s] += core[i + n * j] * x[j * slice + s];
+        }
+      }
+
+      KroneckerSum sum;
+      std::vector<UnitaryDecomposition<Scalar>> axes;
+    };
+  } // namespace
+
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg)
+  {
+    KroneckerSum sum = split_by_axis(ldg);
+    if (sum.is_symmetric())
+      return std::make_unique<KroneckerResolvent<double>>(std::move(sum));
+    return std::make_unique<KroneckerResolvent<ComplexDouble>>(std::move(sum));
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,167 @@
+// The default integrator. It applies a Pade approximant of the exponential to the system together
+// with its polynomial data, so time-dependent boundary values cost no order.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/time/data_pieces.h>
+#include <superldg/time/integrator.h>
+#include <superldg/time/pade_table.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr std::size_t max_steps_per_piece = std::size_t(1) << 18;
+
+    /** Entry (j, m) is step^j times the j-th derivative of the Chebyshev polynomial T_m at s. */
+    template <typename Number>
+    Matrix<Number> chebyshev_derivatives(const std::size_t n_polynomials, const Number &s,
+                                         const Number &step)
+    {
+      Matrix<Number> table(max_data_degree<Number> + 1, n_polynomials);
+      table(0, 0) = 1;
+      for (std::size_t m = 1; m < n_polynomials; ++m)
+        for (unsigned int j = 0; j <= m; ++j)
+        {
+          const Number times_s =
+            s * table(j, m - 1) + (j == 0 ? Number(0) : step * j * table(j - 1, m - 1));
+          table(j, m) = m == 1 ? times_s : times_s * 2 - table(j, m - 2);
+        }
+      return table;
+    }
+
+    unsigned int degree_for(const double tolerance)
+    {
+      return tolerance > 1e-10 ? 4 : (tolerance > 1e-18 ? 8 : (tolerance > 1e-40 ? 16 : 32));
+    }
+
+    template <typename Number>
+    class Pade : public Integrator<Number>
+    {
+    public:
+      Pade(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
+        : system(system)
+        , frequency(settings.frequency)
+        , progress(settings.progress)
+        , tolerance(std::max(settings.tolerance, 32 * Precision<Number>::epsilon))
+        , table(PadeTable<Number>::get(degree_for(tolerance)))
+      {}
+
+      void advance(std::vector<Number> &u, const Number &from, const Number &to) override
+      {
+        for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
+          cross(piece, u);
+          progress(to_double(piece.begin + piece.length));
+        });
+      }
+
+    private:
+      double norm(const std::vector<Number> &v) const
+      {
+        return system.communicator().max(max_norm(v));
+      }
+
+      /**
+       * Double the number of equal steps until two results agree at the end of the piece. What
+       * diffusion has damped by then is never resolved, so a finer mesh needs no more steps.
+       */
+      void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
+      {
+        // Steps that are far too long damp a wave completely, and two such results would agree.
+        const double duration = to_double(piece.length);
+        const double radians_per_step = 4. * static_cast<double>(table.poles.size());
+        const auto least = static_cast<std::size_t>(
+          std::min(1 + frequency(duration) * duration / radians_per_step, 1e9));
+        std::vector<Number> coarse =
+          2 * least <= max_steps_per_piece ? take_steps(piece, u, least) : u;
+        double previous_difference = HUGE_VAL;
+        for (std::size_t n = 2 * least; n <= max_steps_per_piece; n *= 2)
+        {
+          std::vector<Number> fine = take_steps(piece, u, n);
+          add_scaled<Number>(-1, fine, coarse);
+          const double size = norm(fine), difference = norm(coarse);
+          if (!std::isfinite(size))
+            throw InputError("The solution leaves the range of a double before t = " +
+                             general(to_double(piece.begin + piece.length)) + ".");
+          const double bound = tolerance * std::max({scale, norm(u), size});
+          const bool stalled_at_round_off =
+            difference < 1e4 * bound && difference > previous_difference / 4;
+          if (difference <= bound || stalled_at_round_off)
+          {
+            scale = std::max({scale, norm(u), size});
+            this->error.resize(u.size(), Number(0));
+            add_scaled<Number>(1, coarse, this->error);
+            this->n_steps += n;
+            u = std::move(fine);
+            return;
+          }
+          previous_difference = difference;
+          coarse = std::move(fine);
+        }
+        throw InputError("The time error is not under control after " +
+                         std::to_string(max_steps_per_piece) +
+                         " steps. Shorten Problem/Final time, or set Time/Tolerance.");
+      }
+
+      std::vector<Number> take_steps(const DataPiece<Number> &piece, std::vector<Number> u,
+                                     const std::size_t n) const
+      {
+        std::vector<std::unique_ptr<ShiftedSolver<Number>>> solvers;
+        for (const Complex<Number> &pole : table.poles)
+          solvers.push_back(
+            system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
+
+        const bool data_vary =
+          system.communicator().max(static_cast<double>(piece.coefficients.size())) > 1;
+        const Number step_in_s = 2. / static_cast<double>(n);
+        const std::vector<Number> zero(data_vary ? u.size() : 0, Number(0));
+        std::vector<Number> data = piece.coefficients[0];
+        ComplexVector<Number> rate, increment;
+        for (std::size_t step = 0; step < n; ++step)
+        {
+          const Matrix<Number> weights =
+            table.data_series *
+            chebyshev_derivatives<Number>(piece.coefficients.size(),
+                                          step_in_s * static_cast<double>(step) - 1, step_in_s);
+          const std::size_t stride = weights.storage().size() / weights.columns();
+          for (std::size_t i = 0; i < solvers.size(); ++i)
+          {
+            if (data_vary)
+            {
+              piece.combine(&weights(2 * i + 1, 0), stride, data);
+              system.apply(zero, data, rate.im);
+              piece.combine(&weights(2 * i, 0), stride, data);
+            }
+            // Solving for the increment keeps the solver's round-off from acting on u itself.
+            system.apply(u, data, rate.re);
+            solvers[i]->solve(rate, increment);
+            add_scaled<Number>(table.weights[i].re, increment.re, u);
+            add_scaled<Number>(-table.weights[i].im, increment.im, u);
+          }
+          // The final number of steps is not known yet; it is mostly near eight.
+          progress(to_double(piece.begin) + to_double(piece.length) * (1 - 8. / (8 + static_cast<double>(n + step))));
+        }
+        return u;
+      }
+
+      const Evolution<Number> &system;
+      std::function<double(double)> frequency;
+      std::function<void(double)> progress;
+      double tolerance;
+      const PadeTable<Number> &table;
+      double scale = 0; ///< The largest size of u so far.
+    };
+  } // namespace
+
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_pade(const Evolution<Number> &system,
+                                                const IntegratorSettings<Number> &settings)
+  {
+    return std::make_unique<Pade<Number>>(system, settings);
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Integrator<Number>> make_pade(const Evolution<Number> &,                \
+                                                         const IntegratorSettings<Number> &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
