@@ -1,0 +1,35 @@
+#pragma once
+
+#include <superldg/measures/field_error.h>
+
+#include <filesystem>
+
+namespace SuperLDG::internal
+{
+  /** Functions on the owned cells of a grid, by their Legendre coefficients. */
+  struct OutputFields
+  {
+    const Grid *grid;
+    double time;
+    std::vector<std::pair<std::string, std::vector<double>>> solution;
+    unsigned int error_degree;
+    std::vector<double> error;
+  };
+
+  /** u_h and q_h, and u - u_h, which is formed in working precision and then rounded. */
+  template <typename Number>
+  OutputFields output_fields(const Comparison<Number> &comparison);
+
+  /**
+   * Write STEM.vtu or STEM.gnuplot through DataOut. Several processes write a part each, and
+   * STEM.pvtu. Returns the name of the file to open.
+   */
+  std::string write_fields(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem);
+
+  /** Write the PVD file that lists the files of a run with their times. */
+  void write_time_series(const std::vector<std::pair<double, std::string>> &files, const std::filesystem::path &path);
+
+  /** A CSV table of the cells and the Legendre coefficients of u_h and q_h, with all digits. */
+  template <typename Number>
+  std::string coefficients_text(const Comparison<Number> &comparison);
+}

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace SuperLDG::internal
+{
+  struct Series
+  {
+    enum class Line { solid, dashed, none };
+
+    std::string label; ///< Empty for none in the legend.
+    std::vector<std::pair<double, double>> points;
+    unsigned int style = 0; ///< Chooses the color and the marker.
+    Line line = Line::solid;
+    bool markers = true;
+
+    /** Makes it a grey reference line, with this text at its end. */
+    std::string reference = "";
+  };
+
+  struct Axis
+  {
+    std::string label;
+    bool logarithmic = false;
+
+    /** Positions with their text. If there are none, they are chosen. */
+    std::vector<std::pair<double, std::string>> ticks = {};
+  };
+
+  struct Plot
+  {
+    std::string title;
+    Axis x;
+    Axis y;
+    std::vector<Series> series;
+
+    /** Needs at least one point. */
+    std::string svg() const;
+  };
+}

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <superldg/measures/results.h>
+#include <superldg/study/discrete_problem.h>
+#include <superldg/study/settings.h>
+
+namespace SuperLDG::internal
+{
+  struct RunContext
+  {
+    const Settings &settings;
+    RunKey key;
+
+    /** The processes that share the mesh. */
+    const Communicator &communicator;
+
+    /** Told now and then which fraction of the time interval is done. It may throw to cancel. */
+    std::function<void(double)> progress = [](double /*fraction*/) {};
+
+    bool write_files = false;
+  };
+
+  /** The discrete problem of a run, at time zero. */
+  template <typename Number>
+  std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &context);
+
+  /** One run in one working precision. */
+  template <typename Number>
+  RunResult compute_run(const RunContext &context);
+
+  /** One run in the precision that the settings ask for or, with auto, that it needs. */
+  RunResult compute_run_in_due_precision(const RunContext &context);
+
+  /** The degrees of the reference solutions for a problem without an exact one. */
+  std::vector<unsigned int> reference_degrees(const Problem &problem, unsigned int degree);
+}

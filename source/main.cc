@@ -1,0 +1,6 @@
+#include <superldg/study/study.h>
+
+int main(int argc, char **argv)
+{
+  return SuperLDG::run_program(argc, argv);
+}

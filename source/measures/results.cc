@@ -1,0 +1,76 @@
+#include <superldg/measures/results.h>
+
+#include <cmath>
+#include <sstream>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Lists the fields of a result once, for both writing and reading. */
+    template <typename Transfer>
+    void for_each_field(RunResult &result, const Transfer &transfer)
+    {
+      const auto sized = [&](auto &list) -> auto & {
+        std::size_t size = list.size();
+        transfer(size);
+        list.resize(size);
+        return list;
+      };
+      const auto points = [&](std::vector<ErrorProfile::Point> &list) {
+        for (auto &point : sized(list))
+          transfer(point.x, point.error);
+      };
+      transfer(result.scale);
+      for (Row &row : sized(result.rows))
+      {
+        transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits, row.time_steps, row.krylov_iterations);
+        std::vector<std::pair<std::string, Error>> errors(row.errors.begin(), row.errors.end());
+        for (auto &[name, error] : sized(errors))
+          transfer(name, error.value, error.round_off, error.unresolved);
+        row.errors.insert(errors.begin(), errors.end());
+      }
+      for (auto &cell : sized(result.profile.cells))
+        points(cell);
+      points(result.profile.radau_points);
+      points(result.profile.nodes);
+    }
+  }
+
+  std::string field_name(const int component, const unsigned int dim)
+  {
+    return component < 0 ? "u" : (dim == 1 ? "q" : std::string("q") + "xyz"[component]);
+  }
+
+  void compute_orders(std::vector<RunResult> &runs)
+  {
+    for (std::size_t run = 1; run < runs.size(); ++run)
+      for (std::size_t i = 0; i < runs[run].rows.size(); ++i)
+      {
+        Row &row = runs[run].rows[i];
+        const Row &coarse = runs[run - 1].rows[i];
+        if (coarse.initial_data != row.initial_data || coarse.degree != row.degree)
+          continue;
+        for (auto &[name, error] : row.errors)
+          if (const auto before = coarse.errors.find(name); before != coarse.errors.end() && before->second.is_reliable() && error.is_reliable())
+            error.order = std::log(before->second.value / error.value) / std::log(1. * row.cells / coarse.cells);
+      }
+  }
+
+  std::string serialize(const RunResult &result)
+  {
+    std::ostringstream out;
+    out.precision(17);
+    RunResult copy = result;
+    for_each_field(copy, [&](const auto &...fields) { ((out << fields << ' '), ...); });
+    return out.str();
+  }
+
+  RunResult deserialize(const std::string &text)
+  {
+    std::istringstream in(text);
+    RunResult result;
+    for_each_field(result, [&](auto &...fields) { (in >> ... >> fields); });
+    return result;
+  }
+}

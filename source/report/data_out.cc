@@ -1,0 +1,87 @@
+#include <superldg/base/files.h>
+#include <superldg/report/fields.h>
+#include <superldg/space/dof_grid.h>
+
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/numerics/data_out.h>
+
+#include <deque>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+    /** In a discontinuous space DataOut needs no ghost values. */
+    template <int dim>
+    void fill(Vector &vector, const dealii::DoFHandler<dim> &dof_handler, const std::vector<double> &coefficients)
+    {
+      vector.reinit(dof_handler.locally_owned_dofs(), dof_handler.get_communicator());
+      std::vector<dealii::types::global_dof_index> indices(dof_handler.get_fe().n_dofs_per_cell());
+      auto next = coefficients.begin();
+      for (const auto &cell : dof_handler.active_cell_iterators())
+        if (cell->is_locally_owned())
+        {
+          cell->get_dof_indices(indices);
+          for (const auto index : indices)
+            vector(index) = *next++;
+        }
+    }
+
+    template <int dim>
+    std::string write(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem)
+    {
+      const dealii::DoFHandler<dim> &dof_handler = dynamic_cast<const DoFGrid<dim> &>(*fields.grid).dof_handler;
+      dealii::DoFHandler<dim> error_handler(dof_handler.get_triangulation());
+      error_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(fields.error_degree));
+
+      std::deque<Vector> vectors;
+      dealii::DataOut<dim> data_out;
+      for (const auto &[name, coefficients] : fields.solution)
+      {
+        fill(vectors.emplace_back(), dof_handler, coefficients);
+        data_out.add_data_vector(dof_handler, vectors.back(), name);
+      }
+      fill(vectors.emplace_back(), error_handler, fields.error);
+      data_out.add_data_vector(error_handler, vectors.back(), "error");
+      data_out.build_patches((dim == 1 ? 4 : 1) * (fields.grid->degree + 1));
+      dealii::DataOutBase::VtkFlags flags;
+      flags.time = fields.time;
+      flags.print_date_and_time = false;
+      flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+      data_out.set_flags(flags);
+
+      const Communicator &communicator = *fields.grid->communicator;
+      const std::string name = stem.filename().string();
+      std::vector<std::string> parts;
+      for (unsigned int rank = 0; rank < communicator.size(); ++rank)
+        parts.push_back(name + (communicator.size() > 1 ? "." + std::to_string(rank) : "") + "." + format);
+      const bool has_record = communicator.size() > 1 && format == "vtu";
+      communicator.collectively([&] {
+        std::ostringstream part, record;
+        part.precision(16);
+        data_out.write(part, dealii::DataOutBase::parse_output_format(format));
+        replace_file(stem.parent_path() / parts[communicator.rank()], part.str());
+        if (!has_record || communicator.rank() != 0)
+          return;
+        data_out.write_pvtu_record(record, parts);
+        replace_file(stem.parent_path() / (name + ".pvtu"), record.str());
+      });
+      return has_record ? name + ".pvtu" : parts[0];
+    }
+  }
+
+  std::string write_fields(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem)
+  {
+    return (fields.grid->dim == 1 ? write<1> : (fields.grid->dim == 2 ? write<2> : write<3>))(fields, format, stem);
+  }
+
+  void write_time_series(const std::vector<std::pair<double, std::string>> &files, const std::filesystem::path &path)
+  {
+    std::ostringstream text;
+    dealii::DataOutBase::write_pvd_record(text, files);
+    replace_file(path, text.str());
+  }
+}

@@ -1,0 +1,137 @@
+#include <superldg/base/files.h>
+#include <superldg/base/text.h>
+#include <superldg/report/table.h>
+
+#include <algorithm>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** An observed order counts as reached down to this much below the prediction. */
+    constexpr double order_slack = 0.3;
+
+    const char *const style = R"(
+body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: white; max-width: 66rem; margin: 2rem auto; padding: 0 1rem; }
+h1, td, li { overflow-wrap: break-word; }
+h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccc; }
+nav a { margin-right: 1rem; }
+.scroll, pre { overflow-x: auto; }
+table { border-collapse: collapse; margin: 0.8rem 0; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.15rem 0.6rem; text-align: left; vertical-align: top; }
+thead, tfoot { border-top: 1px solid #444; border-bottom: 1px solid #444; }
+.numbers th, .numbers td { text-align: right; white-space: nowrap; }
+.reached { color: #00693e; white-space: nowrap; }
+.below { color: #b3261e; font-weight: bold; white-space: nowrap; }
+figure { margin: 1.5rem 0; }
+svg { max-width: 100%; height: auto; }
+pre { background: #f5f5f5; padding: 0.8rem; }
+)";
+
+    std::string element(const std::string &tag, const std::string &text)
+    {
+      return "<" + tag + ">" + escape_xml(text) + "</" + tag + ">";
+    }
+
+    std::string table_row(const std::vector<std::string> &cells, const std::string &tag = "td")
+    {
+      std::string html = "<tr>";
+      for (const std::string &cell : cells)
+        html += element(tag, cell);
+      return html + "</tr>\n";
+    }
+
+    std::string html_table(const Table &table)
+    {
+      std::vector<std::string> head = {"N", "digits"};
+      for (const std::string &measure : table.measures)
+        head.insert(head.end(), {measure, "order"});
+      std::string html = R"(<div class="scroll"><table class="numbers"><thead>)" + table_row(head, "th") + "</thead><tbody>\n";
+      for (const auto &row : table.rows)
+        html += table_row(row);
+      return html + "</tbody>" + (table.predicted.empty() ? "" : "<tfoot>" + table_row(table.predicted) + "</tfoot>") + "</table></div>\n";
+    }
+
+    std::string verdict(const std::optional<double> observed, const std::optional<double> predicted)
+    {
+      if (!observed)
+        return "<td>no order</td>";
+      if (!predicted)
+        return "<td>" + fixed(*observed, 2) + ", no prediction</td>";
+      const bool reached = *observed >= *predicted - order_slack;
+      return std::string("<td class=\"") + (reached ? "reached" : "below") + "\">" + fixed(*observed, 2) + (reached ? " reaches " : " is below ") + general(*predicted) + "</td>";
+    }
+
+    std::string verdicts(const Report &report, const std::vector<Sweep> &sweeps)
+    {
+      std::vector<std::string> head = {"measure", "meaning"};
+      for (const Sweep &sweep : sweeps)
+        head.push_back(sweep.title());
+      std::string html = "<p>The observed order on the finest mesh that gives one, against the order that theory predicts for the corrected start, with a slack of " + general(order_slack) + ".</p>\n" + R"(<div class="scroll"><table><thead>)" + table_row(head, "th") + "</thead><tbody>\n";
+      for (const ReportColumn &column : report.columns)
+      {
+        if (std::none_of(sweeps.begin(), sweeps.end(), [&](const Sweep &sweep) { return sweep.has(column); }))
+          continue;
+        html += "<tr>" + element("th", column.name()) + element("td", column.description);
+        for (const Sweep &sweep : sweeps)
+          html += verdict(sweep.last_order(column), sweep.predicted_order(column));
+        html += "</tr>\n";
+      }
+      return html + "</tbody></table></div>\n";
+    }
+  }
+
+  std::string escape_xml(const std::string &text)
+  {
+    static const std::map<char, std::string> entities = {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}};
+    std::string escaped;
+    for (const char c : text)
+      if (const auto entity = entities.find(c); entity != entities.end())
+        escaped += entity->second;
+      else
+        escaped += static_cast<unsigned char>(c) < ' ' && c != '\n' ? ' ' : c;
+    return escaped;
+  }
+
+  std::string html_text(const Report &report, const std::vector<Figure> &figures)
+  {
+    std::string html = "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+                       "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
+    html += element("title", report.title) + "\n<style>" + style + "</style></head><body>\n" + element("h1", report.title) + "\n<nav>";
+    for (const std::string section : {"Problem", "Orders", "Plots", "Tables", "Parameters"})
+      html += "<a href=\"#" + section + "\">" + section + "</a> ";
+    const auto heading = [](const std::string &section) { return "<h2 id=\"" + section + "\">" + section + "</h2>\n"; };
+
+    html += "</nav>\n" + heading("Problem") + "<div class=\"scroll\"><table>\n";
+    for (const auto &[key, value] : report.problem)
+      html += "<tr>" + element("th", key) + "<td>" + element("code", value) + "</td></tr>\n";
+    html += "</table></div>\n";
+    for (const std::string &note : notes_of(report))
+      html += element("p", note) + "\n";
+
+    const std::vector<Sweep> sweeps = sweeps_of(report);
+    html += heading("Orders") + verdicts(report, sweeps) + heading("Plots");
+    for (const Figure &figure : figures)
+      html += "<figure>" + figure.svg + element("figcaption", figure.caption) + "</figure>\n";
+    if (figures.empty())
+      html += "<p>No error lies above the round-off floor, so there is nothing to plot.</p>\n";
+    html += heading("Tables");
+    for (const Sweep &sweep : sweeps)
+    {
+      html += element("h3", sweep.title()) + "\n";
+      for (const Table &table : tables_of(report, sweep, 5))
+        html += html_table(table);
+    }
+    return html + heading("Parameters") + element("pre", report.parameters) + "\n</body></html>\n";
+  }
+
+  void write_report(const Report &report, const std::filesystem::path &directory)
+  {
+    const std::vector<Figure> figures = make_figures(report);
+    for (const Figure &figure : figures)
+      replace_file(directory / figure.file_name, figure.svg);
+    replace_file(directory / "tables.md", markdown_text(report));
+    replace_file(directory / "tables.tex", latex_text(report));
+    replace_file(directory / "report.html", html_text(report, figures));
+  }
+}

@@ -1,0 +1,120 @@
+#include <superldg/base/text.h>
+#include <superldg/report/table.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Three true digits, or else a bound from above. */
+    std::string error_text(const Error &error)
+    {
+      if (error.is_reliable())
+        return scientific(error.value, 2);
+      const double bound = std::max(error.value + error.round_off + error.unresolved, 1e-300);
+      const double unit = std::pow(10., std::floor(std::log10(bound)));
+      return "<" + scientific(std::ceil(bound / unit) * unit, 0);
+    }
+
+    Table make_table(const Sweep &sweep, const std::vector<const ReportColumn *> &columns)
+    {
+      Table table{sweep.title(), {}, {}, {"theory", ""}};
+      for (const Row *row : sweep.rows)
+        table.rows.push_back({std::to_string(row->cells), std::to_string(row->digits)});
+      bool has_prediction = false;
+      for (const ReportColumn *column : columns)
+      {
+        table.measures.push_back(column->name());
+        for (std::size_t i = 0; i < sweep.rows.size(); ++i)
+        {
+          const auto entry = sweep.rows[i]->errors.find(column->name());
+          const bool known = entry != sweep.rows[i]->errors.end();
+          table.rows[i].push_back(known ? error_text(entry->second) : "");
+          table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2) : "-");
+        }
+        const std::optional<double> predicted = sweep.predicted_order(*column);
+        table.predicted.insert(table.predicted.end(), {"", predicted ? general(*predicted) : "-"});
+        has_prediction = has_prediction || predicted;
+      }
+      if (!has_prediction)
+        table.predicted.clear();
+      return table;
+    }
+  }
+
+  std::string Sweep::title() const
+  {
+    return "k = " + std::to_string(first().degree) + ", t = " + general(first().time, 10) + ", " + first().initial_data + " initial data";
+  }
+
+  bool Sweep::has(const ReportColumn &column) const
+  {
+    return std::any_of(rows.begin(), rows.end(), [&](const Row *row) { return row->errors.count(column.name()) != 0; });
+  }
+
+  std::optional<double> Sweep::last_order(const ReportColumn &column) const
+  {
+    for (auto row = rows.rbegin(); row != rows.rend(); ++row)
+      if (const auto entry = (*row)->errors.find(column.name()); entry != (*row)->errors.end() && entry->second.order)
+        return entry->second.order;
+    return std::nullopt;
+  }
+
+  std::optional<double> Sweep::predicted_order(const ReportColumn &column) const
+  {
+    const auto entry = column.predicted_order.find(first().degree);
+    return entry == column.predicted_order.end() ? std::nullopt : std::optional(entry->second);
+  }
+
+  std::vector<Sweep> sweeps_of(const Report &report)
+  {
+    std::vector<Sweep> sweeps;
+    for (const RunResult &run : report.runs)
+    {
+      const Row &row = run.rows.front();
+      if (sweeps.empty() || sweeps.back().first().degree != row.degree || sweeps.back().first().initial_data != row.initial_data)
+        sweeps.resize(sweeps.size() + run.rows.size());
+      for (std::size_t i = 0; i < run.rows.size(); ++i)
+        sweeps[sweeps.size() - run.rows.size() + i].rows.push_back(&run.rows[i]);
+    }
+    return sweeps;
+  }
+
+  std::vector<Table> tables_of(const Report &report, const Sweep &sweep, const std::size_t max_measures)
+  {
+    std::vector<std::vector<const ReportColumn *>> groups;
+    for (const ReportColumn &column : report.columns)
+    {
+      if (!sweep.has(column))
+        continue;
+      const bool fits = !groups.empty() && groups.back().size() < max_measures;
+      if (!fits || (groups.back().back()->field != column.field && report.columns.size() > max_measures))
+        groups.emplace_back();
+      groups.back().push_back(&column);
+    }
+    std::vector<Table> tables;
+    tables.reserve(groups.size());
+    for (const auto &group : groups)
+      tables.push_back(make_table(sweep, group));
+    return tables;
+  }
+
+  std::vector<std::string> notes_of(const Report &report)
+  {
+    bool at_floor = false, unresolved = false;
+    for (const RunResult &run : report.runs)
+      for (const Row &row : run.rows)
+        for (const auto &[name, error] : row.errors)
+          if (!error.is_reliable())
+            (error.unresolved > error.round_off ? unresolved : at_floor) = true;
+
+    std::vector<std::string> notes = report.notes;
+    if (at_floor)
+      notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. It is shown as a bound, and has no order.");
+    if (unresolved)
+      notes.emplace_back("A value marked < may also be one that the quadrature or the reference solution does not resolve to three digits; errors.csv tells which.");
+    return notes;
+  }
+}

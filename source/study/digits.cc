@@ -1,0 +1,102 @@
+// Digits = auto.
+
+#include <superldg/measures/theory.h>
+#include <superldg/study/memory.h>
+#include <superldg/study/run.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    RunResult compute_in(const unsigned int digits, const RunContext &context)
+    {
+      return (digits == 15 ? compute_run<double> : (digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(context);
+    }
+
+    /** Whether the space holds the exact solution at all times, so that every error is round-off. */
+    bool is_reproduced(const Problem &problem, const unsigned int degree)
+    {
+      bool polynomial = problem.exact_solution && problem.exact_solution->is_smooth();
+      for (unsigned int d = 0; d < problem.dim && polynomial; ++d)
+        polynomial = problem.exact_solution->derivative(d, degree + 1).is_zero();
+      return polynomial;
+    }
+
+    /**
+     * How far down a true error can plausibly lie: the smallest fall like h^(2k+1), which is no
+     * faster than the square of the largest. Zero if all are lost in round-off.
+     */
+    double least_plausible_error(const Row &row, const double scale)
+    {
+      double least = HUGE_VAL, largest = 0;
+      for (const auto &[name, error] : row.errors)
+        if (error.is_reliable())
+        {
+          least = std::min(least, error.value);
+          if (name[0] == 'u' && name != "u_dx_radau")
+            largest = std::max(largest, error.value);
+        }
+      return 1e-4 * std::min(least, largest * largest / std::max(scale, largest + 1e-300));
+    }
+
+    bool needs_more_digits(const Problem &problem, const RunResult &result)
+    {
+      for (const Row &row : result.rows)
+        for (const auto &[name, error] : row.errors)
+        {
+          const std::size_t underscore = name.find('_');
+          const int component = name[0] == 'u' ? solution_component : (underscore == 1 ? 0 : name[1] - 'x');
+          if (error.is_reliable() || error.unresolved > error.round_off || vanishes_by_construction(problem, name.substr(underscore + 1), component))
+            continue;
+          // What lies within its own round-off may be an exact zero. In 1D a second look is cheap.
+          const bool may_be_zero = error.value < error.round_off && (row.digits > 15 || problem.dim > 1);
+          if (!may_be_zero || error.round_off > least_plausible_error(row, result.scale))
+            return true;
+        }
+      return false;
+    }
+
+    bool reveals_more(const RunResult &wider, const RunResult &result)
+    {
+      for (std::size_t i = 0; i < result.rows.size(); ++i)
+        for (const auto &[name, error] : wider.rows[i].errors)
+          if (error.is_reliable() && !result.rows[i].errors.at(name).is_reliable())
+            return true;
+      return false;
+    }
+
+    /** A graded mesh may have cells that a double cannot place. */
+    unsigned int digits_for_mesh(const RunContext &context)
+    {
+      const Axes<DoubleDouble> axes = context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
+      for (const auto &axis : axes)
+        for (const auto &[lower, width] : axis)
+          if (width.hi < 1e-10 * (magnitude(lower) + magnitude(axis.front().lower)))
+            return 30;
+      return 15;
+    }
+  }
+
+  RunResult compute_run_in_due_precision(const RunContext &context)
+  {
+    const Settings &settings = context.settings;
+    if (settings.digits != 0)
+      return compute_in(settings.digits, context);
+
+    unsigned int digits = digits_for_mesh(context);
+    RunResult cheapest = compute_in(digits, context), widest = cheapest;
+    const bool limited_by_tolerance = settings.tolerance > 0 && settings.method == "auto";
+    while (digits < 100 && needs_more_digits(settings.problem, widest) && !is_reproduced(settings.problem, context.key.degree))
+    {
+      if (limited_by_tolerance && settings.tolerance > std::pow(10., -1. * digits))
+        break;
+      digits = digits == 15 ? 30 : 100;
+      if (context.communicator.max(estimate_memory(settings, context.key, digits, context.communicator.size()) / available_memory()) > 1)
+        break;
+      widest = compute_in(digits, context);
+      if (reveals_more(widest, cheapest))
+        cheapest = widest;
+    }
+    return cheapest;
+  }
+}

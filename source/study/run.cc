@@ -1,0 +1,178 @@
+#include <superldg/base/files.h>
+#include <superldg/report/fields.h>
+#include <superldg/study/run.h>
+
+#include <iomanip>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** A reference is good enough when the next one changes no error by more than this fraction. */
+    constexpr double reference_tolerance = 2e-5;
+
+    /** Writes the fields and coefficients of one run. */
+    class RunFiles
+    {
+    public:
+      explicit RunFiles(const RunContext &context)
+        : context(context), name(context.key.initial_data + "-k" + std::to_string(context.key.degree) + "-N" + std::to_string(context.key.cells))
+      {}
+
+      template <typename Number>
+      void write(const Comparison<Number> &comparison, const std::size_t time_index)
+      {
+        if (!context.write_files)
+          return;
+        const Settings &settings = context.settings;
+        const Communicator &communicator = context.communicator;
+        std::ostringstream stem;
+        stem << name << '-' << std::setw(4) << std::setfill('0') << time_index;
+        if (settings.write_coefficients)
+          communicator.collectively([&] {
+            const std::string part = communicator.size() > 1 ? "." + std::to_string(communicator.rank()) : "";
+            replace_file(settings.directory / ("coefficients-" + stem.str() + part + ".csv"), coefficients_text(comparison));
+          });
+        if (settings.field_format == "none")
+          return;
+        OutputFields fields{};
+        communicator.collectively([&] { fields = output_fields(comparison); });
+        series.resize(time_index);
+        series.emplace_back(fields.time, write_fields(fields, settings.field_format, settings.directory / ("solution-" + stem.str())));
+        communicator.collectively([&] {
+          if (settings.field_format == "vtu" && communicator.rank() == 0)
+            write_time_series(series, settings.directory / ("solution-" + name + ".pvd"));
+        });
+      }
+
+    private:
+      const RunContext &context;
+      std::string name;
+      std::vector<std::pair<double, std::string>> series;
+    };
+
+    /** Gives the errors of a solution without an exact one, from solutions of rising degree. */
+    template <typename Number>
+    class References
+    {
+    public:
+      References(const RunContext &context, const DiscreteProblem<Number> &solution)
+        : context(context), solution(solution), degrees(reference_degrees(solution.problem, context.key.degree))
+      {}
+
+      /** Also sets `best` to the field that the errors refer to. */
+      std::map<std::string, Error> errors()
+      {
+        std::map<std::string, Error> previous = errors_against(first_needed);
+        for (;; ++first_needed)
+        {
+          std::map<std::string, Error> current = errors_against(first_needed + 1);
+          bool converged = true;
+          for (auto &[name, error] : current)
+          {
+            const double change = std::abs(error.value - previous.at(name).value);
+            const bool is_round_off = change <= 30 * error.round_off;
+            converged = converged && (is_round_off || change <= reference_tolerance * error.value);
+            // Without smoothness the references converge slowly, and one change says less.
+            (is_round_off ? error.round_off : error.unresolved) += (solution.problem.is_smooth() && converged ? 1 : 4) * change;
+            previous[name].value = error.value;
+          }
+          if (converged || first_needed + 2 == degrees.size())
+            return current;
+          references.erase(first_needed);
+        }
+      }
+
+      Field<Number> best;
+
+    private:
+      std::map<std::string, Error> errors_against(const std::size_t index)
+      {
+        auto &reference = references[index];
+        if (!reference)
+        {
+          typename DiscreteProblem<Number>::Choices choices{"gauss-radau", {}, {}, context.settings.solver == "amg"};
+          choices.integrator.tolerance = context.settings.tolerance;
+          choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
+          reference = std::make_unique<DiscreteProblem<Number>>(Space<Number>::on_box(solution.problem, solution.space.axes, degrees[index], context.communicator), solution.problem, choices);
+        }
+        reference->advance_to(solution.time);
+        best = polynomial_field(solution.space, degrees[index], reference->u);
+
+        Uncertainty uncertainty = solution.uncertainty();
+        const Uncertainty of_reference = reference->uncertainty();
+        uncertainty.round_off += of_reference.round_off + of_reference.drift;
+        uncertainty.unresolved += of_reference.unresolved;
+        return evaluate_measures(solution.compare_with(best), context.settings.measures, uncertainty, degrees[index] + 1);
+      }
+
+      const RunContext &context;
+      const DiscreteProblem<Number> &solution;
+      std::vector<unsigned int> degrees;
+      std::size_t first_needed = 0;
+      std::map<std::size_t, std::unique_ptr<DiscreteProblem<Number>>> references;
+    };
+  }
+
+  std::vector<unsigned int> reference_degrees(const Problem &problem, const unsigned int degree)
+  {
+    const unsigned int count = problem.dim == 1 ? 8 : (problem.dim == 2 ? 4 : 2);
+    std::vector<unsigned int> degrees;
+    for (unsigned int i = 0; i < count; ++i)
+      degrees.push_back(2 * degree + 3 + 2 * i + (problem.dim == 1 ? i * i / 4 : 0));
+    return degrees;
+  }
+
+  template <typename Number>
+  std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &context)
+  {
+    const Settings &settings = context.settings;
+    const RunKey &key = context.key;
+    const Axes<Number> axes = settings.mesh.axes<Number>(key.cells, key.degree);
+
+    typename DiscreteProblem<Number>::Choices choices{key.initial_data, std::vector<Number>(settings.level_of_degree.at(key.degree), Number(1)), {}, settings.solver == "amg"};
+    for (std::size_t i = 0; i < std::min(choices.correction_weights.size(), settings.correction_weights.size()); ++i)
+      choices.correction_weights[i] = constant_value<Number>(settings.correction_weights[i]);
+    choices.integrator.method = settings.method;
+    choices.integrator.step = settings.step_for(key, axes);
+    choices.integrator.tolerance = settings.tolerance;
+    choices.integrator.progress = [progress = context.progress, end = constant_value<double>(settings.times.back())](const double time) { progress(time / end); };
+    return std::make_unique<DiscreteProblem<Number>>(Space<Number>::on_box(settings.problem, axes, key.degree, context.communicator), settings.problem, choices);
+  }
+
+  template <typename Number>
+  RunResult compute_run(const RunContext &context)
+  {
+    const Settings &settings = context.settings;
+    const Problem &problem = settings.problem;
+    const auto solution = set_up_run<Number>(context);
+    References<Number> references(context, *solution);
+    RunFiles files(context);
+    RunResult result;
+    for (const Expression &time : settings.times)
+    {
+      solution->advance_to(constant_value<Number>(time));
+      const KrylovStatistics &krylov = solution->krylov;
+      Row row{context.key.initial_data, context.key.degree, context.key.cells, to_double(solution->time), to_double(width_range(solution->space.axes).second), Precision<Number>::digits, solution->n_steps(), static_cast<double>(krylov.iterations) / std::max(1., static_cast<double>(krylov.solves)), {}};
+
+      const bool is_known = problem.exact_solution || solution->time == 0;
+      if (!is_known)
+        row.errors = references.errors();
+      const Comparison<Number> comparison = solution->compare_with(is_known ? expression_field(solution->space, problem.exact_solution.value_or(problem.initial_value)) : references.best);
+      if (is_known)
+        row.errors = evaluate_measures(comparison, settings.measures, solution->uncertainty());
+
+      files.write(comparison, result.rows.size());
+      result.rows.push_back(row);
+      if (result.rows.size() == settings.times.size())
+        context.communicator.collectively([&] { result.profile = error_profile(comparison); });
+    }
+    result.scale = solution->scale;
+    return result;
+  }
+
+#define INSTANTIATE(Number) \
+  template std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &); \
+  template RunResult compute_run<Number>(const RunContext &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+}

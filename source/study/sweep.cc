@@ -1,0 +1,228 @@
+#include <superldg/base/text.h>
+#include <superldg/study/memory.h>
+#include <superldg/study/progress.h>
+#include <superldg/study/run.h>
+#include <superldg/study/sweep.h>
+
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/base/thread_management.h>
+
+#include <atomic>
+#include <deque>
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Ends a run when another has failed. */
+    struct Cancelled {};
+
+    /** Say in which run an InputError arose. */
+    template <typename Work>
+    void for_run(const RunKey &key, const Work &work)
+    {
+      try
+      {
+        work();
+      }
+      catch (const InputError &error)
+      {
+        throw InputError(std::string(error.what()) + " (k = " + std::to_string(key.degree) + ", N = " + std::to_string(key.cells) + ")");
+      }
+    }
+
+    const Communicator &mesh_owners(const Settings &settings, const Communicator &world)
+    {
+      return settings.problem.dim == 1 ? single_process() : world;
+    }
+
+    std::vector<double> costs_of(const Settings &settings)
+    {
+      std::vector<double> costs;
+      for (const RunKey &key : settings.runs)
+        costs.push_back(std::pow(key.cells * (key.degree + 1.), settings.problem.dim + (settings.method == "auto" ? 0 : 2)) * (key.degree + 2));
+      return costs;
+    }
+
+    class Sweep
+    {
+    public:
+      Sweep(const Settings &settings, const Communicator &world, const bool write_files, const SweepObserver &observer)
+        : settings(settings), world(world), write_files(write_files), observer(observer), progress(costs_of(settings), world.rank() == 0), waiting(settings.runs.size())
+      {
+        const std::vector<double> costs = costs_of(settings);
+        std::iota(waiting.begin(), waiting.end(), 0);
+        std::stable_sort(waiting.begin(), waiting.end(), [&](const std::size_t a, const std::size_t b) { return costs[a] < costs[b]; });
+      }
+
+      /** One worker starts with the cheap runs, for early rows; the rest with the dear ones. */
+      void on_threads(const unsigned int n_workers)
+      {
+        std::vector<dealii::Threads::Task<void>> tasks;
+        for (unsigned int worker = 1; worker < n_workers; ++worker)
+          tasks.push_back(dealii::Threads::new_task([this] { work(false); }));
+        work(true);
+        for (const auto &task : tasks)
+          task.join();
+        if (failure)
+          std::rethrow_exception(failure);
+      }
+
+      /** In 1D each process takes one run of each round; otherwise all take the same. */
+      void on_processes()
+      {
+        const bool share_runs = settings.problem.dim == 1;
+        for (std::size_t first = 0; first < waiting.size(); first += share_runs ? world.size() : 1)
+        {
+          std::vector<std::string> round(1);
+          if (share_runs)
+          {
+            
+            try
+            {
+              if (first + world.rank() < waiting.size())
+                round[0] = serialize(compute(waiting[first + world.rank()]));
+            }
+            catch (...)
+            {
+              failure = std::current_exception();
+            }
+            round = world.all_gather(round[0]);
+          }
+          else
+            round[0] = serialize(compute(waiting[first]));
+          world.collectively([&] {
+            for (std::size_t i = 0; i < round.size(); ++i)
+              if (!round[i].empty())
+                record(waiting[first + i], deserialize(round[i]));
+            if (failure)
+              std::rethrow_exception(failure);
+          });
+        }
+      }
+
+      std::vector<RunResult> results() const
+      {
+        std::vector<RunResult> list;
+        for (const auto &entry : finished)
+          list.push_back(entry.second);
+        compute_orders(list);
+        return list;
+      }
+
+      
+
+    private:
+      RunResult compute(const std::size_t run)
+      {
+        const auto report_progress = [this, run](const double fraction) {
+          if (cancelled)
+            throw Cancelled();
+          progress.update(run, 0.95 * fraction);
+        };
+        RunResult result;
+        for_run(settings.runs[run], [&] { result = compute_run_in_due_precision({settings, settings.runs[run], mesh_owners(settings, world), report_progress, write_files}); });
+        return result;
+      }
+
+      void record(const std::size_t run, RunResult result)
+      {
+        progress.update(run, 1);
+        finished[run] = std::move(result);
+        if (world.rank() == 0) observer(results());
+      }
+
+      void work(const bool cheap_first)
+      {
+        std::unique_lock<std::mutex> lock(mutex);
+        while (!waiting.empty() && !(failure && !cheap_first))
+        {
+          const std::size_t run = cheap_first ? waiting.front() : waiting.back();
+          cheap_first ? waiting.pop_front() : waiting.pop_back();
+          lock.unlock();
+          try
+          {
+            RunResult result = compute(run);
+            lock.lock();
+            record(run, std::move(result));
+          }
+          catch (const Cancelled &)
+          {
+            return;
+          }
+          catch (...)
+          {
+            if (!lock.owns_lock())
+              lock.lock();
+            // As with one thread, the runs before the first failure finish, and it is reported.
+            if (cheap_first || !failure)
+              failure = std::current_exception();
+            if (cheap_first)
+            {
+              cancelled = true;
+              return;
+            }
+          }
+        }
+      }
+
+      const Settings &settings;
+      const Communicator &world;
+      const bool write_files;
+      const SweepObserver &observer;
+      Progress progress;
+      std::mutex mutex;
+      std::deque<std::size_t> waiting;
+      std::map<std::size_t, RunResult> finished;
+      
+      std::exception_ptr failure;
+      std::atomic<bool> cancelled = false;
+    };
+
+    unsigned int count_workers(const Settings &settings)
+    {
+      // Trilinos and MPI are used from the main thread only.
+      if (settings.problem.dim > 1 && (settings.solver == "amg" || !settings.problem.has_constant_coefficients()))
+        return 1;
+      double largest = 1;
+      for (const RunKey &key : settings.runs)
+        largest = std::max(largest, estimate_memory(settings, key, settings.digits == 0 ? 30 : settings.digits, 1));
+      const double wanted = settings.threads == 0 ? dealii::MultithreadInfo::n_threads() : settings.threads;
+      return static_cast<unsigned int>(std::max(1., std::min({wanted, static_cast<double>(settings.runs.size()), available_memory() / largest})));
+    }
+  }
+
+  void check_runs(const Settings &settings, const Communicator &world)
+  {
+    const unsigned int n_processes = mesh_owners(settings, world).size();
+    if (n_processes > 1 && (settings.solver == "direct" || settings.method != "auto"))
+      throw InputError("On several processes, 2D and 3D need Time/Method = auto and Time/Solver = auto or amg.");
+    const double available = available_memory();
+    for (const RunKey &key : settings.runs)
+      for_run(key, [&] {
+        const double needed = estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits, n_processes);
+        if (needed > available)
+          throw InputError("The run needs an estimated " + general(needed / 1e9, 3) + " GB of memory for each process, but only " + general(available / 1e9, 3) + " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
+        if (std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > 2e9)
+          throw InputError("The run has more than the limit of 2e9 unknowns.");
+      });
+
+    for (auto key = settings.runs.rbegin(); key != settings.runs.rend() && key->initial_data == settings.runs.back().initial_data; ++key)
+    {
+      settings.mesh.axes<DoubleDouble>(key->cells, key->degree);
+      if (settings.method != "auto")
+        for_run(*key, [&] { set_up_run<double>({settings, *key, single_process()})->check_span(constant_value<double>(settings.times.back())); });
+    }
+  }
+
+  std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world, const bool write_files, const SweepObserver &observer)
+  {
+    Sweep sweep(settings, world, write_files, observer);
+    if (world.size() > 1)
+      sweep.on_processes();
+    else
+      sweep.on_threads(count_workers(settings));
+    return sweep.results();
+  }
+}
