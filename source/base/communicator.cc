@@ -22,9 +22,13 @@ namespace SuperLDG::internal
       unsigned int rank() const override { return my_rank; }
       unsigned int size() const override { return n_ranks; }
 
-      void abort() const override { if (n_ranks > 1) MPI_Abort(MPI_COMM_WORLD, 1); }
+      void abort() const override
+      {
+        if (n_ranks > 1)
+          MPI_Abort(MPI_COMM_WORLD, 1);
+      }
 
- double max(double value) const override
+      double max(double value) const override
       {
         MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
         return value;
@@ -105,7 +109,13 @@ namespace SuperLDG::internal
   const Communicator &all_processes()
   {
     static const World world;
-    return world; }
+    return world;
+  }
 
- const Communicator &running_processes() { int running = 0; MPI_Initialized(&running); return running != 0 ? all_processes() : single_process(); }
+  const Communicator &running_processes()
+  {
+    int running = 0;
+    MPI_Initialized(&running);
+    return running != 0 ? all_processes() : single_process();
+  }
 } // namespace SuperLDG::internal

@@ -19,7 +19,9 @@ namespace SuperLDG::internal
     {
       std::u16string units;
       for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-        units += static_cast<char16_t>(static_cast<unsigned char>(bytes[big_endian ? i : i + 1]) << 8 | static_cast<unsigned char>(bytes[big_endian ? i + 1 : i]));
+        units +=
+          static_cast<char16_t>(static_cast<unsigned char>(bytes[big_endian ? i : i + 1]) << 8 |
+                                static_cast<unsigned char>(bytes[big_endian ? i + 1 : i]));
       return encoding::utf_to_utf<char>(units);
     }
 
@@ -43,7 +45,7 @@ namespace SuperLDG::internal
     {
       return path.parent_path() / ("." + path.filename().string() + "." + std::to_string(getpid()));
     }
-  }
+  } // namespace
 
   std::string decode_text(const std::string &bytes)
   {
@@ -78,7 +80,8 @@ namespace SuperLDG::internal
     std::string bytes(max_input_file_size + 1, ' ');
     bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
     if (bytes.size() > max_input_file_size)
-      throw InputError("'" + path.string() + "' is larger than the limit of " + std::to_string(max_input_file_size) + " bytes.");
+      throw InputError("'" + path.string() + "' is larger than the limit of " +
+                       std::to_string(max_input_file_size) + " bytes.");
     std::string text = decode_text(bytes);
     if (text.find('\0') != std::string::npos)
       throw InputError("'" + path.string() + "' is not a text file.");
@@ -87,7 +90,10 @@ namespace SuperLDG::internal
 
   void prepare_directory(const std::filesystem::path &directory)
   {
-    const auto fail = [&](const std::string &reason) { throw InputError("Cannot write to the output folder '" + directory.string() + "': " + reason + "."); };
+    const auto fail = [&](const std::string &reason) {
+      throw InputError("Cannot write to the output folder '" + directory.string() + "': " + reason +
+                       ".");
+    };
     std::error_code error;
     std::filesystem::create_directories(directory, error);
     if (error)
@@ -115,4 +121,4 @@ namespace SuperLDG::internal
     std::filesystem::remove(temporary, error);
     throw std::runtime_error("Cannot write '" + path.string() + "': " + reason + ".");
   }
-}
+} // namespace SuperLDG::internal

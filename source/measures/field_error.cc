@@ -6,8 +6,12 @@
 namespace SuperLDG::internal
 {
   template <typename Number>
-  FieldError<Number>::FieldError(const Comparison<Number> &comparison, const AdaptedQuadrature<Number> *quadrature, const int component)
-    : comparison(comparison), grid(*comparison.space.grid), quadrature(quadrature), component(component)
+  FieldError<Number>::FieldError(const Comparison<Number> &comparison,
+                                 const AdaptedQuadrature<Number> *quadrature, const int component)
+    : comparison(comparison)
+    , grid(*comparison.space.grid)
+    , quadrature(quadrature)
+    , component(component)
   {}
 
   template <typename Number>
@@ -18,7 +22,8 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::vector<Number> FieldError<Number>::sample(const TensorPoints<Number> &points, const int direction)
+  std::vector<Number> FieldError<Number>::sample(const TensorPoints<Number> &points,
+                                                 const int direction)
   {
     if (points[0].empty())
       return {};
@@ -26,12 +31,15 @@ namespace SuperLDG::internal
     if (!exact[slot])
     {
       exact[slot] = comparison.exact({derivative_along(component) + derivative_along(direction)});
-      computed[slot] = polynomial_field(comparison.space, grid.degree, comparison.coefficients(component))({derivative_along(direction)});
+      computed[slot] =
+        polynomial_field(comparison.space, grid.degree,
+                         comparison.coefficients(component))({derivative_along(direction)});
     }
     exact[slot](cell, points, comparison.time, exact_samples);
     computed[slot](cell, points, comparison.time, computed_samples);
     std::vector<Number> errors(exact_samples[0].size());
-    std::transform(exact_samples[0].begin(), exact_samples[0].end(), computed_samples[0].begin(), errors.begin(), std::minus<>());
+    std::transform(exact_samples[0].begin(), exact_samples[0].end(), computed_samples[0].begin(),
+                   errors.begin(), std::minus<>());
     return errors;
   }
 
@@ -46,7 +54,9 @@ namespace SuperLDG::internal
   {
     TensorPoints<Number> points = tensor_points<Number>(grid.dim, {});
     for (unsigned int d = 0; d < grid.dim; ++d)
-      points[d] = interior_radau_points<Number>(grid.degree, static_cast<int>(d) == opposite_direction ? opposite(trace_end(d)) : trace_end(d));
+      points[d] = interior_radau_points<Number>(
+        grid.degree,
+        static_cast<int>(d) == opposite_direction ? opposite(trace_end(d)) : trace_end(d));
     return points;
   }
 
@@ -86,7 +96,8 @@ namespace SuperLDG::internal
         errors.push_back(boundary_trace_error(face));
       else if (side_of(face) == trace_end(0))
       {
-        const bool is_periodic_seam = grid.cells[cell].interval[0] == (face == 0 ? 0 : comparison.space.axes[0].size() - 1);
+        const bool is_periodic_seam =
+          grid.cells[cell].interval[0] == (face == 0 ? 0 : comparison.space.axes[0].size() - 1);
         errors.insert(errors.end(), is_periodic_seam ? 2 : 1, sample(trace_corner())[0]);
       }
     return errors;
@@ -97,13 +108,15 @@ namespace SuperLDG::internal
   {
     const Traces traces = alternating_traces(comparison.problem, face, true);
     Number inner_error = values({Number(face)})[0];
-    const Number &datum = comparison.boundary_data[grid.cells[cell].across[face] * grid.dofs_per_cell];
+    const Number &datum =
+      comparison.boundary_data[grid.cells[cell].across[face] * grid.dofs_per_cell];
     if (component == solution_component ? traces.u_from_outside : traces.q_from_outside)
       return exact_samples[0][0] - datum;
     if (component == solution_component || !traces.penalized)
       return inner_error;
     const std::vector<Number> &at_end = LegendreBasis<Number>::get(grid.degree).at(side_of(face));
-    const Number inner_u = std::inner_product(at_end.begin(), at_end.end(), &comparison.u[cell * grid.dofs_per_cell], Number(0));
+    const Number inner_u = std::inner_product(at_end.begin(), at_end.end(),
+                                              &comparison.u[cell * grid.dofs_per_cell], Number(0));
     return inner_error + (inner_u - datum) * normal_of(face) / width(0);
   }
 
@@ -151,7 +164,8 @@ namespace SuperLDG::internal
     Number sum = 0;
     for (std::size_t i = 0; i < projected.size(); ++i)
     {
-      const Number difference = projected[i] - comparison.coefficients(component)[cell * grid.dofs_per_cell + i];
+      const Number difference =
+        projected[i] - comparison.coefficients(component)[cell * grid.dofs_per_cell + i];
       sum += difference * difference;
     }
     return sqrt(sum);
@@ -161,7 +175,8 @@ namespace SuperLDG::internal
   Number FieldError<Number>::distance_to_projection()
   {
     if (!projection)
-      projection.emplace(comparison.space, comparison.problem, comparison.exact, ProjectionChoice<Number>::corrected(0, component));
+      projection.emplace(comparison.space, comparison.problem, comparison.exact,
+                         ProjectionChoice<Number>::corrected(0, component));
     return distance_to(*projection);
   }
 
@@ -171,10 +186,11 @@ namespace SuperLDG::internal
     if (!comparison.level)
       return std::nullopt;
     if (!interpolant)
-      interpolant.emplace(comparison.space, comparison.problem, comparison.exact, ProjectionChoice<Number>::corrected(*comparison.level, component));
+      interpolant.emplace(comparison.space, comparison.problem, comparison.exact,
+                          ProjectionChoice<Number>::corrected(*comparison.level, component));
     return distance_to(*interpolant);
   }
 
 #define INSTANTIATE(Number) template class FieldError<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
-}
+} // namespace SuperLDG::internal

@@ -11,7 +11,8 @@ namespace SuperLDG::internal
     template <typename Transfer>
     void for_each_field(RunResult &result, const Transfer &transfer)
     {
-      const auto sized = [&](auto &list) -> auto & {
+      const auto sized = [&](auto &list) -> auto &
+      {
         std::size_t size = list.size();
         transfer(size);
         list.resize(size);
@@ -24,7 +25,8 @@ namespace SuperLDG::internal
       transfer(result.scale);
       for (Row &row : sized(result.rows))
       {
-        transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits, row.time_steps, row.krylov_iterations);
+        transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits,
+                 row.time_steps, row.krylov_iterations);
         std::vector<std::pair<std::string, Error>> errors(row.errors.begin(), row.errors.end());
         for (auto &[name, error] : sized(errors))
           transfer(name, error.value, error.round_off, error.unresolved);
@@ -35,7 +37,7 @@ namespace SuperLDG::internal
       points(result.profile.radau_points);
       points(result.profile.nodes);
     }
-  }
+  } // namespace
 
   std::string field_name(const int component, const unsigned int dim)
   {
@@ -52,8 +54,10 @@ namespace SuperLDG::internal
         if (coarse.initial_data != row.initial_data || coarse.degree != row.degree)
           continue;
         for (auto &[name, error] : row.errors)
-          if (const auto before = coarse.errors.find(name); before != coarse.errors.end() && before->second.is_reliable() && error.is_reliable())
-            error.order = std::log(before->second.value / error.value) / std::log(1. * row.cells / coarse.cells);
+          if (const auto before = coarse.errors.find(name);
+              before != coarse.errors.end() && before->second.is_reliable() && error.is_reliable())
+            error.order = std::log(before->second.value / error.value) /
+                          std::log(1. * row.cells / coarse.cells);
       }
   }
 
@@ -73,4 +77,4 @@ namespace SuperLDG::internal
     for_each_field(result, [&](auto &...fields) { (in >> ... >> fields); });
     return result;
   }
-}
+} // namespace SuperLDG::internal

@@ -3,7 +3,9 @@
 
 namespace SuperLDG::internal
 {
-  std::optional<double> predicted_order(const Problem &problem, const std::string &measure, const int component, const unsigned int degree, const unsigned int level)
+  std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
+                                        const int component, const unsigned int degree,
+                                        const unsigned int level)
   {
     const auto &order_for = measure_registry().find(measure)->order;
     if (!order_for || !problem.is_smooth() || vanishes_by_construction(problem, measure, component))
@@ -27,13 +29,16 @@ namespace SuperLDG::internal
     return "";
   }
 
-  bool vanishes_by_construction(const Problem &problem, const std::string &measure, const int component)
+  bool vanishes_by_construction(const Problem &problem, const std::string &measure,
+                                const int component)
   {
     // The integral of q_h is the difference of the traces of u at the two ends.
     const auto is_exact = [&](const Side side) {
       const BoundaryType type = problem.boundary[face_at(component, side)];
-      return type == BoundaryType::periodic || (problem.dim == 1 && type == BoundaryType::dirichlet);
+      return type == BoundaryType::periodic ||
+             (problem.dim == 1 && type == BoundaryType::dirichlet);
     };
-    return measure == "domain_average" && component != solution_component && is_exact(Side::left) && is_exact(Side::right);
+    return measure == "domain_average" && component != solution_component && is_exact(Side::left) &&
+           is_exact(Side::right);
   }
-}
+} // namespace SuperLDG::internal

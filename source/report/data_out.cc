@@ -16,7 +16,8 @@ namespace SuperLDG::internal
 
     /** In a discontinuous space DataOut needs no ghost values. */
     template <int dim>
-    void fill(Vector &vector, const dealii::DoFHandler<dim> &dof_handler, const std::vector<double> &coefficients)
+    void fill(Vector &vector, const dealii::DoFHandler<dim> &dof_handler,
+              const std::vector<double> &coefficients)
     {
       vector.reinit(dof_handler.locally_owned_dofs(), dof_handler.get_communicator());
       std::vector<dealii::types::global_dof_index> indices(dof_handler.get_fe().n_dofs_per_cell());
@@ -31,9 +32,11 @@ namespace SuperLDG::internal
     }
 
     template <int dim>
-    std::string write(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem)
+    std::string write(const OutputFields &fields, const std::string &format,
+                      const std::filesystem::path &stem)
     {
-      const dealii::DoFHandler<dim> &dof_handler = dynamic_cast<const DoFGrid<dim> &>(*fields.grid).dof_handler;
+      const dealii::DoFHandler<dim> &dof_handler =
+        dynamic_cast<const DoFGrid<dim> &>(*fields.grid).dof_handler;
       dealii::DoFHandler<dim> error_handler(dof_handler.get_triangulation());
       error_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(fields.error_degree));
 
@@ -57,7 +60,8 @@ namespace SuperLDG::internal
       const std::string name = stem.filename().string();
       std::vector<std::string> parts;
       for (unsigned int rank = 0; rank < communicator.size(); ++rank)
-        parts.push_back(name + (communicator.size() > 1 ? "." + std::to_string(rank) : "") + "." + format);
+        parts.push_back(name + (communicator.size() > 1 ? "." + std::to_string(rank) : "") + "." +
+                        format);
       const bool has_record = communicator.size() > 1 && format == "vtu";
       communicator.collectively([&] {
         std::ostringstream part, record;
@@ -71,17 +75,20 @@ namespace SuperLDG::internal
       });
       return has_record ? name + ".pvtu" : parts[0];
     }
-  }
+  } // namespace
 
-  std::string write_fields(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem)
+  std::string write_fields(const OutputFields &fields, const std::string &format,
+                           const std::filesystem::path &stem)
   {
-    return (fields.grid->dim == 1 ? write<1> : (fields.grid->dim == 2 ? write<2> : write<3>))(fields, format, stem);
+    return (fields.grid->dim == 1 ? write<1> : (fields.grid->dim == 2 ? write<2> : write<3>))(
+      fields, format, stem);
   }
 
-  void write_time_series(const std::vector<std::pair<double, std::string>> &files, const std::filesystem::path &path)
+  void write_time_series(const std::vector<std::pair<double, std::string>> &files,
+                         const std::filesystem::path &path)
   {
     std::ostringstream text;
     dealii::DataOutBase::write_pvd_record(text, files);
     replace_file(path, text.str());
   }
-}
+} // namespace SuperLDG::internal

@@ -8,13 +8,17 @@ namespace SuperLDG::internal
   {
     const Grid &grid = *comparison.space.grid;
     OutputFields fields{&grid, to_double(comparison.time), {}, grid.degree + 3, {}};
-    for (int component = solution_component; component < static_cast<int>(comparison.problem.has_diffusion() ? grid.dim : 0); ++component)
+    for (int component = solution_component;
+         component < static_cast<int>(comparison.problem.has_diffusion() ? grid.dim : 0);
+         ++component)
     {
       const std::vector<Number> &coefficients = comparison.coefficients(component);
-      fields.solution.emplace_back(field_name(component, grid.dim), std::vector<double>(coefficients.begin(), coefficients.end()));
+      fields.solution.emplace_back(field_name(component, grid.dim),
+                                   std::vector<double>(coefficients.begin(), coefficients.end()));
     }
 
-    const IntervalRule<Number> rule(gauss_rule<Number>(fields.error_degree + 2), fields.error_degree);
+    const IntervalRule<Number> rule(gauss_rule<Number>(fields.error_degree + 2),
+                                    fields.error_degree);
     std::array<const Matrix<Number> *, 3> moments{};
     std::fill_n(moments.begin(), grid.dim, &rule.moments);
     FieldError<Number> error(comparison, nullptr, solution_component);
@@ -23,7 +27,8 @@ namespace SuperLDG::internal
       error.reinit(cell);
       std::vector<Number> coefficients(integer_power(fields.error_degree + 1, grid.dim), Number(0));
       tensor_multiply_add(moments, error.values(rule.points).data(), coefficients.data());
-      std::transform(coefficients.begin(), coefficients.end(), std::back_inserter(fields.error), to_double<Number>);
+      std::transform(coefficients.begin(), coefficients.end(), std::back_inserter(fields.error),
+                     to_double<Number>);
     }
     return fields;
   }
@@ -43,16 +48,18 @@ namespace SuperLDG::internal
     {
       text += "\n" + full_text(comparison.time);
       for (unsigned int d = 0; d < grid.dim; ++d)
-        text += "," + full_text(comparison.space.interval(cell, d).lower) + "," + full_text(comparison.space.interval(cell, d).width);
+        text += "," + full_text(comparison.space.interval(cell, d).lower) + "," +
+                full_text(comparison.space.interval(cell, d).width);
       for (int component = solution_component; component < n_gradients; ++component)
         for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
-          text += "," + full_text(comparison.coefficients(component)[cell * grid.dofs_per_cell + i]);
+          text +=
+            "," + full_text(comparison.coefficients(component)[cell * grid.dofs_per_cell + i]);
     }
     return text + "\n";
   }
 
-#define INSTANTIATE(Number) \
-  template OutputFields output_fields(const Comparison<Number> &); \
+#define INSTANTIATE(Number)                                                                        \
+  template OutputFields output_fields(const Comparison<Number> &);                                 \
   template std::string coefficients_text(const Comparison<Number> &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
-}
+} // namespace SuperLDG::internal

@@ -13,12 +13,16 @@ namespace SuperLDG::internal
     std::optional<double> reliable_value(const Row &row, const std::string &column)
     {
       const auto entry = row.errors.find(column);
-      return entry != row.errors.end() && entry->second.is_reliable() ? std::optional(entry->second.value) : std::nullopt;
+      return entry != row.errors.end() && entry->second.is_reliable()
+               ? std::optional(entry->second.value)
+               : std::nullopt;
     }
 
-    void add_figure(std::vector<Figure> &figures, const std::string &name, const std::string &caption, const Plot &plot)
+    void add_figure(std::vector<Figure> &figures, const std::string &name,
+                    const std::string &caption, const Plot &plot)
     {
-      if (std::any_of(plot.series.begin(), plot.series.end(), [](const Series &series) { return !series.points.empty(); }))
+      if (std::any_of(plot.series.begin(), plot.series.end(),
+                      [](const Series &series) { return !series.points.empty(); }))
         figures.push_back({name + ".svg", caption, plot.svg()});
     }
 
@@ -43,16 +47,25 @@ namespace SuperLDG::internal
             series.points.emplace_back(row->cells, *value);
         plot.series.push_back(series);
         // Without a theory, the one reference slope is that of the best approximation.
-        const std::optional<double> order = column.measure == "l2" ? sweep.first().degree + 1 : sweep.predicted_order(column);
+        const std::optional<double> order =
+          column.measure == "l2" ? sweep.first().degree + 1 : sweep.predicted_order(column);
         if (order && series.points.size() > 1)
-          if (Series &lowest = lowest_of_order[*order]; lowest.points.empty() || series.points.back().second < lowest.points.back().second)
+          if (Series &lowest = lowest_of_order[*order];
+              lowest.points.empty() || series.points.back().second < lowest.points.back().second)
             lowest = series;
       }
       for (const auto &[order, series] : lowest_of_order)
       {
         const auto [n, error] = series.points.back();
-        const double start = series.points[series.points.size() > 2 ? series.points.size() - 3 : 0].first, end_value = error / 4;
-        plot.series.push_back({order == lowest_of_order.begin()->first ? "reference slopes" : "", {{start, end_value * std::pow(n / start, order)}, {n, end_value}}, 0, Series::Line::dashed, false, general(order)});
+        const double start =
+                       series.points[series.points.size() > 2 ? series.points.size() - 3 : 0].first,
+                     end_value = error / 4;
+        plot.series.push_back({order == lowest_of_order.begin()->first ? "reference slopes" : "",
+                               {{start, end_value * std::pow(n / start, order)}, {n, end_value}},
+                               0,
+                               Series::Line::dashed,
+                               false,
+                               general(order)});
       }
       return plot;
     }
@@ -60,7 +73,8 @@ namespace SuperLDG::internal
     Plot pointwise_plot(const RunResult &run)
     {
       const Row &row = run.rows.back();
-      Plot plot{"N = " + std::to_string(row.cells) + ", " + Sweep{{&row}}.title(), {"x"}, {"u - u_h"}, {}};
+      Plot plot{
+        "N = " + std::to_string(row.cells) + ", " + Sweep{{&row}}.title(), {"x"}, {"u - u_h"}, {}};
       const auto add = [&](Series series, const std::vector<ErrorProfile::Point> &points) {
         for (const auto &[x, error] : points)
           series.points.emplace_back(x, error);
@@ -73,18 +87,29 @@ namespace SuperLDG::internal
       return plot;
     }
 
-    /** One column against time, for each of the runs. A logarithmic axis shows t = 0 at its left. */
-    Plot time_plot(const std::vector<const RunResult *> &runs, const std::vector<std::string> &columns)
+    /** One column against time, for each of the runs. A logarithmic axis shows t = 0 at its left.
+     */
+    Plot time_plot(const std::vector<const RunResult *> &runs,
+                   const std::vector<std::string> &columns)
     {
       const std::vector<Row> &rows = runs.front()->rows;
       const double earliest = rows[rows[0].time > 0 ? 0 : 1].time;
       const bool logarithmic = rows.back().time >= 50 * earliest;
-      const auto position = [&](const Row &row) { return logarithmic && row.time == 0 ? earliest / 10 : row.time; };
-      Plot plot{"k = " + std::to_string(rows[0].degree) + ", N = " + std::to_string(rows[0].cells) + ": errors against time", {"time t", logarithmic}, {"error", true}, {}};
+      const auto position = [&](const Row &row) {
+        return logarithmic && row.time == 0 ? earliest / 10 : row.time;
+      };
+      Plot plot{"k = " + std::to_string(rows[0].degree) + ", N = " + std::to_string(rows[0].cells) +
+                  ": errors against time",
+                {"time t", logarithmic},
+                {"error", true},
+                {}};
       for (unsigned int i = 0; i < runs.size(); ++i)
         for (const std::string &column : columns)
         {
-          Series series{runs[i]->rows[0].initial_data + ", " + column, {}, i, column == columns.front() ? Series::Line::solid : Series::Line::dashed};
+          Series series{runs[i]->rows[0].initial_data + ", " + column,
+                        {},
+                        i,
+                        column == columns.front() ? Series::Line::solid : Series::Line::dashed};
           for (const Row &row : runs[i]->rows)
             if (const auto value = reliable_value(row, column))
               series.points.emplace_back(position(row), *value);
@@ -96,12 +121,15 @@ namespace SuperLDG::internal
       return plot;
     }
 
-    void add_time_figures(const Report &report, const std::string &field, std::vector<Figure> &figures)
+    void add_time_figures(const Report &report, const std::string &field,
+                          std::vector<Figure> &figures)
     {
       std::vector<std::string> columns;
       for (const char *wanted : {"node_max", "interpolant", "l2", ""})
         for (const ReportColumn &column : report.columns)
-          if (column.field == field && columns.size() < (*wanted == 0 ? 1 : 2) && (*wanted == 0 || column.measure == wanted) && report.runs.back().rows.back().errors.count(column.name()) != 0)
+          if (column.field == field && columns.size() < (*wanted == 0 ? 1 : 2) &&
+              (*wanted == 0 || column.measure == wanted) &&
+              report.runs.back().rows.back().errors.count(column.name()) != 0)
             columns.push_back(column.name());
 
       std::map<unsigned int, std::vector<const RunResult *>> finest_by_degree;
@@ -109,9 +137,12 @@ namespace SuperLDG::internal
         if (run.rows.size() > 1 && run.rows[0].cells == report.runs.back().rows[0].cells)
           finest_by_degree[run.rows[0].degree].push_back(&run);
       for (const auto &[degree, runs] : finest_by_degree)
-        add_figure(figures, "time-k" + std::to_string(degree) + "-" + field, "Errors of " + field + " over time on the finest mesh. Values at the round-off floor are left out.", time_plot(runs, columns));
+        add_figure(figures, "time-k" + std::to_string(degree) + "-" + field,
+                   "Errors of " + field +
+                     " over time on the finest mesh. Values at the round-off floor are left out.",
+                   time_plot(runs, columns));
     }
-  }
+  } // namespace
 
   std::vector<Figure> make_figures(const Report &report)
   {
@@ -126,16 +157,25 @@ namespace SuperLDG::internal
       if (sweep.first().time != report.runs.front().rows.back().time)
         continue;
       for (const std::string &field : fields)
-        add_figure(figures, "convergence-" + run_name(sweep.first()) + "-" + field, "Convergence of " + field + ". Each dashed line falls with the order at its end.", convergence_plot(report, sweep, field));
-      const auto shown = std::find_if(report.runs.rbegin(), report.runs.rend(), [&](const RunResult &run) {
-        const auto &errors = run.rows.back().errors;
-        return run_name(run.rows.back()) == run_name(sweep.first()) && std::any_of(errors.begin(), errors.end(), [](const auto &entry) { return entry.second.is_reliable(); });
-      });
+        add_figure(figures, "convergence-" + run_name(sweep.first()) + "-" + field,
+                   "Convergence of " + field +
+                     ". Each dashed line falls with the order at its end.",
+                   convergence_plot(report, sweep, field));
+      const auto shown =
+        std::find_if(report.runs.rbegin(), report.runs.rend(), [&](const RunResult &run) {
+          const auto &errors = run.rows.back().errors;
+          return run_name(run.rows.back()) == run_name(sweep.first()) &&
+                 std::any_of(errors.begin(), errors.end(),
+                             [](const auto &entry) { return entry.second.is_reliable(); });
+        });
       if (shown != report.runs.rend())
-        add_figure(figures, "pointwise-" + run_name(sweep.first()), "The error of u over a few cells. With superconvergence it crosses zero at the marks.", pointwise_plot(*shown));
+        add_figure(
+          figures, "pointwise-" + run_name(sweep.first()),
+          "The error of u over a few cells. With superconvergence it crosses zero at the marks.",
+          pointwise_plot(*shown));
     }
     for (const std::string &field : fields)
       add_time_figures(report, field, figures);
     return figures;
   }
-}
+} // namespace SuperLDG::internal

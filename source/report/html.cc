@@ -46,10 +46,13 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       std::vector<std::string> head = {"N", "digits"};
       for (const std::string &measure : table.measures)
         head.insert(head.end(), {measure, "order"});
-      std::string html = R"(<div class="scroll"><table class="numbers"><thead>)" + table_row(head, "th") + "</thead><tbody>\n";
+      std::string html = R"(<div class="scroll"><table class="numbers"><thead>)" +
+                         table_row(head, "th") + "</thead><tbody>\n";
       for (const auto &row : table.rows)
         html += table_row(row);
-      return html + "</tbody>" + (table.predicted.empty() ? "" : "<tfoot>" + table_row(table.predicted) + "</tfoot>") + "</table></div>\n";
+      return html + "</tbody>" +
+             (table.predicted.empty() ? "" : "<tfoot>" + table_row(table.predicted) + "</tfoot>") +
+             "</table></div>\n";
     }
 
     std::string verdict(const std::optional<double> observed, const std::optional<double> predicted)
@@ -59,7 +62,9 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       if (!predicted)
         return "<td>" + fixed(*observed, 2) + ", no prediction</td>";
       const bool reached = *observed >= *predicted - order_slack;
-      return std::string("<td class=\"") + (reached ? "reached" : "below") + "\">" + fixed(*observed, 2) + (reached ? " reaches " : " is below ") + general(*predicted) + "</td>";
+      return std::string("<td class=\"") + (reached ? "reached" : "below") + "\">" +
+             fixed(*observed, 2) + (reached ? " reaches " : " is below ") + general(*predicted) +
+             "</td>";
     }
 
     std::string verdicts(const Report &report, const std::vector<Sweep> &sweeps)
@@ -67,10 +72,15 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       std::vector<std::string> head = {"measure", "meaning"};
       for (const Sweep &sweep : sweeps)
         head.push_back(sweep.title());
-      std::string html = "<p>The observed order on the finest mesh that gives one, against the order that theory predicts for the corrected start, with a slack of " + general(order_slack) + ".</p>\n" + R"(<div class="scroll"><table><thead>)" + table_row(head, "th") + "</thead><tbody>\n";
+      std::string html = "<p>The observed order on the finest mesh that gives one, against the "
+                         "order that theory predicts for the corrected start, with a slack of " +
+                         general(order_slack) + ".</p>\n" +
+                         R"(<div class="scroll"><table><thead>)" + table_row(head, "th") +
+                         "</thead><tbody>\n";
       for (const ReportColumn &column : report.columns)
       {
-        if (std::none_of(sweeps.begin(), sweeps.end(), [&](const Sweep &sweep) { return sweep.has(column); }))
+        if (std::none_of(sweeps.begin(), sweeps.end(),
+                         [&](const Sweep &sweep) { return sweep.has(column); }))
           continue;
         html += "<tr>" + element("th", column.name()) + element("td", column.description);
         for (const Sweep &sweep : sweeps)
@@ -79,11 +89,12 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       }
       return html + "</tbody></table></div>\n";
     }
-  }
+  } // namespace
 
   std::string escape_xml(const std::string &text)
   {
-    static const std::map<char, std::string> entities = {{'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}};
+    static const std::map<char, std::string> entities = {
+      {'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}, {'\'', "&#39;"}};
     std::string escaped;
     for (const char c : text)
       if (const auto entity = entities.find(c); entity != entities.end())
@@ -97,10 +108,13 @@ pre { background: #f5f5f5; padding: 0.8rem; }
   {
     std::string html = "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
                        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
-    html += element("title", report.title) + "\n<style>" + style + "</style></head><body>\n" + element("h1", report.title) + "\n<nav>";
+    html += element("title", report.title) + "\n<style>" + style + "</style></head><body>\n" +
+            element("h1", report.title) + "\n<nav>";
     for (const std::string section : {"Problem", "Orders", "Plots", "Tables", "Parameters"})
       html += "<a href=\"#" + section + "\">" + section + "</a> ";
-    const auto heading = [](const std::string &section) { return "<h2 id=\"" + section + "\">" + section + "</h2>\n"; };
+    const auto heading = [](const std::string &section) {
+      return "<h2 id=\"" + section + "\">" + section + "</h2>\n";
+    };
 
     html += "</nav>\n" + heading("Problem") + "<div class=\"scroll\"><table>\n";
     for (const auto &[key, value] : report.problem)
@@ -134,4 +148,4 @@ pre { background: #f5f5f5; padding: 0.8rem; }
     replace_file(directory / "tables.tex", latex_text(report));
     replace_file(directory / "report.html", html_text(report, figures));
   }
-}
+} // namespace SuperLDG::internal

@@ -24,7 +24,8 @@ namespace SuperLDG::internal
       {
         std::vector<std::string> cells = {pair == 0 ? "     N digits" : table.measures[pair - 1]};
         for (const auto &row : rows)
-          cells.push_back(row[2 * pair] + " " + right_aligned(row[2 * pair + 1], pair == 0 ? 6 : 5));
+          cells.push_back(row[2 * pair] + " " +
+                          right_aligned(row[2 * pair + 1], pair == 0 ? 6 : 5));
         std::size_t width = pair == 0 ? 0 : 14;
         for (const std::string &cell : cells)
           width = std::max(width, cell.size());
@@ -56,7 +57,9 @@ namespace SuperLDG::internal
 
     std::string csv_row(const Report &report, const Row &row)
     {
-      std::vector<std::string> cells = {row.initial_data, std::to_string(row.degree), std::to_string(row.cells), general(row.time, 15), general(row.h, 15), std::to_string(row.digits)};
+      std::vector<std::string> cells = {row.initial_data,          std::to_string(row.degree),
+                                        std::to_string(row.cells), general(row.time, 15),
+                                        general(row.h, 15),        std::to_string(row.digits)};
       std::vector<std::string> at_floor, unresolved;
       for (const ReportColumn &column : report.columns)
       {
@@ -67,14 +70,17 @@ namespace SuperLDG::internal
           continue;
         }
         const Error &error = entry->second;
-        cells.insert(cells.end(), {scientific(error.value, 6), error.order ? fixed(*error.order, 4) : ""});
+        cells.insert(cells.end(),
+                     {scientific(error.value, 6), error.order ? fixed(*error.order, 4) : ""});
         if (!error.is_reliable())
           (error.unresolved > error.round_off ? unresolved : at_floor).push_back(column.name());
       }
-      cells.insert(cells.end(), {std::to_string(row.time_steps), row.krylov_iterations > 0 ? fixed(row.krylov_iterations, 1) : "", join(at_floor, " "), join(unresolved, " ")});
+      cells.insert(cells.end(), {std::to_string(row.time_steps),
+                                 row.krylov_iterations > 0 ? fixed(row.krylov_iterations, 1) : "",
+                                 join(at_floor, " "), join(unresolved, " ")});
       return join(cells, ",") + "\n";
     }
-  }
+  } // namespace
 
   std::string csv_text(const Report &report)
   {
@@ -126,7 +132,8 @@ namespace SuperLDG::internal
         std::vector<std::string> head = {"N", "digits"};
         for (const std::string &measure : table.measures)
           head.insert(head.end(), {measure, "order"});
-        text += "\n" + markdown_row(head) + markdown_row(std::vector<std::string>(head.size(), "---:"));
+        text +=
+          "\n" + markdown_row(head) + markdown_row(std::vector<std::string>(head.size(), "---:"));
         for (const auto &row : table.rows)
           text += markdown_row(row);
         if (!table.predicted.empty())
@@ -135,4 +142,4 @@ namespace SuperLDG::internal
     }
     return text;
   }
-}
+} // namespace SuperLDG::internal

@@ -14,17 +14,23 @@ namespace SuperLDG::internal
     constexpr double width = 800, height = 460, left = 84, right = 580, top = 44, bottom = 404;
 
     /** Okabe and Ito's colors, which color-blind readers can tell apart, and two more. */
-    constexpr std::array<const char *, 9> colors = {{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9", "#882255", "#999933"}};
+    constexpr std::array<const char *, 9> colors = {{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                                     "#e69f00", "#000000", "#56b4e9", "#882255",
+                                                     "#999933"}};
 
     /** Paths around the current point. */
-    constexpr std::array<const char *, 5> markers = {{"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0", "m-3.5 -3.5h7v7h-7z", "m0 -5l4.5 8h-9z", "m0 -5l5 5l-5 5l-5 -5z", "m0 5l4.5 -8h-9z"}};
+    constexpr std::array<const char *, 5> markers = {{"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0",
+                                                      "m-3.5 -3.5h7v7h-7z", "m0 -5l4.5 8h-9z",
+                                                      "m0 -5l5 5l-5 5l-5 -5z", "m0 5l4.5 -8h-9z"}};
 
     /** Maps the values of an axis to pixels. */
     class Scale
     {
     public:
       Scale(const Axis &axis, const std::vector<double> &values, const double from, const double to)
-        : logarithmic(axis.logarithmic), from(from), to(to)
+        : logarithmic(axis.logarithmic)
+        , from(from)
+        , to(to)
       {
         low = transformed(*std::min_element(values.begin(), values.end()));
         high = transformed(*std::max_element(values.begin(), values.end()));
@@ -36,29 +42,43 @@ namespace SuperLDG::internal
         low -= margin;
         high += margin;
         for (const auto &[position, text] : axis.ticks)
-          if (ticks.empty() || std::abs((*this)(position) - (*this)(ticks.back().first)) > 4. * static_cast<double>(text.size() + ticks.back().second.size()) + 4)
+          if (ticks.empty() ||
+              std::abs((*this)(position) - (*this)(ticks.back().first)) >
+                4. * static_cast<double>(text.size() + ticks.back().second.size()) + 4)
             ticks.emplace_back(position, escape_xml(text));
         if (ticks.empty())
           choose_ticks();
       }
 
-      double operator()(const double value) const { return from + (to - from) * (transformed(value) - low) / (high - low); }
+      double operator()(const double value) const
+      {
+        return from + (to - from) * (transformed(value) - low) / (high - low);
+      }
 
       std::vector<std::pair<double, std::string>> ticks; ///< The text is markup.
 
     private:
-      double transformed(const double value) const { return logarithmic ? std::log10(value) : value; }
+      double transformed(const double value) const
+      {
+        return logarithmic ? std::log10(value) : value;
+      }
 
       void choose_ticks()
       {
-        const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.), unit = std::pow(10., std::floor(std::log10(rough)));
-        const double step = unit * (rough <= unit ? 1 : (rough <= 2 * unit ? 2 : (rough <= 5 * unit ? 5 : 10)));
-        const int digits = std::clamp(static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 2, 16);
-        for (long i = std::lround(std::ceil(low / step)); static_cast<double>(i) * step <= high; ++i)
+        const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.),
+                     unit = std::pow(10., std::floor(std::log10(rough)));
+        const double step =
+          unit * (rough <= unit ? 1 : (rough <= 2 * unit ? 2 : (rough <= 5 * unit ? 5 : 10)));
+        const int digits = std::clamp(
+          static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 2, 16);
+        for (long i = std::lround(std::ceil(low / step)); static_cast<double>(i) * step <= high;
+             ++i)
         {
           const double position = static_cast<double>(i) * step;
           if (logarithmic)
-            ticks.emplace_back(std::pow(10., position), R"(10<tspan dy="-6" font-size="10">)" + std::to_string(std::lround(position)) + "</tspan>");
+            ticks.emplace_back(std::pow(10., position), R"(10<tspan dy="-6" font-size="10">)" +
+                                                          std::to_string(std::lround(position)) +
+                                                          "</tspan>");
           else
             ticks.emplace_back(position, general(position, digits));
         }
@@ -73,26 +93,34 @@ namespace SuperLDG::internal
       return fixed(x, 1) + " " + fixed(y, 1);
     }
 
-    std::string text_at(const double x, const double y, const std::string &anchor, const std::string &markup, const std::string &attributes = "")
+    std::string text_at(const double x, const double y, const std::string &anchor,
+                        const std::string &markup, const std::string &attributes = "")
     {
-      return "<text x=\"" + fixed(x, 1) + "\" y=\"" + fixed(y, 1) + "\" text-anchor=\"" + anchor + "\"" + attributes + ">" + markup + "</text>\n";
+      return "<text x=\"" + fixed(x, 1) + "\" y=\"" + fixed(y, 1) + "\" text-anchor=\"" + anchor +
+             "\"" + attributes + ">" + markup + "</text>\n";
     }
 
-    std::string path(const std::string &data, const std::string &stroke, const std::string &attributes = R"( fill="none")")
+    std::string path(const std::string &data, const std::string &stroke,
+                     const std::string &attributes = R"( fill="none")")
     {
       return "<path d=\"" + data + "\" stroke=\"" + stroke + "\"" + attributes + "/>\n";
     }
 
-    std::string draw(const Series &series, const std::vector<std::string> &line, const std::vector<std::string> &marked)
+    std::string draw(const Series &series, const std::vector<std::string> &line,
+                     const std::vector<std::string> &marked)
     {
-      const std::string color = series.reference.empty() ? colors[series.style % colors.size()] : "#777777";
+      const std::string color =
+        series.reference.empty() ? colors[series.style % colors.size()] : "#777777";
       std::string svg, marks;
       if (series.line != Series::Line::none && line.size() > 1)
-        svg += path("M" + join(line, "L"), color, std::string(R"( fill="none" stroke-width="1.5")") + (series.line == Series::Line::dashed ? R"( stroke-dasharray="6 4")" : ""));
+        svg += path("M" + join(line, "L"), color,
+                    std::string(R"( fill="none" stroke-width="1.5")") +
+                      (series.line == Series::Line::dashed ? R"( stroke-dasharray="6 4")" : ""));
       for (const std::string &point : marked)
         marks += "M" + point + markers[series.style % markers.size()];
       if (series.markers && !marks.empty())
-        svg += path(marks, color, " fill=\"" + (series.line == Series::Line::dashed ? "white" : color) + "\"");
+        svg += path(marks, color,
+                    " fill=\"" + (series.line == Series::Line::dashed ? "white" : color) + "\"");
       return svg;
     }
 
@@ -100,15 +128,22 @@ namespace SuperLDG::internal
     {
       std::string svg;
       for (const auto &[position, markup] : x.ticks)
-        svg += path("M" + at(x(position), top) + "V" + fixed(bottom, 1), "#e4e4e4") + text_at(x(position), bottom + 20, "middle", markup);
+        svg += path("M" + at(x(position), top) + "V" + fixed(bottom, 1), "#e4e4e4") +
+               text_at(x(position), bottom + 20, "middle", markup);
       for (const auto &[position, markup] : y.ticks)
-        svg += path("M" + at(left, y(position)) + "H" + fixed(right, 1), position == 0 ? "#888888" : "#e4e4e4") + text_at(left - 6, y(position) + 4, "end", markup);
-      svg += path("M" + at(left, top) + "H" + fixed(right, 1) + "V" + fixed(bottom, 1) + "H" + fixed(left, 1) + "z", "#444444");
-      svg += text_at(left, top - 16, "start", escape_xml(plot.title), R"( font-size="15" font-weight="bold")");
+        svg += path("M" + at(left, y(position)) + "H" + fixed(right, 1),
+                    position == 0 ? "#888888" : "#e4e4e4") +
+               text_at(left - 6, y(position) + 4, "end", markup);
+      svg += path("M" + at(left, top) + "H" + fixed(right, 1) + "V" + fixed(bottom, 1) + "H" +
+                    fixed(left, 1) + "z",
+                  "#444444");
+      svg += text_at(left, top - 16, "start", escape_xml(plot.title),
+                     R"( font-size="15" font-weight="bold")");
       svg += text_at((left + right) / 2, bottom + 44, "middle", escape_xml(plot.x.label));
-      return svg + text_at(-(top + bottom) / 2, 18, "middle", escape_xml(plot.y.label), R"svg( transform="rotate(-90)")svg");
+      return svg + text_at(-(top + bottom) / 2, 18, "middle", escape_xml(plot.y.label),
+                           R"svg( transform="rotate(-90)")svg");
     }
-  }
+  } // namespace
 
   std::string Plot::svg() const
   {
@@ -122,8 +157,12 @@ namespace SuperLDG::internal
     const Scale x_scale(x, xs, left, right), y_scale(y, ys, bottom, top);
 
     std::ostringstream out;
-    out << R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" font-family="sans-serif" font-size="13" width=")" << width << R"(" height=")" << height << R"(" viewBox="0 0 )" << width << ' ' << height << "\">\n<title>" << escape_xml(title) << "</title>\n"
-        << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n' << draw_axes(*this, x_scale, y_scale);
+    out
+      << R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" font-family="sans-serif" font-size="13" width=")"
+      << width << R"(" height=")" << height << R"(" viewBox="0 0 )" << width << ' ' << height
+      << "\">\n<title>" << escape_xml(title) << "</title>\n"
+      << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n'
+      << draw_axes(*this, x_scale, y_scale);
     double legend_y = top + 8;
     for (const Series &one : series)
     {
@@ -132,13 +171,17 @@ namespace SuperLDG::internal
         points.push_back(at(x_scale(point_x), y_scale(point_y)));
       out << draw(one, points, points);
       if (!one.reference.empty())
-        out << text_at(x_scale(one.points.back().first) + 5, y_scale(one.points.back().second) + 6, "start", escape_xml(one.reference), R"( fill="#555555")");
+        out << text_at(x_scale(one.points.back().first) + 5, y_scale(one.points.back().second) + 6,
+                       "start", escape_xml(one.reference), R"( fill="#555555")");
       if (one.label.empty() || points.empty())
         continue;
-      out << draw(one, {at(right + 12, legend_y), at(right + 42, legend_y)}, {at(right + 27, legend_y)}) << text_at(right + 48, legend_y + 4, "start", escape_xml(one.label), R"( font-size="12")");
+      out << draw(one, {at(right + 12, legend_y), at(right + 42, legend_y)},
+                  {at(right + 27, legend_y)})
+          << text_at(right + 48, legend_y + 4, "start", escape_xml(one.label),
+                     R"( font-size="12")");
       legend_y += 22;
     }
     out << "</svg>\n";
     return out.str();
   }
-}
+} // namespace SuperLDG::internal

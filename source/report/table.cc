@@ -32,7 +32,8 @@ namespace SuperLDG::internal
           const auto entry = sweep.rows[i]->errors.find(column->name());
           const bool known = entry != sweep.rows[i]->errors.end();
           table.rows[i].push_back(known ? error_text(entry->second) : "");
-          table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2) : "-");
+          table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2)
+                                                               : "-");
         }
         const std::optional<double> predicted = sweep.predicted_order(*column);
         table.predicted.insert(table.predicted.end(), {"", predicted ? general(*predicted) : "-"});
@@ -42,22 +43,25 @@ namespace SuperLDG::internal
         table.predicted.clear();
       return table;
     }
-  }
+  } // namespace
 
   std::string Sweep::title() const
   {
-    return "k = " + std::to_string(first().degree) + ", t = " + general(first().time, 10) + ", " + first().initial_data + " initial data";
+    return "k = " + std::to_string(first().degree) + ", t = " + general(first().time, 10) + ", " +
+           first().initial_data + " initial data";
   }
 
   bool Sweep::has(const ReportColumn &column) const
   {
-    return std::any_of(rows.begin(), rows.end(), [&](const Row *row) { return row->errors.count(column.name()) != 0; });
+    return std::any_of(rows.begin(), rows.end(),
+                       [&](const Row *row) { return row->errors.count(column.name()) != 0; });
   }
 
   std::optional<double> Sweep::last_order(const ReportColumn &column) const
   {
     for (auto row = rows.rbegin(); row != rows.rend(); ++row)
-      if (const auto entry = (*row)->errors.find(column.name()); entry != (*row)->errors.end() && entry->second.order)
+      if (const auto entry = (*row)->errors.find(column.name());
+          entry != (*row)->errors.end() && entry->second.order)
         return entry->second.order;
     return std::nullopt;
   }
@@ -74,7 +78,8 @@ namespace SuperLDG::internal
     for (const RunResult &run : report.runs)
     {
       const Row &row = run.rows.front();
-      if (sweeps.empty() || sweeps.back().first().degree != row.degree || sweeps.back().first().initial_data != row.initial_data)
+      if (sweeps.empty() || sweeps.back().first().degree != row.degree ||
+          sweeps.back().first().initial_data != row.initial_data)
         sweeps.resize(sweeps.size() + run.rows.size());
       for (std::size_t i = 0; i < run.rows.size(); ++i)
         sweeps[sweeps.size() - run.rows.size() + i].rows.push_back(&run.rows[i]);
@@ -82,7 +87,8 @@ namespace SuperLDG::internal
     return sweeps;
   }
 
-  std::vector<Table> tables_of(const Report &report, const Sweep &sweep, const std::size_t max_measures)
+  std::vector<Table> tables_of(const Report &report, const Sweep &sweep,
+                               const std::size_t max_measures)
   {
     std::vector<std::vector<const ReportColumn *>> groups;
     for (const ReportColumn &column : report.columns)
@@ -90,7 +96,8 @@ namespace SuperLDG::internal
       if (!sweep.has(column))
         continue;
       const bool fits = !groups.empty() && groups.back().size() < max_measures;
-      if (!fits || (groups.back().back()->field != column.field && report.columns.size() > max_measures))
+      if (!fits ||
+          (groups.back().back()->field != column.field && report.columns.size() > max_measures))
         groups.emplace_back();
       groups.back().push_back(&column);
     }
@@ -112,9 +119,11 @@ namespace SuperLDG::internal
 
     std::vector<std::string> notes = report.notes;
     if (at_floor)
-      notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. It is shown as a bound, and has no order.");
+      notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. "
+                         "It is shown as a bound, and has no order.");
     if (unresolved)
-      notes.emplace_back("A value marked < may also be one that the quadrature or the reference solution does not resolve to three digits; errors.csv tells which.");
+      notes.emplace_back("A value marked < may also be one that the quadrature or the reference "
+                         "solution does not resolve to three digits; errors.csv tells which.");
     return notes;
   }
-}
+} // namespace SuperLDG::internal

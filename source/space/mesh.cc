@@ -61,8 +61,8 @@ namespace SuperLDG::internal
       std::vector<Number> nodes;
       for (unsigned int j = 0; j <= n_cells; ++j)
       {
-        nodes.push_back(
-          evaluator({{j < n_cells ? axis[j].lower : end, n_cells, degree, Number(j) / n_cells}}));
+        nodes.push_back(evaluator({{j < n_cells ? axis[j].lower : end, Number(n_cells),
+                                    Number(degree), Number(j) / n_cells}}));
         if (!is_finite(nodes.back()))
           throw InputError(mapping.name() + " is not finite at s = " + general(1. * j / n_cells) +
                            " for N = " + std::to_string(n_cells) + ".");

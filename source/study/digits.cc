@@ -10,10 +10,13 @@ namespace SuperLDG::internal
   {
     RunResult compute_in(const unsigned int digits, const RunContext &context)
     {
-      return (digits == 15 ? compute_run<double> : (digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(context);
+      return (digits == 15
+                ? compute_run<double>
+                : (digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(context);
     }
 
-    /** Whether the space holds the exact solution at all times, so that every error is round-off. */
+    /** Whether the space holds the exact solution at all times, so that every error is round-off.
+     */
     bool is_reproduced(const Problem &problem, const unsigned int degree)
     {
       bool polynomial = problem.exact_solution && problem.exact_solution->is_smooth();
@@ -45,11 +48,14 @@ namespace SuperLDG::internal
         for (const auto &[name, error] : row.errors)
         {
           const std::size_t underscore = name.find('_');
-          const int component = name[0] == 'u' ? solution_component : (underscore == 1 ? 0 : name[1] - 'x');
-          if (error.is_reliable() || error.unresolved > error.round_off || vanishes_by_construction(problem, name.substr(underscore + 1), component))
+          const int component =
+            name[0] == 'u' ? solution_component : (underscore == 1 ? 0 : name[1] - 'x');
+          if (error.is_reliable() || error.unresolved > error.round_off ||
+              vanishes_by_construction(problem, name.substr(underscore + 1), component))
             continue;
           // What lies within its own round-off may be an exact zero. In 1D a second look is cheap.
-          const bool may_be_zero = error.value < error.round_off && (row.digits > 15 || problem.dim > 1);
+          const bool may_be_zero =
+            error.value < error.round_off && (row.digits > 15 || problem.dim > 1);
           if (!may_be_zero || error.round_off > least_plausible_error(row, result.scale))
             return true;
         }
@@ -68,14 +74,15 @@ namespace SuperLDG::internal
     /** A graded mesh may have cells that a double cannot place. */
     unsigned int digits_for_mesh(const RunContext &context)
     {
-      const Axes<DoubleDouble> axes = context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
+      const Axes<DoubleDouble> axes =
+        context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
       for (const auto &axis : axes)
         for (const auto &[lower, width] : axis)
           if (width.hi < 1e-10 * (magnitude(lower) + magnitude(axis.front().lower)))
             return 30;
       return 15;
     }
-  }
+  } // namespace
 
   RunResult compute_run_in_due_precision(const RunContext &context)
   {
@@ -86,12 +93,15 @@ namespace SuperLDG::internal
     unsigned int digits = digits_for_mesh(context);
     RunResult cheapest = compute_in(digits, context), widest = cheapest;
     const bool limited_by_tolerance = settings.tolerance > 0 && settings.method == "auto";
-    while (digits < 100 && needs_more_digits(settings.problem, widest) && !is_reproduced(settings.problem, context.key.degree))
+    while (digits < 100 && needs_more_digits(settings.problem, widest) &&
+           !is_reproduced(settings.problem, context.key.degree))
     {
       if (limited_by_tolerance && settings.tolerance > std::pow(10., -1. * digits))
         break;
       digits = digits == 15 ? 30 : 100;
-      if (context.communicator.max(estimate_memory(settings, context.key, digits, context.communicator.size()) / available_memory()) > 1)
+      if (context.communicator.max(
+            estimate_memory(settings, context.key, digits, context.communicator.size()) /
+            available_memory()) > 1)
         break;
       widest = compute_in(digits, context);
       if (reveals_more(widest, cheapest))
@@ -99,4 +109,4 @@ namespace SuperLDG::internal
     }
     return cheapest;
   }
-}
+} // namespace SuperLDG::internal

@@ -4,20 +4,30 @@
 namespace SuperLDG::internal
 {
   template <typename Number>
-  DiscreteProblem<Number>::DiscreteProblem(Space<Number> new_space, Problem new_problem, Choices new_choices)
-    : space(std::move(new_space)), problem(std::move(new_problem)), choices(std::move(new_choices))
-    , level(problem.why_no_corrections().empty() ? std::optional<unsigned int>(choices.correction_weights.size()) : std::nullopt)
-    , ldg(space, problem), problem_data(space, problem, level.value_or(0))
+  DiscreteProblem<Number>::DiscreteProblem(Space<Number> new_space, Problem new_problem,
+                                           Choices new_choices)
+    : space(std::move(new_space))
+    , problem(std::move(new_problem))
+    , choices(std::move(new_choices))
+    , level(problem.why_no_corrections().empty()
+              ? std::optional<unsigned int>(choices.correction_weights.size())
+              : std::nullopt)
+    , ldg(space, problem)
+    , problem_data(space, problem, level.value_or(0))
   {
     double wave_number = 0;
     communicator().collectively([&] {
-      const AdaptedQuadrature<Number> quadrature(space, expression_field(space, problem.initial_value), 0);
-      u = discretize_initial_value(space, problem, quadrature, choices.initial_data, choices.correction_weights);
+      const AdaptedQuadrature<Number> quadrature(space,
+                                                 expression_field(space, problem.initial_value), 0);
+      u = discretize_initial_value(space, problem, quadrature, choices.initial_data,
+                                   choices.correction_weights);
       initial_uncertainty.round_off = quadrature.noise;
       initial_uncertainty.unresolved = quadrature.unresolved;
       wave_number = quadrature.wave_number(space);
       if (!problem.source.is_zero())
-        wave_number = std::max(wave_number, AdaptedQuadrature<Number>(space, expression_field(space, problem.source), 0).wave_number(space));
+        wave_number = std::max(
+          wave_number, AdaptedQuadrature<Number>(space, expression_field(space, problem.source), 0)
+                         .wave_number(space));
     });
     scale = communicator().max(max_norm(u));
     bound_frequency(communicator().max(wave_number));
@@ -32,10 +42,12 @@ namespace SuperLDG::internal
       const Sampler<Number> sampler = expression_field(space, coefficient)({MultiIndex{}});
       Samples<Number> samples;
       std::pair<double, double> found(HUGE_VAL, 0);
-      for (std::size_t cell = 0; cell < grid.n_owned_cells && (cell == 0 || !coefficient.is_constant()); ++cell)
+      for (std::size_t cell = 0;
+           cell < grid.n_owned_cells && (cell == 0 || !coefficient.is_constant()); ++cell)
       {
         sampler(cell, tensor_points<Number>(grid.dim, {Number(0.5)}), 0, samples);
-        found = {std::min(found.first, magnitude(samples[0][0])), std::max(found.second, magnitude(samples[0][0]))};
+        found = {std::min(found.first, magnitude(samples[0][0])),
+                 std::max(found.second, magnitude(samples[0][0]))};
       }
       return found;
     };
@@ -49,7 +61,8 @@ namespace SuperLDG::internal
     diffusion = -communicator().max(-diffusion);
     // A wave of number w has the frequency a w, and diffusion damps it by exp(-nu w^2 t).
     choices.integrator.frequency = [=](const double duration) {
-      return speed * std::min(wave_number, std::sqrt(-std::log(Precision<Number>::epsilon) / (diffusion * duration)));
+      return speed * std::min(wave_number, std::sqrt(-std::log(Precision<Number>::epsilon) /
+                                                     (diffusion * duration)));
     };
   }
 
@@ -60,8 +73,10 @@ namespace SuperLDG::internal
       return *solvers;
     if (problem.dim == 1)
       solvers = make_chain_resolvent(ldg);
-    else if (choices.use_multigrid || communicator().size() > 1 || !problem.has_constant_coefficients())
-      solvers = make_refined_resolvent(ldg, make_multigrid_resolvent(ldg, choices.integrator.tolerance / 10, krylov));
+    else if (choices.use_multigrid || communicator().size() > 1 ||
+             !problem.has_constant_coefficients())
+      solvers = make_refined_resolvent(
+        ldg, make_multigrid_resolvent(ldg, choices.integrator.tolerance / 10, krylov));
     else
       solvers = make_refined_resolvent(ldg, make_kronecker_resolvent(ldg));
     return *solvers;
@@ -79,7 +94,8 @@ namespace SuperLDG::internal
   template <typename Number>
   Comparison<Number> DiscreteProblem<Number>::compare_with(const Field<Number> &exact) const
   {
-    Comparison<Number> comparison{space, problem, time, u, {}, problem_data.at(time, scale, false).values, exact, level};
+    Comparison<Number> comparison{
+      space, problem, time, u, {}, problem_data.at(time, scale, false).values, exact, level};
     for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
       comparison.q[d] = ldg.gradient(d, u, comparison.boundary_data);
     return comparison;
@@ -93,9 +109,13 @@ namespace SuperLDG::internal
     // A bound on the values of a polynomial over its largest coefficient, with a margin
     const double to_values = 2 * std::pow(grid.degree + 1., (grid.dim + 1) / 2.);
     Uncertainty result;
-    result.round_off = communicator().max((2 + grid.degree) * initial_uncertainty.round_off + Precision<Number>::epsilon * scale * (to_values + integrator->n_roundings));
-    result.unresolved = communicator().max(initial_uncertainty.unresolved + problem_data.source_unresolved * duration);
-    result.drift = communicator().max(to_values * max_norm(integrator->error) + problem_data.source_noise * duration);
+    result.round_off = communicator().max((2 + grid.degree) * initial_uncertainty.round_off +
+                                          Precision<Number>::epsilon * scale *
+                                            (to_values + integrator->n_roundings));
+    result.unresolved = communicator().max(initial_uncertainty.unresolved +
+                                           problem_data.source_unresolved * duration);
+    result.drift = communicator().max(to_values * max_norm(integrator->error) +
+                                      problem_data.source_noise * duration);
     if (integrator->n_steps == 0 || !problem.has_diffusion())
       return result;
 
@@ -104,7 +124,9 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < grid.dim; ++d)
     {
       const std::vector<Number> slope = ldg.gradient(d, error, {});
-      const double smooth_part = result.drift / to_double(space.axes[d].back().lower - space.axes[d].front().lower + space.axes[d].back().width);
+      const double smooth_part =
+        result.drift / to_double(space.axes[d].back().lower - space.axes[d].front().lower +
+                                 space.axes[d].back().width);
       result.gradient_drift[d].assign(grid.n_owned_cells, smooth_part);
       for (std::size_t i = 0; i < slope.size(); ++i)
       {
@@ -117,4 +139,4 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number) template class DiscreteProblem<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
-}
+} // namespace SuperLDG::internal

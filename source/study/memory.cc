@@ -9,20 +9,28 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    double memory_of_degree(const Settings &settings, const unsigned int n_cells, const unsigned int degree, const unsigned int digits, const unsigned int n_processes)
+    double memory_of_degree(const Settings &settings, const unsigned int n_cells,
+                            const unsigned int degree, const unsigned int digits,
+                            const unsigned int n_processes)
     {
       const Problem &problem = settings.problem;
-      const double dim = problem.dim, n = degree + 1, dofs = std::pow(n, dim), cells = std::pow(n_cells, dim) / n_processes;
-      const double number = digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
+      const double dim = problem.dim, n = degree + 1, dofs = std::pow(n, dim),
+                   cells = std::pow(n_cells, dim) / n_processes;
+      const double number =
+        digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
       const double shifts = digits == 15 ? 4 : (digits == 30 ? 8 : 16);
       const double vectors = 16 + (problem.source.depends_on(time_variable) ? 4 * shifts + 4 : 0);
       const bool varies = !problem.has_constant_coefficients();
 
-      double per_cell = 600 * dim + vectors * dofs * number + (varies ? 9 * dim * dofs * dofs * number : 0), fixed = 0;
+      double per_cell =
+               600 * dim + vectors * dofs * number + (varies ? 9 * dim * dofs * dofs * number : 0),
+             fixed = 0;
       if (problem.dim == 1)
       {
-        const bool cells_differ = varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
-        per_cell += (6 * shifts + 8) * number + (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
+        const bool cells_differ =
+          varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
+        per_cell += (6 * shifts + 8) * number +
+                    (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
       }
       else if (varies || n_processes > 1 || settings.solver == "amg")
       {
@@ -38,21 +46,27 @@ namespace SuperLDG::internal
       }
       return fixed + cells * per_cell;
     }
-  }
+  } // namespace
 
-  double estimate_memory(const Settings &settings, const RunKey &key, const unsigned int digits, const unsigned int n_processes)
+  double estimate_memory(const Settings &settings, const RunKey &key, const unsigned int digits,
+                         const unsigned int n_processes)
   {
     double bytes = memory_of_degree(settings, key.cells, key.degree, digits, n_processes);
     if (!settings.problem.exact_solution) // two references at a time, mostly the first two
-      bytes += 2 * memory_of_degree(settings, key.cells, reference_degrees(settings.problem, key.degree)[1], digits, n_processes);
+      bytes += 2 * memory_of_degree(settings, key.cells,
+                                    reference_degrees(settings.problem, key.degree)[1], digits,
+                                    n_processes);
     // The corrections sample all mixed derivatives on the quadrature points of a cell.
-    return bytes + 4e2 * std::pow((key.degree + 2.) * (key.degree + 12.), settings.problem.dim) / (digits == 15 ? 10 : 1);
+    return bytes + 4e2 * std::pow((key.degree + 2.) * (key.degree + 12.), settings.problem.dim) /
+                     (digits == 15 ? 10 : 1);
   }
 
   double available_memory()
   {
-    double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-    for (const char *path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+    for (const char *path :
+         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
       if (double limit = 0; std::ifstream(path) >> limit)
         bytes = std::min(bytes, limit);
     for (const char *variable : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"})
@@ -62,4 +76,4 @@ namespace SuperLDG::internal
       bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
     return bytes;
   }
-}
+} // namespace SuperLDG::internal

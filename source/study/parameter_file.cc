@@ -33,7 +33,8 @@ namespace SuperLDG::internal
           names.push_back(entry.path.substr(0, slash));
       std::string nearest = nearest_name(comparable(typed), names);
       if (comparable(nearest) != comparable(typed))
-        throw InputError(place + ": there is no subsection '" + abbreviate(typed) + "'; the nearest is '" + nearest + "'.");
+        throw InputError(place + ": there is no subsection '" + abbreviate(typed) +
+                         "'; the nearest is '" + nearest + "'.");
       return nearest;
     }
 
@@ -54,7 +55,9 @@ namespace SuperLDG::internal
     private:
       void assign(const std::string &name, const std::string &value, const std::string &place)
       {
-        assignments.push_back({canonical_path(subsection.empty() ? name : subsection + "/" + name, place), value, place});
+        assignments.push_back(
+          {canonical_path(subsection.empty() ? name : subsection + "/" + name, place), value,
+           place});
       }
 
       void read_prm(const std::string &text, const std::filesystem::path &file)
@@ -75,15 +78,20 @@ namespace SuperLDG::internal
             read_statement(std::exchange(statement, ""), place, file);
         }
         if (subsection != enclosing)
-          throw InputError(place + ": the file ends inside subsection " + subsection + "; an 'end' is missing.");
+          throw InputError(place + ": the file ends inside subsection " + subsection +
+                           "; an 'end' is missing.");
       }
 
-      void read_statement(const std::string &typed, const std::string &place, const std::filesystem::path &file)
+      void read_statement(const std::string &typed, const std::string &place,
+                          const std::filesystem::path &file)
       {
         const std::string statement = trim(plain_characters(typed));
         const std::size_t space = std::min(statement.find(' '), statement.size());
-        const std::string keyword = lower_case(statement.substr(0, space)), rest = trim(statement.substr(space));
-        const auto fail = [&](const std::string &reason) { throw InputError(place + ": " + reason); };
+        const std::string keyword = lower_case(statement.substr(0, space)),
+                          rest = trim(statement.substr(space));
+        const auto fail = [&](const std::string &reason) {
+          throw InputError(place + ": " + reason);
+        };
         if (keyword == "set")
         {
           if (rest.find('=') == std::string::npos)
@@ -104,18 +112,21 @@ namespace SuperLDG::internal
         else if (keyword == "include")
         {
           if (++n_includes > max_includes)
-            fail("more than " + std::to_string(max_includes) + " files are included; does one include itself?");
+            fail("more than " + std::to_string(max_includes) +
+                 " files are included; does one include itself?");
           read(file.parent_path() / rest);
         }
         else if (!statement.empty())
-          fail("cannot read '" + abbreviate(statement) + "'. A line is 'set NAME = VALUE', 'subsection NAME', 'end' or 'include FILE'.");
+          fail("cannot read '" + abbreviate(statement) +
+               "'. A line is 'set NAME = VALUE', 'subsection NAME', 'end' or 'include FILE'.");
       }
 
       void read_json(const std::string &text, const std::string &file)
       {
         long depth = 0; // Boost's parser recurses
         for (const char c : text)
-          if ((depth += static_cast<int>(c == '{' || c == '[') - static_cast<int>(c == '}' || c == ']')) > max_json_depth)
+          if ((depth += static_cast<int>(c == '{' || c == '[') -
+                        static_cast<int>(c == '}' || c == ']')) > max_json_depth)
             throw InputError(file + ": the JSON is nested too deeply.");
         boost::property_tree::ptree tree;
         std::istringstream in(text);
@@ -125,18 +136,24 @@ namespace SuperLDG::internal
         }
         catch (const boost::property_tree::json_parser_error &error)
         {
-          throw InputError(file + ":" + std::to_string(error.line()) + ": not valid JSON: " + error.message() + ".");
+          throw InputError(file + ":" + std::to_string(error.line()) +
+                           ": not valid JSON: " + error.message() + ".");
         }
         read_json_entries(tree, text, file);
       }
 
-      void read_json_entries(const boost::property_tree::ptree &tree, const std::string &text, const std::string &file)
+      void read_json_entries(const boost::property_tree::ptree &tree, const std::string &text,
+                             const std::string &file)
       {
         for (const auto &[key, node] : tree)
         {
-          const auto position = static_cast<long>(std::min(text.find('"' + key + '"'), text.size()));
-          const std::string place = file + ":" + std::to_string(1 + std::count(text.begin(), text.begin() + position, '\n'));
-          const std::string name = std::regex_replace(abbreviate(key), std::regex("_20"), " "); // as ParameterHandler writes it
+          const auto position =
+            static_cast<long>(std::min(text.find('"' + key + '"'), text.size()));
+          const std::string place =
+            file + ":" +
+            std::to_string(1 + std::count(text.begin(), text.begin() + position, '\n'));
+          const std::string name = std::regex_replace(abbreviate(key), std::regex("_20"),
+                                                      " "); // as ParameterHandler writes it
           if (node.empty() || node.count("value") != 0)
             assign(name, node.get("value", node.data()), place);
           else if (node.front().first.empty())
@@ -148,7 +165,8 @@ namespace SuperLDG::internal
           }
           else
           {
-            subsection = canonical_subsection(subsection.empty() ? name : subsection + "/" + name, place);
+            subsection =
+              canonical_subsection(subsection.empty() ? name : subsection + "/" + name, place);
             read_json_entries(node, text, file);
             subsection.clear();
           }
@@ -158,11 +176,12 @@ namespace SuperLDG::internal
       std::string subsection;
       unsigned int n_includes = 0;
     };
-  }
+  } // namespace
 
   std::string canonical_path(const std::string &typed, const std::string &place)
   {
-    const std::string wanted = comparable(typed), wanted_name = wanted.substr(wanted.rfind('/') + 1);
+    const std::string wanted = comparable(typed),
+                      wanted_name = wanted.substr(wanted.rfind('/') + 1);
     std::vector<std::string> paths, names;
     for (const ParameterEntry &entry : parameter_entries())
     {
@@ -172,7 +191,8 @@ namespace SuperLDG::internal
       names.push_back(entry.path.substr(entry.path.find('/') + 1));
     }
     const auto nearest = std::find(names.begin(), names.end(), nearest_name(wanted_name, names));
-    throw InputError(place + ": there is no parameter '" + abbreviate(typed) + "'; the nearest is '" + paths[nearest - names.begin()] + "'.");
+    throw InputError(place + ": there is no parameter '" + abbreviate(typed) +
+                     "'; the nearest is '" + paths[nearest - names.begin()] + "'.");
   }
 
   std::vector<Assignment> read_assignments(const std::filesystem::path &file)
@@ -181,4 +201,4 @@ namespace SuperLDG::internal
     reader.read(file);
     return reader.assignments;
   }
-}
+} // namespace SuperLDG::internal

@@ -19,13 +19,17 @@ namespace SuperLDG
 
     options::options_description visible_options()
     {
-      options::options_description description("Usage: superldg FILE.prm [--output DIR] [--set \"Mesh/Cells = 8, 16\"]...\n\n"
-                                               "Computes a convergence study of the local discontinuous Galerkin method. Prints its\n"
-                                               "tables, and writes errors.csv, report.html, LaTeX tables and plots.\n"
-                                               "Exit status: 0 done, 2 bad input, 1 any other failure.\n\nOptions", 100);
+      options::options_description description(
+        "Usage: superldg FILE.prm [--output DIR] [--set \"Mesh/Cells = 8, 16\"]...\n\n"
+        "Computes a convergence study of the local discontinuous Galerkin method. Prints its\n"
+        "tables, and writes errors.csv, report.html, LaTeX tables and plots.\n"
+        "Exit status: 0 done, 2 bad input, 1 any other failure.\n\nOptions",
+        100);
       auto add = description.add_options();
-      add("output", options::value<std::string>()->value_name("DIR"), "write the results to this folder");
-      add("set", options::value<Words>()->value_name("\"NAME = VALUE\""), "override a parameter; may be repeated");
+      add("output", options::value<std::string>()->value_name("DIR"),
+          "write the results to this folder");
+      add("set", options::value<Words>()->value_name("\"NAME = VALUE\""),
+          "override a parameter; may be repeated");
       add("print-parameters", "print a .prm file with all parameters and their defaults");
       add("print-reference", "print the parameter reference in Markdown");
       add("version", "print the version");
@@ -40,7 +44,13 @@ namespace SuperLDG
       options::variables_map given;
       try
       {
-        options::store(options::command_line_parser(argc, argv).options(all).positional(options::positional_options_description().add("file", -1)).style(options::command_line_style::default_style & ~options::command_line_style::allow_guessing).run(), given);
+        options::store(options::command_line_parser(argc, argv)
+                         .options(all)
+                         .positional(options::positional_options_description().add("file", -1))
+                         .style(options::command_line_style::default_style &
+                                ~options::command_line_style::allow_guessing)
+                         .run(),
+                       given);
       }
       catch (const options::error &error)
       {
@@ -51,16 +61,20 @@ namespace SuperLDG
 
     void run_study(const options::variables_map &given)
     {
-      const auto words = [&](const std::string &name) { return given.count(name) != 0 ? given[name].as<Words>() : Words(); };
+      const auto words = [&](const std::string &name) {
+        return given.count(name) != 0 ? given[name].as<Words>() : Words();
+      };
       if (words("file").size() != 1)
-        throw InputError("Give one parameter file, not " + std::to_string(words("file").size()) + ". See 'superldg --help'.");
+        throw InputError("Give one parameter file, not " + std::to_string(words("file").size()) +
+                         ". See 'superldg --help'.");
       Study study;
       study.read(words("file")[0]);
       for (const std::string &assignment : words("set"))
       {
         const std::size_t equals = assignment.find('=');
         if (equals == std::string::npos)
-          throw InputError("--set needs 'NAME = VALUE', such as \"Mesh/Cells = 8, 16\", not '" + internal::abbreviate(assignment) + "'.");
+          throw InputError("--set needs 'NAME = VALUE', such as \"Mesh/Cells = 8, 16\", not '" +
+                           internal::abbreviate(assignment) + "'.");
         study.set(assignment.substr(0, equals), assignment.substr(equals + 1));
       }
       if (given.count("output") != 0)
@@ -85,7 +99,7 @@ namespace SuperLDG
       else
         run_study(given);
     }
-  }
+  } // namespace
 
   int run_program(const int argc, char **argv)
   {
@@ -104,10 +118,13 @@ namespace SuperLDG
       const bool is_bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
       const bool is_shared = is_bad_input || typeid(error) == typeid(std::runtime_error);
       if (world.rank() == 0 || !is_shared)
-        std::cerr << "Error: " << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "Out of memory." : error.what()) << std::endl;
+        std::cerr << "Error: "
+                  << (dynamic_cast<const std::bad_alloc *>(&error) != nullptr ? "Out of memory."
+                                                                              : error.what())
+                  << std::endl;
       if (!is_shared)
         world.abort(); // the other processes know nothing of it, and would wait
       return is_bad_input ? 2 : 1;
     }
   }
-}
+} // namespace SuperLDG

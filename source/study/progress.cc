@@ -14,12 +14,16 @@ namespace SuperLDG::internal
 
     std::string duration_text(const double seconds)
     {
-      return seconds < 100 ? fixed(std::max(seconds, 1.), 0) + " s" : (seconds < 6000 ? fixed(seconds / 60, 0) + " min" : fixed(seconds / 3600, 1) + " h");
+      return seconds < 100 ? fixed(std::max(seconds, 1.), 0) + " s"
+                           : (seconds < 6000 ? fixed(seconds / 60, 0) + " min"
+                                             : fixed(seconds / 3600, 1) + " h");
     }
-  }
+  } // namespace
 
   Progress::Progress(std::vector<double> costs, const bool enabled)
-    : costs(std::move(costs)), enabled(enabled && isatty(STDERR_FILENO) != 0), fractions(this->costs.size())
+    : costs(std::move(costs))
+    , enabled(enabled && isatty(STDERR_FILENO) != 0)
+    , fractions(this->costs.size())
   {}
 
   Progress::~Progress()
@@ -39,8 +43,12 @@ namespace SuperLDG::internal
       return;
     next_display = elapsed + 0.25;
     shown = true;
-    const double done = std::inner_product(costs.begin(), costs.end(), fractions.begin(), 0.) / std::accumulate(costs.begin(), costs.end(), 0.);
-    std::cerr << clear_line << std::count(fractions.begin(), fractions.end(), 1.) << " of " << costs.size() << " runs, " << fixed(100 * done, 0) << "%, "
-              << (done > 0 ? "about " + duration_text(elapsed * (1 - done) / done) + " left" : "estimating the time left") << std::flush;
+    const double done = std::inner_product(costs.begin(), costs.end(), fractions.begin(), 0.) /
+                        std::accumulate(costs.begin(), costs.end(), 0.);
+    std::cerr << clear_line << std::count(fractions.begin(), fractions.end(), 1.) << " of "
+              << costs.size() << " runs, " << fixed(100 * done, 0) << "%, "
+              << (done > 0 ? "about " + duration_text(elapsed * (1 - done) / done) + " left"
+                           : "estimating the time left")
+              << std::flush;
   }
-}
+} // namespace SuperLDG::internal

@@ -16,7 +16,9 @@ namespace SuperLDG::internal
     {
     public:
       explicit RunFiles(const RunContext &context)
-        : context(context), name(context.key.initial_data + "-k" + std::to_string(context.key.degree) + "-N" + std::to_string(context.key.cells))
+        : context(context)
+        , name(context.key.initial_data + "-k" + std::to_string(context.key.degree) + "-N" +
+               std::to_string(context.key.cells))
       {}
 
       template <typename Number>
@@ -30,15 +32,19 @@ namespace SuperLDG::internal
         stem << name << '-' << std::setw(4) << std::setfill('0') << time_index;
         if (settings.write_coefficients)
           communicator.collectively([&] {
-            const std::string part = communicator.size() > 1 ? "." + std::to_string(communicator.rank()) : "";
-            replace_file(settings.directory / ("coefficients-" + stem.str() + part + ".csv"), coefficients_text(comparison));
+            const std::string part =
+              communicator.size() > 1 ? "." + std::to_string(communicator.rank()) : "";
+            replace_file(settings.directory / ("coefficients-" + stem.str() + part + ".csv"),
+                         coefficients_text(comparison));
           });
         if (settings.field_format == "none")
           return;
         OutputFields fields{};
         communicator.collectively([&] { fields = output_fields(comparison); });
         series.resize(time_index);
-        series.emplace_back(fields.time, write_fields(fields, settings.field_format, settings.directory / ("solution-" + stem.str())));
+        series.emplace_back(fields.time,
+                            write_fields(fields, settings.field_format,
+                                         settings.directory / ("solution-" + stem.str())));
         communicator.collectively([&] {
           if (settings.field_format == "vtu" && communicator.rank() == 0)
             write_time_series(series, settings.directory / ("solution-" + name + ".pvd"));
@@ -57,7 +63,9 @@ namespace SuperLDG::internal
     {
     public:
       References(const RunContext &context, const DiscreteProblem<Number> &solution)
-        : context(context), solution(solution), degrees(reference_degrees(solution.problem, context.key.degree))
+        : context(context)
+        , solution(solution)
+        , degrees(reference_degrees(solution.problem, context.key.degree))
       {}
 
       /** Also sets `best` to the field that the errors refer to. */
@@ -74,7 +82,8 @@ namespace SuperLDG::internal
             const bool is_round_off = change <= 30 * error.round_off;
             converged = converged && (is_round_off || change <= reference_tolerance * error.value);
             // Without smoothness the references converge slowly, and one change says less.
-            (is_round_off ? error.round_off : error.unresolved) += (solution.problem.is_smooth() && converged ? 1 : 4) * change;
+            (is_round_off ? error.round_off : error.unresolved) +=
+              (solution.problem.is_smooth() && converged ? 1 : 4) * change;
             previous[name].value = error.value;
           }
           if (converged || first_needed + 2 == degrees.size())
@@ -91,10 +100,14 @@ namespace SuperLDG::internal
         auto &reference = references[index];
         if (!reference)
         {
-          typename DiscreteProblem<Number>::Choices choices{"gauss-radau", {}, {}, context.settings.solver == "amg"};
+          typename DiscreteProblem<Number>::Choices choices{
+            "gauss-radau", {}, {}, context.settings.solver == "amg"};
           choices.integrator.tolerance = context.settings.tolerance;
           choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
-          reference = std::make_unique<DiscreteProblem<Number>>(Space<Number>::on_box(solution.problem, solution.space.axes, degrees[index], context.communicator), solution.problem, choices);
+          reference = std::make_unique<DiscreteProblem<Number>>(
+            Space<Number>::on_box(solution.problem, solution.space.axes, degrees[index],
+                                  context.communicator),
+            solution.problem, choices);
         }
         reference->advance_to(solution.time);
         best = polynomial_field(solution.space, degrees[index], reference->u);
@@ -103,7 +116,8 @@ namespace SuperLDG::internal
         const Uncertainty of_reference = reference->uncertainty();
         uncertainty.round_off += of_reference.round_off + of_reference.drift;
         uncertainty.unresolved += of_reference.unresolved;
-        return evaluate_measures(solution.compare_with(best), context.settings.measures, uncertainty, degrees[index] + 1);
+        return evaluate_measures(solution.compare_with(best), context.settings.measures,
+                                 uncertainty, degrees[index] + 1);
       }
 
       const RunContext &context;
@@ -112,7 +126,7 @@ namespace SuperLDG::internal
       std::size_t first_needed = 0;
       std::map<std::size_t, std::unique_ptr<DiscreteProblem<Number>>> references;
     };
-  }
+  } // namespace
 
   std::vector<unsigned int> reference_degrees(const Problem &problem, const unsigned int degree)
   {
@@ -130,14 +144,23 @@ namespace SuperLDG::internal
     const RunKey &key = context.key;
     const Axes<Number> axes = settings.mesh.axes<Number>(key.cells, key.degree);
 
-    typename DiscreteProblem<Number>::Choices choices{key.initial_data, std::vector<Number>(settings.level_of_degree.at(key.degree), Number(1)), {}, settings.solver == "amg"};
-    for (std::size_t i = 0; i < std::min(choices.correction_weights.size(), settings.correction_weights.size()); ++i)
+    typename DiscreteProblem<Number>::Choices choices{
+      key.initial_data,
+      std::vector<Number>(settings.level_of_degree.at(key.degree), Number(1)),
+      {},
+      settings.solver == "amg"};
+    for (std::size_t i = 0;
+         i < std::min(choices.correction_weights.size(), settings.correction_weights.size()); ++i)
       choices.correction_weights[i] = constant_value<Number>(settings.correction_weights[i]);
     choices.integrator.method = settings.method;
     choices.integrator.step = settings.step_for(key, axes);
     choices.integrator.tolerance = settings.tolerance;
-    choices.integrator.progress = [progress = context.progress, end = constant_value<double>(settings.times.back())](const double time) { progress(time / end); };
-    return std::make_unique<DiscreteProblem<Number>>(Space<Number>::on_box(settings.problem, axes, key.degree, context.communicator), settings.problem, choices);
+    choices.integrator.progress = [progress = context.progress,
+                                   end = constant_value<double>(settings.times.back())](
+                                    const double time) { progress(time / end); };
+    return std::make_unique<DiscreteProblem<Number>>(
+      Space<Number>::on_box(settings.problem, axes, key.degree, context.communicator),
+      settings.problem, choices);
   }
 
   template <typename Number>
@@ -153,12 +176,24 @@ namespace SuperLDG::internal
     {
       solution->advance_to(constant_value<Number>(time));
       const KrylovStatistics &krylov = solution->krylov;
-      Row row{context.key.initial_data, context.key.degree, context.key.cells, to_double(solution->time), to_double(width_range(solution->space.axes).second), Precision<Number>::digits, solution->n_steps(), static_cast<double>(krylov.iterations) / std::max(1., static_cast<double>(krylov.solves)), {}};
+      Row row{context.key.initial_data,
+              context.key.degree,
+              context.key.cells,
+              to_double(solution->time),
+              to_double(width_range(solution->space.axes).second),
+              Precision<Number>::digits,
+              solution->n_steps(),
+              static_cast<double>(krylov.iterations) /
+                std::max(1., static_cast<double>(krylov.solves)),
+              {}};
 
       const bool is_known = problem.exact_solution || solution->time == 0;
       if (!is_known)
         row.errors = references.errors();
-      const Comparison<Number> comparison = solution->compare_with(is_known ? expression_field(solution->space, problem.exact_solution.value_or(problem.initial_value)) : references.best);
+      const Comparison<Number> comparison = solution->compare_with(
+        is_known ? expression_field(solution->space,
+                                    problem.exact_solution.value_or(problem.initial_value))
+                 : references.best);
       if (is_known)
         row.errors = evaluate_measures(comparison, settings.measures, solution->uncertainty());
 
@@ -171,8 +206,8 @@ namespace SuperLDG::internal
     return result;
   }
 
-#define INSTANTIATE(Number) \
-  template std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &); \
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &);                \
   template RunResult compute_run<Number>(const RunContext &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
-}
+} // namespace SuperLDG::internal

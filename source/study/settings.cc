@@ -29,9 +29,10 @@ namespace SuperLDG::internal
       names.insert(names.begin(), first);
       return names;
     }
-  }
+  } // namespace
 
-  Settings::Settings(const Parameters &parameters) : warnings(parameters.warnings)
+  Settings::Settings(const Parameters &parameters)
+    : warnings(parameters.warnings)
   {
     const EntryReader entries(parameters);
     const auto whole_number = [&](const std::string &path, const unsigned int greatest) {
@@ -45,9 +46,12 @@ namespace SuperLDG::internal
     }
     threads = entries.is("Threads", "auto") ? 0 : whole_number("Threads", 4096);
 
-    const std::vector<unsigned int> cells = entries.whole_numbers("Mesh/Cells", 1, max_cells), degrees = entries.whole_numbers("Discretization/Degrees", 0, max_degree);
+    const std::vector<unsigned int> cells = entries.whole_numbers("Mesh/Cells", 1, max_cells),
+                                    degrees = entries.whole_numbers("Discretization/Degrees", 0,
+                                                                    max_degree);
     read_mesh(entries);
-    const Domain domain{mesh.break_points_for(cells[0], degrees[0]), entries.expression("Problem/Final time", entries.constants)};
+    const Domain domain{mesh.break_points_for(cells[0], degrees[0]),
+                        entries.expression("Problem/Final time", entries.constants)};
     if (entries.number("Problem/Final time", domain.final_time) < 0)
       entries.fail("Problem/Final time", "it must not be negative.");
     for (unsigned int d = 0; d < mesh.dim; ++d)
@@ -68,7 +72,9 @@ namespace SuperLDG::internal
     if (const std::string limits = limits_of_theory(problem); !limits.empty())
       notes.push_back(limits);
     if (!problem.exact_solution)
-      notes.emplace_back("There is no exact solution: errors are measured against a computed reference solution of higher degree on the same mesh, raised until the printed digits no longer change.");
+      notes.emplace_back(
+        "There is no exact solution: errors are measured against a computed reference solution of "
+        "higher degree on the same mesh, raised until the printed digits no longer change.");
   }
 
   void Settings::read_mesh(const EntryReader &entries)
@@ -77,27 +83,38 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < mesh.dim; ++d)
     {
       const std::string suffix = d == 0 ? "" : std::string(" ") + "xyz"[d];
-      const std::string path = entries.text("Mesh/Break points" + suffix).empty() ? "Mesh/Break points" : "Mesh/Break points" + suffix;
-      const std::vector<Expression> &points = mesh.break_points[d] = entries.expressions(path, symbols);
+      const std::string path = entries.text("Mesh/Break points" + suffix).empty()
+                                 ? "Mesh/Break points"
+                                 : "Mesh/Break points" + suffix;
+      const std::vector<Expression> &points = mesh.break_points[d] =
+        entries.expressions(path, symbols);
       if (points.size() < 2)
         entries.fail(path, "give at least the two ends of the domain.");
       if (!points.front().is_constant() || !points.back().is_constant())
         entries.fail(path, "the ends of the domain must not depend on N or k.");
-      mesh.mapping[d] = entries.optional_expression("Mesh/Mapping" + suffix, mesh_symbols(entries.constants, static_cast<int>(d)));
+      mesh.mapping[d] = entries.optional_expression(
+        "Mesh/Mapping" + suffix, mesh_symbols(entries.constants, static_cast<int>(d)));
     }
     mesh.perturbation = entries.expression("Mesh/Perturbation", symbols);
-    mesh.seed = entries.whole_number("Mesh/Seed", entries.expression("Mesh/Seed", entries.constants), 0, std::uint64_t(1) << 53);
+    mesh.seed = entries.whole_number(
+      "Mesh/Seed", entries.expression("Mesh/Seed", entries.constants), 0, std::uint64_t(1) << 53);
   }
 
-  void Settings::read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees, const std::vector<unsigned int> &cells)
+  void Settings::read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
+                           const std::vector<unsigned int> &cells)
   {
     const std::string path = "Discretization/Initial data", obstacle = problem.why_no_corrections();
-    std::vector<std::string> starts = entries.choices(path, with(initial_data_registry().names(), "auto"));
+    std::vector<std::string> starts =
+      entries.choices(path, with(initial_data_registry().names(), "auto"));
     if (!obstacle.empty() && std::count(starts.begin(), starts.end(), "corrected") != 0)
-      entries.fail(path, "the correction functions of 'corrected' are not defined here: " + obstacle + ". Use gauss-radau or auto.");
+      entries.fail(path, "the correction functions of 'corrected' are not defined here: " +
+                           obstacle + ". Use gauss-radau or auto.");
     if (!obstacle.empty() && std::count(starts.begin(), starts.end(), "auto") != 0)
-      notes.push_back("The initial data are the Gauss-Radau projection (gauss-radau), because the correction functions are not defined: " + obstacle + ".");
-    std::replace(starts.begin(), starts.end(), std::string("auto"), std::string(obstacle.empty() ? "corrected" : "gauss-radau"));
+      notes.push_back("The initial data are the Gauss-Radau projection (gauss-radau), because the "
+                      "correction functions are not defined: " +
+                      obstacle + ".");
+    std::replace(starts.begin(), starts.end(), std::string("auto"),
+                 std::string(obstacle.empty() ? "corrected" : "gauss-radau"));
 
     for (const std::string &start : each_once(starts))
       for (const unsigned int degree : degrees)
@@ -109,12 +126,16 @@ namespace SuperLDG::internal
     {
       Symbols symbols = entries.constants;
       symbols["k"] = degree;
-      const auto level = entries.whole_number(level_path, entries.expression(level_path, symbols), 0, max_degree);
+      const auto level =
+        entries.whole_number(level_path, entries.expression(level_path, symbols), 0, max_degree);
       if (level > degree)
-        entries.fail(level_path, std::to_string(level) + " is above the degree " + std::to_string(degree) + ". For several degrees write min(" + std::to_string(level) + ", k).");
+        entries.fail(level_path, std::to_string(level) + " is above the degree " +
+                                   std::to_string(degree) + ". For several degrees write min(" +
+                                   std::to_string(level) + ", k).");
       level_of_degree[degree] = level;
     }
-    correction_weights = entries.expressions("Discretization/Correction weights", entries.constants);
+    correction_weights =
+      entries.expressions("Discretization/Correction weights", entries.constants);
     for (const Expression &weight : correction_weights)
       entries.number(weight.name(), weight);
   }
@@ -136,7 +157,8 @@ namespace SuperLDG::internal
     if (method != "auto")
       notes.push_back("The errors include the time error of " + method + ".");
 
-    tolerance = entries.number("Time/Tolerance", entries.expression("Time/Tolerance", entries.constants));
+    tolerance =
+      entries.number("Time/Tolerance", entries.expression("Time/Tolerance", entries.constants));
     if (tolerance < 0 || tolerance > 1e-3)
       entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
     solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
@@ -156,7 +178,9 @@ namespace SuperLDG::internal
     {
       const double value = entries.number("Output/Times", time);
       if (value < 0 || value > end)
-        entries.fail("Output/Times", general(value) + " is not between 0 and Problem/Final time = " + general(end) + ".");
+        entries.fail("Output/Times",
+                     general(value) + " is not between 0 and Problem/Final time = " + general(end) +
+                       ".");
       by_value.emplace(value, time);
     }
     for (const auto &entry : by_value)
@@ -164,10 +188,12 @@ namespace SuperLDG::internal
     if (times.empty())
       times.push_back(final_time);
     if (runs.size() * times.size() > max_rows)
-      entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) + " rows; the limit is " + std::to_string(max_rows) + ".");
+      entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) +
+                                   " rows; the limit is " + std::to_string(max_rows) + ".");
 
     directory = entries.text("Output/Directory");
-    measures = each_once(entries.choices("Output/Measures", with(measure_registry().names(), "all")));
+    measures =
+      each_once(entries.choices("Output/Measures", with(measure_registry().names(), "all")));
     if (std::count(measures.begin(), measures.end(), "all") != 0)
       measures = measure_registry().names();
     field_format = entries.choice("Output/Fields", {"none", "vtu", "gnuplot"});
@@ -181,12 +207,14 @@ namespace SuperLDG::internal
     if (!step)
       return std::nullopt;
     const auto [least, greatest] = width_range(axes);
-    const Number value = Evaluator<Number>(*step)({{least, greatest, key.cells, key.degree}});
+    const Number value =
+      Evaluator<Number>(*step)({{least, greatest, Number(key.cells), Number(key.degree)}});
     if (!is_finite(value) || !(value > 0))
       throw InputError("Time/Step must be positive, but is " + general(to_double(value)) + ".");
     return value;
   }
 
-#define INSTANTIATE(Number) template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;
+#define INSTANTIATE(Number)                                                                        \
+  template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
-}
+} // namespace SuperLDG::internal

@@ -25,12 +25,17 @@ namespace SuperLDG
     std::vector<ReportColumn> columns_of(const Settings &settings)
     {
       std::vector<ReportColumn> columns;
-      for (int component = solution_component; component < static_cast<int>(settings.problem.dim); ++component)
+      for (int component = solution_component; component < static_cast<int>(settings.problem.dim);
+           ++component)
         for (const std::string &measure : settings.measures)
         {
-          ReportColumn column{field_name(component, settings.problem.dim), measure, measure_registry().find(measure)->description, {}};
+          ReportColumn column{field_name(component, settings.problem.dim),
+                              measure,
+                              measure_registry().find(measure)->description,
+                              {}};
           for (const auto &[degree, level] : settings.level_of_degree)
-            if (const auto order = predicted_order(settings.problem, measure, component, degree, level))
+            if (const auto order =
+                  predicted_order(settings.problem, measure, component, degree, level))
               column.predicted_order[degree] = *order;
           columns.push_back(column);
         }
@@ -54,16 +59,28 @@ namespace SuperLDG
     Report empty_report(const Parameters &given, const Settings &settings)
     {
       const Parameters parameters = effective_parameters(given, settings.problem);
-      Report report{parameters.title, {}, settings.notes, columns_of(settings), parameters.text(false), {}};
-      report.parameters = "# All parameters of this run of SuperLDG " SUPERLDG_VERSION ".\n" + report.parameters;
-      report.problem.emplace_back("Equation", settings.problem.dim == 1 ? "u_t + a u_x + c u = (nu u_x)_x + f,  q = u_x" : "u_t + a . grad u + c u = div(nu grad u) + f,  q = grad u");
-      const std::map<std::string, std::string> always_shown = {{"Problem/Diffusion", " nu"}, {"Problem/Convection", " a"}, {"Problem/Reaction", " c"}, {"Problem/Source", " f"}, {"Problem/Final time", ""}, {"Boundary/Left", ""}, {"Boundary/Right", ""}, {"Mesh/Break points", ""}};
+      Report report{parameters.title,       {}, settings.notes, columns_of(settings),
+                    parameters.text(false), {}};
+      report.parameters =
+        "# All parameters of this run of SuperLDG " SUPERLDG_VERSION ".\n" + report.parameters;
+      report.problem.emplace_back("Equation",
+                                  settings.problem.dim == 1
+                                    ? "u_t + a u_x + c u = (nu u_x)_x + f,  q = u_x"
+                                    : "u_t + a . grad u + c u = div(nu grad u) + f,  q = grad u");
+      const std::map<std::string, std::string> always_shown = {
+        {"Problem/Diffusion", " nu"}, {"Problem/Convection", " a"}, {"Problem/Reaction", " c"},
+        {"Problem/Source", " f"},     {"Problem/Final time", ""},   {"Boundary/Left", ""},
+        {"Boundary/Right", ""},       {"Mesh/Break points", ""}};
       for (const ParameterEntry &entry : parameter_entries())
       {
         const std::string value = parameters.get(entry.path);
         const auto symbol = always_shown.find(entry.path);
-        if (symbol != always_shown.end() || (value != entry.default_value && entry.path.rfind("Output", 0) != 0 && entry.path != "Threads"))
-          report.problem.emplace_back(entry.path.substr(entry.path.find('/') + 1) + (symbol == always_shown.end() ? "" : symbol->second), value);
+        if (symbol != always_shown.end() ||
+            (value != entry.default_value && entry.path.rfind("Output", 0) != 0 &&
+             entry.path != "Threads"))
+          report.problem.emplace_back(entry.path.substr(entry.path.find('/') + 1) +
+                                        (symbol == always_shown.end() ? "" : symbol->second),
+                                      value);
       }
       for (const std::string &warning : settings.warnings)
         report.notes.push_back("Warning: " + warning);
@@ -76,9 +93,11 @@ namespace SuperLDG
       world.collectively([&] { check_runs(settings.emplace(parameters), world); });
       return *settings;
     }
-  }
+  } // namespace
 
-  Study::Study() : parameters(std::make_unique<Parameters>()) {}
+  Study::Study()
+    : parameters(std::make_unique<Parameters>())
+  {}
 
   Study::~Study() = default;
 
@@ -95,7 +114,8 @@ namespace SuperLDG
   std::vector<Row> Study::compute() const
   {
     const Communicator &world = running_processes();
-    return rows_of(run_sweep(checked_settings(*parameters, world), world, false, [](const std::vector<RunResult> & /*runs*/) {}));
+    return rows_of(run_sweep(checked_settings(*parameters, world), world, false,
+                             [](const std::vector<RunResult> & /*runs*/) {}));
   }
 
   std::vector<Row> Study::run(std::ostream &tables, std::ostream &warnings) const
@@ -130,4 +150,4 @@ namespace SuperLDG
     });
     return rows_of(runs);
   }
-}
+} // namespace SuperLDG

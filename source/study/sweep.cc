@@ -16,7 +16,9 @@ namespace SuperLDG::internal
   namespace
   {
     /** Ends a run when another has failed. */
-    struct Cancelled {};
+    struct Cancelled
+    {
+    };
 
     /** Say in which run an InputError arose. */
     template <typename Work>
@@ -28,7 +30,8 @@ namespace SuperLDG::internal
       }
       catch (const InputError &error)
       {
-        throw InputError(std::string(error.what()) + " (k = " + std::to_string(key.degree) + ", N = " + std::to_string(key.cells) + ")");
+        throw InputError(std::string(error.what()) + " (k = " + std::to_string(key.degree) +
+                         ", N = " + std::to_string(key.cells) + ")");
       }
     }
 
@@ -41,19 +44,29 @@ namespace SuperLDG::internal
     {
       std::vector<double> costs;
       for (const RunKey &key : settings.runs)
-        costs.push_back(std::pow(key.cells * (key.degree + 1.), settings.problem.dim + (settings.method == "auto" ? 0 : 2)) * (key.degree + 2));
+        costs.push_back(std::pow(key.cells * (key.degree + 1.),
+                                 settings.problem.dim + (settings.method == "auto" ? 0 : 2)) *
+                        (key.degree + 2));
       return costs;
     }
 
     class Sweep
     {
     public:
-      Sweep(const Settings &settings, const Communicator &world, const bool write_files, const SweepObserver &observer)
-        : settings(settings), world(world), write_files(write_files), observer(observer), progress(costs_of(settings), world.rank() == 0), waiting(settings.runs.size())
+      Sweep(const Settings &settings, const Communicator &world, const bool write_files,
+            const SweepObserver &observer)
+        : settings(settings)
+        , world(world)
+        , write_files(write_files)
+        , observer(observer)
+        , progress(costs_of(settings), world.rank() == 0)
+        , waiting(settings.runs.size())
       {
         const std::vector<double> costs = costs_of(settings);
         std::iota(waiting.begin(), waiting.end(), 0);
-        std::stable_sort(waiting.begin(), waiting.end(), [&](const std::size_t a, const std::size_t b) { return costs[a] < costs[b]; });
+        std::stable_sort(
+          waiting.begin(), waiting.end(),
+          [&](const std::size_t a, const std::size_t b) { return costs[a] < costs[b]; });
       }
 
       /** One worker starts with the cheap runs, for early rows; the rest with the dear ones. */
@@ -78,7 +91,7 @@ namespace SuperLDG::internal
           std::vector<std::string> round(1);
           if (share_runs)
           {
-            
+
             try
             {
               if (first + world.rank() < waiting.size())
@@ -111,8 +124,6 @@ namespace SuperLDG::internal
         return list;
       }
 
-      
-
     private:
       RunResult compute(const std::size_t run)
       {
@@ -122,7 +133,11 @@ namespace SuperLDG::internal
           progress.update(run, 0.95 * fraction);
         };
         RunResult result;
-        for_run(settings.runs[run], [&] { result = compute_run_in_due_precision({settings, settings.runs[run], mesh_owners(settings, world), report_progress, write_files}); });
+        for_run(settings.runs[run], [&] {
+          result = compute_run_in_due_precision({settings, settings.runs[run],
+                                                 mesh_owners(settings, world), report_progress,
+                                                 write_files});
+        });
         return result;
       }
 
@@ -130,7 +145,8 @@ namespace SuperLDG::internal
       {
         progress.update(run, 1);
         finished[run] = std::move(result);
-        if (world.rank() == 0) observer(results());
+        if (world.rank() == 0)
+          observer(results());
       }
 
       void work(const bool cheap_first)
@@ -175,7 +191,7 @@ namespace SuperLDG::internal
       std::mutex mutex;
       std::deque<std::size_t> waiting;
       std::map<std::size_t, RunResult> finished;
-      
+
       std::exception_ptr failure;
       std::atomic<bool> cancelled = false;
     };
@@ -183,40 +199,56 @@ namespace SuperLDG::internal
     unsigned int count_workers(const Settings &settings)
     {
       // Trilinos and MPI are used from the main thread only.
-      if (settings.problem.dim > 1 && (settings.solver == "amg" || !settings.problem.has_constant_coefficients()))
+      if (settings.problem.dim > 1 &&
+          (settings.solver == "amg" || !settings.problem.has_constant_coefficients()))
         return 1;
       double largest = 1;
       for (const RunKey &key : settings.runs)
-        largest = std::max(largest, estimate_memory(settings, key, settings.digits == 0 ? 30 : settings.digits, 1));
-      const double wanted = settings.threads == 0 ? dealii::MultithreadInfo::n_threads() : settings.threads;
-      return static_cast<unsigned int>(std::max(1., std::min({wanted, static_cast<double>(settings.runs.size()), available_memory() / largest})));
+        largest = std::max(
+          largest, estimate_memory(settings, key, settings.digits == 0 ? 30 : settings.digits, 1));
+      const double wanted =
+        settings.threads == 0 ? dealii::MultithreadInfo::n_threads() : settings.threads;
+      return static_cast<unsigned int>(
+        std::max(1., std::min({wanted, static_cast<double>(settings.runs.size()),
+                               available_memory() / largest})));
     }
-  }
+  } // namespace
 
   void check_runs(const Settings &settings, const Communicator &world)
   {
     const unsigned int n_processes = mesh_owners(settings, world).size();
     if (n_processes > 1 && (settings.solver == "direct" || settings.method != "auto"))
-      throw InputError("On several processes, 2D and 3D need Time/Method = auto and Time/Solver = auto or amg.");
+      throw InputError(
+        "On several processes, 2D and 3D need Time/Method = auto and Time/Solver = auto or amg.");
     const double available = available_memory();
     for (const RunKey &key : settings.runs)
       for_run(key, [&] {
-        const double needed = estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits, n_processes);
+        const double needed =
+          estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits, n_processes);
         if (needed > available)
-          throw InputError("The run needs an estimated " + general(needed / 1e9, 3) + " GB of memory for each process, but only " + general(available / 1e9, 3) + " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
+          throw InputError("The run needs an estimated " + general(needed / 1e9, 3) +
+                           " GB of memory for each process, but only " +
+                           general(available / 1e9, 3) +
+                           " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
         if (std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > 2e9)
           throw InputError("The run has more than the limit of 2e9 unknowns.");
       });
 
-    for (auto key = settings.runs.rbegin(); key != settings.runs.rend() && key->initial_data == settings.runs.back().initial_data; ++key)
+    for (auto key = settings.runs.rbegin();
+         key != settings.runs.rend() && key->initial_data == settings.runs.back().initial_data;
+         ++key)
     {
       settings.mesh.axes<DoubleDouble>(key->cells, key->degree);
       if (settings.method != "auto")
-        for_run(*key, [&] { set_up_run<double>({settings, *key, single_process()})->check_span(constant_value<double>(settings.times.back())); });
+        for_run(*key, [&] {
+          set_up_run<double>({settings, *key, single_process()})
+            ->check_span(constant_value<double>(settings.times.back()));
+        });
     }
   }
 
-  std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world, const bool write_files, const SweepObserver &observer)
+  std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world,
+                                   const bool write_files, const SweepObserver &observer)
   {
     Sweep sweep(settings, world, write_files, observer);
     if (world.size() > 1)
@@ -225,4 +257,4 @@ namespace SuperLDG::internal
       sweep.on_threads(count_workers(settings));
     return sweep.results();
   }
-}
+} // namespace SuperLDG::internal

@@ -43,14 +43,16 @@ namespace SuperLDG::internal
       void check_span(const double duration) const override
       {
         if (duration / longest_step > max_explicit_steps)
-          throw InputError("Time/Step asks for " + scientific(duration / longest_step, 1) + " explicit steps; the limit is " + scientific(max_explicit_steps, 0) + ". Use Time/Method = auto.");
+          throw InputError("Time/Step asks for " + scientific(duration / longest_step, 1) +
+                           " explicit steps; the limit is " + scientific(max_explicit_steps, 0) +
+                           ". Use Time/Method = auto.");
       }
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
         const double count =
           std::max(1., std::ceil(to_double(to - from) / longest_step * (1 - 1e-13)));
-check_span(to_double(to));
+        check_span(to_double(to));
         for_each_data_piece<Number>(
           system, from, to, [this](const DataPiece<Number> &piece) { pieces.push_back(piece); });
         const Number length = (to - from) / count;

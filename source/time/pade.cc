@@ -139,7 +139,8 @@ namespace SuperLDG::internal
             add_scaled<Number>(-table.weights[i].im, increment.im, u);
           }
           // The final number of steps is not known yet; it is mostly near eight.
-          progress(to_double(piece.begin) + to_double(piece.length) * (1 - 8. / (8 + static_cast<double>(n + step))));
+          progress(to_double(piece.begin) +
+                   to_double(piece.length) * (1 - 8. / (8 + static_cast<double>(n + step))));
         }
         return u;
       }

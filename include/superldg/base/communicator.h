@@ -24,9 +24,9 @@ namespace SuperLDG::internal
     }
 
     /** End all processes at once, if there are others. */
- virtual void abort() const {}
+    virtual void abort() const {}
 
- /** Do local work. If it throws on any process, then all throw the same error. */
+    /** Do local work. If it throws on any process, then all throw the same error. */
     void collectively(const std::function<void()> &work) const;
   };
 
@@ -41,6 +41,6 @@ namespace SuperLDG::internal
   /** MPI_COMM_WORLD. Starts MPI. */
   const Communicator &all_processes();
 
- /** All processes if MPI runs, else this one. */
- const Communicator &running_processes();
+  /** All processes if MPI runs, else this one. */
+  const Communicator &running_processes();
 } // namespace SuperLDG::internal

@@ -18,4 +18,4 @@ namespace SuperLDG::internal
 
   /** A reader finds the old contents or the new, never a part. */
   void replace_file(const std::filesystem::path &path, const std::string &contents);
-}
+} // namespace SuperLDG::internal

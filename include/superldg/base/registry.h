@@ -16,7 +16,8 @@ namespace SuperLDG::internal
     /** Names go into column heads and file names, so they are kept plain. */
     void add(const Plugin &plugin)
     {
-      if (plugin.name.empty() || plugin.name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") != std::string::npos)
+      if (plugin.name.empty() || plugin.name.find_first_not_of(
+                                   "abcdefghijklmnopqrstuvwxyz0123456789_-") != std::string::npos)
         throw InputError("The name '" + plugin.name + "' may hold only a-z, 0-9, '_' and '-'.");
       if (find(plugin.name) != nullptr || plugin.name == "auto" || plugin.name == "all")
         throw InputError("The name '" + plugin.name + "' is taken.");
@@ -42,4 +43,4 @@ namespace SuperLDG::internal
   private:
     std::deque<Plugin> plugins;
   };
-}
+} // namespace SuperLDG::internal

@@ -20,7 +20,10 @@ namespace SuperLDG::internal
     /** The correction level of the interpolant, if that is defined. */
     std::optional<unsigned int> level;
 
-    const std::vector<Number> &coefficients(const int component) const { return component == solution_component ? u : q[component]; }
+    const std::vector<Number> &coefficients(const int component) const
+    {
+      return component == solution_component ? u : q[component];
+    }
   };
 
   /** The CellError of one field, moved from cell to cell. */
@@ -29,7 +32,8 @@ namespace SuperLDG::internal
   {
   public:
     /** Without a quadrature it gives point values only. */
- FieldError(const Comparison<Number> &comparison, const AdaptedQuadrature<Number> *quadrature, int component);
+    FieldError(const Comparison<Number> &comparison, const AdaptedQuadrature<Number> *quadrature,
+               int component);
 
     void reinit(std::size_t new_cell);
 
@@ -38,8 +42,14 @@ namespace SuperLDG::internal
 
     unsigned int dimension() const override { return grid.dim; }
     unsigned int degree() const override { return grid.degree; }
-    Number width(const unsigned int d) const override { return comparison.space.interval(cell, d).width; }
-    Side trace_end(const unsigned int d) const override { return comparison.problem.trace_end(component, d); }
+    Number width(const unsigned int d) const override
+    {
+      return comparison.space.interval(cell, d).width;
+    }
+    Side trace_end(const unsigned int d) const override
+    {
+      return comparison.problem.trace_end(component, d);
+    }
 
     std::vector<Number> values(const std::vector<Number> &unit_points) override;
     std::vector<Number> at_radau_points() override;
@@ -71,4 +81,4 @@ namespace SuperLDG::internal
     std::optional<std::array<Number, 2>> known_moments;
     Samples<Number> exact_samples, computed_samples;
   };
-}
+} // namespace SuperLDG::internal

@@ -91,13 +91,16 @@ namespace SuperLDG
     struct Measure : MeasureInfo
     {
       template <typename Rule>
-      Measure(const MeasureInfo &info, const Rule &rule) : MeasureInfo(info), rules(rule, rule, rule) {}
+      Measure(const MeasureInfo &info, const Rule &rule)
+        : MeasureInfo(info)
+        , rules(rule, rule, rule)
+      {}
 
       std::tuple<MeasureRule<double>, MeasureRule<DoubleDouble>, MeasureRule<Float100>> rules;
     };
 
     Registry<Measure> &measure_registry();
-  }
+  } // namespace internal
 
   /**
    * Add a measure, which `Output/Measures` then selects by name. @p rule takes a CellError in any
@@ -109,4 +112,4 @@ namespace SuperLDG
   {
     internal::measure_registry().add({info, rule});
   }
-}
+} // namespace SuperLDG

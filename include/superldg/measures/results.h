@@ -60,11 +60,12 @@ namespace SuperLDG
     /** "u", "q", or "qx", "qy" and "qz". */
     std::string field_name(int component, unsigned int dim);
 
-    /** Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend. */
+    /** Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
+     */
     void compute_orders(std::vector<RunResult> &runs);
 
     /** Text that deserialize() turns into the same result, for sending between processes. */
     std::string serialize(const RunResult &result);
     RunResult deserialize(const std::string &text);
-  }
-}
+  } // namespace internal
+} // namespace SuperLDG

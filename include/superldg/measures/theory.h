@@ -5,11 +5,12 @@
 namespace SuperLDG::internal
 {
   /** The order of a measure that theory predicts for the corrected start, if it predicts one. */
-  std::optional<double> predicted_order(const Problem &problem, const std::string &measure, int component, unsigned int degree, unsigned int level);
+  std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
+                                        int component, unsigned int degree, unsigned int level);
 
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &problem);
 
   /** Whether the scheme makes this error zero whatever the solution. */
   bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);
-}
+} // namespace SuperLDG::internal

@@ -54,23 +54,26 @@ namespace SuperLDG
     struct InitialData
     {
       template <typename Rule>
-      InitialData(std::string name, const Rule &rule) : name(std::move(name)), rules(rule, rule, rule) {}
+      InitialData(std::string name, const Rule &rule)
+        : name(std::move(name))
+        , rules(rule, rule, rule)
+      {}
 
       std::string name;
       std::tuple<InitialRule<double>, InitialRule<DoubleDouble>, InitialRule<Float100>> rules;
     };
 
     Registry<InitialData> &initial_data_registry();
-  }
+  } // namespace internal
 
   /**
    * Add an initial discretization, which `Discretization/Initial data` then selects by @p name.
-   * @p rule takes an InitialCell in any working precision (`[](auto &cell) { ... }`) and returns the
-   * cell's coefficients. Runs may call it from several threads at once.
+   * @p rule takes an InitialCell in any working precision (`[](auto &cell) { ... }`) and returns
+   * the cell's coefficients. Runs may call it from several threads at once.
    */
   template <typename Rule>
   void register_initial_data(const std::string &name, const Rule &rule)
   {
     internal::initial_data_registry().add({name, rule});
   }
-}
+} // namespace SuperLDG

@@ -24,12 +24,14 @@ namespace SuperLDG::internal
    * Write STEM.vtu or STEM.gnuplot through DataOut. Several processes write a part each, and
    * STEM.pvtu. Returns the name of the file to open.
    */
-  std::string write_fields(const OutputFields &fields, const std::string &format, const std::filesystem::path &stem);
+  std::string write_fields(const OutputFields &fields, const std::string &format,
+                           const std::filesystem::path &stem);
 
   /** Write the PVD file that lists the files of a run with their times. */
-  void write_time_series(const std::vector<std::pair<double, std::string>> &files, const std::filesystem::path &path);
+  void write_time_series(const std::vector<std::pair<double, std::string>> &files,
+                         const std::filesystem::path &path);
 
   /** A CSV table of the cells and the Legendre coefficients of u_h and q_h, with all digits. */
   template <typename Number>
   std::string coefficients_text(const Comparison<Number> &comparison);
-}
+} // namespace SuperLDG::internal

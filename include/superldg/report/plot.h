@@ -7,7 +7,12 @@ namespace SuperLDG::internal
 {
   struct Series
   {
-    enum class Line { solid, dashed, none };
+    enum class Line
+    {
+      solid,
+      dashed,
+      none
+    };
 
     std::string label; ///< Empty for none in the legend.
     std::vector<std::pair<double, double>> points;
@@ -38,4 +43,4 @@ namespace SuperLDG::internal
     /** Needs at least one point. */
     std::string svg() const;
   };
-}
+} // namespace SuperLDG::internal

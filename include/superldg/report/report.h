@@ -51,4 +51,4 @@ namespace SuperLDG::internal
 
   /** Write the tables, the plots and report.html. */
   void write_report(const Report &report, const std::filesystem::path &directory);
-}
+} // namespace SuperLDG::internal

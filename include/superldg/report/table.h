@@ -35,4 +35,4 @@ namespace SuperLDG::internal
 
   /** The report's notes, and the key to the marks that its tables use. */
   std::vector<std::string> notes_of(const Report &report);
-}
+} // namespace SuperLDG::internal

@@ -20,8 +20,6 @@ namespace SuperLDG::internal
 
     Number volume(std::size_t cell) const;
 
-    
-
     /** The coefficients of the ghost cells. Collective. */
     std::vector<Number> ghost_values(const std::vector<Number> &owned) const;
 

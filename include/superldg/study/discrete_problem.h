@@ -17,7 +17,7 @@ namespace SuperLDG::internal
       std::string initial_data = "corrected";
       std::vector<Number> correction_weights; ///< One for each level.
       IntegratorSettings<Number> integrator;
-      bool use_multigrid = false;             ///< Also where a direct solver would do.
+      bool use_multigrid = false; ///< Also where a direct solver would do.
     };
 
     /** Assemble, and discretize the initial value. */
@@ -31,9 +31,13 @@ namespace SuperLDG::internal
 
     Uncertainty uncertainty() const;
     void check_span(const double duration) const { integrator->check_span(duration); }
- std::size_t n_steps() const { return integrator->n_steps; }
+    std::size_t n_steps() const { return integrator->n_steps; }
 
-    void apply(const std::vector<Number> &state, const std::vector<Number> &data, std::vector<Number> &rate) const override { ldg.apply(state, data, rate); }
+    void apply(const std::vector<Number> &state, const std::vector<Number> &data,
+               std::vector<Number> &rate) const override
+    {
+      ldg.apply(state, data, rate);
+    }
     DataSample<Number> data(const Number &at) const override { return problem_data.at(at, scale); }
     bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
     const Resolvent<Number> &resolvent() const override;
@@ -61,4 +65,4 @@ namespace SuperLDG::internal
     std::unique_ptr<Integrator<Number>> integrator;
     Uncertainty initial_uncertainty;
   };
-}
+} // namespace SuperLDG::internal

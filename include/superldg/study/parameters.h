@@ -64,4 +64,4 @@ namespace SuperLDG::internal
     std::unique_ptr<Handler> handler;
     std::map<std::string, std::string> places;
   };
-}
+} // namespace SuperLDG::internal

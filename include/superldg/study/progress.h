@@ -6,7 +6,8 @@
 
 namespace SuperLDG::internal
 {
-  /** A line on standard error with the time left. It shows after two seconds, on a terminal only. */
+  /** A line on standard error with the time left. It shows after two seconds, on a terminal only.
+   */
   class Progress
   {
   public:
@@ -28,4 +29,4 @@ namespace SuperLDG::internal
     double next_display = 2;
     bool shown = false;
   };
-}
+} // namespace SuperLDG::internal

@@ -33,4 +33,4 @@ namespace SuperLDG::internal
 
   /** The degrees of the reference solutions for a problem without an exact one. */
   std::vector<unsigned int> reference_degrees(const Problem &problem, unsigned int degree);
-}
+} // namespace SuperLDG::internal

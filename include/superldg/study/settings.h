@@ -51,11 +51,13 @@ namespace SuperLDG::internal
 
   private:
     void read_mesh(const EntryReader &entries);
-    void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees, const std::vector<unsigned int> &cells);
+    void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
+                   const std::vector<unsigned int> &cells);
     void read_time(const EntryReader &entries, const Expression &final_time);
     void read_output(const EntryReader &entries, const Expression &final_time);
   };
 
   /** The subsections Problem and Boundary, and the flux. */
-  Problem read_problem(const EntryReader &entries, unsigned int dim, const Domain &domain, std::vector<std::string> &warnings);
-}
+  Problem read_problem(const EntryReader &entries, unsigned int dim, const Domain &domain,
+                       std::vector<std::string> &warnings);
+} // namespace SuperLDG::internal

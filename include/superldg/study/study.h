@@ -33,7 +33,8 @@ namespace SuperLDG
     /** Compute the rows of errors.csv, on every process. Writes no file. */
     std::vector<Row> compute() const;
 
-    /** Do what the program does: compute, write the files, and print the tables and the warnings. */
+    /** Do what the program does: compute, write the files, and print the tables and the warnings.
+     */
     std::vector<Row> run(std::ostream &tables, std::ostream &warnings) const;
 
   private:
@@ -45,4 +46,4 @@ namespace SuperLDG
    * discretizations. Returns the exit status: 0 when done, 2 for bad input, 1 for another failure.
    */
   int run_program(int argc, char **argv);
-}
+} // namespace SuperLDG

@@ -9,12 +9,14 @@ namespace SuperLDG::internal
   /** Throws an InputError if some run has a bad mesh or step, or would not fit in memory. */
   void check_runs(const Settings &settings, const Communicator &world);
 
-  /** Receives the runs that are finished so far, in the order of the settings, with their orders. */
+  /** Receives the runs that are finished so far, in the order of the settings, with their orders.
+   */
   using SweepObserver = std::function<void(const std::vector<RunResult> &)>;
 
   /**
    * Compute all runs. In 1D they are shared between the threads and the processes; in 2D and 3D the
    * processes share the mesh of each. The observer is called on the first process.
    */
-  std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world, bool write_files, const SweepObserver &observer);
-}
+  std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world,
+                                   bool write_files, const SweepObserver &observer);
+} // namespace SuperLDG::internal

@@ -33,9 +33,9 @@ namespace SuperLDG::internal
     virtual void advance(std::vector<Number> &u, const Number &from, const Number &to) = 0;
 
     /** Throws an InputError if this much time would take too many steps. */
- virtual void check_span(double /*duration*/) const {}
+    virtual void check_span(double /*duration*/) const {}
 
- /** The accepted steps so far. */
+    /** The accepted steps so far. */
     std::size_t n_steps = 0;
 
     /** An estimate of the error that time stepping has left in u; empty if there is none. */
