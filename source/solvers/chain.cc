@@ -216,6 +216,7 @@ namespace SuperLDG::internal
     {
     public:
       explicit ChainResolvent(const LDGOperator<Number> &ldg)
+        : ldg(ldg)
       {
         const Grid &grid = *ldg.space.grid;
         const SystemMatrix<Number> system = ldg.system_matrix();
@@ -246,15 +247,24 @@ namespace SuperLDG::internal
                                    {{split(1).column, split(2).column}},
                                    {{split(3).row, split(4).row}}});
         }
+        for (const CellKind<Number> &kind : chain.kinds)
+          largest_rate = std::max(largest_rate, max_norm(kind.own.storage()));
       }
 
       std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const override
       {
-        return std::make_unique<ChainSolver<Number>>(chain, shift);
+        // Unrefined, the round-off would grow like 1/h^2, and only shorter steps would lower it.
+        constexpr double harmless_condition = 1e4;
+        auto solver = std::make_unique<ChainSolver<Number>>(chain, shift);
+        if (largest_rate < harmless_condition * modulus(shift))
+          return solver;
+        return make_refined_solver<Number>(ldg, shift, std::move(solver));
       }
 
     private:
+      const LDGOperator<Number> &ldg;
       Chain<Number> chain;
+      double largest_rate = 0;
     };
   } // namespace
 

@@ -56,7 +56,6 @@ namespace SuperLDG::internal
       explicit Matrices(const LDGOperator<Number> &ldg)
       {
         const Grid &grid = *ldg.space.grid;
-        require_mpi();
         communicator = grid.communicator->size() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF;
         for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
           for (const auto index : grid.dof_indices(cell))
@@ -313,6 +312,7 @@ namespace SuperLDG::internal
                                                               const double tolerance,
                                                               KrylovStatistics &statistics)
   {
+    require_mpi(); // Trilinos needs it on one process too
     return std::make_unique<MultigridResolvent>(ldg, tolerance, statistics);
   }
 

@@ -4,15 +4,15 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    template <typename Number>
+    template <typename Number, typename Rough>
     class RefinedSolver : public ShiftedSolver<Number>
     {
     public:
-      RefinedSolver(const LDGOperator<Number> &ldg, const Resolvent<double> &resolvent,
-                    const Complex<Number> &shift)
+      RefinedSolver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+                    std::unique_ptr<ShiftedSolver<Rough>> approximate)
         : ldg(ldg)
         , shift(shift)
-        , approximate(resolvent.at({to_double(shift.re), to_double(shift.im)}))
+        , approximate(std::move(approximate))
       {}
 
       void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const override
@@ -22,11 +22,11 @@ namespace SuperLDG::internal
         x.re.assign(n, Number(0));
         x.im.assign(n, Number(0));
         ComplexVector<Number> residual = b;
-        ComplexVector<double> rounded, correction;
+        ComplexVector<Rough> rounded, correction;
         for (double first = 0, previous = 0;;)
         {
-          rounded.re = std::vector<double>(residual.re.begin(), residual.re.end());
-          rounded.im = std::vector<double>(residual.im.begin(), residual.im.end());
+          rounded.re = std::vector<Rough>(residual.re.begin(), residual.re.end());
+          rounded.im = std::vector<Rough>(residual.im.begin(), residual.im.end());
           approximate->solve(rounded, correction);
           for (std::size_t i = 0; i < n; ++i)
           {
@@ -60,7 +60,7 @@ namespace SuperLDG::internal
     private:
       const LDGOperator<Number> &ldg;
       Complex<Number> shift;
-      std::unique_ptr<ShiftedSolver<double>> approximate;
+      std::unique_ptr<ShiftedSolver<Rough>> approximate;
     };
 
     template <typename Number>
@@ -75,7 +75,8 @@ namespace SuperLDG::internal
 
       std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const override
       {
-        return std::make_unique<RefinedSolver<Number>>(ldg, *approximate, shift);
+        return std::make_unique<RefinedSolver<Number, double>>(
+          ldg, shift, approximate->at({to_double(shift.re), to_double(shift.im)}));
       }
 
     private:
@@ -95,7 +96,17 @@ namespace SuperLDG::internal
       return std::make_unique<RefinedResolvent<Number>>(ldg, std::move(approximate));
   }
 
+  template <typename Number>
+  std::unique_ptr<ShiftedSolver<Number>>
+  make_refined_solver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+                      std::unique_ptr<ShiftedSolver<Number>> solver)
+  {
+    return std::make_unique<RefinedSolver<Number, Number>>(ldg, shift, std::move(solver));
+  }
+
 #define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<ShiftedSolver<Number>> make_refined_solver(                             \
+    const LDGOperator<Number> &, const Complex<Number> &, std::unique_ptr<ShiftedSolver<Number>>); \
   template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \
     const LDGOperator<Number> &, std::unique_ptr<Resolvent<double>>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

@@ -165,8 +165,15 @@ namespace SuperLDG::internal
     const auto copier = [&](const CopyData &copy) {
       if (!first_failure)
         first_failure = copy.failure;
-      if (!first_failure && copy.data.has_value())
-        workers.copier(copy.data);
+      try
+      {
+        if (!first_failure && copy.data.has_value())
+          workers.copier(copy.data);
+      }
+      catch (...)
+      {
+        first_failure = std::current_exception();
+      }
     };
     dealii::MeshWorker::mesh_loop(
       dof_handler.begin_active(), dof_handler.end(), cell_worker, copier, NoScratch(), CopyData(),

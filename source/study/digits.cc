@@ -31,14 +31,17 @@ namespace SuperLDG::internal
      */
     double least_plausible_error(const Row &row, const double scale)
     {
-      double least = HUGE_VAL, largest = 0;
+      double least = HUGE_VAL, largest = 0, largest_of_any = 0;
       for (const auto &[name, error] : row.errors)
         if (error.is_reliable())
         {
           least = std::min(least, error.value);
+          largest_of_any = std::max(largest_of_any, error.value);
           if (name[0] == 'u' && name != "u_dx_radau")
             largest = std::max(largest, error.value);
         }
+      if (largest == 0)
+        largest = largest_of_any;
       return 1e-4 * std::min(least, largest * largest / std::max(scale, largest + 1e-300));
     }
 

@@ -30,38 +30,46 @@ namespace SuperLDG::internal
                          .wave_number(space));
     });
     scale = communicator().max(max_norm(u));
-    bound_frequency(communicator().max(wave_number));
+    bound_rates(communicator().max(wave_number));
     integrator = make_integrator(*this, choices.integrator);
   }
 
   template <typename Number>
-  void DiscreteProblem<Number>::bound_frequency(const double wave_number)
+  void DiscreteProblem<Number>::bound_rates(const double wave_number)
   {
     const Grid &grid = *space.grid;
     const auto range = [&](const Expression &coefficient) {
       const Sampler<Number> sampler = expression_field(space, coefficient)({MultiIndex{}});
       Samples<Number> samples;
-      std::pair<double, double> found(HUGE_VAL, 0);
+      std::pair<double, double> found(HUGE_VAL, -HUGE_VAL);
       for (std::size_t cell = 0;
            cell < grid.n_owned_cells && (cell == 0 || !coefficient.is_constant()); ++cell)
       {
         sampler(cell, tensor_points<Number>(grid.dim, {Number(0.5)}), 0, samples);
-        found = {std::min(found.first, magnitude(samples[0][0])),
-                 std::max(found.second, magnitude(samples[0][0]))};
+        found = {std::min(found.first, to_double(samples[0][0])),
+                 std::max(found.second, to_double(samples[0][0]))};
       }
       return found;
     };
-    double speed = 0, diffusion = 0;
+    double speed = 0, diffusion = 0, growth = 0;
     communicator().collectively([&] {
       diffusion = range(problem.diffusion).first;
+      growth = std::max(0., -range(problem.reaction).first);
       for (unsigned int d = 0; d < grid.dim; ++d)
-        speed += range(problem.convection[d]).second;
+      {
+        const auto [least, greatest] = range(problem.convection[d]);
+        speed += std::max({0., -least, greatest});
+      }
     });
     speed = communicator().max(speed);
-    diffusion = -communicator().max(-diffusion);
+    diffusion = std::abs(communicator().max(-diffusion));
+    growth = communicator().max(growth);
+    if (growth > 0)
+      amplification.emplace(*this, grid.dofs_per_cell, growth);
     // A wave of number w has the frequency a w, and diffusion damps it by exp(-nu w^2 t).
     choices.integrator.frequency = [=](const double duration) {
-      return speed * std::min(wave_number, std::sqrt(-std::log(Precision<Number>::epsilon) /
+      return growth +
+             speed * std::min(wave_number, std::sqrt(-std::log(Precision<Number>::epsilon) /
                                                      (diffusion * duration)));
     };
   }
@@ -85,6 +93,13 @@ namespace SuperLDG::internal
   template <typename Number>
   void DiscreteProblem<Number>::advance_to(const Number &new_time)
   {
+    if (new_time > time && amplification)
+    {
+      const double before =
+        std::exchange(integrator->amplification, amplification->advance(time, new_time));
+      for (Number &entry : integrator->error)
+        entry *= integrator->amplification / before;
+    }
     if (new_time > time)
       integrator->advance(u, time, new_time);
     time = new_time;
@@ -116,6 +131,14 @@ namespace SuperLDG::internal
                                            problem_data.source_unresolved * duration);
     result.drift = communicator().max(to_values * max_norm(integrator->error) +
                                       problem_data.source_noise * duration);
+    if (const double gain = integrator->amplification; gain > 1)
+    {
+      result.unresolved += (gain - 1) * communicator().max(initial_uncertainty.unresolved);
+      result.drift +=
+        (gain - 1) *
+        communicator().max((2 + grid.degree) * initial_uncertainty.round_off +
+                           problem_data.source_noise * duration / std::max(1., std::log(gain)));
+    }
     if (integrator->n_steps == 0 || !problem.has_diffusion())
       return result;
 

@@ -43,7 +43,7 @@ namespace SuperLDG::internal
         : system(system)
         , frequency(settings.frequency)
         , progress(settings.progress)
-        , tolerance(std::max(settings.tolerance, 32 * Precision<Number>::epsilon))
+        , tolerance(std::max(settings.tolerance, 256 * Precision<Number>::epsilon))
         , table(PadeTable<Number>::get(degree_for(tolerance)))
       {}
 
@@ -85,7 +85,7 @@ namespace SuperLDG::internal
                              general(to_double(piece.begin + piece.length)) + ".");
           const double bound = tolerance * std::max({scale, norm(u), size});
           const bool stalled_at_round_off =
-            difference < 1e4 * bound && difference > previous_difference / 4;
+            difference < 1e3 * bound * this->amplification && difference > previous_difference / 4;
           if (difference <= bound || stalled_at_round_off)
           {
             scale = std::max({scale, norm(u), size});

@@ -56,13 +56,15 @@ namespace SuperLDG::internal
     void apply(const std::vector<Number> &u, const std::vector<Number> &data,
                std::vector<Number> &rate) const;
 
-    SystemMatrix<Number> system_matrix() const;
-
-    const Matrix<Number> &block(const std::size_t cell, const unsigned int d, const Term term,
-                                const Slot slot) const
+    /** Add what the data contribute to one term. */
+    void add_data_term(const unsigned int d, const Term term, const std::vector<Number> &data,
+                       std::vector<Number> &result) const
     {
-      return pool[rows[d][cell][term][slot]];
+      const std::vector<Number> none;
+      add_term(d, term, {{&none, &none, &data}}, result);
     }
+
+    SystemMatrix<Number> system_matrix() const;
 
     const Space<Number> &space;
 

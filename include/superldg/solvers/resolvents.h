@@ -33,4 +33,10 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<Number>>
   make_refined_resolvent(const LDGOperator<Number> &ldg,
                          std::unique_ptr<Resolvent<double>> approximate);
+
+  /** Recovers, in the same way, the digits that a solver loses to the condition of A. */
+  template <typename Number>
+  std::unique_ptr<ShiftedSolver<Number>>
+  make_refined_solver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+                      std::unique_ptr<ShiftedSolver<Number>> solver);
 } // namespace SuperLDG::internal

@@ -3,7 +3,7 @@
 #include <superldg/ldg/problem_data.h>
 #include <superldg/measures/evaluation.h>
 #include <superldg/solvers/resolvents.h>
-#include <superldg/time/integrator.h>
+#include <superldg/time/amplification.h>
 
 namespace SuperLDG::internal
 {
@@ -54,8 +54,8 @@ namespace SuperLDG::internal
     mutable KrylovStatistics krylov;
 
   private:
-    /** Sets Choices::integrator.frequency, from the data's wave number. */
-    void bound_frequency(double wave_number);
+    /** Bounds the frequency from the data's wave number, and the growth from the reaction. */
+    void bound_rates(double wave_number);
 
     Choices choices;
     std::optional<unsigned int> level;
@@ -63,6 +63,7 @@ namespace SuperLDG::internal
     mutable ProblemData<Number> problem_data;
     mutable std::unique_ptr<Resolvent<Number>> solvers;
     std::unique_ptr<Integrator<Number>> integrator;
+    std::optional<Amplification<Number>> amplification; ///< If the reaction is negative somewhere.
     Uncertainty initial_uncertainty;
   };
 } // namespace SuperLDG::internal

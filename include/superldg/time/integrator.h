@@ -35,6 +35,8 @@ namespace SuperLDG::internal
     /** Throws an InputError if this much time would take too many steps. */
     virtual void check_span(double /*duration*/) const {}
 
+    /** By how much the system may magnify round-off. Its owner sets this before advancing. */
+    double amplification = 1;
     /** The accepted steps so far. */
     std::size_t n_steps = 0;
 

@@ -1,0 +1,16 @@
+#pragma once
+
+// All that SuperLDG offers. Names in SuperLDG::internal may change in any release.
+
+#include <superldg/library/errors.h>
+#include <superldg/library/matrices.h>
+#include <superldg/library/projections.h>
+#include <superldg/library/simulation.h>
+#include <superldg/measures/measure.h>
+#include <superldg/projection/initial_data.h>
+#include <superldg/study/study.h>
+
+/** Superconvergent local discontinuous Galerkin methods for deal.II. */
+namespace SuperLDG
+{
+}

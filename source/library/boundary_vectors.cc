@@ -1,0 +1,88 @@
+#include <superldg/ldg/operator.h>
+#include <superldg/ldg/problem_data.h>
+#include <superldg/library/adapters.h>
+#include <superldg/library/function_field.h>
+#include <superldg/library/matrices.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The operator of a user's mesh, with the user's boundary values as its data. */
+    struct OperatorWithData
+    {
+      template <int dim>
+      OperatorWithData(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                       const BoundaryValues<dim> &values)
+        : space(space_of<double>(dof_handler, Coupling::through_faces))
+        , problem(problem_of(scheme, space, Coupling::through_faces))
+        , ldg(space, problem)
+      {
+        std::array<Field<double>, 6> fields;
+        fields.fill(expression_field(space, 0));
+        double time = 0;
+        for (const auto &[face, function] : values)
+        {
+          if (face >= 2 * dim || !problem.has_value_on(face))
+            throw InputError("There are boundary values for side " + std::to_string(face) +
+                             ", which is neither dirichlet nor neumann in Scheme::boundary.");
+          if (function == nullptr)
+            throw InputError("The boundary values of side " + std::to_string(face) +
+                             " are a null pointer.");
+          fields[face] = function_field(space, *function);
+          time = function->get_time();
+        }
+        data =
+          ProblemData<double>(space, problem, full_level(problem, *space.grid).value_or(0), fields)
+            .at(time, 0)
+            .values;
+      }
+
+      const Space<double> space;
+      const Problem problem;
+      const LDGOperator<double> ldg;
+      std::vector<double> data;
+    };
+  } // namespace
+
+  template <int dim>
+  std::vector<double> boundary_coefficients(const dealii::DoFHandler<dim> &dof_handler,
+                                            const Scheme &scheme, const Form form,
+                                            const BoundaryValues<dim> &values,
+                                            const unsigned int direction)
+  {
+    check_direction(direction, dim);
+    const OperatorWithData system(dof_handler, scheme, values);
+    const Grid &grid = *system.space.grid;
+    std::vector<double> result(grid.n_owned_dofs());
+    if (form == Form::stiffness)
+      system.ldg.apply(std::vector<double>(result.size()), system.data, result);
+    else if (form != Form::mass)
+      system.ldg.add_data_term(direction, term_of(form), system.data, result);
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] *= system.space.volume(i / grid.dofs_per_cell);
+    return result;
+  }
+
+  template <int dim>
+  std::vector<double> gradient_coefficients(const dealii::DoFHandler<dim> &dof_handler,
+                                            const Scheme &scheme, const BoundaryValues<dim> &values,
+                                            const std::vector<double> &u,
+                                            const unsigned int direction)
+  {
+    check_direction(direction, dim);
+    const OperatorWithData system(dof_handler, scheme, values);
+    return system.ldg.gradient(direction, u, system.data);
+  }
+
+#define INSTANTIATE(dim)                                                                           \
+  template std::vector<double> boundary_coefficients(const dealii::DoFHandler<dim> &,              \
+                                                     const Scheme &, Form,                         \
+                                                     const BoundaryValues<dim> &, unsigned int);   \
+  template std::vector<double> gradient_coefficients(const dealii::DoFHandler<dim> &,              \
+                                                     const Scheme &, const BoundaryValues<dim> &,  \
+                                                     const std::vector<double> &, unsigned int);
+  INSTANTIATE(1)
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace SuperLDG::internal

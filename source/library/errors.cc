@@ -1,0 +1,69 @@
+#include <superldg/base/text.h>
+#include <superldg/ldg/operator.h>
+#include <superldg/ldg/problem_data.h>
+#include <superldg/library/adapters.h>
+#include <superldg/library/errors.h>
+#include <superldg/library/function_field.h>
+#include <superldg/measures/evaluation.h>
+
+namespace SuperLDG
+{
+  template <int dim>
+  Errors internal::errors_of(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                             const std::vector<double> &u, const dealii::Function<dim> &exact)
+  {
+    const Space<double> space = space_of<double>(dof_handler, Coupling::through_faces);
+    const Problem problem = problem_of(scheme, space, Coupling::through_faces);
+    const std::optional<unsigned int> level = full_level(problem, *space.grid);
+    const Field<double> field = function_field(space, exact);
+
+    std::array<Field<double>, 6> boundary_values;
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      boundary_values[face] = [&, face](std::vector<MultiIndex> derivatives) {
+        for (MultiIndex &order : derivatives)
+          order[direction_of(face)] += problem.boundary[face] == BoundaryType::neumann ? 1 : 0;
+        return field(derivatives);
+      };
+    ProblemData<double> data(space, problem, level.value_or(0), boundary_values);
+
+    Comparison<double> comparison{
+      space, problem, exact.get_time(), u, {}, data.at(exact.get_time(), 0).values, field, level};
+    const LDGOperator<double> ldg(space, problem);
+    for (unsigned int d = 0; d < dim && problem.has_diffusion(); ++d)
+      comparison.q[d] = ldg.gradient(d, u, comparison.boundary_data);
+
+    // The derivatives of the expansion to degree 2k + 5 magnify round-off more than those of u_h.
+    Uncertainty uncertainty;
+    uncertainty.round_off = 8 * (space.grid->degree + 2) * Precision<double>::epsilon *
+                            space.grid->communicator->max(max_norm(u));
+    return evaluate_measures(comparison, measure_registry().names(), uncertainty);
+  }
+
+  void add_errors(const Errors &errors, dealii::ConvergenceTable &table,
+                  const std::vector<std::string> &columns)
+  {
+    std::vector<std::string> available;
+    for (const char *field : {"u_", "q_", "qx_", "qy_", "qz_"})
+      for (const std::string &measure : internal::measure_registry().names())
+        if (errors.count(field + measure) != 0)
+          available.push_back(field + measure);
+    for (const std::string &column : columns)
+      if (errors.count(column) == 0)
+        throw InputError("There is no error '" + column +
+                         "' here. There are: " + internal::join(available, ", ") + ".");
+
+    for (const std::string &column : columns.empty() ? available : columns)
+    {
+      table.add_value(column, errors.at(column).value);
+      table.set_scientific(column, true);
+      table.set_precision(column, 2);
+    }
+  }
+
+#define INSTANTIATE(dim)                                                                           \
+  template Errors internal::errors_of(const dealii::DoFHandler<dim> &, const Scheme &,             \
+                                      const std::vector<double> &, const dealii::Function<dim> &);
+  INSTANTIATE(1)
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace SuperLDG

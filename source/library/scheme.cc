@@ -1,0 +1,157 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/parser.h>
+#include <superldg/library/adapters.h>
+
+namespace SuperLDG
+{
+  // This many decimals give every double of ordinary size exactly.
+  Formula::Formula(const double value)
+    : expression(internal::scientific(value, 120))
+  {
+    if (!std::isfinite(value))
+      throw InputError("A Formula must be a finite number.");
+  }
+
+  Formula::Formula(const int value)
+    : expression(std::to_string(value))
+  {}
+
+  Formula::Formula(const char *expression)
+    : expression(expression)
+  {}
+
+  Formula::Formula(std::string expression)
+    : expression(std::move(expression))
+  {}
+
+  namespace internal
+  {
+    namespace
+    {
+      Expression coefficient(const Formula &formula, const Symbols &symbols,
+                             const std::string &name)
+      {
+        Expression expression = parse_expression(formula.text(), symbols, name);
+        return expression.is_constant() && constant_value<double>(expression) == 0
+                 ? Expression(0).named(name)
+                 : expression;
+      }
+
+      void check_boundaries(const Problem &problem, const Grid &grid)
+      {
+        for (unsigned int face = 0; face < 2 * grid.dim; ++face)
+        {
+          const bool is_here =
+            std::any_of(grid.boundary_faces.begin(), grid.boundary_faces.end(),
+                        [face](const BoundaryFace &boundary) { return boundary.face == face; });
+          const bool has_boundary = grid.communicator->max(is_here ? 1 : 0) > 0;
+          const std::string name = "Scheme::boundary[" + std::to_string(face) + "]";
+          if (has_boundary && problem.boundary[face] == BoundaryType::periodic)
+            throw InputError(name + " is periodic, but the mesh has a boundary there. Call "
+                                    "Triangulation::add_periodicity(), or choose another type.");
+          if (!has_boundary && problem.boundary[face] != BoundaryType::periodic)
+            throw InputError(name + " is not periodic, but the mesh is periodic there.");
+          if (problem.boundary[face] == BoundaryType::outflow && problem.has_diffusion())
+            throw InputError(name +
+                             " is outflow, but with diffusion it must be dirichlet or neumann.");
+        }
+      }
+
+      void check_inflow(const Problem &problem, const Domain &domain)
+      {
+        for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
+        {
+          const auto [least, greatest] = range_of(problem.convection[direction_of(face)],
+                                                  problem.dim, domain, static_cast<int>(face));
+          if ((side_of(face) == Side::left ? greatest > 0 : least < 0) &&
+              problem.boundary[face] != BoundaryType::periodic &&
+              problem.boundary[face] != BoundaryType::dirichlet)
+            throw InputError("Scheme::boundary[" + std::to_string(face) +
+                             "] is an inflow boundary without diffusion, so it must be dirichlet.");
+        }
+      }
+    } // namespace
+
+    template <typename Number>
+    Domain domain_of(const Space<Number> &space)
+    {
+      Domain domain;
+      for (unsigned int d = 0; d < space.grid->dim; ++d)
+      {
+        std::vector<Float100> nodes;
+        for (const auto &[lower, width] : space.axes[d])
+          nodes.insert(nodes.end(), {widen(lower), widen(lower + width)});
+        for (const bool upper : {false, true})
+        {
+          const auto extreme = [upper](const std::vector<Float100> &list) {
+            return upper ? *std::max_element(list.begin(), list.end())
+                         : *std::min_element(list.begin(), list.end());
+          };
+          std::vector<Float100> of_processes;
+          for (const std::string &text :
+               space.grid->communicator->all_gather(nodes.empty() ? "" : full_text(extreme(nodes))))
+            if (!text.empty())
+              of_processes.emplace_back(text);
+          domain.break_points[d].push_back(Expression::decimal(full_text(extreme(of_processes))));
+        }
+      }
+      return domain;
+    }
+
+    template <typename Number>
+    Problem problem_of(const Scheme &scheme, const Space<Number> &space, const Coupling coupling,
+                       const Formula *exact_solution)
+    {
+      Problem problem;
+      problem.dim = space.grid->dim;
+      problem.flux = scheme.flux;
+      problem.boundary = scheme.boundary;
+      const Symbols in_space = with_variables({}, problem.dim, false),
+                    in_time = with_variables({}, problem.dim, true);
+      problem.diffusion = coefficient(scheme.diffusion, in_space, "Scheme::diffusion");
+      problem.reaction = coefficient(scheme.reaction, in_space, "Scheme::reaction");
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        problem.convection[d] = coefficient(scheme.convection[d], in_space, "Scheme::convection");
+
+      if (exact_solution != nullptr)
+      {
+        problem.exact_solution =
+          parse_expression(exact_solution->text(), in_time, "SimulationData::exact_solution");
+        problem.initial_value = problem.exact_solution->substitute(time_variable, 0);
+        for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+          problem.boundary_value[face] = problem.boundary_value_of(*problem.exact_solution, face);
+      }
+      problem.source = problem.exact_solution && scheme.source.text() == "manufactured"
+                         ? problem.manufactured_source(*problem.exact_solution)
+                         : coefficient(scheme.source, in_time, "Scheme::source");
+
+      const Domain domain = domain_of(space);
+      if (coupling == Coupling::through_faces)
+      {
+        check_boundaries(problem, *space.grid);
+        check_inflow(problem, domain);
+      }
+      problem.has_singular_data = has_singular_data(problem, domain, space.grid->degree + 1);
+      check_problem(problem, domain);
+      return problem;
+    }
+
+    std::optional<unsigned int> full_level(const Problem &problem, const Grid &grid)
+    {
+      return problem.why_no_corrections().empty() ? std::optional(grid.degree) : std::nullopt;
+    }
+
+    void check_direction(const unsigned int direction, const unsigned int dim)
+    {
+      if (direction >= dim)
+        throw InputError("There is no direction " + std::to_string(direction) + " in " +
+                         std::to_string(dim) + "D; they count from 0.");
+    }
+
+#define INSTANTIATE(Number)                                                                        \
+  template Domain domain_of(const Space<Number> &);                                                \
+  template Problem problem_of(const Scheme &, const Space<Number> &, Coupling, const Formula *);
+    SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+  } // namespace internal
+} // namespace SuperLDG

@@ -1,0 +1,72 @@
+#include <superldg/expression/parser.h>
+#include <superldg/library/adapters.h>
+#include <superldg/library/vector_access.h>
+#include <superldg/space/dof_grid.h>
+
+namespace SuperLDG::internal
+{
+  template <int dim>
+  std::vector<dealii::types::global_dof_index>
+  owned_indices(const dealii::DoFHandler<dim> &dof_handler, const std::size_t vector_size)
+  {
+    std::vector<dealii::types::global_dof_index> all,
+      local(integer_power(legendre_degree(dof_handler) + 1, dim));
+    if (vector_size != dof_handler.n_dofs())
+      throw InputError("The vector has size " + std::to_string(vector_size) +
+                       ", but the DoFHandler has " + std::to_string(dof_handler.n_dofs()) +
+                       " degrees of freedom.");
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+      {
+        cell->get_dof_indices(local);
+        all.insert(all.end(), local.begin(), local.end());
+      }
+    return all;
+  }
+
+  template <typename Number, int dim>
+  Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, const Coupling coupling,
+                         const std::vector<std::pair<Formula, Formula>> &ends)
+  {
+    const auto grid = std::make_shared<const DoFGrid<dim>>(dof_handler);
+    if (coupling == Coupling::through_faces &&
+        grid->communicator->max(grid->has_hanging_nodes ? 1 : 0) > 0)
+      throw InputError("In 2D and 3D the LDG operator needs a mesh without hanging nodes.");
+    if (!ends.empty() && ends.size() != dim)
+      throw InputError("SimulationData::ends needs one pair for each direction.");
+
+    Space<Number> space{grid, {}};
+    for (unsigned int d = 0; d < dim; ++d)
+      for (const auto &[lower, upper] : grid->extents[d])
+        space.axes[d].push_back({lower, Number(upper) - lower});
+
+    const Domain box = domain_of(space);
+    for (unsigned int d = 0; d < ends.size(); ++d)
+    {
+      const auto value = [](const Formula &end) {
+        return constant_value<Number>(parse_expression(end.text(), {}, "SimulationData::ends"));
+      };
+      const Number start = value(ends[d].first), length = value(ends[d].second) - start;
+      if (!(length > 0))
+        throw InputError("SimulationData::ends must increase.");
+      const auto old_start = constant_value<Number>(box.break_points[d].front());
+      const Number stretch =
+        length / (constant_value<Number>(box.break_points[d].back()) - old_start);
+      for (Interval<Number> &part : space.axes[d])
+        part = {start + (part.lower - old_start) * stretch, part.width * stretch};
+    }
+    return space;
+  }
+
+#define INSTANTIATE_SPACE(Number, dim)                                                             \
+  template Space<Number> space_of(const dealii::DoFHandler<dim> &, Coupling,                       \
+                                  const std::vector<std::pair<Formula, Formula>> &);
+#define INSTANTIATE(dim)                                                                           \
+  template std::vector<dealii::types::global_dof_index> owned_indices(                             \
+    const dealii::DoFHandler<dim> &, std::size_t);                                                 \
+  INSTANTIATE_SPACE(double, dim)                                                                   \
+  INSTANTIATE_SPACE(DoubleDouble, dim) INSTANTIATE_SPACE(Float100, dim)
+  INSTANTIATE(1)
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace SuperLDG::internal
