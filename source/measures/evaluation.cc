@@ -96,13 +96,17 @@ namespace SuperLDG::internal
 
         for (Column<Number> &column : columns)
           if (column.component == component)
+          {
+            error.projection_round_off = 0;
             for (const Number &value : std::get<MeasureRule<Number>>(column.measure->rules)(error))
             {
               const double factor = column.measure->is_derivative ? steepest : 1;
               column.value.add(value, volume);
-              column.round_off.add(factor * round_off, to_double(volume));
+              column.round_off.add(factor * round_off + error.projection_round_off,
+                                   to_double(volume));
               column.unresolved.add(factor * unresolved, to_double(volume));
             }
+          }
       }
     }
   } // namespace

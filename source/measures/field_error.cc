@@ -161,6 +161,7 @@ namespace SuperLDG::internal
   {
     std::vector<Number> projected(grid.dofs_per_cell);
     projector.project(cell, *quadrature, comparison.time, projected.data());
+    projection_round_off = std::max(projection_round_off, projector.round_off);
     Number sum = 0;
     for (std::size_t i = 0; i < projected.size(); ++i)
     {

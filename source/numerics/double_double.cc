@@ -98,6 +98,14 @@ namespace SuperLDG
     }
   } // namespace
 
+  DoubleDouble internal::split_product(const double a, const double b)
+  {
+    constexpr double splitter = 134217729; // 2^27 + 1
+    const double product = a * b, sa = splitter * a, sb = splitter * b;
+    const double a1 = sa - (sa - a), a2 = a - a1, b1 = sb - (sb - b), b2 = b - b1;
+    return {product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2};
+  }
+
   DoubleDouble sqrt(const DoubleDouble &x)
   {
     const double root = std::sqrt(x.hi);

@@ -1,3 +1,5 @@
+#include <superldg/numerics/double_double.h>
+
 #include <cstdlib>
 
 #include "kernel_body.h"
@@ -9,8 +11,7 @@ namespace SuperLDG::internal
     run_kernel(operands);
   }
 
-  bool use_avx2_kernel()
-  {
+  const bool use_avx2 = [] {
 #ifdef __x86_64__
     __builtin_cpu_init();
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
@@ -18,5 +19,5 @@ namespace SuperLDG::internal
 #else
     return false;
 #endif
-  }
+  }();
 } // namespace SuperLDG::internal

@@ -3,6 +3,42 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    void add_products(const double *a, const std::size_t a_stride, const double *b,
+                      const std::size_t b_stride, const std::size_t count, double &result)
+    {
+      double sum = result;
+      for (std::size_t j = 0; j < count; ++j)
+        sum += a[j * a_stride] * b[j * b_stride];
+      result = sum;
+    }
+
+    /** In place, since making and copying a Float100 costs a third of a product. */
+    void add_products(const Float100 *a, const std::size_t a_stride, const Float100 *b,
+                      const std::size_t b_stride, const std::size_t count, Float100 &result)
+    {
+      Float100 product;
+      for (std::size_t j = 0; j < count; ++j)
+        if (!a[j * a_stride].is_zero())
+          result += multiply(product, a[j * a_stride], b[j * b_stride]);
+    }
+  } // namespace
+
+  template <typename Number>
+  double Matrix<Number>::row_norm() const
+  {
+    double norm = 0;
+    for (std::size_t i = 0; i < n_rows; ++i)
+    {
+      double sum = 0;
+      for (std::size_t j = 0; j < n_columns; ++j)
+        sum += magnitude((*this)(i, j));
+      norm = std::max(norm, sum);
+    }
+    return norm;
+  }
+
   template <typename Number>
   void Matrix<Number>::add(const Number &factor, const Matrix &other)
   {
@@ -29,19 +65,15 @@ namespace SuperLDG::internal
   {
     if constexpr (std::is_same_v<Number, DoubleDouble>)
     {
-      static const auto kernel = use_avx2_kernel() ? avx2_kernel : portable_kernel;
+      const auto kernel = use_avx2 ? avx2_kernel : portable_kernel;
       kernel({&entries.data()->hi, n_rows, n_columns, &x->hi, &y->hi, n_inner, n_outer});
     }
     else
       for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
         for (std::size_t i = 0; i < n_rows; ++i)
           for (std::size_t s = 0; s < n_inner; ++s)
-          {
-            Number sum = y[i * n_inner + s];
-            for (std::size_t j = 0; j < n_columns; ++j)
-              sum += (*this)(i, j) * x[j * n_inner + s];
-            y[i * n_inner + s] = sum;
-          }
+            add_products(&(*this)(i, 0), column_length, x + s, n_inner, n_columns,
+                         y[i * n_inner + s]);
   }
 
   template <typename Number>

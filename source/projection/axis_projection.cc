@@ -78,11 +78,14 @@ namespace SuperLDG::internal
       return entry->second;
     if (known.size() == max_known)
       known.clear();
-    if (role != AxisRole::trace)
-      return known[key] = compute(*rule, width);
     Matrix<Number> constant_mode(degree + 1, 1);
     constant_mode(0, 0) = 1;
-    return known[key] = {{constant_mode}, {}, constant_mode};
+    AxisMatrices<Number> &result = known[key] =
+      role == AxisRole::trace ? AxisMatrices<Number>{{constant_mode}, {}, constant_mode, {}}
+                              : compute(*rule, width);
+    for (const Matrix<Number> &matrix : result.of_derivative)
+      result.gain.push_back(matrix.row_norm());
+    return result;
   }
 
   template <typename Number>
@@ -90,13 +93,15 @@ namespace SuperLDG::internal
                                                        const Number &width) const
   {
     if (role == AxisRole::l2)
-      return {{rule.moments}, {}, rule.moments};
+      return {{rule.moments}, {}, rule.moments, {}};
 
     const bool for_q = role == AxisRole::radau_q;
     const std::array<Matrix<Number>, 2> defect = {
       {radau_defect(rule, opposite(equation.flux)), radau_defect(rule, equation.flux)}};
     AxisMatrices<Number> result{std::vector<Matrix<Number>>(used_derivatives.back() + 1),
-                                std::vector<Matrix<Number>>(2 * weights.size() + 2), rule.moments};
+                                std::vector<Matrix<Number>>(2 * weights.size() + 2),
+                                rule.moments,
+                                {}};
     for (std::size_t q = 0; q < rule.points.size(); ++q)
       result.plain(degree, q) -= defect[for_q ? 1 : 0](0, q);
     result.of_derivative[for_q ? 1 : 0] = result.plain;

@@ -100,10 +100,16 @@ namespace SuperLDG::internal
     std::fill_n(coefficients, space.grid->dofs_per_cell, Number(0));
     std::array<const Matrix<Number> *, 3> matrices{};
     field_sampler(cell, points, time, samples);
+    round_off = 0;
     for (std::size_t i = 0; i < derivatives.size(); ++i)
     {
+      double noise = Precision<Number>::epsilon * max_norm(samples[i]);
       for (unsigned int d = 0; d < axes.size(); ++d)
+      {
         matrices[d] = &tables[d]->of_derivative[derivatives[i][d]];
+        noise *= tables[d]->gain[derivatives[i][d]];
+      }
+      round_off += noise;
       tensor_multiply_add(matrices, samples[i].data(), coefficients);
     }
 

@@ -50,6 +50,7 @@ namespace SuperLDG::internal
       }
 
       std::size_t index = 0;
+      double round_off = 0;
 
     private:
       std::vector<Number> project(std::optional<Projector<Number>> &projector,
@@ -59,6 +60,7 @@ namespace SuperLDG::internal
           projector.emplace(space, problem, field, choice);
         std::vector<Number> coefficients(space.grid->dofs_per_cell);
         projector->project(index, quadrature, 0, coefficients.data());
+        round_off = std::max(round_off, projector->round_off);
         return coefficients;
       }
 
@@ -85,10 +87,10 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::vector<Number> discretize_initial_value(const Space<Number> &space, const Problem &problem,
-                                               const AdaptedQuadrature<Number> &quadrature,
-                                               const std::string &name,
-                                               const std::vector<Number> &correction_weights)
+  Start<Number> discretize_initial_value(const Space<Number> &space, const Problem &problem,
+                                         const AdaptedQuadrature<Number> &quadrature,
+                                         const std::string &name,
+                                         const std::vector<Number> &correction_weights)
   {
     const InitialData *const plugin = initial_data_registry().find(name);
     if (plugin == nullptr)
@@ -106,11 +108,11 @@ namespace SuperLDG::internal
                          " finite coefficients for each cell.");
       u.insert(u.end(), coefficients.begin(), coefficients.end());
     }
-    return u;
+    return {std::move(u), cell.round_off};
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::vector<Number> discretize_initial_value(                                           \
+  template Start<Number> discretize_initial_value(                                                 \
     const Space<Number> &, const Problem &, const AdaptedQuadrature<Number> &,                     \
     const std::string &, const std::vector<Number> &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

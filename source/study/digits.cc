@@ -74,6 +74,13 @@ namespace SuperLDG::internal
       return false;
     }
 
+    bool fits_in_memory(const RunContext &context, const unsigned int digits)
+    {
+      const double needed =
+        estimate_memory(context.settings, context.key, digits, context.communicator.size());
+      return context.communicator.max(needed / available_memory()) <= 1;
+    }
+
     /** A graded mesh may have cells that a double cannot place. */
     unsigned int digits_for_mesh(const RunContext &context)
     {
@@ -93,23 +100,31 @@ namespace SuperLDG::internal
     if (settings.digits != 0)
       return compute_in(settings.digits, context);
 
-    unsigned int digits = digits_for_mesh(context);
-    RunResult cheapest = compute_in(digits, context), widest = cheapest;
-    const bool limited_by_tolerance = settings.tolerance > 0 && settings.method == "auto";
-    while (digits < 100 && needs_more_digits(settings.problem, widest) &&
-           !is_reproduced(settings.problem, context.key.degree))
+    // Few errors need all of 100 digits, and half as many take a fraction of the time steps.
+    constexpr std::array<std::pair<unsigned int, double>, 4> attempts = {
+      {{15, 0}, {30, 0}, {100, 1e-52}, {100, 0}}};
+    const unsigned int least_digits = digits_for_mesh(context);
+    std::optional<RunResult> cheapest;
+    for (const auto &[digits, tolerance] : attempts)
     {
-      if (limited_by_tolerance && settings.tolerance > std::pow(10., -1. * digits))
+      if (digits < least_digits ||
+          (tolerance > 0 && (settings.method != "auto" || settings.write_coefficients)))
+        continue;
+      if (cheapest && !fits_in_memory(context, digits))
         break;
-      digits = digits == 15 ? 30 : 100;
-      if (context.communicator.max(
-            estimate_memory(settings, context.key, digits, context.communicator.size()) /
-            available_memory()) > 1)
+      RunContext attempt = context;
+      attempt.tolerance = tolerance;
+      const RunResult result = compute_in(digits, attempt);
+      if (!cheapest || reveals_more(result, *cheapest))
+        cheapest = result;
+
+      const bool limited_by_tolerance =
+        settings.method == "auto" &&
+        settings.tolerance > std::max(tolerance, std::pow(10., -1. * digits));
+      if (limited_by_tolerance || !needs_more_digits(settings.problem, result) ||
+          is_reproduced(settings.problem, context.key.degree))
         break;
-      widest = compute_in(digits, context);
-      if (reveals_more(widest, cheapest))
-        cheapest = widest;
     }
-    return cheapest;
+    return *cheapest;
   }
 } // namespace SuperLDG::internal

@@ -19,9 +19,11 @@ namespace SuperLDG::internal
     communicator().collectively([&] {
       const AdaptedQuadrature<Number> quadrature(space,
                                                  expression_field(space, problem.initial_value), 0);
-      u = discretize_initial_value(space, problem, quadrature, choices.initial_data,
-                                   choices.correction_weights);
-      initial_uncertainty.round_off = quadrature.noise;
+      Start<Number> start = discretize_initial_value(
+        space, problem, quadrature, choices.initial_data, choices.correction_weights);
+      u = std::move(start.coefficients);
+      initial_uncertainty.round_off =
+        std::max(quadrature.noise, start.round_off / (2 + space.grid->degree));
       initial_uncertainty.unresolved = quadrature.unresolved;
       wave_number = quadrature.wave_number(space);
       if (!problem.source.is_zero())

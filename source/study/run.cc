@@ -102,7 +102,7 @@ namespace SuperLDG::internal
         {
           typename DiscreteProblem<Number>::Choices choices{
             "gauss-radau", {}, {}, context.settings.solver == "amg"};
-          choices.integrator.tolerance = context.settings.tolerance;
+          choices.integrator.tolerance = std::max(context.settings.tolerance, context.tolerance);
           choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
           reference = std::make_unique<DiscreteProblem<Number>>(
             Space<Number>::on_box(solution.problem, solution.space.axes, degrees[index],
@@ -154,7 +154,7 @@ namespace SuperLDG::internal
       choices.correction_weights[i] = constant_value<Number>(settings.correction_weights[i]);
     choices.integrator.method = settings.method;
     choices.integrator.step = settings.step_for(key, axes);
-    choices.integrator.tolerance = settings.tolerance;
+    choices.integrator.tolerance = std::max(settings.tolerance, context.tolerance);
     choices.integrator.progress = [progress = context.progress,
                                    end = constant_value<double>(settings.times.back())](
                                     const double time) { progress(time / end); };

@@ -71,6 +71,17 @@ namespace SuperLDG::internal
 
     if (const std::string limits = limits_of_theory(problem); !limits.empty())
       notes.push_back(limits);
+    const auto is_corrected = [&](const RunKey &key) {
+      return key.initial_data == "corrected" && level_of_degree.at(key.degree) > 0;
+    };
+    if (const auto key = std::find_if(runs.begin(), runs.end(), is_corrected);
+        key != runs.end() && key->cells < 100'000)
+    {
+      const double width = width_range(mesh.axes<DoubleDouble>(key->cells, key->degree)).second.hi;
+      if (const std::string caution = caution_on_corrections(problem, width, key->degree);
+          !caution.empty())
+        notes.push_back(caution);
+    }
     if (!problem.exact_solution)
       notes.emplace_back(
         "There is no exact solution: errors are measured against a computed reference solution of "

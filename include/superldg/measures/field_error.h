@@ -63,6 +63,9 @@ namespace SuperLDG::internal
     /** The corner of the unit cell that gives the trace. */
     TensorPoints<Number> trace_corner() const;
 
+    /** The round-off of the projections since this was last reset. */
+    double projection_round_off = 0;
+
   private:
     TensorPoints<Number> radau_points(int opposite_direction) const;
     Number boundary_trace_error(unsigned int face);

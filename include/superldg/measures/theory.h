@@ -11,6 +11,9 @@ namespace SuperLDG::internal
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &problem);
 
+  /** A caution if cells of this width are too wide for the corrections to be small; else empty. */
+  std::string caution_on_corrections(const Problem &problem, double width, unsigned int degree);
+
   /** Whether the scheme makes this error zero whatever the solution. */
   bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);
 } // namespace SuperLDG::internal

@@ -46,18 +46,29 @@ namespace SuperLDG
       return {sum, b - (sum - a)};
     }
 
-    /** a b without rounding (Dekker). Both branches give the same bits. */
+    /** a b without rounding, by Dekker's splitting. */
+    DoubleDouble split_product(double a, double b);
+
+    /** Whether the processor has AVX2 and FMA, and SUPERLDG_PORTABLE is not set. */
+    extern const bool use_avx2;
+
+    /** a b without rounding. All branches give the same bits. */
     inline DoubleDouble exact_product(const double a, const double b)
     {
-#ifdef __FP_FAST_FMA
+#if defined(__FP_FAST_FMA)
       // An explicit fma cannot be contracted into the sums that follow.
       const double product = std::fma(a, b, 0.);
       return {product, std::fma(a, b, -product)};
+#elif defined(__x86_64__)
+      if (!use_avx2)
+        return split_product(a, b);
+      // The instruction is spelt out, so that the code around it still runs on any x86-64.
+      const double product = a * b;
+      double error = product;
+      __asm__ volatile("vfmsub231sd %2, %1, %0" : "+x"(error) : "x"(a), "x"(b));
+      return {product, error};
 #else
-      constexpr double splitter = 134217729; // 2^27 + 1
-      const double product = a * b, sa = splitter * a, sb = splitter * b;
-      const double a1 = sa - (sa - a), a2 = a - a1, b1 = sb - (sb - b), b2 = b - b1;
-      return {product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2};
+      return split_product(a, b);
 #endif
     }
   } // namespace internal

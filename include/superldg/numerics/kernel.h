@@ -22,6 +22,4 @@ namespace SuperLDG::internal
   /** Needs AVX2 and FMA, and gives the same bits. */
   void avx2_kernel(const KernelOperands &operands);
 
-  /** Whether the processor has AVX2 and FMA, and SUPERLDG_PORTABLE is not set. */
-  bool use_avx2_kernel();
 } // namespace SuperLDG::internal

@@ -40,6 +40,9 @@ namespace SuperLDG::internal
       return n_rows == other.n_rows && entries == other.entries;
     }
 
+    /** The largest sum of magnitudes in a row. */
+    double row_norm() const;
+
     /** Add factor * other. An empty matrix counts as zero. */
     void add(const Number &factor, const Matrix &other);
 

@@ -42,6 +42,8 @@ namespace SuperLDG::internal
 
     /** The projection without corrections. */
     Matrix<Number> plain;
+    /** The row norms of of_derivative. */
+    std::vector<double> gain;
   };
 
   /** One axis of a tensor-product projection. Equal intervals share their matrices. */

@@ -41,6 +41,9 @@ namespace SuperLDG::internal
     /** The coefficients of all owned cells. */
     std::vector<Number> project(const AdaptedQuadrature<Number> &quadrature, const Number &time);
 
+    /** Of the latest cell. The corrections magnify it where convection dominates a cell. */
+    double round_off = 0;
+
   private:
     /** What the source adds to one column of the correction terms of one axis. */
     struct SourceTerm

@@ -18,6 +18,8 @@ namespace SuperLDG::internal
     std::function<void(double)> progress = [](double /*fraction*/) {};
 
     bool write_files = false;
+    /** A time tolerance that applies if it is above that of the settings. */
+    double tolerance = 0;
   };
 
   /** The discrete problem of a run, at time zero. */

@@ -1,0 +1,45 @@
+// The matrix kernel against MPFR, and its vector form against the portable one.
+
+#include <superldg/numerics/kernel.h>
+#include <superldg/numerics/matrix.h>
+
+#include "../tests.h"
+
+using namespace SuperLDG;
+using namespace internal;
+
+int main()
+{
+  Random random;
+  const auto number = [&] { return DoubleDouble(random.between(-1, 1)) / 3; };
+  Worst error;
+  bool identical = true;
+  for (int trial = 0; trial < 300; ++trial)
+  {
+    const std::size_t rows = 1 + random.below(11), columns = 1 + random.below(11),
+                      inner = 1 + random.below(9), outer = 1 + random.below(3);
+    Matrix<DoubleDouble> matrix(rows, columns);
+    for (std::size_t ij = 0; ij < rows * columns; ++ij)
+      matrix(ij % rows, ij / rows) = number();
+    std::vector<DoubleDouble> x(outer * columns * inner), before(outer * rows * inner);
+    std::generate(x.begin(), x.end(), number);
+    std::generate(before.begin(), before.end(), number);
+
+    std::vector<DoubleDouble> y = before, portable = before;
+    matrix.multiply_add(x.data(), y.data(), inner, outer);
+    portable_kernel(
+      {&matrix.storage()[0].hi, rows, columns, &x[0].hi, &portable[0].hi, inner, outer});
+    identical = identical && y == portable;
+
+    for (std::size_t entry = 0; entry < y.size(); ++entry)
+    {
+      Float100 sum = widen(before[entry]);
+      for (std::size_t j = 0; j < columns; ++j)
+        sum += widen(matrix(entry / inner % rows, j)) *
+               widen(x[(entry / inner / rows * columns + j) * inner + entry % inner]);
+      error(to_double(sum - widen(y[entry])));
+    }
+  }
+  check_below("products have 31 digits", error.value, 1e-31);
+  check("the portable kernel gives the same bits", identical);
+}

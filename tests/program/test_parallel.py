@@ -1,0 +1,28 @@
+"""Files and failures under mpirun."""
+from xml.etree import ElementTree
+
+from support import ROOT, SMALL, ProgramTest, options
+
+THREE_RANKS = (ROOT / "scripts/mpirun", "-n", "3")
+
+
+class Parallel(ProgramTest):
+    def test_each_rank_writes_its_part(self):
+        result = self.study("Mesh/Cells = 8; Output/Measures = l2; Time/Tolerance = 1e-8",
+                            ROOT / "prm/box-2d.prm", launcher=THREE_RANKS)
+        self.assertEqual(result.stdout.count("errors and observed orders"), 1)
+        record = ElementTree.fromstring(self.text("solution-corrected-k2-N8-0000.pvtu"))
+        parts = [ElementTree.fromstring(self.text(piece.get("Source"))).find(".//Piece")
+                 for piece in record.iter("Piece")]
+        cells = [int(part.get("NumberOfCells")) // 9 for part in parts]
+        self.assertEqual((len(cells), sum(cells)), (3, 64))
+        self.assertLess(max(cells), 32)
+
+    def test_bad_input_gives_one_message(self):
+        on_one_rank = ("Dimension = 2; Mesh/Cells = 8; Problem/Exact solution = none;"
+                       "Problem/Initial value = if(x < 0.1 && y < 0.1 && x*y > 1e-5, log(-1), 0)")
+        for settings in ("Mesh/Cels = 8", "Output/Directory = /dev/null/x", on_one_rank):
+            with self.subTest(settings):
+                result = self.call(self.save(SMALL), *options(settings), launcher=THREE_RANKS)
+                self.assert_refused(result)
+                self.assertEqual(result.stderr.count("Error:"), 1)

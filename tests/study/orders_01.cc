@@ -1,0 +1,54 @@
+// The theorem at early times, where diffusion has not yet hidden a poor start.
+
+#include "studies.h"
+
+int main()
+{
+  const std::string early =
+    "Digits = 30; Problem/Source = manufactured; Problem/Final time = 1e-3; Output/Times = 0, "
+    "1e-3; Mesh/Cells = 64, 128; Output/Measures = interpolant;";
+  for (const std::string flux : {"left", "right"})
+    for (unsigned int level = 0; level <= 3; ++level)
+    {
+      std::string settings =
+        early + "Problem/Exact solution = exp(-t)*sin(x); Mesh/Break points = 0, 3*pi/4, 2*pi; "
+                "Discretization/Degrees = 3; Discretization/Flux = ";
+      settings += flux + "; Discretization/Correction level = " + std::to_string(level);
+      const Rows rows = compute(settings);
+      const std::string name = flux + " flux, k = 3, l = " + std::to_string(level);
+      check_order(name + ", t = 0", rows[2], "q_interpolant", 3 + level + 1);
+      check(name + ", t = 0.001: at least that order",
+            std::min(order(rows[3], "u_interpolant"), order(rows[3], "q_interpolant")) >
+              3 + level + 0.7);
+    }
+
+  const Rows weighted = compute(
+    "Discretization/Correction weights = 2, 3, 4; Discretization/Degrees = 3; Output/Times = 0",
+    "heat-periodic");
+  check_order("with weights, t = 0", weighted.back(), "q_interpolant", 4);
+
+  Random random;
+  Worst shortfall;
+  for (unsigned int trial = 0; trial < 24; ++trial)
+  {
+    const unsigned int k = 1 + random.below(5);
+    const bool to_right = random.below(2) == 0, has_diffusion = trial % 4 != 0;
+    std::ostringstream settings;
+    settings << early << "Discretization/Degrees = " << k << "; Mesh/Break points = 0, "
+             << random.text(0.7, 1.3) << ", 2; Mesh/Mapping = x + x*(2 - x)*" << random.text(0, 0.3)
+             << "; Problem/Diffusion = " << (has_diffusion ? random.text(0.5, 2) : "0")
+             << "; Problem/Convection = " << (to_right ? "" : "-") << random.text(0.3, 1)
+             << "; Problem/Reaction = " << random.text(-2, 2) << "; Problem/Exact solution = sin("
+             << random.text(1, 2) << "*x + t)*exp(x*t + " << random.text(-1, 1) << "*x); Boundary/"
+             << (to_right ? "Left" : "Right") << " = dirichlet; Boundary/"
+             << (to_right ? "Right" : "Left") << (has_diffusion ? " = neumann" : " = outflow")
+             << "; Mesh/Cells = 16, 32";
+    const Rows rows = compute(settings.str());
+    shortfall(std::max(
+      2 * k + 1 -
+        (has_diffusion ? order(rows[2], "q_interpolant") : order(rows[3], "u_interpolant")),
+      0.));
+  }
+  check_below("random equations, meshes and degrees have order 2k+1 at the start", shortfall.value,
+              0.3);
+}
