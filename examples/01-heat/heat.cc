@@ -100,7 +100,8 @@ int main()
 
     exact.set_time(final_time);
     table.add_value("cells", triangulation.n_active_cells());
-    SuperLDG::add_errors(dof_handler, scheme, u, exact, table, {"u_l2", "u_radau", "u_node_max", "q_node_max"});
+    SuperLDG::add_errors(dof_handler, scheme, u, exact, table,
+                         {"u_l2", "u_radau", "u_node_max", "q_node_max"});
     if (refinements == 1)
       write_solution(dof_handler, u);
   }

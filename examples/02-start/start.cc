@@ -23,7 +23,8 @@ int main()
   dof_handler.distribute_dofs(FE_DGQLegendre<1>(4));
 
   // Times and data are text, so that nothing passes through a double.
-  const std::vector<std::string> times = {"0", "1e-5", "1e-4", "3e-4", "1e-3", "3e-3", "1e-2", "3e-2", "1e-1", "1"};
+  const std::vector<std::string> times = {"0",    "1e-5", "1e-4", "3e-4", "1e-3",
+                                          "3e-3", "1e-2", "3e-2", "1e-1", "1"};
   TableHandler table;
   for (const std::string &time : times)
     table.add_value("time", time);
@@ -31,7 +32,8 @@ int main()
   for (const std::string start : {"l2", "gauss-radau", "corrected"})
   {
     // For 100 digits, write Float100 instead of DoubleDouble.
-    SuperLDG::Simulation<SuperLDG::DoubleDouble> simulation(dof_handler, SuperLDG::Scheme(), {"exp(-t)*sin(x)", start, {{"0", "2*pi"}}});
+    SuperLDG::Simulation<SuperLDG::DoubleDouble> simulation(
+      dof_handler, SuperLDG::Scheme(), {"exp(-t)*sin(x)", start, {{"0", "2*pi"}}});
 
     for (const std::string &time : times)
     {

@@ -12,7 +12,10 @@ int main(int argc, char **argv)
     using Number = typename std::decay_t<decltype(error)>::value_type;
     return error.values({Number(1) / 2});
   };
-  SuperLDG::register_measure({"midpoint", "largest error at the midpoints", SuperLDG::Reduction::maximum, [](const unsigned int k) { return k + 1; }}, at_midpoints);
+  SuperLDG::register_measure({"midpoint", "largest error at the midpoints",
+                              SuperLDG::Reduction::maximum,
+                              [](const unsigned int k) { return k + 1; }},
+                             at_midpoints);
 
   // An initial discretization returns the Legendre coefficients of one cell. This one lies halfway
   // between two that are built in.

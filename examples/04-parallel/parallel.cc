@@ -30,7 +30,8 @@ public:
 
 // With k = 1 the nodes have order 3. A two-stage SDIRK method has order 3 too, so the number of
 // steps may grow like 1/h. Both of its stages solve with M + gamma dt K.
-void advance(const DoFHandler<2> &dof_handler, const SuperLDG::Scheme &scheme, const unsigned int n_steps, VectorType &u)
+void advance(const DoFHandler<2> &dof_handler, const SuperLDG::Scheme &scheme,
+             const unsigned int n_steps, VectorType &u)
 {
   // Each process fills its own rows, so the pattern needs no exchange.
   const IndexSet &owned = dof_handler.locally_owned_dofs();
@@ -110,7 +111,8 @@ int main(int argc, char **argv)
 
     exact.set_time(final_time);
     table.add_value("N", n_cells);
-    SuperLDG::add_errors(dof_handler, scheme, u, exact, table, {"u_l2", "u_cell_average", "u_node_max", "qx_node_max"});
+    SuperLDG::add_errors(dof_handler, scheme, u, exact, table,
+                         {"u_l2", "u_cell_average", "u_node_max", "qx_node_max"});
     if (refinements == 5)
       write_solution(dof_handler, u);
   }

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <mpi.h>
 #include <numeric>
+#include <p4est_base.h>
 
 namespace SuperLDG::internal
 {
@@ -103,6 +104,8 @@ namespace SuperLDG::internal
     if (running != 0)
       return;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    sc_init(MPI_COMM_WORLD, 0, 0, nullptr, SC_LP_SILENT); // or p4est logs to standard output
+    p4est_init(nullptr, SC_LP_SILENT);
     std::atexit([] { MPI_Finalize(); });
   }
 

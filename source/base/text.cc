@@ -87,13 +87,16 @@ namespace SuperLDG::internal
   {
     const std::string typed = lower_case(abbreviate(name));
     std::string best;
-    std::size_t least = std::string::npos;
+    std::pair<std::size_t, long> least(std::string::npos, 0);
     for (const std::string &candidate : candidates)
     {
       const std::string lower = lower_case(candidate);
       const bool is_part = typed.size() > 2 && lower.find(typed) != std::string::npos;
-      const std::size_t distance =
-        std::min(2 * edit_distance(typed, lower), is_part ? 3 : std::string::npos);
+      const auto agreement = std::mismatch(typed.begin(), typed.end(), lower.begin(), lower.end());
+      // Of equally near names, take the one that starts most like the typed one.
+      const std::pair<std::size_t, long> distance(
+        std::min(2 * edit_distance(typed, lower), is_part ? 3 : std::string::npos),
+        typed.begin() - agreement.first);
       if (distance < least)
       {
         least = distance;

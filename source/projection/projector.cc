@@ -100,10 +100,13 @@ namespace SuperLDG::internal
     std::fill_n(coefficients, space.grid->dofs_per_cell, Number(0));
     std::array<const Matrix<Number> *, 3> matrices{};
     field_sampler(cell, points, time, samples);
+    // Derivatives are taken to be as noisy, for their size, as the values.
+    const double accuracy =
+      quadrature.scale > 0 ? quadrature.noise / quadrature.scale : Precision<Number>::epsilon;
     round_off = 0;
     for (std::size_t i = 0; i < derivatives.size(); ++i)
     {
-      double noise = Precision<Number>::epsilon * max_norm(samples[i]);
+      double noise = accuracy * max_norm(samples[i]);
       for (unsigned int d = 0; d < axes.size(); ++d)
       {
         matrices[d] = &tables[d]->of_derivative[derivatives[i][d]];
@@ -123,6 +126,7 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < axes.size(); ++d)
         matrices[d] = d == term.direction ? &tables[d]->of_column[term.column] : &tables[d]->plain;
       tensor_multiply_add(matrices, values.data(), coefficients);
+      round_off += accuracy * max_norm(values) * matrices[term.direction]->row_norm();
     }
   }
 

@@ -62,14 +62,18 @@ namespace SuperLDG::internal
       /** Second differences over a tiny distance hold nothing but round-off. */
       void find_scale_and_noise(const std::vector<std::size_t> &cells, const unsigned int d)
       {
-        const double distance = std::exp2(std::round(0.6 * std::log2(Precision<Number>::epsilon)));
         const std::size_t stride = cells.size() / 64 + 1;
-        std::vector<Number> line;
-        for (const double x : {0.0123, 0.3571, 0.6931, 0.9871})
-          for (const double offset : {-distance, 0., distance})
-            line.push_back(Number(x) + offset);
         for (std::size_t i = 0; i < cells.size(); i += stride)
         {
+          const auto &[lower, width] = space.interval(cells[i], d);
+          const double resolution =
+            Precision<Number>::epsilon * magnitude(lower) / to_double(width);
+          const double distance =
+            std::min(std::max(std::pow(Precision<Number>::epsilon, 0.6), 37 * resolution), 0.01);
+          std::vector<Number> line;
+          for (const double x : {0.0123, 0.3571, 0.6931, 0.9871})
+            for (const double offset : {-distance, 0., distance})
+              line.push_back(Number(x) + offset);
           const std::vector<Number> &f = along(cells[i], d, line);
           scale = std::max(scale, max_norm(f));
           for (std::size_t j = 0; j < f.size(); j += 3)

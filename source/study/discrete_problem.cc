@@ -132,7 +132,8 @@ namespace SuperLDG::internal
     result.unresolved = communicator().max(initial_uncertainty.unresolved +
                                            problem_data.source_unresolved * duration);
     result.drift = communicator().max(to_values * max_norm(integrator->error) +
-                                      problem_data.source_noise * duration);
+                                      problem_data.source_noise * duration +
+                                      integrator->data_noise * std::max(1., duration));
     if (const double gain = integrator->amplification; gain > 1)
     {
       result.unresolved += (gain - 1) * communicator().max(initial_uncertainty.unresolved);

@@ -44,42 +44,58 @@ namespace SuperLDG::internal
                              piece.coefficients[m]);
         }
       }
-      // The rounding of t, times the slope
-      const double resolution =
-        Precision<Number>::epsilon * to_double((abs(piece.begin) + piece.length) / piece.length);
-      for (std::size_t i = 0; i < noise.size(); ++i)
-        for (unsigned int m = 1; m <= n; ++m)
-          noise[i] += resolution * m * magnitude(piece.coefficients[m][i]);
       return noise;
     }
 
-    /** The size of each coefficient, in units of round-off. */
+    /** A piece with its interpolant, and the verdict on it. */
     template <typename Number>
-    std::vector<double> relative_sizes(const DataPiece<Number> &piece,
-                                       const std::vector<double> &noise,
-                                       const Communicator &communicator)
+    struct Candidate
     {
-      std::vector<double> sizes;
-      for (const std::vector<Number> &coefficient : piece.coefficients)
+      Candidate(const Evolution<Number> &system, const Number &begin, const Number &length,
+                const double total_length)
+        : piece{begin, length, {}}
       {
-        double size = 0;
-        for (std::size_t i = 0; i < noise.size(); ++i)
-          size = std::max(size, magnitude(coefficient[i]) / (noise[i] + 1e-290));
-        sizes.push_back(communicator.max(size));
-      }
-      return sizes;
-    }
+        std::vector<double> noise = interpolate(system, piece);
 
-    bool is_resolved(const std::vector<double> &sizes, const double share_of_time)
-    {
-      const auto largest_of_three = [&](const std::size_t last) {
-        return std::max({sizes[last], sizes[last - 1], sizes[last - 2]});
-      };
-      const double tail = largest_of_three(sizes.size() - 1),
-                   before_tail = largest_of_three(sizes.size() * 2 / 3);
-      const bool is_plateau = tail < 1e3 && before_tail < 4 * tail; // of underestimated round-off
-      return is_plateau || tail * std::min(1., 1e3 * share_of_time) < 8;
-    }
+        // A very short piece may be as much less accurate; and t itself is rounded.
+        const double leeway = std::max(1., 1e-3 * total_length / to_double(length));
+        const double resolution =
+          Precision<Number>::epsilon * to_double((abs(begin) + length) / length);
+        for (std::size_t i = 0; i < noise.size(); ++i)
+        {
+          noise[i] = noise[i] * leeway + 1e-290;
+          for (unsigned int m = 1; m < piece.coefficients.size(); ++m)
+            noise[i] += resolution * m * magnitude(piece.coefficients[m][i]);
+        }
+
+        std::vector<double> relative, absolute;
+        for (const std::vector<Number> &coefficient : piece.coefficients)
+        {
+          double size = 0;
+          for (std::size_t i = 0; i < noise.size(); ++i)
+            size = std::max(size, magnitude(coefficient[i]) / noise[i]);
+          relative.push_back(system.communicator().max(size));
+          absolute.push_back(system.communicator().max(max_norm(coefficient)));
+        }
+
+        const auto largest_of_three = [](const std::vector<double> &sizes, const std::size_t last) {
+          return std::max({sizes[last], sizes[last - 1], sizes[last - 2]});
+        };
+        constexpr std::size_t n = max_data_degree<Number>;
+        is_resolved = largest_of_three(relative, n) < 8;
+        tail = largest_of_three(absolute, n);
+        looks_like_noise =
+          largest_of_three(relative, 2 * n / 3) < 4 * largest_of_three(relative, n) &&
+          tail < std::pow(Precision<Number>::epsilon, 0.25) * max_norm(absolute);
+        while (piece.coefficients.size() > 1 && relative[piece.coefficients.size() - 1] < 0.5)
+          piece.coefficients.pop_back();
+      }
+
+      DataPiece<Number> piece;
+      bool is_resolved;
+      bool looks_like_noise; ///< The last coefficients are small, but do not fall.
+      double tail;
+    };
   } // namespace
 
   template <typename Number>
@@ -107,27 +123,33 @@ namespace SuperLDG::internal
     if (!system.data_depend_on_time())
       return visit({from, to - from, {system.data(from).values}});
 
-    std::vector<DataPiece<Number>> pending = {{from, to - from, {}}};
+    const double total_length = to_double(to - from);
+    std::vector<Candidate<Number>> pending = {{system, from, to - from, total_length}};
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
-      DataPiece<Number> piece = pending.back();
+      Candidate<Number> whole = std::move(pending.back());
       pending.pop_back();
+      DataPiece<Number> &piece = whole.piece;
       if (count == max_pieces)
         throw InputError(
           "The source or the boundary values vary too fast: " + std::to_string(max_pieces) +
           " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");
-      const std::vector<double> noise = interpolate(system, piece);
-      const std::vector<double> sizes = relative_sizes(piece, noise, system.communicator());
-      if (is_resolved(sizes, to_double(piece.length / (to - from))))
+
+      if (!whole.is_resolved)
       {
-        while (piece.coefficients.size() > 1 && sizes[piece.coefficients.size() - 1] < 0.5)
-          piece.coefficients.pop_back();
-        visit(piece);
-        continue;
+        // A kink lies in one half only, whereas round-off stays in both.
+        const Number half = piece.length / 2;
+        Candidate<Number> first(system, piece.begin, half, total_length),
+          second(system, piece.begin + half, half, total_length);
+        if (!whole.looks_like_noise || std::min(first.tail, second.tail) < whole.tail / 8)
+        {
+          pending.push_back(std::move(second));
+          pending.push_back(std::move(first));
+          continue;
+        }
+        piece.excess_noise = 4 * whole.tail;
       }
-      const Number half = piece.length / 2;
-      pending.push_back({piece.begin + half, half, {}});
-      pending.push_back({piece.begin, half, {}});
+      visit(piece);
     }
   }
 

@@ -53,8 +53,10 @@ namespace SuperLDG::internal
         const double count =
           std::max(1., std::ceil(to_double(to - from) / longest_step * (1 - 1e-13)));
         check_span(to_double(to));
-        for_each_data_piece<Number>(
-          system, from, to, [this](const DataPiece<Number> &piece) { pieces.push_back(piece); });
+        for_each_data_piece<Number>(system, from, to, [this](const DataPiece<Number> &piece) {
+          this->data_noise = std::max(this->data_noise, piece.excess_noise);
+          pieces.push_back(piece);
+        });
         const Number length = (to - from) / count;
         const auto n = static_cast<std::size_t>(count);
         for (std::size_t i = 0; i < n; ++i)

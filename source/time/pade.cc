@@ -50,6 +50,7 @@ namespace SuperLDG::internal
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
+          this->data_noise = std::max(this->data_noise, piece.excess_noise);
           cross(piece, u);
           progress(to_double(piece.begin + piece.length));
         });

@@ -36,11 +36,11 @@ int main()
     "u_l2", 2);
   check_order("advection",
               compute("Problem/Diffusion = 0; Boundary/Right = outflow; Boundary/Bottom = outflow; "
-                      "Time/Solver = auto; Mesh/Cells = 16, 32",
+                      "Time/Tolerance = 0; Time/Solver = auto; Mesh/Cells = 16, 32",
                       "box-2d-parallel")
                 .back(),
               "u_cell_average", 3);
   check_order("3D", compute("Discretization/Degrees = 1; Mesh/Cells = 8, 16", "box-3d").back(),
-              "u_node_max", 3);
+              "qx_node_max", 3);
   check_refused("GB of memory", [] { compute("Mesh/Cells = 100000", "box-3d"); });
 }

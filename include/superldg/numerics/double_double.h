@@ -108,8 +108,9 @@ namespace SuperLDG
     return internal::exact_ordered_sum(first, second) + (remainder - b * second).hi / b.hi;
   }
 
-  /** @name Assignments and comparisons, as for double */
+  /** @name Assignments and comparisons */
   ///@{
+  /** As for double. */
   inline DoubleDouble &operator+=(DoubleDouble &a, const DoubleDouble &b)
   {
     return a = a + b;
@@ -152,8 +153,9 @@ namespace SuperLDG
   }
   ///@}
 
-  /** @name Elementary functions, as for double */
+  /** @name Elementary functions */
   ///@{
+  /** As for double. */
   inline DoubleDouble abs(const DoubleDouble &x)
   {
     return x.hi < 0 ? -x : x;

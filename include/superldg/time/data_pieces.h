@@ -13,6 +13,7 @@ namespace SuperLDG::internal
     Number begin;
     Number length;
     std::vector<std::vector<Number>> coefficients; ///< At least one.
+    double excess_noise = 0; ///< Round-off of the data that their own estimate missed.
 
     /** The sum of weights[m * stride] coefficients[m]. */
     void combine(const Number *weights, std::size_t stride, std::vector<Number> &values) const;

@@ -45,6 +45,8 @@ namespace SuperLDG::internal
 
     /** A model of the round-off that no estimate sees, in units of the rounding of u. */
     double n_roundings = 0;
+    /** The largest DataPiece::excess_noise so far. */
+    double data_noise = 0;
   };
 
   std::vector<std::string> integrator_names();

@@ -1,0 +1,165 @@
+// u_node_max of Example 1 for k = 3 and N = 64, right to 1%: by plain deal.II in double, with the
+// fewest steps of each method that achieve that, and by SuperLDG.
+// Usage: plain_deal_ii PRM_FOLDER. Prints names and seconds.
+
+#include <superldg/superldg.h>
+
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/lac/sparse_direct.h>
+
+#include <iostream>
+
+#include "timing.h"
+
+using namespace dealii;
+
+constexpr unsigned int degree = 3, n_cells = 64;
+
+/** u' = A u with A = D G. The start and the matrices come from our calls, and are not timed. */
+struct System
+{
+  System()
+  {
+    std::vector<double> widths(n_cells, 1.5 * numbers::PI / n_cells);
+    std::fill(widths.begin() + n_cells / 2, widths.end(), 2.5 * numbers::PI / n_cells);
+    GridGenerator::subdivided_hyper_rectangle(triangulation, {widths}, Point<1>(0),
+                                              Point<1>(2 * numbers::PI), true);
+    std::vector<GridTools::PeriodicFacePair<Triangulation<1>::cell_iterator>> ends;
+    GridTools::collect_periodic_faces(triangulation, 0, 1, 0, ends);
+    triangulation.add_periodicity(ends);
+    dof_handler.reinit(triangulation);
+    dof_handler.distribute_dofs(FE_DGQLegendre<1>(degree));
+
+    DynamicSparsityPattern couplings(dof_handler.n_dofs());
+    SuperLDG::make_sparsity_pattern(dof_handler, couplings);
+    pattern.copy_from(couplings);
+    for (const auto &[form, matrix] : {std::pair(SuperLDG::Form::gradient, &gradient),
+                                       {SuperLDG::Form::divergence, &divergence},
+                                       {SuperLDG::Form::stiffness, &negative_rate}})
+    {
+      matrix->reinit(pattern);
+      SuperLDG::assemble_matrix(dof_handler, {}, form, *matrix);
+      for (auto entry : *matrix)
+        entry.value() /= widths[entry.row() / (degree + 1)];
+    }
+    start.reinit(dof_handler.n_dofs());
+    SuperLDG::project_corrected(
+      dof_handler, {},
+      ScalarFunctionFromFunctionObject<1>([](const Point<1> &p) { return std::sin(p[0]); }), start);
+  }
+
+  /** Through q, since the product with A itself has too much round-off for an error of 6e-14. */
+  void rate(const Vector<double> &u, Vector<double> &result) const
+  {
+    q.reinit(u, true);
+    gradient.vmult(q, u);
+    divergence.vmult(result, q);
+  }
+
+  double node_error(const Vector<double> &u) const
+  {
+    double error = 0;
+    for (const auto &cell : triangulation.active_cell_iterators())
+    {
+      double trace = 0;
+      for (unsigned int i = 0; i <= degree; ++i)
+        trace += std::sqrt(2 * i + 1) * u(cell->index() * (degree + 1) + i);
+      error = std::max(error, std::abs(trace - std::exp(-1) * std::sin(cell->vertex(1)[0])));
+    }
+    return error;
+  }
+
+  Triangulation<1> triangulation;
+  DoFHandler<1> dof_handler;
+  SparsityPattern pattern;
+  SparseMatrix<double> gradient, divergence, negative_rate;
+  Vector<double> start;
+  mutable Vector<double> q;
+};
+
+/** The classical Runge-Kutta method, in Horner's form. */
+double explicit_error(const System &system, const unsigned int n_steps)
+{
+  Vector<double> u = system.start, stage(u), rate(u);
+  for (unsigned int step = 0; step < n_steps; ++step)
+  {
+    stage = u;
+    for (unsigned int j = 4; j > 0; --j)
+    {
+      system.rate(stage, rate);
+      stage = u;
+      stage.add(1. / n_steps / j, rate);
+    }
+    u.swap(stage);
+  }
+  return system.node_error(u);
+}
+
+/** Three-stage Radau IIA, of order 5, in partial fractions: one real and one complex UMFPACK. */
+double implicit_error(const System &system, const unsigned int n_steps)
+{
+  using Complex = std::complex<double>;
+  const auto denominator = [](const Complex z) { return 60. + z * (-36. + z * (9. - z)); };
+  const auto slope = [](const Complex z) { return -36. + z * (18. - 3. * z); };
+
+  std::array<Complex, 2> poles = {{3.6, {2.7, 3.05}}}, weights;
+  std::array<SparseDirectUMFPACK, 2> solvers;
+  for (unsigned int i = 0; i < 2; ++i)
+  {
+    for (int iteration = 0; iteration < 8; ++iteration)
+      poles[i] -= denominator(poles[i]) / slope(poles[i]);
+    // R(z) = 1 + z sum of weight / (pole - z), where the second term also counts for its conjugate
+    weights[i] = -(i + 1.) * (60. + poles[i] * (-6. + poles[i])) / slope(poles[i]);
+    const auto factorize = [&](auto &&matrix, const auto shift) {
+      for (const auto &entry : system.negative_rate)
+        matrix.set(entry.row(), entry.column(),
+                   entry.value() + (entry.row() == entry.column() ? shift : 0.));
+      solvers[i].initialize(matrix);
+    };
+    if (i == 0)
+      factorize(SparseMatrix<double>(system.pattern), poles[i].real() * n_steps);
+    else
+      factorize(SparseMatrix<Complex>(system.pattern), poles[i] * (1. * n_steps));
+  }
+
+  Vector<double> u = system.start, rate(u);
+  Vector<Complex> increment(u.size());
+  for (unsigned int step = 0; step < n_steps; ++step)
+  {
+    system.rate(u, rate);
+    std::copy(rate.begin(), rate.end(), increment.begin());
+    solvers[0].solve(rate);
+    solvers[1].solve(increment);
+    for (unsigned int i = 0; i < u.size(); ++i)
+      u(i) += weights[0].real() * rate(i) + (weights[1] * increment(i)).real();
+  }
+  return system.node_error(u);
+}
+
+int main(const int argc, char **argv)
+{
+  SuperLDG::Study study;
+  study.read(std::string(argc > 1 ? argv[1] : "prm") + "/heat-periodic.prm");
+  study.set("Discretization/Degrees", std::to_string(degree));
+  study.set("Mesh/Cells", std::to_string(n_cells));
+  study.set("Output/Measures", "node_max");
+  double truth = 0;
+  std::cout << "our_run "
+            << best_time(20, [&] { truth = study.compute()[0].errors.at("u_node_max").value; })
+            << '\n';
+
+  const System system;
+  const auto report = [&](const char *name, const auto &method, unsigned int n_steps) {
+    for (int attempt = 0; attempt < 60; ++attempt, n_steps += 1 + n_steps / 16)
+      if (std::abs(method(system, n_steps) / truth - 1) < 0.01)
+      {
+        std::cout << name << ' ' << best_time(5, [&] { method(system, n_steps); }) << '\n'
+                  << name << "_steps " << n_steps << '\n';
+        return;
+      }
+  };
+  report("explicit", explicit_error, 29'000); // the limit of stability
+  report("implicit", implicit_error, 32);
+}
