@@ -9,6 +9,7 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/sparse_direct.h>
 
+#include <deque>
 #include <iostream>
 
 #include "timing.h"
@@ -97,46 +98,87 @@ double explicit_error(const System &system, const unsigned int n_steps)
   return system.node_error(u);
 }
 
-/** Three-stage Radau IIA, of order 5, in partial fractions: one real and one complex UMFPACK. */
-double implicit_error(const System &system, const unsigned int n_steps)
+/** Radau IIA with an odd number s of stages, of order 2s - 1: R(z) = 1 + z sum of w / (pole - z).
+ */
+struct RadauIIA
 {
-  using Complex = std::complex<double>;
-  const auto denominator = [](const Complex z) { return 60. + z * (-36. + z * (9. - z)); };
-  const auto slope = [](const Complex z) { return -36. + z * (18. - 3. * z); };
+  using Wide = std::complex<long double>;
 
-  std::array<Complex, 2> poles = {{3.6, {2.7, 3.05}}}, weights;
-  std::array<SparseDirectUMFPACK, 2> solvers;
-  for (unsigned int i = 0; i < 2; ++i)
+  explicit RadauIIA(const int s)
   {
-    for (int iteration = 0; iteration < 8; ++iteration)
-      poles[i] -= denominator(poles[i]) / slope(poles[i]);
-    // R(z) = 1 + z sum of weight / (pole - z), where the second term also counts for its conjugate
-    weights[i] = -(i + 1.) * (60. + poles[i] * (-6. + poles[i])) / slope(poles[i]);
-    const auto factorize = [&](auto &&matrix, const auto shift) {
-      for (const auto &entry : system.negative_rate)
-        matrix.set(entry.row(), entry.column(),
-                   entry.value() + (entry.row() == entry.column() ? shift : 0.));
-      solvers[i].initialize(matrix);
+    const auto pade = [](const int m, const int n, const Wide z) {
+      Wide sum = 0, term = 1;
+      for (int j = 0; j <= m; ++j)
+      {
+        sum += term;
+        term *= z * (1.L * (m - j) / ((m + n - j) * (j + 1)));
+      }
+      return sum;
     };
-    if (i == 0)
-      factorize(SparseMatrix<double>(system.pattern), poles[i].real() * n_steps);
-    else
-      factorize(SparseMatrix<Complex>(system.pattern), poles[i] * (1. * n_steps));
+    const Wide leading = std::tgamma(1.L * s) / std::tgamma(2.L * s) * -1;
+
+    std::vector<Wide> roots(s), slopes(s); // of the denominator, by Weierstrass's iteration
+    for (int i = 0; i < s; ++i)
+      roots[i] = std::polar(1.L * s, 1.L + i);
+    for (int iteration = 0; iteration < 500 * s; ++iteration)
+    {
+      const int i = iteration % s;
+      slopes[i] = leading;
+      for (int j = 0; j < s; ++j)
+        slopes[i] *= j == i ? 1 : roots[i] - roots[j];
+      roots[i] -= pade(s, s - 1, -roots[i]) / slopes[i];
+    }
+    for (int i = 0; i < s; ++i)
+      if (roots[i].imag() > -1e-9) // a complex pole also counts for its conjugate
+        terms.emplace_back(roots[i], (roots[i].imag() > 1e-9 ? -2.L : -1.L) *
+                                       pade(s - 1, s, roots[i]) / (roots[i] * slopes[i]));
   }
 
-  Vector<double> u = system.start, rate(u);
-  Vector<Complex> increment(u.size());
-  for (unsigned int step = 0; step < n_steps; ++step)
+  /** With one UMFPACK factorization for each term. */
+  double operator()(const System &system, const unsigned int n_steps) const
   {
-    system.rate(u, rate);
-    std::copy(rate.begin(), rate.end(), increment.begin());
-    solvers[0].solve(rate);
-    solvers[1].solve(increment);
-    for (unsigned int i = 0; i < u.size(); ++i)
-      u(i) += weights[0].real() * rate(i) + (weights[1] * increment(i)).real();
+    using Complex = std::complex<double>;
+    std::deque<SparseDirectUMFPACK> solvers;
+    for (const auto &term : terms)
+    {
+      const auto factorize = [&](auto &&matrix, const auto shift) {
+        for (const auto &entry : system.negative_rate)
+          matrix.set(entry.row(), entry.column(),
+                     entry.value() + (entry.row() == entry.column() ? shift : 0.));
+        solvers.emplace_back().initialize(matrix);
+      };
+      if (term.first.imag() < 1e-9)
+        factorize(SparseMatrix<double>(system.pattern), term.first.real() * n_steps);
+      else
+        factorize(SparseMatrix<Complex>(system.pattern), term.first * (1. * n_steps));
+    }
+
+    Vector<double> u = system.start, rate(u), real(u), sum(u);
+    Vector<Complex> complex(u.size());
+    for (unsigned int step = 0; step < n_steps; ++step)
+    {
+      system.rate(u, rate);
+      sum = 0;
+      for (std::size_t t = 0; t < terms.size(); ++t)
+        if (const auto &[pole, weight] = terms[t]; pole.imag() < 1e-9)
+        {
+          solvers[t].solve(real = rate);
+          sum.add(weight.real(), real);
+        }
+        else
+        {
+          std::copy(rate.begin(), rate.end(), complex.begin());
+          solvers[t].solve(complex);
+          for (unsigned int i = 0; i < u.size(); ++i)
+            sum(i) += (weight * complex(i)).real();
+        }
+      u += sum;
+    }
+    return system.node_error(u);
   }
-  return system.node_error(u);
-}
+
+  std::vector<std::pair<std::complex<double>, std::complex<double>>> terms;
+};
 
 int main(const int argc, char **argv)
 {
@@ -145,6 +187,7 @@ int main(const int argc, char **argv)
   study.set("Discretization/Degrees", std::to_string(degree));
   study.set("Mesh/Cells", std::to_string(n_cells));
   study.set("Output/Measures", "node_max");
+  study.set("Time/Tolerance", "1e-17");
   double truth = 0;
   std::cout << "our_run "
             << best_time(20, [&] { truth = study.compute()[0].errors.at("u_node_max").value; })
@@ -160,6 +203,8 @@ int main(const int argc, char **argv)
         return;
       }
   };
-  report("explicit", explicit_error, 29'000); // the limit of stability
-  report("implicit", implicit_error, 32);
+  report("rk4", explicit_error, 29'000); // the limit of stability
+  report("radau3", RadauIIA(3), 32);
+  report("radau5", RadauIIA(5), 2);
+  report("radau7", RadauIIA(7), 2);
 }

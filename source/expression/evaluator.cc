@@ -253,11 +253,19 @@ namespace SuperLDG::internal
   template <typename Number>
   Number Evaluator<Number>::operator()(const std::array<Number, 4> &point)
   {
-    Samples<Number> results;
-    evaluate({{std::vector<Number>{point[0]}, std::vector<Number>{point[1]},
-               std::vector<Number>{point[2]}}},
-             point[time_variable], results);
-    return results[0][0];
+    current_time = point[time_variable];
+    for (const auto *list : {&in_time, &in_space})
+      for (const auto &[operation, operands, result, variables] : *list)
+      {
+        const auto value = [this, &operands = operands](const unsigned int i) -> const Number & {
+          return registers[operands[i]].values[0];
+        };
+        registers[result].values.resize(1);
+        registers[result].values[0] = operation == Operation::variable
+                                        ? point[operands[0]]
+                                        : operate(operation, value(0), value(1), value(2));
+      }
+    return registers[outputs[0]].values[0];
   }
 
   template <typename Number>

@@ -16,11 +16,12 @@ namespace SuperLDG::internal
       return std::nullopt;
     if (measure == "dx_radau" && (!problem.has_diffusion() || level == 0))
       return degree + std::min(level, 1U);
-    // The slope of q gains its order from a cancellation that convection or a source undoes.
+    // The slope of q gains an order from the second correction term, but only in pure diffusion.
     const bool is_pure_diffusion =
       problem.source.is_zero() && std::all_of(problem.convection.begin(), problem.convection.end(),
                                               [](const Expression &a) { return a.is_zero(); });
-    if (measure == "dx_radau" && component != solution_component && !is_pure_diffusion)
+    if (measure == "dx_radau" && component != solution_component &&
+        (!is_pure_diffusion || level < 2))
       return degree + 1;
     return std::min(order_for(degree), degree + level + 1.);
   }

@@ -14,6 +14,7 @@ namespace SuperLDG::internal
   namespace // NOLINT(google-build-namespaces)
   {
     using Lanes = double __attribute__((vector_size(32)));
+    using Half = double __attribute__((vector_size(16)));
 
     /** Four double-double numbers, in the order 0, 2, 1, 3 that unpacking leaves them in. */
     struct Pack
@@ -121,9 +122,45 @@ namespace SuperLDG::internal
       }
     }
 
+    /** Four numbers that lie @p stride numbers apart. */
+    inline Pack load_apart(const double *x, const std::size_t stride)
+    {
+      const auto pair = [&](const std::size_t i) {
+        Half half;
+        __builtin_memcpy(&half, x + 2 * i * stride, sizeof(Half));
+        return half;
+      };
+      const Lanes first = __builtin_shufflevector(pair(0), pair(1), 0, 1, 2, 3),
+                  second = __builtin_shufflevector(pair(2), pair(3), 0, 1, 2, 3);
+      return {__builtin_shufflevector(first, second, 0, 4, 2, 6),
+              __builtin_shufflevector(first, second, 1, 5, 3, 7)};
+    }
+
+    constexpr std::size_t max_transposed_columns = 16;
+
+    /** Four consecutive contiguous lines, one in each lane. No lane idles, whatever the rows. */
+    inline void four_cells(const KernelOperands &op, const double *x, double *y)
+    {
+      const std::size_t column_length = (op.rows + 3) / 4 * 4;
+      Pack inputs[max_transposed_columns]; // NOLINT(modernize-avoid-c-arrays)
+      for (std::size_t j = 0; j < op.columns; ++j)
+        inputs[j] = load_apart(x + 2 * j, op.columns);
+      for (std::size_t i = 0; i < op.rows; ++i)
+      {
+        Pack sum = load_apart(y + 2 * i, op.rows);
+        for (std::size_t j = 0; j < op.columns; ++j)
+          accumulate(sum, broadcast(op.matrix + 2 * (i + j * column_length)), inputs[j]);
+        scatter(exact_sum(sum.hi, sum.lo), y + 2 * i, op.rows, 4);
+      }
+    }
+
     inline void run_kernel(const KernelOperands op)
     {
-      for (std::size_t o = 0; o < op.n_outer; ++o)
+      std::size_t o = 0;
+      if (op.n_inner == 1 && op.rows % 4 != 0 && op.columns <= max_transposed_columns)
+        for (; o + 4 <= op.n_outer; o += 4)
+          four_cells(op, op.x + 2 * o * op.columns, op.y + 2 * o * op.rows);
+      for (; o < op.n_outer; ++o)
       {
         const double *const x = op.x + 2 * o * op.columns * op.n_inner;
         double *const y = op.y + 2 * o * op.rows * op.n_inner;

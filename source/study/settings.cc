@@ -71,6 +71,10 @@ namespace SuperLDG::internal
 
     if (const std::string limits = limits_of_theory(problem); !limits.empty())
       notes.push_back(limits);
+    if (problem.why_no_corrections().empty() &&
+        std::any_of(runs.begin(), runs.end(),
+                    [](const RunKey &key) { return key.initial_data != "corrected"; }))
+      notes.emplace_back("The orders of the theory are those of the corrected initial data.");
     const auto is_corrected = [&](const RunKey &key) {
       return key.initial_data == "corrected" && level_of_degree.at(key.degree) > 0;
     };

@@ -17,7 +17,7 @@ int main()
   for (int trial = 0; trial < 300; ++trial)
   {
     const std::size_t rows = 1 + random.below(11), columns = 1 + random.below(11),
-                      inner = 1 + random.below(9), outer = 1 + random.below(3);
+                      inner = trial % 3 == 0 ? 1 : 1 + random.below(9), outer = 1 + random.below(9);
     Matrix<DoubleDouble> matrix(rows, columns);
     for (std::size_t ij = 0; ij < rows * columns; ++ij)
       matrix(ij % rows, ij / rows) = number();
