@@ -38,18 +38,18 @@ namespace SuperLDG::internal
     return "";
   }
 
-  std::string caution_on_corrections(const Problem &problem, const double width,
-                                     const unsigned int degree)
+  std::string why_corrections_grow(const Problem &problem, const double width,
+                                   const unsigned int degree)
   {
     double peclet = 0;
     for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
       peclet = std::max(peclet, std::abs(constant_value<double>(problem.convection[d])) * width /
                                   constant_value<double>(problem.diffusion));
-    if (peclet <= 4 * degree + 2) // the ratio of successive terms is near peclet / (4k + 2)
+    if (degree < 2 ||
+        peclet <= 4 * degree + 2) // the ratio of successive terms is near peclet / (4k + 2)
       return "";
-    return "The cell Peclet number |a| h / nu reaches " + general(peclet, 3) +
-           ". The correction terms grow with its powers, so on such meshes 'Initial data = "
-           "gauss-radau' is the more accurate start.";
+    return "the cell Peclet number |a| h / nu reaches " + general(peclet, 3) +
+           ", and the correction terms grow with its powers";
   }
 
   bool vanishes_by_construction(const Problem &problem, const std::string &measure,

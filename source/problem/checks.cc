@@ -1,7 +1,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/problem/checks.h>
+#include <superldg/problem/jumps.h>
 
 namespace SuperLDG::internal
 {
@@ -142,6 +142,8 @@ namespace SuperLDG::internal
           "Problem/Exact solution does not satisfy the equation: the residual is " + residual +
           ". Correct it, or set 'Source = manufactured' to derive the source from it.");
 
+      check_jump_conditions(problem, domain);
+
       const std::string hint = ". Leave that entry out to take it from the exact solution, as "
                                "'Source = manufactured' does for the source.";
       residual = mismatch(finite_values(u, at_start, dim),
@@ -193,7 +195,7 @@ namespace SuperLDG::internal
           if (!jump.empty())
             return std::string("The domain is periodic in ") + "xyz"[d] + ", but " +
                    compared.name() + " is not: the mismatch between the two ends is " + jump +
-                   ". The errors will not fall below it. Write the ends exactly, such as 2*pi.";
+                   ". Unless a jump is meant there, write the ends exactly, such as 2*pi.";
         }
       return "";
     }

@@ -54,12 +54,21 @@ namespace SuperLDG::internal
               lowest.points.empty() || series.points.back().second < lowest.points.back().second)
             lowest = series;
       }
+      double least = HUGE_VAL, greatest = 0;
+      for (const Series &series : plot.series)
+        for (const auto &point : series.points)
+        {
+          least = std::min(least, point.second);
+          greatest = std::max(greatest, point.second);
+        }
+      const double gap = std::max(4., std::pow(greatest / least, 0.04)); // below the curve
+
       for (const auto &[order, series] : lowest_of_order)
       {
         const auto [n, error] = series.points.back();
         const double start =
                        series.points[series.points.size() > 2 ? series.points.size() - 3 : 0].first,
-                     end_value = error / 4;
+                     end_value = error / gap;
         plot.series.push_back({order == lowest_of_order.begin()->first ? "reference slopes" : "",
                                {{start, end_value * std::pow(n / start, order)}, {n, end_value}},
                                0,

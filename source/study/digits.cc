@@ -45,6 +45,13 @@ namespace SuperLDG::internal
       return 1e-4 * std::min(least, largest * largest / std::max(scale, largest + 1e-300));
     }
 
+    bool is_limited_by_resolution(const Row &row)
+    {
+      return std::any_of(row.errors.begin(), row.errors.end(), [](const auto &entry) {
+        return !entry.second.is_reliable() && entry.second.unresolved > entry.second.round_off;
+      });
+    }
+
     bool needs_more_digits(const Problem &problem, const RunResult &result)
     {
       for (const Row &row : result.rows)
@@ -55,6 +62,8 @@ namespace SuperLDG::internal
             name[0] == 'u' ? solution_component : (underscore == 1 ? 0 : name[1] - 'x');
           if (error.is_reliable() || error.unresolved > error.round_off ||
               vanishes_by_construction(problem, name.substr(underscore + 1), component))
+            continue;
+          if (error.value < error.round_off && is_limited_by_resolution(row))
             continue;
           // What lies within its own round-off may be an exact zero. In 1D a second look is cheap.
           const bool may_be_zero =

@@ -71,7 +71,8 @@ namespace SuperLDG::internal
         "else the boundary pair, else it is left. One for all directions, or a list."},
        {"Discretization/Initial data", "auto",
         "A list out of " + join(initial_data_registry().names(), ", ") +
-          ". With auto it is corrected wherever that is defined, else gauss-radau."},
+          ". With auto it is corrected wherever that is defined and convection does not dominate "
+          "the cells, else gauss-radau."},
        {"Discretization/Correction level", "k",
         "The number l of correction terms, from 0 to k. It may use k."},
        {"Discretization/Correction weights", "",

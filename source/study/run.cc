@@ -72,13 +72,15 @@ namespace SuperLDG::internal
       std::map<std::string, Error> errors()
       {
         std::map<std::string, Error> previous = errors_against(first_needed);
-        for (;; ++first_needed)
+        for (double last_change = HUGE_VAL;; ++first_needed)
         {
           std::map<std::string, Error> current = errors_against(first_needed + 1);
           bool converged = true;
+          double largest_change = 0;
           for (auto &[name, error] : current)
           {
             const double change = std::abs(error.value - previous.at(name).value);
+            largest_change = std::max(largest_change, change);
             const bool is_round_off = change <= 30 * error.round_off;
             converged = converged && (is_round_off || change <= reference_tolerance * error.value);
             // Without smoothness the references converge slowly, and one change says less.
@@ -86,7 +88,9 @@ namespace SuperLDG::internal
               (solution.problem.is_smooth() && converged ? 1 : 4) * change;
             previous[name].value = error.value;
           }
-          if (converged || first_needed + 2 == degrees.size())
+          const bool hopeless = !solution.problem.is_smooth() &&
+                                largest_change > std::exchange(last_change, largest_change) / 2;
+          if (converged || hopeless || first_needed + 2 == degrees.size())
             return current;
           references.erase(first_needed);
         }

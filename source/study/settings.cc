@@ -71,21 +71,6 @@ namespace SuperLDG::internal
 
     if (const std::string limits = limits_of_theory(problem); !limits.empty())
       notes.push_back(limits);
-    if (problem.why_no_corrections().empty() &&
-        std::any_of(runs.begin(), runs.end(),
-                    [](const RunKey &key) { return key.initial_data != "corrected"; }))
-      notes.emplace_back("The orders of the theory are those of the corrected initial data.");
-    const auto is_corrected = [&](const RunKey &key) {
-      return key.initial_data == "corrected" && level_of_degree.at(key.degree) > 0;
-    };
-    if (const auto key = std::find_if(runs.begin(), runs.end(), is_corrected);
-        key != runs.end() && key->cells < 100'000)
-    {
-      const double width = width_range(mesh.axes<DoubleDouble>(key->cells, key->degree)).second.hi;
-      if (const std::string caution = caution_on_corrections(problem, width, key->degree);
-          !caution.empty())
-        notes.push_back(caution);
-    }
     if (!problem.exact_solution)
       notes.emplace_back(
         "There is no exact solution: errors are measured against a computed reference solution of "
@@ -115,23 +100,48 @@ namespace SuperLDG::internal
       "Mesh/Seed", entries.expression("Mesh/Seed", entries.constants), 0, std::uint64_t(1) << 53);
   }
 
-  void Settings::read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
-                           const std::vector<unsigned int> &cells)
+  std::vector<std::string> Settings::read_starts(const EntryReader &entries,
+                                                 const std::vector<unsigned int> &degrees,
+                                                 const std::vector<unsigned int> &cells)
   {
     const std::string path = "Discretization/Initial data", obstacle = problem.why_no_corrections();
     std::vector<std::string> starts =
       entries.choices(path, with(initial_data_registry().names(), "auto"));
-    if (!obstacle.empty() && std::count(starts.begin(), starts.end(), "corrected") != 0)
+    const auto has = [&](const std::string &name) {
+      return std::count(starts.begin(), starts.end(), name) != 0;
+    };
+    if (!obstacle.empty() && has("corrected"))
       entries.fail(path, "the correction functions of 'corrected' are not defined here: " +
                            obstacle + ". Use gauss-radau or auto.");
-    if (!obstacle.empty() && std::count(starts.begin(), starts.end(), "auto") != 0)
-      notes.push_back("The initial data are the Gauss-Radau projection (gauss-radau), because the "
-                      "correction functions are not defined: " +
-                      obstacle + ".");
-    std::replace(starts.begin(), starts.end(), std::string("auto"),
-                 std::string(obstacle.empty() ? "corrected" : "gauss-radau"));
 
-    for (const std::string &start : each_once(starts))
+    const auto growth_on = [&](const unsigned int n_cells) -> std::string {
+      if (!obstacle.empty() || n_cells > 100'000)
+        return "";
+      const double width = width_range(mesh.axes<DoubleDouble>(n_cells, degrees.back())).second.hi;
+      return why_corrections_grow(problem, width, degrees.back());
+    };
+    const std::string against = obstacle.empty()
+                                  ? growth_on(cells.back())
+                                  : "the correction functions are not defined: " + obstacle;
+    if (!against.empty() && has("auto"))
+      notes.push_back("The initial data are the Gauss-Radau projection (gauss-radau), because " +
+                      against + ".");
+    std::replace(starts.begin(), starts.end(), std::string("auto"),
+                 std::string(against.empty() ? "corrected" : "gauss-radau"));
+
+    starts = each_once(starts);
+    if (const std::string growth = growth_on(cells.front()); !growth.empty() && has("corrected"))
+      notes.push_back("On coarse meshes 'Initial data = gauss-radau' is more accurate, because " +
+                      growth + ".");
+    if (obstacle.empty() && starts != std::vector<std::string>{"corrected"})
+      notes.emplace_back("The orders of the theory are those of the corrected initial data.");
+    return starts;
+  }
+
+  void Settings::read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
+                           const std::vector<unsigned int> &cells)
+  {
+    for (const std::string &start : read_starts(entries, degrees, cells))
       for (const unsigned int degree : degrees)
         for (const unsigned int n_cells : cells)
           runs.push_back({start, degree, n_cells});

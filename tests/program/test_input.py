@@ -43,6 +43,10 @@ BAD_SETTINGS = [
     ("Problem/Diffusion = 1", ["residual is", "Source = manufactured"]),
     ("Problem/Initial value = cos(x)", ["Initial value", "residual is"]),
     (DIRICHLET + "Boundary/Right value = 1e-3", ["Right value", "residual is 1.00e-03"]),
+    (DIRICHLET + "Problem/Exact solution = abs(x - 1)", ["flux jumps by 1.00e+00 at x = 1,"]),
+    ("Problem/Exact solution = t > 1/2", ["u jumps by 1.00e+00", "t = 0.5"]),
+    ("Problem/Diffusion = 0; Problem/Convection = 9; Problem/Exact solution = sin(x) > 0",
+     ["u jumps by 1.00e+00 at x = 3.14159"]),
     ("Problem/Diffusion = cos(x)", ["negative", "at x = 3.1"]),
     ("Problem/Reaction = 1/x", ["Reaction is not finite", "x = 0"]),
     ("Problem/Diffusion = 1 + t", ["not with t"]),
@@ -117,7 +121,9 @@ class Input(ProgramTest):
             ("step-data", "", "the orders of the theory do not apply"),
             ("variable-coefficients", "", "initial data are the Gauss-Radau projection"),
             ("no-exact-solution", "", "computed reference solution"),
-            ("shishkin-mesh", "Discretization/Initial data = auto", "Peclet number"),
+            ("shishkin-mesh", "Discretization/Initial data = auto",
+             "(gauss-radau), because the cell Peclet number"),
+            ("shishkin-mesh", "Discretization/Initial data = corrected", "is more accurate"),
         ):
             screen = self.study(settings, ROOT / f"prm/{name}.prm").stdout
             self.assertIn(words, " ".join(screen.split()))

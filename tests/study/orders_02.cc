@@ -39,6 +39,15 @@ int main()
   check_order("convection and reaction",
               compute("Mesh/Cells = 128, 256", "convection-diffusion").back(), "u_cell_average", 7);
   check_order("varying coefficients", compute("", "variable-coefficients").back(), "u_l2", 3);
+  check_order("a jump in the diffusion",
+              compute("Problem/Diffusion = if(x < 1/2, 1, 2); Problem/Exact solution = "
+                      "exp(-t)*sin(x - 1/2)*if(x < 1/2, 2, 1)",
+                      "manufactured-source")
+                .back(),
+              "u_l2", 3);
+  check_order("convection that dominates",
+              compute("Problem/Constants = nu = 1e-8, a = 1, c = 0", "convection-diffusion").back(),
+              "u_l2", 4);
   check_order("a random mesh", compute("Mesh/Cells = 32, 512", "random-mesh").back(), "q_node_rms",
               5);
   check_order("a Bakhvalov mesh", compute("", "bakhvalov-mesh").back(), "u_l2", 3);

@@ -11,8 +11,8 @@ namespace SuperLDG::internal
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &problem);
 
-  /** A caution if cells of this width are too wide for the corrections to be small; else empty. */
-  std::string caution_on_corrections(const Problem &problem, double width, unsigned int degree);
+  /** Empty unless cells of this width are so wide that each correction term exceeds the last. */
+  std::string why_corrections_grow(const Problem &problem, double width, unsigned int degree);
 
   /** Whether the scheme makes this error zero whatever the solution. */
   bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);

@@ -51,6 +51,9 @@ namespace SuperLDG::internal
 
   private:
     void read_mesh(const EntryReader &entries);
+    std::vector<std::string> read_starts(const EntryReader &entries,
+                                         const std::vector<unsigned int> &degrees,
+                                         const std::vector<unsigned int> &cells);
     void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
                    const std::vector<unsigned int> &cells);
     void read_time(const EntryReader &entries, const Expression &final_time);
