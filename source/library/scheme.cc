@@ -132,7 +132,7 @@ namespace SuperLDG
         check_boundaries(problem, *space.grid);
         check_inflow(problem, domain);
       }
-      problem.has_singular_data = has_singular_data(problem, domain, space.grid->degree + 1);
+      survey(problem, domain, space.grid->degree + 1);
       check_problem(problem, domain);
       return problem;
     }

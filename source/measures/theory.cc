@@ -1,5 +1,4 @@
 #include <superldg/base/text.h>
-#include <superldg/expression/evaluator.h>
 #include <superldg/measures/measure.h>
 #include <superldg/measures/theory.h>
 
@@ -17,9 +16,10 @@ namespace SuperLDG::internal
     if (measure == "dx_radau" && (!problem.has_diffusion() || level == 0))
       return degree + std::min(level, 1U);
     // The slope of q gains an order from the second correction term, but only in pure diffusion.
-    const bool is_pure_diffusion =
-      problem.source.is_zero() && std::all_of(problem.convection.begin(), problem.convection.end(),
-                                              [](const Expression &a) { return a.is_zero(); });
+    const bool is_pure_diffusion = problem.has_constant_coefficients() &&
+                                   problem.source.is_zero() &&
+                                   std::all_of(problem.convection.begin(), problem.convection.end(),
+                                               [](const Expression &a) { return a.is_zero(); });
     if (measure == "dx_radau" && component != solution_component &&
         (!is_pure_diffusion || level < 2))
       return degree + 1;
@@ -43,8 +43,9 @@ namespace SuperLDG::internal
   {
     double peclet = 0;
     for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
-      peclet = std::max(peclet, std::abs(constant_value<double>(problem.convection[d])) * width /
-                                  constant_value<double>(problem.diffusion));
+      peclet = std::max(
+        peclet, std::max(-problem.convection_range[d].first, problem.convection_range[d].second) *
+                  width / problem.diffusion_range.first);
     if (degree < 2 ||
         peclet <= 4 * degree + 2) // the ratio of successive terms is near peclet / (4k + 2)
       return "";

@@ -136,7 +136,7 @@ namespace SuperLDG::internal
               __builtin_shufflevector(first, second, 1, 5, 3, 7)};
     }
 
-    constexpr std::size_t max_transposed_columns = 16;
+    inline constexpr std::size_t max_transposed_columns = 16;
 
     /** Four consecutive contiguous lines, one in each lane. No lane idles, whatever the rows. */
     inline void four_cells(const KernelOperands &op, const double *x, double *y)

@@ -215,6 +215,31 @@ namespace SuperLDG::internal
       }
       return false;
     }
+
+    bool has_singular_data(const Problem &problem, const Domain &domain, const unsigned int order)
+    {
+      Points points = pinned(closed_domain_points(problem.dim, domain), time_variable, 0);
+      points.erase(points.begin() + 1,
+                   points.begin() +
+                     static_cast<long>(scattered_points(problem.dim, domain).size()));
+      for (const Expression &datum : {problem.initial_value, problem.source, problem.diffusion,
+                                      problem.convection[0], problem.reaction})
+      {
+        if (has_root_of_kink(datum))
+          return true;
+        for (unsigned int v = 0; v < 4; ++v)
+        {
+          MultiIndex index{};
+          index[v] = v < time_variable ? order : (problem.has_diffusion() ? order / 2 : order);
+          Evaluator<Real> derivative(datum, {index});
+          if (!std::all_of(points.begin(), points.end(),
+                           [&](const Point &point) { return is_finite(derivative(point)); }))
+            return true;
+        }
+      }
+      return false;
+    }
+
   } // namespace
 
   std::vector<std::string> check_problem(const Problem &problem, const Domain &domain)
@@ -236,26 +261,12 @@ namespace SuperLDG::internal
     return warnings;
   }
 
-  bool has_singular_data(const Problem &problem, const Domain &domain, const unsigned int order)
+  void survey(Problem &problem, const Domain &domain, const unsigned int order)
   {
-    Points points = pinned(closed_domain_points(problem.dim, domain), time_variable, 0);
-    points.erase(points.begin() + 1,
-                 points.begin() + static_cast<long>(scattered_points(problem.dim, domain).size()));
-    for (const Expression &datum : {problem.initial_value, problem.source})
-    {
-      if (has_root_of_kink(datum))
-        return true;
-      for (unsigned int v = 0; v < 4; ++v)
-      {
-        MultiIndex index{};
-        index[v] = v < time_variable ? order : (problem.has_diffusion() ? order / 2 : order);
-        Evaluator<Real> derivative(datum, {index});
-        if (!std::all_of(points.begin(), points.end(),
-                         [&](const Point &point) { return is_finite(derivative(point)); }))
-          return true;
-      }
-    }
-    return false;
+    problem.has_singular_data = has_singular_data(problem, domain, order);
+    problem.diffusion_range = range_of(problem.diffusion, problem.dim, domain);
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      problem.convection_range[d] = range_of(problem.convection[d], problem.dim, domain);
   }
 
   std::pair<double, double> range_of(const Expression &coefficient, const unsigned int dim,

@@ -39,16 +39,29 @@ namespace SuperLDG::internal
 
   std::string Problem::why_no_corrections() const
   {
-    if (!has_constant_coefficients())
-      return "the coefficients vary in space";
+    if (!has_constant_coefficients() && dim > 1)
+      return "the coefficients vary in space, in more than one dimension";
     if (has_singular_data)
       return "the data lack the bounded derivatives that they need";
+    if (!diffusion.is_smooth() || !convection[0].is_smooth() || !reaction.is_smooth())
+      return "the coefficients vary with kinks or jumps";
+
+    // The corrections divide by the leading coefficient, and sampling may miss its zero.
+    const auto comes_near_zero = [](const std::pair<double, double> &range) {
+      const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
+      return least <= 1e-3 * greatest;
+    };
+    if (has_diffusion() && comes_near_zero(diffusion_range))
+      return "the coefficients vary, and the diffusion comes near zero";
     for (unsigned int d = 0; d < dim; ++d)
     {
-      const auto velocity = constant_value<double>(convection[d]);
-      if (velocity == 0 && !has_diffusion())
-        return std::string("there is neither diffusion nor convection along ") + "xyz"[d];
-      if (velocity != 0 && (velocity > 0) != (flux[d] == Side::left))
+      const auto [least, greatest] = convection_range[d];
+      if (least < 0 && greatest > 0)
+        return "the coefficients vary, and the flow changes its direction";
+      if (!has_diffusion() && comes_near_zero(convection_range[d]))
+        return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
+               " comes near zero";
+      if (flux[d] == Side::left ? least < 0 : greatest > 0)
         return "the Flux takes the trace of u from downwind";
     }
     return "";

@@ -9,6 +9,11 @@ namespace SuperLDG::internal
     , face(choice.face)
     , derivatives(1)
   {
+    const bool varies = !problem.has_constant_coefficients();
+    if (varies && !choice.weights.empty() && face < 0)
+      varying_corrections.emplace(space, problem, field, choice.weights, choice.component);
+    const std::vector<Number> weights = varies ? std::vector<Number>() : choice.weights;
+
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       AxisRole role =
@@ -18,10 +23,10 @@ namespace SuperLDG::internal
       if (face >= 0 && direction_of(face) == d)
         role = AxisRole::trace;
       AxisEquation<Number> equation{1, 0, problem.flux[d]};
-      if (!choice.weights.empty())
+      if (!weights.empty())
         equation = {constant_value<Number>(problem.diffusion),
                     constant_value<Number>(problem.convection[d]), problem.flux[d]};
-      axes.emplace_back(role, d, equation, space.grid->degree, choice.weights);
+      axes.emplace_back(role, d, equation, space.grid->degree, weights);
 
       std::vector<MultiIndex> extended;
       for (const unsigned int order : axes[d].used_derivatives)
@@ -30,7 +35,7 @@ namespace SuperLDG::internal
       derivatives = extended;
     }
     field_sampler = field(derivatives);
-    if (!choice.weights.empty() && !problem.source.is_zero())
+    if (!weights.empty() && !problem.source.is_zero())
       set_up_source(problem, choice.component);
   }
 
@@ -101,8 +106,7 @@ namespace SuperLDG::internal
     std::array<const Matrix<Number> *, 3> matrices{};
     field_sampler(cell, points, time, samples);
     // Derivatives are taken to be as noisy, for their size, as the values.
-    const double accuracy =
-      quadrature.scale > 0 ? quadrature.noise / quadrature.scale : Precision<Number>::epsilon;
+    const double accuracy = quadrature.relative_noise();
     round_off = 0;
     for (std::size_t i = 0; i < derivatives.size(); ++i)
     {
@@ -115,6 +119,9 @@ namespace SuperLDG::internal
       round_off += noise;
       tensor_multiply_add(matrices, samples[i].data(), coefficients);
     }
+
+    if (varying_corrections)
+      round_off += varying_corrections->subtract(cell, quadrature, time, coefficients);
 
     if (!source_terms.empty())
       source_sampler(cell, points, time, samples);

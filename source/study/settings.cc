@@ -62,7 +62,7 @@ namespace SuperLDG::internal
     }
 
     problem = read_problem(entries, mesh.dim, domain, warnings);
-    problem.has_singular_data = has_singular_data(problem, domain, degrees.back() + 1);
+    survey(problem, domain, degrees.back() + 1);
     for (const std::string &warning : check_problem(problem, domain))
       warnings.push_back(warning);
     read_runs(entries, degrees, cells);

@@ -4,9 +4,8 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
 
-extern "C" int
-LLVMFuzzerTestOneInput(const char *data,
-                       const std::size_t size) // NOLINT(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size)
 {
   using namespace SuperLDG;
   using namespace internal;

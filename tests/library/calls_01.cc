@@ -120,7 +120,7 @@ void test_mistakes()
   check_refused("above the degree",
                 [&] { project_corrected(mesh.dof_handler, Scheme(), one, u, 2); });
   check_refused("coefficients vary", [&] {
-    project_corrected(mesh.dof_handler, with([](Scheme &s) { s.diffusion = "1 + x"; }), one, u);
+    project_corrected(mesh.dof_handler, with([](Scheme &s) { s.convection[0] = "1 - x"; }), one, u);
   });
   check_refused("negative", [&] {
     project_corrected(mesh.dof_handler, with([](Scheme &s) { s.diffusion = -1; }), one, u);

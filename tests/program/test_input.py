@@ -50,7 +50,7 @@ BAD_SETTINGS = [
     ("Problem/Diffusion = cos(x)", ["negative", "at x = 3.1"]),
     ("Problem/Reaction = 1/x", ["Reaction is not finite", "x = 0"]),
     ("Problem/Diffusion = 1 + t", ["not with t"]),
-    ("Problem/Source = manufactured; Problem/Diffusion = 2 + sin(x);"
+    ("Problem/Source = manufactured; Problem/Convection = sin(x);"
      "Discretization/Initial data = corrected", ["coefficients vary"]),
     ("Problem/Source = manufactured; Problem/Convection = -1;"
      "Discretization/Initial data = corrected", ["downwind"]),
@@ -119,7 +119,8 @@ class Input(ProgramTest):
     def test_notes(self):
         for name, settings, words in (
             ("step-data", "", "the orders of the theory do not apply"),
-            ("variable-coefficients", "", "initial data are the Gauss-Radau projection"),
+            ("variable-coefficients", "Problem/Convection = cos(x)",
+             "initial data are the Gauss-Radau projection"),
             ("no-exact-solution", "", "computed reference solution"),
             ("shishkin-mesh", "Discretization/Initial data = auto",
              "(gauss-radau), because the cell Peclet number"),

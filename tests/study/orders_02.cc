@@ -38,7 +38,7 @@ int main()
   check_order("a manufactured source", with_source, "q_dx_radau", 3);
   check_order("convection and reaction",
               compute("Mesh/Cells = 128, 256", "convection-diffusion").back(), "u_cell_average", 7);
-  check_order("varying coefficients", compute("", "variable-coefficients").back(), "u_l2", 3);
+  check_order("varying coefficients", compute("", "variable-coefficients").back(), "u_node_max", 5);
   check_order("a jump in the diffusion",
               compute("Problem/Diffusion = if(x < 1/2, 1, 2); Problem/Exact solution = "
                       "exp(-t)*sin(x - 1/2)*if(x < 1/2, 2, 1)",

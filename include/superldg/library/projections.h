@@ -49,7 +49,7 @@ namespace SuperLDG
 
   /**
    * The corrected initial data u_I = P u - (wu_1 + ... + wu_l), for the function at its current
-   * time. The @p level l is k by default. The coefficients of the scheme must be constant.
+   * time. The @p level l is k by default. In 2D and 3D the coefficients must be constant.
    *
    * Only point values of the function are used: its derivatives are those of its Legendre
    * expansion to degree 2k + 5 on each cell.

@@ -17,8 +17,9 @@ namespace SuperLDG::internal
    */
   std::vector<std::string> check_problem(const Problem &problem, const Domain &domain);
 
-  /** Whether some derivative of the data up to this order is, or may be, unbounded. */
-  bool has_singular_data(const Problem &problem, const Domain &domain, unsigned int order);
+  /** Record the ranges of the coefficients, and whether derivatives up to this order are bounded.
+   */
+  void survey(Problem &problem, const Domain &domain, unsigned int order);
 
   /** The least and greatest sampled value of a coefficient, in the domain or on one face. */
   std::pair<double, double> range_of(const Expression &coefficient, unsigned int dim,

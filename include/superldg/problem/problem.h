@@ -45,8 +45,12 @@ namespace SuperLDG::internal
     std::array<Expression, 6> boundary_value;
     std::array<Side, 3> flux{};
 
-    /** Set when the data, or a derivative that the corrections need, may be unbounded. */
+    /** Set by survey(): whether the data, or a derivative that the corrections need, may be
+     * unbounded. */
     bool has_singular_data = false;
+    /** Set by survey(): the least and the greatest value of each coefficient. */
+    std::pair<double, double> diffusion_range;
+    std::array<std::pair<double, double>, 3> convection_range;
 
     bool has_diffusion() const { return !diffusion.is_zero(); }
     bool has_constant_coefficients() const;

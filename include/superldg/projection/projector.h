@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/projection/axis_projection.h>
+#include <superldg/projection/varying_corrections.h>
 
 namespace SuperLDG::internal
 {
@@ -63,5 +64,6 @@ namespace SuperLDG::internal
     Sampler<Number> field_sampler;
     Sampler<Number> source_sampler;
     Samples<Number> samples;
+    std::optional<VaryingCorrections<Number>> varying_corrections;
   };
 } // namespace SuperLDG::internal

@@ -21,7 +21,7 @@ namespace SuperLDG::internal
     bool markers = true;
 
     /** Makes it a grey reference line, with this text at its end. */
-    std::string reference = "";
+    std::string reference = std::string();
   };
 
   struct Axis

@@ -51,6 +51,8 @@ namespace SuperLDG::internal
     /** The error of a cell mean where the limit on the number of points was reached. */
     double unresolved = 0;
 
+    double relative_noise() const { return scale > 0 ? noise / scale : Precision<Number>::epsilon; }
+
     /** The wave number that the rules resolve, apart from the cells of thin layers. */
     double wave_number(const Space<Number> &space) const;
 
