@@ -15,6 +15,8 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include <Ifpack.h>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -128,6 +130,29 @@ namespace SuperLDG::internal
       double largest_rate = 0;
     };
 
+    /** ILU with one layer of overlap. deal.II's wrapper would add the overlapping parts twice. */
+    class Smoother
+    {
+    public:
+      void initialize(const SparseMatrix &matrix)
+      {
+        ilu.reset(Ifpack::Create(Ifpack::ILU,
+                                 const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()), 1));
+        Teuchos::ParameterList settings;
+        settings.set("schwarz: combine mode", "Zero");
+        if (ilu->SetParameters(settings) != 0 || ilu->Initialize() != 0 || ilu->Compute() != 0)
+          throw std::logic_error("The incomplete factorization failed.");
+      }
+
+      void vmult(Vector &x, const Vector &b) const
+      {
+        ilu->ApplyInverse(b.trilinos_vector(), x.trilinos_vector());
+      }
+
+    private:
+      std::unique_ptr<Ifpack_Preconditioner> ilu;
+    };
+
     /** An approximate inverse of H = K + gamma M. */
     class Cycle
     {
@@ -152,6 +177,7 @@ namespace SuperLDG::internal
         dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
         settings.aggregation_threshold = 0.02;
         settings.smoother_type = "symmetric Gauss-Seidel";
+        settings.smoother_sweeps = 1;
         multigrid.initialize(coarse, settings);
       }
 
@@ -179,7 +205,7 @@ namespace SuperLDG::internal
 
       const SparseMatrix &prolongation;
       SparseMatrix fine, coarse;
-      dealii::TrilinosWrappers::PreconditionILU smoother;
+      Smoother smoother;
       dealii::TrilinosWrappers::PreconditionAMG multigrid;
       mutable Vector residual, update, coarse_residual, coarse_update;
     };
