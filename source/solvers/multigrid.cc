@@ -7,6 +7,7 @@
 // H = K + (a + b) M. Each is a two-level cycle of ILU on the LDG space and of algebraic multigrid
 // on the continuous multilinear functions, since aggregation alone copes badly with a modal basis.
 
+#include <superldg/base/text.h>
 #include <superldg/solvers/resolvents.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -79,19 +80,35 @@ namespace SuperLDG::internal
           for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
           {
             const double volume = local(mass, cell * dofs);
-            for (std::size_t i = cell * dofs; i < (cell + 1) * dofs; ++i)
-              visit(indices[i], indices[i], 0);
+            reserve_entries(grid, cell, visit);
             system.for_each_entry(grid, cell,
                                   [&](const std::size_t other, const std::size_t i,
                                       const std::size_t j, const double value) {
                                     visit(indices[cell * dofs + i], indices[other * dofs + j],
                                           -volume * value);
-                                    largest_rate = std::max(largest_rate, std::abs(value));
                                   });
           }
         });
-        largest_rate = grid.communicator->max(largest_rate);
+
         set_up_prolongation(grid);
+      }
+
+      /** The diagonal and, from the degree at which ILU is unstable without them, whole blocks. */
+      template <typename Visit>
+      void reserve_entries(const Grid &grid, const std::size_t cell, const Visit &visit) const
+      {
+        const std::size_t dofs = grid.dofs_per_cell;
+        for (std::size_t i = cell * dofs; i < (cell + 1) * dofs; ++i)
+        {
+          visit(indices[i], indices[i], 0);
+          for (std::size_t j = 0; j < dofs && grid.degree >= least_degree_with_full_blocks; ++j)
+          {
+            visit(indices[i], indices[cell * dofs + j], 0);
+            for (unsigned int face = 0; face < 2 * grid.dim; ++face)
+              if (!grid.cells[cell].at_boundary[face])
+                visit(indices[i], indices[grid.cells[cell].across[face] * dofs + j], 0);
+          }
+        }
       }
 
       void set_up_prolongation(const Grid &grid)
@@ -127,7 +144,6 @@ namespace SuperLDG::internal
       dealii::IndexSet owned, coarse_owned;
       SparseMatrix stiffness, prolongation;
       Vector mass;
-      double largest_rate = 0;
     };
 
     /** ILU with one layer of overlap. deal.II's wrapper would add the overlapping parts twice. */
@@ -216,6 +232,28 @@ namespace SuperLDG::internal
       std::function<void(BlockVector &, const BlockVector &)> vmult;
     };
 
+    /** Stops at a reduction, or where round-off ends the progress, as it may on a graded mesh. */
+    class Control : public dealii::ReductionControl
+    {
+    public:
+      explicit Control(const double reduction)
+        : dealii::ReductionControl(2000, 0, reduction, false, false)
+      {}
+
+      State check(const unsigned int step, const double value) override
+      {
+        if (step == 0 || value < last_halving.second / 2)
+          last_halving = {step, value};
+        const State state = dealii::ReductionControl::check(step, value);
+        return state == iterate && step >= last_halving.first + 4 && value < 1e-7 * initial_value()
+                 ? success
+                 : state;
+      }
+
+    private:
+      std::pair<unsigned int, double> last_halving;
+    };
+
     class MultigridSolver : public ShiftedSolver<double>
     {
     public:
@@ -225,8 +263,7 @@ namespace SuperLDG::internal
         : matrices(matrices)
         , cycle(std::move(cycle))
         , shift(shift)
-        // No residual can fall below the round-off of the product with K.
-        , tolerance(std::max({tolerance, 1e-13, 1e-15 * matrices.largest_rate / modulus(shift)}))
+        , tolerance(std::max(tolerance, 1e-13))
         , statistics(statistics)
       {}
 
@@ -280,17 +317,20 @@ namespace SuperLDG::internal
           x.block(0) -= x.block(1);
         }};
 
-        constexpr unsigned int max_iterations = 2000, basis_size = 40;
-        dealii::SolverControl control(max_iterations, tolerance, false, false);
+        // With the preconditioner on the left, the residual measures the error whatever the mesh.
+        constexpr unsigned int basis_size = 40;
+        Control control(tolerance);
         dealii::SolverGMRES<BlockVector> gmres(
-          control, dealii::SolverGMRES<BlockVector>::AdditionalData(basis_size, true));
+          control, dealii::SolverGMRES<BlockVector>::AdditionalData(basis_size, false));
         try
         {
           gmres.solve(system, solution, rhs, preconditioner);
         }
         catch (const dealii::SolverControl::NoConvergence &)
         {
-          throw std::runtime_error("GMRES with algebraic multigrid did not converge. With constant "
+          throw std::runtime_error("GMRES with algebraic multigrid stalls at a residual of " +
+                                   scientific(control.last_value() / control.initial_value(), 1) +
+                                   ". With constant "
                                    "coefficients, run on one process with 'Time/Solver = direct'.");
         }
         ++statistics.solves;

@@ -1,3 +1,4 @@
+#include <superldg/solvers/resolvents.h>
 #include <superldg/study/memory.h>
 #include <superldg/study/run.h>
 
@@ -34,7 +35,8 @@ namespace SuperLDG::internal
       }
       else if (varies || n_processes > 1 || settings.solver == "amg")
       {
-        const double entries_per_row = varies ? (2 * dim + 1) * dofs : 3 * dim * n;
+        const double entries_per_row =
+          varies || degree >= least_degree_with_full_blocks ? (2 * dim + 1) * dofs : 3 * dim * n;
         per_cell += dofs * (60 * entries_per_row + 1000);
         // Each process holds the coarse mesh, which has the odd part of N cells in each direction.
         fixed = 1000 * std::pow(n_processes > 1 ? n_cells / (n_cells & -n_cells) : 0, dim);

@@ -15,6 +15,9 @@ namespace SuperLDG::internal
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg);
 
+  /** From this degree on, the matrices of the multigrid solver store their blocks whole. */
+  constexpr unsigned int least_degree_with_full_blocks = 2;
+
   struct KrylovStatistics
   {
     std::size_t solves = 0;
