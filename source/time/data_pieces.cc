@@ -130,9 +130,11 @@ namespace SuperLDG::internal
       Candidate<Number> whole = std::move(pending.back());
       pending.pop_back();
       DataPiece<Number> &piece = whole.piece;
-      if (count == max_pieces)
+      // A singularity takes some hundred pieces; beyond that, their rate shows where this will end.
+      const double share_done = to_double(piece.begin - from) / total_length;
+      if (count == max_pieces || (count == max_pieces / 50 && share_done < 1e-3))
         throw InputError(
-          "The source or the boundary values vary too fast: " + std::to_string(max_pieces) +
+          "The source or the boundary values vary too fast: " + std::to_string(count) +
           " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");
 
       if (!whole.is_resolved)

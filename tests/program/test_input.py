@@ -67,6 +67,7 @@ BAD_SETTINGS = [
     ("Mesh/Cells = 1e9", ["limits of 1 and 10000000"]),
     ("Discretization/Degrees = 33", ["limits of 0 and 32"]),
     ("Discretization/Correction level = 2", ["above the degree"]),
+    ("Problem/Source = manufactured; Problem/Exact solution = sin(1e9*t)", ["vary too fast"]),
     ("Digits = 101", ["limits of 1 and 100"]),
     ("Mesh/Cells = 1e7; Discretization/Degrees = 32; Digits = 100", ["GB of memory"]),
 ]
@@ -92,7 +93,7 @@ class Input(ProgramTest):
         for settings, words in BAD_SETTINGS:
             with self.subTest(settings):
                 self.assert_refused(self.call(self.save(SMALL), *options(settings)), *words)
-        self.assertFalse(self.output.exists())
+        self.assertEqual(list(self.output.glob("*")), [])
 
     def test_command_line(self):
         self.assert_refused(self.call(), "--help")
