@@ -95,7 +95,7 @@ namespace SuperLDG::internal
     };
 
     /**
-     * Gottlieb, Shu and Tadmor's linear SSP method of nine stages and order nine. On a linear
+     * The linear SSP method of nine stages and order nine. On a linear
      * system with constant data it is the Taylor polynomial of the exponential, evaluated here by
      * Horner's rule.
      */
