@@ -16,7 +16,9 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <Ifpack.h>
+#include <Ifpack_ILU.h>
+#include <Ifpack_LocalFilter.h>
+#include <Ifpack_OverlappingRowMatrix.h>
 
 namespace SuperLDG::internal
 {
@@ -146,27 +148,46 @@ namespace SuperLDG::internal
       Vector mass;
     };
 
-    /** ILU with one layer of overlap. deal.II's wrapper would add the overlapping parts twice. */
+    /**
+     * ILU with one layer of overlap, of which each process keeps its own part. deal.II's wrapper
+     * would add the overlapping parts twice, and Ifpack's makes new vectors in each call.
+     */
     class Smoother
     {
     public:
       void initialize(const SparseMatrix &matrix)
       {
-        ilu.reset(Ifpack::Create(Ifpack::ILU,
-                                 const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()), 1));
-        Teuchos::ParameterList settings;
-        settings.set("schwarz: combine mode", "Zero");
-        if (ilu->SetParameters(settings) != 0 || ilu->Initialize() != 0 || ilu->Compute() != 0)
+        Teuchos::RCP<const Epetra_RowMatrix> rows = Teuchos::rcpFromRef(matrix.trilinos_matrix());
+        if (rows->Comm().NumProc() > 1)
+        {
+          rows = overlapping = Teuchos::rcp(new Ifpack_OverlappingRowMatrix(rows, 1));
+          work.emplace(rows->RowMatrixRowMap(), 1);
+        }
+        ilu.emplace(&local_part.emplace(rows));
+        if (ilu->Initialize() != 0 || ilu->Compute() != 0)
           throw std::logic_error("The incomplete factorization failed.");
+        if (work)
+          result.emplace(*work);
       }
 
       void vmult(Vector &x, const Vector &b) const
       {
-        ilu->ApplyInverse(b.trilinos_vector(), x.trilinos_vector());
+        if (!work)
+        {
+          ilu->ApplyInverse(b.trilinos_vector(), x.trilinos_vector());
+          return;
+        }
+        overlapping->ImportMultiVector(b.trilinos_vector(), *work, Insert);
+        ilu->ApplyInverse(*work, *result);
+        std::copy_n(result->Values(), x.trilinos_vector().MyLength(),
+                    x.begin()); // owned rows come first
       }
 
     private:
-      std::unique_ptr<Ifpack_Preconditioner> ilu;
+      Teuchos::RCP<Ifpack_OverlappingRowMatrix> overlapping;
+      std::optional<Ifpack_LocalFilter> local_part;
+      std::optional<Ifpack_ILU> ilu;
+      mutable std::optional<Epetra_MultiVector> work, result;
     };
 
     /** An approximate inverse of H = K + gamma M. */
