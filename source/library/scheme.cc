@@ -62,9 +62,7 @@ namespace SuperLDG
       {
         for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
         {
-          const auto [least, greatest] = range_of(problem.convection[direction_of(face)],
-                                                  problem.dim, domain, static_cast<int>(face));
-          if ((side_of(face) == Side::left ? greatest > 0 : least < 0) &&
+          if (has_inflow(problem, domain, face) &&
               problem.boundary[face] != BoundaryType::periodic &&
               problem.boundary[face] != BoundaryType::dirichlet)
             throw InputError("Scheme::boundary[" + std::to_string(face) +

@@ -40,6 +40,9 @@ namespace SuperLDG::internal
       for (const auto &[lower, upper] : grid->extents[d])
         space.axes[d].push_back({lower, Number(upper) - lower});
 
+    if (ends.empty())
+      return space;
+
     const Domain box = domain_of(space);
     for (unsigned int d = 0; d < ends.size(); ++d)
     {

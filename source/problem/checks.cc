@@ -269,6 +269,13 @@ namespace SuperLDG::internal
       problem.convection_range[d] = range_of(problem.convection[d], problem.dim, domain);
   }
 
+  bool has_inflow(const Problem &problem, const Domain &domain, const unsigned int face)
+  {
+    const auto [least, greatest] =
+      range_of(problem.convection[direction_of(face)], problem.dim, domain, static_cast<int>(face));
+    return side_of(face) == Side::left ? greatest > 0 : least < 0;
+  }
+
   std::pair<double, double> range_of(const Expression &coefficient, const unsigned int dim,
                                      const Domain &domain, const int face)
   {

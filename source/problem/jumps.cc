@@ -73,7 +73,7 @@ namespace SuperLDG::internal
     }
 
     // A jump may only be carried along the flow, and only without diffusion.
-    const bool is_diffusive = range_of(problem.diffusion, problem.dim, domain).first > 0;
+    const bool is_diffusive = problem.diffusion_range.first > 0;
     if (!is_diffusive && (problem.has_diffusion() || !problem.has_constant_coefficients()))
       return;
     for (const double fraction : {0.0917, 0.2813, 0.4729, 0.6607, 0.8963})

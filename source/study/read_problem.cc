@@ -58,10 +58,8 @@ namespace SuperLDG::internal
       if (type == BoundaryType::periodic && is_periodic_across)
         return type;
 
-      const auto [least, greatest] = range_of(problem.convection[direction_of(face)], problem.dim,
-                                              domain, static_cast<int>(face));
-      const bool has_inflow = side_of(face) == Side::left ? greatest > 0 : least < 0;
-      if (!problem.has_diffusion() && !has_inflow &&
+      const bool is_inflow = has_inflow(problem, domain, face);
+      if (!problem.has_diffusion() && !is_inflow &&
           !(type == BoundaryType::periodic && entries.was_set(path)))
         return BoundaryType::outflow;
       if (type == BoundaryType::periodic)
