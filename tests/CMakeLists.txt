@@ -22,11 +22,11 @@ function(superldg_pickup_tests)
   add_dependencies(test_programs superldg ${targets})
 endfunction()
 
-foreach(category numerics expression method study library cookbook parallel)
+foreach(category numerics expression method study library cookbook parallel release)
   add_subdirectory(${category})
 endforeach()
 
-foreach(name comparison files input parallel portable reference reports)
+foreach(name comparison files input parallel portable reference release reports)
   add_test(NAME program/${name} COMMAND Python3::Interpreter -B -m unittest test_${name}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/program)
   list(APPEND program_tests program/${name})

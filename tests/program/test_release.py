@@ -1,0 +1,28 @@
+"""What users stored with a release gives the same results today."""
+from support import ROOT, ProgramTest, read_rows
+
+FILES = ROOT / "tests/release/files"
+
+
+class Release(ProgramTest):
+    def assert_same_table(self, stored, tolerance):
+        found, expected = read_rows(self.output / stored.name), read_rows(stored)
+        self.assertEqual([list(row) for row in found], [list(row) for row in expected])
+        for new, old in zip(found, expected):
+            at_floor = old.get("round_off", "").split()
+            for name, text in old.items():
+                if name in ("initial_data", "round_off", "unresolved") or not text:
+                    self.assertEqual(new[name], text, name)
+                elif name not in (*at_floor, "time_steps", "digits"):
+                    self.assertAlmostEqual(float(new[name]), float(text), msg=name,
+                                           delta=tolerance * abs(float(text)))
+
+    def test_inputs(self):
+        inputs = [*FILES.glob("*/*.prm"), *FILES.glob("*/*.json")]
+        self.assertEqual(len(inputs), 4)
+        for file in inputs:
+            with self.subTest(file):
+                self.study(file=file)
+                self.assert_same_table(file.parent / "errors.csv", 1e-4)
+                for stored in file.parent.glob("coefficients-*.csv"):
+                    self.assert_same_table(stored, 1e-9)

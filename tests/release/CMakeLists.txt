@@ -1,0 +1,1 @@
+superldg_pickup_tests()
