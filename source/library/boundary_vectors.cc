@@ -1,5 +1,5 @@
-#include <superldg/ldg/operator.h>
-#include <superldg/ldg/problem_data.h>
+#include <superldg/discretization/operator.h>
+#include <superldg/discretization/problem_data.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/matrices.h>

@@ -1,6 +1,6 @@
 #include <superldg/base/text.h>
-#include <superldg/ldg/operator.h>
-#include <superldg/ldg/problem_data.h>
+#include <superldg/discretization/operator.h>
+#include <superldg/discretization/problem_data.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/function_field.h>

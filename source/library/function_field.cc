@@ -1,7 +1,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/library/function_field.h>
-#include <superldg/space/quadrature.h>
+#include <superldg/mesh/quadrature.h>
 
 namespace SuperLDG::internal
 {

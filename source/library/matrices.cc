@@ -1,8 +1,8 @@
-#include <superldg/ldg/local_forms.h>
-#include <superldg/ldg/operator.h>
+#include <superldg/discretization/local_forms.h>
+#include <superldg/discretization/operator.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/matrices.h>
-#include <superldg/space/dof_grid.h>
+#include <superldg/mesh/dof_grid.h>
 
 namespace SuperLDG
 {

@@ -2,7 +2,7 @@
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/simulation.h>
-#include <superldg/study/discrete_problem.h>
+#include <superldg/simulation/discrete_problem.h>
 
 namespace SuperLDG
 {

@@ -1,4 +1,4 @@
-#include <superldg/ldg/traces.h>
+#include <superldg/discretization/traces.h>
 #include <superldg/measures/field_error.h>
 
 #include <numeric>

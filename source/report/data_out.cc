@@ -1,6 +1,6 @@
 #include <superldg/base/files.h>
+#include <superldg/mesh/dof_grid.h>
 #include <superldg/report/fields.h>
-#include <superldg/space/dof_grid.h>
 
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/lac/la_parallel_vector.h>

@@ -1,6 +1,6 @@
 #include <superldg/base/communicator.h>
 #include <superldg/base/text.h>
-#include <superldg/study/parameters.h>
+#include <superldg/input/parameters.h>
 #include <superldg/study/study.h>
 
 #include <deal.II/base/multithread_info.h>

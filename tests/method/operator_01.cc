@@ -1,8 +1,8 @@
 // The discrete energy identity and conservation, for random vectors on random periodic meshes,
 // and the shifted solvers against the operator.
 
+#include <superldg/discretization/operator.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/ldg/operator.h>
 #include <superldg/solvers/resolvents.h>
 
 #include "random_problem.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/expression/parser.h>
-#include <superldg/space/field.h>
+#include <superldg/mesh/field.h>
 
 #include "../tests.h"
 

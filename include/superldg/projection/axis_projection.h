@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/mesh/quadrature.h>
 #include <superldg/projection/corrections.h>
-#include <superldg/space/quadrature.h>
 
 namespace SuperLDG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/space/quadrature.h>
+#include <superldg/mesh/quadrature.h>
 
 namespace SuperLDG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/ldg/operator.h>
+#include <superldg/discretization/operator.h>
 #include <superldg/numerics/evolution.h>
 
 // Solvers for (shift - A) x = b with the matrix A of an LDGOperator. Each refers to its arguments.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/study/settings.h>
+#include <superldg/input/settings.h>
 
 namespace SuperLDG::internal
 {

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <superldg/input/settings.h>
 #include <superldg/measures/results.h>
-#include <superldg/study/discrete_problem.h>
-#include <superldg/study/settings.h>
+#include <superldg/simulation/discrete_problem.h>
 
 namespace SuperLDG::internal
 {

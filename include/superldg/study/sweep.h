@@ -1,8 +1,8 @@
 #pragma once
 
 #include <superldg/base/communicator.h>
+#include <superldg/input/settings.h>
 #include <superldg/measures/results.h>
-#include <superldg/study/settings.h>
 
 namespace SuperLDG::internal
 {

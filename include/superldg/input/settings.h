@@ -1,0 +1,66 @@
+#pragma once
+
+#include <superldg/input/entry_reader.h>
+#include <superldg/mesh/mesh.h>
+#include <superldg/problem/checks.h>
+
+namespace SuperLDG::internal
+{
+  constexpr unsigned int max_degree = 32;
+  constexpr unsigned int max_cells = 10'000'000;
+
+  /** One initial discretization, degree and mesh. */
+  struct RunKey
+  {
+    std::string initial_data;
+    unsigned int degree;
+    unsigned int cells;
+  };
+
+  /** A study, parsed and checked. */
+  struct Settings
+  {
+    /** Throws an InputError that names the entry at fault. */
+    explicit Settings(const Parameters &parameters);
+
+    /** Time/Step on one mesh, if it is given. */
+    template <typename Number>
+    std::optional<Number> step_for(const RunKey &key, const Axes<Number> &axes) const;
+
+    Problem problem;
+    MeshFamily mesh;
+    std::vector<RunKey> runs;
+    std::map<unsigned int, unsigned int> level_of_degree;
+    std::vector<Expression> correction_weights;
+    unsigned int digits = 0;  ///< Zero for auto.
+    unsigned int threads = 0; ///< Zero for auto.
+
+    std::string method;
+    std::optional<Expression> step;
+    double tolerance = 0;
+    std::string solver;
+    std::vector<Expression> times; ///< Ascending.
+
+    std::filesystem::path directory;
+    std::vector<std::string> measures;
+    std::string field_format;
+    bool write_coefficients = false;
+
+    std::vector<std::string> notes;
+    std::vector<std::string> warnings;
+
+  private:
+    void read_mesh(const EntryReader &entries);
+    std::vector<std::string> read_starts(const EntryReader &entries,
+                                         const std::vector<unsigned int> &degrees,
+                                         const std::vector<unsigned int> &cells);
+    void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
+                   const std::vector<unsigned int> &cells);
+    void read_time(const EntryReader &entries, const Expression &final_time);
+    void read_output(const EntryReader &entries, const Expression &final_time);
+  };
+
+  /** The subsections Problem and Boundary, and the flux. */
+  Problem read_problem(const EntryReader &entries, unsigned int dim, const Domain &domain,
+                       std::vector<std::string> &warnings);
+} // namespace SuperLDG::internal

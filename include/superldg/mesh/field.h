@@ -1,0 +1,53 @@
+#pragma once
+
+#include <superldg/expression/evaluator.h>
+#include <superldg/mesh/space.h>
+
+namespace SuperLDG::internal
+{
+  /** Evaluates some derivatives of a field at points of the unit cell. For one thread. */
+  template <typename Number>
+  using Sampler = std::function<void(std::size_t cell, const TensorPoints<Number> &unit_points,
+                                     const Number &time, Samples<Number> &values)>;
+
+  /** A function on the cells of a space: gives the sampler of the partial derivatives asked for. */
+  template <typename Number>
+  using Field = std::function<Sampler<Number>(const std::vector<MultiIndex> &derivatives)>;
+
+  /**
+   * Where the expression has a kink or a jump on a face, each cell sees its own side. A value that
+   * is not finite throws an InputError with the place. The space must outlive the field.
+   */
+  template <typename Number>
+  Field<Number> expression_field(const Space<Number> &space, const Expression &expression);
+
+  /** Piecewise polynomials of any degree on the owned cells. Both arguments must outlive it. */
+  template <typename Number>
+  Field<Number> polynomial_field(const Space<Number> &space, unsigned int degree,
+                                 const std::vector<Number> &coefficients);
+
+  /** The same points in each direction of the space. */
+  template <typename Number>
+  TensorPoints<Number> tensor_points(const unsigned int dim, const std::vector<Number> &points)
+  {
+    TensorPoints<Number> result;
+    for (unsigned int d = 0; d < 3; ++d)
+      result[d] = d < dim ? points : std::vector<Number>(1, Number(0));
+    return result;
+  }
+
+  inline MultiIndex derivative_along(const int component, const unsigned int order = 1)
+  {
+    MultiIndex index{};
+    if (component != solution_component)
+      index[component] = order;
+    return index;
+  }
+
+  inline MultiIndex operator+(MultiIndex a, const MultiIndex &b)
+  {
+    for (std::size_t v = 0; v < a.size(); ++v)
+      a[v] += b[v];
+    return a;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,94 @@
+#include <superldg/mesh/dof_grid.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    template <int dim>
+    struct Box
+    {
+      std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+      dealii::DoFHandler<dim> dof_handler;
+    };
+
+    /** [0, N]^dim with cells of unit size. Each process holds only the coarse cells and its part.
+     */
+    template <int dim>
+    std::unique_ptr<dealii::Triangulation<dim>> index_mesh(const unsigned int n_cells,
+                                                           const std::array<bool, 3> &periodic,
+                                                           const bool distributed)
+    {
+      auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
+      unsigned int refinements = 0;
+      if constexpr (dim > 1)
+        if (distributed)
+        {
+          triangulation =
+            std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
+          while ((n_cells >> refinements) % 2 == 0)
+            ++refinements;
+        }
+      dealii::Point<dim> corner;
+      for (unsigned int d = 0; d < dim; ++d)
+        corner[d] = n_cells;
+      dealii::GridGenerator::subdivided_hyper_rectangle(
+        *triangulation, std::vector<unsigned int>(dim, n_cells >> refinements),
+        dealii::Point<dim>(), corner, true);
+
+      std::vector<
+        dealii::GridTools::PeriodicFacePair<typename dealii::Triangulation<dim>::cell_iterator>>
+        pairs;
+      for (int d = 0; d < dim; ++d)
+        if (periodic[d])
+          dealii::GridTools::collect_periodic_faces(*triangulation, 2 * d, 2 * d + 1, d, pairs);
+      if (!pairs.empty())
+        triangulation->add_periodicity(pairs);
+      if (refinements > 0)
+        triangulation->refine_global(refinements);
+      return triangulation;
+    }
+
+    template <int dim>
+    std::shared_ptr<const Grid> make_grid(const std::vector<std::vector<double>> &nodes,
+                                          const std::array<bool, 3> &periodic,
+                                          const unsigned int degree, const bool distributed)
+    {
+      const auto box = std::make_shared<Box<dim>>();
+      box->triangulation = index_mesh<dim>(nodes[0].size() - 1, periodic, distributed);
+      box->dof_handler.reinit(*box->triangulation);
+      box->dof_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(degree));
+
+      // Cells are identified while they have unit size: a double may not tell graded nodes apart.
+      const auto grid = std::make_shared<DoFGrid<dim>>(box->dof_handler, box);
+      for (GridCell &cell : grid->cells)
+        for (unsigned int d = 0; d < dim; ++d)
+          cell.interval[d] = std::lround(grid->extents[d][cell.interval[d]].first);
+
+      std::vector<bool> moved(box->triangulation->n_vertices());
+      for (const auto &cell : box->triangulation->active_cell_iterators())
+        for (const unsigned int v : cell->vertex_indices())
+          if (!moved[cell->vertex_index(v)])
+          {
+            moved[cell->vertex_index(v)] = true;
+            for (unsigned int d = 0; d < dim; ++d)
+              cell->vertex(v)[d] = nodes[d][std::lround(cell->vertex(v)[d])];
+          }
+      return grid;
+    }
+  } // namespace
+
+  std::shared_ptr<const Grid> make_box_grid(const std::vector<std::vector<double>> &nodes,
+                                            const std::array<bool, 3> &periodic,
+                                            const unsigned int degree,
+                                            const Communicator &communicator)
+  {
+    const auto make =
+      nodes.size() == 1 ? make_grid<1> : (nodes.size() == 2 ? make_grid<2> : make_grid<3>);
+    return make(nodes, periodic, degree, communicator.size() > 1);
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,268 @@
+#include <superldg/base/memo.h>
+#include <superldg/mesh/quadrature.h>
+
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    template <typename Number>
+    using RulePointer = std::shared_ptr<const IntervalRule<Number>>;
+
+    template <typename Number>
+    const RulePointer<Number> &plain_rule(const unsigned int n_points, const unsigned int degree)
+    {
+      static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
+      return rules.get({n_points, degree}, [&] {
+        return std::make_shared<const IntervalRule<Number>>(gauss_rule<Number>(n_points), degree);
+      });
+    }
+
+    /** From values at n Gauss points and both ends to the interpolant's error at the ends. */
+    template <typename Number>
+    const Matrix<Number> &end_mismatch(const unsigned int n)
+    {
+      static Memo<unsigned int, Matrix<Number>> tables;
+      return tables.get(n, [n] {
+        const std::vector<Number> &x = gauss_rule<Number>(n).points;
+        Matrix<Number> table(2, n + 2);
+        for (unsigned int i = 0; i < n; ++i)
+        {
+          Number numerator = 1, denominator = 1;
+          for (unsigned int j = 0; j < n; ++j)
+            if (j != i)
+            {
+              numerator *= x[j] * 4;
+              denominator *= (x[j] - x[i]) * 4;
+            }
+          table(0, i) = table(1, n - 1 - i) = numerator / denominator;
+        }
+        table(0, n) = table(1, n + 1) = -1;
+        return table;
+      });
+    }
+
+    /** Judges rules for one function by sampling it along a line through each cell. */
+    template <typename Number>
+    class Probe
+    {
+    public:
+      Probe(const Space<Number> &space, const Field<Number> &field, const Number &time,
+            const int face)
+        : space(space)
+        , sampler(field({MultiIndex{}}))
+        , time(time)
+        , base_point(tensor_points<Number>(space.grid->dim, {0.4371}))
+      {
+        if (face >= 0)
+          base_point[direction_of(face)][0] = face % 2;
+      }
+
+      /** Second differences over a tiny distance hold nothing but round-off. */
+      void find_scale_and_noise(const std::vector<std::size_t> &cells, const unsigned int d)
+      {
+        const std::size_t stride = cells.size() / 64 + 1;
+        for (std::size_t i = 0; i < cells.size(); i += stride)
+        {
+          const auto &[lower, width] = space.interval(cells[i], d);
+          const double resolution =
+            Precision<Number>::epsilon * magnitude(lower) / to_double(width);
+          const double distance =
+            std::min(std::max(std::pow(Precision<Number>::epsilon, 0.6), 37 * resolution), 0.01);
+          std::vector<Number> line;
+          for (const double x : {0.0123, 0.3571, 0.6931, 0.9871})
+            for (const double offset : {-distance, 0., distance})
+              line.push_back(Number(x) + offset);
+          const std::vector<Number> &f = along(cells[i], d, line);
+          scale = std::max(scale, max_norm(f));
+          for (std::size_t j = 0; j < f.size(); j += 3)
+            noise = std::max(noise, magnitude(f[j] - f[j + 1] * 2 + f[j + 2]) / 2);
+        }
+      }
+
+      /** The error of n-point interpolation on a part of the unit interval, above round-off. */
+      double error(const std::vector<std::size_t> &cells, const unsigned int d,
+                   const unsigned int n, const Interval<Number> &part)
+      {
+        std::vector<Number> line = plain_rule<Number>(n, space.grid->degree)->points;
+        if (part.width != 1)
+          for (Number &x : line)
+            x = part.lower + part.width * x;
+        double largest = 0;
+        for (const std::size_t cell : cells)
+        {
+          const std::vector<Number> &f = along(cell, d, line);
+          std::array<Number, 2> mismatch = {{0, 0}};
+          end_mismatch<Number>(n).multiply_add(f.data(), mismatch.data());
+          scale = std::max(scale, max_norm(f));
+          // The rounding of x, times the slope
+          const auto &[lower, width] = space.interval(cell, d);
+          const auto [least, greatest] = std::minmax_element(f.begin(), f.end());
+          const double shifted =
+            magnitude(*greatest - *least) * magnitude(lower) / to_double(width);
+          const double round_off =
+            4 * std::sqrt(n) * (noise + Precision<Number>::epsilon * (2 * scale + shifted));
+          const double size =
+            std::max(magnitude(mismatch[0]), magnitude(mismatch[1])) * to_double(part.width);
+          largest = std::max(largest, size > round_off ? size : 0);
+        }
+        return largest;
+      }
+
+      double scale = 0;
+      double noise = 0;
+
+    private:
+      const std::vector<Number> &along(const std::size_t cell, const unsigned int d,
+                                       const std::vector<Number> &line)
+      {
+        points = base_point;
+        points[d] = line;
+        sampler(cell, points, time, samples);
+        return samples[0];
+      }
+
+      const Space<Number> &space;
+      Sampler<Number> sampler;
+      Number time;
+      TensorPoints<Number> base_point, points;
+      Samples<Number> samples;
+    };
+
+    /** Halve the worst panel until all are resolved. Returns the rule and the error that is left.
+     */
+    template <typename Number>
+    std::pair<QuadratureRule<Number>, double>
+    composite_rule(Probe<Number> &probe, const std::vector<std::size_t> &cells,
+                   const unsigned int d, const unsigned int n, const std::size_t max_panels)
+    {
+      std::multimap<double, Interval<Number>> panels = {{probe.error(cells, d, n, {0, 1}), {0, 1}}};
+      while (panels.rbegin()->first > 0 && panels.size() < max_panels)
+      {
+        const Interval<Number> worst = panels.extract(std::prev(panels.end())).mapped();
+        for (const double start : {0., 0.5})
+        {
+          const Interval<Number> half{worst.lower + worst.width * start, worst.width / 2};
+          panels.emplace(probe.error(cells, d, n, half), half);
+        }
+      }
+      const QuadratureRule<Number> &gauss = gauss_rule<Number>(n);
+      std::pair<QuadratureRule<Number>, double> result;
+      for (const auto &[error, panel] : panels)
+      {
+        result.second += error / n;
+        for (unsigned int i = 0; i < n; ++i)
+        {
+          result.first.points.push_back(panel.lower + panel.width * gauss.points[i]);
+          result.first.weights.push_back(panel.width * gauss.weights[i]);
+        }
+      }
+      return result;
+    }
+  } // namespace
+
+  template <typename Number>
+  IntervalRule<Number>::IntervalRule(QuadratureRule<Number> rule, const unsigned int degree)
+    : points(std::move(rule.points))
+    , weights(std::move(rule.weights))
+  {
+    points.insert(points.end(), {Number(0), Number(1)});
+    weights.resize(points.size(), Number(0));
+    values = legendre_values(degree, points);
+    moments = Matrix<Number>(degree + 1, points.size());
+    for (unsigned int i = 0; i <= degree; ++i)
+      for (std::size_t q = 0; q < points.size(); ++q)
+        moments(i, q) = weights[q] * values(q, i);
+  }
+
+  template <typename Number>
+  AdaptedQuadrature<Number>::AdaptedQuadrature(const Space<Number> &space,
+                                               const Field<Number> &field, const Number &time,
+                                               const int face, const unsigned int min_points)
+    : grid(space.grid.get())
+  {
+    std::vector<std::size_t> cells;
+    if (face < 0)
+    {
+      cells.resize(grid->n_owned_cells);
+      std::iota(cells.begin(), cells.end(), 0);
+    }
+    for (const BoundaryFace &boundary : grid->boundary_faces)
+      if (static_cast<int>(boundary.face) == face)
+        cells.push_back(boundary.cell);
+
+    std::vector<unsigned int> sizes = {std::max(grid->degree + 3, min_points)};
+    while (sizes.back() < 10 + 0.6 * Precision<Number>::digits)
+      sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
+    const std::size_t max_panels =
+      grid->dim == 1 ? 100 + 4 * Precision<Number>::digits : (grid->dim == 2 ? 12 : 3);
+
+    Probe<Number> probe(space, field, time, face);
+    for (unsigned int d = 0; d < grid->dim; ++d)
+    {
+      if (face >= 0 && direction_of(face) == d)
+        continue;
+      probe.find_scale_and_noise(cells, d);
+      std::vector<std::vector<std::size_t>> cells_of(space.axes[d].size());
+      for (const std::size_t cell : cells)
+        cells_of[grid->cells[cell].interval[d]].push_back(cell);
+
+      std::size_t size = 0;
+      for (const std::vector<std::size_t> &group : cells_of)
+      {
+        if (size > 0 && rules[d].size() % 8 == 0) // neighbors mostly need the same rule
+          --size;
+        while (size < sizes.size() && probe.error(group, d, sizes[size], {0, 1}) > 0)
+          ++size;
+        if (size < sizes.size())
+        {
+          rules[d].push_back(plain_rule<Number>(sizes[size], grid->degree));
+          continue;
+        }
+        auto [rule, error] = composite_rule(probe, group, d, sizes.back(), max_panels);
+        rules[d].push_back(
+          std::make_shared<const IntervalRule<Number>>(std::move(rule), grid->degree));
+        unresolved = std::max(unresolved, error);
+        size = 0;
+      }
+    }
+    scale = probe.scale;
+    noise = probe.noise + Precision<Number>::epsilon * scale;
+  }
+
+  template <typename Number>
+  TensorPoints<Number> AdaptedQuadrature<Number>::points(const std::size_t cell) const
+  {
+    TensorPoints<Number> result;
+    for (unsigned int d = 0; d < 3; ++d)
+      result[d] = rules[d].empty() ? std::vector<Number>(1, Number(0)) : rule(cell, d)->points;
+    return result;
+  }
+
+  template <typename Number>
+  double AdaptedQuadrature<Number>::wave_number(const Space<Number> &space) const
+  {
+    const double thin = to_double(width_range(space.axes).second) / 100;
+    double largest = 0;
+    for (unsigned int d = 0; d < grid->dim; ++d)
+      for (std::size_t j = 0; j < rules[d].size(); ++j)
+      {
+        // n points resolve sin(w x) if (w h / 4)^n / n! is below the precision.
+        const double n = std::min<double>(rules[d][j]->points.size() - 2,
+                                          2 * Precision<Number>::digits),
+                     width = to_double(space.axes[d][j].width);
+        if (width > thin)
+          largest = std::max(
+            largest,
+            4 / width *
+              std::pow(Precision<Number>::epsilon * std::tgamma(std::min(n, 150.) + 1), 1 / n));
+      }
+    return largest;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template struct IntervalRule<Number>;                                                            \
+  template class AdaptedQuadrature<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
