@@ -2,6 +2,7 @@
 
 // All that SuperLDG offers. Names in SuperLDG::internal may change in any release.
 
+#include <superldg/equations/term.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/matrices.h>
 #include <superldg/library/projections.h>

@@ -60,14 +60,14 @@ namespace SuperLDG::internal
     return text;
   }
 
-  std::vector<std::string> split_list(const std::string &text)
+  std::vector<std::string> split_list(const std::string &text, const char separator)
   {
     std::vector<std::string> items(1);
     int depth = 0;
     for (const char c : text)
     {
       depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
-      if (c == ',' && depth <= 0)
+      if (c == separator && depth <= 0)
         items.emplace_back();
       else
         items.back() += c;
@@ -134,6 +134,11 @@ namespace SuperLDG::internal
         line = indent + word;
       }
     return result + line;
+  }
+
+  std::string right_aligned(const std::string &text, const std::size_t width)
+  {
+    return std::string(width - std::min(width, text.size()), ' ') + text;
   }
 
   std::string abbreviate(const std::string &text)

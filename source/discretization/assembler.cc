@@ -1,93 +1,106 @@
 #include <superldg/discretization/assembler.h>
-#include <superldg/discretization/traces.h>
 
 namespace SuperLDG::internal
 {
   template <typename Number>
-  Assembler<Number>::Assembler(const Space<Number> &space, const Problem &problem)
+  Assembler<Number>::Assembler(const Space<Number> &space, const unsigned int n_unknowns,
+                               const std::vector<WeakTerm> &terms, const Number &time)
     : space(space)
-    , problem(problem)
-    , one(space, 1)
-    , diffusion(space, problem.diffusion)
-    , reaction(space, problem.reaction)
+    , n_unknowns(n_unknowns)
+    , time(time)
   {
-    for (unsigned int d = 0; d < problem.dim; ++d)
-      convection.emplace_back(space, problem.convection[d]);
-  }
-
-  template <typename Number>
-  void Assembler<Number>::cell_worker(CellRows<Number> &rows) const
-  {
-    const Grid &grid = *space.grid;
-    for (unsigned int d = 0; d < grid.dim; ++d)
+    for (const WeakTerm &term : terms)
     {
-      const Number factor = Number(-1) / space.interval(rows.cell, d).width;
-      const auto add = [&](const Term term, const Matrix<Number> &block) {
-        add_block(rows.blocks[d][term][own_slot], block, d, grid);
-      };
-      add(gradient_term, one.volume(rows.cell, d, Differentiate::test, factor));
-      if (rows.cell >= grid.n_owned_cells)
-        continue;
-      add(divergence_term, diffusion.volume(rows.cell, d, Differentiate::test, factor));
-      add(transport_term, convection[d].volume(rows.cell, d, Differentiate::trial, factor));
-      if (d == 0)
-        add(transport_term, reaction.volume(rows.cell, d, Differentiate::none, -1));
+      const TermPoints<Number> &points =
+        term_points.emplace_back(space, term, time, 2 * space.grid->degree + 1);
+      for (const LocalForm &form : LocalForm::of(term))
+      {
+        const Coupling coupling{term.target, form.trial.index, form.trial.role == Role::datum,
+                                term.direction};
+        const std::size_t number =
+          std::find(couplings.begin(), couplings.end(), coupling) - couplings.begin();
+        if (number == couplings.size())
+          couplings.push_back(coupling);
+        const Expression &coefficient = form.coefficient;
+        const bool along_line =
+          space.grid->dim == 1 ||
+          (fields_in(coefficient).empty() &&
+           (coefficient.nodes().back().variables & space_bits & ~bit_of(term.direction)) == 0);
+        Entry &entry = entries.emplace_back(
+          Entry{form, &points, number, along_line, std::nullopt, std::nullopt});
+        if (coefficient.is_constant())
+          entry.constant = constant_value<Number>(coefficient);
+        else
+          entry.evaluator.emplace(coefficient);
+      }
     }
   }
 
   template <typename Number>
-  void Assembler<Number>::face_worker(const unsigned int face, CellRows<Number> &rows) const
+  bool Assembler<Number>::is_separable() const
   {
-    add_traces(face, false, rows);
+    return std::all_of(entries.begin(), entries.end(),
+                       [](const Entry &entry) { return entry.along_line; });
   }
 
   template <typename Number>
-  void Assembler<Number>::boundary_worker(const unsigned int face, CellRows<Number> &rows) const
+  double Assembler<Number>::relative_error() const
   {
-    add_traces(face, true, rows);
-    const Number &width = space.interval(rows.cell, direction_of(face)).width;
-    if (rows.cell < space.grid->n_owned_cells && alternating_traces(problem, face, true).penalized)
-      add_jump(diffusion, FaceWeight::inside, Number(-1) / (width * width), face, rows);
+    double largest = 0;
+    for (const TermPoints<Number> &points : term_points)
+      largest = std::max(largest, points.relative_error());
+    return largest;
   }
 
   template <typename Number>
-  void Assembler<Number>::add_traces(const unsigned int face, const bool at_boundary,
-                                     CellRows<Number> &rows) const
+  void Assembler<Number>::add_parts(const Part first, const Part last, const int direction,
+                                    CellRows<Number> &rows) const
   {
-    const unsigned int d = direction_of(face);
-    const Traces traces = alternating_traces(problem, face, at_boundary);
-    const Number inverse_width = Number(1) / space.interval(rows.cell, d).width;
-    const auto add = [&](const Term term, const WeightedForms<Number> &forms,
-                         const bool from_outside) {
-      // Both cells take nu from the side of q^, so that the flux is conservative where nu jumps.
-      const FaceWeight weight =
-        from_outside && !at_boundary ? FaceWeight::outside : FaceWeight::inside;
-      const Side trial_end = from_outside ? opposite(side_of(face)) : side_of(face);
-      add_block(rows.blocks[d][term][from_outside ? slot_of(face) : own_slot],
-                forms.face(rows.cell, face, trial_end, weight, inverse_width * normal_of(face)), d,
-                *space.grid);
-    };
-
-    add(gradient_term, one, traces.u_from_outside);
-    if (rows.cell >= space.grid->n_owned_cells)
-      return;
-    add(divergence_term, diffusion, traces.q_from_outside);
-    if (!at_boundary || problem.boundary[face] == BoundaryType::dirichlet)
-      add_jump(convection[d], FaceWeight::inflow, inverse_width, face, rows);
+    rows.blocks.resize(couplings.size());
+    for (const Entry &entry : entries)
+    {
+      const Coupling &coupling = couplings[entry.coupling];
+      if (entry.form.part >= first && entry.form.part <= last &&
+          (direction < 0 || direction == static_cast<int>(coupling.direction)) &&
+          (rows.cell < space.grid->n_owned_cells || coupling.target >= n_unknowns))
+        add_block(rows.blocks[entry.coupling][entry.form.slot()], block_of(entry, rows.cell),
+                  coupling.direction, *space.grid);
+    }
   }
 
   template <typename Number>
-  void Assembler<Number>::add_jump(const WeightedForms<Number> &forms, const FaceWeight weight,
-                                   const Number &factor, const unsigned int face,
-                                   CellRows<Number> &rows) const
+  Matrix<Number> Assembler<Number>::block_of(const Entry &entry, const std::size_t cell) const
   {
-    const unsigned int d = direction_of(face);
-    auto &blocks = rows.blocks[d][transport_term];
-    add_block(blocks[own_slot], forms.face(rows.cell, face, side_of(face), weight, factor), d,
-              *space.grid);
-    add_block(blocks[slot_of(face)],
-              forms.face(rows.cell, face, opposite(side_of(face)), weight, -factor), d,
-              *space.grid);
+    const Grid &grid = *space.grid;
+    const unsigned int d = entry.points->direction;
+    const Number &width = space.interval(cell, d).width;
+    if (entry.constant)
+      return entry.form.constant_block(grid.degree, width, *entry.constant);
+
+    Samples<Number> samples;
+    {
+      const std::lock_guard<std::mutex> lock(evaluator_mutex);
+      TensorPoints<Number> points;
+      clear(*entry.evaluator, points);
+      entry.points->append(cell,
+                           entry.form.is_on_face() ? std::optional(entry.form.end()) : std::nullopt,
+                           values, *entry.evaluator, points, entry.along_line);
+      entry.evaluator->evaluate(points, time, samples);
+    }
+    for (Number &sample : samples[0])
+      if (!is_finite(sample))
+      {
+        if (values.fields.empty())
+          throw InputError("A coefficient is not finite near " +
+                           space.describe(cell, to_double(time)) + ".");
+        sample = 0; // as at the root of a discriminant; Newton's method does without it
+      }
+
+    std::array<const IntervalRule<Number> *, 3> rules{};
+    for (unsigned int e = 0; e < grid.dim; ++e)
+      if (e == d || !entry.along_line)
+        rules[e] = &entry.points->rule(cell, e);
+    return entry.form.sampled_block(grid, d, width, rules, samples[0]);
   }
 
 #define INSTANTIATE(Number) template class Assembler<Number>;

@@ -51,117 +51,101 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Matrix<Number> multiply_blocks(const Matrix<Number> &a, const Matrix<Number> &b,
-                                 const unsigned int d, const Grid &grid)
+  Matrix<Number> multiply_blocks(const Matrix<Number> &a, const unsigned int d_a,
+                                 const Matrix<Number> &b, const unsigned int d_b, const Grid &grid)
   {
-    return a.empty() || b.empty() || a.rows() == b.rows()
+    return a.empty() || b.empty() || (a.rows() == b.rows() && d_a == d_b)
              ? a * b
-             : full_block(a, d, grid) * full_block(b, d, grid);
+             : full_block(a, d_a, grid) * full_block(b, d_b, grid);
+  }
+
+  std::vector<LocalForm> LocalForm::of(const WeakTerm &term)
+  {
+    std::vector<LocalForm> forms;
+    const std::vector<Expression> parts = term.parts();
+    for (unsigned int part = 0; part < n_parts; ++part)
+      for (const StateVariable &field : fields_in(parts[part]))
+        if (const Expression coefficient = parts[part].derivative(field.number());
+            !coefficient.is_zero())
+          forms.push_back({static_cast<Part>(part), field, coefficient.named("a coefficient")});
+    return forms;
+  }
+
+  Slot LocalForm::slot() const
+  {
+    return !is_on_face() || trial.role == (end() == Side::left ? Role::right : Role::left)
+             ? own_slot
+             : slot_of(part);
   }
 
   template <typename Number>
-  WeightedForms<Number>::WeightedForms(const Space<Number> &space, const Expression &coefficient)
-    : space(space)
-    , basis(LegendreBasis<Number>::get(space.grid->degree))
+  Matrix<Number> LocalForm::constant_block(const unsigned int degree, const Number &width,
+                                           const Number &value) const
   {
-    if (coefficient.is_constant())
-    {
-      constant = constant_value<Number>(coefficient);
-      return;
-    }
-    const Field<Number> field = expression_field(space, coefficient);
-    quadrature.emplace(space, field, 0, -1, 2 * space.grid->degree + 1);
-    sampler = field({MultiIndex{}});
-  }
-
-  template <typename Number>
-  Matrix<Number> WeightedForms<Number>::volume(const std::size_t cell, const unsigned int d,
-                                               const Differentiate which,
-                                               const Number &factor) const
-  {
-    if (quadrature)
-    {
-      const IntervalRule<Number> &rule = *quadrature->rule(cell, d);
-      const Matrix<Number> slopes = rule.values * basis.derivative;
-      return integrate(cell, d,
-                       products(rule.weights, which == Differentiate::test ? slopes : rule.values,
-                                which == Differentiate::trial ? slopes : rule.values, factor),
-                       sample(cell, quadrature->points(cell)));
-    }
-    if (constant == 0)
+    if (value == 0)
       return {};
-    const Number scale = factor * constant;
-    Matrix<Number> block(basis.derivative.rows(), basis.derivative.rows());
-    for (std::size_t i = 0; i < block.rows(); ++i)
-      if (which == Differentiate::none)
-        block(i, i) = scale;
-      else
-        for (std::size_t j = 0; j < block.rows(); ++j)
-          block(i, j) = scale * (which == Differentiate::trial ? basis.derivative(i, j)
-                                                               : basis.derivative(j, i));
+    const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(degree);
+    const unsigned int n = degree + 1;
+    Matrix<Number> block(n, n);
+    if (is_on_face())
+    {
+      const Number scale = value * normal_of(part) / width;
+      const std::vector<Number> &test = basis.at(end()),
+                                &trace = basis.at(slot() == own_slot ? end() : opposite(end()));
+      for (unsigned int i = 0; i < n; ++i)
+        for (unsigned int j = 0; j < n; ++j)
+          block(i, j) = scale * (test[i] * trace[j]);
+      return block;
+    }
+    const Number scale = (part == flux_part ? Number(-value / width) : value) /
+                         (trial.role == Role::slope ? width : Number(1));
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int j = 0; j < n; ++j)
+        if (part == flux_part)
+          block(i, j) = scale * basis.derivative(j, i);
+        else
+          block(i, j) =
+            scale * (trial.role == Role::slope ? basis.derivative(i, j) : Number(i == j ? 1 : 0));
     return block;
   }
 
   template <typename Number>
-  Matrix<Number> WeightedForms<Number>::face(const std::size_t cell, const unsigned int face,
-                                             const Side trial_end, const FaceWeight weight,
-                                             const Number &factor) const
+  Matrix<Number> LocalForm::sampled_block(const Grid &grid, const unsigned int d,
+                                          const Number &width,
+                                          const std::array<const IntervalRule<Number> *, 3> &rules,
+                                          const std::vector<Number> &samples) const
   {
-    const unsigned int d = direction_of(face);
-    std::vector<Number> values = {constant};
-    if (quadrature)
-    {
-      const bool outside = weight == FaceWeight::outside;
-      TensorPoints<Number> points = quadrature->points(cell);
-      points[d] = {Number(outside ? 1 - face % 2 : face % 2)};
-      values = sample(outside ? space.grid->cells[cell].across[face] : cell, points);
-    }
-    if (weight == FaceWeight::inflow)
-      for (Number &value : values)
-        value = std::min<Number>(value * normal_of(face), 0);
-    if (max_norm(values) == 0)
+    if (max_norm(samples) == 0)
       return {};
-
-    const std::vector<Number> &test = basis.at(side_of(face)), &trial = basis.at(trial_end);
-    const std::size_t n = test.size();
-    const Number scale = quadrature ? factor : factor * values[0];
-    Matrix<Number> block = quadrature ? Matrix<Number>(n * n, 1) : Matrix<Number>(n, n);
-    for (std::size_t i = 0; i < n; ++i)
-      for (std::size_t j = 0; j < n; ++j)
-        (quadrature ? block(i + n * j, 0) : block(i, j)) = scale * (test[i] * trial[j]);
-    return quadrature ? integrate(cell, d, block, values) : block;
-  }
-
-  template <typename Number>
-  std::vector<Number> WeightedForms<Number>::sample(const std::size_t cell,
-                                                    const TensorPoints<Number> &points) const
-  {
-    const std::lock_guard<std::mutex> lock(sampler_mutex);
-    Samples<Number> samples;
-    sampler(cell, points, 0, samples);
-    return samples[0];
-  }
-
-  template <typename Number>
-  Matrix<Number> WeightedForms<Number>::integrate(const std::size_t cell, const unsigned int d,
-                                                  const Matrix<Number> &along_d,
-                                                  const std::vector<Number> &samples) const
-  {
-    const Grid &grid = *space.grid;
+    const std::size_t n = grid.degree + 1;
     std::array<Matrix<Number>, 3> tables;
     std::array<const Matrix<Number> *, 3> matrices{};
+    unsigned int n_directions = 0;
     for (unsigned int e = 0; e < grid.dim; ++e)
     {
-      const IntervalRule<Number> &rule = *quadrature->rule(cell, e);
-      if (e != d)
-        tables[e] = products<Number>(rule.weights, rule.values, rule.values, 1);
-      matrices[e] = e == d ? &along_d : &tables[e];
+      if (e == d && is_on_face())
+      {
+        const Matrix<Number> traces = constant_block<Number>(grid.degree, width, 1);
+        tables[e] = Matrix<Number>(n * n, 1);
+        for (std::size_t ij = 0; ij < n * n; ++ij)
+          tables[e](ij, 0) = traces(ij % n, ij / n);
+      }
+      else if (e == d)
+        tables[e] = products<Number>(
+          rules[e]->weights, part == flux_part ? rules[e]->slopes : rules[e]->values,
+          trial.role == Role::slope ? rules[e]->slopes : rules[e]->values,
+          (part == flux_part ? Number(-1 / width) : Number(1)) /
+            (trial.role == Role::slope ? width : Number(1)));
+      else if (rules[e] != nullptr)
+        tables[e] = products<Number>(rules[e]->weights, rules[e]->values, rules[e]->values, 1);
+      if (!tables[e].empty())
+        matrices[n_directions++] = &tables[e];
     }
-    std::vector<Number> pairs(grid.dofs_per_cell * grid.dofs_per_cell, Number(0));
-    tensor_multiply_add(matrices, samples.data(), pairs.data());
 
-    const std::size_t n = grid.degree + 1;
-    Matrix<Number> block(grid.dofs_per_cell, grid.dofs_per_cell);
+    const std::size_t size = integer_power(n, n_directions);
+    std::vector<Number> pairs(size * size, Number(0));
+    tensor_multiply_add(matrices, samples.data(), pairs.data());
+    Matrix<Number> block(size, size);
     for (std::size_t index = 0; index < pairs.size(); ++index)
     {
       std::size_t row = 0, column = 0;
@@ -176,10 +160,14 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template class WeightedForms<Number>;                                                            \
+  template Matrix<Number> LocalForm::constant_block(unsigned int, const Number &, const Number &)  \
+    const;                                                                                         \
+  template Matrix<Number> LocalForm::sampled_block(                                                \
+    const Grid &, unsigned int, const Number &,                                                    \
+    const std::array<const IntervalRule<Number> *, 3> &, const std::vector<Number> &) const;       \
   template Matrix<Number> full_block(const Matrix<Number> &, unsigned int, const Grid &);          \
   template void add_block(Matrix<Number> &, const Matrix<Number> &, unsigned int, const Grid &);   \
-  template Matrix<Number> multiply_blocks(const Matrix<Number> &, const Matrix<Number> &,          \
-                                          unsigned int, const Grid &);
+  template Matrix<Number> multiply_blocks(const Matrix<Number> &, unsigned int,                    \
+                                          const Matrix<Number> &, unsigned int, const Grid &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -21,87 +21,63 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void SystemMatrix<Number>::for_each_entry(
-    const Grid &grid, const std::size_t cell,
-    const std::function<void(std::size_t, std::size_t, std::size_t, double)> &visit) const
-  {
-    for (unsigned int d = 0; d < grid.dim; ++d)
-      for (const Slot slot : {lower_slot, upper_slot, own_slot})
-      {
-        const Matrix<Number> &block = pool[rows[d][cell][slot]];
-        const std::size_t n = block.rows(),
-                          stride = n == grid.dofs_per_cell ? 1 : integer_power(n, d);
-        const std::size_t column_cell =
-          slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot];
-        for (std::size_t row = 0; row < grid.dofs_per_cell && n > 0; ++row)
-          for (std::size_t i = row / stride % n, j = 0; j < n; ++j)
-            if (block(i, j) != 0)
-              visit(column_cell, row, row - i * stride + j * stride, to_double(block(i, j)));
-      }
-  }
-
-  template <typename Number>
-  LDGOperator<Number>::LDGOperator(const Space<Number> &space, const Problem &problem)
-    : space(space)
-    , has_diffusion(problem.has_diffusion())
+  LDGOperator<Number>::LDGOperator(const Assembler<Number> &assembler, const unsigned int n_fields)
+    : space(assembler.space)
+    , n_unknowns(assembler.n_unknowns)
+    , n_fields(n_fields)
+    , couplings(assembler.couplings)
+    , is_separable(assembler.is_separable())
+    , rows(couplings.size(),
+           std::vector<std::array<unsigned int, n_slots>>(space.grid->cells.size()))
   {
     const Grid &grid = *space.grid;
-    for (unsigned int d = 0; d < grid.dim; ++d)
-      rows[d].resize(grid.cells.size());
+    using Rows = CellRows<Number>;
+    GridWorkers workers;
+    workers.cell = [&](const std::size_t cell, std::any &copy) {
+      assembler.cell_worker(copy.emplace<Rows>(Rows{cell}));
+    };
+    workers.face = [&](std::size_t /*cell*/, const unsigned int face, std::any &copy) {
+      assembler.face_worker(face, std::any_cast<Rows &>(copy));
+    };
+    workers.boundary = [&](std::size_t /*cell*/, const unsigned int face, std::any &copy) {
+      assembler.boundary_worker(face, std::any_cast<Rows &>(copy));
+    };
+    workers.copier = [&](const std::any &copy) {
+      const auto &[cell, blocks] = std::any_cast<const Rows &>(copy);
+      for (std::size_t i = 0; i < blocks.size(); ++i)
+        for (unsigned int slot = 0; slot < n_slots; ++slot)
+          rows[i][cell][slot] = pool.insert(blocks[i][slot]);
+    };
+    grid.communicator->collectively([&] { grid.loop(workers); });
 
-    grid.communicator->collectively([&] {
-      const Assembler<Number> assembler(space, problem);
-      using Rows = CellRows<Number>;
-      GridWorkers workers;
-      workers.cell = [&](const std::size_t cell, std::any &copy) {
-        assembler.cell_worker(copy.emplace<Rows>(Rows{cell, {}}));
-      };
-      workers.face = [&](std::size_t /*cell*/, const unsigned int face, std::any &copy) {
-        assembler.face_worker(face, std::any_cast<Rows &>(copy));
-      };
-      workers.boundary = [&](std::size_t /*cell*/, const unsigned int face, std::any &copy) {
-        assembler.boundary_worker(face, std::any_cast<Rows &>(copy));
-      };
-      workers.copier = [&](const std::any &copy) {
-        const auto &[cell, blocks] = std::any_cast<const Rows &>(copy);
-        for (unsigned int d = 0; d < grid.dim; ++d)
-          for (unsigned int term = 0; term < n_terms; ++term)
-            for (unsigned int slot = 0; slot < n_slots; ++slot)
-              rows[d][cell][term][slot] = pool.insert(blocks[d][term][slot]);
-      };
-      grid.loop(workers);
-    });
-
-    for (unsigned int d = 0; d < grid.dim; ++d)
-      for (const Term term : {gradient_term, divergence_term, transport_term})
-        runs[d][term] = find_runs(d, term);
+    for (std::size_t i = 0; i < couplings.size(); ++i)
+    {
+      runs.push_back(find_runs(i));
+      needs_ghosts.push_back(
+        grid.communicator->max(
+          std::any_of(runs[i].begin(), runs[i].end(), [](const Run &run) { return run.from_ghost; })
+            ? 1
+            : 0) > 0);
+    }
   }
 
   template <typename Number>
-  std::vector<typename LDGOperator<Number>::Run>
-  LDGOperator<Number>::find_runs(const unsigned int d, const Term term) const
+  auto LDGOperator<Number>::find_runs(const std::size_t coupling) const -> std::vector<Run>
   {
     const Grid &grid = *space.grid;
     std::vector<Run> found;
     for (const Slot slot : {own_slot, lower_slot, upper_slot})
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
       {
-        Run next{rows[d][cell][term][slot], from_owned, cell, cell, 1};
+        Run next{rows[coupling][cell][slot], false, cell, cell, 1};
         if (next.block == 0)
           continue;
         if (slot != own_slot)
-        {
-          next.first_column = grid.cells[cell].across[2 * d + slot];
-          if (grid.cells[cell].at_boundary[2 * d + slot])
-            next.origin = from_data;
-          else if (next.first_column >= grid.n_owned_cells)
-          {
-            next.origin = from_ghost;
-            next.first_column -= grid.n_owned_cells;
-          }
-        }
+          next.first_column = grid.cells[cell].across[2 * couplings[coupling].direction + slot];
+        next.from_ghost = !couplings[coupling].from_data && next.first_column >= grid.n_owned_cells;
+        next.first_column -= next.from_ghost ? grid.n_owned_cells : 0;
         const auto continues = [&](const Run &run) {
-          return run.block == next.block && run.origin == next.origin &&
+          return run.block == next.block && run.from_ghost == next.from_ghost &&
                  run.first_row + run.n_cells == cell &&
                  run.first_column + run.n_cells == next.first_column;
         };
@@ -114,104 +90,80 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void LDGOperator<Number>::add_term(const unsigned int d, const Term term,
-                                     const std::array<const std::vector<Number> *, 3> &origins,
-                                     std::vector<Number> &result) const
+  void LDGOperator<Number>::add_coupling(const std::size_t coupling, const Number *source,
+                                         Number *result) const
   {
     const std::size_t dofs = space.grid->dofs_per_cell,
-                      line_stride = integer_power(space.grid->degree + 1, d);
-    for (const Run &run : runs[d][term])
-      if (const std::vector<Number> &x = *origins[run.origin]; !x.empty())
-      {
-        const Matrix<Number> &matrix = pool[run.block];
-        const bool is_full = matrix.rows() == dofs;
-        matrix.multiply_add(
-          &x[run.first_column * dofs], &result[run.first_row * dofs], is_full ? 1 : line_stride,
-          is_full ? run.n_cells : run.n_cells * dofs / (line_stride * matrix.rows()));
-      }
+                      line_stride =
+                        integer_power(space.grid->degree + 1, couplings[coupling].direction);
+    const std::vector<Number> ghosts =
+      needs_ghosts[coupling] ? space.ghost_values(source) : std::vector<Number>();
+    for (const Run &run : runs[coupling])
+    {
+      const Matrix<Number> &matrix = pool[run.block];
+      const bool is_full = matrix.rows() == dofs;
+      matrix.multiply_add((run.from_ghost ? ghosts.data() : source) + run.first_column * dofs,
+                          result + run.first_row * dofs, is_full ? 1 : line_stride,
+                          is_full ? run.n_cells
+                                  : run.n_cells * dofs / (line_stride * matrix.rows()));
+    }
   }
 
   template <typename Number>
-  std::vector<Number> LDGOperator<Number>::gradient(const unsigned int d,
-                                                    const std::vector<Number> &u,
-                                                    const std::vector<Number> &data) const
+  void LDGOperator<Number>::add_terms(const unsigned int target, const FieldValues<Number> &values,
+                                      Number *result, const Addition &addition) const
   {
-    const std::vector<Number> ghosts = space.ghost_values(u);
-    std::vector<Number> q(space.grid->n_owned_dofs(), Number(0));
-    add_term(d, gradient_term, {{&u, &ghosts, &data}}, q);
-    return q;
+    for (std::size_t i = 0; i < couplings.size(); ++i)
+      if (const auto &[own_target, source, from_data, direction] = couplings[i];
+          own_target == target && !(from_data && values.data[source] == nullptr))
+        add_coupling(i, (from_data ? values.data : values.fields)[source], result);
+    if (addition)
+      addition(target, values, result);
+  }
+
+  template <typename Number>
+  FieldValues<Number>
+  LDGOperator<Number>::find_fields(const std::vector<Number> &u, const std::vector<Number> &data,
+                                   std::vector<Number> &auxiliary, const Addition &addition) const
+  {
+    const std::size_t n = space.grid->n_owned_dofs(),
+                      n_data = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+    auxiliary.assign((n_fields - n_unknowns) * n, Number(0));
+    FieldValues<Number> values{std::vector<const Number *>(n_fields),
+                               std::vector<const Number *>(n_unknowns)};
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+    {
+      values.fields[c] = u.data() + c * n;
+      values.data[c] = data.empty() ? nullptr : data.data() + c * n_data;
+    }
+    for (unsigned int field = n_unknowns; field < n_fields; ++field)
+    {
+      Number *const coefficients = auxiliary.data() + (field - n_unknowns) * n;
+      add_terms(field, values, coefficients, addition);
+      values.fields[field] = coefficients;
+    }
+    return values;
   }
 
   template <typename Number>
   void LDGOperator<Number>::apply(const std::vector<Number> &u, const std::vector<Number> &data,
-                                  std::vector<Number> &rate) const
+                                  std::vector<Number> &rate, const Addition &addition) const
   {
     const Grid &grid = *space.grid;
-    const std::size_t n_boundary_data = grid.boundary_faces.size() * grid.dofs_per_cell;
+    const std::size_t n_boundary_data =
+      n_unknowns * grid.boundary_faces.size() * grid.dofs_per_cell;
     if (data.size() > n_boundary_data)
       rate.assign(data.begin() + n_boundary_data, data.end());
     else
-      rate.assign(grid.n_owned_dofs(), Number(0));
-
-    const std::vector<Number> ghosts = space.ghost_values(u);
-    std::vector<Number> q;
-    for (unsigned int d = 0; d < grid.dim; ++d)
-    {
-      add_term(d, transport_term, {{&u, &ghosts, &data}}, rate);
-      if (!has_diffusion)
-        continue;
-      q.assign(rate.size(), Number(0));
-      add_term(d, gradient_term, {{&u, &ghosts, &data}}, q);
-      const std::vector<Number> q_ghosts = space.ghost_values(q);
-      add_term(d, divergence_term, {{&q, &q_ghosts, &data}}, rate);
-    }
-  }
-
-  template <typename Number>
-  SystemMatrix<Number> LDGOperator<Number>::system_matrix() const
-  {
-    const Grid &grid = *space.grid;
-    SystemMatrix<Number> system;
-    for (unsigned int d = 0; d < grid.dim; ++d)
-    {
-      std::map<std::vector<unsigned int>, unsigned int> known;
-      // The sum of a block and of products of blocks, given as {C, D, G, D, G, ...}
-      const auto combine = [&](const std::vector<unsigned int> &numbers) {
-        const auto [entry, is_new] = known.try_emplace(numbers, 0);
-        if (is_new)
-        {
-          Matrix<Number> sum = pool[numbers[0]];
-          for (std::size_t i = 1; i < numbers.size(); i += 2)
-            add_block(sum, multiply_blocks(pool[numbers[i]], pool[numbers[i + 1]], d, grid), d,
-                      grid);
-          entry->second = system.pool.insert(sum);
-        }
-        return entry->second;
-      };
-
-      system.rows[d].resize(grid.n_owned_cells);
-      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
-      {
-        const auto &[G, D, C] = rows[d][cell];
-        std::vector<unsigned int> own = {C[own_slot], D[own_slot], G[own_slot]};
-        for (const Slot slot : {lower_slot, upper_slot})
-          if (!grid.cells[cell].at_boundary[2 * d + slot])
-          {
-            // The fluxes alternate, so no product reaches the neighbor's neighbor.
-            const auto &neighbor_G = rows[d][grid.cells[cell].across[2 * d + slot]][gradient_term];
-            system.rows[d][cell][slot] =
-              combine({C[slot], D[own_slot], G[slot], D[slot], neighbor_G[own_slot]});
-            own.insert(own.end(), {D[slot], neighbor_G[1 - slot]});
-          }
-        system.rows[d][cell][own_slot] = combine(own);
-      }
-    }
-    return system;
+      rate.assign(size(), Number(0));
+    std::vector<Number> auxiliary;
+    const FieldValues<Number> values = find_fields(u, data, auxiliary, addition);
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      add_terms(c, values, rate.data() + c * grid.n_owned_dofs(), addition);
   }
 
 #define INSTANTIATE(Number)                                                                        \
   template class BlockPool<Number>;                                                                \
-  template struct SystemMatrix<Number>;                                                            \
   template class LDGOperator<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

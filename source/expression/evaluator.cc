@@ -1,157 +1,73 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/expression/graph.h>
+
+#include <utility>
+
+#include "interpreter.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    constexpr unsigned int space_variables = 7;
-
-    /** For a built-in or a Boost.Multiprecision type. */
-    template <typename Real>
-    Real library_function(const Operation operation, const Real &a, const Real &b)
+    unsigned int directions_of(const Node &node)
     {
-      using namespace std;
-      switch (operation)
-      {
-        case Operation::power:
-          return pow(a, b);
-        case Operation::log:
-          return log(a);
-        case Operation::tan:
-          return tan(a);
-        case Operation::asin:
-          return asin(a);
-        case Operation::acos:
-          return acos(a);
-        case Operation::atan:
-          return atan(a);
-        case Operation::atan2:
-          return atan2(a, b);
-        case Operation::sinh:
-          return sinh(a);
-        case Operation::cosh:
-          return cosh(a);
-        case Operation::tanh:
-          return tanh(a);
-        case Operation::asinh:
-          return asinh(a);
-        case Operation::acosh:
-          return acosh(a);
-        case Operation::atanh:
-          return atanh(a);
-        case Operation::erf:
-          return erf(a);
-        case Operation::erfc:
-          return erfc(a);
-        default:
-          return floor(a);
-      }
-    }
-
-    DoubleDouble library_function(const Operation operation, const DoubleDouble &a,
-                                  const DoubleDouble &b)
-    {
-      namespace mp = boost::multiprecision;
-      using TwoLimbs = mp::number<mp::mpfr_float_backend<38, mp::allocate_stack>, mp::et_off>;
-      return narrow<DoubleDouble>(
-        library_function<TwoLimbs>(operation, TwoLimbs(a.hi) + a.lo, TwoLimbs(b.hi) + b.lo));
-    }
-
-    template <typename Number>
-    Number operate(const Operation operation, const Number &a, const Number &b, const Number &c)
-    {
-      using std::cos, std::exp, std::sin;
-      // Double-double turns every infinity into NaN, where 1 / (1 + exp(1000)) should be zero.
-      const auto checked = [&](const Number &result) {
-        if constexpr (std::is_same_v<Number, DoubleDouble>)
-          if (std::isnan(result.hi))
-            return Number(operate(operation, a.hi, b.hi, c.hi));
-        return result;
-      };
-      switch (operation)
-      {
-        case Operation::negate:
-          return -a;
-        case Operation::add:
-          return checked(a + b);
-        case Operation::multiply:
-          return checked(a * b);
-        case Operation::divide:
-          return checked(a / b);
-        case Operation::sqrt:
-          return sqrt(a);
-        case Operation::exp:
-          return exp(a);
-        case Operation::sin:
-          return sin(a);
-        case Operation::cos:
-          return cos(a);
-        case Operation::abs:
-          return abs(a);
-        case Operation::sign:
-          return a > 0 ? Number(1) : (a < 0 ? Number(-1) : a);
-        case Operation::less:
-          return a < b ? 1 : (a >= b ? 0 : std::nan(""));
-        case Operation::equal:
-          return a == b ? 1 : 0;
-        case Operation::select:
-          return a == 0 ? c : (std::isnan(to_double(a)) ? a : b);
-        default:
-          return library_function(operation, a, b);
-      }
-    }
-
-    template <typename Number>
-    Number literal(const Node &node)
-    {
-      if (node.operation == Operation::integer)
-        return static_cast<double>(node.value);
-      return narrow<Number>(node.operation == Operation::pi ? acos(Float100(-1))
-                                                            : Float100(node.digits));
+      return (node.variables & state_bit) != 0 ? space_bits : node.variables & space_bits;
     }
 
     /** How far apart the values of a register lie in each direction; zero where it is constant. */
     template <typename Number>
-    std::array<std::size_t, 4> strides(const unsigned int variables,
+    std::array<std::size_t, 4> strides(const unsigned int directions,
                                        const TensorPoints<Number> &points)
     {
       std::array<std::size_t, 4> result = {{0, 0, 0, 1}}; // the last is the number of values
       for (unsigned int d = 0; d < 3; ++d)
-        if ((variables >> d & 1U) != 0)
+        if ((directions >> d & 1U) != 0)
           result[d] = std::exchange(result[3], result[3] * points[d].size());
       return result;
+    }
+
+    /** The nodes without a bound variable whose values a node reads. */
+    std::vector<int> inputs_of(const Program &program, const int node)
+    {
+      std::vector<int> inputs;
+      const auto add_operands = [&](const int of, const auto &recurse) -> void {
+        for (const int operand : program.nodes[of].operands)
+          if (operand >= 0 && (program.nodes[operand].variables & bound_bits) == 0)
+            inputs.push_back(operand);
+        if (program.nodes[of].binds())
+          for (const int inner : program.loops.at(of))
+            recurse(inner, recurse);
+      };
+      add_operands(node, add_operands);
+      return inputs;
     }
   } // namespace
 
   template <typename Number>
   Evaluator<Number>::Evaluator(const Expression &expression,
                                const std::vector<MultiIndex> &derivatives)
+    : Evaluator(std::vector<Expression>{expression}, derivatives)
+  {}
+
+  template <typename Number>
+  Evaluator<Number>::Evaluator(const std::vector<Expression> &expressions,
+                               const std::vector<MultiIndex> &derivatives)
+    : program(std::make_shared<const Program>(expressions, derivatives))
+    , name(expressions.empty() ? "" : expressions[0].name())
+    , register_of(program->nodes.size())
   {
-    Graph graph;
-    const int function = graph.insert(expression);
-    for (const MultiIndex &order : derivatives)
-      outputs.push_back(graph.derivative(function, order));
+    state.resize(program->state_variables.size());
+    std::vector<int> last_use(register_of.size()), free_registers;
+    for (const int n : program->main_list)
+      for (const int input : inputs_of(*program, n))
+        last_use[input] = n;
+    for (const int output : program->outputs)
+      last_use[output] = -1;
 
-    const std::vector<bool> needed = graph.needed_by(outputs);
-    const int n_nodes = static_cast<int>(needed.size());
-    std::vector<int> last_use(n_nodes), register_of(n_nodes);
-    for (int n = 0; n < n_nodes; ++n)
-      for (const int operand : graph[n].operands)
-        if (needed[n] && operand >= 0)
-          last_use[operand] = n;
-    for (const int output : outputs)
-      last_use[output] = n_nodes;
-
-    std::vector<int> free_registers;
-    for (int n = 0; n < n_nodes; ++n)
+    for (const int n : program->main_list)
     {
-      if (!needed[n])
-        continue;
-      const Node &node = graph[n];
-      const bool varies_in_space = (node.variables & space_variables) != 0;
+      const Node &node = program->nodes[n];
+      const bool varies_in_space = directions_of(node) != 0;
       if (varies_in_space && !free_registers.empty())
       {
         register_of[n] = free_registers.back();
@@ -160,121 +76,232 @@ namespace SuperLDG::internal
       else
       {
         register_of[n] = static_cast<int>(registers.size());
-        registers.push_back({{Number(0)}, 0});
+        registers.emplace_back();
       }
-
-      Instruction instruction{
-        node.operation, {{static_cast<int>(node.value), 0, 0}}, register_of[n], node.variables};
-      for (unsigned int i = 0; i < 3 && node.operands[0] >= 0; ++i)
-      {
-        const int operand = node.operands[node.operands[i] < 0 ? 0 : i];
-        instruction.operands[i] = register_of[operand];
-        if ((graph[operand].variables & space_variables) != 0 && last_use[operand] == n)
+      for (const int input : inputs_of(*program, n))
+        if (directions_of(program->nodes[input]) != 0 && last_use[input] == n)
         {
-          last_use[operand] = -1;
-          free_registers.push_back(register_of[operand]);
+          last_use[input] = -1;
+          free_registers.push_back(register_of[input]);
         }
-      }
-
-      if (node.variables != 0)
-        (varies_in_space ? in_space : in_time).push_back(instruction);
-      else if (node.operands[0] < 0)
-        registers.back().values[0] = literal<Number>(node);
-      else
-        execute(instruction, {});
+      (varies_in_space ? in_space : (node.variables != 0 ? in_time : constants)).push_back(n);
     }
-    for (int &output : outputs)
-      output = register_of[output];
   }
 
   template <typename Number>
-  void Evaluator<Number>::execute(const Instruction &instruction,
-                                  const TensorPoints<Number> &points)
+  Interpreter<Number> &Evaluator<Number>::interpreter()
   {
-    Register &result = registers[instruction.result];
-    result.variables = instruction.variables;
-    if (instruction.operation == Operation::variable)
+    if (!scalar.interpreter)
+      scalar.interpreter = std::make_shared<Interpreter<Number>>(
+        *program, Precision<Number>::epsilon, Precision<Number>::epsilon);
+    return *scalar.interpreter;
+  }
+
+  template <typename Number>
+  bool Evaluator<Number>::execute(const int n, const TensorPoints<Number> &points)
+  {
+    const Node &node = program->nodes[n];
+    Register &result = registers[register_of[n]];
+    result.directions = directions_of(node);
+    if (node.operation <= Operation::variable)
     {
-      if (instruction.operands[0] == time_variable)
-        result.values[0] = current_time;
+      if (result.directions == 0)
+        result.values.assign(1, node.variables == 0 ? literal<Number>(node) : current_time);
       else
-        result.values = points[instruction.operands[0]];
-      return;
+        result.values =
+          node.value < 3 ? points[node.value] : state[program->position_of(node.value) - 4];
+      return false;
     }
 
-    const Register &a = registers[instruction.operands[0]], &b = registers[instruction.operands[1]],
-                   &c = registers[instruction.operands[2]];
-    const auto own = strides(result.variables, points), sa = strides(a.variables, points),
-               sb = strides(b.variables, points), sc = strides(c.variables, points);
+    const auto own = strides(result.directions, points);
     const auto count = [&](const unsigned int d) { return own[d] == 0 ? 1 : points[d].size(); };
     result.values.resize(own[3]);
     Number *out = result.values.data();
-    const auto over_grid = [&](const Operation operation) {
+    if (node.binds())
+    {
+      Interpreter<Number> &loop = interpreter();
+      loop.met_delicate = false;
+      const std::vector<int> inputs = inputs_of(*program, n);
+      for (std::size_t i = 0; i < own[3]; ++i)
+      {
+        for (const int input : inputs)
+        {
+          const Register &from = registers[register_of[input]];
+          const auto s = strides(from.directions, points);
+          loop.values[input] =
+            from.values[from.directions == result.directions
+                          ? i
+                          : i % count(0) * s[0] + i / count(0) % count(1) * s[1] +
+                              i / (count(0) * count(1)) * s[2]];
+        }
+        *out++ = loop.run_loop(n);
+      }
+      return loop.met_delicate;
+    }
+
+    const auto operand = [&](const unsigned int i) -> const Register & {
+      return registers[register_of[node.operands[node.operands[i] < 0 ? 0 : i]]];
+    };
+    const Register &a = operand(0), &b = operand(1), &c = operand(2);
+    const auto sa = strides(a.directions, points), sb = strides(b.directions, points),
+               sc = strides(c.directions, points);
+    const auto over_grid = [&](const auto &compute) {
       for (std::size_t z = 0; z < count(2); ++z)
         for (std::size_t y = 0; y < count(1); ++y)
         {
           const Number *pa = &a.values[y * sa[1] + z * sa[2]],
                        *pb = &b.values[y * sb[1] + z * sb[2]],
                        *pc = &c.values[y * sc[1] + z * sc[2]];
-          for (std::size_t x = 0, n = count(0); x < n; ++x)
-            *out++ = operate(operation, pa[x * sa[0]], pb[x * sb[0]], pc[x * sc[0]]);
+          for (std::size_t x = 0, end = count(0); x < end; ++x)
+            *out++ = compute(pa[x * sa[0]], pb[x * sb[0]], pc[x * sc[0]]);
         }
     };
-    over_grid(instruction.operation);
+    using Value = const Number &;
+    bool delicate = false;
+    if (node.operation == Operation::add)
+      over_grid([](Value p, Value q, Value) { return p + q; });
+    else if (node.operation == Operation::multiply)
+      over_grid([](Value p, Value q, Value) { return p * q; });
+    else
+      over_grid([&](Value p, Value q, Value r) {
+        Number value = operate(node.operation, p, q, r, Precision<Number>::epsilon);
+        delicate = delicate || is_delicate(node, p, q, value);
+        return value;
+      });
+    return delicate;
   }
 
   template <typename Number>
   void Evaluator<Number>::evaluate(const TensorPoints<Number> &points, const Number &time,
-                                   Samples<Number> &results)
+                                   Samples<Number> &results, const std::array<Number, 3> *inside)
   {
+    const auto execute_all = [&](const std::vector<int> &list) {
+      try
+      {
+        return std::any_of(list.begin(), list.end(),
+                           [&](const int n) { return execute(n, points); });
+      }
+      catch (const NoConvergence &) // the points are tried one by one, to name the place
+      {
+        return true;
+      }
+    };
+    if (!constants.empty())
+      delicate_constants = execute_all(std::exchange(constants, {}));
     if (!(time == current_time))
     {
       current_time = time;
-      for (const Instruction &instruction : in_time)
-        execute(instruction, points);
+      delicate_time = delicate_constants || execute_all(in_time);
     }
-    for (const Instruction &instruction : in_space)
-      execute(instruction, points);
 
-    results.resize(outputs.size());
-    for (std::size_t i = 0; i < outputs.size(); ++i)
+    results.resize(program->outputs.size());
+    for (std::vector<Number> &values : results)
+      values.resize(points[0].size() * points[1].size() * points[2].size());
+    bool delicate = delicate_time || execute_all(in_space);
+    for (std::size_t i = 0; i < results.size() && !delicate; ++i)
     {
-      const Register &output = registers[outputs[i]];
-      const auto stride = strides(output.variables, points);
-      results[i].resize(points[0].size() * points[1].size() * points[2].size());
+      const Register &output = registers[register_of[program->outputs[i]]];
+      const auto stride = strides(output.directions, points);
       Number *out = results[i].data();
       for (std::size_t z = 0; z < points[2].size(); ++z)
         for (std::size_t y = 0; y < points[1].size(); ++y)
           for (std::size_t x = 0; x < points[0].size(); ++x)
             *out++ = output.values[x * stride[0] + y * stride[1] + z * stride[2]];
+      delicate = !std::all_of(output.values.begin(), output.values.end(), is_finite<Number>);
+    }
+    if (delicate)
+      evaluate_pointwise(points, results, inside);
+  }
+
+  template <typename Number>
+  void Evaluator<Number>::evaluate_pointwise(const TensorPoints<Number> &points,
+                                             Samples<Number> &results,
+                                             const std::array<Number, 3> *inside)
+  {
+    std::vector<Number> point(4 + state.size(), current_time), outputs;
+    for (std::size_t i = 0; !results.empty() && i < results[0].size(); ++i)
+    {
+      Approach approach{{}, inside == nullptr};
+      for (std::size_t d = 0, rest = i; d < 3; rest /= points[d++].size())
+      {
+        point[d] = points[d][rest % points[d].size()];
+        approach.inward[d] = inside != nullptr && point[d] > (*inside)[d] ? -1 : 1;
+      }
+      for (std::size_t v = 0; v < state.size(); ++v)
+        point[4 + v] = state[v][i];
+      evaluate_point(point, approach, outputs);
+      for (std::size_t output = 0; output < results.size(); ++output)
+        results[output][i] = outputs[output];
     }
   }
 
   template <typename Number>
-  Number Evaluator<Number>::operator()(const std::array<Number, 4> &point)
+  void Evaluator<Number>::evaluate_point(const std::vector<Number> &point, const Approach &approach,
+                                         std::vector<Number> &outputs)
   {
-    current_time = point[time_variable];
-    for (const auto *list : {&in_time, &in_space})
-      for (const auto &[operation, operands, result, variables] : *list)
-      {
-        const auto value = [this, &operands = operands](const unsigned int i) -> const Number & {
-          return registers[operands[i]].values[0];
-        };
-        registers[result].values.resize(1);
-        registers[result].values[0] = operation == Operation::variable
-                                        ? point[operands[0]]
-                                        : operate(operation, value(0), value(1), value(2));
-      }
-    return registers[outputs[0]].values[0];
+    try
+    {
+      Interpreter<Number> &plain = interpreter();
+      plain.run(point);
+      outputs.clear();
+      for (const int output : program->outputs)
+        outputs.push_back(plain.values[output]);
+      if ((!plain.met_delicate && std::isfinite(max_norm(outputs))) ||
+          !std::isfinite(max_norm(point)))
+        return;
+      std::vector<Float100> wide(point.size());
+      std::transform(point.begin(), point.end(), wide.begin(),
+                     [](const Number &x) { return widen(x); });
+      wide = careful_values(*program, wide, Precision<Number>::epsilon, approach);
+      std::transform(wide.begin(), wide.end(), outputs.begin(), narrow<Number, Float100>);
+    }
+    catch (const NoConvergence &error)
+    {
+      unsigned int variables = 0;
+      for (const int output : program->outputs)
+        variables |= program->nodes[output].variables;
+      const unsigned int dim = (variables & 4U) != 0 ? 3 : ((variables & 2U) != 0 ? 2 : 1);
+      throw NoConvergence("In " + name + ", " + error.what() +
+                          (variables == 0
+                             ? ""
+                             : " at " + describe_point({{to_double(point[0]), to_double(point[1]),
+                                                         to_double(point[2]), to_double(point[3])}},
+                                                       dim)) +
+                          ".");
+    }
+  }
+
+  template <typename Number>
+  Number Evaluator<Number>::operator()(const std::array<Number, 4> &point, const Approach &approach)
+  {
+    thread_local std::vector<Number> whole, outputs;
+    whole.assign(point.begin(), point.end());
+    for (const std::vector<Number> &values : state)
+      whole.push_back(values[0]);
+    evaluate_point(whole, approach, outputs);
+    return outputs[0];
   }
 
   template <typename Number>
   Number constant_value(const Expression &expression)
   {
-    Number value = Evaluator<Number>(expression)({});
+    const Node &last = expression.nodes().back();
+    Number value = last.operation < Operation::variable ? literal<Number>(last)
+                                                        : Evaluator<Number>(expression)({});
     if (!is_finite(value))
       throw InputError(expression.name() + " is not a finite number.");
     return value;
+  }
+
+  Expression with_whole_value(const Expression &expression)
+  {
+    if (!expression.is_constant() || expression.nodes().size() == 1)
+      return expression;
+    const double value = constant_value<DoubleDouble>(expression).hi, nearest = std::round(value);
+    if (std::abs(value - nearest) > 1e-12 || std::abs(value) > 1e9)
+      return expression;
+    const Expression whole = static_cast<std::int64_t>(nearest);
+    return settled_value(expression - whole) == 0 ? whole.named(expression.name()) : expression;
   }
 
   std::string describe_point(const std::array<double, 4> &point, const unsigned int dim)

@@ -1,5 +1,6 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/graph.h>
+#include <superldg/expression/limits.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -34,7 +35,7 @@ namespace SuperLDG::internal
 
   int Graph::integer(const std::int64_t value)
   {
-    return store({Operation::integer, {{-1, -1, -1}}, value, "", 0});
+    return store({Operation::integer, no_operands, value, "", 0});
   }
 
   int Graph::decimal(const std::string &digits)
@@ -57,12 +58,12 @@ namespace SuperLDG::internal
     if (zeros >= 0 && last - first + zeros < 15)
       return integer((digits[0] == '-' ? -1 : 1) *
                      std::stoll(figures.substr(first, last - first + 1) + std::string(zeros, '0')));
-    return store({Operation::decimal, {{-1, -1, -1}}, 0, digits, 0});
+    return store({Operation::decimal, no_operands, 0, digits, 0});
   }
 
   int Graph::variable(const unsigned int number)
   {
-    return store({Operation::variable, {{-1, -1, -1}}, number, "", 1U << number});
+    return store({Operation::variable, no_operands, number, "", bit_of(number)});
   }
 
   bool Graph::is_integer(const int node, const std::int64_t value) const
@@ -76,6 +77,25 @@ namespace SuperLDG::internal
       return exponent == 0 ? integer(1) : divide(integer(1), integer_power(base, -exponent));
     const int root = integer_power(base, exponent / 2), square = multiply(root, root);
     return exponent % 2 == 0 ? square : multiply(square, base);
+  }
+
+  /** A switch of constants is decided once, so that all precisions agree. Else -1. */
+  int Graph::decide(const Operation operation, const int a, const int b)
+  {
+    if (nodes[a].variables != 0 || (b >= 0 && nodes[b].variables != 0))
+      return -1;
+    const auto value_of = [this](const int node) { return settled_value(extract(node)); };
+    const Float100 value = value_of(b < 0 ? a : subtract(a, b));
+    if (!(abs(value) < HUGE_VAL))
+      return -1;
+    if (operation != Operation::floor)
+      return integer(operation == Operation::sign
+                       ? value.sign()
+                       : static_cast<int>(operation == Operation::less ? value < 0 : value == 0));
+    if (abs(value) > largest_integer)
+      return -1;
+    const std::int64_t nearest = std::llround(to_double(value));
+    return integer(value_of(subtract(a, integer(nearest))) < 0 ? nearest - 1 : nearest);
   }
 
   /** A simpler node of the same value, or -1. */
@@ -114,38 +134,90 @@ namespace SuperLDG::internal
         if (whole(a))
           return i != 0 ? b : c;
         return b == c ? b : -1;
+      case Operation::sign:
+      case Operation::floor:
+      case Operation::less:
+      case Operation::equal:
+        return decide(operation, a, b);
       default:
         return -1;
     }
   }
 
-  int Graph::apply(const Operation operation, int a, int b, const int c)
+  int Graph::apply(const Operation operation, const int a, const int b, const int c)
   {
-    if (const int simpler = simplify(operation, a, b, c); simpler >= 0)
+    return rebuild({operation, {{a, b, c, -1}}, 0, "", 0});
+  }
+
+  int Graph::rebuild(Node node)
+  {
+    Operands &operands = node.operands;
+    if (operands[0] < 0)
+      return store(node);
+    if (const int simpler = simplify(node.operation, operands[0], operands[1], operands[2]);
+        simpler >= 0)
       return simpler;
-    if ((operation == Operation::add || operation == Operation::multiply) && a > b)
-      std::swap(a, b);
-    Node node{operation, {{a, b, c}}, 0, "", 0};
-    for (const int operand : node.operands)
-      if (operand >= 0)
-        node.variables |= nodes[operand].variables;
+    if (node.operation == Operation::series && is_integer(operands[0], 0))
+      return operands[0];
+    if ((node.operation == Operation::add || node.operation == Operation::multiply) &&
+        operands[0] > operands[1])
+      std::swap(operands[0], operands[1]);
+    node.variables = 0;
+    for (unsigned int i = 0; i < operands.size(); ++i)
+      if (operands[i] >= 0)
+        node.variables |=
+          nodes[operands[i]].variables & ~(node.binds() && i < 2 ? bit_of(node.value) : 0);
     return store(node);
   }
 
-  int Graph::insert(const Expression &expression, const int replaced_variable,
-                    const int replacement)
+  int Graph::bind(const Operation operation, const unsigned int variable, const int body,
+                  const int a, const int b)
+  {
+    const int body_slope = operation == Operation::series ? -1 : derivative(body, variable, 1);
+    return rebuild({operation, {{body, body_slope, a, b}}, variable, "", 0});
+  }
+
+  int Graph::insert(const Expression &expression, const std::map<unsigned int, int> &replacements)
   {
     std::vector<int> copies;
-    const auto copy_of = [&](const int operand) { return operand < 0 ? -1 : copies[operand]; };
-    for (const Node &node : expression.nodes())
-      if (node.operation == Operation::variable && node.value == replaced_variable)
-        copies.push_back(replacement);
-      else if (node.operands[0] < 0)
-        copies.push_back(store(node));
+    for (Node node : expression.nodes())
+      if (node.operation == Operation::variable && replacements.count(node.value) != 0)
+        copies.push_back(replacements.at(node.value));
       else
-        copies.push_back(apply(node.operation, copy_of(node.operands[0]), copy_of(node.operands[1]),
-                               copy_of(node.operands[2])));
+      {
+        for (int &operand : node.operands)
+          operand = operand < 0 ? -1 : copies[operand];
+        copies.push_back(rebuild(std::move(node)));
+      }
     return copies.back();
+  }
+
+  std::vector<int> Graph::insert(const std::vector<Expression> &expressions)
+  {
+    std::vector<int> roots(expressions.size());
+    std::transform(expressions.begin(), expressions.end(), roots.begin(),
+                   [this](const Expression &expression) { return insert(expression); });
+    return roots;
+  }
+
+  /** Only where the variable is free: a node that binds it anew is left whole. */
+  int Graph::replace(const int node, const unsigned int bound_variable, const int replacement)
+  {
+    const std::vector<bool> needed = needed_by({node});
+    std::vector<int> copies(node + 1);
+    for (int n = 0; n <= node; ++n)
+      if (!needed[n] || (nodes[n].variables & bit_of(bound_variable)) == 0)
+        copies[n] = n;
+      else if (nodes[n].operation == Operation::variable)
+        copies[n] = replacement;
+      else
+      {
+        Node copy = nodes[n];
+        for (int &operand : copy.operands)
+          operand = operand < 0 ? -1 : copies[operand];
+        copies[n] = rebuild(copy);
+      }
+    return copies[node];
   }
 
   std::vector<bool> Graph::needed_by(const std::vector<int> &roots) const
@@ -162,10 +234,16 @@ namespace SuperLDG::internal
 
   Expression Graph::extract(const int root) const
   {
-    const std::vector<bool> needed = needed_by({root});
+    std::vector<int> roots = {root};
+    return Expression(extract(roots));
+  }
+
+  std::vector<Node> Graph::extract(std::vector<int> &roots) const
+  {
+    const std::vector<bool> needed = needed_by(roots);
     std::vector<Node> list;
     std::vector<int> position(nodes.size());
-    for (int n = 0; n <= root; ++n)
+    for (std::size_t n = 0; n < nodes.size(); ++n)
       if (needed[n])
       {
         position[n] = static_cast<int>(list.size());
@@ -173,6 +251,8 @@ namespace SuperLDG::internal
         for (int &operand : list.back().operands)
           operand = operand < 0 ? -1 : position[operand];
       }
-    return Expression(std::move(list));
+    for (int &root : roots)
+      root = position[root];
+    return list;
   }
 } // namespace SuperLDG::internal

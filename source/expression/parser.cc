@@ -21,12 +21,21 @@ namespace SuperLDG::internal
       return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || (c & 0x80) != 0;
     }
 
+    /** MATLAB's elementwise operators. A space takes the dot's place, so that columns stay. */
+    std::string without_elementwise_dots(std::string text)
+    {
+      for (std::size_t i = 0; i + 1 < text.size(); ++i)
+        if (text[i] == '.' && (text[i + 1] == '*' || text[i + 1] == '/' || text[i + 1] == '^'))
+          text[i] = ' ';
+      return text;
+    }
+
     /** Recursive descent, from the loosest binding to the tightest. */
     class Parser
     {
     public:
       Parser(const std::string &typed, const Symbols &symbols, const std::string &name)
-        : text(plain_characters(typed))
+        : text(without_elementwise_dots(plain_characters(typed)))
         , symbols(symbols)
         , name(name)
       {}
@@ -36,7 +45,7 @@ namespace SuperLDG::internal
         if (text.size() > max_expression_length)
           throw InputError(name + ": the expression is longer than the limit of " +
                            std::to_string(max_expression_length) + " characters.");
-        const int root = conditional();
+        const int result = conditional();
         if (peek() == ')')
           fail("this ')' has no '('");
         if (peek() == ',')
@@ -45,7 +54,7 @@ namespace SuperLDG::internal
           fail("'=' is not an operator; to compare, write '=='");
         if (position < text.size())
           fail("unexpected character");
-        return graph.extract(root).named(name);
+        return graph.extract(result).named(name);
       }
 
     private:
@@ -240,16 +249,85 @@ namespace SuperLDG::internal
         const std::string word = next_word(), lower = lower_case(word);
         const auto function = named_functions().find(lower);
         int result = -1;
-        if (const auto symbol = symbols.find(word); symbol != symbols.end())
+        if (const auto own = std::find(bound_names.rbegin(), bound_names.rend(), word);
+            own != bound_names.rend())
+          result = graph.variable(first_bound_variable + (bound_names.rend() - own));
+        else if (const auto symbol = symbols.find(word); symbol != symbols.end())
           result = graph.insert(symbol->second);
         else if (lower == "pi" || lower == "_pi")
           result = graph.apply(Operation::pi);
         else if (word == "e" || word == "_e")
           result = graph.apply(Operation::exp, graph.integer(1));
+        else if (lower == "series" || lower == "root")
+        {
+          position += word.size();
+          return lower == "series" ? series() : root();
+        }
         else if (function == named_functions().end())
           fail_at_unknown(word);
         position += word.size();
         return result >= 0 ? result : call(lower, function->second);
+      }
+
+      /** Reads "(NAME," and returns the name. */
+      std::string new_variable(const std::string &usage)
+      {
+        expect("(");
+        std::string word = is_letter(peek()) ? next_word() : "";
+        position += word.size();
+        if (word.empty() || !accept(","))
+          fail("write " + usage);
+        if (first_bound_variable + bound_names.size() + 1 == first_state_variable)
+          fail("series and root nest at most " + std::to_string(bound_names.size()) + " deep");
+        return word;
+      }
+
+      /** Returns the number of the variable, and the expression in it. */
+      std::pair<unsigned int, int> body_in(const std::string &variable)
+      {
+        bound_names.push_back(variable);
+        const std::pair<unsigned int, int> result(first_bound_variable + bound_names.size(),
+                                                  nested(&Parser::conditional));
+        bound_names.pop_back();
+        return result;
+      }
+
+      int series_limit()
+      {
+        const int limit = nested(&Parser::conditional);
+        if ((graph[limit].variables & ~bound_bits) != 0 ||
+            (graph[limit].variables == 0 &&
+             !graph.is_integer(
+               graph.apply(Operation::equal, limit, graph.apply(Operation::floor, limit)), 1)))
+          fail("the limits of a series are whole numbers");
+        return limit;
+      }
+
+      int series()
+      {
+        const std::string index = new_variable("series(n, first, last, term)");
+        const int first = series_limit();
+        expect(",");
+        peek();
+        const bool is_infinite =
+          lower_case(next_word()) == "inf" && symbols.count(next_word()) == 0;
+        position += is_infinite ? 3 : 0;
+        const int last = is_infinite ? -1 : series_limit();
+        expect(",");
+        const auto [variable, term] = body_in(index);
+        expect(")");
+        return graph.bind(Operation::series, variable, term, first, last);
+      }
+
+      int root()
+      {
+        const auto [variable, function] = body_in(new_variable("root(w, expression, guess)"));
+        if ((graph[function].variables & bit_of(variable)) == 0)
+          fail("the expression of root() does not depend on its unknown");
+        expect(",");
+        const int guess = nested(&Parser::conditional);
+        expect(")");
+        return graph.bind(Operation::root, variable, function, guess);
       }
 
       int call(const std::string &function_name, const NamedFunction &function)
@@ -270,7 +348,7 @@ namespace SuperLDG::internal
 
       [[noreturn]] void fail_at_unknown(const std::string &word) const
       {
-        std::vector<std::string> values = {"pi"}, functions;
+        std::vector<std::string> values = {"pi"}, functions = {"root", "series"};
         for (const auto &entry : symbols)
           values.push_back(entry.first);
         for (const auto &entry : named_functions())
@@ -292,6 +370,7 @@ namespace SuperLDG::internal
       const std::string &name;
       std::size_t position = 0;
       unsigned int nesting = 0;
+      std::vector<std::string> bound_names; ///< From the outermost.
       Graph graph;
     };
   } // namespace
@@ -311,28 +390,33 @@ namespace SuperLDG::internal
     return Parser(text, symbols, name).parse();
   }
 
-  Symbols parse_constants(const std::string &text, const std::string &name)
+  bool is_name(const std::string &text)
+  {
+    return !text.empty() && is_letter(text[0]) &&
+           std::all_of(text.begin(), text.end(),
+                       [](const char c) { return is_letter(c) || is_digit(c); });
+  }
+
+  Symbols parse_constants(const std::string &text, const std::string &name, const Symbols &known)
   {
     static const std::set<std::string> variables = {"x", "y", "z", "t"};
     if (text.size() > max_expression_length)
       throw InputError(name + ": the list is longer than the limit of " +
                        std::to_string(max_expression_length) + " characters.");
-    Symbols constants;
+    Symbols constants = known;
+    std::set<std::string> defined;
     for (const std::string &item : split_list(plain_characters(text)))
     {
       const std::size_t equals = item.find('=');
       const std::string key = trim(item.substr(0, equals));
-      if (equals == std::string::npos || key.empty() || !is_letter(key[0]) ||
-          !std::all_of(key.begin(), key.end(),
-                       [](const char c) { return is_letter(c) || is_digit(c); }))
+      if (equals == std::string::npos || !is_name(key))
         throw InputError(name + ": '" + abbreviate(item) + "' is not of the form 'name = value'.");
       if (variables.count(key) != 0 || named_functions().count(key) != 0)
         throw InputError(name + ": '" + key + "' is the name of a variable or a function.");
-      if (!constants
-             .emplace(key,
-                      parse_expression(item.substr(equals + 1), constants, name + " (" + key + ")"))
-             .second)
+      if (!defined.insert(key).second)
         throw InputError(name + ": '" + key + "' is defined twice.");
+      constants.insert_or_assign(
+        key, parse_expression(item.substr(equals + 1), constants, name + " (" + key + ")"));
     }
     return constants;
   }

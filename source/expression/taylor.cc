@@ -7,29 +7,31 @@ namespace SuperLDG::internal
   int Graph::derivative(int node, const MultiIndex &order)
   {
     for (unsigned int variable = 0; variable < order.size(); ++variable)
-    {
-      const unsigned int n = order[variable];
-      if (n > 0 && known_coefficients.count({node, variable, n}) == 0)
-      {
-        // Operands first, which keeps the recursion shallow however long the expression is.
-        const std::vector<bool> needed = needed_by({node});
-        for (int earlier = 0; earlier <= node; ++earlier)
-          for (unsigned int m = 1; needed[earlier] && m <= n; ++m)
-            coefficient(earlier, variable, m);
-      }
-      int factorial = integer(1);
-      for (unsigned int m = 2; m <= n; ++m)
-        factorial = multiply(factorial, integer(m));
-      node = multiply(factorial, coefficient(node, variable, n));
-    }
+      node = derivative(node, variable, order[variable]);
     return node;
+  }
+
+  int Graph::derivative(const int node, const unsigned int variable, const unsigned int order)
+  {
+    if (order > 0 && known_coefficients.count({node, variable, order}) == 0)
+    {
+      // Operands first, which keeps the recursion shallow however long the expression is.
+      const std::vector<bool> needed = needed_by({node});
+      for (int earlier = 0; earlier <= node; ++earlier)
+        for (unsigned int m = 1; needed[earlier] && m <= order; ++m)
+          coefficient(earlier, variable, m);
+    }
+    int factorial = integer(1);
+    for (unsigned int m = 2; m <= order; ++m)
+      factorial = multiply(factorial, integer(m));
+    return multiply(factorial, coefficient(node, variable, order));
   }
 
   int Graph::coefficient(const int node, const unsigned int variable, const unsigned int n)
   {
     if (n == 0)
       return node;
-    if ((nodes[node].variables >> variable & 1U) == 0)
+    if ((nodes[node].variables & bit_of(variable)) == 0)
       return integer(0);
     const auto known = known_coefficients.find({node, variable, n});
     if (known != known_coefficients.end())
@@ -41,7 +43,8 @@ namespace SuperLDG::internal
   int Graph::new_coefficient(const int node, const unsigned int variable, const unsigned int n)
   {
     const Operation operation = nodes[node].operation;
-    const auto [a, b, c] = nodes[node].operands;
+    const auto [a, b, c, d] = nodes[node].operands;
+    const auto own_variable = static_cast<unsigned int>(nodes[node].value);
     const auto term = [&](const int of, const unsigned int m) {
       return coefficient(of, variable, m);
     };
@@ -61,7 +64,18 @@ namespace SuperLDG::internal
     switch (operation)
     {
       case Operation::variable:
-        return integer(n == 1 ? 1 : 0);
+        return integer(n == 1 && own_variable == variable ? 1 : 0);
+      case Operation::watch:
+        return term(a, n);
+      case Operation::series:
+        return bind(operation, own_variable, term(a, n), c, d);
+      case Operation::root: // w' = -F' / F_w
+        return divide(term(replace(negate(divide(term(a, 1), b)), own_variable, node), n - 1),
+                      integer(n));
+      case Operation::argmin: // an inner minimum does not move with the ends
+        return apply(
+          Operation::select, apply(Operation::equal, node, c), term(c, n),
+          apply(Operation::select, apply(Operation::equal, node, d), term(d, n), integer(0)));
       case Operation::negate:
         return negate(term(a, n));
       case Operation::add:

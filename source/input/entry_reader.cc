@@ -89,6 +89,43 @@ namespace SuperLDG::internal
     return list;
   }
 
+  std::vector<std::vector<Expression>> EntryReader::table(const std::string &path,
+                                                          const Symbols &symbols) const
+  {
+    std::vector<std::vector<Expression>> rows;
+    if (!is(path, "none"))
+      for (const std::string &row : split_list(text(path), ';'))
+      {
+        rows.emplace_back();
+        for (const std::string &item : split_list(row))
+          rows.back().push_back(parse_expression(item, symbols, prefix(path)).named(path));
+      }
+    return rows;
+  }
+
+  std::vector<Expression> EntryReader::column(const std::string &path, const Symbols &symbols,
+                                              const unsigned int count) const
+  {
+    std::vector<Expression> list;
+    if (!is(path, "none"))
+      for (const std::string &item : split_list(text(path), ';'))
+      {
+        if (count > 1 && split_list(item).size() > 1)
+          fail(path, "the expressions of the unknowns are separated by ';', not by ','.");
+        list.push_back(parse_expression(item, symbols, prefix(path)).named(path));
+      }
+    if (list.size() > 1 && list.size() != count)
+      fail(path, "it has " + std::to_string(list.size()) +
+                   " expressions, but Problem/Unknowns names " + std::to_string(count) + ".");
+    return list.size() == 1 ? std::vector<Expression>(count, list[0]) : list;
+  }
+
+  bool EntryReader::flag(const std::string &path) const
+  {
+    const std::string word = choice(path, {"true", "false", "yes", "no"});
+    return word == "true" || word == "yes";
+  }
+
   double EntryReader::number(const std::string &path, const Expression &value) const
   {
     return to_double(constant_value<DoubleDouble>(value.named(prefix(path))));

@@ -39,14 +39,14 @@ namespace SuperLDG::internal
     title = other.title;
     warnings = other.warnings;
     for (const auto &[path, place] : other.places)
-      set(path, other.get(path), place);
+      store(path, other.get(path), place);
   }
 
   Parameters::~Parameters() = default;
 
   void Parameters::read(const std::filesystem::path &file)
   {
-    const std::vector<Assignment> assignments = read_assignments(file);
+    const std::vector<Assignment> assignments = read_assignments(file, warnings);
     if (assignments.empty())
       throw InputError(
         file.string() +
@@ -69,12 +69,34 @@ namespace SuperLDG::internal
     const std::string path = canonical_path(typed_path, place);
     const std::string value =
       trim(path == "Output/Directory" ? typed_value : plain_characters(decode_text(typed_value)));
+    const std::size_t slash = path.rfind('/');
+    const auto part =
+      std::find(function_parts.begin(), function_parts.end(), path.substr(slash + 1));
+    if (part == function_parts.end())
+    {
+      parsed_functions.erase(path);
+      store(path, value, place);
+    }
+    else
+    {
+      parsed_functions[path.substr(0, slash)][part - function_parts.begin()] = value;
+      places[path.substr(0, slash)] = place;
+    }
+  }
+
+  void Parameters::store(const std::string &path, const std::string &value,
+                         const std::string &place)
+  {
     handler->at(path, [&](const std::string &name) { handler->set(name, value); });
     places[path] = place;
   }
 
   std::string Parameters::get(const std::string &path) const
   {
+    if (const auto function = parsed_functions.find(path); function != parsed_functions.end())
+      return expand_parsed_function(function->second,
+                                    std::clamp(std::atoi(get("Dimension").c_str()), 1, 3),
+                                    place_of(path) + ": " + path);
     const std::size_t slash = path.find('/');
     return slash == std::string::npos
              ? handler->get(path)

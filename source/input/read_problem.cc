@@ -1,123 +1,105 @@
 #include <superldg/base/text.h>
-#include <superldg/expression/evaluator.h>
-#include <superldg/input/settings.h>
+#include <superldg/input/read_problem.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    /** A constant such as 0/3 or 1 - eps with eps = 1 is made a plain zero. */
-    Expression checked_coefficient(const EntryReader &entries, const Expression &coefficient)
+    /** Reads functions of the place and the time, with a watch on their poles. */
+    struct FunctionReader
     {
-      if (coefficient.depends_on(time_variable))
-        entries.fail(coefficient.name(), "coefficients may vary in space, but not with t.");
-      return coefficient.is_constant() && entries.number(coefficient.name(), coefficient) == 0
-               ? Expression(0).named(coefficient.name())
-               : coefficient;
+      std::vector<Expression> operator()(const std::string &path, const unsigned int count) const
+      {
+        std::vector<Expression> list = entries.column(path, symbols, count);
+        for (Expression &function : list)
+          function = checked(function);
+        return list;
+      }
+
+      Expression checked(const Expression &function) const
+      {
+        if (is_steady && function.depends_on(time_variable))
+          entries.fail(function.name(), "in a steady problem it must not depend on t.");
+        return watch_poles(function, box);
+      }
+
+      const EntryReader &entries;
+      Symbols symbols;
+      Box box;
+      bool is_steady;
+    };
+
+    void read_solution(const FunctionReader &read, Problem &problem)
+    {
+      problem.exact_solution = read("Problem/Exact solution", problem.n_unknowns());
+      problem.initial_value = read("Problem/Initial value", problem.n_unknowns());
+      if (problem.initial_value.empty())
+        problem.initial_value = problem.exact_solution;
+      if (problem.initial_value.empty() && !problem.is_steady)
+        read.entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
+      problem.initial_value.resize(problem.n_unknowns());
     }
 
-    void read_equation(const EntryReader &entries, const Symbols &symbols, Problem &problem)
+    const BoundaryCondition *read_condition(const EntryReader &entries, const Problem &problem,
+                                            const Domain &domain, const unsigned int face)
     {
-      problem.diffusion =
-        checked_coefficient(entries, entries.expression("Problem/Diffusion", symbols));
-      problem.reaction =
-        checked_coefficient(entries, entries.expression("Problem/Reaction", symbols));
-      const std::vector<Expression> velocity = entries.expressions("Problem/Convection", symbols);
-      if (velocity.size() != problem.dim && !(velocity.size() == 1 && velocity[0].is_zero()))
-        entries.fail("Problem/Convection", "it needs " + std::to_string(problem.dim) +
-                                             " component(s), one for each direction, but has " +
-                                             std::to_string(velocity.size()) + ".");
-      for (std::size_t d = 0; d < velocity.size(); ++d)
-        problem.convection[d] = checked_coefficient(entries, velocity[d]);
-
-      problem.exact_solution = entries.optional_expression("Problem/Exact solution", symbols);
-      const std::optional<Expression> initial_value =
-        entries.optional_expression("Problem/Initial value", symbols);
-      if (!initial_value && !problem.exact_solution)
-        entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
-      problem.initial_value =
-        (initial_value ? *initial_value : *problem.exact_solution).substitute(time_variable, 0);
-
-      if (!entries.is("Problem/Source", "manufactured"))
-        problem.source = entries.expression("Problem/Source", symbols);
-      else if (problem.exact_solution)
-        problem.source = problem.manufactured_source(*problem.exact_solution);
-      else
-        entries.fail("Problem/Source", "a manufactured source needs Problem/Exact solution.");
-    }
-
-    BoundaryType read_boundary_type(const EntryReader &entries, const Problem &problem,
-                                    const Domain &domain, const unsigned int face)
-    {
-      const std::vector<std::string> names = {"periodic", "dirichlet", "neumann", "outflow"};
+      const std::vector<std::string> names = boundary_registry().names();
       const std::string path = std::string("Boundary/") + face_names[face],
                         across = std::string("Boundary/") + face_names[face ^ 1U];
-      const auto type = static_cast<BoundaryType>(
-        std::find(names.begin(), names.end(), entries.choice(path, names)) - names.begin());
-      const bool is_periodic_across = entries.choice(across, names) == "periodic";
-      if (type == BoundaryType::periodic && is_periodic_across)
-        return type;
+      const BoundaryCondition *const condition =
+        boundary_registry().find(entries.choice(path, names));
+      const bool is_periodic = condition->name == "periodic";
+      if (is_periodic && entries.choice(across, names) == "periodic")
+        return condition;
 
-      const bool is_inflow = has_inflow(problem, domain, face);
-      if (!problem.has_diffusion() && !is_inflow &&
-          !(type == BoundaryType::periodic && entries.was_set(path)))
-        return BoundaryType::outflow;
-      if (type == BoundaryType::periodic)
+      const bool is_first_order =
+                   problem.has_only({"Convection", "Reaction", "Convective flux", "Production"}),
+                 is_inflow = has_inflow(problem, domain, face);
+      // A nonlinear flow may turn, so there a dirichlet end keeps its value.
+      if (is_first_order && !is_inflow && !(is_periodic && entries.was_set(path)) &&
+          !(problem.has("Convective flux") && condition->name == "dirichlet"))
+        return boundary_registry().find("outflow");
+      if (is_periodic)
         entries.fail(path, "it is periodic, but " + across +
                              " is not. Set both to periodic, or neither.");
-      if (problem.has_diffusion() && type == BoundaryType::outflow)
-        entries.fail(path, "with diffusion each end needs a dirichlet or neumann condition.");
-      if (!problem.has_diffusion() && type != BoundaryType::dirichlet)
+      if (problem.has_diffusion() && condition->name == "outflow")
+        entries.fail(path,
+                     "with diffusion each end needs a dirichlet, neumann or robin condition.");
+      if (is_first_order && (condition->name == "neumann" || condition->name == "robin" ||
+                             condition->name == "outflow"))
         entries.fail(
           path, "there is no diffusion and this is an inflow boundary, so it must be dirichlet.");
-      return type;
+      return condition;
     }
 
-    void read_boundary(const EntryReader &entries, const Symbols &symbols, const Domain &domain,
-                       const unsigned int face, Problem &problem,
-                       std::vector<std::string> &warnings)
+    void read_boundary(const FunctionReader &read, const Domain &domain, const unsigned int face,
+                       Problem &problem, std::vector<std::string> &warnings)
     {
-      const std::string path = std::string("Boundary/") + face_names[face] + " value";
-      problem.boundary[face] = read_boundary_type(entries, problem, domain, face);
-      const std::optional<Expression> value = entries.optional_expression(path, symbols);
-      if (!problem.has_value_on(face))
-      {
-        if (value)
-          warnings.push_back(path + " is ignored, since that side is " +
-                             (problem.boundary[face] == BoundaryType::periodic
-                                ? "periodic."
-                                : "an outflow boundary."));
-      }
-      else if (value)
-        problem.boundary_value[face] = *value;
-      else if (problem.exact_solution)
-        problem.boundary_value[face] = problem.boundary_value_of(*problem.exact_solution, face);
-      else
-        entries.fail(path, "without an exact solution this entry is required.");
-    }
+      const std::string path = std::string("Boundary/") + face_names[face];
+      Boundary &side = problem.traces.boundary[face];
+      side.condition = read_condition(read.entries, problem, domain, face);
+      const auto warn = [&](const std::string &entry) {
+        warnings.push_back(entry + " is ignored, since that side is " +
+                           (side.is("outflow") ? "an outflow boundary" : side.condition->name) +
+                           ".");
+      };
 
-    Side choose_flux(const EntryReader &entries, const Problem &problem, const Domain &domain,
-                     const unsigned int d)
-    {
-      const std::string path = "Discretization/Flux";
-      const std::vector<std::string> given = entries.choices(path, {"auto", "left", "right"});
-      if (given.size() != 1 && given.size() != problem.dim)
-        entries.fail(path, "give one side, or one for each direction.");
-      const std::string &choice = given[given.size() == 1 ? 0 : d];
-      const Side chosen = choice == "right" ? Side::right : Side::left;
+      const std::vector<Expression> coefficient = read(path + " coefficient", 1);
+      if (side.condition->takes_coefficient && coefficient.empty())
+        read.entries.fail(path + " coefficient",
+                          "a " + side.condition->name + " side needs this entry.");
+      if (side.condition->takes_coefficient)
+        side.coefficient = coefficient[0];
+      else if (!coefficient.empty())
+        warn(path + " coefficient");
 
-      const auto [least, greatest] = range_of(problem.convection[d], problem.dim, domain);
-      if ((least < 0) != (greatest > 0))
-      {
-        const Side upwind = greatest > 0 ? Side::left : Side::right;
-        if (choice != "auto" && chosen != upwind && !problem.has_diffusion())
-          entries.fail(path, "without diffusion the only trace is the upwind one, which is not " +
-                               choice + ".");
-        return choice == "auto" ? upwind : chosen;
-      }
-      const bool suits_right = problem.boundary[2 * d] == BoundaryType::neumann &&
-                               problem.boundary[2 * d + 1] == BoundaryType::dirichlet;
-      return choice == "auto" && suits_right ? Side::right : chosen;
+      side.value = read(path + " value", problem.n_unknowns());
+      if (!side.takes_value() && !std::exchange(side.value, {}).empty())
+        warn(path + " value");
+      if (side.takes_value() && side.value.empty() && problem.exact_solution.empty())
+        read.entries.fail(path + " value", "without an exact solution this entry is required.");
+      if (side.value.empty())
+        side.value = problem.boundary_value_of(problem.exact_solution, face);
     }
   } // namespace
 
@@ -126,16 +108,58 @@ namespace SuperLDG::internal
   {
     Problem problem;
     problem.dim = dim;
-    const Symbols symbols = with_variables(entries.constants, dim, true);
-    read_equation(entries, symbols, problem);
+    problem.initial_time = domain.initial_time;
+    problem.is_steady = entries.flag("Problem/Steady");
+    const FunctionReader read{entries, with_variables(entries.constants, dim, true), domain.box(),
+                              problem.is_steady};
+    read_terms(entries, problem);
+    for (auto &term : problem.coefficients)
+      for (ExpressionMatrix &part : term.second)
+        for (Expression &entry : part.entries)
+          entry = read.checked(entry);
+    read_solution(read, problem);
     for (unsigned int face = 0; face < face_names.size(); ++face)
       if (face < 2 * dim)
-        read_boundary(entries, symbols, domain, face, problem, warnings);
+        read_boundary(read, domain, face, problem, warnings);
       else if (const std::string path = std::string("Boundary/") + face_names[face];
                !entries.is(path, "periodic"))
         warnings.push_back(path + " is ignored, since Dimension is " + std::to_string(dim) + ".");
-    for (unsigned int d = 0; d < dim; ++d)
-      problem.flux[d] = choose_flux(entries, problem, domain, d);
+    read_fluxes(entries, problem, warnings);
+    choose_flux_sides(entries, domain, problem);
+    problem.build();
+    check_consistency(problem, domain);
+
+    if (!entries.is("Problem/Source", "manufactured"))
+      problem.source = read("Problem/Source", problem.n_unknowns());
+    else if (!problem.exact_solution.empty())
+      problem.source = problem.manufactured_source(problem.exact_solution);
+    else
+      entries.fail("Problem/Source", "a manufactured source needs Problem/Exact solution.");
+    problem.source.resize(problem.n_unknowns());
+    return problem;
+  }
+
+  Problem read_constant_scheme(const EntryReader &entries, std::vector<std::string> &warnings)
+  {
+    Problem problem;
+    problem.dim =
+      entries.whole_number("Dimension", entries.expression("Dimension", entries.constants), 1, 3);
+    read_terms(entries, problem);
+    problem.source = problem.initial_value = std::vector<Expression>(problem.n_unknowns());
+    for (const auto &term : problem.coefficients)
+      for (const ExpressionMatrix &part : term.second)
+        for (const Expression &entry : part.entries)
+          if ((entry.nodes().back().variables & ~state_bit) != 0)
+            entries.fail(entry.name(), "the Fourier analysis needs constant coefficients.");
+    Domain domain;
+    std::fill_n(domain.break_points.begin(), problem.dim, std::vector<Expression>{0, 1});
+    read_fluxes(entries, problem, warnings);
+    problem.build();
+    if (!problem.is_fixed)
+      throw InputError("The Fourier analysis needs a linear equation and a linear numerical flux.");
+    choose_flux_sides(entries, domain, problem);
+    problem.build();
+    survey(problem, domain, 0);
     return problem;
   }
 } // namespace SuperLDG::internal

@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/input/read_problem.h>
 #include <superldg/input/settings.h>
 #include <superldg/measures/measure.h>
 #include <superldg/measures/theory.h>
@@ -50,31 +51,96 @@ namespace SuperLDG::internal
                                     degrees = entries.whole_numbers("Discretization/Degrees", 0,
                                                                     max_degree);
     read_mesh(entries);
-    const Domain domain{mesh.break_points_for(cells[0], degrees[0]),
-                        entries.expression("Problem/Final time", entries.constants)};
-    if (entries.number("Problem/Final time", domain.final_time) < 0)
-      entries.fail("Problem/Final time", "it must not be negative.");
+    const Domain domain = read_domain(entries, cells[0], degrees[0]);
+    problem = read_problem(entries, mesh.dim, domain, warnings);
+
+    // An explicit smooth solution has no shock, and an implicit one holds only until it forms.
+    Domain checked = domain;
+    const auto is_explicit = [](const Expression &u) {
+      return u.is_smooth() &&
+             std::none_of(u.nodes().begin(), u.nodes().end(),
+                          [](const Node &node) { return node.operation == Operation::root; });
+    };
+    if (problem.exact_solution.empty() || !is_explicit(problem.exact_solution[0]))
+      shock = first_shock(problem, domain);
+    if (shock)
+      checked.final_time = domain.initial_time +
+                           (exact_number((*shock)[time_variable]) - domain.initial_time) * 9 / 10;
+    survey(problem, checked, degrees.back() + 1);
+    const Remarks remarks = check_problem(problem, checked);
+    warnings.insert(warnings.end(), remarks.warnings.begin(), remarks.warnings.end());
+    notes = remarks.notes;
+
+    read_runs(entries, degrees, cells);
+    check_penalty(entries);
+    read_output(entries, domain);
+    read_time(entries, domain);
+
+    if (const std::string limits = limits_of_theory(problem); !limits.empty())
+      notes.push_back(limits);
+    if (problem.exact_solution.empty())
+      notes.emplace_back(
+        "There is no exact solution: errors are measured against a computed reference solution of "
+        "higher degree on the same mesh, raised until the printed digits no longer change.");
+  }
+
+  Domain Settings::read_domain(const EntryReader &entries, const unsigned int n_cells,
+                               const unsigned int degree) const
+  {
+    Domain domain{mesh.break_points_for(n_cells, degree),
+                  with_whole_value(entries.expression("Problem/Initial time", entries.constants)),
+                  entries.expression("Problem/Final time", entries.constants)};
+    const double start = entries.number("Problem/Initial time", domain.initial_time);
+    if (entries.flag("Problem/Steady"))
+      domain.final_time = domain.initial_time;
+    if (entries.number("Problem/Final time", domain.final_time) < start)
+      entries.fail("Problem/Final time", start == 0
+                                           ? "it must not be negative."
+                                           : "it must not lie before Problem/Initial time.");
     for (unsigned int d = 0; d < mesh.dim; ++d)
     {
       const std::vector<Expression> &points = domain.break_points[d];
       if (!(entries.number(points[0].name(), points.back() - points.front()) > 0))
         entries.fail(points[0].name(), "the points must increase.");
     }
+    return domain;
+  }
 
-    problem = read_problem(entries, mesh.dim, domain, warnings);
-    survey(problem, domain, degrees.back() + 1);
-    for (const std::string &warning : check_problem(problem, domain))
-      warnings.push_back(warning);
-    read_runs(entries, degrees, cells);
-    read_time(entries, domain.final_time);
-    read_output(entries, domain.final_time);
+  void Settings::check_penalty(const EntryReader &entries) const
+  {
+    Evaluator<double> penalty(problem.traces.flux[0].penalty);
+    for (std::size_t run = 0; run < runs.size() && !problem.traces.flux[0].penalty.is_zero(); ++run)
+    {
+      const auto [least, greatest] =
+        width_range(mesh.axes<DoubleDouble>(runs[run].cells, runs[run].degree));
+      for (const double h : {least.hi, greatest.hi})
+      {
+        for (std::size_t v = 0; v < penalty.state.size(); ++v)
+          penalty.state[v] = {StateVariable::with_number(penalty.state_variables()[v]).index ==
+                                  degree_of_space
+                                ? runs[run].degree
+                                : h};
+        if (const double value = penalty({}); !(value >= 0 && value < HUGE_VAL))
+          entries.fail("Discretization/Penalty", "it is " + general(value) +
+                                                   " for h = " + general(h) +
+                                                   ". A negative one makes the scheme unstable.");
+      }
+    }
+  }
 
-    if (const std::string limits = limits_of_theory(problem); !limits.empty())
-      notes.push_back(limits);
-    if (!problem.exact_solution)
-      notes.emplace_back(
-        "There is no exact solution: errors are measured against a computed reference solution of "
-        "higher degree on the same mesh, raised until the printed digits no longer change.");
+  bool Settings::filters() const
+  {
+    return std::any_of(measures.begin(), measures.end(), [](const std::string &name) {
+      return name.rfind("filtered", 0) == 0 && measure_registry().find(name)->needs_whole_mesh;
+    });
+  }
+
+  bool Settings::distributes_meshes() const
+  {
+    return problem.dim > 1 && problem.is_classical() && problem.is_fixed && !problem.is_steady &&
+           std::none_of(measures.begin(), measures.end(), [](const std::string &name) {
+             return measure_registry().find(name)->needs_whole_mesh;
+           });
   }
 
   void Settings::read_mesh(const EntryReader &entries)
@@ -110,30 +176,31 @@ namespace SuperLDG::internal
     const auto has = [&](const std::string &name) {
       return std::count(starts.begin(), starts.end(), name) != 0;
     };
+    if (problem.is_steady)
+    {
+      if (starts != std::vector<std::string>{"auto"})
+        warnings.push_back(path + " is ignored, since the problem is steady.");
+      return {"steady"};
+    }
     if (!obstacle.empty() && has("corrected"))
       entries.fail(path, "the correction functions of 'corrected' are not defined here: " +
                            obstacle + ". Use gauss-radau or auto.");
+    for (const unsigned int degree : degrees)
+      for (const unsigned int n_cells : cells)
+        if (const std::string why = problem.why_no_projection(degree, n_cells);
+            !why.empty() && (has("corrected") || has("gauss-radau")))
+          entries.fail(path, why + ", not for k = " + std::to_string(degree) +
+                               " and N = " + std::to_string(n_cells) + ". Use l2 or auto.");
 
-    const auto growth_on = [&](const unsigned int n_cells) -> std::string {
-      if (!obstacle.empty() || n_cells > 100'000)
-        return "";
-      const double width = width_range(mesh.axes<DoubleDouble>(n_cells, degrees.back())).second.hi;
-      return why_corrections_grow(problem, width, degrees.back());
-    };
-    const std::string against = obstacle.empty()
-                                  ? growth_on(cells.back())
-                                  : "the correction functions are not defined: " + obstacle;
-    if (!against.empty() && has("auto"))
-      notes.push_back("The initial data are the Gauss-Radau projection (gauss-radau), because " +
-                      against + ".");
-    std::replace(starts.begin(), starts.end(), std::string("auto"),
-                 std::string(against.empty() ? "corrected" : "gauss-radau"));
-
+    const std::string best = obstacle.empty() ? "corrected" : "gauss-radau";
+    if (!obstacle.empty() && has("auto"))
+      notes.push_back("At best, the initial data are the Gauss-Radau projection (gauss-radau), "
+                      "because the correction functions are not defined: " +
+                      obstacle + ".");
+    if (has(best))
+      std::replace(starts.begin(), starts.end(), std::string("auto"), best);
     starts = each_once(starts);
-    if (const std::string growth = growth_on(cells.front()); !growth.empty() && has("corrected"))
-      notes.push_back("On coarse meshes 'Initial data = gauss-radau' is more accurate, because " +
-                      growth + ".");
-    if (obstacle.empty() && starts != std::vector<std::string>{"corrected"})
+    if (obstacle.empty() && (starts.size() > 1 || (starts[0] != "auto" && starts[0] != best)))
       notes.emplace_back("The orders of the theory are those of the corrected initial data.");
     return starts;
   }
@@ -163,13 +230,19 @@ namespace SuperLDG::internal
       entries.expressions("Discretization/Correction weights", entries.constants);
     for (const Expression &weight : correction_weights)
       entries.number(weight.name(), weight);
+    if (!correction_weights.empty() && problem.corrections() == Corrections::quasi_projection)
+      entries.fail("Discretization/Correction weights",
+                   "here the start is corrected by solves, which have no terms to weigh.");
   }
 
-  void Settings::read_time(const EntryReader &entries, const Expression &final_time)
+  void Settings::read_time(const EntryReader &entries, const Domain &domain)
   {
     method = entries.choice("Time/Method", integrator_names());
+    if (problem.is_steady && std::exchange(method, "auto") != "auto")
+      warnings.emplace_back("Time/Method is ignored, since the problem is steady.");
     Symbols symbols = entries.constants;
-    symbols.emplace("T", final_time);
+    symbols.emplace("T", domain.final_time);
+    symbols.emplace("h", Expression::variable(1));
     for (unsigned int v = 0; v < step_variables.size(); ++v)
       symbols.emplace(step_variables[v], Expression::variable(v));
     if (!entries.is("Time/Step", "auto"))
@@ -187,26 +260,34 @@ namespace SuperLDG::internal
     if (tolerance < 0 || tolerance > 1e-3)
       entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
     solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
-    if (solver == "direct" && problem.dim > 1 && !problem.has_constant_coefficients())
-      entries.fail("Time/Solver", "in 2D and 3D the direct solver needs constant coefficients.");
+    if (solver == "direct" && problem.dim > 1 &&
+        !(problem.has_constant_coefficients() && problem.n_unknowns() == 1))
+      entries.fail("Time/Solver",
+                   "in 2D and 3D the direct solver needs one unknown and constant coefficients.");
     if (solver == "amg" && problem.dim == 1)
       entries.fail("Time/Solver", "amg is for 2D and 3D.");
+    if (solver == "amg" && !(problem.is_classical() && problem.is_fixed && !problem.is_steady))
+      entries.fail("Time/Solver", "amg is for one unknown that evolves by linear terms that do not "
+                                  "vary in time, with the default weights and no penalty.");
   }
 
-  void Settings::read_output(const EntryReader &entries, const Expression &final_time)
+  void Settings::read_output(const EntryReader &entries, const Domain &domain)
   {
+    const Expression &final_time = domain.final_time;
     Symbols symbols = entries.constants;
     symbols.emplace("T", final_time);
-    const double end = entries.number("Problem/Final time", final_time);
+    const auto [start, end] = std::pair(entries.number("Problem/Initial time", domain.initial_time),
+                                        entries.number("Problem/Final time", final_time));
     std::map<double, Expression> by_value;
     for (const Expression &time : entries.expressions("Output/Times", symbols))
     {
       const double value = entries.number("Output/Times", time);
-      if (value < 0 || value > end)
-        entries.fail("Output/Times",
-                     general(value) + " is not between 0 and Problem/Final time = " + general(end) +
-                       ".");
-      by_value.emplace(value, time);
+      if (problem.is_steady)
+        entries.fail("Output/Times", "a steady problem has no times.");
+      if (value < start || value > end)
+        entries.fail("Output/Times", general(value) + " is not between " + general(start) +
+                                       " and Problem/Final time = " + general(end) + ".");
+      by_value.emplace(value, value == start ? domain.initial_time : time);
     }
     for (const auto &entry : by_value)
       times.push_back(entry.second);
@@ -217,13 +298,32 @@ namespace SuperLDG::internal
                                    " rows; the limit is " + std::to_string(max_rows) + ".");
 
     directory = entries.text("Output/Directory");
-    measures =
-      each_once(entries.choices("Output/Measures", with(measure_registry().names(), "all")));
-    if (std::count(measures.begin(), measures.end(), "all") != 0)
-      measures = measure_registry().names();
+    const std::vector<std::string> chosen =
+      entries.choices("Output/Measures", with(measure_registry().names(), "all"));
+    if (std::count(chosen.begin(), chosen.end(), "all") != 0)
+      measures = default_measures();
+    std::copy_if(chosen.begin(), chosen.end(), std::back_inserter(measures),
+                 [](const std::string &name) { return name != "all"; });
+    measures = each_once(measures);
+    for (const RunKey &run : runs)
+      for (const char *name :
+           {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
+        if (std::count(chosen.begin(), chosen.end(), name) != 0 &&
+            !problem.why_no_projection(run.degree, run.cells).empty())
+          entries.fail("Output/Measures", std::string(name) + " needs a projection, but " +
+                                            problem.why_no_projection(run.degree, run.cells) + ".");
+    conventions = {static_cast<unsigned int>(entries.whole_number(
+                     "Output/Sample points",
+                     entries.expression("Output/Sample points", entries.constants), 0, 100)),
+                   entries.flag("Output/Normalize")};
+    if (conventions.sample_points > 0)
+      notes.push_back("The norms are taken at " + std::to_string(conventions.sample_points) +
+                      " Gauss point(s) in each direction of a cell.");
+    if (conventions.normalize)
+      notes.emplace_back(
+        "The L1 norms are divided by the size of the domain, and the L2 norms by its root.");
     field_format = entries.choice("Output/Fields", {"none", "vtu", "gnuplot"});
-    const std::string flag = entries.choice("Output/Coefficients", {"true", "false", "yes", "no"});
-    write_coefficients = flag == "true" || flag == "yes";
+    write_coefficients = entries.flag("Output/Coefficients");
   }
 
   template <typename Number>
@@ -232,8 +332,8 @@ namespace SuperLDG::internal
     if (!step)
       return std::nullopt;
     const auto [least, greatest] = width_range(axes);
-    const Number value =
-      Evaluator<Number>(*step)({{least, greatest, Number(key.cells), Number(key.degree)}});
+    const Number value = Evaluator<Number>(step->substitute({{2, key.cells}, {3, key.degree}}))(
+      {{least, greatest, 0, 0}});
     if (!is_finite(value) || !(value > 0))
       throw InputError("Time/Step must be positive, but is " + general(to_double(value)) + ".");
     return value;

@@ -1,8 +1,8 @@
-#include <superldg/discretization/operator.h>
-#include <superldg/discretization/problem_data.h>
+#include <superldg/discretization/semidiscretization.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/matrices.h>
+#include <superldg/projection/problem_data.h>
 
 namespace SuperLDG::internal
 {
@@ -14,16 +14,16 @@ namespace SuperLDG::internal
       template <int dim>
       OperatorWithData(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                        const BoundaryValues<dim> &values)
-        : space(space_of<double>(dof_handler, Coupling::through_faces))
-        , problem(problem_of(scheme, space, Coupling::through_faces))
-        , ldg(space, problem)
+        : space(space_of<double>(dof_handler, Reach::through_faces))
+        , problem(problem_of(scheme, space, Reach::through_faces, nullptr, true))
+        , ldg(Semidiscretization<double>(space, problem.equation, 0).fixed)
       {
         std::array<Field<double>, 6> fields;
         fields.fill(expression_field(space, 0));
         double time = 0;
         for (const auto &[face, function] : values)
         {
-          if (face >= 2 * dim || !problem.has_value_on(face))
+          if (face >= 2 * dim || !problem.traces.boundary[face].takes_value())
             throw InputError("There are boundary values for side " + std::to_string(face) +
                              ", which is neither dirichlet nor neumann in Scheme::boundary.");
           if (function == nullptr)
@@ -40,7 +40,7 @@ namespace SuperLDG::internal
 
       const Space<double> space;
       const Problem problem;
-      const LDGOperator<double> ldg;
+      const std::shared_ptr<const LDGOperator<double>> ldg;
       std::vector<double> data;
     };
   } // namespace
@@ -56,9 +56,19 @@ namespace SuperLDG::internal
     const Grid &grid = *system.space.grid;
     std::vector<double> result(grid.n_owned_dofs());
     if (form == Form::stiffness)
-      system.ldg.apply(std::vector<double>(result.size()), system.data, result);
+      system.ldg->apply(std::vector<double>(result.size()), system.data, result);
     else if (form != Form::mass)
-      system.ldg.add_data_term(direction, term_of(form), system.data, result);
+    {
+      std::vector<double> data = system.data;
+      for (std::size_t i = 0; i < data.size(); ++i)
+        if (system.problem.traces.boundary[grid.boundary_faces[i / grid.dofs_per_cell].face].is(
+              "neumann") != (form == Form::divergence))
+          data[i] = 0;
+      for (std::size_t i = 0; i < system.ldg->couplings.size(); ++i)
+        if (system.ldg->couplings[i].from_data &&
+            belongs_to(form, direction, system.ldg->couplings[i]))
+          system.ldg->add_coupling(i, data.data(), result.data());
+    }
     for (std::size_t i = 0; i < result.size(); ++i)
       result[i] *= system.space.volume(i / grid.dofs_per_cell);
     return result;
@@ -72,7 +82,10 @@ namespace SuperLDG::internal
   {
     check_direction(direction, dim);
     const OperatorWithData system(dof_handler, scheme, values);
-    return system.ldg.gradient(direction, u, system.data);
+    std::vector<double> auxiliary;
+    const double *const q = system.ldg->find_fields(u, system.data, auxiliary)
+                              .fields[system.problem.equation.gradient_field(0, direction)];
+    return {q, q + u.size()};
   }
 
 #define INSTANTIATE(dim)                                                                           \

@@ -1,10 +1,10 @@
 #include <superldg/base/text.h>
-#include <superldg/discretization/operator.h>
-#include <superldg/discretization/problem_data.h>
+#include <superldg/discretization/semidiscretization.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/function_field.h>
 #include <superldg/measures/evaluation.h>
+#include <superldg/projection/problem_data.h>
 
 namespace SuperLDG
 {
@@ -12,31 +12,29 @@ namespace SuperLDG
   Errors internal::errors_of(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                              const std::vector<double> &u, const dealii::Function<dim> &exact)
   {
-    const Space<double> space = space_of<double>(dof_handler, Coupling::through_faces);
-    const Problem problem = problem_of(scheme, space, Coupling::through_faces);
+    const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
+    const Problem problem = problem_of(scheme, space, Reach::through_faces);
     const std::optional<unsigned int> level = full_level(problem, *space.grid);
     const Field<double> field = function_field(space, exact);
 
     std::array<Field<double>, 6> boundary_values;
     for (unsigned int face = 0; face < 2 * dim; ++face)
-      boundary_values[face] = [&, face](std::vector<MultiIndex> derivatives) {
-        for (MultiIndex &order : derivatives)
-          order[direction_of(face)] += problem.boundary[face] == BoundaryType::neumann ? 1 : 0;
-        return field(derivatives);
-      };
+      boundary_values[face] =
+        derivative_of(field, derivative_along(static_cast<int>(direction_of(face)),
+                                              problem.traces.boundary[face].is("neumann") ? 1 : 0));
     ProblemData<double> data(space, problem, level.value_or(0), boundary_values);
 
     Comparison<double> comparison{
-      space, problem, exact.get_time(), u, {}, data.at(exact.get_time(), 0).values, field, level};
-    const LDGOperator<double> ldg(space, problem);
+      space, problem, exact.get_time(), u, {}, data.at(exact.get_time(), 0).values, {field}, level};
+    const Semidiscretization<double> ldg(space, problem.equation, 0);
     for (unsigned int d = 0; d < dim && problem.has_diffusion(); ++d)
-      comparison.q[d] = ldg.gradient(d, u, comparison.boundary_data);
+      comparison.q[d] = ldg.gradient(d, 0, u, comparison.boundary_data);
 
     // The derivatives of the expansion to degree 2k + 5 magnify round-off more than those of u_h.
     Uncertainty uncertainty;
     uncertainty.round_off = 8 * (space.grid->degree + 2) * Precision<double>::epsilon *
                             space.grid->communicator->max(max_norm(u));
-    return evaluate_measures(comparison, measure_registry().names(), uncertainty);
+    return evaluate_measures(comparison, default_measures(), uncertainty);
   }
 
   void add_errors(const Errors &errors, dealii::ConvergenceTable &table,

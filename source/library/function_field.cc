@@ -7,13 +7,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    Matrix<double> identity(const std::size_t n)
-    {
-      Matrix<double> matrix(n, n);
-      for (std::size_t i = 0; i < n; ++i)
-        matrix(i, i) = 1;
-      return matrix;
-    }
 
     std::vector<double> transformed(const std::array<Matrix<double>, 3> &matrices,
                                     const std::vector<double> &tensor)
@@ -58,7 +51,7 @@ namespace SuperLDG::internal
 
           std::array<Matrix<double>, 3> matrices;
           for (unsigned int d = 0; d < 3; ++d)
-            matrices[d] = order[d] == 0 ? identity(unit_points[d].size())
+            matrices[d] = order[d] == 0 ? Matrix<double>::identity(unit_points[d].size())
                                         : differentiated_basis(unit_points[d], order[d],
                                                                space->interval(cell, d).width);
           values[output] = transformed(matrices, expansions[directions]);
@@ -99,7 +92,7 @@ namespace SuperLDG::internal
             matrices[d] = rule.moments;
           }
           else
-            matrices[d] = identity(points[d].size());
+            matrices[d] = Matrix<double>::identity(points[d].size());
 
         const std::vector<double> values = sample(cell, points);
         const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
@@ -139,9 +132,9 @@ namespace SuperLDG::internal
     if (function.n_components != 1)
       throw InputError("SuperLDG needs a scalar Function, but this one has " +
                        std::to_string(function.n_components) + " components.");
-    return [&space, &function](const std::vector<MultiIndex> &derivatives) {
+    return {[&space, &function](const std::vector<MultiIndex> &derivatives) {
       return FunctionSampler<dim>(space, function, derivatives);
-    };
+    }};
   }
 
   template Field<double> function_field(const Space<double> &, const dealii::Function<1> &);

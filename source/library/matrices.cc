@@ -1,5 +1,5 @@
 #include <superldg/discretization/local_forms.h>
-#include <superldg/discretization/operator.h>
+#include <superldg/discretization/system_matrix.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/matrices.h>
 #include <superldg/mesh/dof_grid.h>
@@ -15,27 +15,22 @@ namespace SuperLDG
     public:
       FormBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme, const Form form,
                  const unsigned int direction)
-        : space(space_of<double>(dof_handler, Coupling::through_faces))
+        : space(space_of<double>(dof_handler, Reach::through_faces))
         , grid(dynamic_cast<const DoFGrid<dim> &>(*space.grid))
-        , problem(problem_of(scheme, space, Coupling::through_faces))
-        , assembler(space, problem)
+        , problem(problem_of(scheme, space, Reach::through_faces, nullptr, true))
+        , assembler(space, 1, problem.equation.terms(), 0)
         , form(form)
         , direction(direction)
       {
         check_direction(direction, dim);
         if (form == Form::stiffness)
-          system = LDGOperator<double>(space, problem).system_matrix();
+          system.emplace(LDGOperator<double>(assembler, problem.equation.n_fields()));
       }
 
       void on_cell(const std::size_t cell, MatrixCopyData &copy) const
       {
         if (form == Form::mass)
-        {
-          Matrix<double> identity(grid.degree + 1, grid.degree + 1);
-          for (unsigned int i = 0; i <= grid.degree; ++i)
-            identity(i, i) = 1;
-          append(cell, 0, own_slot, 1, identity, copy);
-        }
+          append(cell, 0, own_slot, 1, Matrix<double>::identity(grid.degree + 1), copy);
         else if (form == Form::stiffness)
           for (unsigned int d = 0; d < dim; ++d)
             append_stiffness(cell, d, own_slot, copy);
@@ -62,17 +57,23 @@ namespace SuperLDG
       template <typename Worker>
       void append_term(const std::size_t cell, MatrixCopyData &copy, const Worker &worker) const
       {
-        CellRows<double> rows{cell, {}};
+        CellRows<double> rows{cell};
         worker(rows);
-        for (const Slot slot : {lower_slot, upper_slot, own_slot})
-          append(cell, direction, slot, 1, rows.blocks[direction][term_of(form)][slot], copy);
+        for (std::size_t i = 0; i < rows.blocks.size(); ++i)
+          for (const Slot slot : {lower_slot, upper_slot, own_slot})
+            if (!assembler.couplings[i].from_data &&
+                belongs_to(form, direction, assembler.couplings[i]))
+              append(cell, direction, slot, 1, rows.blocks[i][slot], copy);
       }
 
       void append_stiffness(const std::size_t cell, const unsigned int d, const Slot slot,
                             MatrixCopyData &copy) const
       {
-        if (cell < grid.n_owned_cells)
-          append(cell, d, slot, -1, system.pool[system.rows[d][cell][slot]], copy);
+        if (cell >= grid.n_owned_cells)
+          return;
+        for (const auto &entry : system->row(0, cell))
+          if (entry.direction == d && entry.offset[d] == (slot == own_slot ? 0 : normal_of(slot)))
+            append(cell, d, slot, -1, system->pool[entry.block], copy);
       }
 
       void append(const std::size_t cell, const unsigned int d, const Slot slot, const double sign,
@@ -97,7 +98,7 @@ namespace SuperLDG
       const Assembler<double> assembler;
       const Form form;
       const unsigned int direction;
-      SystemMatrix<double> system;
+      std::optional<SystemMatrix<double>> system;
     };
   } // namespace internal
 
@@ -167,7 +168,7 @@ namespace SuperLDG
   void make_sparsity_pattern(const dealii::DoFHandler<dim> &dof_handler,
                              dealii::DynamicSparsityPattern &pattern)
   {
-    const Space<double> space = space_of<double>(dof_handler, Coupling::through_faces);
+    const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Grid &grid = *space.grid;
     if (pattern.n_rows() != grid.n_global_dofs() || pattern.n_cols() != grid.n_global_dofs())
       throw InputError("The sparsity pattern must have a row and a column for each of the " +

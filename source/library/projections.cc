@@ -41,8 +41,8 @@ namespace SuperLDG
                                                        const dealii::Function<dim> &function,
                                                        const std::optional<unsigned int> level)
   {
-    const Space<double> space = space_of<double>(dof_handler, Coupling::cells_only);
-    const Problem problem = problem_of(scheme, space, Coupling::cells_only);
+    const Space<double> space = space_of<double>(dof_handler, Reach::cells_only);
+    const Problem problem = problem_of(scheme, space, Reach::cells_only);
     const unsigned int n_terms = level.value_or(space.grid->degree);
     if (n_terms > space.grid->degree)
       throw InputError("The correction level " + std::to_string(n_terms) + " is above the degree " +
@@ -57,7 +57,8 @@ namespace SuperLDG
       coefficients =
         Projector<double>(space, problem, field, ProjectionChoice<double>::corrected(n_terms))
           .project(AdaptedQuadrature<double>(space, field, function.get_time()),
-                   function.get_time());
+                   function.get_time())
+          .coefficients;
     });
     return coefficients;
   }

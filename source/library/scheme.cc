@@ -30,12 +30,10 @@ namespace SuperLDG
     namespace
     {
       Expression coefficient(const Formula &formula, const Symbols &symbols,
-                             const std::string &name)
+                             const std::string &name, const Domain &domain)
       {
-        Expression expression = parse_expression(formula.text(), symbols, name);
-        return expression.is_constant() && constant_value<double>(expression) == 0
-                 ? Expression(0).named(name)
-                 : expression;
+        return watch_poles(with_whole_value(parse_expression(formula.text(), symbols, name)),
+                           domain.box());
       }
 
       void check_boundaries(const Problem &problem, const Grid &grid)
@@ -47,12 +45,12 @@ namespace SuperLDG
                         [face](const BoundaryFace &boundary) { return boundary.face == face; });
           const bool has_boundary = grid.communicator->max(is_here ? 1 : 0) > 0;
           const std::string name = "Scheme::boundary[" + std::to_string(face) + "]";
-          if (has_boundary && problem.boundary[face] == BoundaryType::periodic)
+          if (has_boundary && problem.traces.boundary[face].is_periodic())
             throw InputError(name + " is periodic, but the mesh has a boundary there. Call "
                                     "Triangulation::add_periodicity(), or choose another type.");
-          if (!has_boundary && problem.boundary[face] != BoundaryType::periodic)
+          if (!has_boundary && !problem.traces.boundary[face].is_periodic())
             throw InputError(name + " is not periodic, but the mesh is periodic there.");
-          if (problem.boundary[face] == BoundaryType::outflow && problem.has_diffusion())
+          if (problem.traces.boundary[face].is("outflow") && problem.has_diffusion())
             throw InputError(name +
                              " is outflow, but with diffusion it must be dirichlet or neumann.");
         }
@@ -62,9 +60,8 @@ namespace SuperLDG
       {
         for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
         {
-          if (has_inflow(problem, domain, face) &&
-              problem.boundary[face] != BoundaryType::periodic &&
-              problem.boundary[face] != BoundaryType::dirichlet)
+          if (has_inflow(problem, domain, face) && !problem.traces.boundary[face].is_periodic() &&
+              !problem.traces.boundary[face].is("dirichlet"))
             throw InputError("Scheme::boundary[" + std::to_string(face) +
                              "] is an inflow boundary without diffusion, so it must be dirichlet.");
         }
@@ -98,34 +95,44 @@ namespace SuperLDG
     }
 
     template <typename Number>
-    Problem problem_of(const Scheme &scheme, const Space<Number> &space, const Coupling coupling,
-                       const Formula *exact_solution)
+    Problem problem_of(const Scheme &scheme, const Space<Number> &space, const Reach reach,
+                       const Formula *exact_solution, const bool with_gradient)
     {
       Problem problem;
       problem.dim = space.grid->dim;
-      problem.flux = scheme.flux;
-      problem.boundary = scheme.boundary;
+      const Domain domain = domain_of(space);
       const Symbols in_space = with_variables({}, problem.dim, false),
                     in_time = with_variables({}, problem.dim, true);
-      problem.diffusion = coefficient(scheme.diffusion, in_space, "Scheme::diffusion");
-      problem.reaction = coefficient(scheme.reaction, in_space, "Scheme::reaction");
+      const auto add = [&](const std::string &term, const Formula &formula,
+                           const std::string &name) {
+        problem.coefficients[term].push_back(
+          ExpressionMatrix::diagonal(1, coefficient(formula, in_space, name, domain)));
+      };
+      add("Diffusion", scheme.diffusion, "Scheme::diffusion");
+      add("Reaction", scheme.reaction, "Scheme::reaction");
       for (unsigned int d = 0; d < problem.dim; ++d)
-        problem.convection[d] = coefficient(scheme.convection[d], in_space, "Scheme::convection");
-
-      if (exact_solution != nullptr)
       {
-        problem.exact_solution =
-          parse_expression(exact_solution->text(), in_time, "SimulationData::exact_solution");
-        problem.initial_value = problem.exact_solution->substitute(time_variable, 0);
-        for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-          problem.boundary_value[face] = problem.boundary_value_of(*problem.exact_solution, face);
+        add("Convection", scheme.convection[d], "Scheme::convection");
+        problem.traces.flux[d].side = scheme.flux[d];
       }
-      problem.source = problem.exact_solution && scheme.source.text() == "manufactured"
-                         ? problem.manufactured_source(*problem.exact_solution)
-                         : coefficient(scheme.source, in_time, "Scheme::source");
-
-      const Domain domain = domain_of(space);
-      if (coupling == Coupling::through_faces)
+      if (exact_solution != nullptr)
+        problem.initial_value = problem.exact_solution = {
+          coefficient(*exact_solution, in_time, "SimulationData::exact_solution", domain)};
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+      {
+        constexpr std::array<const char *, 4> names = {
+          {"periodic", "dirichlet", "neumann", "outflow"}};
+        problem.traces.boundary[face].condition =
+          boundary_registry().find(names.at(static_cast<std::size_t>(scheme.boundary[face])));
+        problem.traces.boundary[face].value =
+          problem.boundary_value_of(problem.initial_value, face);
+      }
+      problem.build(with_gradient);
+      problem.source =
+        exact_solution != nullptr && scheme.source.text() == "manufactured"
+          ? problem.manufactured_source(problem.exact_solution)
+          : std::vector<Expression>{coefficient(scheme.source, in_time, "Scheme::source", domain)};
+      if (reach == Reach::through_faces)
       {
         check_boundaries(problem, *space.grid);
         check_inflow(problem, domain);
@@ -149,7 +156,7 @@ namespace SuperLDG
 
 #define INSTANTIATE(Number)                                                                        \
   template Domain domain_of(const Space<Number> &);                                                \
-  template Problem problem_of(const Scheme &, const Space<Number> &, Coupling, const Formula *);
+  template Problem problem_of(const Scheme &, const Space<Number> &, Reach, const Formula *, bool);
     SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
   } // namespace internal
 } // namespace SuperLDG

@@ -13,18 +13,14 @@ namespace SuperLDG
   Simulation<Number>::Simulation(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                                  const SimulationData &data)
   {
-    const Space<Number> space = space_of<Number>(dof_handler, Coupling::through_faces, data.ends);
-    const Problem problem =
-      problem_of(scheme, space, Coupling::through_faces, &data.exact_solution);
+    const Space<Number> space = space_of<Number>(dof_handler, Reach::through_faces, data.ends);
+    const Problem problem = problem_of(scheme, space, Reach::through_faces, &data.exact_solution);
 
-    std::size_t cells_of_full_box = 1;
-    for (unsigned int d = 0; d < dim; ++d)
-      cells_of_full_box *= space.axes[d].size();
     typename DiscreteProblem<Number>::Choices choices{
       data.initial_data,
       std::vector<Number>(space.grid->degree, Number(1)),
       {},
-      cells_of_full_box != space.grid->cells.size()};
+      !space.fills_box()};
     discrete = std::make_unique<DiscreteProblem<Number>>(space, problem, choices);
 
     for (const auto index : owned_indices(dof_handler, dof_handler.n_dofs()))
@@ -65,7 +61,7 @@ namespace SuperLDG
     check_direction(direction, discrete->problem.dim);
     if (!discrete->problem.has_diffusion())
       throw InputError("Without diffusion the scheme has no q.");
-    return in_dof_order(discrete->compare_with({}).q[direction]);
+    return in_dof_order(discrete->compare_with(std::vector<Expression>()).q[direction]);
   }
 
   template <typename Number>
@@ -77,16 +73,15 @@ namespace SuperLDG
     std::vector<Number> by_cell(u.size()), result;
     for (std::size_t i = 0; i < u.size(); ++i)
       by_cell[i] = u[dof_position[i]];
-    discrete->apply(by_cell, discrete->data(discrete->time).values, result);
+    discrete->system.apply(by_cell, discrete->system.data(discrete->time).values, result);
     return in_dof_order(result);
   }
 
   template <typename Number>
   Errors Simulation<Number>::errors() const
   {
-    return evaluate_measures(
-      discrete->compare_with(expression_field(discrete->space, *discrete->problem.exact_solution)),
-      measure_registry().names(), discrete->uncertainty());
+    return evaluate_measures(discrete->compare_with(discrete->problem.exact_solution),
+                             default_measures(), discrete->uncertainty());
   }
 
 #define INSTANTIATE_CONSTRUCTOR(Number, dim)                                                       \

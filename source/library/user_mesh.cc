@@ -25,17 +25,25 @@ namespace SuperLDG::internal
   }
 
   template <typename Number, int dim>
-  Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, const Coupling coupling,
+  Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, const Reach reach,
                          const std::vector<std::pair<Formula, Formula>> &ends)
   {
     const auto grid = std::make_shared<const DoFGrid<dim>>(dof_handler);
-    if (coupling == Coupling::through_faces &&
+    if (reach == Reach::through_faces &&
         grid->communicator->max(grid->has_hanging_nodes ? 1 : 0) > 0)
       throw InputError("In 2D and 3D the LDG operator needs a mesh without hanging nodes.");
     if (!ends.empty() && ends.size() != dim)
       throw InputError("SimulationData::ends needs one pair for each direction.");
 
     Space<Number> space{grid, {}};
+    for (unsigned int d = 0; d < dim; ++d)
+      space.periodic[d] = grid->communicator->max(
+                            std::any_of(grid->boundary_faces.begin(), grid->boundary_faces.end(),
+                                        [d](const BoundaryFace &boundary) {
+                                          return direction_of(boundary.face) == d;
+                                        })
+                              ? 1
+                              : 0) == 0;
     for (unsigned int d = 0; d < dim; ++d)
       for (const auto &[lower, upper] : grid->extents[d])
         space.axes[d].push_back({lower, Number(upper) - lower});
@@ -62,7 +70,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE_SPACE(Number, dim)                                                             \
-  template Space<Number> space_of(const dealii::DoFHandler<dim> &, Coupling,                       \
+  template Space<Number> space_of(const dealii::DoFHandler<dim> &, Reach,                          \
                                   const std::vector<std::pair<Formula, Formula>> &);
 #define INSTANTIATE(dim)                                                                           \
   template std::vector<dealii::types::global_dof_index> owned_indices(                             \

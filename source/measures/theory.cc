@@ -1,56 +1,96 @@
-#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
 #include <superldg/measures/measure.h>
 #include <superldg/measures/theory.h>
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** Empty where u has order k+1 in L2. */
+    std::string why_no_order(const Problem &problem)
+    {
+      if (!problem.is_smooth())
+        return "The data are not smooth, so the orders of the theory do not apply.";
+      const std::string consequence = ", so no order is predicted.";
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        if (with_whole_value(2 * problem.left_share(solution_component, d) - 1).is_zero())
+          return "The order of a central flux depends on the degree and the mesh" + consequence;
+      if (!problem.has_only({"Diffusion", "Convection", "Reaction", "Convective flux", "Production",
+                             "Dispersion", "Hyperdiffusion"}))
+        return "The equation has a term of your own" + consequence;
+      if (!problem.has_gradient() && problem.has("Convective flux") &&
+          !problem.traces.numerical_flux.is_upwind)
+        return "Without diffusion, only the upwind flux is known to give order k+1" + consequence;
+      return "";
+    }
+
+    /** Empty where there is superconvergence too. */
+    std::string why_not_superconvergent(const Problem &problem)
+    {
+      if (!problem.why_no_corrections().empty())
+        return "Here " + problem.why_no_corrections();
+      if (!problem.has_natural_boundaries())
+        return "The boundary conditions are not the natural pair of the flux";
+      if (problem.corrections() != Corrections::quasi_projection)
+        return "";
+      if (!problem.why_convection_differs().empty())
+        return "Here " + problem.why_convection_differs();
+      if (!problem.traces.flux[0].penalty.is_zero())
+        return "The jumps have a penalty";
+      if (problem.has("Dispersion") || problem.has("Hyperdiffusion"))
+        return "The equation has derivatives above the second";
+      for (unsigned int d = 0; d < problem.dim && problem.dim > 1; ++d)
+        if (!problem.periodic()[d])
+          return "Boundary values are projected without corrections";
+      return "";
+    }
+  } // namespace
+
   std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
                                         const int component, const unsigned int degree,
-                                        const unsigned int level)
+                                        const unsigned int level, const bool mesh_is_uniform)
   {
-    const auto &order_for = measure_registry().find(measure)->order;
-    if (!order_for || !problem.is_smooth() || vanishes_by_construction(problem, measure, component))
+    const Measure &info = *measure_registry().find(measure);
+    if (!info.order || !why_no_order(problem).empty() ||
+        vanishes_by_construction(problem, measure, component))
       return std::nullopt;
-    if (!limits_of_theory(problem).empty() && (measure != "l2" || component != solution_component))
+    const bool is_norm = !info.is_default ? info.order(1) == 2 : measure == "l2";
+    if (is_norm && (component == solution_component || why_not_superconvergent(problem).empty()))
+      return degree + 1;
+    if (!why_not_superconvergent(problem).empty())
       return std::nullopt;
-    if (measure == "dx_radau" && (!problem.has_diffusion() || level == 0))
+
+    const std::array<bool, 3> periodic = problem.periodic();
+    if (info.needs_whole_mesh &&
+        !(mesh_is_uniform && std::all_of(periodic.begin(), periodic.begin() + problem.dim,
+                                         [](const bool is) { return is; })))
+      return std::nullopt;
+    // Where nu varies with u, it is the flux nu q that superconverges.
+    const std::vector<Expression> nu = problem.matrix("Diffusion").entries;
+    if (component != solution_component &&
+        std::any_of(nu.begin(), nu.end(),
+                    [](const Expression &entry) { return entry.depends_on_state(); }))
+      return std::nullopt;
+    if (measure == "dx_radau" &&
+        (!problem.has_diffusion() || level == 0 || !problem.is_classical()))
       return degree + std::min(level, 1U);
     // The slope of q gains an order from the second correction term, but only in pure diffusion.
     const bool is_pure_diffusion = problem.has_constant_coefficients() &&
-                                   problem.source.is_zero() &&
-                                   std::all_of(problem.convection.begin(), problem.convection.end(),
-                                               [](const Expression &a) { return a.is_zero(); });
+                                   problem.source[0].is_zero() && !problem.has("Convection");
     if (measure == "dx_radau" && component != solution_component &&
         (!is_pure_diffusion || level < 2))
       return degree + 1;
-    return std::min(order_for(degree), degree + level + 1.);
+    return std::min(info.order(degree), degree + level + 1.);
   }
 
   std::string limits_of_theory(const Problem &problem)
   {
-    if (!problem.is_smooth())
-      return "The data are not smooth, so the orders of the theory do not apply.";
-    const std::string consequence = ", so the theory predicts only order k+1 for u_l2.";
-    if (!problem.why_no_corrections().empty())
-      return "Here " + problem.why_no_corrections() + consequence;
-    if (!problem.has_natural_boundaries())
-      return "The boundary conditions are not the natural pair of the flux" + consequence;
-    return "";
-  }
-
-  std::string why_corrections_grow(const Problem &problem, const double width,
-                                   const unsigned int degree)
-  {
-    double peclet = 0;
-    for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
-      peclet = std::max(
-        peclet, std::max(-problem.convection_range[d].first, problem.convection_range[d].second) *
-                  width / problem.diffusion_range.first);
-    if (degree < 2 ||
-        peclet <= 4 * degree + 2) // the ratio of successive terms is near peclet / (4k + 2)
-      return "";
-    return "the cell Peclet number |a| h / nu reaches " + general(peclet, 3) +
-           ", and the correction terms grow with its powers";
+    if (!why_no_order(problem).empty())
+      return why_no_order(problem);
+    const std::string why = why_not_superconvergent(problem);
+    return why.empty() ? ""
+                       : why + ", so the theory predicts only order k+1 for " +
+                           (problem.n_unknowns() == 1 ? "u_l2." : "the unknowns in L2.");
   }
 
   bool vanishes_by_construction(const Problem &problem, const std::string &measure,
@@ -58,9 +98,8 @@ namespace SuperLDG::internal
   {
     // The integral of q_h is the difference of the traces of u at the two ends.
     const auto is_exact = [&](const Side side) {
-      const BoundaryType type = problem.boundary[face_at(component, side)];
-      return type == BoundaryType::periodic ||
-             (problem.dim == 1 && type == BoundaryType::dirichlet);
+      const Boundary &end = problem.traces.boundary[face_at(component, side)];
+      return end.is_periodic() || (problem.dim == 1 && end.is("dirichlet"));
     };
     return measure == "domain_average" && component != solution_component && is_exact(Side::left) &&
            is_exact(Side::right);

@@ -10,7 +10,7 @@ namespace SuperLDG::internal
   namespace
   {
     template <int dim>
-    struct Box
+    struct BoxMesh
     {
       std::unique_ptr<dealii::Triangulation<dim>> triangulation;
       dealii::DoFHandler<dim> dof_handler;
@@ -58,7 +58,7 @@ namespace SuperLDG::internal
                                           const std::array<bool, 3> &periodic,
                                           const unsigned int degree, const bool distributed)
     {
-      const auto box = std::make_shared<Box<dim>>();
+      const auto box = std::make_shared<BoxMesh<dim>>();
       box->triangulation = index_mesh<dim>(nodes[0].size() - 1, periodic, distributed);
       box->dof_handler.reinit(*box->triangulation);
       box->dof_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(degree));

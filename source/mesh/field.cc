@@ -13,8 +13,9 @@ namespace SuperLDG::internal
     {
     public:
       ExpressionSampler(const Space<Number> &space, const Expression &expression,
-                        const std::vector<MultiIndex> &derivatives)
+                        const std::vector<MultiIndex> &derivatives, const Sampling sampling)
         : space(&space)
+        , sampling(sampling)
         , name(expression.name())
         , is_smooth(expression.is_smooth())
         , derivatives(derivatives)
@@ -25,46 +26,41 @@ namespace SuperLDG::internal
       void operator()(const std::size_t cell, const TensorPoints<Number> &unit_points,
                       const Number &time, Samples<Number> &values)
       {
+        std::array<Number, 3> center{};
         for (unsigned int d = 0; d < space->grid->dim; ++d)
         {
           const auto &[lower, width] = space->interval(cell, d);
+          center[d] = lower + width / 2;
           points[d].resize(unit_points[d].size());
           for (std::size_t i = 0; i < points[d].size(); ++i)
-            points[d][i] = lower + width * unit_points[d][i];
-          if (!is_smooth)
-            keep_inside(lower, width, d);
+            points[d][i] = is_smooth ? Number(lower + width * unit_points[d][i])
+                                     : inner_position(*space, cell, d, unit_points[d][i]);
         }
-        evaluator.evaluate(points, time, values);
+        evaluator.evaluate(points, time, values,
+                           sampling == Sampling::boundary ? nullptr : &center);
         for (std::size_t output = 0; output < values.size(); ++output)
           for (std::size_t i = 0; i < values[output].size(); ++i)
             if (!is_finite(values[output][i]))
-              fail(output, i, time);
+            {
+              if (sampling == Sampling::values || std::isnan(to_double(values[output][i])))
+                fail(output, i, time);
+              values[output][i] = 0;
+            }
       }
 
     private:
-      /** Move points off the faces by more than the round-off of the nodes. */
-      void keep_inside(const Number &lower, const Number &width, const unsigned int d)
-      {
-        const auto &axis = space->axes[d];
-        const double extent =
-          magnitude(axis.front().lower) + magnitude(axis.back().lower + axis.back().width);
-        const double margin =
-          std::min(4 * Precision<Number>::epsilon * extent, to_double(width) / 4);
-        for (Number &x : points[d])
-          x = std::clamp<Number>(x, lower + margin, lower + width - margin);
-      }
-
       [[noreturn]] void fail(const std::size_t output, std::size_t i, const Number &time) const
       {
         std::array<double, 4> place = {{0, 0, 0, to_double(time)}};
         for (unsigned int d = 0; d < 3; i /= points[d++].size())
           place[d] = to_double(points[d][i % points[d].size()]);
-        throw InputError(
+        throw NotFinite(
           (derivatives[output] == MultiIndex{} ? "The value of " : "A derivative of ") + name +
           " is not finite at " + describe_point(place, space->grid->dim) + ".");
       }
 
       const Space<Number> *space;
+      Sampling sampling;
       std::string name;
       bool is_smooth;
       std::vector<MultiIndex> derivatives;
@@ -77,11 +73,10 @@ namespace SuperLDG::internal
     {
     public:
       PolynomialSampler(const Space<Number> &space, const unsigned int degree,
-                        const std::vector<Number> &coefficients,
-                        std::vector<MultiIndex> derivatives)
+                        const Number *coefficients, std::vector<MultiIndex> derivatives)
         : space(&space)
         , degree(degree)
-        , coefficients(&coefficients)
+        , coefficients(coefficients)
         , derivatives(std::move(derivatives))
       {}
 
@@ -104,7 +99,7 @@ namespace SuperLDG::internal
           }
           values[output].assign(
             unit_points[0].size() * unit_points[1].size() * unit_points[2].size(), Number(0));
-          tensor_multiply_add(matrices, &(*coefficients)[cell * integer_power(degree + 1, dim)],
+          tensor_multiply_add(matrices, &coefficients[cell * integer_power(degree + 1, dim)],
                               values[output].data());
           if (derivatives[output] != MultiIndex{})
             for (Number &value : values[output])
@@ -131,32 +126,48 @@ namespace SuperLDG::internal
 
       const Space<Number> *space;
       unsigned int degree;
-      const std::vector<Number> *coefficients;
+      const Number *coefficients;
       std::vector<MultiIndex> derivatives;
       std::map<std::vector<Number>, std::deque<Matrix<Number>>> tables;
     };
   } // namespace
 
   template <typename Number>
-  Field<Number> expression_field(const Space<Number> &space, const Expression &expression)
+  Number inner_position(const Space<Number> &space, const std::size_t cell, const unsigned int d,
+                        const Number &unit_point)
   {
-    return [&space, expression](const std::vector<MultiIndex> &derivatives) {
-      return ExpressionSampler<Number>(space, expression, derivatives);
-    };
+    const auto &axis = space.axes[d];
+    const auto &[lower, width] = space.interval(cell, d);
+    const double extent =
+      magnitude(axis.front().lower) + magnitude(axis.back().lower + axis.back().width);
+    const double margin = std::min(10 * Precision<Number>::epsilon * extent, to_double(width) / 4);
+    return std::clamp<Number>(lower + width * unit_point, lower + margin, lower + width - margin);
+  }
+
+  template <typename Number>
+  Field<Number> expression_field(const Space<Number> &space, const Expression &expression,
+                                 const Sampling sampling)
+  {
+    return {[&space, expression, sampling](const std::vector<MultiIndex> &derivatives) {
+              return ExpressionSampler<Number>(space, expression, derivatives, sampling);
+            },
+            expression.is_constant() ? nullptr : std::make_shared<const FeatureFinder>(expression),
+            expression.is_smooth(), sampling};
   }
 
   template <typename Number>
   Field<Number> polynomial_field(const Space<Number> &space, const unsigned int degree,
-                                 const std::vector<Number> &coefficients)
+                                 const Number *coefficients)
   {
-    return [&space, degree, &coefficients](const std::vector<MultiIndex> &derivatives) {
+    return {[&space, degree, coefficients](const std::vector<MultiIndex> &derivatives) {
       return PolynomialSampler<Number>(space, degree, coefficients, derivatives);
-    };
+    }};
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template Field<Number> expression_field(const Space<Number> &, const Expression &);              \
-  template Field<Number> polynomial_field(const Space<Number> &, unsigned int,                     \
-                                          const std::vector<Number> &);
+  template Number inner_position(const Space<Number> &, std::size_t, unsigned int,                 \
+                                 const Number &);                                                  \
+  template Field<Number> expression_field(const Space<Number> &, const Expression &, Sampling);    \
+  template Field<Number> polynomial_field(const Space<Number> &, unsigned int, const Number *);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

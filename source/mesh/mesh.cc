@@ -61,6 +61,11 @@ namespace SuperLDG::internal
       std::vector<Number> nodes;
       for (unsigned int j = 0; j <= n_cells; ++j)
       {
+        if (!mapping.is_smooth()) // its switches are decided exactly, as at s = 1/3
+          evaluator =
+            Evaluator<Number>(mapping.substitute({{cells_variable, n_cells},
+                                                  {degree_variable, degree},
+                                                  {fraction_variable, Expression(j) / n_cells}}));
         nodes.push_back(evaluator({{j < n_cells ? axis[j].lower : end, Number(n_cells),
                                     Number(degree), Number(j) / n_cells}}));
         if (!is_finite(nodes.back()))

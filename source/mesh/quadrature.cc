@@ -10,15 +10,6 @@ namespace SuperLDG::internal
     template <typename Number>
     using RulePointer = std::shared_ptr<const IntervalRule<Number>>;
 
-    template <typename Number>
-    const RulePointer<Number> &plain_rule(const unsigned int n_points, const unsigned int degree)
-    {
-      static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
-      return rules.get({n_points, degree}, [&] {
-        return std::make_shared<const IntervalRule<Number>>(gauss_rule<Number>(n_points), degree);
-      });
-    }
-
     /** From values at n Gauss points and both ends to the interpolant's error at the ends. */
     template <typename Number>
     const Matrix<Number> &end_mismatch(const unsigned int n)
@@ -52,6 +43,8 @@ namespace SuperLDG::internal
             const int face)
         : space(space)
         , sampler(field({MultiIndex{}}))
+        , field(field)
+        , face(face)
         , time(time)
         , base_point(tensor_points<Number>(space.grid->dim, {0.4371}))
       {
@@ -81,6 +74,43 @@ namespace SuperLDG::internal
         }
       }
 
+      /** A bound on what samples would miss in a part of a cell, or with -1 in any cell. */
+      double hidden(const long cell, const unsigned int d, const Interval<Number> &part,
+                    const double steepness) const
+      {
+        if (!field.features)
+          return 0;
+        Box box = space.box(cell, to_double(time), to_double(time));
+        if (face >= 0)
+        {
+          auto &[lower, upper] = box[direction_of(face)];
+          lower = upper = face % 2 == 0 ? lower : upper;
+        }
+        const double lower = box[d].first, width = box[d].second - lower;
+        box[d] = {lower + width * to_double(part.lower),
+                  lower + width * to_double(part.lower + part.width)};
+        const double size = field.features->hidden_size(box, d, steepness);
+        return std::isfinite(size) ? size : scale + 1;
+      }
+
+      /** For each cell, whether it may hide a feature. Empty if none does. */
+      std::vector<bool> find_steep_cells(const std::vector<std::size_t> &cells) const
+      {
+        std::vector<bool> steep;
+        for (unsigned int d = 0; d < space.grid->dim && !cells.empty(); ++d)
+          if (hidden(-1, d, {0, 1},
+                     visible_steepness *
+                       to_double(space.length(d) / width_range(space.axes).second)) > 0)
+          {
+            steep.resize(space.grid->cells.size());
+            for (const std::size_t cell : cells)
+              steep[cell] =
+                steep[cell] || hidden(static_cast<long>(cell), d, {0, 1}, visible_steepness) >
+                                 Precision<Number>::epsilon * scale;
+          }
+        return steep;
+      }
+
       /** The error of n-point interpolation on a part of the unit interval, above round-off. */
       double error(const std::vector<std::size_t> &cells, const unsigned int d,
                    const unsigned int n, const Interval<Number> &part)
@@ -89,26 +119,40 @@ namespace SuperLDG::internal
         if (part.width != 1)
           for (Number &x : line)
             x = part.lower + part.width * x;
+        const double share = to_double(part.width);
         double largest = 0;
         for (const std::size_t cell : cells)
         {
           const std::vector<Number> &f = along(cell, d, line);
           std::array<Number, 2> mismatch = {{0, 0}};
           end_mismatch<Number>(n).multiply_add(f.data(), mismatch.data());
-          scale = std::max(scale, max_norm(f));
+          scale = std::max(scale, max_norm(f) * (field.sampling == Sampling::values ? 1 : share));
+
           // The rounding of x, times the slope
           const auto &[lower, width] = space.interval(cell, d);
           const auto [least, greatest] = std::minmax_element(f.begin(), f.end());
-          const double shifted =
-            magnitude(*greatest - *least) * magnitude(lower) / to_double(width);
+          const double shifted = magnitude(*greatest - *least) *
+                                 (magnitude(lower) / to_double(width) + to_double(part.lower));
           const double round_off =
             4 * std::sqrt(n) * (noise + Precision<Number>::epsilon * (2 * scale + shifted));
-          const double size =
-            std::max(magnitude(mismatch[0]), magnitude(mismatch[1])) * to_double(part.width);
-          largest = std::max(largest, size > round_off ? size : 0);
+          double size = std::max(magnitude(mismatch[0]), magnitude(mismatch[1])) * share;
+          if (!steep_cells.empty() &&
+              steep_cells[cell]) // in 2D and 3D the line may pass a feature by
+            size = std::max(
+              size, hidden(static_cast<long>(cell), d, part,
+                           space.grid->dim == 1 ? visible_steepness : n / 2.) *
+                      (field.is_smooth && space.grid->dim > 1 ? n * std::sqrt(share) : share));
+          if (size > round_off)
+            largest = std::max(largest, size);
+          else if (share < 1e-6)
+            tolerated = std::max(tolerated, size);
         }
         return largest;
       }
+
+      std::vector<bool> steep_cells;
+      /** What is left at a singularity, where the rounding of x ends the subdivision. */
+      double tolerated = 0;
 
       double scale = 0;
       double noise = 0;
@@ -125,6 +169,8 @@ namespace SuperLDG::internal
 
       const Space<Number> &space;
       Sampler<Number> sampler;
+      const Field<Number> &field;
+      int face;
       Number time;
       TensorPoints<Number> base_point, points;
       Samples<Number> samples;
@@ -163,6 +209,15 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
+  const RulePointer<Number> &plain_rule(const unsigned int n_points, const unsigned int degree)
+  {
+    static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
+    return rules.get({n_points, degree}, [&] {
+      return std::make_shared<const IntervalRule<Number>>(gauss_rule<Number>(n_points), degree);
+    });
+  }
+
+  template <typename Number>
   IntervalRule<Number>::IntervalRule(QuadratureRule<Number> rule, const unsigned int degree)
     : points(std::move(rule.points))
     , weights(std::move(rule.weights))
@@ -170,10 +225,14 @@ namespace SuperLDG::internal
     points.insert(points.end(), {Number(0), Number(1)});
     weights.resize(points.size(), Number(0));
     values = legendre_values(degree, points);
-    moments = Matrix<Number>(degree + 1, points.size());
+    slopes = values * LegendreBasis<Number>::get(degree).derivative;
+    slope_moments = moments = Matrix<Number>(degree + 1, points.size());
     for (unsigned int i = 0; i <= degree; ++i)
       for (std::size_t q = 0; q < points.size(); ++q)
+      {
         moments(i, q) = weights[q] * values(q, i);
+        slope_moments(i, q) = weights[q] * slopes(q, i);
+      }
   }
 
   template <typename Number>
@@ -196,14 +255,22 @@ namespace SuperLDG::internal
     while (sizes.back() < 10 + 0.6 * Precision<Number>::digits)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
     const std::size_t max_panels =
-      grid->dim == 1 ? 100 + 4 * Precision<Number>::digits : (grid->dim == 2 ? 12 : 3);
+      grid->dim == 1
+        ? 100 + 4 * Precision<Number>::digits
+        : (grid->dim == 2 ? 12 : 3) * (field.is_smooth && field.features ? 5 - grid->dim : 1);
 
     Probe<Number> probe(space, field, time, face);
+    const auto is_across = [face](const unsigned int d) {
+      return face >= 0 && direction_of(face) == d;
+    };
+    for (unsigned int d = 0; d < grid->dim; ++d)
+      if (!is_across(d))
+        probe.find_scale_and_noise(cells, d);
+    probe.steep_cells = probe.find_steep_cells(cells);
     for (unsigned int d = 0; d < grid->dim; ++d)
     {
-      if (face >= 0 && direction_of(face) == d)
+      if (is_across(d))
         continue;
-      probe.find_scale_and_noise(cells, d);
       std::vector<std::vector<std::size_t>> cells_of(space.axes[d].size());
       for (const std::size_t cell : cells)
         cells_of[grid->cells[cell].interval[d]].push_back(cell);
@@ -213,6 +280,10 @@ namespace SuperLDG::internal
       {
         if (size > 0 && rules[d].size() % 8 == 0) // neighbors mostly need the same rule
           --size;
+        if (!probe.steep_cells.empty() &&
+            std::any_of(group.begin(), group.end(),
+                        [&](const std::size_t cell) { return probe.steep_cells[cell]; }))
+          size = sizes.size();
         while (size < sizes.size() && probe.error(group, d, sizes[size], {0, 1}) > 0)
           ++size;
         if (size < sizes.size())
@@ -228,7 +299,7 @@ namespace SuperLDG::internal
       }
     }
     scale = probe.scale;
-    noise = probe.noise + Precision<Number>::epsilon * scale;
+    noise = probe.noise + probe.tolerated + Precision<Number>::epsilon * scale;
   }
 
   template <typename Number>
@@ -263,6 +334,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template struct IntervalRule<Number>;                                                            \
+  template const RulePointer<Number> &plain_rule(unsigned int, unsigned int);                      \
   template class AdaptedQuadrature<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,3 +1,4 @@
+#include <superldg/expression/evaluator.h>
 #include <superldg/mesh/space.h>
 
 namespace SuperLDG::internal
@@ -12,18 +13,17 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::vector<Number> Space<Number>::ghost_values(const std::vector<Number> &owned) const
+  std::vector<Number> Space<Number>::ghost_values(const Number *owned) const
   {
     if (grid->communicator->size() == 1)
       return {};
     // deal.II sends doubles, so a wider number travels as a sum of them.
-    std::vector<Number> remainder = owned,
-                        ghosts((grid->cells.size() - grid->n_owned_cells) * grid->dofs_per_cell,
-                               Number(0));
-    std::vector<double> part(owned.size());
+    std::vector<Number> remainder(owned, owned + grid->n_owned_dofs()),
+      ghosts((grid->cells.size() - grid->n_owned_cells) * grid->dofs_per_cell, Number(0));
+    std::vector<double> part(remainder.size());
     for (unsigned int digits = 0; digits < Precision<Number>::digits; digits += 15)
     {
-      for (std::size_t i = 0; i < owned.size(); ++i)
+      for (std::size_t i = 0; i < remainder.size(); ++i)
       {
         part[i] = to_double(remainder[i]);
         remainder[i] -= part[i];
@@ -36,19 +36,62 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Space<Number> Space<Number>::on_box(const Problem &problem, const Axes<Number> &axes,
+  Box Space<Number>::box(const long cell, const double from, const double to) const
+  {
+    Box result{};
+    result[time_variable] = {from, to};
+    for (unsigned int d = 0; d < grid->dim && !axes[d].empty(); ++d)
+    {
+      const Interval<Number> part =
+        cell < 0 ? Interval<Number>{axes[d].front().lower, length(d)} : interval(cell, d);
+      result[d] = {to_double(part.lower), to_double(part.lower + part.width)};
+    }
+    return result;
+  }
+
+  template <typename Number>
+  std::string Space<Number>::describe(const std::size_t cell, const double time) const
+  {
+    std::array<double, 4> center = {{0, 0, 0, time}};
+    for (unsigned int d = 0; d < grid->dim; ++d)
+      center[d] = to_double(interval(cell, d).lower + interval(cell, d).width / 2);
+    return describe_point(center, grid->dim);
+  }
+
+  template <typename Number>
+  bool Space<Number>::fills_box() const
+  {
+    std::size_t count = 1;
+    for (unsigned int d = 0; d < grid->dim; ++d)
+      count *= axes[d].size();
+    return count == grid->n_owned_cells && grid->communicator->size() == 1;
+  }
+
+  template <typename Number>
+  std::vector<std::size_t> Space<Number>::cells_in_order() const
+  {
+    std::vector<std::size_t> cells(grid->n_owned_cells);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+    {
+      const auto [i, j, l] = grid->cells[cell].interval;
+      cells[i + axes[0].size() * (j + axes[1].size() * l)] = cell;
+    }
+    return cells;
+  }
+
+  template <typename Number>
+  Space<Number> Space<Number>::on_box(const std::array<bool, 3> &periodic, const Axes<Number> &axes,
                                       const unsigned int degree, const Communicator &communicator)
   {
-    std::vector<std::vector<double>> nodes(problem.dim);
-    std::array<bool, 3> periodic{};
-    for (unsigned int d = 0; d < problem.dim; ++d)
+    std::vector<std::vector<double>> nodes;
+    for (unsigned int d = 0; d < 3 && !axes[d].empty(); ++d)
     {
+      nodes.emplace_back();
       for (const Interval<Number> &part : axes[d])
         nodes[d].push_back(to_double(part.lower));
       nodes[d].push_back(to_double(axes[d].back().lower + axes[d].back().width));
-      periodic[d] = problem.boundary[face_at(d, Side::left)] == BoundaryType::periodic;
     }
-    return {make_box_grid(nodes, periodic, degree, communicator), axes};
+    return {make_box_grid(nodes, periodic, degree, communicator), axes, periodic};
   }
 
 #define INSTANTIATE(Number) template struct Space<Number>;

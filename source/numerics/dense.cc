@@ -48,6 +48,27 @@ namespace SuperLDG::internal
     return {entries_of(solver.matrixU()), entries_of(solver.matrixT())};
   }
 
+  UnitaryDecomposition<double> decompose_real_schur(const std::vector<double> &matrix,
+                                                    const std::size_t n)
+  {
+    const Eigen::RealSchur<Dense<double>> solver(view(matrix, n));
+    require_success(solver.info());
+    return {entries_of(solver.matrixU()), entries_of(solver.matrixT())};
+  }
+
+  std::vector<std::complex<double>> eigenvalues_of(const std::vector<std::complex<double>> &matrix,
+                                                   const std::size_t n)
+  {
+    std::vector<std::complex<double>> values(n, std::nan(""));
+    if (!view(matrix, n).allFinite())
+      return values;
+    const Eigen::ComplexSchur<Dense<std::complex<double>>> solver(view(matrix, n), false);
+    require_success(solver.info());
+    for (std::size_t i = 0; i < n; ++i)
+      values[i] = solver.matrixT().data()[i * (n + 1)];
+    return values;
+  }
+
   template <typename Scalar>
   void transform_forward(const std::vector<Scalar> &unitary, const std::size_t n,
                          std::vector<Scalar> &tensor)

@@ -68,6 +68,15 @@ namespace SuperLDG::internal
       const auto kernel = use_avx2 ? avx2_kernel : portable_kernel;
       kernel({&entries.data()->hi, n_rows, n_columns, &x->hi, &y->hi, n_inner, n_outer});
     }
+    else if (std::is_same_v<Number, double> && n_inner >= 4) // along the lines, which vectorizes
+      for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
+        for (std::size_t i = 0; i < n_rows; ++i)
+          for (std::size_t j = 0; j < n_columns; ++j)
+          {
+            const Number factor = (*this)(i, j);
+            for (std::size_t s = 0; s < n_inner; ++s)
+              y[i * n_inner + s] += factor * x[j * n_inner + s];
+          }
     else
       for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
         for (std::size_t i = 0; i < n_rows; ++i)
@@ -117,6 +126,12 @@ namespace SuperLDG::internal
       for (std::size_t j = 0; j < n; ++j)
         a[i * n + j] = (i == j ? shift : Complex<Number>()) - Complex<Number>{matrix(i, j), 0};
 
+    return complex_inverse(std::move(a), n);
+  }
+
+  template <typename Number>
+  std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>> a, const std::size_t n)
+  {
     std::vector<std::size_t> pivot_row(n);
     for (std::size_t p = 0; p < n; ++p)
     {
@@ -144,8 +159,22 @@ namespace SuperLDG::internal
     return a;
   }
 
+  template <typename Number>
+  Matrix<Number> inverse_of(const Matrix<Number> &matrix)
+  {
+    const std::size_t n = matrix.rows();
+    const std::vector<Complex<Number>> negative = shifted_inverse<Number>({}, matrix);
+    Matrix<Number> inverse(n, n);
+    for (std::size_t ij = 0; ij < n * n; ++ij)
+      inverse(ij / n, ij % n) = -negative[ij].re;
+    return inverse;
+  }
+
 #define INSTANTIATE(Number)                                                                        \
   template class Matrix<Number>;                                                                   \
+  template std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>>,              \
+                                                        std::size_t);                              \
+  template Matrix<Number> inverse_of(const Matrix<Number> &);                                      \
   template void add_scaled(const Number &, const std::vector<Number> &, std::vector<Number> &);    \
   template void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &, const Number *, \
                                     Number *);                                                     \

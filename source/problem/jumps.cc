@@ -56,52 +56,65 @@ namespace SuperLDG::internal
           describe_point({{place[0].hi, place[1].hi, place[2].hi, place[3].hi}}, dim) +
           ". No source, not even 'Source = manufactured', can balance that.");
     }
+
+    void check_unknown(const Problem &problem, const Domain &domain, const unsigned int c)
+    {
+      const Expression &u = problem.exact_solution[c];
+      const auto diffusive_flux = [&](const unsigned int d) {
+        std::vector<Expression> slopes;
+        for (const Expression &unknown : problem.exact_solution)
+          slopes.push_back(unknown.derivative(d));
+        return problem.on_solution((problem.matrix("Diffusion") * slopes)[c]);
+      };
+      if (u.is_smooth() && problem.on_solution(problem.matrix("Diffusion")(c, c)).is_smooth())
+        return;
+      Place lower{}, size{};
+      lower[time_variable] = constant_value<DoubleDouble>(domain.initial_time);
+      size[time_variable] = constant_value<DoubleDouble>(domain.final_time - domain.initial_time);
+      for (unsigned int d = 0; d < problem.dim; ++d)
+      {
+        lower[d] = constant_value<DoubleDouble>(domain.break_points[d].front());
+        size[d] = constant_value<DoubleDouble>(domain.break_points[d].back()) - lower[d];
+      }
+
+      // A jump may only be carried along the flow, and only without diffusion.
+      const bool is_diffusive = problem.diffusion_range.first > 0;
+      if (!is_diffusive && (problem.has_gradient() || problem.n_unknowns() > 1 ||
+                            !problem.has_constant_coefficients()))
+        return;
+      for (const double fraction : {0.0917, 0.2813, 0.4729, 0.6607, 0.8963})
+      {
+        Place through, span{};
+        for (unsigned int v = 0; v < 4; ++v)
+          through[v] = lower[v] + size[v] * fraction;
+        for (unsigned int d = 0; d < problem.dim && is_diffusive; ++d)
+        {
+          Place start = through, along{};
+          start[d] = lower[d];
+          along[d] = size[d];
+          require_continuous(u, "u", start, along, problem.dim);
+          require_continuous(diffusive_flux(d), "its diffusive flux", start, along, problem.dim);
+        }
+
+        through[time_variable] = lower[time_variable];
+        span[time_variable] = size[time_variable];
+        for (unsigned int d = 0; d < problem.dim && !is_diffusive; ++d)
+        {
+          span[d] = constant_value<DoubleDouble>(problem.matrix("Convection", d)(0, 0)) *
+                    span[time_variable];
+          const DoubleDouble room = span[d] > 0 ? size[d] * (1 - fraction) : size[d] * fraction;
+          const DoubleDouble shortening = abs(span[d]) > room ? room / abs(span[d]) : 1;
+          for (DoubleDouble &component : span)
+            component *= shortening;
+        }
+        require_continuous(u, "u", through, span, problem.dim);
+      }
+    }
   } // namespace
 
   void check_jump_conditions(const Problem &problem, const Domain &domain)
   {
-    const Expression &u = *problem.exact_solution;
-    if (u.is_smooth() && problem.diffusion.is_smooth())
-      return;
-
-    Place lower{}, size{};
-    size[time_variable] = constant_value<DoubleDouble>(domain.final_time);
-    for (unsigned int d = 0; d < problem.dim; ++d)
-    {
-      lower[d] = constant_value<DoubleDouble>(domain.break_points[d].front());
-      size[d] = constant_value<DoubleDouble>(domain.break_points[d].back()) - lower[d];
-    }
-
-    // A jump may only be carried along the flow, and only without diffusion.
-    const bool is_diffusive = problem.diffusion_range.first > 0;
-    if (!is_diffusive && (problem.has_diffusion() || !problem.has_constant_coefficients()))
-      return;
-    for (const double fraction : {0.0917, 0.2813, 0.4729, 0.6607, 0.8963})
-    {
-      Place through, span{};
-      for (unsigned int v = 0; v < 4; ++v)
-        through[v] = lower[v] + size[v] * fraction;
-      for (unsigned int d = 0; d < problem.dim && is_diffusive; ++d)
-      {
-        Place start = through, along{};
-        start[d] = lower[d];
-        along[d] = size[d];
-        require_continuous(u, "u", start, along, problem.dim);
-        require_continuous(problem.diffusion * u.derivative(d), "its diffusive flux", start, along,
-                           problem.dim);
-      }
-
-      through[time_variable] = 0;
-      span[time_variable] = size[time_variable];
-      for (unsigned int d = 0; d < problem.dim && !is_diffusive; ++d)
-      {
-        span[d] = constant_value<DoubleDouble>(problem.convection[d]) * span[time_variable];
-        const DoubleDouble room = span[d] > 0 ? size[d] * (1 - fraction) : size[d] * fraction;
-        const DoubleDouble shortening = abs(span[d]) > room ? room / abs(span[d]) : 1;
-        for (DoubleDouble &component : span)
-          component *= shortening;
-      }
-      require_continuous(u, "u", through, span, problem.dim);
-    }
+    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+      check_unknown(problem, domain, c);
   }
 } // namespace SuperLDG::internal

@@ -1,101 +1,307 @@
 #include <superldg/expression/evaluator.h>
+#include <superldg/numerics/matrix.h>
 #include <superldg/problem/problem.h>
 
-#include <algorithm>
+#include <numeric>
 
 namespace SuperLDG::internal
 {
-  bool Problem::has_constant_coefficients() const
+  namespace
   {
-    return diffusion.is_constant() && reaction.is_constant() &&
-           std::all_of(convection.begin(), convection.end(),
-                       [](const Expression &a) { return a.is_constant(); });
+    template <typename Test>
+    bool all_are(const std::vector<Expression> &list, const Test &test)
+    {
+      return std::all_of(list.begin(), list.end(), test);
+    }
+
+    bool all_smooth(const std::vector<Expression> &list)
+    {
+      return all_are(list, [](const Expression &entry) { return entry.is_smooth(); });
+    }
+
+    /** The corrections divide by the leading coefficient, and sampling may miss its zero. */
+    bool comes_near_zero(const std::pair<double, double> &range)
+    {
+      const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
+      return least <= 1e-3 * greatest;
+    }
+
+    bool is_regular(const ExpressionMatrix &constant)
+    {
+      Matrix<DoubleDouble> matrix(constant.rows(), constant.rows());
+      for (unsigned int ij = 0; ij < constant.entries.size(); ++ij)
+        matrix(ij / constant.rows(), ij % constant.rows()) =
+          constant_value<DoubleDouble>(constant.entries[ij]);
+      return max_norm(inverse_of(matrix).storage()) * max_norm(matrix.storage()) < 1e14;
+    }
+  } // namespace
+
+  Box Domain::box() const
+  {
+    Box result{};
+    for (unsigned int d = 0; d < 3 && !break_points[d].empty(); ++d)
+      result[d] = {constant_value<double>(break_points[d].front()),
+                   constant_value<double>(break_points[d].back())};
+    result[time_variable] = {constant_value<double>(initial_time),
+                             constant_value<double>(final_time)};
+    return result;
   }
 
-  bool Problem::has_value_on(const unsigned int face) const
+  void Problem::build(const bool with_gradient)
   {
-    return boundary[face] == BoundaryType::dirichlet || boundary[face] == BoundaryType::neumann;
+    equation = Equation(dim, n_unknowns(), traces);
+    for (unsigned int d = 0; d < dim && with_gradient; ++d)
+      equation.gradient(d);
+    for (const Term &term : registered_terms())
+      if (has(term.name))
+        term.add_to(equation, coefficients.at(term.name));
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int c = 0; c < n_unknowns() && !traces.flux[d].penalty.is_zero(); ++c)
+      {
+        const Expression trace = traces.flux[d].penalty * Equation::jump(equation.unknowns()[c], d);
+        equation.add({c, d, 0, 0, {{trace, trace}}});
+      }
+    is_fixed = std::all_of(equation.terms().begin(), equation.terms().end(),
+                           [](const WeakTerm &term) { return term.is_fixed(); });
+  }
+
+  bool Problem::has(const std::string &term) const
+  {
+    const auto entry = coefficients.find(term);
+    return entry != coefficients.end() &&
+           !std::all_of(entry->second.begin(), entry->second.end(),
+                        [](const ExpressionMatrix &part) { return part.is_zero(); });
+  }
+
+  ExpressionMatrix Problem::matrix(const std::string &term, const unsigned int direction) const
+  {
+    return has(term) ? coefficients.at(term)[direction]
+                     : ExpressionMatrix(n_unknowns(), n_unknowns());
+  }
+
+  ExpressionMatrix Problem::speeds(const unsigned int direction) const
+  {
+    ExpressionMatrix sum = matrix("Convection", direction);
+    if (has("Convective flux"))
+    {
+      const ExpressionMatrix slopes =
+        ExpressionMatrix::jacobian(coefficients.at("Convective flux")[direction].entries,
+                                   Equation(dim, n_unknowns()).unknowns());
+      std::transform(sum.entries.begin(), sum.entries.end(), slopes.entries.begin(),
+                     sum.entries.begin(), std::plus<>());
+    }
+    return sum;
+  }
+
+  Expression Problem::on_solution(const Expression &expression) const
+  {
+    std::map<unsigned int, Expression> replacements;
+    for (const StateVariable &field : fields_in(expression))
+      replacements[field.number()] =
+        exact_solution.empty() ? initial_value[field.index].substitute(time_variable, initial_time)
+                               : exact_solution[field.index];
+    return replacements.empty() ? expression : expression.substitute(replacements);
+  }
+
+  std::vector<Expression> Problem::all_coefficients() const
+  {
+    std::vector<Expression> list;
+    for (const auto &entry : coefficients)
+      for (const ExpressionMatrix &part : entry.second)
+        list.insert(list.end(), part.entries.begin(), part.entries.end());
+    return list;
+  }
+
+  bool Problem::has_only(const std::vector<std::string> &terms) const
+  {
+    return std::none_of(coefficients.begin(), coefficients.end(), [&](const auto &entry) {
+      return has(entry.first) && std::count(terms.begin(), terms.end(), entry.first) == 0;
+    });
+  }
+
+  bool Problem::has_constant_coefficients() const
+  {
+    return all_are(all_coefficients(), [](const Expression &entry) { return entry.is_constant(); });
+  }
+
+  bool Problem::is_classical() const
+  {
+    return n_unknowns() == 1 && has_only({"Diffusion", "Convection", "Reaction"}) &&
+           all_are(all_coefficients(),
+                   [](const Expression &entry) {
+                     return !entry.depends_on_state() && !entry.depends_on(time_variable);
+                   }) &&
+           std::all_of(traces.flux.begin(), traces.flux.end(),
+                       [](const AlternatingFlux &flux) { return flux.is_plain(); });
   }
 
   bool Problem::is_smooth() const
   {
-    std::vector<Expression> data = {diffusion, reaction, source, initial_value,
-                                    exact_solution.value_or(0)};
-    data.insert(data.end(), convection.begin(), convection.end());
-    data.insert(data.end(), boundary_value.begin(), boundary_value.end());
-    return !has_singular_data && std::all_of(data.begin(), data.end(), [](const Expression &datum) {
-      return datum.is_smooth();
-    });
+    return !has_singular_data && all_smooth(all_coefficients()) && all_smooth(source) &&
+           all_smooth(initial_value) && all_smooth(exact_solution) &&
+           std::all_of(traces.boundary.begin(), traces.boundary.end(), [](const Boundary &side) {
+             return all_smooth(side.value) && side.coefficient.is_smooth();
+           });
+  }
+
+  std::array<bool, 3> Problem::periodic() const
+  {
+    return {{traces.boundary[0].is_periodic(), traces.boundary[2].is_periodic(),
+             traces.boundary[4].is_periodic()}};
   }
 
   bool Problem::has_natural_boundaries() const
   {
     for (unsigned int face = 0; face < 2 * dim; ++face)
-      if (has_value_on(face) && (boundary[face] == BoundaryType::dirichlet) !=
-                                  (side_of(face) == flux[direction_of(face)]))
+      if (const Boundary &side = traces.boundary[face];
+          side.takes_value() &&
+          !side.is(side_of(face) == trace_end(solution_component, direction_of(face))
+                     ? "neumann"
+                     : "dirichlet"))
         return false;
     return true;
   }
 
-  std::string Problem::why_no_corrections() const
+  std::vector<FieldId> Problem::fields() const
   {
-    if (!has_constant_coefficients() && dim > 1)
-      return "the coefficients vary in space, in more than one dimension";
-    if (has_singular_data)
-      return "the data lack the bounded derivatives that they need";
-    if (!diffusion.is_smooth() || !convection[0].is_smooth() || !reaction.is_smooth())
-      return "the coefficients vary with kinks or jumps";
+    std::vector<FieldId> list;
+    for (int component = solution_component;
+         component < static_cast<int>(has_diffusion() ? dim : 0); ++component)
+      for (unsigned int c = 0; c < n_unknowns(); ++c)
+        list.push_back({c, component});
+    return list;
+  }
 
-    // The corrections divide by the leading coefficient, and sampling may miss its zero.
-    const auto comes_near_zero = [](const std::pair<double, double> &range) {
-      const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
-      return least <= 1e-3 * greatest;
-    };
-    if (has_diffusion() && comes_near_zero(diffusion_range))
-      return "the coefficients vary, and the diffusion comes near zero";
-    for (unsigned int d = 0; d < dim; ++d)
-    {
-      const auto [least, greatest] = convection_range[d];
-      if (least < 0 && greatest > 0)
-        return "the coefficients vary, and the flow changes its direction";
-      if (!has_diffusion() && comes_near_zero(convection_range[d]))
-        return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
-               " comes near zero";
-      if (flux[d] == Side::left ? least < 0 : greatest > 0)
-        return "the Flux takes the trace of u from downwind";
-    }
-    return "";
+  std::string Problem::name_of(const FieldId &field) const
+  {
+    const std::string gradient =
+      field.component < 0 ? "" : (dim == 1 ? "q" : std::string("q") + "xyz"[field.component]);
+    if (n_unknowns() == 1)
+      return gradient.empty() ? "u" : gradient;
+    return gradient + (gradient.empty() ? "" : "_") + unknowns[field.unknown];
+  }
+
+  Expression Problem::left_share(const int component, const unsigned int direction) const
+  {
+    AlternatingFlux flux = traces.flux[direction];
+    if (!has_diffusion() && !has_gradient())
+      flux.weight = flux.upwind_weight;
+    return component == static_cast<int>(direction) ? 1 - flux.left_share() : flux.left_share();
   }
 
   Side Problem::trace_end(const int component, const unsigned int direction) const
   {
-    return component == static_cast<int>(direction) ? flux[direction] : opposite(flux[direction]);
+    const AlternatingFlux &flux = traces.flux[direction];
+    const bool is_reversed =
+      !(flux.weight - 1).is_zero() && has_gradient() && constant_value<double>(flux.weight) < 0.5;
+    return (component == static_cast<int>(direction)) != is_reversed ? flux.side
+                                                                     : opposite(flux.side);
   }
 
-  std::vector<Expression> Problem::terms_of_equation(const Expression &u) const
+  std::string Problem::why_convection_differs() const
   {
-    std::vector<Expression> terms = {u.derivative(time_variable), reaction * u};
     for (unsigned int d = 0; d < dim; ++d)
     {
-      const Expression slope = u.derivative(d);
-      terms.push_back(convection[d] * slope);
-      terms.push_back(0 - (diffusion * slope).derivative(d));
+      const auto [least, greatest] = convection_range[d];
+      if (least < 0 && greatest > 0)
+        return n_unknowns() == 1 ? "the coefficients vary, and the flow changes its direction"
+                                 : "the waves run in both directions";
+      if (!has_gradient() && comes_near_zero(convection_range[d]))
+        return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
+               " comes near zero";
+      if (trace_end(solution_component, d) == Side::right ? least < 0 : greatest > 0)
+        return "the Flux takes the trace of u from downwind";
+      const Expression upwind_share = has("Convective flux") ? 1 : traces.flux[d].upwind_weight;
+      if ((least != 0 || greatest != 0) &&
+          !with_whole_value(left_share(solution_component, d) -
+                            (greatest > 0 ? upwind_share : 1 - upwind_share))
+             .is_zero())
+        return "the traces of convection and of diffusion have different weights";
+    }
+    return has("Convective flux") && !traces.numerical_flux.is_upwind
+             ? "the numerical flux is not the upwind one"
+             : "";
+  }
+
+  std::string Problem::why_no_projection(const unsigned int degree, const std::size_t n_cells) const
+  {
+    for (unsigned int d = 0; d < dim; ++d)
+      if (with_whole_value(2 * left_share(solution_component, d) - 1).is_zero() &&
+          (degree % 2 == 1 || n_cells % 2 == 0 || !periodic()[d]))
+        return "with the weight 1/2 the Gauss-Radau projection exists only for even k and odd N on "
+               "a period";
+    return "";
+  }
+
+  Corrections Problem::corrections() const
+  {
+    if (!why_no_corrections().empty())
+      return Corrections::none;
+    if (is_classical())
+      return Corrections::local;
+    const bool has_recursion = dim == 1 && has_only({"Diffusion", "Convection", "Reaction"}) &&
+                               has_constant_coefficients() && traces.flux[0].penalty.is_zero() &&
+                               why_convection_differs().empty() &&
+                               is_regular(matrix(has_diffusion() ? "Diffusion" : "Convection"));
+    return has_recursion ? Corrections::coupled : Corrections::quasi_projection;
+  }
+
+  std::string Problem::why_no_corrections() const
+  {
+    const bool is_local = is_classical();
+    if (is_local && !has_constant_coefficients() && dim > 1)
+      return "the coefficients vary in space, in more than one dimension";
+    if (has_singular_data)
+      return "the data lack the bounded derivatives that they need";
+    if (!all_smooth(all_coefficients()))
+      return "the coefficients vary with kinks or jumps";
+    const ExpressionMatrix nu = matrix("Diffusion");
+    if (has_diffusion() && !has("Hyperdiffusion") &&
+        (nu.is_constant() ? !is_regular(nu) : comes_near_zero(diffusion_range)))
+      return nu.is_constant() ? "the diffusion matrix is singular"
+                              : "the coefficients vary, and the diffusion comes near zero";
+    if (!is_local && has_gradient())
+      return "";
+    if (!is_local && (dim > 1 || !has_constant_coefficients() ||
+                      !has_only({"Convection", "Reaction"}) || !traces.flux[0].penalty.is_zero()))
+      return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
+             "coefficients";
+    return why_convection_differs();
+  }
+
+  std::vector<std::vector<Expression>>
+  Problem::terms_of_equation(const std::vector<Expression> &u) const
+  {
+    std::vector<std::vector<Expression>> terms = equation.rates_for(u);
+    for (unsigned int c = 0; c < u.size(); ++c)
+    {
+      for (Expression &term : terms[c])
+        term = -term;
+      terms[c].push_back(u[c].derivative(time_variable));
     }
     return terms;
   }
 
-  Expression Problem::manufactured_source(const Expression &u) const
+  std::vector<Expression> Problem::manufactured_source(const std::vector<Expression> &u) const
   {
-    Expression sum;
-    for (const Expression &term : terms_of_equation(u))
-      sum = sum + term;
-    return sum.named("the manufactured source");
+    std::vector<Expression> sums;
+    for (const std::vector<Expression> &terms : terms_of_equation(u))
+      sums.push_back(
+        std::accumulate(terms.begin(), terms.end(), Expression()).named("the manufactured source"));
+    return sums;
   }
 
-  Expression Problem::boundary_value_of(const Expression &u, const unsigned int face) const
+  std::vector<Expression> Problem::boundary_value_of(const std::vector<Expression> &u,
+                                                     const unsigned int face) const
   {
-    if (!has_value_on(face))
-      return 0;
-    return boundary[face] == BoundaryType::neumann ? u.derivative(direction_of(face)) : u;
+    const Boundary &side = traces.boundary[face];
+    std::vector<Expression> values;
+    for (std::size_t c = 0; c < u.size() && side.takes_value(); ++c)
+      values.push_back(
+        side.condition
+          ->value_of({u[c], u[c].derivative(direction_of(face)), 0, side.coefficient, 0,
+                      normal_of(face), true})
+          .named(side.is("dirichlet") ? u[c].name() : "a derivative of " + u[c].name()));
+    return values;
   }
 } // namespace SuperLDG::internal

@@ -22,10 +22,10 @@ namespace SuperLDG::internal
         role = AxisRole::l2;
       if (face >= 0 && direction_of(face) == d)
         role = AxisRole::trace;
-      AxisEquation<Number> equation{1, 0, problem.flux[d]};
+      AxisEquation<Number> equation{1, 0, opposite(problem.trace_end(solution_component, d))};
       if (!weights.empty())
-        equation = {constant_value<Number>(problem.diffusion),
-                    constant_value<Number>(problem.convection[d]), problem.flux[d]};
+        equation = {constant_value<Number>(problem.matrix("Diffusion")(0, 0)),
+                    constant_value<Number>(problem.matrix("Convection", d)(0, 0)), equation.flux};
       axes.emplace_back(role, d, equation, space.grid->degree, weights);
 
       std::vector<MultiIndex> extended;
@@ -35,7 +35,7 @@ namespace SuperLDG::internal
       derivatives = extended;
     }
     field_sampler = field(derivatives);
-    if (!weights.empty() && !problem.source.is_zero())
+    if (!weights.empty() && !problem.source[0].is_zero())
       set_up_source(problem, choice.component);
   }
 
@@ -48,7 +48,7 @@ namespace SuperLDG::internal
       // D = d/dt + c - (the L of the other axes), so that D u = L u + f with this axis's L.
       DifferentialOperator<Number> rate = {
         {derivative_along(time_variable), 1},
-        {MultiIndex{}, constant_value<Number>(problem.reaction)}};
+        {MultiIndex{}, constant_value<Number>(problem.matrix("Reaction")(0, 0))}};
       for (unsigned int other = 0; other < problem.dim; ++other)
         if (other != d)
           for (const auto &[order, factor] : axes[other].evolution_power(1))
@@ -83,7 +83,7 @@ namespace SuperLDG::internal
           source_terms.push_back(term);
       }
     }
-    source_sampler = expression_field(space, problem.source)(source_derivatives);
+    source_sampler = expression_field(space, problem.source[0])(source_derivatives);
   }
 
   template <typename Number>
@@ -138,13 +138,16 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::vector<Number> Projector<Number>::project(const AdaptedQuadrature<Number> &quadrature,
-                                                 const Number &time)
+  Projected<Number> Projector<Number>::project(const AdaptedQuadrature<Number> &quadrature,
+                                               const Number &time)
   {
-    std::vector<Number> coefficients(space.grid->n_owned_dofs());
+    Projected<Number> result{std::vector<Number>(space.grid->n_owned_dofs()), {}};
     for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
-      project(cell, quadrature, time, &coefficients[cell * space.grid->dofs_per_cell]);
-    return coefficients;
+    {
+      project(cell, quadrature, time, &result.coefficients[cell * space.grid->dofs_per_cell]);
+      result.round_off.push_back(round_off);
+    }
+    return result;
   }
 
 #define INSTANTIATE(Number) template class Projector<Number>;

@@ -63,10 +63,7 @@ namespace SuperLDG::internal
           for (std::size_t i = 0; i < n; ++i)
             system(i, j) = i == 0 ? basis.at(end)[j] : column[i];
         }
-        const std::vector<Complex<Number>> negative_inverse = shifted_inverse<Number>({}, system);
-        inverse = Matrix<Number>(n, n);
-        for (std::size_t ij = 0; ij < n * n; ++ij)
-          inverse(ij / n, ij % n) = -negative_inverse[ij].re;
+        inverse = inverse_of(system);
       }
 
       /** (f, phi_i') for each i. */
@@ -119,16 +116,17 @@ namespace SuperLDG::internal
     , weights(std::move(weights))
     , component(component)
     , has_diffusion(problem.has_diffusion())
-    , flux(problem.flux[0])
+    , flux(problem.traces.flux[0].side)
   {
     const unsigned int step = has_diffusion ? 2 : 1, highest = this->weights.size() + step - 1;
     field_sampler = field(orders_up_to(highest));
     for (unsigned int m = 0; (m + 1) * step <= highest; ++m)
       source_samplers.push_back(
-        expression_field(space, problem.source)(orders_up_to(highest - (m + 1) * step, m)));
+        expression_field(space, problem.source[0])(orders_up_to(highest - (m + 1) * step, m)));
 
-    const std::array<Expression, 3> coefficients = {
-      {problem.diffusion, problem.convection[0], problem.reaction}};
+    const std::array<Expression, 3> coefficients = {{problem.matrix("Diffusion")(0, 0),
+                                                     problem.matrix("Convection")(0, 0),
+                                                     problem.matrix("Reaction")(0, 0)}};
     for (unsigned int i = 0; i < 3; ++i)
     {
       const Field<Number> coefficient = expression_field(space, coefficients[i]);

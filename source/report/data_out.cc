@@ -1,4 +1,5 @@
 #include <superldg/base/files.h>
+#include <superldg/base/text.h>
 #include <superldg/mesh/dof_grid.h>
 #include <superldg/report/fields.h>
 
@@ -31,24 +32,46 @@ namespace SuperLDG::internal
         }
     }
 
+    /**
+     * The coordinates of gnuplot's lines are doubles, but their values have passed through a
+     * float.
+     */
+    std::string with_float_digits(const std::string &text, const unsigned int dim)
+    {
+      std::istringstream lines(text);
+      std::string result;
+      for (std::string line; std::getline(lines, line); result += '\n')
+      {
+        if (line.empty() || line[0] == '#')
+        {
+          result += line;
+          continue;
+        }
+        std::istringstream words(line);
+        unsigned int column = 0;
+        for (double number = 0; words >> number; ++column)
+          result += (column == 0 ? "" : " ") + general(number, column < dim ? 16 : 7);
+      }
+      return result;
+    }
+
     template <int dim>
     std::string write(const OutputFields &fields, const std::string &format,
                       const std::filesystem::path &stem)
     {
       const dealii::DoFHandler<dim> &dof_handler =
         dynamic_cast<const DoFGrid<dim> &>(*fields.grid).dof_handler;
-      dealii::DoFHandler<dim> error_handler(dof_handler.get_triangulation());
-      error_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(fields.error_degree));
-
+      std::map<unsigned int, dealii::DoFHandler<dim>> handlers;
       std::deque<Vector> vectors;
       dealii::DataOut<dim> data_out;
-      for (const auto &[name, coefficients] : fields.solution)
+      for (const auto &[name, degree, coefficients] : fields.functions)
       {
-        fill(vectors.emplace_back(), dof_handler, coefficients);
-        data_out.add_data_vector(dof_handler, vectors.back(), name);
+        const auto [entry, is_new] = handlers.try_emplace(degree, dof_handler.get_triangulation());
+        if (is_new)
+          entry->second.distribute_dofs(dealii::FE_DGQLegendre<dim>(degree));
+        fill(vectors.emplace_back(), entry->second, coefficients);
+        data_out.add_data_vector(entry->second, vectors.back(), name);
       }
-      fill(vectors.emplace_back(), error_handler, fields.error);
-      data_out.add_data_vector(error_handler, vectors.back(), "error");
       data_out.build_patches((dim == 1 ? 4 : 1) * (fields.grid->degree + 1));
       dealii::DataOutBase::VtkFlags flags;
       flags.time = fields.time;
@@ -67,7 +90,8 @@ namespace SuperLDG::internal
         std::ostringstream part, record;
         part.precision(16);
         data_out.write(part, dealii::DataOutBase::parse_output_format(format));
-        replace_file(stem.parent_path() / parts[communicator.rank()], part.str());
+        replace_file(stem.parent_path() / parts[communicator.rank()],
+                     format == "gnuplot" ? with_float_digits(part.str(), dim) : part.str());
         if (!has_record || communicator.rank() != 0)
           return;
         data_out.write_pvtu_record(record, parts);

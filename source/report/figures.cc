@@ -48,7 +48,7 @@ namespace SuperLDG::internal
         plot.series.push_back(series);
         // Without a theory, the one reference slope is that of the best approximation.
         const std::optional<double> order =
-          column.measure == "l2" ? sweep.first().degree + 1 : sweep.predicted_order(column);
+          column.measure == "l2" ? sweep.finest().degree + 1 : sweep.predicted_order(column);
         if (order && series.points.size() > 1)
           if (Series &lowest = lowest_of_order[*order];
               lowest.points.empty() || series.points.back().second < lowest.points.back().second)
@@ -91,8 +91,31 @@ namespace SuperLDG::internal
       };
       for (const auto &cell : run.profile.cells)
         add({plot.series.empty() ? "error" : "", {}, 0, Series::Line::solid, false}, cell);
+      for (const auto &cell : run.profile.filtered_cells)
+        add({&cell == run.profile.filtered_cells.data() ? "after the filter" : "",
+             {},
+             2,
+             Series::Line::solid,
+             false},
+            cell);
       add({"interior Radau points", {}, 1, Series::Line::none}, run.profile.radau_points);
       add({"nodes (trace side)", {}, 5, Series::Line::none}, run.profile.nodes);
+      return plot;
+    }
+
+    Plot filter_plot(const RunResult &run)
+    {
+      const Row &row = run.rows.back();
+      Plot plot{"N = " + std::to_string(row.cells) + ", " + Sweep{{&row}}.title(),
+                {"x"},
+                {"size of the error", true},
+                {{"before the filter", {}, 0, Series::Line::solid, false},
+                 {"after the filter", {}, 2, Series::Line::solid, false}}};
+      for (const bool after : {false, true})
+        for (const auto &cell : after ? run.profile.filtered_cells : run.profile.cells)
+          for (const auto &[x, error] : cell)
+            if (error != 0)
+              plot.series[after ? 1 : 0].points.emplace_back(x, std::abs(error));
       return plot;
     }
 
@@ -163,25 +186,28 @@ namespace SuperLDG::internal
     std::vector<Figure> figures;
     for (const Sweep &sweep : sweeps_of(report))
     {
-      if (sweep.first().time != report.runs.front().rows.back().time)
+      if (sweep.finest().time != report.runs.front().rows.back().time)
         continue;
       for (const std::string &field : fields)
-        add_figure(figures, "convergence-" + run_name(sweep.first()) + "-" + field,
+        add_figure(figures, "convergence-" + run_name(sweep.finest()) + "-" + field,
                    "Convergence of " + field +
                      ". Each dashed line falls with the order at its end.",
                    convergence_plot(report, sweep, field));
       const auto shown =
         std::find_if(report.runs.rbegin(), report.runs.rend(), [&](const RunResult &run) {
           const auto &errors = run.rows.back().errors;
-          return run_name(run.rows.back()) == run_name(sweep.first()) &&
+          return run_name(run.rows.back()) == run_name(sweep.finest()) &&
                  std::any_of(errors.begin(), errors.end(),
                              [](const auto &entry) { return entry.second.is_reliable(); });
         });
       if (shown != report.runs.rend())
         add_figure(
-          figures, "pointwise-" + run_name(sweep.first()),
+          figures, "pointwise-" + run_name(sweep.finest()),
           "The error of u over a few cells. With superconvergence it crosses zero at the marks.",
           pointwise_plot(*shown));
+      if (shown != report.runs.rend() && !shown->profile.filtered_cells.empty())
+        add_figure(figures, "filtered-" + run_name(sweep.finest()),
+                   "The size of the error before and after the SIAC filter.", filter_plot(*shown));
     }
     for (const std::string &field : fields)
       add_time_figures(report, field, figures);

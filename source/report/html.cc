@@ -2,6 +2,8 @@
 #include <superldg/base/text.h>
 #include <superldg/report/table.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 
 namespace SuperLDG::internal
@@ -23,6 +25,7 @@ thead, tfoot { border-top: 1px solid #444; border-bottom: 1px solid #444; }
 .numbers th, .numbers td { text-align: right; white-space: nowrap; }
 .reached { color: #00693e; white-space: nowrap; }
 .below { color: #b3261e; font-weight: bold; white-space: nowrap; }
+tbody th + td { white-space: nowrap; } tbody th + td code { white-space: normal; }
 figure { margin: 1.5rem 0; }
 svg { max-width: 100%; height: auto; }
 pre { background: #f5f5f5; padding: 0.8rem; }
@@ -41,13 +44,21 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       return html + "</tr>\n";
     }
 
+    std::string symbol_of(const ReportColumn &column)
+    {
+      return boost::algorithm::replace_all_copy(column.plain_symbol, "@", column.field);
+    }
+
     std::string html_table(const Table &table)
     {
-      std::vector<std::string> head = {"N", "digits"};
-      for (const std::string &measure : table.measures)
-        head.insert(head.end(), {measure, "order"});
+      std::vector<std::string> head = {"N", "digits"}, symbols(2);
+      for (const ReportColumn *column : table.columns)
+      {
+        head.insert(head.end(), {column->name(), "order"});
+        symbols.insert(symbols.end(), {symbol_of(*column), ""});
+      }
       std::string html = R"(<div class="scroll"><table class="numbers"><thead>)" +
-                         table_row(head, "th") + "</thead><tbody>\n";
+                         table_row(symbols, "th") + table_row(head, "th") + "</thead><tbody>\n";
       for (const auto &row : table.rows)
         html += table_row(row);
       return html + "</tbody>" +
@@ -69,7 +80,7 @@ pre { background: #f5f5f5; padding: 0.8rem; }
 
     std::string verdicts(const Report &report, const std::vector<Sweep> &sweeps)
     {
-      std::vector<std::string> head = {"measure", "meaning"};
+      std::vector<std::string> head = {"measure", "symbol", "meaning"};
       for (const Sweep &sweep : sweeps)
         head.push_back(sweep.title());
       std::string html = "<p>The observed order on the finest mesh that gives one, against the "
@@ -82,7 +93,8 @@ pre { background: #f5f5f5; padding: 0.8rem; }
         if (std::none_of(sweeps.begin(), sweeps.end(),
                          [&](const Sweep &sweep) { return sweep.has(column); }))
           continue;
-        html += "<tr>" + element("th", column.name()) + element("td", column.description);
+        html += "<tr>" + element("th", column.name()) + element("td", symbol_of(column)) +
+                element("td", column.description);
         for (const Sweep &sweep : sweeps)
           html += verdict(sweep.last_order(column), sweep.predicted_order(column));
         html += "</tr>\n";

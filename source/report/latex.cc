@@ -1,6 +1,7 @@
 #include <superldg/base/text.h>
 #include <superldg/report/table.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/locale/encoding_utf.hpp>
 
 #include <sstream>
@@ -56,31 +57,91 @@ namespace SuperLDG::internal
     /** The column of digits is left out: it is of no interest in a paper. */
     std::string latex_row(const std::vector<std::string> &cells)
     {
-      std::string line = "    " + latex_number(cells[0]);
+      std::string line = " & " + latex_number(cells[0]);
       for (std::size_t i = 2; i < cells.size(); ++i)
         line += " & " + latex_number(cells[i]);
       return line + " \\\\\n";
     }
 
-    std::string latex_table(const Table &table)
+    /** u, q, q_x, or for the unknown v of a system v and q^v. */
+    std::string field_symbol(const std::string &field)
     {
-      std::string names, rules, head = "    $N$";
-      for (std::size_t i = 0; i < table.measures.size(); ++i)
+      const auto name = [](const std::string &text) {
+        return text.size() == 1 && text != "_" ? text : "\\textit{" + escape_latex(text) + "}";
+      };
+      const std::size_t end = std::min(field.find('_'), field.size());
+      if (field[0] != 'q' || end > 2 || (end == 2 && (field[1] < 'x' || field[1] > 'z')))
+        return name(field);
+      if (field == "q")
+        return field;
+      return "{q" + (end == 2 ? "_" + field.substr(1, 1) : "") +
+             (end < field.size() ? "^{" + name(field.substr(end + 1)) + "}" : "") + "}";
+    }
+
+    std::string latex_symbol(const ReportColumn &column)
+    {
+      return column.symbol.empty() ? "\\texttt{" + escape_latex(column.name()) + "}"
+                                   : "$" +
+                                       boost::algorithm::replace_all_copy(
+                                         column.symbol, "@", field_symbol(column.field)) +
+                                       "$";
+    }
+
+    /** The same measures of the same runs, with a block for each degree. */
+    struct PaperTable
+    {
+      std::string circumstances;
+      std::vector<std::pair<unsigned int, Table>> blocks;
+      std::size_t n_lines = 0;
+    };
+
+    std::vector<PaperTable> paper_tables(const Report &report)
+    {
+      constexpr std::size_t lines_on_a_page = 40;
+      std::vector<PaperTable> tables;
+      for (const Sweep &sweep : sweeps_of(report))
+        for (const Table &table : tables_of(report, sweep, 3))
+        {
+          auto home = std::find_if(tables.begin(), tables.end(), [&](const PaperTable &other) {
+            return other.circumstances == sweep.circumstances() &&
+                   other.blocks[0].second.columns == table.columns &&
+                   other.n_lines + table.rows.size() < lines_on_a_page;
+          });
+          if (home == tables.end())
+            home = tables.insert(home, {sweep.circumstances(), {}});
+          home->blocks.emplace_back(sweep.finest().degree, table);
+          home->n_lines += table.rows.size() + 2;
+        }
+      return tables;
+    }
+
+    std::string latex_table(const Report &report, const PaperTable &paper)
+    {
+      const std::vector<const ReportColumn *> &columns = paper.blocks[0].second.columns;
+      std::string names, rules, head = "    $k$ & $N$", key;
+      for (std::size_t i = 0; i < columns.size(); ++i)
       {
-        names += " & \\multicolumn{2}{c}{\\texttt{" + escape_latex(table.measures[i]) + "}}";
+        names += " & \\multicolumn{2}{c}{" + latex_symbol(*columns[i]) + "}";
         rules +=
-          " \\cmidrule(lr){" + std::to_string(2 * i + 2) + "-" + std::to_string(2 * i + 3) + "}";
+          " \\cmidrule(lr){" + std::to_string(2 * i + 3) + "-" + std::to_string(2 * i + 4) + "}";
         head += " & error & order";
+        key += (i == 0 ? " " : "; ") + latex_symbol(*columns[i]) + ": " +
+               escape_latex(columns[i]->description);
       }
       std::string text =
         "\\begin{table}[!htbp]\n  \\centering\\small\n  \\caption{Errors and observed orders for " +
-        escape_latex(table.title) + ".}\n  \\begin{tabular}{r" +
-        std::string(2 * table.measures.size(), 'r') + "}\n    \\toprule\n   " + names +
-        " \\\\\n   " + rules + "\n" + head + " \\\\\n    \\midrule\n";
-      for (const auto &row : table.rows)
-        text += latex_row(row);
-      if (!table.predicted.empty())
-        text += "    \\midrule\n" + latex_row(table.predicted);
+        escape_latex(report.scheme + "; " + paper.circumstances) + ".\n   " + key +
+        ".}\n  \\begin{tabular}{rr" + std::string(2 * columns.size(), 'r') +
+        "}\n    \\toprule\n    &" + names + " \\\\\n   " + rules + "\n" + head + " \\\\\n";
+      for (const auto &[degree, table] : paper.blocks)
+      {
+        text += "    \\midrule\n";
+        for (const auto &row : table.rows)
+          text += "    " + (&row == table.rows.data() ? "$" + std::to_string(degree) + "$" : "") +
+                  latex_row(row);
+        if (!table.predicted.empty())
+          text += "    " + latex_row(table.predicted);
+      }
       return text + "    \\bottomrule\n  \\end{tabular}\n\\end{table}\n\n";
     }
   } // namespace
@@ -98,12 +159,9 @@ namespace SuperLDG::internal
     for (const std::string &note : notes_of(report))
       text += "\n\\medskip\n" + escape_latex(note) + "\n";
     text += "\n";
-    for (const Sweep &sweep : sweeps_of(report))
-    {
-      for (const Table &table : tables_of(report, sweep, 3))
-        text += latex_table(table);
-      text += "\\clearpage\n\n"; // LaTeX holds only so many floats
-    }
+    std::size_t count = 0;
+    for (const PaperTable &table : paper_tables(report)) // LaTeX holds only so many floats
+      text += latex_table(report, table) + (++count % 12 == 0 ? "\\clearpage\n\n" : "");
     return text + "\\end{document}\n";
   }
 } // namespace SuperLDG::internal

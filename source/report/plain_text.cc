@@ -9,11 +9,6 @@ namespace SuperLDG::internal
   {
     constexpr std::size_t screen_width = 100;
 
-    std::string right_aligned(const std::string &text, const std::size_t width)
-    {
-      return std::string(width - std::min(width, text.size()), ' ') + text;
-    }
-
     std::string screen_table(const Table &table)
     {
       std::vector<std::vector<std::string>> rows = table.rows;

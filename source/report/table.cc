@@ -20,7 +20,7 @@ namespace SuperLDG::internal
 
     Table make_table(const Sweep &sweep, const std::vector<const ReportColumn *> &columns)
     {
-      Table table{sweep.title(), {}, {}, {"theory", ""}};
+      Table table{columns, {}, {}, {"theory", ""}};
       for (const Row *row : sweep.rows)
         table.rows.push_back({std::to_string(row->cells), std::to_string(row->digits)});
       bool has_prediction = false;
@@ -47,8 +47,18 @@ namespace SuperLDG::internal
 
   std::string Sweep::title() const
   {
-    return "k = " + std::to_string(first().degree) + ", t = " + general(first().time, 10) + ", " +
-           first().initial_data + " initial data";
+    return "k = " + std::to_string(finest().degree) + ", " + circumstances();
+  }
+
+  std::string Sweep::circumstances() const
+  {
+    std::vector<std::string> starts;
+    for (const Row *row : rows)
+      if (std::count(starts.begin(), starts.end(), row->initial_data) == 0)
+        starts.push_back(row->initial_data);
+    return starts[0] == "steady"
+             ? "steady state"
+             : "t = " + general(finest().time, 10) + ", " + join(starts, " and ") + " initial data";
   }
 
   bool Sweep::has(const ReportColumn &column) const
@@ -68,7 +78,7 @@ namespace SuperLDG::internal
 
   std::optional<double> Sweep::predicted_order(const ReportColumn &column) const
   {
-    const auto entry = column.predicted_order.find(first().degree);
+    const auto entry = column.predicted_order.find(finest().degree);
     return entry == column.predicted_order.end() ? std::nullopt : std::optional(entry->second);
   }
 
@@ -78,9 +88,9 @@ namespace SuperLDG::internal
     for (const RunResult &run : report.runs)
     {
       const Row &row = run.rows.front();
-      if (sweeps.empty() || sweeps.back().first().degree != row.degree ||
-          sweeps.back().first().initial_data != row.initial_data)
-        sweeps.resize(sweeps.size() + run.rows.size());
+      if (sweeps.empty() || sweeps.back().finest().degree != row.degree ||
+          sweeps.back().requested_start != run.requested_start)
+        sweeps.resize(sweeps.size() + run.rows.size(), {{}, run.requested_start});
       for (std::size_t i = 0; i < run.rows.size(); ++i)
         sweeps[sweeps.size() - run.rows.size() + i].rows.push_back(&run.rows[i]);
     }

@@ -1,166 +1,219 @@
-#include <superldg/projection/start.h>
 #include <superldg/simulation/discrete_problem.h>
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    bool has_interpolant(const Problem &problem)
+    {
+      return problem.corrections() == Corrections::local ||
+             problem.corrections() == Corrections::coupled;
+    }
+  } // namespace
+
   template <typename Number>
   DiscreteProblem<Number>::DiscreteProblem(Space<Number> new_space, Problem new_problem,
-                                           Choices new_choices)
-    : space(std::move(new_space))
-    , problem(std::move(new_problem))
-    , choices(std::move(new_choices))
-    , level(problem.why_no_corrections().empty()
+                                           const Choices &choices)
+    : system(std::move(new_space), new_problem,
+             has_interpolant(new_problem) ? choices.correction_weights.size() : 0,
+             {choices.use_multigrid, choices.integrator.tolerance / 10})
+    , space(system.space)
+    , problem(system.problem)
+    , time(system.initial_time)
+    , start{choices.initial_data, ""}
+    , level(has_interpolant(problem)
               ? std::optional<unsigned int>(choices.correction_weights.size())
               : std::nullopt)
-    , ldg(space, problem)
-    , problem_data(space, problem, level.value_or(0))
   {
+    const double wave_number = discretize_start(choices);
+    system.scale = system.communicator().max(max_norm(u));
+    if (problem.is_steady)
+    {
+      solve_steady();
+      return;
+    }
+
+    for (std::size_t i = 0; i < u.size(); i += space.grid->dofs_per_cell)
+      first_means.push_back(to_double(u[i]));
+    if (problem.growth_rate > 0 && system.is_fixed())
+      amplification.emplace(system, space.grid->dofs_per_cell, problem.growth_rate,
+                            problem.is_classical());
+    IntegratorSettings<Number> settings = choices.integrator;
+    settings.start = time;
+    settings.initial_state = &u;
+    if (settings.method == "auto")
+      settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
+    integrator = make_integrator<Number>(system, settings);
+  }
+
+  template <typename Number>
+  double DiscreteProblem<Number>::discretize_start(const Choices &choices)
+  {
+    std::vector<Field<Number>> functions;
+    for (const Expression &value : problem.initial_value)
+      functions.push_back(expression_field(space, value));
+    Interpolants<Number> initial(space, problem, functions, time, choices.correction_weights);
+    std::vector<Projected<Number>> by_solves;
+    const CorrectedStart<Number> corrected =
+      [&](const unsigned int c) -> const Projected<Number> & {
+      if (!problem.why_no_corrections().empty())
+        throw InputError(
+          "The correction functions are not defined here: " + problem.why_no_corrections() + ".");
+      if (level)
+        return initial.corrected({c});
+      if (by_solves.empty())
+        by_solves = quasi_projection(system, (choices.correction_weights.size() + 1) / 2);
+      return by_solves[c];
+    };
+    if (!problem.is_steady &&
+        (start.name == "auto" || (start.name == "corrected" && choices.judges_start)))
+    {
+      const StartChoice best = choose_start(initial, corrected);
+      start = start.name == "auto" ? best : StartChoice{start.name, best.reason};
+    }
+
     double wave_number = 0;
-    communicator().collectively([&] {
-      const AdaptedQuadrature<Number> quadrature(space,
-                                                 expression_field(space, problem.initial_value), 0);
-      Start<Number> start = discretize_initial_value(
-        space, problem, quadrature, choices.initial_data, choices.correction_weights);
-      u = std::move(start.coefficients);
-      initial_uncertainty.round_off =
-        std::max(quadrature.noise, start.round_off / (2 + space.grid->degree));
-      initial_uncertainty.unresolved = quadrature.unresolved;
-      wave_number = quadrature.wave_number(space);
-      if (!problem.source.is_zero())
-        wave_number = std::max(
-          wave_number, AdaptedQuadrature<Number>(space, expression_field(space, problem.source), 0)
-                         .wave_number(space));
-    });
-    scale = communicator().max(max_norm(u));
-    bound_rates(communicator().max(wave_number));
-    integrator = make_integrator(*this, choices.integrator);
-  }
-
-  template <typename Number>
-  void DiscreteProblem<Number>::bound_rates(const double wave_number)
-  {
-    const Grid &grid = *space.grid;
-    const auto range = [&](const Expression &coefficient) {
-      const Sampler<Number> sampler = expression_field(space, coefficient)({MultiIndex{}});
-      Samples<Number> samples;
-      std::pair<double, double> found(HUGE_VAL, -HUGE_VAL);
-      for (std::size_t cell = 0;
-           cell < grid.n_owned_cells && (cell == 0 || !coefficient.is_constant()); ++cell)
+    system.communicator().collectively([&] {
+      Start<Number> found =
+        discretize_initial_value(initial, corrected, problem.is_steady ? "l2" : start.name);
+      u = std::move(found.coefficients);
+      sources.start_noise = found.round_off / projection_gain(space.grid->degree);
+      for (unsigned int c = 0; c < problem.n_unknowns() && !problem.is_steady; ++c)
       {
-        sampler(cell, tensor_points<Number>(grid.dim, {Number(0.5)}), 0, samples);
-        found = {std::min(found.first, to_double(samples[0][0])),
-                 std::max(found.second, to_double(samples[0][0]))};
-      }
-      return found;
-    };
-    double speed = 0, diffusion = 0, growth = 0;
-    communicator().collectively([&] {
-      diffusion = range(problem.diffusion).first;
-      growth = std::max(0., -range(problem.reaction).first);
-      for (unsigned int d = 0; d < grid.dim; ++d)
-      {
-        const auto [least, greatest] = range(problem.convection[d]);
-        speed += std::max({0., -least, greatest});
+        const AdaptedQuadrature<Number> &quadrature = initial.quadrature(c);
+        sources.start_noise = std::max(sources.start_noise, quadrature.noise);
+        sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved);
+        wave_number = std::max(wave_number, quadrature.wave_number(space));
+        if (!problem.source[c].is_zero())
+          wave_number =
+            std::max(wave_number,
+                     AdaptedQuadrature<Number>(
+                       space, expression_field(space, problem.source[c], Sampling::integrand), time)
+                       .wave_number(space));
       }
     });
-    speed = communicator().max(speed);
-    diffusion = std::abs(communicator().max(-diffusion));
-    growth = communicator().max(growth);
-    if (growth > 0)
-      amplification.emplace(*this, grid.dofs_per_cell, growth);
-    // A wave of number w has the frequency a w, and diffusion damps it by exp(-nu w^2 t).
-    choices.integrator.frequency = [=](const double duration) {
-      return growth +
-             speed * std::min(wave_number, std::sqrt(-std::log(Precision<Number>::epsilon) /
-                                                     (diffusion * duration)));
-    };
-  }
-
-  template <typename Number>
-  const Resolvent<Number> &DiscreteProblem<Number>::resolvent() const
-  {
-    if (solvers)
-      return *solvers;
-    if (problem.dim == 1)
-      solvers = make_chain_resolvent(ldg);
-    else if (choices.use_multigrid || communicator().size() > 1 ||
-             !problem.has_constant_coefficients())
-      solvers = make_refined_resolvent(
-        ldg, make_multigrid_resolvent(ldg, choices.integrator.tolerance / 10, krylov));
-    else
-      solvers = make_refined_resolvent(ldg, make_kronecker_resolvent(ldg));
-    return *solvers;
+    return system.communicator().max(wave_number);
   }
 
   template <typename Number>
   void DiscreteProblem<Number>::advance_to(const Number &new_time)
   {
-    if (new_time > time && amplification)
+    if (problem.is_steady || !(new_time > time))
+      return;
+    if (amplification)
     {
       const double before =
         std::exchange(integrator->amplification, amplification->advance(time, new_time));
       for (Number &entry : integrator->error)
         entry *= integrator->amplification / before;
     }
-    if (new_time > time)
-      integrator->advance(u, time, new_time);
+    integrator->advance(u, time, new_time);
     time = new_time;
-    scale = std::max(scale, communicator().max(max_norm(u)));
+    system.scale = std::max(system.scale, system.communicator().max(max_norm(u)));
   }
 
   template <typename Number>
-  Comparison<Number> DiscreteProblem<Number>::compare_with(const Field<Number> &exact) const
+  std::array<std::vector<Number>, 3>
+  DiscreteProblem<Number>::gradient_of(const std::vector<Number> &state,
+                                       const std::vector<Number> &data) const
   {
-    Comparison<Number> comparison{
-      space, problem, time, u, {}, problem_data.at(time, scale, false).values, exact, level};
+    std::array<std::vector<Number>, 3> q;
     for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
-      comparison.q[d] = ldg.gradient(d, u, comparison.boundary_data);
-    return comparison;
+      q[d] = system.scheme.gradient(d, time, state, data);
+    return q;
+  }
+
+  template <typename Number>
+  Comparison<Number> DiscreteProblem<Number>::compare_with(std::vector<Field<Number>> exact) const
+  {
+    const std::vector<Number> data = system.boundary_data(time);
+    return {space, problem, time, u, gradient_of(u, data), data, std::move(exact), level};
+  }
+
+  template <typename Number>
+  Comparison<Number>
+  DiscreteProblem<Number>::compare_with(const std::vector<Expression> &exact) const
+  {
+    std::vector<Field<Number>> fields(exact.size());
+    std::transform(exact.begin(), exact.end(), fields.begin(), [this](const Expression &function) {
+      return expression_field(space, function);
+    });
+    return compare_with(fields);
   }
 
   template <typename Number>
   Uncertainty DiscreteProblem<Number>::uncertainty() const
   {
     const Grid &grid = *space.grid;
-    const double duration = to_double(time);
-    // A bound on the values of a polynomial over its largest coefficient, with a margin
-    const double to_values = 2 * std::pow(grid.degree + 1., (grid.dim + 1) / 2.);
-    Uncertainty result;
-    result.round_off = communicator().max((2 + grid.degree) * initial_uncertainty.round_off +
-                                          Precision<Number>::epsilon * scale *
-                                            (to_values + integrator->n_roundings));
-    result.unresolved = communicator().max(initial_uncertainty.unresolved +
-                                           problem_data.source_unresolved * duration);
-    result.drift = communicator().max(to_values * max_norm(integrator->error) +
-                                      problem_data.source_noise * duration +
-                                      integrator->data_noise * std::max(1., duration));
-    if (const double gain = integrator->amplification; gain > 1)
+    const double duration = to_double(time - system.initial_time);
+    std::vector<Number> error = integrator ? integrator->error : steady_error;
+    ErrorSources all = sources;
+    all.rounding = Precision<Number>::epsilon * system.scale;
+    all.time_error = max_norm(error);
+    all.data_unresolved +=
+      duration > 0 || problem.is_steady ? system.scheme.coefficient_error * system.scale : 0;
+    if (integrator)
     {
-      result.unresolved += (gain - 1) * communicator().max(initial_uncertainty.unresolved);
-      result.drift +=
-        (gain - 1) *
-        communicator().max((2 + grid.degree) * initial_uncertainty.round_off +
-                           problem_data.source_noise * duration / std::max(1., std::log(gain)));
+      all.n_roundings = integrator->n_roundings;
+      all.data_noise =
+        integrator->integrated_noise + integrator->data_noise * std::max(1., duration);
+      all.data_unresolved += integrator->integrated_unresolved;
+      all.gain = integrator->amplification;
     }
-    if (integrator->n_steps == 0 || !problem.has_diffusion())
+    Uncertainty result = uncertainty_from(all, grid.degree, grid.dim);
+    for (double *part : {&result.round_off, &result.drift, &result.unresolved})
+      *part = system.communicator().max(*part);
+    result.drift_is_aliasing = integrator && integrator->error_has_aliasing;
+    if (n_steps() == 0 && !problem.is_steady)
       return result;
 
-    std::vector<Number> error = integrator->error;
     error.resize(u.size(), Number(0));
-    for (unsigned int d = 0; d < grid.dim; ++d)
+    const std::array<std::vector<Number>, 3> slopes = gradient_of(error, {});
+    for (unsigned int d = 0; d < grid.dim && problem.has_diffusion(); ++d)
     {
-      const std::vector<Number> slope = ldg.gradient(d, error, {});
-      const double smooth_part =
-        result.drift / to_double(space.axes[d].back().lower - space.axes[d].front().lower +
-                                 space.axes[d].back().width);
-      result.gradient_drift[d].assign(grid.n_owned_cells, smooth_part);
-      for (std::size_t i = 0; i < slope.size(); ++i)
+      result.gradient_drift[d].assign(grid.n_owned_cells,
+                                      result.drift / to_double(space.length(d)));
+      for (std::size_t i = 0; i < slopes[d].size(); ++i)
       {
-        double &drift = result.gradient_drift[d][i / grid.dofs_per_cell];
-        drift = std::max(drift, to_values * magnitude(slope[i]));
+        double &drift = result.gradient_drift[d][i / grid.dofs_per_cell % grid.n_owned_cells];
+        drift =
+          std::max(drift, coefficients_to_values(grid.degree, grid.dim) * magnitude(slopes[d][i]));
       }
     }
     return result;
+  }
+
+  template <typename Number>
+  bool DiscreteProblem<Number>::has_settled() const
+  {
+    if (n_steps() == 0)
+      return false;
+    const Grid &grid = *space.grid;
+    const Uncertainty limits = uncertainty();
+    double distance = 0, above_cubic = 0;
+    for (std::size_t i = 0; i < u.size(); ++i)
+    {
+      std::size_t degree = 0;
+      for (std::size_t rest = i % grid.dofs_per_cell; rest > 0; rest /= grid.degree + 1)
+        degree = std::max(degree, rest % (grid.degree + 1));
+      distance =
+        std::max(distance,
+                 degree == 0 ? std::abs(to_double(u[i]) - first_means[i / grid.dofs_per_cell]) : 0);
+      above_cubic = std::max(above_cubic, degree > 3 ? magnitude(u[i]) : 0);
+    }
+
+    // Without the stiff part of the rate, which is noise, this is what is left to move.
+    std::vector<Number> rate;
+    const std::vector<Number> data = system.data(time).values;
+    system.rate(time, u, data, rate, false);
+    ComplexVector<double> left;
+    system.linearize(time, u, data)
+      ->rough_resolvent()
+      .at({1 / to_double(time - system.initial_time), 0})
+      ->solve({std::vector<double>(rate.begin(), rate.end()), {}}, left);
+    const double floor = 10 * (limits.round_off + limits.drift);
+    return system.communicator().max(distance) > 1e4 * floor &&
+           system.communicator().max(std::max(above_cubic, max_norm(left.re))) < floor;
   }
 
 #define INSTANTIATE(Number) template class DiscreteProblem<Number>;

@@ -29,6 +29,15 @@ namespace SuperLDG::internal
         }
       }
 
+      bool equals(const Matrix<Number> &block) const
+      {
+        for (std::size_t ij = 0, n = block.rows(); ij < n * n; ++ij)
+          if (magnitude(block(ij / n, ij % n) - column[ij / n] * row[ij % n]) >
+              100 * n * Precision<Number>::epsilon * max_norm(column))
+            return false;
+        return true;
+      }
+
       std::vector<Number> column, row;
     };
 
@@ -215,24 +224,24 @@ namespace SuperLDG::internal
     class ChainResolvent : public Resolvent<Number>
     {
     public:
-      explicit ChainResolvent(const LDGOperator<Number> &ldg)
+      ChainResolvent(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system)
         : ldg(ldg)
       {
         const Grid &grid = *ldg.space.grid;
-        const SystemMatrix<Number> system = ldg.system_matrix();
         const std::size_t n = chain.n = grid.dofs_per_cell, n_cells = grid.cells.size();
-        if (grid.communicator->size() > 1 || grid.boundary_faces.size() > 2)
-          throw InputError("Time stepping in 1D needs one connected mesh on one process.");
         chain.periodic = grid.boundary_faces.empty();
-        chain.cells.resize(n_cells);
-        for (std::size_t cell = 0; cell < n_cells; ++cell)
-          chain.cells[grid.cells[cell].interval[0]] = cell;
+        chain.cells = ldg.space.cells_in_order();
 
         std::map<std::array<unsigned int, 5>, unsigned int> known;
         for (std::size_t j = 0; j < n_cells; ++j)
         {
           const auto row = [&](const std::size_t position) {
-            return system.rows[0][chain.cells[position % n_cells]];
+            std::array<unsigned int, n_slots> numbers{};
+            for (const auto &entry : system.row(0, chain.cells[position % n_cells]))
+              numbers[entry.offset[0] == 0 ? own_slot
+                                           : (entry.offset[0] < 0 ? lower_slot : upper_slot)] =
+                entry.block;
+            return numbers;
           };
           const std::array<unsigned int, 5> blocks = {{row(j)[own_slot], row(j)[lower_slot],
                                                        row(j)[upper_slot], row(j + 1)[lower_slot],
@@ -240,7 +249,9 @@ namespace SuperLDG::internal
           const auto [entry, is_new] = known.try_emplace(blocks, chain.kinds.size());
           chain.kind_of.push_back(entry->second);
           const auto split = [&](const unsigned int i) {
-            return RankOne<Number>(system.pool[blocks[i]], n);
+            RankOne<Number> factors(system.pool[blocks[i]], n);
+            has_rank_one = has_rank_one && factors.equals(system.pool[blocks[i]]);
+            return factors;
           };
           if (is_new)
             chain.kinds.push_back({blocks[0] == 0 ? Matrix<Number>(n, n) : system.pool[blocks[0]],
@@ -261,6 +272,8 @@ namespace SuperLDG::internal
         return make_refined_solver<Number>(ldg, shift, std::move(solver));
       }
 
+      bool has_rank_one = true;
+
     private:
       const LDGOperator<Number> &ldg;
       Chain<Number> chain;
@@ -269,12 +282,18 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg)
+  std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg,
+                                                          const SystemMatrix<Number> &system)
   {
-    return std::make_unique<ChainResolvent<Number>>(ldg);
+    if (ldg.n_unknowns > 1 || ldg.n_fields > 2 || system.reach > 1 || !ldg.space.fills_box() ||
+        ldg.space.grid->boundary_faces.size() > 2)
+      return nullptr;
+    auto resolvent = std::make_unique<ChainResolvent<Number>>(ldg, system);
+    return resolvent->has_rank_one ? std::move(resolvent) : nullptr;
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &);
+  template std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &,    \
+                                                                   const SystemMatrix<Number> &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

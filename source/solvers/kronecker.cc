@@ -31,11 +31,26 @@ namespace SuperLDG::internal
     };
 
     template <typename Number>
-    KroneckerSum split_by_axis(const LDGOperator<Number> &ldg)
+    double mean_along(const Matrix<Number> &block, const std::size_t n, const std::size_t d,
+                      const std::size_t i, const std::size_t j)
+    {
+      if (block.rows() == n)
+        return to_double(block(i, j));
+      const std::size_t stride = integer_power(n, d);
+      double sum = 0;
+      for (std::size_t line = 0; line < block.rows(); ++line)
+        if (line / stride % n == 0)
+          sum += to_double(block(line + i * stride, line + j * stride));
+      return sum * static_cast<double>(n) / static_cast<double>(block.rows());
+    }
+
+    /** Each A_d is the mean of the blocks along d, over the other directions. */
+    template <typename Number>
+    KroneckerSum split_by_axis(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
+                               const unsigned int unknown)
     {
       const Space<Number> &space = ldg.space;
       const Grid &grid = *space.grid;
-      const SystemMatrix<Number> system = ldg.system_matrix();
       const std::size_t n = grid.degree + 1;
       KroneckerSum sum{{}, {}, std::vector<std::size_t>(grid.n_owned_dofs()), {}};
       for (std::size_t d = 0, stride = 1; d < grid.dim; stride *= sum.sizes[d++])
@@ -49,20 +64,23 @@ namespace SuperLDG::internal
           for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
             sum.position[cell * grid.dofs_per_cell + i] +=
               (row * n + i / integer_power(n, d) % n) * stride;
-          for (const Slot slot : {lower_slot, upper_slot, own_slot})
+          if (done[row])
+            continue;
+          for (const auto &entry : system.row(unknown, cell))
           {
-            const Matrix<Number> &block = system.pool[system.rows[d][cell][slot]];
-            if (done[row] || block.empty())
+            if (entry.direction != d || entry.unknown != unknown)
               continue;
-            const std::size_t column =
-              slot == own_slot ? row
-                               : grid.cells[grid.cells[cell].across[2 * d + slot]].interval[d];
-            const Number ratio = sqrt(space.axes[d][row].width / space.axes[d][column].width);
+            const std::size_t column = grid.cells[system.column_cell(cell, entry)].interval[d];
+            const double weight =
+              std::sqrt(to_double(space.axes[d][row].width / space.axes[d][column].width)) *
+              (ldg.is_separable
+                 ? 1
+                 : static_cast<double>(done.size()) / static_cast<double>(grid.cells.size()));
             for (std::size_t ij = 0; ij < n * n; ++ij)
               matrix[row * n + ij % n + size * (column * n + ij / n)] +=
-                to_double(ratio * block(ij % n, ij / n));
+                weight * mean_along(system.pool[entry.block], n, d, ij % n, ij / n);
           }
-          done[row] = true;
+          done[row] = ldg.is_separable;
         }
       }
       for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
@@ -169,15 +187,18 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg)
+  std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
+                                                              const SystemMatrix<Number> &system,
+                                                              const unsigned int unknown)
   {
-    KroneckerSum sum = split_by_axis(ldg);
+    KroneckerSum sum = split_by_axis(ldg, system, unknown);
     if (sum.is_symmetric())
       return std::make_unique<KroneckerResolvent<double>>(std::move(sum));
     return std::make_unique<KroneckerResolvent<ComplexDouble>>(std::move(sum));
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &);
+  template std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(                            \
+    const LDGOperator<Number> &, const SystemMatrix<Number> &, unsigned int);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

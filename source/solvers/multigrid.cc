@@ -58,9 +58,9 @@ namespace SuperLDG::internal
     struct Matrices
     {
       template <typename Number>
-      explicit Matrices(const LDGOperator<Number> &ldg)
+      Matrices(const Space<Number> &space, const SystemMatrix<Number> &system)
       {
-        const Grid &grid = *ldg.space.grid;
+        const Grid &grid = *space.grid;
         communicator = grid.communicator->size() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF;
         for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
           for (const auto index : grid.dof_indices(cell))
@@ -75,19 +75,19 @@ namespace SuperLDG::internal
         const std::size_t dofs = grid.dofs_per_cell;
         mass.reinit(owned, communicator);
         for (std::size_t i = 0; i < grid.n_owned_dofs(); ++i)
-          local(mass, i) = to_double(ldg.space.volume(i / dofs));
+          local(mass, i) = to_double(space.volume(i / dofs));
 
-        const SystemMatrix<Number> system = ldg.system_matrix();
         fill(stiffness, owned, owned, communicator, [&](const auto &visit) {
           for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
           {
             const double volume = local(mass, cell * dofs);
             reserve_entries(grid, cell, visit);
-            system.for_each_entry(grid, cell,
-                                  [&](const std::size_t other, const std::size_t i,
-                                      const std::size_t j, const double value) {
+            system.for_each_entry(0, cell,
+                                  [&](const std::size_t i, unsigned int /*unknown*/,
+                                      const std::size_t other, const std::size_t j,
+                                      const Number &value) {
                                     visit(indices[cell * dofs + i], indices[other * dofs + j],
-                                          -volume * value);
+                                          -volume * to_double(value));
                                   });
           }
         });
@@ -351,8 +351,7 @@ namespace SuperLDG::internal
         {
           throw std::runtime_error("GMRES with algebraic multigrid stalls at a residual of " +
                                    scientific(control.last_value() / control.initial_value(), 1) +
-                                   ". With constant "
-                                   "coefficients, run on one process with 'Time/Solver = direct'.");
+                                   ". Run on one process with 'Time/Solver = direct'.");
         }
         ++statistics.solves;
         statistics.iterations += control.last_step();
@@ -369,11 +368,11 @@ namespace SuperLDG::internal
     {
     public:
       template <typename Number>
-      MultigridResolvent(const LDGOperator<Number> &ldg, const double tolerance,
-                         KrylovStatistics &statistics)
-        : matrices(ldg)
-        , tolerance(tolerance)
-        , statistics(statistics)
+      MultigridResolvent(const Space<Number> &space, const SystemMatrix<Number> &system,
+                         const SolverSettings &settings)
+        : matrices(space, system)
+        , tolerance(settings.tolerance)
+        , statistics(*settings.statistics)
       {}
 
       /** The shifts of one step are alike in size, and share one cycle. */
@@ -395,16 +394,16 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(const LDGOperator<Number> &ldg,
-                                                              const double tolerance,
-                                                              KrylovStatistics &statistics)
+  std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(const Space<Number> &space,
+                                                              const SystemMatrix<Number> &system,
+                                                              const SolverSettings &settings)
   {
     require_mpi(); // Trilinos needs it on one process too
-    return std::make_unique<MultigridResolvent>(ldg, tolerance, statistics);
+    return std::make_unique<MultigridResolvent>(space, system, settings);
   }
 
 #define INSTANTIATE(Number)                                                                        \
   template std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(                            \
-    const LDGOperator<Number> &, double, KrylovStatistics &);
+    const Space<Number> &, const SystemMatrix<Number> &, const SolverSettings &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -9,10 +9,11 @@ namespace SuperLDG::internal
     {
     public:
       RefinedSolver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
-                    std::unique_ptr<ShiftedSolver<Rough>> approximate)
+                    std::unique_ptr<ShiftedSolver<Rough>> approximate, const double tolerance)
         : ldg(ldg)
         , shift(shift)
         , approximate(std::move(approximate))
+        , tolerance(std::max(tolerance, Precision<Number>::epsilon))
       {}
 
       void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const override
@@ -39,8 +40,7 @@ namespace SuperLDG::internal
             communicator.max(std::max(max_norm(correction.re), max_norm(correction.im)));
           if (first == 0)
             first = size;
-          else if (size * (size / previous) <= Precision<Number>::epsilon * first ||
-                   !(size < previous / 10))
+          else if (size * (size / previous) <= tolerance * first || !(size < previous / 2))
             return;
           if (size == 0)
             return;
@@ -61,6 +61,7 @@ namespace SuperLDG::internal
       const LDGOperator<Number> &ldg;
       Complex<Number> shift;
       std::unique_ptr<ShiftedSolver<Rough>> approximate;
+      double tolerance;
     };
 
     template <typename Number>
@@ -68,32 +69,31 @@ namespace SuperLDG::internal
     {
     public:
       RefinedResolvent(const LDGOperator<Number> &ldg,
-                       std::unique_ptr<Resolvent<double>> approximate)
+                       std::unique_ptr<Resolvent<double>> approximate, const double tolerance)
         : ldg(ldg)
         , approximate(std::move(approximate))
+        , tolerance(tolerance)
       {}
 
       std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const override
       {
         return std::make_unique<RefinedSolver<Number, double>>(
-          ldg, shift, approximate->at({to_double(shift.re), to_double(shift.im)}));
+          ldg, shift, approximate->at({to_double(shift.re), to_double(shift.im)}), tolerance);
       }
 
     private:
       const LDGOperator<Number> &ldg;
       std::unique_ptr<Resolvent<double>> approximate;
+      double tolerance;
     };
   } // namespace
 
   template <typename Number>
   std::unique_ptr<Resolvent<Number>>
   make_refined_resolvent(const LDGOperator<Number> &ldg,
-                         std::unique_ptr<Resolvent<double>> approximate)
+                         std::unique_ptr<Resolvent<double>> approximate, const double tolerance)
   {
-    if constexpr (std::is_same_v<Number, double>)
-      return approximate;
-    else
-      return std::make_unique<RefinedResolvent<Number>>(ldg, std::move(approximate));
+    return std::make_unique<RefinedResolvent<Number>>(ldg, std::move(approximate), tolerance);
   }
 
   template <typename Number>
@@ -101,13 +101,13 @@ namespace SuperLDG::internal
   make_refined_solver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
                       std::unique_ptr<ShiftedSolver<Number>> solver)
   {
-    return std::make_unique<RefinedSolver<Number, Number>>(ldg, shift, std::move(solver));
+    return std::make_unique<RefinedSolver<Number, Number>>(ldg, shift, std::move(solver), 0);
   }
 
 #define INSTANTIATE(Number)                                                                        \
   template std::unique_ptr<ShiftedSolver<Number>> make_refined_solver(                             \
     const LDGOperator<Number> &, const Complex<Number> &, std::unique_ptr<ShiftedSolver<Number>>); \
   template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \
-    const LDGOperator<Number> &, std::unique_ptr<Resolvent<double>>);
+    const LDGOperator<Number> &, std::unique_ptr<Resolvent<double>>, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

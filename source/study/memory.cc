@@ -20,20 +20,27 @@ namespace SuperLDG::internal
       const double number =
         digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
       const double shifts = digits == 15 ? 4 : (digits == 30 ? 8 : 16);
-      const double vectors = 16 + (problem.source.depends_on(time_variable) ? 4 * shifts + 4 : 0);
-      const bool varies = !problem.has_constant_coefficients();
-
-      double per_cell =
-               600 * dim + vectors * dofs * number + (varies ? 9 * dim * dofs * dofs * number : 0),
+      const double vectors =
+        16 + (problem.source[0].depends_on(time_variable) ? 4 * shifts + 4 : 0);
+      const double m = problem.n_unknowns();
+      const bool varies = !problem.has_constant_coefficients() || !problem.is_fixed,
+                 is_plain = problem.is_classical() && problem.is_fixed;
+      // The stages of two collocation methods, with their data and residuals
+      const double stages = problem.is_fixed ? 0 : 8 * (digits / 2. + 2);
+      double per_cell = 600 * dim + (vectors + stages) * m * dofs * number +
+                        (varies ? 9 * dim * m * m * dofs * dofs * number : 0),
              fixed = 0;
-      if (problem.dim == 1)
+      if (problem.dim == 1 && is_plain)
       {
         const bool cells_differ =
           varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
         per_cell += (6 * shifts + 8) * number +
                     (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
       }
-      else if (varies || n_processes > 1 || settings.solver == "amg")
+      else if (problem.dim == 1) // a band of five blocks on each side, and its complex factors
+        per_cell +=
+          5 * m * m * n * n * (2 * number + 48 * (problem.is_fixed ? shifts : digits / 2. + 2));
+      else if (n_processes > 1 || settings.solver == "amg")
       {
         const double entries_per_row =
           varies || degree >= least_degree_with_full_blocks ? (2 * dim + 1) * dofs : 3 * dim * n;
@@ -43,8 +50,9 @@ namespace SuperLDG::internal
       }
       else
       {
-        per_cell += 100 * dofs;
-        fixed = 80 * dim * std::pow(n * n_cells, 2);
+        per_cell +=
+          m * dofs * (varies || m > 1 ? 600 + 45 * m * (2 * dim + 1) * (varies ? dofs : n) : 100);
+        fixed = 80 * m * dim * std::pow(n * n_cells, 2);
       }
       return fixed + cells * per_cell;
     }
@@ -54,7 +62,7 @@ namespace SuperLDG::internal
                          const unsigned int n_processes)
   {
     double bytes = memory_of_degree(settings, key.cells, key.degree, digits, n_processes);
-    if (!settings.problem.exact_solution) // two references at a time, mostly the first two
+    if (settings.problem.exact_solution.empty()) // two references at a time, mostly the first two
       bytes += 2 * memory_of_degree(settings, key.cells,
                                     reference_degrees(settings.problem, key.degree)[1], digits,
                                     n_processes);

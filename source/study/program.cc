@@ -30,6 +30,7 @@ namespace SuperLDG
           "write the results to this folder");
       add("set", options::value<Words>()->value_name("\"NAME = VALUE\""),
           "override a parameter; may be repeated");
+      add("analyze", "give the scheme's spectrum, stable steps and dispersion instead");
       add("print-parameters", "print a .prm file with all parameters and their defaults");
       add("print-reference", "print the parameter reference in Markdown");
       add("version", "print the version");
@@ -83,7 +84,10 @@ namespace SuperLDG
           throw InputError("--output needs the name of a folder.");
         study.set("Output/Directory", given["output"].as<std::string>());
       }
-      study.run(std::cout, std::cerr);
+      if (given.count("analyze") != 0)
+        study.analyze(std::cout, std::cerr);
+      else
+        study.run(std::cout, std::cerr);
     }
 
     void dispatch(const options::variables_map &given, std::ostream &out)

@@ -22,8 +22,10 @@ namespace SuperLDG::internal
 
   Progress::Progress(std::vector<double> costs, const bool enabled)
     : costs(std::move(costs))
-    , enabled(enabled && isatty(STDERR_FILENO) != 0)
+    , enabled(enabled)
+    , on_terminal(isatty(STDERR_FILENO) != 0)
     , fractions(this->costs.size())
+    , next_display(on_terminal ? 2 : 10)
   {}
 
   Progress::~Progress()
@@ -41,14 +43,15 @@ namespace SuperLDG::internal
     const double elapsed = std::chrono::duration<double>(Clock::now() - start).count();
     if (elapsed < next_display)
       return;
-    next_display = elapsed + 0.25;
-    shown = true;
+    next_display = elapsed + (on_terminal ? 0.25 : std::min(elapsed, 300.));
+    shown = on_terminal;
     const double done = std::inner_product(costs.begin(), costs.end(), fractions.begin(), 0.) /
                         std::accumulate(costs.begin(), costs.end(), 0.);
-    std::cerr << clear_line << std::count(fractions.begin(), fractions.end(), 1.) << " of "
-              << costs.size() << " runs, " << fixed(100 * done, 0) << "%, "
+    std::cerr << (on_terminal ? clear_line : "Progress: ")
+              << std::count(fractions.begin(), fractions.end(), 1.) << " of " << costs.size()
+              << " runs, " << fixed(100 * done, 0) << "%, "
               << (done > 0 ? "about " + duration_text(elapsed * (1 - done) / done) + " left"
                            : "estimating the time left")
-              << std::flush;
+              << (on_terminal ? "" : "\n") << std::flush;
   }
 } // namespace SuperLDG::internal

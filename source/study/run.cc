@@ -1,4 +1,5 @@
 #include <superldg/base/files.h>
+#include <superldg/base/text.h>
 #include <superldg/report/fields.h>
 #include <superldg/study/run.h>
 
@@ -15,9 +16,9 @@ namespace SuperLDG::internal
     class RunFiles
     {
     public:
-      explicit RunFiles(const RunContext &context)
+      RunFiles(const RunContext &context, const std::string &start)
         : context(context)
-        , name(context.key.initial_data + "-k" + std::to_string(context.key.degree) + "-N" +
+        , name(start + "-k" + std::to_string(context.key.degree) + "-N" +
                std::to_string(context.key.cells))
       {}
 
@@ -39,8 +40,7 @@ namespace SuperLDG::internal
           });
         if (settings.field_format == "none")
           return;
-        OutputFields fields{};
-        communicator.collectively([&] { fields = output_fields(comparison); });
+        const OutputFields fields = output_fields(comparison, settings.filters());
         series.resize(time_index);
         series.emplace_back(fields.time,
                             write_fields(fields, settings.field_format,
@@ -96,7 +96,7 @@ namespace SuperLDG::internal
         }
       }
 
-      Field<Number> best;
+      std::vector<Field<Number>> best;
 
     private:
       std::map<std::string, Error> errors_against(const std::size_t index)
@@ -105,23 +105,35 @@ namespace SuperLDG::internal
         if (!reference)
         {
           typename DiscreteProblem<Number>::Choices choices{
-            "gauss-radau", {}, {}, context.settings.solver == "amg"};
+            solution.start.name == "l2" ||
+                !solution.problem.why_no_projection(degrees[index], context.key.cells).empty()
+              ? "l2"
+              : "gauss-radau",
+            {},
+            {},
+            context.settings.solver == "amg"};
           choices.integrator.tolerance = std::max(context.settings.tolerance, context.tolerance);
           choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
           reference = std::make_unique<DiscreteProblem<Number>>(
-            Space<Number>::on_box(solution.problem, solution.space.axes, degrees[index],
+            Space<Number>::on_box(solution.problem.periodic(), solution.space.axes, degrees[index],
                                   context.communicator),
             solution.problem, choices);
         }
         reference->advance_to(solution.time);
-        best = polynomial_field(solution.space, degrees[index], reference->u);
+        best.clear();
+        for (unsigned int c = 0; c < solution.problem.n_unknowns(); ++c)
+          best.push_back(
+            polynomial_field(solution.space, degrees[index],
+                             reference->u.data() + c * reference->space.grid->n_owned_dofs()));
 
         Uncertainty uncertainty = solution.uncertainty();
         const Uncertainty of_reference = reference->uncertainty();
         uncertainty.round_off += of_reference.round_off + of_reference.drift;
         uncertainty.unresolved += of_reference.unresolved;
-        return evaluate_measures(solution.compare_with(best), context.settings.measures,
-                                 uncertainty, degrees[index] + 1);
+        Comparison<Number> comparison = solution.compare_with(best);
+        comparison.conventions = context.settings.conventions;
+        return evaluate_measures(comparison, context.settings.measures, uncertainty,
+                                 degrees[index] + 1);
       }
 
       const RunContext &context;
@@ -149,64 +161,117 @@ namespace SuperLDG::internal
     const Axes<Number> axes = settings.mesh.axes<Number>(key.cells, key.degree);
 
     typename DiscreteProblem<Number>::Choices choices{
-      key.initial_data,
+      context.start ? context.start->name : key.initial_data,
       std::vector<Number>(settings.level_of_degree.at(key.degree), Number(1)),
       {},
-      settings.solver == "amg"};
+      settings.solver == "amg",
+      !context.start};
     for (std::size_t i = 0;
          i < std::min(choices.correction_weights.size(), settings.correction_weights.size()); ++i)
       choices.correction_weights[i] = constant_value<Number>(settings.correction_weights[i]);
     choices.integrator.method = settings.method;
     choices.integrator.step = settings.step_for(key, axes);
     choices.integrator.tolerance = std::max(settings.tolerance, context.tolerance);
-    choices.integrator.progress = [progress = context.progress,
-                                   end = constant_value<double>(settings.times.back())](
-                                    const double time) { progress(time / end); };
+    choices.integrator.progress =
+      [progress = context.progress, start = constant_value<double>(settings.problem.initial_time),
+       end = constant_value<double>(settings.times.back())](const double time) {
+        progress((time - start) / (end - start));
+      };
     return std::make_unique<DiscreteProblem<Number>>(
-      Space<Number>::on_box(settings.problem, axes, key.degree, context.communicator),
+      Space<Number>::on_box(settings.problem.periodic(), axes, key.degree, context.communicator),
       settings.problem, choices);
   }
+
+  namespace
+  {
+    /** With the start that the run is to keep. */
+    template <typename Number>
+    std::unique_ptr<DiscreteProblem<Number>> set_up_with_due_start(RunContext context)
+    {
+      auto solution = set_up_run<Number>(context);
+      if (context.key.initial_data == "auto" && !context.start && solution->start.is_doubtful &&
+          is_worse_than_l2<Number>(context, solution->start.name))
+      {
+        context.start = {"l2", "the cells barely resolve the initial value, and what the other "
+                               "starts add to its moments lasts"};
+        solution = set_up_run<Number>(context);
+      }
+      if (context.start)
+        solution->start = *context.start;
+      return solution;
+    }
+
+    template <typename Number>
+    void add_rows(const RunContext &context, DiscreteProblem<Number> &solution, RunResult &result)
+    {
+      const Settings &settings = context.settings;
+      const Problem &problem = settings.problem;
+      References<Number> references(context, solution);
+      RunFiles files(context, solution.start.name);
+      for (const Expression &time : settings.times)
+      {
+        if (settings.shock && constant_value<double>(time) > (*settings.shock)[time_variable])
+          throw Breakdown("A shock forms near " + describe_point(*settings.shock, problem.dim) +
+                          ", where characteristics cross. The scheme has no limiter: end the run "
+                          "before then, or add Diffusion.");
+        solution.advance_to(constant_value<Number>(time));
+        const KrylovStatistics &krylov = solution.system.krylov;
+        Row row{solution.start.name,
+                context.key.degree,
+                context.key.cells,
+                to_double(solution.time),
+                to_double(width_range(solution.space.axes).second),
+                Precision<Number>::digits,
+                solution.n_steps(),
+                static_cast<double>(krylov.iterations) /
+                  std::max(1., static_cast<double>(krylov.solves)),
+                {}};
+
+        const bool is_known = !problem.exact_solution.empty() ||
+                              (solution.time == solution.system.initial_time && !problem.is_steady);
+        if (!is_known)
+          row.errors = references.errors();
+        const bool is_start = solution.n_steps() == 0 && !problem.is_steady;
+        Comparison<Number> comparison =
+          is_known
+            ? solution.compare_with(is_start ? problem.initial_value : problem.exact_solution)
+            : solution.compare_with(references.best);
+        comparison.conventions = settings.conventions;
+        const Uncertainty uncertainty = solution.uncertainty();
+        if (is_known)
+          row.errors = evaluate_measures(comparison, settings.measures, uncertainty);
+        result.time_share = std::max(
+          result.time_share, uncertainty.drift / (uncertainty.drift + uncertainty.round_off));
+        const bool shows_nothing =
+          std::none_of(row.errors.begin(), row.errors.end(),
+                       [](const auto &entry) { return entry.second.is_reliable(); });
+        result.n_settled = shows_nothing && solution.has_settled() ? result.n_settled + 1 : 0;
+
+        files.write(comparison, result.rows.size());
+        result.rows.push_back(row);
+        result.scale = solution.system.scale;
+        if (result.rows.size() == settings.times.size())
+          context.communicator.collectively(
+            [&] { result.profile = error_profile(comparison, settings.filters()); });
+      }
+    }
+  } // namespace
 
   template <typename Number>
   RunResult compute_run(const RunContext &context)
   {
-    const Settings &settings = context.settings;
-    const Problem &problem = settings.problem;
-    const auto solution = set_up_run<Number>(context);
-    References<Number> references(context, *solution);
-    RunFiles files(context);
+    const auto solution = set_up_with_due_start<Number>(context);
     RunResult result;
-    for (const Expression &time : settings.times)
+    result.requested_start = context.key.initial_data;
+    result.start_reason = solution->start.reason;
+    try
     {
-      solution->advance_to(constant_value<Number>(time));
-      const KrylovStatistics &krylov = solution->krylov;
-      Row row{context.key.initial_data,
-              context.key.degree,
-              context.key.cells,
-              to_double(solution->time),
-              to_double(width_range(solution->space.axes).second),
-              Precision<Number>::digits,
-              solution->n_steps(),
-              static_cast<double>(krylov.iterations) /
-                std::max(1., static_cast<double>(krylov.solves)),
-              {}};
-
-      const bool is_known = problem.exact_solution || solution->time == 0;
-      if (!is_known)
-        row.errors = references.errors();
-      const Comparison<Number> comparison = solution->compare_with(
-        is_known ? expression_field(solution->space,
-                                    problem.exact_solution.value_or(problem.initial_value))
-                 : references.best);
-      if (is_known)
-        row.errors = evaluate_measures(comparison, settings.measures, solution->uncertainty());
-
-      files.write(comparison, result.rows.size());
-      result.rows.push_back(row);
-      if (result.rows.size() == settings.times.size())
-        context.communicator.collectively([&] { result.profile = error_profile(comparison); });
+      add_rows(context, *solution, result);
     }
-    result.scale = solution->scale;
+    catch (const Breakdown &error)
+    {
+      result.breakdown = error.what();
+    }
     return result;
   }
 

@@ -1,8 +1,11 @@
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
+#include <superldg/input/read_problem.h>
 #include <superldg/measures/measure.h>
 #include <superldg/measures/theory.h>
+#include <superldg/report/analysis.h>
 #include <superldg/report/report.h>
+#include <superldg/study/description.h>
 #include <superldg/study/study.h>
 #include <superldg/study/sweep.h>
 
@@ -20,71 +23,6 @@ namespace SuperLDG
       for (const RunResult &run : runs)
         rows.insert(rows.end(), run.rows.begin(), run.rows.end());
       return rows;
-    }
-
-    std::vector<ReportColumn> columns_of(const Settings &settings)
-    {
-      std::vector<ReportColumn> columns;
-      for (int component = solution_component; component < static_cast<int>(settings.problem.dim);
-           ++component)
-        for (const std::string &measure : settings.measures)
-        {
-          ReportColumn column{field_name(component, settings.problem.dim),
-                              measure,
-                              measure_registry().find(measure)->description,
-                              {}};
-          for (const auto &[degree, level] : settings.level_of_degree)
-            if (const auto order =
-                  predicted_order(settings.problem, measure, component, degree, level))
-              column.predicted_order[degree] = *order;
-          columns.push_back(column);
-        }
-      return columns;
-    }
-
-    /** The parameters with the choices that were made for the boundaries and the flux. */
-    Parameters effective_parameters(const Parameters &given, const Problem &problem)
-    {
-      Parameters parameters(given);
-      std::vector<std::string> fluxes;
-      for (unsigned int d = 0; d < problem.dim; ++d)
-        fluxes.emplace_back(problem.flux[d] == Side::left ? "left" : "right");
-      parameters.set("Discretization/Flux", join(fluxes, ", "), "auto");
-      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (problem.boundary[face] == BoundaryType::outflow)
-          parameters.set(std::string("Boundary/") + face_names[face], "outflow", "auto");
-      return parameters;
-    }
-
-    Report empty_report(const Parameters &given, const Settings &settings)
-    {
-      const Parameters parameters = effective_parameters(given, settings.problem);
-      Report report{parameters.title,       {}, settings.notes, columns_of(settings),
-                    parameters.text(false), {}};
-      report.parameters =
-        "# All parameters of this run of SuperLDG " SUPERLDG_VERSION ".\n" + report.parameters;
-      report.problem.emplace_back("Equation",
-                                  settings.problem.dim == 1
-                                    ? "u_t + a u_x + c u = (nu u_x)_x + f,  q = u_x"
-                                    : "u_t + a . grad u + c u = div(nu grad u) + f,  q = grad u");
-      const std::map<std::string, std::string> always_shown = {
-        {"Problem/Diffusion", " nu"}, {"Problem/Convection", " a"}, {"Problem/Reaction", " c"},
-        {"Problem/Source", " f"},     {"Problem/Final time", ""},   {"Boundary/Left", ""},
-        {"Boundary/Right", ""},       {"Mesh/Break points", ""}};
-      for (const ParameterEntry &entry : parameter_entries())
-      {
-        const std::string value = parameters.get(entry.path);
-        const auto symbol = always_shown.find(entry.path);
-        if (symbol != always_shown.end() ||
-            (value != entry.default_value && entry.path.rfind("Output", 0) != 0 &&
-             entry.path != "Threads"))
-          report.problem.emplace_back(entry.path.substr(entry.path.find('/') + 1) +
-                                        (symbol == always_shown.end() ? "" : symbol->second),
-                                      value);
-      }
-      for (const std::string &warning : settings.warnings)
-        report.notes.push_back("Warning: " + warning);
-      return report;
     }
 
     Settings checked_settings(const Parameters &parameters, const Communicator &world)
@@ -143,11 +81,42 @@ namespace SuperLDG
     world.collectively([&] {
       if (!is_writer)
         return;
-      Report on_screen = report;
-      on_screen.notes = settings.notes;
-      tables << screen_text(on_screen) << std::flush;
+      Remarks remarks = remarks_on(runs);
+      for (const std::string &warning : remarks.warnings)
+        warnings << "Warning: " << warning << std::endl;
+      report.notes.insert(report.notes.end(), remarks.notes.begin(), remarks.notes.end());
+      tables << screen_text(report) << std::flush;
+      remarks.warnings.insert(remarks.warnings.begin(), settings.warnings.begin(),
+                              settings.warnings.end());
+      for (const std::string &warning : remarks.warnings)
+        report.notes.push_back("Warning: " + warning);
       write_report(report, settings.directory);
     });
     return rows_of(runs);
+  }
+
+  void Study::analyze(std::ostream &table, std::ostream &warnings) const
+  {
+    const Communicator &world = running_processes();
+    world.collectively([&] {
+      if (world.rank() != 0)
+        return;
+      const EntryReader entries(*parameters);
+      std::vector<std::string> remarks = parameters->warnings;
+      const Problem problem = read_constant_scheme(entries, remarks);
+      const std::vector<unsigned int> degrees =
+        entries.whole_numbers("Discretization/Degrees", 0, max_degree);
+      if (problem.n_unknowns() * std::pow(degrees.back() + 1, problem.dim) > 256)
+        entries.fail("Discretization/Degrees",
+                     "the Fourier analysis takes at most 256 unknowns on a cell.");
+      for (const std::string &warning : remarks)
+        warnings << "Warning: " << warning << std::endl;
+      prepare_directory(entries.text("Output/Directory"));
+      std::vector<Analysis> analyses;
+      analyses.reserve(degrees.size());
+      for (const unsigned int degree : degrees)
+        analyses.emplace_back(problem.equation, degree);
+      table << write_analysis(analyses, entries.text("Output/Directory")) << std::flush;
+    });
   }
 } // namespace SuperLDG

@@ -20,6 +20,11 @@ namespace SuperLDG::internal
     {
     };
 
+    std::string name_of(const RunKey &key)
+    {
+      return " (k = " + std::to_string(key.degree) + ", N = " + std::to_string(key.cells) + ")";
+    }
+
     /** Say in which run an InputError arose. */
     template <typename Work>
     void for_run(const RunKey &key, const Work &work)
@@ -30,14 +35,13 @@ namespace SuperLDG::internal
       }
       catch (const InputError &error)
       {
-        throw InputError(std::string(error.what()) + " (k = " + std::to_string(key.degree) +
-                         ", N = " + std::to_string(key.cells) + ")");
+        throw InputError(error.what() + name_of(key));
       }
     }
 
     const Communicator &mesh_owners(const Settings &settings, const Communicator &world)
     {
-      return settings.problem.dim == 1 ? single_process() : world;
+      return settings.distributes_meshes() ? world : single_process();
     }
 
     std::vector<double> costs_of(const Settings &settings)
@@ -82,10 +86,10 @@ namespace SuperLDG::internal
           std::rethrow_exception(failure);
       }
 
-      /** In 1D each process takes one run of each round; otherwise all take the same. */
+      /** Each process takes one run of each round, unless they share the meshes. */
       void on_processes()
       {
-        const bool share_runs = settings.problem.dim == 1;
+        const bool share_runs = !settings.distributes_meshes();
         for (std::size_t first = 0; first < waiting.size(); first += share_runs ? world.size() : 1)
         {
           std::vector<std::string> round(1);
@@ -199,8 +203,7 @@ namespace SuperLDG::internal
     unsigned int count_workers(const Settings &settings)
     {
       // Trilinos and MPI are used from the main thread only.
-      if (settings.problem.dim > 1 &&
-          (settings.solver == "amg" || !settings.problem.has_constant_coefficients()))
+      if (settings.solver == "amg")
         return 1;
       double largest = 1;
       for (const RunKey &key : settings.runs)
@@ -242,8 +245,29 @@ namespace SuperLDG::internal
       if (settings.method != "auto")
         for_run(*key, [&] {
           set_up_run<double>({settings, *key, single_process()})
-            ->check_span(constant_value<double>(settings.times.back()));
+            ->check_span(
+              constant_value<double>(settings.times.back() - settings.problem.initial_time));
         });
+    }
+
+    if (settings.problem.is_steady && settings.problem.is_fixed)
+    {
+      // A high degree on few cells has the slow modes of the equation itself.
+      const Problem &problem = settings.problem;
+      const RunKey &coarsest = settings.runs.front();
+      const unsigned int degree = problem.dim == 1 ? 10 : (problem.dim == 2 ? 7 : 4),
+                         n_cells = std::min(coarsest.cells, problem.dim == 1 ? 64U : 2U);
+      MeshFamily family = settings.mesh;
+      for (std::vector<Expression> &points : family.break_points)
+        if (n_cells < coarsest.cells && !points.empty())
+          points = {points.front(), points.back()};
+      family.mapping = {};
+      require_unique_solution(
+        {Space<double>::on_box(problem.periodic(), family.axes<double>(n_cells, coarsest.degree),
+                               degree),
+         problem,
+         0,
+         {}});
     }
   }
 
@@ -255,6 +279,10 @@ namespace SuperLDG::internal
       sweep.on_processes();
     else
       sweep.on_threads(count_workers(settings));
-    return sweep.results();
+    std::vector<RunResult> results = sweep.results();
+    for (std::size_t run = results.size(); run-- > 0;) // the finest mesh places it best
+      if (!results[run].breakdown.empty())
+        throw InputError(results[run].breakdown + name_of(settings.runs[run]));
+    return results;
   }
 } // namespace SuperLDG::internal

@@ -4,12 +4,13 @@ namespace SuperLDG::internal
 {
   template <typename Number>
   Amplification<Number>::Amplification(const Evolution<Number> &system,
-                                       const std::size_t dofs_per_cell, const double growth_rate)
+                                       const std::size_t dofs_per_cell, const double growth_rate,
+                                       const bool has_maximum_principle)
     : system(system)
     , perturbation(system.size(), Number(0))
   {
     for (std::size_t i = 0; i < perturbation.size(); i += dofs_per_cell)
-      perturbation[i] = 1;
+      perturbation[i] = has_maximum_principle ? 1 : 0.5 + std::sin(1e3 * std::sqrt(i + 2.));
     IntegratorSettings<Number> settings;
     settings.tolerance = 1e-2;
     settings.frequency = [growth_rate](double /*duration*/) { return 4 * growth_rate; };

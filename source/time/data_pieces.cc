@@ -34,6 +34,8 @@ namespace SuperLDG::internal
         const DataSample<Number> sample =
           system.data(piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2);
         noise.resize(sample.noise.size());
+        piece.noise = std::max(piece.noise, sample.source_noise);
+        piece.unresolved = std::max(piece.unresolved, sample.unresolved);
         for (std::size_t i = 0; i < noise.size(); ++i)
           noise[i] = std::max(noise[i], sample.noise[i]);
         for (unsigned int m = 0; m <= n; ++m)
@@ -52,18 +54,21 @@ namespace SuperLDG::internal
     struct Candidate
     {
       Candidate(const Evolution<Number> &system, const Number &begin, const Number &length,
-                const double total_length)
+                const double total_length, const double noise_of_whole)
         : piece{begin, length, {}}
       {
         std::vector<double> noise = interpolate(system, piece);
+        largest_noise = system.communicator().max(max_norm(noise));
 
-        // A very short piece may be as much less accurate; and t itself is rounded.
+        // A very short piece may be as much less accurate, but not on account of a singularity's
+        // size.
+        // And t itself is rounded.
         const double leeway = std::max(1., 1e-3 * total_length / to_double(length));
         const double resolution =
           Precision<Number>::epsilon * to_double((abs(begin) + length) / length);
         for (std::size_t i = 0; i < noise.size(); ++i)
         {
-          noise[i] = noise[i] * leeway + 1e-290;
+          noise[i] += std::min(noise[i], noise_of_whole) * (leeway - 1) + least_accurate_size;
           for (unsigned int m = 1; m < piece.coefficients.size(); ++m)
             noise[i] += resolution * m * magnitude(piece.coefficients[m][i]);
         }
@@ -84,6 +89,9 @@ namespace SuperLDG::internal
         constexpr std::size_t n = max_data_degree<Number>;
         is_resolved = largest_of_three(relative, n) < 8;
         tail = largest_of_three(absolute, n);
+        piece.noise += tail;
+        may_hide_pulse = system.hidden_in_time(to_double(begin), to_double(begin + length)) >
+                         8 * leeway * std::min(largest_noise, noise_of_whole) + least_accurate_size;
         looks_like_noise =
           largest_of_three(relative, 2 * n / 3) < 4 * largest_of_three(relative, n) &&
           tail < std::pow(Precision<Number>::epsilon, 0.25) * max_norm(absolute);
@@ -94,7 +102,8 @@ namespace SuperLDG::internal
       DataPiece<Number> piece;
       bool is_resolved;
       bool looks_like_noise; ///< The last coefficients are small, but do not fall.
-      double tail;
+      bool may_hide_pulse;
+      double tail, largest_noise;
     };
   } // namespace
 
@@ -120,11 +129,15 @@ namespace SuperLDG::internal
   void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,
                            const std::function<void(const DataPiece<Number> &)> &visit)
   {
-    if (!system.data_depend_on_time())
-      return visit({from, to - from, {system.data(from).values}});
+    if (!system.data_depend_on_time() && system.hidden_in_time(to_double(from), to_double(to)) == 0)
+    {
+      const DataSample<Number> sample = system.data(from);
+      return visit({from, to - from, {sample.values}, 0, sample.source_noise, sample.unresolved});
+    }
 
     const double total_length = to_double(to - from);
-    std::vector<Candidate<Number>> pending = {{system, from, to - from, total_length}};
+    std::vector<Candidate<Number>> pending = {{system, from, to - from, total_length, HUGE_VAL}};
+    const double noise = pending[0].largest_noise;
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
       Candidate<Number> whole = std::move(pending.back());
@@ -132,18 +145,20 @@ namespace SuperLDG::internal
       DataPiece<Number> &piece = whole.piece;
       // A singularity takes some hundred pieces; beyond that, their rate shows where this will end.
       const double share_done = to_double(piece.begin - from) / total_length;
-      if (count == max_pieces || (count == max_pieces / 50 && share_done < 1e-3))
+      if (count == max_pieces ||
+          (count == 1400 + 40 * Precision<Number>::digits && share_done < 1e-3))
         throw InputError(
           "The source or the boundary values vary too fast: " + std::to_string(count) +
           " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");
 
-      if (!whole.is_resolved)
+      if (!whole.is_resolved || whole.may_hide_pulse)
       {
         // A kink lies in one half only, whereas round-off stays in both.
         const Number half = piece.length / 2;
-        Candidate<Number> first(system, piece.begin, half, total_length),
-          second(system, piece.begin + half, half, total_length);
-        if (!whole.looks_like_noise || std::min(first.tail, second.tail) < whole.tail / 8)
+        Candidate<Number> first(system, piece.begin, half, total_length, noise),
+          second(system, piece.begin + half, half, total_length, noise);
+        if (whole.may_hide_pulse || !whole.looks_like_noise ||
+            std::min(first.tail, second.tail) < whole.tail / 8)
         {
           pending.push_back(std::move(second));
           pending.push_back(std::move(first));

@@ -1,5 +1,5 @@
-// The default integrator. It applies a Pade approximant of the exponential to the system together
-// with its polynomial data, so time-dependent boundary values cost no order.
+// The default integrator of a fixed system. It applies a Pade approximant of the exponential to the
+// system together with its polynomial data, so time-dependent boundary values cost no order.
 
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
@@ -50,7 +50,7 @@ namespace SuperLDG::internal
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
-          this->data_noise = std::max(this->data_noise, piece.excess_noise);
+          this->account_for(piece);
           cross(piece, u);
           progress(to_double(piece.begin + piece.length));
         });
@@ -82,8 +82,8 @@ namespace SuperLDG::internal
           add_scaled<Number>(-1, fine, coarse);
           const double size = norm(fine), difference = norm(coarse);
           if (!std::isfinite(size))
-            throw InputError("The solution leaves the range of a double before t = " +
-                             general(to_double(piece.begin + piece.length)) + ".");
+            throw Breakdown("The solution leaves the range of a double before t = " +
+                            general(to_double(piece.begin + piece.length)) + ".");
           const double bound = tolerance * std::max({scale, norm(u), size});
           const bool stalled_at_round_off =
             difference < 1e3 * bound * this->amplification && difference > previous_difference / 4;
@@ -99,9 +99,9 @@ namespace SuperLDG::internal
           previous_difference = difference;
           coarse = std::move(fine);
         }
-        throw InputError("The time error is not under control after " +
-                         std::to_string(max_steps_per_piece) +
-                         " steps. Shorten Problem/Final time, or set Time/Tolerance.");
+        throw Breakdown("The time error is not under control after " +
+                        std::to_string(max_steps_per_piece) +
+                        " steps. Shorten Problem/Final time, or set Time/Tolerance.");
       }
 
       std::vector<Number> take_steps(const DataPiece<Number> &piece, std::vector<Number> u,

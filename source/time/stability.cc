@@ -78,25 +78,32 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  template <typename Number>
-  double largest_stable_step(const Evolution<Number> &system, const unsigned int order)
+  double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
+                             const unsigned int order)
   {
-    const auto apply = [&](const Vector &v) {
-      std::vector<Number> rate;
-      system.apply({v.begin(), v.end()}, {}, rate);
-      return Vector(rate.begin(), rate.end());
-    };
     double step = HUGE_VAL;
-    for (std::complex<double> value : ritz_values(apply, system.size()))
+    for (std::complex<double> value : eigenvalues)
     {
-      value.real(-std::abs(value.real())); // growth that the equation has is no instability
-      if (std::abs(value) > 0)
+      value.real(-std::abs(value.real()));
+      if (std::abs(value) * step > 1) // each region holds that half disc
         step = std::min(step, stable_radius(value / std::abs(value), order) / std::abs(value));
     }
     return step;
   }
 
+  template <typename Number>
+  double largest_stable_step(const Linearization<Number> &jacobian, const std::size_t size,
+                             const unsigned int order)
+  {
+    const auto apply = [&](const Vector &v) {
+      std::vector<Number> rate;
+      jacobian.apply({v.begin(), v.end()}, rate);
+      return Vector(rate.begin(), rate.end());
+    };
+    return largest_stable_step(ritz_values(apply, size), order);
+  }
+
 #define INSTANTIATE(Number)                                                                        \
-  template double largest_stable_step(const Evolution<Number> &, unsigned int);
+  template double largest_stable_step(const Linearization<Number> &, std::size_t, unsigned int);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -10,4 +10,21 @@ namespace SuperLDG
   public:
     using std::runtime_error::runtime_error;
   };
+
+  namespace internal
+  {
+    /** The solution cannot be followed any further. What was found before that time holds. */
+    class Breakdown : public InputError
+    {
+    public:
+      using InputError::InputError;
+    };
+
+    /** A function has no finite value at a point where one is needed. */
+    class NotFinite : public InputError
+    {
+    public:
+      using InputError::InputError;
+    };
+  } // namespace internal
 } // namespace SuperLDG

@@ -2,7 +2,9 @@
 
 #include <superldg/base/exceptions.h>
 
+#include <algorithm>
 #include <deque>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,28 +21,40 @@ namespace SuperLDG::internal
       if (plugin.name.empty() || plugin.name.find_first_not_of(
                                    "abcdefghijklmnopqrstuvwxyz0123456789_-") != std::string::npos)
         throw InputError("The name '" + plugin.name + "' may hold only a-z, 0-9, '_' and '-'.");
+      if (replaceable.erase(plugin.name) != 0) // it moves to the end, as a new one would
+        listed.erase(std::find(listed.begin(), listed.end(), find(plugin.name)));
       if (find(plugin.name) != nullptr || plugin.name == "auto" || plugin.name == "all")
         throw InputError("The name '" + plugin.name + "' is taken.");
-      plugins.push_back(plugin);
+      listed.push_back(&plugins.emplace_back(plugin));
+    }
+
+    /** A built-in that gives way to a user's of the same name, who may have had it first. */
+    void add_replaceable(const Plugin &plugin)
+    {
+      add(plugin);
+      replaceable.insert(plugin.name);
     }
 
     const Plugin *find(const std::string &name) const
     {
-      for (const Plugin &plugin : plugins)
-        if (plugin.name == name)
-          return &plugin;
+      for (const Plugin *plugin : listed)
+        if (plugin->name == name)
+          return plugin;
       return nullptr;
     }
 
     std::vector<std::string> names() const
     {
       std::vector<std::string> result;
-      for (const Plugin &plugin : plugins)
-        result.push_back(plugin.name);
+      result.reserve(listed.size());
+      for (const Plugin *plugin : listed)
+        result.push_back(plugin->name);
       return result;
     }
 
   private:
     std::deque<Plugin> plugins;
+    std::vector<const Plugin *> listed;
+    std::set<std::string> replaceable;
   };
 } // namespace SuperLDG::internal

@@ -9,8 +9,8 @@ namespace SuperLDG::internal
 
   std::string lower_case(std::string text);
 
-  /** Split at the commas outside parentheses. A trailing comma adds no item. */
-  std::vector<std::string> split_list(const std::string &text);
+  /** Split at the separators outside parentheses. A trailing one adds no item. */
+  std::vector<std::string> split_list(const std::string &text, char separator = ',');
 
   std::string join(const std::vector<std::string> &items, const std::string &separator);
 
@@ -22,6 +22,8 @@ namespace SuperLDG::internal
 
   /** Break @p text at spaces into lines of at most @p width characters. */
   std::string wrap(const std::string &text, std::size_t width, const std::string &indent = "");
+
+  std::string right_aligned(const std::string &text, std::size_t width);
 
   /** The text cut to a length that suits a message. */
   std::string abbreviate(const std::string &text);

@@ -1,14 +1,31 @@
 #pragma once
 
+// A block couples two cells along a direction d. If its coefficient does not vary across d, it is a
+// "line block" of size k+1 that acts along d alone; otherwise it is a full matrix. An empty block
+// is zero.
+
+#include <superldg/equations/weak_term.h>
 #include <superldg/mesh/quadrature.h>
-
-#include <mutex>
-
-// A block couples two cells along a direction d. With constant coefficients it is a "line block" of
-// size k+1 that acts along d alone; otherwise it is a full matrix. An empty block is zero.
 
 namespace SuperLDG::internal
 {
+  /**
+   * The cell that a block acts on, along its direction. Beyond the boundary stands a virtual
+   * cell that holds the boundary value, constant along the direction.
+   */
+  enum Slot : unsigned int
+  {
+    lower_slot,
+    upper_slot,
+    own_slot,
+    n_slots
+  };
+
+  constexpr Slot slot_of(const unsigned int face)
+  {
+    return face % 2 == 0 ? lower_slot : upper_slot;
+  }
+
   /** The full matrix of a block. */
   template <typename Number>
   Matrix<Number> full_block(const Matrix<Number> &block, unsigned int d, const Grid &grid);
@@ -18,53 +35,52 @@ namespace SuperLDG::internal
   void add_block(Matrix<Number> &sum, const Matrix<Number> &block, unsigned int d,
                  const Grid &grid);
 
+  /** Of blocks along the directions @p d_a and @p d_b. */
   template <typename Number>
-  Matrix<Number> multiply_blocks(const Matrix<Number> &a, const Matrix<Number> &b, unsigned int d,
-                                 const Grid &grid);
+  Matrix<Number> multiply_blocks(const Matrix<Number> &a, unsigned int d_a, const Matrix<Number> &b,
+                                 unsigned int d_b, const Grid &grid);
 
-  /** The function of a volume form that is differentiated. */
-  enum class Differentiate
+  /** The parts of a WeakTerm, in the order of WeakTerm::parts(). */
+  enum Part : unsigned int
   {
-    none,
-    test,
-    trial
+    flux_part,
+    source_part,
+    lower_trace_part,
+    upper_trace_part,
+    lower_boundary_part,
+    upper_boundary_part,
+    n_parts
   };
 
-  /** How a face form uses the coefficient. */
-  enum class FaceWeight
+  /** The derivative of one part of a term by one field: a bilinear form with a coefficient. */
+  struct LocalForm
   {
-    inside,  ///< Its value in this cell.
-    outside, ///< Its value in the neighbor.
-    inflow   ///< min(w n, 0).
-  };
+    /** Those of a term whose coefficient is not a plain zero. */
+    static std::vector<LocalForm> of(const WeakTerm &term);
 
-  /** The integrals of one coefficient w against pairs of basis functions, on the unit cell. */
-  template <typename Number>
-  class WeightedForms
-  {
-  public:
-    WeightedForms(const Space<Number> &space, const Expression &coefficient);
+    bool is_on_face() const { return part >= lower_trace_part; }
+    /** The end of the cell at which the face lies. */
+    Side end() const { return side_of(part); }
+    Slot slot() const;
 
-    /** factor times the integral of w phi_i phi_j, with one of them differentiated along d. */
-    Matrix<Number> volume(std::size_t cell, unsigned int d, Differentiate which,
-                          const Number &factor) const;
+    /**
+     * The line block for the coefficient @p value on a cell of this width, over its mass matrix.
+     */
+    template <typename Number>
+    Matrix<Number> constant_block(unsigned int degree, const Number &width,
+                                  const Number &value) const;
 
-    /** factor times the integral of w phi_i phi_j over a face, with phi_j taken at @p trial_end. */
-    Matrix<Number> face(std::size_t cell, unsigned int face, Side trial_end, FaceWeight weight,
-                        const Number &factor) const;
+    /**
+     * The same for samples of the coefficient at the points of @p rules, or on their face. A
+     * direction without a rule does not count, and the result is then a line block.
+     */
+    template <typename Number>
+    Matrix<Number> sampled_block(const Grid &grid, unsigned int d, const Number &width,
+                                 const std::array<const IntervalRule<Number> *, 3> &rules,
+                                 const std::vector<Number> &samples) const;
 
-  private:
-    std::vector<Number> sample(std::size_t cell, const TensorPoints<Number> &points) const;
-
-    /** Contract the samples with @p along_d in direction d, and with phi_i phi_j in the others. */
-    Matrix<Number> integrate(std::size_t cell, unsigned int d, const Matrix<Number> &along_d,
-                             const std::vector<Number> &samples) const;
-
-    const Space<Number> &space;
-    const LegendreBasis<Number> &basis;
-    Number constant = 0;
-    std::optional<AdaptedQuadrature<Number>> quadrature; ///< If the coefficient varies.
-    Sampler<Number> sampler;
-    mutable std::mutex sampler_mutex;
+    Part part;
+    StateVariable trial;
+    Expression coefficient;
   };
 } // namespace SuperLDG::internal

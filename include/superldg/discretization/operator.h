@@ -19,81 +19,65 @@ namespace SuperLDG::internal
     std::unordered_multimap<std::size_t, unsigned int> by_hash;
   };
 
-  /** The matrix A = sum over d of (D_d G_d + C_d), with q eliminated and no boundary values. */
-  template <typename Number>
-  struct SystemMatrix
-  {
-    BlockPool<Number> pool;
-
-    /** The numbers of the blocks, for each direction and owned cell. */
-    std::array<std::vector<std::array<unsigned int, n_slots>>, 3> rows;
-
-    /** Call visit(column cell, i, j, value) for the nonzero entries in the rows of a cell. */
-    void for_each_entry(
-      const Grid &grid, std::size_t cell,
-      const std::function<void(std::size_t, std::size_t, std::size_t, double)> &visit) const;
-  };
-
   /**
-   * The assembled LDG operator. Its data are one virtual cell for each boundary face, followed, if
-   * there is a source, by the source's coefficients. Empty data are zero.
+   * The assembled blocks of some terms. A vector holds the unknowns one after the other. The
+   * data hold, for each unknown, one virtual cell for each boundary face, followed, if there is
+   * a source, by the coefficients of its components. Empty data are zero.
    */
   template <typename Number>
   class LDGOperator
   {
   public:
-    /** The space must outlive the operator. */
-    LDGOperator(const Space<Number> &space, const Problem &problem);
+    /** Adds further terms to the coefficients of one field, or of one unknown's rate. */
+    using Addition =
+      std::function<void(unsigned int target, const FieldValues<Number> &, Number *)>;
 
-    /** q_d = G_d u. Collective. */
-    std::vector<Number> gradient(unsigned int d, const std::vector<Number> &u,
-                                 const std::vector<Number> &data) const;
+    /** The space must outlive the operator. Collective. */
+    LDGOperator(const Assembler<Number> &assembler, unsigned int n_fields);
 
     /**
-     * The rate u', computed through q. The round-off of this flux form is that of u; the product
-     * with the SystemMatrix would magnify it by 1/h^2. Collective.
+     * The auxiliary fields, one after the other. The result refers to all arguments. Collective.
+     */
+    FieldValues<Number> find_fields(const std::vector<Number> &u, const std::vector<Number> &data,
+                                    std::vector<Number> &auxiliary,
+                                    const Addition &addition = nullptr) const;
+
+    /**
+     * The rate u', computed field by field. The round-off of this flux form is that of u; the
+     * product with the SystemMatrix would magnify it by 1/h^2. Collective.
      */
     void apply(const std::vector<Number> &u, const std::vector<Number> &data,
-               std::vector<Number> &rate) const;
+               std::vector<Number> &rate, const Addition &addition = nullptr) const;
 
-    /** Add what the data contribute to one term. */
-    void add_data_term(const unsigned int d, const Term term, const std::vector<Number> &data,
-                       std::vector<Number> &result) const
-    {
-      const std::vector<Number> none;
-      add_term(d, term, {{&none, &none, &data}}, result);
-    }
+    /** Add what one coupling gives for the coefficients of its source. Collective. */
+    void add_coupling(std::size_t coupling, const Number *source, Number *result) const;
 
-    SystemMatrix<Number> system_matrix() const;
+    std::size_t size() const { return n_unknowns * space.grid->n_owned_dofs(); }
 
     const Space<Number> &space;
+    const unsigned int n_unknowns, n_fields;
+    const std::vector<Coupling> couplings;
+    const bool is_separable;
+    BlockPool<Number> pool;
+    /** The numbers of the blocks, for each coupling and cell. */
+    std::vector<std::vector<std::array<unsigned int, n_slots>>> rows;
 
   private:
-    enum Origin : unsigned int
-    {
-      from_owned,
-      from_ghost,
-      from_data
-    };
-
     /** One block that acts on a number of consecutive cells, in one call of the kernel. */
     struct Run
     {
       unsigned int block;
-      Origin origin;
+      bool from_ghost;
       std::size_t first_row;
       std::size_t first_column;
       std::size_t n_cells;
     };
 
-    std::vector<Run> find_runs(unsigned int d, Term term) const;
-    void add_term(unsigned int d, Term term,
-                  const std::array<const std::vector<Number> *, 3> &origins,
-                  std::vector<Number> &result) const;
+    std::vector<Run> find_runs(std::size_t coupling) const;
+    void add_terms(unsigned int target, const FieldValues<Number> &values, Number *result,
+                   const Addition &addition) const;
 
-    bool has_diffusion;
-    BlockPool<Number> pool;
-    std::array<std::vector<std::array<std::array<unsigned int, n_slots>, n_terms>>, 3> rows;
-    std::array<std::array<std::vector<Run>, n_terms>, 3> runs;
+    std::vector<std::vector<Run>> runs;
+    std::vector<bool> needs_ghosts;
   };
 } // namespace SuperLDG::internal

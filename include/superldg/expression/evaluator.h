@@ -1,7 +1,6 @@
 #pragma once
 
-#include <superldg/expression/expression.h>
-#include <superldg/numerics/precision.h>
+#include <superldg/expression/limits.h>
 
 namespace SuperLDG::internal
 {
@@ -13,9 +12,13 @@ namespace SuperLDG::internal
   template <typename Number>
   using Samples = std::vector<std::vector<Number>>;
 
+  template <typename Real>
+  class Interpreter;
+
   /**
-   * Evaluates partial derivatives of an expression on tensor grids. Each operation runs only over
-   * the directions that it depends on: sin(x) sin(y) costs 2n sines on n^2 points.
+   * Evaluates expressions and their partial derivatives on tensor grids. Each operation runs
+   * only over the directions that it depends on: sin(x) sin(y) costs 2n sines on n^2 points.
+   * Points at which the working precision fails go to careful_values().
    */
   template <typename Number>
   class Evaluator
@@ -23,40 +26,67 @@ namespace SuperLDG::internal
   public:
     explicit Evaluator(const Expression &expression,
                        const std::vector<MultiIndex> &derivatives = {MultiIndex{}});
+    explicit Evaluator(const std::vector<Expression> &expressions,
+                       const std::vector<MultiIndex> &derivatives = {MultiIndex{}});
 
-    /** The values need not be finite. */
-    void evaluate(const TensorPoints<Number> &points, const Number &time, Samples<Number> &results);
+    /**
+     * The values need not be finite. Limits are taken from @p inside, or else as on the boundary.
+     */
+    void evaluate(const TensorPoints<Number> &points, const Number &time, Samples<Number> &results,
+                  const std::array<Number, 3> *inside = nullptr);
 
-    /** The first of the derivatives at the point (x, y, z, t). */
-    Number operator()(const std::array<Number, 4> &point);
+    /** The first output at the point (x, y, z, t), with the first value of each state variable. */
+    Number operator()(const std::array<Number, 4> &point, const Approach &approach = {});
+
+    const std::vector<unsigned int> &state_variables() const { return program->state_variables; }
+
+    /** For each state variable, the caller puts here its values on the whole grid. */
+    Samples<Number> state;
 
   private:
-    struct Instruction
-    {
-      Operation operation;
-      std::array<int, 3> operands; ///< Registers; a variable holds its number in the first.
-      int result;
-      unsigned int variables;
-    };
-
     struct Register
     {
       std::vector<Number> values;
-      unsigned int variables = 0;
+      unsigned int directions = 0;
     };
 
-    void execute(const Instruction &instruction, const TensorPoints<Number> &points);
+    /** Holds an Interpreter, which is made at its first use and never shared by copies. */
+    struct Scalar
+    {
+      Scalar() = default;
+      Scalar(const Scalar & /*other*/) {}
+      Scalar &operator=(const Scalar &other)
+      {
+        if (this != &other)
+          interpreter.reset();
+        return *this;
+      }
+      std::shared_ptr<Interpreter<Number>> interpreter;
+    };
 
-    std::vector<Instruction> in_time;
-    std::vector<Instruction> in_space;
+    Interpreter<Number> &interpreter();
+    /** Returns whether a value was delicate. */
+    bool execute(int node, const TensorPoints<Number> &points);
+    void evaluate_point(const std::vector<Number> &point, const Approach &approach,
+                        std::vector<Number> &outputs);
+    void evaluate_pointwise(const TensorPoints<Number> &points, Samples<Number> &results,
+                            const std::array<Number, 3> *inside);
+
+    std::shared_ptr<const Program> program;
+    std::string name;
+    std::vector<int> constants, in_time, in_space, register_of;
     std::vector<Register> registers;
-    std::vector<int> outputs;
+    Scalar scalar;
+    bool delicate_constants = false, delicate_time = false;
     Number current_time = std::nan("");
   };
 
   /** The value of a constant expression. Throws an InputError unless it is finite. */
   template <typename Number>
   Number constant_value(const Expression &expression);
+
+  /** A constant such as 0/3, or 1 - eps with eps = 1, becomes a plain whole number. */
+  Expression with_whole_value(const Expression &expression);
 
   /** "x = 0.5, t = 1", for messages. */
   std::string describe_point(const std::array<double, 4> &point, unsigned int dim);

@@ -23,11 +23,17 @@ namespace SuperLDG::internal
     int multiply(const int a, const int b) { return apply(Operation::multiply, a, b); }
     int divide(const int a, const int b) { return apply(Operation::divide, a, b); }
 
-    /** Copy an expression in, with node @p replacement for @p replaced_variable. Returns its root.
-     */
-    int insert(const Expression &expression, int replaced_variable = -1, int replacement = -1);
+    /** A series, root or argmin of @p body in a bound variable. */
+    int bind(Operation operation, unsigned int variable, int body, int a, int b = -1);
+    /** Store a node whose operands are in this graph, or something simpler. */
+    int rebuild(Node node);
 
+    /** Copy an expression in, with these nodes for some variables. Returns its root. */
+    int insert(const Expression &expression, const std::map<unsigned int, int> &replacements = {});
+    std::vector<int> insert(const std::vector<Expression> &expressions);
     Expression extract(int root) const;
+    /** The nodes that the roots need. The roots are changed to their positions in the result. */
+    std::vector<Node> extract(std::vector<int> &roots) const;
 
     /** For each node, whether one of the roots needs it. */
     std::vector<bool> needed_by(const std::vector<int> &roots) const;
@@ -37,6 +43,7 @@ namespace SuperLDG::internal
      * from recurrences, so that the graph grows polynomially with the order and serves all orders.
      */
     int derivative(int node, const MultiIndex &order);
+    int derivative(int node, unsigned int variable, unsigned int order);
 
     const Node &operator[](const int node) const { return nodes[node]; }
     bool is_integer(int node, std::int64_t value) const;
@@ -44,6 +51,8 @@ namespace SuperLDG::internal
   private:
     int store(Node node);
     int simplify(Operation operation, int a, int b, int c);
+    int decide(Operation operation, int a, int b);
+    int replace(int node, unsigned int bound_variable, int replacement);
     int integer_power(int base, std::int64_t exponent);
 
     int coefficient(int node, unsigned int variable, unsigned int n);
@@ -53,7 +62,7 @@ namespace SuperLDG::internal
     int slope(int node, unsigned int operand);
 
     std::vector<Node> nodes;
-    std::map<std::tuple<Operation, std::array<int, 3>, std::int64_t, std::string>, int> known_nodes;
+    std::map<std::tuple<Operation, Operands, std::int64_t, std::string>, int> known_nodes;
     std::map<std::tuple<int, unsigned int, unsigned int>, int> known_coefficients;
   };
 } // namespace SuperLDG::internal

@@ -19,6 +19,10 @@ namespace SuperLDG::internal
   Expression parse_expression(const std::string &text, const Symbols &symbols,
                               const std::string &name = "Expression");
 
-  /** Parse "omega = 2*pi, eps = 1e-3". A constant may use those before it. */
-  Symbols parse_constants(const std::string &text, const std::string &name);
+  /** Whether the text can name a variable or a constant. */
+  bool is_name(const std::string &text);
+
+  /** Add "omega = 2*pi, eps = 1e-3" to @p known. A constant may use those before it. */
+  Symbols parse_constants(const std::string &text, const std::string &name,
+                          const Symbols &known = {});
 } // namespace SuperLDG::internal

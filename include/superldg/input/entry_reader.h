@@ -25,6 +25,16 @@ namespace SuperLDG::internal
                                                   const Symbols &symbols) const;
     std::vector<Expression> expressions(const std::string &path, const Symbols &symbols) const;
 
+    /**
+     * Rows between ';', each with its entries between ','. Nothing if the entry is blank or
+     * "none".
+     */
+    std::vector<std::vector<Expression>> table(const std::string &path,
+                                               const Symbols &symbols) const;
+    /** One expression for each of @p count unknowns, or one for all; or nothing. */
+    std::vector<Expression> column(const std::string &path, const Symbols &symbols,
+                                   unsigned int count) const;
+    bool flag(const std::string &path) const;
     double number(const std::string &path, const Expression &value) const;
     std::uint64_t whole_number(const std::string &path, const Expression &value,
                                std::uint64_t least, std::uint64_t greatest) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -13,6 +14,7 @@ namespace SuperLDG::internal
     std::string path; ///< "Mesh/Cells"
     std::string default_value;
     std::string documentation;
+    bool is_function = false; ///< Then it may also be a subsection of deal.II's ParsedFunction.
   };
 
   std::vector<ParameterEntry> parameter_entries();
@@ -29,10 +31,19 @@ namespace SuperLDG::internal
   };
 
   /**
-   * The assignments of a .prm or .json file, with their paths corrected in case and spacing.
+   * The assignments of a .prm, JSON or XML file, with their paths corrected in case and spacing.
    * ParameterHandler's own reader stops at a byte-order mark, and passes over worse in silence.
    */
-  std::vector<Assignment> read_assignments(const std::filesystem::path &file);
+  std::vector<Assignment> read_assignments(const std::filesystem::path &file,
+                                           std::vector<std::string> &warnings);
+
+  /** The entries of a ParsedFunction subsection. */
+  inline const std::array<std::string, 3> function_parts = {
+    {"Function expression", "Function constants", "Variable names"}};
+
+  /** One expression in x, y, z and t from the values of those entries. */
+  std::string expand_parsed_function(const std::array<std::string, 3> &parts, unsigned int dim,
+                                     const std::string &place);
 
   /** The declared path that @p typed means. Throws an InputError with the nearest one. */
   std::string canonical_path(const std::string &typed, const std::string &place);
@@ -60,8 +71,11 @@ namespace SuperLDG::internal
     std::vector<std::string> warnings;
 
   private:
+    void store(const std::string &path, const std::string &value, const std::string &place);
+
     struct Handler;
     std::unique_ptr<Handler> handler;
     std::map<std::string, std::string> places;
+    std::map<std::string, std::array<std::string, 3>> parsed_functions;
   };
 } // namespace SuperLDG::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/input/entry_reader.h>
+#include <superldg/measures/field_error.h>
 #include <superldg/mesh/mesh.h>
 #include <superldg/problem/checks.h>
 
@@ -12,7 +13,7 @@ namespace SuperLDG::internal
   /** One initial discretization, degree and mesh. */
   struct RunKey
   {
-    std::string initial_data;
+    std::string initial_data; ///< As requested, so it may be "auto".
     unsigned int degree;
     unsigned int cells;
   };
@@ -45,22 +46,28 @@ namespace SuperLDG::internal
     std::vector<std::string> measures;
     std::string field_format;
     bool write_coefficients = false;
+    NormConventions conventions;
+    /** Where and when the characteristics cross, if they do. */
+    std::optional<std::array<double, 4>> shock;
+
+    /** Whether several processes share each mesh, and not the runs. */
+    bool distributes_meshes() const;
+    bool filters() const;
 
     std::vector<std::string> notes;
     std::vector<std::string> warnings;
 
   private:
     void read_mesh(const EntryReader &entries);
+    Domain read_domain(const EntryReader &entries, unsigned int n_cells, unsigned int degree) const;
+    void check_penalty(const EntryReader &entries) const;
     std::vector<std::string> read_starts(const EntryReader &entries,
                                          const std::vector<unsigned int> &degrees,
                                          const std::vector<unsigned int> &cells);
     void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
                    const std::vector<unsigned int> &cells);
-    void read_time(const EntryReader &entries, const Expression &final_time);
-    void read_output(const EntryReader &entries, const Expression &final_time);
+    void read_time(const EntryReader &entries, const Domain &domain);
+    void read_output(const EntryReader &entries, const Domain &domain);
   };
 
-  /** The subsections Problem and Boundary, and the flux. */
-  Problem read_problem(const EntryReader &entries, unsigned int dim, const Domain &domain,
-                       std::vector<std::string> &warnings);
 } // namespace SuperLDG::internal

@@ -15,7 +15,7 @@ namespace dealii
 namespace SuperLDG::internal
 {
   /** Projections are local to a cell; an operator needs matching faces. */
-  enum class Coupling
+  enum class Reach
   {
     cells_only,
     through_faces
@@ -23,7 +23,7 @@ namespace SuperLDG::internal
 
   /** The space of a user's mesh, stretched to @p ends if there are any. Collective. */
   template <typename Number, int dim>
-  Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, Coupling coupling,
+  Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, Reach reach,
                          const std::vector<std::pair<Formula, Formula>> &ends = {});
 
   /** The bounding box of the whole mesh. Collective. */
@@ -33,18 +33,24 @@ namespace SuperLDG::internal
   /** The scheme, checked against the mesh, and with the data of an exact solution if one is given.
    */
   template <typename Number>
-  Problem problem_of(const Scheme &scheme, const Space<Number> &space, Coupling coupling,
-                     const Formula *exact_solution = nullptr);
+  Problem problem_of(const Scheme &scheme, const Space<Number> &space, Reach reach,
+                     const Formula *exact_solution = nullptr, bool with_gradient = false);
 
   /** The default correction level: k, if the corrections are defined. */
   std::optional<unsigned int> full_level(const Problem &problem, const Grid &grid);
 
   void check_direction(unsigned int direction, unsigned int dim);
 
-  /** For the three forms of first order. */
-  constexpr Term term_of(const Form form)
+  /**
+   * Whether a coupling belongs to one of the three forms of first order. Of the data, those of
+   * Neumann sides count as divergence.
+   */
+  inline bool belongs_to(const Form form, const unsigned int direction, const Coupling &coupling)
   {
-    return form == Form::gradient ? gradient_term
-                                  : (form == Form::divergence ? divergence_term : transport_term);
+    return coupling.direction == direction &&
+           (form == Form::gradient
+              ? coupling.target > 0
+              : coupling.target == 0 &&
+                  (coupling.from_data || (coupling.source > 0) == (form == Form::divergence)));
   }
 } // namespace SuperLDG::internal

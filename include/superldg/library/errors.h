@@ -2,7 +2,7 @@
 
 #include <superldg/library/scheme.h>
 #include <superldg/library/vector_access.h>
-#include <superldg/measures/results.h>
+#include <superldg/accuracy/results.h>
 
 #include <deal.II/base/convergence_table.h>
 #include <deal.II/base/function.h>

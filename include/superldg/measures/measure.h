@@ -58,6 +58,18 @@ namespace SuperLDG
 
     /** The root mean square of v_I - v_h, if the corrected interpolant v_I is defined. */
     virtual std::optional<Number> distance_to_interpolant() = 0;
+
+    /** The mean of |e| over the cell. With @p filtered, v_h has passed the SIAC filter. */
+    virtual std::optional<Number> mean_modulus(bool /*filtered*/ = false) { return std::nullopt; }
+
+    /** The greatest |e| on the cell. */
+    virtual std::optional<Number> maximum(bool /*filtered*/ = false) { return std::nullopt; }
+
+    /** The root mean square of e after the SIAC filter. */
+    virtual std::optional<Number> filtered_root_mean_square() { return std::nullopt; }
+
+    /** An estimate of root_mean_square() from v_h alone. */
+    virtual std::optional<Number> estimate() { return std::nullopt; }
   };
 
   /** How the values s from all cells K become one error. */
@@ -66,7 +78,8 @@ namespace SuperLDG
     maximum,          ///< max |s|
     root_mean_square, ///< The root of the mean of s^2.
     l2_norm,          ///< The root of the sum of |K| s^2.
-    domain_average    ///< The absolute sum of |K| s, over the size of the domain.
+    domain_average,   ///< The absolute sum of |K| s, over the size of the domain.
+    l1_norm           ///< The sum of |K| |s|.
   };
 
   /** What a table shows of a measure. Its columns are u_NAME and q_NAME. */
@@ -81,6 +94,19 @@ namespace SuperLDG
 
     /** Set if the values are derivatives of the error, which magnifies their round-off. */
     bool is_derivative = false;
+    /** For the heads of LaTeX tables, with "@" for the field. Optional. */
+    std::string symbol = std::string();
+    /** The same in plain text, for the report. Optional. */
+    std::string plain_symbol = std::string();
+    /** Whether `Measures = all` has it. */
+    bool is_default = true;
+    /**
+     * Set if it looks at other cells, as the filter and the estimate do. The mesh is then not
+     * distributed.
+     */
+    bool needs_whole_mesh = false;
+    /** The measure that it is divided by, if any. */
+    std::string relative_to = std::string();
   };
 
   namespace internal
@@ -100,6 +126,9 @@ namespace SuperLDG
     };
 
     Registry<Measure> &measure_registry();
+
+    /** Those of `Measures = all`. */
+    std::vector<std::string> default_measures();
   } // namespace internal
 
   /**

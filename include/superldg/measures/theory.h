@@ -6,13 +6,11 @@ namespace SuperLDG::internal
 {
   /** The order of a measure that theory predicts for the corrected start, if it predicts one. */
   std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
-                                        int component, unsigned int degree, unsigned int level);
+                                        int component, unsigned int degree, unsigned int level,
+                                        bool mesh_is_uniform);
 
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &problem);
-
-  /** Empty unless cells of this width are so wide that each correction term exceeds the last. */
-  std::string why_corrections_grow(const Problem &problem, double width, unsigned int degree);
 
   /** Whether the scheme makes this error zero whatever the solution. */
   bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);

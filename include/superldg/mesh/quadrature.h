@@ -18,9 +18,21 @@ namespace SuperLDG::internal
 
     std::vector<Number> points;
     std::vector<Number> weights;
-    Matrix<Number> values;  ///< From Legendre coefficients to values at the points.
-    Matrix<Number> moments; ///< From values at the points to Legendre coefficients.
+    Matrix<Number> values;        ///< From Legendre coefficients to values at the points.
+    Matrix<Number> moments;       ///< From values at the points to Legendre coefficients.
+    Matrix<Number> slopes;        ///< As `values`, of the derivative.
+    Matrix<Number> slope_moments; ///< From values at the points to the integrals against phi_i'.
   };
+
+  /** The Gauss rule with this many points, for a basis of this degree. */
+  template <typename Number>
+  const std::shared_ptr<const IntervalRule<Number>> &plain_rule(unsigned int n_points,
+                                                                unsigned int degree);
+
+  /**
+   * Samples show all that a function has, unless some part of it is steeper than this on a cell.
+   */
+  constexpr double visible_steepness = 24;
 
   /**
    * For each interval of a space, a quadrature that resolves one function to working precision:

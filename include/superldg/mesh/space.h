@@ -1,8 +1,9 @@
 #pragma once
 
+#include <superldg/base/faces.h>
+#include <superldg/expression/enclosure.h>
 #include <superldg/mesh/grid.h>
 #include <superldg/mesh/mesh.h>
-#include <superldg/problem/problem.h>
 
 namespace SuperLDG::internal
 {
@@ -12,6 +13,7 @@ namespace SuperLDG::internal
   {
     std::shared_ptr<const Grid> grid;
     Axes<Number> axes;
+    std::array<bool, 3> periodic{}; ///< Known only if the cells fill a box.
 
     const Interval<Number> &interval(const std::size_t cell, const unsigned int d) const
     {
@@ -19,12 +21,25 @@ namespace SuperLDG::internal
     }
 
     Number volume(std::size_t cell) const;
+    /** The extent of this process's cells along an axis. */
+    Number length(const unsigned int d) const
+    {
+      return axes[d].back().lower + axes[d].back().width - axes[d].front().lower;
+    }
+    /** Of a cell, or with -1 of all, between two times. */
+    Box box(long cell, double from, double to) const;
+    /** "x = 0.5, t = 1" for the center of a cell. */
+    std::string describe(std::size_t cell, double time) const;
+    /** Whether each combination of intervals is a cell of this process. */
+    bool fills_box() const;
+    /** If it does: the cells by their intervals, with x fastest. */
+    std::vector<std::size_t> cells_in_order() const;
 
     /** The coefficients of the ghost cells. Collective. */
-    std::vector<Number> ghost_values(const std::vector<Number> &owned) const;
+    std::vector<Number> ghost_values(const Number *owned) const;
 
-    /** The space of one degree on the problem's box. */
-    static Space on_box(const Problem &problem, const Axes<Number> &axes, unsigned int degree,
-                        const Communicator &communicator = single_process());
+    /** The space of one degree on the box of these axes. */
+    static Space on_box(const std::array<bool, 3> &periodic, const Axes<Number> &axes,
+                        unsigned int degree, const Communicator &communicator = single_process());
   };
 } // namespace SuperLDG::internal

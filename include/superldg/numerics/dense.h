@@ -21,6 +21,14 @@ namespace SuperLDG::internal
   UnitaryDecomposition<std::complex<double>> decompose_schur(const std::vector<double> &matrix,
                                                              std::size_t n);
 
+  /** T is block triangular; the two rows of a 2 x 2 block have a complex pair of eigenvalues. */
+  UnitaryDecomposition<double> decompose_real_schur(const std::vector<double> &matrix,
+                                                    std::size_t n);
+
+  /** NaN if an entry is not finite. */
+  std::vector<std::complex<double>> eigenvalues_of(const std::vector<std::complex<double>> &matrix,
+                                                   std::size_t n);
+
   /** Apply U^* to the fastest index of a tensor, which becomes the slowest. */
   template <typename Scalar>
   void transform_forward(const std::vector<Scalar> &unitary, std::size_t n,

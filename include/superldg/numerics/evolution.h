@@ -30,7 +30,6 @@ namespace SuperLDG::internal
   {
   public:
     virtual ~Resolvent() = default;
-
     /** The solver refers to this object. */
     virtual std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const = 0;
   };
@@ -41,24 +40,69 @@ namespace SuperLDG::internal
   {
     std::vector<Number> values;
     std::vector<double> noise;
+    /**
+     * The largest error of a cell mean of the source from round-off, and of any from quadrature.
+     */
+    double source_noise = 0, unresolved = 0;
   };
 
-  /** The system u' = A u + B d(t): all that a time integrator sees. */
+  /** The Jacobian of a rate at one state. */
+  template <typename Number>
+  class Linearization
+  {
+  public:
+    virtual ~Linearization() = default;
+    virtual void apply(const std::vector<Number> &v, std::vector<Number> &image) const = 0;
+    /** Its solvers may be right to a few digits only. */
+    virtual const Resolvent<double> &rough_resolvent() const = 0;
+  };
+
+  /** The system u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
   template <typename Number>
   class Evolution
   {
   public:
     virtual ~Evolution() = default;
 
-    /** rate = A u + B data. Empty data are zero. */
-    virtual void apply(const std::vector<Number> &u, const std::vector<Number> &data,
-                       std::vector<Number> &rate) const = 0;
+    /**
+     * With @p rough, nonlinear terms take fewer points, so that the difference shows their
+     * aliasing.
+     */
+    virtual void rate(const Number &time, const std::vector<Number> &u,
+                      const std::vector<Number> &data, std::vector<Number> &result,
+                      bool rough) const = 0;
+    virtual std::unique_ptr<Linearization<Number>>
+    linearize(const Number &time, const std::vector<Number> &u,
+              const std::vector<Number> &data) const = 0;
+
+    /** Whether R = A u + B d with constant matrices. The next two are for that case. */
+    virtual bool is_fixed() const = 0;
+    void apply(const std::vector<Number> &u, const std::vector<Number> &data,
+               std::vector<Number> &result) const
+    {
+      rate(0, u, data, result, false);
+    }
+    virtual const Resolvent<Number> &resolvent() const = 0;
 
     virtual DataSample<Number> data(const Number &time) const = 0;
     virtual bool data_depend_on_time() const = 0;
-    virtual const Resolvent<Number> &resolvent() const = 0;
-    virtual const Communicator &communicator() const = 0;
+    /** A bound on a pulse of the data or coefficients that samples in this interval could miss. */
+    virtual double hidden_in_time(double /*from*/, double /*to*/) const { return 0; }
 
+    /**
+     * Called with each state that a step starts from or ends in. Throws a Breakdown if it is not
+     * admissible, and refines the quadrature until the rate is right to @p accuracy. Returns what
+     * aliasing remains in the rate.
+     */
+    virtual double admit(const Number & /*time*/, const std::vector<Number> & /*u*/,
+                         const std::vector<Number> & /*data*/, double /*accuracy*/) const
+    {
+      return 0;
+    }
+    /** "x = 0.5, t = 1" for the largest entry of a vector. */
+    virtual std::string place_of_largest(const std::vector<Number> &values, double time) const = 0;
+
+    virtual const Communicator &communicator() const = 0;
     /** The number of unknowns of this process. */
     virtual std::size_t size() const = 0;
   };

@@ -21,6 +21,14 @@ namespace SuperLDG::internal
       , entries(column_length * columns, Number(0))
     {}
 
+    static Matrix identity(const std::size_t n)
+    {
+      Matrix matrix(n, n);
+      for (std::size_t i = 0; i < n; ++i)
+        matrix(i, i) = 1;
+      return matrix;
+    }
+
     std::size_t rows() const { return n_rows; }
     std::size_t columns() const { return n_columns; }
     bool empty() const { return entries.empty(); }
@@ -71,7 +79,15 @@ namespace SuperLDG::internal
   void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &matrices, const Number *x,
                            Number *y);
 
-  /** The inverse of shift - A, by Gauss-Jordan elimination with row pivoting; stored by rows. */
+  /** By Gauss-Jordan elimination with row pivoting; stored by rows. */
+  template <typename Number>
+  std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>> a, std::size_t n);
+
+  /** Not finite if the matrix is singular. */
+  template <typename Number>
+  Matrix<Number> inverse_of(const Matrix<Number> &matrix);
+
+  /** The inverse of shift - A, stored by rows. */
   template <typename Number>
   std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &shift,
                                                const Matrix<Number> &matrix);

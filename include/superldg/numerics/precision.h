@@ -47,6 +47,9 @@ namespace SuperLDG
       static constexpr double epsilon = 1e-104;
     };
 
+    /** Below this size a double-double loses digits to underflow, and soon all results do. */
+    constexpr double least_accurate_size = 1e-290;
+
     template <typename Number>
     double to_double(const Number &x)
     {
@@ -74,6 +77,27 @@ namespace SuperLDG
       for (const Number &value : values)
         norm = is_finite(value) ? std::max(norm, magnitude(value)) : HUGE_VAL;
       return norm;
+    }
+
+    /**
+     * A power of two near 1 / size. Numbers of that size are multiplied by it before they are
+     * squared.
+     */
+    inline double normalizing_factor(const double size)
+    {
+      return size > 0 && std::isfinite(size)
+               ? std::ldexp(1., -std::clamp(std::ilogb(size), -900, 900))
+               : 1;
+    }
+
+    template <typename Number>
+    Number euclidean_norm(const std::vector<Number> &values)
+    {
+      const double factor = normalizing_factor(max_norm(values));
+      Number sum = 0;
+      for (const Number &value : values)
+        sum += (value * factor) * (value * factor);
+      return sqrt(sum) / factor;
     }
 
     inline Float100 widen(const double x)

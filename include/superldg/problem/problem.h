@@ -1,76 +1,123 @@
 #pragma once
 
-#include <superldg/base/side.h>
-#include <superldg/expression/expression.h>
-#include <superldg/problem/boundary_type.h>
+#include <superldg/base/faces.h>
+#include <superldg/equations/term.h>
+#include <superldg/expression/enclosure.h>
 
 #include <optional>
 
 namespace SuperLDG::internal
 {
-  /** Faces are numbered as in deal.II: left, right, bottom, top, front, back. */
-  constexpr unsigned int direction_of(const unsigned int face)
+  /** Where a problem is posed. */
+  struct Domain
   {
-    return face / 2;
-  }
-  constexpr Side side_of(const unsigned int face)
-  {
-    return face % 2 == 0 ? Side::left : Side::right;
-  }
-  constexpr unsigned int face_at(const unsigned int direction, const Side side)
-  {
-    return 2 * direction + (side == Side::left ? 0 : 1);
-  }
-  constexpr int normal_of(const unsigned int face)
-  {
-    return face % 2 == 0 ? -1 : 1;
-  }
-  constexpr std::array<const char *, 6> face_names = {
-    {"Left", "Right", "Bottom", "Top", "Front", "Back"}};
+    std::array<std::vector<Expression>, 3> break_points;
+    Expression initial_time = 0;
+    Expression final_time = 1;
 
-  /** Stands for u where a number d >= 0 stands for the component q_d = du/dx_d. */
-  constexpr int solution_component = -1;
+    Box box() const;
+  };
 
-  /** u_t + a . grad u + c u = div(nu grad u) + f on a box, with the flux of each direction. */
+  /** The unknown with this number, or a component of its gradient. */
+  struct FieldId
+  {
+    unsigned int unknown = 0;
+    int component = solution_component;
+  };
+
+  /** How the corrected start is found. */
+  enum class Corrections
+  {
+    none,
+    local, ///< Cell by cell: one unknown, plain fluxes, and linear terms that do not vary in time.
+    coupled,         ///< The same recursion with matrices and weighted projections, in 1D.
+    quasi_projection ///< By solves with the scheme itself. There is no interpolant then.
+  };
+
+  /** An equation on a box, with its traces and data. Set the members, and then call build(). */
   struct Problem
   {
     unsigned int dim = 1;
-    Expression diffusion = 1;
-    std::array<Expression, 3> convection;
-    Expression reaction;
-    Expression source;
-    Expression initial_value;
-    std::optional<Expression> exact_solution;
-    std::array<BoundaryType, 6> boundary{};
-    std::array<Expression, 6> boundary_value;
-    std::array<Side, 3> flux{};
+    std::vector<std::string> unknowns = {"u"};
+    std::map<std::string, Coefficient>
+      coefficients; ///< By the name of the term. Missing ones are 0.
+    Traces traces;
+    Expression initial_time;
+    bool is_steady = false;
 
-    /** Set by survey(): whether the data, or a derivative that the corrections need, may be
-     * unbounded. */
+    /**
+     * For each unknown. The initial value is taken at the initial time; it may have only a limit
+     * there.
+     */
+    std::vector<Expression> source = {0}, initial_value = {0};
+    std::vector<Expression> exact_solution; ///< Empty if it is not known.
+
+    /** Makes the equation. @p with_gradient adds q where no term needs it. */
+    void build(bool with_gradient = false);
+    Equation equation;
+    /** Set by build(): whether all terms are linear, and do not vary in time. */
+    bool is_fixed = true;
+
+    /**
+     * Set by survey(): whether the data, or a derivative that the corrections need, may be
+     * unbounded.
+     */
     bool has_singular_data = false;
-    /** Set by survey(): the least and the greatest value of each coefficient. */
+    /** Set by survey(): the least and greatest real part of an eigenvalue of nu, and of a + F'. */
     std::pair<double, double> diffusion_range;
     std::array<std::pair<double, double>, 3> convection_range;
+    /** Set by survey(): a bound on the rate at which the terms let a disturbance grow. */
+    double growth_rate = 0;
 
-    bool has_diffusion() const { return !diffusion.is_zero(); }
+    unsigned int n_unknowns() const { return unknowns.size(); }
+    bool has(const std::string &term) const;
+    /** Of a term whose entry is a square matrix; zero if the problem lacks it. */
+    ExpressionMatrix matrix(const std::string &term, unsigned int direction = 0) const;
+    /** a + F' along a direction. */
+    ExpressionMatrix speeds(unsigned int direction) const;
+    /** With the exact solution, or else the initial value, for the unknowns. */
+    Expression on_solution(const Expression &expression) const;
+    /** The entries of all coefficients. */
+    std::vector<Expression> all_coefficients() const;
+
+    bool has_diffusion() const { return has("Diffusion"); }
+    /** Whether some term has a derivative above the first. */
+    bool has_gradient() const { return equation.gradient_field(0, 0) >= 0; }
+    bool has_only(const std::vector<std::string> &terms) const;
     bool has_constant_coefficients() const;
-    bool has_value_on(unsigned int face) const;
+    /**
+     * One unknown, plain fluxes, and diffusion, convection and reaction that depend on the place
+     * alone.
+     */
+    bool is_classical() const;
     bool is_smooth() const;
-
+    std::array<bool, 3> periodic() const;
     /** Whether each boundary supplies just the trace that the flux takes from outside. */
     bool has_natural_boundaries() const;
 
-    /** Empty where the correction functions are defined. */
-    std::string why_no_corrections() const;
+    /**
+     * u and, with diffusion, the components of q, for each unknown in the order of the columns.
+     */
+    std::vector<FieldId> fields() const;
+    /** The head of a field's columns: "u", "q", "qx", or in a system "NAME" and "q_NAME". */
+    std::string name_of(const FieldId &field) const;
 
-    /** The end of a cell, along @p direction, whose value is the trace of the component. */
+    /** The share of the left side in the trace of a component, at a node across @p direction. */
+    Expression left_share(int component, unsigned int direction) const;
+    /** The end of a cell, along @p direction, whose value weighs more in that trace. */
     Side trace_end(int component, unsigned int direction) const;
+    /** Whether the trace of convection is u^, as the correction functions need; else why not. */
+    std::string why_convection_differs() const;
+    /** Empty where the Gauss-Radau projections exist, on this many cells a direction. */
+    std::string why_no_projection(unsigned int degree, std::size_t n_cells) const;
+    /** Empty where the corrected start is defined, given the projections. */
+    std::string why_no_corrections() const;
+    Corrections corrections() const;
 
-    /** u_t + a . grad u + c u - div(nu grad u), term by term. */
-    std::vector<Expression> terms_of_equation(const Expression &u) const;
-
-    /** The source and the boundary values with which @p u is the solution. */
-    Expression manufactured_source(const Expression &u) const;
-    Expression boundary_value_of(const Expression &u, unsigned int face) const;
+    /** For each unknown, the terms whose sum is the source with which @p u is the solution. */
+    std::vector<std::vector<Expression>> terms_of_equation(const std::vector<Expression> &u) const;
+    std::vector<Expression> manufactured_source(const std::vector<Expression> &u) const;
+    std::vector<Expression> boundary_value_of(const std::vector<Expression> &u,
+                                              unsigned int face) const;
   };
 } // namespace SuperLDG::internal

@@ -5,6 +5,14 @@
 
 namespace SuperLDG::internal
 {
+  /** A function of the space, with the round-off of each cell. */
+  template <typename Number>
+  struct Projected
+  {
+    std::vector<Number> coefficients;
+    std::vector<double> round_off;
+  };
+
   /** Which projection a Projector computes. */
   template <typename Number>
   struct ProjectionChoice
@@ -26,7 +34,8 @@ namespace SuperLDG::internal
   /**
    * The L2 projection, the Gauss-Radau projections and the corrected interpolants, as tensor
    * products of one operator for each axis. The equation replaces time derivatives of u by
-   * derivatives in space of u and derivatives of the source, so u is needed at one time only.
+   * derivatives in space of u and derivatives of the source, so u is needed at one time only. With
+   * weighted traces, it gives the plain projection at the heavier side.
    */
   template <typename Number>
   class Projector
@@ -39,8 +48,8 @@ namespace SuperLDG::internal
     void project(std::size_t cell, const AdaptedQuadrature<Number> &quadrature, const Number &time,
                  Number *coefficients);
 
-    /** The coefficients of all owned cells. */
-    std::vector<Number> project(const AdaptedQuadrature<Number> &quadrature, const Number &time);
+    /** On all owned cells. */
+    Projected<Number> project(const AdaptedQuadrature<Number> &quadrature, const Number &time);
 
     /** Of the latest cell. The corrections magnify it where convection dominates a cell. */
     double round_off = 0;

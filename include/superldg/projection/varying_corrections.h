@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/mesh/quadrature.h>
+#include <superldg/problem/problem.h>
 
 namespace SuperLDG::internal
 {

@@ -9,16 +9,25 @@ namespace SuperLDG::internal
   /** Functions on the owned cells of a grid, by their Legendre coefficients. */
   struct OutputFields
   {
+    struct Function
+    {
+      std::string name;
+      unsigned int degree;
+      std::vector<double> coefficients;
+    };
+
     const Grid *grid;
     double time;
-    std::vector<std::pair<std::string, std::vector<double>>> solution;
-    unsigned int error_degree;
-    std::vector<double> error;
+    std::vector<Function> functions;
   };
 
-  /** u_h and q_h, and u - u_h, which is formed in working precision and then rounded. */
+  /**
+   * u_h, q_h and u - u_h; if asked, the filtered u_h and its error too. Errors are formed in
+   * working precision and then rounded. A function beyond the range of a float is scaled, and
+   * its name says so.
+   */
   template <typename Number>
-  OutputFields output_fields(const Comparison<Number> &comparison);
+  OutputFields output_fields(const Comparison<Number> &comparison, bool with_filter);
 
   /**
    * Write STEM.vtu or STEM.gnuplot through DataOut. Several processes write a part each, and

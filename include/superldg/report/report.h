@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/measures/results.h>
+#include <superldg/accuracy/results.h>
 
 #include <filesystem>
 
@@ -12,6 +12,7 @@ namespace SuperLDG::internal
     std::string measure;
     std::string description;
     std::map<unsigned int, double> predicted_order; ///< By degree.
+    std::string symbol, plain_symbol;               ///< As in MeasureInfo.
 
     std::string name() const { return field + "_" + measure; }
   };
@@ -27,6 +28,7 @@ namespace SuperLDG::internal
 
     /** The finished runs, by initial discretization, then degree, then mesh. */
     std::vector<RunResult> runs;
+    std::string scheme; ///< In a phrase, for captions.
   };
 
   std::string csv_text(const Report &report);

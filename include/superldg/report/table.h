@@ -8,9 +8,12 @@ namespace SuperLDG::internal
   struct Sweep
   {
     std::vector<const Row *> rows;
+    std::string requested_start = std::string();
 
-    const Row &first() const { return *rows.front(); }
+    const Row &finest() const { return *rows.back(); }
     std::string title() const;
+    /** The title without the degree. */
+    std::string circumstances() const;
     bool has(const ReportColumn &column) const;
 
     /** The order on the finest mesh that has one. */
@@ -23,7 +26,7 @@ namespace SuperLDG::internal
   /** Some measures of one field over a sweep, as text: N, digits, then each error and its order. */
   struct Table
   {
-    std::string title;
+    std::vector<const ReportColumn *> columns;
     std::vector<std::string> measures;
     std::vector<std::vector<std::string>> rows;
 

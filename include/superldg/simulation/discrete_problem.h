@@ -1,69 +1,73 @@
 #pragma once
 
-#include <superldg/discretization/problem_data.h>
 #include <superldg/measures/evaluation.h>
-#include <superldg/solvers/resolvents.h>
+#include <superldg/projection/start.h>
+#include <superldg/simulation/discrete_system.h>
 #include <superldg/time/amplification.h>
 
 namespace SuperLDG::internal
 {
-  /** A problem on one space, with its solution at the current time. All members are collective. */
+  /**
+   * A problem on one space, with its solution at the current time. All members are collective.
+   */
   template <typename Number>
-  class DiscreteProblem : public Evolution<Number>
+  class DiscreteProblem
   {
   public:
     struct Choices
     {
-      std::string initial_data = "corrected";
+      std::string initial_data = "corrected"; ///< Or "auto".
       std::vector<Number> correction_weights; ///< One for each level.
       IntegratorSettings<Number> integrator;
-      bool use_multigrid = false; ///< Also where a direct solver would do.
+      bool use_multigrid = false; ///< Also where another solver would do.
+      bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
     };
 
-    /** Assemble, and discretize the initial value. */
-    DiscreteProblem(Space<Number> space, Problem problem, Choices choices);
-    DiscreteProblem(const DiscreteProblem &) = delete;
+    /** Assemble, and discretize the initial value. A steady problem is solved at once. */
+    DiscreteProblem(Space<Number> space, Problem problem, const Choices &choices);
 
     void advance_to(const Number &new_time);
 
-    /** The current solution beside @p exact. It refers to this object. */
-    Comparison<Number> compare_with(const Field<Number> &exact) const;
+    /** The current solution beside @p exact, one for each unknown. It refers to this object. */
+    Comparison<Number> compare_with(std::vector<Field<Number>> exact) const;
+    /** The same beside expressions. */
+    Comparison<Number> compare_with(const std::vector<Expression> &exact) const;
 
     Uncertainty uncertainty() const;
+
+    /**
+     * Whether the solution has moved, has come to rest, and is no more than a cubic on each cell.
+     */
+    bool has_settled() const;
+
     void check_span(const double duration) const { integrator->check_span(duration); }
-    std::size_t n_steps() const { return integrator->n_steps; }
+    std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
 
-    void apply(const std::vector<Number> &state, const std::vector<Number> &data,
-               std::vector<Number> &rate) const override
-    {
-      ldg.apply(state, data, rate);
-    }
-    DataSample<Number> data(const Number &at) const override { return problem_data.at(at, scale); }
-    bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
-    const Resolvent<Number> &resolvent() const override;
-    const Communicator &communicator() const override { return *space.grid->communicator; }
-    std::size_t size() const override { return space.grid->n_owned_dofs(); }
-
-    const Space<Number> space;
-    const Problem problem;
-    Number time = 0;
+    DiscreteSystem<Number> system;
+    const Space<Number> &space;
+    const Problem &problem;
+    Number time;
     std::vector<Number> u;
-
-    /** The largest size of u so far. */
-    double scale = 0;
-    mutable KrylovStatistics krylov;
+    StartChoice start;
 
   private:
-    /** Bounds the frequency from the data's wave number, and the growth from the reaction. */
-    void bound_rates(double wave_number);
+    /** Returns the wave number of the data. */
+    double discretize_start(const Choices &choices);
+    void solve_steady();
+    std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &state,
+                                                   const std::vector<Number> &data) const;
 
-    Choices choices;
     std::optional<unsigned int> level;
-    LDGOperator<Number> ldg;
-    mutable ProblemData<Number> problem_data;
-    mutable std::unique_ptr<Resolvent<Number>> solvers;
     std::unique_ptr<Integrator<Number>> integrator;
-    std::optional<Amplification<Number>> amplification; ///< If the reaction is negative somewhere.
-    Uncertainty initial_uncertainty;
+    std::optional<Amplification<Number>> amplification; ///< If disturbances can grow.
+    ErrorSources sources; ///< Those that the integrator does not hold.
+    std::vector<Number> steady_error;
+    std::vector<double> first_means;
   };
+
+  /**
+   * Throws an InputError if a linear steady problem has no unique solution. The space should be
+   * of high degree.
+   */
+  void require_unique_solution(const DiscreteSystem<double> &system);
 } // namespace SuperLDG::internal

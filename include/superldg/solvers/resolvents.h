@@ -1,41 +1,78 @@
 #pragma once
 
-#include <superldg/discretization/operator.h>
-#include <superldg/numerics/evolution.h>
+// Solvers for (shift - A) x = b with the matrix A of an LDGOperator. Each refers to the operator.
 
-// Solvers for (shift - A) x = b with the matrix A of an LDGOperator. Each refers to its arguments.
+#include <superldg/discretization/system_matrix.h>
+#include <superldg/numerics/evolution.h>
 
 namespace SuperLDG::internal
 {
-  /** For 1D: a direct solver in working precision, linear in the number of cells. */
-  template <typename Number>
-  std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg);
-
-  /** For constant coefficients on one process: A is a Kronecker sum, solved axis by axis. */
-  template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg);
-
-  /** From this degree on, the matrices of the multigrid solver store their blocks whole. */
-  constexpr unsigned int least_degree_with_full_blocks = 2;
-
   struct KrylovStatistics
   {
     std::size_t solves = 0;
     std::size_t iterations = 0;
   };
 
-  /** For any coefficients and any number of processes: GMRES with Trilinos's algebraic multigrid.
+  struct SolverSettings
+  {
+    bool use_multigrid = false; ///< Also where another solver would do.
+    double tolerance = 0; ///< Of a solution, relative to its size; zero is the working precision.
+    KrylovStatistics *statistics = nullptr;
+  };
+
+  /** The solver that suits the operator, in working precision. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<Number>> make_resolvent(const LDGOperator<Number> &ldg,
+                                                    const SolverSettings &settings);
+
+  /** The same in double, for use inside Newton's method. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_rough_resolvent(const LDGOperator<Number> &ldg,
+                                                          const SolverSettings &settings);
+
+  /**
+   * For 1D: a direct solver in working precision. Null unless cells couple through one trace.
    */
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(const LDGOperator<Number> &ldg,
-                                                              double tolerance,
-                                                              KrylovStatistics &statistics);
+  std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg,
+                                                          const SystemMatrix<Number> &system);
 
-  /** Reaches working precision from a solver in double, by iterative refinement. */
+  /** For 1D: Gauss's elimination in a band, for any block size and stencil. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_band_resolvent(const Space<Number> &space,
+                                                         const SystemMatrix<Number> &system);
+
+  /**
+   * For a box on one process: solves axis by axis with the Kronecker sum that is nearest to the
+   * part of A within one unknown. That is A itself if the operator is separable.
+   */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
+                                                              const SystemMatrix<Number> &system,
+                                                              unsigned int unknown);
+
+  /**
+   * For one process: a Krylov method with those sums as its preconditioner, or else sparse LU.
+   */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_sparse_resolvent(const LDGOperator<Number> &ldg,
+                                                           const SystemMatrix<Number> &system,
+                                                           const SolverSettings &settings);
+
+  /** From this degree on, the matrices of the multigrid solver store their blocks whole. */
+  constexpr unsigned int least_degree_with_full_blocks = 2;
+
+  /** For one unknown on any number of processes: GMRES with Trilinos's algebraic multigrid. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(const Space<Number> &space,
+                                                              const SystemMatrix<Number> &system,
+                                                              const SolverSettings &settings);
+
+  /** Reaches @p tolerance from a solver in double, by iterative refinement. */
   template <typename Number>
   std::unique_ptr<Resolvent<Number>>
   make_refined_resolvent(const LDGOperator<Number> &ldg,
-                         std::unique_ptr<Resolvent<double>> approximate);
+                         std::unique_ptr<Resolvent<double>> approximate, double tolerance);
 
   /** Recovers, in the same way, the digits that a solver loses to the condition of A. */
   template <typename Number>

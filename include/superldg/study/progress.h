@@ -6,7 +6,9 @@
 
 namespace SuperLDG::internal
 {
-  /** A line on standard error with the time left. It shows after two seconds, on a terminal only.
+  /**
+   * A line on standard error with the time left. A terminal shows it after two seconds, and
+   * keeps it current. A file gets one after ten seconds, and then more at growing intervals.
    */
   class Progress
   {
@@ -22,11 +24,11 @@ namespace SuperLDG::internal
     using Clock = std::chrono::steady_clock;
 
     const std::vector<double> costs;
-    const bool enabled;
+    const bool enabled, on_terminal;
     const Clock::time_point start = Clock::now();
     std::mutex mutex;
     std::vector<double> fractions;
-    double next_display = 2;
+    double next_display;
     bool shown = false;
   };
 } // namespace SuperLDG::internal

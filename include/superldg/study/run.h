@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/input/settings.h>
-#include <superldg/measures/results.h>
 #include <superldg/simulation/discrete_problem.h>
 
 namespace SuperLDG::internal
@@ -20,9 +20,11 @@ namespace SuperLDG::internal
     bool write_files = false;
     /** A time tolerance that applies if it is above that of the settings. */
     double tolerance = 0;
+    /** What an earlier attempt has taken for `Initial data = auto`. */
+    std::optional<StartChoice> start = std::nullopt;
   };
 
-  /** The discrete problem of a run, at time zero. */
+  /** The discrete problem of a run, at the initial time. */
   template <typename Number>
   std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &context);
 
@@ -32,6 +34,13 @@ namespace SuperLDG::internal
 
   /** One run in the precision that the settings ask for or, with auto, that it needs. */
   RunResult compute_run_in_due_precision(const RunContext &context);
+
+  /**
+   * Whether the run's start ends much further from the one from the L2 projection than that
+   * one's error.
+   */
+  template <typename Number>
+  bool is_worse_than_l2(const RunContext &context, const std::string &start);
 
   /** The degrees of the reference solutions for a problem without an exact one. */
   std::vector<unsigned int> reference_degrees(const Problem &problem, unsigned int degree);

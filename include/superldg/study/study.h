@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/base/exceptions.h>
-#include <superldg/measures/results.h>
 
 #include <iosfwd>
 #include <memory>
@@ -36,6 +36,9 @@ namespace SuperLDG
     /** Do what the program does: compute, write the files, and print the tables and the warnings.
      */
     std::vector<Row> run(std::ostream &tables, std::ostream &warnings) const;
+
+    /** Do what `--analyze` does: print the Fourier analysis of the scheme, and write its files. */
+    void analyze(std::ostream &table, std::ostream &warnings) const;
 
   private:
     std::unique_ptr<internal::Parameters> parameters;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/base/communicator.h>
 #include <superldg/input/settings.h>
-#include <superldg/measures/results.h>
 
 namespace SuperLDG::internal
 {
@@ -14,8 +14,9 @@ namespace SuperLDG::internal
   using SweepObserver = std::function<void(const std::vector<RunResult> &)>;
 
   /**
-   * Compute all runs. In 1D they are shared between the threads and the processes; in 2D and 3D the
-   * processes share the mesh of each. The observer is called on the first process.
+   * Compute all runs. The threads share them; the processes share either them or the mesh of
+   * each. The observer is called on the first process. If a run breaks down, the others finish
+   * first.
    */
   std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world,
                                    bool write_files, const SweepObserver &observer);

@@ -14,6 +14,8 @@ namespace SuperLDG::internal
     Number length;
     std::vector<std::vector<Number>> coefficients; ///< At least one.
     double excess_noise = 0; ///< Round-off of the data that their own estimate missed.
+    double noise = 0;        ///< Of the source's values, and of this series.
+    double unresolved = 0;   ///< By the quadrature in space.
 
     /** The sum of weights[m * stride] coefficients[m]. */
     void combine(const Number *weights, std::size_t stride, std::vector<Number> &values) const;

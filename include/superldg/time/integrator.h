@@ -1,24 +1,24 @@
 #pragma once
 
-#include <superldg/numerics/evolution.h>
+#include <superldg/time/data_pieces.h>
 
 #include <functional>
 #include <optional>
 
 namespace SuperLDG::internal
 {
-  constexpr double max_explicit_steps = 1e9;
+  constexpr double max_fixed_steps = 1e9;
 
   template <typename Number>
   struct IntegratorSettings
   {
     std::string method = "auto";
-    std::optional<Number> step; ///< For the explicit methods; without it, half the stability limit.
-    double tolerance = 0;       ///< For the error-controlled one; zero is the working precision.
-
+    std::optional<Number> step; ///< For fixed steps; without it, half the stability limit.
+    double tolerance = 0; ///< For the error-controlled methods; zero is the working precision.
+    Number start = 0;
+    const std::vector<Number> *initial_state = nullptr; ///< Needed to check a fixed step.
     /** The highest frequency that can survive in the solution for a given duration. */
     std::function<double(double)> frequency = [](double /*duration*/) { return 0.; };
-
     /** Told now and then which time has been reached. */
     std::function<void(double)> progress = [](double /*time*/) {};
   };
@@ -37,19 +37,34 @@ namespace SuperLDG::internal
 
     /** By how much the system may magnify round-off. Its owner sets this before advancing. */
     double amplification = 1;
+
     /** The accepted steps so far. */
     std::size_t n_steps = 0;
-
     /** An estimate of the error that time stepping has left in u; empty if there is none. */
     std::vector<Number> error;
-
+    /** Set if that estimate holds aliasing that more points did not remove. */
+    bool error_has_aliasing = false;
     /** A model of the round-off that no estimate sees, in units of the rounding of u. */
     double n_roundings = 0;
     /** The largest DataPiece::excess_noise so far. */
     double data_noise = 0;
+    /** The integrals over time of DataPiece::noise and of DataPiece::unresolved. */
+    double integrated_noise = 0, integrated_unresolved = 0;
+
+  protected:
+    void account_for(const DataPiece<Number> &piece)
+    {
+      data_noise = std::max(data_noise, piece.excess_noise);
+      integrated_noise += piece.noise * to_double(piece.length);
+      integrated_unresolved += piece.unresolved * to_double(piece.length);
+    }
   };
 
   std::vector<std::string> integrator_names();
+
+  /** The explicit methods, each with the degree of its stability polynomial. */
+  inline const std::array<std::pair<const char *, unsigned int>, 3> explicit_methods = {
+    {{"ssp3", 3}, {"rk4", 4}, {"ssp9", 9}}};
 
   /** Throws an InputError if the method or its step does not suit the system. */
   template <typename Number>
@@ -61,10 +76,10 @@ namespace SuperLDG::internal
                                                 const IntegratorSettings<Number> &settings);
 
   template <typename Number>
-  std::unique_ptr<Integrator<Number>> make_ssp9(const Evolution<Number> &system,
-                                                const IntegratorSettings<Number> &settings);
+  std::unique_ptr<Integrator<Number>> make_radau(const Evolution<Number> &system,
+                                                 const IntegratorSettings<Number> &settings);
 
   template <typename Number>
-  std::unique_ptr<Integrator<Number>> make_rk4(const Evolution<Number> &system,
-                                               const IntegratorSettings<Number> &settings);
+  std::unique_ptr<Integrator<Number>> make_fixed_steps(const Evolution<Number> &system,
+                                                       const IntegratorSettings<Number> &settings);
 } // namespace SuperLDG::internal

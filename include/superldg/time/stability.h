@@ -2,6 +2,8 @@
 
 #include <superldg/numerics/evolution.h>
 
+#include <complex>
+
 namespace SuperLDG::internal
 {
   /**
@@ -10,5 +12,10 @@ namespace SuperLDG::internal
    * Arnoldi's estimates of the outer ones. For one process.
    */
   template <typename Number>
-  double largest_stable_step(const Evolution<Number> &system, unsigned int order);
+  double largest_stable_step(const Linearization<Number> &jacobian, std::size_t size,
+                             unsigned int order);
+
+  /** The same for given eigenvalues. Growth that the equation has is no instability. */
+  double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
+                             unsigned int order);
 } // namespace SuperLDG::internal

@@ -1,4 +1,4 @@
-#include <superldg/measures/results.h>
+#include <superldg/accuracy/results.h>
 
 #include <cmath>
 #include <sstream>
@@ -22,7 +22,20 @@ namespace SuperLDG::internal
         for (auto &point : sized(list))
           transfer(point.x, point.error);
       };
-      transfer(result.scale);
+      const auto text = [&](std::string &words) {
+        for (char &letter : sized(words))
+        {
+          int code = static_cast<unsigned char>(letter);
+          transfer(code);
+          letter = static_cast<char>(code);
+        }
+      };
+      transfer(result.scale, result.time_share, result.n_settled);
+      text(result.requested_start);
+      text(result.start_reason);
+      text(result.breakdown);
+      for (auto &cell : sized(result.profile.filtered_cells))
+        points(cell);
       for (Row &row : sized(result.rows))
       {
         transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits,
@@ -39,19 +52,15 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  std::string field_name(const int component, const unsigned int dim)
-  {
-    return component < 0 ? "u" : (dim == 1 ? "q" : std::string("q") + "xyz"[component]);
-  }
-
   void compute_orders(std::vector<RunResult> &runs)
   {
     for (std::size_t run = 1; run < runs.size(); ++run)
-      for (std::size_t i = 0; i < runs[run].rows.size(); ++i)
+      for (std::size_t i = 0; i < std::min(runs[run].rows.size(), runs[run - 1].rows.size()); ++i)
       {
         Row &row = runs[run].rows[i];
         const Row &coarse = runs[run - 1].rows[i];
-        if (coarse.initial_data != row.initial_data || coarse.degree != row.degree)
+        if (runs[run - 1].requested_start != runs[run].requested_start ||
+            coarse.degree != row.degree)
           continue;
         for (auto &[name, error] : row.errors)
           if (const auto before = coarse.errors.find(name);

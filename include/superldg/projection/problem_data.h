@@ -11,12 +11,13 @@ namespace SuperLDG::internal
   {
   public:
     /**
-     * Boundary values are projected along their face as the solution is in the cell: by Gauss-Radau
-     * with @p level corrections. An L2 projection there would cost the superconvergence.
+     * Boundary values are projected along their face as the solution is in the cell: by
+     * Gauss-Radau, with @p level corrections where those are local. An L2 projection there would
+     * cost the superconvergence.
      */
     ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level);
 
-    /** The same with the boundary values given as fields, and no source. */
+    /** The same for one unknown, with the boundary values given as fields, and no source. */
     ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level,
                 const std::array<Field<Number>, 6> &boundary_values);
 
@@ -24,28 +25,27 @@ namespace SuperLDG::internal
     DataSample<Number> at(const Number &time, double solution_scale, bool with_source = true);
 
     bool depend_on_time() const { return time_dependent; }
-
-    /** The largest error of a cell mean of the source so far: its round-off, and quadrature. */
-    double source_noise = 0;
-    double source_unresolved = 0;
+    /** As in Evolution. */
+    double hidden_in_time(double from, double to) const;
 
   private:
     struct Part
     {
+      unsigned int unknown;
       int face;
       Field<Number> field;
       Projector<Number> projector;
     };
 
-    void add_part(const Problem &problem, const Field<Number> &field,
-                  const ProjectionChoice<Number> &choice);
-    void add_boundary(const Problem &problem, const Field<Number> &field, unsigned int level,
-                      unsigned int face);
+    void add_boundary(const Problem &problem, unsigned int unknown, const Field<Number> &field,
+                      unsigned int level, unsigned int face);
     void project_part(Part &part, const Number &time, double solution_scale,
                       DataSample<Number> &sample);
 
     const Space<Number> &space;
+    const unsigned int n_unknowns;
     std::vector<Part> parts;
+    std::vector<FeatureFinder> coefficients_in_time;
     bool time_dependent = false;
   };
 } // namespace SuperLDG::internal

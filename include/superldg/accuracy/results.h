@@ -1,0 +1,77 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace SuperLDG
+{
+  /** One measured error, with bounds on what is not true in it. */
+  struct Error
+  {
+    double value = 0;            ///< As computed.
+    double round_off = 0;        ///< An estimate, from above, of its round-off and time error.
+    double unresolved = 0;       ///< The same for quadrature and for a computed reference solution.
+    std::optional<double> order; ///< Against the next coarser mesh, if both errors are reliable.
+
+    /** Whether the value is right to a relative 1e-3. */
+    bool is_reliable() const { return round_off + unresolved < 1e-3 * value; }
+  };
+
+  /** One run at one time: a line of errors.csv. */
+  struct Row
+  {
+    std::string initial_data;            ///< The name of the initial discretization.
+    unsigned int degree = 0;             ///< k.
+    unsigned int cells = 0;              ///< N, in each direction.
+    double time = 0;                     ///< t.
+    double h = 0;                        ///< The greatest width of a cell.
+    unsigned int digits = 0;             ///< The working precision: 15, 30 or 100.
+    std::size_t time_steps = 0;          ///< The accepted steps from t = 0.
+    double krylov_iterations = 0;        ///< The mean number in a solve; zero with a direct solver.
+    std::map<std::string, Error> errors; ///< By column, such as "u_node_max".
+  };
+
+  namespace internal
+  {
+    /** The error of u along a few cells. */
+    struct ErrorProfile
+    {
+      struct Point
+      {
+        double x;
+        double error;
+      };
+
+      std::vector<std::vector<Point>> cells;
+      std::vector<Point> radau_points;
+      std::vector<Point> nodes;
+      std::vector<std::vector<Point>> filtered_cells; ///< If a measure filters.
+    };
+
+    /** One initial discretization, degree and mesh. */
+    struct RunResult
+    {
+      std::vector<Row> rows;       ///< By time.
+      ErrorProfile profile;        ///< At the last time.
+      double scale = 0;            ///< The size of the solution.
+      std::string requested_start; ///< The rows name the start that was taken.
+      std::string start_reason;    ///< Why that is not the best one that is defined.
+      /** The time error's greatest share in the round-off of a row. */
+      double time_share = 0;
+      /** How many of the last rows show a steady state that the space holds. */
+      std::size_t n_settled = 0;
+      /** Why the rows end early, if they do. */
+      std::string breakdown;
+    };
+
+    /** Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
+     */
+    void compute_orders(std::vector<RunResult> &runs);
+
+    /** Text that deserialize() turns into the same result, for sending between processes. */
+    std::string serialize(const RunResult &result);
+    RunResult deserialize(const std::string &text);
+  } // namespace internal
+} // namespace SuperLDG

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <superldg/boundaries/boundary_condition.h>
+#include <superldg/equations/weak_term.h>
+#include <superldg/fluxes/alternating_flux.h>
+#include <superldg/fluxes/numerical_flux.h>
+
+namespace SuperLDG
+{
+  namespace internal
+  {
+    /** One side of the domain. */
+    struct Boundary
+    {
+      const BoundaryCondition *condition = boundary_registry().find("periodic");
+      Expression coefficient;
+      std::vector<Expression> value; ///< For each unknown, if it takes one.
+
+      bool is(const std::string &name) const { return condition->name == name; }
+      bool is_periodic() const { return !condition->traces; }
+      bool takes_value() const { return static_cast<bool>(condition->value_of); }
+    };
+
+    /** All that decides the traces. */
+    struct Traces
+    {
+      std::array<AlternatingFlux, 3> flux;
+      std::array<Boundary, 6> boundary;
+      NumericalFlux numerical_flux = *numerical_flux_registry().find("godunov");
+    };
+  } // namespace internal
+
+  /**
+   * A system u_t = ..., as the LDG method writes it: a chain of fields, each the first
+   * derivative of those before it, and the rates of the unknowns. Terms add themselves to it.
+   */
+  class Equation
+  {
+  public:
+    /// @cond
+    explicit Equation(unsigned int dim = 1, unsigned int n_unknowns = 1,
+                      internal::Traces traces = {});
+    /// @endcond
+
+    /** 1, 2 or 3. */
+    unsigned int dimension() const { return dim; }
+    /** The unknowns, as variables. */
+    const std::vector<Expression> &unknowns() const { return unknown_list; }
+
+    /** The fields q = u_x of the unknowns along one direction, with the traces of the scheme. */
+    std::vector<Expression> gradient(unsigned int direction);
+
+    /**
+     * A new field that is the derivative of @p of. Its trace comes from the side of u^ or, with @p
+     * like_q, from that of q^. The direction must be periodic.
+     */
+    Expression derivative(const Expression &of, unsigned int direction, bool like_q);
+
+    /**
+     * Add flux_x to the rate of an unknown, with the trace from the side of q^. At the boundary it
+     * is taken with q^ and the inner u.
+     */
+    void add_diffusive_flux(unsigned int unknown, unsigned int direction, const Expression &flux);
+
+    /** Add a function of x, t and the fields to the rate of an unknown. */
+    void add_production(unsigned int unknown, const Expression &production);
+
+    /// @cond
+    /** A field without terms yet. */
+    unsigned int new_field() { return field_count++; }
+    void add(const internal::WeakTerm &term);
+    /** Of each unknown at a side that is not periodic. */
+    std::vector<BoundaryTraces> boundary_traces(unsigned int face) const;
+    /** u+ - u- of an expression of the cell. */
+    static Expression jump(const Expression &expression, unsigned int direction);
+
+    /** The number of the field q_d of an unknown; -1 if there is none. */
+    int gradient_field(const unsigned int unknown, const unsigned int d) const
+    {
+      return first_gradient[d] < 0 ? -1 : first_gradient[d] + static_cast<int>(unknown);
+    }
+    unsigned int n_fields() const { return field_count; }
+    /** Those of the auxiliary fields first, in their order. */
+    const std::vector<internal::WeakTerm> &terms() const { return term_list; }
+    /**
+     * For each unknown, the terms whose sum is its rate where the unknowns are the functions @p u.
+     */
+    std::vector<std::vector<Expression>> rates_for(const std::vector<Expression> &u) const;
+
+    internal::Traces traces;
+    /// @endcond
+
+  private:
+    Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
+
+    unsigned int dim, field_count;
+    std::vector<Expression> unknown_list;
+    std::array<int, 3> first_gradient = {{-1, -1, -1}};
+    std::vector<internal::WeakTerm> term_list;
+  };
+} // namespace SuperLDG

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <superldg/expression/expression.h>
+
+namespace SuperLDG::internal
+{
+  /** What a state variable of a WeakTerm stands for. */
+  enum class Role : unsigned int
+  {
+    value,   ///< A field in the cell.
+    slope,   ///< Its derivative along the term's direction, in the cell.
+    left,    ///< Its value on the lower side of a face.
+    right,   ///< Its value on the upper side.
+    datum,   ///< The boundary value of an unknown.
+    geometry ///< One of Geometry.
+  };
+
+  enum Geometry : unsigned int
+  {
+    left_position,
+    right_position,
+    left_width,
+    right_width,
+    degree_of_space
+  };
+
+  struct StateVariable
+  {
+    static constexpr unsigned int n_roles = 6;
+
+    static StateVariable with_number(const unsigned int number)
+    {
+      return {static_cast<Role>((number - first_state_variable) % n_roles),
+              (number - first_state_variable) / n_roles};
+    }
+    unsigned int number() const
+    {
+      return first_state_variable + n_roles * index + static_cast<unsigned int>(role);
+    }
+    Expression expression() const { return Expression::variable(number()); }
+
+    Role role;
+    unsigned int index;
+  };
+
+  /** The state variables of an expression, less those of the geometry. */
+  std::vector<StateVariable> fields_in(const Expression &expression);
+
+  /** Whether it is a sum of fields, with factors that depend on neither the fields nor t. */
+  bool is_linear_and_invariant(const Expression &expression);
+
+  /** An expression of the cell, as seen from one side of a face across direction @p d. */
+  Expression on_side(const Expression &expression, Role side, unsigned int d);
+
+  /**
+   * One part of the equation of a field: along one direction, it adds flux_x + source, as
+   *
+   *      -(flux, v_x) + (source, v) + [trace v]
+   *
+   * to the rate of an unknown, or to the value of an auxiliary field.
+   */
+  struct WeakTerm
+  {
+    unsigned int target = 0;
+    unsigned int direction = 0;
+    Expression flux = 0;
+    Expression source = 0;
+    /**
+     * On the lower and the upper face of a cell, where it has a neighbor, and where it has none.
+     */
+    std::array<Expression, 2> trace = {};
+    std::array<Expression, 2> boundary = {};
+
+    std::vector<Expression> parts() const
+    {
+      return {flux, source, trace[0], trace[1], boundary[0], boundary[1]};
+    }
+    /** Whether its matrix can be assembled once. */
+    bool is_fixed() const;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,38 @@
+#pragma once
+
+// What interval arithmetic tells of an expression between the points at which it is sampled.
+
+#include <superldg/expression/program.h>
+
+namespace SuperLDG::internal
+{
+  /** The least and the greatest x, y, z and t. */
+  using Box = std::array<std::pair<double, double>, 4>;
+
+  /**
+   * Finds the structure that samples along one variable could miss.
+   *
+   * A node is steep on a box if its slope times the box's width exceeds a given multiple of its
+   * size, or if it is a switch that may flip there. Where no node is steep, every part of the
+   * expression shows in the samples.
+   */
+  class FeatureFinder
+  {
+  public:
+    explicit FeatureFinder(const Expression &expression)
+      : program({expression})
+    {}
+
+    /**
+     * A bound on what the steep nodes add to the value; it may be infinite. Along t, only those
+     * count whose place in time is the same for all x: a feature that moves shows at every time.
+     */
+    double hidden_size(const Box &box, unsigned int variable, double steepness) const;
+
+  private:
+    Program program;
+  };
+
+  /** The same function, with a watch on each divisor that may vanish in the box. */
+  Expression watch_poles(const Expression &expression, const Box &box);
+} // namespace SuperLDG::internal

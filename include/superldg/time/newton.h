@@ -1,0 +1,35 @@
+#pragma once
+
+#include <superldg/numerics/evolution.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * Solves shift u - R(t, u) = b by Newton's method, with damping. It keeps its factors while
+   * they serve.
+   */
+  template <typename Number>
+  class Newton
+  {
+  public:
+    explicit Newton(const Evolution<Number> &system)
+      : system(system)
+    {}
+
+    /** From the guess in @p u. If it fails, `last_step` shows where. Collective. */
+    bool solve(const Number &shift, const Number &time, const std::vector<Number> &data,
+               const std::vector<Number> &b, std::vector<Number> &u);
+
+    /** Apply the inverse of shift - R' that the last solve used. */
+    std::vector<Number> apply_inverse(const std::vector<Number> &v) const;
+
+    /** After a success, the round-off of the solution. */
+    std::vector<Number> last_step;
+
+  private:
+    const Evolution<Number> &system;
+    std::unique_ptr<Linearization<Number>> jacobian;
+    std::unique_ptr<ShiftedSolver<double>> solver;
+    double solver_shift = 0;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,120 @@
+#include <superldg/accuracy/digits.h>
+#include <superldg/numerics/precision.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** A first, cheap run with this tolerance tells what the errors need. */
+    constexpr double pilot_tolerance = 1e-9;
+    /**
+     * The next attempt aims at an uncertainty this far below an error: 30 times less than it may
+     * be.
+     */
+    constexpr double aim = 3e-5;
+    /** The step, where nothing tells how small the errors are. */
+    constexpr double blind_reduction = 1e-12;
+
+    double least_tolerance(const unsigned int digits)
+    {
+      return 256 * (digits == 15 ? Precision<double>::epsilon
+                                 : (digits == 30 ? Precision<DoubleDouble>::epsilon
+                                                 : Precision<Float100>::epsilon));
+    }
+
+    bool is_limited_by_resolution(const Row &row)
+    {
+      return std::any_of(row.errors.begin(), row.errors.end(), [](const auto &entry) {
+        return !entry.second.is_reliable() && entry.second.unresolved > entry.second.round_off;
+      });
+    }
+  } // namespace
+
+  /**
+   * How far down a true error can plausibly lie: the smallest fall like h^(2k+1), which is no
+   * faster than the square of the largest. Zero if all are lost in round-off.
+   */
+  double AccuracyPolicy::least_plausible_error(const Row &row, const double scale) const
+  {
+    double least = HUGE_VAL, largest = 0, largest_of_any = 0;
+    for (const auto &[name, error] : row.errors)
+      if (error.is_reliable())
+      {
+        least = std::min(least, error.value);
+        largest_of_any = std::max(largest_of_any, error.value);
+        if (value_columns.count(name) != 0)
+          largest = std::max(largest, error.value);
+      }
+    if (largest == 0)
+      largest = largest_of_any;
+    return 1e-4 * std::min(least, largest * (largest / std::max(scale, largest + 1e-300)));
+  }
+
+  /** The factor by which the round-off of a row should fall; 1 if it need not. */
+  double AccuracyPolicy::needed_reduction(const Row &row, const double scale) const
+  {
+    const double plausible = least_plausible_error(row, scale);
+    double reduction = 1;
+    for (const auto &[name, error] : row.errors)
+    {
+      if (error.is_reliable() || error.unresolved > error.round_off ||
+          vanishing_columns.count(name) != 0 || error.round_off < 1e8 * least_accurate_size)
+        continue;
+      if (error.value >= error.round_off)
+      {
+        reduction = std::min(reduction, aim * error.value / error.round_off);
+        continue;
+      }
+      // What lies within its own round-off may be an exact zero, as a conserved mean is.
+      const bool is_mean =
+        name.size() > 14 && name.compare(name.size() - 14, 14, "domain_average") == 0;
+      const bool deserves_second_look = row.digits == 15 && is_line && !loosening_pays;
+      if (is_limited_by_resolution(row) ||
+          (!deserves_second_look &&
+           (error.round_off <= plausible || (is_mean && loosening_pays && plausible > 0))))
+        continue;
+      reduction = std::min(
+        {reduction, 0.5, plausible > 0 ? plausible / error.round_off / 30 : blind_reduction});
+    }
+    return reduction;
+  }
+
+  Attempt AccuracyPolicy::first(const unsigned int least_digits) const
+  {
+    return {digits == 0 ? least_digits : digits,
+            may_loosen && loosening_pays && tolerance == 0 ? pilot_tolerance : 0};
+  }
+
+  std::optional<Attempt> AccuracyPolicy::next(const Attempt &last, const RunResult &result) const
+  {
+    double reduction = 1;
+    for (std::size_t i = 0; i + result.n_settled < result.rows.size(); ++i)
+      reduction = std::min(reduction, needed_reduction(result.rows[i], result.scale));
+    if (reduction == 1 || tolerance > std::max(last.tolerance, std::pow(10., -1. * last.digits)))
+      return std::nullopt;
+
+    const double floor = least_tolerance(last.digits);
+    const bool is_at_floor = last.tolerance <= floor || result.time_share < 0.5;
+    const double wanted = (is_at_floor ? floor / 10 : last.tolerance) * std::min(reduction, 1e-2);
+    if (wanted >= floor)
+      return Attempt{last.digits, wanted};
+    if (digits != 0 || last.digits == 100)
+      return is_at_floor ? std::nullopt : std::optional(Attempt{last.digits, 0});
+    const unsigned int more = last.digits == 15 ? 30 : 100;
+    // Without a pilot, a tolerance saves time only in 100 digits, few errors needing all of them.
+    if (!may_loosen || (more == 30 && !loosening_pays))
+      return Attempt{more, 0};
+    return Attempt{more, std::max(wanted, least_tolerance(more))};
+  }
+
+  bool reveals_more(const RunResult &later, const RunResult &earlier)
+  {
+    for (std::size_t i = 0; i < std::min(later.rows.size(), earlier.rows.size()); ++i)
+      for (const auto &[name, error] : later.rows[i].errors)
+        if (const auto before = earlier.rows[i].errors.find(name);
+            error.is_reliable() &&
+            (before == earlier.rows[i].errors.end() || !before->second.is_reliable()))
+          return true;
+    return false;
+  }
+} // namespace SuperLDG::internal

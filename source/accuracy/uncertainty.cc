@@ -1,0 +1,30 @@
+#include <superldg/accuracy/uncertainty.h>
+#include <superldg/numerics/precision.h>
+
+namespace SuperLDG::internal
+{
+  double coefficients_to_values(const unsigned int degree, const unsigned int dim)
+  {
+    return 2 * std::pow(degree + 1., (dim + 1) / 2.);
+  }
+
+  double magnification_by_derivative(const unsigned int degree, const double width)
+  {
+    return std::pow(degree + 1, 2) / width;
+  }
+
+  Uncertainty uncertainty_from(const ErrorSources &sources, const unsigned int degree,
+                               const unsigned int dim)
+  {
+    const double to_values = coefficients_to_values(degree, dim),
+                 start = projection_gain(degree) * sources.start_noise, growth = sources.gain - 1;
+    Uncertainty result;
+    result.round_off = start + sources.rounding * (to_values + sources.n_roundings) +
+                       to_values * least_accurate_size;
+    result.unresolved = sources.gain * sources.start_unresolved + sources.data_unresolved;
+    // Noise that enters all the time grows by the mean of the gain.
+    result.drift = to_values * sources.time_error + sources.data_noise +
+                   growth * (start + sources.data_noise / std::max(1., std::log(sources.gain)));
+    return result;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,130 @@
+#include <superldg/discretization/semidiscretization.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    unsigned int next_number_of_points(const unsigned int n)
+    {
+      return n + 2 + n / 4;
+    }
+  } // namespace
+
+  template <typename Number>
+  Semidiscretization<Number>::Semidiscretization(const Space<Number> &space,
+                                                 const Equation &equation, const Number &time)
+    : space(space)
+    , equation(equation)
+    , n_points(3 * space.grid->degree / 2 + 2)
+  {
+    std::vector<WeakTerm> fixed_terms;
+    for (const WeakTerm &term : equation.terms())
+      (term.is_fixed() ? fixed_terms : pointwise_terms).push_back(term);
+    std::optional<Assembler<Number>> assembler;
+    space.grid->communicator->collectively(
+      [&] { assembler.emplace(space, equation.unknowns().size(), fixed_terms, time); });
+    fixed = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields());
+    coefficient_error = assembler->relative_error();
+    set_up_pointwise(time);
+  }
+
+  template <typename Number>
+  void Semidiscretization<Number>::set_up_pointwise(const Number &time)
+  {
+    for (auto &list : integrals)
+      list.clear();
+    for (const WeakTerm &term : pointwise_terms)
+    {
+      const std::optional<unsigned int> exact = exact_number_of_points(term, *space.grid);
+      has_aliasing = has_aliasing || !exact;
+      integrals[0].emplace_back(space, term, time, exact.value_or(next_number_of_points(n_points)));
+      integrals[1].emplace_back(space, term, time, exact.value_or(n_points));
+    }
+  }
+
+  template <typename Number>
+  auto Semidiscretization<Number>::addition(const Number &time, const bool rough) const ->
+    typename LDGOperator<Number>::Addition
+  {
+    if (is_fixed())
+      return nullptr;
+    return [this, &time, rough](const unsigned int target, const FieldValues<Number> &values,
+                                Number *result) {
+      for (PointwiseTerm<Number> &term : integrals[rough ? 1 : 0])
+        if (term.target == target)
+          term.add_to(values, time, result);
+    };
+  }
+
+  template <typename Number>
+  void Semidiscretization<Number>::rate(const Number &time, const std::vector<Number> &u,
+                                        const std::vector<Number> &data,
+                                        std::vector<Number> &result, const bool rough) const
+  {
+    fixed->apply(u, data, result, addition(time, rough));
+  }
+
+  template <typename Number>
+  std::shared_ptr<const LDGOperator<Number>>
+  Semidiscretization<Number>::jacobian(const Number &time, const std::vector<Number> &u,
+                                       const std::vector<Number> &data) const
+  {
+    if (is_fixed())
+      return fixed;
+    if (!jacobian_assembler)
+      jacobian_assembler.emplace(space, fixed->n_unknowns, equation.terms(), time);
+    std::vector<Number> auxiliary;
+    jacobian_assembler->linearize_at(time,
+                                     fixed->find_fields(u, data, auxiliary, addition(time, false)));
+    return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields());
+  }
+
+  template <typename Number>
+  std::vector<Number> Semidiscretization<Number>::gradient(const unsigned int d, const Number &time,
+                                                           const std::vector<Number> &u,
+                                                           const std::vector<Number> &data) const
+  {
+    std::vector<Number> auxiliary;
+    const Number *const q = fixed->find_fields(u, data, auxiliary, addition(time, false))
+                              .fields.at(equation.gradient_field(0, d));
+    return {q, q + u.size()};
+  }
+
+  template <typename Number>
+  double Semidiscretization<Number>::refine_quadrature(const Number &time,
+                                                       const std::vector<Number> &u,
+                                                       const std::vector<Number> &data,
+                                                       const double accuracy)
+  {
+    const unsigned int max_points =
+      2 * space.grid->degree + (10 + Precision<Number>::digits) / (space.grid->dim == 3 ? 2 : 1);
+    std::vector<Number> best, difference;
+    for (double previous = HUGE_VAL; has_aliasing;)
+    {
+      rate(time, u, data, best, false);
+      rate(time, u, data, difference, true);
+      add_scaled<Number>(-1, best, difference);
+      const double change = max_norm(difference);
+      if (change <= accuracy || !std::isfinite(change))
+        break;
+      if (change > previous / 4 || n_points >= max_points)
+        stalled_at = std::max(stalled_at, change);
+      if (change <= 10 * stalled_at)
+      {
+        const double steepness =
+          std::pow(space.grid->degree + 1, 2) / to_double(width_range(space.axes).first);
+        return change > 1e3 * Precision<Number>::epsilon *
+                          (max_norm(u) * steepness * steepness + max_norm(best))
+                 ? change
+                 : 0;
+      }
+      previous = change;
+      n_points = next_number_of_points(n_points);
+      set_up_pointwise(time);
+    }
+    return 0;
+  }
+
+#define INSTANTIATE(Number) template class Semidiscretization<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,138 @@
+#include <superldg/discretization/term_points.h>
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  TermPoints<Number>::TermPoints(const Space<Number> &space, const WeakTerm &term,
+                                 const Number &time, const unsigned int min_points)
+    : space(space)
+    , direction(term.direction)
+  {
+    const unsigned int degree = space.grid->degree;
+    const std::vector<Expression> parts = term.parts();
+    is_smooth = std::all_of(parts.begin(), parts.end(),
+                            [](const Expression &part) { return part.is_smooth(); });
+
+    // The integrands with the fields frozen at values that make nothing cancel
+    Expression in_space = term.flux + term.source * 7 / 5;
+    if ((in_space.nodes().back().variables & space_bits) != 0)
+    {
+      std::map<unsigned int, Expression> frozen;
+      for (const unsigned int variable : in_space.state_variables())
+        frozen[variable] = Expression(variable + 3) / (2 * variable + 1);
+      quadrature.emplace(space,
+                         expression_field(space, in_space.substitute(frozen).named("a coefficient"),
+                                          Sampling::integrand),
+                         time, -1, min_points);
+    }
+    else
+      plain = plain_rule<Number>(min_points, degree);
+
+    for (const Side end : {Side::left, Side::right})
+    {
+      const unsigned int i = face_at(0, end);
+      end_values[i] = Matrix<Number>(1, degree + 1);
+      end_tests[i] = Matrix<Number>(degree + 1, 1);
+      for (unsigned int j = 0; j <= degree; ++j)
+        end_values[i](0, j) = end_tests[i](j, 0) = LegendreBasis<Number>::get(degree).at(end)[j];
+    }
+  }
+
+  template <typename Number>
+  Number TermPoints<Number>::position(const std::size_t cell, const unsigned int d,
+                                      const Number &unit_point) const
+  {
+    return is_smooth
+             ? Number(space.interval(cell, d).lower + space.interval(cell, d).width * unit_point)
+             : inner_position(space, cell, d, unit_point);
+  }
+
+  template <typename Number>
+  Number TermPoints<Number>::geometry(const unsigned int which,
+                                      const std::array<std::size_t, 2> &cells) const
+  {
+    if (which == degree_of_space)
+      return space.grid->degree;
+    const std::size_t cell = cells[which % 2];
+    return which >= left_width ? space.interval(cell, direction).width
+                               : position(cell, direction, 1 - which % 2);
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::append(const std::size_t cell, const std::optional<Side> end,
+                                  const FieldValues<Number> &values, Evaluator<Number> &evaluator,
+                                  TensorPoints<Number> &points, const bool along_line) const
+  {
+    const Grid &grid = *space.grid;
+    std::array<const Matrix<Number> *, 3> tables{};
+    std::size_t count = 1;
+    for (unsigned int d = 0; d < 3; ++d)
+      if (d >= grid.dim || (along_line && d != direction))
+        points[d].assign(1, Number(0));
+      else if (end && d == direction)
+        points[d].push_back(position(cell, d, face_at(0, *end)));
+      else
+      {
+        tables[d] = &rule(cell, d).values;
+        count *= tables[d]->rows();
+        for (const Number &point : rule(cell, d).points)
+          points[d].push_back(quadrature || end ? position(cell, d, point) : point);
+      }
+
+    // The cells left and right of the face. Where one is not known, this one stands in.
+    std::array<std::size_t, 2> cells = {{cell, cell}};
+    const int across = end ? grid.cells[cell].across[face_at(direction, *end)] : -1;
+    if (across >= 0 && !grid.cells[cell].at_boundary[face_at(direction, *end)])
+      cells[face_at(0, *end)] = across;
+
+    for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+    {
+      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      std::vector<Number> &state = evaluator.state[v];
+      state.resize(state.size() + count,
+                   role == Role::geometry ? geometry(index, cells) : Number(0));
+      if (role == Role::geometry || (role == Role::datum && values.data[index] == nullptr))
+        continue;
+      const std::size_t side = role == Role::right ? 1 : 0;
+      if (end)
+        tables[direction] = &end_values[1 - side];
+      else
+        tables[direction] =
+          role == Role::slope ? &rule(cell, direction).slopes : &rule(cell, direction).values;
+      Number *const samples = &state[state.size() - count];
+      tensor_multiply_add(tables,
+                          role == Role::datum
+                            ? values.data[index] + across * grid.dofs_per_cell
+                            : values.fields[index] + cells[side] * grid.dofs_per_cell,
+                          samples);
+      for (std::size_t i = 0; i < count && role == Role::slope; ++i)
+        samples[i] /= space.interval(cell, direction).width;
+    }
+  }
+
+  template <typename Number>
+  Number *TermPoints<Number>::test(const std::size_t cell, const Part part, Number *samples,
+                                   Number *coefficients) const
+  {
+    std::array<const Matrix<Number> *, 3> tables{};
+    std::size_t count = 1;
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+    {
+      tables[d] = d != direction || part == source_part
+                    ? &rule(cell, d).moments
+                    : (part == flux_part ? &rule(cell, d).slope_moments : &end_tests[part % 2]);
+      count *= tables[d]->columns();
+    }
+    if (part != source_part)
+    {
+      const Number factor = Number(normal_of(part)) / space.interval(cell, direction).width;
+      for (std::size_t i = 0; i < count; ++i)
+        samples[i] *= factor;
+    }
+    tensor_multiply_add(tables, samples, coefficients);
+    return samples + count;
+  }
+
+#define INSTANTIATE(Number) template class TermPoints<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,161 @@
+#include <superldg/base/faces.h>
+#include <superldg/equations/equation.h>
+
+namespace SuperLDG
+{
+  using namespace internal;
+
+  namespace
+  {
+    Expression value_of_field(const unsigned int field)
+    {
+      return StateVariable{Role::value, field}.expression();
+    }
+
+    Role inner_side(const unsigned int face)
+    {
+      return side_of(face) == Side::left ? Role::right : Role::left;
+    }
+  } // namespace
+
+  Equation::Equation(const unsigned int dim, const unsigned int n_unknowns, Traces traces)
+    : traces(std::move(traces))
+    , dim(dim)
+    , field_count(n_unknowns)
+  {
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      unknown_list.push_back(value_of_field(c));
+  }
+
+  void Equation::add(const WeakTerm &term)
+  {
+    if (term.target >= field_count || term.direction >= dim)
+      throw InputError(
+        "A term is added to an unknown or a direction that the equation does not have.");
+    const std::vector<Expression> parts = term.parts();
+    if (std::all_of(parts.begin(), parts.end(),
+                    [](const Expression &part) { return part.is_zero(); }))
+      return;
+    const auto rank = [this](const WeakTerm &of) {
+      return of.target < unknown_list.size() ? ~0U : of.target;
+    };
+    term_list.insert(std::find_if(term_list.begin(), term_list.end(),
+                                  [&](const WeakTerm &other) { return rank(other) > rank(term); }),
+                     term);
+  }
+
+  Expression Equation::weighted_trace(const Expression &expression, const unsigned int d,
+                                      const bool like_q) const
+  {
+    const Expression share = like_q ? 1 - traces.flux[d].left_share() : traces.flux[d].left_share();
+    return share * on_side(expression, Role::left, d) +
+           (1 - share) * on_side(expression, Role::right, d);
+  }
+
+  Expression Equation::jump(const Expression &expression, const unsigned int direction)
+  {
+    return on_side(expression, Role::right, direction) - on_side(expression, Role::left, direction);
+  }
+
+  std::vector<BoundaryTraces> Equation::boundary_traces(const unsigned int face) const
+  {
+    const unsigned int d = direction_of(face);
+    const Role inner = inner_side(face);
+    std::vector<BoundaryTraces> list;
+    for (unsigned int c = 0; c < unknown_list.size(); ++c)
+    {
+      const int q = gradient_field(c, d);
+      list.push_back(traces.boundary[face].condition->traces(
+        {StateVariable{inner, c}.expression(),
+         q < 0 ? 0 : StateVariable{inner, static_cast<unsigned int>(q)}.expression(),
+         StateVariable{Role::datum, c}.expression(),
+         on_side(traces.boundary[face].coefficient, inner, d),
+         StateVariable{Role::geometry, inner == Role::left ? left_width : right_width}.expression(),
+         normal_of(face), side_of(face) == traces.flux[d].side}));
+    }
+    return list;
+  }
+
+  std::vector<Expression> Equation::gradient(const unsigned int direction)
+  {
+    if (direction >= dim)
+      throw InputError("There is no direction " + std::to_string(direction) + " in " +
+                       std::to_string(dim) + "D; they count from 0.");
+    const bool is_new = first_gradient[direction] < 0;
+    if (is_new)
+      first_gradient[direction] = static_cast<int>(field_count);
+    std::vector<Expression> fields;
+    for (unsigned int c = 0; c < unknown_list.size(); ++c)
+    {
+      fields.push_back(value_of_field(gradient_field(c, direction)));
+      if (!is_new)
+        continue;
+      const Expression trace = weighted_trace(unknown_list[c], direction, false);
+      WeakTerm term{new_field(), direction, unknown_list[c], 0, {{trace, trace}}};
+      for (unsigned int end = 0; end < 2; ++end)
+        if (!traces.boundary[2 * direction + end].is_periodic())
+          term.boundary[end] = boundary_traces(2 * direction + end)[c].u;
+      add(term);
+    }
+    return fields;
+  }
+
+  Expression Equation::derivative(const Expression &of, const unsigned int direction,
+                                  const bool like_q)
+  {
+    if (direction >= dim || !traces.boundary[2 * direction].is_periodic())
+      throw InputError("Derivatives above the second need a periodic direction.");
+    const Expression trace = weighted_trace(of, direction, like_q);
+    const unsigned int field = new_field();
+    add({field, direction, of, 0, {{trace, trace}}});
+    return value_of_field(field);
+  }
+
+  void Equation::add_diffusive_flux(const unsigned int unknown, const unsigned int direction,
+                                    const Expression &flux)
+  {
+    const Expression trace = weighted_trace(flux, std::min(direction, dim - 1), true);
+    WeakTerm term{unknown, direction, flux, 0, {{trace, trace}}};
+    for (unsigned int face = 2 * direction; direction < dim && face < 2 * direction + 2; ++face)
+    {
+      if (traces.boundary[face].is_periodic())
+        continue;
+      const std::vector<BoundaryTraces> outer = boundary_traces(face);
+      std::map<unsigned int, Expression> replacements;
+      for (unsigned int c = 0; c < outer.size() && first_gradient[direction] >= 0; ++c)
+        replacements[StateVariable{inner_side(face),
+                                   static_cast<unsigned int>(gradient_field(c, direction))}
+                       .number()] = outer[c].q;
+      term.boundary[face % 2] = on_side(flux, inner_side(face), direction).substitute(replacements);
+    }
+    add(term);
+  }
+
+  void Equation::add_production(const unsigned int unknown, const Expression &production)
+  {
+    add({unknown, 0, 0, production});
+  }
+
+  std::vector<std::vector<Expression>> Equation::rates_for(const std::vector<Expression> &u) const
+  {
+    std::vector<Expression> fields = u;
+    fields.resize(field_count);
+    std::vector<std::vector<Expression>> rates(u.size());
+    for (const WeakTerm &term : term_list)
+      for (const bool is_flux : {true, false})
+      {
+        const Expression &part = is_flux ? term.flux : term.source;
+        std::map<unsigned int, Expression> replacements;
+        for (const StateVariable &field : fields_in(part))
+          replacements[field.number()] =
+            fields[field.index].derivative(term.direction, field.role == Role::slope ? 1 : 0);
+        const Expression value =
+          part.substitute(replacements).derivative(term.direction, is_flux ? 1 : 0);
+        if (term.target >= u.size())
+          fields[term.target] = fields[term.target] + value;
+        else if (!value.is_zero())
+          rates[term.target].push_back(value);
+      }
+    return rates;
+  }
+} // namespace SuperLDG

@@ -1,0 +1,283 @@
+#include <superldg/expression/evaluator.h>
+#include <superldg/expression/expression_matrix.h>
+#include <superldg/numerics/dense.h>
+
+namespace SuperLDG
+{
+  using namespace internal;
+
+  namespace
+  {
+    using Indices = std::vector<unsigned int>;
+
+    /**
+     * The groups of indices that reach each other, or with @p either_way that are coupled at all.
+     */
+    std::vector<Indices> coupled_groups(const ExpressionMatrix &matrix, const bool either_way)
+    {
+      const unsigned int n = matrix.rows();
+      std::vector<bool> reaches(matrix.entries.size()), placed(n);
+      for (unsigned int i = 0; i < n; ++i)
+        for (unsigned int j = 0; j < n; ++j)
+          reaches[i * n + j] =
+            i == j || !matrix(i, j).is_zero() || (either_way && !matrix(j, i).is_zero());
+      for (unsigned int via = 0; via < n; ++via)
+        for (unsigned int ij = 0; ij < n * n; ++ij)
+          reaches[ij] = reaches[ij] || (reaches[ij / n * n + via] && reaches[via * n + ij % n]);
+      std::vector<Indices> groups;
+      for (unsigned int i = 0; i < n; ++i)
+        if (!placed[i])
+        {
+          groups.emplace_back();
+          for (unsigned int j = i; j < n; ++j)
+            if (reaches[i * n + j] && reaches[j * n + i])
+            {
+              groups.back().push_back(j);
+              placed[j] = true;
+            }
+        }
+      return groups;
+    }
+
+    ExpressionMatrix part_of(const ExpressionMatrix &matrix, const Indices &group)
+    {
+      ExpressionMatrix part(group.size(), group.size());
+      for (unsigned int i = 0; i < group.size(); ++i)
+        for (unsigned int j = 0; j < group.size(); ++j)
+          part(i, j) = matrix(group[i], group[j]);
+      return part;
+    }
+
+    Expression trace_of(const ExpressionMatrix &matrix)
+    {
+      Expression sum;
+      for (unsigned int i = 0; i < matrix.rows(); ++i)
+        sum = sum + matrix(i, i);
+      return sum;
+    }
+
+    /** The coefficients of det(w - A) from the highest, by Faddeev and LeVerrier's recursion. */
+    std::vector<Expression> characteristic_polynomial(const ExpressionMatrix &matrix)
+    {
+      std::vector<Expression> coefficients = {1};
+      ExpressionMatrix power(matrix.rows(), matrix.rows());
+      for (unsigned int j = 1; j <= matrix.rows(); ++j)
+      {
+        for (unsigned int i = 0; i < matrix.rows(); ++i)
+          power(i, i) = power(i, i) + coefficients.back();
+        power = matrix * power;
+        coefficients.push_back(-trace_of(power) / j);
+      }
+      return coefficients;
+    }
+
+    using WideComplex = Complex<Float100>;
+
+    /** Each once. One of multiplicity m is a simple zero of derivative m - 1 of the polynomial. */
+    std::vector<WideComplex> distinct_eigenvalues(const ExpressionMatrix &matrix)
+    {
+      std::vector<std::complex<double>> entries;
+      for (const Expression &entry : matrix.entries)
+        entries.emplace_back(constant_value<double>(entry));
+      std::vector<std::complex<double>> rough = eigenvalues_of(entries, matrix.rows());
+      double radius = 0;
+      for (const std::complex<double> &value : rough)
+        radius = std::max(radius, std::abs(value));
+      std::vector<Float100> polynomial;
+      for (const Expression &coefficient : characteristic_polynomial(matrix))
+        polynomial.push_back(constant_value<Float100>(coefficient));
+
+      std::vector<WideComplex> values;
+      while (!rough.empty())
+      {
+        const std::complex<double> first = rough[0];
+        const auto cluster =
+          std::partition(rough.begin(), rough.end(), [&](const std::complex<double> &other) {
+            return std::abs(other - first) > 1e-7 * radius;
+          });
+        std::vector<Float100> p = polynomial;
+        for (long m = 1; m < rough.end() - cluster; ++m)
+        {
+          p.pop_back();
+          for (std::size_t j = 0; j < p.size(); ++j)
+            p[j] *= p.size() - j;
+        }
+        rough.erase(cluster, rough.end());
+        WideComplex &w = values.emplace_back(WideComplex{first.real(), first.imag()});
+        for (int iteration = 0; iteration < 8; ++iteration)
+        {
+          WideComplex value, slope;
+          for (const Float100 &coefficient : p)
+          {
+            slope = slope * w + value;
+            value = value * w + WideComplex{coefficient, 0};
+          }
+          w = w - value / slope;
+        }
+      }
+      return values;
+    }
+
+    /** Lagrange's polynomial through the moduli of the eigenvalues, at the matrix. */
+    ExpressionMatrix constant_modulus(const ExpressionMatrix &matrix)
+    {
+      const unsigned int n = matrix.rows();
+      const std::vector<WideComplex> values = distinct_eigenvalues(matrix);
+      std::vector<Float100> given, sum(matrix.entries.size());
+      for (const Expression &entry : matrix.entries)
+        given.push_back(constant_value<Float100>(entry));
+      for (const WideComplex &own : values)
+      {
+        std::vector<WideComplex> term(sum.size());
+        for (unsigned int i = 0; i < n; ++i)
+          term[i * n + i].re = sqrt(own.re * own.re + own.im * own.im);
+        for (const WideComplex &other : values)
+          if (&other != &own)
+          {
+            const std::vector<WideComplex> before = term;
+            for (unsigned int ij = 0; ij < n * n; ++ij)
+            {
+              term[ij] = -before[ij] * other;
+              for (unsigned int l = 0; l < n; ++l)
+                term[ij] = term[ij] + before[ij / n * n + l] * given[l * n + ij % n];
+              term[ij] = term[ij] / (own - other);
+            }
+          }
+        for (unsigned int ij = 0; ij < n * n; ++ij)
+          sum[ij] += term[ij].re;
+      }
+      ExpressionMatrix result(n, n);
+      for (unsigned int ij = 0; ij < n * n; ++ij)
+        if (magnitude(sum[ij]) > 1e-106 * max_norm(given))
+          result.entries[ij] = Expression::decimal(sum[ij].str(0, std::ios::scientific));
+      return result;
+    }
+
+    Expression discriminant_of(const std::vector<Expression> &quadratic)
+    {
+      return quadratic[1] * quadratic[1] - 4 * quadratic[2];
+    }
+
+    /**
+     * With real eigenvalues it is (A^2 + |det A|) / (|w_1| + |w_2|), and else the root of det A.
+     */
+    ExpressionMatrix modulus_of_pair(const ExpressionMatrix &matrix)
+    {
+      const std::vector<Expression> p = characteristic_polynomial(matrix);
+      const Expression product = call("abs", {p[2]});
+      ExpressionMatrix result = matrix * matrix;
+      const Expression sum = call("sqrt", {call("abs", {trace_of(result) + 2 * product})});
+      for (unsigned int ij = 0; ij < 4; ++ij)
+      {
+        const int on_diagonal = ij % 3 == 0 ? 1 : 0;
+        result.entries[ij] =
+          call("if", {less(discriminant_of(p), 0), on_diagonal * call("sqrt", {product}),
+                      (result.entries[ij] + on_diagonal * product) / call("if", {sum, sum, 1})});
+      }
+      return result;
+    }
+
+    Expression radius_of_group(const ExpressionMatrix &matrix)
+    {
+      if (matrix.rows() == 1)
+        return call("abs", {matrix(0, 0)});
+      const std::vector<Expression> p = characteristic_polynomial(matrix);
+      if (matrix.rows() == 2)
+      {
+        const Expression discriminant = discriminant_of(p);
+        return call("if", {less(0, discriminant),
+                           (call("abs", {p[1]}) + call("sqrt", {call("abs", {discriminant})})) / 2,
+                           call("sqrt", {call("abs", {p[2]})})});
+      }
+
+      // Real zeros lie within Laguerre's bounds, from where Newton's method falls to the outer
+      // ones.
+      const int n = static_cast<int>(matrix.rows());
+      const Expression mean = -p[1] / n,
+                       spread = call("sqrt", {call("abs", {mean * mean * (n - 1) * (n - 1) -
+                                                           p[2] * 2 * (n - 1) / n})});
+      Expression polynomial;
+      for (const Expression &coefficient : p)
+        polynomial = polynomial * Expression::variable(first_bound_variable) + coefficient;
+      return call("max", {root_of(polynomial, mean + spread), -root_of(polynomial, mean - spread)});
+    }
+  } // namespace
+
+  ExpressionMatrix ExpressionMatrix::diagonal(const unsigned int n, const Expression &value)
+  {
+    ExpressionMatrix matrix(n, n);
+    for (unsigned int i = 0; i < n; ++i)
+      matrix(i, i) = value;
+    return matrix;
+  }
+
+  ExpressionMatrix ExpressionMatrix::jacobian(const std::vector<Expression> &functions,
+                                              const std::vector<Expression> &variables)
+  {
+    ExpressionMatrix matrix(functions.size(), variables.size());
+    for (unsigned int i = 0; i < functions.size(); ++i)
+      for (unsigned int j = 0; j < variables.size(); ++j)
+        matrix(i, j) = functions[i].derivative(variables[j].nodes().back().value);
+    return matrix;
+  }
+
+  bool ExpressionMatrix::is_zero() const
+  {
+    return std::all_of(entries.begin(), entries.end(),
+                       [](const Expression &entry) { return entry.is_zero(); });
+  }
+
+  bool ExpressionMatrix::is_constant() const
+  {
+    return std::all_of(entries.begin(), entries.end(),
+                       [](const Expression &entry) { return entry.is_constant(); });
+  }
+
+  std::vector<Expression> ExpressionMatrix::operator*(const std::vector<Expression> &vector) const
+  {
+    ExpressionMatrix column(vector.size());
+    column.entries = vector;
+    return (*this * column).entries;
+  }
+
+  ExpressionMatrix ExpressionMatrix::operator*(const ExpressionMatrix &other) const
+  {
+    ExpressionMatrix product(rows(), other.columns());
+    for (unsigned int i = 0; i < rows(); ++i)
+      for (unsigned int j = 0; j < other.columns(); ++j)
+        for (unsigned int l = 0; l < columns(); ++l)
+          product(i, j) = product(i, j) + (*this)(i, l) * other(l, j);
+    return product;
+  }
+
+  ExpressionMatrix ExpressionMatrix::modulus() const
+  {
+    ExpressionMatrix result(rows(), rows());
+    for (const Indices &group : coupled_groups(*this, true))
+    {
+      ExpressionMatrix part = part_of(*this, group);
+      if (group.size() == 1)
+        part(0, 0) = part(0, 0).is_zero() ? 0 : call("abs", {part(0, 0)});
+      else if (group.size() == 2)
+        part = modulus_of_pair(part);
+      else if (part.is_constant())
+        part = constant_modulus(part);
+      else
+        throw InputError(
+          "The upwind flux of a matrix that varies is known for two coupled unknowns, not for " +
+          std::to_string(group.size()) + ". State the term as Problem/Convective flux.");
+      for (unsigned int i = 0; i < group.size(); ++i)
+        for (unsigned int j = 0; j < group.size(); ++j)
+          result(group[i], group[j]) = part(i, j);
+    }
+    return result;
+  }
+
+  Expression ExpressionMatrix::spectral_radius() const
+  {
+    std::vector<Expression> radii;
+    for (const Indices &group : coupled_groups(*this, false))
+      radii.push_back(radius_of_group(part_of(*this, group)));
+    return call("max", radii);
+  }
+} // namespace SuperLDG

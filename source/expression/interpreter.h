@@ -1,0 +1,228 @@
+#pragma once
+
+#include <superldg/expression/program.h>
+
+#include "arbitrary.h"
+
+namespace SuperLDG::internal
+{
+  template <typename Real>
+  Real literal(const Node &node)
+  {
+    if constexpr (std::is_same_v<Real, Arbitrary>)
+      return Arbitrary(node);
+    else
+    {
+      static const Float100 pi = acos(Float100(-1));
+      if (node.operation == Operation::integer)
+        return static_cast<double>(node.value);
+      return narrow<Real>(node.operation == Operation::pi ? pi : Float100(node.digits));
+    }
+  }
+
+  /** Runs a Program at one point. It also sums the series, and finds the roots and minima. */
+  template <typename Real>
+  class Interpreter
+  {
+  public:
+    /** @p accuracy is that of Real, and @p epsilon that of the point's coordinates. */
+    Interpreter(const Program &program, const Real &accuracy, const double epsilon)
+      : values(program.nodes.size())
+      , program(program)
+      , accuracy(accuracy)
+      , epsilon(epsilon)
+    {
+      for (std::size_t n = 0; n < values.size(); ++n)
+        if (program.nodes[n].operation < Operation::variable)
+          values[n] = literal<Real>(program.nodes[n]);
+    }
+
+    void run(const std::vector<Real> &new_point)
+    {
+      point = &new_point;
+      met_delicate = false;
+      run(program.main_list);
+    }
+
+    /** The value of a node that binds a variable, from the `values` of the nodes before it. */
+    Real run_loop(const int node)
+    {
+      const Operation operation = program.nodes[node].operation;
+      return operation == Operation::series
+               ? sum_series(node)
+               : (operation == Operation::root ? find_root(node) : find_minimum(node));
+    }
+
+    std::vector<Real> values; ///< By node.
+    bool met_delicate = false;
+
+  private:
+    static constexpr long max_terms = 100'000;
+
+    void run(const std::vector<int> &list)
+    {
+      for (const int n : list)
+      {
+        const Node &node = program.nodes[n];
+        if (node.operation == Operation::variable)
+          values[n] = (node.variables & bound_bits) != 0
+                        ? bound[node.value - first_bound_variable]
+                        : (*point)[program.position_of(node.value)];
+        else if (node.binds())
+          values[n] = run_loop(n);
+        else if (node.operation > Operation::variable)
+        {
+          const Real &a = operand(n, 0), &b = operand(n, 1);
+          values[n] = operate<Real>(node.operation, a, b, operand(n, 2), epsilon);
+          met_delicate = met_delicate || is_delicate(node, a, b, values[n]);
+          // In a Fourier series, sin(n pi) must vanish, or its round-off would never converge.
+          if ((node.operation == Operation::sin || node.operation == Operation::cos) &&
+              open_series > 0 && abs(values[n]) < abs(a) * accuracy * Real(2))
+            values[n] = 0;
+        }
+      }
+    }
+
+    const Real &operand(const int node, const unsigned int i) const
+    {
+      const Operands &operands = program.nodes[node].operands;
+      return values[operands[operands[i] < 0 ? 0 : i]];
+    }
+
+    /**
+     * Returns the first operand for this value of the bound variable. The second is computed too.
+     */
+    const Real &body_at(const int node, const Real &argument)
+    {
+      bound[program.nodes[node].value - first_bound_variable] = argument;
+      run(program.loops.at(node));
+      return operand(node, 0);
+    }
+
+    static bool is_number(const Real &x) { return x * Real(0) == Real(0); }
+
+    Real sum_series(const int node)
+    {
+      const bool is_infinite = program.nodes[node].operands[3] < 0;
+      const double first = std::round(to_double(operand(node, 2))),
+                   last = is_infinite ? HUGE_VAL : std::round(to_double(operand(node, 3)));
+      Real sum = 0, largest = 0;
+      long count = 0, last_significant = 0;
+      // Terms may vanish by symmetry, so a long run of them must be negligible.
+      const auto has_converged = [&] {
+        return is_infinite && count > (largest == Real(0) ? 200 : 12 + 3 * last_significant / 2);
+      };
+      for (++open_series; first + static_cast<double>(count) <= last && !has_converged() &&
+                          is_number(sum) && count <= max_terms;
+           ++count)
+      {
+        const Real &term = body_at(node, first + static_cast<double>(count));
+        sum = sum + term;
+        largest = std::max<Real>(largest, abs(term));
+        if (abs(term) * Real(1. + static_cast<double>(count)) > largest * accuracy)
+          last_significant = count;
+      }
+      --open_series;
+      if (count > max_terms)
+        throw NoConvergence("a series does not reach the working precision in " +
+                            std::to_string(max_terms) + " terms");
+      return sum;
+    }
+
+    /** Newton's method, damped while the function does not fall. */
+    Real find_root(const int node)
+    {
+      Real w = operand(node, 2), value = body_at(node, w), size = abs(w);
+      for (int iteration = 0; iteration < 100; ++iteration)
+      {
+        if (!is_number(value))
+          return value;
+        if (value == Real(0))
+          return w;
+        Real step = value / operand(node, 1);
+        if (!is_number(step))
+          step = Real(1e-3) * (abs(w) + Real(1));
+        const bool is_small = abs(step) <= sqrt(accuracy) * size;
+        int halvings = 0;
+        for (; halvings < 40 && !(abs(body_at(node, w - step)) < abs(value));
+             ++halvings, step = step / Real(2))
+          if (is_small)
+            return w;
+        if (halvings == 40)
+          break;
+        w = w - step;
+        value = operand(node, 0);
+        size = std::max<Real>(size, abs(w));
+        if (abs(step) <= accuracy * size)
+          return w;
+      }
+      throw NoConvergence("root() finds no zero from its guess");
+    }
+
+    /** Among the ends from which the function rises, and the zeros at which its slope turns up. */
+    Real find_minimum(const int node)
+    {
+      Real lower = operand(node, 2), upper = operand(node, 3);
+      if (upper < lower)
+        std::swap(lower, upper);
+      const auto slope_at = [&](const Real &w) {
+        body_at(node, w);
+        return operand(node, 1);
+      };
+      Real best = std::nan(""), least = 0, w = lower, slope = slope_at(w);
+      const auto consider = [&](const Real &candidate) {
+        if (!is_number(best) || operand(node, 0) < least)
+        {
+          best = candidate;
+          least = operand(node, 0);
+        }
+      };
+      if (slope >= Real(0))
+        consider(lower);
+      const int n_parts = upper - lower > Real(1e-2) * (abs(lower) + abs(upper)) ? 16 : 1;
+      for (int part = 1; part <= n_parts; ++part)
+      {
+        const Real next =
+                     part == n_parts ? upper : lower + (upper - lower) * Real(1. * part / n_parts),
+                   next_slope = slope_at(next);
+        if (part == n_parts && next_slope < Real(0))
+          consider(upper);
+        if (slope < Real(0) && next_slope >= Real(0))
+          consider(zero_between(slope_at, w, slope, next, next_slope));
+        w = next;
+        slope = next_slope;
+      }
+      return best;
+    }
+
+    /** The Illinois method. At a minimum, half the digits of the place give all of the value. */
+    template <typename Function>
+    Real zero_between(const Function &f, Real a, Real fa, Real b, Real fb) const
+    {
+      const Real enough = sqrt(accuracy) * Real(1e-2) * (fb - fa);
+      for (int iteration = 0; iteration < 200; ++iteration)
+      {
+        const Real c = b - fb * (b - a) / (fb - fa), fc = f(c);
+        if ((fc < Real(0)) == (fb < Real(0)))
+          fa = fa / Real(2);
+        else
+        {
+          a = b;
+          fa = fb;
+        }
+        b = c;
+        fb = fc;
+        if (!(abs(fc) > enough))
+          break;
+      }
+      return b;
+    }
+
+    const Program &program;
+    const Real accuracy;
+    const double epsilon;
+    const std::vector<Real> *point = nullptr;
+    std::array<Real, first_state_variable - first_bound_variable> bound{};
+    int open_series = 0;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,144 @@
+#pragma once
+
+// One operation on numbers of any precision.
+
+#include <superldg/expression/expression.h>
+#include <superldg/numerics/precision.h>
+
+namespace SuperLDG::internal
+{
+  /** For a built-in or a Boost.Multiprecision type. */
+  template <typename Real>
+  Real library_function(const Operation operation, const Real &a, const Real &b)
+  {
+    using namespace std;
+    switch (operation)
+    {
+      case Operation::power:
+        return pow(a, b);
+      case Operation::log:
+        return log(a);
+      case Operation::tan:
+        return tan(a);
+      case Operation::asin:
+        return asin(a);
+      case Operation::acos:
+        return acos(a);
+      case Operation::atan:
+        return atan(a);
+      case Operation::atan2:
+        return atan2(a, b);
+      case Operation::sinh:
+        return sinh(a);
+      case Operation::cosh:
+        return cosh(a);
+      case Operation::tanh:
+        return tanh(a);
+      case Operation::asinh:
+        return asinh(a);
+      case Operation::acosh:
+        return acosh(a);
+      case Operation::atanh:
+        return atanh(a);
+      case Operation::erf:
+        return erf(a);
+      case Operation::erfc:
+        return erfc(a);
+      default:
+        return floor(a);
+    }
+  }
+
+  inline DoubleDouble library_function(const Operation operation, const DoubleDouble &a,
+                                       const DoubleDouble &b)
+  {
+    namespace mp = boost::multiprecision;
+    using TwoLimbs = mp::number<mp::mpfr_float_backend<38, mp::allocate_stack>, mp::et_off>;
+    return narrow<DoubleDouble>(
+      library_function<TwoLimbs>(operation, TwoLimbs(a.hi) + a.lo, TwoLimbs(b.hi) + b.lo));
+  }
+
+  /** Comparisons take numbers as equal that differ by no more than this many roundings. */
+  constexpr double roundings_of_a_tie = 4;
+
+  template <typename Real>
+  bool is_tie(const Real &a, const Real &b, const double epsilon)
+  {
+    return a == b || abs(a - b) < abs(a) * Real(roundings_of_a_tie * epsilon);
+  }
+
+  /** @p epsilon is that of the working precision. */
+  template <typename Real>
+  Real operate(const Operation operation, const Real &a, const Real &b, const Real &c,
+               const double epsilon)
+  {
+    using std::cos, std::exp, std::sin;
+    switch (operation)
+    {
+      case Operation::watch:
+        return a;
+      case Operation::negate:
+        return -a;
+      case Operation::add:
+        return a + b;
+      case Operation::multiply:
+        return a * b;
+      case Operation::divide:
+        return a / b;
+      case Operation::sqrt:
+        return sqrt(a);
+      case Operation::exp:
+        return exp(a);
+      case Operation::sin:
+        return sin(a);
+      case Operation::cos:
+        return cos(a);
+      case Operation::abs:
+        return abs(a);
+      case Operation::sign:
+        return a > Real(0) ? Real(1) : (a < Real(0) ? Real(-1) : a);
+      case Operation::floor: {
+        const Real below = library_function(operation, a, a);
+        return is_tie<Real>(a, below + Real(1), epsilon) && !(a == below) ? below + Real(1) : below;
+      }
+      case Operation::less:
+        return a >= b || is_tie(a, b, epsilon) ? 0 : (a < b ? 1 : std::nan(""));
+      case Operation::equal:
+        return is_tie(a, b, epsilon) ? 1 : 0;
+      case Operation::select:
+        return a == Real(0) ? c : (a >= a ? b : a); // NOLINT(misc-redundant-expression): NaN
+      default:
+        return library_function(operation, a, b);
+    }
+  }
+
+  /**
+   * Whether the result, or what follows from it, may be spoilt by cancellation at a pole or by
+   * the range of a double. Within these limits, three factors cannot overflow, and what
+   * underflows stays negligible.
+   */
+  template <typename Real>
+  bool is_delicate(const Node &node, const Real &a, const Real &b, const Real &result)
+  {
+    constexpr double largest = 1e100, least = 1e-100;
+    if (node.operation == Operation::watch)
+      return magnitude(a) < std::ldexp(1., static_cast<int>(node.value));
+    if constexpr (std::is_same_v<Real, double> || std::is_same_v<Real, DoubleDouble>)
+      switch (node.operation)
+      {
+        case Operation::divide:
+          return !(magnitude(b) > least && magnitude(b) < largest && magnitude(result) < largest);
+        case Operation::log:
+          return !(magnitude(a) > least);
+        case Operation::power:
+          return !((magnitude(a) > least || a == 0) && magnitude(result) < largest);
+        case Operation::exp:
+        case Operation::sinh:
+        case Operation::cosh:
+          return !(magnitude(result) < largest);
+        default:
+          break;
+      }
+    return false;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,107 @@
+#include <superldg/simulation/discrete_problem.h>
+#include <superldg/time/newton.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /**
+     * The size by which the inverse of the Jacobian magnifies its slowest mode, by inverse
+     * iteration.
+     */
+    template <typename Number>
+    double
+    largest_gain(const DiscreteSystem<Number> &system,
+                 const std::function<std::vector<Number>(const std::vector<Number> &)> &inverse)
+    {
+      std::vector<Number> v(system.size(), Number(0));
+      for (std::size_t i = 0; i < v.size(); i += system.space.grid->dofs_per_cell)
+        v[i] = 1 + std::sin(1e3 * std::sqrt(i + 2.)) / 2;
+      double gain = 0;
+      for (int iteration = 0; iteration < 3 && std::isfinite(gain); ++iteration)
+      {
+        v = inverse(v);
+        const double size = system.communicator().max(max_norm(v));
+        gain = std::max(gain, size);
+        for (Number &entry : v)
+          entry /= size;
+      }
+      return gain;
+    }
+
+    /**
+     * A mode that is this much slower than the terms of the equation is taken for a solution of
+     * the homogeneous problem.
+     */
+    constexpr double singular_gain = 1e9;
+
+    [[noreturn]] void refuse_as_singular()
+    {
+      throw InputError(
+        "The steady problem has no unique solution: with zero data it has one that is not zero. "
+        "Periodic or neumann ends need a Reaction, and that must not match an eigenvalue.");
+    }
+  } // namespace
+
+  void require_unique_solution(const DiscreteSystem<double> &system)
+  {
+    const double rate = system.natural_rate();
+    const auto solver = system.resolvent().at({rate / singular_gain / 100, 0});
+    const auto inverse = [&](const std::vector<double> &v) {
+      ComplexVector<double> x;
+      solver->solve({v, {}}, x);
+      return x.re;
+    };
+    if (!(largest_gain<double>(system, inverse) * rate < singular_gain))
+      refuse_as_singular();
+  }
+
+  template <typename Number>
+  void DiscreteProblem<Number>::solve_steady()
+  {
+    const DataSample<Number> data = system.data(time);
+    const std::vector<Number> guess = u;
+    Newton<Number> newton(system);
+    if (!newton.solve(0, time, data.values, {}, u))
+    {
+      if (system.is_fixed())
+        refuse_as_singular();
+      // Steps in a pseudo-time lead the guess to where Newton's method converges.
+      u = guess;
+      double shift = 100 * (system.natural_rate() + problem.growth_rate);
+      for (unsigned int step = 0; step < 60 && shift > 1e-6 * system.natural_rate(); ++step)
+      {
+        std::vector<Number> next = u, known(u.size(), Number(0));
+        add_scaled<Number>(shift, u, known);
+        const bool has_moved = newton.solve(shift, time, data.values, known, next);
+        u = has_moved ? next : u;
+        shift *= has_moved ? 0.4 : 4;
+      }
+      if (!newton.solve(0, time, data.values, {}, u))
+        throw Breakdown(
+          "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
+          system.place_of_largest(newton.last_step, to_double(time)) +
+          ". There may be none, or no unique one. Try another guess.");
+    }
+
+    system.scale = system.communicator().max(max_norm(u));
+    const double gain = largest_gain<Number>(
+      system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
+    if (!system.is_fixed() && !(gain * system.natural_rate() < singular_gain * 100))
+      refuse_as_singular();
+    const double aliasing =
+      system.is_fixed()
+        ? 0
+        : system.admit(time, u, data.values, 10 * Precision<Number>::epsilon * system.scale / gain);
+    if (!system.is_fixed())
+      newton.solve(0, time, data.values, {}, u);
+    steady_error = newton.last_step;
+    sources.start_noise = Precision<Number>::epsilon * system.scale;
+    sources.data_noise = gain * (data.source_noise +
+                                 Precision<Number>::epsilon * system.scale * system.natural_rate());
+    sources.data_unresolved = gain * (data.unresolved + aliasing);
+  }
+
+#define INSTANTIATE(Number) template void DiscreteProblem<Number>::solve_steady();
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

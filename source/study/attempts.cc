@@ -1,0 +1,98 @@
+// A run is repeated in more digits, or with shorter steps, until its errors are reliable.
+
+#include <superldg/accuracy/digits.h>
+#include <superldg/measures/theory.h>
+#include <superldg/study/memory.h>
+#include <superldg/study/run.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /**
+     * Whether the space holds the exact solution at all times, so that every error is round-off.
+     */
+    bool is_reproduced(const Problem &problem, const unsigned int degree)
+    {
+      bool polynomial = !problem.exact_solution.empty();
+      for (const Expression &u : problem.exact_solution)
+        for (unsigned int d = 0; d < problem.dim && polynomial; ++d)
+          polynomial = u.is_smooth() && u.derivative(d, degree + 1).is_zero();
+      return polynomial;
+    }
+
+    bool fits_in_memory(const RunContext &context, const unsigned int digits)
+    {
+      const double needed =
+        estimate_memory(context.settings, context.key, digits, context.communicator.size());
+      return context.communicator.max(needed / available_memory()) <= 1;
+    }
+
+    /** A graded mesh may have cells that a double cannot place. */
+    unsigned int digits_for_mesh(const RunContext &context)
+    {
+      const Axes<DoubleDouble> axes =
+        context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
+      for (const auto &axis : axes)
+        for (const auto &[lower, width] : axis)
+          if (width.hi < 1e-10 * (magnitude(lower) + magnitude(axis.front().lower)))
+            return 30;
+      return 15;
+    }
+
+    AccuracyPolicy policy_of(const Settings &settings)
+    {
+      const Problem &problem = settings.problem;
+      const bool is_controlled = settings.method == "auto" && !problem.is_steady;
+      const bool has_direct_solver =
+        problem.dim == 1 || (problem.has_constant_coefficients() && problem.n_unknowns() == 1);
+      AccuracyPolicy policy{settings.digits,
+                            is_controlled ? settings.tolerance : 0,
+                            is_controlled && !settings.write_coefficients,
+                            !problem.is_fixed || !has_direct_solver,
+                            problem.dim == 1,
+                            {},
+                            {}};
+      for (const FieldId &field : problem.fields())
+        for (const std::string &measure : settings.measures)
+        {
+          const std::string column = problem.name_of(field) + "_" + measure;
+          const Measure &info = *measure_registry().find(measure);
+          if (vanishes_by_construction(problem, measure, field.component))
+            policy.vanishing_columns.insert(column);
+          if (field.component == solution_component && !info.is_derivative &&
+              info.relative_to.empty())
+            policy.value_columns.insert(column);
+        }
+      return policy;
+    }
+  } // namespace
+
+  RunResult compute_run_in_due_precision(const RunContext &context)
+  {
+    const AccuracyPolicy policy = policy_of(context.settings);
+    RunContext next = context;
+    std::optional<RunResult> cheapest;
+    for (std::optional<Attempt> attempt =
+           policy.first(context.settings.digits == 0 ? digits_for_mesh(context) : 0);
+         attempt && (!cheapest || fits_in_memory(context, attempt->digits));)
+    {
+      next.tolerance = attempt->tolerance;
+      const RunResult result =
+        (attempt->digits == 15
+           ? compute_run<double>
+           : (attempt->digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(next);
+      if (!cheapest || reveals_more(result, *cheapest) ||
+          (!result.rows.empty() && !cheapest->rows.empty() &&
+           result.rows[0].digits == cheapest->rows[0].digits))
+        cheapest = result;
+      if (result.rows.empty())
+        break;
+      next.start = {result.rows[0].initial_data, result.start_reason};
+      attempt = policy.next(*attempt, result);
+      if (attempt && is_reproduced(context.settings.problem, context.key.degree))
+        break;
+    }
+    return *cheapest;
+  }
+} // namespace SuperLDG::internal

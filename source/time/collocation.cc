@@ -1,0 +1,128 @@
+#include <superldg/base/memo.h>
+#include <superldg/numerics/dense.h>
+#include <superldg/numerics/legendre.h>
+#include <superldg/time/collocation.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** With 0 in front, and the barycentric weights. */
+    std::pair<std::vector<Float100>, std::vector<Float100>> nodes_and_weights(const unsigned int s)
+    {
+      std::vector<Float100> nodes = interior_radau_points<Float100>(s - 1, Side::right),
+                            weights(s + 1, 1);
+      nodes.insert(nodes.begin(), 0);
+      nodes.emplace_back(1);
+      for (unsigned int i = 0; i <= s; ++i)
+        for (unsigned int j = 0; j <= s; ++j)
+          if (j != i)
+            weights[i] /= nodes[i] - nodes[j];
+      return {nodes, weights};
+    }
+  } // namespace
+
+  template <typename Number>
+  const CollocationTable<Number> &CollocationTable<Number>::get(const unsigned int s)
+  {
+    static Memo<unsigned int, CollocationTable> tables;
+    return tables.get(s, [s] {
+      const auto [c, w] = nodes_and_weights(s);
+      CollocationTable table{{}, {s, s}, {s, s}, {s, s}, {s, s}};
+      for (unsigned int i = 1; i <= s; ++i)
+      {
+        table.nodes.push_back(narrow<Number>(c[i]));
+        Float100 diagonal = 0;
+        for (unsigned int j = 0; j <= s; ++j)
+          if (j != i)
+          {
+            diagonal += 1 / (c[i] - c[j]);
+            if (j > 0)
+              table.derivative(i - 1, j - 1) =
+                narrow<Number>(Float100(w[j] / w[i] / (c[i] - c[j])));
+          }
+        table.derivative(i - 1, i - 1) = narrow<Number>(diagonal);
+      }
+      std::vector<double> rounded(std::size_t(s) * s);
+      for (unsigned int ij = 0; ij < s * s; ++ij)
+        rounded[ij] = to_double(table.derivative(ij % s, ij / s));
+      const UnitaryDecomposition<double> schur = decompose_real_schur(rounded, s);
+      for (unsigned int ij = 0; ij < s * s; ++ij)
+      {
+        table.q(ij % s, ij / s) = table.q_transposed(ij / s, ij % s) = schur.unitary[ij];
+        table.t(ij % s, ij / s) = schur.core[ij];
+      }
+      return table;
+    });
+  }
+
+  template <typename Number>
+  Matrix<Number> CollocationTable<Number>::interpolation(const std::vector<Number> &points) const
+  {
+    Matrix<Number> matrix(points.size(), nodes.size());
+    for (std::size_t i = 0; i < points.size(); ++i)
+      for (std::size_t j = 0; j < nodes.size(); ++j)
+      {
+        matrix(i, j) = points[i] / nodes[j];
+        for (std::size_t l = 0; l < nodes.size(); ++l)
+          if (l != j)
+            matrix(i, j) *= (points[i] - nodes[l]) / (nodes[j] - nodes[l]);
+      }
+    return matrix;
+  }
+
+  void StageSolver::factor(const Resolvent<double> &resolvent)
+  {
+    for (std::size_t i = 0; i < t.rows(); i += blocks.back().size)
+    {
+      if (i + 1 == t.rows() || t(i + 1, i) == 0)
+      {
+        blocks.push_back({i, 1, {}, resolvent.at({t(i, i) / step, 0})});
+        continue;
+      }
+      const double half_gap = (t(i + 1, i + 1) - t(i, i)) / 2,
+                   frequency = std::sqrt(-half_gap * half_gap - t(i, i + 1) * t(i + 1, i));
+      blocks.push_back({i,
+                        2,
+                        {half_gap / t(i + 1, i), frequency / t(i + 1, i)},
+                        resolvent.at({(t(i, i) + half_gap) / step, frequency / step})});
+    }
+  }
+
+  void StageSolver::solve(std::vector<double> &stages) const
+  {
+    const std::size_t n = stages.size() / t.rows();
+    std::vector<double> y(stages.size());
+    q_transposed.multiply_add(stages.data(), y.data(), n);
+    ComplexVector<double> b, x;
+    for (auto block = blocks.rbegin(); block != blocks.rend(); ++block)
+    {
+      double *const first = &y[block->first * n], *const second = first + (block->size - 1) * n;
+      b.re.resize(n);
+      b.im.resize(n);
+      for (std::size_t j = 0; j < n; ++j)
+      {
+        b.re[j] = first[j] + block->mixing.re * second[j];
+        b.im[j] = block->mixing.im * second[j];
+      }
+      block->solver->solve(b, x);
+      for (std::size_t j = 0; j < n; ++j)
+      {
+        second[j] = block->size == 2 ? x.im[j] / block->mixing.im : 0;
+        first[j] = x.re[j] - block->mixing.re * second[j];
+      }
+      for (std::size_t row = 0; row < block->first; ++row)
+        for (std::size_t column = block->first; column < block->first + block->size; ++column)
+        {
+          const double factor = t(row, column) / step;
+          for (std::size_t j = 0; j < n; ++j)
+            y[row * n + j] -= factor * y[column * n + j];
+        }
+    }
+    std::fill(stages.begin(), stages.end(), 0.);
+    q.multiply_add(y.data(), stages.data(), n);
+  }
+
+#define INSTANTIATE(Number) template struct CollocationTable<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

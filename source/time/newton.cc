@@ -1,0 +1,82 @@
+#include <superldg/numerics/matrix.h>
+#include <superldg/time/newton.h>
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  std::vector<Number> Newton<Number>::apply_inverse(const std::vector<Number> &v) const
+  {
+    ComplexVector<double> x;
+    solver->solve({std::vector<double>(v.begin(), v.end()), {}}, x);
+    return {x.re.begin(), x.re.end()};
+  }
+
+  template <typename Number>
+  bool Newton<Number>::solve(const Number &shift, const Number &time,
+                             const std::vector<Number> &data, const std::vector<Number> &b,
+                             std::vector<Number> &u)
+  {
+    const auto norm = [this](const std::vector<Number> &v) {
+      return system.communicator().max(max_norm(v));
+    };
+    const auto step_from = [&](const std::vector<Number> &state) {
+      std::vector<Number> residual;
+      system.rate(time, state, data, residual, false);
+      add_scaled<Number>(1, b, residual);
+      add_scaled<Number>(-shift, state, residual);
+      return apply_inverse(residual);
+    };
+    const auto refresh = [&] {
+      solver.reset();
+      if (!jacobian || !system.is_fixed())
+        jacobian = system.linearize(time, u, data);
+      solver = jacobian->rough_resolvent().at({solver_shift = to_double(shift), 0});
+    };
+
+    bool is_fresh = !solver || solver_shift != to_double(shift);
+    if (is_fresh)
+      refresh();
+    last_step = step_from(u);
+    double scale = norm(u), damping = 1;
+    for (unsigned int iteration = 0; iteration < 300 && damping > 1e-4; ++iteration)
+    {
+      const double size = norm(last_step);
+      std::vector<Number> trial = u;
+      add_scaled<Number>(damping, last_step, trial);
+      if (std::isfinite(size) && size <= Precision<Number>::epsilon * scale)
+      {
+        u = trial;
+        return true;
+      }
+      std::vector<Number> next = step_from(trial);
+      const double contraction = norm(next) / size;
+      const bool is_exact = is_fresh || system.is_fixed();
+      if (is_exact && !(contraction < 0.5) &&
+          size < std::pow(Precision<Number>::epsilon, 0.6) * scale)
+        return true;
+      if (contraction < 1 - damping / 4)
+      {
+        u = std::move(trial);
+        last_step = std::move(next);
+        scale = std::max(scale, norm(u));
+        damping = 1;
+        is_fresh = false;
+      }
+      else if (is_exact)
+      {
+        damping /= 2;
+        continue;
+      }
+      if (!(contraction < 0.1) && !system.is_fixed())
+      {
+        refresh();
+        last_step = step_from(u);
+        is_fresh = true;
+      }
+    }
+    return false;
+  }
+
+#define INSTANTIATE(Number) template class Newton<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

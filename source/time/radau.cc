@@ -1,0 +1,320 @@
+// The default integrator of a system that is nonlinear or varies in time. Each step is taken by two
+// Radau IIA methods. The better one is kept. Their difference controls the step, and is carried
+// along by the linearized system as the estimate of the error.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/time/collocation.h>
+#include <superldg/time/integrator.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr std::size_t max_attempts = 200'000;
+
+    /** So many that steps stay long, whatever the digits. */
+    unsigned int stages_for(const double tolerance)
+    {
+      return std::clamp(static_cast<unsigned int>(1.5 - 0.42 * std::log10(tolerance)), 3U, 36U);
+    }
+
+    template <typename Number>
+    class Radau : public Integrator<Number>
+    {
+    public:
+      Radau(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
+        : system(system)
+        , settings(settings)
+        , tolerance(std::max(settings.tolerance, 256 * Precision<Number>::epsilon))
+        , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
+                  &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
+        , to_better(tables[0]->interpolation(tables[1]->nodes))
+      {}
+
+      void advance(std::vector<Number> &u, const Number &from, const Number &to) override
+      {
+        this->error.resize(u.size(), Number(0));
+        if (first_scale == 0)
+          first_scale = max_norm(u);
+        scale = std::max(scale, max_norm(u));
+        span = to_double(to - from);
+        // A rough start sends a part of its transient into the slow modes, so the first steps are
+        // short.
+        wanted_step = this->n_steps == 0 ? span / 64 : std::min(wanted_step, span / 4);
+        for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
+          this->account_for(piece);
+          cross(piece, to, u);
+        });
+        this->n_roundings = 4 * std::sqrt(this->n_steps);
+      }
+
+    private:
+      /** What Newton's method made of one method's stages. */
+      struct Outcome
+      {
+        bool converged = false;
+        double contraction = 0;
+        double noise = 0; ///< Where round-off ended it.
+      };
+
+      static std::vector<Number> data_at(const DataPiece<Number> &piece, const Number &time)
+      {
+        std::vector<Number> data;
+        piece.evaluate((time - piece.begin) * 2 / piece.length - 1, data);
+        return data;
+      }
+
+      void cross(const DataPiece<Number> &piece, const Number &end, std::vector<Number> &u)
+      {
+        unsigned int rejections = 0;
+        for (Number done = 0;;)
+        {
+          const Number time = piece.begin + done, left = piece.length - done;
+          if (rejections == 0)
+          {
+            aliasing = system.admit(time, u, data_at(piece, time), tolerance * scale / span);
+            this->error_has_aliasing = this->error_has_aliasing || aliasing > 0;
+            settings.progress(to_double(time));
+          }
+          if (left == 0)
+            return;
+          // Steps that are far too long damp a wave completely, and the two methods would agree.
+          const double remaining = to_double(end - time),
+                       longest = 1.5 * static_cast<double>(tables[0]->nodes.size()) /
+                                 settings.frequency(remaining);
+          const double count = std::ceil(0.95 * to_double(left) / std::min(wanted_step, longest));
+          const Number step = left / count;
+          if (++n_attempts > max_attempts || count > 1e11)
+            give_up(u, to_double(time));
+
+          const bool accepted = attempt(piece, time, step, remaining, rejections, u);
+          rejections = accepted ? 0 : rejections + 1;
+          if (accepted)
+            done = count == 1 ? piece.length : Number(done + step);
+        }
+      }
+
+      /** Also sets the length of the next one. */
+      bool attempt(const DataPiece<Number> &piece, const Number &time, const Number &step,
+                   const double remaining, const unsigned int rejections, std::vector<Number> &u)
+      {
+        const double length = to_double(step);
+        const bool reuses_factors =
+          solvers[0] && factors_serve && std::abs(length / factored_step - 1) < 1e-6;
+        if (!reuses_factors)
+          factor(piece, time, step, u);
+
+        const std::size_t n = u.size();
+        std::vector<Number> rough(n * tables[0]->nodes.size(), Number(0)),
+          better(n * tables[1]->nodes.size(), Number(0));
+        Outcome outcome = iterate(0, piece, time, step, u, rough);
+        const double contraction = outcome.contraction, rough_noise = outcome.noise;
+        if (outcome.converged)
+        {
+          to_better.multiply_add(rough.data(), better.data(), n);
+          outcome = iterate(1, piece, time, step, u, better);
+        }
+        factors_serve =
+          outcome.converged &&
+          contraction < std::max(0.05, 1.5 * (reuses_factors ? fresh_contraction
+                                                             : fresh_contraction = contraction));
+        if (!outcome.converged)
+        {
+          wanted_step = reuses_factors ? length : length / 3;
+          return false;
+        }
+
+        const std::vector<Number> increment(better.end() - n, better.end());
+        std::vector<double> difference(n);
+        for (std::size_t i = 0; i < n; ++i)
+          difference[i] = to_double(increment[i] - rough[rough.size() - n + i]);
+        const double allowed = tolerance * std::max(scale, max_norm(increment)) +
+                               length * aliasing + 4 * (outcome.noise + rough_noise) +
+                               least_accurate_size;
+        const double excess = lasting_size(difference, remaining / length - 1, allowed) / allowed;
+
+        // At a kink the error falls with the square of the step only.
+        const double order =
+          rejections > 1 ? 2 : 1.3 * static_cast<double>(tables[0]->nodes.size());
+        const double change =
+          std::clamp(std::min(0.9 * std::pow(excess, -1 / order), 0.25 / contraction),
+                     excess > 1 ? 0.15 : 0.5, rejections > 0 ? 1. : 4.);
+        if (length > wanted_step / 4 || change < 1) // else the end of the piece has cut it short
+          wanted_step = excess <= 1 && change > 0.9 && change < 1.3 ? length : length * change;
+        if (!(excess <= 1))
+        {
+          trouble.assign(difference.begin(), difference.end());
+          return false;
+        }
+
+        std::vector<double> error(this->error.begin(), this->error.end());
+        propagate(error);
+        for (std::size_t i = 0; i < n; ++i)
+          this->error[i] = error[i] + difference[i];
+        this->integrated_noise += outcome.noise;
+        add_scaled<Number>(1, increment, u);
+        scale = std::max(scale, max_norm(u));
+        slope.assign(n, Number(0));
+        add_scaled<Number>(1 / step, increment, slope);
+        ++this->n_steps;
+        return true;
+      }
+
+      /** At the middle of the step, as far as the last step tells. */
+      void factor(const DataPiece<Number> &piece, const Number &time, const Number &step,
+                  std::vector<Number> u)
+      {
+        for (auto &solver : solvers)
+          solver.reset();
+        if (max_norm(slope) * to_double(step) < scale / 2)
+          add_scaled<Number>(step / 2, slope, u);
+        jacobian = system.linearize(time + step / 2, u, data_at(piece, time + step / 2));
+        factored_step = to_double(step);
+        for (unsigned int i = 0; i < 2; ++i)
+          solvers[i].emplace(*tables[i], jacobian->rough_resolvent(), factored_step);
+      }
+
+      /**
+       * Newton's method with one Jacobian. Its residuals are in working precision, and its solves
+       * in double.
+       */
+      Outcome iterate(const unsigned int method, const DataPiece<Number> &piece, const Number &time,
+                      const Number &step, const std::vector<Number> &u, std::vector<Number> &stages)
+      {
+        const CollocationTable<Number> &table = *tables[method];
+        const std::size_t n = u.size(), s = table.nodes.size();
+        std::vector<std::vector<Number>> data(s);
+        for (std::size_t i = 0; i < s; ++i)
+          data[i] = data_at(piece, time + table.nodes[i] * step);
+        Matrix<Number> negative_derivative;
+        negative_derivative.add(-1 / step, table.derivative);
+
+        Outcome outcome;
+        std::vector<Number> residual(n * s), state(n), rate;
+        double first = 0, previous = HUGE_VAL;
+        for (unsigned int iteration = 0; iteration < 8 * s + 20; ++iteration)
+        {
+          for (std::size_t i = 0; i < s; ++i)
+          {
+            std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
+            system.rate(time + table.nodes[i] * step, state, data[i], rate, method == 0);
+            std::copy(rate.begin(), rate.end(), &residual[i * n]);
+          }
+          negative_derivative.multiply_add(stages.data(), residual.data(), n);
+          std::vector<double> update(residual.begin(), residual.end());
+          if (!std::isfinite(max_norm(update)))
+          {
+            trouble.assign(residual.end() - n, residual.end());
+            break;
+          }
+          solvers[method]->solve(update);
+          for (std::size_t i = 0; i < update.size(); ++i)
+            stages[i] += update[i];
+
+          const double size = max_norm(update), size_of_u = std::max(scale, max_norm(stages)),
+                       ratio = size / previous;
+          first = iteration == 0 ? size : first;
+          const bool has_stalled =
+            ratio > 0.5 && size < 1e4 * Precision<Number>::epsilon * size_of_u;
+          if (iteration > 0 && !has_stalled)
+            outcome.contraction = std::pow(size / first, 1. / iteration);
+          const double left =
+            iteration < 2 ? size : size * std::min(1., 3 * std::max(ratio, outcome.contraction));
+          if (has_stalled ||
+              left <= tolerance * size_of_u / (method == 0 ? 10 : 100) + least_accurate_size)
+            return {true, outcome.contraction, method == 1 || has_stalled ? left : 0};
+          if (!(outcome.contraction < (iteration < 3 ? 1.5 : 0.7)))
+          {
+            trouble.assign(update.end() - n, update.end());
+            break;
+          }
+          previous = size;
+        }
+        return outcome;
+      }
+
+      /**
+       * One step of the linearized system: (D / step - J) V = D 1 v / step for its stage values V.
+       */
+      void propagate(std::vector<double> &v) const
+      {
+        const Matrix<Number> &derivative = tables[0]->derivative;
+        std::vector<double> stages;
+        for (std::size_t i = 0; i < derivative.rows(); ++i)
+        {
+          double sum = 0;
+          for (std::size_t j = 0; j < derivative.rows(); ++j)
+            sum += to_double(derivative(i, j));
+          for (const double entry : v)
+            stages.push_back(entry * sum / factored_step);
+        }
+        solvers[0]->solve(stages);
+        std::copy(stages.end() - static_cast<long>(v.size()), stages.end(), v.begin());
+      }
+
+      /**
+       * What the steps that follow will damp need not be resolved, so a finer mesh needs no more of
+       * them.
+       */
+      double lasting_size(std::vector<double> v, const double steps_left,
+                          const double allowed) const
+      {
+        double size = max_norm(v);
+        for (int i = 1; i <= steps_left + 0.01 && i <= 40 && size > 1e-4 * allowed; ++i)
+        {
+          propagate(v);
+          const double before = std::exchange(size, std::min(size, max_norm(v)));
+          if (size > before / 2)
+            break;
+        }
+        return size;
+      }
+
+      [[noreturn]] void give_up(const std::vector<Number> &u, const double time) const
+      {
+        if (n_attempts > max_attempts)
+          throw Breakdown("The time error is not under control after " +
+                          std::to_string(max_attempts) + " steps, at t = " + general(time) +
+                          ". Shorten Problem/Final time, or set Time/Tolerance.");
+        if (max_norm(u) > 1e3 * first_scale && max_norm(slope) * span > 1e6 * max_norm(u))
+          throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
+                          ", where it has reached " + scientific(max_norm(u), 1) + ".");
+        throw Breakdown(
+          "Newton's method fails however short the step, near " +
+          system.place_of_largest(trouble.empty() ? u : trouble, time) +
+          ". The solution may blow up there, or leave the range in which the terms are defined.");
+      }
+
+      const Evolution<Number> &system;
+      const IntegratorSettings<Number> settings;
+      const double tolerance;
+      const std::array<const CollocationTable<Number> *, 2> tables;
+      const Matrix<Number> to_better;
+
+      std::unique_ptr<Linearization<Number>> jacobian;
+      std::array<std::optional<StageSolver>, 2> solvers;
+      double factored_step = 0, fresh_contraction = 0;
+      bool factors_serve = false;
+
+      double wanted_step = 0, span = 0, aliasing = 0;
+      double scale = 0; ///< The largest size of u so far.
+      double first_scale = 0;
+      std::size_t n_attempts = 0;
+      std::vector<Number> slope;   ///< Over the last step.
+      std::vector<Number> trouble; ///< Largest where the last attempt failed.
+    };
+  } // namespace
+
+  template <typename Number>
+  std::unique_ptr<Integrator<Number>> make_radau(const Evolution<Number> &system,
+                                                 const IntegratorSettings<Number> &settings)
+  {
+    return std::make_unique<Radau<Number>>(system, settings);
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Integrator<Number>> make_radau(const Evolution<Number> &,               \
+                                                          const IntegratorSettings<Number> &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
