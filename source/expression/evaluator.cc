@@ -246,8 +246,9 @@ namespace SuperLDG::internal
       outputs.clear();
       for (const int output : program->outputs)
         outputs.push_back(plain.values[output]);
-      if ((!plain.met_delicate && std::isfinite(max_norm(outputs))) ||
-          !std::isfinite(max_norm(point)))
+      if (!std::isfinite(max_norm(point)) ||
+          (std::isfinite(max_norm(outputs)) && !plain.left_range &&
+           !(plain.met_delicate && plain.has_cancelled(outputs))))
         return;
       std::vector<Float100> wide(point.size());
       std::transform(point.begin(), point.end(), wide.begin(),

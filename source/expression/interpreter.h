@@ -40,8 +40,23 @@ namespace SuperLDG::internal
     void run(const std::vector<Real> &new_point)
     {
       point = &new_point;
-      met_delicate = false;
+      met_delicate = left_range = false;
       run(program.main_list);
+    }
+
+    /**
+     * After a run: whether its outputs change much if each sum is disturbed by a few roundings.
+     */
+    bool has_cancelled(const std::vector<Real> &outputs)
+    {
+      disturbance = accuracy * Real(4);
+      run(program.main_list);
+      disturbance = 0;
+      for (std::size_t i = 0; i < outputs.size(); ++i)
+        if (!(abs(values[program.outputs[i]] - outputs[i]) <=
+              abs(outputs[i]) * accuracy * Real(100)))
+          return true;
+      return false;
     }
 
     /** The value of a node that binds a variable, from the `values` of the nodes before it. */
@@ -55,6 +70,7 @@ namespace SuperLDG::internal
 
     std::vector<Real> values; ///< By node.
     bool met_delicate = false;
+    bool left_range = false; ///< Whether that was for another cause than a pole.
 
   private:
     static constexpr long max_terms = 100'000;
@@ -74,10 +90,17 @@ namespace SuperLDG::internal
         {
           const Real &a = operand(n, 0), &b = operand(n, 1);
           values[n] = operate<Real>(node.operation, a, b, operand(n, 2), epsilon);
-          met_delicate = met_delicate || is_delicate(node, a, b, values[n]);
+          if (node.operation == Operation::add && !(disturbance == Real(0)))
+            values[n] = values[n] + (abs(a) < abs(b) ? a : b) * disturbance *
+                                      Real(n % 3 == 0 ? -1 : 0.6 + 0.1 * (n % 7));
+          if (is_delicate(node, a, b, values[n]))
+          {
+            met_delicate = true;
+            left_range = left_range || node.operation != Operation::watch;
+          }
           // In a Fourier series, sin(n pi) must vanish, or its round-off would never converge.
           if ((node.operation == Operation::sin || node.operation == Operation::cos) &&
-              open_series > 0 && abs(values[n]) < abs(a) * accuracy * Real(2))
+              open_series > 0 && abs(values[n]) < abs(a) * accuracy * Real(8))
             values[n] = 0;
         }
       }
@@ -224,5 +247,6 @@ namespace SuperLDG::internal
     const std::vector<Real> *point = nullptr;
     std::array<Real, first_state_variable - first_bound_variable> bound{};
     int open_series = 0;
+    Real disturbance = 0;
   };
 } // namespace SuperLDG::internal

@@ -96,19 +96,40 @@ namespace SuperLDG::internal
             results[i] = near[i].sign() * HUGE_VAL;
         }
     }
+
+    /** A rounded time misses a singularity at the start of the data, or lies just before them. */
+    void allow_for_rounded_time(const Program &program, std::vector<Float100> point,
+                                const double epsilon, std::vector<Float100> &results)
+    {
+      const auto is_doubtful = [epsilon](const Float100 &value) {
+        return !(abs(value) < std::pow(epsilon, -0.1));
+      };
+      if (point[time_variable] == 0 || std::none_of(results.begin(), results.end(), is_doubtful))
+        return;
+      const Float100 step = abs(point[time_variable]) * (2 * epsilon);
+      point[time_variable] += step;
+      const std::vector<Float100> near = settle(program, point, epsilon);
+      point[time_variable] += 100 * step;
+      const std::vector<Float100> far = settle(program, point, epsilon);
+      for (std::size_t i = 0; i < results.size(); ++i)
+        if (has_value(near[i]) && is_doubtful(near[i]) && abs(near[i]) > abs(far[i]) * 1.2)
+          results[i] = near[i].sign() * HUGE_VAL;
+        else if ((boost::math::isnan)(results[i]) && has_value(near[i]))
+          results[i] = near[i];
+    }
   } // namespace
 
   std::vector<Float100> careful_values(const Program &program, const std::vector<Float100> &point,
                                        const double epsilon, const Approach &approach)
   {
     std::vector<Float100> results = settle(program, point, epsilon);
-    if (std::all_of(results.begin(), results.end(), has_value) || !program.state_variables.empty())
+    if (!program.state_variables.empty())
+      return results;
+    allow_for_rounded_time(program, point, epsilon, results);
+    if (std::all_of(results.begin(), results.end(), has_value))
       return results;
 
-    // Where the time is rounded, it may lie just before the start of the data.
-    const long rounding = -std::ilogb(epsilon) - 2, tiny = 2 * rounding;
-    std::vector<Float100> later = point;
-    later[time_variable] += abs(point[time_variable]) * (2 * epsilon);
+    const long tiny = -2L * std::ilogb(epsilon);
     const auto in_time = [&] {
       for (const int sign : {1, -1})
         take_limits(program, point, epsilon, {{{0, 0, 0, sign}}, {{0, 0, 0, tiny}}}, results);
@@ -123,15 +144,7 @@ namespace SuperLDG::internal
                   results);
     if (!approach.on_boundary)
       in_time();
-    if (later != point && std::any_of(results.begin(), results.end(), [](const Float100 &value) {
-          return (boost::math::isnan)(value);
-        }))
-    {
-      const std::vector<Float100> after = settle(program, later, epsilon);
-      for (std::size_t i = 0; i < results.size(); ++i)
-        if ((boost::math::isnan)(results[i]) && abs(after[i]) < 1 / std::sqrt(epsilon) / 1e3)
-          results[i] = after[i];
-    }
+
     return results;
   }
 

@@ -3,7 +3,7 @@
 // One operation on numbers of any precision.
 
 #include <superldg/expression/expression.h>
-#include <superldg/numerics/precision.h>
+#include <superldg/numerics/special_functions.h>
 
 namespace SuperLDG::internal
 {
@@ -52,6 +52,27 @@ namespace SuperLDG::internal
   inline DoubleDouble library_function(const Operation operation, const DoubleDouble &a,
                                        const DoubleDouble &b)
   {
+    // The common cases have faster ways than MPFR's.
+    const double size = std::abs(a.hi);
+    if (operation == Operation::log && a.hi > 1e-290 && a.hi < 1e290 && std::abs(a.hi - 1) > 0.25)
+      return log_far_from_one(a);
+    if (operation == Operation::power && a.hi > 0 && std::abs(b.hi) < 8 && b.lo == 0 &&
+        2 * b.hi == std::round(2 * b.hi))
+      return half_integer_power(a, static_cast<int>(2 * b.hi));
+    if ((operation == Operation::erf || operation == Operation::erfc) && size > 0.25)
+    {
+      const DoubleDouble tail = erfc_of_positive(abs(a));
+      return operation == Operation::erf ? (a.hi < 0 ? tail - 1 : 1 - tail)
+                                         : (a.hi < 0 ? 2 - tail : tail);
+    }
+    if (operation >= Operation::sinh && operation <= Operation::tanh && size > 0.5 && size < 300)
+    {
+      const DoubleDouble rising = exp(a), falling = 1 / rising;
+      return operation == Operation::tanh
+               ? (rising - falling) / (rising + falling)
+               : (rising + (operation == Operation::sinh ? -falling : falling)) * 0.5;
+    }
+
     namespace mp = boost::multiprecision;
     using TwoLimbs = mp::number<mp::mpfr_float_backend<38, mp::allocate_stack>, mp::et_off>;
     return narrow<DoubleDouble>(
@@ -73,6 +94,10 @@ namespace SuperLDG::internal
                const double epsilon)
   {
     using std::cos, std::exp, std::sin;
+    if constexpr (std::is_same_v<Real, Float100>)
+      if (operation == Operation::exp || operation == Operation::sin || operation == Operation::cos)
+        return operation == Operation::exp ? tabulated_exp(a)
+                                           : tabulated_sine(a, operation == Operation::cos ? 1 : 0);
     switch (operation)
     {
       case Operation::watch:

@@ -55,7 +55,8 @@ namespace SuperLDG::internal
       /** Second differences over a tiny distance hold nothing but round-off. */
       void find_scale_and_noise(const std::vector<std::size_t> &cells, const unsigned int d)
       {
-        const std::size_t stride = cells.size() / 64 + 1;
+        const std::size_t stride =
+          cells.size() / (field.sampling == Sampling::integrand ? 16 : 64) + 1;
         for (std::size_t i = 0; i < cells.size(); i += stride)
         {
           const auto &[lower, width] = space.interval(cells[i], d);
@@ -150,6 +151,8 @@ namespace SuperLDG::internal
         return largest;
       }
 
+      const std::vector<Number> &latest_values() const { return samples[0]; }
+
       std::vector<bool> steep_cells;
       /** What is left at a singularity, where the rounding of x ends the subdivision. */
       double tolerated = 0;
@@ -238,7 +241,8 @@ namespace SuperLDG::internal
   template <typename Number>
   AdaptedQuadrature<Number>::AdaptedQuadrature(const Space<Number> &space,
                                                const Field<Number> &field, const Number &time,
-                                               const int face, const unsigned int min_points)
+                                               const int face, const unsigned int min_points,
+                                               const double tolerance)
     : grid(space.grid.get())
   {
     std::vector<std::size_t> cells;
@@ -252,7 +256,9 @@ namespace SuperLDG::internal
         cells.push_back(boundary.cell);
 
     std::vector<unsigned int> sizes = {std::max(grid->degree + 3, min_points)};
-    while (sizes.back() < 10 + 0.6 * Precision<Number>::digits)
+    const double digits =
+      std::min<double>(Precision<Number>::digits, std::max(15., -std::log10(tolerance + 1e-300)));
+    while (sizes.back() < 10 + 0.6 * digits)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
     const std::size_t max_panels =
       grid->dim == 1
@@ -266,6 +272,7 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < grid->dim; ++d)
       if (!is_across(d))
         probe.find_scale_and_noise(cells, d);
+    probe.noise = std::max(probe.noise, tolerance * probe.scale);
     probe.steep_cells = probe.find_steep_cells(cells);
     for (unsigned int d = 0; d < grid->dim; ++d)
     {
@@ -289,6 +296,11 @@ namespace SuperLDG::internal
         if (size < sizes.size())
         {
           rules[d].push_back(plain_rule<Number>(sizes[size], grid->degree));
+          if (grid->dim == 1 && field.sampling == Sampling::integrand && group.size() == 1)
+          {
+            known_values.resize(rules[d].size());
+            known_values.back() = probe.latest_values();
+          }
           continue;
         }
         auto [rule, error] = composite_rule(probe, group, d, sizes.back(), max_panels);

@@ -1,4 +1,6 @@
 #include <superldg/numerics/dense.h>
+#include <superldg/numerics/double_double.h>
+#include <superldg/numerics/kernel.h>
 
 #include <Eigen/Eigenvalues>
 
@@ -22,6 +24,21 @@ namespace SuperLDG::internal
     std::vector<typename Result::Scalar> entries_of(const Result &matrix)
     {
       return {matrix.data(), matrix.data() + matrix.size()};
+    }
+
+    /** Eigen's product would use only the instructions that every processor has. */
+    void transform_real(const std::vector<double> &unitary, const std::size_t n, const bool forward,
+                        std::vector<double> &tensor)
+    {
+      std::vector<double> panels((n + 7) / 8 * 8 * n), result(tensor.size());
+      for (std::size_t p = 0; p < n; ++p)
+        for (std::size_t i = 0; i < n; ++i)
+          panels[i / 8 * 8 * n + 8 * p + i % 8] = forward ? unitary[p + n * i] : unitary[i + n * p];
+      const std::size_t m = tensor.size() / n;
+      (use_avx2 ? avx2_product : portable_product)({panels.data(), tensor.data(), result.data(), n,
+                                                    n, m, forward ? 1 : m, forward ? n : 1,
+                                                    forward ? m : 1, forward ? 1 : n});
+      tensor.swap(result);
     }
 
     void require_success(const Eigen::ComputationInfo info)
@@ -73,15 +90,22 @@ namespace SuperLDG::internal
   void transform_forward(const std::vector<Scalar> &unitary, const std::size_t n,
                          std::vector<Scalar> &tensor)
   {
-    tensor = entries_of(Dense<Scalar>(view(tensor, n).transpose() * view(unitary, n).conjugate()));
+    if constexpr (std::is_same_v<Scalar, double>)
+      transform_real(unitary, n, true, tensor);
+    else
+      tensor =
+        entries_of(Dense<Scalar>(view(tensor, n).transpose() * view(unitary, n).conjugate()));
   }
 
   template <typename Scalar>
   void transform_back(const std::vector<Scalar> &unitary, const std::size_t n,
                       std::vector<Scalar> &tensor)
   {
-    tensor =
-      entries_of(Dense<Scalar>(view(unitary, n) * view(tensor, tensor.size() / n).transpose()));
+    if constexpr (std::is_same_v<Scalar, double>)
+      transform_real(unitary, n, false, tensor);
+    else
+      tensor =
+        entries_of(Dense<Scalar>(view(unitary, n) * view(tensor, tensor.size() / n).transpose()));
   }
 
 #define INSTANTIATE(Scalar)                                                                        \

@@ -8,4 +8,9 @@ namespace SuperLDG::internal
   {
     run_kernel(operands);
   }
+
+  void avx2_product(const ProductOperands &operands)
+  {
+    run_product(operands);
+  }
 } // namespace SuperLDG::internal

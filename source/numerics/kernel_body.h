@@ -23,6 +23,22 @@ namespace SuperLDG::internal
       Lanes lo;
     };
 
+    // The compilers make one shuffle of each of these.
+    inline Lanes even_lanes(const Lanes &a, const Lanes &b)
+    {
+      return Lanes{a[0], b[0], a[2], b[2]};
+    }
+
+    inline Lanes odd_lanes(const Lanes &a, const Lanes &b)
+    {
+      return Lanes{a[1], b[1], a[3], b[3]};
+    }
+
+    inline Lanes joined(const Half &a, const Half &b)
+    {
+      return Lanes{a[0], a[1], b[0], b[1]};
+    }
+
     inline Pack broadcast(const double *x)
     {
       return {Lanes{x[0], x[0], x[0], x[0]}, Lanes{x[1], x[1], x[1], x[1]}};
@@ -33,14 +49,12 @@ namespace SuperLDG::internal
       Lanes first, second;
       __builtin_memcpy(&first, x, sizeof(Lanes));
       __builtin_memcpy(&second, x + 4, sizeof(Lanes));
-      return {__builtin_shufflevector(first, second, 0, 4, 2, 6),
-              __builtin_shufflevector(first, second, 1, 5, 3, 7)};
+      return {even_lanes(first, second), odd_lanes(first, second)};
     }
 
     inline void store(const Pack &pack, double *y)
     {
-      const Lanes first = __builtin_shufflevector(pack.hi, pack.lo, 0, 4, 2, 6),
-                  second = __builtin_shufflevector(pack.hi, pack.lo, 1, 5, 3, 7);
+      const Lanes first = even_lanes(pack.hi, pack.lo), second = odd_lanes(pack.hi, pack.lo);
       __builtin_memcpy(y, &first, sizeof(Lanes));
       __builtin_memcpy(y + 4, &second, sizeof(Lanes));
     }
@@ -130,10 +144,8 @@ namespace SuperLDG::internal
         __builtin_memcpy(&half, x + 2 * i * stride, sizeof(Half));
         return half;
       };
-      const Lanes first = __builtin_shufflevector(pair(0), pair(1), 0, 1, 2, 3),
-                  second = __builtin_shufflevector(pair(2), pair(3), 0, 1, 2, 3);
-      return {__builtin_shufflevector(first, second, 0, 4, 2, 6),
-              __builtin_shufflevector(first, second, 1, 5, 3, 7)};
+      const Lanes first = joined(pair(0), pair(1)), second = joined(pair(2), pair(3));
+      return {even_lanes(first, second), odd_lanes(first, second)};
     }
 
     inline constexpr std::size_t max_transposed_columns = 16;
@@ -151,6 +163,39 @@ namespace SuperLDG::internal
         for (std::size_t j = 0; j < op.columns; ++j)
           accumulate(sum, broadcast(op.matrix + 2 * (i + j * column_length)), inputs[j]);
         scatter(exact_sum(sum.hi, sum.lo), y + 2 * i, op.rows, 4);
+      }
+    }
+
+    /** Eight rows by four columns of C stay in registers. */
+    inline void run_product(const ProductOperands op)
+    {
+      for (std::size_t j = 0; j < op.columns; j += 4)
+      {
+        const double *b[4]; // NOLINT(modernize-avoid-c-arrays)
+        for (std::size_t l = 0; l < 4; ++l)
+          b[l] = op.b + (j + l < op.columns ? j + l : j) * op.b_column_stride;
+        for (std::size_t i = 0; i < op.rows; i += 8)
+        {
+          Lanes sums[4][2] = {}; // NOLINT(modernize-avoid-c-arrays)
+          for (std::size_t p = 0; p < op.inner; ++p)
+          {
+            Lanes upper, lower;
+            __builtin_memcpy(&upper, op.a + i * op.inner + 8 * p, sizeof(Lanes));
+            __builtin_memcpy(&lower, op.a + i * op.inner + 8 * p + 4, sizeof(Lanes));
+#pragma GCC unroll 4
+            for (std::size_t l = 0; l < 4; ++l)
+            {
+              const double factor = b[l][p * op.b_row_stride];
+              sums[l][0] += upper * factor;
+              sums[l][1] += lower * factor;
+            }
+          }
+          double block[4][8]; // NOLINT(modernize-avoid-c-arrays)
+          __builtin_memcpy(block, sums, sizeof(block));
+          for (std::size_t l = 0; l < 4 && j + l < op.columns; ++l)
+            for (std::size_t r = 0; r < 8 && i + r < op.rows; ++r)
+              op.c[(i + r) * op.c_row_stride + (j + l) * op.c_column_stride] = block[l][r];
+        }
       }
     }
 

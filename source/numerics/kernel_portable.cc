@@ -11,6 +11,11 @@ namespace SuperLDG::internal
     run_kernel(operands);
   }
 
+  void portable_product(const ProductOperands &operands)
+  {
+    run_product(operands);
+  }
+
   const bool use_avx2 = [] {
 #ifdef __x86_64__
     __builtin_cpu_init();

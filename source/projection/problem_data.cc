@@ -4,9 +4,10 @@ namespace SuperLDG::internal
 {
   template <typename Number>
   ProblemData<Number>::ProblemData(const Space<Number> &space, const Problem &problem,
-                                   const unsigned int level)
+                                   const unsigned int level, const double source_tolerance)
     : space(space)
     , n_unknowns(problem.n_unknowns())
+    , source_tolerance(source_tolerance)
   {
     std::vector<Expression> coefficients = problem.all_coefficients();
     for (unsigned int c = 0; c < n_unknowns; ++c)
@@ -86,10 +87,15 @@ namespace SuperLDG::internal
                                          const double solution_scale, DataSample<Number> &sample)
   {
     const Grid &grid = *space.grid;
-    const AdaptedQuadrature<Number> quadrature(space, part.field, time, part.face);
+    const AdaptedQuadrature<Number> quadrature(space, part.field, time, part.face, 0,
+                                               part.face < 0 ? source_tolerance : 0);
     const auto project = [&](const std::size_t cell, const std::size_t position) {
       Number *const values = &sample.values[position * grid.dofs_per_cell];
-      part.projector.project(cell, quadrature, time, values);
+      if (const std::size_t j = grid.cells[cell].interval[0];
+          j < quadrature.known_values.size() && !quadrature.known_values[j].empty())
+        quadrature.rule(cell, 0)->moments.multiply_add(quadrature.known_values[j].data(), values);
+      else
+        part.projector.project(cell, quadrature, time, values);
       const double noise = quadrature.noise + quadrature.unresolved +
                            Precision<Number>::epsilon * (solution_scale + magnitude(values[0]));
       std::fill_n(&sample.noise[position * grid.dofs_per_cell], grid.dofs_per_cell, noise);

@@ -44,7 +44,7 @@ namespace SuperLDG::internal
     , initial_time(constant_value<Number>(problem.initial_time))
     , scheme(space, problem.equation, initial_time)
     , solver_settings(settings)
-    , problem_data(space, problem, level)
+    , problem_data(space, problem, level, settings.tolerance / 100)
   {
     solver_settings.statistics = &krylov;
   }

@@ -34,7 +34,13 @@ namespace SuperLDG::internal
     const bool is_line = ldg.space.grid->dim == 1;
     if (auto chain = is_line ? make_chain_resolvent(ldg, system) : nullptr)
       return chain;
-    std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, settings);
+    // A wide solve takes equal passes, each of at most 13 digits.
+    SolverSettings of_pass = settings;
+    if (const double wanted = std::max(settings.tolerance, Precision<Number>::epsilon);
+        !std::is_same_v<Number, double>)
+      of_pass.tolerance =
+        std::pow(wanted, 1 / std::max(2., std::ceil(std::log10(wanted) / -13))) / 3;
+    std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, of_pass);
     if constexpr (std::is_same_v<Number, double>)
       if (!is_line)
         return rough;

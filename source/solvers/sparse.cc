@@ -95,13 +95,42 @@ namespace SuperLDG::internal
         return v;
       }
 
+      ComplexColumn shifted_product(const ComplexColumn &v) const
+      {
+        ComplexColumn product = shift * v;
+        const auto &matrix = resolvent.matrix;
+        const auto *const x = reinterpret_cast<const double *>(v.data());
+        for (Eigen::Index i = 0; i < v.size(); ++i)
+        {
+          std::array<Eigen::Vector2d, 4> sums; // several, so that the additions overlap
+          sums.fill(Eigen::Vector2d::Zero());
+          const auto add = [&](const int entry, Eigen::Vector2d &sum) {
+            sum += matrix.valuePtr()[entry] *
+                   Eigen::Map<const Eigen::Vector2d>(x + 2 * matrix.innerIndexPtr()[entry]);
+          };
+          int entry = matrix.outerIndexPtr()[i];
+          for (; entry + 4 <= matrix.outerIndexPtr()[i + 1]; entry += 4)
+          {
+            add(entry, sums[0]);
+            add(entry + 1, sums[1]);
+            add(entry + 2, sums[2]);
+            add(entry + 3, sums[3]);
+          }
+          for (; entry < matrix.outerIndexPtr()[i + 1]; ++entry)
+            add(entry, sums[0]);
+          const Eigen::Vector2d sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+          product[i] -= std::complex<double>(sum[0], sum[1]);
+        }
+        return product;
+      }
+
       /**
        * Generalized conjugate residuals. With the preconditioner on the left, the residual measures
        * the error.
        */
       bool iterate(const ComplexColumn &rhs, ComplexColumn &solution) const
       {
-        constexpr std::size_t max_iterations = 200, n_kept = 12;
+        constexpr std::size_t max_iterations = 200, n_kept = 6;
         ComplexColumn residual = precondition(rhs);
         const double first = residual.norm(),
                      target = std::max(resolvent.settings.tolerance, 1e-13) * first;
@@ -112,8 +141,7 @@ namespace SuperLDG::internal
           if (count == max_iterations ||
               (count % 25 == 24 && !(residual.norm() < first * std::pow(0.85, count))))
             return false;
-          ComplexColumn step = residual,
-                        image = precondition(shift * step - resolvent.matrix * step);
+          ComplexColumn step = residual, image = precondition(shifted_product(step));
           for (const auto &[old_step, old_image] : directions)
           {
             const std::complex<double> part = old_image.dot(image);

@@ -22,88 +22,135 @@ namespace SuperLDG::internal
       return table;
     }
 
-    /** Interpolate at the Chebyshev-Lobatto points. Returns the round-off of each entry. */
-    template <typename Number>
-    std::vector<double> interpolate(const Evolution<Number> &system, DataPiece<Number> &piece)
+    /** What a piece is held against. */
+    struct Whole
     {
-      constexpr unsigned int n = max_data_degree<Number>;
-      std::vector<double> noise;
-      piece.coefficients.resize(n + 1);
-      for (unsigned int j = 0; j <= n; ++j)
-      {
-        const DataSample<Number> sample =
-          system.data(piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2);
-        noise.resize(sample.noise.size());
-        piece.noise = std::max(piece.noise, sample.source_noise);
-        piece.unresolved = std::max(piece.unresolved, sample.unresolved);
-        for (std::size_t i = 0; i < noise.size(); ++i)
-          noise[i] = std::max(noise[i], sample.noise[i]);
-        for (unsigned int m = 0; m <= n; ++m)
-        {
-          piece.coefficients[m].resize(noise.size(), Number(0));
-          const double halves = (j % n == 0 ? 0.5 : 1) * (m % n == 0 ? 0.5 : 1);
-          add_scaled<Number>(cosines<Number>()[j * m % (2 * n)] * (2 * halves) / n, sample.values,
-                             piece.coefficients[m]);
-        }
-      }
-      return noise;
-    }
+      double length;
+      double noise = HUGE_VAL;
+      double hidden = 0;
+    };
 
     /** A piece with its interpolant, and the verdict on it. */
     template <typename Number>
     struct Candidate
     {
+      /**
+       * The degree is doubled, which keeps the points, while the coefficients promise that it
+       * helps.
+       */
       Candidate(const Evolution<Number> &system, const Number &begin, const Number &length,
-                const double total_length, const double noise_of_whole)
+                const Whole &whole)
         : piece{begin, length, {}}
       {
-        std::vector<double> noise = interpolate(system, piece);
-        largest_noise = system.communicator().max(max_norm(noise));
+        // A very short piece may be as much less accurate.
+        const double leeway = std::max(1., 1e-3 * whole.length / to_double(length));
+        std::vector<std::vector<Number>> samples(max_data_degree<Number> + 1);
+        std::vector<double> noise;
+        hidden = system.hidden_in_time(to_double(begin), to_double(begin + length));
+        for (unsigned int stride = Precision<Number>::digits < 100 ? 4 : 8;; stride /= 2)
+        {
+          add_samples(system, stride, samples, noise);
+          interpolate(stride, samples);
+          largest_noise = system.communicator().max(max_norm(noise));
+          may_hide_pulse = hidden > 8 * leeway *
+                                        (std::min(largest_noise, whole.noise) +
+                                         Precision<Number>::epsilon * whole.hidden) +
+                                      least_accurate_size;
+          if (!judge(system.communicator(), noise, leeway, whole.noise) || stride == 1 ||
+              may_hide_pulse)
+            break;
+        }
+        piece.noise += tail;
+      }
 
-        // A very short piece may be as much less accurate, but not on account of a singularity's
-        // size.
-        // And t itself is rounded.
-        const double leeway = std::max(1., 1e-3 * total_length / to_double(length));
+      DataPiece<Number> piece;
+      bool is_resolved = false;
+      bool looks_like_noise = false; ///< The last coefficients are small, but do not fall.
+      bool may_hide_pulse = false;
+      double tail = 0, largest_noise = 0, hidden = 0;
+
+    private:
+      /** At each Chebyshev-Lobatto point with a multiple of the stride as its number. */
+      void add_samples(const Evolution<Number> &system, const unsigned int stride,
+                       std::vector<std::vector<Number>> &samples, std::vector<double> &noise)
+      {
+        for (unsigned int j = 0; j < samples.size(); j += stride)
+        {
+          if (sampled_stride > 0 && j % sampled_stride == 0)
+            continue;
+          DataSample<Number> sample =
+            system.data(piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2);
+          noise.resize(sample.noise.size());
+          for (std::size_t i = 0; i < noise.size(); ++i)
+            noise[i] = std::max(noise[i], sample.noise[i]);
+          piece.noise = std::max(piece.noise, sample.source_noise);
+          piece.unresolved = std::max(piece.unresolved, sample.unresolved);
+          samples[j] = std::move(sample.values);
+        }
+        sampled_stride = stride;
+      }
+
+      void interpolate(const unsigned int stride, const std::vector<std::vector<Number>> &samples)
+      {
+        const unsigned int n = max_data_degree<Number> / stride;
+        piece.coefficients.assign(n + 1, std::vector<Number>(samples[0].size(), Number(0)));
+        // The points pair up about the middle, with equal cosines for even m and opposite ones for
+        // odd m.
+        for (unsigned int j = 0; 2 * j <= n; ++j)
+        {
+          std::array<std::vector<Number>, 2> pairs = {{samples[j * stride], samples[j * stride]}};
+          for (unsigned int parity = 0; parity < 2 && 2 * j < n; ++parity)
+            add_scaled<Number>(1 - 2. * parity, samples[(n - j) * stride], pairs[parity]);
+          for (unsigned int m = 0; m <= n; ++m)
+            add_scaled<Number>(cosines<Number>()[j * m % (2 * n) * stride] *
+                                 ((j == 0 ? 1. : 2.) * (m % n == 0 ? 0.5 : 1)) / n,
+                               pairs[m % 2], piece.coefficients[m]);
+        }
+      }
+
+      /**
+       * Also drops the coefficients below the noise. Returns whether twice the degree may do
+       * better.
+       */
+      bool judge(const Communicator &communicator, std::vector<double> noise, const double leeway,
+                 const double noise_of_whole)
+      {
+        // A singularity's size earns no leeway; and t itself is rounded.
         const double resolution =
-          Precision<Number>::epsilon * to_double((abs(begin) + length) / length);
+          Precision<Number>::epsilon * to_double((abs(piece.begin) + piece.length) / piece.length);
         for (std::size_t i = 0; i < noise.size(); ++i)
         {
           noise[i] += std::min(noise[i], noise_of_whole) * (leeway - 1) + least_accurate_size;
           for (unsigned int m = 1; m < piece.coefficients.size(); ++m)
             noise[i] += resolution * m * magnitude(piece.coefficients[m][i]);
         }
-
         std::vector<double> relative, absolute;
         for (const std::vector<Number> &coefficient : piece.coefficients)
         {
           double size = 0;
           for (std::size_t i = 0; i < noise.size(); ++i)
             size = std::max(size, magnitude(coefficient[i]) / noise[i]);
-          relative.push_back(system.communicator().max(size));
-          absolute.push_back(system.communicator().max(max_norm(coefficient)));
+          relative.push_back(communicator.max(size));
+          absolute.push_back(communicator.max(max_norm(coefficient)));
         }
 
         const auto largest_of_three = [](const std::vector<double> &sizes, const std::size_t last) {
           return std::max({sizes[last], sizes[last - 1], sizes[last - 2]});
         };
-        constexpr std::size_t n = max_data_degree<Number>;
-        is_resolved = largest_of_three(relative, n) < 8;
+        const std::size_t n = piece.coefficients.size() - 1;
+        const double last = largest_of_three(relative, n),
+                     fall = largest_of_three(relative, n / 2) / last;
+        is_resolved = last < 8;
         tail = largest_of_three(absolute, n);
-        piece.noise += tail;
-        may_hide_pulse = system.hidden_in_time(to_double(begin), to_double(begin + length)) >
-                         8 * leeway * std::min(largest_noise, noise_of_whole) + least_accurate_size;
-        looks_like_noise =
-          largest_of_three(relative, 2 * n / 3) < 4 * largest_of_three(relative, n) &&
-          tail < std::pow(Precision<Number>::epsilon, 0.25) * max_norm(absolute);
+        looks_like_noise = n >= 12 && largest_of_three(relative, 2 * n / 3) < 4 * last &&
+                           tail < std::pow(Precision<Number>::epsilon, 0.25) * max_norm(absolute);
         while (piece.coefficients.size() > 1 && relative[piece.coefficients.size() - 1] < 0.5)
           piece.coefficients.pop_back();
+        return !is_resolved &&
+               (n < 12 || last < std::pow(fall, 3. * max_data_degree<Number> / n - 3));
       }
 
-      DataPiece<Number> piece;
-      bool is_resolved;
-      bool looks_like_noise; ///< The last coefficients are small, but do not fall.
-      bool may_hide_pulse;
-      double tail, largest_noise;
+      unsigned int sampled_stride = 0;
     };
   } // namespace
 
@@ -136,8 +183,9 @@ namespace SuperLDG::internal
     }
 
     const double total_length = to_double(to - from);
-    std::vector<Candidate<Number>> pending = {{system, from, to - from, total_length, HUGE_VAL}};
-    const double noise = pending[0].largest_noise;
+    std::vector<Candidate<Number>> pending = {{system, from, to - from, {total_length}}};
+    const Whole all{total_length, pending[0].largest_noise,
+                    std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, 1.) : 0};
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
       Candidate<Number> whole = std::move(pending.back());
@@ -155,8 +203,8 @@ namespace SuperLDG::internal
       {
         // A kink lies in one half only, whereas round-off stays in both.
         const Number half = piece.length / 2;
-        Candidate<Number> first(system, piece.begin, half, total_length, noise),
-          second(system, piece.begin + half, half, total_length, noise);
+        Candidate<Number> first(system, piece.begin, half, all),
+          second(system, piece.begin + half, half, all);
         if (whole.may_hide_pulse || !whole.looks_like_noise ||
             std::min(first.tail, second.tail) < whole.tail / 8)
         {

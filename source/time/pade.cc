@@ -18,7 +18,7 @@ namespace SuperLDG::internal
     Matrix<Number> chebyshev_derivatives(const std::size_t n_polynomials, const Number &s,
                                          const Number &step)
     {
-      Matrix<Number> table(max_data_degree<Number> + 1, n_polynomials);
+      Matrix<Number> table(n_polynomials, n_polynomials);
       table(0, 0) = 1;
       for (std::size_t m = 1; m < n_polynomials; ++m)
         for (unsigned int j = 0; j <= m; ++j)
@@ -32,7 +32,9 @@ namespace SuperLDG::internal
 
     unsigned int degree_for(const double tolerance)
     {
-      return tolerance > 1e-10 ? 4 : (tolerance > 1e-18 ? 8 : (tolerance > 1e-40 ? 16 : 32));
+      return tolerance > 1e-10
+               ? 4
+               : (tolerance > 2e-14 ? 8 : (tolerance > 1e-20 ? 12 : (tolerance > 1e-40 ? 16 : 32)));
     }
 
     template <typename Number>
@@ -76,6 +78,8 @@ namespace SuperLDG::internal
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least) : u;
         double previous_difference = HUGE_VAL;
+        const double data_error =
+          system.communicator().max(piece.noise) * duration + least_accurate_size;
         for (std::size_t n = 2 * least; n <= max_steps_per_piece; n *= 2)
         {
           std::vector<Number> fine = take_steps(piece, u, n);
@@ -84,7 +88,7 @@ namespace SuperLDG::internal
           if (!std::isfinite(size))
             throw Breakdown("The solution leaves the range of a double before t = " +
                             general(to_double(piece.begin + piece.length)) + ".");
-          const double bound = tolerance * std::max({scale, norm(u), size});
+          const double bound = tolerance * std::max({scale, norm(u), size}) + data_error;
           const bool stalled_at_round_off =
             difference < 1e3 * bound * this->amplification && difference > previous_difference / 4;
           if (difference <= bound || stalled_at_round_off)
@@ -118,12 +122,16 @@ namespace SuperLDG::internal
         const std::vector<Number> zero(data_vary ? u.size() : 0, Number(0));
         std::vector<Number> data = piece.coefficients[0];
         ComplexVector<Number> rate, increment;
+        Matrix<Number> data_series(table.data_series.rows(), piece.coefficients.size());
+        for (std::size_t i = 0; i < data_series.rows(); ++i)
+          for (std::size_t j = 0; j < data_series.columns(); ++j)
+            data_series(i, j) = table.data_series(i, j);
         for (std::size_t step = 0; step < n; ++step)
         {
           const Matrix<Number> weights =
-            table.data_series *
-            chebyshev_derivatives<Number>(piece.coefficients.size(),
-                                          step_in_s * static_cast<double>(step) - 1, step_in_s);
+            data_series * chebyshev_derivatives<Number>(piece.coefficients.size(),
+                                                        step_in_s * static_cast<double>(step) - 1,
+                                                        step_in_s);
           const std::size_t stride = weights.storage().size() / weights.columns();
           for (std::size_t i = 0; i < solvers.size(); ++i)
           {

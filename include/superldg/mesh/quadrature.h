@@ -42,9 +42,12 @@ namespace SuperLDG::internal
   class AdaptedQuadrature
   {
   public:
-    /** For all cells of the process, or for the boundary faces with the number @p face. */
+    /**
+     * For all cells of the process, or for the boundary faces with the number @p face. A @p
+     * tolerance lowers the precision.
+     */
     AdaptedQuadrature(const Space<Number> &space, const Field<Number> &field, const Number &time,
-                      int face = -1, unsigned int min_points = 0);
+                      int face = -1, unsigned int min_points = 0, double tolerance = 0);
 
     const std::shared_ptr<const IntervalRule<Number>> &rule(const std::size_t cell,
                                                             const unsigned int d) const
@@ -62,6 +65,12 @@ namespace SuperLDG::internal
 
     /** The error of a cell mean where the limit on the number of points was reached. */
     double unresolved = 0;
+
+    /**
+     * In 1D, for an integrand: its values at the points of each interval, unless those are of
+     * several panels.
+     */
+    Samples<Number> known_values;
 
     double relative_noise() const { return scale > 0 ? noise / scale : Precision<Number>::epsilon; }
 

@@ -16,6 +16,22 @@ namespace SuperLDG::internal
     std::size_t n_outer;
   };
 
+  /**
+   * C = A B in double. A is stored in panels of eight rows, padded with zeros; B and C have any
+   * strides.
+   */
+  struct ProductOperands
+  {
+    const double *a;
+    const double *b;
+    double *c;
+    std::size_t rows, inner, columns;
+    std::size_t b_row_stride, b_column_stride, c_row_stride, c_column_stride;
+  };
+
+  void portable_product(const ProductOperands &operands);
+  void avx2_product(const ProductOperands &operands);
+
   /** Runs on any processor. */
   void portable_kernel(const KernelOperands &operands);
 

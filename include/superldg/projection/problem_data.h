@@ -15,7 +15,8 @@ namespace SuperLDG::internal
      * Gauss-Radau, with @p level corrections where those are local. An L2 projection there would
      * cost the superconvergence.
      */
-    ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level);
+    ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level,
+                double source_tolerance = 0);
 
     /** The same for one unknown, with the boundary values given as fields, and no source. */
     ProblemData(const Space<Number> &space, const Problem &problem, unsigned int level,
@@ -47,5 +48,6 @@ namespace SuperLDG::internal
     std::vector<Part> parts;
     std::vector<FeatureFinder> coefficients_in_time;
     bool time_dependent = false;
+    double source_tolerance = 0; ///< Relative to its size.
   };
 } // namespace SuperLDG::internal

@@ -25,8 +25,8 @@ namespace SuperLDG::internal
 
   template <typename Number>
   constexpr unsigned int max_data_degree = Precision<Number>::digits < 30
-                                             ? 16
-                                             : (Precision<Number>::digits < 100 ? 24 : 64);
+                                             ? 32
+                                             : (Precision<Number>::digits < 100 ? 48 : 144);
 
   /**
    * Cut [from, to] into pieces on which polynomials give the data to round-off, and visit them in
