@@ -1,5 +1,12 @@
 cmake_minimum_required(VERSION 3.19)
-project(SuperLDG VERSION 1.0.0 LANGUAGES C CXX
+
+# By default deal.II's own compiler is used, as its libraries expect.
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR} PATHS /usr/share/cmake/deal.II)
+if(deal.II_FOUND AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX} AND EXISTS "${DEAL_II_CXX_COMPILER}")
+  set(CMAKE_CXX_COMPILER ${DEAL_II_CXX_COMPILER} CACHE FILEPATH "The C++ compiler")
+endif()
+
+project(SuperLDG VERSION 1.1.0 LANGUAGES C CXX
   DESCRIPTION "Superconvergent local discontinuous Galerkin methods for deal.II")
 
 set(SUPERLDG_IS_TOP_LEVEL OFF)
@@ -7,6 +14,8 @@ if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(SUPERLDG_IS_TOP_LEVEL ON)
 endif()
 option(SUPERLDG_TESTS "Set up the tests and benchmarks, which are built on demand" ${SUPERLDG_IS_TOP_LEVEL})
+option(SUPERLDG_WITH_MPI "Use MPI and p4est if deal.II has them" ON)
+option(SUPERLDG_WITH_TRILINOS "Use Trilinos if deal.II has it" ON)
 option(SUPERLDG_WERROR "Treat compiler warnings as errors" OFF)
 option(SUPERLDG_UNITY "Compile each folder as one unit, which halves a clean build" ON)
 

@@ -1,20 +1,35 @@
+# Before project(), CMake does not search the folders of this architecture.
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 if(NOT deal.II_FOUND)
   message(FATAL_ERROR "deal.II 9.4 or later was not found. "
     "Run scripts/install-dependencies, or set DEAL_II_DIR.")
 endif()
-foreach(feature MPI P4EST TRILINOS)
-  if(NOT DEAL_II_WITH_${feature})
-    message(FATAL_ERROR "SuperLDG needs a deal.II with ${feature}; the one in ${DEAL_II_PATH} has none.")
-  endif()
-endforeach()
 if(NOT DEAL_II_TARGET_CONFIG_INCLUDED)
   include(${DEAL_II_TARGET_CONFIG})
   set(DEAL_II_TARGET_CONFIG_INCLUDED TRUE)
 endif()
 
-find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+set(SUPERLDG_HAS_MPI OFF)
+set(SUPERLDG_HAS_TRILINOS OFF)
+set(SUPERLDG_DISTRIBUTES OFF)
+if(SUPERLDG_WITH_MPI AND DEAL_II_WITH_MPI)
+  set(SUPERLDG_HAS_MPI ON)
+endif()
+# A Trilinos that was built with MPI cannot start without it.
+if(SUPERLDG_WITH_TRILINOS AND DEAL_II_WITH_TRILINOS AND (SUPERLDG_HAS_MPI OR NOT DEAL_II_WITH_MPI))
+  set(SUPERLDG_HAS_TRILINOS ON)
+endif()
+if(SUPERLDG_HAS_MPI AND SUPERLDG_HAS_TRILINOS AND DEAL_II_WITH_P4EST)
+  set(SUPERLDG_DISTRIBUTES ON)
+endif()
+
+# Only Boost's headers are used, from deal.II's include path. Its bundled copy lacks some.
+find_path(SUPERLDG_BOOST_INCLUDE_DIR boost/multiprecision/mpfr.hpp HINTS ${DEAL_II_INCLUDE_DIRS})
+if(NOT SUPERLDG_BOOST_INCLUDE_DIR)
+  message(FATAL_ERROR "The headers of Boost.Multiprecision were not found. "
+    "Install Boost, or set SUPERLDG_BOOST_INCLUDE_DIR.")
+endif()
+find_package(Eigen3 REQUIRED NO_MODULE) # with a version 3.x, Eigen 5 would be rejected
 find_path(MPFR_INCLUDE_DIR mpfr.h REQUIRED)
 find_library(MPFR_LIBRARY mpfr REQUIRED)
 find_library(GMP_LIBRARY gmp REQUIRED)
@@ -26,12 +41,19 @@ if(NOT DEAL_II_BUILD_TYPE MATCHES "Release"
   set(SUPERLDG_FLAVOR DEBUG)
 endif()
 
+message(STATUS "SuperLDG: deal.II ${DEAL_II_PACKAGE_VERSION} (${SUPERLDG_FLAVOR}) in ${DEAL_II_PATH}, "
+  "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}, Eigen ${Eigen3_VERSION}")
+message(STATUS "SuperLDG: MPI ${SUPERLDG_HAS_MPI}, Trilinos ${SUPERLDG_HAS_TRILINOS}, "
+  "distributed meshes ${SUPERLDG_DISTRIBUTES}")
+
 # As deal_ii_setup_target(), but private, so that the installed target does not pass on the flags
 # and paths of this build; and without the debug symbols of Release, which double the build time.
 function(superldg_use_deal_ii target)
-  separate_arguments(flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${SUPERLDG_FLAVOR}}")
+  separate_arguments(flags UNIX_COMMAND
+    "${DEAL_II_WARNING_FLAGS} ${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${SUPERLDG_FLAVOR}}")
   list(FILTER flags EXCLUDE REGEX "^-g$|^-funroll|^-ffile-prefix-map|^-std=|^-ffast-math$")
-  target_compile_options(${target} PRIVATE ${flags} $<$<BOOL:${SUPERLDG_WERROR}>:-Werror>)
+  target_compile_options(${target} PRIVATE ${flags} $<$<BOOL:${SUPERLDG_WERROR}>:-Werror>
+    $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-unknown-warning-option>)
   target_compile_definitions(${target} PRIVATE
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${SUPERLDG_FLAVOR}})
   target_include_directories(${target} SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})

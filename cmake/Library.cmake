@@ -11,10 +11,13 @@ set_target_properties(superldg_library PROPERTIES
 target_include_directories(superldg_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(superldg_library SYSTEM PUBLIC ${MPFR_INCLUDE_DIR})
+target_include_directories(superldg_library SYSTEM AFTER PUBLIC ${SUPERLDG_BOOST_INCLUDE_DIR})
 target_link_libraries(superldg_library PUBLIC ${MPFR_LIBRARY} ${GMP_LIBRARY}
-  PRIVATE Eigen3::Eigen Boost::program_options)
+  PRIVATE Eigen3::Eigen)
 target_compile_features(superldg_library PUBLIC cxx_std_17)
 target_compile_definitions(superldg_library PUBLIC SUPERLDG_FLAVOR_${SUPERLDG_FLAVOR}
+  $<$<NOT:$<BOOL:${SUPERLDG_HAS_MPI}>>:SUPERLDG_WITHOUT_MPI>
+  $<$<NOT:$<BOOL:${SUPERLDG_HAS_TRILINOS}>>:SUPERLDG_WITHOUT_TRILINOS>
   PRIVATE SUPERLDG_VERSION="${PROJECT_VERSION}")
 superldg_use_deal_ii(superldg_library)
 

@@ -5,7 +5,9 @@
 #include <superldg/equations/term.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/matrices.h>
+#include <superldg/library/postprocessing.h>
 #include <superldg/library/projections.h>
+#include <superldg/library/semidiscretization.h>
 #include <superldg/library/simulation.h>
 #include <superldg/measures/measure.h>
 #include <superldg/projection/initial_data.h>

@@ -6,7 +6,7 @@ namespace SuperLDG::internal
   namespace
   {
     /** A first, cheap run with this tolerance tells what the errors need. */
-    constexpr double pilot_tolerance = 1e-9;
+    constexpr double pilot_tolerance = 1e-9, pilot_tolerance_with_kinks = 1e-6;
     /**
      * The next attempt aims at an uncertainty this far below an error: 30 times less than it may
      * be.
@@ -82,7 +82,9 @@ namespace SuperLDG::internal
   Attempt AccuracyPolicy::first(const unsigned int least_digits) const
   {
     return {digits == 0 ? least_digits : digits,
-            may_loosen && loosening_pays && tolerance == 0 ? pilot_tolerance : 0};
+            may_loosen && loosening_pays && tolerance == 0
+              ? (is_smooth ? pilot_tolerance : pilot_tolerance_with_kinks)
+              : 0};
   }
 
   std::optional<Attempt> AccuracyPolicy::next(const Attempt &last, const RunResult &result) const

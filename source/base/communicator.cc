@@ -1,59 +1,67 @@
 #include <superldg/base/communicator.h>
-#include <superldg/base/exceptions.h>
+#include <superldg/base/compatibility.h>
+#include <superldg/base/features.h>
+
+#ifdef SUPERLDG_HAS_P4EST
+#include <p4est_base.h>
+#endif
 
 #include <cstdlib>
-#include <mpi.h>
-#include <numeric>
-#include <p4est_base.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    class World : public Communicator
+#ifdef SUPERLDG_HAS_MPI
+    class MpiProcesses : public Communicator
     {
     public:
-      World()
-      {
-        require_mpi();
-        MPI_Comm_rank(MPI_COMM_WORLD, &my_rank);
-        MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
-      }
+      explicit MpiProcesses(MPI_Comm processes)
+        : processes(processes)
+        , own_rank(dealii::Utilities::MPI::this_mpi_process(processes))
+        , n_ranks(dealii::Utilities::MPI::n_mpi_processes(processes))
+      {}
 
-      unsigned int rank() const override { return my_rank; }
+      unsigned int rank() const override { return own_rank; }
       unsigned int size() const override { return n_ranks; }
-
+      std::any handle() const override { return processes; }
       void abort() const override
       {
         if (n_ranks > 1)
-          MPI_Abort(MPI_COMM_WORLD, 1);
+          MPI_Abort(processes, 1);
       }
-
-      double max(double value) const override
+      double max(const double value) const override
       {
-        MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
-        return value;
+        return dealii::Utilities::MPI::max(value, processes);
       }
-
       std::vector<std::string> all_gather(const std::string &message) const override
       {
-        const int length = static_cast<int>(message.size());
-        std::vector<int> lengths(n_ranks), starts(n_ranks + 1);
-        MPI_Allgather(&length, 1, MPI_INT, lengths.data(), 1, MPI_INT, MPI_COMM_WORLD);
-        std::partial_sum(lengths.begin(), lengths.end(), starts.begin() + 1);
-        std::string all(starts.back(), ' ');
-        MPI_Allgatherv(message.data(), length, MPI_CHAR, all.data(), lengths.data(), starts.data(),
-                       MPI_CHAR, MPI_COMM_WORLD);
-        std::vector<std::string> messages(n_ranks);
-        for (int r = 0; r < n_ranks; ++r)
-          messages[r] = all.substr(starts[r], lengths[r]);
-        return messages;
+        return dealii::Utilities::MPI::all_gather(processes, message);
       }
 
     private:
-      int my_rank = 0;
-      int n_ranks = 1;
+      MPI_Comm processes;
+      unsigned int own_rank, n_ranks;
     };
+#endif
+
+    bool mpi_is_running()
+    {
+      int running = 0;
+#ifdef SUPERLDG_HAS_MPI
+      MPI_Initialized(&running);
+#endif
+      return running != 0;
+    }
+
+    /** The first of these variables that is set, as a number. */
+    int from_environment(const std::initializer_list<const char *> names, const int otherwise)
+    {
+      for (const char *name : names)
+        if (const char *const value = std::getenv(name))
+          return std::atoi(value);
+      return otherwise;
+    }
   } // namespace
 
   void Communicator::collectively(const std::function<void()> &work) const
@@ -91,34 +99,83 @@ namespace SuperLDG::internal
     return alone;
   }
 
-  bool started_by_mpi_launcher()
+  std::shared_ptr<const Communicator> processes_of(const std::any &handle)
   {
-    return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr ||
-           std::getenv("PMIX_RANK") != nullptr;
+
+#ifdef SUPERLDG_HAS_MPI
+    if (mpi_is_running() &&
+        dealii::Utilities::MPI::n_mpi_processes(std::any_cast<MPI_Comm>(handle)) > 1)
+      return std::make_shared<const MpiProcesses>(std::any_cast<MPI_Comm>(handle));
+#else
+    if (dealii::Utilities::MPI::job_supports_mpi() &&
+        dealii::Utilities::MPI::n_mpi_processes(std::any_cast<MPI_Comm>(handle)) > 1)
+      throw InputError("This SuperLDG was built without MPI, so it takes no distributed mesh.");
+#endif
+    return std::make_shared<const Communicator>();
+  }
+
+  int launcher_rank()
+  {
+    return from_environment(
+      {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID", "MV2_COMM_WORLD_RANK"},
+      from_environment({"PMI_SIZE"}, 0) > 0 ? 0 : -1);
+  }
+
+  unsigned int processes_on_this_node()
+  {
+    return std::max(
+      1, from_environment(
+           {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "PALS_LOCAL_SIZE", "PMI_LOCAL_SIZE",
+            "MV2_COMM_WORLD_LOCAL_SIZE"},
+           launcher_rank() < 0 ? 1 : from_environment({"SLURM_STEP_TASKS_PER_NODE"}, 1)));
   }
 
   void require_mpi()
   {
-    int running = 0, provided = 0;
-    MPI_Initialized(&running);
-    if (running != 0)
+#ifdef SUPERLDG_HAS_MPI
+    if (mpi_is_running())
       return;
+    int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+#ifdef SUPERLDG_HAS_P4EST
     sc_init(MPI_COMM_WORLD, 0, 0, nullptr, SC_LP_SILENT); // or p4est logs to standard output
     p4est_init(nullptr, SC_LP_SILENT);
+#endif
     std::atexit([] { MPI_Finalize(); });
+#endif
   }
 
   const Communicator &all_processes()
   {
-    static const World world;
+#ifdef SUPERLDG_HAS_MPI
+    require_mpi();
+    static const MpiProcesses world(MPI_COMM_WORLD);
     return world;
+#else
+    return single_process();
+#endif
   }
 
   const Communicator &running_processes()
   {
-    int running = 0;
-    MPI_Initialized(&running);
-    return running != 0 ? all_processes() : single_process();
+    return mpi_is_running() ? all_processes() : single_process();
+  }
+
+  bool can_distribute_meshes()
+  {
+#ifdef SUPERLDG_HAS_P4EST
+    return has_trilinos();
+#else
+    return false;
+#endif
+  }
+
+  bool has_trilinos()
+  {
+#ifdef SUPERLDG_HAS_TRILINOS
+    return true;
+#else
+    return false;
+#endif
   }
 } // namespace SuperLDG::internal

@@ -1,3 +1,4 @@
+#include <superldg/base/features.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/input/read_problem.h>
@@ -137,7 +138,8 @@ namespace SuperLDG::internal
 
   bool Settings::distributes_meshes() const
   {
-    return problem.dim > 1 && problem.is_classical() && problem.is_fixed && !problem.is_steady &&
+    return can_distribute_meshes() && problem.dim > 1 && problem.is_classical() &&
+           problem.is_fixed && !problem.is_steady &&
            std::none_of(measures.begin(), measures.end(), [](const std::string &name) {
              return measure_registry().find(name)->needs_whole_mesh;
            });
@@ -264,6 +266,9 @@ namespace SuperLDG::internal
         !(problem.has_constant_coefficients() && problem.n_unknowns() == 1))
       entries.fail("Time/Solver",
                    "in 2D and 3D the direct solver needs one unknown and constant coefficients.");
+    if (solver == "amg" && !has_trilinos())
+      entries.fail("Time/Solver",
+                   "amg needs Trilinos, and this SuperLDG was built without it. Use auto.");
     if (solver == "amg" && problem.dim == 1)
       entries.fail("Time/Solver", "amg is for 2D and 3D.");
     if (solver == "amg" && !(problem.is_classical() && problem.is_fixed && !problem.is_steady))

@@ -1,7 +1,8 @@
-#include <superldg/discretization/semidiscretization.h>
+#include <superldg/discretization/box_scheme.h>
+#include <superldg/general/patch_forms.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
-#include <superldg/library/matrices.h>
+#include <superldg/library/general_scheme.h>
 #include <superldg/projection/problem_data.h>
 
 namespace SuperLDG::internal
@@ -16,19 +17,14 @@ namespace SuperLDG::internal
                        const BoundaryValues<dim> &values)
         : space(space_of<double>(dof_handler, Reach::through_faces))
         , problem(problem_of(scheme, space, Reach::through_faces, nullptr, true))
-        , ldg(Semidiscretization<double>(space, problem.equation, 0).fixed)
+        , ldg(BoxScheme<double>(space, problem.equation, 0).fixed)
       {
         std::array<Field<double>, 6> fields;
         fields.fill(expression_field(space, 0));
         double time = 0;
+        check_boundary_values(scheme, values);
         for (const auto &[face, function] : values)
         {
-          if (face >= 2 * dim || !problem.traces.boundary[face].takes_value())
-            throw InputError("There are boundary values for side " + std::to_string(face) +
-                             ", which is neither dirichlet nor neumann in Scheme::boundary.");
-          if (function == nullptr)
-            throw InputError("The boundary values of side " + std::to_string(face) +
-                             " are a null pointer.");
           fields[face] = function_field(space, *function);
           time = function->get_time();
         }
@@ -52,6 +48,15 @@ namespace SuperLDG::internal
                                             const unsigned int direction)
   {
     check_direction(direction, dim);
+    if (is_general_mesh(dof_handler))
+    {
+      const GeneralScheme<dim> general(scheme, values);
+      if (form != Form::stiffness)
+        return PatchForms<dim>(dof_handler, general.problem)
+          .boundary_vector(static_cast<typename PatchForms<dim>::Kind>(form), direction);
+      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      return from_local(ldg, ldg.boundary_vector(std::nullopt));
+    }
     const OperatorWithData system(dof_handler, scheme, values);
     const Grid &grid = *system.space.grid;
     std::vector<double> result(grid.n_owned_dofs());
@@ -81,6 +86,12 @@ namespace SuperLDG::internal
                                             const unsigned int direction)
   {
     check_direction(direction, dim);
+    if (is_general_mesh(dof_handler))
+    {
+      const GeneralScheme<dim> general(scheme, values);
+      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      return from_local(ldg, ldg.gradient(std::nullopt, to_local(ldg, u), direction));
+    }
     const OperatorWithData system(dof_handler, scheme, values);
     std::vector<double> auxiliary;
     const double *const q = system.ldg->find_fields(u, system.data, auxiliary)

@@ -1,8 +1,9 @@
 #include <superldg/base/text.h>
-#include <superldg/discretization/semidiscretization.h>
+#include <superldg/discretization/box_scheme.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/function_field.h>
+#include <superldg/library/general_scheme.h>
 #include <superldg/measures/evaluation.h>
 #include <superldg/projection/problem_data.h>
 
@@ -10,10 +11,30 @@ namespace SuperLDG
 {
   template <int dim>
   Errors internal::errors_of(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
-                             const std::vector<double> &u, const dealii::Function<dim> &exact)
+                             const std::vector<double> &u, const dealii::Function<dim> &exact,
+                             const std::vector<std::string> &measures)
   {
+    if (is_general_mesh(dof_handler))
+    {
+      BoundaryValues<dim> values;
+      for (unsigned int face = 0; face < 2 * dim; ++face)
+        if (scheme.boundary[face] == BoundaryType::dirichlet)
+          values[face] = &exact;
+      const GeneralScheme<dim> general(scheme, values);
+      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      return ldg.errors(to_local(ldg, u), exact, measures.empty() ? measures_of_any_mesh : measures,
+                        std::nullopt);
+    }
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Problem problem = problem_of(scheme, space, Reach::through_faces);
+    for (const std::string &name : measures)
+      if (const Measure *const measure = measure_registry().find(name); measure == nullptr)
+        throw InputError("There is no measure '" + name +
+                         "'. There are: " + join(measure_registry().names(), ", ") + ".");
+      else if (measure->needs_whole_mesh && !space.fills_box())
+        throw InputError("The measure '" + name +
+                         "' needs a tensor-product mesh on one process. On other meshes, "
+                         "Semidiscretization::estimate_error() still works.");
     const std::optional<unsigned int> level = full_level(problem, *space.grid);
     const Field<double> field = function_field(space, exact);
 
@@ -26,7 +47,7 @@ namespace SuperLDG
 
     Comparison<double> comparison{
       space, problem, exact.get_time(), u, {}, data.at(exact.get_time(), 0).values, {field}, level};
-    const Semidiscretization<double> ldg(space, problem.equation, 0);
+    const BoxScheme<double> ldg(space, problem.equation, 0);
     for (unsigned int d = 0; d < dim && problem.has_diffusion(); ++d)
       comparison.q[d] = ldg.gradient(d, 0, u, comparison.boundary_data);
 
@@ -34,7 +55,8 @@ namespace SuperLDG
     Uncertainty uncertainty;
     uncertainty.round_off = 8 * (space.grid->degree + 2) * Precision<double>::epsilon *
                             space.grid->communicator->max(max_norm(u));
-    return evaluate_measures(comparison, default_measures(), uncertainty);
+    return evaluate_measures(comparison, measures.empty() ? default_measures() : measures,
+                             uncertainty);
   }
 
   void add_errors(const Errors &errors, dealii::ConvergenceTable &table,
@@ -45,6 +67,9 @@ namespace SuperLDG
       for (const std::string &measure : internal::measure_registry().names())
         if (errors.count(field + measure) != 0)
           available.push_back(field + measure);
+    for (const auto &entry : errors)
+      if (std::count(available.begin(), available.end(), entry.first) == 0)
+        available.push_back(entry.first);
     for (const std::string &column : columns)
       if (errors.count(column) == 0)
         throw InputError("There is no error '" + column +
@@ -60,7 +85,8 @@ namespace SuperLDG
 
 #define INSTANTIATE(dim)                                                                           \
   template Errors internal::errors_of(const dealii::DoFHandler<dim> &, const Scheme &,             \
-                                      const std::vector<double> &, const dealii::Function<dim> &);
+                                      const std::vector<double> &, const dealii::Function<dim> &,  \
+                                      const std::vector<std::string> &);
   INSTANTIATE(1)
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -1,20 +1,72 @@
 #include <superldg/discretization/local_forms.h>
 #include <superldg/discretization/system_matrix.h>
+#include <superldg/general/patch_forms.h>
 #include <superldg/library/adapters.h>
-#include <superldg/library/matrices.h>
+#include <superldg/library/general_scheme.h>
+#include <superldg/library/semidiscretization.h>
 #include <superldg/mesh/dof_grid.h>
 
 namespace SuperLDG
 {
   namespace internal
   {
-    /** The rows of one form, cell by cell and face by face. */
+    /** The workers of one form. */
     template <int dim>
     class FormBlocks
     {
     public:
-      FormBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme, const Form form,
-                 const unsigned int direction)
+      using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+      virtual ~FormBlocks() = default;
+      virtual void cell_worker(const Cell &cell, MatrixCopyData &copy) const = 0;
+      /** For the cells on both sides. */
+      virtual void face_worker(const Cell & /*cell*/, unsigned int /*face*/,
+                               MatrixCopyData & /*copy*/) const
+      {}
+      /** Each face once, with all that follows from it for the cell's own rows. */
+      virtual void all_workers(const Cell &cell, MatrixCopyData &copy) const
+      {
+        cell_worker(cell, copy);
+      }
+    };
+
+    template <int dim>
+    class GeneralBlocks : public FormBlocks<dim>
+    {
+    public:
+      GeneralBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                    const Form form, const unsigned int direction)
+        : general(scheme, {})
+        , forms(dof_handler, general.problem)
+        , kind(static_cast<typename PatchForms<dim>::Kind>(form))
+        , direction(direction)
+      {}
+
+      void cell_worker(const typename FormBlocks<dim>::Cell &cell,
+                       MatrixCopyData &copy) const override
+      {
+        if (cell->is_locally_owned())
+          forms.visit_blocks(cell, kind, direction,
+                             [&](const auto &rows, const auto &columns, const auto &values) {
+                               copy.blocks.push_back({rows, columns, values});
+                             });
+      }
+
+    private:
+      const GeneralScheme<dim> general;
+      const PatchForms<dim> forms;
+      const typename PatchForms<dim>::Kind kind;
+      const unsigned int direction;
+    };
+
+    template <int dim>
+    class BoxBlocks : public FormBlocks<dim>
+    {
+    public:
+      using Cell = typename FormBlocks<dim>::Cell;
+
+      BoxBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme, const Form form,
+                const unsigned int direction)
         : space(space_of<double>(dof_handler, Reach::through_faces))
         , grid(dynamic_cast<const DoFGrid<dim> &>(*space.grid))
         , problem(problem_of(scheme, space, Reach::through_faces, nullptr, true))
@@ -22,11 +74,33 @@ namespace SuperLDG
         , form(form)
         , direction(direction)
       {
-        check_direction(direction, dim);
         if (form == Form::stiffness)
           system.emplace(LDGOperator<double>(assembler, problem.equation.n_fields()));
       }
 
+      void cell_worker(const Cell &cell, MatrixCopyData &copy) const override
+      {
+        on_cell(grid.index_of(cell), copy);
+      }
+
+      void face_worker(const Cell &cell, const unsigned int face,
+                       MatrixCopyData &copy) const override
+      {
+        const std::size_t index = grid.index_of(cell), neighbor = grid.cells[index].across[face];
+        on_face(index, face, copy);
+        if (!grid.cells[index].at_boundary[face] &&
+            neighbor != index) // mesh_loop() meets a one-cell period from both sides
+          on_face(neighbor, face ^ 1U, copy);
+      }
+
+      void all_workers(const Cell &cell, MatrixCopyData &copy) const override
+      {
+        cell_worker(cell, copy);
+        for (unsigned int face = 0; face < 2 * dim; ++face)
+          on_face(grid.index_of(cell), face, copy);
+      }
+
+    private:
       void on_cell(const std::size_t cell, MatrixCopyData &copy) const
       {
         if (form == Form::mass)
@@ -50,10 +124,6 @@ namespace SuperLDG
           });
       }
 
-      const Space<double> space;
-      const DoFGrid<dim> &grid;
-
-    private:
       template <typename Worker>
       void append_term(const std::size_t cell, MatrixCopyData &copy, const Worker &worker) const
       {
@@ -94,6 +164,8 @@ namespace SuperLDG
           {{rows.begin(), rows.end()}, {columns.begin(), columns.end()}, values});
       }
 
+      const Space<double> space;
+      const DoFGrid<dim> &grid;
       const Problem problem;
       const Assembler<double> assembler;
       const Form form;
@@ -106,60 +178,34 @@ namespace SuperLDG
 
   namespace
   {
-    /** A SparseMatrix in Release would drop an entry outside its pattern without a word. */
-    void check_pattern(const dealii::SparseMatrix<double> &matrix, const MatrixCopyData &copy)
+    template <int dim>
+    std::shared_ptr<const FormBlocks<dim>> blocks_of(const dealii::DoFHandler<dim> &dof_handler,
+                                                     const Scheme &scheme, const Form form,
+                                                     const unsigned int direction)
     {
-      for (const MatrixCopyData::Block &block : copy.blocks)
-        for (std::size_t i = 0; i < block.rows.size(); ++i)
-          for (std::size_t j = 0; j < block.columns.size(); ++j)
-            if (block.values(i, j) != 0 &&
-                !matrix.get_sparsity_pattern().exists(block.rows[i], block.columns[j]))
-              throw InputError(
-                "The sparsity pattern lacks the entry (" + std::to_string(block.rows[i]) + ", " +
-                std::to_string(block.columns[j]) + "). Use SuperLDG::make_sparsity_pattern().");
-    }
-
-    void add_blocks(const MatrixCopyData &copy, dealii::SparseMatrix<double> &matrix)
-    {
-      check_pattern(matrix, copy);
-      copy.add_to(matrix);
-    }
-
-    void add_blocks(const MatrixCopyData &copy, dealii::TrilinosWrappers::SparseMatrix &matrix)
-    {
-      try
-      {
-        copy.add_to(matrix);
-      }
-      catch (const dealii::ExceptionBase &)
-      {
-        throw InputError(
-          "The sparsity pattern lacks an entry. Use SuperLDG::make_sparsity_pattern().");
-      }
+      check_direction(direction, dim);
+      if (is_general_mesh(dof_handler))
+        return std::make_shared<GeneralBlocks<dim>>(dof_handler, scheme, form, direction);
+      return std::make_shared<BoxBlocks<dim>>(dof_handler, scheme, form, direction);
     }
 
     template <int dim, typename MatrixType>
-    void assemble(const FormBlocks<dim> &blocks, MatrixType &matrix)
+    void assemble(const dealii::DoFHandler<dim> &dof_handler, const FormBlocks<dim> &blocks,
+                  MatrixType &matrix)
     {
-      const Grid &grid = blocks.grid;
-      if (matrix.m() != grid.n_global_dofs() || matrix.n() != grid.n_global_dofs())
-        throw InputError("The matrix has size " + std::to_string(matrix.m()) + " x " +
-                         std::to_string(matrix.n()) + ", but the DoFHandler has " +
-                         std::to_string(grid.n_global_dofs()) + " degrees of freedom.");
+      check_matrix(matrix, dof_handler.n_dofs());
       matrix = 0;
-
-      GridWorkers workers;
-      workers.cell = [&](const std::size_t cell, std::any &copy) {
-        blocks.on_cell(cell, copy.emplace<MatrixCopyData>());
-      };
-      workers.face =
-        workers.boundary = [&](const std::size_t cell, const unsigned int face, std::any &copy) {
-          blocks.on_face(cell, face, std::any_cast<MatrixCopyData &>(copy));
-        };
-      workers.copier = [&](const std::any &copy) {
-        add_blocks(std::any_cast<const MatrixCopyData &>(copy), matrix);
-      };
-      grid.communicator->collectively([&] { grid.loop(workers); });
+      processes_of(mpi_communicator_of(dof_handler))->collectively([&] {
+        for (const auto &cell : dof_handler.active_cell_iterators())
+        {
+          MatrixCopyData copy;
+          if (cell->is_locally_owned())
+            blocks.all_workers(cell, copy);
+          for (const auto &[rows, columns, values] : copy.blocks)
+            for (std::size_t i = 0; i < rows.size(); ++i)
+              add_row(matrix, rows[i], columns, {&values(i, 0), &values(i, 0) + columns.size()});
+        }
+      });
       matrix.compress(dealii::VectorOperation::add);
     }
   } // namespace
@@ -168,6 +214,8 @@ namespace SuperLDG
   void make_sparsity_pattern(const dealii::DoFHandler<dim> &dof_handler,
                              dealii::DynamicSparsityPattern &pattern)
   {
+    if (is_general_mesh(dof_handler))
+      return PatchForms<dim>(dof_handler, {}).add_couplings(pattern);
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Grid &grid = *space.grid;
     if (pattern.n_rows() != grid.n_global_dofs() || pattern.n_cols() != grid.n_global_dofs())
@@ -191,47 +239,51 @@ namespace SuperLDG
                        const Form form, dealii::SparseMatrix<double> &matrix,
                        const unsigned int direction)
   {
-    if (matrix.empty())
-      throw InputError("The matrix has no sparsity pattern. Call its reinit() first.");
-    assemble(FormBlocks<dim>(dof_handler, scheme, form, direction), matrix);
+
+    assemble(dof_handler, *blocks_of(dof_handler, scheme, form, direction), matrix);
   }
 
+#ifdef SUPERLDG_HAS_TRILINOS
   template <int dim>
   void assemble_matrix(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                        const Form form, dealii::TrilinosWrappers::SparseMatrix &matrix,
                        const unsigned int direction)
   {
-    assemble(FormBlocks<dim>(dof_handler, scheme, form, direction), matrix);
+    assemble(dof_handler, *blocks_of(dof_handler, scheme, form, direction), matrix);
   }
 
-  template <int dim>
-  LDGWorkers<dim>::LDGWorkers(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
-                              const Form form, const unsigned int direction)
-    : form_blocks(std::make_shared<const FormBlocks<dim>>(dof_handler, scheme, form, direction))
+#define INSTANTIATE(dim)                                                                           \
+  template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
+                                dealii::TrilinosWrappers::SparseMatrix &, unsigned int);
+  INSTANTIATE(1)
+  INSTANTIATE(2) INSTANTIATE(3)
+#undef INSTANTIATE
+#endif
+
+    template <int dim>
+    LDGWorkers<dim>::LDGWorkers(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                                const Form form, const unsigned int direction)
+    : form_blocks(blocks_of(dof_handler, scheme, form, direction))
   {}
 
   template <int dim>
   void LDGWorkers<dim>::cell_worker(const Cell &cell, MatrixCopyData &copy_data) const
   {
-    form_blocks->on_cell(form_blocks->grid.index_of(cell), copy_data);
+    form_blocks->cell_worker(cell, copy_data);
   }
 
   template <int dim>
   void LDGWorkers<dim>::face_worker(const Cell &cell, const unsigned int face,
                                     MatrixCopyData &copy_data) const
   {
-    const std::size_t index = form_blocks->grid.index_of(cell),
-                      neighbor = form_blocks->grid.cells[index].across[face];
-    form_blocks->on_face(index, face, copy_data);
-    if (neighbor != index) // mesh_loop() meets a one-cell period from both sides
-      form_blocks->on_face(neighbor, face ^ 1U, copy_data);
+    form_blocks->face_worker(cell, face, copy_data);
   }
 
   template <int dim>
   void LDGWorkers<dim>::boundary_worker(const Cell &cell, const unsigned int face,
                                         MatrixCopyData &copy_data) const
   {
-    form_blocks->on_face(form_blocks->grid.index_of(cell), face, copy_data);
+    form_blocks->face_worker(cell, face, copy_data);
   }
 
 #define INSTANTIATE(dim)                                                                           \
@@ -239,9 +291,7 @@ namespace SuperLDG
   template void make_sparsity_pattern(const dealii::DoFHandler<dim> &,                             \
                                       dealii::DynamicSparsityPattern &);                           \
   template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
-                                dealii::SparseMatrix<double> &, unsigned int);                     \
-  template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
-                                dealii::TrilinosWrappers::SparseMatrix &, unsigned int);
+                                dealii::SparseMatrix<double> &, unsigned int);
   INSTANTIATE(1)
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -46,8 +46,7 @@ namespace SuperLDG
           const bool has_boundary = grid.communicator->max(is_here ? 1 : 0) > 0;
           const std::string name = "Scheme::boundary[" + std::to_string(face) + "]";
           if (has_boundary && problem.traces.boundary[face].is_periodic())
-            throw InputError(name + " is periodic, but the mesh has a boundary there. Call "
-                                    "Triangulation::add_periodicity(), or choose another type.");
+            refuse_periodic_boundary(face);
           if (!has_boundary && !problem.traces.boundary[face].is_periodic())
             throw InputError(name + " is not periodic, but the mesh is periodic there.");
           if (problem.traces.boundary[face].is("outflow") && problem.has_diffusion())
@@ -56,17 +55,49 @@ namespace SuperLDG
         }
       }
 
-      void check_inflow(const Problem &problem, const Domain &domain)
+      /** On the faces themselves, which need not lie on the bounding box. */
+      template <typename Number>
+      void check_inflow(const Problem &problem, const Space<Number> &space)
       {
         for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
         {
-          if (has_inflow(problem, domain, face) && !problem.traces.boundary[face].is_periodic() &&
-              !problem.traces.boundary[face].is("dirichlet"))
-            throw InputError("Scheme::boundary[" + std::to_string(face) +
-                             "] is an inflow boundary without diffusion, so it must be dirichlet.");
+          const unsigned int d = direction_of(face);
+          const Sampler<Number> velocity =
+            expression_field(space, problem.matrix("Convection", d)(0, 0))({MultiIndex{}});
+          TensorPoints<Number> points =
+            tensor_points(problem.dim, gauss_rule<Number>(space.grid->degree + 4).points);
+          points[d] = {Number(face % 2)};
+          const double round_off = 1e-12 * std::max(-problem.convection_range[d].first,
+                                                    problem.convection_range[d].second);
+          Samples<Number> samples;
+          for (const auto &[cell, own_face] : space.grid->boundary_faces)
+          {
+            if (own_face != face || problem.traces.boundary[face].is("dirichlet"))
+              continue;
+            velocity(cell, points, 0, samples);
+            if (std::any_of(samples[0].begin(), samples[0].end(), [&](const Number &a) {
+                  return to_double(a) * normal_of(face) < -round_off;
+                }))
+              throw InputError("Scheme::boundary[" + std::to_string(face) +
+                               "] is an inflow boundary without diffusion near " +
+                               space.describe(cell, 0) + ", so it must be dirichlet.");
+          }
         }
       }
     } // namespace
+
+    std::string condition_of(const BoundaryType type)
+    {
+      return std::array<const char *, 4>{{"periodic", "dirichlet", "neumann", "outflow"}}.at(
+        static_cast<std::size_t>(type));
+    }
+
+    void refuse_periodic_boundary(const unsigned int face)
+    {
+      throw InputError("Scheme::boundary[" + std::to_string(face) +
+                       "] is periodic, but the mesh has a boundary there. Call "
+                       "Triangulation::add_periodicity(), or choose another type.");
+    }
 
     template <typename Number>
     Domain domain_of(const Space<Number> &space)
@@ -120,10 +151,8 @@ namespace SuperLDG
           coefficient(*exact_solution, in_time, "SimulationData::exact_solution", domain)};
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
       {
-        constexpr std::array<const char *, 4> names = {
-          {"periodic", "dirichlet", "neumann", "outflow"}};
         problem.traces.boundary[face].condition =
-          boundary_registry().find(names.at(static_cast<std::size_t>(scheme.boundary[face])));
+          boundary_registry().find(condition_of(scheme.boundary[face]));
         problem.traces.boundary[face].value =
           problem.boundary_value_of(problem.initial_value, face);
       }
@@ -132,12 +161,12 @@ namespace SuperLDG
         exact_solution != nullptr && scheme.source.text() == "manufactured"
           ? problem.manufactured_source(problem.exact_solution)
           : std::vector<Expression>{coefficient(scheme.source, in_time, "Scheme::source", domain)};
+      survey(problem, domain, space.grid->degree + 1);
       if (reach == Reach::through_faces)
       {
         check_boundaries(problem, *space.grid);
-        check_inflow(problem, domain);
+        space.grid->communicator->collectively([&] { check_inflow(problem, space); });
       }
-      survey(problem, domain, space.grid->degree + 1);
       check_problem(problem, domain);
       return problem;
     }

@@ -5,16 +5,21 @@
 
 namespace SuperLDG::internal
 {
+  void check_size(const std::size_t vector_size, const std::size_t n_dofs)
+  {
+    if (vector_size != n_dofs)
+      throw InputError("The vector has size " + std::to_string(vector_size) +
+                       ", but the DoFHandler has " + std::to_string(n_dofs) +
+                       " degrees of freedom.");
+  }
+
   template <int dim>
   std::vector<dealii::types::global_dof_index>
   owned_indices(const dealii::DoFHandler<dim> &dof_handler, const std::size_t vector_size)
   {
     std::vector<dealii::types::global_dof_index> all,
       local(integer_power(legendre_degree(dof_handler) + 1, dim));
-    if (vector_size != dof_handler.n_dofs())
-      throw InputError("The vector has size " + std::to_string(vector_size) +
-                       ", but the DoFHandler has " + std::to_string(dof_handler.n_dofs()) +
-                       " degrees of freedom.");
+    check_size(vector_size, dof_handler.n_dofs());
     for (const auto &cell : dof_handler.active_cell_iterators())
       if (cell->is_locally_owned())
       {
@@ -28,10 +33,16 @@ namespace SuperLDG::internal
   Space<Number> space_of(const dealii::DoFHandler<dim, dim> &dof_handler, const Reach reach,
                          const std::vector<std::pair<Formula, Formula>> &ends)
   {
+    legendre_degree(dof_handler);
+    if (!is_mesh_of_boxes(dof_handler, reach == Reach::through_faces))
+      throw InputError(
+        reach == Reach::cells_only
+          ? "The Gauss-Radau projection and the corrected start need cells that are boxes along "
+            "the axes, with their vertices in deal.II's standard order. On other meshes use "
+            "Semidiscretization::project()."
+          : "This needs a tensor-product mesh: boxes along the axes, without hanging nodes. On "
+            "other meshes use a Semidiscretization, which works in double.");
     const auto grid = std::make_shared<const DoFGrid<dim>>(dof_handler);
-    if (reach == Reach::through_faces &&
-        grid->communicator->max(grid->has_hanging_nodes ? 1 : 0) > 0)
-      throw InputError("In 2D and 3D the LDG operator needs a mesh without hanging nodes.");
     if (!ends.empty() && ends.size() != dim)
       throw InputError("SimulationData::ends needs one pair for each direction.");
 

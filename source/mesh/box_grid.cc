@@ -21,10 +21,11 @@ namespace SuperLDG::internal
     template <int dim>
     std::unique_ptr<dealii::Triangulation<dim>> index_mesh(const unsigned int n_cells,
                                                            const std::array<bool, 3> &periodic,
-                                                           const bool distributed)
+                                                           [[maybe_unused]] const bool distributed)
     {
       auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
       unsigned int refinements = 0;
+#ifdef SUPERLDG_HAS_P4EST
       if constexpr (dim > 1)
         if (distributed)
         {
@@ -33,6 +34,7 @@ namespace SuperLDG::internal
           while ((n_cells >> refinements) % 2 == 0)
             ++refinements;
         }
+#endif
       dealii::Point<dim> corner;
       for (unsigned int d = 0; d < dim; ++d)
         corner[d] = n_cells;

@@ -36,6 +36,25 @@ namespace SuperLDG::internal
     return neighbor;
   }
 
+  template <int dim>
+  bool is_mesh_of_boxes(const dealii::DoFHandler<dim> &dof_handler, const bool matching)
+  {
+    bool holds = true;
+    for (const auto &cell : dof_handler.active_cell_iterators())
+    {
+      holds = holds && (cell->is_artificial() || is_box<dim>(*cell));
+      for (unsigned int face = 0; face < 2 * dim && holds && matching && cell->is_locally_owned();
+           ++face)
+        if (!cell->at_boundary(face) || cell->has_periodic_neighbor(face))
+          holds =
+            dim == 1 ||
+            (!cell->neighbor_or_periodic_neighbor(face)->has_children() &&
+             faces_match<dim>(*cell, face, *cell->neighbor_or_periodic_neighbor(face)) &&
+             (!cell->at_boundary(face) || cell->periodic_neighbor_face_no(face) == (face ^ 1U)));
+    }
+    return processes_of(mpi_communicator_of(dof_handler))->max(holds ? 0 : 1) == 0;
+  }
+
   template <int dimension>
   DoFGrid<dimension>::DoFGrid(const dealii::DoFHandler<dimension> &handler,
                               std::shared_ptr<const void> owner)
@@ -59,15 +78,10 @@ namespace SuperLDG::internal
     find_extents();
     find_neighbors();
 
-    const auto *shared = dynamic_cast<const dealii::parallel::TriangulationBase<dimension> *>(
-      &handler.get_triangulation());
-    if (shared != nullptr &&
-        dealii::Utilities::MPI::n_mpi_processes(shared->get_communicator()) > 1)
+    processes = processes_of(mpi_communicator_of(handler));
+    communicator = processes.get();
+    if (communicator->size() > 1)
     {
-      if (dealii::Utilities::MPI::n_mpi_processes(shared->get_communicator()) !=
-          all_processes().size())
-        throw InputError("SuperLDG needs a distributed mesh to span MPI_COMM_WORLD.");
-      communicator = &all_processes();
       dealii::IndexSet ghosts(handler.n_dofs());
       std::vector<dealii::types::global_dof_index> indices;
       for (std::size_t cell = n_owned_cells; cell < cells.size(); ++cell)
@@ -76,7 +90,7 @@ namespace SuperLDG::internal
       std::sort(indices.begin(), indices.end());
       ghosts.add_indices(indices.begin(), indices.end());
       partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-        handler.locally_owned_dofs(), ghosts, shared->get_communicator());
+        handler.locally_owned_dofs(), ghosts, mpi_communicator_of(handler));
     }
   }
 
@@ -90,15 +104,7 @@ namespace SuperLDG::internal
         return std::make_pair(cell->vertex(0)[d], cell->vertex(last_vertex)[d]);
       };
       for (const CellIterator &cell : iterators)
-      {
-        const auto [lower, upper] = extent_of(cell);
-        for (unsigned int v = 0; v <= last_vertex; ++v)
-          if (!(std::abs(cell->vertex(v)[d] - ((v >> d & 1U) != 0 ? upper : lower)) <
-                1e-10 * (upper - lower)))
-            throw InputError("SuperLDG needs cells that are boxes along the axes, with their "
-                             "vertices in deal.II's standard order.");
-        extents[d].emplace_back(lower, upper);
-      }
+        extents[d].push_back(extent_of(cell));
       std::sort(extents[d].begin(), extents[d].end());
       extents[d].erase(std::unique(extents[d].begin(), extents[d].end()), extents[d].end());
       for (std::size_t cell = 0; cell < cells.size(); ++cell)
@@ -125,10 +131,8 @@ namespace SuperLDG::internal
           boundary_faces.push_back({index, face});
         }
         else if (const auto neighbor = active_neighbor<dimension>(cell, face);
-                 dim == 1 || neighbor->level() == cell->level())
+                 faces_match<dimension>(*cell, face, *neighbor))
           cells[index].across[face] = static_cast<int>(index_of(neighbor));
-        else
-          has_hanging_nodes = true;
       }
   }
 
@@ -228,6 +232,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(dim)                                                                           \
   template class DoFGrid<dim>;                                                                     \
+  template bool is_mesh_of_boxes(const dealii::DoFHandler<dim> &, bool);                           \
   template unsigned int legendre_degree(const dealii::DoFHandler<dim> &);                          \
   template dealii::DoFHandler<dim>::active_cell_iterator active_neighbor<dim>(                     \
     const dealii::DoFHandler<dim>::active_cell_iterator &, unsigned int);

@@ -64,7 +64,13 @@ namespace SuperLDG::internal
     std::size_t count = 1;
     for (unsigned int d = 0; d < grid->dim; ++d)
       count *= axes[d].size();
-    return count == grid->n_owned_cells && grid->communicator->size() == 1;
+    const auto is_outer = [this](const BoundaryFace &boundary) {
+      const unsigned int d = direction_of(boundary.face);
+      return grid->cells[boundary.cell].interval[d] ==
+             (side_of(boundary.face) == Side::left ? 0 : axes[d].size() - 1);
+    };
+    return count == grid->n_owned_cells && grid->communicator->size() == 1 &&
+           std::all_of(grid->boundary_faces.begin(), grid->boundary_faces.end(), is_outer);
   }
 
   template <typename Number>

@@ -260,7 +260,7 @@ namespace SuperLDG::internal
   {
     if (!space.fills_box())
       throw InputError("The filter needs a tensor-product mesh on one process. On other meshes, "
-                       "estimate_error() still works.");
+                       "Semidiscretization::estimate_error() still works.");
     return {[&space, coefficients, gain](const std::vector<MultiIndex> & /*derivatives*/) {
       return FilterSampler<Number>(space, coefficients, gain);
     }};

@@ -174,11 +174,7 @@ namespace SuperLDG::internal
 
   std::string Problem::name_of(const FieldId &field) const
   {
-    const std::string gradient =
-      field.component < 0 ? "" : (dim == 1 ? "q" : std::string("q") + "xyz"[field.component]);
-    if (n_unknowns() == 1)
-      return gradient.empty() ? "u" : gradient;
-    return gradient + (gradient.empty() ? "" : "_") + unknowns[field.unknown];
+    return field_name(field.component, dim, n_unknowns() == 1 ? "" : unknowns[field.unknown]);
   }
 
   Expression Problem::left_share(const int component, const unsigned int direction) const

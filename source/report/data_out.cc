@@ -20,7 +20,7 @@ namespace SuperLDG::internal
     void fill(Vector &vector, const dealii::DoFHandler<dim> &dof_handler,
               const std::vector<double> &coefficients)
     {
-      vector.reinit(dof_handler.locally_owned_dofs(), dof_handler.get_communicator());
+      vector.reinit(dof_handler.locally_owned_dofs(), mpi_communicator_of(dof_handler));
       std::vector<dealii::types::global_dof_index> indices(dof_handler.get_fe().n_dofs_per_cell());
       auto next = coefficients.begin();
       for (const auto &cell : dof_handler.active_cell_iterators())
@@ -76,7 +76,7 @@ namespace SuperLDG::internal
       dealii::DataOutBase::VtkFlags flags;
       flags.time = fields.time;
       flags.print_date_and_time = false;
-      flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+      compress_quickly(flags);
       data_out.set_flags(flags);
 
       const Communicator &communicator = *fields.grid->communicator;

@@ -1,3 +1,4 @@
+#include <superldg/base/features.h>
 #include <superldg/solvers/resolvents.h>
 
 namespace SuperLDG::internal
@@ -11,7 +12,7 @@ namespace SuperLDG::internal
     {
       if (ldg.space.grid->dim == 1)
         return make_band_resolvent(ldg.space, system);
-      if (settings.use_multigrid || ldg.space.grid->communicator->size() > 1)
+      if ((settings.use_multigrid && has_trilinos()) || ldg.space.grid->communicator->size() > 1)
         return make_multigrid_resolvent(ldg.space, system, settings);
       if (ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box())
         return make_kronecker_resolvent(ldg, system, 0);

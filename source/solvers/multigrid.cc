@@ -7,21 +7,24 @@
 // H = K + (a + b) M. Each is a two-level cycle of ILU on the LDG space and of algebraic multigrid
 // on the continuous multilinear functions, since aggregation alone copes badly with a modal basis.
 
+#include <superldg/base/compatibility.h>
 #include <superldg/base/text.h>
 #include <superldg/solvers/resolvents.h>
 
+#ifdef SUPERLDG_HAS_TRILINOS
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <Ifpack_ILU.h>
-#include <Ifpack_LocalFilter.h>
-#include <Ifpack_OverlappingRowMatrix.h>
+#include <boost/serialization/utility.hpp>
+#endif
 
 namespace SuperLDG::internal
 {
+#ifdef SUPERLDG_HAS_TRILINOS
   namespace
   {
     using SparseMatrix = dealii::TrilinosWrappers::SparseMatrix;
@@ -61,7 +64,9 @@ namespace SuperLDG::internal
       Matrices(const Space<Number> &space, const SystemMatrix<Number> &system)
       {
         const Grid &grid = *space.grid;
-        communicator = grid.communicator->size() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF;
+        communicator = grid.communicator->size() > 1
+                         ? std::any_cast<MPI_Comm>(grid.communicator->handle())
+                         : MPI_COMM_SELF;
         for (std::size_t cell = 0; cell < grid.cells.size(); ++cell)
           for (const auto index : grid.dof_indices(cell))
             indices.push_back(index);
@@ -149,45 +154,100 @@ namespace SuperLDG::internal
     };
 
     /**
-     * ILU with one layer of overlap, of which each process keeps its own part. deal.II's wrapper
-     * would add the overlapping parts twice, and Ifpack's makes new vectors in each call.
+     * ILU with one layer of overlap, of which each process keeps its own part. The overlap of
+     * deal.II's wrapper would add the shared parts twice, so each process factors a copy of its
+     * own rows and its neighbors'.
      */
     class Smoother
     {
     public:
-      void initialize(const SparseMatrix &matrix)
+      void initialize(const SparseMatrix &matrix, const Matrices &matrices)
       {
-        Teuchos::RCP<const Epetra_RowMatrix> rows = Teuchos::rcpFromRef(matrix.trilinos_matrix());
-        if (rows->Comm().NumProc() > 1)
-        {
-          rows = overlapping = Teuchos::rcp(new Ifpack_OverlappingRowMatrix(rows, 1));
-          work.emplace(rows->RowMatrixRowMap(), 1);
-        }
-        ilu.emplace(&local_part.emplace(rows));
-        if (ilu->Initialize() != 0 || ilu->Compute() != 0)
-          throw std::logic_error("The incomplete factorization failed.");
-        if (work)
-          result.emplace(*work);
+        if (dealii::Utilities::MPI::n_mpi_processes(matrices.communicator) == 1)
+          return ilu.initialize(matrix);
+        dealii::IndexSet relevant(matrices.owned.size());
+        std::vector<Index> sorted = matrices.indices;
+        std::sort(sorted.begin(), sorted.end());
+        relevant.add_indices(sorted.begin(), sorted.end());
+        relevant.compress();
+        const std::map<unsigned int, Rows> received = dealii::Utilities::MPI::some_to_some(
+          matrices.communicator, rows_for_neighbors(matrix, matrices));
+
+        // The owned rows come first.
+        const dealii::IndexSet &owned = matrices.owned;
+        dealii::IndexSet ghosts = relevant;
+        ghosts.subtract_set(owned);
+        const auto local = [&](const Index i) -> Index {
+          return owned.is_element(i) ? owned.index_within_set(i)
+                                     : owned.n_elements() + ghosts.index_within_set(i);
+        };
+        const dealii::IndexSet all = dealii::complete_index_set(relevant.n_elements());
+        fill(copy, all, all, MPI_COMM_SELF, [&](const auto &visit) {
+          for (const Index i : owned)
+            for (auto entry = matrix.begin(i), end = matrix.end(i); entry != end; ++entry)
+              visit(local(i), local(entry->column()), entry->value());
+          for (const auto &[rank, rows] : received)
+            for (std::size_t j = 0; j < rows.second.size(); ++j)
+              if (ghosts.is_element(rows.first[2 * j]) &&
+                  relevant.is_element(rows.first[2 * j + 1]))
+                visit(local(rows.first[2 * j]), local(rows.first[2 * j + 1]), rows.second[j]);
+        });
+        ilu.initialize(copy);
+        exchange.emplace(owned, ghosts, matrices.communicator);
+        work.reinit(all, MPI_COMM_SELF);
+        result.reinit(work);
       }
 
       void vmult(Vector &x, const Vector &b) const
       {
-        if (!work)
-        {
-          ilu->ApplyInverse(b.trilinos_vector(), x.trilinos_vector());
-          return;
-        }
-        overlapping->ImportMultiVector(b.trilinos_vector(), *work, Insert);
-        ilu->ApplyInverse(*work, *result);
-        std::copy_n(result->Values(), x.trilinos_vector().MyLength(),
-                    x.begin()); // owned rows come first
+        if (!exchange)
+          return ilu.vmult(x, b);
+        exchange->zero_out_ghost_values();
+        std::copy(b.begin(), b.end(), exchange->begin());
+        exchange->update_ghost_values();
+        std::copy_n(exchange->begin(), work.size(), work.begin());
+        ilu.vmult(result, work);
+        std::copy_n(result.begin(), exchange->locally_owned_size(), x.begin());
       }
 
     private:
-      Teuchos::RCP<Ifpack_OverlappingRowMatrix> overlapping;
-      std::optional<Ifpack_LocalFilter> local_part;
-      std::optional<Ifpack_ILU> ilu;
-      mutable std::optional<Epetra_MultiVector> work, result;
+      using Rows = std::pair<std::vector<Index>,
+                             std::vector<double>>; ///< Rows and columns in turn, and values.
+
+      static std::map<unsigned int, Rows> rows_for_neighbors(const SparseMatrix &matrix,
+                                                             const Matrices &matrices)
+      {
+        const std::vector<dealii::IndexSet> sets =
+          dealii::Utilities::MPI::all_gather(matrices.communicator, matrices.owned);
+        std::map<unsigned int, Rows> messages;
+        for (const Index i : matrices.owned)
+        {
+          std::set<unsigned int> ranks;
+          Rows row;
+          for (auto entry = matrix.begin(i), end = matrix.end(i); entry != end; ++entry)
+          {
+            row.first.insert(row.first.end(), {i, static_cast<Index>(entry->column())});
+            row.second.push_back(entry->value());
+            for (unsigned int rank = 0;
+                 !matrices.owned.is_element(entry->column()) && rank < sets.size(); ++rank)
+              if (sets[rank].is_element(entry->column()))
+                ranks.insert(rank);
+          }
+          for (const unsigned int rank : ranks)
+          {
+            messages[rank].first.insert(messages[rank].first.end(), row.first.begin(),
+                                        row.first.end());
+            messages[rank].second.insert(messages[rank].second.end(), row.second.begin(),
+                                         row.second.end());
+          }
+        }
+        return messages;
+      }
+
+      SparseMatrix copy;
+      dealii::TrilinosWrappers::PreconditionILU ilu;
+      mutable std::optional<dealii::LinearAlgebra::distributed::Vector<double>> exchange;
+      mutable Vector work, result;
     };
 
     /** An approximate inverse of H = K + gamma M. */
@@ -206,7 +266,7 @@ namespace SuperLDG::internal
         for (const Index i : matrices.owned)
           fine.add(i, i, gamma * matrices.mass[i]);
         fine.compress(dealii::VectorOperation::add);
-        smoother.initialize(fine);
+        smoother.initialize(fine, matrices);
 
         SparseMatrix product;
         fine.mmult(product, prolongation);
@@ -339,10 +399,10 @@ namespace SuperLDG::internal
         }};
 
         // With the preconditioner on the left, the residual measures the error whatever the mesh.
-        constexpr unsigned int basis_size = 40;
+        constexpr unsigned int basis_size = 38;
         Control control(tolerance);
         dealii::SolverGMRES<BlockVector> gmres(
-          control, dealii::SolverGMRES<BlockVector>::AdditionalData(basis_size, false));
+          control, restarted_after<dealii::SolverGMRES<BlockVector>>(basis_size));
         try
         {
           gmres.solve(system, solution, rhs, preconditioner);
@@ -401,6 +461,16 @@ namespace SuperLDG::internal
     require_mpi(); // Trilinos needs it on one process too
     return std::make_unique<MultigridResolvent>(space, system, settings);
   }
+#else
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>>
+  make_multigrid_resolvent(const Space<Number> & /*space*/, const SystemMatrix<Number> & /*system*/,
+                           const SolverSettings & /*settings*/)
+  {
+    throw InputError(
+      "Time steps on a distributed mesh need Trilinos, and this SuperLDG was built without it.");
+  }
+#endif
 
 #define INSTANTIATE(Number)                                                                        \
   template std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(                            \

@@ -49,7 +49,9 @@ namespace SuperLDG::internal
       AccuracyPolicy policy{settings.digits,
                             is_controlled ? settings.tolerance : 0,
                             is_controlled && !settings.write_coefficients,
-                            !problem.is_fixed || !has_direct_solver,
+                            !problem.is_fixed || !has_direct_solver ||
+                              (problem.dim > 1 && problem.has_singular_data),
+                            problem.is_smooth(),
                             problem.dim == 1,
                             {},
                             {}};

@@ -5,8 +5,6 @@
 
 #include <deal.II/base/multithread_info.h>
 
-#include <boost/program_options.hpp>
-
 #include <csignal>
 #include <iostream>
 
@@ -14,56 +12,81 @@ namespace SuperLDG
 {
   namespace
   {
-    namespace options = boost::program_options;
     using Words = std::vector<std::string>;
+    /** The values of each option that was given; those without a name are under "file". */
+    using Options = std::map<std::string, Words>;
 
-    options::options_description visible_options()
+    struct Option
     {
-      options::options_description description(
+      std::string name, value, meaning;
+    };
+
+    const std::array<Option, 7> known_options = {
+      {{"output", "DIR", "write the results to this folder"},
+       {"set", "\"NAME = VALUE\"", "override a parameter; may be repeated"},
+       {"analyze", "", "give the scheme's spectrum, stable steps and dispersion instead"},
+       {"print-parameters", "", "print a .prm file with all parameters and their defaults"},
+       {"print-reference", "", "print the parameter reference in Markdown"},
+       {"version", "", "print the version"},
+       {"help", "", "print this help; also -h"}}};
+
+    std::string help_text()
+    {
+      std::string text =
         "Usage: superldg FILE.prm [--output DIR] [--set \"Mesh/Cells = 8, 16\"]...\n\n"
         "Computes a convergence study of the local discontinuous Galerkin method. Prints its\n"
         "tables, and writes errors.csv, report.html, LaTeX tables and plots.\n"
-        "Exit status: 0 done, 2 bad input, 1 any other failure.\n\nOptions",
-        100);
-      auto add = description.add_options();
-      add("output", options::value<std::string>()->value_name("DIR"),
-          "write the results to this folder");
-      add("set", options::value<Words>()->value_name("\"NAME = VALUE\""),
-          "override a parameter; may be repeated");
-      add("analyze", "give the scheme's spectrum, stable steps and dispersion instead");
-      add("print-parameters", "print a .prm file with all parameters and their defaults");
-      add("print-reference", "print the parameter reference in Markdown");
-      add("version", "print the version");
-      add("help,h", "print this help");
-      return description;
+        "Exit status: 0 done, 2 bad input, 1 any other failure.\n\nOptions:\n";
+      for (const auto &[name, value, meaning] : known_options)
+        text += "  --" + name + " " + value + std::string(20 - name.size() - value.size(), ' ') +
+                meaning + "\n";
+      return text;
     }
 
-    options::variables_map parse_command_line(const int argc, char **argv)
+    /** Boost.Program_options is not among the parts of Boost that deal.II bundles. */
+    Options parse_command_line(const Words &words)
     {
-      options::options_description all = visible_options();
-      all.add_options()("file", options::value<Words>());
-      options::variables_map given;
-      try
+      Options given;
+      const auto fail = [](const std::string &reason) {
+        throw InputError(reason + ". See 'superldg --help'.");
+      };
+      for (auto word = words.begin(); word != words.end(); ++word)
       {
-        options::store(options::command_line_parser(argc, argv)
-                         .options(all)
-                         .positional(options::positional_options_description().add("file", -1))
-                         .style(options::command_line_style::default_style &
-                                ~options::command_line_style::allow_guessing)
-                         .run(),
-                       given);
-      }
-      catch (const options::error &error)
-      {
-        throw InputError(std::string(error.what()) + ". See 'superldg --help'.");
+        if (*word == "--")
+        {
+          given["file"].insert(given["file"].end(), word + 1, words.end());
+          break;
+        }
+        if (word->size() < 2 || (*word)[0] != '-')
+        {
+          given["file"].push_back(*word);
+          continue;
+        }
+        const std::size_t equals = word->find('=');
+        const std::string name = *word == "-h" ? "--help" : word->substr(0, equals);
+        const auto option =
+          std::find_if(known_options.begin(), known_options.end(),
+                       [&](const Option &known) { return "--" + known.name == name; });
+        if (option == known_options.end())
+          fail("There is no option '" + internal::abbreviate(name) + "'");
+        if (option->name != "set" && given.count(option->name) != 0)
+          fail("The option '" + name + "' is given twice");
+        if (option->value.empty() ? equals != std::string::npos
+                                  : equals == std::string::npos && word + 1 == words.end())
+          fail("The option '" + name + "' takes " +
+               (option->value.empty() ? "no value" : option->value));
+        given[option->name].push_back(
+          option->value.empty()
+            ? ""
+            : (equals == std::string::npos ? *++word : word->substr(equals + 1)));
       }
       return given;
     }
 
-    void run_study(const options::variables_map &given)
+    void run_study(const Options &given)
     {
       const auto words = [&](const std::string &name) {
-        return given.count(name) != 0 ? given[name].as<Words>() : Words();
+        return given.count(name) != 0 ? given.at(name) : Words();
       };
       if (words("file").size() != 1)
         throw InputError("Give one parameter file, not " + std::to_string(words("file").size()) +
@@ -80,9 +103,9 @@ namespace SuperLDG
       }
       if (given.count("output") != 0)
       {
-        if (given["output"].as<std::string>().empty())
+        if (given.at("output")[0].empty())
           throw InputError("--output needs the name of a folder.");
-        study.set("Output/Directory", given["output"].as<std::string>());
+        study.set("Output/Directory", given.at("output")[0]);
       }
       if (given.count("analyze") != 0)
         study.analyze(std::cout, std::cerr);
@@ -90,10 +113,10 @@ namespace SuperLDG
         study.run(std::cout, std::cerr);
     }
 
-    void dispatch(const options::variables_map &given, std::ostream &out)
+    void dispatch(const Options &given, std::ostream &out)
     {
       if (given.count("help") != 0)
-        out << visible_options();
+        out << help_text();
       else if (given.count("version") != 0)
         out << "SuperLDG " SUPERLDG_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ")\n";
       else if (given.count("print-parameters") != 0)
@@ -107,14 +130,19 @@ namespace SuperLDG
 
   int run_program(const int argc, char **argv)
   {
-    if (internal::started_by_mpi_launcher() && internal::all_processes().size() > 1)
+    if (internal::launcher_rank() >= 0 && internal::all_processes().size() > 1)
       dealii::MultithreadInfo::set_thread_limit(1);
     std::signal(SIGPIPE, SIG_IGN); // a closed pager must not cost the files
     const internal::Communicator &world = internal::running_processes();
     std::ostream nowhere(nullptr);
     try
     {
-      dispatch(parse_command_line(argc, argv), world.rank() == 0 ? std::cout : nowhere);
+      if (internal::launcher_rank() > 0 && world.size() == 1)
+        throw InputError("A launcher has started several copies, but they are not joined by MPI, "
+                         "and would all write the same files. This SuperLDG was built without MPI, "
+                         "or with another one than the launcher's.");
+      dispatch(parse_command_line({argv + std::min(argc, 1), argv + argc}),
+               world.rank() == 0 ? std::cout : nowhere);
       return 0;
     }
     catch (const std::exception &error)

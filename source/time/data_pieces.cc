@@ -23,9 +23,13 @@ namespace SuperLDG::internal
     }
 
     /** What a piece is held against. */
+    template <typename Number>
     struct Whole
     {
+      Number begin;
       double length;
+      DataSample<Number>
+        first_sample; ///< Dear at a singularity, and needed by each piece that closes in on it.
       double noise = HUGE_VAL;
       double hidden = 0;
     };
@@ -39,7 +43,7 @@ namespace SuperLDG::internal
        * helps.
        */
       Candidate(const Evolution<Number> &system, const Number &begin, const Number &length,
-                const Whole &whole)
+                const Whole<Number> &whole)
         : piece{begin, length, {}}
       {
         // A very short piece may be as much less accurate.
@@ -49,7 +53,7 @@ namespace SuperLDG::internal
         hidden = system.hidden_in_time(to_double(begin), to_double(begin + length));
         for (unsigned int stride = Precision<Number>::digits < 100 ? 4 : 8;; stride /= 2)
         {
-          add_samples(system, stride, samples, noise);
+          add_samples(system, whole, stride, samples, noise);
           interpolate(stride, samples);
           largest_noise = system.communicator().max(max_norm(noise));
           may_hide_pulse = hidden > 8 * leeway *
@@ -71,15 +75,16 @@ namespace SuperLDG::internal
 
     private:
       /** At each Chebyshev-Lobatto point with a multiple of the stride as its number. */
-      void add_samples(const Evolution<Number> &system, const unsigned int stride,
-                       std::vector<std::vector<Number>> &samples, std::vector<double> &noise)
+      void add_samples(const Evolution<Number> &system, const Whole<Number> &whole,
+                       const unsigned int stride, std::vector<std::vector<Number>> &samples,
+                       std::vector<double> &noise)
       {
         for (unsigned int j = 0; j < samples.size(); j += stride)
         {
           if (sampled_stride > 0 && j % sampled_stride == 0)
             continue;
-          DataSample<Number> sample =
-            system.data(piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2);
+          const Number time = piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2;
+          DataSample<Number> sample = time == whole.begin ? whole.first_sample : system.data(time);
           noise.resize(sample.noise.size());
           for (std::size_t i = 0; i < noise.size(); ++i)
             noise[i] = std::max(noise[i], sample.noise[i]);
@@ -183,9 +188,10 @@ namespace SuperLDG::internal
     }
 
     const double total_length = to_double(to - from);
-    std::vector<Candidate<Number>> pending = {{system, from, to - from, {total_length}}};
-    const Whole all{total_length, pending[0].largest_noise,
-                    std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, 1.) : 0};
+    Whole<Number> all{from, total_length, system.data(from)};
+    std::vector<Candidate<Number>> pending = {{system, from, to - from, all}};
+    all.noise = pending[0].largest_noise;
+    all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, 1.) : 0;
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
       Candidate<Number> whole = std::move(pending.back());

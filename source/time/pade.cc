@@ -6,6 +6,7 @@
 #include <superldg/time/data_pieces.h>
 #include <superldg/time/integrator.h>
 #include <superldg/time/pade_table.h>
+#include <superldg/time/stability.h>
 
 namespace SuperLDG::internal
 {
@@ -70,11 +71,10 @@ namespace SuperLDG::internal
        */
       void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
       {
-        // Steps that are far too long damp a wave completely, and two such results would agree.
-        const double duration = to_double(piece.length);
-        const double radians_per_step = 4. * static_cast<double>(table.poles.size());
+        const double duration = to_double(piece.length), phase = frequency(duration) * duration;
+        const auto order = static_cast<unsigned int>(2 * table.poles.size());
         const auto least = static_cast<std::size_t>(
-          std::min(1 + frequency(duration) * duration / radians_per_step, 1e9));
+          std::min(1 + phase / undamped_radians(phase, order - 2, order), 1e9));
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least) : u;
         double previous_difference = HUGE_VAL;

@@ -6,6 +6,7 @@
 #include <superldg/base/text.h>
 #include <superldg/time/collocation.h>
 #include <superldg/time/integrator.h>
+#include <superldg/time/stability.h>
 
 namespace SuperLDG::internal
 {
@@ -79,10 +80,9 @@ namespace SuperLDG::internal
           }
           if (left == 0)
             return;
-          // Steps that are far too long damp a wave completely, and the two methods would agree.
-          const double remaining = to_double(end - time),
-                       longest = 1.5 * static_cast<double>(tables[0]->nodes.size()) /
-                                 settings.frequency(remaining);
+          const unsigned int s = tables[0]->nodes.size();
+          const double remaining = to_double(end - time), frequency = settings.frequency(remaining),
+                       longest = undamped_radians(frequency * remaining, s - 1, s) / frequency;
           const double count = std::ceil(0.95 * to_double(left) / std::min(wanted_step, longest));
           const Number step = left / count;
           if (++n_attempts > max_attempts || count > 1e11)

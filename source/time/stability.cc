@@ -78,6 +78,14 @@ namespace SuperLDG::internal
     }
   } // namespace
 
+  double undamped_radians(const double phase, const unsigned int m, const unsigned int n)
+  {
+    // A step of z radians takes (z^n m! / (m + n)!)^2 / 2 of the wave's size.
+    return std::exp(
+      (2 * (std::lgamma(m + n + 1.) - std::lgamma(m + 1.)) + std::log(4 / std::max(phase, 1.))) /
+      (2 * n - 1));
+  }
+
   double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
                              const unsigned int order)
   {

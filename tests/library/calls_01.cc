@@ -153,8 +153,7 @@ void test_mistakes()
   square.triangulation.execute_coarsening_and_refinement();
   square.dof_handler.distribute_dofs(FE_DGQLegendre<2>(1));
   DynamicSparsityPattern pattern(square.dof_handler.n_dofs());
-  check_refused("hanging nodes",
-                [&] { SuperLDG::make_sparsity_pattern(square.dof_handler, pattern); });
+  check_refused("hanging nodes", [&] { Simulation<double>(square.dof_handler, Scheme(), {"1"}); });
 }
 
 int main()

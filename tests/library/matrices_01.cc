@@ -151,8 +151,12 @@ void test(const unsigned int n_cells, const Side flux, const BoundaryType lower,
   SparsityPattern pattern;
   pattern.copy_from(couplings);
   SparseMatrix<double> sparse(pattern);
+#ifdef SUPERLDG_HAS_TRILINOS
   TrilinosWrappers::SparseMatrix trilinos;
   trilinos.reinit(couplings);
+#else
+  SparseMatrix<double> trilinos(pattern);
+#endif
 
   Worst difference;
   const auto compare = [&](const Form form, const unsigned int d, const Dense &matrix,

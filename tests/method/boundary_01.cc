@@ -12,12 +12,14 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   const Expression exact = parse("exp(x)*sin(y + 1)");
   Problem problem;
   problem.dim = 2;
-  problem.boundary = {{BoundaryType::dirichlet, BoundaryType::neumann, BoundaryType::dirichlet,
-                       BoundaryType::neumann}};
+  set(problem, "Diffusion", 1);
+  for (unsigned int face = 0; face < 4; ++face)
+    set_boundary(problem, face, face % 2 == 0 ? "dirichlet" : "neumann");
+  problem.build();
   Axes<Real> axes;
   for (unsigned int j = 0; j < 2 * n_cells; ++j)
     axes[j % 2].push_back({Real(j >> 1U) / n_cells, Real(1) / n_cells});
-  const auto space = Space<Real>::on_box(problem, axes, 3);
+  const auto space = Space<Real>::on_box(problem.periodic(), axes, 3);
   const Grid &grid = *space.grid;
 
   std::vector<Real> data(grid.boundary_faces.size() * grid.dofs_per_cell);
@@ -25,24 +27,25 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   {
     const auto [cell, face] = grid.boundary_faces[i];
     choice.face = static_cast<int>(face);
-    const Field<Real> field = expression_field(space, problem.boundary_value_of(exact, face));
+    const Field<Real> field = expression_field(space, problem.boundary_value_of({exact}, face)[0]);
     Projector<Real>(space, problem, field, choice)
       .project(cell, AdaptedQuadrature<Real>(space, field, 0, choice.face), 0,
                &data[i * grid.dofs_per_cell]);
   }
 
-  const LDGOperator<Real> ldg(space, problem);
+  const BoxScheme<Real> ldg(space, problem.equation, 0);
   ComplexVector<Real> load, u;
-  ldg.apply(std::vector<Real>(grid.n_owned_dofs()), data, load.re);
-  make_refined_resolvent(ldg, make_kronecker_resolvent(ldg))->at({})->solve(load, u);
-  const Comparison<Real> comparison{space,
-                                    problem,
-                                    0,
-                                    u.re,
-                                    {{ldg.gradient(0, u.re, data), ldg.gradient(1, u.re, data)}},
-                                    data,
-                                    expression_field(space, exact),
-                                    {}};
+  ldg.rate(0, std::vector<Real>(grid.n_owned_dofs()), data, load.re);
+  make_resolvent(*ldg.fixed, {})->at({})->solve(load, u);
+  const Comparison<Real> comparison{
+    space,
+    problem,
+    0,
+    u.re,
+    {{ldg.gradient(0, 0, u.re, data), ldg.gradient(1, 0, u.re, data)}},
+    data,
+    {expression_field(space, exact)},
+    {}};
   return evaluate_measures(comparison, {"node_max"}, {}).at("u_node_max").value;
 }
 

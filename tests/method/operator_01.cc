@@ -7,34 +7,6 @@
 
 #include "random_problem.h"
 
-Real inner_product(const Space<Real> &space, const std::vector<Real> &a, const std::vector<Real> &b)
-{
-  Real sum = 0;
-  for (std::size_t i = 0; i < a.size(); ++i)
-    sum += space.volume(i / space.grid->dofs_per_cell) * a[i] * b[i];
-  return sum;
-}
-
-/** The integral of the squared jump over the faces across direction d. */
-Real squared_jumps(const Space<Real> &space, const std::vector<Real> &u, const unsigned int d)
-{
-  const Grid &grid = *space.grid;
-  const LegendreBasis<Real> &basis = LegendreBasis<Real>::get(grid.degree);
-  const std::size_t n = grid.degree + 1, stride = integer_power(n, d), dofs = grid.dofs_per_cell;
-  Real sum = 0;
-  for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
-    for (std::size_t line = 0; line < dofs; ++line)
-    {
-      Real jump = 0;
-      for (std::size_t i = 0; i < n && line / stride % n == 0; ++i)
-        jump += basis.at(Side::right)[i] * u[cell * dofs + line + i * stride] -
-                basis.at(Side::left)[i] *
-                  u[grid.cells[cell].across[2 * d + 1] * dofs + line + i * stride];
-      sum += jump * jump * space.volume(cell) / space.interval(cell, d).width;
-    }
-  return sum;
-}
-
 double solver_residual(const LDGOperator<Real> &ldg, const Resolvent<Real> &resolvent,
                        Random &random)
 {
@@ -61,18 +33,19 @@ int main()
     Problem problem = random_problem(random, dim);
     const Axes<Real> axes = random_axes(random, dim, 1 + random.below(dim == 3 ? 3 : 6));
     const unsigned int k = random.below(dim == 1 ? 17 : 3);
-    const auto space = Space<Real>::on_box(problem, axes, k);
-    const LDGOperator<Real> ldg(space, problem);
+    const auto space = Space<Real>::on_box(problem.periodic(), axes, k);
+    const BoxScheme<Real> ldg(space, problem.equation, 0);
 
     std::vector<Real> u = random_vector(random, space.grid->n_owned_dofs()), rate, one(u.size());
-    ldg.apply(u, {}, rate);
-    const auto c = constant_value<Real>(problem.reaction);
+    ldg.rate(0, u, {}, rate);
+    const Real c = coefficient(problem, "Reaction");
     Real loss = c * inner_product(space, u, u);
     for (unsigned int d = 0; d < dim; ++d)
     {
-      const std::vector<Real> q = ldg.gradient(d, u, {});
-      loss += constant_value<Real>(problem.diffusion) * inner_product(space, q, q) +
-              abs(constant_value<Real>(problem.convection[d])) * squared_jumps(space, u, d) / 2;
+      const std::vector<Real> q = ldg.gradient(d, 0, u, {});
+      loss += coefficient(problem, "Diffusion") * inner_product(space, q, q) +
+              abs(coefficient(problem, "Convection", d)) *
+                product_of_jumps(space, u.data(), u.data(), d) / 2;
     }
     energy(to_double(inner_product(space, u, rate) / loss + 1));
     for (std::size_t i = 0; i < one.size(); i += space.grid->dofs_per_cell)
@@ -81,19 +54,13 @@ int main()
          max_norm(rate));
 
     for (unsigned int face = 0; face < 2 * dim && trial % 3 != 0; ++face)
-      problem.boundary[face] =
-        random.below(2) == 0 ? BoundaryType::dirichlet : BoundaryType::neumann;
-    const auto bounded = Space<Real>::on_box(problem, axes, k);
-    const LDGOperator<Real> closed(bounded, problem);
-    direct(solver_residual(closed,
-                           *(dim == 1
-                               ? make_chain_resolvent(closed)
-                               : make_refined_resolvent(closed, make_kronecker_resolvent(closed))),
-                           random));
+      set_boundary(problem, face, random.below(2) == 0 ? "dirichlet" : "neumann");
+    problem.build();
+    const auto bounded = Space<Real>::on_box(problem.periodic(), axes, k);
+    const auto closed = BoxScheme<Real>(bounded, problem.equation, 0).fixed;
+    direct(solver_residual(*closed, *make_resolvent(*closed, {}), random));
     if (KrylovStatistics statistics; dim > 1)
-      multigrid(solver_residual(
-        closed, *make_refined_resolvent(closed, make_multigrid_resolvent(closed, 0, statistics)),
-        random));
+      multigrid(solver_residual(*closed, *make_resolvent(*closed, {true, 0, &statistics}), random));
   }
   check_below("(u, u') = -nu |q|^2 - c |u|^2 - |a|/2 |jumps|^2", energy.value, 1e-29);
   check_below("only the reaction changes the mass", mass.value, 1e-29);

@@ -13,7 +13,8 @@ int main()
   {
     const unsigned int k = random.below(17);
     const Problem problem = random_problem(random, 1);
-    const auto space = Space<Real>::on_box(problem, random_axes(random, 1, 1 + random.below(5)), k);
+    const auto space =
+      Space<Real>::on_box(problem.periodic(), random_axes(random, 1, 1 + random.below(5)), k);
     const Expression u = parse("exp(sin(" + random.text(0.5, 2) + "*x)) + x/(9 + x^2)");
     const Field<Real> field = expression_field(space, u);
 
@@ -21,7 +22,8 @@ int main()
                                ProjectionChoice<Real>::corrected(0, 0)})
     {
       const std::vector<Real> projected = Projector<Real>(space, problem, field, choice)
-                                            .project(AdaptedQuadrature<Real>(space, field, 0), 0);
+                                            .project(AdaptedQuadrature<Real>(space, field, 0), 0)
+                                            .coefficients;
       Evaluator<Real> exact(u, {derivative_along(choice.component)});
       const QuadratureRule<Real> &rule = gauss_rule<Real>(80);
       const Matrix<Real> phi = legendre_values(k, rule.points);
@@ -41,7 +43,7 @@ int main()
           continue;
         // The left flux takes u from the right end of a cell, and q from the left end.
         const bool at_right =
-          (problem.flux[0] == Side::left) == (choice.component == solution_component);
+          (problem.traces.flux[0].side == Side::left) == (choice.component == solution_component);
         Real trace = 0;
         for (unsigned int i = 0; i <= k; ++i)
           trace += coefficients[i] * sqrt(Real(2 * i + 1)) * (at_right || i % 2 == 0 ? 1 : -1);

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <superldg/discretization/box_scheme.h>
 #include <superldg/expression/parser.h>
-#include <superldg/mesh/field.h>
+#include <superldg/problem/problem.h>
 
 #include "../tests.h"
 
@@ -23,19 +24,69 @@ inline Axes<Real> random_axes(Random &random, const unsigned int dim, const unsi
   return axes;
 }
 
+inline void set(Problem &problem, const std::string &term, const Expression &value)
+{
+  problem.coefficients[term].push_back(ExpressionMatrix::diagonal(1, value));
+}
+
+inline void set_boundary(Problem &problem, const unsigned int face, const std::string &name)
+{
+  problem.traces.boundary[face].condition = boundary_registry().find(name);
+}
+
+inline Real coefficient(const Problem &problem, const std::string &term, const unsigned int d = 0)
+{
+  return constant_value<Real>(problem.matrix(term, d)(0, 0));
+}
+
 /** Periodic, with constant coefficients and the upwind flux. */
 inline Problem random_problem(Random &random, const unsigned int dim)
 {
   Problem problem;
   problem.dim = dim;
-  problem.diffusion = parse(random.text(0.1, 2));
-  problem.reaction = parse(random.text(0.1, 1));
+  set(problem, "Diffusion", parse(random.text(0.1, 2)));
+  set(problem, "Reaction", parse(random.text(0.1, 1)));
   for (unsigned int d = 0; d < dim; ++d)
   {
-    problem.flux[d] = random.below(2) == 0 ? Side::left : Side::right;
-    problem.convection[d] = parse((problem.flux[d] == Side::left ? "" : "-") + random.text(0.1, 2));
+    problem.traces.flux[d].side = random.below(2) == 0 ? Side::left : Side::right;
+    set(problem, "Convection",
+        parse((problem.traces.flux[d].side == Side::left ? "" : "-") + random.text(0.1, 2)));
   }
+  problem.build();
   return problem;
+}
+
+inline Real inner_product(const Space<Real> &space, const std::vector<Real> &a,
+                          const std::vector<Real> &b)
+{
+  Real sum = 0;
+  for (std::size_t i = 0; i < a.size(); ++i)
+    sum += space.volume(i / space.grid->dofs_per_cell % space.grid->n_owned_cells) * a[i] * b[i];
+  return sum;
+}
+
+/** The integral of the product of two jumps over the faces across direction d. */
+inline Real product_of_jumps(const Space<Real> &space, const Real *u, const Real *v,
+                             const unsigned int d)
+{
+  const Grid &grid = *space.grid;
+  const LegendreBasis<Real> &basis = LegendreBasis<Real>::get(grid.degree);
+  const std::size_t n = grid.degree + 1, stride = integer_power(n, d), dofs = grid.dofs_per_cell;
+  Real sum = 0;
+  for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+    for (std::size_t line = 0; line < dofs; ++line)
+    {
+      const auto jump = [&](const Real *w) {
+        Real value = 0;
+        for (std::size_t i = 0; i < n && line / stride % n == 0; ++i)
+          value += basis.at(Side::right)[i] * w[cell * dofs + line + i * stride] -
+                   basis.at(Side::left)[i] *
+                     w[grid.cells[cell].across[2 * d + 1] * dofs + line + i * stride];
+        return value;
+      };
+      sum += jump(u) * jump(v) * space.volume(cell) / space.interval(cell, d).width;
+    }
+  return sum;
 }
 
 inline std::vector<Real> random_vector(Random &random, const std::size_t size)

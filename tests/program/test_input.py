@@ -49,7 +49,7 @@ BAD_SETTINGS = [
      ["u jumps by 1.00e+00 at x = 3.14159"]),
     ("Problem/Diffusion = cos(x)", ["negative", "at x = 3.1"]),
     ("Problem/Reaction = 1/x", ["Reaction is not finite", "x = 0"]),
-    ("Problem/Diffusion = 1 + t", ["not with t"]),
+    ("Problem/Source = manufactured; Problem/Diffusion = 1/2 - t", ["negative", "t = "]),
     ("Problem/Source = manufactured; Problem/Convection = sin(x);"
      "Discretization/Initial data = corrected", ["coefficients vary"]),
     ("Problem/Source = manufactured; Problem/Convection = -1;"

@@ -1,5 +1,6 @@
 """Errors against an independent solver, and against the paper."""
 import math
+import re
 
 from support import ROOT, ProgramTest, read_rows
 
@@ -7,37 +8,51 @@ REFERENCE = ROOT / "tests/reference"
 ORDER_K_PLUS_2 = ("projection", "radau", "dx_radau")
 
 
-def key(row):
-    return row["initial_data"], row["degree"], row["cells"], float(row["time"])
+KEYS = {"initial_data": str, "degree": int, "cells": int, "time": float}
+LITERATURE = {"li-filter": 0.01, "trixi-ldg": 1e-5, "zhong-shu-burgers": 0.04,
+              "zhu-density-wave": 0.05}
+
+
+def key(row, columns=KEYS):
+    return tuple(kind(row[name]) for name, kind in KEYS.items() if name in columns)
 
 
 def measures(row):
-    return {name: float(text) for name, text in row.items() if name[:2] in ("u_", "q_")}
+    return {name: float(text) for name, text in row.items()
+            if text and name not in (*KEYS, "example")}
 
 
 class Reference(ProgramTest):
     def test_independent_solver(self):
         cases = sorted(REFERENCE.glob("*.prm"))
-        self.assertEqual(len(cases), 14)
+        self.assertEqual(len(cases), 46)
         for case in cases:
             with self.subTest(case.stem):
                 screen = self.study(file=case).stdout
                 self.assertLessEqual(max(map(len, screen.splitlines())), 100)
-                found = {key(row): row for row in self.rows()}
-                for row in read_rows(case.with_suffix(".csv")):
-                    self.compare(found[key(row)], measures(row))
+                stated = re.search(r"^# Tolerance: (\S+)", case.read_text(), re.M)
+                self.compare(case.with_suffix(".csv"), float(stated[1]) if stated else 1e-3)
 
-    def compare(self, found, expected):
-        for name, value in expected.items():
-            self.assertEqual(name in found["round_off"].split(), value == 0, (key(found), name))
-            tolerance = 1e-3 * value or min(filter(None, expected.values())) / 20
-            self.assertAlmostEqual(float(found[name]), value, delta=tolerance,
-                                   msg=(key(found), name))
+    def test_literature(self):
+        for name, tolerance in LITERATURE.items():
+            with self.subTest(name):
+                self.study(file=ROOT / f"prm/literature/{name}.prm")
+                self.compare(REFERENCE / f"literature/{name}.csv", tolerance)
+
+    def compare(self, table, relative):
+        for row in read_rows(table):
+            found, = (ours for ours in self.rows() if key(ours, row) == key(row, row))
+            expected = measures(row)
+            for name, value in expected.items():
+                where = key(found), name
+                self.assertEqual(name in found["round_off"].split(), value == 0, where)
+                tolerance = relative * value or min(filter(None, expected.values())) / 20
+                self.assertAlmostEqual(float(found[name]), value, delta=tolerance, msg=where)
 
     def test_printed_tables(self):
         compared = 0
-        for example, name in (("1", "heat-periodic"), ("2", "heat-mixed")):
-            self.study("Discretization/Correction weights = 2, 3, 4, 5", ROOT / f"prm/{name}.prm")
+        for example, name in (("1", "periodic"), ("2", "mixed")):
+            self.study(file=ROOT / f"prm/literature/cao-zhang-{name}.prm")
             ours = {(row["degree"], row["cells"]): row for row in self.rows()}
             for printed in read_rows(REFERENCE / "printed-tables.csv"):
                 if printed["example"] == example:

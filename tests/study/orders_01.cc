@@ -18,8 +18,8 @@ int main()
       const std::string name = flux + " flux, k = 3, l = " + std::to_string(level);
       check_order(name + ", t = 0", rows[2], "q_interpolant", 3 + level + 1);
       check(name + ", t = 0.001: at least that order",
-            std::min(order(rows[3], "u_interpolant"), order(rows[3], "q_interpolant")) >
-              3 + level + 0.7);
+            order(rows[3], "u_interpolant") > 3 + level + 0.7 &&
+              order(rows[3], "q_interpolant") > 3 + level + 0.7);
     }
 
   const Rows weighted = compute(
@@ -55,10 +55,9 @@ int main()
              << " = dirichlet; Boundary/" << (to_right ? "Right" : "Left")
              << (has_diffusion ? " = neumann" : " = outflow") << "; Mesh/Cells = 32, 64";
     const Rows rows = compute(settings.str());
-    shortfall(std::max(
-      2 * k + 1 -
-        (has_diffusion ? order(rows[2], "q_interpolant") : order(rows[3], "u_interpolant")),
-      0.));
+    const double observed =
+      has_diffusion ? order(rows[2], "q_interpolant") : order(rows[3], "u_interpolant");
+    shortfall(observed > 2 * k + 1 ? 0 : 2 * k + 1 - observed);
   }
   check_below("random equations, half with varying coefficients, meshes and degrees have order "
               "2k+1 at the start",

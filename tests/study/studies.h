@@ -10,7 +10,8 @@
 using SuperLDG::Row;
 using Rows = std::vector<Row>;
 
-/** From "Mesh/Cells = 8, 16; Digits = 30", on top of a file of prm/ if one is named. */
+/** From "Mesh/Cells = 8, 16; Digits = 30", on top of a file of prm/ if one is named. In a value,
+ * '|' stands for ';'. */
 inline Rows compute(const std::string &settings, const std::string &cookbook_file = "")
 {
   SuperLDG::Study study;
@@ -18,7 +19,10 @@ inline Rows compute(const std::string &settings, const std::string &cookbook_fil
     study.read(SOURCE_DIR "/../../prm/" + cookbook_file + ".prm");
   std::istringstream list(settings);
   for (std::string item; std::getline(list, item, ';');)
+  {
+    std::replace(item.begin(), item.end(), '|', ';');
     study.set(item.substr(0, item.find('=')), item.substr(item.find('=') + 1));
+  }
   return study.compute();
 }
 

@@ -25,8 +25,9 @@ int main()
                                 file);
       std::cout << file << " in " << digits;
       check(" digits: finer meshes take no more steps",
-            std::all_of(rows.begin(), rows.end(),
-                        [&](const Row &row) { return row.time_steps <= rows[0].time_steps; }));
+            rows.size() == 4 && std::all_of(rows.begin(), rows.end(), [&](const Row &row) {
+              return row.time_steps <= rows[0].time_steps;
+            }));
     }
 
   // The space holds these solutions, so all of the error is that of time stepping.

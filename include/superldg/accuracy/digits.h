@@ -23,6 +23,7 @@ namespace SuperLDG::internal
     double tolerance = 0;    ///< The user's.
     /** Whether a looser tolerance than the precision's may be used, and whether it saves much. */
     bool may_loosen = false, loosening_pays = false;
+    bool is_smooth = true;
     bool is_line = true;                     ///< In 1D a second look is cheap.
     std::set<std::string> vanishing_columns; ///< Zero whatever the solution.
     std::set<std::string> value_columns;     ///< Of u, not of a derivative.

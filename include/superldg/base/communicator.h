@@ -1,7 +1,9 @@
 #pragma once
 
+#include <any>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -23,6 +25,9 @@ namespace SuperLDG::internal
       return {message};
     }
 
+    /** The MPI_Comm, if there is one. */
+    virtual std::any handle() const { return {}; }
+
     /** End all processes at once, if there are others. */
     virtual void abort() const {}
 
@@ -32,8 +37,14 @@ namespace SuperLDG::internal
 
   const Communicator &single_process();
 
-  /** Whether mpirun or a like launcher started this process. */
-  bool started_by_mpi_launcher();
+  /** The processes of an MPI_Comm, which must outlive the result. */
+  std::shared_ptr<const Communicator> processes_of(const std::any &handle);
+
+  /** The rank that mpirun or a like launcher has given this process; -1 without one. */
+  int launcher_rank();
+
+  /** As far as the launcher tells. */
+  unsigned int processes_on_this_node();
 
   /** Start MPI unless it runs already. It is then stopped when the program ends. */
   void require_mpi();

@@ -3,6 +3,7 @@
 #include <superldg/base/side.h>
 
 #include <array>
+#include <string>
 
 namespace SuperLDG::internal
 {
@@ -28,4 +29,18 @@ namespace SuperLDG::internal
 
   /** Stands for u where a number d >= 0 stands for the component q_d = du/dx_d. */
   constexpr int solution_component = -1;
+
+  /**
+   * The head of a field's columns: "u", "q" or "qx"; for an @p unknown of a system "NAME" or
+   * "q_NAME".
+   */
+  inline std::string field_name(const int component, const unsigned int dim,
+                                const std::string &unknown)
+  {
+    const std::string gradient =
+      component < 0 ? "" : (dim == 1 ? "q" : std::string("q") + "xyz"[component]);
+    if (unknown.empty())
+      return gradient.empty() ? "u" : gradient;
+    return gradient + (gradient.empty() ? "" : "_") + unknown;
+  }
 } // namespace SuperLDG::internal

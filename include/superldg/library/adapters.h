@@ -39,6 +39,11 @@ namespace SuperLDG::internal
   /** The default correction level: k, if the corrections are defined. */
   std::optional<unsigned int> full_level(const Problem &problem, const Grid &grid);
 
+  /** The name of the BoundaryCondition. */
+  std::string condition_of(BoundaryType type);
+
+  [[noreturn]] void refuse_periodic_boundary(unsigned int face);
+
   void check_direction(unsigned int direction, unsigned int dim);
 
   /**

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/library/scheme.h>
 #include <superldg/library/vector_access.h>
-#include <superldg/accuracy/results.h>
 
 #include <deal.II/base/convergence_table.h>
 #include <deal.II/base/function.h>
@@ -16,20 +16,32 @@ namespace SuperLDG
   {
     template <int dim>
     Errors errors_of(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
-                     const std::vector<double> &u, const dealii::Function<dim> &exact);
+                     const std::vector<double> &u, const dealii::Function<dim> &exact,
+                     const std::vector<std::string> &measures);
   }
 
   /**
-   * All registered measures of u and of its LDG gradient q. Only point values of @p exact are
-   * used, at its current time; it also gives the boundary values. Error::round_off covers this
-   * evaluation, not the way in which @p solution was computed.
+   * The default measures of u and of its LDG gradient q; on a general mesh, those that need no
+   * tensor product. Only point values of @p exact are used, at its current time; it also gives
+   * the boundary values. Error::round_off covers this evaluation, not the way in which @p
+   * solution was computed.
    */
   template <int dim, typename VectorType>
   Errors compute_errors(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                         const VectorType &solution, const dealii::Function<dim> &exact)
   {
     return internal::errors_of(dof_handler, scheme, internal::read_vector(dof_handler, solution),
-                               exact);
+                               exact, {});
+  }
+
+  /** Only these @p measures, such as "l2" or "filtered_max". */
+  template <int dim, typename VectorType>
+  Errors compute_errors(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                        const VectorType &solution, const dealii::Function<dim> &exact,
+                        const std::vector<std::string> &measures)
+  {
+    return internal::errors_of(dof_handler, scheme, internal::read_vector(dof_handler, solution),
+                               exact, measures);
   }
 
   /** Add a row of the named @p columns, or of all, in scientific notation. */

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/base/compatibility.h>
 #include <superldg/library/scheme.h>
 #include <superldg/library/vector_access.h>
 
@@ -7,7 +8,9 @@
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/sparse_matrix.h>
+#ifdef SUPERLDG_HAS_TRILINOS
 #include <deal.II/lac/trilinos_sparse_matrix.h>
+#endif
 
 #include <map>
 #include <memory>
@@ -39,7 +42,8 @@ namespace SuperLDG
 
   /**
    * Couple each cell with itself and its neighbors. Unlike DoFTools::make_flux_sparsity_pattern(),
-   * this includes periodic neighbors on another level of refinement.
+   * this includes periodic neighbors on another level of refinement. On a general mesh it also
+   * couples the neighbors of a cell with each other, and is collective.
    */
   template <int dim>
   void make_sparsity_pattern(const dealii::DoFHandler<dim> &dof_handler,
@@ -50,10 +54,12 @@ namespace SuperLDG
   void assemble_matrix(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme, Form form,
                        dealii::SparseMatrix<double> &matrix, unsigned int direction = 0);
 
+#if defined(SUPERLDG_HAS_TRILINOS) || defined(DOXYGEN)
   /** The same for a Trilinos matrix, whose rows may be distributed as the mesh is. */
   template <int dim>
   void assemble_matrix(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme, Form form,
                        dealii::TrilinosWrappers::SparseMatrix &matrix, unsigned int direction = 0);
+#endif
 
   /**
    * Overwrite @p result with the boundary vector of a form, for the functions at their current
@@ -107,7 +113,8 @@ namespace SuperLDG
    * The workers of one form, for a MeshWorker::mesh_loop() of your own with the flags
    * `assemble_own_cells`, `assemble_boundary_faces`, `assemble_own_interior_faces_once` and, on a
    * distributed mesh, `assemble_ghost_faces_both`. They need no scratch data, and may run on
-   * several threads at once.
+   * several threads at once. On a general mesh the cell worker gives all that the cell and its
+   * faces add, and the other two give nothing.
    */
   template <int dim>
   class LDGWorkers

@@ -47,7 +47,8 @@ namespace SuperLDG
 
     /**
      * The sides in deal.II's order of faces: lower and upper x, then y, then z. A periodic pair
-     * must also be joined in the mesh, by Triangulation::add_periodicity().
+     * must also be joined in the mesh, by Triangulation::add_periodicity(). On a general mesh, a
+     * face belongs to the side that its outward normal is nearest to.
      */
     std::array<BoundaryType, 6> boundary{};
   };
@@ -62,7 +63,7 @@ namespace SuperLDG
    */
   enum class Form
   {
-    mass,       ///< M, which is diagonal.
+    mass,       ///< M, which is diagonal on boxes.
     stiffness,  ///< K, for all directions together.
     gradient,   ///< G_d.
     divergence, ///< D_d, with the diffusion coefficient.

@@ -18,6 +18,9 @@ Call superldg_setup_target(), or build SuperLDG with -DCMAKE_BUILD_TYPE=Release.
 // Between the user's vectors and the coefficients of the owned cells, cell by cell.
 namespace SuperLDG::internal
 {
+  /** Throws an InputError unless they are equal. */
+  void check_size(std::size_t vector_size, std::size_t n_dofs);
+
   /** Throws an InputError unless the element is FE_DGQLegendre and the size is that of a vector. */
   template <int dim>
   std::vector<dealii::types::global_dof_index>

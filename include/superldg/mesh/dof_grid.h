@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/base/compatibility.h>
 #include <superldg/mesh/grid.h>
 
 #include <deal.II/base/partitioner.h>
@@ -18,7 +19,40 @@ namespace SuperLDG::internal
   active_neighbor(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell,
                   unsigned int face);
 
-  /** The Grid of a DoFHandler whose cells are boxes along the axes. */
+  /** Whether a cell is a box along the axes, with its vertices in deal.II's standard order. */
+  template <int dim>
+  bool is_box(const dealii::CellAccessor<dim> &cell)
+  {
+    const dealii::Point<dim> lower = cell.vertex(0), upper = cell.vertex(cell.n_vertices() - 1);
+    for (unsigned int d = 0; d < dim; ++d)
+      for (const unsigned int v : cell.vertex_indices())
+        if (!(std::abs(cell.vertex(v)[d] - ((v >> d & 1U) != 0 ? upper : lower)[d]) <
+              1e-10 * (upper[d] - lower[d])))
+          return false;
+    return true;
+  }
+
+  /** Whether two boxes meet in a whole face of each, which is @p face of the first. */
+  template <int dim>
+  bool faces_match(const dealii::CellAccessor<dim> &cell, const unsigned int face,
+                   const dealii::CellAccessor<dim> &other)
+  {
+    const unsigned int last = cell.n_vertices() - 1;
+    for (unsigned int d = 0; d < dim; ++d)
+      for (const unsigned int v : {0U, last})
+        if (d != face / 2 && std::abs(cell.vertex(v)[d] - other.vertex(v)[d]) >
+                               1e-10 * (cell.vertex(last)[d] - cell.vertex(0)[d]))
+          return false;
+    return true;
+  }
+
+  /** Whether all cells are boxes and, with @p matching, meet in whole faces. Collective. */
+  template <int dim>
+  bool is_mesh_of_boxes(const dealii::DoFHandler<dim> &dof_handler, bool matching);
+
+  /**
+   * The Grid of a DoFHandler whose cells are boxes. A face that does not match has no neighbor.
+   */
   template <int dimension>
   class DoFGrid : public Grid
   {
@@ -47,13 +81,11 @@ namespace SuperLDG::internal
     /** The distinct (lower, upper) extents of the cells on each axis, ascending. */
     std::array<std::vector<std::pair<double, double>>, 3> extents;
 
-    /** Whether some face joins cells of different size in 2D or 3D. Such a face has no neighbor. */
-    bool has_hanging_nodes = false;
-
   private:
     void find_extents();
     void find_neighbors();
 
+    std::shared_ptr<const Communicator> processes;
     std::vector<unsigned int> local_index;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   };

@@ -30,7 +30,7 @@ namespace SuperLDG::internal
     Box box(long cell, double from, double to) const;
     /** "x = 0.5, t = 1" for the center of a cell. */
     std::string describe(std::size_t cell, double time) const;
-    /** Whether each combination of intervals is a cell of this process. */
+    /** Whether each combination of intervals is a cell of this process, and no slit parts them. */
     bool fills_box() const;
     /** If it does: the cells by their intervals, with x fastest. */
     std::vector<std::size_t> cells_in_order() const;

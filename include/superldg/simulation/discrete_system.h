@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/discretization/semidiscretization.h>
+#include <superldg/discretization/box_scheme.h>
 #include <superldg/projection/problem_data.h>
 #include <superldg/solvers/resolvents.h>
 
@@ -57,7 +57,7 @@ namespace SuperLDG::internal
     const Space<Number> space;
     const Problem problem;
     const Number initial_time;
-    mutable Semidiscretization<Number> scheme;
+    mutable BoxScheme<Number> scheme;
     /** The largest size of u so far. */
     double scale = 0;
     mutable KrylovStatistics krylov;

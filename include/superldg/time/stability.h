@@ -15,6 +15,13 @@ namespace SuperLDG::internal
   double largest_stable_step(const Linearization<Number> &jacobian, std::size_t size,
                              unsigned int order);
 
+  /**
+   * The radians that a step of the Pade approximant of degrees (m, n) may span, if a wave is to
+   * keep most of its size over @p phase radians. Longer steps damp it away, and two such results
+   * would agree.
+   */
+  double undamped_radians(double phase, unsigned int m, unsigned int n);
+
   /** The same for given eigenvalues. Growth that the equation has is no instability. */
   double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
                              unsigned int order);

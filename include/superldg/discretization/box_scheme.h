@@ -7,16 +7,16 @@
 namespace SuperLDG::internal
 {
   /**
-   * An equation with its fluxes and boundary conditions on a space, built once. Terms that are
-   * linear and do not vary in time are assembled; the others are integrated in each call.
+   * The semidiscretization of an equation on a mesh of boxes, built once in any precision. Terms
+   * that are linear and do not vary in time are assembled; the others are integrated in each call.
    * Vectors and data are those of LDGOperator. All members are collective.
    */
   template <typename Number>
-  class Semidiscretization
+  class BoxScheme
   {
   public:
     /** The space must outlive it. Quadrature is adapted to the coefficients at @p time. */
-    Semidiscretization(const Space<Number> &space, const Equation &equation, const Number &time);
+    BoxScheme(const Space<Number> &space, const Equation &equation, const Number &time);
 
     /** With @p rough, on the second-best quadrature. */
     void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,

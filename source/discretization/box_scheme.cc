@@ -1,4 +1,4 @@
-#include <superldg/discretization/semidiscretization.h>
+#include <superldg/discretization/box_scheme.h>
 
 namespace SuperLDG::internal
 {
@@ -11,7 +11,7 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  Semidiscretization<Number>::Semidiscretization(const Space<Number> &space,
+  BoxScheme<Number>::BoxScheme(const Space<Number> &space,
                                                  const Equation &equation, const Number &time)
     : space(space)
     , equation(equation)
@@ -29,7 +29,7 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void Semidiscretization<Number>::set_up_pointwise(const Number &time)
+  void BoxScheme<Number>::set_up_pointwise(const Number &time)
   {
     for (auto &list : integrals)
       list.clear();
@@ -43,7 +43,7 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  auto Semidiscretization<Number>::addition(const Number &time, const bool rough) const ->
+  auto BoxScheme<Number>::addition(const Number &time, const bool rough) const ->
     typename LDGOperator<Number>::Addition
   {
     if (is_fixed())
@@ -57,7 +57,7 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void Semidiscretization<Number>::rate(const Number &time, const std::vector<Number> &u,
+  void BoxScheme<Number>::rate(const Number &time, const std::vector<Number> &u,
                                         const std::vector<Number> &data,
                                         std::vector<Number> &result, const bool rough) const
   {
@@ -66,7 +66,7 @@ namespace SuperLDG::internal
 
   template <typename Number>
   std::shared_ptr<const LDGOperator<Number>>
-  Semidiscretization<Number>::jacobian(const Number &time, const std::vector<Number> &u,
+  BoxScheme<Number>::jacobian(const Number &time, const std::vector<Number> &u,
                                        const std::vector<Number> &data) const
   {
     if (is_fixed())
@@ -80,7 +80,7 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::vector<Number> Semidiscretization<Number>::gradient(const unsigned int d, const Number &time,
+  std::vector<Number> BoxScheme<Number>::gradient(const unsigned int d, const Number &time,
                                                            const std::vector<Number> &u,
                                                            const std::vector<Number> &data) const
   {
@@ -91,7 +91,7 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  double Semidiscretization<Number>::refine_quadrature(const Number &time,
+  double BoxScheme<Number>::refine_quadrature(const Number &time,
                                                        const std::vector<Number> &u,
                                                        const std::vector<Number> &data,
                                                        const double accuracy)
@@ -125,6 +125,6 @@ namespace SuperLDG::internal
     return 0;
   }
 
-#define INSTANTIATE(Number) template class Semidiscretization<Number>;
+#define INSTANTIATE(Number) template class BoxScheme<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

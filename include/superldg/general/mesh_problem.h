@@ -1,0 +1,152 @@
+#pragma once
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/tensor_function.h>
+#include <deal.II/fe/component_mask.h>
+#include <deal.II/fe/mapping.h>
+
+#include <functional>
+#include <map>
+
+namespace SuperLDG
+{
+  /**
+   * A coefficient on a general mesh: a constant, a `Function`, a `TensorFunction`, or one of
+   * these for each material id. Functions must outlive it, and are taken at their current time.
+   */
+  template <int dim>
+  class MeshCoefficient
+  {
+  public:
+    /** Its entries at one point; a matrix by rows. */
+    struct Value
+    {
+      std::vector<double> entries; ///< One or several.
+      bool is_tensor = false;      ///< Whether they belong to directions, and not to unknowns.
+    };
+
+    /** The same for all unknowns. */
+    MeshCoefficient(const double value = 0)
+      : evaluate([value](dealii::types::material_id, const dealii::Point<dim> &) {
+        return Value{{value}};
+      })
+    {}
+
+    /**
+     * With one component for all m unknowns, m for a diagonal matrix, or m^2 for a full one. For
+     * convection, with one for each direction.
+     */
+    MeshCoefficient(const dealii::Function<dim> &function)
+      : evaluate([&function](dealii::types::material_id, const dealii::Point<dim> &point) {
+        Value value{std::vector<double>(function.n_components)};
+        for (unsigned int c = 0; c < function.n_components; ++c)
+          value.entries[c] = function.value(point, c);
+        return value;
+      })
+    {}
+
+    /** A velocity, or an anisotropic diffusion. */
+    template <int rank>
+    MeshCoefficient(const dealii::Tensor<rank, dim> &tensor)
+      : evaluate([value = value_of(tensor)](dealii::types::material_id,
+                                            const dealii::Point<dim> &) { return value; })
+    {}
+
+    /** The same, varying in space. */
+    template <int rank>
+    MeshCoefficient(const dealii::TensorFunction<rank, dim> &function)
+      : evaluate([&function](dealii::types::material_id, const dealii::Point<dim> &point) {
+        return value_of(function.value(point));
+      })
+    {}
+
+    /** A temporary would not outlive it. */
+    MeshCoefficient(const dealii::Function<dim> &&) = delete;
+    /** A temporary would not outlive it. */
+    template <int rank>
+    MeshCoefficient(const dealii::TensorFunction<rank, dim> &&) = delete;
+
+    /** Each material id of the mesh must be listed. */
+    static MeshCoefficient
+    by_material(const std::map<dealii::types::material_id, MeshCoefficient> &parts);
+
+    /** Its value at a point of a cell with this material id. */
+    std::function<Value(dealii::types::material_id, const dealii::Point<dim> &)> evaluate;
+
+  private:
+    template <int rank>
+    static Value value_of(const dealii::Tensor<rank, dim> &tensor)
+    {
+      Value value{{}, true};
+      for (unsigned int i = 0; i < tensor.n_independent_components; ++i)
+        value.entries.push_back(tensor[tensor.unrolled_to_component_indices(i)]);
+      return value;
+    }
+  };
+
+  /**
+   * The condition on the faces with one boundary id. Derivatives are those along the outward
+   * normal.
+   */
+  template <int dim>
+  struct MeshBoundary
+  {
+    /**
+     * "dirichlet", "neumann", "robin", "outflow", or a linear one given to
+     * register_boundary_condition().
+     */
+    std::string condition = "dirichlet";
+    /**
+     * With one component for each unknown, or one for all; null for zero. Its time is set for you.
+     */
+    dealii::Function<dim> *value = nullptr;
+    /** beta in du/dn + beta u = value. */
+    MeshCoefficient<dim> coefficient = 0;
+  };
+
+  /**
+   * The system u_t + a . grad u + div F(u) + c u = div(nu grad u) + P(u) + f on any mesh of
+   * quadrilaterals or hexahedra, with its traces.
+   */
+  template <int dim>
+  struct MeshProblem
+  {
+    MeshCoefficient<dim> diffusion = 1;  ///< nu.
+    MeshCoefficient<dim> convection = 0; ///< a.
+    MeshCoefficient<dim> reaction = 0;   ///< c.
+    /** f, with components as for a boundary value; null for zero. Its time is set for you. */
+    dealii::Function<dim> *source = nullptr;
+
+    /** The names of the unknowns, between commas. By default u, or u0, u1 and so on. */
+    std::string unknowns;
+    std::string convective_flux;         ///< F, as in a parameter file.
+    std::string production;              ///< P, as in a parameter file.
+    std::string numerical_flux = "auto"; ///< For F: the name of a NumericalFlux.
+
+    /** Each boundary id of the mesh must be listed, unless its faces are periodic. */
+    std::map<dealii::types::boundary_id, MeshBoundary<dim>> boundaries;
+    /** Stands in for the boundary id of a face with this outward normal, if it is set. */
+    std::function<dealii::types::boundary_id(const dealii::Tensor<1, dim> &normal)> boundary_id_of;
+
+    /** The trace of u comes from the side that this vector leaves. Zero is near (1, 1, 1). */
+    dealii::Tensor<1, dim> flux_direction;
+    /**
+     * If set, it tells instead whether u^ comes from the side that @p normal leaves, on the face
+     * with this center. It is asked for one of the two normals only.
+     */
+    std::function<bool(const dealii::Point<dim> &center, const dealii::Tensor<1, dim> &normal)>
+      side_rule;
+    double flux_weight = 1;   ///< theta.
+    double upwind_weight = 1; ///< lambda, at least 1/2.
+    /**
+     * Jumps have the penalty of this factor times nu / h, except between matching boxes with the
+     * fixed direction, which need none.
+     */
+    double penalty = 1;
+
+    /** For curved cells. It must outlive its users. By default, the multilinear one. */
+    const dealii::Mapping<dim> *mapping = nullptr;
+    /** The components of an `FESystem` that are the unknowns. By default all. */
+    dealii::ComponentMask components;
+  };
+} // namespace SuperLDG

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <superldg/general/mesh_problem.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/full_matrix.h>
+
+#include <mutex>
+
+namespace SuperLDG::internal
+{
+  template <int dim>
+  class MeshSpace;
+  template <int dim>
+  class Patch;
+
+  /**
+   * The single forms of one unknown on a general mesh, cell by cell. For several threads at
+   * once.
+   */
+  template <int dim>
+  class PatchForms
+  {
+  public:
+    using Indices = std::vector<dealii::types::global_dof_index>;
+    using BlockSink = std::function<void(const Indices &rows, const Indices &columns,
+                                         const dealii::FullMatrix<double> &)>;
+    /** In the order of Form. */
+    enum Kind
+    {
+      mass,
+      stiffness,
+      gradient,
+      divergence,
+      transport
+    };
+
+    /** Collective. */
+    PatchForms(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
+    ~PatchForms();
+
+    /** All that an owned cell and its faces add. Some rows may belong to ghosts. */
+    void visit_blocks(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell, Kind kind,
+                      unsigned int direction, const BlockSink &sink) const;
+
+    /** Of the three forms of first order, on the owned cells in their order. */
+    std::vector<double> boundary_vector(Kind kind, unsigned int direction) const;
+
+    /** For any choice of the sides. Collective. */
+    void add_couplings(dealii::DynamicSparsityPattern &pattern) const;
+
+  private:
+    std::unique_ptr<const MeshSpace<dim>> space;
+    mutable std::mutex mutex;
+    mutable std::vector<std::unique_ptr<Patch<dim>>> idle_patches;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <superldg/general/mesh_operator.h>
+#include <superldg/library/matrices.h>
+
+namespace SuperLDG::internal
+{
+  /** Whether the calls for a Scheme take the path of general meshes. Collective. */
+  template <int dim>
+  bool is_general_mesh(const dealii::DoFHandler<dim> &dof_handler);
+
+  /**
+   * A Scheme as a MeshProblem. A boundary face belongs to the side that its outward normal is
+   * nearest to. The boundary values are taken at their current time, and are never changed.
+   */
+  template <int dim>
+  class GeneralScheme
+  {
+  public:
+    GeneralScheme(const Scheme &scheme, const BoundaryValues<dim> &values);
+    GeneralScheme(const GeneralScheme &) = delete;
+
+    MeshProblem<dim> problem;
+
+  private:
+    std::vector<std::unique_ptr<dealii::Function<dim>>> functions;
+  };
+
+  /**
+   * Between the coefficients of the owned cells and a local vector, which has the ghosts after
+   * them.
+   */
+  template <int dim>
+  std::vector<double> to_local(const MeshOperator<dim> &scheme, std::vector<double> coefficients)
+  {
+    coefficients.resize(scheme.n_local);
+    return coefficients;
+  }
+
+  template <int dim>
+  std::vector<double> from_local(const MeshOperator<dim> &scheme, std::vector<double> local)
+  {
+    local.resize(scheme.n_owned);
+    return local;
+  }
+
+  /** Throws an InputError unless a side of the scheme takes these values. */
+  template <int dim>
+  void check_boundary_values(const Scheme &scheme, const BoundaryValues<dim> &values);
+} // namespace SuperLDG::internal

@@ -1,0 +1,237 @@
+#pragma once
+
+#include <superldg/base/compatibility.h>
+#include <superldg/general/mesh_operator.h>
+#include <superldg/library/errors.h>
+
+#include <deal.II/lac/sparse_matrix.h>
+
+namespace SuperLDG
+{
+  namespace internal
+  {
+    /** A SparseMatrix in Release would drop an entry outside its pattern without a word. */
+    template <typename MatrixType>
+    void add_row(MatrixType &matrix, const dealii::types::global_dof_index row,
+                 const std::vector<dealii::types::global_dof_index> &columns,
+                 const std::vector<double> &values)
+    {
+      const char *const advice = " Use the make_sparsity_pattern() of SuperLDG.";
+      if constexpr (std::is_same_v<MatrixType, dealii::SparseMatrix<double>>)
+        for (std::size_t j = 0; j < columns.size(); ++j)
+          if (values[j] != 0 && !matrix.get_sparsity_pattern().exists(row, columns[j]))
+            throw InputError("The sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
+                             std::to_string(columns[j]) + ")." + advice);
+      try
+      {
+        matrix.add(row, columns.size(), columns.data(), values.data(), true);
+      }
+      catch (const dealii::ExceptionBase &)
+      {
+        throw InputError(std::string("The sparsity pattern lacks an entry.") + advice);
+      }
+    }
+
+    template <typename MatrixType>
+    void check_matrix(const MatrixType &matrix, const std::size_t n_dofs)
+    {
+      if constexpr (std::is_same_v<MatrixType, dealii::SparseMatrix<double>>)
+        if (matrix.empty())
+          throw InputError("The matrix has no sparsity pattern. Call its reinit() first.");
+      if (matrix.m() != n_dofs || matrix.n() != n_dofs)
+        throw InputError("The matrix has size " + std::to_string(matrix.m()) + " x " +
+                         std::to_string(matrix.n()) + ", but the DoFHandler has " +
+                         std::to_string(n_dofs) + " degrees of freedom.");
+    }
+  } // namespace internal
+
+  /**
+   * The LDG method for a MeshProblem, assembled once and kept:
+   *
+   *      M u' = b(t) + F(t) + N(t, u) - K u,
+   *
+   * with the boundary vector b, the load F and the nonlinear terms N. As a matrix it is K, so it
+   * can be given to `linear_operator()` and to deal.II's solvers. rate() suits `TimeStepping`
+   * and SUNDIALS.
+   *
+   * Vectors are those of the DoFHandler, serial or distributed; results have no ghost entries,
+   * and are zero in the components that are not selected. On a distributed mesh all calls are
+   * collective.
+   */
+  template <int dim>
+  class Semidiscretization
+  {
+    using Operator = internal::MeshOperator<dim>;
+
+  public:
+    using size_type = dealii::types::global_dof_index; ///< As for deal.II's matrices.
+
+    /** The handler, and all that the problem refers to, must outlive this object unchanged. */
+    Semidiscretization(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem)
+      : dof_handler(&dof_handler)
+      , scheme(std::make_shared<const Operator>(dof_handler, problem))
+      , n_dofs(dof_handler.n_dofs())
+    {}
+
+    /** The number of rows. */
+    size_type m() const { return n_dofs; }
+    /** The number of columns. */
+    size_type n() const { return n_dofs; }
+    /** The rows of this process. */
+    dealii::IndexSet locally_owned_range_indices() const
+    {
+      return dof_handler->locally_owned_dofs();
+    }
+    /** The same. */
+    dealii::IndexSet locally_owned_domain_indices() const
+    {
+      return dof_handler->locally_owned_dofs();
+    }
+    /** That of the mesh. */
+    MPI_Comm get_mpi_communicator() const { return internal::mpi_communicator_of(*dof_handler); }
+
+    /** K u. */
+    template <typename VectorType>
+    void vmult(VectorType &result, const VectorType &u) const
+    {
+      write(scheme->multiply(Operator::stiffness, read(u)), result);
+    }
+    /** K^T u. */
+    template <typename VectorType>
+    void Tvmult(VectorType &result,
+                const VectorType &u) const // NOLINT(readability-identifier-naming)
+    {
+      write(scheme->multiply(Operator::transposed_stiffness, read(u)), result);
+    }
+    /** M u. */
+    template <typename VectorType>
+    void mass_vmult(VectorType &result, const VectorType &u) const
+    {
+      write(scheme->multiply(Operator::mass, read(u)), result);
+    }
+    /** M^-1 v. */
+    template <typename VectorType>
+    void inverse_mass_vmult(VectorType &result, const VectorType &v) const
+    {
+      write(scheme->multiply(Operator::inverse_mass, read(v)), result);
+    }
+
+    /** b(t). */
+    template <typename VectorType>
+    void boundary_vector(const double time, VectorType &result) const
+    {
+      write(scheme->boundary_vector(time), result);
+    }
+    /** M u' = b + F + N - K u. For u = 0 it is the right-hand side of a steady linear problem. */
+    template <typename VectorType>
+    void residual(const double time, const VectorType &u, VectorType &result) const
+    {
+      write(scheme->residual(time, read(u)), result);
+    }
+    /** u'. */
+    template <typename VectorType>
+    void rate(const double time, const VectorType &u, VectorType &result) const
+    {
+      write(scheme->multiply(Operator::inverse_mass, scheme->residual(time, read(u))), result);
+    }
+    /** The LDG derivative q_d of each unknown. */
+    template <typename VectorType>
+    void gradient(const double time, const VectorType &u, VectorType &q,
+                  const unsigned int direction = 0) const
+    {
+      write(scheme->gradient(time, read(u), direction), q);
+    }
+    /** The L2 projection of a function, at its current time. */
+    template <typename VectorType>
+    void project(const dealii::Function<dim> &function, VectorType &result) const
+    {
+      write(scheme->multiply(Operator::inverse_mass, scheme->load_vector(&function)), result);
+    }
+
+    /** Add the couplings of the owned rows. They reach some neighbors of neighbors. */
+    void make_sparsity_pattern(dealii::DynamicSparsityPattern &pattern) const
+    {
+      scheme->add_couplings(pattern);
+    }
+
+    /** Overwrite a `SparseMatrix` or a Trilinos matrix with @p mass_factor M + @p factor K. */
+    template <typename MatrixType>
+    void assemble(MatrixType &matrix, const double mass_factor = 0, const double factor = 1) const
+    {
+      fill(matrix, mass_factor, factor, 0, {});
+    }
+
+    /**
+     * The same with @p mass_factor M + @p factor J, where J = N'(u) - K is the Jacobian of
+     * residual().
+     */
+    template <typename MatrixType, typename VectorType>
+    void assemble_jacobian(const double time, const VectorType &u, MatrixType &matrix,
+                           const double mass_factor = 0, const double factor = 1) const
+    {
+      fill(matrix, mass_factor, -factor, time, read(u));
+    }
+
+    /**
+     * Only the errors asked for: by measure, such as "l2", or by column, such as "u_l2". There are
+     * l2, cell_average and domain_average. Only point values of @p exact are used, at its current
+     * time.
+     */
+    template <typename VectorType>
+    Errors errors(const VectorType &u, const dealii::Function<dim> &exact,
+                  const std::vector<std::string> &measures = {"l2"}) const
+    {
+      return scheme->errors(read(u), exact, measures, exact.get_time());
+    }
+
+    /**
+     * For `GridRefinement`: an estimate of the L2 error on each owned cell, from the jumps of u on
+     * the faces where u^ comes from outside. On boxes it tends to the error itself.
+     */
+    template <typename VectorType>
+    void estimate_error(const double time, const VectorType &u, dealii::Vector<float> &errors) const
+    {
+      scheme->estimate_error(time, read(u), errors);
+    }
+
+  private:
+    template <typename VectorType>
+    std::vector<double> read(const VectorType &vector) const
+    {
+      internal::check_size(vector.size(), n_dofs);
+      std::vector<double> local(scheme->global_indices.size());
+      scheme->for_each_owned(
+        [&](const std::size_t i, const size_type index) { local[i] = vector(index); });
+      return local;
+    }
+
+    template <typename VectorType>
+    void write(const std::vector<double> &local, VectorType &vector) const
+    {
+      internal::check_size(vector.size(), n_dofs);
+      vector = 0.;
+      scheme->for_each_owned(
+        [&](const std::size_t i, const size_type index) { vector(index) = local[i]; });
+      vector.compress(dealii::VectorOperation::insert);
+    }
+
+    template <typename MatrixType>
+    void fill(MatrixType &matrix, const double mass_factor, const double factor, const double time,
+              const std::vector<double> &state) const
+    {
+      internal::check_matrix(matrix, n_dofs);
+      matrix = 0;
+      scheme->visit_rows(
+        mass_factor, factor,
+        [&](const size_type row, const auto &columns, const auto &values) {
+          internal::add_row(matrix, row, columns, values);
+        },
+        time, state);
+      matrix.compress(dealii::VectorOperation::add);
+    }
+
+    const dealii::DoFHandler<dim> *dof_handler;
+    std::shared_ptr<const Operator> scheme;
+    size_type n_dofs;
+  };
+} // namespace SuperLDG

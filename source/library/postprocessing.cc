@@ -1,0 +1,38 @@
+#include <superldg/library/adapters.h>
+#include <superldg/library/general_scheme.h>
+#include <superldg/library/postprocessing.h>
+#include <superldg/mesh/dof_grid.h>
+#include <superldg/postprocess/filter.h>
+
+namespace SuperLDG::internal
+{
+  template <int dim>
+  std::vector<double> filtered_coefficients(const dealii::DoFHandler<dim> &dof_handler,
+                                            const std::vector<double> &u,
+                                            const dealii::DoFHandler<dim> &target)
+  {
+    if (&target.get_triangulation() != &dof_handler.get_triangulation())
+      throw InputError("The filtered solution needs a DoFHandler on the same Triangulation.");
+    const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
+    return project_on_halves(space, filtered_field(space, u.data()), legendre_degree(target));
+  }
+
+  template <int dim>
+  void estimate_from(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                     const BoundaryValues<dim> &values, const std::vector<double> &u,
+                     dealii::Vector<float> &errors)
+  {
+    const GeneralScheme<dim> general(scheme, values);
+    const MeshOperator<dim> ldg(dof_handler, general.problem);
+    ldg.estimate_error(0, to_local(ldg, u), errors);
+  }
+
+#define INSTANTIATE(dim)                                                                           \
+  template std::vector<double> filtered_coefficients(const dealii::DoFHandler<dim> &,              \
+                                                     const std::vector<double> &,                  \
+                                                     const dealii::DoFHandler<dim> &);             \
+  template void estimate_from(const dealii::DoFHandler<dim> &, const Scheme &,                     \
+                              const BoundaryValues<dim> &, const std::vector<double> &,            \
+                              dealii::Vector<float> &);
+  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+} // namespace SuperLDG::internal
