@@ -88,15 +88,22 @@ namespace SuperLDG::internal
     /** What lies this near to an end of a range, for its size, is the rounding of that end. */
     constexpr double edge = 1e-14;
 
-    /** Also tells whether the switch flips inside the ranges. */
-    std::pair<Image, bool> switch_image(const Operation operation, const Range &a, const Range &b)
+    bool compares(const Operation operation)
     {
-      const bool compares = operation == Operation::less || operation == Operation::equal;
-      const Range difference = compares ? a - b : a;
-      const Range::Real size = std::max(a.size(), b.size()),
-                        margin = size < Range::infinity
-                                   ? std::min(edge * size + 1e-9 * difference.width(),
-                                              difference.width() / 2)
+      return operation == Operation::less || operation == Operation::equal;
+    }
+
+    /**
+     * Also tells whether the switch flips inside the ranges. A flip at an end of the box does not
+     * count: @p drift is what the rounding of that end does to the argument.
+     */
+    std::pair<Image, bool> switch_image(const Operation operation, const Range &a, const Range &b,
+                                        const Range::Real drift)
+    {
+      const Range difference = compares(operation) ? a - b : a;
+      const Range::Real rounding = drift + edge * std::max(a.modulus().lower, b.modulus().lower),
+                        margin = std::max(a.size(), b.size()) < Range::infinity
+                                   ? std::min(rounding, difference.width() / 2)
                                    : 0;
       const Range x(difference.lower + margin, difference.upper - margin);
       const Range sign(x.lower < 0 ? -1 : 1, x.upper > 0 ? 1 : -1);
@@ -199,7 +206,7 @@ namespace SuperLDG::internal
         }
 
         const auto [image, flips] =
-          node.is_switch() ? switch_image(node.operation, a.value, b.value)
+          node.is_switch() ? switch_image(node.operation, a.value, b.value, drift(node, a, b))
                            : std::pair(smooth_image(node.operation, a.value, b.value), false);
         Entry result{image.value, image.by_first * a.slope + image.by_second * b.slope,
                      Range::product(image.by_first.size(), a.hidden) +
@@ -216,6 +223,18 @@ namespace SuperLDG::internal
           result.hidden = Range::infinity;
         result.hidden = result.hidden > 0 ? std::min(result.hidden, result.value.width()) : 0;
         return result;
+      }
+
+      /** By the least slope, since an extremum may reach across the switch by very little. */
+      Range::Real drift(const Node &node, const Entry &a, const Entry &b) const
+      {
+        if ((node.variables & bit_of(variable)) == 0)
+          return 1e-9 * (a.value.width() + b.value.width());
+        const Range slope = compares(node.operation) ? a.slope - b.slope : a.slope;
+        const Range::Real place =
+          std::max(std::abs(box[variable].first), std::abs(box[variable].second));
+        return edge * slope.modulus().lower *
+               std::max<Range::Real>(place, 1e5 * (box[variable].second - box[variable].first));
       }
 
       /** Whether it multiplies or divides by a constant. */

@@ -43,6 +43,23 @@ namespace SuperLDG::internal
       return direction;
     }
 
+    /** After anisotropic refinement, a neighbor may have a child that takes its whole face. */
+    template <typename Cell>
+    Cell active_at_face(Cell cell, const unsigned int face)
+    {
+      while (cell->has_children())
+      {
+        unsigned int child = 0;
+        while (child < cell->n_children() && cell->child(child)->face(face) != cell->face(face))
+          ++child;
+        if (child == cell->n_children())
+          throw InputError("The anisotropic refinement of this mesh splits a face in a way that "
+                           "deal.II cannot integrate over.");
+        cell = cell->child(child);
+      }
+      return cell;
+    }
+
     /** Returns the selected components. */
     template <int dim>
     std::vector<unsigned int> check_element(const dealii::DoFHandler<dim> &dof_handler,
@@ -161,8 +178,10 @@ namespace SuperLDG::internal
   {
     constexpr unsigned int whole = dealii::numbers::invalid_unsigned_int;
     MeshFace<dim> face;
-    const auto visit_pair = [&](const unsigned int f, const unsigned int part, const Cell &other,
+    const auto visit_pair = [&](const unsigned int f, const unsigned int part,
+                                const typename dealii::DoFHandler<dim>::cell_iterator &neighbor,
                                 const unsigned int other_f, const unsigned int other_part) {
+      const Cell other = active_at_face(neighbor, other_f);
       scratch.interface.reinit(cell, f, part, other, other_f, other_part);
       face.cells = {{cell, other}};
       face.at_boundary = false;
@@ -186,7 +205,9 @@ namespace SuperLDG::internal
       }
       else if constexpr (dim == 1)
         visit_pair(f, whole, active_neighbor<dim>(cell, f), 1 - f, whole);
-      else if (is_periodic ? cell->periodic_neighbor_is_coarser(f) : cell->neighbor_is_coarser(f))
+      // In 3D, a neighbor that counts as coarser may yet have finer children, if it is anisotropic.
+      else if (is_periodic ? cell->periodic_neighbor_is_coarser(f)
+                           : !cell->face(f)->has_children() && cell->neighbor_is_coarser(f))
       {
         const auto [other_f, part] = is_periodic
                                        ? cell->periodic_neighbor_of_coarser_periodic_neighbor(f)

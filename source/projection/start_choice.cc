@@ -100,7 +100,9 @@ namespace SuperLDG::internal
     const double fall = sizes.remainder / (sizes.error + sizes.noise + 1e-300);
     if (fall > unresolved_fall || sizes.trace_term > 5 * sizes.error + sizes.noise)
       return {"l2", "the initial value is not resolved by the cells"};
-    const bool is_doubtful = fall > doubtful_fall;
+    // Data that are steep on the scale of the domain lose most of their error as they spread.
+    const double fall_on_domain = fall * std::pow(initial.space.axes[0].size(), 2);
+    const bool is_doubtful = fall > doubtful_fall / std::clamp(10 * (fall_on_domain - 1), 1., 50.);
     if (!problem.why_no_corrections().empty())
       return {"gauss-radau", "", is_doubtful};
 

@@ -145,6 +145,8 @@ namespace SuperLDG::internal
         if (!(excess <= 1))
         {
           trouble.assign(difference.begin(), difference.end());
+          if (max_norm(difference) < 1e-8 * scale)
+            prepare_for(piece, time + step, u, increment);
           return false;
         }
 
@@ -159,6 +161,25 @@ namespace SuperLDG::internal
         add_scaled<Number>(1 / step, increment, slope);
         ++this->n_steps;
         return true;
+      }
+
+      /**
+       * A state that is constant in space shows no aliasing yet, whereas the end of its step does.
+       */
+      void prepare_for(const DataPiece<Number> &piece, const Number &time, std::vector<Number> u,
+                       const std::vector<Number> &increment)
+      {
+        add_scaled<Number>(1, increment, u);
+        try
+        {
+          aliasing = std::max(
+            aliasing, system.admit(time, u, data_at(piece, time), tolerance * scale / span));
+          this->error_has_aliasing = this->error_has_aliasing || aliasing > 0;
+        }
+        catch (const Breakdown &)
+        {
+          return; // shorter steps will find when it begins
+        }
       }
 
       /** At the middle of the step, as far as the last step tells. */

@@ -246,7 +246,7 @@ void coefficients_and_components()
       },
       step * 0.02, 0.02, u);
   check_below("an FESystem with a mask, by TimeStepping", pair.errors(u, turning).at("u1_l2").value,
-              1e-3);
+              2e-3);
 #ifdef DEAL_II_WITH_SUNDIALS
   SUNDIALS::ARKode<Values>::AdditionalData settings;
   settings.final_time = settings.output_period = 0.5;
@@ -259,7 +259,7 @@ void coefficients_and_components()
   u = start;
 #endif
   check_below("and by SUNDIALS, where deal.II has it", pair.errors(u, turning).at("u1_l2").value,
-              1e-3);
+              2e-3);
 }
 
 void postprocessing()

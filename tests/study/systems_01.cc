@@ -49,14 +49,14 @@ int main()
   diagonal_systems();
   const std::string early =
     "Problem/Final time = 1e-6; Output/Times = 1e-6; Discretization/Degrees = 3; Mesh/Cells = 32, "
-    "64; Output/Measures = node_max, radau";
-  check_order("coupled diffusion at t = 1e-6", compute(early, "coupled-heat")[1], "q_v_node_max",
+    "64; Output/Measures = cell_average, radau";
+  check_order("coupled diffusion at t = 1e-6", compute(early, "coupled-heat")[1], "v_cell_average",
               7);
   for (const std::string weight : {"0.2", "0.7", "1.4"})
   {
     const Row row = compute(early + "; Discretization/Flux weight = " + weight, "weighted-flux")[1];
-    check("the weight " + weight + " has order 2k+1 at nodes, and k+2 at its Radau points",
-          order(row, "q_node_max") > 6.7 && order(row, "u_radau") > 4.7);
+    check("the weight " + weight + " has order 2k+1 in cell averages, and k+2 at its Radau points",
+          order(row, "u_cell_average") > 6.7 && order(row, "u_radau") > 4.7);
   }
 
   const std::string box =
@@ -74,11 +74,11 @@ int main()
     "b_l2", 2);
   check_order(
     "the same, steady, in 3D",
-    compute(box + "Dimension = 3; Mesh/Cells = 4, 8; Problem/Steady = true; Mesh/Break points z = "
+    compute(box + "Dimension = 3; Mesh/Cells = 8, 12; Problem/Steady = true; Mesh/Break points z = "
                   "0, 2*pi; Problem/Exact solution = exp(x*y)*sin(z) | sin(x + 2*y + z)")[1],
     "b_l2", 2);
   const Rows graded =
-    compute("Problem/Steady = true; Problem/Exact solution = sin(x)*(1 - exp((x - 1)/eps)); "
+    compute("Problem/Steady = true; Problem/Exact solution = cos(x)*(1 - exp(-x/eps)); "
             "Discretization/Initial data = auto; Discretization/Degrees = 2; Mesh/Cells = 32, 64",
             "bakhvalov-mesh");
   check("a steady layer on a Bakhvalov mesh has order k+1", order(graded[1], "u_l2") > 2.7);

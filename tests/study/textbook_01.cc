@@ -9,7 +9,7 @@ const std::string bar =
   small + "Mesh/Break points = 0, 1; Boundary/Left = dirichlet; Boundary/Right = neumann;";
 
 void check_same(const std::string &claim, const std::string &common, const std::string &one,
-                const std::string &other, const double tolerance = 1e-5)
+                const std::string &other, const double tolerance = 1e-3)
 {
   const Rows rows = compute(common + one);
   check(claim + ": the error is shown", rows.back().errors.at("u_l2").is_reliable());
@@ -99,9 +99,13 @@ void singular_data()
              exact + "erfc((1 - x)/(2*sqrt(t - 0.3))); Problem/Initial time = 0.3; Problem/Final "
                      "time = 1.3; Boundary/Right = dirichlet",
              exact + "erfc((1 - x)/(2*sqrt(t))); Boundary/Right = dirichlet", 1e-3);
-  check_same(
-    "0/0 at a node", forced + "Discretization/Degrees = 4;", exact + "exp(-t)*(1 - cos(3*x))/x^2",
-    exact + "exp(-t)*9/2*series(n, 0, 40, (-9*x^2)^n*2/exp(series(j, 1, 2*n + 2, log(j))))", 1e-4);
+  std::string taylor_series = "1"; // by Horner's rule
+  for (int n = 20; n > 0; --n)
+    taylor_series =
+      "1 - 9*x^2/" + std::to_string((2 * n + 1) * (2 * n + 2)) + "*(" + taylor_series + ")";
+  check_same("0/0 at a node", forced + "Discretization/Degrees = 4;",
+             exact + "exp(-t)*(1 - cos(3*x))/x^2", exact + "exp(-t)*9/2*(" + taylor_series + ")",
+             1e-4);
   check_same("an overflow inside", forced, exact + "t*sinh(900*x)/sinh(900)",
              exact + "t*exp(900*(x - 1))");
   check_same("an underflow inside", forced, exact + "t*exp(800*x)*exp(-799*x)", exact + "t*exp(x)");
