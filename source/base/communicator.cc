@@ -2,10 +2,6 @@
 #include <superldg/base/compatibility.h>
 #include <superldg/base/features.h>
 
-#ifdef SUPERLDG_HAS_P4EST
-#include <p4est_base.h>
-#endif
-
 #include <cstdlib>
 
 namespace SuperLDG::internal
@@ -33,6 +29,10 @@ namespace SuperLDG::internal
       double max(const double value) const override
       {
         return dealii::Utilities::MPI::max(value, processes);
+      }
+      void sum(std::vector<double> &values) const override
+      {
+        dealii::Utilities::MPI::sum(std::vector<double>(values), processes, values);
       }
       std::vector<std::string> all_gather(const std::string &message) const override
       {
@@ -137,10 +137,7 @@ namespace SuperLDG::internal
       return;
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-#ifdef SUPERLDG_HAS_P4EST
-    sc_init(MPI_COMM_WORLD, 0, 0, nullptr, SC_LP_SILENT); // or p4est logs to standard output
-    p4est_init(nullptr, SC_LP_SILENT);
-#endif
+
     std::atexit([] { MPI_Finalize(); });
 #endif
   }
@@ -163,7 +160,7 @@ namespace SuperLDG::internal
 
   bool can_distribute_meshes()
   {
-#ifdef SUPERLDG_HAS_P4EST
+#ifdef SUPERLDG_HAS_MPI
     return has_trilinos();
 #else
     return false;

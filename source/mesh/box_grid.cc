@@ -1,9 +1,10 @@
 #include <superldg/mesh/dof_grid.h>
 
-#include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+
+#include "shared_box.h"
 
 namespace SuperLDG::internal
 {
@@ -16,31 +17,22 @@ namespace SuperLDG::internal
       dealii::DoFHandler<dim> dof_handler;
     };
 
-    /** [0, N]^dim with cells of unit size. Each process holds only the coarse cells and its part.
-     */
+    /** [0, N]^dim with cells of unit size. */
     template <int dim>
     std::unique_ptr<dealii::Triangulation<dim>> index_mesh(const unsigned int n_cells,
                                                            const std::array<bool, 3> &periodic,
                                                            [[maybe_unused]] const bool distributed)
     {
-      auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
-      unsigned int refinements = 0;
-#ifdef SUPERLDG_HAS_P4EST
       if constexpr (dim > 1)
         if (distributed)
-        {
-          triangulation =
-            std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
-          while ((n_cells >> refinements) % 2 == 0)
-            ++refinements;
-        }
-#endif
+          return shared_box<dim>(n_cells, periodic);
+      auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
       dealii::Point<dim> corner;
       for (unsigned int d = 0; d < dim; ++d)
         corner[d] = n_cells;
-      dealii::GridGenerator::subdivided_hyper_rectangle(
-        *triangulation, std::vector<unsigned int>(dim, n_cells >> refinements),
-        dealii::Point<dim>(), corner, true);
+      dealii::GridGenerator::subdivided_hyper_rectangle(*triangulation,
+                                                        std::vector<unsigned int>(dim, n_cells),
+                                                        dealii::Point<dim>(), corner, true);
 
       std::vector<
         dealii::GridTools::PeriodicFacePair<typename dealii::Triangulation<dim>::cell_iterator>>
@@ -50,8 +42,7 @@ namespace SuperLDG::internal
           dealii::GridTools::collect_periodic_faces(*triangulation, 2 * d, 2 * d + 1, d, pairs);
       if (!pairs.empty())
         triangulation->add_periodicity(pairs);
-      if (refinements > 0)
-        triangulation->refine_global(refinements);
+
       return triangulation;
     }
 
@@ -69,7 +60,12 @@ namespace SuperLDG::internal
       const auto grid = std::make_shared<DoFGrid<dim>>(box->dof_handler, box);
       for (GridCell &cell : grid->cells)
         for (unsigned int d = 0; d < dim; ++d)
+        {
           cell.interval[d] = std::lround(grid->extents[d][cell.interval[d]].first);
+          // The outer faces of the ghost cells are no boundary.
+          cell.at_boundary[2 * d] = !periodic[d] && cell.interval[d] == 0;
+          cell.at_boundary[2 * d + 1] = !periodic[d] && cell.interval[d] + 2 == nodes[d].size();
+        }
 
       std::vector<bool> moved(box->triangulation->n_vertices());
       for (const auto &cell : box->triangulation->active_cell_iterators())

@@ -81,17 +81,34 @@ namespace SuperLDG::internal
     processes = processes_of(mpi_communicator_of(handler));
     communicator = processes.get();
     if (communicator->size() > 1)
-    {
-      dealii::IndexSet ghosts(handler.n_dofs());
-      std::vector<dealii::types::global_dof_index> indices;
-      for (std::size_t cell = n_owned_cells; cell < cells.size(); ++cell)
-        for (const auto index : DoFGrid::dof_indices(cell))
-          indices.push_back(index);
-      std::sort(indices.begin(), indices.end());
-      ghosts.add_indices(indices.begin(), indices.end());
-      partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
-        handler.locally_owned_dofs(), ghosts, mpi_communicator_of(handler));
-    }
+      set_up_exchange();
+  }
+
+  template <int dimension>
+  void DoFGrid<dimension>::set_up_exchange()
+  {
+    std::vector<dealii::types::global_dof_index> indices;
+    for (std::size_t cell = n_owned_cells; cell < cells.size(); ++cell)
+      for (const auto index : DoFGrid::dof_indices(cell))
+        indices.push_back(index);
+    const std::set<dealii::types::global_dof_index> sorted(indices.begin(), indices.end());
+    dealii::IndexSet ghosts(dof_handler.n_dofs());
+    ghosts.add_indices(sorted.begin(), sorted.end());
+    exchange.emplace(dof_handler.locally_owned_dofs(), ghosts, mpi_communicator_of(dof_handler));
+
+    const dealii::Utilities::MPI::Partitioner &partitioner = *exchange->get_partitioner();
+    for (const auto index : indices)
+      received.push_back(partitioner.global_to_local(index));
+    std::vector<bool> is_sent(n_owned_dofs());
+    for (const auto &[first, end] : partitioner.import_indices())
+      std::fill(is_sent.begin() + first, is_sent.begin() + end, true);
+    for (std::size_t cell = 0, position = 0; cell < n_owned_cells; ++cell)
+      for (const auto index : DoFGrid::dof_indices(cell))
+      {
+        if (const unsigned int local = partitioner.global_to_local(index); is_sent[local])
+          sent.emplace_back(position, local);
+        ++position;
+      }
   }
 
   template <int dimension>
@@ -202,31 +219,26 @@ namespace SuperLDG::internal
     const dealii::IndexSet &owned = linear.locally_owned_dofs();
     VertexNumbering numbering{
       owned.is_empty() ? 0 : owned.nth_index_in_set(0), owned.n_elements(), linear.n_dofs(), {}};
-    for (const auto &cell : linear.active_cell_iterators())
-      if (cell->is_locally_owned())
-        for (const unsigned int v : cell->vertex_indices())
-          numbering.of_cells.push_back(cell->vertex_dof_index(v, 0));
+    for (const CellIterator &cell : iterators)
+    {
+      const CellIterator same(&linear.get_triangulation(), cell->level(), cell->index(), &linear);
+      for (const unsigned int v : cell->vertex_indices())
+        numbering.of_cells.push_back(same->vertex_dof_index(v, 0));
+    }
     return numbering;
   }
 
   template <int dimension>
-  std::vector<double> DoFGrid<dimension>::ghost_values(const std::vector<double> &owned) const
+  std::vector<double> DoFGrid<dimension>::ghost_values(const double *owned) const
   {
-    if (!partitioner)
+    if (!exchange)
       return {};
-    dealii::LinearAlgebra::distributed::Vector<double> vector(partitioner);
-    std::vector<dealii::types::global_dof_index> indices(dofs_per_cell);
-    for (std::size_t cell = 0; cell < n_owned_cells; ++cell)
-    {
-      iterators[cell]->get_dof_indices(indices);
-      for (std::size_t i = 0; i < dofs_per_cell; ++i)
-        vector(indices[i]) = owned[cell * dofs_per_cell + i];
-    }
-    vector.update_ghost_values();
-    std::vector<double> ghosts;
-    for (std::size_t cell = n_owned_cells; cell < cells.size(); ++cell)
-      for (const auto index : dof_indices(cell))
-        ghosts.push_back(std::as_const(vector)(index));
+    for (const auto &[position, local] : sent)
+      exchange->local_element(local) = owned[position];
+    exchange->update_ghost_values();
+    std::vector<double> ghosts(received.size());
+    for (std::size_t i = 0; i < ghosts.size(); ++i)
+      ghosts[i] = exchange->local_element(received[i]);
     return ghosts;
   }
 

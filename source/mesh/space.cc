@@ -17,6 +17,8 @@ namespace SuperLDG::internal
   {
     if (grid->communicator->size() == 1)
       return {};
+    if constexpr (std::is_same_v<Number, double>)
+      return grid->ghost_values(owned);
     // deal.II sends doubles, so a wider number travels as a sum of them.
     std::vector<Number> remainder(owned, owned + grid->n_owned_dofs()),
       ghosts((grid->cells.size() - grid->n_owned_cells) * grid->dofs_per_cell, Number(0));
@@ -28,7 +30,7 @@ namespace SuperLDG::internal
         part[i] = to_double(remainder[i]);
         remainder[i] -= part[i];
       }
-      const std::vector<double> received = grid->ghost_values(part);
+      const std::vector<double> received = grid->ghost_values(part.data());
       for (std::size_t i = 0; i < ghosts.size(); ++i)
         ghosts[i] += received[i];
     }

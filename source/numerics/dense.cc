@@ -35,9 +35,9 @@ namespace SuperLDG::internal
         for (std::size_t i = 0; i < n; ++i)
           panels[i / 8 * 8 * n + 8 * p + i % 8] = forward ? unitary[p + n * i] : unitary[i + n * p];
       const std::size_t m = tensor.size() / n;
-      (use_avx2 ? avx2_product : portable_product)({panels.data(), tensor.data(), result.data(), n,
-                                                    n, m, forward ? 1 : m, forward ? n : 1,
-                                                    forward ? m : 1, forward ? 1 : n});
+      (use_avx2 ? avx2_kernels : portable_kernels)
+        .product({panels.data(), tensor.data(), result.data(), n, n, m, forward ? 1 : m,
+                  forward ? n : 1, forward ? m : 1, forward ? 1 : n});
       tensor.swap(result);
     }
 

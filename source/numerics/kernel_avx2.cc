@@ -1,16 +1,9 @@
 // Compiled with -mavx2 -mfma on x86-64.
 
-#include "kernel_body.h"
+#include "kernel_double.h"
+#include "kernel_double_double.h"
 
 namespace SuperLDG::internal
 {
-  void avx2_kernel(const KernelOperands &operands)
-  {
-    run_kernel(operands);
-  }
-
-  void avx2_product(const ProductOperands &operands)
-  {
-    run_product(operands);
-  }
+  const Kernels avx2_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels};
 } // namespace SuperLDG::internal

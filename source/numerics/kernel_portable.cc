@@ -2,19 +2,12 @@
 
 #include <cstdlib>
 
-#include "kernel_body.h"
+#include "kernel_double.h"
+#include "kernel_double_double.h"
 
 namespace SuperLDG::internal
 {
-  void portable_kernel(const KernelOperands &operands)
-  {
-    run_kernel(operands);
-  }
-
-  void portable_product(const ProductOperands &operands)
-  {
-    run_product(operands);
-  }
+  const Kernels portable_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels};
 
   const bool use_avx2 = [] {
 #ifdef __x86_64__

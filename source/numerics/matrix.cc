@@ -1,29 +1,9 @@
 #include <superldg/numerics/kernel.h>
 #include <superldg/numerics/matrix.h>
+#include <superldg/numerics/wide_products.h>
 
 namespace SuperLDG::internal
 {
-  namespace
-  {
-    void add_products(const double *a, const std::size_t a_stride, const double *b,
-                      const std::size_t b_stride, const std::size_t count, double &result)
-    {
-      double sum = result;
-      for (std::size_t j = 0; j < count; ++j)
-        sum += a[j * a_stride] * b[j * b_stride];
-      result = sum;
-    }
-
-    /** In place, since making and copying a Float100 costs a third of a product. */
-    void add_products(const Float100 *a, const std::size_t a_stride, const Float100 *b,
-                      const std::size_t b_stride, const std::size_t count, Float100 &result)
-    {
-      Float100 product;
-      for (std::size_t j = 0; j < count; ++j)
-        if (!a[j * a_stride].is_zero())
-          result += multiply(product, a[j * a_stride], b[j * b_stride]);
-    }
-  } // namespace
 
   template <typename Number>
   double Matrix<Number>::row_norm() const
@@ -63,26 +43,41 @@ namespace SuperLDG::internal
   void Matrix<Number>::multiply_add(const Number *x, Number *y, const std::size_t n_inner,
                                     const std::size_t n_outer) const
   {
-    if constexpr (std::is_same_v<Number, DoubleDouble>)
-    {
-      const auto kernel = use_avx2 ? avx2_kernel : portable_kernel;
-      kernel({&entries.data()->hi, n_rows, n_columns, &x->hi, &y->hi, n_inner, n_outer});
-    }
-    else if (std::is_same_v<Number, double> && n_inner >= 4) // along the lines, which vectorizes
-      for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
-        for (std::size_t i = 0; i < n_rows; ++i)
-          for (std::size_t j = 0; j < n_columns; ++j)
-          {
-            const Number factor = (*this)(i, j);
-            for (std::size_t s = 0; s < n_inner; ++s)
-              y[i * n_inner + s] += factor * x[j * n_inner + s];
-          }
+    const Kernels &kernels = use_avx2 ? avx2_kernels : portable_kernels;
+    if constexpr (std::is_same_v<Number, double>)
+      kernels.in_double({entries.data(), n_rows, n_columns, x, y, n_inner, n_outer});
+    else if constexpr (std::is_same_v<Number, DoubleDouble>)
+      kernels.in_double_double(
+        {&entries.data()->hi, n_rows, n_columns, &x->hi, &y->hi, n_inner, n_outer});
     else
       for (std::size_t o = 0; o < n_outer; ++o, x += n_columns * n_inner, y += n_rows * n_inner)
-        for (std::size_t i = 0; i < n_rows; ++i)
-          for (std::size_t s = 0; s < n_inner; ++s)
+        for (std::size_t s = 0; s < n_inner; ++s)
+          for (std::size_t i = 0; i < n_rows; ++i)
             add_products(&(*this)(i, 0), column_length, x + s, n_inner, n_columns,
                          y[i * n_inner + s]);
+  }
+
+  template <typename Number>
+  void combine_vectors(const Matrix<Number> &weights,
+                       const std::vector<std::vector<Number>> &vectors,
+                       std::vector<std::vector<Number>> &results)
+  {
+    // In slices that stay in the cache
+    const std::size_t size = vectors[0].size(), slice = std::min(size, 512 / sizeof(Number));
+    results.resize(weights.rows());
+    for (std::vector<Number> &result : results)
+      result.resize(size);
+    std::vector<Number> inputs(weights.columns() * slice), outputs;
+    for (std::size_t first = 0; first < size; first += slice)
+    {
+      const std::size_t count = std::min(slice, size - first);
+      for (std::size_t j = 0; j < weights.columns(); ++j)
+        std::copy_n(&vectors[j][first], count, &inputs[j * count]);
+      outputs.assign(weights.rows() * count, Number(0));
+      weights.multiply_add(inputs.data(), outputs.data(), count);
+      for (std::size_t i = 0; i < weights.rows(); ++i)
+        std::copy_n(&outputs[i * count], count, &results[i][first]);
+    }
   }
 
   template <typename Number>
@@ -172,6 +167,8 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class Matrix<Number>;                                                                   \
+  template void combine_vectors(const Matrix<Number> &, const std::vector<std::vector<Number>> &,  \
+                                std::vector<std::vector<Number>> &);                               \
   template std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>>,              \
                                                         std::size_t);                              \
   template Matrix<Number> inverse_of(const Matrix<Number> &);                                      \

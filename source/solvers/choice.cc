@@ -5,18 +5,41 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    enum class Solver
+    {
+      band,
+      kronecker,
+      multigrid,
+      krylov
+    };
+
+    template <typename Number>
+    Solver solver_for(const LDGOperator<Number> &ldg, const SolverSettings &settings)
+    {
+      if (ldg.space.grid->dim == 1)
+        return Solver::band;
+      if ((settings.use_multigrid && has_trilinos()) || ldg.space.grid->communicator->size() > 1)
+        return Solver::multigrid;
+      return ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box() ? Solver::kronecker
+                                                                              : Solver::krylov;
+    }
+
     template <typename Number>
     std::unique_ptr<Resolvent<double>> rough_resolvent_of(const LDGOperator<Number> &ldg,
                                                           const SystemMatrix<Number> &system,
                                                           const SolverSettings &settings)
     {
-      if (ldg.space.grid->dim == 1)
-        return make_band_resolvent(ldg.space, system);
-      if ((settings.use_multigrid && has_trilinos()) || ldg.space.grid->communicator->size() > 1)
-        return make_multigrid_resolvent(ldg.space, system, settings);
-      if (ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box())
-        return make_kronecker_resolvent(ldg, system, 0);
-      return make_sparse_resolvent(ldg, system, settings);
+      switch (solver_for(ldg, settings))
+      {
+        case Solver::band:
+          return make_band_resolvent(ldg.space, system);
+        case Solver::kronecker:
+          return make_kronecker_resolvent(ldg, system, 0);
+        case Solver::multigrid:
+          return make_multigrid_resolvent(ldg.space, system, settings);
+        default:
+          return make_sparse_resolvent(ldg, system, settings);
+      }
     }
   } // namespace
 
@@ -32,20 +55,22 @@ namespace SuperLDG::internal
                                                     const SolverSettings &settings)
   {
     const SystemMatrix<Number> system(ldg);
-    const bool is_line = ldg.space.grid->dim == 1;
-    if (auto chain = is_line ? make_chain_resolvent(ldg, system) : nullptr)
+    const Solver solver = solver_for(ldg, settings);
+    if (auto chain = solver == Solver::band ? make_chain_resolvent(ldg, system) : nullptr)
       return chain;
-    // A wide solve takes equal passes, each of at most 13 digits.
     SolverSettings of_pass = settings;
-    if (const double wanted = std::max(settings.tolerance, Precision<Number>::epsilon);
-        !std::is_same_v<Number, double>)
-      of_pass.tolerance =
-        std::pow(wanted, 1 / std::max(2., std::ceil(std::log10(wanted) / -13))) / 3;
+    if (!std::is_same_v<Number, double>)
+      of_pass.tolerance = 1e-12;
     std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, of_pass);
+    std::unique_ptr<Resolvent<Number>> resolvent;
     if constexpr (std::is_same_v<Number, double>)
-      if (!is_line)
-        return rough;
-    return make_refined_resolvent(ldg, std::move(rough), settings.tolerance);
+      if (solver != Solver::band)
+        resolvent.swap(rough);
+    if (rough)
+      resolvent = make_refined_resolvent(ldg, std::move(rough), settings.tolerance);
+    if (solver == Solver::band || solver == Solver::kronecker)
+      return resolvent;
+    return make_recycling_resolvent(ldg, std::move(resolvent), settings.tolerance);
   }
 
 #define INSTANTIATE(Number)                                                                        \

@@ -18,17 +18,23 @@ namespace SuperLDG::internal
 
       void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const override
       {
+        solve_within(0, b, x);
+      }
+
+      void solve_within(double enough, const ComplexVector<Number> &b,
+                        ComplexVector<Number> &x) const override
+      {
         const Communicator &communicator = *ldg.space.grid->communicator;
         const std::size_t n = b.re.size();
         x.re.assign(n, Number(0));
         x.im.assign(n, Number(0));
         ComplexVector<Number> residual = b;
         ComplexVector<Rough> rounded, correction;
-        for (double first = 0, previous = 0;;)
+        for (double previous = 0;;)
         {
           rounded.re = std::vector<Rough>(residual.re.begin(), residual.re.end());
           rounded.im = std::vector<Rough>(residual.im.begin(), residual.im.end());
-          approximate->solve(rounded, correction);
+          approximate->solve_within(enough, rounded, correction);
           for (std::size_t i = 0; i < n; ++i)
           {
             x.re[i] += correction.re[i];
@@ -36,24 +42,14 @@ namespace SuperLDG::internal
           }
 
           // The corrections shrink geometrically. Stop if the next is negligible, or if they stall.
-          const double size =
-            communicator.max(std::max(max_norm(correction.re), max_norm(correction.im)));
-          if (first == 0)
-            first = size;
-          else if (size * (size / previous) <= tolerance * first || !(size < previous / 2))
+          constexpr double least_gain_of_pass = 1e-9;
+          const double size = euclidean_length(correction, communicator);
+          if (size * (previous == 0 ? least_gain_of_pass : size / previous) <= enough ||
+              (previous != 0 && !(size < previous / 2)))
             return;
-          if (size == 0)
-            return;
+          enough = std::max(enough, tolerance * size);
           previous = size;
-
-          ldg.apply(x.re, {}, residual.re);
-          ldg.apply(x.im, {}, residual.im);
-          add_scaled<Number>(1, b.re, residual.re);
-          add_scaled<Number>(1, b.im, residual.im);
-          add_scaled<Number>(-shift.re, x.re, residual.re);
-          add_scaled<Number>(shift.im, x.im, residual.re);
-          add_scaled<Number>(-shift.re, x.im, residual.im);
-          add_scaled<Number>(-shift.im, x.re, residual.im);
+          find_residual(ldg, shift, b, x, residual);
         }
       }
 
@@ -89,6 +85,21 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
+  void find_residual(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+                     const ComplexVector<Number> &b, const ComplexVector<Number> &x,
+                     ComplexVector<Number> &residual)
+  {
+    ldg.apply(x.re, {}, residual.re);
+    ldg.apply(x.im, {}, residual.im);
+    add_scaled<Number>(1, b.re, residual.re);
+    add_scaled<Number>(1, b.im, residual.im);
+    add_scaled<Number>(-shift.re, x.re, residual.re);
+    add_scaled<Number>(shift.im, x.im, residual.re);
+    add_scaled<Number>(-shift.re, x.im, residual.im);
+    add_scaled<Number>(-shift.im, x.re, residual.im);
+  }
+
+  template <typename Number>
   std::unique_ptr<Resolvent<Number>>
   make_refined_resolvent(const LDGOperator<Number> &ldg,
                          std::unique_ptr<Resolvent<double>> approximate, const double tolerance)
@@ -105,6 +116,9 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
+  template void find_residual(const LDGOperator<Number> &, const Complex<Number> &,                \
+                              const ComplexVector<Number> &, const ComplexVector<Number> &,        \
+                              ComplexVector<Number> &);                                            \
   template std::unique_ptr<ShiftedSolver<Number>> make_refined_solver(                             \
     const LDGOperator<Number> &, const Complex<Number> &, std::unique_ptr<ShiftedSolver<Number>>); \
   template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \

@@ -1,3 +1,4 @@
+#include <superldg/solvers/block_matrix.h>
 #include <superldg/solvers/resolvents.h>
 
 #include <Eigen/SparseLU>
@@ -9,38 +10,43 @@ namespace SuperLDG::internal
     using ComplexColumn = Eigen::VectorXcd;
     using ComplexSparse = Eigen::SparseMatrix<std::complex<double>>;
 
+    ComplexSparse shifted_matrix(const BlockMatrix &matrix, const std::complex<double> shift)
+    {
+      const std::size_t n = matrix.block_size;
+      std::vector<Eigen::Triplet<std::complex<double>>> entries;
+      for (std::size_t row = 0; row < matrix.n_rows(); ++row)
+        for (const auto &[block, column] : matrix.row(row))
+        {
+          const Matrix<double> full = matrix.full_block(block);
+          for (std::size_t ij = 0; ij < n * n; ++ij)
+            if (full(ij % n, ij / n) != 0)
+              entries.emplace_back(row * n + ij % n, column * n + ij / n, -full(ij % n, ij / n));
+        }
+      const auto size = static_cast<Eigen::Index>(n * matrix.n_rows());
+      for (Eigen::Index i = 0; i < size; ++i)
+        entries.emplace_back(i, i, shift);
+      ComplexSparse result(size, size);
+      result.setFromTriplets(entries.begin(), entries.end());
+      return result;
+    }
+
     class SparseResolvent : public Resolvent<double>
     {
     public:
       template <typename Number>
       SparseResolvent(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
                       const SolverSettings &settings)
-        : matrix(ldg.size(), ldg.size())
+        : matrix(system)
         , settings(settings)
+        , needs_factors(!ldg.space.fills_box())
       {
-        const Grid &grid = *ldg.space.grid;
-        std::vector<Eigen::Triplet<double>> entries;
-        for (unsigned int c = 0; c < ldg.n_unknowns; ++c)
-        {
-          for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
-            system.for_each_entry(
-              c, cell,
-              [&](const std::size_t i, const unsigned int unknown, const std::size_t other,
-                  const std::size_t j, const Number &value) {
-                entries.emplace_back(c * grid.n_owned_dofs() + cell * grid.dofs_per_cell + i,
-                                     unknown * grid.n_owned_dofs() + other * grid.dofs_per_cell + j,
-                                     to_double(value));
-              });
-          if (ldg.space.fills_box())
-            separable_parts.push_back(make_kronecker_resolvent(ldg, system, c));
-        }
-        matrix.setFromTriplets(entries.begin(), entries.end());
-        needs_factors = separable_parts.empty();
+        for (unsigned int c = 0; c < ldg.n_unknowns && !needs_factors; ++c)
+          separable_parts.push_back(make_kronecker_resolvent(ldg, system, c));
       }
 
       std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override;
 
-      Eigen::SparseMatrix<double, Eigen::RowMajor> matrix;
+      BlockMatrix matrix;
       std::vector<std::unique_ptr<Resolvent<double>>> separable_parts;
       SolverSettings settings;
       mutable bool needs_factors; ///< Once the Krylov method has failed.
@@ -59,12 +65,19 @@ namespace SuperLDG::internal
 
       void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
       {
+        solve_within(0, b, x);
+      }
+
+      void solve_within(const double enough, const ComplexVector<double> &b,
+                        ComplexVector<double> &x) const override
+      {
         const auto n = static_cast<Eigen::Index>(b.re.size());
         const double scale = std::max({max_norm(b.re), max_norm(b.im), 1e-300});
         ComplexColumn rhs(n), solution = ComplexColumn::Zero(n);
         for (Eigen::Index i = 0; i < n; ++i)
           rhs[i] = {b.re[i] / scale, b.im.empty() ? 0 : b.im[i] / scale};
-        if (std::isfinite(scale) && (resolvent.needs_factors || !iterate(rhs, solution)))
+        if (std::isfinite(scale) &&
+            (resolvent.needs_factors || !iterate(enough / scale, rhs, solution)))
           solution = solve_directly(rhs);
         x.re.resize(n);
         x.im.resize(n);
@@ -97,30 +110,12 @@ namespace SuperLDG::internal
 
       ComplexColumn shifted_product(const ComplexColumn &v) const
       {
+        Eigen::MatrixX2d parts(v.size(), 2), images = Eigen::MatrixX2d::Zero(v.size(), 2);
+        parts << v.real(), v.imag();
+        resolvent.matrix.add_product(parts.data(), images.data(), 2);
         ComplexColumn product = shift * v;
-        const auto &matrix = resolvent.matrix;
-        const auto *const x = reinterpret_cast<const double *>(v.data());
-        for (Eigen::Index i = 0; i < v.size(); ++i)
-        {
-          std::array<Eigen::Vector2d, 4> sums; // several, so that the additions overlap
-          sums.fill(Eigen::Vector2d::Zero());
-          const auto add = [&](const int entry, Eigen::Vector2d &sum) {
-            sum += matrix.valuePtr()[entry] *
-                   Eigen::Map<const Eigen::Vector2d>(x + 2 * matrix.innerIndexPtr()[entry]);
-          };
-          int entry = matrix.outerIndexPtr()[i];
-          for (; entry + 4 <= matrix.outerIndexPtr()[i + 1]; entry += 4)
-          {
-            add(entry, sums[0]);
-            add(entry + 1, sums[1]);
-            add(entry + 2, sums[2]);
-            add(entry + 3, sums[3]);
-          }
-          for (; entry < matrix.outerIndexPtr()[i + 1]; ++entry)
-            add(entry, sums[0]);
-          const Eigen::Vector2d sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-          product[i] -= std::complex<double>(sum[0], sum[1]);
-        }
+        product.real() -= images.col(0);
+        product.imag() -= images.col(1);
         return product;
       }
 
@@ -128,12 +123,13 @@ namespace SuperLDG::internal
        * Generalized conjugate residuals. With the preconditioner on the left, the residual measures
        * the error.
        */
-      bool iterate(const ComplexColumn &rhs, ComplexColumn &solution) const
+      bool iterate(const double enough, const ComplexColumn &rhs, ComplexColumn &solution) const
       {
         constexpr std::size_t max_iterations = 200, n_kept = 6;
         ComplexColumn residual = precondition(rhs);
         const double first = residual.norm(),
-                     target = std::max(resolvent.settings.tolerance, 1e-13) * first;
+                     target =
+                       std::max(std::max(resolvent.settings.tolerance, 1e-13) * first, enough);
         std::deque<std::pair<ComplexColumn, ComplexColumn>> directions;
         std::size_t count = 0;
         for (; !(residual.norm() <= target); ++count)
@@ -149,8 +145,8 @@ namespace SuperLDG::internal
             step -= part * old_step;
           }
           const double norm = image.norm();
-          image /= norm;
-          step /= norm;
+          image *= 1 / norm;
+          step *= 1 / norm;
           const std::complex<double> length = image.dot(residual);
           solution += length * step;
           residual -= length * image;
@@ -170,12 +166,7 @@ namespace SuperLDG::internal
       {
         resolvent.needs_factors = true;
         if (!factors)
-        {
-          ComplexSparse shifted(rhs.size(), rhs.size());
-          shifted.setIdentity();
-          factors.emplace(ComplexSparse(
-            shift * shifted - ComplexSparse(resolvent.matrix.cast<std::complex<double>>())));
-        }
+          factors.emplace(shifted_matrix(resolvent.matrix, shift));
         if (factors->info() != Eigen::Success)
           return ComplexColumn::Constant(rhs.size(), std::nan(""));
         return factors->solve(rhs);

@@ -98,18 +98,25 @@ namespace SuperLDG::internal
       void interpolate(const unsigned int stride, const std::vector<std::vector<Number>> &samples)
       {
         const unsigned int n = max_data_degree<Number> / stride;
-        piece.coefficients.assign(n + 1, std::vector<Number>(samples[0].size(), Number(0)));
+        piece.coefficients.resize(n + 1);
         // The points pair up about the middle, with equal cosines for even m and opposite ones for
         // odd m.
-        for (unsigned int j = 0; 2 * j <= n; ++j)
+        for (unsigned int parity = 0; parity < 2; ++parity)
         {
-          std::array<std::vector<Number>, 2> pairs = {{samples[j * stride], samples[j * stride]}};
-          for (unsigned int parity = 0; parity < 2 && 2 * j < n; ++parity)
-            add_scaled<Number>(1 - 2. * parity, samples[(n - j) * stride], pairs[parity]);
-          for (unsigned int m = 0; m <= n; ++m)
-            add_scaled<Number>(cosines<Number>()[j * m % (2 * n) * stride] *
-                                 ((j == 0 ? 1. : 2.) * (m % n == 0 ? 0.5 : 1)) / n,
-                               pairs[m % 2], piece.coefficients[m]);
+          std::vector<std::vector<Number>> pairs, sums;
+          Matrix<Number> weights((n - parity) / 2 + 1, n / 2 + 1);
+          for (unsigned int j = 0; 2 * j <= n; ++j)
+          {
+            pairs.push_back(samples[j * stride]);
+            if (2 * j < n)
+              add_scaled<Number>(1 - 2. * parity, samples[(n - j) * stride], pairs[j]);
+            for (unsigned int m = parity; m <= n; m += 2)
+              weights(m / 2, j) = cosines<Number>()[j * m % (2 * n) * stride] *
+                                  ((j == 0 ? 1. : 2.) * (m % n == 0 ? 0.5 : 1)) / n;
+          }
+          combine_vectors(weights, pairs, sums);
+          for (unsigned int m = parity; m <= n; m += 2)
+            piece.coefficients[m] = std::move(sums[m / 2]);
         }
       }
 
@@ -160,21 +167,19 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  void DataPiece<Number>::combine(const Number *weights, const std::size_t stride,
-                                  std::vector<Number> &values) const
+  std::vector<std::vector<Number>> DataPiece<Number>::at(const std::vector<Number> &times) const
   {
-    values.assign(coefficients[0].size(), Number(0));
-    for (std::size_t m = 0; m < coefficients.size(); ++m)
-      add_scaled(weights[m * stride], coefficients[m], values);
-  }
-
-  template <typename Number>
-  void DataPiece<Number>::evaluate(const Number &s, std::vector<Number> &values) const
-  {
-    std::vector<Number> chebyshev = {1, s};
-    for (std::size_t m = 2; m < coefficients.size(); ++m)
-      chebyshev.push_back(s * chebyshev[m - 1] * 2 - chebyshev[m - 2]);
-    combine(chebyshev.data(), 1, values);
+    Matrix<Number> chebyshev(times.size(), coefficients.size());
+    for (std::size_t i = 0; i < times.size(); ++i)
+    {
+      const Number s = (times[i] - begin) * 2 / length - 1;
+      for (std::size_t m = 0; m < coefficients.size(); ++m)
+        chebyshev(i, m) = m < 2 ? (m == 0 ? Number(1) : s)
+                                : Number(s * chebyshev(i, m - 1) * 2 - chebyshev(i, m - 2));
+    }
+    std::vector<std::vector<Number>> values;
+    combine_vectors(chebyshev, coefficients, values);
+    return values;
   }
 
   template <typename Number>

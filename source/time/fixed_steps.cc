@@ -91,7 +91,7 @@ namespace SuperLDG::internal
         while (pieces.size() > 1 && time > pieces[1].begin)
           pieces.pop_front();
         const DataPiece<Number> &piece = pieces.front();
-        piece.evaluate((time - piece.begin) * 2 / piece.length - 1, data);
+        data = std::move(piece.at({time})[0]);
       }
 
       const Evolution<Number> &system;

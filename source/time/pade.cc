@@ -33,9 +33,27 @@ namespace SuperLDG::internal
 
     unsigned int degree_for(const double tolerance)
     {
-      return tolerance > 1e-10
+      return tolerance > 1e-6
                ? 4
                : (tolerance > 2e-14 ? 8 : (tolerance > 1e-20 ? 12 : (tolerance > 1e-40 ? 16 : 32)));
+    }
+
+    /** A number of steps, and the error that the next number has shown it to have. */
+    struct Trial
+    {
+      double steps = 0, error = HUGE_VAL;
+    };
+
+    /** Twice @p n, unless the error falls so fast that fewer steps will do. */
+    std::size_t next_count(const Trial &before, const Trial &last, const std::size_t n,
+                           const double bound)
+    {
+      const double order =
+                     std::log(before.error / last.error) / std::log(last.steps / before.steps),
+                   enough = last.steps * std::pow(30 * last.error / bound, 1 / order);
+      return order > 10 && std::isfinite(order) && enough < 2. * n
+               ? std::max(static_cast<std::size_t>(std::ceil(enough)), n + (n + 3) / 4)
+               : 2 * n;
     }
 
     template <typename Number>
@@ -66,7 +84,7 @@ namespace SuperLDG::internal
       }
 
       /**
-       * Double the number of equal steps until two results agree at the end of the piece. What
+       * Raise the number of equal steps until two results agree at the end of the piece. What
        * diffusion has damped by then is never resolved, so a finer mesh needs no more steps.
        */
       void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
@@ -77,10 +95,10 @@ namespace SuperLDG::internal
           std::min(1 + phase / undamped_radians(phase, order - 2, order), 1e9));
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least) : u;
-        double previous_difference = HUGE_VAL;
+        Trial before;
         const double data_error =
           system.communicator().max(piece.noise) * duration + least_accurate_size;
-        for (std::size_t n = 2 * least; n <= max_steps_per_piece; n *= 2)
+        for (std::size_t n_coarse = least, n = 2 * least; n <= max_steps_per_piece;)
         {
           std::vector<Number> fine = take_steps(piece, u, n);
           add_scaled<Number>(-1, fine, coarse);
@@ -90,7 +108,7 @@ namespace SuperLDG::internal
                             general(to_double(piece.begin + piece.length)) + ".");
           const double bound = tolerance * std::max({scale, norm(u), size}) + data_error;
           const bool stalled_at_round_off =
-            difference < 1e3 * bound * this->amplification && difference > previous_difference / 4;
+            difference < 1e3 * bound * this->amplification && difference > before.error / 4;
           if (difference <= bound || stalled_at_round_off)
           {
             scale = std::max({scale, norm(u), size});
@@ -100,7 +118,9 @@ namespace SuperLDG::internal
             u = std::move(fine);
             return;
           }
-          previous_difference = difference;
+          const Trial last{static_cast<double>(n_coarse), difference};
+          n_coarse = std::exchange(n, next_count(before, last, n, bound));
+          before = last;
           coarse = std::move(fine);
         }
         throw Breakdown("The time error is not under control after " +
@@ -118,9 +138,9 @@ namespace SuperLDG::internal
 
         const bool data_vary =
           system.communicator().max(static_cast<double>(piece.coefficients.size())) > 1;
-        const Number step_in_s = 2. / static_cast<double>(n);
+        const Number step_in_s = Number(2) / static_cast<double>(n);
         const std::vector<Number> zero(data_vary ? u.size() : 0, Number(0));
-        std::vector<Number> data = piece.coefficients[0];
+        std::vector<std::vector<Number>> data; // the real and the imaginary part for each factor
         ComplexVector<Number> rate, increment;
         Matrix<Number> data_series(table.data_series.rows(), piece.coefficients.size());
         for (std::size_t i = 0; i < data_series.rows(); ++i)
@@ -128,21 +148,17 @@ namespace SuperLDG::internal
             data_series(i, j) = table.data_series(i, j);
         for (std::size_t step = 0; step < n; ++step)
         {
-          const Matrix<Number> weights =
-            data_series * chebyshev_derivatives<Number>(piece.coefficients.size(),
-                                                        step_in_s * static_cast<double>(step) - 1,
-                                                        step_in_s);
-          const std::size_t stride = weights.storage().size() / weights.columns();
+          if (data_vary)
+            combine_vectors(data_series * chebyshev_derivatives<Number>(
+                                            piece.coefficients.size(),
+                                            step_in_s * static_cast<double>(step) - 1, step_in_s),
+                            piece.coefficients, data);
           for (std::size_t i = 0; i < solvers.size(); ++i)
           {
             if (data_vary)
-            {
-              piece.combine(&weights(2 * i + 1, 0), stride, data);
-              system.apply(zero, data, rate.im);
-              piece.combine(&weights(2 * i, 0), stride, data);
-            }
+              system.apply(zero, data[2 * i + 1], rate.im);
             // Solving for the increment keeps the solver's round-off from acting on u itself.
-            system.apply(u, data, rate.re);
+            system.apply(u, data_vary ? data[2 * i] : piece.coefficients[0], rate.re);
             solvers[i]->solve(rate, increment);
             add_scaled<Number>(table.weights[i].re, increment.re, u);
             add_scaled<Number>(-table.weights[i].im, increment.im, u);

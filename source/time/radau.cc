@@ -61,9 +61,7 @@ namespace SuperLDG::internal
 
       static std::vector<Number> data_at(const DataPiece<Number> &piece, const Number &time)
       {
-        std::vector<Number> data;
-        piece.evaluate((time - piece.begin) * 2 / piece.length - 1, data);
-        return data;
+        return piece.at({time})[0];
       }
 
       void cross(const DataPiece<Number> &piece, const Number &end, std::vector<Number> &u)
@@ -205,9 +203,9 @@ namespace SuperLDG::internal
       {
         const CollocationTable<Number> &table = *tables[method];
         const std::size_t n = u.size(), s = table.nodes.size();
-        std::vector<std::vector<Number>> data(s);
-        for (std::size_t i = 0; i < s; ++i)
-          data[i] = data_at(piece, time + table.nodes[i] * step);
+        std::vector<Number> times(s, time);
+        add_scaled(step, table.nodes, times);
+        const std::vector<std::vector<Number>> data = piece.at(times);
         Matrix<Number> negative_derivative;
         negative_derivative.add(-1 / step, table.derivative);
 
@@ -219,7 +217,7 @@ namespace SuperLDG::internal
           for (std::size_t i = 0; i < s; ++i)
           {
             std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
-            system.rate(time + table.nodes[i] * step, state, data[i], rate, method == 0);
+            system.rate(times[i], state, data[i], rate, method == 0);
             std::copy(rate.begin(), rate.end(), &residual[i * n]);
           }
           negative_derivative.multiply_add(stages.data(), residual.data(), n);

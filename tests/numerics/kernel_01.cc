@@ -27,7 +27,7 @@ int main()
 
     std::vector<DoubleDouble> y = before, portable = before;
     matrix.multiply_add(x.data(), y.data(), inner, outer);
-    portable_kernel(
+    portable_kernels.in_double_double(
       {&matrix.storage()[0].hi, rows, columns, &x[0].hi, &portable[0].hi, inner, outer});
     identical = identical && y == portable;
 

@@ -19,6 +19,9 @@ namespace SuperLDG::internal
     virtual unsigned int size() const { return 1; }
     virtual double max(const double value) const { return value; }
 
+    /** Entry by entry. */
+    virtual void sum(std::vector<double> & /*values*/) const {}
+
     /** The message of each process, by rank. */
     virtual std::vector<std::string> all_gather(const std::string &message) const
     {

@@ -10,9 +10,6 @@
 #if defined(DEAL_II_WITH_MPI) && !defined(SUPERLDG_WITHOUT_MPI)
 #define SUPERLDG_HAS_MPI
 #endif
-#if defined(SUPERLDG_HAS_MPI) && defined(DEAL_II_WITH_P4EST)
-#define SUPERLDG_HAS_P4EST
-#endif
 #if defined(DEAL_II_WITH_TRILINOS) && !defined(SUPERLDG_WITHOUT_TRILINOS) &&                       \
   (defined(SUPERLDG_HAS_MPI) || !defined(DEAL_II_WITH_MPI))
 #define SUPERLDG_HAS_TRILINOS

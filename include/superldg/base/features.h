@@ -4,7 +4,7 @@
 
 namespace SuperLDG::internal
 {
-  /** That takes MPI, p4est and Trilinos. */
+  /** That takes MPI and Trilinos. */
   bool can_distribute_meshes();
   bool has_trilinos();
 } // namespace SuperLDG::internal

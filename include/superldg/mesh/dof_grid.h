@@ -3,9 +3,11 @@
 #include <superldg/base/compatibility.h>
 #include <superldg/mesh/grid.h>
 
-#include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+#include <optional>
 
 namespace SuperLDG::internal
 {
@@ -67,7 +69,7 @@ namespace SuperLDG::internal
     std::vector<std::uint64_t> dof_indices(std::size_t cell) const override;
     std::uint64_t n_global_dofs() const override { return dof_handler.n_dofs(); }
     VertexNumbering number_vertices() const override;
-    std::vector<double> ghost_values(const std::vector<double> &owned) const override;
+    std::vector<double> ghost_values(const double *owned) const override;
 
     std::size_t index_of(const CellIterator &cell) const
     {
@@ -84,9 +86,14 @@ namespace SuperLDG::internal
   private:
     void find_extents();
     void find_neighbors();
+    void set_up_exchange();
 
     std::shared_ptr<const Communicator> processes;
     std::vector<unsigned int> local_index;
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    /** Only its entries that are sent and received are used. */
+    mutable std::optional<dealii::LinearAlgebra::distributed::Vector<double>> exchange;
+    /** The positions of the coefficients that are sent, in our vectors and in that one. */
+    std::vector<std::pair<std::size_t, unsigned int>> sent;
+    std::vector<unsigned int> received;
   };
 } // namespace SuperLDG::internal

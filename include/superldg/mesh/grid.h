@@ -44,7 +44,7 @@ namespace SuperLDG::internal
     std::uint64_t first_owned = 0;
     std::uint64_t n_owned = 0;
     std::uint64_t n_global = 0;
-    std::vector<std::uint64_t> of_cells; ///< 2^dim for each owned cell.
+    std::vector<std::uint64_t> of_cells; ///< 2^dim for each cell.
   };
 
   /**
@@ -64,7 +64,7 @@ namespace SuperLDG::internal
     virtual VertexNumbering number_vertices() const = 0;
 
     /** The coefficients of the ghost cells. Collective. */
-    virtual std::vector<double> ghost_values(const std::vector<double> &owned) const = 0;
+    virtual std::vector<double> ghost_values(const double *owned) const = 0;
 
     std::size_t n_owned_dofs() const { return n_owned_cells * dofs_per_cell; }
 

@@ -15,6 +15,21 @@ namespace SuperLDG::internal
     std::vector<Number> im;
   };
 
+  /** Over all processes, without overflow or underflow. */
+  template <typename Number>
+  double euclidean_length(const ComplexVector<Number> &x, const Communicator &communicator)
+  {
+    const double factor =
+      normalizing_factor(communicator.max(std::max(max_norm(x.re), max_norm(x.im))));
+    double sum = 0;
+    for (const std::vector<Number> *part : {&x.re, &x.im})
+      for (const Number &entry : *part)
+        sum += std::pow(to_double(entry) * factor, 2);
+    std::vector<double> total = {sum};
+    communicator.sum(total);
+    return std::sqrt(total[0]) / factor;
+  }
+
   /** Solves (shift - A) x = b for one complex shift. */
   template <typename Number>
   class ShiftedSolver
@@ -22,6 +37,12 @@ namespace SuperLDG::internal
   public:
     virtual ~ShiftedSolver() = default;
     virtual void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const = 0;
+    /** An iterative solver may also stop at an error of the Euclidean length @p enough. */
+    virtual void solve_within(const double /*enough*/, const ComplexVector<Number> &b,
+                              ComplexVector<Number> &x) const
+    {
+      solve(b, x);
+    }
   };
 
   /** Makes the solvers of one operator A. */

@@ -4,7 +4,7 @@
 
 namespace SuperLDG::internal
 {
-  /** The operands of Matrix::multiply_add() in double-double, as interleaved (hi, lo) pairs. */
+  /** The operands of Matrix::multiply_add(). A double-double is a pair (hi, lo). */
   struct KernelOperands
   {
     const double *matrix; ///< By columns, each padded with zeros to a multiple of four rows.
@@ -29,13 +29,15 @@ namespace SuperLDG::internal
     std::size_t b_row_stride, b_column_stride, c_row_stride, c_column_stride;
   };
 
-  void portable_product(const ProductOperands &operands);
-  void avx2_product(const ProductOperands &operands);
+  /** The inner loops, compiled for one instruction set. All sets give the same bits. */
+  struct Kernels
+  {
+    void (*in_double)(const KernelOperands &);
+    void (*in_double_double)(const KernelOperands &);
+    void (*product)(const ProductOperands &);
+  };
 
-  /** Runs on any processor. */
-  void portable_kernel(const KernelOperands &operands);
-
-  /** Needs AVX2 and FMA, and gives the same bits. */
-  void avx2_kernel(const KernelOperands &operands);
+  /** The first run on any processor; the second need AVX2 and FMA. */
+  extern const Kernels portable_kernels, avx2_kernels;
 
 } // namespace SuperLDG::internal

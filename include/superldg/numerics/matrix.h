@@ -7,7 +7,7 @@
 
 namespace SuperLDG::internal
 {
-  /** A small dense matrix, stored by columns. Double-double columns are padded for vector code. */
+  /** A small dense matrix, stored by columns. Up to 30 digits they are padded for vector code. */
   template <typename Number>
   class Matrix
   {
@@ -17,7 +17,7 @@ namespace SuperLDG::internal
     Matrix(const std::size_t rows, const std::size_t columns)
       : n_rows(rows)
       , n_columns(columns)
-      , column_length(std::is_same_v<Number, DoubleDouble> ? (rows + 3) / 4 * 4 : rows)
+      , column_length(std::is_same_v<Number, Float100> ? rows : (rows + 3) / 4 * 4)
       , entries(column_length * columns, Number(0))
     {}
 
@@ -73,6 +73,12 @@ namespace SuperLDG::internal
   /** y += factor x. */
   template <typename Number>
   void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y);
+
+  /** results[i] = the sum of weights(i, j) vectors[j]. */
+  template <typename Number>
+  void combine_vectors(const Matrix<Number> &weights,
+                       const std::vector<std::vector<Number>> &vectors,
+                       std::vector<std::vector<Number>> &results);
 
   /** y += (M_2 (x) M_1 (x) M_0) x, where index 0 runs fastest. Null matrices end the list. */
   template <typename Number>

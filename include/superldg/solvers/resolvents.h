@@ -59,14 +59,36 @@ namespace SuperLDG::internal
                                                            const SystemMatrix<Number> &system,
                                                            const SolverSettings &settings);
 
-  /** From this degree on, the matrices of the multigrid solver store their blocks whole. */
-  constexpr unsigned int least_degree_with_full_blocks = 2;
-
   /** For one unknown on any number of processes: GMRES with Trilinos's algebraic multigrid. */
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(const Space<Number> &space,
                                                               const SystemMatrix<Number> &system,
                                                               const SolverSettings &settings);
+
+  /** After how many iterations that restarts, for this many unknowns on a process. */
+  inline unsigned int gmres_vectors(const double size)
+  {
+    return static_cast<unsigned int>(std::clamp(6e6 / (size + 1), 6., 38.));
+  }
+
+  /** residual = b - (shift - A) x. */
+  template <typename Number>
+  void find_residual(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+                     const ComplexVector<Number> &b, const ComplexVector<Number> &x,
+                     ComplexVector<Number> &residual);
+
+  /** Starts each solve of an iterative solver from the best combination of its earlier solutions.
+   */
+  template <typename Number>
+  std::unique_ptr<Resolvent<Number>>
+  make_recycling_resolvent(const LDGOperator<Number> &ldg,
+                           std::unique_ptr<Resolvent<Number>> iterative, double tolerance);
+
+  /** How many vectors that keeps, for this many unknowns on a process. */
+  inline std::size_t recycled_vectors(const double size)
+  {
+    return static_cast<std::size_t>(std::clamp(8e6 / (size + 1), 8., 96.));
+  }
 
   /** Reaches @p tolerance from a solver in double, by iterative refinement. */
   template <typename Number>

@@ -17,10 +17,8 @@ namespace SuperLDG::internal
     double noise = 0;        ///< Of the source's values, and of this series.
     double unresolved = 0;   ///< By the quadrature in space.
 
-    /** The sum of weights[m * stride] coefficients[m]. */
-    void combine(const Number *weights, std::size_t stride, std::vector<Number> &values) const;
-
-    void evaluate(const Number &s, std::vector<Number> &values) const;
+    /** The data at each of these times. */
+    std::vector<std::vector<Number>> at(const std::vector<Number> &times) const;
   };
 
   template <typename Number>

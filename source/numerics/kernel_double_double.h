@@ -166,41 +166,9 @@ namespace SuperLDG::internal
       }
     }
 
-    /** Eight rows by four columns of C stay in registers. */
-    inline void run_product(const ProductOperands op)
+    inline void multiply_in_double_double(const KernelOperands &operands)
     {
-      for (std::size_t j = 0; j < op.columns; j += 4)
-      {
-        const double *b[4]; // NOLINT(modernize-avoid-c-arrays)
-        for (std::size_t l = 0; l < 4; ++l)
-          b[l] = op.b + (j + l < op.columns ? j + l : j) * op.b_column_stride;
-        for (std::size_t i = 0; i < op.rows; i += 8)
-        {
-          Lanes sums[4][2] = {}; // NOLINT(modernize-avoid-c-arrays)
-          for (std::size_t p = 0; p < op.inner; ++p)
-          {
-            Lanes upper, lower;
-            __builtin_memcpy(&upper, op.a + i * op.inner + 8 * p, sizeof(Lanes));
-            __builtin_memcpy(&lower, op.a + i * op.inner + 8 * p + 4, sizeof(Lanes));
-#pragma GCC unroll 4
-            for (std::size_t l = 0; l < 4; ++l)
-            {
-              const double factor = b[l][p * op.b_row_stride];
-              sums[l][0] += upper * factor;
-              sums[l][1] += lower * factor;
-            }
-          }
-          double block[4][8]; // NOLINT(modernize-avoid-c-arrays)
-          __builtin_memcpy(block, sums, sizeof(block));
-          for (std::size_t l = 0; l < 4 && j + l < op.columns; ++l)
-            for (std::size_t r = 0; r < 8 && i + r < op.rows; ++r)
-              op.c[(i + r) * op.c_row_stride + (j + l) * op.c_column_stride] = block[l][r];
-        }
-      }
-    }
-
-    inline void run_kernel(const KernelOperands op)
-    {
+      const KernelOperands op = operands; // a copy, which no store can alias
       std::size_t o = 0;
       if (op.n_inner == 1 && op.rows % 4 != 0 && op.columns <= max_transposed_columns)
         for (; o + 4 <= op.n_outer; o += 4)
