@@ -26,6 +26,12 @@ namespace SuperLDG::internal
       return result;
     }
 
+    bool is_power_of_two(const Node &node)
+    {
+      return node.operation == Operation::integer && node.value > 0 &&
+             (node.value & (node.value - 1)) == 0;
+    }
+
     /** The nodes without a bound variable whose values a node reads. */
     std::vector<int> inputs_of(const Program &program, const int node)
     {
@@ -145,15 +151,28 @@ namespace SuperLDG::internal
     const Register &a = operand(0), &b = operand(1), &c = operand(2);
     const auto sa = strides(a.directions, points), sb = strides(b.directions, points),
                sc = strides(c.directions, points);
+    // The directions run together if no operand varies in only some of them.
+    const auto is_flat = [&](const Register &r) {
+      return r.directions == 0 || r.directions == result.directions;
+    };
+    const bool flat = is_flat(a) && is_flat(b) && is_flat(c);
+    const auto step_in = [&](const Register &r) -> std::size_t {
+      return (flat ? r.directions : r.directions & 1U) != 0 ? 1 : 0;
+    };
     const auto over_grid = [&](const auto &compute) {
-      for (std::size_t z = 0; z < count(2); ++z)
-        for (std::size_t y = 0; y < count(1); ++y)
+      const std::size_t length = flat ? own[3] : count(0), n_y = flat ? 1 : count(1),
+                        n_z = flat ? 1 : count(2), step_a = step_in(a), step_b = step_in(b),
+                        step_c = step_in(c);
+      Number *next = out;
+      for (std::size_t z = 0; z < n_z; ++z)
+        for (std::size_t y = 0; y < n_y; ++y)
         {
           const Number *pa = &a.values[y * sa[1] + z * sa[2]],
                        *pb = &b.values[y * sb[1] + z * sb[2]],
                        *pc = &c.values[y * sc[1] + z * sc[2]];
-          for (std::size_t x = 0, end = count(0); x < end; ++x)
-            *out++ = compute(pa[x * sa[0]], pb[x * sb[0]], pc[x * sc[0]]);
+          for (const Number *const end = next + length; next < end;
+               pa += step_a, pb += step_b, pc += step_c)
+            *next++ = compute(*pa, *pb, *pc);
         }
     };
     using Value = const Number &;
@@ -162,12 +181,48 @@ namespace SuperLDG::internal
       over_grid([](Value p, Value q, Value) { return p + q; });
     else if (node.operation == Operation::multiply)
       over_grid([](Value p, Value q, Value) { return p * q; });
+    else if (node.operation == Operation::negate)
+      over_grid([](Value p, Value, Value) { return -p; });
+    else if (node.operation == Operation::divide &&
+             is_power_of_two(program->nodes[node.operands[1]]))
+      over_grid([inverse = Number(1 / to_double(b.values[0]))](Value p, Value, Value) {
+        return p * inverse;
+      });
     else
       over_grid([&](Value p, Value q, Value r) {
         Number value = operate(node.operation, p, q, r, Precision<Number>::epsilon);
         delicate = delicate || is_delicate(node, p, q, value);
         return value;
       });
+    return delicate;
+  }
+
+  template <typename Number>
+  bool Evaluator<Number>::execute_or_recall(const int n, const TensorPoints<Number> &points)
+  {
+    constexpr std::size_t max_lines = 1 << 14;
+    const Node &node = program->nodes[n];
+    const bool is_along_axis =
+      node.variables == bit_of(0) || node.variables == bit_of(1) || node.variables == bit_of(2);
+    if (node.operation < Operation::exp || node.operation > Operation::erfc ||
+        node.operands[1] >= 0 || !is_along_axis || points[1].size() == 1)
+      return execute(n, points);
+    const std::vector<Number> &arguments = registers[register_of[node.operands[0]]].values;
+    if (arguments.empty())
+      return execute(n, points);
+    if (lines.size() == max_lines)
+      lines.clear();
+    Line &line = lines[{n, to_double(arguments[0])}];
+    Register &result = registers[register_of[n]];
+    if (line[0] == arguments)
+    {
+      result.values = line[1];
+      result.directions = node.variables;
+      return false;
+    }
+    const bool delicate = execute(n, points);
+    if (!delicate)
+      line = {{arguments, result.values}};
     return delicate;
   }
 
@@ -179,7 +234,7 @@ namespace SuperLDG::internal
       try
       {
         return std::any_of(list.begin(), list.end(),
-                           [&](const int n) { return execute(n, points); });
+                           [&](const int n) { return execute_or_recall(n, points); });
       }
       catch (const NoConvergence &) // the points are tried one by one, to name the place
       {
@@ -203,11 +258,15 @@ namespace SuperLDG::internal
       const Register &output = registers[register_of[program->outputs[i]]];
       const auto stride = strides(output.directions, points);
       Number *out = results[i].data();
-      for (std::size_t z = 0; z < points[2].size(); ++z)
+      const bool is_whole = stride[3] == results[i].size();
+      if (is_whole)
+        std::copy(output.values.begin(), output.values.end(), out);
+      for (std::size_t z = 0; z < points[2].size() && !is_whole; ++z)
         for (std::size_t y = 0; y < points[1].size(); ++y)
           for (std::size_t x = 0; x < points[0].size(); ++x)
             *out++ = output.values[x * stride[0] + y * stride[1] + z * stride[2]];
-      delicate = !std::all_of(output.values.begin(), output.values.end(), is_finite<Number>);
+      for (const Number &value : output.values)
+        delicate |= !is_finite(value);
     }
     if (delicate)
       evaluate_pointwise(points, results, inside);

@@ -1,4 +1,5 @@
 #include <superldg/base/exceptions.h>
+#include <superldg/expression/separation.h>
 #include <superldg/mesh/field.h>
 #include <superldg/numerics/legendre.h>
 
@@ -148,8 +149,9 @@ namespace SuperLDG::internal
   Field<Number> expression_field(const Space<Number> &space, const Expression &expression,
                                  const Sampling sampling)
   {
-    return {[&space, expression, sampling](const std::vector<MultiIndex> &derivatives) {
-              return ExpressionSampler<Number>(space, expression, derivatives, sampling);
+    return {[&space, split = with_split_angles(expression),
+             sampling](const std::vector<MultiIndex> &derivatives) {
+              return ExpressionSampler<Number>(space, split, derivatives, sampling);
             },
             expression.is_constant() ? nullptr : std::make_shared<const FeatureFinder>(expression),
             expression.is_smooth(), sampling};

@@ -121,10 +121,10 @@ namespace SuperLDG::internal
     const WideTables &tables = wide_tables();
     const long multiple = std::lrint(rough * n_steps / (2 * M_PI)),
                index = (multiple + quarter_turns * n_steps / 4) & (n_steps - 1);
-    const Float100 r = x - tables.angle_step * multiple, square = -(r * r);
+    const Float100 r = x - tables.angle_step * multiple,
+                   sine = r * tables.series(-(r * r), 1, 2, 19);
     const Complex<Float100> turn =
       tables.turns[0][index % level_size] * tables.turns[1][index / level_size];
-    return turn.im * tables.series(square, 0, 2, 20) +
-           turn.re * r * tables.series(square, 1, 2, 19);
+    return turn.im * sqrt(1 - sine * sine) + turn.re * sine;
   }
 } // namespace SuperLDG::internal

@@ -27,7 +27,8 @@ namespace SuperLDG::internal
     using Columns = std::array<TwoLimbs, n_limbs + 1>;
 
     template <int n>
-    void add_shifted(const std::array<Limb, n + 1> &limbs, const unsigned int bits, Columns &sum)
+    inline __attribute__((always_inline)) void add_shifted(const std::array<Limb, n + 1> &limbs,
+                                                           const unsigned int bits, Columns &sum)
     {
 #pragma GCC unroll 6
       for (int l = 0; l < n; ++l)

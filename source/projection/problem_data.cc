@@ -25,6 +25,9 @@ namespace SuperLDG::internal
       const Field<Number> field = expression_field(space, problem.source[c], Sampling::integrand);
       parts.push_back(
         {c, -1, field, Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())});
+      space.grid->communicator->collectively([&] {
+        parts.back().separated = SeparatedSource<Number>::of(space, problem, problem.source[c]);
+      });
       time_dependent = time_dependent || problem.source[c].depends_on(time_variable);
     }
     for (const Expression &coefficient : coefficients)
@@ -83,6 +86,26 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  bool ProblemData<Number>::combine_source(Part &part, const Number &time,
+                                           const double solution_scale, DataSample<Number> &sample)
+  {
+    const std::size_t n = space.grid->n_owned_dofs(),
+                      first = sample.values.size() - (n_unknowns - part.unknown) * n;
+    const std::optional<double> round_off =
+      part.separated ? part.separated->add_to(time, sample.values.data() + first) : std::nullopt;
+    if (!round_off)
+      return false;
+    double size = 0;
+    for (std::size_t i = first; i < first + n; i += space.grid->dofs_per_cell)
+      size = std::max(size, magnitude(sample.values[i]));
+    const double noise = std::max(*round_off, source_tolerance * size);
+    std::fill_n(sample.noise.data() + first, n,
+                noise + Precision<Number>::epsilon * (solution_scale + size));
+    sample.source_noise = std::max(sample.source_noise, noise);
+    return true;
+  }
+
+  template <typename Number>
   void ProblemData<Number>::project_part(Part &part, const Number &time,
                                          const double solution_scale, DataSample<Number> &sample)
   {
@@ -110,9 +133,7 @@ namespace SuperLDG::internal
           project(grid.boundary_faces[i].cell, part.unknown * n_faces + i);
       return;
     }
-    sample.values.resize(n_unknowns * (n_faces * grid.dofs_per_cell + grid.n_owned_dofs()),
-                         Number(0));
-    sample.noise.resize(sample.values.size());
+
     for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
       project(cell, n_unknowns * n_faces + part.unknown * grid.n_owned_cells + cell);
     sample.source_noise = std::max(sample.source_noise, quadrature.noise);
@@ -127,8 +148,15 @@ namespace SuperLDG::internal
     DataSample<Number> sample{std::vector<Number>(size, Number(0)), std::vector<double>(size)};
     space.grid->communicator->collectively([&] {
       for (Part &part : parts)
-        if (part.face >= 0 || with_source)
+        if (part.face >= 0)
           project_part(part, time, solution_scale, sample);
+        else if (with_source)
+        {
+          sample.values.resize(size + n_unknowns * space.grid->n_owned_dofs(), Number(0));
+          sample.noise.resize(sample.values.size());
+          if (!combine_source(part, time, solution_scale, sample))
+            project_part(part, time, solution_scale, sample);
+        }
     });
     return sample;
   }

@@ -1,4 +1,4 @@
-#include <superldg/solvers/block_matrix.h>
+#include "block_matrix.h"
 
 namespace SuperLDG::internal
 {
@@ -92,13 +92,21 @@ namespace SuperLDG::internal
     std::vector<std::vector<double>> ghosts;
     for (std::size_t v = 0; v < count; ++v)
       ghosts.push_back(grid.ghost_values(x + v * size));
-    for (std::size_t i = 0; i < n; ++i)
-      for (const auto &[block, column] : row(i))
+    with_fixed_size([&](const auto fixed) {
+      CellVector<fixed()> sum(block_size);
+      for (std::size_t i = 0; i < n; ++i)
         for (std::size_t v = 0; v < count; ++v)
-          add_block_product(block,
-                            column < n ? x + v * size + column * block_size
-                                       : &ghosts[v][(column - n) * block_size],
-                            y + v * size + i * block_size);
+        {
+          Eigen::Map<CellVector<fixed()>> target(y + v * size + i * block_size, block_size);
+          sum = target;
+          for (const auto &[block, column] : row(i))
+            add_block_product<fixed()>(block,
+                                       column < n ? x + v * size + column * block_size
+                                                  : &ghosts[v][(column - n) * block_size],
+                                       sum.data());
+          target = sum;
+        }
+    });
   }
 
 #define INSTANTIATE(Number) template BlockMatrix::BlockMatrix(const SystemMatrix<Number> &);

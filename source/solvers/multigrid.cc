@@ -9,8 +9,8 @@
 
 #include <superldg/base/text.h>
 #include <superldg/solvers/resolvents.h>
-#include <superldg/solvers/smoother.h>
 
+#include "smoother.h"
 #include "vertex_space.h"
 
 #ifdef SUPERLDG_HAS_TRILINOS

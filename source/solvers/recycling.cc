@@ -24,24 +24,28 @@ namespace SuperLDG::internal
           volumes.push_back(to_double(ldg.space.volume(cell)));
       }
 
-      /** Returns the size of the step that it has added to x. */
-      double improve(const Complex<Number> &shift, const ComplexVector<Number> &residual,
-                     ComplexVector<Number> &x) const
+      /** Returns whether it has added a step to x. A @p small one is summed in double. */
+      bool improve(const Complex<Number> &shift, const ComplexVector<Number> &residual,
+                   const bool small, ComplexVector<Number> &x) const
       {
         const auto m = static_cast<Eigen::Index>(basis.size());
         if (m == 0)
-          return 0;
+          return false;
         Eigen::MatrixXcd matrix = -projected.cast<std::complex<double>>();
         matrix.diagonal().array() += std::complex<double>(to_double(shift.re), to_double(shift.im));
         Eigen::VectorXcd y(m);
-        y.real() = products(basis, residual.re);
-        y.imag() = products(basis, residual.im);
+        const Eigen::MatrixXd parts = products(rounded(), {&residual.re, &residual.im});
+        y.real() = parts.col(0);
+        y.imag() = parts.col(1);
         y = matrix.partialPivLu().solve(y).eval();
         if (!y.allFinite())
-          return 0;
-        add_combination(y.real(), x.re);
-        add_combination(y.imag(), x.im);
-        return y.cwiseAbs().maxCoeff();
+          return false;
+        const Eigen::MatrixXd weights = (Eigen::MatrixXd(m, 2) << y.real(), y.imag()).finished();
+        if (small)
+          add_combinations(rounded(), weights, {&x.re, &x.im});
+        else
+          add_combinations(basis, weights, {&x.re, &x.im});
+        return true;
       }
 
       bool has_room_for_two() const { return basis.size() + 2 <= capacity; }
@@ -50,6 +54,7 @@ namespace SuperLDG::internal
       {
         basis.clear();
         images.clear();
+        rounded_basis.clear();
       }
 
       void extend(std::vector<Number> v)
@@ -57,72 +62,91 @@ namespace SuperLDG::internal
         normalize(v);
         for (int pass = 0; pass < 2; ++pass)
         {
-          add_combination(-products(basis, v), v);
+          add_combinations(basis, -products(rounded(), {&v}), {&v});
           if (!(normalize(v) > (pass == 0 ? 1e-13 : 0.5))) // it was in the span
             return;
         }
         std::vector<Number> image;
         ldg.apply(v, {}, image);
         images.emplace_back(image.begin(), image.end());
+        if (!std::is_same_v<Number, double>)
+          rounded_basis.emplace_back(v.begin(), v.end());
         basis.push_back(std::move(v));
         const auto m = static_cast<Eigen::Index>(basis.size());
         projected.conservativeResize(m, m);
-        projected.col(m - 1) = products(basis, image);
-        projected.row(m - 1) = products(images, basis.back());
+        projected.col(m - 1) = products(rounded(), {&image});
+        projected.row(m - 1) = products(images, {&basis.back()}).transpose();
       }
 
       const LDGOperator<Number> &ldg;
       const Communicator &communicator;
 
     private:
-      /** In L2, of each of the vectors with v. An empty v is zero. */
-      template <typename Entry>
-      Eigen::VectorXd products(const std::vector<std::vector<Entry>> &vectors,
-                               const std::vector<Number> &v) const
+      const std::vector<std::vector<double>> &rounded() const
       {
-        const std::vector<double> weighted = weigh(v);
+        if constexpr (std::is_same_v<Number, double>)
+          return basis;
+        else
+          return rounded_basis;
+      }
+
+      /** In L2, of each of the vectors with each of the others. An empty one is zero. */
+      Eigen::MatrixXd products(const std::vector<std::vector<double>> &vectors,
+                               const std::vector<const std::vector<Number> *> &others) const
+      {
+        std::vector<std::vector<double>> weighted(others.size());
+        std::transform(others.begin(), others.end(), weighted.begin(),
+                       [this](const auto *other) { return weigh(*other); });
         std::vector<double> sums;
-        for (const std::vector<Entry> &vector : vectors)
-          sums.push_back(dot(vector, weighted));
+        for (const std::vector<double> &vector : vectors)
+          for (const std::vector<double> &other : weighted)
+            sums.push_back(dot(vector, other));
         communicator.sum(sums);
-        return Eigen::Map<const Eigen::VectorXd>(sums.data(),
-                                                 static_cast<Eigen::Index>(sums.size()));
+        return Eigen::Map<const Eigen::MatrixXd>(sums.data(), others.size(), vectors.size())
+          .transpose();
       }
 
       std::vector<double> weigh(const std::vector<Number> &v) const
       {
         const std::size_t dofs = ldg.space.grid->dofs_per_cell;
         std::vector<double> weighted(v.size());
-        for (std::size_t i = 0, cell = 0; i < v.size(); cell = (cell + 1) % volumes.size())
+        for (std::size_t i = 0, cell = 0; i < v.size();
+             cell = cell + 1 < volumes.size() ? cell + 1 : 0)
           for (const std::size_t end = i + dofs; i < end; ++i)
             weighted[i] = volumes[cell] * to_double(v[i]);
         return weighted;
       }
 
-      template <typename Entry>
-      static double dot(const std::vector<Entry> &a, const std::vector<double> &b)
+      static double dot(const std::vector<double> &a, const std::vector<double> &b)
       {
-        std::array<double, 4> sums{}; // several, so that the additions overlap
-        std::size_t i = 0;
-        for (; i + 4 <= b.size(); i += 4)
-#pragma GCC unroll 4
-          for (std::size_t l = 0; l < 4; ++l)
-            sums[l] += to_double(a[i + l]) * b[i + l];
-        for (; i < b.size(); ++i)
-          sums[0] += to_double(a[i]) * b[i];
-        return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        using Column = Eigen::Map<const Eigen::VectorXd>;
+        const auto n = static_cast<Eigen::Index>(b.size());
+        return Column(a.data(), n).dot(Column(b.data(), n));
       }
 
-      void add_combination(const Eigen::VectorXd &y, std::vector<Number> &v) const
+      /** With one column of @p y for each target. */
+      template <typename Entry>
+      static void add_combinations(const std::vector<std::vector<Entry>> &vectors,
+                                   const Eigen::MatrixXd &y,
+                                   const std::vector<std::vector<Number> *> &targets)
       {
-        for (std::size_t j = 0; j < basis.size(); ++j)
-          add_scaled<Number>(y[static_cast<Eigen::Index>(j)], basis[j], v);
+        if (vectors.empty())
+          return;
+        Matrix<Entry> weights(targets.size(), vectors.size());
+        for (Eigen::Index j = 0; j < y.rows(); ++j)
+          for (Eigen::Index i = 0; i < y.cols(); ++i)
+            weights(i, j) = y(j, i);
+        std::vector<std::vector<Entry>> sums;
+        combine_vectors(weights, vectors, sums);
+        for (std::size_t i = 0; i < targets.size(); ++i)
+          for (std::size_t l = 0; l < sums[i].size(); ++l)
+            (*targets[i])[l] += sums[i][l];
       }
 
       /** Returns the norm that v had. */
       double normalize(std::vector<Number> &v) const
       {
-        std::vector<double> square = {dot(v, weigh(v))};
+        std::vector<double> square = {dot({v.begin(), v.end()}, weigh(v))};
         communicator.sum(square);
         const double norm = std::sqrt(square[0]);
         for (Number &entry : v)
@@ -133,6 +157,7 @@ namespace SuperLDG::internal
       const std::size_t capacity;
       std::vector<double> volumes;
       std::vector<std::vector<Number>> basis;
+      std::vector<std::vector<double>> rounded_basis;
       std::vector<std::vector<double>> images; ///< A V.
       Eigen::MatrixXd projected;               ///< The products of V with A V.
     };
@@ -154,9 +179,10 @@ namespace SuperLDG::internal
         x.re.assign(b.re.size(), Number(0));
         x.im = x.re;
         ComplexVector<Number> residual = b, correction;
-        for (unsigned int digits = 0;
-             digits < Precision<Number>::digits && std::pow(0.1, digits) > tolerance; digits += 15)
-          if (span.improve(shift, residual, x) > 0)
+        constexpr double gain_of_round = 1e-14;
+        for (double step = 1; step > tolerance && (step == 1 || !std::is_same_v<Number, double>);
+             step *= gain_of_round)
+          if (span.improve(shift, residual, step * gain_of_round < tolerance, x))
             find_residual(span.ldg, shift, b, x, residual);
 
         const double enough = tolerance * euclidean_length(x, span.communicator);

@@ -1,4 +1,4 @@
-#include <superldg/solvers/smoother.h>
+#include "smoother.h"
 
 #include <Eigen/LU>
 
@@ -80,24 +80,31 @@ namespace SuperLDG::internal
 
   void Smoother::apply(double *x) const
   {
-    const std::size_t n = matrix.n_rows(), size = matrix.block_size;
-    std::vector<double> sum(size);
+    matrix.with_fixed_size([&](const auto size) { sweep<size()>(x); });
+  }
+
+  template <std::size_t fixed_size>
+  void Smoother::sweep(double *x) const
+  {
+    const std::size_t n = matrix.n_rows(), size = fixed_size == 0 ? matrix.block_size : fixed_size;
+    CellVector<fixed_size> sum(size);
     for (std::size_t i = 0; i < n; ++i)
     {
-      for (std::size_t l = 0; l < size; ++l)
-        sum[l] = std::exchange(x[i * size + l], 0);
+      Eigen::Map<CellVector<fixed_size>> own(x + i * size, size);
+      sum = own;
+      own.setZero();
       for (const auto &[block, j] : matrix.row(i))
         if (j < i)
-          matrix.add_block_product(block, x + j * size, sum.data());
-      inverses[inverse_of_row[i]].multiply_add(sum.data(), x + i * size);
+          matrix.add_block_product<fixed_size>(block, x + j * size, sum.data());
+      add_small_product<fixed_size>(inverses[inverse_of_row[i]], sum.data(), x + i * size);
     }
     for (std::size_t i = n; i-- > 0;)
     {
-      std::fill(sum.begin(), sum.end(), 0.);
+      sum.setZero();
       for (const auto &[block, j] : matrix.row(i))
         if (j > i && j < n)
-          matrix.add_block_product(block, x + j * size, sum.data());
-      inverses[inverse_of_row[i]].multiply_add(sum.data(), x + i * size);
+          matrix.add_block_product<fixed_size>(block, x + j * size, sum.data());
+      add_small_product<fixed_size>(inverses[inverse_of_row[i]], sum.data(), x + i * size);
     }
   }
 } // namespace SuperLDG::internal

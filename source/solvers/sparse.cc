@@ -1,7 +1,8 @@
-#include <superldg/solvers/block_matrix.h>
 #include <superldg/solvers/resolvents.h>
 
 #include <Eigen/SparseLU>
+
+#include "block_matrix.h"
 
 namespace SuperLDG::internal
 {

@@ -79,6 +79,7 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < n; ++i)
       {
         auto &row = rows[vertices[cell * n + i]];
+        row.reserve(n == 4 ? 21 : n * n);
         for (std::size_t j = 0; j < n; ++j)
         {
           const unsigned int column = vertices[other * n + j];

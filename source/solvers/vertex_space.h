@@ -1,7 +1,8 @@
 #pragma once
 
 #include <superldg/base/compatibility.h>
-#include <superldg/solvers/block_matrix.h>
+
+#include "block_matrix.h"
 
 #ifdef SUPERLDG_HAS_TRILINOS
 #include <deal.II/lac/la_parallel_vector.h>

@@ -28,8 +28,8 @@ namespace SuperLDG::internal
                  is_plain = problem.is_classical() && problem.is_fixed;
       const bool cells_differ =
         varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
-      const double recycled =
-        (number + 8) * static_cast<double>(recycled_vectors(m * dofs * cells));
+      const double recycled = (number + (digits == 15 ? 8 : 16)) *
+                              static_cast<double>(recycled_vectors(m * dofs * cells));
       // The stages of two collocation methods, with their data and residuals
       const double stages = problem.is_fixed ? 0 : 8 * (digits / 2. + 2);
       double per_cell = 600 * dim + (vectors + stages) * m * dofs * number +

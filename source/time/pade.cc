@@ -33,9 +33,11 @@ namespace SuperLDG::internal
 
     unsigned int degree_for(const double tolerance)
     {
-      return tolerance > 1e-6
-               ? 4
-               : (tolerance > 2e-14 ? 8 : (tolerance > 1e-20 ? 12 : (tolerance > 1e-40 ? 16 : 32)));
+      for (const auto &[least, degree] :
+           {std::pair(1e-6, 4U), {2e-14, 8U}, {5e-18, 12U}, {1e-36, 16U}})
+        if (tolerance > least)
+          return degree;
+      return 24;
     }
 
     /** A number of steps, and the error that the next number has shown it to have. */

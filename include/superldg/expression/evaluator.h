@@ -2,6 +2,10 @@
 
 #include <superldg/expression/limits.h>
 
+#include <boost/container_hash/hash.hpp>
+
+#include <unordered_map>
+
 namespace SuperLDG::internal
 {
   /** The coordinates of a tensor grid. A direction that does not exist has one point. */
@@ -64,7 +68,11 @@ namespace SuperLDG::internal
       std::shared_ptr<Interpreter<Number>> interpreter;
     };
 
+    /** The arguments and values of a function along one interval of an axis. */
+    using Line = std::array<std::vector<Number>, 2>;
+
     Interpreter<Number> &interpreter();
+    bool execute_or_recall(int node, const TensorPoints<Number> &points);
     /** Returns whether a value was delicate. */
     bool execute(int node, const TensorPoints<Number> &points);
     void evaluate_point(const std::vector<Number> &point, const Approach &approach,
@@ -77,6 +85,8 @@ namespace SuperLDG::internal
     std::vector<int> constants, in_time, in_space, register_of;
     std::vector<Register> registers;
     Scalar scalar;
+    /** By node and first argument. A row of cells shares its intervals with the next. */
+    std::unordered_map<std::pair<int, double>, Line, boost::hash<std::pair<int, double>>> lines;
     bool delicate_constants = false, delicate_time = false;
     Number current_time = std::nan("");
   };

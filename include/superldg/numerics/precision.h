@@ -69,6 +69,12 @@ namespace SuperLDG
       return std::isfinite(to_double(x));
     }
 
+    inline bool is_finite(const Float100 &x)
+    {
+      const mpfr_srcptr number = x.backend().data();
+      return mpfr_regular_p(number) ? mpfr_custom_get_exp(number) <= 1024 : mpfr_zero_p(number);
+    }
+
     /** The maximum norm; infinite if an entry is not finite. */
     template <typename Number>
     double max_norm(const std::vector<Number> &values)

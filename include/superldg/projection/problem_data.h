@@ -1,7 +1,6 @@
 #pragma once
 
-#include <superldg/numerics/evolution.h>
-#include <superldg/projection/projector.h>
+#include <superldg/projection/separated_source.h>
 
 namespace SuperLDG::internal
 {
@@ -36,10 +35,13 @@ namespace SuperLDG::internal
       int face;
       Field<Number> field;
       Projector<Number> projector;
+      std::shared_ptr<SeparatedSource<Number>> separated = nullptr;
     };
 
     void add_boundary(const Problem &problem, unsigned int unknown, const Field<Number> &field,
                       unsigned int level, unsigned int face);
+    bool combine_source(Part &part, const Number &time, double solution_scale,
+                        DataSample<Number> &sample);
     void project_part(Part &part, const Number &time, double solution_scale,
                       DataSample<Number> &sample);
 

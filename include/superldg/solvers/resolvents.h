@@ -87,7 +87,7 @@ namespace SuperLDG::internal
   /** How many vectors that keeps, for this many unknowns on a process. */
   inline std::size_t recycled_vectors(const double size)
   {
-    return static_cast<std::size_t>(std::clamp(8e6 / (size + 1), 8., 96.));
+    return static_cast<std::size_t>(std::clamp(1.3e7 / (size + 1), 8., 96.));
   }
 
   /** Reaches @p tolerance from a solver in double, by iterative refinement. */

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/solvers/block_matrix.h>
+#include "block_matrix.h"
 
 namespace SuperLDG::internal
 {
@@ -17,6 +17,8 @@ namespace SuperLDG::internal
     void apply(double *x) const;
 
   private:
+    template <std::size_t fixed_size>
+    void sweep(double *x) const;
     Matrix<double> pivot_block(std::size_t i, double gamma) const;
 
     const BlockMatrix &matrix;
