@@ -50,6 +50,23 @@ namespace SuperLDG::internal
     return 1e-4 * std::min(least, largest * (largest / std::max(scale, largest + 1e-300)));
   }
 
+  /**
+   * The steps of a loose tolerance are mostly far better than their bound, so a value tells what
+   * to aim at. If it is round-off, the largest error does: that is of order k+1, and none is
+   * beyond 2k+1.
+   */
+  double AccuracyPolicy::likely_error(const Row &row, const double value, const double scale) const
+  {
+    double largest = 0;
+    for (const auto &[name, error] : row.errors)
+      largest = std::max(largest, value_columns.count(name) != 0 ? error.value : 0);
+    if (value > 10 * least_tolerance(row.digits) * scale)
+      return value;
+    return largest > 30 * value && largest < scale
+             ? std::min(value, scale * std::pow(largest / scale, 2 - 1 / (row.degree + 1.)))
+             : 0;
+  }
+
   /** The factor by which the round-off of a row should fall; 1 if it need not. */
   double AccuracyPolicy::needed_reduction(const Row &row, const double scale) const
   {
@@ -73,8 +90,13 @@ namespace SuperLDG::internal
           (!deserves_second_look &&
            (error.round_off <= plausible || (is_mean && loosening_pays && plausible > 0))))
         continue;
+      const double hinted =
+        !loosening_pays
+          ? 0
+          : (is_mean ? aim : aim * likely_error(row, error.value, scale) / error.round_off);
       reduction = std::min(
-        {reduction, 0.5, plausible > 0 ? plausible / error.round_off / 30 : blind_reduction});
+        {reduction, 0.5,
+         std::max(hinted, plausible > 0 ? plausible / error.round_off / 30 : blind_reduction)});
     }
     return reduction;
   }

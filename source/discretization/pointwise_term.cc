@@ -71,33 +71,51 @@ namespace SuperLDG::internal
   void PointwiseTerm<Number>::add_to(const FieldValues<Number> &values, const Number &time,
                                      Number *target)
   {
-    const Grid &grid = *term_points.space.grid;
-    const std::size_t batch = grid.dim == 1 ? 64 : 1;
-    for (auto &[first, evaluator, is_zero, cells] : groups)
-      for (std::size_t start = 0; start < cells.size(); start += batch)
+    const std::size_t batch = term_points.space.grid->dim == 1 ? 64 : 1;
+    for (Group &group : groups)
+      for (std::size_t start = 0; start < group.cells.size(); start += batch)
       {
-        const std::size_t stop = std::min(start + batch, cells.size());
-        const std::optional<Side> end =
-          first == flux_part
-            ? std::nullopt
-            : std::optional(first == lower_boundary_part ? Side::left : Side::right);
-        clear(evaluator, points);
-        for (std::size_t i = start; i < stop; ++i)
-          term_points.append(cells[i], end, values, evaluator, points);
-        evaluator.evaluate(points, time, samples);
-        for (std::size_t output = 0; output < samples.size(); ++output)
+        const std::size_t stop = std::min(start + batch, group.cells.size());
+        if (group.first != flux_part || !term_points.takes_runs())
         {
-          const auto part = static_cast<Part>(first + output);
-          Number *next = samples[output].data();
-          for (std::size_t i = start; i < stop && !is_zero[output]; ++i)
-          {
-            const std::size_t cell = part == lower_trace_part
-                                       ? grid.cells[cells[i]].across[2 * term_points.direction + 1]
-                                       : cells[i];
-            next = term_points.test(cell, part, next, target + cell * grid.dofs_per_cell);
-          }
+          add_cell_by_cell(group, start, stop, values, time, target);
+          continue;
         }
+        term_points.set_run(start, stop - start, values, group.evaluator, points);
+        group.evaluator.evaluate(points, time, samples);
+        for (const Part part : {flux_part, source_part})
+          if (!group.is_zero[part])
+            term_points.test_run(start, stop - start, part, samples[part].data(), target);
       }
+  }
+
+  template <typename Number>
+  void PointwiseTerm<Number>::add_cell_by_cell(Group &group, const std::size_t start,
+                                               const std::size_t stop,
+                                               const FieldValues<Number> &values,
+                                               const Number &time, Number *target)
+  {
+    const Grid &grid = *term_points.space.grid;
+    auto &[first, evaluator, is_zero, cells] = group;
+    const std::optional<Side> end =
+      first == flux_part ? std::nullopt
+                         : std::optional(first == lower_boundary_part ? Side::left : Side::right);
+    clear(evaluator, points);
+    for (std::size_t i = start; i < stop; ++i)
+      term_points.append(cells[i], end, values, evaluator, points);
+    evaluator.evaluate(points, time, samples);
+    for (std::size_t output = 0; output < samples.size(); ++output)
+    {
+      const auto part = static_cast<Part>(first + output);
+      Number *next = samples[output].data();
+      for (std::size_t i = start; i < stop && !is_zero[output]; ++i)
+      {
+        const std::size_t cell = part == lower_trace_part
+                                   ? grid.cells[cells[i]].across[2 * term_points.direction + 1]
+                                   : cells[i];
+        next = term_points.test(cell, part, next, target + cell * grid.dofs_per_cell);
+      }
+    }
   }
 
 #define INSTANTIATE(Number) template class PointwiseTerm<Number>;

@@ -28,6 +28,8 @@ namespace SuperLDG::internal
     else
       plain = plain_rule<Number>(min_points, degree);
 
+    for (const Interval<Number> &interval : space.axes[direction])
+      inverse_widths.push_back(1 / interval.width);
     for (const Side end : {Side::left, Side::right})
     {
       const unsigned int i = face_at(0, end);
@@ -106,7 +108,7 @@ namespace SuperLDG::internal
                             : values.fields[index] + cells[side] * grid.dofs_per_cell,
                           samples);
       for (std::size_t i = 0; i < count && role == Role::slope; ++i)
-        samples[i] /= space.interval(cell, direction).width;
+        samples[i] *= inverse_width(cell);
     }
   }
 
@@ -125,12 +127,52 @@ namespace SuperLDG::internal
     }
     if (part != source_part)
     {
-      const Number factor = Number(normal_of(part)) / space.interval(cell, direction).width;
+      const Number factor =
+        normal_of(part) < 0 ? Number(-inverse_width(cell)) : inverse_width(cell);
       for (std::size_t i = 0; i < count; ++i)
         samples[i] *= factor;
     }
     tensor_multiply_add(tables, samples, coefficients);
     return samples + count;
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::set_run(const std::size_t first, const std::size_t n_cells,
+                                   const FieldValues<Number> &values, Evaluator<Number> &evaluator,
+                                   TensorPoints<Number> &points) const
+  {
+    const std::size_t n = plain->points.size();
+    points[0].resize(n * n_cells); // the term does not read them
+    points[1] = points[2] = {Number(0)};
+    for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+    {
+      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      std::vector<Number> &state = evaluator.state[v];
+      state.assign(n * n_cells, Number(0));
+      if (role != Role::geometry)
+        (role == Role::slope ? plain->slopes : plain->values)
+          .multiply_add(values.fields[index] + first * space.grid->dofs_per_cell, state.data(), 1,
+                        n_cells);
+      for (std::size_t i = 0; i < state.size() && (role == Role::slope || role == Role::geometry);
+           ++i)
+        state[i] = role == Role::slope ? Number(state[i] * inverse_width(first + i / n))
+                                       : geometry(index, {{first + i / n, first + i / n}});
+    }
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::test_run(const std::size_t first, const std::size_t n_cells,
+                                    const Part part, Number *samples, Number *coefficients) const
+  {
+    const std::size_t n = plain->points.size();
+    for (std::size_t cell = 0; cell < n_cells && part == flux_part; ++cell)
+    {
+      const Number factor = inverse_width(first + cell) * normal_of(part);
+      for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
+        samples[i] *= factor;
+    }
+    (part == flux_part ? plain->slope_moments : plain->moments)
+      .multiply_add(samples, coefficients + first * space.grid->dofs_per_cell, 1, n_cells);
   }
 
 #define INSTANTIATE(Number) template class TermPoints<Number>;

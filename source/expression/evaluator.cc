@@ -26,12 +26,6 @@ namespace SuperLDG::internal
       return result;
     }
 
-    bool is_power_of_two(const Node &node)
-    {
-      return node.operation == Operation::integer && node.value > 0 &&
-             (node.value & (node.value - 1)) == 0;
-    }
-
     /** The nodes without a bound variable whose values a node reads. */
     std::vector<int> inputs_of(const Program &program, const int node)
     {
@@ -183,11 +177,7 @@ namespace SuperLDG::internal
       over_grid([](Value p, Value q, Value) { return p * q; });
     else if (node.operation == Operation::negate)
       over_grid([](Value p, Value, Value) { return -p; });
-    else if (node.operation == Operation::divide &&
-             is_power_of_two(program->nodes[node.operands[1]]))
-      over_grid([inverse = Number(1 / to_double(b.values[0]))](Value p, Value, Value) {
-        return p * inverse;
-      });
+
     else
       over_grid([&](Value p, Value q, Value r) {
         Number value = operate(node.operation, p, q, r, Precision<Number>::epsilon);

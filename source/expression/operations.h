@@ -109,7 +109,7 @@ namespace SuperLDG::internal
       case Operation::multiply:
         return a * b;
       case Operation::divide:
-        return a / b;
+        return std::is_same_v<Real, DoubleDouble> && b == Real(2) ? a * Real(0.5) : a / b;
       case Operation::sqrt:
         return sqrt(a);
       case Operation::exp:

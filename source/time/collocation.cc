@@ -123,6 +123,16 @@ namespace SuperLDG::internal
     q.multiply_add(y.data(), stages.data(), n);
   }
 
+  void StageSolver::propagate(std::vector<double> &v) const
+  {
+    std::vector<double> stages;
+    for (const double sum : row_sums)
+      for (const double entry : v)
+        stages.push_back(entry * sum / step);
+    solve(stages);
+    std::copy(stages.end() - static_cast<long>(v.size()), stages.end(), v.begin());
+  }
+
 #define INSTANTIATE(Number) template struct CollocationTable<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -40,6 +40,7 @@ namespace SuperLDG::internal
           first_scale = max_norm(u);
         scale = std::max(scale, max_norm(u));
         span = to_double(to - from);
+        longest_to_damp = HUGE_VAL;
         // A rough start sends a part of its transient into the slow modes, so the first steps are
         // short.
         wanted_step = this->n_steps == 0 ? span / 64 : std::min(wanted_step, span / 4);
@@ -79,9 +80,10 @@ namespace SuperLDG::internal
           if (left == 0)
             return;
           const unsigned int s = tables[0]->nodes.size();
-          const double remaining = to_double(end - time), frequency = settings.frequency(remaining),
-                       longest = undamped_radians(frequency * remaining, s - 1, s) / frequency;
-          const double count = std::ceil(0.95 * to_double(left) / std::min(wanted_step, longest));
+          const double remaining = to_double(end - time), frequency = settings.frequency(remaining);
+          longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
+          const double count = std::ceil(
+            0.95 * to_double(left) / std::min({wanted_step, longest_undamped, longest_to_damp}));
           const Number step = left / count;
           if (++n_attempts > max_attempts || count > 1e11)
             give_up(u, to_double(time));
@@ -130,7 +132,8 @@ namespace SuperLDG::internal
         const double allowed = tolerance * std::max(scale, max_norm(increment)) +
                                length * aliasing + 4 * (outcome.noise + rough_noise) +
                                least_accurate_size;
-        const double excess = lasting_size(difference, remaining / length - 1, allowed) / allowed;
+        const double excess =
+          lasting_size(difference, length, remaining - length, allowed) / allowed;
 
         // At a kink the error falls with the square of the step only.
         const double order =
@@ -149,7 +152,7 @@ namespace SuperLDG::internal
         }
 
         std::vector<double> error(this->error.begin(), this->error.end());
-        propagate(error);
+        solvers[0]->propagate(error);
         for (std::size_t i = 0; i < n; ++i)
           this->error[i] = error[i] + difference[i];
         this->integrated_noise += outcome.noise;
@@ -254,40 +257,47 @@ namespace SuperLDG::internal
       }
 
       /**
-       * One step of the linearized system: (D / step - J) V = D 1 v / step for its stage values V.
-       */
-      void propagate(std::vector<double> &v) const
-      {
-        const Matrix<Number> &derivative = tables[0]->derivative;
-        std::vector<double> stages;
-        for (std::size_t i = 0; i < derivative.rows(); ++i)
-        {
-          double sum = 0;
-          for (std::size_t j = 0; j < derivative.rows(); ++j)
-            sum += to_double(derivative(i, j));
-          for (const double entry : v)
-            stages.push_back(entry * sum / factored_step);
-        }
-        solvers[0]->solve(stages);
-        std::copy(stages.end() - static_cast<long>(v.size()), stages.end(), v.begin());
-      }
-
-      /**
        * What the steps that follow will damp need not be resolved, so a finer mesh needs no more of
-       * them.
+       * them. Returns the size that is left, and after how many steps.
        */
-      double lasting_size(std::vector<double> v, const double steps_left,
-                          const double allowed) const
+      static std::pair<double, int> damp(const StageSolver &solver, std::vector<double> v,
+                                         const double steps_left, const double enough)
       {
         double size = max_norm(v);
-        for (int i = 1; i <= steps_left + 0.01 && i <= 40 && size > 1e-4 * allowed; ++i)
+        int count = 0;
+        while (count + 1 <= steps_left + 0.01 && count < 40 && size > enough)
         {
-          propagate(v);
+          solver.propagate(v);
+          ++count;
           const double before = std::exchange(size, std::min(size, max_norm(v)));
           if (size > before / 2)
             break;
         }
-        return size;
+        return {size, count};
+      }
+
+      /**
+       * Short steps damp slowly, and would stay short after a kink. So their error is also followed
+       * through long ones, of which as many must then be taken.
+       */
+      double lasting_size(const std::vector<double> &v, const double length, const double time_left,
+                          const double allowed)
+      {
+        constexpr double n_long_steps = 12;
+        const double size = damp(*solvers[0], v, time_left / length, 1e-4 * allowed).first,
+                     long_step = std::min(time_left / n_long_steps, longest_undamped);
+        if (!(size > 1e-4 * allowed && size < 1e-6 * scale) || long_step < length)
+          return size;
+        if (!(far.solver && far.step <= 1.2 * long_step && far.step > long_step / 2))
+        {
+          far.solver.reset();
+          far.jacobian = jacobian;
+          far.solver.emplace(*tables[0], jacobian->rough_resolvent(), far.step = long_step);
+        }
+        const auto [far_size, count] = damp(*far.solver, v, time_left / far.step, 1e-4 * allowed);
+        if (far_size < allowed && size > allowed)
+          longest_to_damp = std::min(longest_to_damp, time_left / count);
+        return std::min(size, far_size);
       }
 
       [[noreturn]] void give_up(const std::vector<Number> &u, const double time) const
@@ -311,10 +321,19 @@ namespace SuperLDG::internal
       const std::array<const CollocationTable<Number> *, 2> tables;
       const Matrix<Number> to_better;
 
-      std::unique_ptr<Linearization<Number>> jacobian;
+      std::shared_ptr<const Linearization<Number>> jacobian;
       std::array<std::optional<StageSolver>, 2> solvers;
       double factored_step = 0, fresh_contraction = 0;
       bool factors_serve = false;
+
+      struct
+      {
+        std::shared_ptr<const Linearization<Number>> jacobian;
+        std::optional<StageSolver> solver;
+        double step = 0;
+      } far;
+      /** The steps at which waves survive, and at which enough of them follow. */
+      double longest_undamped = 0, longest_to_damp = 0;
 
       double wanted_step = 0, span = 0, aliasing = 0;
       double scale = 0; ///< The largest size of u so far.

@@ -34,6 +34,7 @@ namespace SuperLDG::internal
 
   private:
     double least_plausible_error(const Row &row, double scale) const;
+    double likely_error(const Row &row, double value, double scale) const;
     double needed_reduction(const Row &row, double scale) const;
   };
 

@@ -29,6 +29,10 @@ namespace SuperLDG::internal
       std::vector<bool> is_zero;
       std::vector<std::size_t> cells;
     };
+
+    void add_cell_by_cell(Group &group, std::size_t start, std::size_t stop,
+                          const FieldValues<Number> &values, const Number &time, Number *target);
+
     std::vector<Group> groups;
     TensorPoints<Number> points;
     Samples<Number> samples;

@@ -42,6 +42,14 @@ namespace SuperLDG::internal
      */
     Number *test(std::size_t cell, Part part, Number *samples, Number *coefficients) const;
 
+    /** Whether all cells have the same points on a line, so that the next two serve. */
+    bool takes_runs() const { return !quadrature && space.grid->dim == 1; }
+    /** append() and test() in the volume of consecutive cells. */
+    void set_run(std::size_t first, std::size_t n_cells, const FieldValues<Number> &values,
+                 Evaluator<Number> &evaluator, TensorPoints<Number> &points) const;
+    void test_run(std::size_t first, std::size_t n_cells, Part part, Number *samples,
+                  Number *coefficients) const;
+
     /** Of a cell mean of the coefficients, relative to their size. */
     double relative_error() const
     {
@@ -55,7 +63,13 @@ namespace SuperLDG::internal
     Number position(std::size_t cell, unsigned int d, const Number &unit_point) const;
     Number geometry(unsigned int which, const std::array<std::size_t, 2> &cells) const;
 
+    const Number &inverse_width(const std::size_t cell) const
+    {
+      return inverse_widths[space.grid->cells[cell].interval[direction]];
+    }
+
     bool is_smooth = true;
+    std::vector<Number> inverse_widths;
     std::optional<AdaptedQuadrature<Number>> quadrature; ///< If the term varies in space.
     std::shared_ptr<const IntervalRule<Number>> plain;
     std::array<Matrix<Number>, 2> end_values, end_tests;

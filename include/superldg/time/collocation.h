@@ -35,11 +35,18 @@ namespace SuperLDG::internal
       , q_transposed(table.q_transposed)
       , t(table.t)
       , step(step)
+      , row_sums(t.rows())
     {
+      for (std::size_t i = 0; i < t.rows(); ++i)
+        for (std::size_t j = 0; j < t.rows(); ++j)
+          row_sums[i] += to_double(table.derivative(i, j));
       factor(resolvent);
     }
 
     void solve(std::vector<double> &stages) const;
+
+    /** One step of v' = J v: (D / step - J) V = D 1 v / step for its stage values V. */
+    void propagate(std::vector<double> &v) const;
 
   private:
     /** One row of T or, for a complex pair, two; z_1 + mixing z_2 is then a complex unknown. */
@@ -54,6 +61,7 @@ namespace SuperLDG::internal
 
     const Matrix<double> &q, &q_transposed, &t;
     double step;
+    std::vector<double> row_sums; ///< Of D.
     std::vector<Block> blocks;
   };
 } // namespace SuperLDG::internal
