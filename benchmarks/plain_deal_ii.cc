@@ -1,6 +1,7 @@
-// u_node_max of Example 1 for k = 3 and N = 64, right to 1%: by plain deal.II in double, with the
-// fewest steps of each method that achieve that, and by SuperLDG.
-// Usage: plain_deal_ii PRM_FOLDER. Prints names and seconds.
+// u_node_max of Example 1 for k = 3 and N = 64, right to 1%, by plain deal.II in double and by
+// SuperLDG. First the steps alone are timed, with the fewest that meet the known answer. Then each
+// side goes from the problem to a result that it has verified. Usage: plain_deal_ii PRM_FOLDER.
+// Prints names and seconds.
 
 #include <superldg/superldg.h>
 
@@ -18,7 +19,7 @@ using namespace dealii;
 
 constexpr unsigned int degree = 3, n_cells = 64;
 
-/** u' = A u with A = D G. The start and the matrices come from our calls, and are not timed. */
+/** u' = A u with A = D G. The start and the matrices come from our calls. */
 struct System
 {
   System()
@@ -207,4 +208,24 @@ int main(const int argc, char **argv)
   report("radau3", RadauIIA(3), 32);
   report("radau5", RadauIIA(5), 2);
   report("radau7", RadauIIA(7), 2);
+
+  study.set("Time/Tolerance", "0");
+  std::cout << "our_verified " << best_time(20, [&] { study.compute(); }) << '\n';
+  for (const int stages : {3, 5, 7})
+  {
+    // The steps are doubled until two results agree. Round-off may prevent that, or fake it.
+    double error = 0;
+    const double seconds = best_time(5, [&] {
+      const System own_system;
+      const RadauIIA method(stages);
+      double previous = HUGE_VAL;
+      for (unsigned int n_steps = 2; n_steps <= 4096; n_steps *= 2)
+        if (error = method(own_system, n_steps);
+            std::abs(std::exchange(previous, error) / error - 1) < 0.01)
+          return;
+      error = HUGE_VAL;
+    });
+    if (std::abs(error / truth - 1) < 0.01)
+      std::cout << "radau" << stages << "_verified " << seconds << '\n';
+  }
 }

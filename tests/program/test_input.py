@@ -114,8 +114,8 @@ class Input(ProgramTest):
         twice = self.study(file=self.save("set Digits = 15\nset Digits = 30\n" + SMALL))
         self.assertIn("study.prm:2: Digits is set twice", twice.stderr)
         self.assertEqual(self.rows()[0]["digits"], "30")
-        self.assertIn("mismatch between the two ends is 3.0",
-                      self.study("Mesh/Break points = 0, 6.283185").stderr)
+        self.assertRegex(self.study("Mesh/Break points = 0, 6.283185").stderr,
+                         r"mismatch between the two ends is [23]\.\d\de-07")
 
     def test_notes(self):
         for name, settings, words in (
@@ -123,11 +123,11 @@ class Input(ProgramTest):
             ("variable-coefficients", "Problem/Convection = cos(x)",
              "initial data are the Gauss-Radau projection"),
             ("no-exact-solution", "", "computed reference solution"),
-            ("shishkin-mesh", "Discretization/Initial data = auto",
-             "(gauss-radau), because the cell Peclet number"),
-            ("shishkin-mesh", "Discretization/Initial data = corrected", "is more accurate"),
+            ("steep-kernel", "Discretization/Initial data = auto", "(l2), because"),
+            ("steep-kernel", "Discretization/Initial data = corrected", "may be far worse"),
         ):
-            screen = self.study(settings, ROOT / f"prm/{name}.prm").stdout
+            result = self.study(settings, ROOT / f"prm/{name}.prm")
+            screen = result.stdout + result.stderr
             self.assertIn(words, " ".join(screen.split()))
 
     def test_exact_case_prints_no_nan(self):

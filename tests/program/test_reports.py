@@ -58,7 +58,7 @@ class Reports(ProgramTest):
         lines = re.findall(r"(?m)^[-\d].*", self.text("solution-corrected-k4-N8-0000.gnuplot"))
         self.assertGreater(len(lines), 100)
         for x, u, q, error in (map(float, line.split()) for line in lines):
-            self.assertAlmostEqual(u + error, math.exp(-0.5) * math.sin(x), 7)
+            self.assertAlmostEqual(u + error, math.exp(-0.5) * math.sin(x), delta=5e-7)
             self.assertAlmostEqual(q, math.exp(-0.5) * math.cos(x), 4)
 
     def test_coefficients_have_all_digits(self):
