@@ -24,7 +24,9 @@ endfunction()
 
 set(categories numerics expression method study library cookbook release)
 set(program_files analysis comparison failures files input portable reference release reports)
-if(SUPERLDG_DISTRIBUTES)
+set(parallel_tests OFF)
+if(SUPERLDG_DISTRIBUTES AND DEAL_II_WITH_P4EST) # the tests of the library bring p4est's meshes
+  set(parallel_tests ON)
   list(APPEND categories parallel)
   list(APPEND program_files parallel)
 endif()
@@ -42,7 +44,8 @@ set_tests_properties(${program_tests} PROPERTIES LABELS program TIMEOUT 900
 
 foreach(name install fetch-content)
   add_test(NAME package/${name}
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/${name} ${PROJECT_BINARY_DIR} ${DEAL_II_PATH})
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/${name} ${PROJECT_BINARY_DIR} ${DEAL_II_PATH}
+      ${parallel_tests})
   set_tests_properties(package/${name} PROPERTIES LABELS package TIMEOUT 1800)
 endforeach()
 
