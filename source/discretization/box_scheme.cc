@@ -11,8 +11,8 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  BoxScheme<Number>::BoxScheme(const Space<Number> &space,
-                                                 const Equation &equation, const Number &time)
+  BoxScheme<Number>::BoxScheme(const Space<Number> &space, const Equation &equation,
+                               const Number &time)
     : space(space)
     , equation(equation)
     , n_points(3 * space.grid->degree / 2 + 2)
@@ -58,8 +58,8 @@ namespace SuperLDG::internal
 
   template <typename Number>
   void BoxScheme<Number>::rate(const Number &time, const std::vector<Number> &u,
-                                        const std::vector<Number> &data,
-                                        std::vector<Number> &result, const bool rough) const
+                               const std::vector<Number> &data, std::vector<Number> &result,
+                               const bool rough) const
   {
     fixed->apply(u, data, result, addition(time, rough));
   }
@@ -67,7 +67,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::shared_ptr<const LDGOperator<Number>>
   BoxScheme<Number>::jacobian(const Number &time, const std::vector<Number> &u,
-                                       const std::vector<Number> &data) const
+                              const std::vector<Number> &data) const
   {
     if (is_fixed())
       return fixed;
@@ -81,8 +81,8 @@ namespace SuperLDG::internal
 
   template <typename Number>
   std::vector<Number> BoxScheme<Number>::gradient(const unsigned int d, const Number &time,
-                                                           const std::vector<Number> &u,
-                                                           const std::vector<Number> &data) const
+                                                  const std::vector<Number> &u,
+                                                  const std::vector<Number> &data) const
   {
     std::vector<Number> auxiliary;
     const Number *const q = fixed->find_fields(u, data, auxiliary, addition(time, false))
@@ -91,10 +91,9 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  double BoxScheme<Number>::refine_quadrature(const Number &time,
-                                                       const std::vector<Number> &u,
-                                                       const std::vector<Number> &data,
-                                                       const double accuracy)
+  double BoxScheme<Number>::refine_quadrature(const Number &time, const std::vector<Number> &u,
+                                              const std::vector<Number> &data,
+                                              const double accuracy)
   {
     const unsigned int max_points =
       2 * space.grid->degree + (10 + Precision<Number>::digits) / (space.grid->dim == 3 ? 2 : 1);

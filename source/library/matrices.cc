@@ -256,13 +256,14 @@ namespace SuperLDG
   template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
                                 dealii::TrilinosWrappers::SparseMatrix &, unsigned int);
   INSTANTIATE(1)
-  INSTANTIATE(2) INSTANTIATE(3)
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 #undef INSTANTIATE
 #endif
 
-    template <int dim>
-    LDGWorkers<dim>::LDGWorkers(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
-                                const Form form, const unsigned int direction)
+  template <int dim>
+  LDGWorkers<dim>::LDGWorkers(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
+                              const Form form, const unsigned int direction)
     : form_blocks(blocks_of(dof_handler, scheme, form, direction))
   {}
 

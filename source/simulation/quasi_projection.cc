@@ -148,8 +148,7 @@ namespace SuperLDG::internal
       shift += system.natural_rate() + 2 * problem.growth_rate;
 
       const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
-      BoxScheme<Number> scheme(space, differentiated_equation(problem, n_levels - 1),
-                                        time);
+      BoxScheme<Number> scheme(space, differentiated_equation(problem, n_levels - 1), time);
       const std::vector<Number> data =
         ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
       const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),

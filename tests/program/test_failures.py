@@ -18,8 +18,9 @@ class Failures(ProgramTest):
         self.assertRegex(result.stderr, r"t = 0\.(5|499)")
 
     def test_rows_before_a_breakdown_are_kept(self):
-        self.fail_with(NO_SOLUTION + "Problem/Initial value = 2 + sin(x)/10; Output/Times = 0.1, 0.2, 1;"
-                       "Problem/Production = u^2; Problem/Final time = 1", "blow")
+        self.fail_with(NO_SOLUTION + "Problem/Initial value = 2 + sin(x)/10;"
+                       "Output/Times = 0.1, 0.2, 1; Problem/Production = u^2;"
+                       "Problem/Final time = 1", "blow")
         self.assertEqual({float(row["time"]) for row in self.rows()}, {0.1, 0.2})
 
     def test_limit_of_a_parent_cgroup(self):

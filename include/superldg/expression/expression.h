@@ -43,7 +43,7 @@ namespace SuperLDG::internal
     watch,  ///< A divisor, unchanged. Below 2^value, its quotient needs more digits.
     series, ///< Of (term, none, first, last). Without a last, it is infinite.
     root,   ///< Of (function, its slope, guess).
-    // With kinks or jumps
+            // With kinks or jumps
     argmin, ///< Of (function, its slope, one end, the other end).
     abs,
     sign,
