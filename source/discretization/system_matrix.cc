@@ -74,7 +74,7 @@ namespace SuperLDG::internal
     {
       entries[i].block = pool.insert(sums[i]);
       largest_entry = std::max(largest_entry, field < n_unknowns ? max_norm(sums[i].storage()) : 0);
-      for (const int offset : entries[i].offset)
+      for (const signed char offset : entries[i].offset)
         reach = std::max(reach, std::abs(offset));
     }
     distinct_rows.push_back(std::move(entries));

@@ -56,6 +56,7 @@ namespace SuperLDG::internal
           sums[{entry.unknown, entry.offset, merges ? 0 : entry.direction}].emplace_back(
             entry.block, entry.direction);
       std::vector<Source> converted;
+      converted.reserve(sums.size());
       for (const auto &[place, sum] : sums)
         converted.push_back({number_of(sum), std::get<0>(place), std::get<1>(place), 0});
       return converted;

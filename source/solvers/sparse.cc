@@ -138,7 +138,8 @@ namespace SuperLDG::internal
           if (count == max_iterations ||
               (count % 25 == 24 && !(residual.norm() < first * std::pow(0.85, count))))
             return false;
-          ComplexColumn step = residual, image = precondition(shifted_product(step));
+          ComplexColumn step = residual;
+          ComplexColumn image = precondition(shifted_product(step));
           for (const auto &[old_step, old_image] : directions)
           {
             const std::complex<double> part = old_image.dot(image);

@@ -91,7 +91,10 @@ namespace SuperLDG::internal
         while (pieces.size() > 1 && time > pieces[1].begin)
           pieces.pop_front();
         const DataPiece<Number> &piece = pieces.front();
-        data = std::move(piece.at({time})[0]);
+        if (piece.coefficients.size() == 1)
+          data = piece.coefficients[0];
+        else
+          data = std::move(piece.at({time})[0]);
       }
 
       const Evolution<Number> &system;

@@ -98,8 +98,8 @@ namespace SuperLDG
     }
     /** K^T u. */
     template <typename VectorType>
-    void Tvmult(VectorType &result,
-                const VectorType &u) const // NOLINT(readability-identifier-naming)
+    // NOLINTNEXTLINE(readability-identifier-naming)
+    void Tvmult(VectorType &result, const VectorType &u) const
     {
       write(scheme->multiply(Operator::transposed_stiffness, read(u)), result);
     }
