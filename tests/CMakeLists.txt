@@ -12,7 +12,8 @@ set(TEST_TARGET superldg)
 set(TEST_LIBRARIES superldg_library)
 string(REGEX REPLACE "(^| )(-g|-funroll-[a-z-]*|-ffile-prefix-map[^ ]*)" "" DEAL_II_CXX_FLAGS "${DEAL_II_CXX_FLAGS}")
 string(APPEND DEAL_II_CXX_FLAGS_RELEASE " -O1") # a test spends its time in the compiler
-add_compile_options($<$<BOOL:${SUPERLDG_WERROR}>:-Werror>)
+add_compile_options($<$<BOOL:${SUPERLDG_WERROR}>:-Werror>
+  "$<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-unknown-warning-option;-Wno-ignored-optimization-argument>")
 
 add_custom_target(test_programs)
 function(superldg_pickup_tests)

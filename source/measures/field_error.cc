@@ -323,7 +323,7 @@ namespace SuperLDG::internal
     if (!estimator)
       estimator.emplace(comparison.space, comparison.problem, field.component,
                         comparison.coefficients(field));
-    if (const std::optional<Number> value = estimator->root_mean_square(cell))
+    if (std::optional<Number> value = estimator->root_mean_square(cell))
       return value;
     throw Undefined();
   }

@@ -1,7 +1,7 @@
 #include "vertex_space.h"
 
 #ifdef SUPERLDG_HAS_TRILINOS
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
+#include <deal.II/lac/trilinos_sparsity_pattern.h>
 
 #include <numeric>
 
@@ -141,9 +141,11 @@ namespace SuperLDG::internal
     const dealii::IndexSet &owned = partitioner->locally_owned_range();
     dealii::IndexSet relevant = owned;
     relevant.add_indices(partitioner->ghost_indices());
-    dealii::DynamicSparsityPattern pattern(owned.size(), owned.size(), relevant);
+    dealii::TrilinosWrappers::SparsityPattern pattern(owned, owned, relevant, communicator,
+                                                      integer_power(3, matrix.grid.dim));
     for_each_row([&](const auto row) { pattern.add_entries(row, columns.begin(), columns.end()); });
-    result.reinit(owned, owned, pattern, communicator, true);
+    pattern.compress();
+    result.reinit(pattern);
     for_each_row([&](const auto row) { result.add(row, columns, values); });
     result.compress(dealii::VectorOperation::add);
   }

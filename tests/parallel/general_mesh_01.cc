@@ -2,6 +2,7 @@
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include "../library/general_meshes.h"
@@ -37,8 +38,9 @@ std::array<double, 3> errors_on(MPI_Comm communicator)
 
   DynamicSparsityPattern pattern(owned);
   SuperLDG::make_sparsity_pattern(dofs, pattern);
-  TrilinosWrappers::SparseMatrix matrix;
-  matrix.reinit(owned, owned, pattern, communicator);
+  TrilinosWrappers::SparsityPattern shared;
+  shared.reinit(owned, pattern, communicator);
+  TrilinosWrappers::SparseMatrix matrix(shared);
   assemble_matrix(dofs, scheme, Form::stiffness, matrix);
   TrilinosWrappers::MPI::Vector v(owned, communicator), image(v);
   ldg.project(exact, v);
