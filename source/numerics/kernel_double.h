@@ -9,7 +9,19 @@ namespace SuperLDG::internal
 {
   namespace // NOLINT(google-build-namespaces)
   {
-    using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
+    using Four = double __attribute__((vector_size(32)));
+
+    inline Four four_at(const double *x)
+    {
+      Four values;
+      __builtin_memcpy(&values, x, sizeof(Four));
+      return values;
+    }
+
+    inline void put(const Four &values, double *y)
+    {
+      __builtin_memcpy(y, &values, sizeof(Four));
+    }
 
     /** Rows i to i + 4 n of a product with one contiguous line. */
     template <std::size_t n>
@@ -19,15 +31,15 @@ namespace SuperLDG::internal
       Four sums[n]; // NOLINT(modernize-avoid-c-arrays)
 #pragma GCC unroll 4
       for (std::size_t l = 0; l < n; ++l)
-        sums[l] = reinterpret_cast<const Four *>(y)[l];
+        sums[l] = four_at(y + 4 * l);
 #pragma GCC unroll 4
       for (std::size_t j = 0; j < columns; ++j)
 #pragma GCC unroll 4
         for (std::size_t l = 0; l < n; ++l)
-          sums[l] += reinterpret_cast<const Four *>(matrix + j * column_length)[l] * x[j];
+          sums[l] += four_at(matrix + j * column_length + 4 * l) * x[j];
 #pragma GCC unroll 4
       for (std::size_t l = 0; l < n; ++l)
-        reinterpret_cast<Four *>(y)[l] = sums[l];
+        put(sums[l], y + 4 * l);
     }
 
     /** With the lanes across the rows of the matrix. */
@@ -56,12 +68,11 @@ namespace SuperLDG::internal
       for (; s + 4 <= stride; s += 4)
         for (std::size_t i = 0; i < op.rows; ++i)
         {
-          Four sum = *reinterpret_cast<const Four *>(y + i * stride + s);
+          Four sum = four_at(y + i * stride + s);
 #pragma GCC unroll 4
           for (std::size_t j = 0; j < op.columns; ++j)
-            sum += op.matrix[i + j * column_length] *
-                   *reinterpret_cast<const Four *>(x + j * stride + s);
-          *reinterpret_cast<Four *>(y + i * stride + s) = sum;
+            sum += op.matrix[i + j * column_length] * four_at(x + j * stride + s);
+          put(sum, y + i * stride + s);
         }
       for (; s < stride; ++s)
         for (std::size_t i = 0; i < op.rows; ++i)
@@ -117,13 +128,14 @@ namespace SuperLDG::internal
           Four sums[4][2] = {}; // NOLINT(modernize-avoid-c-arrays)
           for (std::size_t p = 0; p < op.inner; ++p)
           {
-            const auto *const column = reinterpret_cast<const Four *>(op.a + i * op.inner + 8 * p);
+            const Four upper = four_at(op.a + i * op.inner + 8 * p),
+                       lower = four_at(op.a + i * op.inner + 8 * p + 4);
 #pragma GCC unroll 4
             for (std::size_t l = 0; l < 4; ++l)
             {
               const double factor = b[l][p * op.b_row_stride];
-              sums[l][0] += column[0] * factor;
-              sums[l][1] += column[1] * factor;
+              sums[l][0] += upper * factor;
+              sums[l][1] += lower * factor;
             }
           }
           double block[4][8]; // NOLINT(modernize-avoid-c-arrays)

@@ -1,6 +1,7 @@
 #include "vertex_space.h"
 
 #ifdef SUPERLDG_HAS_TRILINOS
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 
 #include <numeric>
@@ -141,11 +142,12 @@ namespace SuperLDG::internal
     const dealii::IndexSet &owned = partitioner->locally_owned_range();
     dealii::IndexSet relevant = owned;
     relevant.add_indices(partitioner->ghost_indices());
-    dealii::TrilinosWrappers::SparsityPattern pattern(owned, owned, relevant, communicator,
-                                                      integer_power(3, matrix.grid.dim));
+    dealii::DynamicSparsityPattern pattern(owned.size(), owned.size(), relevant);
     for_each_row([&](const auto row) { pattern.add_entries(row, columns.begin(), columns.end()); });
-    pattern.compress();
-    result.reinit(pattern);
+    // The matrix takes the first pattern too, but Clang cannot link that call if GCC built deal.II.
+    dealii::TrilinosWrappers::SparsityPattern shared;
+    shared.reinit(owned, owned, pattern, communicator, true);
+    result.reinit(shared);
     for_each_row([&](const auto row) { result.add(row, columns, values); });
     result.compress(dealii::VectorOperation::add);
   }

@@ -44,7 +44,7 @@ std::array<double, 3> errors_on(MPI_Comm communicator)
   assemble_matrix(dofs, scheme, Form::stiffness, matrix);
   TrilinosWrappers::MPI::Vector v(owned, communicator), image(v);
   ldg.project(exact, v);
-  matrix.vmult(image, v);
+  matrix.residual(image, v, v); // v - K v; Clang cannot link the vmult() that GCC has built
   return {{ldg.errors(u, exact).at("qx_l2").value, image.l2_norm(), on_boxes}};
 }
 
