@@ -38,7 +38,12 @@ namespace SuperLDG::internal
   template <typename Solver>
   typename Solver::AdditionalData restarted_after(const unsigned int n_iterations)
   {
-    return
-      typename Solver::AdditionalData(n_iterations + (DEAL_II_VERSION_GTE(9, 6, 0) ? 0 : 2), false);
+    typename Solver::AdditionalData settings(n_iterations + (DEAL_II_VERSION_GTE(9, 6, 0) ? 0 : 2),
+                                             false);
+#if DEAL_II_VERSION_GTE(9, 6, 0) // whose default gives NaN if the Krylov space is exhausted
+    settings.orthogonalization_strategy =
+      decltype(settings.orthogonalization_strategy)::modified_gram_schmidt;
+#endif
+    return settings;
   }
 } // namespace SuperLDG::internal
