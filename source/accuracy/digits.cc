@@ -70,6 +70,12 @@ namespace SuperLDG::internal
   /** The factor by which the round-off of a row should fall; 1 if it need not. */
   double AccuracyPolicy::needed_reduction(const Row &row, const double scale) const
   {
+    const auto shows_value = [this](const auto &entry) {
+      return value_columns.count(entry.first) != 0 && entry.second.is_reliable();
+    };
+    if (row.time_steps == 0 && holds_initial_value &&
+        std::none_of(row.errors.begin(), row.errors.end(), shows_value))
+      return 1;
     const double plausible = least_plausible_error(row, scale);
     double reduction = 1;
     for (const auto &[name, error] : row.errors)

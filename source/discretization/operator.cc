@@ -4,6 +4,20 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** The blocks of varying coefficients lie apart, and together exceed the cache. */
+    template <typename Number>
+    void prefetch(const Matrix<Number> &block)
+    {
+      constexpr std::size_t cache_line = 64, page = 4096;
+      const auto *const bytes = reinterpret_cast<const char *>(block.storage().data());
+      for (std::size_t i = 0; i < std::min(page, block.storage().size() * sizeof(Number));
+           i += cache_line)
+        __builtin_prefetch(bytes + i);
+    }
+  } // namespace
+
   template <typename Number>
   unsigned int BlockPool<Number>::insert(const Matrix<Number> &block)
   {
@@ -98,9 +112,15 @@ namespace SuperLDG::internal
                         integer_power(space.grid->degree + 1, couplings[coupling].direction);
     const std::vector<Number> ghosts =
       needs_ghosts[coupling] ? space.ghost_values(source) : std::vector<Number>();
+    const auto is_zero = [](const Number &value) { return value == 0; };
+    if (!couplings[coupling].from_data && std::all_of(ghosts.begin(), ghosts.end(), is_zero) &&
+        std::all_of(source, source + space.grid->n_owned_dofs(), is_zero))
+      return;
     for (const Run &run : runs[coupling])
     {
       const Matrix<Number> &matrix = pool[run.block];
+      if (&run != &runs[coupling].back() && matrix.rows() == dofs)
+        prefetch(pool[(&run + 1)->block]);
       const bool is_full = matrix.rows() == dofs;
       matrix.multiply_add((run.from_ghost ? ghosts.data() : source) + run.first_column * dofs,
                           result + run.first_row * dofs, is_full ? 1 : line_stride,

@@ -91,8 +91,10 @@ namespace SuperLDG::internal
     {
       const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
       std::vector<Number> &state = evaluator.state[v];
-      state.resize(state.size() + count,
-                   role == Role::geometry ? geometry(index, cells) : Number(0));
+      state.resize(state.size() + count);
+      Number *const samples = &state[state.size() - count];
+      if (role == Role::geometry)
+        std::fill_n(samples, count, geometry(index, cells));
       if (role == Role::geometry || (role == Role::datum && values.data[index] == nullptr))
         continue;
       const std::size_t side = role == Role::right ? 1 : 0;
@@ -101,7 +103,6 @@ namespace SuperLDG::internal
       else
         tables[direction] =
           role == Role::slope ? &rule(cell, direction).slopes : &rule(cell, direction).values;
-      Number *const samples = &state[state.size() - count];
       tensor_multiply_add(tables,
                           role == Role::datum
                             ? values.data[index] + across * grid.dofs_per_cell

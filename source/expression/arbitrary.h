@@ -112,6 +112,9 @@ namespace SuperLDG::internal
         {Operation::floor, mpfr_rint_floor}};
       if (operation == Operation::tan)
         return sin(a) / cos(a);
+      if (const auto x = static_cast<double>(a);
+          operation == Operation::erfc && x > 0 && 10 * x * x > bits && x * x < bits)
+        return erfc_by_fraction(a);
       if (operation == Operation::power || operation == Operation::atan2)
         return of(operation == Operation::power ? mpfr_pow : mpfr_atan2, a, b);
       return of(functions.at(operation), a);
@@ -124,6 +127,25 @@ namespace SuperLDG::internal
       Arbitrary result;
       function(result.value, arguments.value..., MPFR_RNDN);
       return result;
+    }
+
+    /**
+     * sqrt(pi) exp(x^2) erfc(x) = 1 / (x + (1/2) / (x + (2/2) / (x + ...))), summed by Lentz's
+     * method. For such x, MPFR takes 1 - erf(x) in ever more digits.
+     */
+    static Arbitrary erfc_by_fraction(const Arbitrary &x)
+    {
+      const Arbitrary one = 1, enough = power_of_two(4 - bits);
+      Arbitrary fraction = x, upper = x, lower = 0, change = 0;
+      for (long n = 1; abs(change - one) > enough; ++n)
+      {
+        const Arbitrary numerator = static_cast<double>(n) / 2;
+        lower = one / (x + numerator * lower);
+        upper = x + numerator / upper;
+        change = upper * lower;
+        fraction = fraction * change;
+      }
+      return exp(-(x * x)) / (sqrt(of(mpfr_const_pi)) * fraction);
     }
 
     /** A larger argument would have no digit left, and take very long to reduce. */

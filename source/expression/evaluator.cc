@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/numerics/kernel.h>
 
 #include <utility>
 
@@ -24,6 +25,23 @@ namespace SuperLDG::internal
         if ((directions >> d & 1U) != 0)
           result[d] = std::exchange(result[3], result[3] * points[d].size());
       return result;
+    }
+
+    /** Returns whether there is vector code for these operands. */
+    template <typename Number>
+    bool run_in_kernel(const Operation operation, const Number *a, const std::size_t a_step,
+                       const Number *b, const std::size_t b_step, const std::size_t size,
+                       Number *result)
+    {
+      if constexpr (std::is_same_v<Number, DoubleDouble>)
+        if (size >= 4 && (operation == Operation::add || operation == Operation::multiply))
+        {
+          const Kernels &kernels = fastest_kernels();
+          (operation == Operation::add ? kernels.entry_sums : kernels.entry_products)(
+            {&a->hi, &b->hi, &result->hi, a_step, b_step, size});
+          return true;
+        }
+      return false;
     }
 
     /** The nodes without a bound variable whose values a node reads. */
@@ -164,9 +182,12 @@ namespace SuperLDG::internal
           const Number *pa = &a.values[y * sa[1] + z * sa[2]],
                        *pb = &b.values[y * sb[1] + z * sb[2]],
                        *pc = &c.values[y * sc[1] + z * sc[2]];
-          for (const Number *const end = next + length; next < end;
-               pa += step_a, pb += step_b, pc += step_c)
-            *next++ = compute(*pa, *pb, *pc);
+          if (run_in_kernel(node.operation, pa, step_a, pb, step_b, length, next))
+            next += length;
+          else
+            for (const Number *const end = next + length; next < end;
+                 pa += step_a, pb += step_b, pc += step_c)
+              *next++ = compute(*pa, *pb, *pc);
         }
     };
     using Value = const Number &;
@@ -177,7 +198,6 @@ namespace SuperLDG::internal
       over_grid([](Value p, Value q, Value) { return p * q; });
     else if (node.operation == Operation::negate)
       over_grid([](Value p, Value, Value) { return -p; });
-
     else
       over_grid([&](Value p, Value q, Value r) {
         Number value = operate(node.operation, p, q, r, Precision<Number>::epsilon);
@@ -285,6 +305,26 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  const std::vector<Number> &Evaluator<Number>::careful_outputs(const std::vector<Number> &point,
+                                                                const Approach &approach)
+  {
+    constexpr std::size_t max_points = 1 << 10;
+    if (careful_points.size() == max_points)
+      careful_points.clear();
+    auto &outputs = careful_points[{point, approach.inward, approach.on_boundary}];
+    if (outputs.empty())
+    {
+      std::vector<Float100> wide(point.size());
+      std::transform(point.begin(), point.end(), wide.begin(),
+                     [](const Number &x) { return widen(x); });
+      for (const Float100 &value :
+           careful_values(*program, wide, Precision<Number>::epsilon, approach))
+        outputs.push_back(narrow<Number>(value));
+    }
+    return outputs;
+  }
+
+  template <typename Number>
   void Evaluator<Number>::evaluate_point(const std::vector<Number> &point, const Approach &approach,
                                          std::vector<Number> &outputs)
   {
@@ -299,11 +339,7 @@ namespace SuperLDG::internal
           (std::isfinite(max_norm(outputs)) && !plain.left_range &&
            !(plain.met_delicate && plain.has_cancelled(outputs))))
         return;
-      std::vector<Float100> wide(point.size());
-      std::transform(point.begin(), point.end(), wide.begin(),
-                     [](const Number &x) { return widen(x); });
-      wide = careful_values(*program, wide, Precision<Number>::epsilon, approach);
-      std::transform(wide.begin(), wide.end(), outputs.begin(), narrow<Number, Float100>);
+      outputs = careful_outputs(point, approach);
     }
     catch (const NoConvergence &error)
     {

@@ -40,13 +40,20 @@ namespace SuperLDG::internal
         evaluator.evaluate(points, time, values,
                            sampling == Sampling::boundary ? nullptr : &center);
         for (std::size_t output = 0; output < values.size(); ++output)
+        {
+          std::size_t n_infinite = 0;
           for (std::size_t i = 0; i < values[output].size(); ++i)
             if (!is_finite(values[output][i]))
             {
               if (sampling == Sampling::values || std::isnan(to_double(values[output][i])))
                 fail(output, i, time);
               values[output][i] = 0;
+              ++n_infinite;
             }
+          // At a pole in time, what stays finite at the zeros in space is the rounding of t.
+          if (sampling == Sampling::integrand && 2 * n_infinite > values[output].size())
+            std::fill(values[output].begin(), values[output].end(), Number(0));
+        }
       }
 
     private:

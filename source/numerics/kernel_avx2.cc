@@ -5,5 +5,6 @@
 
 namespace SuperLDG::internal
 {
-  const Kernels avx2_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels};
+  const Kernels avx2_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels,
+                                entry_by_entry<sum_of>, entry_by_entry<product_of>};
 } // namespace SuperLDG::internal

@@ -23,7 +23,23 @@ namespace SuperLDG::internal
       Lanes lo;
     };
 
-    // The compilers make one shuffle of each of these.
+#ifdef __FMA__
+    // From the general form, GCC would load each lane by itself.
+    inline Lanes even_lanes(const Lanes &a, const Lanes &b)
+    {
+      return _mm256_unpacklo_pd(a, b);
+    }
+
+    inline Lanes odd_lanes(const Lanes &a, const Lanes &b)
+    {
+      return _mm256_unpackhi_pd(a, b);
+    }
+
+    inline Lanes joined(const Half &a, const Half &b)
+    {
+      return _mm256_set_m128d(b, a);
+    }
+#else
     inline Lanes even_lanes(const Lanes &a, const Lanes &b)
     {
       return Lanes{a[0], b[0], a[2], b[2]};
@@ -38,6 +54,7 @@ namespace SuperLDG::internal
     {
       return Lanes{a[0], a[1], b[0], b[1]};
     }
+#endif
 
     inline Pack broadcast(const double *x)
     {
@@ -102,11 +119,68 @@ namespace SuperLDG::internal
       sum = {high.hi, sum.lo + (high.lo + (product.lo + (a.hi * b.lo + a.lo * b.hi)))};
     }
 
+    inline Pack exact_ordered_sum(const Lanes &a, const Lanes &b)
+    {
+      const Lanes sum = a + b;
+      return {sum, b - (sum - a)};
+    }
+
+    // These two give the bits of the operators of DoubleDouble.
+    inline Pack sum_of(const Pack &a, const Pack &b)
+    {
+      const Pack sum = exact_sum(a.hi, b.hi);
+      return exact_ordered_sum(sum.hi, sum.lo + (a.lo + b.lo));
+    }
+
+    inline Pack product_of(const Pack &a, const Pack &b)
+    {
+      const Pack product = exact_product(a.hi, b.hi);
+      return exact_ordered_sum(product.hi, product.lo + (a.hi * b.lo + a.lo * b.hi));
+    }
+
+    /** For at least four entries. The last four may overlap those before them. */
+    template <Pack (*operation)(const Pack &, const Pack &)>
+    void entry_by_entry(const EntryOperands &operands)
+    {
+      const EntryOperands op = operands; // a copy, which no store can alias
+      const Pack first_a = broadcast(op.a), first_b = broadcast(op.b);
+      for (std::size_t next = 0; next < op.size; next += 4)
+      {
+        const std::size_t i = 2 * (next + 4 <= op.size ? next : op.size - 4);
+        store(operation(op.a_step == 0 ? first_a : load(op.a + i),
+                        op.b_step == 0 ? first_b : load(op.b + i)),
+              op.result + i);
+      }
+    }
+
+    /** Sixteen rows of a contiguous line, which reads a large block in the order of its storage. */
+    inline void sixteen_rows(const double *matrix, const std::size_t column_length,
+                             const std::size_t columns, const double *x, double *y)
+    {
+      Pack sums[4]; // NOLINT(modernize-avoid-c-arrays)
+#pragma GCC unroll 4
+      for (std::size_t l = 0; l < 4; ++l)
+        sums[l] = load(y + 8 * l);
+      for (std::size_t j = 0; j < columns; ++j)
+      {
+        const Pack factor = broadcast(x + 2 * j);
+#pragma GCC unroll 4
+        for (std::size_t l = 0; l < 4; ++l)
+          accumulate(sums[l], load(matrix + 2 * j * column_length + 8 * l), factor);
+      }
+#pragma GCC unroll 4
+      for (std::size_t l = 0; l < 4; ++l)
+        store(exact_sum(sums[l].hi, sums[l].lo), y + 8 * l);
+    }
+
     /** One line of x, with the lanes across the rows of the matrix. */
     inline void one_line(const KernelOperands &op, const double *x, double *y)
     {
       const std::size_t column_length = (op.rows + 3) / 4 * 4, stride = op.n_inner;
-      for (std::size_t i = 0; i < op.rows; i += 4)
+      std::size_t i = 0;
+      for (; stride == 1 && i + 16 <= op.rows; i += 16)
+        sixteen_rows(op.matrix + 2 * i, column_length, op.columns, x, y + 2 * i);
+      for (; i < op.rows; i += 4)
       {
         double *const target = y + 2 * i * stride;
         const bool contiguous = stride == 1 && i + 4 <= op.rows;

@@ -7,7 +7,8 @@
 
 namespace SuperLDG::internal
 {
-  const Kernels portable_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels};
+  const Kernels portable_kernels = {multiply_in_double, multiply_in_double_double, multiply_panels,
+                                    entry_by_entry<sum_of>, entry_by_entry<product_of>};
 
   const bool use_avx2 = [] {
 #ifdef __x86_64__
@@ -18,4 +19,9 @@ namespace SuperLDG::internal
     return false;
 #endif
   }();
+
+  const Kernels &fastest_kernels()
+  {
+    return use_avx2 ? avx2_kernels : portable_kernels;
+  }
 } // namespace SuperLDG::internal

@@ -43,7 +43,7 @@ namespace SuperLDG::internal
   void Matrix<Number>::multiply_add(const Number *x, Number *y, const std::size_t n_inner,
                                     const std::size_t n_outer) const
   {
-    const Kernels &kernels = use_avx2 ? avx2_kernels : portable_kernels;
+    const Kernels &kernels = fastest_kernels();
     if constexpr (std::is_same_v<Number, double>)
       kernels.in_double({entries.data(), n_rows, n_columns, x, y, n_inner, n_outer});
     else if constexpr (std::is_same_v<Number, DoubleDouble>)

@@ -34,7 +34,7 @@ namespace SuperLDG::internal
         case Solver::band:
           return make_band_resolvent(ldg.space, system);
         case Solver::kronecker:
-          return make_kronecker_resolvent(ldg, system, 0);
+          return make_kronecker_resolvent(ldg, system);
         case Solver::multigrid:
           return make_multigrid_resolvent(ldg.space, system, settings);
         default:

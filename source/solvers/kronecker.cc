@@ -30,6 +30,16 @@ namespace SuperLDG::internal
       }
     };
 
+    /** (A + sign A^T) / 2. */
+    std::vector<double> part_of(const std::vector<double> &matrix, const std::size_t n,
+                                const double sign)
+    {
+      std::vector<double> part(n * n);
+      for (std::size_t ij = 0; ij < n * n; ++ij)
+        part[ij] = (matrix[ij] + sign * matrix[ij / n + n * (ij % n)]) / 2;
+      return part;
+    }
+
     template <typename Number>
     double mean_along(const Matrix<Number> &block, const std::size_t n, const std::size_t d,
                       const std::size_t i, const std::size_t j)
@@ -113,6 +123,8 @@ namespace SuperLDG::internal
         return std::make_unique<Solver>(*this, ComplexDouble(shift.re, shift.im));
       }
 
+      const UnitaryDecomposition<Scalar> &axis(const std::size_t d) const { return axes[d]; }
+
     private:
       struct Solver : ShiftedSolver<double>
       {
@@ -175,30 +187,109 @@ namespace SuperLDG::internal
           else
             substitute(d - 1, remaining, x + j * slice, slice);
           if constexpr (!is_diagonal)
-            for (std::size_t i = 0; i < j; ++i)
-              for (std::size_t s = 0; s < slice; ++s)
-                x[i * slice + s] += core[i + n * j] * x[j * slice + s];
+          {
+            if (d == 0)
+              add_multiple(x[j], &core[n * j], j, x);
+            else
+              for (std::size_t i = 0; i < j; ++i)
+                add_multiple(core[i + n * j], x + j * slice, slice, x + i * slice);
+          }
         }
+      }
+
+      /** y += factor x, without the tests for infinity of std::complex. */
+      static void add_multiple(const ComplexDouble factor, const ComplexDouble *x,
+                               const std::size_t n, ComplexDouble *y)
+      {
+        const ComplexDouble turned(-factor.imag(), factor.real());
+        for (std::size_t i = 0; i < n; ++i)
+          y[i] += factor * x[i].real() + turned * x[i].imag();
       }
 
       KroneckerSum sum;
       std::vector<UnitaryDecomposition<Scalar>> axes;
     };
+
+    /** A triangular solve costs several diagonal ones, so a weak skew part is left out. */
+    class KroneckerPreconditioner : public Resolvent<double>
+    {
+    public:
+      explicit KroneckerPreconditioner(KroneckerSum operators)
+        : sum(std::move(operators))
+        , diagonal(symmetric_part(sum))
+      {
+        for (std::size_t d = 0; d < sum.sizes.size(); ++d)
+        {
+          const std::size_t n = sum.sizes[d];
+          std::vector<double> images = diagonal.axis(d).unitary;
+          transform_forward(part_of(sum.matrices[d], n, -1), n, images);
+          std::vector<double> &squares = skew_squares.emplace_back(n);
+          for (std::size_t ij = 0; ij < n * n; ++ij)
+            squares[ij % n] += images[ij] * images[ij];
+        }
+      }
+
+      std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
+      {
+        if (skew_share({shift.re, shift.im}) < 0.3)
+          return diagonal.at(shift);
+        if (!triangular)
+          triangular.emplace(sum);
+        return triangular->at(shift);
+      }
+
+    private:
+      static KroneckerSum symmetric_part(KroneckerSum whole)
+      {
+        for (std::size_t d = 0; d < whole.sizes.size(); ++d)
+          whole.matrices[d] = part_of(whole.matrices[d], whole.sizes[d], 1);
+        return whole;
+      }
+
+      /** About the norm of K (shift - S)^-1, for the symmetric part S and the skew part K. */
+      double skew_share(const ComplexDouble shift) const
+      {
+        double share = 0;
+        for (std::size_t d = 0; d < skew_squares.size(); ++d)
+        {
+          double square = 0;
+          for (std::size_t i = 0; i < skew_squares[d].size(); ++i)
+            square =
+              std::max(square, skew_squares[d][i] / std::norm(shift - diagonal.axis(d).core[i]));
+          share += std::sqrt(square);
+        }
+        return share;
+      }
+
+      KroneckerSum sum;
+      KroneckerResolvent<double> diagonal;
+      std::vector<std::vector<double>> skew_squares; ///< |K v|^2 for each eigenvector v of S.
+      mutable std::optional<KroneckerResolvent<ComplexDouble>> triangular;
+    };
   } // namespace
 
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
-                                                              const SystemMatrix<Number> &system,
-                                                              const unsigned int unknown)
+                                                              const SystemMatrix<Number> &system)
   {
-    KroneckerSum sum = split_by_axis(ldg, system, unknown);
+    KroneckerSum sum = split_by_axis(ldg, system, 0);
     if (sum.is_symmetric())
       return std::make_unique<KroneckerResolvent<double>>(std::move(sum));
     return std::make_unique<KroneckerResolvent<ComplexDouble>>(std::move(sum));
   }
 
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>>
+  make_kronecker_preconditioner(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
+                                const unsigned int unknown)
+  {
+    return std::make_unique<KroneckerPreconditioner>(split_by_axis(ldg, system, unknown));
+  }
+
 #define INSTANTIATE(Number)                                                                        \
   template std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(                            \
+    const LDGOperator<Number> &, const SystemMatrix<Number> &);                                    \
+  template std::unique_ptr<Resolvent<double>> make_kronecker_preconditioner(                       \
     const LDGOperator<Number> &, const SystemMatrix<Number> &, unsigned int);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -42,7 +42,7 @@ namespace SuperLDG::internal
         , needs_factors(!ldg.space.fills_box())
       {
         for (unsigned int c = 0; c < ldg.n_unknowns && !needs_factors; ++c)
-          separable_parts.push_back(make_kronecker_resolvent(ldg, system, c));
+          separable_parts.push_back(make_kronecker_preconditioner(ldg, system, c));
       }
 
       std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override;

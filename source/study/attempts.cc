@@ -9,14 +9,13 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /**
-     * Whether the space holds the exact solution at all times, so that every error is round-off.
-     */
-    bool is_reproduced(const Problem &problem, const unsigned int degree)
+    /** Whether the space holds the functions at all times, so that their errors are round-off. */
+    bool are_in_space(const std::vector<Expression> &functions, const unsigned int dim,
+                      const unsigned int degree)
     {
-      bool polynomial = !problem.exact_solution.empty();
-      for (const Expression &u : problem.exact_solution)
-        for (unsigned int d = 0; d < problem.dim && polynomial; ++d)
+      bool polynomial = !functions.empty();
+      for (const Expression &u : functions)
+        for (unsigned int d = 0; d < dim && polynomial; ++d)
           polynomial = u.is_smooth() && u.derivative(d, degree + 1).is_zero();
       return polynomial;
     }
@@ -40,21 +39,22 @@ namespace SuperLDG::internal
       return 15;
     }
 
-    AccuracyPolicy policy_of(const Settings &settings)
+    AccuracyPolicy policy_of(const Settings &settings, const unsigned int degree)
     {
       const Problem &problem = settings.problem;
       const bool is_controlled = settings.method == "auto" && !problem.is_steady;
       const bool has_direct_solver =
         problem.dim == 1 || (problem.has_constant_coefficients() && problem.n_unknowns() == 1);
-      AccuracyPolicy policy{settings.digits,
-                            is_controlled ? settings.tolerance : 0,
-                            is_controlled && !settings.write_coefficients,
-                            !problem.is_fixed || !has_direct_solver ||
-                              (problem.dim > 1 && problem.has_singular_data),
-                            problem.is_smooth(),
-                            problem.dim == 1,
-                            {},
-                            {}};
+      AccuracyPolicy policy{
+        settings.digits,
+        is_controlled ? settings.tolerance : 0,
+        is_controlled && !settings.write_coefficients,
+        !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data),
+        problem.is_smooth(),
+        problem.dim == 1,
+        !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree),
+        {},
+        {}};
       for (const FieldId &field : problem.fields())
         for (const std::string &measure : settings.measures)
         {
@@ -72,7 +72,12 @@ namespace SuperLDG::internal
 
   RunResult compute_run_in_due_precision(const RunContext &context)
   {
-    const AccuracyPolicy policy = policy_of(context.settings);
+    const Problem &problem = context.settings.problem;
+    AccuracyPolicy policy = policy_of(context.settings, context.key.degree);
+    // One attempt is all that such a solution gets, so it must not be a loose one.
+    const bool is_reproduced =
+      are_in_space(problem.exact_solution, problem.dim, context.key.degree);
+    policy.loosening_pays = policy.loosening_pays && !(is_reproduced && problem.is_smooth());
     RunContext next = context;
     std::optional<RunResult> cheapest;
     for (std::optional<Attempt> attempt =
@@ -92,7 +97,7 @@ namespace SuperLDG::internal
         break;
       next.start = {result.rows[0].initial_data, result.start_reason};
       attempt = policy.next(*attempt, result);
-      if (attempt && is_reproduced(context.settings.problem, context.key.degree))
+      if (is_reproduced)
         break;
     }
     return *cheapest;

@@ -16,7 +16,7 @@ int main()
   bool identical = true;
   for (int trial = 0; trial < 300; ++trial)
   {
-    const std::size_t rows = 1 + random.below(11), columns = 1 + random.below(11),
+    const std::size_t rows = 1 + random.below(37), columns = 1 + random.below(11),
                       inner = trial % 3 == 0 ? 1 : 1 + random.below(9), outer = 1 + random.below(9);
     Matrix<DoubleDouble> matrix(rows, columns);
     for (std::size_t ij = 0; ij < rows * columns; ++ij)
@@ -42,4 +42,21 @@ int main()
   }
   check_below("products have 31 digits", error.value, 1e-31);
   check("the portable kernel gives the same bits", identical);
+
+  for (std::size_t trial = 0; trial < 60; ++trial)
+  {
+    const std::size_t size = 4 + trial / 4, a_step = trial % 2, b_step = trial / 2 % 2;
+    std::vector<DoubleDouble> a(size), b(size), sums(size), products(size);
+    std::generate(a.begin(), a.end(), number);
+    std::generate(b.begin(), b.end(), number);
+    for (const Kernels *kernels : {&portable_kernels, &fastest_kernels()})
+    {
+      kernels->entry_sums({&a[0].hi, &b[0].hi, &sums[0].hi, a_step, b_step, size});
+      kernels->entry_products({&a[0].hi, &b[0].hi, &products[0].hi, a_step, b_step, size});
+      for (std::size_t i = 0; i < size; ++i)
+        identical = identical && sums[i] == a[i * a_step] + b[i * b_step] &&
+                    products[i] == a[i * a_step] * b[i * b_step];
+    }
+  }
+  check("entry by entry, the kernels give the bits of the operators", identical);
 }

@@ -54,6 +54,20 @@ int main()
     check("u = " + exact + " is reproduced in 15 digits, without orders", all_at_floor);
   }
 
+  const std::string bar = "Mesh/Cells = 4; Mesh/Break points = 0, 1; Discretization/Degrees = 2; "
+                          "Boundary/Left = dirichlet; Boundary/Right = dirichlet; ";
+  const SuperLDG::Error of_parabola =
+    compute(bar + "Problem/Exact solution = 1 + (2 - x^2)/(1 + t); "
+                  "Problem/Diffusion = u; Problem/Source = manufactured")[0]
+      .errors.at("u_l2");
+  check_below("a nonlinear problem is reproduced to round-off too",
+              of_parabola.value + of_parabola.round_off, 1e-11);
+  const Rows from_parabola =
+    compute(bar + "Problem/Exact solution = x*(1 - x) + t^5*sin(x); Problem/Source = manufactured; "
+                  "Output/Times = 0, 1; Output/Measures = l2, node_max");
+  check("a start without an error asks for no more digits",
+        from_parabola[1].digits == 15 && from_parabola[1].errors.at("u_node_max").is_reliable());
+
   const std::string sweep = "Digits = auto; Mesh/Cells = 4, 8, 16; Discretization/Degrees = 1, 3;";
   check_below("a computed reference gives the errors of the exact solution",
               largest_difference(

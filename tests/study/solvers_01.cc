@@ -14,6 +14,16 @@ int main()
   check_below("iterations agree with the direct solver", largest_difference(recycled, compute(box)),
               1e-14);
 
+  // The preconditioner leaves out weak convection, and keeps strong convection.
+  for (const std::string speed : {"1/2", "40"})
+  {
+    const std::string flow = "; Problem/Convection = " + speed + " | 1";
+    const Rows iterated = compute(box + "*(sin(y)^2 + cos(y)^2)" + flow);
+    check_below("also with the speed " + speed, largest_difference(iterated, compute(box + flow)),
+                1e-12);
+    check_below("in few iterations", iterated[0].krylov_iterations, speed == "40" ? 2 : 12);
+  }
+
   // From zero, a solve takes over 15.
   const Rows varying = compute(box + "*cos(y); Mesh/Cells = 12");
   check_below("earlier solutions save most iterations", varying[0].krylov_iterations, 11);

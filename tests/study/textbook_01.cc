@@ -99,6 +99,9 @@ void singular_data()
              exact + "erfc((1 - x)/(2*sqrt(t - 0.3))); Problem/Initial time = 0.3; Problem/Final "
                      "time = 1.3; Boundary/Right = dirichlet",
              exact + "erfc((1 - x)/(2*sqrt(t))); Boundary/Right = dirichlet", 1e-3);
+  check_same("and so may a singular source", small + "Problem/Source = manufactured;",
+             exact + "sqrt(t - 0.1)*sin(x); Problem/Initial time = 0.1; Problem/Final time = 1.1",
+             exact + "sqrt(t)*sin(x)");
   std::string taylor_series = "1"; // by Horner's rule
   for (int n = 20; n > 0; --n)
     taylor_series =

@@ -24,7 +24,8 @@ namespace SuperLDG::internal
     /** Whether a looser tolerance than the precision's may be used, and whether it saves much. */
     bool may_loosen = false, loosening_pays = false;
     bool is_smooth = true;
-    bool is_line = true;                     ///< In 1D a second look is cheap.
+    bool is_line = true;              ///< In 1D a second look is cheap.
+    bool holds_initial_value = false; ///< Whether the space does, so that it may have no error.
     std::set<std::string> vanishing_columns; ///< Zero whatever the solution.
     std::set<std::string> value_columns;     ///< Of u, not of a derivative.
 

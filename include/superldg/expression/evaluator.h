@@ -4,6 +4,7 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include <map>
 #include <unordered_map>
 
 namespace SuperLDG::internal
@@ -77,6 +78,8 @@ namespace SuperLDG::internal
     bool execute(int node, const TensorPoints<Number> &points);
     void evaluate_point(const std::vector<Number> &point, const Approach &approach,
                         std::vector<Number> &outputs);
+    const std::vector<Number> &careful_outputs(const std::vector<Number> &point,
+                                               const Approach &approach);
     void evaluate_pointwise(const TensorPoints<Number> &points, Samples<Number> &results,
                             const std::array<Number, 3> *inside);
 
@@ -87,6 +90,9 @@ namespace SuperLDG::internal
     Scalar scalar;
     /** By node and first argument. A row of cells shares its intervals with the next. */
     std::unordered_map<std::pair<int, double>, Line, boost::hash<std::pair<int, double>>> lines;
+    /** A rule that closes in on a singularity asks for it at each halving. */
+    std::map<std::tuple<std::vector<Number>, std::array<int, 3>, bool>, std::vector<Number>>
+      careful_points;
     bool delicate_constants = false, delicate_time = false;
     Number current_time = std::nan("");
   };

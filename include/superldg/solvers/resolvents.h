@@ -42,14 +42,16 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<double>> make_band_resolvent(const Space<Number> &space,
                                                          const SystemMatrix<Number> &system);
 
-  /**
-   * For a box on one process: solves axis by axis with the Kronecker sum that is nearest to the
-   * part of A within one unknown. That is A itself if the operator is separable.
-   */
+  /** For a separable operator on a box on one process: solves axis by axis. */
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
-                                                              const SystemMatrix<Number> &system,
-                                                              unsigned int unknown);
+                                                              const SystemMatrix<Number> &system);
+
+  /** The same with a Kronecker sum that is near to the part of A within one unknown. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>>
+  make_kronecker_preconditioner(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
+                                unsigned int unknown);
 
   /**
    * For one process: a Krylov method with those sums as its preconditioner, or else sparse LU.
