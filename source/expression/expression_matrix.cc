@@ -1,5 +1,6 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/expression_matrix.h>
+#include <superldg/expression/graph.h>
 #include <superldg/numerics/dense.h>
 
 namespace SuperLDG
@@ -177,6 +178,47 @@ namespace SuperLDG
       return result;
     }
 
+    /**
+     * For real eigenvalues it is A sign(A). Newton and Schulz's iteration X <- X (3 - X^2) / 2
+     * finds the sign of all but those below 1e-9 of the largest, whose moduli come out too small.
+     */
+    ExpressionMatrix modulus_by_iteration(const ExpressionMatrix &matrix)
+    {
+      constexpr int n_stretched_steps = 25, n_plain_steps = 7;
+      const unsigned int n = matrix.rows();
+      Graph graph;
+      const auto product = [&](const std::vector<int> &a, const std::vector<int> &b) {
+        std::vector<int> result(a.size(), graph.integer(0));
+        for (unsigned int ij = 0; ij < a.size(); ++ij)
+          for (unsigned int l = 0; l < n; ++l)
+            result[ij] =
+              graph.add(result[ij], graph.multiply(a[ij / n * n + l], b[l * n + ij % n]));
+        return result;
+      };
+      const Expression size = call("sqrt", {call("abs", {trace_of(matrix * matrix)})});
+      const int scale = graph.insert(1 / call("if", {size, size, 1}));
+      const std::vector<int> given = graph.insert(matrix.entries);
+      std::vector<int> sign = given;
+      for (int &entry : sign)
+        entry = graph.multiply(entry, scale);
+      for (int step = 0; step < n_stretched_steps + n_plain_steps; ++step)
+      {
+        const Expression stretch = step < n_stretched_steps ? Expression(3) / 2 : 1;
+        const int linear = graph.insert(stretch * 3 / 2),
+                  cubic = graph.insert(-stretch * stretch * stretch / 2);
+        std::vector<int> factor = product(sign, sign);
+        for (unsigned int ij = 0; ij < factor.size(); ++ij)
+          factor[ij] = graph.add(graph.multiply(cubic, factor[ij]),
+                                 ij % (n + 1) == 0 ? linear : graph.integer(0));
+        sign = product(sign, factor);
+      }
+      ExpressionMatrix result(n, n);
+      const std::vector<int> entries = product(given, sign);
+      std::transform(entries.begin(), entries.end(), result.entries.begin(),
+                     [&](const int entry) { return graph.extract(entry); });
+      return result;
+    }
+
     Expression radius_of_group(const ExpressionMatrix &matrix)
     {
       if (matrix.rows() == 1)
@@ -260,12 +302,8 @@ namespace SuperLDG
         part(0, 0) = part(0, 0).is_zero() ? 0 : call("abs", {part(0, 0)});
       else if (group.size() == 2)
         part = modulus_of_pair(part);
-      else if (part.is_constant())
-        part = constant_modulus(part);
       else
-        throw InputError(
-          "The upwind flux of a matrix that varies is known for two coupled unknowns, not for " +
-          std::to_string(group.size()) + ". State the term as Problem/Convective flux.");
+        part = part.is_constant() ? constant_modulus(part) : modulus_by_iteration(part);
       for (unsigned int i = 0; i < group.size(); ++i)
         for (unsigned int j = 0; j < group.size(); ++j)
           result(group[i], group[j]) = part(i, j);

@@ -136,6 +136,18 @@ namespace SuperLDG::internal
       }
     }
 
+    /** See ExpressionMatrix::modulus(). */
+    void require_upwind_flux(const SampledMatrix &convection, const SamplePoints &points)
+    {
+      for (std::size_t i = 0;
+           i < convection.at.size() && convection.at.size() > 1 && convection.n > 2; ++i)
+        for (const std::complex<double> &value : convection.eigenvalues(i))
+          if (std::abs(value.imag()) > convection.round_off())
+            refuse_as_ill_posed(
+              "Problem/Convection has a complex eigenvalue", convection, points, i,
+              "With more than two unknowns, a matrix that varies needs real ones.");
+    }
+
     /** The largest rate of a wave: the real part of an eigenvalue of -w^2 nu - i w A. */
     double growth_of_wave(const SampledMatrix &nu, const SampledMatrix &speeds, const std::size_t i,
                           const double w)
@@ -307,6 +319,7 @@ namespace SuperLDG::internal
       const SampledMatrix speeds(problem, problem.speeds(d), points);
       problem.convection_range[d] = speeds.range();
       problem.growth_rate += check_waves(problem, nu, speeds, points);
+      require_upwind_flux(SampledMatrix(problem, problem.matrix("Convection", d), points), points);
       for (const unsigned int face : {2 * d, 2 * d + 1})
       { // a Robin end that heats with u
         double heating = 0;

@@ -44,9 +44,41 @@ void diagonal_systems()
   check_below("a diagonal system has the errors of its scalar runs", defect.value, 1e-10);
 }
 
+/** Waves a, b, c of varying speeds, and the same as u = a + b + c, v = b + c, w = a + c. */
+void three_waves()
+{
+  const std::string common =
+    "Mesh/Cells = 8; Discretization/Degrees = 2; Discretization/Initial data = l2; Output/Measures "
+    "= l2; Problem/Source = manufactured; Problem/Diffusion = 0; Problem/Final time = 0.3; ";
+  Worst defect;
+  for (const std::string speed : {"0", "2 + sin(x)", "cos(x - t)"})
+  {
+    const std::string a = "(2 + sin(x))", b = "(-1)", c = "(" + speed + ")";
+    const std::string system = common + "Problem/Unknowns = u, v, w; Problem/Convection = " + a +
+                               "+" + b + "-" + c + "," + c + "-" + a + "," + c + "-" + b + "|" + b +
+                               "-" + c + "," + c + "," + c + "-" + b + "|" + a + "-" + c + "," + c +
+                               "-" + a + "," + c + "; Problem/Exact solution = ";
+    const auto alone = [&](const std::string &own) {
+      return value(
+        compute(common + "Problem/Exact solution = sin(x + t); Problem/Convection = " + own)[0],
+        "u_l2");
+    };
+    defect(value(compute(system + "sin(x + t) | 0 | sin(x + t)")[0], "w_l2") / alone(a) - 1);
+    defect(value(compute(system + "sin(x + t) | sin(x + t) | 0")[0], "v_l2") / alone(b) - 1);
+    defect(value(compute(system + "sin(x + t)")[0], "u_l2") / alone(c) - 1);
+  }
+  check_below("three coupled waves of varying speed have the errors of their scalar runs",
+              defect.value, 1e-6);
+  check_refused("needs real ones", [&] {
+    compute(common + "Problem/Unknowns = u, v, w; Problem/Diffusion = 1; Problem/Exact solution = "
+                     "sin(x); Problem/Convection = 0, 2 + sin(x), 0 | -1, 0, 1 | 0, 0, 1");
+  });
+}
+
 int main()
 {
   diagonal_systems();
+  three_waves();
   const std::string early =
     "Problem/Final time = 1e-6; Output/Times = 1e-6; Discretization/Degrees = 3; Mesh/Cells = 32, "
     "64; Output/Measures = cell_average, radau";

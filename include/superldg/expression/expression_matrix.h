@@ -46,7 +46,7 @@ namespace SuperLDG
 
     /**
      * The matrix with the same eigenvectors, and the moduli of the eigenvalues. If the entries
-     * vary, at most two unknowns may be coupled.
+     * vary and more than two are coupled, the eigenvalues must be real.
      */
     ExpressionMatrix modulus() const;
     /** The largest modulus of an eigenvalue. If more than two are coupled, they must be real. */
