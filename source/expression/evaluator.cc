@@ -27,6 +27,13 @@ namespace SuperLDG::internal
       return result;
     }
 
+    /** Its reciprocal is exact. */
+    bool is_power_of_two(const Node &node)
+    {
+      return node.operation == Operation::integer && node.value > 0 &&
+             (node.value & (node.value - 1)) == 0;
+    }
+
     /** Returns whether there is vector code for these operands. */
     template <typename Number>
     bool run_in_kernel(const Operation operation, const Number *a, const std::size_t a_step,
@@ -160,7 +167,13 @@ namespace SuperLDG::internal
     const auto operand = [&](const unsigned int i) -> const Register & {
       return registers[register_of[node.operands[node.operands[i] < 0 ? 0 : i]]];
     };
-    const Register &a = operand(0), &b = operand(1), &c = operand(2);
+    const bool halves =
+      node.operation == Operation::divide && is_power_of_two(program->nodes[node.operands[1]]);
+    const Operation operation = halves ? Operation::multiply : node.operation;
+    thread_local Register reciprocal;
+    if (halves)
+      reciprocal.values.assign(1, Number(1 / to_double(operand(1).values[0])));
+    const Register &a = operand(0), &b = halves ? reciprocal : operand(1), &c = operand(2);
     const auto sa = strides(a.directions, points), sb = strides(b.directions, points),
                sc = strides(c.directions, points);
     // The directions run together if no operand varies in only some of them.
@@ -182,7 +195,7 @@ namespace SuperLDG::internal
           const Number *pa = &a.values[y * sa[1] + z * sa[2]],
                        *pb = &b.values[y * sb[1] + z * sb[2]],
                        *pc = &c.values[y * sc[1] + z * sc[2]];
-          if (run_in_kernel(node.operation, pa, step_a, pb, step_b, length, next))
+          if (run_in_kernel(operation, pa, step_a, pb, step_b, length, next))
             next += length;
           else
             for (const Number *const end = next + length; next < end;
@@ -192,15 +205,15 @@ namespace SuperLDG::internal
     };
     using Value = const Number &;
     bool delicate = false;
-    if (node.operation == Operation::add)
+    if (operation == Operation::add)
       over_grid([](Value p, Value q, Value) { return p + q; });
-    else if (node.operation == Operation::multiply)
+    else if (operation == Operation::multiply)
       over_grid([](Value p, Value q, Value) { return p * q; });
-    else if (node.operation == Operation::negate)
+    else if (operation == Operation::negate)
       over_grid([](Value p, Value, Value) { return -p; });
     else
       over_grid([&](Value p, Value q, Value r) {
-        Number value = operate(node.operation, p, q, r, Precision<Number>::epsilon);
+        Number value = operate(operation, p, q, r, Precision<Number>::epsilon);
         delicate = delicate || is_delicate(node, p, q, value);
         return value;
       });

@@ -59,6 +59,7 @@ namespace SuperLDG::internal
         }
         for (std::size_t p = 0; p < n; ++p)
           eliminate_column(p);
+        keep_nonzeros();
       }
 
       void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
@@ -70,15 +71,15 @@ namespace SuperLDG::internal
         {
           std::swap(y[p], y[pivot_row[p]]);
           const Scalar known = y[p];
-          for (std::size_t i = p + 1; i <= p + width && i < n; ++i)
-            y[i] = y[i] - at(i, p) * known;
+          for (std::size_t e = lower.starts[p]; e < lower.starts[p + 1]; ++e)
+            y[lower.indices[e]] = y[lower.indices[e]] - lower.values[e] * known;
         }
         for (std::size_t i = n; i-- > 0;)
         {
           Scalar sum = y[i];
-          for (std::size_t j = last_column[i]; j > i; --j)
-            sum = sum - at(i, j) * y[j];
-          y[i] = sum * at(i, i);
+          for (std::size_t e = upper.starts[i + 1]; --e > upper.starts[i];)
+            sum = sum - upper.values[e] * y[upper.indices[e]];
+          y[i] = sum * upper.values[upper.starts[i]];
         }
         x.re.resize(n);
         x.im.resize(n);
@@ -90,13 +91,44 @@ namespace SuperLDG::internal
       }
 
     private:
+      /** The columns of L, or the rows of U from their diagonal on. */
+      struct Lines
+      {
+        std::vector<std::size_t> starts = {0};
+        std::vector<unsigned int> indices;
+        std::vector<Scalar> values;
+      };
+
       Scalar &at(const std::size_t i, const std::size_t j)
       {
         return factors[i * 3 * width + width + j];
       }
-      const Scalar &at(const std::size_t i, const std::size_t j) const
+
+      /** One-sided traces leave much of the band empty. */
+      void keep_nonzeros()
       {
-        return factors[i * 3 * width + width + j];
+        for (Lines *lines : {&lower, &upper})
+        {
+          lines->indices.reserve(n * (width + 1));
+          lines->values.reserve(n * (width + 1));
+        }
+        const auto keep = [](Lines &lines, const std::size_t index, const Scalar &value) {
+          lines.indices.push_back(index);
+          lines.values.push_back(value);
+        };
+        const auto is_zero = [](const Scalar &value) { return value.re == 0 && value.im == 0; };
+        for (std::size_t p = 0; p < n; ++p)
+        {
+          for (std::size_t i = p + 1; i <= p + width && i < n; ++i)
+            if (!is_zero(at(i, p)))
+              keep(lower, i, at(i, p));
+          for (std::size_t j = p; j <= last_column[p]; ++j)
+            if (j == p || !is_zero(at(p, j)))
+              keep(upper, j, at(p, j));
+          lower.starts.push_back(lower.values.size());
+          upper.starts.push_back(upper.values.size());
+        }
+        factors = std::vector<Scalar>();
       }
 
       /** Leaves the reciprocal of the pivot on the diagonal. */
@@ -132,7 +164,8 @@ namespace SuperLDG::internal
 
       const std::vector<std::size_t> &position;
       const std::size_t n, width;
-      std::vector<Scalar> factors;
+      std::vector<Scalar> factors; ///< During the elimination.
+      Lines lower, upper;
       std::vector<double> scales;
       std::vector<std::size_t> pivot_row, last_column;
     };

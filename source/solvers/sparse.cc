@@ -2,7 +2,7 @@
 
 #include <Eigen/SparseLU>
 
-#include "block_matrix.h"
+#include "smoother.h"
 
 namespace SuperLDG::internal
 {
@@ -31,6 +31,18 @@ namespace SuperLDG::internal
       return result;
     }
 
+    /** A preconditioner, and the factor by which an iteration must lower the residual to keep it.
+     */
+    struct Strategy
+    {
+      bool is_separable;
+      double slowest_rate;
+    };
+
+    /** The Kronecker sum suits diffusion on any mesh, and block ILU a flow that turns. */
+    constexpr std::array<Strategy, 4> strategies = {
+      {{true, 0.5}, {false, 0.7}, {true, 0.85}, {false, 0.9}}};
+
     class SparseResolvent : public Resolvent<double>
     {
     public:
@@ -39,9 +51,9 @@ namespace SuperLDG::internal
                       const SolverSettings &settings)
         : matrix(system)
         , settings(settings)
-        , needs_factors(!ldg.space.fills_box())
+        , n_failed(ldg.space.fills_box() ? 0 : strategies.size())
       {
-        for (unsigned int c = 0; c < ldg.n_unknowns && !needs_factors; ++c)
+        for (unsigned int c = 0; c < ldg.n_unknowns && n_failed == 0; ++c)
           separable_parts.push_back(make_kronecker_preconditioner(ldg, system, c));
       }
 
@@ -50,7 +62,7 @@ namespace SuperLDG::internal
       BlockMatrix matrix;
       std::vector<std::unique_ptr<Resolvent<double>>> separable_parts;
       SolverSettings settings;
-      mutable bool needs_factors; ///< Once the Krylov method has failed.
+      mutable std::size_t n_failed; ///< Of the strategies. After the last comes sparse LU.
     };
 
     class SparseSolver : public ShiftedSolver<double>
@@ -59,10 +71,7 @@ namespace SuperLDG::internal
       SparseSolver(const SparseResolvent &resolvent, const Complex<double> &shift)
         : resolvent(resolvent)
         , shift(shift.re, shift.im)
-      {
-        for (const auto &part : resolvent.separable_parts)
-          preconditioners.push_back(part->at(shift));
-      }
+      {}
 
       void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
       {
@@ -77,9 +86,8 @@ namespace SuperLDG::internal
         ComplexColumn rhs(n), solution = ComplexColumn::Zero(n);
         for (Eigen::Index i = 0; i < n; ++i)
           rhs[i] = {b.re[i] / scale, b.im.empty() ? 0 : b.im[i] / scale};
-        if (std::isfinite(scale) &&
-            (resolvent.needs_factors || !iterate(enough / scale, rhs, solution)))
-          solution = solve_directly(rhs);
+        if (std::isfinite(scale))
+          solution = solve_scaled(enough / scale, rhs);
         x.re.resize(n);
         x.im.resize(n);
         for (Eigen::Index i = 0; i < n; ++i)
@@ -90,8 +98,40 @@ namespace SuperLDG::internal
       }
 
     private:
-      ComplexColumn precondition(ComplexColumn v) const
+      ComplexColumn solve_scaled(const double enough, const ComplexColumn &rhs) const
       {
+        for (; resolvent.n_failed < strategies.size(); ++resolvent.n_failed)
+          if (ComplexColumn solution = ComplexColumn::Zero(rhs.size());
+              iterate(enough, rhs, solution))
+            return solution;
+        return solve_directly(rhs);
+      }
+
+      ComplexColumn precondition(const ComplexColumn &v) const
+      {
+        return strategies[resolvent.n_failed].is_separable ? solve_separable(v)
+                                                           : solve_incompletely(v);
+      }
+
+      ComplexColumn solve_incompletely(ComplexColumn v) const
+      {
+        if (!incomplete)
+          incomplete.emplace(resolvent.matrix, shift);
+        const auto n = static_cast<Eigen::Index>(resolvent.matrix.block_size);
+        auto cells = v.reshaped(n, v.size() / n);
+        Eigen::MatrixXd parts(2 * n, cells.cols());
+        parts << cells.real(), cells.imag();
+        incomplete->apply(parts.data());
+        cells.real() = parts.topRows(n);
+        cells.imag() = parts.bottomRows(n);
+        return v;
+      }
+
+      ComplexColumn solve_separable(ComplexColumn v) const
+      {
+        incomplete.reset();
+        for (std::size_t c = preconditioners.size(); c < resolvent.separable_parts.size(); ++c)
+          preconditioners.push_back(resolvent.separable_parts[c]->at({shift.real(), shift.imag()}));
         const std::size_t n = v.size() / preconditioners.size();
         ComplexVector<double> part{std::vector<double>(n), std::vector<double>(n)}, image;
         for (std::size_t c = 0; c < preconditioners.size(); ++c)
@@ -126,7 +166,8 @@ namespace SuperLDG::internal
        */
       bool iterate(const double enough, const ComplexColumn &rhs, ComplexColumn &solution) const
       {
-        constexpr std::size_t max_iterations = 200, n_kept = 6;
+        constexpr std::size_t n_kept = 6;
+        const double rate = strategies[resolvent.n_failed].slowest_rate;
         ComplexColumn residual = precondition(rhs);
         const double first = residual.norm(),
                      target =
@@ -135,8 +176,7 @@ namespace SuperLDG::internal
         std::size_t count = 0;
         for (; !(residual.norm() <= target); ++count)
         {
-          if (count == max_iterations ||
-              (count % 25 == 24 && !(residual.norm() < first * std::pow(0.85, count))))
+          if (count > 5 / (1 - rate) && !(residual.norm() < first * std::pow(rate, count)))
             return false;
           ComplexColumn step = residual;
           ComplexColumn image = precondition(shifted_product(step));
@@ -166,7 +206,7 @@ namespace SuperLDG::internal
 
       ComplexColumn solve_directly(const ComplexColumn &rhs) const
       {
-        resolvent.needs_factors = true;
+        incomplete.reset();
         if (!factors)
           factors.emplace(shifted_matrix(resolvent.matrix, shift));
         if (factors->info() != Eigen::Success)
@@ -176,7 +216,8 @@ namespace SuperLDG::internal
 
       const SparseResolvent &resolvent;
       std::complex<double> shift;
-      std::vector<std::unique_ptr<ShiftedSolver<double>>> preconditioners;
+      mutable std::vector<std::unique_ptr<ShiftedSolver<double>>> preconditioners;
+      mutable std::optional<Smoother> incomplete;
       mutable std::optional<Eigen::SparseLU<ComplexSparse>> factors;
     };
 

@@ -14,15 +14,23 @@ int main()
   check_below("iterations agree with the direct solver", largest_difference(recycled, compute(box)),
               1e-14);
 
-  // The preconditioner leaves out weak convection, and keeps strong convection.
-  for (const std::string speed : {"1/2", "40"})
-  {
-    const std::string flow = "; Problem/Convection = " + speed + " | 1";
-    const Rows iterated = compute(box + "*(sin(y)^2 + cos(y)^2)" + flow);
-    check_below("also with the speed " + speed, largest_difference(iterated, compute(box + flow)),
-                1e-12);
-    check_below("in few iterations", iterated[0].krylov_iterations, speed == "40" ? 2 : 12);
-  }
+  const std::string flow = "; Problem/Convection = 1/2 | 1";
+  const Rows weak = compute(box + "*(sin(y)^2 + cos(y)^2)" + flow);
+  check_below("also with convection", largest_difference(weak, compute(box + flow)), 1e-12);
+  check_below("the preconditioner can do without a weak one", weak[0].krylov_iterations, 12);
+  const Rows strong = compute(box + "*0 + cos(x + y)^2 + sin(x + y)^2; Problem/Convection = 40 | "
+                                    "1; Problem/Steady = true; Problem/Reaction = 1; Problem/Exact "
+                                    "solution = sin(x + y); Discretization/Initial data = auto");
+  check("with a strong one it is exact",
+        strong[0].krylov_iterations > 0 && strong[0].krylov_iterations <= 2);
+
+  // With the Kronecker sum, a solve takes about 70.
+  const Rows turning =
+    compute("Dimension = 2; Problem/Exact solution = exp(-t)*sin(x + y); Problem/Source = "
+            "manufactured; Problem/Diffusion = 0; Problem/Convection = sin(y), cos(x); Mesh/Cells "
+            "= 8, 16; Discretization/Degrees = 2; Output/Measures = l2");
+  check_order("a flow that turns", turning[1], "u_l2", 3);
+  check_below("it takes few iterations", turning[1].krylov_iterations, 15);
 
   // From zero, a solve takes over 15.
   const Rows varying = compute(box + "*cos(y); Mesh/Cells = 12");
