@@ -1,5 +1,7 @@
 // Orders in 2D and 3D, for solutions that are not products.
 
+#include <superldg/base/features.h>
+
 #include "studies.h"
 
 int main()
@@ -23,13 +25,17 @@ int main()
       .back(),
     "u_node_max", 5);
 
+  const std::string solver =
+    SuperLDG::internal::has_trilinos() ? "Time/Solver = amg; " : "Time/Solver = auto; ";
   check_order(
     "varying coefficients",
-    compute("Problem/Diffusion = 1 + x*y; Problem/Convection = y, -x", "box-2d-parallel").back(),
+    compute(solver + "Problem/Diffusion = 1 + x*y; Problem/Convection = y, -x", "box-2d-parallel")
+      .back(),
     "u_l2", 2);
   check_order(
     "Dirichlet on all sides",
-    compute("Boundary/Right = dirichlet; Boundary/Bottom = dirichlet", "box-2d-parallel").back(),
+    compute(solver + "Boundary/Right = dirichlet; Boundary/Bottom = dirichlet", "box-2d-parallel")
+      .back(),
     "u_l2", 2);
   check_order("advection",
               compute("Problem/Diffusion = 0; Boundary/Right = outflow; Boundary/Bottom = outflow; "
