@@ -38,6 +38,11 @@ namespace SuperLDG::internal
         , coarse_residual(vertices.partitioner)
         , coarse_update(vertices.partitioner)
       {
+        for (std::size_t i = 0; i < matrix.n_rows(); ++i)
+          if (std::any_of(
+                matrix.row(i).begin(), matrix.row(i).end(),
+                [&](const BlockMatrix::Entry &entry) { return entry.column >= matrix.n_rows(); }))
+            cells_at_cut.push_back(i);
         vertices.assemble(gamma, coarse);
         dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
         settings.aggregation_threshold = 0.02;
@@ -49,13 +54,13 @@ namespace SuperLDG::internal
       void apply(const double *b, double *x) const
       {
         std::copy_n(b, residual.size(), x);
-        smoother.apply(x);
+        smooth(x);
         update_residual(b, x);
         vertices.restrict_to(coarse_residual, residual.data());
         multigrid.vmult(coarse_update, coarse_residual);
         vertices.prolong(coarse_update, x);
         update_residual(b, x);
-        smoother.apply(residual.data());
+        smooth(residual.data());
         for (std::size_t i = 0; i < residual.size(); ++i)
           x[i] += residual[i];
       }
@@ -63,6 +68,16 @@ namespace SuperLDG::internal
       const double gamma;
 
     private:
+      /** At a cut between processes, both sides would correct the whole jump, and so reverse it. */
+      void smooth(double *x) const
+      {
+        constexpr double damping = 0.6;
+        for (const std::size_t cell : cells_at_cut)
+          for (std::size_t i = 0; i < matrix.block_size; ++i)
+            x[cell * matrix.block_size + i] *= damping;
+        smoother.apply(x);
+      }
+
       void update_residual(const double *b, const double *x) const
       {
         for (std::size_t i = 0; i < residual.size(); ++i)
@@ -73,6 +88,7 @@ namespace SuperLDG::internal
       const BlockMatrix &matrix;
       const VertexSpace &vertices;
       Smoother smoother;
+      std::vector<std::size_t> cells_at_cut;
       dealii::TrilinosWrappers::SparseMatrix coarse;
       dealii::TrilinosWrappers::PreconditionAMG multigrid;
       mutable std::vector<double> residual;
@@ -208,7 +224,8 @@ namespace SuperLDG::internal
         }};
 
         // With the preconditioner on the left, the residual measures the error whatever the mesh.
-        Control control(enough, tolerance);
+        // Its norm understates what gathers at the cuts.
+        Control control(enough / (matrix.grid.communicator->size() > 1 ? 4 : 1), tolerance);
         dealii::PrimitiveVectorMemory<SharedVector> memory;
         dealii::SolverGMRES<SharedVector> gmres(
           control, memory,
