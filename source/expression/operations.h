@@ -97,7 +97,7 @@ namespace SuperLDG::internal
     if constexpr (std::is_same_v<Real, Float100>)
       if (operation == Operation::exp || operation == Operation::sin || operation == Operation::cos)
         return operation == Operation::exp ? tabulated_exp(a)
-                                           : tabulated_sine(a, operation == Operation::cos ? 1 : 0);
+                                           : tabulated_sine(a, operation == Operation::cos);
     switch (operation)
     {
       case Operation::watch:

@@ -67,6 +67,9 @@ namespace SuperLDG::internal
     results.resize(weights.rows());
     for (std::vector<Number> &result : results)
       result.resize(size);
+    if constexpr (std::is_same_v<Number, Float100>)
+      if (combine_in_fixed_point(weights, vectors, results))
+        return;
     std::vector<Number> inputs(weights.columns() * slice), outputs;
     for (std::size_t first = 0; first < size; first += slice)
     {

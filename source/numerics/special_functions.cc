@@ -1,5 +1,6 @@
 #include <superldg/base/memo.h>
 #include <superldg/numerics/special_functions.h>
+#include <superldg/numerics/wide_series.h>
 
 namespace SuperLDG::internal
 {
@@ -22,12 +23,24 @@ namespace SuperLDG::internal
     /** Beyond, the reduction would use up the guard digits. */
     constexpr double largest_reduced_argument = 1e3;
 
+    /** The sum of x^j / (first + j stride)! up to the factorial of @p last. */
+    WideSeries factorial_series(const int first, const int stride, const int last)
+    {
+      std::vector<Float100> coefficients;
+      Float100 factorial = 1;
+      for (int n = 0; n <= last; factorial *= ++n)
+        if (n % stride == first)
+          coefficients.push_back(1 / factorial);
+      return WideSeries(coefficients);
+    }
+
     struct WideTables
     {
       Float100 log_step = log(Float100(2)) / n_steps, angle_step = 2 * acos(Float100(-1)) / n_steps;
       std::array<std::array<Float100, level_size>, 2> powers;
       std::array<std::array<Complex<Float100>, level_size>, 2> turns;
-      std::array<Float100, 22> inverse_factorials;
+      WideSeries exponential = factorial_series(0, 1, 17), cosine = factorial_series(0, 2, 20),
+                 sine_by_angle = factorial_series(1, 2, 19);
 
       WideTables()
       {
@@ -45,21 +58,6 @@ namespace SuperLDG::internal
         for (long quarter = 1; quarter < 4; ++quarter)
           turns[1][quarter * level_size / 4] =
             turns[1][(quarter - 1) * level_size / 4] * Complex<Float100>{0, 1};
-        inverse_factorials[0] = 1;
-        for (std::size_t n = 1; n < inverse_factorials.size(); ++n)
-          inverse_factorials[n] = inverse_factorials[n - 1] / n;
-      }
-
-      /** The sum of x^j / (first + j stride)! up to the factorial of @p last. */
-      Float100 series(const Float100 &x, const int first, const int stride, const int last) const
-      {
-        Float100 sum = inverse_factorials[last];
-        for (int n = last - stride; n >= first; n -= stride)
-        {
-          sum *= x;
-          sum += inverse_factorials[n];
-        }
-        return sum;
       }
     };
 
@@ -108,23 +106,33 @@ namespace SuperLDG::internal
     const WideTables &tables = wide_tables();
     const long multiple = std::lrint(rough * n_steps / M_LN2), index = multiple & (n_steps - 1);
     return ldexp(tables.powers[0][index % level_size] * tables.powers[1][index / level_size] *
-                   tables.series(x - tables.log_step * multiple, 0, 1, 17),
+                   tables.exponential(x - tables.log_step * multiple),
                  static_cast<int>((multiple - index) / n_steps));
   }
 
-  Float100 tabulated_sine(const Float100 &x, const long quarter_turns)
+  Float100 tabulated_sine(const Float100 &x, const bool cosine)
   {
     const double rough = to_double(x);
     if (!(std::abs(rough) < largest_reduced_argument))
-      return quarter_turns == 0 ? sin(x) : cos(x);
+      return cosine ? cos(x) : sin(x);
 
-    const WideTables &tables = wide_tables();
-    const long multiple = std::lrint(rough * n_steps / (2 * M_PI)),
-               index = (multiple + quarter_turns * n_steps / 4) & (n_steps - 1);
-    const Float100 r = x - tables.angle_step * multiple,
-                   sine = r * tables.series(-(r * r), 1, 2, 19);
-    const Complex<Float100> turn =
-      tables.turns[0][index % level_size] * tables.turns[1][index / level_size];
-    return turn.im * sqrt(1 - sine * sine) + turn.re * sine;
+    // A derivative asks for the sine at the points of a cell, and then for the cosine.
+    struct Turn
+    {
+      Float100 angle = 0;
+      Complex<Float100> value = {1, 0};
+    };
+    thread_local std::vector<Turn> recent(1021);
+    Turn &turn = recent[std::hash<double>()(rough) % recent.size()];
+    if (turn.angle != x)
+    {
+      const WideTables &tables = wide_tables();
+      const long multiple = std::lrint(rough * n_steps / (2 * M_PI)),
+                 index = multiple & (n_steps - 1);
+      const Float100 r = x - tables.angle_step * multiple, square = -(r * r);
+      turn = {x, tables.turns[0][index % level_size] * tables.turns[1][index / level_size] *
+                   Complex<Float100>{tables.cosine(square), r * tables.sine_by_angle(square)}};
+    }
+    return cosine ? turn.value.re : turn.value.im;
   }
 } // namespace SuperLDG::internal

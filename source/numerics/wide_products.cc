@@ -18,6 +18,9 @@ namespace SuperLDG::internal
     constexpr int n_limbs = 6;
     static_assert(std::numeric_limits<Float100>::digits == 64 * n_limbs);
 
+    /** The exponent of a sum of zeros, and the bound on those that leave room in MPFR's range. */
+    constexpr long none = std::numeric_limits<long>::min(), range = 1L << 28;
+
     const Limb *limbs_of(const mpfr_srcptr x)
     {
       return static_cast<const Limb *>(mpfr_custom_get_significand(x));
@@ -123,7 +126,6 @@ namespace SuperLDG::internal
                             const std::size_t b_stride, const std::size_t count,
                             const mpfr_ptr result)
     {
-      constexpr long none = std::numeric_limits<long>::min(), range = 1L << 28;
       long top = none;
       for (std::size_t j = 0; j < count; ++j)
       {
@@ -158,7 +160,124 @@ namespace SuperLDG::internal
       round_to(sums, top, result);
       return true;
     }
+
+    /** Numbers below 1 in signed digits, so short that sums of 2^11 products need no carry. */
+    class AlignedNumbers
+    {
+    public:
+      static constexpr int n_digits = 7, digit_bits = 58;
+      static constexpr std::size_t max_size = 256;
+
+      explicit AlignedNumbers(const std::size_t size)
+      {
+        digits.fill(std::vector<std::int64_t>(size, 0));
+      }
+
+      /** Number j becomes x 2^-exponent. They are set once, in rising order. */
+      void set(const std::size_t j, const mpfr_srcptr x, const long exponent)
+      {
+        const auto limb = [x](const long l) { return l >= 0 && l < n_limbs ? limbs_of(x)[l] : 0; };
+        long bit = 64L * (n_limbs + 1) + exponent - mpfr_custom_get_exp(x); // from limb -1
+        for (int d = 0; d < n_digits; ++d)
+        {
+          bit -= digit_bits;
+          const auto digit = static_cast<std::int64_t>(
+            (TwoLimbs(limb(bit / 64)) << 64 | limb(bit / 64 - 1)) >> (bit % 64) & digit_mask);
+          digits[d][j] = mpfr_signbit(x) ? -digit : digit;
+          lengths[d] = digit == 0 ? lengths[d] : j + 1;
+        }
+      }
+
+      /** result = the inner product with @p other, times 2^exponent. */
+      void multiply(const AlignedNumbers &other, const long exponent, const mpfr_ptr result) const
+      {
+        constexpr int headroom = 16;
+        std::array<Columns, 2> sums{};
+        SignedTwoLimbs carry = 0;
+        const auto place = [&](const SignedTwoLimbs digit, const int column) {
+          if (const int bit = 64 * (n_limbs + 1) - headroom - digit_bits * (column + 2); bit >= 0)
+            sums[digit < 0 ? 1 : 0][bit / 64] += TwoLimbs(digit < 0 ? -digit : digit) << (bit % 64);
+        };
+        for (int column = n_digits - 1; column >= -1; --column, carry >>= digit_bits)
+        {
+          for (int d = 0; d <= column; ++d)
+          {
+            const std::int64_t *const a = digits[d].data(), *const b =
+                                                              other.digits[column - d].data();
+            const std::size_t length = std::min(lengths[d], other.lengths[column - d]);
+#pragma GCC unroll 4
+            for (std::size_t j = 0; j < length; ++j)
+              carry += SignedTwoLimbs(a[j]) * b[j];
+          }
+          place(carry & digit_mask, column);
+        }
+        place(carry, -2);
+        round_to(sums, exponent + headroom, result);
+      }
+
+    private:
+      static constexpr Limb digit_mask = (Limb(1) << digit_bits) - 1;
+      std::array<std::vector<std::int64_t>, n_digits> digits;
+      std::array<std::size_t, n_digits> lengths{}; ///< Beyond them, a digit is zero.
+    };
+
+    bool fit_fixed_point(const std::vector<Float100> &numbers)
+    {
+      return std::all_of(numbers.begin(), numbers.end(), [](const Float100 &number) {
+        const mpfr_srcptr x = number.backend().data();
+        return mpfr_regular_p(x) ? std::abs(mpfr_custom_get_exp(x)) < range : mpfr_zero_p(x);
+      });
+    }
   } // namespace
+
+  bool combine_in_fixed_point(const Matrix<Float100> &weights,
+                              const std::vector<std::vector<Float100>> &vectors,
+                              std::vector<std::vector<Float100>> &results)
+  {
+    const std::size_t count = weights.columns();
+    if (count > AlignedNumbers::max_size || !fit_fixed_point(weights.storage()) ||
+        !std::all_of(vectors.begin(), vectors.end(), fit_fixed_point))
+      return false;
+
+    // Each column of weights passes its size on to its vector.
+    std::vector<long> exponents(count, none);
+    std::vector<AlignedNumbers> rows(weights.rows(), AlignedNumbers(count));
+    for (std::size_t j = 0; j < count; ++j)
+    {
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        if (!weights(i, j).is_zero())
+          exponents[j] = std::max<long>(exponents[j], mpfr_get_exp(weights(i, j).backend().data()));
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        if (!weights(i, j).is_zero())
+          rows[i].set(j, weights(i, j).backend().data(), exponents[j]);
+    }
+
+    const AlignedNumbers zeros(count);
+    AlignedNumbers entries = zeros;
+    for (std::size_t s = 0; s < vectors[0].size(); ++s)
+    {
+      const auto counts = [&](const std::size_t j) {
+        return exponents[j] != none && !vectors[j][s].is_zero();
+      };
+      long top = -2 * range;
+      for (std::size_t j = 0; j < count; ++j)
+        if (counts(j))
+          top = std::max(top, exponents[j] + mpfr_get_exp(vectors[j][s].backend().data()));
+      entries = zeros;
+      for (std::size_t j = 0; j < count; ++j)
+        if (counts(j))
+          entries.set(j, vectors[j][s].backend().data(), top - exponents[j]);
+      for (std::size_t i = 0; i < rows.size(); ++i)
+        rows[i].multiply(entries, top, results[i][s].backend().data());
+    }
+    return true;
+  }
+#else
+  bool combine_in_fixed_point(const Matrix<Float100> &, const std::vector<std::vector<Float100>> &,
+                              std::vector<std::vector<Float100>> &)
+  {
+    return false;
+  }
 #endif
 
   void add_products(const Float100 *a, const std::size_t a_stride, const Float100 *b,

@@ -15,6 +15,6 @@ namespace SuperLDG::internal
 
   Float100 tabulated_exp(const Float100 &x);
 
-  /** sin(x + quarter_turns pi / 2). */
-  Float100 tabulated_sine(const Float100 &x, long quarter_turns);
+  /** sin(x), or else cos(x). */
+  Float100 tabulated_sine(const Float100 &x, bool cosine);
 } // namespace SuperLDG::internal
