@@ -15,7 +15,7 @@ int main()
                                 "Problem/Final time = 0.05; Mesh/Cells = 8; Output/Measures = l2;";
   for (const Row &row : compute(multigrid + "Discretization/Degrees = 2, 4, 6", "box-2d"))
     check_below("GMRES takes few iterations for k = " + std::to_string(row.degree),
-                row.krylov_iterations, 20);
+                row.krylov_iterations, 3.5);
 
   const std::string graded = "Mesh/Mapping = x^4; Mesh/Cells = 32; Discretization/Degrees = 2; "
                              "Output/Measures = l2; Time/Solver = ";
