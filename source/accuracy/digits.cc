@@ -30,6 +30,14 @@ namespace SuperLDG::internal
     }
   } // namespace
 
+  Row AccuracyPolicy::without_units(Row row) const
+  {
+    for (auto &[name, error] : row.errors)
+      for (double *size : {&error.value, &error.round_off, &error.unresolved})
+        *size /= column_units.at(name);
+    return row;
+  }
+
   /**
    * How far down a true error can plausibly lie: the smallest fall like h^(2k+1), which is no
    * faster than the square of the largest. Zero if all are lost in round-off.
@@ -119,7 +127,8 @@ namespace SuperLDG::internal
   {
     double reduction = 1;
     for (std::size_t i = 0; i + result.n_settled < result.rows.size(); ++i)
-      reduction = std::min(reduction, needed_reduction(result.rows[i], result.scale));
+      reduction =
+        std::min(reduction, needed_reduction(without_units(result.rows[i]), result.scale));
     if (reduction == 1 || tolerance > std::max(last.tolerance, std::pow(10., -1. * last.digits)))
       return std::nullopt;
 

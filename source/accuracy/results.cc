@@ -34,6 +34,8 @@ namespace SuperLDG::internal
       text(result.requested_start);
       text(result.start_reason);
       text(result.breakdown);
+      for (std::string &remark : sized(result.remarks))
+        text(remark);
       for (auto &cell : sized(result.profile.filtered_cells))
         points(cell);
       for (Row &row : sized(result.rows))

@@ -21,10 +21,14 @@ namespace SuperLDG::internal
     Uncertainty result;
     result.round_off = start + sources.rounding * (to_values + sources.n_roundings) +
                        to_values * least_accurate_size;
-    result.unresolved = sources.gain * sources.start_unresolved + sources.data_unresolved;
+    result.unresolved =
+      sources.gain_of_start * sources.start_unresolved + sources.gain * sources.data_unresolved;
     // Noise that enters all the time grows by the mean of the gain.
+    const double steady_noise =
+      sources.data_noise + sources.rounding * (to_values + sources.n_roundings);
     result.drift = to_values * sources.time_error + sources.data_noise +
-                   growth * (start + sources.data_noise / std::max(1., std::log(sources.gain)));
+                   (sources.gain_of_start - 1) * start +
+                   growth * steady_noise / std::max(1., std::log(sources.gain));
     return result;
   }
 } // namespace SuperLDG::internal

@@ -4,6 +4,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** A change of the rate is aliasing only if it exceeds its round-off by this factor. */
+    constexpr double margin_of_round_off = 1e3;
+
     unsigned int next_number_of_points(const unsigned int n)
     {
       return n + 2 + n / 4;
@@ -74,8 +77,7 @@ namespace SuperLDG::internal
     if (!jacobian_assembler)
       jacobian_assembler.emplace(space, fixed->n_unknowns, equation.terms(), time);
     std::vector<Number> auxiliary;
-    jacobian_assembler->linearize_at(time,
-                                     fixed->find_fields(u, data, auxiliary, addition(time, false)));
+    jacobian_assembler->linearize_at(time, fields(time, u, data, auxiliary));
     return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields());
   }
 
@@ -85,9 +87,25 @@ namespace SuperLDG::internal
                                                   const std::vector<Number> &data) const
   {
     std::vector<Number> auxiliary;
-    const Number *const q = fixed->find_fields(u, data, auxiliary, addition(time, false))
-                              .fields.at(equation.gradient_field(0, d));
+    const Number *const q =
+      fields(time, u, data, auxiliary).fields.at(equation.gradient_field(0, d));
     return {q, q + u.size()};
+  }
+
+  /** Measured by shaking the coefficients, so that it holds in any units. */
+  template <typename Number>
+  double BoxScheme<Number>::round_off_of_rate(const Number &time, std::vector<Number> u,
+                                              const std::vector<Number> &data,
+                                              const std::vector<Number> &rate_of_u) const
+  {
+    constexpr double magnification = 1e3;
+    const double shake = magnification * Precision<Number>::epsilon * max_norm(u);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      u[i] += shake * std::sin(1e3 * std::sqrt(i + 2.));
+    std::vector<Number> change;
+    rate(time, u, data, change);
+    add_scaled<Number>(-1, rate_of_u, change);
+    return max_norm(change) / magnification + Precision<Number>::epsilon * max_norm(rate_of_u);
   }
 
   template <typename Number>
@@ -109,14 +127,7 @@ namespace SuperLDG::internal
       if (change > previous / 4 || n_points >= max_points)
         stalled_at = std::max(stalled_at, change);
       if (change <= 10 * stalled_at)
-      {
-        const double steepness =
-          std::pow(space.grid->degree + 1, 2) / to_double(width_range(space.axes).first);
-        return change > 1e3 * Precision<Number>::epsilon *
-                          (max_norm(u) * steepness * steepness + max_norm(best))
-                 ? change
-                 : 0;
-      }
+        return change > margin_of_round_off * round_off_of_rate(time, u, data, best) ? change : 0;
       previous = change;
       n_points = next_number_of_points(n_points);
       set_up_pointwise(time);

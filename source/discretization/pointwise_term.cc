@@ -33,6 +33,8 @@ namespace SuperLDG::internal
 
   std::optional<unsigned int> exact_number_of_points(const WeakTerm &term, const Grid &grid)
   {
+    if (term.has_own_rule)
+      return 2 * grid.degree + 1;
     const std::vector<Expression> parts = term.parts();
     double degree = 0;
     for (unsigned int part = 0; part < (grid.dim == 1 ? lower_trace_part : n_parts); ++part)

@@ -1,7 +1,44 @@
+#include <superldg/base/exceptions.h>
 #include <superldg/discretization/term_points.h>
+#include <superldg/expression/graph.h>
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** The integrands with the fields frozen, at values that make nothing cancel. */
+    Expression frozen_integrands(const WeakTerm &term)
+    {
+      const Expression sum = term.flux + term.source * 7 / 5;
+      const bool is_linear = is_linear_and_invariant(sum.substitute(time_variable, 0));
+      std::map<unsigned int, Expression> frozen;
+      for (const unsigned int variable : sum.state_variables())
+      {
+        const auto [role, index] = StateVariable::with_number(variable);
+        const bool is_typical =
+          !is_linear && role == Role::value && index < term.typical_values.size();
+        frozen[variable] =
+          is_typical ? term.typical_values[index] : Expression(variable + 3) / (2 * variable + 1);
+      }
+      return sum.substitute(frozen).named("a coefficient");
+    }
+
+    /** The sum of the largest parts of the integrands that vary in space, but not with a field. */
+    Expression coefficients_alone(const WeakTerm &term)
+    {
+      Graph graph;
+      std::vector<int> roots = graph.insert({term.flux, term.source});
+      const std::vector<bool> is_needed = graph.needed_by(roots);
+      Expression sum;
+      for (std::size_t node = 0; node < is_needed.size(); ++node)
+        if (is_needed[node] && (graph[node].variables & state_bit) != 0)
+          for (const int operand : graph[node].operands)
+            if (operand >= 0 && (graph[operand].variables & (state_bit | bound_bits)) == 0)
+              sum = sum * 7 / 5 + graph.extract(operand);
+      return sum.named("a coefficient");
+    }
+  } // namespace
+
   template <typename Number>
   TermPoints<Number>::TermPoints(const Space<Number> &space, const WeakTerm &term,
                                  const Number &time, const unsigned int min_points)
@@ -13,17 +50,22 @@ namespace SuperLDG::internal
     is_smooth = std::all_of(parts.begin(), parts.end(),
                             [](const Expression &part) { return part.is_smooth(); });
 
-    // The integrands with the fields frozen at values that make nothing cancel
-    Expression in_space = term.flux + term.source * 7 / 5;
-    if ((in_space.nodes().back().variables & space_bits) != 0)
+    const auto adapt_to = [&](const Expression &function) {
+      quadrature.emplace(space, expression_field(space, function, Sampling::integrand), time, -1,
+                         min_points);
+    };
+    if (((term.flux + term.source).nodes().back().variables & space_bits) != 0)
     {
-      std::map<unsigned int, Expression> frozen;
-      for (const unsigned int variable : in_space.state_variables())
-        frozen[variable] = Expression(variable + 3) / (2 * variable + 1);
-      quadrature.emplace(space,
-                         expression_field(space, in_space.substitute(frozen).named("a coefficient"),
-                                          Sampling::integrand),
-                         time, -1, min_points);
+      try
+      {
+        adapt_to(frozen_integrands(term));
+      }
+      catch (const NotFinite &) // perhaps only because the solution differs from place to place
+      {
+        if (term.is_fixed())
+          throw;
+        adapt_to(coefficients_alone(term));
+      }
     }
     else
       plain = plain_rule<Number>(min_points, degree);

@@ -12,9 +12,12 @@ namespace SuperLDG
       return StateVariable{Role::value, field}.expression();
     }
 
-    Role inner_side(const unsigned int face)
+    /** flux_x and the source, where the fields are these functions. */
+    std::array<Expression, 2> strong_form(const WeakTerm &term,
+                                          const std::vector<Expression> &fields)
     {
-      return side_of(face) == Side::left ? Role::right : Role::left;
+      return {{with_fields(term.flux, fields, term.direction).derivative(term.direction),
+               with_fields(term.source, fields, term.direction)}};
     }
   } // namespace
 
@@ -136,26 +139,84 @@ namespace SuperLDG
     add({unknown, 0, 0, production});
   }
 
-  std::vector<std::vector<Expression>> Equation::rates_for(const std::vector<Expression> &u) const
+  std::vector<Expression> Equation::fields_for(const std::vector<Expression> &u) const
   {
     std::vector<Expression> fields = u;
     fields.resize(field_count);
+    for (const WeakTerm &term : term_list)
+      if (term.target >= u.size())
+        for (const Expression &part : strong_form(term, fields))
+          fields[term.target] = fields[term.target] + part;
+    return fields;
+  }
+
+  std::vector<std::vector<Expression>> Equation::rates_for(const std::vector<Expression> &u) const
+  {
+    const std::vector<Expression> fields = fields_for(u);
     std::vector<std::vector<Expression>> rates(u.size());
     for (const WeakTerm &term : term_list)
-      for (const bool is_flux : {true, false})
-      {
-        const Expression &part = is_flux ? term.flux : term.source;
+      if (term.target < u.size())
+        for (const Expression &part : strong_form(term, fields))
+          if (!part.is_zero())
+            rates[term.target].push_back(part);
+    return rates;
+  }
+
+  unsigned int Equation::order_of(const unsigned int field) const
+  {
+    unsigned int order = 0;
+    for (const WeakTerm &term : term_list)
+      if (term.target == field && field >= unknown_list.size())
+        for (const StateVariable &source : fields_in(term.flux))
+          order = std::max(order, 1 + order_of(source.index));
+    return order;
+  }
+
+  unsigned int Equation::order_of_datum(const unsigned int face, const unsigned int unknown) const
+  {
+    const unsigned int datum = StateVariable{Role::datum, unknown}.number();
+    const BoundaryPoint point{0, 0, Expression::variable(datum), 1, 1};
+    return traces.boundary[face].condition->traces(point).u.depends_on(datum) ? 0 : 1;
+  }
+
+  void Equation::set_typical_values(const std::vector<Expression> &values)
+  {
+    for (WeakTerm &term : term_list)
+      term.typical_values = values;
+  }
+
+  Equation Equation::in_units(const std::vector<double> &units,
+                              const std::vector<double> &weights) const
+  {
+    const auto are_ones = [](const std::vector<double> &list) {
+      return std::all_of(list.begin(), list.end(), [](const double value) { return value == 1; });
+    };
+    if (are_ones(units) && are_ones(weights))
+      return *this;
+
+    std::vector<Expression> unit_of_field(field_count, 1);
+    for (unsigned int c = 0; c < unknown_list.size(); ++c)
+    {
+      unit_of_field[c] = exact_number(units.at(c));
+      for (unsigned int d = 0; d < dim; ++d)
+        if (gradient_field(c, d) >= 0)
+          unit_of_field[gradient_field(c, d)] = unit_of_field[c];
+    }
+
+    Equation result = *this;
+    for (WeakTerm &term : result.term_list)
+    {
+      const Expression weight =
+        term.target < unknown_list.size() ? exact_number(weights.at(term.target)) : 1;
+      term = term.transformed([&](const Expression &part) {
         std::map<unsigned int, Expression> replacements;
         for (const StateVariable &field : fields_in(part))
-          replacements[field.number()] =
-            fields[field.index].derivative(term.direction, field.role == Role::slope ? 1 : 0);
-        const Expression value =
-          part.substitute(replacements).derivative(term.direction, is_flux ? 1 : 0);
-        if (term.target >= u.size())
-          fields[term.target] = fields[term.target] + value;
-        else if (!value.is_zero())
-          rates[term.target].push_back(value);
-      }
-    return rates;
+          replacements[field.number()] = unit_of_field[field.index] * field.expression();
+        return part.substitute(replacements) * (weight / unit_of_field[term.target]);
+      });
+      for (std::size_t c = 0; c < term.typical_values.size(); ++c)
+        term.typical_values[c] = term.typical_values[c] / unit_of_field[c];
+    }
+    return result;
   }
 } // namespace SuperLDG

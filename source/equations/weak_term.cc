@@ -55,6 +55,17 @@ namespace SuperLDG::internal
            (kinds.back() == zero || kinds.back() == linear);
   }
 
+  Expression with_fields(const Expression &expression, const std::vector<Expression> &fields,
+                         const unsigned int d)
+  {
+    std::map<unsigned int, Expression> replacements;
+    for (const StateVariable &field : fields_in(expression))
+      if (field.index < fields.size())
+        replacements[field.number()] =
+          fields[field.index].derivative(d, field.role == Role::slope ? 1 : 0);
+    return expression.substitute(replacements);
+  }
+
   Expression on_side(const Expression &expression, const Role side, const unsigned int d)
   {
     std::map<unsigned int, Expression> replacements = {
@@ -64,6 +75,15 @@ namespace SuperLDG::internal
       if (field.role == Role::value)
         replacements[field.number()] = StateVariable{side, field.index}.expression();
     return expression.substitute(replacements);
+  }
+
+  WeakTerm WeakTerm::transformed(const std::function<Expression(const Expression &)> &change) const
+  {
+    WeakTerm result = *this;
+    for (Expression *part : {&result.flux, &result.source, &result.trace[0], &result.trace[1],
+                             &result.boundary[0], &result.boundary[1]})
+      *part = change(*part);
+    return result;
   }
 
   bool WeakTerm::is_fixed() const

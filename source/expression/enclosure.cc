@@ -275,6 +275,13 @@ namespace SuperLDG::internal
       Enclosure(program, box, variable, steepness).entries[program.outputs[0]].hidden);
   }
 
+  double lower_bound_of(const Expression &expression, const Box &box)
+  {
+    const Program program({expression});
+    return static_cast<double>(
+      Enclosure(program, box, 0, 1).entries[program.outputs[0]].value.lower);
+  }
+
   Expression watch_poles(const Expression &expression, const Box &box)
   {
     const auto divides_by_variable = [](const std::vector<Node> &nodes, const Node &node) {

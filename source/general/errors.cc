@@ -36,35 +36,37 @@ namespace SuperLDG::internal
         dealii::update_values | dealii::update_quadrature_points | dealii::update_JxW_values);
       std::array<double, 5> sums{}; // of e^2, of the squared means, of e, of 1, and of the cells
       double noise = 0;
-      for (const auto &cell : space.scalar_handler.active_cell_iterators())
-        if (cell->is_locally_owned())
-        {
-          values.reinit(cell);
-          const double step =
-            cell->minimum_vertex_distance() / (4 * n_points * n_points * n_points);
-          double integral = 0, volume = 0;
-          for (unsigned int q = 0; q < values.n_quadrature_points; ++q)
+      space.communicator->collectively([&] {
+        for (const auto &cell : space.scalar_handler.active_cell_iterators())
+          if (cell->is_locally_owned())
           {
-            const double value = datum_at(&exact, values.quadrature_point(q), unknown);
-            double error =
-              component < 0 ? value
-                            : slope_of(exact, values.quadrature_point(q), unknown, component, step);
-            noise = std::max(
-              noise,
-              Precision<double>::epsilon *
-                (component < 0
-                   ? 8 * (space.degree + 2) * std::abs(value)
-                   : 2 * (std::abs(value) + std::abs(error) * values.quadrature_point(q).norm()) /
-                       step));
-            for (unsigned int i = 0; i < space.dofs_per_cell; ++i)
-              error -= computed[space.first_of(cell, unknown) + i] * values.shape_value(i, q);
-            sums[0] += error * error * values.JxW(q);
-            integral += error * values.JxW(q);
-            volume += values.JxW(q);
+            values.reinit(cell);
+            const double step =
+              cell->minimum_vertex_distance() / (4 * n_points * n_points * n_points);
+            double integral = 0, volume = 0;
+            for (unsigned int q = 0; q < values.n_quadrature_points; ++q)
+            {
+              const double value = datum_at(&exact, values.quadrature_point(q), unknown);
+              double error = component < 0 ? value
+                                           : slope_of(exact, values.quadrature_point(q), unknown,
+                                                      component, step);
+              noise = std::max(
+                noise,
+                Precision<double>::epsilon *
+                  (component < 0
+                     ? 8 * (space.degree + 2) * std::abs(value)
+                     : 2 * (std::abs(value) + std::abs(error) * values.quadrature_point(q).norm()) /
+                         step));
+              for (unsigned int i = 0; i < space.dofs_per_cell; ++i)
+                error -= computed[space.first_of(cell, unknown) + i] * values.shape_value(i, q);
+              sums[0] += error * error * values.JxW(q);
+              integral += error * values.JxW(q);
+              volume += values.JxW(q);
+            }
+            sums = {{sums[0], sums[1] + std::pow(integral / volume, 2), sums[2] + integral,
+                     sums[3] + volume, sums[4] + 1}};
           }
-          sums = {{sums[0], sums[1] + std::pow(integral / volume, 2), sums[2] + integral,
-                   sums[3] + volume, sums[4] + 1}};
-        }
+      });
       for (double &sum : sums)
         sum = space.communicator->size() > 1
                 ? dealii::Utilities::MPI::sum(sum, mpi_communicator_of(space.scalar_handler))

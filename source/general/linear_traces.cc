@@ -5,12 +5,14 @@
 namespace SuperLDG::internal
 {
   LinearTraces::LinearTraces(const std::string &name)
+    : is_whole_flux(name == "flux" && boundary_registry().find(name) == nullptr)
   {
-    const BoundaryCondition *const condition = boundary_registry().find(name);
+    const BoundaryCondition *const condition =
+      boundary_registry().find(is_whole_flux ? "robin" : name);
     if (condition == nullptr || !condition->traces)
       throw InputError("'" + name + "' is no condition for a boundary face. There are " +
                        join(boundary_registry().names(), ", ") +
-                       "; a period comes from Triangulation::add_periodicity().");
+                       " and flux; a period comes from Triangulation::add_periodicity().");
     // The coefficient and the width stand as x and y.
     const StateVariable u{Role::left, 0}, q{Role::left, 1}, value{Role::datum, 0};
     for (const bool on_flux_side : {false, true})
@@ -33,6 +35,7 @@ namespace SuperLDG::internal
                                          const bool on_flux_side)
   {
     evaluators[on_flux_side ? 1 : 0].evaluate({{{coefficient}, {width}, {0}}}, 0, samples);
-    return {samples[0][0], samples[1][0], samples[2][0], samples[3][0], samples[4][0]};
+    return {samples[0][0], samples[1][0], samples[2][0],
+            samples[3][0], samples[4][0], is_whole_flux};
   }
 } // namespace SuperLDG::internal

@@ -1,9 +1,12 @@
+#include <superldg/base/compatibility.h>
+#include <superldg/boundaries/boundary_condition.h>
 #include <superldg/general/mesh_operator.h>
 #include <superldg/numerics/matrix.h>
 
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include <Eigen/Sparse>
+#include <boost/serialization/utility.hpp>
 
 #include "nonlinear_terms.h"
 
@@ -40,6 +43,20 @@ namespace SuperLDG::internal
         throw InputError("A Function has " + std::to_string(function->n_components) +
                          " components, but there are " + std::to_string(n_unknowns) +
                          " unknown(s).");
+    }
+
+    template <int dim>
+    std::vector<double> times_of_coefficients(const MeshProblem<dim> &problem)
+    {
+      std::vector<const MeshCoefficient<dim> *> coefficients = {
+        &problem.diffusion, &problem.convection, &problem.reaction};
+      for (const auto &boundary : problem.boundaries)
+        coefficients.push_back(&boundary.second.coefficient);
+      std::vector<double> times;
+      for (const MeshCoefficient<dim> *coefficient : coefficients)
+        for (const dealii::FunctionTime<double> *clock : coefficient->clocks)
+          times.push_back(clock->get_time());
+      return times;
     }
 
     /**
@@ -114,6 +131,7 @@ namespace SuperLDG::internal
     std::array<RowMatrix, n_stored> stored;
     std::vector<BoundarySample<dim>> boundary_points;
     std::optional<NonlinearTerms<dim>> nonlinear;
+    std::vector<double> times_of_coefficients; ///< At the assembly.
   };
 
   template <int dim>
@@ -127,10 +145,20 @@ namespace SuperLDG::internal
   {
     check_components<dim>(problem.source, space->n_unknowns);
     for (const auto &boundary : problem.boundaries)
+    {
       check_components<dim>(boundary.second.value, space->n_unknowns);
+      if (boundary_registry().find(boundary.second.condition) == nullptr)
+        LinearTraces(boundary.second.condition).at(0, 1, true); // refuses a misspelt name
+    }
     if (!problem.convective_flux.empty() || !problem.production.empty())
       matrices->nonlinear.emplace(*space);
 
+    assemble();
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::assemble() const
+  {
     PatchEntries<dim> all;
     const auto cell_worker = [](const typename MeshSpace<dim>::Cell &cell, Patch<dim> &patch,
                                 PatchEntries<dim> &copy) {
@@ -172,6 +200,29 @@ namespace SuperLDG::internal
       all.lists[i] = {};
     }
     matrices->boundary_points = std::move(all.boundary_points);
+    matrices->times_of_coefficients = times_of_coefficients(space->problem);
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::follow_coefficients() const
+  {
+    const std::vector<double> times = times_of_coefficients(space->problem);
+    if (!times.empty() &&
+        space->communicator->max(times == matrices->times_of_coefficients ? 0 : 1) > 0)
+      assemble();
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const
+  {
+    space->require_unchanged(dof_handler);
+    follow_coefficients();
+  }
+
+  template <int dim>
+  const Communicator &MeshOperator<dim>::communicator() const
+  {
+    return *space->communicator;
   }
 
   template <int dim>
@@ -185,6 +236,7 @@ namespace SuperLDG::internal
         boundary.second.value->set_time(*time);
     if (time && space->problem.source != nullptr)
       space->problem.source->set_time(*time);
+    follow_coefficients(); // one of those may be a coefficient too
   }
 
   template <int dim>
@@ -192,11 +244,13 @@ namespace SuperLDG::internal
   {
     set_time(time);
     Local values;
-    for (const auto &[point, id] : matrices->boundary_points)
-      for (unsigned int c = 0; c < space->n_unknowns; ++c)
-        values.push_back(datum_at<dim>(space->problem.boundaries.at(id).value, point, c));
-    if (!std::isfinite(space->communicator->max(max_norm(values))))
-      throw InputError("A boundary value is not finite.");
+    space->communicator->collectively([&] {
+      for (const auto &[point, id] : matrices->boundary_points)
+        for (unsigned int c = 0; c < space->n_unknowns; ++c)
+          values.push_back(datum_at<dim>(space->problem.boundaries.at(id).value, point, c));
+      if (!std::isfinite(max_norm(values)))
+        throw InputError("A boundary value is not finite.");
+    });
     return values;
   }
 
@@ -238,19 +292,23 @@ namespace SuperLDG::internal
                                  dealii::QGauss<dim>(3 * space->degree / 2 + 2),
                                  dealii::update_values | dealii::update_quadrature_points |
                                    dealii::update_JxW_values);
-    for (const auto &cell : space->scalar_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-      {
-        values.reinit(cell);
-        for (unsigned int q = 0; q < values.n_quadrature_points; ++q)
-          for (unsigned int c = 0; c < space->n_unknowns; ++c)
-          {
-            const double weighted =
-              datum_at(function, values.quadrature_point(q), c) * values.JxW(q);
-            for (unsigned int i = 0; i < space->dofs_per_cell; ++i)
-              result[space->first_of(cell, c) + i] += weighted * values.shape_value(i, q);
-          }
-      }
+    space->communicator->collectively([&] {
+      for (const auto &cell : space->scalar_handler.active_cell_iterators())
+        if (cell->is_locally_owned())
+        {
+          values.reinit(cell);
+          for (unsigned int q = 0; q < values.n_quadrature_points; ++q)
+            for (unsigned int c = 0; c < space->n_unknowns; ++c)
+            {
+              const double weighted =
+                datum_at(function, values.quadrature_point(q), c) * values.JxW(q);
+              for (unsigned int i = 0; i < space->dofs_per_cell; ++i)
+                result[space->first_of(cell, c) + i] += weighted * values.shape_value(i, q);
+            }
+        }
+      if (!std::isfinite(max_norm(result)))
+        throw InputError("The source, or the Function to project, is not finite.");
+    });
     return result;
   }
 
@@ -263,7 +321,7 @@ namespace SuperLDG::internal
     if (matrices->nonlinear)
     {
       space->update_ghosts(u);
-      matrices->nonlinear->add(time, u, result);
+      space->communicator->collectively([&] { matrices->nonlinear->add(time, u, result); });
     }
     return result;
   }
@@ -302,28 +360,53 @@ namespace SuperLDG::internal
       Local unused(state.size());
       set_time(time);
       space->update_ghosts(state);
-      matrices->nonlinear->add(
-        time, state, unused,
-        [&](const std::size_t row, const std::size_t column, const Eigen::MatrixXd &block) {
-          add_entries(row, column, block, entries);
-        });
+      space->communicator->collectively([&] {
+        matrices->nonlinear->add(
+          time, state, unused,
+          [&](const std::size_t row, const std::size_t column, const Eigen::MatrixXd &block) {
+            add_entries(row, column, block, entries);
+          });
+      });
       RowMatrix jacobian(sum.rows(), sum.cols());
       jacobian.setFromTriplets(entries.begin(), entries.end());
       sum = RowMatrix(sum - stiffness_factor * jacobian);
     }
-    for (Eigen::Index row = 0; row < sum.rows(); ++row)
-    {
-      std::vector<GlobalIndex> columns;
-      std::vector<double> values;
-      for (RowMatrix::InnerIterator entry(sum, row); entry; ++entry)
-        if (entry.value() != 0)
-        {
-          columns.push_back(global_indices[entry.col()]);
-          values.push_back(entry.value());
-        }
-      if (!values.empty())
-        sink(global_indices[row], columns, values);
-    }
+    // Each row goes to its owner, who alone can tell whether the pattern has its entries.
+    using Row = std::pair<GlobalIndex, std::pair<std::vector<GlobalIndex>, std::vector<double>>>;
+    const auto for_each_row = [&](const typename MeshSpace<dim>::Cell &cell, const auto &visit) {
+      for (unsigned int i = 0; i < space->n_unknowns * space->dofs_per_cell; ++i)
+      {
+        const std::size_t local =
+          space->first_of(cell, i / space->dofs_per_cell) + i % space->dofs_per_cell;
+        Row row{global_indices[local], {}};
+        for (RowMatrix::InnerIterator entry(sum, local); entry; ++entry)
+          if (entry.value() != 0)
+          {
+            row.second.first.push_back(global_indices[entry.col()]);
+            row.second.second.push_back(entry.value());
+          }
+        if (!row.second.first.empty())
+          visit(row);
+      }
+    };
+    std::map<unsigned int, std::vector<Row>> of_others;
+    for (const auto &cell : space->scalar_handler.active_cell_iterators())
+      if (cell->is_ghost())
+        for_each_row(cell, [&](const Row &row) { of_others[cell->subdomain_id()].push_back(row); });
+    if (space->communicator->size() > 1)
+      of_others =
+        dealii::Utilities::MPI::some_to_some(mpi_communicator_of(space->scalar_handler), of_others);
+
+    space->communicator->collectively([&] {
+      const auto give = [&](const Row &row) {
+        sink(row.first, row.second.first, row.second.second);
+      };
+      for (const auto &cell : space->scalar_handler.active_cell_iterators())
+        if (cell->is_locally_owned())
+          for_each_row(cell, give);
+      for (const auto &received : of_others)
+        std::for_each(received.second.begin(), received.second.end(), give);
+    });
   }
 
   template class MeshOperator<1>;

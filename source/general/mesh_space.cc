@@ -21,6 +21,9 @@ namespace SuperLDG
                          ".");
       return parts.at(id).evaluate(id, point);
     };
+    for (const auto &part : parts)
+      result.clocks.insert(result.clocks.end(), part.second.clocks.begin(),
+                           part.second.clocks.end());
     return result;
   }
 
@@ -143,6 +146,11 @@ namespace SuperLDG::internal
         : std::make_shared<dealii::Utilities::MPI::Partitioner>(
             scalar_handler.locally_owned_dofs(), ghosts, mpi_communicator_of(dof_handler));
     global_indices.resize(n_unknowns * (n_owned() + partitioner->n_ghost_indices()));
+    for (const unsigned int component : selected)
+      for (unsigned int i = 0; i < dofs_per_cell; ++i)
+        element_indices.push_back(dof_handler.get_fe().component_to_system_index(component, i));
+    watch_of_mesh = dof_handler.get_triangulation().signals.any_change.connect(
+      [this] { mesh_has_changed = true; });
     auto twin = dof_handler.begin_active();
     for (const Cell &cell : scalar_handler.active_cell_iterators())
     {
@@ -153,11 +161,30 @@ namespace SuperLDG::internal
         first_local[cell->active_cell_index()] = partitioner->global_to_local(own[0]);
         for (unsigned int c = 0; c < n_unknowns; ++c)
           for (unsigned int i = 0; i < dofs_per_cell; ++i)
-            global_indices[first_of(cell, c) + i] =
-              of_user[dof_handler.get_fe().component_to_system_index(selected[c], i)];
+            global_indices[first_of(cell, c) + i] = of_user[element_indices[c * dofs_per_cell + i]];
       }
       ++twin;
     }
+  }
+
+  template <int dim>
+  void MeshSpace<dim>::require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const
+  {
+    bool is_same = !mesh_has_changed && dof_handler.n_dofs() == n_global_dofs;
+    std::vector<GlobalIndex> of_user(is_same ? dof_handler.get_fe().n_dofs_per_cell() : 0);
+    if (is_same) // deal.II gives no signal for a new numbering
+      for (const auto &cell : dof_handler.active_cell_iterators())
+        if (cell->is_locally_owned())
+        {
+          cell->get_dof_indices(of_user);
+          for (unsigned int c = 0; c < n_unknowns; ++c)
+            for (unsigned int i = 0; i < dofs_per_cell; ++i)
+              is_same = is_same && global_indices[first_of(cell, c) + i] ==
+                                     of_user[element_indices[c * dofs_per_cell + i]];
+        }
+    if (communicator->max(is_same ? 0 : 1) > 0)
+      throw InputError("The mesh or the numbering of the DoFHandler has changed since this "
+                       "Semidiscretization was made. Make a new one.");
   }
 
   template <int dim>
@@ -330,11 +357,13 @@ namespace SuperLDG::internal
         add(dofs_of({cell}), dofs_of(neighbors));
         const std::vector<GlobalIndex> columns = dofs_of(feeding);
         for (const Cell &other : feeding)
-          if (other->is_locally_owned())
-            add(dofs_of({other}), columns);
-          else
+        {
+          // Trilinos takes the rows of ghosts that may be written here from the local pattern.
+          add(dofs_of({other}), columns);
+          if (!other->is_locally_owned())
             for_owners[other->subdomain_id()].insert(for_owners[other->subdomain_id()].end(),
                                                      {dofs_of({other}), columns});
+        }
       }
     });
     if (communicator->size() > 1)

@@ -1,6 +1,7 @@
 #include "patch.h"
 
 #include <superldg/base/text.h>
+#include <superldg/numerics/dense.h>
 
 namespace SuperLDG::internal
 {
@@ -19,6 +20,26 @@ namespace SuperLDG::internal
     {
       matrix.conservativeResize(Eigen::NoChange, matrix.cols() + count);
       matrix.rightCols(count).setZero();
+    }
+
+    /** Whether no eigenvalue has a negative real part. */
+    bool damps(const Eigen::MatrixXd &matrix)
+    {
+      constexpr double round_off = 1e-7; // of eigenvalues that meet
+      if (matrix.isDiagonal(0))
+        return (matrix.diagonal().array() >= 0).all();
+      const std::vector<double> entries(matrix.data(), matrix.data() + matrix.size());
+      const double least = -round_off * invariant_size(entries, matrix.rows());
+      const auto eigenvalues = eigenvalues_of({entries.begin(), entries.end()}, matrix.rows());
+      return std::all_of(
+        eigenvalues.begin(), eigenvalues.end(),
+        [least](const std::complex<double> &value) { return value.real() >= least; });
+    }
+
+    Eigen::MatrixXd symmetric_part(const std::vector<double> &entries, const Eigen::Index n)
+    {
+      const Eigen::Map<const Eigen::MatrixXd> matrix(entries.data(), n, n);
+      return (matrix + matrix.transpose()) / 2;
     }
 
     /** The share of a direction in what happens across a face. */
@@ -57,11 +78,10 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < dim; ++d)
       for (unsigned int e = 0; e < dim; ++e)
         nu.shape[d][e] = is_anisotropic ? value.entries[d * dim + e] : (d == e ? 1 : 0);
-    for (unsigned int d = 0; d < dim; ++d)
-      if (!(nu.between.trace() * nu.shape[d][d] >= 0 &&
-            dealii::determinant(nu.shape) >= -1e-12 * std::pow(nu.shape.norm(), dim)))
-        throw InputError("The diffusion is negative at " + place_of(point) +
-                         ". The backward heat equation is ill-posed.");
+    if (!(damps(nu.between) && (!is_anisotropic || damps(symmetric_part(value.entries, dim)))))
+      throw InputError("The diffusion is negative at " + place_of(point) +
+                       ", in some direction or for some mix of the unknowns. The backward heat "
+                       "equation is ill-posed.");
     return nu;
   }
 
@@ -74,6 +94,8 @@ namespace SuperLDG::internal
     if (entries.size() != dim && entries != std::vector<double>{0})
       throw InputError("The convection needs " + std::to_string(dim) +
                        " component(s), one for each direction.");
+    if (!std::isfinite(max_norm(entries)))
+      throw InputError("The convection is not finite at " + place_of(point) + ".");
     dealii::Tensor<1, dim> velocity;
     for (unsigned int d = 0; d < entries.size(); ++d)
       velocity[d] = entries[d];
@@ -99,6 +121,7 @@ namespace SuperLDG::internal
     boundary_points.clear();
     diffusion.clear();
     gradient_data.fill(Eigen::MatrixXd(n, 0));
+    tangential_flux.fill({});
     transport = Eigen::MatrixXd::Zero(m * n, m * n);
     transport_data.resize(m * n, 0);
     cell_worker(direction);
@@ -194,6 +217,35 @@ namespace SuperLDG::internal
   }
 
   template <int dim>
+  std::array<Eigen::MatrixXd, 2> Patch<dim>::derivative_traces(const MeshFace<dim> &face,
+                                                               const unsigned int q,
+                                                               const LinearTraces::Factors &first)
+  {
+    const unsigned int m = space.n_unknowns;
+    const std::string name = "The coefficient of the boundary " + std::to_string(face.boundary_id);
+    const std::vector<double> beta =
+      space.problem.boundaries.at(face.boundary_id)
+        .coefficient.evaluate(cells[0]->material_id(), face.point(0, q))
+        .entries;
+    if ((beta.size() != 1 && beta.size() != m) || !std::isfinite(max_norm(beta)))
+      throw InputError(name + " needs one finite component, or one for each unknown.");
+
+    std::array<Eigen::MatrixXd, 2> factors = {
+      {Eigen::MatrixXd::Zero(m, m), Eigen::MatrixXd::Zero(m, m)}};
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      const LinearTraces::Factors own =
+        c == 0 || beta.size() == 1 ? first : traces_at(space.problem, face, q, conditions, c);
+      if (own.u_by_u != first.u_by_u || own.u_by_value != first.u_by_value ||
+          own.q_by_q != first.q_by_q)
+        throw InputError(name + " enters the trace of u, so it must be the same for all unknowns.");
+      factors[0](c, c) = own.q_by_u;
+      factors[1](c, c) = own.q_by_value;
+    }
+    return factors;
+  }
+
+  template <int dim>
   void Patch<dim>::boundary_worker(const MeshFace<dim> &face, const int direction)
   {
     const Eigen::Index n = space.dofs_per_cell, m = space.n_unknowns;
@@ -201,10 +253,13 @@ namespace SuperLDG::internal
     {
       const dealii::Tensor<1, dim> &normal = face.normals[q];
       const LinearTraces::Factors trace = traces_at(space.problem, face, q, conditions);
+      const auto [q_by_u, q_by_value] = derivative_traces(face, q, trace);
       const dealii::Tensor<1, dim> velocity = velocity_at(cells[0], face.point(0, q));
-      const Eigen::MatrixXd nu = diffusivity_at(cells[0], face.point(0, q)).across(normal),
-                            inflow =
-                              Eigen::MatrixXd::Identity(m, m) * std::max(0., -(velocity * normal));
+      const Diffusivity diffusivity = diffusivity_at(cells[0], face.point(0, q));
+      const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(m, m);
+      const Eigen::MatrixXd nu = diffusivity.across(normal);
+      const Eigen::MatrixXd &flux_by_q = trace.is_whole_flux ? identity : nu;
+      const Eigen::MatrixXd inflow = identity * std::max(0., -(velocity * normal));
       const auto refuse = [&](const std::string &why) {
         throw InputError("The boundary " + std::to_string(face.boundary_id) + " is " +
                          space.problem.boundaries.at(face.boundary_id).condition + ", but at " +
@@ -223,10 +278,22 @@ namespace SuperLDG::internal
         add_columns(gradient_data[d], 1);
         gradient_data[d].rightCols(1) = test * (trace.u_by_value * normal[d]);
       }
+      const dealii::Tensor<1, dim> conormal = normal * diffusivity.shape;
+      const dealii::Tensor<1, dim> along_side = conormal - (conormal * normal) * normal;
+      constexpr double round_off = 1e-14;
+      if (!trace.is_whole_flux && trace.q_by_q != 1 &&
+          along_side.norm() > round_off * conormal.norm())
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          if (tangential_flux[d].size() == 0)
+            tangential_flux[d].setZero(n, n);
+          tangential_flux[d] += test * shapes.transpose() * ((1 - trace.q_by_q) * along_side[d]);
+        }
       add_columns(transport_data, m);
-      add_product((nu * trace.q_by_u + inflow * (trace.u_by_u - 1)) * share_of(direction, normal),
+      add_product((flux_by_q * q_by_u + inflow * (trace.u_by_u - 1)) * share_of(direction, normal),
                   test * shapes.transpose(), 0, transport);
-      add_product((nu * trace.q_by_value + inflow * trace.u_by_value) * share_of(direction, normal),
+      add_product((flux_by_q * q_by_value + inflow * trace.u_by_value) *
+                    share_of(direction, normal),
                   test, transport_data.cols() - m, transport_data);
     }
   }
@@ -254,6 +321,17 @@ namespace SuperLDG::internal
               test * gradient[e].middleCols(j * n, n);
         for (Eigen::Index p = 0; p < gradient_data[e].cols(); ++p)
           of_data.block((i * m + c) * n, p * m + other_c, n, 1) -= test * gradient_data[e].col(p);
+      }
+    }
+    for (unsigned int d = 0; d < dim && tangential_flux[d].size() > 0; ++d)
+    {
+      const Eigen::MatrixXd test = tangential_flux[d] * inverse_mass;
+      for (Eigen::Index c = 0; c < m; ++c)
+      {
+        for (Eigen::Index j = 0; j < count; ++j)
+          matrix.block(c * n, (j * m + c) * n, n, n) -= test * gradient[d].middleCols(j * n, n);
+        for (Eigen::Index p = 0; p < gradient_data[d].cols(); ++p)
+          of_data.block(c * n, p * m + c, n, 1) += test * gradient_data[d].col(p);
       }
     }
     return {{matrix, of_data}};

@@ -20,8 +20,9 @@ namespace SuperLDG::internal
   double datum_at(const dealii::Function<dim> *function, const dealii::Point<dim> &point,
                   const unsigned int unknown)
   {
-    return function == nullptr ? 0
-                               : function->value(point, function->n_components == 1 ? 0 : unknown);
+    return function == nullptr
+             ? 0
+             : value_of(*function, point, function->n_components == 1 ? 0 : unknown);
   }
 
   /**
@@ -59,6 +60,11 @@ namespace SuperLDG::internal
      * rate.
      */
     Eigen::MatrixXd transport, transport_data;
+    /**
+     * Where a side gives du/dn, the flux still holds the derivatives along it: the integrals of
+     * (nu n - (n . nu n) n)_d q_d v. Empty unless nu is anisotropic.
+     */
+    std::array<Eigen::MatrixXd, dim> tangential_flux;
     /** The mass matrices with nu as their weight, by (unknown, unknown, direction, direction). */
     std::map<std::array<unsigned int, 4>, Eigen::MatrixXd> diffusion;
 
@@ -86,6 +92,9 @@ namespace SuperLDG::internal
     void cell_worker(int direction);
     void face_worker(const MeshFace<dim> &face, int direction);
     void boundary_worker(const MeshFace<dim> &face, int direction);
+    /** The factors of u and of the value in q^, as diagonal matrices. */
+    std::array<Eigen::MatrixXd, 2> derivative_traces(const MeshFace<dim> &face, unsigned int q,
+                                                     const LinearTraces::Factors &first);
     /**
      * Add the product of a matrix between the unknowns and a block, from the column @p first on.
      */
@@ -114,18 +123,20 @@ namespace SuperLDG::internal
     return face.is_on_flux_side ? problem.flux_weight : 1 - problem.flux_weight;
   }
 
+  /** The traces of one unknown. */
   template <int dim>
-  LinearTraces::Factors traces_at(const MeshProblem<dim> &problem, const MeshFace<dim> &face,
-                                  const unsigned int q,
-                                  std::map<std::string, LinearTraces> &conditions)
+  LinearTraces::Factors
+  traces_at(const MeshProblem<dim> &problem, const MeshFace<dim> &face, const unsigned int q,
+            std::map<std::string, LinearTraces> &conditions, const unsigned int unknown = 0)
   {
     if (problem.boundaries.count(face.boundary_id) == 0)
       throw InputError("The mesh has the boundary id " + std::to_string(face.boundary_id) +
                        ", which has no condition in MeshProblem::boundaries.");
     const MeshBoundary<dim> &boundary = problem.boundaries.at(face.boundary_id);
+    const std::vector<double> beta =
+      boundary.coefficient.evaluate(face.cells[0]->material_id(), face.point(0, q)).entries;
     return conditions.try_emplace(boundary.condition, boundary.condition)
-      .first->second.at(
-        boundary.coefficient.evaluate(face.cells[0]->material_id(), face.point(0, q)).entries.at(0),
-        face.width, face.is_on_flux_side && !face.needs_penalty);
+      .first->second.at(beta.at(beta.size() == 1 ? 0 : unknown), face.width,
+                        face.is_on_flux_side && !face.needs_penalty);
   }
 } // namespace SuperLDG::internal

@@ -152,10 +152,14 @@ namespace SuperLDG::internal
           numerical(problem.on_solution(traces[c]));
         for (const double fraction : {0.137, 0.419, 0.653, 0.911})
         {
-          std::array<DoubleDouble, 4> point;
+          std::array<DoubleDouble, 4> point, elsewhere;
           for (unsigned int v = 0; v < 4; ++v)
+          {
             point[v] = box[v].first + (box[v].second - box[v].first) * std::pow(fraction, v + 1);
-          if (magnitude(exact(point) - numerical(point)) > 1e-20 * (1 + magnitude(exact(point))))
+            elsewhere[v] = (point[v] + box[v].second) / 2;
+          }
+          if (magnitude(exact(point) - numerical(point)) >
+              1e-20 * (magnitude(exact(point)) + magnitude(exact(elsewhere))))
             throw InputError(
               "Discretization/Numerical flux is not consistent: for equal states it gives " +
               general(numerical(point).hi) + " where Problem/Convective flux is " +

@@ -1,4 +1,5 @@
 #include <superldg/base/exceptions.h>
+#include <superldg/base/user_function.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/library/function_field.h>
 #include <superldg/mesh/quadrature.h>
@@ -73,7 +74,7 @@ namespace SuperLDG::internal
             const auto &[lower, width] = space->interval(cell, d);
             point[d] = place[d] = lower + width * unit_points[d][rest % unit_points[d].size()];
           }
-          values[i] = function->value(point);
+          values[i] = value_of(*function, point);
           if (!std::isfinite(values[i]))
             throw InputError("The Function is not finite at " + describe_point(place, dim) + ".");
         }

@@ -81,7 +81,7 @@ namespace SuperLDG::internal
         functions
           .emplace_back(std::make_unique<dealii::ScalarFunctionFromFunctionObject<dim>>(
             [sign, function = values.at(face)](const dealii::Point<dim> &point) {
-              return sign * function->value(point);
+              return sign * value_of(*function, point);
             }))
           .get();
     }

@@ -107,16 +107,18 @@ namespace SuperLDG::internal
         for (unsigned int d = 0; d < grid.dim; ++d)
           steepest = std::max(steepest, magnification(d));
 
-        double round_off = uncertainty.round_off + projection_gain(grid.degree) * quadrature.noise,
-               unresolved = uncertainty.unresolved + quadrature.unresolved,
-               drift = uncertainty.drift;
+        const double unit = uncertainty.units.empty() ? 1 : uncertainty.units[field.unknown];
+        double round_off =
+          unit * uncertainty.round_off + projection_gain(grid.degree) * quadrature.noise;
+        double unresolved = unit * uncertainty.unresolved + quadrature.unresolved;
+        double drift = unit * uncertainty.drift;
         if (field.component != solution_component)
         {
           round_off *= magnification(field.component);
           unresolved *= magnification(field.component);
           drift = uncertainty.gradient_drift[field.component].empty()
                     ? 0
-                    : uncertainty.gradient_drift[field.component][cell];
+                    : unit * uncertainty.gradient_drift[field.component][cell];
         }
         (uncertainty.drift_is_aliasing ? unresolved : round_off) += drift;
 

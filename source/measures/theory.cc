@@ -15,6 +15,14 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (with_whole_value(2 * problem.left_share(solution_component, d) - 1).is_zero())
           return "The order of a central flux depends on the degree and the mesh" + consequence;
+      if (problem.has_fronts && problem.exact_solution.empty())
+        return "The diffusion comes near zero, where the solution may have a front" + consequence;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        if (!problem.periodic()[d] &&
+            problem.trace_end(solution_component, d) == problem.traces.flux[d].side &&
+            !problem.has_natural_boundaries())
+          return "With a Flux weight below 1/2 the ends are closed for the other side" +
+                 consequence;
       if (!problem.has_only({"Diffusion", "Convection", "Reaction", "Convective flux", "Production",
                              "Dispersion", "Hyperdiffusion"}))
         return "The equation has a term of your own" + consequence;

@@ -2,7 +2,7 @@
 #include <superldg/problem/checks.h>
 #include <superldg/problem/jumps.h>
 
-#include "sample_points.h"
+#include "surveys.h"
 
 namespace SuperLDG::internal
 {
@@ -32,7 +32,7 @@ namespace SuperLDG::internal
         std::max(max_norm(points.closed().finite_values(u)), start ? max_norm(*start) : 0);
 
       SampleValues left_side(points.points.size());
-      double largest_term = size;
+      double largest_term = size / problem.scales.duration / problem.scales.weight(c);
       for (const Expression &term : terms)
       {
         const SampleValues values = points.finite_values(term.named("a derivative of " + u.name()));
@@ -95,12 +95,16 @@ namespace SuperLDG::internal
         {
           const Expression compared = order == 0 ? datum : datum.derivative(d);
           // A manufactured source may be nothing but the round-off of the terms that it sums.
-          const double scale = std::max(
-            max_norm((is_start ? all_points.at_start() : all_points).values(compared)),
-            is_source ? max_norm(points.at_start().values(problem.initial_value[i % m])) : 0.);
-          const std::string jump = upper.mismatch(lower.integrable_values(compared),
-                                                  upper.integrable_values(compared), scale);
-          if (!jump.empty())
+          const double scale =
+            std::max(max_norm((is_start ? all_points.at_start() : all_points).values(compared)),
+                     is_source ? max_norm(points.at_start().values(problem.initial_value[i % m])) /
+                                   problem.scales.duration
+                               : 0.);
+          const SampleValues below = lower.integrable_values(compared),
+                             above = upper.integrable_values(compared);
+          const std::string jump = upper.mismatch(below, above, scale);
+          const bool is_tail = std::max(max_norm(below), max_norm(above)) < negligible_tail * scale;
+          if (!jump.empty() && !is_tail)
             return std::string("The domain is periodic in ") + "xyz"[d] + ", but " +
                    compared.name() + " is not: the mismatch between the two ends is " + jump +
                    ". Unless a jump is meant there, write the ends exactly, such as 2*pi.";
@@ -119,14 +123,34 @@ namespace SuperLDG::internal
       const SampleValues given = corner.integrable_values(side.value[c], true);
       if (!side.is("dirichlet") || problem.is_steady)
         return "";
+      const double size = max_norm(points.at_start().values(problem.initial_value[c]));
       const std::string jump =
         corner.mismatch(given, corner.finite_values(problem.initial_value[c]),
-                        max_norm(points.at_start().values(problem.initial_value[c])));
+                        size * negligible_tail / mismatch_tolerance);
       return jump.empty()
                ? ""
                : std::string("The initial value and Boundary/") + face_names[face] +
                    " value differ by " + jump +
                    ". The solution is singular at that corner, and may converge more slowly.";
+    }
+
+    /** A note if waves leave a hyperbolic system through a side that gives all unknowns. */
+    std::string check_outgoing_waves(const Problem &problem, const Domain &domain,
+                                     const unsigned int face)
+    {
+      if (problem.n_unknowns() == 1 || problem.has_gradient() || !problem.exact_solution.empty() ||
+          !problem.traces.boundary[face].is("dirichlet"))
+        return "";
+      const auto [least, greatest] =
+        range_of_speeds(problem, domain, direction_of(face), static_cast<int>(face));
+      if (side_of(face) == Side::left ? least >= 0 : greatest <= 0)
+        return "";
+      const std::string path = std::string("Boundary/") + face_names[face];
+      return path +
+             " value is not met where waves leave: dirichlet gives only the waves that enter, "
+             "so that side absorbs. For a wall that reflects, give a condition for some unknowns "
+             "only, as in '" +
+             path + " = " + problem.unknowns[0] + " = 0'.";
     }
   } // namespace
 
@@ -176,6 +200,7 @@ namespace SuperLDG::internal
         points.on_face(face).integrable_values(side.value[c], true);
         add(remarks.notes, check_corner(problem, points, face, c));
       }
+      add(remarks.notes, check_outgoing_waves(problem, domain, face));
       if (side.is_periodic() && side_of(face) == Side::left)
         add(remarks.warnings, check_periodicity(problem, points, direction_of(face)));
     }

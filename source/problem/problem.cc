@@ -28,11 +28,17 @@ namespace SuperLDG::internal
 
     bool is_regular(const ExpressionMatrix &constant)
     {
-      Matrix<DoubleDouble> matrix(constant.rows(), constant.rows());
-      for (unsigned int ij = 0; ij < constant.entries.size(); ++ij)
-        matrix(ij / constant.rows(), ij % constant.rows()) =
-          constant_value<DoubleDouble>(constant.entries[ij]);
-      return max_norm(inverse_of(matrix).storage()) * max_norm(matrix.storage()) < 1e14;
+      constexpr double largest_condition = 1e14;
+      const unsigned int n = constant.rows();
+      Matrix<DoubleDouble> matrix(n, n);
+      for (unsigned int ij = 0; ij < n * n; ++ij)
+        matrix(ij / n, ij % n) = constant_value<DoubleDouble>(constant.entries[ij]);
+      // The trace of |A^-1| |A| is the same however the rows and the columns are scaled.
+      const Matrix<DoubleDouble> inverse = inverse_of(matrix);
+      double condition = 0;
+      for (unsigned int ij = 0; ij < n * n; ++ij)
+        condition += magnitude(inverse(ij / n, ij % n) * matrix(ij % n, ij / n));
+      return condition < largest_condition;
     }
   } // namespace
 
@@ -137,8 +143,8 @@ namespace SuperLDG::internal
 
   bool Problem::is_smooth() const
   {
-    return !has_singular_data && all_smooth(all_coefficients()) && all_smooth(source) &&
-           all_smooth(initial_value) && all_smooth(exact_solution) &&
+    return !has_singular_data && !has_travelling_kink && all_smooth(all_coefficients()) &&
+           all_smooth(source) && all_smooth(initial_value) && all_smooth(exact_solution) &&
            std::all_of(traces.boundary.begin(), traces.boundary.end(), [](const Boundary &side) {
              return all_smooth(side.value) && side.coefficient.is_smooth();
            });
@@ -253,7 +259,7 @@ namespace SuperLDG::internal
       return "the coefficients vary with kinks or jumps";
     const ExpressionMatrix nu = matrix("Diffusion");
     if (has_diffusion() && !has("Hyperdiffusion") &&
-        (nu.is_constant() ? !is_regular(nu) : comes_near_zero(diffusion_range)))
+        (nu.is_constant() ? !is_regular(nu) : has_fronts || comes_near_zero(diffusion_range)))
       return nu.is_constant() ? "the diffusion matrix is singular"
                               : "the coefficients vary, and the diffusion comes near zero";
     if (!is_local && has_gradient())

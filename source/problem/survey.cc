@@ -1,10 +1,11 @@
 // The ranges of the coefficients, and whether they make a well-posed equation.
 
 #include <superldg/base/text.h>
+#include <superldg/expression/enclosure.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/problem/checks.h>
 
-#include "sample_points.h"
+#include "surveys.h"
 
 namespace SuperLDG::internal
 {
@@ -26,11 +27,18 @@ namespace SuperLDG::internal
                                         ? SampleValues(at.size())
                                         : points.finite_values(problem.on_solution(entry));
           for (std::size_t i = 0; i < at.size(); ++i)
-          {
             at[i].emplace_back(values[i].hi);
-            size = std::max(size, magnitude(values[i]));
-          }
         }
+        for (std::size_t i = 0; i < at.size(); ++i)
+          size = std::max(size, invariant_size(moduli(i), n));
+      }
+
+      std::vector<double> moduli(const std::size_t i) const
+      {
+        std::vector<double> list;
+        for (const std::complex<double> &entry : entries(i))
+          list.push_back(std::abs(entry));
+        return list;
       }
 
       const Spectrum &entries(const std::size_t i) const { return at[i % at.size()]; }
@@ -57,37 +65,47 @@ namespace SuperLDG::internal
         return found;
       }
 
-      /** Whether the product of A - w over the distinct eigenvalues w vanishes. */
+      /**
+       * Whether the product of A - w over the distinct eigenvalues w vanishes. Each entry is held
+       * against that of the product of |A| + |w|, which has the same units.
+       */
       bool is_diagonalizable(const std::size_t i) const
       {
-        Spectrum product(n * n), used;
+        constexpr double vanishing_share = 1e-5;
+        const double unit = size > 0 ? size : 1;
+        Spectrum product(n * n), bound(n * n), used;
         for (std::size_t j = 0; j < n; ++j)
-          product[j * (n + 1)] = 1;
-        for (const std::complex<double> &w : eigenvalues(i))
-        {
-          if (size == 0 ||
-              std::any_of(used.begin(), used.end(), [&](const std::complex<double> &other) {
-                return std::abs(other - w) <= 1e-7 * size;
-              }))
-            continue;
-          used.push_back(w);
-          const Spectrum before = product;
+          product[j * (n + 1)] = bound[j * (n + 1)] = 1;
+        const auto multiply = [&](Spectrum &matrix, const auto &factor,
+                                  const std::complex<double> &diagonal) {
+          const Spectrum before = matrix;
           for (std::size_t jl = 0; jl < n * n; ++jl)
           {
-            product[jl] = -w * before[jl] / size;
+            matrix[jl] = diagonal * before[jl] / unit;
             for (std::size_t p = 0; p < n; ++p)
-              product[jl] += before[jl / n * n + p] * entries(i)[p * n + jl % n] / size;
+              matrix[jl] += before[jl / n * n + p] * factor[p * n + jl % n] / unit;
           }
+        };
+        for (const std::complex<double> &w : eigenvalues(i))
+        {
+          const auto is_equal = [&](const std::complex<double> &other) {
+            return std::abs(other - w) <= round_off();
+          };
+          if (std::any_of(used.begin(), used.end(), is_equal))
+            continue;
+          used.push_back(w);
+          multiply(product, entries(i), -w);
+          multiply(bound, moduli(i), std::abs(w));
         }
-        return size == 0 ||
-               std::all_of(product.begin(), product.end(), [](const std::complex<double> &entry) {
-                 return std::abs(entry) < 1e-5;
-               });
+        return std::equal(product.begin(), product.end(), bound.begin(),
+                          [&](const auto &entry, const auto &limit) {
+                            return std::abs(entry) <= vanishing_share * limit.real();
+                          });
       }
 
       std::size_t n;
       std::vector<Spectrum> at;
-      double size = 0;
+      double size = 0; ///< The same in any units of the unknowns.
     };
 
     [[noreturn]] void
@@ -168,8 +186,8 @@ namespace SuperLDG::internal
       const std::string name = problem.has("Convective flux")
                                  ? "The Jacobian of the convective flux"
                                  : "Problem/Convection";
-      if (problem.n_unknowns() == 1 || speeds.size == 0 || problem.has("Hyperdiffusion") ||
-          problem.has("Dispersion"))
+      if (problem.n_unknowns() == 1 || (speeds.size == 0 && nu.size > 0) ||
+          problem.has("Hyperdiffusion") || problem.has("Dispersion"))
         return 0;
       if (nu.size == 0)
       {
@@ -193,77 +211,64 @@ namespace SuperLDG::internal
       return growth;
     }
 
-    /** Roots and powers of a kink, such as sqrt(abs(x)), have unbounded derivatives. */
-    bool has_root_of_kink(const Expression &datum)
+    /** Whether nu(u) comes near zero on the solution or on the values of a wall. */
+    bool has_fronts(const Problem &problem, const SamplePoints &points)
     {
-      std::vector<bool> kinked;
-      for (const Node &node : datum.nodes())
+      constexpr double near_zero = 1e-3;
+      const ExpressionMatrix nu = problem.matrix("Diffusion");
+      if (problem.has("Hyperdiffusion") || std::none_of(nu.entries.begin(), nu.entries.end(),
+                                                        std::mem_fn(&Expression::depends_on_state)))
+        return false;
+      auto [least, greatest] = problem.diffusion_range;
+      for (unsigned int face = 0; face < 2 * problem.dim && problem.exact_solution.empty(); ++face)
+        if (const Boundary &side = problem.traces.boundary[face]; side.is("dirichlet"))
+        {
+          ExpressionMatrix at_wall = nu;
+          for (Expression &entry : at_wall.entries)
+            entry = with_fields(entry, side.value, 0);
+          const auto range = SampledMatrix(problem, at_wall, points.on_face(face)).range();
+          least = std::min(least, range.first);
+          greatest = std::max(greatest, range.second);
+        }
+      return least <= near_zero * greatest;
+    }
+
+    /** The largest rate that the terms without derivatives, and the ends, suggest. */
+    double likely_growth(const Problem &problem, const SampledMatrix &nu, const SampledMatrix &mu,
+                         const SamplePoints &points)
+    {
+      double rate =
+        std::max(0., -SampledMatrix(problem, problem.matrix("Reaction"), points).range().first);
+      if (mu.range().first > 0 && problem.diffusion_range.first < 0)
+        rate += std::pow(problem.diffusion_range.first, 2) / (4 * mu.range().first);
+      if (problem.has("Production"))
       {
-        bool inherited = false;
-        for (const int operand : node.operands)
-          inherited = inherited || (operand >= 0 && kinked[operand]);
-        if (inherited && (node.operation == Operation::sqrt || node.operation == Operation::power))
-          return true;
-        kinked.push_back(inherited || (node.operation >= Operation::argmin && node.variables != 0));
+        const ExpressionMatrix slopes = ExpressionMatrix::jacobian(
+          problem.coefficients.at("Production")[0].entries, problem.equation.unknowns());
+        rate += std::max(0., SampledMatrix(problem, slopes, points).range().second);
       }
-      return false;
-    }
-
-    /** Only these operations can make a derivative unbounded. */
-    bool may_be_singular(const Expression &datum)
-    {
-      return std::any_of(datum.nodes().begin(), datum.nodes().end(), [&](const Node &node) {
-        const Operation operation = node.operation;
-        const bool is_entire =
-          operation <= Operation::multiply || operation == Operation::exp ||
-          operation == Operation::sin || operation == Operation::cos ||
-          (operation == Operation::divide && datum.nodes()[node.operands[1]].variables == 0);
-        return node.variables != 0 && !is_entire;
-      });
-    }
-
-    /** A rounded point misses a singularity, but the value then changes within a tiny distance. */
-    bool is_unbounded(const Expression &function, const SamplePoints &points)
-    {
-      const SampleValues values = points.values(function);
-      Evaluator<DoubleDouble> beside(function);
-      for (std::size_t i = 0; i < values.size(); ++i)
-        if (!is_finite(values[i]) ||
-            (magnitude(values[i]) > 1e8 &&
-             magnitude(values[i]) > 10 * magnitude(beside(points.moved(i, 1e-22)))))
-          return true;
-      return false;
-    }
-
-    bool has_singular_data(const Problem &problem, const SamplePoints &scattered,
-                           const unsigned int order)
-    {
-      SamplePoints points = scattered.on_break_points();
-      points.points.push_back(scattered.points[0]);
-      points = points.at_start();
-      std::vector<Expression> data = problem.initial_value;
-      for (const std::vector<Expression> &more : {problem.source, problem.all_coefficients()})
-        data.insert(data.end(), more.begin(), more.end());
-      for (std::size_t i = 0; i < data.size(); ++i)
-      {
-        if (has_root_of_kink(data[i]))
-          return true;
-        for (unsigned int v = 0; v < (i < problem.n_unknowns() ? 3 : 4) && may_be_singular(data[i]);
-             ++v)
-          try
-          {
-            if (is_unbounded(
-                  problem.on_solution(data[i]).derivative(
-                    v, v == time_variable && problem.has_diffusion() ? order / 2 : order),
-                  points))
-              return true;
-          }
-          catch (const NoConvergence &)
-          {
-            return true;
-          }
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+      { // a Robin end that heats with u
+        double heating = 0;
+        for (const DoubleDouble &beta :
+             points.on_face(face).finite_values(problem.traces.boundary[face].coefficient, true))
+          heating = std::max(heating, -normal_of(face) * beta.hi);
+        rate += nu.size * heating * (heating + 1 / problem.scales.lengths[direction_of(face)]);
       }
-      return false;
+      return rate;
+    }
+
+    bool has_maximum_principle(const Problem &problem, const Domain &domain)
+    {
+      const auto is_plain = [](const Boundary &side) {
+        return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
+               side.is("outflow");
+      };
+      if (!problem.is_classical() ||
+          !std::all_of(problem.traces.boundary.begin(), problem.traces.boundary.end(), is_plain))
+        return false;
+      // Samples could miss a narrow place where the reaction is negative.
+      return lower_bound_of(problem.matrix("Reaction")(0, 0), domain.box()) >= 0;
     }
   } // namespace
 
@@ -302,34 +307,23 @@ namespace SuperLDG::internal
       require_hyperbolic("Problem/Dispersion", sampled("Dispersion"), points);
     }
 
-    problem.growth_rate = std::max(0., -sampled("Reaction").range().first);
-    if (mu.range().first > 0 && problem.diffusion_range.first < 0)
-      problem.growth_rate += std::pow(problem.diffusion_range.first, 2) / (4 * mu.range().first);
-    if (problem.has("Production"))
-      problem.growth_rate += std::max(
-        0.,
-        SampledMatrix(problem,
-                      ExpressionMatrix::jacobian(problem.coefficients.at("Production")[0].entries,
-                                                 problem.equation.unknowns()),
-                      points)
-          .range()
-          .second);
+    problem.scales = measure_scales(problem, scattered);
+    if (!problem.is_fixed)
+      problem.typical_values = typical_values(problem, scattered);
+    problem.equation.set_typical_values(problem.typical_values);
+    problem.likely_growth = likely_growth(problem, nu, mu, points);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       const SampledMatrix speeds(problem, problem.speeds(d), points);
       problem.convection_range[d] = speeds.range();
-      problem.growth_rate += check_waves(problem, nu, speeds, points);
+      problem.likely_growth += check_waves(problem, nu, speeds, points);
       require_upwind_flux(SampledMatrix(problem, problem.matrix("Convection", d), points), points);
-      for (const unsigned int face : {2 * d, 2 * d + 1})
-      { // a Robin end that heats with u
-        double heating = 0;
-        for (const DoubleDouble &beta :
-             points.on_face(face).finite_values(problem.traces.boundary[face].coefficient, true))
-          heating = std::max(heating, -normal_of(face) * beta.hi);
-        problem.growth_rate +=
-          nu.size * heating * (heating + 1 / to_double(points.upper[d] - points.lower[d]));
-      }
     }
+    problem.is_dissipative = has_maximum_principle(problem, domain);
+    problem.has_fronts = has_fronts(problem, points);
     problem.has_singular_data = has_singular_data(problem, scattered, order);
+    // The derivatives of a nonlinear system grow too fast to look further.
+    problem.has_travelling_kink =
+      has_travelling_kink(problem, scattered, problem.is_fixed ? std::min(2 * order, 8U) : 3);
   }
 } // namespace SuperLDG::internal

@@ -7,6 +7,7 @@ namespace SuperLDG::internal
                                    const unsigned int level, const double source_tolerance)
     : space(space)
     , n_unknowns(problem.n_unknowns())
+    , scales(problem.scales)
     , source_tolerance(source_tolerance)
   {
     std::vector<Expression> coefficients = problem.all_coefficients();
@@ -23,8 +24,9 @@ namespace SuperLDG::internal
       if (problem.source[c].is_zero())
         continue;
       const Field<Number> field = expression_field(space, problem.source[c], Sampling::integrand);
-      parts.push_back(
-        {c, -1, field, Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())});
+      parts.push_back({c, -1, field,
+                       Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2()),
+                       scales.weight(c) / scales.unit(c), scales.duration});
       space.grid->communicator->collectively([&] {
         parts.back().separated = SeparatedSource<Number>::of(space, problem, problem.source[c]);
       });
@@ -32,7 +34,13 @@ namespace SuperLDG::internal
     }
     for (const Expression &coefficient : coefficients)
       if (coefficient.depends_on(time_variable))
-        coefficients_in_time.emplace_back(coefficient);
+      {
+        const FeatureFinder features(with_fields(coefficient, problem.typical_values, 0));
+        const auto start = constant_value<double>(problem.initial_time);
+        const double size = features.hidden_size(space.box(-1, start, start + scales.duration),
+                                                 time_variable, visible_steepness);
+        coefficients_in_time.emplace_back(features, size > 0 && std::isfinite(size) ? size : 1);
+      }
   }
 
   template <typename Number>
@@ -41,6 +49,7 @@ namespace SuperLDG::internal
                                    const std::array<Field<Number>, 6> &boundary_values)
     : space(space)
     , n_unknowns(1)
+    , scales(problem.scales)
   {
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
       if (problem.traces.boundary[face].takes_value())
@@ -59,17 +68,52 @@ namespace SuperLDG::internal
       is_corrected ? level : 0,
       side.is("neumann") ? static_cast<int>(direction_of(face)) : solution_component,
       static_cast<int>(face));
-    parts.push_back(
-      {unknown, choice.face, field, Projector<Number>(space, problem, field, choice)});
+    parts.push_back({unknown, choice.face, field, Projector<Number>(space, problem, field, choice),
+                     1 / scales.unit(unknown),
+                     std::pow(scales.lengths[direction_of(face)] / (2 * M_PI),
+                              problem.equation.order_of_datum(face, unknown))});
   }
 
   template <typename Number>
-  double ProblemData<Number>::hidden_in_time(const double from, const double to) const
+  std::size_t ProblemData<Number>::position_of(const Part &part,
+                                               const std::size_t cell_or_face) const
+  {
+    const std::size_t n_faces = space.grid->boundary_faces.size();
+    return cell_or_face + (part.face >= 0
+                             ? part.unknown * n_faces
+                             : n_unknowns * n_faces + part.unknown * space.grid->n_owned_cells);
+  }
+
+  template <typename Number>
+  std::vector<double> ProblemData<Number>::effects() const
+  {
+    const Grid &grid = *space.grid;
+    const bool has_source =
+      std::any_of(parts.begin(), parts.end(), [](const Part &part) { return part.face < 0; });
+    std::vector<double> list(
+      n_unknowns * (grid.boundary_faces.size() + (has_source ? grid.n_owned_cells : 0)) *
+        grid.dofs_per_cell,
+      scales.duration);
+    for (const Part &part : parts)
+      for (std::size_t i = 0; i < grid.boundary_faces.size(); ++i)
+        if (static_cast<int>(grid.boundary_faces[i].face) == part.face)
+          std::fill_n(&list[position_of(part, i) * grid.dofs_per_cell], grid.dofs_per_cell,
+                      part.effect);
+    return list;
+  }
+
+  template <typename Number>
+  double ProblemData<Number>::hidden_in_time(const double from, const double to,
+                                             const double solution_scale) const
   {
     const Box whole = space.box(-1, from, to);
     double size = 0;
-    for (const FeatureFinder &coefficient : coefficients_in_time)
-      size = std::max(size, coefficient.hidden_size(whole, time_variable, visible_steepness));
+    const double size_of_u =
+      std::max(solution_scale, scales.size) > 0 ? std::max(solution_scale, scales.size) : 1;
+    for (const auto &[coefficient, size_of_pulses] : coefficients_in_time)
+      size = std::max(size, size_of_u *
+                              coefficient.hidden_size(whole, time_variable, visible_steepness) /
+                              size_of_pulses);
     for (const Part &part : parts)
     {
       Box box = whole;
@@ -80,7 +124,8 @@ namespace SuperLDG::internal
       }
       if (part.field.features)
         size =
-          std::max(size, part.field.features->hidden_size(box, time_variable, visible_steepness));
+          std::max(size, part.factor * part.effect *
+                           part.field.features->hidden_size(box, time_variable, visible_steepness));
     }
     return space.grid->communicator->max(size);
   }
@@ -90,17 +135,19 @@ namespace SuperLDG::internal
                                            const double solution_scale, DataSample<Number> &sample)
   {
     const std::size_t n = space.grid->n_owned_dofs(),
-                      first = sample.values.size() - (n_unknowns - part.unknown) * n;
+                      first = position_of(part, 0) * space.grid->dofs_per_cell;
     const std::optional<double> round_off =
       part.separated ? part.separated->add_to(time, sample.values.data() + first) : std::nullopt;
     if (!round_off)
       return false;
+    for (std::size_t i = first; i < first + n && part.factor != 1; ++i)
+      sample.values[i] *= part.factor;
     double size = 0;
     for (std::size_t i = first; i < first + n; i += space.grid->dofs_per_cell)
       size = std::max(size, magnitude(sample.values[i]));
-    const double noise = std::max(*round_off, source_tolerance * size);
+    const double noise = std::max(part.factor * *round_off, source_tolerance * size);
     std::fill_n(sample.noise.data() + first, n,
-                noise + Precision<Number>::epsilon * (solution_scale + size));
+                noise + Precision<Number>::epsilon * (solution_scale / part.effect + size));
     sample.source_noise = std::max(sample.source_noise, noise);
     return true;
   }
@@ -119,24 +166,28 @@ namespace SuperLDG::internal
         quadrature.rule(cell, 0)->moments.multiply_add(quadrature.known_values[j].data(), values);
       else
         part.projector.project(cell, quadrature, time, values);
-      const double noise = quadrature.noise + quadrature.unresolved +
-                           Precision<Number>::epsilon * (solution_scale + magnitude(values[0]));
+      for (std::size_t i = 0; i < grid.dofs_per_cell && part.factor != 1; ++i)
+        values[i] *= part.factor;
+      const double noise =
+        part.factor * (quadrature.noise + quadrature.unresolved) +
+        Precision<Number>::epsilon * (solution_scale / part.effect + magnitude(values[0]));
       std::fill_n(&sample.noise[position * grid.dofs_per_cell], grid.dofs_per_cell, noise);
     };
-    sample.unresolved = std::max(sample.unresolved, quadrature.unresolved);
+    sample.unresolved = std::max(sample.unresolved, part.factor * quadrature.unresolved *
+                                                      part.effect / scales.duration);
 
     const std::size_t n_faces = grid.boundary_faces.size();
     if (part.face >= 0)
     {
       for (std::size_t i = 0; i < n_faces; ++i)
         if (static_cast<int>(grid.boundary_faces[i].face) == part.face)
-          project(grid.boundary_faces[i].cell, part.unknown * n_faces + i);
+          project(grid.boundary_faces[i].cell, position_of(part, i));
       return;
     }
 
     for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
-      project(cell, n_unknowns * n_faces + part.unknown * grid.n_owned_cells + cell);
-    sample.source_noise = std::max(sample.source_noise, quadrature.noise);
+      project(cell, position_of(part, cell));
+    sample.source_noise = std::max(sample.source_noise, part.factor * quadrature.noise);
   }
 
   template <typename Number>

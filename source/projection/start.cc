@@ -162,7 +162,8 @@ namespace SuperLDG::internal
         start.coefficients.insert(start.coefficients.end(), coefficients.begin(),
                                   coefficients.end());
       }
-      start.round_off = std::max(start.round_off, cell.round_off);
+      start.round_off =
+        std::max(start.round_off, cell.round_off / initial.problem.scales.unit(unknown));
     }
     return start;
   }

@@ -39,6 +39,7 @@ namespace SuperLDG::internal
       const AdaptedQuadrature<Number> &quadrature = initial.quadrature(unknown);
       const Sampler<Number> sampler = initial.functions[unknown]({MultiIndex{}});
       const unsigned int highest = grid.degree + 4;
+      const double unit = initial.problem.scales.unit(unknown);
       std::map<const IntervalRule<Number> *, IntervalRule<Number>> rules;
       Samples<Number> samples;
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -65,10 +66,10 @@ namespace SuperLDG::internal
           for (std::size_t rest = i; rest > 0; rest /= highest + 1)
             degree = std::max(degree, rest % (highest + 1));
           double &size = degree > grid.degree + 2 ? sizes.remainder : sizes.error;
-          size = degree > grid.degree ? std::max(size, magnitude(coefficients[i])) : size;
+          size = degree > grid.degree ? std::max(size, magnitude(coefficients[i]) / unit) : size;
         }
       }
-      sizes.noise = std::max(sizes.noise, 100 * (grid.degree + 1) * quadrature.noise);
+      sizes.noise = std::max(sizes.noise, 100 * (grid.degree + 1) * quadrature.noise / unit);
     }
   } // namespace
 
@@ -95,7 +96,8 @@ namespace SuperLDG::internal
     for_each_unknown([&](const unsigned int c) {
       measure_tail(initial, c, sizes);
       sizes.trace_term =
-        std::max(sizes.trace_term, largest_distance(initial.gauss_radau({c}), initial.l2(c)));
+        std::max(sizes.trace_term, largest_distance(initial.gauss_radau({c}), initial.l2(c)) /
+                                     problem.scales.unit(c));
     });
     const double fall = sizes.remainder / (sizes.error + sizes.noise + 1e-300);
     if (fall > unresolved_fall || sizes.trace_term > 5 * sizes.error + sizes.noise)
@@ -110,7 +112,8 @@ namespace SuperLDG::internal
     {
       for_each_unknown([&](const unsigned int c) {
         sizes.corrections =
-          std::max(sizes.corrections, largest_distance(corrected(c), initial.gauss_radau({c})));
+          std::max(sizes.corrections, largest_distance(corrected(c), initial.gauss_radau({c})) /
+                                        problem.scales.unit(c));
       });
     }
     catch (const Breakdown &)

@@ -13,6 +13,8 @@ namespace SuperLDG::internal
     {
       if (error.is_reliable())
         return scientific(error.value, 2);
+      if (error.unresolved >= unbounded)
+        return "?";
       const double bound = std::max(error.value + error.round_off + error.unresolved, 1e-300);
       const double unit = std::pow(10., std::floor(std::log10(bound)));
       return "<" + scientific(std::ceil(bound / unit) * unit, 0);
@@ -120,11 +122,13 @@ namespace SuperLDG::internal
 
   std::vector<std::string> notes_of(const Report &report)
   {
-    bool at_floor = false, unresolved = false;
+    bool at_floor = false, unresolved = false, has_no_bound = false;
     for (const RunResult &run : report.runs)
       for (const Row &row : run.rows)
         for (const auto &[name, error] : row.errors)
-          if (!error.is_reliable())
+          if (error.unresolved >= unbounded)
+            has_no_bound = true;
+          else if (!error.is_reliable())
             (error.unresolved > error.round_off ? unresolved : at_floor) = true;
 
     std::vector<std::string> notes = report.notes;
@@ -134,6 +138,9 @@ namespace SuperLDG::internal
     if (unresolved)
       notes.emplace_back("A value marked < may also be one that the quadrature or the reference "
                          "solution does not resolve to three digits; errors.csv tells which.");
+    if (has_no_bound)
+      notes.emplace_back(
+        "A value marked ? has no bound: the reference solution does not meet the problem.");
     return notes;
   }
 } // namespace SuperLDG::internal

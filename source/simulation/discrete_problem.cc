@@ -1,4 +1,5 @@
 #include <superldg/simulation/discrete_problem.h>
+#include <superldg/time/stability.h>
 
 namespace SuperLDG::internal
 {
@@ -26,21 +27,29 @@ namespace SuperLDG::internal
               : std::nullopt)
   {
     const double wave_number = discretize_start(choices);
-    system.scale = system.communicator().max(max_norm(u));
+    state = system.from_user_units(u);
+    system.scale = system.communicator().max(max_norm(state));
     if (problem.is_steady)
     {
       solve_steady();
+      u = system.in_user_units(state);
       return;
     }
 
     for (std::size_t i = 0; i < u.size(); i += space.grid->dofs_per_cell)
-      first_means.push_back(to_double(u[i]));
-    if (problem.growth_rate > 0 && system.is_fixed())
-      amplification.emplace(system, space.grid->dofs_per_cell, problem.growth_rate,
-                            problem.is_classical());
+      first_means.push_back(to_double(state[i]));
+
     IntegratorSettings<Number> settings = choices.integrator;
     settings.start = time;
-    settings.initial_state = &u;
+    settings.initial_state = &state;
+    // A front that starts from nothing looks the same at all scales, so no step would be short
+    // enough.
+    settings.least_scale = problem.has_fronts ? problem.scales.size : 0;
+    if (!cannot_grow(system))
+    {
+      settings.disturbance.emplace(system.communicator(), state.size(), space.grid->dofs_per_cell);
+      settings.disturbance->record(0, system.scale);
+    }
     if (settings.method == "auto")
       settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
     integrator = make_integrator<Number>(system, settings);
@@ -52,7 +61,8 @@ namespace SuperLDG::internal
     std::vector<Field<Number>> functions;
     for (const Expression &value : problem.initial_value)
       functions.push_back(expression_field(space, value));
-    Interpolants<Number> initial(space, problem, functions, time, choices.correction_weights);
+    Interpolants<Number> initial(space, problem, choices.guess.empty() ? functions : choices.guess,
+                                 time, choices.correction_weights);
     std::vector<Projected<Number>> by_solves;
     const CorrectedStart<Number> corrected =
       [&](const unsigned int c) -> const Projected<Number> & {
@@ -81,8 +91,12 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < problem.n_unknowns() && !problem.is_steady; ++c)
       {
         const AdaptedQuadrature<Number> &quadrature = initial.quadrature(c);
-        sources.start_noise = std::max(sources.start_noise, quadrature.noise);
-        sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved);
+        const double unit = problem.scales.unit(c);
+        sources.start_noise = std::max(sources.start_noise, quadrature.noise / unit);
+        sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved / unit);
+        if (choices.initial_data == "auto" && !problem.is_dissipative)
+          for (const Number &plain : initial.l2(c).coefficients)
+            addition_of_start.push_back(to_double(u[addition_of_start.size()] - plain) / unit);
         wave_number = std::max(wave_number, quadrature.wave_number(space));
         if (!problem.source[c].is_zero())
           wave_number =
@@ -100,34 +114,53 @@ namespace SuperLDG::internal
   {
     if (problem.is_steady || !(new_time > time))
       return;
-    if (amplification)
-    {
-      const double before =
-        std::exchange(integrator->amplification, amplification->advance(time, new_time));
-      for (Number &entry : integrator->error)
-        entry *= integrator->amplification / before;
-    }
-    integrator->advance(u, time, new_time);
+    integrator->advance(state, time, new_time);
     time = new_time;
-    system.scale = std::max(system.scale, system.communicator().max(max_norm(u)));
+    u = system.in_user_units(state);
+    system.scale = std::max(system.scale, system.communicator().max(max_norm(state)));
+  }
+
+  template <typename Number>
+  bool DiscreteProblem<Number>::start_may_last() const
+  {
+    constexpr double lasting_share = 0.02;
+    if (!integrator || !integrator->disturbance)
+      return false;
+    const Communicator &communicator = system.communicator();
+    const double size = communicator.max(max_norm(addition_of_start));
+    if (size == 0)
+      return false;
+    const auto jacobian = system.linearize(time, state, system.data(time, false).values);
+    const double growth = fastest_growth(system, *jacobian, 0.5 / system.duration());
+    if (growth == 0)
+      return false;
+    // One step of backward Euler, short enough for that growth
+    const double shift = 2 * growth;
+    ComplexVector<double> left;
+    jacobian->rough_resolvent().at({shift, 0})->solve({addition_of_start, {}}, left);
+    return shift * communicator.max(max_norm(left.re)) > lasting_share * size;
   }
 
   template <typename Number>
   std::array<std::vector<Number>, 3>
-  DiscreteProblem<Number>::gradient_of(const std::vector<Number> &state,
+  DiscreteProblem<Number>::gradient_of(const std::vector<Number> &values,
                                        const std::vector<Number> &data) const
   {
     std::array<std::vector<Number>, 3> q;
     for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
-      q[d] = system.scheme.gradient(d, time, state, data);
+      q[d] = system.scheme.gradient(d, time, values, data);
     return q;
   }
 
   template <typename Number>
   Comparison<Number> DiscreteProblem<Number>::compare_with(std::vector<Field<Number>> exact) const
   {
-    const std::vector<Number> data = system.boundary_data(time);
-    return {space, problem, time, u, gradient_of(u, data), data, std::move(exact), level};
+    const std::vector<Number> data = system.data(time, false).values;
+    std::array<std::vector<Number>, 3> q = gradient_of(state, data);
+    for (std::vector<Number> &component : q)
+      component = system.in_user_units(std::move(component));
+    return {space, problem, time, u, std::move(q), system.in_user_units(data), std::move(exact),
+            level};
   }
 
   template <typename Number>
@@ -155,14 +188,16 @@ namespace SuperLDG::internal
     if (integrator)
     {
       all.n_roundings = integrator->n_roundings;
-      all.data_noise =
-        integrator->integrated_noise + integrator->data_noise * std::max(1., duration);
+      all.data_noise = integrator->integrated_noise +
+                       integrator->data_noise * std::max(1., duration / system.duration());
       all.data_unresolved += integrator->integrated_unresolved;
-      all.gain = integrator->amplification;
+      all.gain = integrator->gain();
+      all.gain_of_start = integrator->disturbance ? integrator->disturbance->gain_of_start() : 1;
     }
     Uncertainty result = uncertainty_from(all, grid.degree, grid.dim);
     for (double *part : {&result.round_off, &result.drift, &result.unresolved})
       *part = system.communicator().max(*part);
+    result.units = problem.scales.units;
     result.drift_is_aliasing = integrator && integrator->error_has_aliasing;
     if (n_steps() == 0 && !problem.is_steady)
       return result;
@@ -196,18 +231,18 @@ namespace SuperLDG::internal
       std::size_t degree = 0;
       for (std::size_t rest = i % grid.dofs_per_cell; rest > 0; rest /= grid.degree + 1)
         degree = std::max(degree, rest % (grid.degree + 1));
-      distance =
-        std::max(distance,
-                 degree == 0 ? std::abs(to_double(u[i]) - first_means[i / grid.dofs_per_cell]) : 0);
-      above_cubic = std::max(above_cubic, degree > 3 ? magnitude(u[i]) : 0);
+      distance = std::max(
+        distance,
+        degree == 0 ? std::abs(to_double(state[i]) - first_means[i / grid.dofs_per_cell]) : 0);
+      above_cubic = std::max(above_cubic, degree > 3 ? magnitude(state[i]) : 0);
     }
 
     // Without the stiff part of the rate, which is noise, this is what is left to move.
     std::vector<Number> rate;
     const std::vector<Number> data = system.data(time).values;
-    system.rate(time, u, data, rate, false);
+    system.rate(time, state, data, rate, false);
     ComplexVector<double> left;
-    system.linearize(time, u, data)
+    system.linearize(time, state, data)
       ->rough_resolvent()
       .at({1 / to_double(time - system.initial_time), 0})
       ->solve({std::vector<double>(rate.begin(), rate.end()), {}}, left);

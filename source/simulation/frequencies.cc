@@ -1,10 +1,34 @@
 #include <superldg/discretization/symbol.h>
+#include <superldg/numerics/dense.h>
 #include <superldg/simulation/discrete_system.h>
 
 #include <set>
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** A speed that is far greater in a small part of a cell moves no wave that the cell holds. */
+    template <typename Number>
+    double largest_inside_cells(const Space<Number> &space, const Expression &speed)
+    {
+      if (speed.is_constant())
+        return std::abs(constant_value<double>(speed));
+      const Sampler<Number> sampler =
+        expression_field(space, speed, Sampling::integrand)({MultiIndex{}});
+      const TensorPoints<Number> points =
+        tensor_points(space.grid->dim, gauss_rule<Number>(2).points);
+      Samples<Number> samples;
+      double largest = 0;
+      for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
+      {
+        sampler(cell, points, 0, samples);
+        largest = std::max(largest, max_norm(samples[0]));
+      }
+      return largest;
+    }
+  } // namespace
+
   template <typename Number>
   std::function<double(double)> frequency_bound(const DiscreteSystem<Number> &system,
                                                 const std::vector<Number> &u,
@@ -12,15 +36,14 @@ namespace SuperLDG::internal
   {
     const Problem &problem = system.problem;
     const Space<Number> &space = system.space;
-    const double negligible = std::log(std::max(tolerance, Precision<Number>::epsilon)),
-                 growth = problem.growth_rate;
+    const double negligible = std::log(std::max(tolerance, Precision<Number>::epsilon));
     if (problem.is_classical())
     { // a wave of number w has the frequency a w, and decays like exp(-nu w^2 t)
       double speed = 0;
       for (unsigned int d = 0; d < problem.dim; ++d)
-        speed += std::max(-problem.convection_range[d].first, problem.convection_range[d].second);
+        speed += system.communicator().max(largest_inside_cells(space, problem.speeds(d)(0, 0)));
       return [=, nu = std::abs(problem.diffusion_range.first)](const double duration) {
-        return growth + speed * std::min(wave_number, std::sqrt(-negligible / (nu * duration)));
+        return speed * std::min(wave_number, std::sqrt(-negligible / (nu * duration)));
       };
     }
 
@@ -51,10 +74,15 @@ namespace SuperLDG::internal
                             std::max(wave_number, 2 * M_PI / to_double(space.length(d))) * h) *
                    i * i / (n_waves * n_waves)))
               spectra[d].push_back(value);
+          // Round-off excites the shorter waves too, which matters if they grow.
+          for (unsigned int i = 1; i <= n_waves && problem.n_unknowns() > 1; ++i)
+            for (const std::complex<double> &value : symbol.eigenvalues(M_PI * i / n_waves))
+              if (value.real() * system.duration() > 1)
+                spectra[d].push_back(value);
         }
     }
-    return [spectra, negligible, growth = system.is_fixed() ? growth : 0](const double duration) {
-      double sum = growth;
+    return [spectra, negligible](const double duration) {
+      double sum = 0;
       for (const auto &spectrum : spectra)
       {
         double highest = 0;
@@ -67,7 +95,48 @@ namespace SuperLDG::internal
     };
   }
 
+  /** On a period, the Hermitian part of the symbol bounds the growth of the L2 norm. */
+  template <typename Number>
+  bool cannot_grow(const DiscreteSystem<Number> &system)
+  {
+    constexpr unsigned int n_waves = 6;
+    constexpr double round_off = 1e-12;
+    const Problem &problem = system.problem;
+    if (problem.is_dissipative || !system.is_fixed())
+      return problem.is_dissipative;
+    for (const WeakTerm &term : problem.equation.terms())
+      if (((term.flux + term.source).nodes().back().variables & space_bits) != 0 ||
+          !problem.periodic()[term.direction])
+        return false;
+
+    const double width = to_double(width_range(system.space.axes).second);
+    for (unsigned int d = 0; d < problem.dim; ++d)
+    {
+      const FourierSymbol<double> symbol(system.scheme.equation, d, system.space.grid->degree,
+                                         width);
+      const std::size_t n = symbol.size;
+      for (unsigned int wave = 0; wave <= n_waves; ++wave)
+      {
+        const double angle = wave == 0 ? 0 : M_PI * std::pow(0.4, n_waves - wave);
+        const std::vector<Complex<double>> matrix = symbol.at({std::cos(angle), std::sin(angle)});
+        std::vector<std::complex<double>> sum(n * n);
+        double size = 0;
+        for (std::size_t ij = 0; ij < n * n; ++ij)
+        {
+          const Complex<double> entry = matrix[ij] + conjugate(matrix[ij % n * n + ij / n]);
+          sum[ij] = {entry.re, entry.im};
+          size = std::max(size, modulus(matrix[ij]));
+        }
+        for (const std::complex<double> &value : eigenvalues_of(sum, n))
+          if (!(value.real() <= std::max(round_off * size, 0.1 / system.duration())))
+            return false;
+      }
+    }
+    return true;
+  }
+
 #define INSTANTIATE(Number)                                                                        \
+  template bool cannot_grow(const DiscreteSystem<Number> &);                                       \
   template std::function<double(double)> frequency_bound(                                          \
     const DiscreteSystem<Number> &, const std::vector<Number> &, double, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

@@ -7,22 +7,14 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** The sum of derivatives[j] step^j / j!. */
-    Expression taylor_sum(const std::vector<Expression> &derivatives, const Expression &step)
-    {
-      Expression sum;
-      for (std::size_t j = derivatives.size(); j-- > 0;)
-        sum = sum * step / static_cast<int>(j + 1) + derivatives[j];
-      return sum;
-    }
-
     /**
      * The system of the derivatives in t up to @p order, at the initial time. Derivative j of
      * unknown c is unknown j m + c.
      */
     Equation differentiated_equation(const Problem &problem, const unsigned int order)
     {
-      const Equation &equation = problem.equation;
+      const Equation equation =
+        problem.equation.in_units(problem.scales.units, problem.scales.weights);
       const unsigned int m = problem.n_unknowns();
       const auto number_of = [&](const unsigned int field, const unsigned int j) {
         return field < m ? j * m + field : field * (order + 1) + j;
@@ -33,9 +25,7 @@ namespace SuperLDG::internal
         result.new_field();
       for (const WeakTerm &term : equation.terms())
       {
-        std::vector<Expression> parts = term.parts();
-        for (Expression &part : parts)
-        {
+        const WeakTerm expanded = term.transformed([&](const Expression &part) {
           std::map<unsigned int, Expression> replacements = {
             {time_variable, problem.initial_time + t}};
           for (const StateVariable &field : fields_in(part))
@@ -46,63 +36,18 @@ namespace SuperLDG::internal
                 StateVariable{field.role, number_of(field.index, j)}.expression());
             replacements[field.number()] = taylor_sum(derivatives, t);
           }
-          part = part.substitute(replacements);
-        }
+          return part.substitute(replacements);
+        });
         for (unsigned int j = 0; j <= order; ++j)
         {
-          const auto of = [&](const Part part) {
-            return parts[part].derivative(time_variable, j).substitute(time_variable, 0);
-          };
-          result.add({number_of(term.target, j),
-                      term.direction,
-                      of(flux_part),
-                      of(source_part),
-                      {{of(lower_trace_part), of(upper_trace_part)}},
-                      {{of(lower_boundary_part), of(upper_boundary_part)}}});
+          WeakTerm derivative = expanded.transformed([j](const Expression &part) {
+            return part.derivative(time_variable, j).substitute(time_variable, 0);
+          });
+          derivative.target = number_of(term.target, j);
+          result.add(derivative);
         }
       }
       return result;
-    }
-
-    /** In the order of differentiated_equation(). */
-    std::vector<Expression> derivatives_in_time(const std::vector<Expression> &functions,
-                                                const unsigned int order)
-    {
-      std::vector<Expression> list;
-      for (unsigned int j = 0; j <= order; ++j)
-        for (const Expression &function : functions)
-          list.push_back(function.derivative(time_variable, j));
-      return list;
-    }
-
-    /** The same for the solution. Without an exact one, the equation gives them. */
-    std::vector<Expression> derivatives_of_solution(const Problem &problem,
-                                                    const unsigned int order)
-    {
-      if (!problem.exact_solution.empty())
-        return derivatives_in_time(problem.exact_solution, order);
-      const unsigned int m = problem.n_unknowns();
-      std::vector<Expression> list;
-      for (const Expression &value : problem.initial_value)
-        list.push_back(value.substitute(time_variable, problem.initial_time));
-      for (unsigned int j = 0; j < order; ++j)
-      {
-        std::vector<Expression> u;
-        for (unsigned int c = 0; c < m; ++c)
-        {
-          std::vector<Expression> own;
-          for (unsigned int i = 0; i <= j; ++i)
-            own.push_back(list[i * m + c]);
-          u.push_back(taylor_sum(own, Expression::variable(time_variable) - problem.initial_time));
-        }
-        const std::vector<std::vector<Expression>> rates = problem.equation.rates_for(u);
-        for (unsigned int c = 0; c < m; ++c)
-          list.push_back(std::accumulate(rates[c].begin(), rates[c].end(), problem.source[c])
-                           .derivative(time_variable, j)
-                           .substitute(time_variable, problem.initial_time)
-                           .named("a derivative of the solution in t"));
-      }
-      return list;
     }
 
     Problem with_differentiated_data(Problem problem, const unsigned int order)
@@ -127,12 +72,13 @@ namespace SuperLDG::internal
     std::vector<Number> u;
     std::vector<double> sizes(n_levels + 1);
     double noise = 0;
-    for (const Expression &function : derivatives_of_solution(problem, n_levels))
+    for (const Expression &function : problem.initial_derivatives(n_levels))
     {
       const Field<Number> field = expression_field(space, function);
-      const Projected<Number> part =
+      Projected<Number> part =
         project_gauss_radau(space, problem, field, AdaptedQuadrature<Number>(space, field, time),
                             time, solution_component);
+      part.scale_by(1 / problem.scales.unit(u.size() / space.grid->n_owned_dofs()));
       sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
       noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
       u.insert(u.end(), part.coefficients.begin(), part.coefficients.end());
@@ -145,14 +91,14 @@ namespace SuperLDG::internal
       double shift = 0;
       for (unsigned int j = 1; j <= n_levels; ++j)
         shift = std::max(shift, std::pow(sizes[j] / sizes[0], 1. / j));
-      shift += system.natural_rate() + 2 * problem.growth_rate;
+      shift += system.natural_rate() + 2 * problem.likely_growth;
 
       const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
       BoxScheme<Number> scheme(space, differentiated_equation(problem, n_levels - 1), time);
       const std::vector<Number> data =
         ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
       const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),
-                                             system.boundary_data(time));
+                                             system.data(time, false).values);
       const auto solver = jacobian->rough_resolvent().at({shift, 0});
       std::vector<Number> highest(u.end() - n, u.end()), rate;
       u.resize(n * n_levels);
@@ -195,6 +141,8 @@ namespace SuperLDG::internal
     for (std::size_t first = 0; first < n; first += space.grid->n_owned_dofs())
       starts.push_back({std::vector<Number>(&u[first], &u[first] + space.grid->n_owned_dofs()),
                         std::vector<double>(space.grid->n_owned_cells, noise)});
+    for (unsigned int c = 0; c < starts.size(); ++c)
+      starts[c].scale_by(problem.scales.unit(c));
     return starts;
   }
 

@@ -60,41 +60,44 @@ namespace SuperLDG::internal
   void DiscreteProblem<Number>::solve_steady()
   {
     const DataSample<Number> data = system.data(time);
-    const std::vector<Number> guess = u;
+    const std::vector<Number> guess = state;
     Newton<Number> newton(system);
-    if (!newton.solve(0, time, data.values, {}, u))
+    if (!newton.solve(0, time, data.values, {}, state))
     {
       if (system.is_fixed())
         refuse_as_singular();
       // Steps in a pseudo-time lead the guess to where Newton's method converges.
-      u = guess;
-      double shift = 100 * (system.natural_rate() + problem.growth_rate);
+      state = guess;
+      double shift = 100 * (system.natural_rate() + problem.likely_growth);
       for (unsigned int step = 0; step < 60 && shift > 1e-6 * system.natural_rate(); ++step)
       {
-        std::vector<Number> next = u, known(u.size(), Number(0));
-        add_scaled<Number>(shift, u, known);
+        std::vector<Number> next = state, known(state.size(), Number(0));
+        add_scaled<Number>(shift, state, known);
         const bool has_moved = newton.solve(shift, time, data.values, known, next);
-        u = has_moved ? next : u;
+        state = has_moved ? next : state;
         shift *= has_moved ? 0.4 : 4;
       }
-      if (!newton.solve(0, time, data.values, {}, u))
+      if (!newton.solve(0, time, data.values, {}, state))
         throw Breakdown(
           "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
           system.place_of_largest(newton.last_step, to_double(time)) +
           ". There may be none, or no unique one. Try another guess.");
     }
 
-    system.scale = system.communicator().max(max_norm(u));
+    system.scale = system.communicator().max(max_norm(state));
     const double gain = largest_gain<Number>(
       system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
     if (!system.is_fixed() && !(gain * system.natural_rate() < singular_gain * 100))
       refuse_as_singular();
-    const double aliasing =
-      system.is_fixed()
-        ? 0
-        : system.admit(time, u, data.values, 10 * Precision<Number>::epsilon * system.scale / gain);
-    if (!system.is_fixed())
-      newton.solve(0, time, data.values, {}, u);
+    const double aliasing = system.is_fixed()
+                              ? 0
+                              : system.admit(time, state, data.values,
+                                             10 * Precision<Number>::epsilon * system.scale / gain);
+    if (!system.is_fixed() && !newton.solve(0, time, data.values, {}, state))
+      throw Breakdown("Newton's method loses the steady solution when its terms are integrated "
+                      "more finely, near " +
+                      system.place_of_largest(newton.last_step, to_double(time)) +
+                      ". Refine the mesh.");
     steady_error = newton.last_step;
     sources.start_noise = Precision<Number>::epsilon * system.scale;
     sources.data_noise = gain * (data.source_noise +

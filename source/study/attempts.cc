@@ -39,6 +39,31 @@ namespace SuperLDG::internal
       return 15;
     }
 
+    /** In units that give the domain the length 2 pi, and the unknowns equal sizes. */
+    double unit_of_column(const Problem &problem, const FieldId &field, const Measure &measure,
+                          const bool is_normalized)
+    {
+      if (!measure.relative_to.empty())
+        return problem.scales.size > 0 ? 1 / problem.scales.size : 1;
+      const auto length = [&](const unsigned int d) {
+        return problem.scales.lengths[d] / (2 * M_PI);
+      };
+      double volume = 1, shortest = HUGE_VAL;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+      {
+        volume *= is_normalized ? 1 : length(d);
+        shortest = std::min(shortest, length(d));
+      }
+      double unit = problem.scales.unit(field.unknown);
+      if (field.component != solution_component)
+        unit /= length(field.component);
+      if (measure.is_derivative)
+        unit /= shortest;
+      if (measure.reduction == Reduction::l1_norm)
+        return unit * volume;
+      return measure.reduction == Reduction::l2_norm ? unit * std::sqrt(volume) : unit;
+    }
+
     AccuracyPolicy policy_of(const Settings &settings, const unsigned int degree)
     {
       const Problem &problem = settings.problem;
@@ -50,9 +75,10 @@ namespace SuperLDG::internal
         is_controlled ? settings.tolerance : 0,
         is_controlled && !settings.write_coefficients,
         !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data),
-        problem.is_smooth(),
+        problem.is_smooth() && !problem.has_fronts,
         problem.dim == 1,
         !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree),
+        {},
         {},
         {}};
       for (const FieldId &field : problem.fields())
@@ -60,6 +86,8 @@ namespace SuperLDG::internal
         {
           const std::string column = problem.name_of(field) + "_" + measure;
           const Measure &info = *measure_registry().find(measure);
+          policy.column_units[column] =
+            unit_of_column(problem, field, info, settings.conventions.normalize);
           if (vanishes_by_construction(problem, measure, field.component))
             policy.vanishing_columns.insert(column);
           if (field.component == solution_component && !info.is_derivative &&

@@ -153,11 +153,15 @@ namespace SuperLDG::internal
   {
     std::map<std::pair<std::string, std::string>, std::vector<const Row *>> by_start_and_reason;
     std::vector<const Row *> settled;
+    std::map<std::string, std::vector<const Row *>> by_remark;
     for (const RunResult &run : runs)
     {
       if (!run.rows.empty() && !run.start_reason.empty())
         by_start_and_reason[{run.rows[0].initial_data, run.start_reason}].push_back(
           run.rows.data());
+      for (const std::string &remark : run.remarks)
+        if (!run.rows.empty())
+          by_remark[remark].push_back(run.rows.data());
       if (run.n_settled > 0)
         settled.push_back(&run.rows.back());
     }
@@ -172,6 +176,8 @@ namespace SuperLDG::internal
         remarks.notes.push_back("For " + list_of(rows) + ", the initial data are the " +
                                 (start == "l2" ? "L2" : "Gauss-Radau") + " projection (" + start +
                                 "), because " + reason + ".");
+    for (const auto &[remark, rows] : by_remark)
+      remarks.notes.push_back("For " + list_of(rows) + ", " + remark + ".");
     if (!settled.empty())
       remarks.notes.push_back("For " + list_of(settled) +
                               ", the solution has settled to a steady state that the space holds. "

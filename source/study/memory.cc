@@ -1,6 +1,7 @@
 #include <superldg/base/text.h>
 #include <superldg/solvers/resolvents.h>
 #include <superldg/study/memory.h>
+#include <superldg/study/references.h>
 #include <superldg/study/run.h>
 
 #include <fstream>

@@ -1,6 +1,7 @@
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/report/fields.h>
+#include <superldg/study/references.h>
 #include <superldg/study/run.h>
 
 #include <iomanip>
@@ -9,9 +10,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** A reference is good enough when the next one changes no error by more than this fraction. */
-    constexpr double reference_tolerance = 2e-5;
-
     /** Writes the fields and coefficients of one run. */
     class RunFiles
     {
@@ -57,101 +55,7 @@ namespace SuperLDG::internal
       std::vector<std::pair<double, std::string>> series;
     };
 
-    /** Gives the errors of a solution without an exact one, from solutions of rising degree. */
-    template <typename Number>
-    class References
-    {
-    public:
-      References(const RunContext &context, const DiscreteProblem<Number> &solution)
-        : context(context)
-        , solution(solution)
-        , degrees(reference_degrees(solution.problem, context.key.degree))
-      {}
-
-      /** Also sets `best` to the field that the errors refer to. */
-      std::map<std::string, Error> errors()
-      {
-        std::map<std::string, Error> previous = errors_against(first_needed);
-        for (double last_change = HUGE_VAL;; ++first_needed)
-        {
-          std::map<std::string, Error> current = errors_against(first_needed + 1);
-          bool converged = true;
-          double largest_change = 0;
-          for (auto &[name, error] : current)
-          {
-            const double change = std::abs(error.value - previous.at(name).value);
-            largest_change = std::max(largest_change, change);
-            const bool is_round_off = change <= 30 * error.round_off;
-            converged = converged && (is_round_off || change <= reference_tolerance * error.value);
-            // Without smoothness the references converge slowly, and one change says less.
-            (is_round_off ? error.round_off : error.unresolved) +=
-              (solution.problem.is_smooth() && converged ? 1 : 4) * change;
-            previous[name].value = error.value;
-          }
-          const bool hopeless = !solution.problem.is_smooth() &&
-                                largest_change > std::exchange(last_change, largest_change) / 2;
-          if (converged || hopeless || first_needed + 2 == degrees.size())
-            return current;
-          references.erase(first_needed);
-        }
-      }
-
-      std::vector<Field<Number>> best;
-
-    private:
-      std::map<std::string, Error> errors_against(const std::size_t index)
-      {
-        auto &reference = references[index];
-        if (!reference)
-        {
-          typename DiscreteProblem<Number>::Choices choices{
-            solution.start.name == "l2" ||
-                !solution.problem.why_no_projection(degrees[index], context.key.cells).empty()
-              ? "l2"
-              : "gauss-radau",
-            {},
-            {},
-            context.settings.solver == "amg"};
-          choices.integrator.tolerance = std::max(context.settings.tolerance, context.tolerance);
-          choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
-          reference = std::make_unique<DiscreteProblem<Number>>(
-            Space<Number>::on_box(solution.problem.periodic(), solution.space.axes, degrees[index],
-                                  context.communicator),
-            solution.problem, choices);
-        }
-        reference->advance_to(solution.time);
-        best.clear();
-        for (unsigned int c = 0; c < solution.problem.n_unknowns(); ++c)
-          best.push_back(
-            polynomial_field(solution.space, degrees[index],
-                             reference->u.data() + c * reference->space.grid->n_owned_dofs()));
-
-        Uncertainty uncertainty = solution.uncertainty();
-        const Uncertainty of_reference = reference->uncertainty();
-        uncertainty.round_off += of_reference.round_off + of_reference.drift;
-        uncertainty.unresolved += of_reference.unresolved;
-        Comparison<Number> comparison = solution.compare_with(best);
-        comparison.conventions = context.settings.conventions;
-        return evaluate_measures(comparison, context.settings.measures, uncertainty,
-                                 degrees[index] + 1);
-      }
-
-      const RunContext &context;
-      const DiscreteProblem<Number> &solution;
-      std::vector<unsigned int> degrees;
-      std::size_t first_needed = 0;
-      std::map<std::size_t, std::unique_ptr<DiscreteProblem<Number>>> references;
-    };
   } // namespace
-
-  std::vector<unsigned int> reference_degrees(const Problem &problem, const unsigned int degree)
-  {
-    const unsigned int count = problem.dim == 1 ? 8 : (problem.dim == 2 ? 4 : 2);
-    std::vector<unsigned int> degrees;
-    for (unsigned int i = 0; i < count; ++i)
-      degrees.push_back(2 * degree + 3 + 2 * i + (problem.dim == 1 ? i * i / 4 : 0));
-    return degrees;
-  }
 
   template <typename Number>
   std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &context)
@@ -189,11 +93,14 @@ namespace SuperLDG::internal
     std::unique_ptr<DiscreteProblem<Number>> set_up_with_due_start(RunContext context)
     {
       auto solution = set_up_run<Number>(context);
-      if (context.key.initial_data == "auto" && !context.start && solution->start.is_doubtful &&
+      if (context.key.initial_data == "auto" && !context.start && solution->start.name != "l2" &&
+          (solution->start.is_doubtful || solution->start_may_last()) &&
           is_worse_than_l2<Number>(context, solution->start.name))
       {
-        context.start = {"l2", "the cells barely resolve the initial value, and what the other "
-                               "starts add to its moments lasts"};
+        context.start = {"l2", std::string(solution->start.is_doubtful
+                                             ? "the cells barely resolve the initial value"
+                                             : "the equation amplifies disturbances") +
+                                 ", and what the other starts add to its moments lasts"};
         solution = set_up_run<Number>(context);
       }
       if (context.start)
@@ -250,6 +157,9 @@ namespace SuperLDG::internal
         files.write(comparison, result.rows.size());
         result.rows.push_back(row);
         result.scale = solution.system.scale;
+        std::set<std::string> remarks = solution.remarks();
+        remarks.insert(references.remarks.begin(), references.remarks.end());
+        result.remarks.assign(remarks.begin(), remarks.end());
         if (result.rows.size() == settings.times.size())
           context.communicator.collectively(
             [&] { result.profile = error_profile(comparison, settings.filters()); });

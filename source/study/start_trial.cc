@@ -21,7 +21,8 @@ namespace SuperLDG::internal
       {
         std::vector<Number> difference(&tried.u[i], &tried.u[i] + dofs);
         add_scaled<Number>(-1, std::vector<Number>(&plain.u[i], &plain.u[i] + dofs), difference);
-        distance = std::max(distance, to_double(euclidean_norm(difference)));
+        distance = std::max(distance, to_double(euclidean_norm(difference)) /
+                                        plain.problem.scales.unit(i / n));
       }
       for (unsigned int c = 0; c < plain.problem.n_unknowns(); ++c)
       {
@@ -31,7 +32,8 @@ namespace SuperLDG::internal
         const ErrorEstimator<Number> estimator(space, plain.problem, solution_component,
                                                coefficients.data());
         for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
-          error = std::max(error, to_double(estimator.root_mean_square(cell).value_or(HUGE_VAL)));
+          error = std::max(error, to_double(estimator.root_mean_square(cell).value_or(HUGE_VAL)) /
+                                    plain.problem.scales.unit(c));
       }
       const Uncertainty noise = plain.uncertainty();
       return space.grid->communicator->max(distance) >

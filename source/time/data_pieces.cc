@@ -22,6 +22,18 @@ namespace SuperLDG::internal
       return table;
     }
 
+    /** Data have many units. Their effects on u can be compared. */
+    template <typename Number, typename Entry>
+    double largest_effect(const Evolution<Number> &system, const std::vector<Entry> &data)
+    {
+      const std::vector<double> &effects = system.data_effects();
+      double largest = 0;
+      for (std::size_t i = 0; i < data.size(); ++i)
+        largest =
+          is_finite(data[i]) ? std::max(largest, magnitude(data[i]) * effects[i]) : HUGE_VAL;
+      return system.communicator().max(largest);
+    }
+
     /** What a piece is held against. */
     template <typename Number>
     struct Whole
@@ -55,16 +67,15 @@ namespace SuperLDG::internal
         {
           add_samples(system, whole, stride, samples, noise);
           interpolate(stride, samples);
-          largest_noise = system.communicator().max(max_norm(noise));
+          largest_noise = largest_effect(system, noise);
           may_hide_pulse = hidden > 8 * leeway *
                                         (std::min(largest_noise, whole.noise) +
                                          Precision<Number>::epsilon * whole.hidden) +
                                       least_accurate_size;
-          if (!judge(system.communicator(), noise, leeway, whole.noise) || stride == 1 ||
-              may_hide_pulse)
+          if (!judge(system, noise, leeway, whole.noise) || stride == 1 || may_hide_pulse)
             break;
         }
-        piece.noise += tail;
+        piece.noise += tail / system.duration();
       }
 
       DataPiece<Number> piece;
@@ -124,15 +135,17 @@ namespace SuperLDG::internal
        * Also drops the coefficients below the noise. Returns whether twice the degree may do
        * better.
        */
-      bool judge(const Communicator &communicator, std::vector<double> noise, const double leeway,
+      bool judge(const Evolution<Number> &system, std::vector<double> noise, const double leeway,
                  const double noise_of_whole)
       {
+        const std::vector<double> &effects = system.data_effects();
         // A singularity's size earns no leeway; and t itself is rounded.
         const double resolution =
           Precision<Number>::epsilon * to_double((abs(piece.begin) + piece.length) / piece.length);
         for (std::size_t i = 0; i < noise.size(); ++i)
         {
-          noise[i] += std::min(noise[i], noise_of_whole) * (leeway - 1) + least_accurate_size;
+          noise[i] +=
+            std::min(noise[i], noise_of_whole / effects[i]) * (leeway - 1) + least_accurate_size;
           for (unsigned int m = 1; m < piece.coefficients.size(); ++m)
             noise[i] += resolution * m * magnitude(piece.coefficients[m][i]);
         }
@@ -142,8 +155,8 @@ namespace SuperLDG::internal
           double size = 0;
           for (std::size_t i = 0; i < noise.size(); ++i)
             size = std::max(size, magnitude(coefficient[i]) / noise[i]);
-          relative.push_back(communicator.max(size));
-          absolute.push_back(communicator.max(max_norm(coefficient)));
+          relative.push_back(system.communicator().max(size));
+          absolute.push_back(largest_effect(system, coefficient));
         }
 
         const auto largest_of_three = [](const std::vector<double> &sizes, const std::size_t last) {
@@ -196,7 +209,9 @@ namespace SuperLDG::internal
     Whole<Number> all{from, total_length, system.data(from)};
     std::vector<Candidate<Number>> pending = {{system, from, to - from, all}};
     all.noise = pending[0].largest_noise;
-    all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, 1.) : 0;
+    // The bound may be far above the pulse, so it counts only up to the size of the data.
+    const double size_of_data = all.noise > 0 ? all.noise / Precision<Number>::epsilon : 1;
+    all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, size_of_data) : 0;
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
       Candidate<Number> whole = std::move(pending.back());

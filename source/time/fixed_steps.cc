@@ -8,7 +8,7 @@
 #include <superldg/time/newton.h>
 #include <superldg/time/stability.h>
 
-#include <deque>
+#include <algorithm>
 
 namespace SuperLDG::internal
 {
@@ -30,19 +30,23 @@ namespace SuperLDG::internal
                  const unsigned int order)
         : system(system)
         , progress(settings.progress)
+        , method(settings.method)
+        , order(order)
+        , is_step_given(settings.step.has_value())
       {
         if (system.communicator().size() > 1)
           throw InputError("Time/Method = " + settings.method +
                            " does not run on a distributed mesh. Use auto.");
         if (order == 0 && !settings.step)
           throw InputError("Time/Method = " + settings.method + " needs Time/Step.");
+        const std::vector<Number> data =
+          system.is_fixed() ? std::vector<Number>() : system.data(settings.start).values;
+        const std::size_t n_vectors = system.size() < 100'000 ? 160 : 40; // for the memory
         const double limit =
-          order == 0 ? HUGE_VAL
-                     : largest_stable_step(
-                         *system.linearize(settings.start, *settings.initial_state,
-                                           system.is_fixed() ? std::vector<Number>()
-                                                             : system.data(settings.start).values),
-                         system.size(), order);
+          order == 0
+            ? HUGE_VAL
+            : largest_stable_step(*system.linearize(settings.start, *settings.initial_state, data),
+                                  system.size(), order, n_vectors);
         longest_step = settings.step ? to_double(*settings.step) : limit / 2;
         if (longest_step > limit)
           throw InputError("Time/Step = " + scientific(longest_step, 3) + " is unstable for " +
@@ -60,37 +64,30 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
-        const double count =
-          std::max(1., std::ceil(to_double(to - from) / longest_step * (1 - 1e-13)));
-        check_span(to_double(to - from));
         for_each_data_piece<Number>(system, from, to, [this](const DataPiece<Number> &piece) {
           this->account_for(piece);
           pieces.push_back(piece);
         });
-        const Number length = (to - from) / count;
-        const auto n = static_cast<std::size_t>(count);
-        for (std::size_t i = 0; i < n; ++i)
+        const std::vector<Number> start = u;
+        const std::optional<Disturbance> first_disturbance = this->disturbance;
+        while (!take_steps(u, from, to))
         {
-          const Number time = from + length * static_cast<double>(i);
-          if (i % 16 == 0)
-            admit(u, time, 16 * to_double(length), to_double(to - from));
-          step(u, time, length);
+          u = start;
+          this->disturbance = first_disturbance;
         }
-        admit(u, to, 0, to_double(to - from));
         pieces.clear();
-        this->n_steps += n;
-        this->n_roundings += 4 * std::sqrt(count);
       }
 
     protected:
       virtual void step(std::vector<Number> &u, const Number &time, const Number &length) = 0;
 
-      /** For times that do not decrease. */
-      void find_data(const Number &time, std::vector<Number> &data)
+      void find_data(const Number &time, std::vector<Number> &data) const
       {
-        while (pieces.size() > 1 && time > pieces[1].begin)
-          pieces.pop_front();
-        const DataPiece<Number> &piece = pieces.front();
+        const auto begins_before = [&](const DataPiece<Number> &piece) {
+          return piece.begin < time;
+        };
+        const DataPiece<Number> &piece =
+          *(std::partition_point(pieces.begin() + 1, pieces.end(), begins_before) - 1);
         if (piece.coefficients.size() == 1)
           data = piece.coefficients[0];
         else
@@ -100,6 +97,110 @@ namespace SuperLDG::internal
       const Evolution<Number> &system;
 
     private:
+      /** False if the step has proved unstable on the way, and was shortened. */
+      bool take_steps(std::vector<Number> &u, const Number &from, const Number &to)
+      {
+        constexpr std::size_t steps_between_checks = 16, searches_per_run = 16;
+        constexpr double suspicious_gain = 4;
+        const double span = to_double(to - from);
+        check_span(span);
+        const double count = std::max(1., std::ceil(span / longest_step * (1 - 1e-13)));
+        const Number length = (to - from) / count;
+        const auto n = static_cast<std::size_t>(count);
+        const auto steps_between_searches = static_cast<std::size_t>(std::max<double>(
+          steps_between_checks, count * system.duration() / span / searches_per_run));
+
+        double gain_at_search = this->gain();
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          const Number time = from + length * static_cast<double>(i);
+          if (i % steps_between_checks == 0)
+            admit(u, time, steps_between_checks * to_double(length), span);
+          step_with_disturbance(u, time, length);
+          if ((i + 1) % steps_between_searches == 0 || i + 1 == n ||
+              this->gain() > suspicious_gain * gain_at_search)
+          {
+            if (!suits_step(u, time + length, to_double(length)))
+              return false;
+            gain_at_search = this->gain();
+          }
+        }
+        admit(u, to, 0, span);
+        this->n_steps += n;
+        this->n_roundings += 4 * std::sqrt(count);
+        return true;
+      }
+
+      /** A twin of the solution takes the same step, so the gain is that of this very method. */
+      void step_with_disturbance(std::vector<Number> &u, const Number &time, const Number &length)
+      {
+        if (!this->disturbance)
+          return step(u, time, length);
+        std::vector<double> &values = this->disturbance->values;
+        const double distance =
+          std::sqrt(Precision<Number>::epsilon) * max_norm(u) / max_norm(values);
+        std::vector<Number> twin = u;
+        step(u, time, length);
+        if (distance > least_accurate_size && std::isfinite(distance))
+        {
+          add_scaled<Number>(distance, {values.begin(), values.end()}, twin);
+          const double noise_of_solution = this->integrated_noise;
+          step(twin, time, length);
+          this->integrated_noise = noise_of_solution;
+          for (std::size_t i = 0; i < u.size(); ++i)
+            values[i] = to_double(twin[i] - u[i]) / distance;
+        }
+        this->disturbance->record(to_double(length) / system.duration(), max_norm(u));
+      }
+
+      /** Whether the step still suits the Jacobian at a later state. */
+      bool suits_step(const std::vector<Number> &u, const Number &time, const double length)
+      {
+        const bool is_as_at_start = system.is_fixed() && (order > 0 || n_searches > 0);
+        if (!this->disturbance || is_as_at_start)
+          return true;
+        ++n_searches;
+        std::vector<Number> data;
+        find_data(time, data);
+        if (order > 0)
+        {
+          constexpr std::size_t n_vectors = 30; // enough for two digits of the limit
+          const double limit =
+            std::isfinite(max_norm(u))
+              ? largest_stable_step(*system.linearize(time, u, data), u.size(), order, n_vectors)
+              : 0;
+          return length <= limit || !shorten_step(length, limit, to_double(time));
+        }
+        if (std::isfinite(max_norm(u)) && this->remarks.empty() &&
+            fastest_growth(system, *system.linearize(time, u, data), 1 / length) * length > 2)
+          this->remarks.insert(
+            "Time/Step is too long for a mode that grows. The errors are those of " + method +
+            " with this step, and shorter steps may give quite different ones");
+        return true;
+      }
+
+      /** The user's own step is kept while its instability is harmless. */
+      bool shorten_step(const double length, const double limit, const double time)
+      {
+        constexpr double harmless_gain = 1e3, most_at_once = 8, most_in_all = 1e4;
+        if (is_step_given && this->gain() < harmless_gain)
+          return false;
+        if (is_step_given)
+          throw Breakdown(
+            "Time/Step = " + scientific(length, 3) + " has become unstable for " + method +
+            " before t = " + general(time) + ", or the solution blows up." +
+            (limit > 0 ? " The largest stable step is there " + rounded_down(limit) + "." : ""));
+        // A state that the instability has spoilt gives too low a limit.
+        longest_step = std::max(limit / 2, length / most_at_once);
+        // Steps that were never limited say nothing of a blow-up.
+        if (length * most_at_once < system.duration())
+          shortening *= length / longest_step;
+        if (shortening > most_in_all)
+          throw Breakdown("No step of " + method + " is stable up to t = " + general(time) +
+                          ". The solution may blow up there; if not, use Time/Method = auto.");
+        return true;
+      }
+
       void admit(const std::vector<Number> &u, const Number &time, const double until_next,
                  const double span)
       {
@@ -118,8 +219,13 @@ namespace SuperLDG::internal
       }
 
       std::function<void(double)> progress;
+      const std::string method;
+      const unsigned int order;
+      const bool is_step_given;
       double longest_step;
-      std::deque<DataPiece<Number>> pieces;
+      double shortening = 1; ///< Of the default step, since the start.
+      std::size_t n_searches = 0;
+      std::vector<DataPiece<Number>> pieces;
     };
 
     /**

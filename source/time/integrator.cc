@@ -11,9 +11,11 @@ namespace SuperLDG::internal
   std::unique_ptr<Integrator<Number>> make_integrator(const Evolution<Number> &system,
                                                       const IntegratorSettings<Number> &settings)
   {
-    if (settings.method != "auto")
-      return make_fixed_steps(system, settings);
-    return system.is_fixed() ? make_pade(system, settings) : make_radau(system, settings);
+    const auto make_controlled = system.is_fixed() ? make_pade<Number> : make_radau<Number>;
+    auto integrator =
+      (settings.method == "auto" ? make_controlled : make_fixed_steps<Number>)(system, settings);
+    integrator->disturbance = settings.disturbance;
+    return integrator;
   }
 
 #define INSTANTIATE(Number)                                                                        \

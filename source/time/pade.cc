@@ -14,6 +14,9 @@ namespace SuperLDG::internal
   {
     constexpr std::size_t max_steps_per_piece = std::size_t(1) << 18;
 
+    /** A difference that more steps do not lower is round-off, up to this multiple of the bound. */
+    constexpr double max_stalled_excess = 1e3;
+
     /** Entry (j, m) is step^j times the j-th derivative of the Chebyshev polynomial T_m at s. */
     template <typename Number>
     Matrix<Number> chebyshev_derivatives(const std::size_t n_polynomials, const Number &s,
@@ -68,7 +71,11 @@ namespace SuperLDG::internal
         , progress(settings.progress)
         , tolerance(std::max(settings.tolerance, 256 * Precision<Number>::epsilon))
         , table(PadeTable<Number>::get(degree_for(tolerance)))
-      {}
+      {
+        if (settings.disturbance)
+          growth = fastest_growth(system, *system.linearize(settings.start, {}, {}),
+                                  1 / system.duration());
+      }
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
@@ -80,6 +87,13 @@ namespace SuperLDG::internal
       }
 
     private:
+      /** Equal steps across a piece. */
+      struct Steps
+      {
+        std::vector<std::unique_ptr<ShiftedSolver<Number>>> solvers; ///< For each factor.
+        std::vector<double> sizes; ///< Of u after each step, if a disturbance is carried.
+      };
+
       double norm(const std::vector<Number> &v) const
       {
         return system.communicator().max(max_norm(v));
@@ -91,34 +105,38 @@ namespace SuperLDG::internal
        */
       void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
       {
-        const double duration = to_double(piece.length), phase = frequency(duration) * duration;
+        const double duration = to_double(piece.length),
+                     phase = (frequency(duration) + 2 * growth) * duration;
         const auto order = static_cast<unsigned int>(2 * table.poles.size());
         const auto least = static_cast<std::size_t>(
           std::min(1 + phase / undamped_radians(phase, order - 2, order), 1e9));
+        Steps steps;
         std::vector<Number> coarse =
-          2 * least <= max_steps_per_piece ? take_steps(piece, u, least) : u;
+          2 * least <= max_steps_per_piece ? take_steps(piece, u, least, steps) : u;
         Trial before;
         const double data_error =
           system.communicator().max(piece.noise) * duration + least_accurate_size;
         for (std::size_t n_coarse = least, n = 2 * least; n <= max_steps_per_piece;)
         {
-          std::vector<Number> fine = take_steps(piece, u, n);
+          std::vector<Number> fine = take_steps(piece, u, n, steps);
           add_scaled<Number>(-1, fine, coarse);
           const double size = norm(fine), difference = norm(coarse);
           if (!std::isfinite(size))
             throw Breakdown("The solution leaves the range of a double before t = " +
                             general(to_double(piece.begin + piece.length)) + ".");
           const double bound = tolerance * std::max({scale, norm(u), size}) + data_error;
-          const bool stalled_at_round_off =
-            difference < 1e3 * bound * this->amplification && difference > before.error / 4;
-          if (difference <= bound || stalled_at_round_off)
+          const bool has_stalled = difference > before.error / 4;
+          if (difference <= bound || has_stalled)
           {
-            scale = std::max({scale, norm(u), size});
-            this->error.resize(u.size(), Number(0));
-            add_scaled<Number>(1, coarse, this->error);
-            this->n_steps += n;
-            u = std::move(fine);
-            return;
+            const std::optional<Disturbance> carried = carry(steps, duration);
+            if (difference < max_stalled_excess * bound * (carried ? carried->gain() : 1))
+            {
+              scale = std::max({scale, norm(u), size});
+              add_error(coarse, carried);
+              this->n_steps += n;
+              u = std::move(fine);
+              return;
+            }
           }
           const Trial last{static_cast<double>(n_coarse), difference};
           n_coarse = std::exchange(n, next_count(before, last, n, bound));
@@ -130,10 +148,55 @@ namespace SuperLDG::internal
                         " steps. Shorten Problem/Final time, or set Time/Tolerance.");
       }
 
-      std::vector<Number> take_steps(const DataPiece<Number> &piece, std::vector<Number> u,
-                                     const std::size_t n) const
+      /** The earlier error has grown as the disturbance has. */
+      void add_error(const std::vector<Number> &difference,
+                     const std::optional<Disturbance> &carried)
       {
-        std::vector<std::unique_ptr<ShiftedSolver<Number>>> solvers;
+        this->error.resize(difference.size(), Number(0));
+        if (carried)
+        {
+          const double growth_of_error =
+            carried->gain_of_start() / this->disturbance->gain_of_start();
+          for (Number &entry : this->error)
+            entry *= std::max(growth_of_error, 1.);
+        }
+        add_scaled<Number>(1, difference, this->error);
+        this->disturbance = carried;
+      }
+
+      /** The disturbance after the same steps, without data. */
+      std::optional<Disturbance> carry(const Steps &steps, const double duration) const
+      {
+        constexpr double accuracy = 1e-5; // of a solve; a gain needs one digit
+        std::optional<Disturbance> carried = this->disturbance;
+        ComplexVector<Number> rate, increment;
+        for (const double size_of_u : steps.sizes)
+        {
+          std::vector<Number> v(carried->values.begin(), carried->values.end());
+          for (std::size_t i = 0; i < steps.solvers.size(); ++i)
+          {
+            system.apply(v, {}, rate.re);
+            steps.solvers[i]->solve_within(accuracy * norm(v), rate, increment);
+            add_increment(i, increment, v);
+          }
+          carried->values = std::vector<double>(v.begin(), v.end());
+          carried->record(duration / system.duration() / steps.sizes.size(), size_of_u);
+        }
+        return carried;
+      }
+
+      void add_increment(const std::size_t factor, const ComplexVector<Number> &increment,
+                         std::vector<Number> &u) const
+      {
+        add_scaled<Number>(table.weights[factor].re, increment.re, u);
+        add_scaled<Number>(-table.weights[factor].im, increment.im, u);
+      }
+
+      std::vector<Number> take_steps(const DataPiece<Number> &piece, std::vector<Number> u,
+                                     const std::size_t n, Steps &steps) const
+      {
+        steps = {};
+        auto &solvers = steps.solvers;
         for (const Complex<Number> &pole : table.poles)
           solvers.push_back(
             system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
@@ -162,9 +225,10 @@ namespace SuperLDG::internal
             // Solving for the increment keeps the solver's round-off from acting on u itself.
             system.apply(u, data_vary ? data[2 * i] : piece.coefficients[0], rate.re);
             solvers[i]->solve(rate, increment);
-            add_scaled<Number>(table.weights[i].re, increment.re, u);
-            add_scaled<Number>(-table.weights[i].im, increment.im, u);
+            add_increment(i, increment, u);
           }
+          if (this->disturbance)
+            steps.sizes.push_back(norm(u));
           // The final number of steps is not known yet; it is mostly near eight.
           progress(to_double(piece.begin) +
                    to_double(piece.length) * (1 - 8. / (8 + static_cast<double>(n + step))));
@@ -177,7 +241,8 @@ namespace SuperLDG::internal
       std::function<void(double)> progress;
       double tolerance;
       const PadeTable<Number> &table;
-      double scale = 0; ///< The largest size of u so far.
+      double scale = 0;  ///< The largest size of u so far.
+      double growth = 0; ///< The rate of the fastest mode that grows, which the steps must resolve.
     };
   } // namespace
 

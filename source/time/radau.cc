@@ -14,6 +14,9 @@ namespace SuperLDG::internal
   {
     constexpr std::size_t max_attempts = 200'000;
 
+    /** While Newton's method contracts like this, new factors would not pay. */
+    constexpr double fast_contraction = 0.05;
+
     /** So many that steps stay long, whatever the digits. */
     unsigned int stages_for(const double tolerance)
     {
@@ -38,7 +41,7 @@ namespace SuperLDG::internal
         this->error.resize(u.size(), Number(0));
         if (first_scale == 0)
           first_scale = max_norm(u);
-        scale = std::max(scale, max_norm(u));
+        scale = std::max({scale, settings.least_scale, max_norm(u)});
         span = to_double(to - from);
         longest_to_damp = HUGE_VAL;
         // A rough start sends a part of its transient into the slow modes, so the first steps are
@@ -83,7 +86,8 @@ namespace SuperLDG::internal
           const double remaining = to_double(end - time), frequency = settings.frequency(remaining);
           longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
           const double count = std::ceil(
-            0.95 * to_double(left) / std::min({wanted_step, longest_undamped, longest_to_damp}));
+            0.95 * to_double(left) /
+            std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step}));
           const Number step = left / count;
           if (++n_attempts > max_attempts || count > 1e11)
             give_up(u, to_double(time));
@@ -104,6 +108,8 @@ namespace SuperLDG::internal
           solvers[0] && factors_serve && std::abs(length / factored_step - 1) < 1e-6;
         if (!reuses_factors)
           factor(piece, time, step, u);
+        if (!resolves_growth(to_double(time), length))
+          return false;
 
         const std::size_t n = u.size();
         std::vector<Number> rough(n * tables[0]->nodes.size(), Number(0)),
@@ -115,10 +121,10 @@ namespace SuperLDG::internal
           to_better.multiply_add(rough.data(), better.data(), n);
           outcome = iterate(1, piece, time, step, u, better);
         }
+        if (!reuses_factors && outcome.converged)
+          fresh_contraction = contraction;
         factors_serve =
-          outcome.converged &&
-          contraction < std::max(0.05, 1.5 * (reuses_factors ? fresh_contraction
-                                                             : fresh_contraction = contraction));
+          outcome.converged && contraction < std::max(fast_contraction, 1.5 * fresh_contraction);
         if (!outcome.converged)
         {
           wanted_step = reuses_factors ? length : length / 3;
@@ -158,10 +164,44 @@ namespace SuperLDG::internal
         this->integrated_noise += outcome.noise;
         add_scaled<Number>(1, increment, u);
         scale = std::max(scale, max_norm(u));
+        if (this->disturbance)
+        {
+          solvers[0]->propagate(this->disturbance->values);
+          this->disturbance->record(length / system.duration(), scale);
+        }
         slope.assign(n, Number(0));
         add_scaled<Number>(1 / step, increment, slope);
         ++this->n_steps;
         return true;
+      }
+
+      /**
+       * A long step damps a mode that grows, and both methods would agree on that. So the Jacobian
+       * is searched for such modes: at intervals, when the steps have lengthened, and often while
+       * one limits them.
+       */
+      bool resolves_growth(const double time, const double length)
+      {
+        constexpr double searches_per_run = 16, lengthening = 4, steps_between_searches = 8;
+        constexpr double hopeless_round_off = 1e3; // relative to u: all values are marked then
+        if (!this->disturbance || this->gain() * Precision<Number>::epsilon > hopeless_round_off)
+        {
+          growth.longest_step = HUGE_VAL;
+          return true;
+        }
+        // The stability function of s stages follows exp(z) to a percent up to here.
+        const double resolved_exponent = 0.6 * static_cast<double>(tables[0]->nodes.size());
+        growth.shortest_step = std::min(growth.shortest_step, length);
+        if (time >= growth.next_search || length > lengthening * growth.shortest_step)
+        {
+          const double rate =
+            fastest_growth(system, *jacobian, resolved_exponent / (lengthening * length));
+          growth.longest_step = resolved_exponent / rate;
+          growth.shortest_step = length;
+          growth.next_search = time + std::min(system.duration() / searches_per_run,
+                                               steps_between_searches * growth.longest_step);
+        }
+        return length < 1.1 * growth.longest_step;
       }
 
       /**
@@ -332,6 +372,12 @@ namespace SuperLDG::internal
         std::optional<StageSolver> solver;
         double step = 0;
       } far;
+      struct
+      {
+        double longest_step = HUGE_VAL;  ///< That resolves the modes that grow.
+        double shortest_step = HUGE_VAL; ///< Since the last search for them.
+        double next_search = -HUGE_VAL;
+      } growth;
       /** The steps at which waves survive, and at which enough of them follow. */
       double longest_undamped = 0, longest_to_damp = 0;
 

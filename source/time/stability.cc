@@ -1,4 +1,6 @@
 #include <superldg/numerics/dense.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/time/disturbance.h>
 #include <superldg/time/stability.h>
 
 #include <numeric>
@@ -10,55 +12,145 @@ namespace SuperLDG::internal
   {
     using Vector = std::vector<double>;
 
-    double dot(const Vector &a, const Vector &b)
-    {
-      return std::inner_product(a.begin(), a.end(), b.begin(), 0.);
-    }
+    using Operator = std::function<Vector(const Vector &)>;
 
-    std::vector<std::complex<double>>
-    ritz_values(const std::function<Vector(const Vector &)> &apply, const std::size_t size)
+    /** An estimate of an eigenvalue. For a normal matrix, one lies within the residual of it. */
+    struct RitzValue
     {
-      const std::size_t m = std::min<std::size_t>(size, size < 100'000 ? 160 : 40);
-      std::mt19937_64 random(1);
-      std::vector<Vector> basis;
-      Vector hessenberg(m * m), next(size), parts(m);
-      const auto orthogonalize = [&] {
-        std::fill(parts.begin(), parts.end(), 0.);
+      std::complex<double> value;
+      double residual;
+    };
+
+    /** The Hessenberg matrix H of A V = V H + h v e_m^T, with an orthonormal V. */
+    class Arnoldi
+    {
+    public:
+      Arnoldi(const Operator &apply, const std::size_t size, const std::size_t n_vectors,
+              const Communicator &communicator)
+        : communicator(communicator)
+        , m(std::min(n_vectors, static_cast<std::size_t>(communicator.max(size))))
+        , hessenberg(m * m)
+      {
+        constexpr double exhausted = 1e-10; // the share of a new vector that is round-off
+        std::mt19937_64 random(1 + communicator.rank());
+        Vector next(size), parts(m);
+        for (std::size_t j = 0; j < m; ++j)
+        {
+          if (remainder > exhausted * euclidean_norm(parts))
+            hessenberg[j + m * (j - 1)] = remainder;
+          else // at the start, or when the basis spans an invariant subspace
+          {
+            std::generate(next.begin(), next.end(), [&] { return centered_uniform(random); });
+            orthogonalize(next);
+          }
+          for (double &entry : next)
+            entry /= remainder;
+          basis.push_back(next);
+          next = apply(next);
+          parts = orthogonalize(next);
+          std::copy(parts.begin(), parts.end(), &hessenberg[m * j]);
+        }
+      }
+
+      bool is_finite() const { return std::isfinite(max_norm(hessenberg)); }
+
+      std::vector<RitzValue> ritz_values() const
+      {
+        const auto triangle = decompose_schur(hessenberg, m).core;
+        std::vector<RitzValue> values(m);
+        for (std::size_t i = 0; i < m; ++i)
+          values[i] = {triangle[i + m * i], residual_of(triangle[i + m * i])};
+        return values;
+      }
+
+    private:
+      double dot(const Vector &a, const Vector &b) const
+      {
+        Vector sum = {std::inner_product(a.begin(), a.end(), b.begin(), 0.)};
+        communicator.sum(sum);
+        return sum[0];
+      }
+
+      /** Returns the parts along the basis, and keeps the length of what remains. */
+      Vector orthogonalize(Vector &v)
+      {
+        Vector parts(m);
         for (int pass = 0; pass < 2; ++pass)
           for (std::size_t i = 0; i < basis.size(); ++i)
           {
-            const double part = dot(basis[i], next);
+            const double part = dot(basis[i], v);
             parts[i] += part;
-            std::transform(next.begin(), next.end(), basis[i].begin(), next.begin(),
-                           [part](const double a, const double b) { return a - part * b; });
+            add_scaled(-part, basis[i], v);
           }
-        return std::sqrt(dot(next, next));
-      };
-
-      double length = 0;
-      for (std::size_t j = 0; j < m; ++j)
-      {
-        if (length > 1e-10 * std::sqrt(dot(parts, parts)))
-          hessenberg[j + m * (j - 1)] = length;
-        else // at the start, or when the basis spans an invariant subspace
-        {
-          std::generate(next.begin(), next.end(),
-                        [&] { return std::ldexp(static_cast<double>(random()), -64) - 0.5; });
-          length = orthogonalize();
-        }
-        std::transform(next.begin(), next.end(), next.begin(),
-                       [length](const double a) { return a / length; });
-        basis.push_back(next);
-        next = apply(next);
-        length = orthogonalize();
-        std::copy(parts.begin(), parts.end(), &hessenberg[m * j]);
+        remainder = std::sqrt(dot(v, v));
+        return parts;
       }
 
-      const auto triangle = decompose_schur(hessenberg, m).core;
-      std::vector<std::complex<double>> values(m);
-      for (std::size_t i = 0; i < m; ++i)
-        values[i] = triangle[i + m * i];
-      return values;
+      /** h |y_m| / |y|, with the eigenvector y of H from its rows, upwards. */
+      double residual_of(const std::complex<double> &value) const
+      {
+        std::vector<std::complex<double>> y(m);
+        y[m - 1] = 1;
+        double square = 1;
+        for (std::size_t i = m - 1; i > 0; --i)
+        {
+          if (hessenberg[i + m * (i - 1)] == 0)
+            return 0;
+          std::complex<double> sum = value * y[i];
+          for (std::size_t j = i; j < m; ++j)
+            sum -= hessenberg[i + m * j] * y[j];
+          y[i - 1] = sum / hessenberg[i + m * (i - 1)];
+          square += std::norm(y[i - 1]);
+        }
+        return std::isfinite(square) ? remainder / std::sqrt(square) : 0;
+      }
+
+      const Communicator &communicator;
+      const std::size_t m;
+      Vector hessenberg; ///< By columns.
+      std::vector<Vector> basis;
+      double remainder = 0;
+    };
+
+    template <typename Number>
+    Operator product_with(const Linearization<Number> &jacobian)
+    {
+      return [&jacobian](const Vector &v) {
+        std::vector<Number> rate;
+        jacobian.apply({v.begin(), v.end()}, rate);
+        return Vector(rate.begin(), rate.end());
+      };
+    }
+
+    /**
+     * Cayley's transform (s + A) / (s - A) maps the modes that grow outside the unit circle, and
+     * far outside if their rate is near s.
+     */
+    double growth_near(const double shift, const Resolvent<double> &resolvent,
+                       const std::size_t size, const Communicator &communicator,
+                       const double duration)
+    {
+      constexpr std::size_t n_vectors = 10;
+      constexpr double least_excess = 0.02; // less may be the error of a rough solver
+      const auto solver = resolvent.at({shift, 0});
+      const Operator cayley = [&](const Vector &v) {
+        ComplexVector<double> x;
+        solver->solve({v, {}}, x);
+        for (std::size_t i = 0; i < size; ++i)
+          x.re[i] = 2 * shift * x.re[i] - v[i];
+        return x.re;
+      };
+      const Arnoldi arnoldi(cayley, size, n_vectors, communicator);
+      if (!arnoldi.is_finite())
+        return shift;
+      double fastest = 0;
+      for (const auto &[value, residual] : arnoldi.ritz_values())
+      {
+        const std::complex<double> rate = shift * (value - 1.) / (value + 1.);
+        if (std::abs(value) - residual > 1 + least_excess && rate.real() * duration > 0.5)
+          fastest = std::max(fastest, std::abs(rate));
+      }
+      return fastest;
     }
 
     /** How far the stability region reaches from the origin in a direction. */
@@ -101,17 +193,42 @@ namespace SuperLDG::internal
 
   template <typename Number>
   double largest_stable_step(const Linearization<Number> &jacobian, const std::size_t size,
-                             const unsigned int order)
+                             const unsigned int order, const std::size_t n_vectors)
   {
-    const auto apply = [&](const Vector &v) {
-      std::vector<Number> rate;
-      jacobian.apply({v.begin(), v.end()}, rate);
-      return Vector(rate.begin(), rate.end());
-    };
-    return largest_stable_step(ritz_values(apply, size), order);
+    const Arnoldi arnoldi(product_with(jacobian), size, n_vectors, single_process());
+    if (!arnoldi.is_finite())
+      return 0;
+    std::vector<std::complex<double>> eigenvalues;
+    for (const RitzValue &estimate : arnoldi.ritz_values())
+      eigenvalues.push_back(estimate.value);
+    return largest_stable_step(eigenvalues, order);
+  }
+
+  template <typename Number>
+  double fastest_growth(const Evolution<Number> &system, const Linearization<Number> &jacobian,
+                        const double least_rate)
+  {
+    // Each rate lies within a factor of 4 of a shift, where it has |(s + A) / (s - A)| > 5/3.
+    constexpr double ratio_of_shifts = 16, reach_of_shift = 4;
+    const Arnoldi outer(product_with(jacobian), system.size(), 4, system.communicator());
+    if (!outer.is_finite())
+      return 0;
+    double radius = 0;
+    for (const auto &[value, residual] : outer.ritz_values())
+      radius = std::max(radius, std::abs(value) + residual);
+
+    // From above, since iterative solvers suffer once the shift is below a rate.
+    double fastest = 0;
+    for (double shift = radius / 2; shift * reach_of_shift > least_rate && fastest == 0;
+         shift /= ratio_of_shifts)
+      fastest = growth_near(shift, jacobian.rough_resolvent(), system.size(), system.communicator(),
+                            system.duration());
+    return std::min(fastest, 2 * radius);
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template double largest_stable_step(const Linearization<Number> &, std::size_t, unsigned int);
+  template double largest_stable_step(const Linearization<Number> &, std::size_t, unsigned int,    \
+                                      std::size_t);                                                \
+  template double fastest_growth(const Evolution<Number> &, const Linearization<Number> &, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -28,12 +28,15 @@ namespace SuperLDG::internal
     bool holds_initial_value = false; ///< Whether the space does, so that it may have no error.
     std::set<std::string> vanishing_columns; ///< Zero whatever the solution.
     std::set<std::string> value_columns;     ///< Of u, not of a derivative.
+    /** What each column is divided by, to compare it with the others whatever the units. */
+    std::map<std::string, double> column_units;
 
     Attempt first(unsigned int least_digits) const;
     /** Nothing if more accuracy is not needed, or cannot help. */
     std::optional<Attempt> next(const Attempt &last, const RunResult &result) const;
 
   private:
+    Row without_units(Row row) const;
     double least_plausible_error(const Row &row, double scale) const;
     double likely_error(const Row &row, double value, double scale) const;
     double needed_reduction(const Row &row, double scale) const;

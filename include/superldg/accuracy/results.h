@@ -35,6 +35,9 @@ namespace SuperLDG
 
   namespace internal
   {
+    /** The Error::unresolved of a value that has no bound at all. */
+    constexpr double unbounded = 1e300;
+
     /** The error of u along a few cells. */
     struct ErrorProfile
     {
@@ -62,6 +65,8 @@ namespace SuperLDG
       double time_share = 0;
       /** How many of the last rows show a steady state that the space holds. */
       std::size_t n_settled = 0;
+      /** What the user should know of this run, as clauses. */
+      std::vector<std::string> remarks;
       /** Why the rows end early, if they do. */
       std::string breakdown;
     };

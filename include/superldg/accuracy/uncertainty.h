@@ -14,6 +14,8 @@ namespace SuperLDG::internal
     /** The drift in q, for each direction and cell. May be empty. */
     std::array<std::vector<double>, 3> gradient_drift;
     bool drift_is_aliasing = false; ///< Then it counts as unresolved.
+    /** Unknown c is uncertain by units[c] times these sizes. Empty for ones. */
+    std::vector<double> units;
   };
 
   /** All that has gone wrong on the way to a solution, as sizes of its coefficients. */
@@ -24,7 +26,8 @@ namespace SuperLDG::internal
     double n_roundings = 0;
     double time_error = 0;
     double data_noise = 0, data_unresolved = 0; ///< Integrated over time.
-    double gain = 1; ///< By which the equation has magnified a disturbance.
+    double gain = 1; ///< By which the steps have magnified what is relative to the solution.
+    double gain_of_start = 1; ///< The same for an error of the start.
   };
 
   /** A bound on the values of a polynomial over its largest coefficient, with a margin of 2. */

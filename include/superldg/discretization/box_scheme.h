@@ -35,6 +35,14 @@ namespace SuperLDG::internal
     double refine_quadrature(const Number &time, const std::vector<Number> &u,
                              const std::vector<Number> &data, double accuracy);
 
+    /** All fields. The result refers to the arguments. */
+    FieldValues<Number> fields(const Number &time, const std::vector<Number> &u,
+                               const std::vector<Number> &data,
+                               std::vector<Number> &auxiliary) const
+    {
+      return fixed->find_fields(u, data, auxiliary, addition(time, false));
+    }
+
     bool is_fixed() const { return pointwise_terms.empty(); }
 
     const Space<Number> &space;
@@ -46,6 +54,9 @@ namespace SuperLDG::internal
 
   private:
     void set_up_pointwise(const Number &time);
+    double round_off_of_rate(const Number &time, std::vector<Number> u,
+                             const std::vector<Number> &data,
+                             const std::vector<Number> &rate_of_u) const;
     typename LDGOperator<Number>::Addition addition(const Number &time, bool rough) const;
 
     std::vector<WeakTerm> pointwise_terms;

@@ -87,11 +87,37 @@ namespace SuperLDG
      */
     std::vector<std::vector<Expression>> rates_for(const std::vector<Expression> &u) const;
 
+    /** All fields, where the unknowns are the functions @p u. */
+    std::vector<Expression> fields_for(const std::vector<Expression> &u) const;
+
+    /** How many derivatives of the unknowns a field holds. */
+    unsigned int order_of(unsigned int field) const;
+
+    /** 0 if an unknown's boundary value at this side is one of u, and 1 if it is one of q. */
+    unsigned int order_of_datum(unsigned int face, unsigned int unknown) const;
+
+    /** Tell the terms at which values of the unknowns they may be probed. */
+    void set_typical_values(const std::vector<Expression> &values);
+
+    /**
+     * The equation of u_c / units[c], with rate c times weights[c]. Boundary values and q are in
+     * the same units as their unknown.
+     */
+    Equation in_units(const std::vector<double> &units, const std::vector<double> &weights) const;
+
+    /**
+     * With terms that move a front where a diffusion that depends on u comes near zero. They vanish
+     * elsewhere, and for a continuous solution.
+     */
+    Equation with_moving_fronts() const;
+
     internal::Traces traces;
     /// @endcond
 
   private:
     Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
+
+    void add_front_terms(unsigned int unknown, unsigned int d, const Expression &nu);
 
     unsigned int dim, field_count;
     std::vector<Expression> unknown_list;

@@ -2,6 +2,8 @@
 
 #include <superldg/expression/expression.h>
 
+#include <functional>
+
 namespace SuperLDG::internal
 {
   /** What a state variable of a WeakTerm stands for. */
@@ -49,6 +51,16 @@ namespace SuperLDG::internal
   /** Whether it is a sum of fields, with factors that depend on neither the fields nor t. */
   bool is_linear_and_invariant(const Expression &expression);
 
+  /** The side of a face of a cell on which that cell lies. */
+  constexpr Role inner_side(const unsigned int face)
+  {
+    return face % 2 == 0 ? Role::right : Role::left;
+  }
+
+  /** An expression of the cell, where the fields are these functions of the place. */
+  Expression with_fields(const Expression &expression, const std::vector<Expression> &fields,
+                         unsigned int d);
+
   /** An expression of the cell, as seen from one side of a face across direction @p d. */
   Expression on_side(const Expression &expression, Role side, unsigned int d);
 
@@ -70,11 +82,18 @@ namespace SuperLDG::internal
      */
     std::array<Expression, 2> trace = {};
     std::array<Expression, 2> boundary = {};
+    /** Constants that the unknowns take somewhere. Empty if none are known. */
+    std::vector<Expression> typical_values = {};
+    /** Set if the term is defined by the Gauss rule of 2k+1 points, and not as an integral. */
+    bool has_own_rule = false;
 
     std::vector<Expression> parts() const
     {
       return {flux, source, trace[0], trace[1], boundary[0], boundary[1]};
     }
+    /** With each of the parts() replaced by @p change of it. */
+    WeakTerm transformed(const std::function<Expression(const Expression &)> &change) const;
+
     /** Whether its matrix can be assembled once. */
     bool is_fixed() const;
   };

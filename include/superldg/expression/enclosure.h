@@ -33,6 +33,9 @@ namespace SuperLDG::internal
     Program program;
   };
 
+  /** No value in the box is less. */
+  double lower_bound_of(const Expression &expression, const Box &box);
+
   /** The same function, with a watch on each divisor that may vanish in the box. */
   Expression watch_poles(const Expression &expression, const Box &box);
 } // namespace SuperLDG::internal

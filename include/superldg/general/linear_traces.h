@@ -13,6 +13,7 @@ namespace SuperLDG::internal
     struct Factors
     {
       double u_by_u, u_by_value, q_by_u, q_by_q, q_by_value;
+      bool is_whole_flux; ///< Whether q^ stands for n . nu grad u.
     };
 
     /** Throws an InputError unless there is such a condition, and it is linear. */
@@ -23,5 +24,6 @@ namespace SuperLDG::internal
   private:
     std::vector<Evaluator<double>> evaluators; ///< By on_flux_side.
     Samples<double> samples;
+    bool is_whole_flux;
   };
 } // namespace SuperLDG::internal

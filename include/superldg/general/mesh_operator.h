@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/results.h>
+#include <superldg/base/communicator.h>
 #include <superldg/general/mesh_problem.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -48,6 +49,14 @@ namespace SuperLDG::internal
           visit(i, global_indices[i]);
     }
 
+    /**
+     * Throws an InputError if the mesh or its numbering has changed. Assembles anew if the time of
+     * a coefficient has.
+     */
+    void bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const;
+
+    const Communicator &communicator() const;
+
     Local multiply(Product which, Local u) const;
     Local boundary_vector(Time time) const;
     Local load_vector(const dealii::Function<dim> *function) const;
@@ -56,7 +65,8 @@ namespace SuperLDG::internal
 
     void add_couplings(dealii::DynamicSparsityPattern &pattern) const;
     /**
-     * The rows of a M + b K; with @p state, K includes the Jacobian of the nonlinear terms there.
+     * The owned rows of a M + b K, in parts; with @p state, K includes the Jacobian of the
+     * nonlinear terms there.
      */
     void visit_rows(double mass_factor, double stiffness_factor, const RowSink &sink,
                     double time = 0, Local state = {}) const;
@@ -70,6 +80,8 @@ namespace SuperLDG::internal
     const std::size_t n_local, n_owned;
 
   private:
+    void assemble() const;
+    void follow_coefficients() const;
     void set_time(Time time) const;
     Local boundary_values(Time time) const;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <superldg/base/user_function.h>
+
 #include <deal.II/base/function.h>
 #include <deal.II/base/tensor_function.h>
 #include <deal.II/fe/component_mask.h>
@@ -12,7 +14,8 @@ namespace SuperLDG
 {
   /**
    * A coefficient on a general mesh: a constant, a `Function`, a `TensorFunction`, or one of
-   * these for each material id. Functions must outlive it, and are taken at their current time.
+   * these for each material id. Functions must outlive it, and are taken at their current time:
+   * after their `set_time()`, a Semidiscretization assembles anew.
    */
   template <int dim>
   class MeshCoefficient
@@ -40,9 +43,10 @@ namespace SuperLDG
       : evaluate([&function](dealii::types::material_id, const dealii::Point<dim> &point) {
         Value value{std::vector<double>(function.n_components)};
         for (unsigned int c = 0; c < function.n_components; ++c)
-          value.entries[c] = function.value(point, c);
+          value.entries[c] = internal::value_of(function, point, c);
         return value;
       })
+      , clocks({&function})
     {}
 
     /** A velocity, or an anisotropic diffusion. */
@@ -56,8 +60,9 @@ namespace SuperLDG
     template <int rank>
     MeshCoefficient(const dealii::TensorFunction<rank, dim> &function)
       : evaluate([&function](dealii::types::material_id, const dealii::Point<dim> &point) {
-        return value_of(function.value(point));
+        return value_of(internal::value_of(function, point));
       })
+      , clocks({&function})
     {}
 
     /** A temporary would not outlive it. */
@@ -72,6 +77,9 @@ namespace SuperLDG
 
     /** Its value at a point of a cell with this material id. */
     std::function<Value(dealii::types::material_id, const dealii::Point<dim> &)> evaluate;
+
+    /** The functions on whose time it depends. */
+    std::vector<const dealii::FunctionTime<double> *> clocks;
 
   private:
     template <int rank>
@@ -93,14 +101,15 @@ namespace SuperLDG
   {
     /**
      * "dirichlet", "neumann", "robin", "outflow", or a linear one given to
-     * register_boundary_condition().
+     * register_boundary_condition(). With "neumann" and "robin" the value gives du/dn, whatever the
+     * diffusion; with "flux" it gives n . nu grad u + beta u, which keeps the matrix symmetric.
      */
     std::string condition = "dirichlet";
     /**
      * With one component for each unknown, or one for all; null for zero. Its time is set for you.
      */
     dealii::Function<dim> *value = nullptr;
-    /** beta in du/dn + beta u = value. */
+    /** beta in du/dn + beta u = value: one for all unknowns, or one for each. */
     MeshCoefficient<dim> coefficient = 0;
   };
 

@@ -68,6 +68,9 @@ namespace SuperLDG::internal
     /** Collective. */
     MeshSpace(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
 
+    /** Throws an InputError if the mesh or the numbering has changed. Collective. */
+    void require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const;
+
     void for_each_face(const Cell &cell, Scratch &scratch,
                        const std::function<void(const MeshFace<dim> &)> &visit) const;
 
@@ -111,5 +114,9 @@ namespace SuperLDG::internal
     std::unique_ptr<dealii::Mapping<dim>> linear_mapping;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
     std::vector<unsigned int> first_local;
+    /** For each unknown and shape function, its number in the user's element. */
+    std::vector<unsigned int> element_indices;
+    bool mesh_has_changed = false;
+    boost::signals2::scoped_connection watch_of_mesh;
   };
 } // namespace SuperLDG::internal

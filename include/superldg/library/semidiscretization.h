@@ -10,21 +10,30 @@ namespace SuperLDG
 {
   namespace internal
   {
-    /** A SparseMatrix in Release would drop an entry outside its pattern without a word. */
+    /** deal.II's own matrices, of any number type, in blocks or not. */
+    template <typename MatrixType, typename = void>
+    constexpr bool has_own_pattern = false;
+    template <typename MatrixType>
+    constexpr bool has_own_pattern<
+      MatrixType,
+      std::void_t<decltype(std::declval<MatrixType>().get_sparsity_pattern().exists(0, 0))>> = true;
+
+    /** In Release those would drop an entry outside their pattern without a word. */
     template <typename MatrixType>
     void add_row(MatrixType &matrix, const dealii::types::global_dof_index row,
                  const std::vector<dealii::types::global_dof_index> &columns,
                  const std::vector<double> &values)
     {
       const char *const advice = " Use the make_sparsity_pattern() of SuperLDG.";
-      if constexpr (std::is_same_v<MatrixType, dealii::SparseMatrix<double>>)
+      if constexpr (has_own_pattern<MatrixType>)
         for (std::size_t j = 0; j < columns.size(); ++j)
           if (values[j] != 0 && !matrix.get_sparsity_pattern().exists(row, columns[j]))
             throw InputError("The sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
                              std::to_string(columns[j]) + ")." + advice);
       try
       {
-        matrix.add(row, columns.size(), columns.data(), values.data(), true);
+        const std::vector<typename MatrixType::value_type> entries(values.begin(), values.end());
+        matrix.add(row, columns.size(), columns.data(), entries.data(), true);
       }
       catch (const dealii::ExceptionBase &)
       {
@@ -35,7 +44,7 @@ namespace SuperLDG
     template <typename MatrixType>
     void check_matrix(const MatrixType &matrix, const std::size_t n_dofs)
     {
-      if constexpr (std::is_same_v<MatrixType, dealii::SparseMatrix<double>>)
+      if constexpr (has_own_pattern<MatrixType>)
         if (matrix.empty())
           throw InputError("The matrix has no sparsity pattern. Call its reinit() first.");
       if (matrix.m() != n_dofs || matrix.n() != n_dofs)
@@ -66,7 +75,10 @@ namespace SuperLDG
   public:
     using size_type = dealii::types::global_dof_index; ///< As for deal.II's matrices.
 
-    /** The handler, and all that the problem refers to, must outlive this object unchanged. */
+    /**
+     * The handler, and all that the problem refers to, must outlive this object. Once the mesh or
+     * its numbering has changed, each call throws an InputError.
+     */
     Semidiscretization(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem)
       : dof_handler(&dof_handler)
       , scheme(std::make_shared<const Operator>(dof_handler, problem))
@@ -94,70 +106,71 @@ namespace SuperLDG
     template <typename VectorType>
     void vmult(VectorType &result, const VectorType &u) const
     {
-      write(scheme->multiply(Operator::stiffness, read(u)), result);
+      write(current().multiply(Operator::stiffness, read(u)), result);
     }
     /** K^T u. */
     template <typename VectorType>
     // NOLINTNEXTLINE(readability-identifier-naming)
     void Tvmult(VectorType &result, const VectorType &u) const
     {
-      write(scheme->multiply(Operator::transposed_stiffness, read(u)), result);
+      write(current().multiply(Operator::transposed_stiffness, read(u)), result);
     }
     /** M u. */
     template <typename VectorType>
     void mass_vmult(VectorType &result, const VectorType &u) const
     {
-      write(scheme->multiply(Operator::mass, read(u)), result);
+      write(current().multiply(Operator::mass, read(u)), result);
     }
     /** M^-1 v. */
     template <typename VectorType>
     void inverse_mass_vmult(VectorType &result, const VectorType &v) const
     {
-      write(scheme->multiply(Operator::inverse_mass, read(v)), result);
+      write(current().multiply(Operator::inverse_mass, read(v)), result);
     }
 
     /** b(t). */
     template <typename VectorType>
     void boundary_vector(const double time, VectorType &result) const
     {
-      write(scheme->boundary_vector(time), result);
+      write(current().boundary_vector(time), result);
     }
     /** M u' = b + F + N - K u. For u = 0 it is the right-hand side of a steady linear problem. */
     template <typename VectorType>
     void residual(const double time, const VectorType &u, VectorType &result) const
     {
-      write(scheme->residual(time, read(u)), result);
+      write(current().residual(time, read(u)), result);
     }
     /** u'. */
     template <typename VectorType>
     void rate(const double time, const VectorType &u, VectorType &result) const
     {
-      write(scheme->multiply(Operator::inverse_mass, scheme->residual(time, read(u))), result);
+      write(current().multiply(Operator::inverse_mass, scheme->residual(time, read(u))), result);
     }
     /** The LDG derivative q_d of each unknown. */
     template <typename VectorType>
     void gradient(const double time, const VectorType &u, VectorType &q,
                   const unsigned int direction = 0) const
     {
-      write(scheme->gradient(time, read(u), direction), q);
+      write(current().gradient(time, read(u), direction), q);
     }
     /** The L2 projection of a function, at its current time. */
     template <typename VectorType>
     void project(const dealii::Function<dim> &function, VectorType &result) const
     {
-      write(scheme->multiply(Operator::inverse_mass, scheme->load_vector(&function)), result);
+      write(current().multiply(Operator::inverse_mass, scheme->load_vector(&function)), result);
     }
 
     /** Add the couplings of the owned rows. They reach some neighbors of neighbors. */
     void make_sparsity_pattern(dealii::DynamicSparsityPattern &pattern) const
     {
-      scheme->add_couplings(pattern);
+      current().add_couplings(pattern);
     }
 
     /** Overwrite a `SparseMatrix` or a Trilinos matrix with @p mass_factor M + @p factor K. */
     template <typename MatrixType>
     void assemble(MatrixType &matrix, const double mass_factor = 0, const double factor = 1) const
     {
+      current();
       fill(matrix, mass_factor, factor, 0, {});
     }
 
@@ -169,6 +182,7 @@ namespace SuperLDG
     void assemble_jacobian(const double time, const VectorType &u, MatrixType &matrix,
                            const double mass_factor = 0, const double factor = 1) const
     {
+      current();
       fill(matrix, mass_factor, -factor, time, read(u));
     }
 
@@ -181,7 +195,7 @@ namespace SuperLDG
     Errors errors(const VectorType &u, const dealii::Function<dim> &exact,
                   const std::vector<std::string> &measures = {"l2"}) const
     {
-      return scheme->errors(read(u), exact, measures, exact.get_time());
+      return current().errors(read(u), exact, measures, exact.get_time());
     }
 
     /**
@@ -191,10 +205,16 @@ namespace SuperLDG
     template <typename VectorType>
     void estimate_error(const double time, const VectorType &u, dealii::Vector<float> &errors) const
     {
-      scheme->estimate_error(time, read(u), errors);
+      current().estimate_error(time, read(u), errors);
     }
 
   private:
+    const Operator &current() const
+    {
+      scheme->bring_up_to_date(*dof_handler);
+      return *scheme;
+    }
+
     template <typename VectorType>
     std::vector<double> read(const VectorType &vector) const
     {
@@ -219,7 +239,7 @@ namespace SuperLDG
     void fill(MatrixType &matrix, const double mass_factor, const double factor, const double time,
               const std::vector<double> &state) const
     {
-      internal::check_matrix(matrix, n_dofs);
+      scheme->communicator().collectively([&] { internal::check_matrix(matrix, n_dofs); });
       matrix = 0;
       scheme->visit_rows(
         mass_factor, factor,

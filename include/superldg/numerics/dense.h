@@ -25,7 +25,16 @@ namespace SuperLDG::internal
   UnitaryDecomposition<double> decompose_real_schur(const std::vector<double> &matrix,
                                                     std::size_t n);
 
-  /** NaN if an entry is not finite. */
+  /**
+   * For each index, the largest geometric mean of the moduli along a short cycle through it. Unlike
+   * a norm, this size stays the same when the unknowns change their units, A -> D^-1 A D.
+   */
+  std::vector<double> cycle_means(const std::vector<double> &matrix, std::size_t n);
+
+  /** The largest of the cycle_means(). */
+  double invariant_size(const std::vector<double> &matrix, std::size_t n);
+
+  /** NaN if an entry is not finite. The matrix is balanced first, so units cost no digits. */
   std::vector<std::complex<double>> eigenvalues_of(const std::vector<std::complex<double>> &matrix,
                                                    std::size_t n);
 

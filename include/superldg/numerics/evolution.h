@@ -62,7 +62,7 @@ namespace SuperLDG::internal
     std::vector<Number> values;
     std::vector<double> noise;
     /**
-     * The largest error of a cell mean of the source from round-off, and of any from quadrature.
+     * The rates at which round-off in the source, and quadrature in any datum, may change u.
      */
     double source_noise = 0, unresolved = 0;
   };
@@ -107,8 +107,14 @@ namespace SuperLDG::internal
 
     virtual DataSample<Number> data(const Number &time) const = 0;
     virtual bool data_depend_on_time() const = 0;
-    /** A bound on a pulse of the data or coefficients that samples in this interval could miss. */
-    virtual double hidden_in_time(double /*from*/, double /*to*/) const { return 0; }
+    /** For each entry of the data, by how much an error of 1 in it may change u. */
+    virtual const std::vector<double> &data_effects() const = 0;
+
+    /** The length of the whole run. */
+    virtual double duration() const = 0;
+
+    /** A bound on the effect on u of a pulse that samples in this interval could miss. */
+    virtual double hidden_in_time(double from, double to) const = 0;
 
     /**
      * Called with each state that a step starts from or ends in. Throws a Breakdown if it is not

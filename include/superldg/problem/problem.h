@@ -3,6 +3,7 @@
 #include <superldg/base/faces.h>
 #include <superldg/equations/term.h>
 #include <superldg/expression/enclosure.h>
+#include <superldg/problem/scales.h>
 
 #include <optional>
 
@@ -17,6 +18,13 @@ namespace SuperLDG::internal
 
     Box box() const;
   };
+
+  /** The sum of derivatives[j] step^j / j!. */
+  Expression taylor_sum(const std::vector<Expression> &derivatives, const Expression &step);
+
+  /** Derivative j of function c is entry j m + c. */
+  std::vector<Expression> derivatives_in_time(const std::vector<Expression> &functions,
+                                              unsigned int order);
 
   /** The unknown with this number, or a component of its gradient. */
   struct FieldId
@@ -66,8 +74,19 @@ namespace SuperLDG::internal
     /** Set by survey(): the least and greatest real part of an eigenvalue of nu, and of a + F'. */
     std::pair<double, double> diffusion_range;
     std::array<std::pair<double, double>, 3> convection_range;
-    /** Set by survey(): a bound on the rate at which the terms let a disturbance grow. */
-    double growth_rate = 0;
+    /** Set by survey(): whether the data meet in a kink or a jump that nothing smooths. */
+    bool has_travelling_kink = false;
+    /** Set by survey(): whether a diffusion that depends on u comes near zero on the data. */
+    bool has_fronts = false;
+    /**
+     * Set by survey(): a guess at the rate of growth, to place shifts beyond it. What the digits
+     * depend on is measured; see Disturbance.
+     */
+    double likely_growth = 0;
+    /** Set by survey(), unless the problem is fixed: a value that each unknown takes. */
+    std::vector<Expression> typical_values;
+    /** Set by survey(). */
+    Scales scales;
 
     unsigned int n_unknowns() const { return unknowns.size(); }
     bool has(const std::string &term) const;
@@ -90,6 +109,9 @@ namespace SuperLDG::internal
      * alone.
      */
     bool is_classical() const;
+    /** Whether the maximum principle rules out that a disturbance grows. Set by survey(). */
+    bool is_dissipative = false;
+
     bool is_smooth() const;
     std::array<bool, 3> periodic() const;
     /** Whether each boundary supplies just the trace that the flux takes from outside. */
@@ -116,6 +138,12 @@ namespace SuperLDG::internal
 
     /** For each unknown, the terms whose sum is the source with which @p u is the solution. */
     std::vector<std::vector<Expression>> terms_of_equation(const std::vector<Expression> &u) const;
+    /**
+     * The derivatives in t of the solution, up to @p order, at the initial time. Derivative j of
+     * unknown c is entry j m + c. Without an exact solution, the equation gives them.
+     */
+    std::vector<Expression> initial_derivatives(unsigned int order) const;
+
     std::vector<Expression> manufactured_source(const std::vector<Expression> &u) const;
     std::vector<Expression> boundary_value_of(const std::vector<Expression> &u,
                                               unsigned int face) const;

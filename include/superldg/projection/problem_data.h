@@ -4,7 +4,8 @@
 
 namespace SuperLDG::internal
 {
-  /** Projects the boundary values and the source to the data of an LDGOperator. */
+  /** Projects the boundary values and the source to the data of an LDGOperator, in the problem's
+   * Scales. */
   template <typename Number>
   class ProblemData
   {
@@ -26,7 +27,8 @@ namespace SuperLDG::internal
 
     bool depend_on_time() const { return time_dependent; }
     /** As in Evolution. */
-    double hidden_in_time(double from, double to) const;
+    double hidden_in_time(double from, double to, double solution_scale) const;
+    std::vector<double> effects() const;
 
   private:
     struct Part
@@ -35,6 +37,8 @@ namespace SuperLDG::internal
       int face;
       Field<Number> field;
       Projector<Number> projector;
+      double factor; ///< From the units of the user to those of the Scales.
+      double effect; ///< On u, of an error of 1 in those.
       std::shared_ptr<SeparatedSource<Number>> separated = nullptr;
     };
 
@@ -42,13 +46,17 @@ namespace SuperLDG::internal
                       unsigned int level, unsigned int face);
     bool combine_source(Part &part, const Number &time, double solution_scale,
                         DataSample<Number> &sample);
+    /** The place of a part's values on a cell or a boundary face, in units of a cell's. */
+    std::size_t position_of(const Part &part, std::size_t cell_or_face) const;
     void project_part(Part &part, const Number &time, double solution_scale,
                       DataSample<Number> &sample);
 
     const Space<Number> &space;
     const unsigned int n_unknowns;
     std::vector<Part> parts;
-    std::vector<FeatureFinder> coefficients_in_time;
+    const Scales scales;
+    /** Each with the size of its pulses over the whole run. */
+    std::vector<std::pair<FeatureFinder, double>> coefficients_in_time;
     bool time_dependent = false;
     double source_tolerance = 0; ///< Relative to its size.
   };

@@ -9,6 +9,14 @@ namespace SuperLDG::internal
   template <typename Number>
   struct Projected
   {
+    void scale_by(const double factor)
+    {
+      for (Number &coefficient : coefficients)
+        coefficient *= factor;
+      for (double &size : round_off)
+        size *= factor;
+    }
+
     std::vector<Number> coefficients;
     std::vector<double> round_off;
   };

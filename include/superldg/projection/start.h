@@ -9,7 +9,7 @@ namespace SuperLDG::internal
   {
     std::string name;
     std::vector<Number> coefficients = {}; ///< Of each unknown, on the owned cells.
-    double round_off = 0;
+    double round_off = 0;                  ///< In the problem's Scales.
   };
 
   /** Gives the corrected start of an unknown, wherever it comes from. */

@@ -3,7 +3,7 @@
 #include <superldg/measures/evaluation.h>
 #include <superldg/projection/start.h>
 #include <superldg/simulation/discrete_system.h>
-#include <superldg/time/amplification.h>
+#include <superldg/time/integrator.h>
 
 namespace SuperLDG::internal
 {
@@ -21,6 +21,8 @@ namespace SuperLDG::internal
       IntegratorSettings<Number> integrator;
       bool use_multigrid = false; ///< Also where another solver would do.
       bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
+      /** For a steady problem, in place of its initial value. */
+      std::vector<Field<Number>> guess = {};
     };
 
     /** Assemble, and discretize the initial value. A steady problem is solved at once. */
@@ -40,6 +42,22 @@ namespace SuperLDG::internal
      */
     bool has_settled() const;
 
+    /**
+     * By how much the solution fails the equation between the cells, at the sides, and where a
+     * coefficient is not resolved; as a size of u in the problem's Scales.
+     */
+    double defect() const;
+
+    /** Whether what the start adds to the L2 projection outlasts the start, in a system that grows.
+     */
+    bool start_may_last() const;
+
+    /** What the user should know of this run, as clauses. */
+    std::set<std::string> remarks() const
+    {
+      return integrator ? integrator->remarks : std::set<std::string>();
+    }
+
     void check_span(const double duration) const { integrator->check_span(duration); }
     std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
 
@@ -54,15 +72,16 @@ namespace SuperLDG::internal
     /** Returns the wave number of the data. */
     double discretize_start(const Choices &choices);
     void solve_steady();
-    std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &state,
+    std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &values,
                                                    const std::vector<Number> &data) const;
 
     std::optional<unsigned int> level;
     std::unique_ptr<Integrator<Number>> integrator;
-    std::optional<Amplification<Number>> amplification; ///< If disturbances can grow.
-    ErrorSources sources; ///< Those that the integrator does not hold.
+    std::vector<Number> state; ///< u in the problem's Scales.
+    ErrorSources sources;      ///< Those that the integrator does not hold.
     std::vector<Number> steady_error;
     std::vector<double> first_means;
+    std::vector<double> addition_of_start; ///< To the L2 projection, if it may grow.
   };
 
   /**

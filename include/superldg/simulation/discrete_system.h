@@ -7,8 +7,8 @@
 namespace SuperLDG::internal
 {
   /**
-   * A problem on one space, as the system in time that the integrators see. All members are
-   * collective.
+   * A problem on one space, as the system in time that the integrators see. Its unknowns and data
+   * are in the problem's Scales. All members are collective.
    */
   template <typename Number>
   class DiscreteSystem : public Evolution<Number>
@@ -30,18 +30,17 @@ namespace SuperLDG::internal
     bool is_fixed() const override { return scheme.is_fixed(); }
     const Resolvent<Number> &resolvent() const override;
 
-    DataSample<Number> data(const Number &time) const override
+    DataSample<Number> data(const Number &time) const override { return data(time, true); }
+    DataSample<Number> data(const Number &time, const bool with_source) const
     {
-      return problem_data.at(time, scale);
+      return problem_data.at(time, scale, with_source);
     }
-    std::vector<Number> boundary_data(const Number &time) const
-    {
-      return problem_data.at(time, scale, false).values;
-    }
+    const std::vector<double> &data_effects() const override { return effects; }
+    double duration() const override { return problem.scales.duration; }
     bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
     double hidden_in_time(const double from, const double to) const override
     {
-      return problem_data.hidden_in_time(from, to);
+      return problem_data.hidden_in_time(from, to, scale);
     }
 
     double admit(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
@@ -51,7 +50,18 @@ namespace SuperLDG::internal
     const Communicator &communicator() const override { return *space.grid->communicator; }
     std::size_t size() const override { return problem.n_unknowns() * space.grid->n_owned_dofs(); }
 
-    /** The rate at which the terms act across the whole domain, and at least 1e-30. */
+    /** Convert a vector that has an equal part for each unknown, from or to the units of the user.
+     */
+    std::vector<Number> from_user_units(std::vector<Number> values) const
+    {
+      return scaled(std::move(values), -1);
+    }
+    std::vector<Number> in_user_units(std::vector<Number> values) const
+    {
+      return scaled(std::move(values), 1);
+    }
+
+    /** The rate at which the terms act across the whole domain. It is never 0. */
     double natural_rate() const;
 
     const Space<Number> space;
@@ -63,11 +73,14 @@ namespace SuperLDG::internal
     mutable KrylovStatistics krylov;
 
   private:
+    std::vector<Number> scaled(std::vector<Number> values, int power_of_unit) const;
     void require_positive_diffusion(const Number &time, const std::vector<Number> &u) const;
     void require_no_shock(const Number &time, const std::vector<Number> &u) const;
 
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
+    const std::vector<double> effects;
+    mutable double largest_diffusion = 0;
     mutable std::unique_ptr<Resolvent<Number>> solvers;
     mutable std::optional<double> first_jump; ///< The largest at the start, over the range of u.
   };
@@ -83,6 +96,10 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Projected<Number>> quasi_projection(const DiscreteSystem<Number> &system,
                                                   unsigned int n_levels);
+
+  /** Whether an energy estimate rules out growth, so that it need not be measured. */
+  template <typename Number>
+  bool cannot_grow(const DiscreteSystem<Number> &system);
 
   /**
    * The highest frequency that can survive for a given duration, in data up to a wave number.

@@ -42,6 +42,4 @@ namespace SuperLDG::internal
   template <typename Number>
   bool is_worse_than_l2(const RunContext &context, const std::string &start);
 
-  /** The degrees of the reference solutions for a problem without an exact one. */
-  std::vector<unsigned int> reference_degrees(const Problem &problem, unsigned int degree);
 } // namespace SuperLDG::internal

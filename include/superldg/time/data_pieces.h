@@ -13,8 +13,8 @@ namespace SuperLDG::internal
     Number begin;
     Number length;
     std::vector<std::vector<Number>> coefficients; ///< At least one.
-    double excess_noise = 0; ///< Round-off of the data that their own estimate missed.
-    double noise = 0;        ///< Of the source's values, and of this series.
+    double excess_noise = 0; ///< In u, from round-off of the data that their estimate missed.
+    double noise = 0;        ///< In the rate, from the source's values and from this series.
     double unresolved = 0;   ///< By the quadrature in space.
 
     /** The data at each of these times. */

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <superldg/time/data_pieces.h>
+#include <superldg/time/disturbance.h>
 
 #include <functional>
 #include <optional>
+#include <set>
 
 namespace SuperLDG::internal
 {
@@ -15,8 +17,12 @@ namespace SuperLDG::internal
     std::string method = "auto";
     std::optional<Number> step; ///< For fixed steps; without it, half the stability limit.
     double tolerance = 0; ///< For the error-controlled methods; zero is the working precision.
+                          /** The tolerance is relative to u, or to this size if that is greater. */
+    double least_scale = 0;
     Number start = 0;
     const std::vector<Number> *initial_state = nullptr; ///< Needed to check a fixed step.
+    /** To be carried along, unless the system is known not to amplify it. */
+    std::optional<Disturbance> disturbance;
     /** The highest frequency that can survive in the solution for a given duration. */
     std::function<double(double)> frequency = [](double /*duration*/) { return 0.; };
     /** Told now and then which time has been reached. */
@@ -35,8 +41,12 @@ namespace SuperLDG::internal
     /** Throws an InputError if this much time would take too many steps. */
     virtual void check_span(double /*duration*/) const {}
 
-    /** By how much the system may magnify round-off. Its owner sets this before advancing. */
-    double amplification = 1;
+    /** By how much the steps so far have magnified round-off. */
+    double gain() const { return disturbance ? disturbance->gain() : 1; }
+
+    std::optional<Disturbance> disturbance;
+    /** What the user should know of the steps, as clauses. */
+    std::set<std::string> remarks;
 
     /** The accepted steps so far. */
     std::size_t n_steps = 0;

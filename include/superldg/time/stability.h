@@ -8,12 +8,20 @@ namespace SuperLDG::internal
 {
   /**
    * The largest stable step of an explicit method whose stability function is the Taylor polynomial
-   * of exp(z) of this order. The eigenvalues are exact up to 160 unknowns; beyond, they are
-   * Arnoldi's estimates of the outer ones. For one process.
+   * of exp(z) of this order. The eigenvalues are exact up to @p n_vectors unknowns; beyond, they
+   * are Arnoldi's estimates of the outer ones. For one process.
    */
   template <typename Number>
   double largest_stable_step(const Linearization<Number> &jacobian, std::size_t size,
-                             unsigned int order);
+                             unsigned int order, std::size_t n_vectors);
+
+  /**
+   * The largest modulus of an eigenvalue whose mode grows noticeably during the run; 0 if there is
+   * none. Those well below @p least_rate may be missed. Collective.
+   */
+  template <typename Number>
+  double fastest_growth(const Evolution<Number> &system, const Linearization<Number> &jacobian,
+                        double least_rate);
 
   /**
    * The radians that a step of the Pade approximant of degrees (m, n) may span, if a wave is to

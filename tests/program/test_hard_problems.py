@@ -1,0 +1,114 @@
+"""Problems that grow, have fronts or layers, or come in SI units."""
+import math
+
+from support import ROOT, ProgramTest, read_rows
+
+
+class HardProblems(ProgramTest):
+    def run_file(self, name, settings=""):
+        result = self.study(settings, ROOT / "tests/hard" / f"{name}.prm")
+        self.screen = " ".join(result.stdout.split())
+        return self.rows()
+
+    def assert_true(self, row, column, expected, tolerance=1e-3):
+        self.assertNotIn(column, row["round_off"].split() + row["unresolved"].split())
+        self.assertAlmostEqual(float(row[column]) / expected, 1, delta=tolerance)
+
+    def mean_of_cell(self, position):
+        cells = read_rows(sorted(self.output.glob("coefficients-*.csv"))[-1])
+        cell = next(c for c in cells if 0 <= position - float(c["x"]) < float(c["hx"]))
+        return float(cell["u_0"])
+
+    def test_growth_of_round_off(self):
+        """The values are those of runs in 30 and 100 digits."""
+        for name, expected in (("fixed-step-growth", 3.3934e-5), ("turing-growth", 3.850e-8)):
+            with self.subTest(name):
+                self.assert_true(self.run_file(name)[0], "u_l2", expected)
+                self.assertIn("u_l2", self.run_file(name, "Digits = 15")[0]["round_off"])
+
+    def test_long_steps_do_not_damp_growth(self):
+        """u_h leaves for the wells at 1 and -1. Early output times, which force short steps, give
+        the value."""
+        self.assert_true(self.run_file("damped-instability")[0], "u_l2", 1.5014)
+        self.run_file("damped-instability", "Time/Method = backward-euler; Time/Step = 1/2")
+        self.assertIn("too long for a mode that grows", self.screen)
+
+    def test_explicit_steps_stay_stable(self):
+        self.assert_true(self.run_file("default-step-unstable")[0], "u_l2", 1.5937e-4)
+        # At t = 0 nothing limits this step. The default integrator gives the value.
+        late = "Problem/Diffusion = 2*t; Problem/Exact solution = exp(-t^2)*sin(x)"
+        expected = float(self.run_file("default-step-unstable", late + "; Time/Method = auto")[0]
+                         ["u_l2"])
+        self.assert_true(self.run_file("default-step-unstable", late)[0], "u_l2", expected)
+        self.assert_refused(self.call(ROOT / "tests/hard/default-step-unstable.prm", "--set",
+                                      "Time/Step = 2e-3"), "has become unstable")
+
+    def test_layer_that_no_reference_sees(self):
+        row = self.run_file("unseen-layer")[0]
+        self.assertEqual(len(row["unresolved"].split()), 6)
+        self.assertIn("has no bound", self.screen)
+
+    def test_thin_wall_inside_a_cell(self):
+        """It holds back nearly the whole drop of u, and no polynomial on its cell can jump."""
+        row = self.run_file("unseen-layer", "Problem/Convection = 0; Problem/Reaction = 0; "
+                            "Problem/Source = 20*sin(9*x); "
+                            "Problem/Diffusion = 1 - (1 - 1e-12)*exp(-(1e7*(x - 0.3))^8)")[0]
+        self.assertIn("u_l2", row["unresolved"])
+
+    def test_reference_on_the_same_branch(self):
+        """The value is that from a guess near the solution."""
+        self.assert_true(self.run_file("other-branch")[0], "u_l2", 5.6993e-2)
+
+    def test_fronts_move(self):
+        """Against travelling waves in closed form, from either side."""
+        for name, wave in (("frozen-front", "max(0, 1 - exp((x - t)/2))"),
+                           ("frozen-wall", "max(0, t - x)")):
+            for side in ("left", "right"):
+                with self.subTest(name, side=side):
+                    rows = self.run_file(name, f"Problem/Exact solution = {wave}; Output/Fields = "
+                                         f"none; Mesh/Cells = 10, 20; Discretization/Flux = {side}")
+                    self.assertLess(float(rows[1]["u_l2"]), 0.03)
+                    self.assertGreater(float(rows[1]["u_l2_order"]), 1)
+
+    def test_front_without_an_exact_solution(self):
+        self.run_file("frozen-wall", "Mesh/Cells = 8; Output/Coefficients = true")
+        self.assertAlmostEqual(self.mean_of_cell(0.2), 0.5 - 3 / 16, delta=5e-3)
+        self.assertNotIn("theory", self.screen)
+
+    def test_undershoot_under_a_root(self):
+        """u = (t - x)^2/16 behind the front."""
+        self.run_file("frozen-wall", "Problem/Diffusion = 2*sqrt(u); Mesh/Cells = 4; "
+                      "Boundary/Left value = t^2/16; Output/Coefficients = true")
+        self.assertAlmostEqual(self.mean_of_cell(0.1) / (7 / 768), 1, delta=0.05)
+
+    def test_no_false_orders(self):
+        for name in ("order-low-weight", "order-travelling-kink"):
+            with self.subTest(name):
+                self.run_file(name)
+                self.assertNotRegex(self.screen, r"theory +[-\d]")
+        self.assertIn("not smooth", self.screen)
+        self.run_file("order-travelling-kink", "Boundary/Left value = -sin(t)")
+        self.assertRegex(self.screen, r"theory +2")
+
+    def test_start_does_no_harm(self):
+        rows = self.run_file("start")
+        for chosen, plain in zip(rows[:3], rows[3:]):
+            self.assertLess(float(chosen["u_l2"]), 2.5 * float(plain["u_l2"]))
+
+    def test_notes(self):
+        self.run_file("tail-note")
+        self.assertNotIn("corner", self.screen)
+        self.run_file("absorbing-wall")
+        self.assertIn("that side absorbs", self.screen)
+
+    def test_ordinary_problems_run(self):
+        """The values are those of the same problems in other units, or one unknown at a time."""
+        self.assert_true(self.run_file("elastic-wave")[0], "v_l2", 8.3808e-2)
+        self.assert_true(self.run_file("sound-wave", "Mesh/Cells = 128")[0], "r_l2", 6.4e-7, 0.01)
+        self.run_file("sound-wave")
+        both = self.run_file("steady-units")[0]
+        alone = self.run_file("steady-units", "Problem/Unknowns = u; Problem/Diffusion = 1; "
+                              "Problem/Exact solution = exp(x)")[0]
+        self.assert_true(both, "c_l2", float(alone["u_l2"]))
+        self.assert_true(self.run_file("logarithm")[1], "u_l2_order", 3, 0.02)
+        self.assertLess(abs(math.log(float(self.run_file("radial-core")[0]["u_l2"]) / 3e-7)), 0.3)
