@@ -34,7 +34,7 @@ namespace SuperLDG::internal
   {
     for (auto &[name, error] : row.errors)
       for (double *size : {&error.value, &error.round_off, &error.unresolved})
-        *size /= column_units.at(name);
+        *size = std::abs(*size) / column_units.at(name);
     return row;
   }
 

@@ -1,4 +1,5 @@
 #include <superldg/accuracy/results.h>
+#include <superldg/base/text.h>
 
 #include <cmath>
 #include <sstream>
@@ -34,6 +35,18 @@ namespace SuperLDG::internal
       text(result.requested_start);
       text(result.start_reason);
       text(result.breakdown);
+      SolutionPicture &picture = result.picture;
+      text(picture.csv);
+      for (std::string &name : sized(picture.names))
+        text(name);
+      const auto numbers = [&](std::vector<double> &list) {
+        for (double &value : sized(list))
+          transfer(value);
+      };
+      for (std::vector<double> *list : {&picture.x, &picture.y, &picture.times})
+        numbers(*list);
+      for (std::vector<double> &list : sized(picture.values))
+        numbers(list);
       for (std::string &remark : sized(result.remarks))
         text(remark);
       for (auto &cell : sized(result.profile.filtered_cells))
@@ -41,7 +54,7 @@ namespace SuperLDG::internal
       for (Row &row : sized(result.rows))
       {
         transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits,
-                 row.time_steps, row.krylov_iterations);
+                 row.time_steps, row.krylov_iterations, row.step);
         std::vector<std::pair<std::string, Error>> errors(row.errors.begin(), row.errors.end());
         for (auto &[name, error] : sized(errors))
           transfer(name, error.value, error.round_off, error.unresolved);
@@ -54,22 +67,69 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void compute_orders(std::vector<RunResult> &runs)
+  void compute_orders(std::vector<RunResult> &runs, const std::set<std::string> &may_have_limit,
+                      const std::set<std::string> &without_order)
   {
-    for (std::size_t run = 1; run < runs.size(); ++run)
-      for (std::size_t i = 0; i < std::min(runs[run].rows.size(), runs[run - 1].rows.size()); ++i)
+    // A value that has a limit changes ever less, so its last order is near zero.
+    constexpr double least_order = 0.25;
+    std::set<std::pair<std::size_t, std::string>> have_limit; // by the row
+    for (std::size_t run = runs.size(); run-- > 1;)
+    {
+      std::vector<Row> &rows = runs[run].rows;
+      const std::vector<Row> &coarse = runs[run - 1].rows;
+      if (runs[run - 1].requested_start != runs[run].requested_start ||
+          (!rows.empty() && !coarse.empty() && coarse[0].degree != rows[0].degree))
       {
-        Row &row = runs[run].rows[i];
-        const Row &coarse = runs[run - 1].rows[i];
-        if (runs[run - 1].requested_start != runs[run].requested_start ||
-            coarse.degree != row.degree)
-          continue;
-        for (auto &[name, error] : row.errors)
-          if (const auto before = coarse.errors.find(name);
-              before != coarse.errors.end() && before->second.is_reliable() && error.is_reliable())
-            error.order = std::log(before->second.value / error.value) /
-                          std::log(1. * row.cells / coarse.cells);
+        have_limit.clear();
+        continue;
       }
+      for (std::size_t i = 0; i < std::min(rows.size(), coarse.size()); ++i)
+        for (auto &[name, error] : rows[i].errors)
+        {
+          const auto before = coarse[i].errors.find(name);
+          const double refinement = resolution_of(rows[i]) / resolution_of(coarse[i]);
+          if (before == coarse[i].errors.end() || !before->second.is_reliable() ||
+              !error.is_reliable() || refinement == 1 || without_order.count(name) != 0)
+            continue;
+          const double order =
+            std::log(std::abs(before->second.value / error.value)) / std::log(refinement);
+          const bool is_finest = run + 1 == runs.size() || i >= runs[run + 1].rows.size() ||
+                                 runs[run + 1].rows[i].degree != rows[i].degree ||
+                                 runs[run + 1].rows[i].errors.count(name) == 0 ||
+                                 !runs[run + 1].rows[i].errors.at(name).order;
+          if (is_finest && order < least_order && may_have_limit.count(name) != 0)
+            have_limit.emplace(i, name);
+          if (have_limit.count({i, name}) == 0)
+            error.order = order;
+        }
+    }
+  }
+
+  std::string true_digits(const Float100 &value, const double uncertainty)
+  {
+    constexpr int most_digits = 100;
+    if (!(abs(value) > 2 * uncertainty))
+      return "0";
+    // The last digit is a unit of at least twice the uncertainty.
+    const int first = static_cast<int>(std::floor(to_double(log10(abs(value)))));
+    const int last = uncertainty > 0 ? static_cast<int>(std::ceil(std::log10(2 * uncertainty)))
+                                     : first - most_digits;
+    const int decimals = std::clamp(first - last, 0, most_digits);
+    if (first >= -4 && last < 0 && first < 6)
+      return value.str(std::max(decimals - first, 1), std::ios::fixed);
+    return decimals == 0 ? scientific(to_double(value), 0)
+                         : value.str(decimals, std::ios::scientific);
+  }
+
+  StatedValue state_value(const Float100 &value, const double uncertainty)
+  {
+    if (!std::isfinite(uncertainty))
+      return {general(to_double(value), 3), "inf", HUGE_VAL};
+    const std::string digits = true_digits(value, uncertainty);
+    const double total = std::max(uncertainty + magnitude(Float100(digits) - value), 1e-300);
+    const double unit = std::pow(10., std::floor(std::log10(total)) - 1),
+                 bound = std::ceil(total / unit) * unit;
+    return {digits, scientific(bound, 1), bound};
   }
 
   std::string serialize(const RunResult &result)

@@ -26,7 +26,8 @@ namespace SuperLDG::internal
     std::optional<Assembler<Number>> assembler;
     space.grid->communicator->collectively(
       [&] { assembler.emplace(space, equation.unknowns().size(), fixed_terms, time); });
-    fixed = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields());
+    fixed = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields(),
+                                                        equation.n_data());
     coefficient_error = assembler->relative_error();
     set_up_pointwise(time);
   }
@@ -78,7 +79,8 @@ namespace SuperLDG::internal
       jacobian_assembler.emplace(space, fixed->n_unknowns, equation.terms(), time);
     std::vector<Number> auxiliary;
     jacobian_assembler->linearize_at(time, fields(time, u, data, auxiliary));
-    return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields());
+    return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields(),
+                                                       equation.n_data());
   }
 
   template <typename Number>

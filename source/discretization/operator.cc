@@ -16,6 +16,28 @@ namespace SuperLDG::internal
            i += cache_line)
         __builtin_prefetch(bytes + i);
     }
+
+    /** Whether no field that is made along one axis is used along another, as in u_xy. */
+    bool keeps_to_one_axis(const std::vector<Coupling> &couplings, const unsigned int n_unknowns)
+    {
+      for (const Coupling &making : couplings)
+        for (const Coupling &use : couplings)
+          if (making.target >= n_unknowns && !use.from_data && use.source == making.target &&
+              use.direction != making.direction)
+            return false;
+      return true;
+    }
+
+    /** Without the rows of the test functions that the space lacks. */
+    template <typename Number>
+    Matrix<Number> restricted(const Matrix<Number> &block, const unsigned int d,
+                              const Space<Number> &space)
+    {
+      Matrix<Number> full = full_block(block, d, *space.grid);
+      for (std::size_t j = 0; j < full.columns(); ++j)
+        space.restrict_to_modes(&full(0, j), full.rows());
+      return full;
+    }
   } // namespace
 
   template <typename Number>
@@ -35,12 +57,15 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  LDGOperator<Number>::LDGOperator(const Assembler<Number> &assembler, const unsigned int n_fields)
+  LDGOperator<Number>::LDGOperator(const Assembler<Number> &assembler, const unsigned int n_fields,
+                                   const unsigned int n_data)
     : space(assembler.space)
     , n_unknowns(assembler.n_unknowns)
     , n_fields(n_fields)
+    , n_data(std::max(n_data, n_unknowns))
     , couplings(assembler.couplings)
-    , is_separable(assembler.is_separable())
+    , is_separable(assembler.is_separable() && !space.has_total_degree &&
+                   keeps_to_one_axis(couplings, n_unknowns))
     , rows(couplings.size(),
            std::vector<std::array<unsigned int, n_slots>>(space.grid->cells.size()))
   {
@@ -60,7 +85,9 @@ namespace SuperLDG::internal
       const auto &[cell, blocks] = std::any_cast<const Rows &>(copy);
       for (std::size_t i = 0; i < blocks.size(); ++i)
         for (unsigned int slot = 0; slot < n_slots; ++slot)
-          rows[i][cell][slot] = pool.insert(blocks[i][slot]);
+          rows[i][cell][slot] = pool.insert(
+            space.has_total_degree ? restricted(blocks[i][slot], couplings[i].direction, space)
+                                   : blocks[i][slot]);
     };
     grid.communicator->collectively([&] { grid.loop(workers); });
 
@@ -139,6 +166,7 @@ namespace SuperLDG::internal
         add_coupling(i, (from_data ? values.data : values.fields)[source], result);
     if (addition)
       addition(target, values, result);
+    space.restrict_to_modes(result, space.grid->n_owned_dofs());
   }
 
   template <typename Number>
@@ -147,15 +175,15 @@ namespace SuperLDG::internal
                                    std::vector<Number> &auxiliary, const Addition &addition) const
   {
     const std::size_t n = space.grid->n_owned_dofs(),
-                      n_data = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+                      on_boundary = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
     auxiliary.assign((n_fields - n_unknowns) * n, Number(0));
+    std::copy(u.begin() + size(), u.end(), auxiliary.begin());
     FieldValues<Number> values{std::vector<const Number *>(n_fields),
-                               std::vector<const Number *>(n_unknowns)};
+                               std::vector<const Number *>(n_data)};
     for (unsigned int c = 0; c < n_unknowns; ++c)
-    {
       values.fields[c] = u.data() + c * n;
-      values.data[c] = data.empty() ? nullptr : data.data() + c * n_data;
-    }
+    for (unsigned int i = 0; i < n_data && !data.empty(); ++i)
+      values.data[i] = data.data() + i * on_boundary;
     for (unsigned int field = n_unknowns; field < n_fields; ++field)
     {
       Number *const coefficients = auxiliary.data() + (field - n_unknowns) * n;
@@ -170,8 +198,7 @@ namespace SuperLDG::internal
                                   std::vector<Number> &rate, const Addition &addition) const
   {
     const Grid &grid = *space.grid;
-    const std::size_t n_boundary_data =
-      n_unknowns * grid.boundary_faces.size() * grid.dofs_per_cell;
+    const std::size_t n_boundary_data = n_data * grid.boundary_faces.size() * grid.dofs_per_cell;
     if (data.size() > n_boundary_data)
       rate.assign(data.begin() + n_boundary_data, data.end());
     else

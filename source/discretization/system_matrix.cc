@@ -1,14 +1,35 @@
 #include <superldg/discretization/system_matrix.h>
 
+#include <numeric>
+
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    std::vector<int> first_fields(const unsigned int count)
+    {
+      std::vector<int> fields(count);
+      std::iota(fields.begin(), fields.end(), 0);
+      return fields;
+    }
+  } // namespace
+
   template <typename Number>
   SystemMatrix<Number>::SystemMatrix(const LDGOperator<Number> &ldg)
+    : SystemMatrix(ldg, first_fields(ldg.n_unknowns))
+  {}
+
+  template <typename Number>
+  SystemMatrix<Number>::SystemMatrix(const LDGOperator<Number> &ldg, const std::vector<int> &inputs)
     : grid(*ldg.space.grid)
     , n_unknowns(ldg.n_unknowns)
+    , column_of_field(ldg.n_fields, -1)
     , distinct_rows(1)
     , row_numbers(ldg.n_fields)
   {
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      if (inputs.at(c) >= 0)
+        column_of_field[inputs[c]] = static_cast<int>(c);
     for (unsigned int i = 0; i < ldg.n_fields; ++i)
     {
       const unsigned int field = (i + n_unknowns) % ldg.n_fields;
@@ -30,11 +51,12 @@ namespace SuperLDG::internal
       for (const Slot slot : {own_slot, lower_slot, upper_slot})
       {
         const auto &[target, source, from_data, d] = ldg.couplings[i];
-        if (target == field && !from_data && ldg.rows[i][cell][slot] != 0)
+        const bool is_constant = from_data || (source < n_unknowns && column_of_field[source] < 0);
+        if (target == field && !is_constant && ldg.rows[i][cell][slot] != 0)
           key.insert(
             key.end(),
             {i, slot, ldg.rows[i][cell][slot],
-             source < n_unknowns
+             column_of_field[source] >= 0
                ? 0
                : row_numbers[source]
                             [slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot]]});
@@ -49,8 +71,9 @@ namespace SuperLDG::internal
     {
       const Coupling &coupling = ldg.couplings[key[j]];
       const Matrix<Number> &block = ldg.pool[key[j + 2]];
-      const std::vector<Entry> itself = {{0, coupling.source, {}, 0}};
-      for (Entry entry : coupling.source < n_unknowns ? itself : distinct_rows[key[j + 3]])
+      const int column = column_of_field[coupling.source];
+      const std::vector<Entry> itself = {{0, static_cast<unsigned int>(column), {}, 0}};
+      for (Entry entry : column >= 0 ? itself : distinct_rows[key[j + 3]])
       {
         const Matrix<Number> product =
           entry.block == 0

@@ -97,6 +97,8 @@ namespace SuperLDG::internal
   {
     if (which == degree_of_space)
       return space.grid->degree;
+    if (which == number_of_cells)
+      return static_cast<double>(space.axes[direction].size());
     const std::size_t cell = cells[which % 2];
     return which >= left_width ? space.interval(cell, direction).width
                                : position(cell, direction, 1 - which % 2);

@@ -23,6 +23,7 @@ namespace SuperLDG
 
   Equation::Equation(const unsigned int dim, const unsigned int n_unknowns, Traces traces)
     : traces(std::move(traces))
+    , unknown_orders(n_unknowns)
     , dim(dim)
     , field_count(n_unknowns)
   {
@@ -143,6 +144,8 @@ namespace SuperLDG
   {
     std::vector<Expression> fields = u;
     fields.resize(field_count);
+    for (std::size_t c = 0; c < is_algebraic.size(); ++c)
+      fields[u.size() + c] = u[c].derivative(time_variable);
     for (const WeakTerm &term : term_list)
       if (term.target >= u.size())
         for (const Expression &part : strong_form(term, fields))
@@ -164,16 +167,24 @@ namespace SuperLDG
 
   unsigned int Equation::order_of(const unsigned int field) const
   {
+    if (field < unknown_list.size())
+      return unknown_orders[field];
     unsigned int order = 0;
     for (const WeakTerm &term : term_list)
-      if (term.target == field && field >= unknown_list.size())
+      if (term.target == field)
+      {
         for (const StateVariable &source : fields_in(term.flux))
           order = std::max(order, 1 + order_of(source.index));
+        for (const StateVariable &source : fields_in(term.source))
+          order = std::max(order, (source.role == Role::slope ? 1 : 0) + order_of(source.index));
+      }
     return order;
   }
 
   unsigned int Equation::order_of_datum(const unsigned int face, const unsigned int unknown) const
   {
+    if (!data_orders[face].empty())
+      return data_orders[face][unknown];
     const unsigned int datum = StateVariable{Role::datum, unknown}.number();
     const BoundaryPoint point{0, 0, Expression::variable(datum), 1, 1};
     return traces.boundary[face].condition->traces(point).u.depends_on(datum) ? 0 : 1;
@@ -185,6 +196,33 @@ namespace SuperLDG
       term.typical_values = values;
   }
 
+  std::vector<double> Equation::units_of_fields(const std::vector<double> &units) const
+  {
+    const std::size_t m = unknown_list.size();
+    std::vector<double> list(field_count, 1);
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      list[c] = units[c % units.size()];
+      if (has_implicit_rates())
+        list[m + c] = list[c];
+      for (unsigned int d = 0; d < dim; ++d)
+        if (gradient_field(c, d) >= 0)
+          list[gradient_field(c, d)] = list[c];
+    }
+    return list;
+  }
+
+  Equation Equation::implicit_part() const
+  {
+    Equation part = *this;
+    const auto is_left_out = [this](const WeakTerm &term) {
+      return term.is_explicit && term.target < unknown_list.size();
+    };
+    part.term_list.erase(std::remove_if(part.term_list.begin(), part.term_list.end(), is_left_out),
+                         part.term_list.end());
+    return part;
+  }
+
   Equation Equation::in_units(const std::vector<double> &units,
                               const std::vector<double> &weights) const
   {
@@ -194,14 +232,9 @@ namespace SuperLDG
     if (are_ones(units) && are_ones(weights))
       return *this;
 
-    std::vector<Expression> unit_of_field(field_count, 1);
-    for (unsigned int c = 0; c < unknown_list.size(); ++c)
-    {
-      unit_of_field[c] = exact_number(units.at(c));
-      for (unsigned int d = 0; d < dim; ++d)
-        if (gradient_field(c, d) >= 0)
-          unit_of_field[gradient_field(c, d)] = unit_of_field[c];
-    }
+    std::vector<Expression> unit_of_field;
+    for (const double unit : units_of_fields(units))
+      unit_of_field.push_back(exact_number(unit));
 
     Equation result = *this;
     for (WeakTerm &term : result.term_list)
@@ -211,7 +244,10 @@ namespace SuperLDG
       term = term.transformed([&](const Expression &part) {
         std::map<unsigned int, Expression> replacements;
         for (const StateVariable &field : fields_in(part))
-          replacements[field.number()] = unit_of_field[field.index] * field.expression();
+          replacements[field.number()] =
+            unit_of_field[field.role == Role::datum ? field.index % unknown_list.size()
+                                                    : field.index] *
+            field.expression();
         return part.substitute(replacements) * (weight / unit_of_field[term.target]);
       });
       for (std::size_t c = 0; c < term.typical_values.size(); ++c)

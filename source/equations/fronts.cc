@@ -78,6 +78,7 @@ namespace SuperLDG
     extra.add_diffusive_flux(unknown, d, 2 * call("max", {0, -nu}) * gradient(d)[unknown]);
     WeakTerm term = extra.term_list.at(0);
     term.has_own_rule = true;
+    term.is_consistent = false;
 
     const Expression share_of_left = 1 - traces.flux[d].left_share();
     const Expression penalty = share_of_left * lifting(Role::left) *

@@ -1,3 +1,4 @@
+#include <superldg/base/exceptions.h>
 #include <superldg/expression/functions.h>
 
 namespace SuperLDG::internal
@@ -42,6 +43,33 @@ namespace SuperLDG::internal
               }};
     }
 
+    NamedFunction unreserved(NamedFunction function)
+    {
+      function.is_reserved = false;
+      return function;
+    }
+
+    /** Its parameter is the argument at @p position. */
+    NamedFunction with_parameter(const Operation operation, const unsigned int position)
+    {
+      const auto build = [operation, position](Graph &graph, const Arguments &x) {
+        if ((graph[x[position]].variables & ~bound_bits) != 0)
+          throw InputError("the order or parameter of this function must be a constant");
+        return graph.apply(operation, x[1 - position], x[position]);
+      };
+      return {2, build, false};
+    }
+
+    /** airy(x) is Ai, and airy(k, x) is Ai, Ai', Bi or Bi' for k from 0 to 3. */
+    int airy_function(Graph &graph, const Arguments &x)
+    {
+      const int kind = x.size() == 1 ? graph.integer(0) : x[0];
+      if (x.size() > 2 || graph[kind].operation != Operation::integer || graph[kind].value < 0 ||
+          graph[kind].value > 3)
+        throw InputError("write airy(x), or airy(k, x) with k from 0 to 3");
+      return graph.apply(Operation::airy, x.back(), kind);
+    }
+
     int sum(Graph &graph, const Arguments &x)
     {
       int total = graph.integer(0);
@@ -77,23 +105,35 @@ namespace SuperLDG::internal
       {"abs", primitive(Operation::abs)},
       {"acos", primitive(Operation::acos)},
       {"acosh", primitive(Operation::acosh)},
+      {"airy", {0, airy_function, false}},
       {"asin", primitive(Operation::asin)},
       {"asinh", primitive(Operation::asinh)},
       {"atan", primitive(Operation::atan)},
       {"atan2", primitive(Operation::atan2, 2)},
       {"atanh", primitive(Operation::atanh)},
       {"avg", {0, average}},
+      {"besseli", with_parameter(Operation::bessel_i, 0)},
+      {"besselj", with_parameter(Operation::bessel_j, 0)},
+      {"besselk", with_parameter(Operation::bessel_k, 0)},
+      {"bessely", with_parameter(Operation::bessel_y, 0)},
       {"ceil", {1, ceiling}},
       {"cos", primitive(Operation::cos)},
       {"cosh", primitive(Operation::cosh)},
       {"cot", {1, cotangent}},
+      {"coth", unreserved(reciprocal(Operation::tanh))},
       {"csc", reciprocal(Operation::sin)},
+      {"csch", unreserved(reciprocal(Operation::sinh))},
       {"erf", primitive(Operation::erf)},
       {"erfc", primitive(Operation::erfc)},
       {"exp", primitive(Operation::exp)},
+      {"expint", unreserved(primitive(Operation::expint))},
       {"floor", primitive(Operation::floor)},
+      {"gamma", unreserved(primitive(Operation::gamma))},
       {"if", primitive(Operation::select, 3)},
       {"int", {1, nearest_integer}},
+      {"jacobicn", with_parameter(Operation::jacobi_cn, 1)},
+      {"jacobidn", with_parameter(Operation::jacobi_dn, 1)},
+      {"jacobisn", with_parameter(Operation::jacobi_sn, 1)},
       {"ln", primitive(Operation::log)},
       {"log", primitive(Operation::log)},
       {"log10", logarithm(10)},
@@ -103,6 +143,7 @@ namespace SuperLDG::internal
       {"pow", primitive(Operation::power, 2)},
       {"rint", {1, nearest_integer}},
       {"sec", reciprocal(Operation::cos)},
+      {"sech", unreserved(reciprocal(Operation::cosh))},
       {"sign", primitive(Operation::sign)},
       {"sin", primitive(Operation::sin)},
       {"sinh", primitive(Operation::sinh)},
@@ -111,5 +152,11 @@ namespace SuperLDG::internal
       {"tan", primitive(Operation::tan)},
       {"tanh", primitive(Operation::tanh)}};
     return functions;
+  }
+
+  bool is_reserved_function(const std::string &name)
+  {
+    const auto entry = named_functions().find(name);
+    return entry != named_functions().end() && entry->second.is_reserved;
   }
 } // namespace SuperLDG::internal

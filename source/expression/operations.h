@@ -5,6 +5,8 @@
 #include <superldg/expression/expression.h>
 #include <superldg/numerics/special_functions.h>
 
+#include "higher_functions.h"
+
 namespace SuperLDG::internal
 {
   /** For a built-in or a Boost.Multiprecision type. */
@@ -79,6 +81,16 @@ namespace SuperLDG::internal
       library_function<TwoLimbs>(operation, TwoLimbs(a.hi) + a.lo, TwoLimbs(b.hi) + b.lo));
   }
 
+  template <typename Real>
+  Real rounded_higher_function(const Operation operation, const Real &x, const Real &parameter)
+  {
+    if constexpr (std::is_class_v<Real> && !std::is_same_v<Real, DoubleDouble> &&
+                  !std::is_same_v<Real, Float100>)
+      return Real(higher_function(operation, x.rounded(), parameter.rounded()));
+    else
+      return narrow<Real>(higher_function(operation, widen(x), widen(parameter)));
+  }
+
   /** Comparisons take numbers as equal that differ by no more than this many roundings. */
   constexpr double roundings_of_a_tie = 4;
 
@@ -133,7 +145,8 @@ namespace SuperLDG::internal
       case Operation::select:
         return a == Real(0) ? c : (a >= a ? b : a); // NOLINT(misc-redundant-expression): NaN
       default:
-        return library_function(operation, a, b);
+        return is_higher_function(operation) ? rounded_higher_function(operation, a, b)
+                                             : library_function(operation, a, b);
     }
   }
 

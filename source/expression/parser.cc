@@ -34,17 +34,28 @@ namespace SuperLDG::internal
     class Parser
     {
     public:
-      Parser(const std::string &typed, const Symbols &symbols, const std::string &name)
+      Parser(const std::string &typed, const Symbols &symbols, const std::string &name,
+             const Grammar &grammar)
         : text(without_elementwise_dots(plain_characters(typed)))
         , symbols(symbols)
         , name(name)
-      {}
-
-      Expression parse()
+        , grammar(grammar)
       {
         if (text.size() > max_expression_length)
           throw InputError(name + ": the expression is longer than the limit of " +
                            std::to_string(max_expression_length) + " characters.");
+      }
+
+      /** Up to an equals sign, which it passes. */
+      Expression left_side()
+      {
+        const int result = conditional();
+        expect("=");
+        return graph.extract(result).named(name);
+      }
+
+      Expression parse()
+      {
         const int result = conditional();
         if (peek() == ')')
           fail("this ')' has no '('");
@@ -182,7 +193,7 @@ namespace SuperLDG::internal
           return nested(&Parser::signed_power);
         peek();
         const std::size_t start = position;
-        const int base = operand();
+        const int base = with_subscripts(operand());
         if (is_letter(peek()) || is_digit(peek()) || peek() == '(')
         {
           const std::string left = abbreviate(trim(text.substr(start, position - start)));
@@ -194,8 +205,65 @@ namespace SuperLDG::internal
         return base;
       }
 
+      /** Marks an InputError of @p work at the place @p start. */
+      template <typename Work>
+      int placed_at(const std::size_t start, const Work &work)
+      {
+        try
+        {
+          return work();
+        }
+        catch (const InputError &error)
+        {
+          position = start;
+          fail(error.what());
+        }
+      }
+
+      int with_subscripts(int node)
+      {
+        if (!grammar.differentiate || text[position] != '_')
+          return node;
+        for (; is_letter(text[position]); ++position)
+          if (text[position] != '_')
+            node = placed_at(position, [&] {
+              return graph.insert(grammar.differentiate(graph.extract(node), text[position]));
+            });
+        return node;
+      }
+
+      /** The name at the position, without a subscript that stands for derivatives. */
+      std::string next_name() const
+      {
+        const std::string word = next_word();
+        for (std::string stem = word; grammar.differentiate;)
+        {
+          if (symbols.count(stem) != 0)
+            return stem;
+          const std::size_t bar = stem.rfind('_');
+          if (bar == std::string::npos || bar + 1 == stem.size() ||
+              stem.find_first_not_of("xyztn", bar + 1) != std::string::npos)
+            break;
+          stem.resize(bar);
+        }
+        return word;
+      }
+
+      int call_of_grammar(const Grammar::Function &function, const std::size_t start,
+                          const std::string &closing)
+      {
+        std::vector<Expression> arguments;
+        do
+          arguments.push_back(graph.extract(nested(&Parser::conditional)));
+        while (accept(","));
+        expect(closing);
+        return placed_at(start, [&] { return graph.insert(function(arguments)); });
+      }
+
       int operand()
       {
+        if (grammar.functions.count("[") != 0 && accept("["))
+          return call_of_grammar(grammar.functions.at("["), position - 1, "]");
         if (accept("("))
         {
           const int inner = nested(&Parser::conditional);
@@ -246,7 +314,16 @@ namespace SuperLDG::internal
 
       int named_operand()
       {
-        const std::string word = next_word(), lower = lower_case(word);
+        const std::size_t start = position;
+        const std::string word = next_name(), lower = lower_case(word);
+        const std::size_t after = text.find_first_not_of(' ', position + word.size());
+        if (const auto own = grammar.functions.find(word);
+            own != grammar.functions.end() && after != std::string::npos && text[after] == '(')
+        {
+          position = after + 1;
+          return call_of_grammar(own->second, start, ")");
+        }
+
         const auto function = named_functions().find(lower);
         int result = -1;
         if (const auto own = std::find(bound_names.rbegin(), bound_names.rend(), word);
@@ -343,7 +420,7 @@ namespace SuperLDG::internal
           fail(function_name + " takes " + std::to_string(function.n_arguments) +
                " argument(s), not " + std::to_string(arguments.size()));
         expect(")");
-        return function.build(graph, arguments);
+        return placed_at(position - 1, [&] { return function.build(graph, arguments); });
       }
 
       [[noreturn]] void fail_at_unknown(const std::string &word) const
@@ -352,6 +429,8 @@ namespace SuperLDG::internal
         for (const auto &entry : symbols)
           values.push_back(entry.first);
         for (const auto &entry : named_functions())
+          functions.push_back(entry.first);
+        for (const auto &entry : grammar.functions)
           functions.push_back(entry.first);
         const std::size_t after = text.find_first_not_of(' ', position + word.size());
         if (after != std::string::npos && text[after] == '(')
@@ -368,6 +447,7 @@ namespace SuperLDG::internal
       const std::string text;
       const Symbols &symbols;
       const std::string &name;
+      const Grammar &grammar;
       std::size_t position = 0;
       unsigned int nesting = 0;
       std::vector<std::string> bound_names; ///< From the outermost.
@@ -385,9 +465,17 @@ namespace SuperLDG::internal
   }
 
   Expression parse_expression(const std::string &text, const Symbols &symbols,
-                              const std::string &name)
+                              const std::string &name, const Grammar &grammar)
   {
-    return Parser(text, symbols, name).parse();
+    return Parser(text, symbols, name, grammar).parse();
+  }
+
+  std::pair<Expression, Expression> parse_relation(const std::string &text, const Symbols &symbols,
+                                                   const std::string &name, const Grammar &grammar)
+  {
+    Parser parser(text, symbols, name, grammar);
+    const Expression left = parser.left_side();
+    return {left, parser.parse()};
   }
 
   bool is_name(const std::string &text)
@@ -411,7 +499,7 @@ namespace SuperLDG::internal
       const std::string key = trim(item.substr(0, equals));
       if (equals == std::string::npos || !is_name(key))
         throw InputError(name + ": '" + abbreviate(item) + "' is not of the form 'name = value'.");
-      if (variables.count(key) != 0 || named_functions().count(key) != 0)
+      if (variables.count(key) != 0 || is_reserved_function(key))
         throw InputError(name + ": '" + key + "' is the name of a variable or a function.");
       if (!defined.insert(key).second)
         throw InputError(name + ": '" + key + "' is defined twice.");

@@ -2,6 +2,8 @@
 
 #include <superldg/expression/graph.h>
 
+#include "higher_functions.h"
+
 namespace SuperLDG::internal
 {
   int Graph::derivative(int node, const MultiIndex &order)
@@ -94,7 +96,7 @@ namespace SuperLDG::internal
       default: // y = f(a, b) has y' = f_a a' + f_b b'
       {
         int sum = convolution(a, slope(node, 0), 1, true);
-        if (b >= 0)
+        if (b >= 0 && !is_higher_function(operation)) // whose parameter is constant
           sum = add(sum, convolution(b, slope(node, 1), 1, true));
         return divide(sum, integer(n));
       }
@@ -149,6 +151,34 @@ namespace SuperLDG::internal
         return multiply(multiply(integer(operation == Operation::erf ? 2 : -2),
                                  inverse_root(apply(Operation::pi))),
                         apply(Operation::exp, negate(square)));
+      case Operation::bessel_j:
+      case Operation::bessel_y:
+      case Operation::bessel_i:
+      case Operation::bessel_k: {
+        const int below = apply(operation, a, subtract(b, one)),
+                  above = apply(operation, a, add(b, one));
+        const bool oscillates =
+          operation == Operation::bessel_j || operation == Operation::bessel_y;
+        return divide(oscillates ? subtract(below, above) : add(below, above),
+                      integer(operation == Operation::bessel_k ? -2 : 2));
+      }
+      case Operation::expint:
+        return negate(divide(apply(Operation::exp, negate(a)), a));
+      case Operation::gamma:
+        return multiply(node, apply(Operation::polygamma, a, integer(0)));
+      case Operation::polygamma:
+        return apply(operation, a, add(b, one));
+      case Operation::airy: // w'' = x w
+        return nodes[b].value % 2 == 0 ? apply(operation, a, add(b, one))
+                                       : multiply(a, apply(operation, a, subtract(b, one)));
+      case Operation::jacobi_sn:
+        return multiply(apply(Operation::jacobi_cn, a, b), apply(Operation::jacobi_dn, a, b));
+      case Operation::jacobi_cn:
+        return negate(
+          multiply(apply(Operation::jacobi_sn, a, b), apply(Operation::jacobi_dn, a, b)));
+      case Operation::jacobi_dn:
+        return negate(multiply(
+          b, multiply(apply(Operation::jacobi_sn, a, b), apply(Operation::jacobi_cn, a, b))));
       default: // abs
         return apply(Operation::sign, a);
     }

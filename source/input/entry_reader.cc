@@ -74,18 +74,22 @@ namespace SuperLDG::internal
     return expression(path, symbols);
   }
 
+  Expression EntryReader::item(const std::string &path, const std::string &typed,
+                               const Symbols &symbols) const
+  {
+    if (typed.find_first_not_of("0123456789. ") == std::string::npos &&
+        typed.find(' ') != std::string::npos)
+      fail(path, "the items of a list are separated by commas, not by spaces as in '" +
+                   abbreviate(typed) + "'.");
+    return parse_expression(typed, symbols, prefix(path)).named(path);
+  }
+
   std::vector<Expression> EntryReader::expressions(const std::string &path,
                                                    const Symbols &symbols) const
   {
     std::vector<Expression> list;
-    for (const std::string &item : items(path))
-    {
-      if (item.find_first_not_of("0123456789. ") == std::string::npos &&
-          item.find(' ') != std::string::npos)
-        fail(path, "the items of a list are separated by commas, not by spaces as in '" +
-                     abbreviate(item) + "'.");
-      list.push_back(parse_expression(item, symbols, prefix(path)).named(path));
-    }
+    for (const std::string &typed : items(path))
+      list.push_back(item(path, typed, symbols));
     return list;
   }
 

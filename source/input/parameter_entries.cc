@@ -24,17 +24,25 @@ namespace SuperLDG::internal
 
     Entries problem_entries()
     {
-      Entries entries = {{"Problem/Unknowns", "u",
-                          "The names of the unknowns. In a system, ';' separates their expressions "
-                          "and the rows of a matrix, and ',' the entries of a row."},
-                         {"Problem/Exact solution", "",
-                          "An expression in x, y, z and t. Without it, errors are measured against "
-                          "a computed solution of higher degree.",
-                          true},
-                         {"Problem/Initial value", "",
-                          "An expression in x, y and z. By default the limit of the exact solution "
-                          "at the initial time. In a steady problem it is the guess.",
-                          true}};
+      Entries entries = {
+        {"Problem/Unknowns", "u",
+         "The names of the unknowns. In a system, ';' separates their expressions "
+         "and the rows of a matrix, and ',' the entries of a row."},
+        {"Problem/Equation", "",
+         "The equation as text, such as u_t + (u^2/2)_x = u_xx, in place of the terms below. In a "
+         "system ';' separates the equations, and NAME = ... defines a field."},
+        {"Problem/Exact solution", "",
+         "An expression in x, y, z and t. Without it, errors are measured against "
+         "a computed solution of higher degree.",
+         true},
+        {"Problem/Initial value", "",
+         "An expression in x, y and z. By default the limit of the exact solution "
+         "at the initial time. In a steady problem it is the guess.",
+         true}};
+      entries.push_back(
+        {"Problem/Initial rate", "",
+         "u_t at the initial time, for an equation with u_tt. By default from the exact solution.",
+         true});
       for (const Term &term : registered_terms())
         entries.push_back({"Problem/" + term.name, term.default_value, term.documentation, true});
       entries.insert(entries.end(), {{"Problem/Source", "0",
@@ -58,9 +66,14 @@ namespace SuperLDG::internal
       {
         const std::string path = std::string("Boundary/") + face_names[face],
                           axis(1, "xyz"[direction_of(face)]);
-        entries.push_back({path, "periodic",
-                           "At the " + std::string(face % 2 == 0 ? "lower" : "upper") + " end of " +
-                             axis + ", one of " + join(boundary_registry().names(), ", ") + "."});
+        entries.push_back(
+          {path, "periodic",
+           "At the " + std::string(face % 2 == 0 ? "lower" : "upper") + " end of " + axis +
+             ", one of " + join(boundary_registry().names(), ", ") +
+             "; one such word for each unknown; or conditions such as u = 0; u_xx = 0."});
+        entries.push_back(
+          {path + " traces", "",
+           "With Discretization/Traces, the traces there, such as hat(u) = exact(u)."});
         entries.push_back({path + " value", "",
                            "u there; for neumann du/d" + axis + "; for robin du/d" + axis +
                              " + beta u. By default from the exact solution.",
@@ -81,7 +94,7 @@ namespace SuperLDG::internal
         {"Mesh/Break points z", "", "The same in z. By default as in x."},
         {"Mesh/Cells", "",
          "A list of the numbers N of cells in each direction. Each is shared equally between the "
-         "segments. Required."},
+         "segments. Required, unless Output/Accuracy is given."},
         {"Mesh/Mapping", "",
          "Moves node j from x to the value of this expression in x, s = j/N, N and k. It must "
          "increase and keep the ends."},
@@ -95,7 +108,15 @@ namespace SuperLDG::internal
 
     Entries discretization_entries()
     {
-      return {{"Discretization/Degrees", "", "A list of polynomial degrees k. Required."},
+      return {{"Discretization/Degrees", "",
+               "A list of polynomial degrees k. Required, unless Output/Accuracy is given."},
+              {"Discretization/Space", "Q",
+               "Q for degree k in each direction, or P for the total degree k."},
+              {"Discretization/Scheme", "ldg", "ldg, ultra-weak, interior-penalty or direct."},
+              {"Discretization/Traces", "",
+               "A scheme in full, such as hat(u) = left(u); hat(q) = right(q)."},
+              {"Discretization/Traces y", "", "The same across y. By default as across x."},
+              {"Discretization/Traces z", "", "The same across z. By default as across x."},
               {"Discretization/Flux", "auto",
                "left or right: the side from which the trace of u comes. With auto it follows the "
                "flow, else the boundary pair, else it is left. One for all directions, or a list."},
@@ -128,11 +149,22 @@ namespace SuperLDG::internal
     {
       return {
         {"Time/Method", "auto",
-         "auto, which controls its error; the explicit ssp3, rk4 and ssp9; or backward-euler and "
-         "crank-nicolson."},
+         "auto, which controls its error; the explicit ssp2, ssp3, ssp4, rk4 and ssp9; the "
+         "implicit "
+         "backward-euler, crank-nicolson, sdirk2, sdirk3 and sdirk4; or the IMEX pairs ars111, "
+         "ars222 and ars443."},
+        {"Time/Tableau", "",
+         "An explicit or diagonally implicit Runge-Kutta method: the rows of A and then b, "
+         "between ';'."},
+        {"Time/Explicit tableau", "",
+         "The second half of an IMEX pair, for the source and the terms in explicit()."},
         {"Time/Step", "",
          "Unless the method is auto: an expression in h_min, h_max or h, N, k and T. For an "
-         "explicit method it is by default half the largest stable step."},
+         "explicit method it is by default half the largest stable step. A list, on one mesh, "
+         "gives "
+         "orders in the step."},
+        {"Time/Cut last step", "false",
+         "Shorten only the last step before an output time, and not all: true or false."},
         {"Time/Tolerance", "0",
          "For auto: the time error allowed, relative to the solution; with 0 it blurs no error "
          "that the working precision can show. Errors that it blurs are marked as round-off."},
@@ -150,13 +182,22 @@ namespace SuperLDG::internal
       return {
         {"Output/Directory", "output",
          "The folder for the results. The option --output overrides it."},
-        {"Output/Times", "", "A list of times from the initial time to T. By default T."},
+        {"Output/Times", "",
+         "A list of times from the initial time to T, or ranges such as 0:0.1:1. By default T."},
+        {"Output/Quantities", "",
+         "Values to compute, such as centre = at(u, 0); heat = integral(u)."},
+        {"Output/Accuracy", "",
+         "Give the quantities of the true solution to this relative error, in place of a table. "
+         "The program chooses meshes, degrees and digits."},
+        {"Output/Work limit", "1",
+         "For Accuracy: the work after which to stop. 1 is some minutes on one core."},
         {"Output/Measures", "all",
          "A list out of " + join(default_measures(), ", ") + "; all, which stands for those; and " +
-           join(on_request, ", ") + "."},
+           join(on_request, ", ") +
+           ", flux_node_max; or none, which is the default with Quantities."},
         {"Output/Sample points", "0",
          "Take l1, l2, max and the filtered norms by the Gauss rule of this many points on each "
-         "cell alone. With 0 they are the true norms."},
+         "cell alone. It may use k. With 0 they are the true norms."},
         {"Output/Normalize", "false",
          "Divide L1 norms by the size of the domain, and L2 norms by its root: true or false."},
         {"Output/Fields", "none",

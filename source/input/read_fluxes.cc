@@ -6,21 +6,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    std::vector<Expression> read_weights(const EntryReader &entries, const std::string &path,
-                                         const unsigned int dim)
-    {
-      std::vector<Expression> weights = entries.expressions(path, entries.constants);
-      if (weights.size() != 1 && weights.size() != dim)
-        entries.fail(path, "give one weight, or one for each direction.");
-      for (Expression &weight : weights)
-      {
-        entries.number(path, weight);
-        weight = with_whole_value(weight);
-      }
-      weights.resize(dim, Expression(weights[0]));
-      return weights;
-    }
-
     NumericalFlux read_own_flux(const EntryReader &entries, const std::string &path,
                                 const Problem &problem)
     {
@@ -61,6 +46,21 @@ namespace SuperLDG::internal
               }};
     }
   } // namespace
+
+  std::vector<Expression> read_weights(const EntryReader &entries, const std::string &path,
+                                       const unsigned int dim)
+  {
+    std::vector<Expression> weights = entries.expressions(path, entries.constants);
+    if (weights.size() != 1 && weights.size() != dim)
+      entries.fail(path, "give one weight, or one for each direction.");
+    for (Expression &weight : weights)
+    {
+      entries.number(path, weight);
+      weight = with_whole_value(weight);
+    }
+    weights.resize(dim, Expression(weights[0]));
+    return weights;
+  }
 
   void read_fluxes(const EntryReader &entries, Problem &problem, std::vector<std::string> &warnings)
   {

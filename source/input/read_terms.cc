@@ -19,7 +19,7 @@ namespace SuperLDG::internal
       {
         if (!is_name(name))
           entries.fail(path, "'" + abbreviate(name) + "' is not a name.");
-        if (with_variables({}, 3, true).count(name) != 0 || named_functions().count(name) != 0 ||
+        if (with_variables({}, 3, true).count(name) != 0 || is_reserved_function(name) ||
             (entries.constants.count(name) != 0 && names != std::vector<std::string>{"u"}))
           entries.fail(path, "'" + name + "' is the name of a variable, a function or a constant.");
         for (const char *prefix : {"", "q_", "qx_", "qy_", "qz_"})
@@ -109,8 +109,14 @@ namespace SuperLDG::internal
     for (unsigned int c = 0; c < m; ++c)
       symbols.emplace(problem.unknowns[c], StateVariable{Role::value, c}.expression());
     for (const Term &term : registered_terms())
-      if (Coefficient coefficient = read_coefficient(entries, term, symbols, m, problem.dim);
-          !coefficient.empty())
+      if (entries.has("Problem/Equation"))
+      {
+        if (entries.was_set("Problem/" + term.name))
+          entries.fail("Problem/" + term.name,
+                       "Problem/Equation states all terms. Leave out this entry, or that one.");
+      }
+      else if (Coefficient coefficient = read_coefficient(entries, term, symbols, m, problem.dim);
+               !coefficient.empty())
         problem.coefficients[term.name] = std::move(coefficient);
   }
 } // namespace SuperLDG::internal

@@ -5,17 +5,25 @@
 #include <superldg/input/settings.h>
 #include <superldg/measures/measure.h>
 #include <superldg/measures/theory.h>
+#include <superldg/postprocess/analysis.h>
 #include <superldg/projection/initial_data.h>
 #include <superldg/time/integrator.h>
+
+#include <numeric>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    constexpr std::size_t max_rows = 100'000;
-
-    /** The variables of Time/Step, in the order of an Expression's. */
-    constexpr std::array<const char *, 4> step_variables = {{"h_min", "h_max", "N", "k"}};
+    /** With Output/Accuracy, a list is only a hint, and may be missing. */
+    std::vector<unsigned int> numbers_or(const EntryReader &entries, const std::string &path,
+                                         const unsigned int least, const unsigned int greatest,
+                                         const unsigned int fallback)
+    {
+      return entries.has("Output/Accuracy") && !entries.has(path)
+               ? std::vector{fallback}
+               : entries.whole_numbers(path, least, greatest);
+    }
 
     std::vector<std::string> each_once(const std::vector<std::string> &list)
     {
@@ -48,12 +56,18 @@ namespace SuperLDG::internal
     }
     threads = entries.is("Threads", "auto") ? 0 : whole_number("Threads", 4096);
 
-    const std::vector<unsigned int> cells = entries.whole_numbers("Mesh/Cells", 1, max_cells),
-                                    degrees = entries.whole_numbers("Discretization/Degrees", 0,
-                                                                    max_degree);
     read_mesh(entries);
-    const Domain domain = read_domain(entries, cells[0], degrees[0]);
+    unsigned int n_segments = 1;
+    for (unsigned int d = 0; d < mesh.dim; ++d)
+      n_segments = std::lcm<unsigned int>(n_segments, mesh.break_points[d].size() - 1);
+    const std::vector<unsigned int> cells =
+                                      numbers_or(entries, "Mesh/Cells", 1, max_cells, n_segments),
+                                    degrees = numbers_or(entries, "Discretization/Degrees", 0,
+                                                         max_degree, 2);
+    Domain domain = read_domain(entries, cells[0], degrees[0]);
     problem = read_problem(entries, mesh.dim, domain, warnings);
+    if (problem.is_steady)
+      domain.final_time = domain.initial_time;
 
     // An explicit smooth solution has no shock, and an implicit one holds only until it forms.
     Domain checked = domain;
@@ -76,10 +90,20 @@ namespace SuperLDG::internal
     check_penalty(entries);
     read_output(entries, domain);
     read_time(entries, domain);
-
-    if (const std::string limits = limits_of_theory(problem); !limits.empty())
+    if (problem.typed && !problem.is_steady)
+      for (const unsigned int degree : accuracy > 0 ? std::vector<unsigned int>() : degrees)
+        if (const std::string finding =
+              instability_of(problem, checked.box(), degree, cells.back());
+            !finding.empty())
+          warnings.push_back(finding);
+    if (accuracy > 0)
+    {
+      notes = remarks.notes;
+      return;
+    }
+    if (const std::string limits = limits_of_theory(problem); !limits.empty() && !measures.empty())
       notes.push_back(limits);
-    if (problem.exact_solution.empty())
+    if (needs_references())
       notes.emplace_back(
         "There is no exact solution: errors are measured against a computed reference solution of "
         "higher degree on the same mesh, raised until the printed digits no longer change.");
@@ -129,6 +153,11 @@ namespace SuperLDG::internal
     }
   }
 
+  bool Settings::needs_references() const
+  {
+    return problem.exact_solution.empty() && (!measures.empty() || quantities.uses_exact_solution);
+  }
+
   bool Settings::filters() const
   {
     return std::any_of(measures.begin(), measures.end(), [](const std::string &name) {
@@ -139,7 +168,7 @@ namespace SuperLDG::internal
   bool Settings::distributes_meshes() const
   {
     return can_distribute_meshes() && problem.dim > 1 && problem.is_classical() &&
-           problem.is_fixed && !problem.is_steady &&
+           problem.is_fixed && !problem.is_steady && quantities.list.empty() && accuracy == 0 &&
            std::none_of(measures.begin(), measures.end(), [](const std::string &name) {
              return measure_registry().find(name)->needs_whole_mesh;
            });
@@ -190,19 +219,22 @@ namespace SuperLDG::internal
     for (const unsigned int degree : degrees)
       for (const unsigned int n_cells : cells)
         if (const std::string why = problem.why_no_projection(degree, n_cells);
-            !why.empty() && (has("corrected") || has("gauss-radau")))
+            !why.empty() &&
+            ((has("corrected") && !problem.builds_start_on_l2()) || has("gauss-radau")))
           entries.fail(path, why + ", not for k = " + std::to_string(degree) +
                                " and N = " + std::to_string(n_cells) + ". Use l2 or auto.");
 
     const std::string best = obstacle.empty() ? "corrected" : "gauss-radau";
-    if (!obstacle.empty() && has("auto"))
+    if (!obstacle.empty() && has("auto") && !problem.builds_start_on_l2() &&
+        !problem.has_total_degree)
       notes.push_back("At best, the initial data are the Gauss-Radau projection (gauss-radau), "
                       "because the correction functions are not defined: " +
                       obstacle + ".");
     if (has(best))
       std::replace(starts.begin(), starts.end(), std::string("auto"), best);
     starts = each_once(starts);
-    if (obstacle.empty() && (starts.size() > 1 || (starts[0] != "auto" && starts[0] != best)))
+    if (obstacle.empty() && !(problem.typed && problem.typed->has_given_traces) &&
+        (starts.size() > 1 || (starts[0] != "auto" && starts[0] != best)))
       notes.emplace_back("The orders of the theory are those of the corrected initial data.");
     return starts;
   }
@@ -237,114 +269,4 @@ namespace SuperLDG::internal
                    "here the start is corrected by solves, which have no terms to weigh.");
   }
 
-  void Settings::read_time(const EntryReader &entries, const Domain &domain)
-  {
-    method = entries.choice("Time/Method", integrator_names());
-    if (problem.is_steady && std::exchange(method, "auto") != "auto")
-      warnings.emplace_back("Time/Method is ignored, since the problem is steady.");
-    Symbols symbols = entries.constants;
-    symbols.emplace("T", domain.final_time);
-    symbols.emplace("h", Expression::variable(1));
-    for (unsigned int v = 0; v < step_variables.size(); ++v)
-      symbols.emplace(step_variables[v], Expression::variable(v));
-    if (!entries.is("Time/Step", "auto"))
-      step = entries.optional_expression("Time/Step", symbols);
-    if (step && method == "auto")
-    {
-      warnings.emplace_back("Time/Step is ignored, since Time/Method is auto.");
-      step.reset();
-    }
-    if (method != "auto")
-      notes.push_back("The errors include the time error of " + method + ".");
-
-    tolerance =
-      entries.number("Time/Tolerance", entries.expression("Time/Tolerance", entries.constants));
-    if (tolerance < 0 || tolerance > 1e-3)
-      entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
-    solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
-    if (solver == "direct" && problem.dim > 1 &&
-        !(problem.has_constant_coefficients() && problem.n_unknowns() == 1))
-      entries.fail("Time/Solver",
-                   "in 2D and 3D the direct solver needs one unknown and constant coefficients.");
-    if (solver == "amg" && !has_trilinos())
-      entries.fail("Time/Solver",
-                   "amg needs Trilinos, and this SuperLDG was built without it. Use auto.");
-    if (solver == "amg" && problem.dim == 1)
-      entries.fail("Time/Solver", "amg is for 2D and 3D.");
-    if (solver == "amg" && !(problem.is_classical() && problem.is_fixed && !problem.is_steady))
-      entries.fail("Time/Solver", "amg is for one unknown that evolves by linear terms that do not "
-                                  "vary in time, with the default weights and no penalty.");
-  }
-
-  void Settings::read_output(const EntryReader &entries, const Domain &domain)
-  {
-    const Expression &final_time = domain.final_time;
-    Symbols symbols = entries.constants;
-    symbols.emplace("T", final_time);
-    const auto [start, end] = std::pair(entries.number("Problem/Initial time", domain.initial_time),
-                                        entries.number("Problem/Final time", final_time));
-    std::map<double, Expression> by_value;
-    for (const Expression &time : entries.expressions("Output/Times", symbols))
-    {
-      const double value = entries.number("Output/Times", time);
-      if (problem.is_steady)
-        entries.fail("Output/Times", "a steady problem has no times.");
-      if (value < start || value > end)
-        entries.fail("Output/Times", general(value) + " is not between " + general(start) +
-                                       " and Problem/Final time = " + general(end) + ".");
-      by_value.emplace(value, value == start ? domain.initial_time : time);
-    }
-    for (const auto &entry : by_value)
-      times.push_back(entry.second);
-    if (times.empty())
-      times.push_back(final_time);
-    if (runs.size() * times.size() > max_rows)
-      entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) +
-                                   " rows; the limit is " + std::to_string(max_rows) + ".");
-
-    directory = entries.text("Output/Directory");
-    const std::vector<std::string> chosen =
-      entries.choices("Output/Measures", with(measure_registry().names(), "all"));
-    if (std::count(chosen.begin(), chosen.end(), "all") != 0)
-      measures = default_measures();
-    std::copy_if(chosen.begin(), chosen.end(), std::back_inserter(measures),
-                 [](const std::string &name) { return name != "all"; });
-    measures = each_once(measures);
-    for (const RunKey &run : runs)
-      for (const char *name :
-           {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
-        if (std::count(chosen.begin(), chosen.end(), name) != 0 &&
-            !problem.why_no_projection(run.degree, run.cells).empty())
-          entries.fail("Output/Measures", std::string(name) + " needs a projection, but " +
-                                            problem.why_no_projection(run.degree, run.cells) + ".");
-    conventions = {static_cast<unsigned int>(entries.whole_number(
-                     "Output/Sample points",
-                     entries.expression("Output/Sample points", entries.constants), 0, 100)),
-                   entries.flag("Output/Normalize")};
-    if (conventions.sample_points > 0)
-      notes.push_back("The norms are taken at " + std::to_string(conventions.sample_points) +
-                      " Gauss point(s) in each direction of a cell.");
-    if (conventions.normalize)
-      notes.emplace_back(
-        "The L1 norms are divided by the size of the domain, and the L2 norms by its root.");
-    field_format = entries.choice("Output/Fields", {"none", "vtu", "gnuplot"});
-    write_coefficients = entries.flag("Output/Coefficients");
-  }
-
-  template <typename Number>
-  std::optional<Number> Settings::step_for(const RunKey &key, const Axes<Number> &axes) const
-  {
-    if (!step)
-      return std::nullopt;
-    const auto [least, greatest] = width_range(axes);
-    const Number value = Evaluator<Number>(step->substitute({{2, key.cells}, {3, key.degree}}))(
-      {{least, greatest, 0, 0}});
-    if (!is_finite(value) || !(value > 0))
-      throw InputError("Time/Step must be positive, but is " + general(to_double(value)) + ".");
-    return value;
-  }
-
-#define INSTANTIATE(Number)                                                                        \
-  template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;
-  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -164,6 +164,11 @@ namespace SuperLDG::internal
   Number FieldError<Number>::boundary_trace_error(const unsigned int face)
   {
     const Problem &problem = comparison.problem;
+    if (problem.typed)
+    {
+      values({Number(face)});
+      return exact_samples[0][0] - comparison.traces_at_ends[face].at(field.unknown);
+    }
     const BoundaryTraces outer = problem.equation.boundary_traces(face)[field.unknown];
     Evaluator<Number> trace(field.component == solution_component ? outer.u : outer.q);
     const std::vector<Number> &at_end = LegendreBasis<Number>::get(grid.degree).at(side_of(face));

@@ -12,6 +12,8 @@ namespace SuperLDG::internal
       if (!problem.is_smooth())
         return "The data are not smooth, so the orders of the theory do not apply.";
       const std::string consequence = ", so no order is predicted.";
+      if (problem.typed)
+        return problem.typed->least_degree ? "" : "The traces are your own" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (with_whole_value(2 * problem.left_share(solution_component, d) - 1).is_zero())
           return "The order of a central flux depends on the degree and the mesh" + consequence;
@@ -35,6 +37,8 @@ namespace SuperLDG::internal
     /** Empty where there is superconvergence too. */
     std::string why_not_superconvergent(const Problem &problem)
     {
+      if (problem.typed && problem.why_no_corrections().empty())
+        return "Superconvergence is not proved for this equation and scheme";
       if (!problem.why_no_corrections().empty())
         return "Here " + problem.why_no_corrections();
       if (!problem.has_natural_boundaries())
@@ -62,7 +66,13 @@ namespace SuperLDG::internal
     if (!info.order || !why_no_order(problem).empty() ||
         vanishes_by_construction(problem, measure, component))
       return std::nullopt;
-    const bool is_norm = !info.is_default ? info.order(1) == 2 : measure == "l2";
+    if (problem.typed && degree < *problem.typed->least_degree)
+      return std::nullopt;
+    if (problem.typed && problem.typed->order_at_nodes && level == degree &&
+        problem.why_no_corrections().empty() && measure.rfind("node_", 0) == 0)
+      return problem.typed->order_at_nodes(degree);
+    const bool is_norm =
+      info.is_default ? measure == "l2" : info.order(1) == 2 && info.order(2) == 3;
     if (is_norm && (component == solution_component || why_not_superconvergent(problem).empty()))
       return degree + 1;
     if (!why_not_superconvergent(problem).empty())
@@ -91,14 +101,24 @@ namespace SuperLDG::internal
     return std::min(info.order(degree), degree + level + 1.);
   }
 
+  /** Its difference across a cell is the rate of the cell's mean, so it converges as the means do.
+   */
+  std::optional<double> predicted_order_of_flux(const Problem &problem, const unsigned int degree,
+                                                const unsigned int level)
+  {
+    return predicted_order(problem, "cell_average", solution_component, degree, level, false);
+  }
+
   std::string limits_of_theory(const Problem &problem)
   {
     if (!why_no_order(problem).empty())
       return why_no_order(problem);
+    if (problem.typed && problem.typed->order_at_nodes)
+      return "";
     const std::string why = why_not_superconvergent(problem);
     return why.empty() ? ""
                        : why + ", so the theory predicts only order k+1 for " +
-                           (problem.n_unknowns() == 1 ? "u_l2." : "the unknowns in L2.");
+                           (problem.n_stated_unknowns() == 1 ? "u_l2." : "the unknowns in L2.");
   }
 
   bool vanishes_by_construction(const Problem &problem, const std::string &measure,

@@ -4,6 +4,23 @@
 namespace SuperLDG::internal
 {
   template <typename Number>
+  bool Space<Number>::has_mode(std::size_t mode) const
+  {
+    std::size_t total = 0;
+    for (; mode > 0 && has_total_degree; mode /= grid->degree + 1)
+      total += mode % (grid->degree + 1);
+    return total <= grid->degree;
+  }
+
+  template <typename Number>
+  void Space<Number>::restrict_to_modes(Number *coefficients, const std::size_t size) const
+  {
+    for (std::size_t mode = 0; mode < grid->dofs_per_cell && has_total_degree; ++mode)
+      for (std::size_t i = mode; i < size && !has_mode(mode); i += grid->dofs_per_cell)
+        coefficients[i] = 0;
+  }
+
+  template <typename Number>
   Number Space<Number>::volume(const std::size_t cell) const
   {
     Number product = interval(cell, 0).width;

@@ -121,7 +121,32 @@ namespace SuperLDG::internal
     });
   }
 
+  /** By Newton's method on P_n - P_{n-2}, from the middles between the Gauss points. */
+  template <typename Number>
+  std::vector<Number> lobatto_points(const unsigned int n)
+  {
+    constexpr int n_iterations = 12;
+    const std::vector<Number> &gauss = gauss_rule<Number>(n - 1).points;
+    std::vector<Number> points = {Number(0)};
+    for (unsigned int i = 1; i + 1 < n; ++i)
+    {
+      Number x = (gauss[i - 1] + gauss[i]) / 2;
+      for (int iteration = 0; iteration < n_iterations; ++iteration)
+      {
+        const Matrix<Number> phi = legendre_values<Number>(n, {x});
+        const auto legendre = [&](const unsigned int j) {
+          return phi(0, j) / sqrt(Number(2 * j + 1));
+        };
+        x -= (legendre(n) - legendre(n - 2)) / (legendre(n - 1) * (4 * n - 2));
+      }
+      points.push_back(x);
+    }
+    points.emplace_back(1);
+    return points;
+  }
+
 #define INSTANTIATE(Number)                                                                        \
+  template std::vector<Number> lobatto_points(unsigned int);                                       \
   template const QuadratureRule<Number> &gauss_rule(unsigned int);                                 \
   template const std::vector<Number> &interior_radau_points(unsigned int, Side);                   \
   template Matrix<Number> legendre_values(unsigned int, const std::vector<Number> &);              \

@@ -1,3 +1,4 @@
+#include <superldg/base/text.h>
 #include <superldg/discretization/symbol.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/postprocess/analysis.h>
@@ -6,30 +7,33 @@
 
 #include <numeric>
 
+#include "exact_symbol.h"
+
 namespace SuperLDG::internal
 {
   namespace
   {
     using Angles = std::array<double, 3>;
-    using Eigenvalues = std::vector<std::complex<double>>;
-    using WideEntries = std::vector<Complex<Float100>>;
-
-    std::complex<double> rounded(const Complex<Float100> &z)
-    {
-      return {to_double(z.re), to_double(z.im)};
-    }
 
     /** The symbol of all directions together, each acting on its own index of the cell. */
     class BoxSymbol
     {
     public:
-      BoxSymbol(const Equation &equation, const unsigned int degree)
-        : n(degree + 1)
-        , dofs(integer_power(n, equation.dimension()))
-        , size(equation.unknowns().size() * dofs)
+      BoxSymbol(const Problem &problem, const unsigned int degree)
+        : equation(problem.equation)
+        , dim(problem.dim)
+        , n(degree + 1)
+        , dofs(integer_power(n, dim))
+        , has_total_degree(problem.has_total_degree)
       {
-        for (unsigned int d = 0; d < equation.dimension(); ++d)
-          axes.emplace_back(equation, d, degree, 1.);
+        for (const WeakTerm &term : equation.terms())
+          for (const LocalForm &form : LocalForm::of(term))
+            if (form.part < lower_boundary_part)
+              links.push_back(
+                {term.target, form.trial.index, term.direction,
+                 form.slot() == own_slot ? 0 : normal_of(form.slot()),
+                 form.constant_block(degree, 1.,
+                                     frozen_value(form.coefficient, term.direction, degree, 1.))});
       }
 
       const Eigenvalues &eigenvalues(const Angles &angles)
@@ -37,28 +41,31 @@ namespace SuperLDG::internal
         const auto [entry, is_new] = known.try_emplace(angles);
         if (!is_new)
           return entry->second;
-        Eigenvalues matrix(size * size);
-        for (std::size_t d = 0, stride = 1; d < axes.size(); ++d, stride *= n)
-        {
-          const std::vector<Complex<double>> line =
-            axes[d].at({std::cos(angles[d]), std::sin(angles[d])});
-          for (std::size_t row = 0; row < size; ++row)
-            for (std::size_t j = 0; j < axes[d].size; ++j)
-            {
-              const std::size_t i = row % dofs / stride % n;
-              const Complex<double> &value = line[(row / dofs * n + i) * axes[d].size + j];
-              matrix[row * size + j / n * dofs + row % dofs - i * stride + j % n * stride] +=
-                std::complex<double>(value.re, value.im);
-            }
-        }
-        return entry->second = eigenvalues_of(matrix, size);
+        const std::size_t m = equation.unknowns().size(),
+                          n_columns = (m + equation.is_algebraic.size()) * dofs;
+        // Each field and each equation by rows, in terms of the unknowns and any implicit rates
+        std::vector<Complex<double>> fields(equation.n_fields() * dofs * n_columns),
+          rows(m * dofs * n_columns);
+        for (std::size_t i = 0; i < n_columns; ++i)
+          fields[i * (n_columns + 1)] = {1, 0};
+        for (const Link &link : links)
+          add_link(link, angles, n_columns, &fields[link.source * dofs * n_columns],
+                   &(link.target < m ? rows : fields)[link.target * dofs * n_columns]);
+        for (std::size_t i = 0; i < m * dofs && n_columns > m * dofs; ++i)
+          if (!has_mode(i % dofs))
+            rows[i * (n_columns + 1) + (equation.is_algebraic[i / dofs] ? 0 : m * dofs)] = {1, 0};
+
+        Eigenvalues matrix;
+        for (const Complex<double> &value : solved_for_rates(rows, equation.is_algebraic, dofs))
+          matrix.emplace_back(value.re, value.im);
+        return entry->second = eigenvalues_of(matrix, m * dofs);
       }
 
       std::vector<Angles> coarse_grid() const
       {
-        std::vector<Angles> grid(integer_power(n_angles(), axes.size()));
+        std::vector<Angles> grid(integer_power(n_angles(), dim));
         for (std::size_t i = 0; i < grid.size(); ++i)
-          for (std::size_t d = 0; d < axes.size(); ++d)
+          for (std::size_t d = 0; d < dim; ++d)
             grid[i][d] = 2 * M_PI *
                          static_cast<double>(i / integer_power(n_angles(), d) % n_angles()) /
                          n_angles();
@@ -78,7 +85,7 @@ namespace SuperLDG::internal
         for (double step = M_PI / n_angles(); step > 1e-4;)
         {
           bool has_moved = false;
-          for (std::size_t face = 0; face < 2 * axes.size(); ++face)
+          for (std::size_t face = 0; face < 2 * dim; ++face)
           {
             Angles next = best.second;
             next[face / 2] += face % 2 == 0 ? step : -step;
@@ -90,77 +97,45 @@ namespace SuperLDG::internal
       }
 
     private:
-      unsigned int n_angles() const { return axes.size() == 1 ? 128 : (axes.size() == 2 ? 16 : 6); }
+      unsigned int n_angles() const { return dim == 1 ? 128 : (dim == 2 ? 16 : 6); }
 
-      std::size_t n, dofs, size;
-      std::vector<FourierSymbol<double>> axes;
+      /** A block along one axis, on the cell at an offset. */
+      struct Link
+      {
+        unsigned int target, source, direction;
+        int offset;
+        Matrix<double> block;
+      };
+
+      bool has_mode(std::size_t mode) const
+      {
+        std::size_t total = 0;
+        for (; mode > 0 && has_total_degree; mode /= n)
+          total += mode % n;
+        return total < n;
+      }
+
+      void add_link(const Link &link, const Angles &angles, const std::size_t n_columns,
+                    const Complex<double> *source, Complex<double> *target) const
+      {
+        const double angle = link.offset * angles[link.direction];
+        const Complex<double> phase{std::cos(angle), std::sin(angle)};
+        const std::size_t stride = integer_power(n, link.direction);
+        for (std::size_t row = 0; row < dofs && !link.block.empty(); ++row)
+          for (std::size_t i = row / stride % n, j = 0; j < n && has_mode(row); ++j)
+            for (std::size_t column = 0; column < n_columns; ++column)
+              target[row * n_columns + column] =
+                target[row * n_columns + column] +
+                phase * link.block(i, j) *
+                  source[(row - i * stride + j * stride) * n_columns + column];
+      }
+
+      const Equation &equation;
+      std::size_t dim, n, dofs;
+      bool has_total_degree;
+      std::vector<Link> links;
       std::map<Angles, Eigenvalues> known;
     };
-
-    /** The equation's own symbol for exp(i w x), as expressions in w. */
-    class ExactSymbol
-    {
-    public:
-      explicit ExactSymbol(const Equation &equation)
-        : m(equation.unknowns().size())
-      {
-        const Expression number = StateVariable{Role::geometry, 0}.expression();
-        for (unsigned int j = 0; j < m; ++j)
-          for (const char *function : {"cos", "sin"})
-          {
-            std::vector<Expression> u(m);
-            u[j] = call(function, {number * Expression::variable(0)});
-            for (const std::vector<Expression> &terms : equation.rates_for(u))
-              parts.emplace_back(std::accumulate(terms.begin(), terms.end(), Expression()));
-          }
-      }
-
-      WideEntries at(const double number)
-      {
-        WideEntries matrix(m * m);
-        for (std::size_t p = 0; p < parts.size(); ++p)
-        {
-          for (auto &state : parts[p].state)
-            state = {number};
-          Complex<Float100> &entry = matrix[p % m * m + p / (2 * m)];
-          (p / m % 2 == 0 ? entry.re : entry.im) = parts[p]({});
-        }
-        return matrix;
-      }
-
-      Eigenvalues eigenvalues(const double number)
-      {
-        const WideEntries wide = at(number);
-        Eigenvalues matrix(wide.size());
-        std::transform(wide.begin(), wide.end(), matrix.begin(), rounded);
-        return eigenvalues_of(matrix, m);
-      }
-
-      const std::size_t m;
-
-    private:
-      std::vector<Evaluator<Float100>> parts;
-    };
-
-    /**
-     * The step from @p guess to the nearest eigenvalue: tr R / tr R^2 with the resolvent R,
-     * whatever its multiplicity.
-     */
-    Complex<Float100> step_to_eigenvalue(WideEntries matrix, const std::size_t n,
-                                         const Complex<Float100> &guess)
-    {
-      for (std::size_t i = 0; i < n; ++i)
-        matrix[i * (n + 1)] = matrix[i * (n + 1)] - guess;
-      const WideEntries inverse = complex_inverse(matrix, n);
-      Complex<Float100> trace, of_square;
-      for (std::size_t ij = 0; ij < n * n; ++ij)
-      {
-        trace = ij % (n + 1) == 0 ? trace + inverse[ij] : trace;
-        of_square = of_square + inverse[ij] * inverse[ij % n * n + ij / n];
-      }
-      const Complex<Float100> step = trace / of_square;
-      return std::isfinite(modulus(step)) ? step : Complex<Float100>();
-    }
 
     /**
      * For the wave number 1, on the finest of halved cells on which 100 digits still show the
@@ -172,9 +147,7 @@ namespace SuperLDG::internal
       std::optional<double> least;
       for (const std::complex<double> &rough : exact.eigenvalues(1))
       {
-        Complex<Float100> value{rough.real(), rough.imag()};
-        for (int iteration = 0; iteration < 5; ++iteration)
-          value = value + step_to_eigenvalue(exact.at(1), exact.m, value);
+        const Complex<Float100> value = refined_eigenvalue(exact, rough);
         std::optional<double> order;
         double previous = 0;
         for (int halvings = 0; halvings <= 20; ++halvings)
@@ -196,20 +169,67 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  Analysis::Analysis(const Equation &equation, const unsigned int degree)
-    : degree(degree)
+  std::string instability_of(const Problem &problem, const Box &box, const unsigned int degree,
+                             const unsigned int n_cells)
   {
-    BoxSymbol symbol(equation, degree);
+    constexpr unsigned int n_waves = 16;
+    constexpr double round_off = 1e-6, refinement = 64;
+    std::array<double, 4> point{};
+    for (unsigned int v = 0; v <= time_variable; ++v)
+      point[v] = (box[v].first + box[v].second) / 2;
+    std::vector<double> state;
+    for (const Expression &unknown : problem.equation.unknowns())
+      state.push_back(Evaluator<double>(problem.on_solution(unknown))(point));
+
+    for (unsigned int d = 0; d < problem.dim; ++d)
+    {
+      const auto growth = [&](const double width) {
+        const FourierSymbol<double> symbol(problem.equation, d, degree, width, point, state);
+        double largest = 0, radius = 0;
+        for (unsigned int wave = 1; wave <= n_waves; ++wave)
+          for (const std::complex<double> &rate : symbol.eigenvalues(M_PI * wave / n_waves))
+          {
+            largest = std::max(largest, rate.real());
+            radius = std::max(radius, std::abs(rate));
+          }
+        return largest > round_off * radius ? largest : 0;
+      };
+      // What the equation itself amplifies has a bounded rate.
+      const double h = (box[d].second - box[d].first) / n_cells, fine = h / refinement;
+      if (const double rate = growth(fine);
+          rate > 0 && growth(fine / refinement) > refinement / 4 * rate)
+        return "The scheme is unstable for k = " + std::to_string(degree) +
+               ": by its Fourier symbol, a wave along " + "xyz"[d] + " grows at the rate " +
+               general(rate, 3) + " on cells of width " + general(fine, 3) +
+               ", and ever faster on smaller ones.";
+    }
+    return "";
+  }
+
+  Analysis::Analysis(const Problem &problem, const unsigned int degree,
+                     const std::map<std::string, Tableau> &methods)
+    : degree(degree)
+    , leading_error(leading_error_of(problem, degree))
+  {
+    const Equation &equation = problem.equation;
+    BoxSymbol symbol(problem, degree);
     spectral_radius = symbol.greatest([](const Eigenvalues &values) {
       double largest = 0;
       for (const std::complex<double> &value : values)
         largest = std::max(largest, std::abs(value));
       return largest;
     });
-    for (const auto &[name, order] : explicit_methods)
-      stable_steps.emplace_back(name, -symbol.greatest([order = order](const Eigenvalues &values) {
-        return -largest_stable_step(values, order);
+    const auto add_step = [&](const std::string &name, const std::vector<double> &polynomial,
+                              const double harmless_radius) {
+      stable_steps.emplace_back(name, -symbol.greatest([&](const Eigenvalues &values) {
+        return -largest_stable_step(values, polynomial, harmless_radius);
       }));
+    };
+    // The regions of these three hold the unit half disc.
+    for (const auto &[name, order] : {std::pair("ssp3", 3), {"rk4", 4}, {"ssp9", 9}})
+      add_step(name, taylor_polynomial(order), 1);
+    for (const auto &[name, tableau] : methods)
+      add_step(name, tableau.stability_polynomial(), 0);
     for (const Angles &angles : symbol.coarse_grid())
       spectrum.insert(spectrum.end(), symbol.eigenvalues(angles).begin(),
                       symbol.eigenvalues(angles).end());
@@ -223,10 +243,7 @@ namespace SuperLDG::internal
       const double number = M_PI * (degree + 1) * (i + 0.5) / n_waves;
       const Eigenvalues of_equation = exact.eigenvalues(number),
                         of_scheme = along_x.eigenvalues(number);
-      const std::complex<double> fastest =
-        *std::min_element(of_equation.begin(), of_equation.end(), [](const auto &a, const auto &b) {
-          return a.imag() + a.real() / 8 < b.imag() + b.real() / 8;
-        });
+      const std::complex<double> fastest = fastest_of(of_equation);
       // The branch is followed from long waves, where it is the exact one.
       const std::complex<double> expected = i < 2 ? fastest
                                                   : 2. * waves[i - 1].discrete -

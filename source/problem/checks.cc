@@ -58,7 +58,7 @@ namespace SuperLDG::internal
           "Problem/Exact solution does not match Problem/Initial value: the residual is " +
           residual + hint);
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (problem.traces.boundary[face].takes_value())
+        if (problem.traces.boundary[face].takes_value() && !problem.typed)
         {
           const SamplePoints side = points.on_face(face);
           const Expression wanted = problem.boundary_value_of(problem.exact_solution, face)[c];
@@ -191,6 +191,17 @@ namespace SuperLDG::internal
       if (!remark.empty())
         list.push_back(remark);
     };
+    for (const auto &check :
+         problem.typed ? problem.typed->side_checks : std::vector<TypedTraits::SideCheck>())
+    {
+      const SamplePoints side = points.on_face(check.face);
+      const double size = max_norm(points.integrable_values(check.left));
+      const std::string residual = side.mismatch(side.integrable_values(check.left, true),
+                                                 side.integrable_values(check.right, true), size);
+      if (!residual.empty() && check.is_fatal)
+        throw InputError(check.complaint + residual + ".");
+      add(remarks.warnings, residual.empty() ? "" : check.complaint + residual + ".");
+    }
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {
       const Boundary &side = problem.traces.boundary[face];
@@ -198,7 +209,8 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < side.value.size(); ++c)
       {
         points.on_face(face).integrable_values(side.value[c], true);
-        add(remarks.notes, check_corner(problem, points, face, c));
+        if (c < problem.n_unknowns())
+          add(remarks.notes, check_corner(problem, points, face, c));
       }
       add(remarks.notes, check_outgoing_waves(problem, domain, face));
       if (side.is_periodic() && side_of(face) == Side::left)

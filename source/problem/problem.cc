@@ -1,3 +1,4 @@
+#include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/problem/problem.h>
@@ -67,6 +68,13 @@ namespace SuperLDG::internal
         const Expression trace = traces.flux[d].penalty * Equation::jump(equation.unknowns()[c], d);
         equation.add({c, d, 0, 0, {{trace, trace}}});
       }
+    for (const WeakTerm &term : equation.terms())
+      for (const Expression &part : term.parts())
+        for (const auto &[role, index] : fields_in(part))
+          if (role != Role::datum && term.target >= n_unknowns() && index >= term.target)
+            throw InputError("A registered condition or term makes a field depend on itself, as "
+                             "when u^ uses q. Type that scheme with Discretization/Traces and "
+                             "Boundary/Left traces, which solve for such a field.");
     is_fixed = std::all_of(equation.terms().begin(), equation.terms().end(),
                            [](const WeakTerm &term) { return term.is_fixed(); });
   }
@@ -111,7 +119,7 @@ namespace SuperLDG::internal
 
   std::vector<Expression> Problem::all_coefficients() const
   {
-    std::vector<Expression> list;
+    std::vector<Expression> list = typed ? typed->coefficients : std::vector<Expression>();
     for (const auto &entry : coefficients)
       for (const ExpressionMatrix &part : entry.second)
         list.insert(list.end(), part.entries.begin(), part.entries.end());
@@ -120,19 +128,21 @@ namespace SuperLDG::internal
 
   bool Problem::has_only(const std::vector<std::string> &terms) const
   {
-    return std::none_of(coefficients.begin(), coefficients.end(), [&](const auto &entry) {
+    return !typed && std::none_of(coefficients.begin(), coefficients.end(), [&](const auto &entry) {
       return has(entry.first) && std::count(terms.begin(), terms.end(), entry.first) == 0;
     });
   }
 
   bool Problem::has_constant_coefficients() const
   {
-    return all_are(all_coefficients(), [](const Expression &entry) { return entry.is_constant(); });
+    return (!typed || is_fixed) &&
+           all_are(all_coefficients(), [](const Expression &entry) { return entry.is_constant(); });
   }
 
   bool Problem::is_classical() const
   {
-    return n_unknowns() == 1 && has_only({"Diffusion", "Convection", "Reaction"}) &&
+    return n_unknowns() == 1 && !has_total_degree &&
+           has_only({"Diffusion", "Convection", "Reaction"}) &&
            all_are(all_coefficients(),
                    [](const Expression &entry) {
                      return !entry.depends_on_state() && !entry.depends_on(time_variable);
@@ -173,20 +183,21 @@ namespace SuperLDG::internal
     std::vector<FieldId> list;
     for (int component = solution_component;
          component < static_cast<int>(has_diffusion() ? dim : 0); ++component)
-      for (unsigned int c = 0; c < n_unknowns(); ++c)
+      for (unsigned int c = 0; c < n_stated_unknowns(); ++c)
         list.push_back({c, component});
     return list;
   }
 
   std::string Problem::name_of(const FieldId &field) const
   {
-    return field_name(field.component, dim, n_unknowns() == 1 ? "" : unknowns[field.unknown]);
+    return field_name(field.component, dim,
+                      n_stated_unknowns() == 1 ? "" : unknowns[field.unknown]);
   }
 
   Expression Problem::left_share(const int component, const unsigned int direction) const
   {
     AlternatingFlux flux = traces.flux[direction];
-    if (!has_diffusion() && !has_gradient())
+    if (!has_diffusion() && !has_gradient() && !typed)
       flux.weight = flux.upwind_weight;
     return component == static_cast<int>(direction) ? 1 - flux.left_share() : flux.left_share();
   }
@@ -194,8 +205,8 @@ namespace SuperLDG::internal
   Side Problem::trace_end(const int component, const unsigned int direction) const
   {
     const AlternatingFlux &flux = traces.flux[direction];
-    const bool is_reversed =
-      !(flux.weight - 1).is_zero() && has_gradient() && constant_value<double>(flux.weight) < 0.5;
+    const bool is_reversed = !(flux.weight - 1).is_zero() && (has_gradient() || typed) &&
+                             constant_value<double>(flux.weight) < 0.5;
     return (component == static_cast<int>(direction)) != is_reversed ? flux.side
                                                                      : opposite(flux.side);
   }
@@ -227,12 +238,30 @@ namespace SuperLDG::internal
 
   std::string Problem::why_no_projection(const unsigned int degree, const std::size_t n_cells) const
   {
+    if (has_total_degree)
+      return "the space of total degree k has no Gauss-Radau projection";
     for (unsigned int d = 0; d < dim; ++d)
       if (with_whole_value(2 * left_share(solution_component, d) - 1).is_zero() &&
           (degree % 2 == 1 || n_cells % 2 == 0 || !periodic()[d]))
         return "with the weight 1/2 the Gauss-Radau projection exists only for even k and odd N on "
                "a period";
     return "";
+  }
+
+  bool Problem::builds_start_on_l2() const
+  {
+    return typed && !has_total_degree &&
+           std::any_of(traces.flux.begin(), traces.flux.begin() + dim,
+                       [](const AlternatingFlux &flux) { return !(flux.weight - 1).is_zero(); });
+  }
+
+  Expression Problem::with_boundary_values(const Expression &trace, const unsigned int face) const
+  {
+    std::map<unsigned int, Expression> values;
+    for (const StateVariable &field : fields_in(trace))
+      if (field.role == Role::datum)
+        values[field.number()] = traces.boundary[face].value.at(field.index);
+    return trace.substitute(values);
   }
 
   Corrections Problem::corrections() const
@@ -250,6 +279,10 @@ namespace SuperLDG::internal
 
   std::string Problem::why_no_corrections() const
   {
+    if (has_total_degree)
+      return "the space has the total degree k";
+    if (equation.has_implicit_rates())
+      return "the rates are given implicitly";
     const bool is_local = is_classical();
     if (is_local && !has_constant_coefficients() && dim > 1)
       return "the coefficients vary in space, in more than one dimension";
@@ -257,6 +290,8 @@ namespace SuperLDG::internal
       return "the data lack the bounded derivatives that they need";
     if (!all_smooth(all_coefficients()))
       return "the coefficients vary with kinks or jumps";
+    if (typed)
+      return typed->order < 2 ? "the equation is of first order" : "";
     const ExpressionMatrix nu = matrix("Diffusion");
     if (has_diffusion() && !has("Hyperdiffusion") &&
         (nu.is_constant() ? !is_regular(nu) : has_fronts || comes_near_zero(diffusion_range)))
@@ -279,7 +314,8 @@ namespace SuperLDG::internal
     {
       for (Expression &term : terms[c])
         term = -term;
-      terms[c].push_back(u[c].derivative(time_variable));
+      if (!equation.has_implicit_rates())
+        terms[c].push_back(u[c].derivative(time_variable));
     }
     return terms;
   }

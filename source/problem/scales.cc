@@ -33,9 +33,10 @@ namespace SuperLDG::internal
       return u;
     }
 
-    /** Entry c m + j is the rate of unknown c from a wave in unknown j that spans the domain. */
+    /** Entry c m + j is what a wave in unknown j that spans the domain adds to equation c; with @p
+     * in_rates, a wave in its rate. */
     std::vector<double> long_wave_couplings(const Problem &problem, SamplePoints points,
-                                            const Scales &scales)
+                                            const Scales &scales, const bool in_rates)
     {
       constexpr std::size_t n_samples = 12;
       points.points.resize(n_samples);
@@ -49,7 +50,7 @@ namespace SuperLDG::internal
       std::vector<double> of_fields(std::size_t(equation.n_fields()) * m),
         of_rates(std::size_t(m) * m);
       for (unsigned int c = 0; c < m; ++c)
-        of_fields[c * m + c] = 1;
+        of_fields[(in_rates ? m + c : c) * m + c] = 1;
       for (const WeakTerm &term : equation.terms())
         for (const Expression *part : {&term.flux, &term.source})
           for (const StateVariable &field : fields_in(*part))
@@ -57,6 +58,8 @@ namespace SuperLDG::internal
             const int order = (part == &term.flux ? 1 : 0) + (field.role == Role::slope ? 1 : 0);
             const Expression coefficient =
               with_fields(part->derivative(field.number()), fields, term.direction);
+            if (coefficient.depends_on_state()) // on the cells
+              continue;
             const double factor = max_norm(samples_of(coefficient, points)) *
                                   std::pow(2 * M_PI / scales.lengths[term.direction], order);
             for (unsigned int j = 0; j < m; ++j)
@@ -64,6 +67,30 @@ namespace SuperLDG::internal
                 factor * of_fields[field.index * m + j];
           }
       return of_rates;
+    }
+
+    /**
+     * Returns the size of each equation's factor of its rate. A constraint is taken to act as fast
+     * as the run.
+     */
+    std::vector<double> divide_by_capacities(const Problem &problem, const SamplePoints &points,
+                                             const Scales &scales, const double span,
+                                             std::vector<double> &couplings)
+    {
+      const unsigned int m = problem.n_unknowns();
+      std::vector<double> capacities(m, 1);
+      if (!problem.equation.has_implicit_rates())
+        return capacities;
+      const std::vector<double> of_rates = long_wave_couplings(problem, points, scales, true);
+      for (unsigned int c = 0; c < m; ++c)
+      {
+        const double own =
+          problem.equation.is_algebraic[c] ? couplings[c * m + c] * span : of_rates[c * m + c];
+        capacities[c] = own > 0 ? own : 1;
+        for (unsigned int j = 0; j < m; ++j)
+          couplings[c * m + j] /= capacities[c];
+      }
+      return capacities;
     }
 
     /** @p rate is that at which the equation takes away what the source brings. */
@@ -76,10 +103,12 @@ namespace SuperLDG::internal
       if (rate > 0)
         size = std::max(size, max_norm(samples_of(problem.source[c], points)) / rate);
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (const Boundary &side = problem.traces.boundary[face]; side.takes_value())
-          size = std::max(size, max_norm(samples_of(side.value[c], points.on_face(face), true)) *
+        for (std::size_t i = c; i < problem.traces.boundary[face].value.size();
+             i += problem.n_unknowns())
+          size = std::max(size, max_norm(samples_of(problem.traces.boundary[face].value[i],
+                                                    points.on_face(face), true)) *
                                   std::pow(scales.lengths[direction_of(face)],
-                                           problem.equation.order_of_datum(face, c)));
+                                           problem.equation.order_of_datum(face, i)));
       return size;
     }
 
@@ -106,8 +135,11 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < problem.dim; ++d)
       scales.lengths[d] = to_double(points.upper[d] - points.lower[d]);
     const double span = to_double(points.upper[time_variable] - points.lower[time_variable]);
-    const std::vector<double> couplings = long_wave_couplings(problem, points, scales);
+    std::vector<double> couplings = long_wave_couplings(problem, points, scales, false);
+    const std::vector<double> capacities =
+      divide_by_capacities(problem, points, scales, span, couplings);
     std::vector<double> rates = cycle_means(couplings, m);
+    scales.rate = max_norm(rates);
     if (span > 0 || max_norm(rates) > 0)
       scales.duration = span > 0 ? span : 1 / max_norm(rates);
 
@@ -115,7 +147,7 @@ namespace SuperLDG::internal
     for (unsigned int c = 0; c < m; ++c)
     {
       rates[c] = std::max(rates[c], span > 0 ? 1 / span : 0);
-      sizes[c] = size_of_data(problem, c, points, scales, rates[c]);
+      sizes[c] = size_of_data(problem, c, points, scales, rates[c] * capacities[c]);
     }
     // An unknown is as large as the others can make it, since it takes their round-off too.
     for (unsigned int sweep = 1; sweep < m; ++sweep)
@@ -126,6 +158,8 @@ namespace SuperLDG::internal
     scales.units = shares_of_largest(sizes);
 
     scales.weights.assign(m, 1);
+    for (unsigned int c = 0; c < m; ++c)
+      scales.weights[c] = normalizing_factor(capacities[c]);
     if (problem.is_steady)
     {
       std::vector<double> row_sizes(m);

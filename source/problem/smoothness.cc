@@ -143,7 +143,7 @@ namespace SuperLDG::internal
                            const unsigned int order)
   {
     if (problem.diffusion_range.second > 0 || problem.has("Hyperdiffusion") || problem.is_steady ||
-        !problem.is_smooth())
+        (problem.typed && problem.typed->order > 1) || !problem.is_smooth())
       return false;
     constexpr std::size_t n_samples = 24;
     SamplePoints inside = points.at_start();

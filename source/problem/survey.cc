@@ -117,8 +117,25 @@ namespace SuperLDG::internal
                        consequence);
     }
 
+    /** As in u_t = v, v_t = u_xx: the reaction closes the chain of a diffusion that has no
+     * eigenvalue. */
+    bool makes_waves(const SampledMatrix &nu, const SampledMatrix &reaction)
+    {
+      double largest = 0, real_part = 0;
+      Spectrum symbol(nu.n * nu.n);
+      for (std::size_t j = 0; j < symbol.size(); ++j)
+        symbol[j] = -nu.entries(0)[j] - reaction.entries(0)[j] * (j % (nu.n + 1) == 0 ? 0. : 1.);
+      for (const std::complex<double> &rate : eigenvalues_of(symbol, nu.n))
+      {
+        largest = std::max(largest, std::abs(rate));
+        real_part = std::max(real_part, rate.real());
+      }
+      constexpr double round_off = 1e-7;
+      return largest > 0 && real_part <= round_off * largest;
+    }
+
     void require_dissipative(const std::string &name, const SampledMatrix &matrix,
-                             const SamplePoints &points)
+                             const SamplePoints &points, const SampledMatrix &reaction)
     {
       const double least = matrix.range().first;
       for (std::size_t i = 0; i < matrix.at.size(); ++i)
@@ -135,7 +152,7 @@ namespace SuperLDG::internal
                                   ? "The backward heat equation is ill-posed."
                                   : "The equation is ill-posed.");
         if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
-            !matrix.is_diagonalizable(i))
+            !matrix.is_diagonalizable(i) && !makes_waves(matrix, reaction))
           refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points,
                               i);
       }
@@ -300,10 +317,10 @@ namespace SuperLDG::internal
     };
     const SampledMatrix nu = sampled("Diffusion"), mu = sampled("Hyperdiffusion");
     problem.diffusion_range = nu.range();
-    require_dissipative("Problem/Hyperdiffusion", mu, points);
+    require_dissipative("Problem/Hyperdiffusion", mu, points, sampled("Reaction"));
     if (mu.range().first <= 0)
     {
-      require_dissipative("Problem/Diffusion", nu, points);
+      require_dissipative("Problem/Diffusion", nu, points, sampled("Reaction"));
       require_hyperbolic("Problem/Dispersion", sampled("Dispersion"), points);
     }
 

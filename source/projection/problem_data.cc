@@ -7,21 +7,23 @@ namespace SuperLDG::internal
                                    const unsigned int level, const double source_tolerance)
     : space(space)
     , n_unknowns(problem.n_unknowns())
+    , n_data(std::max(n_unknowns, problem.equation.n_data()))
     , scales(problem.scales)
     , source_tolerance(source_tolerance)
   {
     std::vector<Expression> coefficients = problem.all_coefficients();
-    for (unsigned int c = 0; c < n_unknowns; ++c)
+    for (unsigned int c = 0; c < n_data; ++c)
     {
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (const Boundary &side = problem.traces.boundary[face]; side.takes_value())
+        if (const Boundary &side = problem.traces.boundary[face];
+            side.takes_value() && !(problem.typed && side.value[c].is_zero()))
         {
           add_boundary(problem, c, expression_field(space, side.value[c], Sampling::boundary),
                        level, face);
           time_dependent = time_dependent || side.value[c].depends_on(time_variable);
           coefficients.push_back(side.coefficient);
         }
-      if (problem.source[c].is_zero())
+      if (c >= n_unknowns || problem.source[c].is_zero())
         continue;
       const Field<Number> field = expression_field(space, problem.source[c], Sampling::integrand);
       parts.push_back({c, -1, field,
@@ -49,6 +51,7 @@ namespace SuperLDG::internal
                                    const std::array<Field<Number>, 6> &boundary_values)
     : space(space)
     , n_unknowns(1)
+    , n_data(1)
     , scales(problem.scales)
   {
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
@@ -64,10 +67,12 @@ namespace SuperLDG::internal
     const Boundary &side = problem.traces.boundary[face];
     const bool is_corrected =
       problem.dim > 1 && problem.is_classical() && (side.is("dirichlet") || side.is("neumann"));
-    const auto choice = ProjectionChoice<Number>::corrected(
+    auto choice = ProjectionChoice<Number>::corrected(
       is_corrected ? level : 0,
       side.is("neumann") ? static_cast<int>(direction_of(face)) : solution_component,
       static_cast<int>(face));
+    choice.gauss_radau =
+      !problem.has_total_degree && (!problem.typed || problem.typed->has_local_traces);
     parts.push_back({unknown, choice.face, field, Projector<Number>(space, problem, field, choice),
                      1 / scales.unit(unknown),
                      std::pow(scales.lengths[direction_of(face)] / (2 * M_PI),
@@ -81,7 +86,7 @@ namespace SuperLDG::internal
     const std::size_t n_faces = space.grid->boundary_faces.size();
     return cell_or_face + (part.face >= 0
                              ? part.unknown * n_faces
-                             : n_unknowns * n_faces + part.unknown * space.grid->n_owned_cells);
+                             : n_data * n_faces + part.unknown * space.grid->n_owned_cells);
   }
 
   template <typename Number>
@@ -91,7 +96,7 @@ namespace SuperLDG::internal
     const bool has_source =
       std::any_of(parts.begin(), parts.end(), [](const Part &part) { return part.face < 0; });
     std::vector<double> list(
-      n_unknowns * (grid.boundary_faces.size() + (has_source ? grid.n_owned_cells : 0)) *
+      (n_data * grid.boundary_faces.size() + (has_source ? n_unknowns * grid.n_owned_cells : 0)) *
         grid.dofs_per_cell,
       scales.duration);
     for (const Part &part : parts)
@@ -194,8 +199,7 @@ namespace SuperLDG::internal
   DataSample<Number> ProblemData<Number>::at(const Number &time, const double solution_scale,
                                              const bool with_source)
   {
-    const std::size_t size =
-      n_unknowns * space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+    const std::size_t size = n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
     DataSample<Number> sample{std::vector<Number>(size, Number(0)), std::vector<double>(size)};
     space.grid->communicator->collectively([&] {
       for (Part &part : parts)

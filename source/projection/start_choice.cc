@@ -80,8 +80,14 @@ namespace SuperLDG::internal
     const Communicator &communicator = *initial.space.grid->communicator;
     if (const std::string why =
           problem.why_no_projection(initial.space.grid->degree, initial.space.axes[0].size());
-        !why.empty())
+        !why.empty() && !problem.builds_start_on_l2())
       return {"l2", why};
+
+    const bool is_on_l2 = problem.builds_start_on_l2();
+    const std::string plain = is_on_l2 ? "l2" : "gauss-radau";
+    const auto base = [&](const unsigned int c) -> const Projected<Number> & {
+      return is_on_l2 ? initial.l2(c) : initial.gauss_radau({c});
+    };
 
     TermSizes sizes;
     const auto for_each_unknown = [&](const auto &measure) {
@@ -95,9 +101,8 @@ namespace SuperLDG::internal
     };
     for_each_unknown([&](const unsigned int c) {
       measure_tail(initial, c, sizes);
-      sizes.trace_term =
-        std::max(sizes.trace_term, largest_distance(initial.gauss_radau({c}), initial.l2(c)) /
-                                     problem.scales.unit(c));
+      sizes.trace_term = std::max(sizes.trace_term, largest_distance(base(c), initial.l2(c)) /
+                                                      problem.scales.unit(c));
     });
     const double fall = sizes.remainder / (sizes.error + sizes.noise + 1e-300);
     if (fall > unresolved_fall || sizes.trace_term > 5 * sizes.error + sizes.noise)
@@ -106,22 +111,24 @@ namespace SuperLDG::internal
     const double fall_on_domain = fall * std::pow(initial.space.axes[0].size(), 2);
     const bool is_doubtful = fall > doubtful_fall / std::clamp(10 * (fall_on_domain - 1), 1., 50.);
     if (!problem.why_no_corrections().empty())
-      return {"gauss-radau", "", is_doubtful};
+      return {plain, "", is_doubtful};
 
     try
     {
       for_each_unknown([&](const unsigned int c) {
-        sizes.corrections =
-          std::max(sizes.corrections, largest_distance(corrected(c), initial.gauss_radau({c})) /
-                                        problem.scales.unit(c));
+        sizes.corrections = std::max(sizes.corrections, largest_distance(corrected(c), base(c)) /
+                                                          problem.scales.unit(c));
       });
     }
     catch (const Breakdown &)
     {
       sizes.corrections = HUGE_VAL;
     }
-    if (sizes.corrections > 1.5 * std::max(sizes.trace_term, sizes.error) + sizes.noise)
-      return {"gauss-radau", "the correction terms do not fall", is_doubtful};
+    // The projection that belongs to a typed scheme is among its corrections.
+    const double tolerated_multiple = problem.typed ? 6 : 1.5;
+    if (sizes.corrections >
+        tolerated_multiple * std::max(sizes.trace_term, sizes.error) + sizes.noise)
+      return {plain, "the correction terms do not fall", is_doubtful};
     return {"corrected", "", is_doubtful};
   }
 

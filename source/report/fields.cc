@@ -42,9 +42,9 @@ namespace SuperLDG::internal
       add(problem.name_of(field), grid.degree,
           {comparison.coefficients(field), comparison.coefficients(field) + grid.n_owned_dofs()});
 
-    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+    for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
     {
-      const std::string suffix = problem.n_unknowns() == 1 ? "" : "_" + problem.unknowns[c];
+      const std::string suffix = problem.n_stated_unknowns() == 1 ? "" : "_" + problem.unknowns[c];
       FieldError<Number> error(comparison, nullptr, {c});
       const auto projected_error = [&](const unsigned int degree, const int what) {
         const Field<Number> field{[&, what](const std::vector<MultiIndex> & /*derivatives*/) {

@@ -14,7 +14,7 @@ namespace SuperLDG::internal
     {
       const auto entry = row.errors.find(column);
       return entry != row.errors.end() && entry->second.is_reliable()
-               ? std::optional(entry->second.value)
+               ? std::optional(std::abs(entry->second.value))
                : std::nullopt;
     }
 
@@ -26,6 +26,11 @@ namespace SuperLDG::internal
         figures.push_back({name + ".svg", caption, plot.svg()});
     }
 
+    std::string label_of(const std::string &field)
+    {
+      return field.empty() ? "quantities" : field;
+    }
+
     std::string run_name(const Row &row)
     {
       return row.initial_data + "-k" + std::to_string(row.degree);
@@ -33,22 +38,28 @@ namespace SuperLDG::internal
 
     Plot convergence_plot(const Report &report, const Sweep &sweep, const std::string &field)
     {
-      Plot plot{field + ": " + sweep.title(), {"cells N", true}, {"error", true}, {}};
+      Plot plot{label_of(field) + ": " + sweep.title(),
+                {report.is_in_time ? "1 / step" : "cells N", true},
+                {"error", true},
+                {}};
       for (const Row *row : sweep.rows)
-        plot.x.ticks.emplace_back(row->cells, std::to_string(row->cells));
+        plot.x.ticks.emplace_back(resolution_of(*row),
+                                  general(resolution_of(*row), report.is_in_time ? 3 : 9));
       std::map<double, Series> lowest_of_order;
       for (const ReportColumn &column : report.columns)
       {
-        if (column.field != field)
+        if (column.field != field || (column.is_value && !sweep.last_order(column)))
           continue;
         Series series{column.name(), {}, static_cast<unsigned int>(plot.series.size())};
         for (const Row *row : sweep.rows)
           if (const auto value = reliable_value(*row, column.name()))
-            series.points.emplace_back(row->cells, *value);
+            series.points.emplace_back(resolution_of(*row), *value);
         plot.series.push_back(series);
         // Without a theory, the one reference slope is that of the best approximation.
         const std::optional<double> order =
-          column.measure == "l2" ? sweep.finest().degree + 1 : sweep.predicted_order(column);
+          column.measure == "l2" && !column.is_quantity() && !report.is_in_time
+            ? sweep.finest().degree + 1
+            : sweep.predicted_order(column);
         if (order && series.points.size() > 1)
           if (Series &lowest = lowest_of_order[*order];
               lowest.points.empty() || series.points.back().second < lowest.points.back().second)
@@ -189,8 +200,8 @@ namespace SuperLDG::internal
       if (sweep.finest().time != report.runs.front().rows.back().time)
         continue;
       for (const std::string &field : fields)
-        add_figure(figures, "convergence-" + run_name(sweep.finest()) + "-" + field,
-                   "Convergence of " + field +
+        add_figure(figures, "convergence-" + run_name(sweep.finest()) + "-" + label_of(field),
+                   "Convergence of " + label_of(field) +
                      ". Each dashed line falls with the order at its end.",
                    convergence_plot(report, sweep, field));
       const auto shown =
@@ -210,7 +221,8 @@ namespace SuperLDG::internal
                    "The size of the error before and after the SIAC filter.", filter_plot(*shown));
     }
     for (const std::string &field : fields)
-      add_time_figures(report, field, figures);
+      if (!field.empty())
+        add_time_figures(report, field, figures);
     return figures;
   }
 } // namespace SuperLDG::internal

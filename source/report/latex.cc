@@ -118,7 +118,8 @@ namespace SuperLDG::internal
     std::string latex_table(const Report &report, const PaperTable &paper)
     {
       const std::vector<const ReportColumn *> &columns = paper.blocks[0].second.columns;
-      std::string names, rules, head = "    $k$ & $N$", key;
+      std::string names, rules,
+        head = report.is_in_time ? "    $k$ & $\\Delta t$" : "    $k$ & $N$", key;
       for (std::size_t i = 0; i < columns.size(); ++i)
       {
         names += " & \\multicolumn{2}{c}{" + latex_symbol(*columns[i]) + "}";

@@ -17,7 +17,8 @@ namespace SuperLDG::internal
       std::vector<std::string> lines(rows.size() + 1);
       for (std::size_t pair = 0; pair <= table.measures.size(); ++pair)
       {
-        std::vector<std::string> cells = {pair == 0 ? "     N digits" : table.measures[pair - 1]};
+        std::vector<std::string> cells = {pair == 0 ? right_aligned(table.variable, 6) + " digits"
+                                                    : table.measures[pair - 1]};
         for (const auto &row : rows)
           cells.push_back(row[2 * pair] + " " +
                           right_aligned(row[2 * pair + 1], pair == 0 ? 6 : 5));
@@ -55,18 +56,22 @@ namespace SuperLDG::internal
       std::vector<std::string> cells = {row.initial_data,          std::to_string(row.degree),
                                         std::to_string(row.cells), general(row.time, 15),
                                         general(row.h, 15),        std::to_string(row.digits)};
+      if (report.is_in_time)
+        cells.push_back(general(row.step, 15));
       std::vector<std::string> at_floor, unresolved;
       for (const ReportColumn &column : report.columns)
       {
         const auto entry = row.errors.find(column.name());
         if (entry == row.errors.end())
         {
-          cells.resize(cells.size() + 2);
+          cells.resize(cells.size() + (column.is_quantity() ? 3 : 2));
           continue;
         }
         const Error &error = entry->second;
         cells.insert(cells.end(),
                      {scientific(error.value, 6), error.order ? fixed(*error.order, 4) : ""});
+        if (column.is_quantity())
+          cells.push_back(scientific(error.round_off + error.unresolved, 1));
         if (!error.is_reliable())
           (error.unresolved > error.round_off ? unresolved : at_floor).push_back(column.name());
       }
@@ -80,8 +85,10 @@ namespace SuperLDG::internal
   std::string csv_text(const Report &report)
   {
     std::string text = "initial_data,degree,cells,time,h,digits,";
+    text += report.is_in_time ? "step," : "";
     for (const ReportColumn &column : report.columns)
-      text += column.name() + "," + column.name() + "_order,";
+      text += column.name() + "," + column.name() + "_order," +
+              (column.is_quantity() ? column.name() + "_uncertainty," : "");
     text += "time_steps,krylov_iterations,round_off,unresolved\n";
     for (const RunResult &run : report.runs)
       for (const Row &row : run.rows)
@@ -124,7 +131,7 @@ namespace SuperLDG::internal
       text += "\n## " + escape_markdown(sweep.title()) + "\n";
       for (const Table &table : tables_of(report, sweep, 5))
       {
-        std::vector<std::string> head = {"N", "digits"};
+        std::vector<std::string> head = {table.variable, "digits"};
         for (const std::string &measure : table.measures)
           head.insert(head.end(), {measure, "order"});
         text +=

@@ -143,7 +143,81 @@ namespace SuperLDG::internal
       return svg + text_at(-(top + bottom) / 2, 18, "middle", escape_xml(plot.y.label),
                            R"svg( transform="rotate(-90)")svg");
     }
+
+    std::string opening(const std::string &title)
+    {
+      std::ostringstream out;
+      out
+        << R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" font-family="sans-serif" font-size="13" width=")"
+        << width << R"(" height=")" << height << R"(" viewBox="0 0 )" << width << ' ' << height
+        << "\">\n<title>" << escape_xml(title) << "</title>\n"
+        << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n';
+      return out.str();
+    }
+
+    /** From dark blue through green to yellow, with rising lightness. */
+    std::string color_at(const double fraction)
+    {
+      constexpr std::array<std::array<double, 3>, 4> stops = {
+        {{{45, 20, 95}}, {{45, 110, 145}}, {{60, 185, 120}}, {{250, 230, 60}}}};
+      const double position = fraction * (stops.size() - 1);
+      const std::size_t i = std::min(static_cast<std::size_t>(position), stops.size() - 2);
+      std::vector<std::string> parts;
+      for (std::size_t c = 0; c < 3; ++c)
+        parts.push_back(fixed(
+          stops[i][c] + (position - static_cast<double>(i)) * (stops[i + 1][c] - stops[i][c]), 0));
+      return "rgb(" + join(parts, ",") + ")";
+    }
+
+    std::string rectangle(const double x0, const double y0, const double x1, const double y1)
+    {
+      return "M" + at(x0, y0) + "H" + fixed(x1, 1) + "V" + fixed(y1, 1) + "H" + fixed(x0, 1) + "z";
+    }
   } // namespace
+
+  std::string ColorMap::svg() const
+  {
+    constexpr int n_levels = 32;
+    const Scale x_scale(frame.x, x, left, right), y_scale(frame.y, y, bottom, top);
+    const double least = *std::min_element(values.begin(), values.end()),
+                 range = *std::max_element(values.begin(), values.end()) - least;
+    const auto level_of = [&](const std::size_t i) {
+      return range > 0
+               ? std::min(static_cast<int>((values[i] - least) / range * n_levels), n_levels - 1)
+               : 0;
+    };
+    // Each sample has the area half way to its neighbors.
+    const auto edge = [](const std::vector<double> &points, const std::size_t i) {
+      return (points[std::max<std::size_t>(i, 1) - 1] + points[std::min(i, points.size() - 1)]) / 2;
+    };
+
+    std::array<std::string, n_levels> areas;
+    for (std::size_t row = 0; row < y.size(); ++row)
+      for (std::size_t first = 0, end = 1; first < x.size(); ++end)
+        if (const int level = level_of(row * x.size() + first);
+            end == x.size() || level_of(row * x.size() + end) != level)
+        {
+          areas[level] += rectangle(x_scale(edge(x, first)), y_scale(edge(y, row)),
+                                    x_scale(edge(x, end)), y_scale(edge(y, row + 1)));
+          first = end;
+        }
+
+    std::string text = opening(frame.title) + draw_axes(frame, x_scale, y_scale);
+    const auto height_of = [](const int level) {
+      return bottom + (top - bottom) * level / n_levels;
+    };
+    for (int level = 0; level < n_levels; ++level)
+    {
+      const std::string color = color_at(level / (n_levels - 1.));
+      text += path(areas[level] +
+                     rectangle(right + 20, height_of(level), right + 44, height_of(level + 1)),
+                   color, R"( stroke-width="0.5" fill=")" + color + "\"");
+    }
+    for (int level = 0; level <= n_levels; level += n_levels / 4)
+      text += text_at(right + 50, height_of(level) + 4, "start",
+                      general(least + range * level / n_levels, 4));
+    return text + "</svg>\n";
+  }
 
   std::string Plot::svg() const
   {
@@ -157,12 +231,7 @@ namespace SuperLDG::internal
     const Scale x_scale(x, xs, left, right), y_scale(y, ys, bottom, top);
 
     std::ostringstream out;
-    out
-      << R"(<svg xmlns="http://www.w3.org/2000/svg" role="img" font-family="sans-serif" font-size="13" width=")"
-      << width << R"(" height=")" << height << R"(" viewBox="0 0 )" << width << ' ' << height
-      << "\">\n<title>" << escape_xml(title) << "</title>\n"
-      << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n'
-      << draw_axes(*this, x_scale, y_scale);
+    out << opening(title) << draw_axes(*this, x_scale, y_scale);
     double legend_y = top + 8;
     for (const Series &one : series)
     {

@@ -9,13 +9,19 @@ namespace SuperLDG::internal
   namespace
   {
     /** Three true digits, or else a bound from above. */
-    std::string error_text(const Error &error)
+    std::string error_text(const Error &error, const bool is_value)
     {
+      // A value that has a limit gets more digits, or its convergence would not show.
+      constexpr double seventh_digit = 1e-7;
+      if (error.is_reliable() && is_value)
+        return true_digits(error.value, std::max(error.round_off + error.unresolved,
+                                                 seventh_digit * std::abs(error.value)));
       if (error.is_reliable())
         return scientific(error.value, 2);
       if (error.unresolved >= unbounded)
         return "?";
-      const double bound = std::max(error.value + error.round_off + error.unresolved, 1e-300);
+      const double bound =
+        std::max(std::abs(error.value) + error.round_off + error.unresolved, 1e-300);
       const double unit = std::pow(10., std::floor(std::log10(bound)));
       return "<" + scientific(std::ceil(bound / unit) * unit, 0);
     }
@@ -24,7 +30,10 @@ namespace SuperLDG::internal
     {
       Table table{columns, {}, {}, {"theory", ""}};
       for (const Row *row : sweep.rows)
-        table.rows.push_back({std::to_string(row->cells), std::to_string(row->digits)});
+        table.rows.push_back({row->step > 0 ? general(row->step, 3) : std::to_string(row->cells),
+                              std::to_string(row->digits)});
+      if (sweep.finest().step > 0)
+        table.variable = "step";
       bool has_prediction = false;
       for (const ReportColumn *column : columns)
       {
@@ -33,7 +42,8 @@ namespace SuperLDG::internal
         {
           const auto entry = sweep.rows[i]->errors.find(column->name());
           const bool known = entry != sweep.rows[i]->errors.end();
-          table.rows[i].push_back(known ? error_text(entry->second) : "");
+          table.rows[i].push_back(
+            known ? error_text(entry->second, !sweep.last_order(*column) && column->is_value) : "");
           table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2)
                                                                : "-");
         }

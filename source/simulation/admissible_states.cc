@@ -1,8 +1,10 @@
-// States from which the solution cannot be followed.
-
 #include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/mesh/field.h>
 #include <superldg/numerics/dense.h>
-#include <superldg/simulation/discrete_system.h>
+#include <superldg/numerics/legendre.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/simulation/admissible_states.h>
 
 namespace SuperLDG::internal
 {
@@ -13,7 +15,7 @@ namespace SuperLDG::internal
     template <typename Number>
     std::vector<double> least_eigenvalues(const ExpressionMatrix &matrix,
                                           const Space<Number> &space, const double time,
-                                          const std::vector<Number> &u)
+                                          const std::vector<Number> &u, const Scales &scales)
     {
       const Grid &grid = *space.grid;
       Evaluator<double> evaluator(matrix.entries);
@@ -28,7 +30,8 @@ namespace SuperLDG::internal
         for (std::size_t v = 0; v < evaluator.state.size(); ++v)
         {
           const unsigned int c = StateVariable::with_number(evaluator.state_variables()[v]).index;
-          evaluator.state[v] = {to_double(u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell])};
+          evaluator.state[v] = {scales.unit(c) *
+                                to_double(u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell])};
         }
         evaluator.evaluate(center, time, samples);
         std::vector<std::complex<double>> entries;
@@ -44,8 +47,8 @@ namespace SuperLDG::internal
 
   /** An undershoot at a front is shallow, or stays within a cell or two. */
   template <typename Number>
-  void DiscreteSystem<Number>::require_positive_diffusion(const Number &time,
-                                                          const std::vector<Number> &u) const
+  void AdmissibleStates<Number>::require_positive_diffusion(const Number &time,
+                                                            const std::vector<Number> &u) const
   {
     constexpr double round_off = 1e-7, deepest_undershoot = 0.1, deepest_wide_undershoot = 1e-3;
     const ExpressionMatrix nu = problem.matrix("Diffusion");
@@ -59,7 +62,7 @@ namespace SuperLDG::internal
 
     const Grid &grid = *space.grid;
     const std::vector<double> least =
-      least_eigenvalues(nu, space, to_double(time), in_user_units(u));
+      least_eigenvalues(nu, space, to_double(time), u, problem.scales);
     largest_diffusion =
       std::max({largest_diffusion, problem.diffusion_range.second, max_norm(least)});
     for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -84,8 +87,8 @@ namespace SuperLDG::internal
    * the whole range into one.
    */
   template <typename Number>
-  void DiscreteSystem<Number>::require_no_shock(const Number &time,
-                                                const std::vector<Number> &u) const
+  void AdmissibleStates<Number>::require_no_shock(const Number &time,
+                                                  const std::vector<Number> &u) const
   {
     constexpr double share_of_range = 0.08, growth_of_jump = 8;
     if (problem.has_gradient() || !problem.has("Convective flux") ||
@@ -131,10 +134,6 @@ namespace SuperLDG::internal
                       "the run before then, or add Diffusion.");
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template void DiscreteSystem<Number>::require_positive_diffusion(                                \
-    const Number &, const std::vector<Number> &) const;                                            \
-  template void DiscreteSystem<Number>::require_no_shock(const Number &,                           \
-                                                         const std::vector<Number> &) const;
+#define INSTANTIATE(Number) template class AdmissibleStates<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,6 +1,6 @@
 // A solution of the equation meets its own traces. What a computed one leaves is its defect.
 
-#include <superldg/simulation/discrete_problem.h>
+#include <superldg/simulation/discrete_system.h>
 
 namespace SuperLDG::internal
 {
@@ -22,33 +22,33 @@ namespace SuperLDG::internal
       {}
 
       /** The trace less the cell's own flux, on all faces. */
-      double on_faces() const
+      void on_faces(std::vector<double> &of_cells) const
       {
         const Grid &grid = *space.grid;
-        double largest = 0;
         for (unsigned int face = 2 * term.direction; face < 2 * term.direction + 2; ++face)
           for (const bool at_boundary : {false, true})
           {
             const Expression &trace = (at_boundary ? term.boundary : term.trace)[face % 2];
             const Expression own_flux = on_side(term.flux, inner_side(face), term.direction);
             const Expression defect = trace - own_flux;
+            if (defect.is_zero())
+              continue;
             Evaluator<Number> evaluator({defect, response_of(defect) + response_of(own_flux)});
             for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
               if (grid.cells[cell].at_boundary[face] == at_boundary)
               {
                 const Samples<Number> samples = sample(evaluator, cell, side_of(face));
                 for (std::size_t q = 0; q < samples[0].size(); ++q)
-                  largest = std::max(largest, quotient(samples[0][q], samples[1][q]));
+                  of_cells[cell] = std::max(of_cells[cell], quotient(samples[0][q], samples[1][q]));
               }
           }
-        return largest;
       }
 
       /**
        * What the polynomials miss of a flux whose coefficient varies, as in a thin wall inside a
        * cell. Over that coefficient, its mean is a change of u across the cell.
        */
-      double in_cells() const
+      void in_cells(std::vector<double> &of_cells) const
       {
         const Grid &grid = *space.grid;
         const std::vector<StateVariable> fields = fields_in(term.flux);
@@ -57,9 +57,8 @@ namespace SuperLDG::internal
         };
         if (!term.flux.depends_on(term.direction) ||
             std::none_of(fields.begin(), fields.end(), is_derivative))
-          return 0;
+          return;
         Evaluator<Number> evaluator({term.flux, response_of(term.flux)});
-        double largest = 0;
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {
           Samples<Number> samples = sample(evaluator, cell, std::nullopt);
@@ -76,9 +75,8 @@ namespace SuperLDG::internal
             projection[q] = quotient(samples[0][q] - projection[q], samples[1][q]);
           std::fill(coefficients.begin(), coefficients.end(), Number(0));
           tensor_multiply_add(moments, projection.data(), coefficients.data());
-          largest = std::max(largest, magnitude(coefficients[0]));
+          of_cells[cell] = std::max(of_cells[cell], magnitude(coefficients[0]));
         }
-        return largest;
       }
 
     private:
@@ -130,12 +128,16 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  double DiscreteProblem<Number>::defect() const
+  std::array<std::vector<double>, 3> defects_of(const DiscreteSystem<Number> &system,
+                                                const Number &time, const std::vector<Number> &u,
+                                                const bool by_area)
   {
+    const Space<Number> &space = system.space;
     const Equation &equation = system.scheme.equation;
-    const std::vector<Number> data = system.data(time, false).values;
+    const std::vector<Number> data = system.data_of_fields(time),
+                              inputs = system.inputs_for(time, u, data);
     std::vector<Number> auxiliary;
-    FieldValues<Number> values = system.scheme.fields(time, state, data, auxiliary);
+    FieldValues<Number> values = system.scheme.fields(time, inputs, data, auxiliary);
     std::vector<std::vector<Number>> with_ghosts(values.fields.size());
     for (std::size_t f = 0; f < with_ghosts.size() && system.communicator().size() > 1; ++f)
     {
@@ -145,17 +147,31 @@ namespace SuperLDG::internal
       values.fields[f] = with_ghosts[f].data();
     }
 
-    double largest = 0;
+    std::array<std::vector<double>, 3> result;
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+      result[d].resize(space.axes[d].size());
     for (const WeakTerm &term : equation.terms())
-      if (!term.has_own_rule &&
-          (term.target < problem.n_unknowns() || is_used(equation, term.target)))
+      if (term.is_consistent &&
+          (term.target < equation.unknowns().size() || is_used(equation, term.target)))
       {
         const TermDefects<Number> defects(space, equation, term, time, values);
-        largest = std::max({largest, defects.on_faces(), defects.in_cells()});
+        std::vector<double> of_cells(space.grid->n_owned_cells);
+        defects.on_faces(of_cells);
+        defects.in_cells(of_cells);
+        for (std::size_t cell = 0; cell < of_cells.size(); ++cell)
+        {
+          double &largest =
+            result[term.direction][space.grid->cells[cell].interval[term.direction]];
+          largest =
+            std::max(largest, of_cells[cell] *
+                                (by_area ? share_of_section(space, cell, term.direction) : 1));
+        }
       }
-    return system.communicator().max(largest);
+    return result;
   }
 
-#define INSTANTIATE(Number) template double DiscreteProblem<Number>::defect() const;
+#define INSTANTIATE(Number)                                                                        \
+  template std::array<std::vector<double>, 3> defects_of(                                          \
+    const DiscreteSystem<Number> &, const Number &, const std::vector<Number> &, bool);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,3 +1,6 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/form/notation.h>
 #include <superldg/simulation/discrete_problem.h>
 #include <superldg/time/stability.h>
 
@@ -27,7 +30,13 @@ namespace SuperLDG::internal
               : std::nullopt)
   {
     const double wave_number = discretize_start(choices);
+    space.restrict_to_modes(u.data(), u.size());
     state = system.from_user_units(u);
+    if (problem.equation.has_implicit_rates())
+    {
+      complete_state();
+      state = system.from_user_units(u);
+    }
     system.scale = system.communicator().max(max_norm(state));
     if (problem.is_steady)
     {
@@ -49,6 +58,14 @@ namespace SuperLDG::internal
     {
       settings.disturbance.emplace(system.communicator(), state.size(), space.grid->dofs_per_cell);
       settings.disturbance->record(0, system.scale);
+    }
+    if (const std::optional<RungeKutta> method = settings.runge_kutta();
+        method && method->explicit_half)
+    {
+      Problem stiff = problem;
+      stiff.equation = problem.equation.implicit_part();
+      settings.implicit_part =
+        &implicit_part.emplace(space, stiff, 0, SolverSettings{choices.use_multigrid});
     }
     if (settings.method == "auto")
       settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
@@ -116,8 +133,132 @@ namespace SuperLDG::internal
       return;
     integrator->advance(state, time, new_time);
     time = new_time;
-    u = system.in_user_units(state);
+    complete_state();
     system.scale = std::max(system.scale, system.communicator().max(max_norm(state)));
+  }
+
+  template <typename Number>
+  void DiscreteProblem<Number>::complete_state()
+  {
+    const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
+    std::vector<Number> values = state;
+    if (!is_algebraic.empty() &&
+        (!integrator || std::count(is_algebraic.begin(), is_algebraic.end(), true) > 0))
+      values = system.inputs_for(time, state, system.data_of_fields(time));
+    if (!is_algebraic.empty() && !std::isfinite(max_norm(values)))
+      throw Breakdown("At t = " + general(to_double(time)) +
+                      " the equations cannot be solved for the rates, and for the unknowns that "
+                      "have none. A capacity may vanish, or a constraint may not fix its unknown.");
+    values.resize(state.size());
+    u = system.in_user_units(values);
+  }
+
+  template <typename Number>
+  void DiscreteProblem<Number>::return_to(const Checkpoint &earlier)
+  {
+    time = earlier.time;
+    state = earlier.state;
+    u = earlier.u;
+  }
+
+  template <typename Number>
+  double DiscreteProblem<Number>::defect() const
+  {
+    double largest = 0;
+    for (const std::vector<double> &along_axis : defects_of(system, time, state, false))
+      largest = std::max(largest, max_norm(along_axis));
+    return system.communicator().max(largest);
+  }
+
+  template <typename Number>
+  std::vector<std::vector<Number>>
+  DiscreteProblem<Number>::fields_for(const std::vector<Number> &values,
+                                      const bool with_rates) const
+  {
+    const std::size_t n = space.grid->n_owned_dofs();
+    const std::vector<Number> data =
+      with_rates ? system.data(time).values : system.data_of_fields(time);
+    const std::vector<Number> inputs = system.inputs_for(time, values, data);
+    std::vector<Number> auxiliary, rates;
+    std::vector<std::vector<Number>> list;
+    for (const Number *field : system.scheme.fields(time, inputs, data, auxiliary).fields)
+      list.emplace_back(field, field + n);
+    if (with_rates)
+      system.rate(time, values, data, rates, false);
+    for (std::size_t first = 0; first < rates.size(); first += n)
+      list.emplace_back(&rates[first], &rates[first] + n);
+    return list;
+  }
+
+  template <typename Number>
+  SolutionFields<Number> DiscreteProblem<Number>::fields(const bool with_rates) const
+  {
+    const Grid &grid = *space.grid;
+    const Uncertainty limits = uncertainty();
+    const double doubt = limits.round_off + limits.drift + limits.unresolved;
+    const double shake =
+      std::pow(Precision<Number>::epsilon, 0.6) * system.scale + least_accurate_size;
+    std::mt19937_64 random(1);
+    std::vector<Number> shaken = state;
+    for (Number &coefficient : shaken)
+      coefficient += centered_uniform(random) < 0 ? -shake : shake;
+    space.restrict_to_modes(shaken.data(), shaken.size());
+    std::vector<std::vector<Number>> own = fields_for(state, with_rates);
+    const std::vector<std::vector<Number>> other = fields_for(shaken, with_rates);
+
+    SolutionFields<Number> result{space, time};
+    result.unresolved_share =
+      (limits.unresolved + (limits.drift_is_aliasing ? limits.drift : 0)) / doubt;
+    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
+    for (std::size_t f = 0; f < own.size(); ++f)
+    {
+      const double unit = units[f % units.size()];
+      std::vector<double> doubts(grid.n_owned_cells, f < problem.n_unknowns() ? unit * doubt : 0);
+      for (std::size_t i = 0; i < own[f].size(); ++i)
+      {
+        double &largest = doubts[i / grid.dofs_per_cell];
+        largest = std::max(largest, unit * doubt * magnitude(other[f][i] - own[f][i]) / shake);
+        own[f][i] *= unit;
+      }
+      (f < units.size() ? result.fields : result.rates)
+        .push_back({std::move(own[f]), std::move(doubts)});
+    }
+    return result;
+  }
+
+  template <typename Number>
+  std::array<std::vector<Number>, 2> DiscreteProblem<Number>::traces_at_ends() const
+  {
+    std::array<std::vector<Number>, 2> traces;
+    if (!problem.typed || problem.dim > 1 || space.periodic[0])
+      return traces;
+    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
+    std::vector<std::vector<Number>> all = fields_for(state, false);
+    FieldValues<Number> values;
+    for (std::size_t f = 0; f < all.size(); ++f)
+    {
+      for (Number &coefficient : all[f])
+        coefficient *= units[f];
+      values.fields.push_back(all[f].data());
+    }
+
+    const TermPoints<Number> term_points(space, {}, time, 1);
+    for (const BoundaryFace &end : space.grid->boundary_faces)
+      for (const Expression &unknown : problem.equation.unknowns())
+      {
+        Expression trace = on_side(unknown, inner_side(end.face), 0);
+        for (const WeakTrace &known : problem.equation.known_traces)
+          trace = are_identical(known.of, unknown)
+                    ? problem.with_boundary_values(known.boundary[end.face], end.face)
+                    : trace;
+        Evaluator<Number> evaluator(trace);
+        TensorPoints<Number> points;
+        Samples<Number> samples;
+        term_points.append(end.cell, side_of(end.face), values, evaluator, points);
+        evaluator.evaluate(points, time, samples);
+        traces[end.face].push_back(samples[0][0]);
+      }
+    return traces;
   }
 
   template <typename Number>
@@ -159,8 +300,16 @@ namespace SuperLDG::internal
     std::array<std::vector<Number>, 3> q = gradient_of(state, data);
     for (std::vector<Number> &component : q)
       component = system.in_user_units(std::move(component));
-    return {space, problem, time, u, std::move(q), system.in_user_units(data), std::move(exact),
-            level};
+    return {space,
+            problem,
+            time,
+            u,
+            std::move(q),
+            system.in_user_units(data),
+            std::move(exact),
+            level,
+            {},
+            traces_at_ends()};
   }
 
   template <typename Number>
@@ -172,6 +321,16 @@ namespace SuperLDG::internal
       return expression_field(space, function);
     });
     return compare_with(fields);
+  }
+
+  template <typename Number>
+  std::vector<Field<Number>> DiscreteProblem<Number>::unknowns_on(const Space<Number> &cells) const
+  {
+    std::vector<Field<Number>> list;
+    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+      list.push_back(
+        polynomial_field(cells, space.grid->degree, u.data() + c * space.grid->n_owned_dofs()));
+    return list;
   }
 
   template <typename Number>

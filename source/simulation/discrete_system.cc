@@ -49,8 +49,22 @@ namespace SuperLDG::internal
     , solver_settings(settings)
     , problem_data(space, problem, level, settings.tolerance / 100)
     , effects(problem_data.effects())
+    , admissible(space, problem)
   {
     solver_settings.statistics = &krylov;
+    if (scheme.equation.has_implicit_rates())
+      implicit_rates.emplace(scheme, duration());
+  }
+
+  template <typename Number>
+  void DiscreteSystem<Number>::rate(const Number &time, const std::vector<Number> &u,
+                                    const std::vector<Number> &data, std::vector<Number> &result,
+                                    const bool rough) const
+  {
+    if (!implicit_rates)
+      return scheme.rate(time, u, data, result, rough);
+    const std::vector<Number> inputs = implicit_rates->completed(time, u, data, rough);
+    result.assign(inputs.begin() + u.size(), inputs.end());
   }
 
   template <typename Number>
@@ -58,6 +72,8 @@ namespace SuperLDG::internal
   DiscreteSystem<Number>::linearize(const Number &time, const std::vector<Number> &u,
                                     const std::vector<Number> &data) const
   {
+    if (implicit_rates)
+      return implicit_rates->linearize(time, u, data);
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
     SolverSettings rough = solver_settings;
     rough.tolerance = is_fixed() || problem.is_steady ? 1e-9 : 1e-4;
@@ -67,6 +83,11 @@ namespace SuperLDG::internal
   template <typename Number>
   const Resolvent<Number> &DiscreteSystem<Number>::resolvent() const
   {
+    if (!solvers && implicit_rates)
+    {
+      fixed_jacobian = linearize(initial_time, {}, {});
+      solvers = make_refined_resolvent(*fixed_jacobian, solver_settings.tolerance);
+    }
     if (!solvers)
       solvers = make_resolvent(*scheme.fixed, solver_settings);
     return *solvers;
@@ -75,6 +96,8 @@ namespace SuperLDG::internal
   template <typename Number>
   double DiscreteSystem<Number>::natural_rate() const
   {
+    if (problem.typed)
+      return problem.scales.rate > 0 ? problem.scales.rate : 1 / duration();
     const auto size_of = [this](const std::string &term) {
       std::vector<double> entries;
       for (const Expression &entry : problem.matrix(term).entries)
@@ -126,9 +149,11 @@ namespace SuperLDG::internal
   double DiscreteSystem<Number>::admit(const Number &time, const std::vector<Number> &u,
                                        const std::vector<Number> &data, const double accuracy) const
   {
-    require_positive_diffusion(time, u);
-    require_no_shock(time, u);
-    return scheme.refine_quadrature(time, u, data, accuracy);
+    admissible.require_positive_diffusion(time, u);
+    admissible.require_no_shock(time, u);
+    return scheme.is_fixed()
+             ? 0
+             : scheme.refine_quadrature(time, inputs_for(time, u, data), data, accuracy);
   }
 
 #define INSTANTIATE(Number) template class DiscreteSystem<Number>;

@@ -104,6 +104,8 @@ namespace SuperLDG::internal
     const Problem &problem = system.problem;
     if (problem.is_dissipative || !system.is_fixed())
       return problem.is_dissipative;
+    if (problem.typed && (problem.dim > 1 || problem.equation.has_implicit_rates()))
+      return false;
     for (const WeakTerm &term : problem.equation.terms())
       if (((term.flux + term.source).nodes().back().variables & space_bits) != 0 ||
           !problem.periodic()[term.direction])

@@ -21,6 +21,11 @@ namespace SuperLDG::internal
       };
       const Expression t = Expression::variable(time_variable);
       Equation result(problem.dim, m * (order + 1), equation.traces);
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+        for (unsigned int j = 0; j <= order; ++j)
+          result.data_orders[face].insert(result.data_orders[face].end(),
+                                          equation.data_orders[face].begin(),
+                                          equation.data_orders[face].end());
       while (result.n_fields() < equation.n_fields() * (order + 1))
         result.new_field();
       for (const WeakTerm &term : equation.terms())
@@ -32,8 +37,10 @@ namespace SuperLDG::internal
           {
             std::vector<Expression> derivatives;
             for (unsigned int j = 0; j <= order; ++j)
-              derivatives.push_back(
-                StateVariable{field.role, number_of(field.index, j)}.expression());
+              derivatives.push_back(StateVariable{
+                field.role, field.role == Role::datum ? j * equation.n_data() + field.index
+                                                      : number_of(field.index, j)}
+                                      .expression());
             replacements[field.number()] = taylor_sum(derivatives, t);
           }
           return part.substitute(replacements);
@@ -52,6 +59,7 @@ namespace SuperLDG::internal
 
     Problem with_differentiated_data(Problem problem, const unsigned int order)
     {
+      problem.equation = differentiated_equation(problem, order);
       problem.unknowns.resize(problem.unknowns.size() * (order + 1));
       problem.source = derivatives_in_time(problem.source, order);
       for (Boundary &side : problem.traces.boundary)
@@ -75,9 +83,12 @@ namespace SuperLDG::internal
     for (const Expression &function : problem.initial_derivatives(n_levels))
     {
       const Field<Number> field = expression_field(space, function);
+      const AdaptedQuadrature<Number> quadrature(space, field, time);
       Projected<Number> part =
-        project_gauss_radau(space, problem, field, AdaptedQuadrature<Number>(space, field, time),
-                            time, solution_component);
+        problem.builds_start_on_l2()
+          ? Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())
+              .project(quadrature, time)
+          : project_gauss_radau(space, problem, field, quadrature, time, solution_component);
       part.scale_by(1 / problem.scales.unit(u.size() / space.grid->n_owned_dofs()));
       sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
       noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
@@ -94,7 +105,7 @@ namespace SuperLDG::internal
       shift += system.natural_rate() + 2 * problem.likely_growth;
 
       const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
-      BoxScheme<Number> scheme(space, differentiated_equation(problem, n_levels - 1), time);
+      BoxScheme<Number> scheme(space, differentiated.equation, time);
       const std::vector<Number> data =
         ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
       const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),

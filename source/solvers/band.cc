@@ -19,9 +19,18 @@ namespace SuperLDG::internal
         return entries[i * 2 * width + width + j];
       }
 
+      /** The factor of the shift. */
+      Number mass(const std::size_t i, const std::size_t j) const
+      {
+        return of_rates.empty() ? Number(i == j ? 1 : 0)
+                                : Number(-of_rates[i * 2 * width + width + j]);
+      }
+
       std::vector<std::size_t> position; ///< Of each entry of a vector.
       std::size_t width = 0;
       std::vector<Number> entries;
+      /** Those of the derivative by implicit rates, laid out alike. May be empty. */
+      std::vector<Number> of_rates;
     };
 
     /** With row pivoting, in the precision Real. Rows are scaled first, as graded meshes need. */
@@ -44,18 +53,24 @@ namespace SuperLDG::internal
         for (std::size_t i = 0; i < n; ++i)
         {
           const std::size_t first = i - std::min(i, width);
-          double largest = modulus(shift);
+          const bool has_mass = !matrix.of_rates.empty();
+          double largest = has_mass ? 0 : modulus(shift);
+          last_column[i] = i;
           for (std::size_t j = first; j <= i + width && j < n; ++j)
-            if (matrix(i, j) != 0 || j == i)
+            if (matrix(i, j) != 0 || (has_mass && matrix.mass(i, j) != 0))
             {
-              largest = std::max(largest, magnitude(matrix(i, j)));
-              last_column[i] = j;
+              largest = std::max({largest, magnitude(matrix(i, j)),
+                                  has_mass ? modulus(shift) * magnitude(matrix.mass(i, j)) : 0});
+              last_column[i] = std::max(i, j);
             }
           scales[i] = largest > 0 ? std::ldexp(1., -std::ilogb(largest)) : 1;
           for (std::size_t j = first; j <= last_column[i]; ++j)
-            at(i, j) = Scalar{(j == i ? Real(shift.re) : Real(0)) - static_cast<Real>(matrix(i, j)),
-                              j == i ? shift.im : 0.} *
-                       Real(scales[i]);
+          {
+            Scalar entry{-static_cast<Real>(matrix(i, j)), 0};
+            if (has_mass || i == j)
+              entry = entry + Scalar{shift.re, shift.im} * static_cast<Real>(matrix.mass(i, j));
+            at(i, j) = entry * Real(scales[i]);
+          }
         }
         for (std::size_t p = 0; p < n; ++p)
           eliminate_column(p);
@@ -174,7 +189,8 @@ namespace SuperLDG::internal
     class BandResolvent : public Resolvent<double>
     {
     public:
-      BandResolvent(const Space<Number> &space, const SystemMatrix<Number> &system)
+      BandResolvent(const Space<Number> &space, const SystemMatrix<Number> &system,
+                    const SystemMatrix<Number> *of_rates)
         : largest_entry(system.largest_entry)
       {
         const Grid &grid = *space.grid;
@@ -190,18 +206,14 @@ namespace SuperLDG::internal
                               !is_periodic ? j : (2 * j < n_cells ? 2 * j : 2 * (n_cells - j) - 1);
           band.position.push_back(place * block + i / (dofs * n_cells) * dofs + i % dofs);
         }
-        band.width =
-          block * std::min<std::size_t>((is_periodic ? 2 : 1) * system.reach + 1, n_cells) - 1;
-        band.entries.resize(band.position.size() * (2 * band.width + 1), Number(0));
-        for (unsigned int c = 0; c < system.n_unknowns; ++c)
-          for (std::size_t cell = 0; cell < n_cells; ++cell)
-            system.for_each_entry(
-              c, cell,
-              [&](const std::size_t i, const unsigned int unknown, const std::size_t other,
-                  const std::size_t j, const Number &value) {
-                band(band.position[(c * n_cells + cell) * dofs + i],
-                     band.position[(unknown * n_cells + other) * dofs + j]) += value;
-              });
+        const int reach = std::max(system.reach, of_rates == nullptr ? 0 : of_rates->reach);
+        band.width = block * std::min<std::size_t>((is_periodic ? 2 : 1) * reach + 1, n_cells) - 1;
+        if (of_rates != nullptr)
+        {
+          fill(*of_rates);
+          band.of_rates.swap(band.entries);
+        }
+        fill(system);
       }
 
       std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
@@ -213,6 +225,21 @@ namespace SuperLDG::internal
       }
 
     private:
+      void fill(const SystemMatrix<Number> &system)
+      {
+        const std::size_t n_cells = system.grid.n_owned_cells, dofs = system.grid.dofs_per_cell;
+        band.entries.assign(band.position.size() * (2 * band.width + 1), Number(0));
+        for (unsigned int c = 0; c < system.n_unknowns; ++c)
+          for (std::size_t cell = 0; cell < n_cells; ++cell)
+            system.for_each_entry(
+              c, cell,
+              [&](const std::size_t i, const unsigned int unknown, const std::size_t other,
+                  const std::size_t j, const Number &value) {
+                band(band.position[(c * n_cells + cell) * dofs + i],
+                     band.position[(unknown * n_cells + other) * dofs + j]) += value;
+              });
+      }
+
       Band<Number> band;
       double largest_entry;
     };
@@ -220,13 +247,14 @@ namespace SuperLDG::internal
 
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_band_resolvent(const Space<Number> &space,
-                                                         const SystemMatrix<Number> &system)
+                                                         const SystemMatrix<Number> &system,
+                                                         const SystemMatrix<Number> *of_rates)
   {
-    return std::make_unique<BandResolvent<Number>>(space, system);
+    return std::make_unique<BandResolvent<Number>>(space, system, of_rates);
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_band_resolvent(const Space<Number> &,           \
-                                                                  const SystemMatrix<Number> &);
+  template std::unique_ptr<Resolvent<double>> make_band_resolvent(                                 \
+    const Space<Number> &, const SystemMatrix<Number> &, const SystemMatrix<Number> *);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

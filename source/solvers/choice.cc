@@ -8,6 +8,7 @@ namespace SuperLDG::internal
     enum class Solver
     {
       band,
+      lu,
       kronecker,
       multigrid,
       krylov
@@ -18,6 +19,8 @@ namespace SuperLDG::internal
     {
       if (ldg.space.grid->dim == 1)
         return Solver::band;
+      if (ldg.space.has_total_degree)
+        return Solver::lu;
       if ((settings.use_multigrid && has_trilinos()) || ldg.space.grid->communicator->size() > 1)
         return Solver::multigrid;
       return ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box() ? Solver::kronecker
@@ -33,6 +36,8 @@ namespace SuperLDG::internal
       {
         case Solver::band:
           return make_band_resolvent(ldg.space, system);
+        case Solver::lu:
+          return make_lu_resolvent(system);
         case Solver::kronecker:
           return make_kronecker_resolvent(ldg, system);
         case Solver::multigrid:
@@ -64,11 +69,11 @@ namespace SuperLDG::internal
     std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, of_pass);
     std::unique_ptr<Resolvent<Number>> resolvent;
     if constexpr (std::is_same_v<Number, double>)
-      if (solver != Solver::band)
+      if (solver != Solver::band && solver != Solver::lu)
         resolvent.swap(rough);
     if (rough)
       resolvent = make_refined_resolvent(ldg, std::move(rough), settings.tolerance);
-    if (solver == Solver::band || solver == Solver::kronecker)
+    if (solver != Solver::multigrid && solver != Solver::krylov)
       return resolvent;
     return make_recycling_resolvent(ldg, std::move(resolvent), settings.tolerance);
   }

@@ -4,13 +4,42 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** The product with A. */
+    template <typename Number>
+    struct Product
+    {
+      std::function<void(const std::vector<Number> &, std::vector<Number> &)> apply;
+      const Communicator *communicator;
+
+      static Product of(const LDGOperator<Number> &ldg)
+      {
+        return {[&ldg](const std::vector<Number> &v, std::vector<Number> &image) {
+                  ldg.apply(v, {}, image);
+                },
+                ldg.space.grid->communicator};
+      }
+
+      void find_residual(const Complex<Number> &shift, const ComplexVector<Number> &b,
+                         const ComplexVector<Number> &x, ComplexVector<Number> &residual) const
+      {
+        apply(x.re, residual.re);
+        apply(x.im, residual.im);
+        add_scaled<Number>(1, b.re, residual.re);
+        add_scaled<Number>(1, b.im, residual.im);
+        add_scaled<Number>(-shift.re, x.re, residual.re);
+        add_scaled<Number>(shift.im, x.im, residual.re);
+        add_scaled<Number>(-shift.re, x.im, residual.im);
+        add_scaled<Number>(-shift.im, x.re, residual.im);
+      }
+    };
+
     template <typename Number, typename Rough>
     class RefinedSolver : public ShiftedSolver<Number>
     {
     public:
-      RefinedSolver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
+      RefinedSolver(Product<Number> product, const Complex<Number> &shift,
                     std::unique_ptr<ShiftedSolver<Rough>> approximate, const double tolerance)
-        : ldg(ldg)
+        : product(std::move(product))
         , shift(shift)
         , approximate(std::move(approximate))
         , tolerance(std::max(tolerance, Precision<Number>::epsilon))
@@ -24,7 +53,7 @@ namespace SuperLDG::internal
       void solve_within(double enough, const ComplexVector<Number> &b,
                         ComplexVector<Number> &x) const override
       {
-        const Communicator &communicator = *ldg.space.grid->communicator;
+        const Communicator &communicator = *product.communicator;
         const std::size_t n = b.re.size();
         x.re.assign(n, Number(0));
         x.im.assign(n, Number(0));
@@ -49,12 +78,12 @@ namespace SuperLDG::internal
             return;
           enough = std::max(enough, tolerance * size);
           previous = size;
-          find_residual(ldg, shift, b, x, residual);
+          product.find_residual(shift, b, x, residual);
         }
       }
 
     private:
-      const LDGOperator<Number> &ldg;
+      Product<Number> product;
       Complex<Number> shift;
       std::unique_ptr<ShiftedSolver<Rough>> approximate;
       double tolerance;
@@ -64,9 +93,9 @@ namespace SuperLDG::internal
     class RefinedResolvent : public Resolvent<Number>
     {
     public:
-      RefinedResolvent(const LDGOperator<Number> &ldg,
-                       std::unique_ptr<Resolvent<double>> approximate, const double tolerance)
-        : ldg(ldg)
+      RefinedResolvent(Product<Number> product,
+                       std::shared_ptr<const Resolvent<double>> approximate, const double tolerance)
+        : product(std::move(product))
         , approximate(std::move(approximate))
         , tolerance(tolerance)
       {}
@@ -74,12 +103,12 @@ namespace SuperLDG::internal
       std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const override
       {
         return std::make_unique<RefinedSolver<Number, double>>(
-          ldg, shift, approximate->at({to_double(shift.re), to_double(shift.im)}), tolerance);
+          product, shift, approximate->at({to_double(shift.re), to_double(shift.im)}), tolerance);
       }
 
     private:
-      const LDGOperator<Number> &ldg;
-      std::unique_ptr<Resolvent<double>> approximate;
+      Product<Number> product;
+      std::shared_ptr<const Resolvent<double>> approximate;
       double tolerance;
     };
   } // namespace
@@ -89,14 +118,7 @@ namespace SuperLDG::internal
                      const ComplexVector<Number> &b, const ComplexVector<Number> &x,
                      ComplexVector<Number> &residual)
   {
-    ldg.apply(x.re, {}, residual.re);
-    ldg.apply(x.im, {}, residual.im);
-    add_scaled<Number>(1, b.re, residual.re);
-    add_scaled<Number>(1, b.im, residual.im);
-    add_scaled<Number>(-shift.re, x.re, residual.re);
-    add_scaled<Number>(shift.im, x.im, residual.re);
-    add_scaled<Number>(-shift.re, x.im, residual.im);
-    add_scaled<Number>(-shift.im, x.re, residual.im);
+    Product<Number>::of(ldg).find_residual(shift, b, x, residual);
   }
 
   template <typename Number>
@@ -104,7 +126,21 @@ namespace SuperLDG::internal
   make_refined_resolvent(const LDGOperator<Number> &ldg,
                          std::unique_ptr<Resolvent<double>> approximate, const double tolerance)
   {
-    return std::make_unique<RefinedResolvent<Number>>(ldg, std::move(approximate), tolerance);
+    return std::make_unique<RefinedResolvent<Number>>(Product<Number>::of(ldg),
+                                                      std::move(approximate), tolerance);
+  }
+
+  template <typename Number>
+  std::unique_ptr<Resolvent<Number>> make_refined_resolvent(const Linearization<Number> &jacobian,
+                                                            const double tolerance)
+  {
+    const auto apply = [&jacobian](const std::vector<Number> &v, std::vector<Number> &image) {
+      jacobian.apply(v, image);
+    };
+    const std::shared_ptr<const Resolvent<double>> borrowed(std::shared_ptr<void>(),
+                                                            &jacobian.rough_resolvent());
+    return std::make_unique<RefinedResolvent<Number>>(Product<Number>{apply, &single_process()},
+                                                      borrowed, tolerance);
   }
 
   template <typename Number>
@@ -112,10 +148,13 @@ namespace SuperLDG::internal
   make_refined_solver(const LDGOperator<Number> &ldg, const Complex<Number> &shift,
                       std::unique_ptr<ShiftedSolver<Number>> solver)
   {
-    return std::make_unique<RefinedSolver<Number, Number>>(ldg, shift, std::move(solver), 0);
+    return std::make_unique<RefinedSolver<Number, Number>>(Product<Number>::of(ldg), shift,
+                                                           std::move(solver), 0);
   }
 
 #define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \
+    const Linearization<Number> &, double);                                                        \
   template void find_residual(const LDGOperator<Number> &, const Complex<Number> &,                \
                               const ComplexVector<Number> &, const ComplexVector<Number> &,        \
                               ComplexVector<Number> &);                                            \

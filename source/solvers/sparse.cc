@@ -11,7 +11,7 @@ namespace SuperLDG::internal
     using ComplexColumn = Eigen::VectorXcd;
     using ComplexSparse = Eigen::SparseMatrix<std::complex<double>>;
 
-    ComplexSparse shifted_matrix(const BlockMatrix &matrix, const std::complex<double> shift)
+    ComplexSparse sparse_matrix(const BlockMatrix &matrix)
     {
       const std::size_t n = matrix.block_size;
       std::vector<Eigen::Triplet<std::complex<double>>> entries;
@@ -21,15 +21,89 @@ namespace SuperLDG::internal
           const Matrix<double> full = matrix.full_block(block);
           for (std::size_t ij = 0; ij < n * n; ++ij)
             if (full(ij % n, ij / n) != 0)
-              entries.emplace_back(row * n + ij % n, column * n + ij / n, -full(ij % n, ij / n));
+              entries.emplace_back(row * n + ij % n, column * n + ij / n, full(ij % n, ij / n));
         }
       const auto size = static_cast<Eigen::Index>(n * matrix.n_rows());
-      for (Eigen::Index i = 0; i < size; ++i)
-        entries.emplace_back(i, i, shift);
+
       ComplexSparse result(size, size);
       result.setFromTriplets(entries.begin(), entries.end());
       return result;
     }
+
+    ComplexSparse identity_like(const ComplexSparse &matrix)
+    {
+      ComplexSparse identity(matrix.rows(), matrix.cols());
+      identity.setIdentity();
+      return identity;
+    }
+
+    /** Sparse LU of shift M - A. */
+    class Factors
+    {
+    public:
+      Factors(const ComplexSparse &matrix, const ComplexSparse &mass,
+              const std::complex<double> shift)
+      {
+        ComplexSparse shifted = shift * mass - matrix;
+        const Eigen::VectorXd sums = shifted.cwiseAbs() * Eigen::VectorXd::Ones(shifted.cols());
+        const ComplexColumn is_empty = (sums.array() == 0).cast<std::complex<double>>();
+        scales = (sums.cast<std::complex<double>>() + is_empty).cwiseInverse();
+        shifted += ComplexSparse(is_empty.asDiagonal() * identity_like(matrix));
+        lu.compute(ComplexSparse(scales.asDiagonal() * shifted).pruned());
+      }
+
+      ComplexColumn solve(const ComplexColumn &rhs) const
+      {
+        if (lu.info() != Eigen::Success)
+          return ComplexColumn::Constant(rhs.size(), std::nan(""));
+        return lu.solve(ComplexColumn(scales.cwiseProduct(rhs)));
+      }
+
+    private:
+      ComplexColumn scales; ///< Of the rows, for graded meshes.
+      Eigen::SparseLU<ComplexSparse> lu;
+    };
+
+    class LUResolvent : public Resolvent<double>
+    {
+    public:
+      template <typename Number>
+      LUResolvent(const SystemMatrix<Number> &system, const SystemMatrix<Number> *of_rates)
+        : matrix(sparse_matrix(BlockMatrix(system)))
+        , mass(of_rates == nullptr ? identity_like(matrix)
+                                   : ComplexSparse(-sparse_matrix(BlockMatrix(*of_rates))))
+      {}
+
+      std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
+      {
+        return std::make_unique<Solver>(*this, shift);
+      }
+
+    private:
+      struct Solver : ShiftedSolver<double>
+      {
+        Solver(const LUResolvent &resolvent, const Complex<double> &shift)
+          : factors(resolvent.matrix, resolvent.mass, {shift.re, shift.im})
+        {}
+
+        void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
+        {
+          const auto n = static_cast<Eigen::Index>(b.re.size());
+          ComplexColumn column(n);
+          for (Eigen::Index i = 0; i < n; ++i)
+            column[i] = {b.re[i], b.im.empty() ? 0 : b.im[i]};
+          column = factors.solve(column);
+          x.re.resize(n);
+          x.im.resize(n);
+          Eigen::VectorXd::Map(x.re.data(), n) = column.real();
+          Eigen::VectorXd::Map(x.im.data(), n) = column.imag();
+        }
+
+        Factors factors;
+      };
+
+      ComplexSparse matrix, mass;
+    };
 
     /** A preconditioner, and the factor by which an iteration must lower the residual to keep it.
      */
@@ -208,9 +282,10 @@ namespace SuperLDG::internal
       {
         incomplete.reset();
         if (!factors)
-          factors.emplace(shifted_matrix(resolvent.matrix, shift));
-        if (factors->info() != Eigen::Success)
-          return ComplexColumn::Constant(rhs.size(), std::nan(""));
+        {
+          const ComplexSparse matrix = sparse_matrix(resolvent.matrix);
+          factors.emplace(matrix, identity_like(matrix), shift);
+        }
         return factors->solve(rhs);
       }
 
@@ -218,7 +293,7 @@ namespace SuperLDG::internal
       std::complex<double> shift;
       mutable std::vector<std::unique_ptr<ShiftedSolver<double>>> preconditioners;
       mutable std::optional<Smoother> incomplete;
-      mutable std::optional<Eigen::SparseLU<ComplexSparse>> factors;
+      mutable std::optional<Factors> factors;
     };
 
     std::unique_ptr<ShiftedSolver<double>> SparseResolvent::at(const Complex<double> &shift) const
@@ -235,7 +310,16 @@ namespace SuperLDG::internal
     return std::make_unique<SparseResolvent>(ldg, system, settings);
   }
 
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_lu_resolvent(const SystemMatrix<Number> &system,
+                                                       const SystemMatrix<Number> *of_rates)
+  {
+    return std::make_unique<LUResolvent>(system, of_rates);
+  }
+
 #define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Resolvent<double>> make_lu_resolvent(const SystemMatrix<Number> &,      \
+                                                                const SystemMatrix<Number> *);     \
   template std::unique_ptr<Resolvent<double>> make_sparse_resolvent(                               \
     const LDGOperator<Number> &, const SystemMatrix<Number> &, const SolverSettings &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

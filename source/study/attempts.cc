@@ -69,7 +69,8 @@ namespace SuperLDG::internal
       const Problem &problem = settings.problem;
       const bool is_controlled = settings.method == "auto" && !problem.is_steady;
       const bool has_direct_solver =
-        problem.dim == 1 || (problem.has_constant_coefficients() && problem.n_unknowns() == 1);
+        problem.dim == 1 ||
+        (problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed);
       AccuracyPolicy policy{
         settings.digits,
         is_controlled ? settings.tolerance : 0,
@@ -87,13 +88,20 @@ namespace SuperLDG::internal
           const std::string column = problem.name_of(field) + "_" + measure;
           const Measure &info = *measure_registry().find(measure);
           policy.column_units[column] =
-            unit_of_column(problem, field, info, settings.conventions.normalize);
+            unit_of_column(problem, field, info, settings.conventions.at(degree).normalize);
           if (vanishes_by_construction(problem, measure, field.component))
             policy.vanishing_columns.insert(column);
           if (field.component == solution_component && !info.is_derivative &&
               info.relative_to.empty())
             policy.value_columns.insert(column);
         }
+      for (const Quantity &quantity : settings.quantities.list)
+      {
+        policy.column_units[quantity.name] = 1;
+        // A plain value that is lost in round-off is zero, and more digits would only confirm it.
+        if (!quantity.depends_on_mesh)
+          policy.vanishing_columns.insert(quantity.name);
+      }
       return policy;
     }
   } // namespace

@@ -34,21 +34,46 @@ namespace SuperLDG::internal
               if (const auto order =
                     predicted_order(problem, measure, component, degree, level, is_uniform))
                 column.predicted_order[degree] = *order;
+            if (settings.steps.size() > 1)
+              column.predicted_order.clear();
             columns.push_back(column);
           }
+
+      for (const Quantity &quantity : settings.quantities.list)
+      {
+        ReportColumn &column = columns.emplace_back(
+          ReportColumn{"", quantity.name, quantity.text, {}, "", "", !quantity.depends_on_mesh});
+        for (const auto &[degree, level] : settings.level_of_degree)
+          if (const auto order = quantity.is_flux_error
+                                   ? predicted_order_of_flux(problem, degree, level)
+                                   : std::nullopt)
+            column.predicted_order[degree] = *order;
+      }
       return columns;
     }
 
     /** The parameters with the choices that were made for the boundaries and the flux. */
-    Parameters effective_parameters(const Parameters &given, const Problem &problem)
+    Parameters effective_parameters(const Parameters &given, const Settings &settings)
     {
+      const Problem &problem = settings.problem;
       Parameters parameters(given);
+      const EntryReader entries(given);
+      for (const Term &term : registered_terms())
+        if (entries.has("Problem/Equation"))
+          parameters.set("Problem/" + term.name, "", "auto");
+      if (settings.measures.empty() && !entries.was_set("Output/Measures"))
+        parameters.set("Output/Measures", "none", "auto");
+      if (problem.typed)
+        return parameters;
+
       std::vector<std::string> fluxes;
       for (unsigned int d = 0; d < problem.dim; ++d)
         fluxes.emplace_back(problem.traces.flux[d].side == Side::left ? "left" : "right");
       parameters.set("Discretization/Flux", join(fluxes, ", "), "auto");
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (problem.traces.boundary[face].is("outflow"))
+        if (problem.traces.boundary[face].is("outflow") &&
+            parameters.get(std::string("Boundary/") + face_names[face]).find('=') ==
+              std::string::npos)
           parameters.set(std::string("Boundary/") + face_names[face], "outflow", "auto");
       return parameters;
     }
@@ -79,9 +104,29 @@ namespace SuperLDG::internal
              (problem.has_diffusion() ? (is_line ? ", q = u_x" : ", q = grad u") : "");
     }
 
+    /** Of u and its gradient q, across x. */
+    std::string traces_text(const Problem &problem)
+    {
+      Notation notation;
+      notation.field_names = {problem.unknowns[0], "q"};
+      std::vector<std::string> traces;
+      for (unsigned int field = 0; field < 2; ++field)
+      {
+        const Expression value = notation.jet(field),
+                         share = problem.left_share(static_cast<int>(field) - 1, 0);
+        traces.push_back("hat(" + notation.text(value) + ") = " +
+                         notation.text(share * notation.on_face("left", value) +
+                                       (1 - share) * notation.on_face("right", value)));
+      }
+      return "q = " + problem.unknowns[0] + "_x; " + join(traces, "; ");
+    }
+
     std::string scheme_text(const Parameters &parameters, const Settings &settings)
     {
       const Problem &problem = settings.problem;
+      if (problem.typed)
+        return problem.typed->scheme +
+               (settings.method == "auto" ? "" : ", " + settings.method + " in time");
       const AlternatingFlux &flux = problem.traces.flux[0];
       std::vector<std::string> parts;
       if (problem.has_gradient())
@@ -120,7 +165,7 @@ namespace SuperLDG::internal
 
   Report empty_report(const Parameters &given, const Settings &settings)
   {
-    const Parameters parameters = effective_parameters(given, settings.problem);
+    const Parameters parameters = effective_parameters(given, settings);
     Report report{parameters.title,
                   {},
                   settings.notes,
@@ -129,7 +174,17 @@ namespace SuperLDG::internal
                     parameters.text(false),
                   {},
                   scheme_text(parameters, settings)};
-    report.problem = {{"Equation", equation_text(settings.problem)}, {"Scheme", report.scheme}};
+    const Problem &problem = settings.problem;
+    const bool is_typed = EntryReader(given).has("Problem/Equation");
+    report.problem = {
+      {"Equation", is_typed ? parameters.get("Problem/Equation") : equation_text(problem)},
+      {"Scheme", report.scheme}};
+    if (problem.typed)
+      report.problem.insert(report.problem.end(), problem.typed->statement.begin(),
+                            problem.typed->statement.end());
+    else if (is_typed && problem.has_diffusion())
+      report.problem.emplace_back("Traces", traces_text(problem));
+    report.is_in_time = settings.steps.size() > 1;
     const std::map<std::string, std::string> symbols = {
       {"Diffusion", " nu"},     {"Convection", " a"},      {"Reaction", " c"},
       {"Source", " f"},         {"Convective flux", " F"}, {"Production", " P"},
@@ -141,6 +196,11 @@ namespace SuperLDG::internal
     {
       const std::string value = parameters.get(entry.path),
                         name = entry.path.substr(entry.path.find('/') + 1);
+      const bool is_traced_side = entry.path.rfind("Boundary", 0) == 0 &&
+                                  always_shown.count(name) != 0 &&
+                                  !parameters.get(entry.path + " traces").empty();
+      if (value.empty() || name == "Equation" || is_traced_side)
+        continue;
       if (always_shown.count(name) != 0 ||
           (value != entry.default_value && entry.path.rfind("Output", 0) != 0 && name != "Threads"))
         report.problem.emplace_back(name + (symbols.count(name) == 0 ? "" : symbols.at(name)),

@@ -12,49 +12,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    double memory_of_degree(const Settings &settings, const unsigned int n_cells,
-                            const unsigned int degree, const unsigned int digits,
-                            const unsigned int n_processes)
-    {
-      const Problem &problem = settings.problem;
-      const double dim = problem.dim, n = degree + 1, dofs = std::pow(n, dim),
-                   cells = std::pow(n_cells, dim) / n_processes;
-      const double number =
-        digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
-      const double shifts = digits == 15 ? 4 : (digits == 30 ? 8 : 16);
-      const double vectors =
-        16 + (problem.source[0].depends_on(time_variable) ? 6 * shifts + 4 : 0);
-      const double m = problem.n_unknowns();
-      const bool varies = !problem.has_constant_coefficients() || !problem.is_fixed,
-                 is_plain = problem.is_classical() && problem.is_fixed;
-      const bool cells_differ =
-        varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
-      const double recycled = (number + (digits == 15 ? 8 : 16)) *
-                              static_cast<double>(recycled_vectors(m * dofs * cells));
-      // The stages of two collocation methods, with their data and residuals
-      const double stages = problem.is_fixed ? 0 : 8 * (digits / 2. + 2);
-      double per_cell = 600 * dim + (vectors + stages) * m * dofs * number +
-                        (varies ? 9 * dim * m * m * dofs * dofs * number : 0),
-             fixed = 0;
-      if (problem.dim == 1 && is_plain)
-        per_cell += (6 * shifts + 8) * number +
-                    (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
-      else if (problem.dim == 1) // a band of five blocks on each side, and its complex factors
-        per_cell +=
-          5 * m * m * n * n * (2 * number + 48 * (problem.is_fixed ? shifts : digits / 2. + 2));
-      else if (n_processes > 1 || settings.solver == "amg")
-        per_cell += 700 * dim + dofs * (16. * gmres_vectors(dofs * cells) + 150 + recycled) +
-                    (cells_differ ? (varies ? 2 * dim + 2 : 2) * 8 * dofs * dofs : 0);
-      else
-      {
-        per_cell +=
-          m * dofs *
-          (varies || m > 1 ? 600 + recycled + (varies ? 8 * m * (2 * dim + 1) * dofs : 0) : 100);
-        fixed = 80 * m * dim * std::pow(n * n_cells, 2);
-      }
-      return fixed + cells * per_cell;
-    }
-
     /** The least limit of this process's control groups and all above them, in version 1 or 2. */
     double limit_of_cgroups(const std::filesystem::path &root)
     {
@@ -86,11 +43,53 @@ namespace SuperLDG::internal
     }
   } // namespace
 
+  double memory_of_degree(const Settings &settings, const unsigned int n_cells,
+                          const unsigned int degree, const unsigned int digits,
+                          const unsigned int n_processes)
+  {
+    const Problem &problem = settings.problem;
+    const double dim = problem.dim, n = degree + 1, dofs = std::pow(n, dim),
+                 cells = std::pow(n_cells, dim) / n_processes;
+    const double number =
+      digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
+    const double shifts = digits == 15 ? 4 : (digits == 30 ? 8 : 16);
+    const double vectors = 16 + (problem.source[0].depends_on(time_variable) ? 6 * shifts + 4 : 0);
+    const double m = problem.n_unknowns();
+    const bool varies = !problem.has_constant_coefficients() || !problem.is_fixed,
+               is_plain = problem.is_classical() && problem.is_fixed;
+    const bool cells_differ =
+      varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
+    const double recycled =
+      (number + (digits == 15 ? 8 : 16)) * static_cast<double>(recycled_vectors(m * dofs * cells));
+    // The stages of two collocation methods, with their data and residuals
+    const double stages = problem.is_fixed ? 0 : 8 * (digits / 2. + 2);
+    double per_cell = 600 * dim + (vectors + stages) * m * dofs * number +
+                      (varies ? 9 * dim * m * m * dofs * dofs * number : 0),
+           fixed = 0;
+    if (problem.dim == 1 && is_plain)
+      per_cell += (6 * shifts + 8) * number +
+                  (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
+    else if (problem.dim == 1) // a band of five blocks on each side, and its complex factors
+      per_cell +=
+        5 * m * m * n * n * (2 * number + 48 * (problem.is_fixed ? shifts : digits / 2. + 2));
+    else if (n_processes > 1 || settings.solver == "amg")
+      per_cell += 700 * dim + dofs * (16. * gmres_vectors(dofs * cells) + 150 + recycled) +
+                  (cells_differ ? (varies ? 2 * dim + 2 : 2) * 8 * dofs * dofs : 0);
+    else
+    {
+      per_cell +=
+        m * dofs *
+        (varies || m > 1 ? 600 + recycled + (varies ? 8 * m * (2 * dim + 1) * dofs : 0) : 100);
+      fixed = 80 * m * dim * std::pow(n * n_cells, 2);
+    }
+    return fixed + cells * per_cell;
+  }
+
   double estimate_memory(const Settings &settings, const RunKey &key, const unsigned int digits,
                          const unsigned int n_processes)
   {
     double bytes = memory_of_degree(settings, key.cells, key.degree, digits, n_processes);
-    if (settings.problem.exact_solution.empty()) // two references at a time, mostly the first two
+    if (settings.needs_references()) // two references at a time, mostly the first two
       bytes += 2 * memory_of_degree(settings, key.cells,
                                     reference_degrees(settings.problem, key.degree)[1], digits,
                                     n_processes);

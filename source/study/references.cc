@@ -20,17 +20,6 @@ namespace SuperLDG::internal
     /** Defects that fall to this share converge, and those that keep that share do not move. */
     constexpr double falling_defect = 0.6, standing_defect = 0.9;
 
-    template <typename Number>
-    std::vector<Field<Number>> fields_of(const DiscreteProblem<Number> &solution,
-                                         const Space<Number> &space)
-    {
-      const Grid &grid = *solution.space.grid;
-      std::vector<Field<Number>> fields;
-      for (unsigned int c = 0; c < solution.problem.n_unknowns(); ++c)
-        fields.push_back(
-          polynomial_field(space, grid.degree, solution.u.data() + c * grid.n_owned_dofs()));
-      return fields;
-    }
   } // namespace
 
   std::vector<unsigned int> reference_degrees(const Problem &problem, const unsigned int degree)
@@ -45,9 +34,11 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  References<Number>::References(const RunContext &context, const DiscreteProblem<Number> &solution)
+  References<Number>::References(const RunContext &context, const DiscreteProblem<Number> &solution,
+                                 const std::vector<Estimate> &event_times)
     : context(context)
     , solution(solution)
+    , event_times(event_times)
     , degrees(reference_degrees(solution.problem, context.key.degree))
   {}
 
@@ -69,7 +60,7 @@ namespace SuperLDG::internal
                                                problem.has_fronts ? tolerance_at_fronts : 0});
       choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
       if (problem.is_steady && !problem.is_fixed) // of several solutions, the one that u_h is near
-        choices.guess = fields_of(solution, solution.space);
+        choices.guess = solution.unknowns_on(solution.space);
       reference = std::make_unique<DiscreteProblem<Number>>(
         Space<Number>::on_box(problem.periodic(), solution.space.axes, degrees[index],
                               context.communicator),
@@ -83,7 +74,7 @@ namespace SuperLDG::internal
   std::map<std::string, Error> References<Number>::errors_against(const std::size_t index,
                                                                   const double doubt)
   {
-    best = fields_of(reference(index), solution.space);
+    best = reference(index).unknowns_on(solution.space);
     Uncertainty uncertainty = solution.uncertainty();
     const Uncertainty of_reference = reference(index).uncertainty();
     uncertainty.round_off += of_reference.round_off;
@@ -91,10 +82,8 @@ namespace SuperLDG::internal
     (solution.problem.has_fronts ? uncertainty.unresolved : uncertainty.round_off) +=
       of_reference.drift;
     uncertainty.unresolved += of_reference.unresolved + doubt;
-    Comparison<Number> comparison = solution.compare_with(best);
-    comparison.conventions = context.settings.conventions;
-    return evaluate_measures(comparison, context.settings.measures, uncertainty,
-                             degrees[index] + 1);
+    return evaluate_columns(context.settings, solution, solution.compare_with(best), uncertainty,
+                            event_times, degrees[index] + 1);
   }
 
   template <typename Number>
@@ -142,6 +131,9 @@ namespace SuperLDG::internal
             entry != errors.end() && (field.component != solution_component ||
                                       measure_registry().find(measure)->is_derivative))
           entry->second.unresolved = unbounded;
+    for (const Quantity &quantity : context.settings.quantities.list)
+      if (quantity.depends_on_mesh && errors.count(quantity.name) != 0)
+        errors.at(quantity.name).unresolved = unbounded;
   }
 
   template <typename Number>
@@ -170,12 +162,13 @@ namespace SuperLDG::internal
         largest_change = std::max(largest_change, change);
         const bool is_round_off = change <= 30 * error.round_off;
         has_converged =
-          has_converged && (is_round_off || change <= reference_tolerance * error.value);
+          has_converged && (is_round_off || change <= reference_tolerance * std::abs(error.value));
         doubt_matters = doubt_matters || (!is_falling && !error.is_reliable());
         (is_round_off ? error.round_off : error.unresolved) +=
           (is_smooth && has_converged ? 1 : slow_convergence) * change;
         is_within_reach =
-          is_within_reach || (!is_round_off && error.unresolved < within_reach * error.value);
+          is_within_reach ||
+          (!is_round_off && error.unresolved < within_reach * std::abs(error.value));
       }
 
       const bool is_slow =

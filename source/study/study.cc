@@ -1,3 +1,5 @@
+#include <superldg/answers/reporting.h>
+#include <superldg/answers/search.h>
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/input/read_problem.h>
@@ -8,6 +10,7 @@
 #include <superldg/study/description.h>
 #include <superldg/study/study.h>
 #include <superldg/study/sweep.h>
+#include <superldg/time/integrator.h>
 
 #include <ostream>
 
@@ -23,6 +26,34 @@ namespace SuperLDG
       for (const RunResult &run : runs)
         rows.insert(rows.end(), run.rows.begin(), run.rows.end());
       return rows;
+    }
+
+    /** The user's, unless the analysis has it anyway. */
+    std::map<std::string, Tableau> other_explicit_methods(const EntryReader &entries)
+    {
+      const std::optional<RungeKutta> own = read_own_method(entries);
+      const std::string name = own ? "tableau" : entries.choice("Time/Method", integrator_names());
+      const std::optional<RungeKutta> method = own ? own : named_runge_kutta(name);
+      if (!method || !method->is_explicit() || name == "ssp3" || name == "rk4")
+        return {};
+      return {{name, method->tableau}};
+    }
+
+    /** On the first process; the others learn whether it has failed. */
+    void give_answer(const Parameters &parameters, const Settings &settings, std::ostream &table,
+                     std::ostream &warnings)
+    {
+      const Communicator &world = running_processes();
+      world.collectively([&] {
+        if (world.rank() != 0)
+          return;
+        for (const std::string &warning : settings.warnings)
+          warnings << "Warning: " << warning << std::endl;
+        const Answer answer =
+          report_answer(empty_report(parameters, settings), settings, table, warnings);
+        if (!answer.failure.empty())
+          throw std::runtime_error("The accuracy is not reached. " + answer.failure);
+      });
     }
 
     Settings checked_settings(const Parameters &parameters, const Communicator &world)
@@ -52,8 +83,19 @@ namespace SuperLDG
   std::vector<Row> Study::compute() const
   {
     const Communicator &world = running_processes();
-    return rows_of(run_sweep(checked_settings(*parameters, world), world, false,
-                             [](const std::vector<RunResult> & /*runs*/) {}));
+    const Settings settings = checked_settings(*parameters, world);
+    if (settings.accuracy > 0)
+      throw InputError("With Output/Accuracy there is no table of errors. Call Study::answer().");
+    return rows_of(
+      run_sweep(settings, world, false, [](const std::vector<RunResult> & /*runs*/) {}));
+  }
+
+  Answer Study::answer() const
+  {
+    const Settings settings = checked_settings(*parameters, running_processes());
+    if (settings.accuracy == 0)
+      throw InputError("Study::answer() needs Output/Accuracy.");
+    return find_answer(settings, [](const Findings & /*so far*/) {}).answer;
   }
 
   std::vector<Row> Study::run(std::ostream &tables, std::ostream &warnings) const
@@ -61,6 +103,11 @@ namespace SuperLDG
     const Communicator &world = running_processes();
     const bool is_writer = world.rank() == 0;
     const Settings settings = checked_settings(*parameters, world);
+    if (settings.accuracy > 0)
+    {
+      give_answer(*parameters, settings, tables, warnings);
+      return {};
+    }
     Report report = empty_report(*parameters, settings);
     world.collectively([&] {
       if (!is_writer)
@@ -109,13 +156,19 @@ namespace SuperLDG
       if (problem.n_unknowns() * std::pow(degrees.back() + 1, problem.dim) > 256)
         entries.fail("Discretization/Degrees",
                      "the Fourier analysis takes at most 256 unknowns on a cell.");
+      for (const unsigned int degree : problem.typed ? degrees : std::vector<unsigned int>())
+        if (const std::string finding =
+              instability_of(problem, {{{0, 1}, {0, 1}, {0, 1}, {0, 0}}}, degree, 1);
+            !finding.empty())
+          remarks.push_back(finding);
+      const std::map<std::string, Tableau> methods = other_explicit_methods(entries);
       for (const std::string &warning : remarks)
         warnings << "Warning: " << warning << std::endl;
       prepare_directory(entries.text("Output/Directory"));
       std::vector<Analysis> analyses;
       analyses.reserve(degrees.size());
       for (const unsigned int degree : degrees)
-        analyses.emplace_back(problem.equation, degree);
+        analyses.emplace_back(problem, degree, methods);
       table << write_analysis(analyses, entries.text("Output/Directory")) << std::flush;
     });
   }

@@ -124,7 +124,15 @@ namespace SuperLDG::internal
         std::vector<RunResult> list;
         for (const auto &entry : finished)
           list.push_back(entry.second);
-        compute_orders(list);
+        std::set<std::string> may_have_limit, without_order;
+        for (const Quantity &quantity : settings.quantities.list)
+          may_have_limit.insert(quantity.name);
+        for (const FieldId &field : settings.problem.fields())
+          for (const std::string &measure : settings.measures)
+            if (const std::string column = settings.problem.name_of(field) + "_" + measure;
+                measure == "effectivity")
+              without_order.insert(column);
+        compute_orders(list, may_have_limit, without_order);
         return list;
       }
 

@@ -2,6 +2,7 @@
 
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
 #include <superldg/time/integrator.h>
@@ -20,33 +21,34 @@ namespace SuperLDG::internal
       return scientific(std::floor(value / unit) * unit, 3);
     }
 
-    /** Takes equal steps, shortened so that they end on each output time. */
+    /** Takes equal steps. All are shortened to end on each output time, or else the last is cut. */
     template <typename Number>
     class FixedSteps : public Integrator<Number>
     {
     public:
-      /** @p order is that of an explicit method, or 0. */
+      /** An implicit method has no stability polynomial. */
       FixedSteps(const Evolution<Number> &system, const IntegratorSettings<Number> &settings,
-                 const unsigned int order)
+                 std::vector<double> stability_polynomial)
         : system(system)
         , progress(settings.progress)
         , method(settings.method)
-        , order(order)
+        , polynomial(std::move(stability_polynomial))
+        , cut_length(settings.cuts_last_step ? settings.step : std::nullopt)
         , is_step_given(settings.step.has_value())
       {
         if (system.communicator().size() > 1)
           throw InputError("Time/Method = " + settings.method +
                            " does not run on a distributed mesh. Use auto.");
-        if (order == 0 && !settings.step)
+        if (polynomial.empty() && !settings.step)
           throw InputError("Time/Method = " + settings.method + " needs Time/Step.");
         const std::vector<Number> data =
           system.is_fixed() ? std::vector<Number>() : system.data(settings.start).values;
         const std::size_t n_vectors = system.size() < 100'000 ? 160 : 40; // for the memory
         const double limit =
-          order == 0
+          polynomial.empty()
             ? HUGE_VAL
             : largest_stable_step(*system.linearize(settings.start, *settings.initial_state, data),
-                                  system.size(), order, n_vectors);
+                                  system.size(), polynomial, n_vectors);
         longest_step = settings.step ? to_double(*settings.step) : limit / 2;
         if (longest_step > limit)
           throw InputError("Time/Step = " + scientific(longest_step, 3) + " is unstable for " +
@@ -88,7 +90,12 @@ namespace SuperLDG::internal
         };
         const DataPiece<Number> &piece =
           *(std::partition_point(pieces.begin() + 1, pieces.end(), begins_before) - 1);
-        if (piece.coefficients.size() == 1)
+        const double overhang = to_double(
+          std::max<Number>(piece.begin - time, time - piece.begin - piece.length) / piece.length);
+        if (overhang > 1e3 * Precision<Number>::epsilon &&
+            system.data_depend_on_time()) // a stage outside its step
+          data = system.data(time).values;
+        else if (piece.coefficients.size() == 1)
           data = piece.coefficients[0];
         else
           data = std::move(piece.at({time})[0]);
@@ -105,7 +112,7 @@ namespace SuperLDG::internal
         const double span = to_double(to - from);
         check_span(span);
         const double count = std::max(1., std::ceil(span / longest_step * (1 - 1e-13)));
-        const Number length = (to - from) / count;
+        const Number length = cut_length.value_or((to - from) / count);
         const auto n = static_cast<std::size_t>(count);
         const auto steps_between_searches = static_cast<std::size_t>(std::max<double>(
           steps_between_checks, count * system.duration() / span / searches_per_run));
@@ -116,11 +123,12 @@ namespace SuperLDG::internal
           const Number time = from + length * static_cast<double>(i);
           if (i % steps_between_checks == 0)
             admit(u, time, steps_between_checks * to_double(length), span);
-          step_with_disturbance(u, time, length);
+          const Number own_length = cut_length && i + 1 == n ? Number(to - time) : length;
+          step_with_disturbance(u, time, own_length);
           if ((i + 1) % steps_between_searches == 0 || i + 1 == n ||
               this->gain() > suspicious_gain * gain_at_search)
           {
-            if (!suits_step(u, time + length, to_double(length)))
+            if (!suits_step(u, time + own_length, to_double(length)))
               return false;
             gain_at_search = this->gain();
           }
@@ -156,19 +164,19 @@ namespace SuperLDG::internal
       /** Whether the step still suits the Jacobian at a later state. */
       bool suits_step(const std::vector<Number> &u, const Number &time, const double length)
       {
-        const bool is_as_at_start = system.is_fixed() && (order > 0 || n_searches > 0);
+        const bool is_as_at_start = system.is_fixed() && (!polynomial.empty() || n_searches > 0);
         if (!this->disturbance || is_as_at_start)
           return true;
         ++n_searches;
         std::vector<Number> data;
         find_data(time, data);
-        if (order > 0)
+        if (!polynomial.empty())
         {
           constexpr std::size_t n_vectors = 30; // enough for two digits of the limit
-          const double limit =
-            std::isfinite(max_norm(u))
-              ? largest_stable_step(*system.linearize(time, u, data), u.size(), order, n_vectors)
-              : 0;
+          const double limit = std::isfinite(max_norm(u))
+                                 ? largest_stable_step(*system.linearize(time, u, data), u.size(),
+                                                       polynomial, n_vectors)
+                                 : 0;
           return length <= limit || !shorten_step(length, limit, to_double(time));
         }
         if (std::isfinite(max_norm(u)) && this->remarks.empty() &&
@@ -220,7 +228,8 @@ namespace SuperLDG::internal
 
       std::function<void(double)> progress;
       const std::string method;
-      const unsigned int order;
+      const std::vector<double> polynomial;
+      const std::optional<Number> cut_length; ///< Of all steps but the last, if that is cut.
       const bool is_step_given;
       double longest_step;
       double shortening = 1; ///< Of the default step, since the start.
@@ -238,7 +247,7 @@ namespace SuperLDG::internal
     {
     public:
       SSP9(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
-        : FixedSteps<Number>(system, settings, 9)
+        : FixedSteps<Number>(system, settings, taylor_polynomial(9))
         , data(system.data(settings.start).values)
       {}
 
@@ -258,102 +267,122 @@ namespace SuperLDG::internal
       std::vector<Number> data, stage, rate;
     };
 
-    /** The classical Runge-Kutta method, with the data taken at the times of its stages. */
+    /** Any explicit or diagonally implicit method, or an IMEX pair. The data are taken at the times
+     * of the stages. */
     template <typename Number>
-    class RK4 : public FixedSteps<Number>
+    class RungeKuttaSteps : public FixedSteps<Number>
     {
     public:
-      RK4(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
-        : FixedSteps<Number>(system, settings, 4)
-      {}
+      RungeKuttaSteps(const Evolution<Number> &system, const IntegratorSettings<Number> &settings,
+                      const RungeKutta &method)
+        : FixedSteps<Number>(system, settings,
+                             method.is_explicit() ? method.tableau.stability_polynomial()
+                                                  : std::vector<double>())
+        , stiff(method.explicit_half ? *settings.implicit_part : system)
+        , newton(stiff)
+      {
+        halves.emplace_back(method.tableau);
+        if (method.explicit_half)
+          halves.emplace_back(*method.explicit_half);
+      }
 
     private:
+      struct Half
+      {
+        explicit Half(const Tableau &tableau)
+          : rows(tableau.n_stages() + 1, tableau.n_stages())
+          , nodes(tableau.n_stages() + 1, Number(0))
+          , is_used(tableau.n_stages())
+          , rates(tableau.n_stages())
+        {
+          for (std::size_t i = 0; i < rows.rows(); ++i)
+            for (std::size_t j = 0; j < rows.columns(); ++j)
+            {
+              rows(i, j) = constant_value<Number>(tableau.rows[i][j]);
+              nodes[i] += rows(i, j);
+              is_used[j] = is_used[j] || rows(i, j) != 0;
+            }
+        }
+
+        Matrix<Number> rows; ///< A, and then b.
+        std::vector<Number> nodes;
+        std::vector<bool> is_used;
+        std::vector<std::vector<Number>> rates;
+      };
+
       void step(std::vector<Number> &u, const Number &time, const Number &length) override
       {
-        constexpr std::array<double, 5> nodes = {{0, 0.5, 0.5, 1, 0}}, weights = {{1, 2, 2, 1}};
-        stage = u;
-        sum.assign(u.size(), Number(0));
-        for (unsigned int i = 0; i < 4; ++i)
+        const std::size_t n_stages = halves[0].rates.size();
+        for (std::size_t i = 0; i < n_stages; ++i)
         {
-          if (i != 2)
-            this->find_data(time + length * nodes[i], data);
-          this->system.rate(time + length * nodes[i], stage, data, rate, false);
-          add_scaled<Number>(weights[i], rate, sum);
           stage = u;
-          add_scaled<Number>(length * nodes[i + 1], rate, stage);
+          add_earlier_stages(i, length, stage);
+          if (halves[0].is_used[i])
+            take_stage(i, time + length * halves[0].nodes[i], length, u);
+          if (halves.size() > 1 && halves[1].is_used[i])
+            find_explicit_rate(time + length * halves[1].nodes[i], halves[1].rates[i]);
         }
-        add_scaled<Number>(length / 6, sum, u);
+        // One rounding of u for each step, however many stages it has
+        stage.assign(u.size(), Number(0));
+        add_earlier_stages(n_stages, length, stage);
+        add_scaled<Number>(1, stage, u);
       }
 
-      std::vector<Number> data, stage, rate, sum;
-    };
-
-    /** Shu and Osher's method of three stages, with the data at t, t + dt and t + dt/2. */
-    template <typename Number>
-    class SSP3 : public FixedSteps<Number>
-    {
-    public:
-      SSP3(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
-        : FixedSteps<Number>(system, settings, 3)
-      {}
-
-    private:
-      void step(std::vector<Number> &u, const Number &time, const Number &length) override
+      void add_earlier_stages(const std::size_t i, const Number &length,
+                              std::vector<Number> &sum) const
       {
-        for (unsigned int i = 0; i < 3; ++i)
-          this->find_data(time + length * (0.5 * i), data[i]);
-        this->system.rate(time, u, data[0], sum, false);
-        stage = u;
-        add_scaled(length, sum, stage);
-        this->system.rate(time + length, stage, data[2], rate, false);
-        add_scaled<Number>(1, rate, sum);
-        stage = u;
-        add_scaled<Number>(length / 4, sum, stage);
-        this->system.rate(time + length / 2, stage, data[1], rate, false);
-        add_scaled<Number>(4, rate, sum);
-        add_scaled<Number>(length / 6, sum, u);
+        for (const Half &half : halves)
+          for (std::size_t j = 0; j < i; ++j)
+            if (half.rows(i, j) != 0)
+              add_scaled<Number>(length * half.rows(i, j), half.rates[j], sum);
       }
 
-      std::array<std::vector<Number>, 3> data;
-      std::vector<Number> stage, rate, sum;
-    };
-
-    /**
-     * The rate at the new time has the weight 1 for backward Euler, and 1/2 for Crank and
-     * Nicolson.
-     */
-    template <typename Number>
-    class ThetaMethod : public FixedSteps<Number>
-    {
-    public:
-      ThetaMethod(const Evolution<Number> &system, const IntegratorSettings<Number> &settings,
-                  const double weight)
-        : FixedSteps<Number>(system, settings, 0)
-        , weight(weight)
-        , newton(system)
-      {}
-
-    private:
-      void step(std::vector<Number> &u, const Number &time, const Number &length) override
+      /** In a pair, the source belongs to the explicit half. */
+      void find_stiff_data(const Number &time)
       {
-        const Number shift = 1 / (length * weight);
-        std::vector<Number> known(u.size(), Number(0)), data;
-        if (weight < 1)
-        {
-          this->find_data(time, data);
-          this->system.rate(time, u, data, known, false);
-        }
-        add_scaled(shift, u, known);
-        this->find_data(time + length, data);
-        if (!newton.solve(shift, time + length, data, known, u))
+        this->find_data(time, data);
+        if (halves.size() > 1)
+          data.resize(stiff.n_boundary_data());
+      }
+
+      /** Completes the stage, and finds its rate. */
+      void take_stage(const std::size_t i, const Number &time, const Number &length,
+                      const std::vector<Number> &guess)
+      {
+        std::vector<Number> &rate = halves[0].rates[i];
+        find_stiff_data(time);
+        if (halves[0].rows(i, i) == 0)
+          return stiff.rate(time, stage, data, rate, false);
+
+        const Number shift = 1 / (length * halves[0].rows(i, i));
+        std::vector<Number> known(stage.size(), Number(0)), solution = guess;
+        add_scaled(shift, stage, known);
+        if (!newton.solve(shift, time, data, known, solution))
           throw Breakdown("Newton's method does not converge near " +
-                          this->system.place_of_largest(newton.last_step, to_double(time)) +
+                          stiff.place_of_largest(newton.last_step, to_double(time)) +
                           ". Shorten Time/Step.");
         this->integrated_noise += max_norm(newton.last_step);
+        rate.resize(stage.size());
+        for (std::size_t j = 0; j < stage.size(); ++j)
+          rate[j] = (solution[j] - stage[j]) * shift;
+        stage.swap(solution);
       }
 
-      double weight;
+      void find_explicit_rate(const Number &time, std::vector<Number> &rate)
+      {
+        std::vector<Number> stiff_rate;
+        this->find_data(time, data);
+        this->system.rate(time, stage, data, rate, false);
+        find_stiff_data(time);
+        stiff.admit(time, stage, data, Precision<Number>::epsilon * max_norm(rate));
+        stiff.rate(time, stage, data, stiff_rate, false);
+        add_scaled<Number>(-1, stiff_rate, rate);
+      }
+
+      const Evolution<Number> &stiff;
       Newton<Number> newton;
+      std::vector<Half> halves;
+      std::vector<Number> data, stage;
     };
   } // namespace
 
@@ -361,13 +390,8 @@ namespace SuperLDG::internal
   std::unique_ptr<Integrator<Number>> make_fixed_steps(const Evolution<Number> &system,
                                                        const IntegratorSettings<Number> &settings)
   {
-    if (settings.method == "rk4")
-      return std::make_unique<RK4<Number>>(system, settings);
-    if (settings.method == "ssp3")
-      return std::make_unique<SSP3<Number>>(system, settings);
-    if (settings.method != "ssp9")
-      return std::make_unique<ThetaMethod<Number>>(system, settings,
-                                                   settings.method == "backward-euler" ? 1 : 0.5);
+    if (const std::optional<RungeKutta> method = settings.runge_kutta())
+      return std::make_unique<RungeKuttaSteps<Number>>(system, settings, *method);
     if (system.data_depend_on_time() || !system.is_fixed())
       throw InputError("Time/Method = ssp9 loses its order when the equation is nonlinear, or its "
                        "coefficients, source or boundary values depend on time. Use auto or rk4.");

@@ -4,7 +4,10 @@ namespace SuperLDG::internal
 {
   std::vector<std::string> integrator_names()
   {
-    return {"auto", "backward-euler", "crank-nicolson", "rk4", "ssp3", "ssp9"};
+    std::vector<std::string> names = runge_kutta_names();
+    names.insert(names.begin(), "auto");
+    names.emplace_back("ssp9");
+    return names;
   }
 
   template <typename Number>

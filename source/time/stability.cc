@@ -154,12 +154,13 @@ namespace SuperLDG::internal
     }
 
     /** How far the stability region reaches from the origin in a direction. */
-    double stable_radius(const std::complex<double> direction, const unsigned int order)
+    double stable_radius(const std::complex<double> direction,
+                         const std::vector<double> &polynomial)
     {
       const auto is_stable = [&](const double radius) {
-        std::complex<double> value = 1;
-        for (unsigned int j = order; j > 0; --j)
-          value = 1. + value * direction * (radius / j);
+        std::complex<double> value = 0;
+        for (std::size_t j = polynomial.size(); j-- > 0;)
+          value = polynomial[j] + value * direction * radius;
         return std::abs(value) <= 1 + 1e-7;
       };
       double radius = 0;
@@ -179,21 +180,23 @@ namespace SuperLDG::internal
   }
 
   double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
-                             const unsigned int order)
+                             const std::vector<double> &polynomial, const double harmless_radius)
   {
     double step = HUGE_VAL;
     for (std::complex<double> value : eigenvalues)
     {
       value.real(-std::abs(value.real()));
-      if (std::abs(value) * step > 1) // each region holds that half disc
-        step = std::min(step, stable_radius(value / std::abs(value), order) / std::abs(value));
+      if (std::abs(value) * step > harmless_radius)
+        step = std::min(
+          step, std::max(harmless_radius, stable_radius(value / std::abs(value), polynomial)) /
+                  std::abs(value));
     }
     return step;
   }
 
   template <typename Number>
   double largest_stable_step(const Linearization<Number> &jacobian, const std::size_t size,
-                             const unsigned int order, const std::size_t n_vectors)
+                             const std::vector<double> &polynomial, const std::size_t n_vectors)
   {
     const Arnoldi arnoldi(product_with(jacobian), size, n_vectors, single_process());
     if (!arnoldi.is_finite())
@@ -201,7 +204,8 @@ namespace SuperLDG::internal
     std::vector<std::complex<double>> eigenvalues;
     for (const RitzValue &estimate : arnoldi.ritz_values())
       eigenvalues.push_back(estimate.value);
-    return largest_stable_step(eigenvalues, order);
+    // From order 3 on, a region holds this half disc. Weaker growth is left to the Disturbance.
+    return largest_stable_step(eigenvalues, polynomial, 1);
   }
 
   template <typename Number>
@@ -227,8 +231,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template double largest_stable_step(const Linearization<Number> &, std::size_t, unsigned int,    \
-                                      std::size_t);                                                \
+  template double largest_stable_step(const Linearization<Number> &, std::size_t,                  \
+                                      const std::vector<double> &, std::size_t);                   \
   template double fastest_growth(const Evolution<Number> &, const Linearization<Number> &, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -95,7 +95,7 @@ class TrueDigits(ProgramTest):
         settings["Problem/Constants"] = ", ".join(f"{k} = 1e{e}" for k, e in units.items())
         result, rows = self.attempt(settings)
         notes = result.stdout.partition("Note:")[2] + re.sub("Progress.*\n", "", result.stderr)
-        words = re.sub(r"-?\d[\d.]*(e[-+]\d+)?", "#", notes).split()
+        words = re.sub(r"-?\d+(\.\d+)?(e[-+]\d+)?", "#", notes).split()
         errors = {}
         for row in rows:
             words.append(row["initial_data"])

@@ -1,7 +1,12 @@
 #pragma once
 
+#include <superldg/numerics/precision.h>
+
+#include <array>
+#include <cmath>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,7 +21,7 @@ namespace SuperLDG
     std::optional<double> order; ///< Against the next coarser mesh, if both errors are reliable.
 
     /** Whether the value is right to a relative 1e-3. */
-    bool is_reliable() const { return round_off + unresolved < 1e-3 * value; }
+    bool is_reliable() const { return round_off + unresolved < 1e-3 * std::abs(value); }
   };
 
   /** One run at one time: a line of errors.csv. */
@@ -30,7 +35,8 @@ namespace SuperLDG
     unsigned int digits = 0;             ///< The working precision: 15, 30 or 100.
     std::size_t time_steps = 0;          ///< The accepted steps from t = 0.
     double krylov_iterations = 0;        ///< The mean number in a solve; zero with a direct solver.
-    std::map<std::string, Error> errors; ///< By column, such as "u_node_max".
+    std::map<std::string, Error> errors; ///< By column, such as "u_node_max", or by quantity.
+    double step = 0;                     ///< The time step, in a table in time; else zero.
   };
 
   namespace internal
@@ -53,11 +59,22 @@ namespace SuperLDG
       std::vector<std::vector<Point>> filtered_cells; ///< If a measure filters.
     };
 
+    /** The unknowns on a grid of points: along x in 1D, and else in the middle plane across z. */
+    struct SolutionPicture
+    {
+      std::vector<std::string> names;
+      std::vector<double> x, y, times;
+      /** Entry i m + c has unknown c at time i, with x fastest. */
+      std::vector<std::vector<double>> values;
+      std::string csv; ///< solution.csv.
+    };
+
     /** One initial discretization, degree and mesh. */
     struct RunResult
     {
       std::vector<Row> rows;       ///< By time.
       ErrorProfile profile;        ///< At the last time.
+      SolutionPicture picture;     ///< Of the last run alone.
       double scale = 0;            ///< The size of the solution.
       std::string requested_start; ///< The rows name the start that was taken.
       std::string start_reason;    ///< Why that is not the best one that is defined.
@@ -72,8 +89,28 @@ namespace SuperLDG
     };
 
     /** Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
+     * Those columns that may have a limit get orders only if they are seen to tend to zero.
      */
-    void compute_orders(std::vector<RunResult> &runs);
+    void compute_orders(std::vector<RunResult> &runs,
+                        const std::set<std::string> &may_have_limit = {},
+                        const std::set<std::string> &without_order = {});
+
+    /** N, or in a table in time 1 / step. */
+    inline double resolution_of(const Row &row)
+    {
+      return row.step > 0 ? 1 / row.step : row.cells;
+    }
+
+    /** The digits of a value that are true but for rounding the last; "0" if there is none. */
+    std::string true_digits(const Float100 &value, double uncertainty);
+
+    /** A value in its true digits, and an uncertainty that also covers their rounding. */
+    struct StatedValue
+    {
+      std::string value, uncertainty;
+      double bound; ///< That uncertainty.
+    };
+    StatedValue state_value(const Float100 &value, double uncertainty);
 
     /** Text that deserialize() turns into the same result, for sending between processes. */
     std::string serialize(const RunResult &result);

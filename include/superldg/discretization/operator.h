@@ -32,11 +32,13 @@ namespace SuperLDG::internal
     using Addition =
       std::function<void(unsigned int target, const FieldValues<Number> &, Number *)>;
 
-    /** The space must outlive the operator. Collective. */
-    LDGOperator(const Assembler<Number> &assembler, unsigned int n_fields);
+    /** The space must outlive the operator. Without @p n_data, each unknown has one boundary value.
+     * Collective. */
+    LDGOperator(const Assembler<Number> &assembler, unsigned int n_fields, unsigned int n_data = 0);
 
     /**
-     * The auxiliary fields, one after the other. The result refers to all arguments. Collective.
+     * The auxiliary fields, one after the other. The result refers to all arguments. What @p u
+     * holds beyond the unknowns are the first of them. Collective.
      */
     FieldValues<Number> find_fields(const std::vector<Number> &u, const std::vector<Number> &data,
                                     std::vector<Number> &auxiliary,
@@ -55,7 +57,7 @@ namespace SuperLDG::internal
     std::size_t size() const { return n_unknowns * space.grid->n_owned_dofs(); }
 
     const Space<Number> &space;
-    const unsigned int n_unknowns, n_fields;
+    const unsigned int n_unknowns, n_fields, n_data;
     const std::vector<Coupling> couplings;
     const bool is_separable;
     BlockPool<Number> pool;

@@ -28,6 +28,23 @@ namespace SuperLDG::internal
     std::size_t size;
 
   private:
+    std::vector<bool> is_algebraic;
     std::map<int, Matrix<Number>> blocks; ///< By the offset of the cell.
   };
+
+  /** A coefficient on uniform cells, at a point and at constant unknowns. Zero if it is not finite.
+   */
+  template <typename Number>
+  Number frozen_value(const Expression &coefficient, unsigned int d, unsigned int degree,
+                      const Number &width, const std::array<Number, 4> &point = {},
+                      const std::vector<Number> &state = {});
+
+  /**
+   * From the derivatives [G_u, G_r] of equations with implicit rates, by rows, to the square matrix
+   * that gives the rates. Each unknown has @p n rows. Those of an algebraic one are zero.
+   */
+  template <typename Number>
+  std::vector<Complex<Number>> solved_for_rates(const std::vector<Complex<Number>> &derivatives,
+                                                const std::vector<bool> &is_algebraic,
+                                                std::size_t n);
 } // namespace SuperLDG::internal

@@ -23,6 +23,9 @@ namespace SuperLDG::internal
 
     /** On a distributed mesh, the products must not reach beyond the neighbors. */
     explicit SystemMatrix(const LDGOperator<Number> &ldg);
+    /** The derivative by other fields: column c belongs to the field inputs[c], and is empty for
+     * -1. */
+    SystemMatrix(const LDGOperator<Number> &ldg, const std::vector<int> &inputs);
 
     /**
      * The entries in the rows of one unknown on an owned cell. Cells that are alike share them.
@@ -64,6 +67,7 @@ namespace SuperLDG::internal
     /** The number of the row of a field, from the rows of the fields before it. */
     unsigned int eliminate(const LDGOperator<Number> &ldg, unsigned int field, std::size_t cell);
 
+    std::vector<int> column_of_field; ///< -1 unless it is an input.
     std::deque<std::vector<Entry>> distinct_rows;
     std::vector<std::vector<unsigned int>> row_numbers; ///< By field and cell.
     std::map<std::vector<unsigned int>, unsigned int> known_rows;

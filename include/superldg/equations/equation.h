@@ -111,7 +111,28 @@ namespace SuperLDG
      */
     Equation with_moving_fronts() const;
 
+    /** The unit of each field, if the unknowns have these. */
+    std::vector<double> units_of_fields(const std::vector<double> &units) const;
+    /** Without the terms that an IMEX method takes explicitly. */
+    Equation implicit_part() const;
+
+    /**
+     * If set, the terms of an unknown do not give its rate but sum to zero, and field m + c is the
+     * rate of unknown c.
+     */
+    bool has_implicit_rates() const { return !is_algebraic.empty(); }
+    /** The number of boundary values on a side. Value i has the units of unknown i mod m. */
+    unsigned int n_data() const { return std::max(unknown_list.size(), data_orders[0].size()); }
+
     internal::Traces traces;
+    /** With implicit rates: for each unknown, whether it has none. */
+    std::vector<bool> is_algebraic;
+    /** How many derivatives each boundary value of a typed equation holds, and each unknown. */
+    std::array<std::vector<unsigned int>, 6> data_orders;
+    std::vector<unsigned int> unknown_orders;
+    /** What Output/Quantities may use. */
+    std::map<std::string, Expression> named_fields;
+    std::vector<internal::WeakTrace> known_traces;
     /// @endcond
 
   private:

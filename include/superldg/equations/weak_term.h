@@ -23,7 +23,8 @@ namespace SuperLDG::internal
     right_position,
     left_width,
     right_width,
-    degree_of_space
+    degree_of_space,
+    number_of_cells
   };
 
   struct StateVariable
@@ -86,6 +87,9 @@ namespace SuperLDG::internal
     std::vector<Expression> typical_values = {};
     /** Set if the term is defined by the Gauss rule of 2k+1 points, and not as an integral. */
     bool has_own_rule = false;
+    /** Unset if the flux is itself a jump, so that its trace need not match it. */
+    bool is_consistent = true;
+    bool is_explicit = false; ///< In an IMEX method.
 
     std::vector<Expression> parts() const
     {
@@ -96,5 +100,13 @@ namespace SuperLDG::internal
 
     /** Whether its matrix can be assembled once. */
     bool is_fixed() const;
+  };
+
+  /** The trace of an expression of the cell, laid out as in a WeakTerm. */
+  struct WeakTrace
+  {
+    Expression of;
+    unsigned int direction;
+    std::array<Expression, 2> trace, boundary;
   };
 } // namespace SuperLDG::internal

@@ -40,6 +40,18 @@ namespace SuperLDG::internal
     atanh,
     erf,
     erfc,
+    // Of (argument, parameter); see higher_function()
+    bessel_j,
+    bessel_y,
+    bessel_i,
+    bessel_k,
+    expint,
+    gamma,
+    polygamma,
+    airy,
+    jacobi_sn,
+    jacobi_cn,
+    jacobi_dn,
     watch,  ///< A divisor, unchanged. Below 2^value, its quotient needs more digits.
     series, ///< Of (term, none, first, last). Without a last, it is infinite.
     root,   ///< Of (function, its slope, guess).

@@ -2,6 +2,7 @@
 
 #include <superldg/expression/expression.h>
 
+#include <functional>
 #include <map>
 
 namespace SuperLDG::internal
@@ -15,9 +16,25 @@ namespace SuperLDG::internal
   /** @p symbols with the first @p dim of x, y and z, and with t if asked for. */
   Symbols with_variables(Symbols symbols, unsigned int dim, bool with_time);
 
+  /** What a text may hold beyond arithmetic. An InputError of these calls gets its place in the
+   * text. */
+  struct Grammar
+  {
+    using Function = std::function<Expression(const std::vector<Expression> &)>;
+
+    /** Applies one letter of a subscript, as in u_xt. */
+    std::function<Expression(const Expression &, char)> differentiate;
+    /** The one named "[" makes a vector from "[a, b]". */
+    std::map<std::string, Function> functions;
+  };
+
   /** Throws an InputError that starts with @p name and gives the column and the fix. */
   Expression parse_expression(const std::string &text, const Symbols &symbols,
-                              const std::string &name = "Expression");
+                              const std::string &name = "Expression", const Grammar &grammar = {});
+
+  /** The two sides of "LEFT = RIGHT". */
+  std::pair<Expression, Expression> parse_relation(const std::string &text, const Symbols &symbols,
+                                                   const std::string &name, const Grammar &grammar);
 
   /** Whether the text can name a variable or a constant. */
   bool is_name(const std::string &text);

@@ -18,11 +18,16 @@ namespace SuperLDG::internal
     std::string text(const std::string &path) const;
     bool is(const std::string &path, const std::string &word) const;
     bool was_set(const std::string &path) const;
+    /** Whether it is neither blank nor "none". */
+    bool has(const std::string &path) const { return !text(path).empty() && !is(path, "none"); }
 
     std::vector<std::string> items(const std::string &path) const;
     Expression expression(const std::string &path, const Symbols &symbols) const;
     std::optional<Expression> optional_expression(const std::string &path,
                                                   const Symbols &symbols) const;
+    /** One item of a list. */
+    Expression item(const std::string &path, const std::string &typed,
+                    const Symbols &symbols) const;
     std::vector<Expression> expressions(const std::string &path, const Symbols &symbols) const;
 
     /**
@@ -47,13 +52,13 @@ namespace SuperLDG::internal
     std::vector<std::string> choices(const std::string &path,
                                      const std::vector<std::string> &allowed) const;
 
+    /** "FILE:LINE: PATH", for messages. */
+    std::string prefix(const std::string &path) const;
     [[noreturn]] void fail(const std::string &path, const std::string &reason) const;
 
     Symbols constants;
 
   private:
-    std::string prefix(const std::string &path) const;
-
     const Parameters &parameters;
     std::map<std::string, std::string> defaults;
   };

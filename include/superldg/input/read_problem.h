@@ -8,6 +8,10 @@ namespace SuperLDG::internal
   /** Problem/Unknowns and the terms. */
   void read_terms(const EntryReader &entries, Problem &problem);
 
+  /** One for each direction. */
+  std::vector<Expression> read_weights(const EntryReader &entries, const std::string &path,
+                                       unsigned int dim);
+
   /** The weights, the penalty and the numerical flux. */
   void read_fluxes(const EntryReader &entries, Problem &problem,
                    std::vector<std::string> &warnings);

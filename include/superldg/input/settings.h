@@ -4,6 +4,8 @@
 #include <superldg/measures/field_error.h>
 #include <superldg/mesh/mesh.h>
 #include <superldg/problem/checks.h>
+#include <superldg/quantities/quantities.h>
+#include <superldg/time/tableau.h>
 
 namespace SuperLDG::internal
 {
@@ -16,7 +18,11 @@ namespace SuperLDG::internal
     std::string initial_data; ///< As requested, so it may be "auto".
     unsigned int degree;
     unsigned int cells;
+    unsigned int step = 0; ///< Which of Time/Step.
   };
+
+  /** Time/Tableau and Time/Explicit tableau, if they are given. */
+  std::optional<RungeKutta> read_own_method(const EntryReader &entries);
 
   /** A study, parsed and checked. */
   struct Settings
@@ -37,7 +43,9 @@ namespace SuperLDG::internal
     unsigned int threads = 0; ///< Zero for auto.
 
     std::string method;
-    std::optional<Expression> step;
+    std::optional<RungeKutta> own_method;
+    std::vector<Expression> steps; ///< Several make a table in time.
+    bool cuts_last_step = false;
     double tolerance = 0;
     std::string solver;
     std::vector<Expression> times; ///< Ascending.
@@ -46,13 +54,19 @@ namespace SuperLDG::internal
     std::vector<std::string> measures;
     std::string field_format;
     bool write_coefficients = false;
-    NormConventions conventions;
+    std::map<unsigned int, NormConventions> conventions; ///< By degree.
+    Quantities quantities;
+    Expression final_time;
+    double accuracy = 0; ///< Output/Accuracy, or zero for a table.
+    double work_limit = 1;
     /** Where and when the characteristics cross, if they do. */
     std::optional<std::array<double, 4>> shock;
 
     /** Whether several processes share each mesh, and not the runs. */
     bool distributes_meshes() const;
     bool filters() const;
+    /** Whether some column compares with a solution that must be computed. */
+    bool needs_references() const;
 
     std::vector<std::string> notes;
     std::vector<std::string> warnings;
@@ -68,6 +82,12 @@ namespace SuperLDG::internal
                    const std::vector<unsigned int> &cells);
     void read_time(const EntryReader &entries, const Domain &domain);
     void read_output(const EntryReader &entries, const Domain &domain);
+    void read_method(const EntryReader &entries);
+    void read_steps(const EntryReader &entries, const Domain &domain);
+    void read_times(const EntryReader &entries, const Domain &domain);
+    void read_measures(const EntryReader &entries, const Domain &domain);
+    void read_conventions(const EntryReader &entries);
+    void read_accuracy(const EntryReader &entries);
   };
 
 } // namespace SuperLDG::internal

@@ -12,9 +12,9 @@ namespace SuperLDG
   {
     /** deal.II's own matrices, of any number type, in blocks or not. */
     template <typename MatrixType, typename = void>
-    constexpr bool has_own_pattern = false;
+    inline constexpr bool has_own_pattern = false;
     template <typename MatrixType>
-    constexpr bool has_own_pattern<
+    inline constexpr bool has_own_pattern<
       MatrixType,
       std::void_t<decltype(std::declval<MatrixType>().get_sparsity_pattern().exists(0, 0))>> = true;
 

@@ -28,6 +28,8 @@ namespace SuperLDG::internal
     /** The correction level of the interpolant, if that is defined. */
     std::optional<unsigned int> level;
     NormConventions conventions = {};
+    /** In 1D, for a typed equation: hat(u) of each unknown at the two ends. */
+    std::array<std::vector<Number>, 2> traces_at_ends = {};
 
     const Number *coefficients(const FieldId &field) const
     {

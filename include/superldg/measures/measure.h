@@ -139,6 +139,9 @@ namespace SuperLDG
   template <typename Rule>
   void register_measure(const MeasureInfo &info, const Rule &rule)
   {
+    if (!info.relative_to.empty() && internal::measure_registry().find(info.relative_to) == nullptr)
+      throw InputError("The measure '" + info.name + "' is relative to '" + info.relative_to +
+                       "', which is not registered.");
     internal::measure_registry().add({info, rule});
   }
 } // namespace SuperLDG

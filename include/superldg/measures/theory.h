@@ -9,6 +9,10 @@ namespace SuperLDG::internal
                                         int component, unsigned int degree, unsigned int level,
                                         bool mesh_is_uniform);
 
+  /** The same for the whole flux at the nodes: nu q^ less the convective one. */
+  std::optional<double> predicted_order_of_flux(const Problem &problem, unsigned int degree,
+                                                unsigned int level);
+
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &problem);
 

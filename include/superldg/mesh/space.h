@@ -15,6 +15,15 @@ namespace SuperLDG::internal
     Axes<Number> axes;
     std::array<bool, 3> periodic{}; ///< Known only if the cells fill a box.
 
+    /** If set, the coefficients above the total degree k are zero: the space is P_k, and not Q_k.
+     */
+    bool has_total_degree = false;
+
+    /** Whether the space has the basis function with this number on a cell. */
+    bool has_mode(std::size_t mode) const;
+    /** Set the others to zero, in this many coefficients. */
+    void restrict_to_modes(Number *coefficients, std::size_t size) const;
+
     const Interval<Number> &interval(const std::size_t cell, const unsigned int d) const
     {
       return axes[d][grid->cells[cell].interval[d]];

@@ -107,6 +107,8 @@ namespace SuperLDG::internal
 
     virtual DataSample<Number> data(const Number &time) const = 0;
     virtual bool data_depend_on_time() const = 0;
+    /** The source follows so many entries of the data. */
+    virtual std::size_t n_boundary_data() const = 0;
     /** For each entry of the data, by how much an error of 1 in it may change u. */
     virtual const std::vector<double> &data_effects() const = 0;
 

@@ -21,6 +21,10 @@ namespace SuperLDG::internal
   template <typename Number>
   const std::vector<Number> &interior_radau_points(unsigned int degree, Side end);
 
+  /** The n >= 2 points of Lobatto, ascending: the ends, and the zeros of the slope of P_{n-1}. */
+  template <typename Number>
+  std::vector<Number> lobatto_points(unsigned int n);
+
   /** The matrix of phi_j(points[i]) for j up to the degree. */
   template <typename Number>
   Matrix<Number> legendre_values(unsigned int degree, const std::vector<Number> &points);

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <superldg/equations/equation.h>
+#include <superldg/postprocess/leading_error.h>
+#include <superldg/time/tableau.h>
 
 #include <complex>
 #include <optional>
@@ -13,7 +14,10 @@ namespace SuperLDG::internal
    */
   struct Analysis
   {
-    Analysis(const Equation &equation, unsigned int degree);
+    /** @p methods are the explicit ones whose steps are wanted beside those of ssp3, rk4 and ssp9.
+     */
+    Analysis(const Problem &problem, unsigned int degree,
+             const std::map<std::string, Tableau> &methods = {});
 
     /** A wave along x: its number, its eigenvalue in the scheme, and that in the equation. */
     struct Wave
@@ -33,5 +37,13 @@ namespace SuperLDG::internal
 
     std::vector<std::complex<double>> spectrum;
     std::vector<Wave> waves;
+    std::optional<LeadingError> leading_error;
   };
+
+  /**
+   * A sentence if short waves grow ever faster as the cells shrink, with the coefficients frozen in
+   * the middle of the @p box; else nothing.
+   */
+  std::string instability_of(const Problem &problem, const Box &box, unsigned int degree,
+                             unsigned int n_cells);
 } // namespace SuperLDG::internal

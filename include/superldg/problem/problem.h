@@ -3,6 +3,7 @@
 #include <superldg/base/faces.h>
 #include <superldg/equations/term.h>
 #include <superldg/expression/enclosure.h>
+#include <superldg/form/notation.h>
 #include <superldg/problem/scales.h>
 
 #include <optional>
@@ -42,6 +43,33 @@ namespace SuperLDG::internal
     quasi_projection ///< By solves with the scheme itself. There is no interpolant then.
   };
 
+  /** What is known of an equation that was typed, and is not one of the entries' terms. */
+  struct TypedTraits
+  {
+    /** Two functions of the place and the time that should agree on a side. */
+    struct SideCheck
+    {
+      unsigned int face;
+      Expression left, right;
+      std::string complaint;
+      bool is_fatal;
+    };
+
+    std::string scheme; ///< In a phrase.
+    /** The fields that it has made, and its traces, each after a label. */
+    std::vector<std::pair<std::string, std::string>> statement = {};
+    unsigned int n_hidden_unknowns = 0;
+    unsigned int order = 0;        ///< In space.
+    bool has_local_traces = false; ///< Whether they are LDG's.
+    bool has_given_traces = false;
+    /** From this degree on, order k + 1 is predicted. */
+    std::optional<unsigned int> least_degree = std::nullopt;
+    std::function<double(unsigned int)> order_at_nodes = nullptr;
+    /** The parts that vary, but hold no field. */
+    std::vector<Expression> coefficients = {};
+    std::vector<SideCheck> side_checks = {};
+  };
+
   /** An equation on a box, with its traces and data. Set the members, and then call build(). */
   struct Problem
   {
@@ -52,6 +80,9 @@ namespace SuperLDG::internal
     Traces traces;
     Expression initial_time;
     bool is_steady = false;
+    bool has_total_degree = false; ///< Whether the space is P_k.
+    /** If set, there are no coefficients, and the equation is given in place of build(). */
+    std::optional<TypedTraits> typed;
 
     /**
      * For each unknown. The initial value is taken at the initial time; it may have only a limit
@@ -59,6 +90,13 @@ namespace SuperLDG::internal
      */
     std::vector<Expression> source = {0}, initial_value = {0};
     std::vector<Expression> exact_solution; ///< Empty if it is not known.
+
+    /** Of a typed equation: the source is Problem/Source times these factors, and these terms. */
+    std::vector<Expression> source_factors, free_terms;
+    std::vector<unsigned int> rows_of_sources; ///< Of its entries, if some unknowns are hidden.
+    /** Its names of fields, in jets of the unknowns, if the entries' terms have taken it over. */
+    Symbols definitions;
+    Notation notation;
 
     /** Makes the equation. @p with_gradient adds q where no term needs it. */
     void build(bool with_gradient = false);
@@ -89,6 +127,10 @@ namespace SuperLDG::internal
     Scales scales;
 
     unsigned int n_unknowns() const { return unknowns.size(); }
+    unsigned int n_stated_unknowns() const
+    {
+      return n_unknowns() - (typed ? typed->n_hidden_unknowns : 0);
+    }
     bool has(const std::string &term) const;
     /** Of a term whose entry is a square matrix; zero if the problem lacks it. */
     ExpressionMatrix matrix(const std::string &term, unsigned int direction = 0) const;
@@ -135,6 +177,10 @@ namespace SuperLDG::internal
     /** Empty where the corrected start is defined, given the projections. */
     std::string why_no_corrections() const;
     Corrections corrections() const;
+    /** Whether the corrected start builds on the L2 projection, since hat(u) has no side. */
+    bool builds_start_on_l2() const;
+    /** With the functions of a side in place of its Role::datum variables. */
+    Expression with_boundary_values(const Expression &trace, unsigned int face) const;
 
     /** For each unknown, the terms whose sum is the source with which @p u is the solution. */
     std::vector<std::vector<Expression>> terms_of_equation(const std::vector<Expression> &u) const;

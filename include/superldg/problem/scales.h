@@ -14,12 +14,15 @@ namespace SuperLDG::internal
 
     /** Powers of two, at most 1. Divided by them, all unknowns are about equally large. */
     std::vector<double> units = {1};
-    /** Powers of two. In a steady problem they make all equations act equally fast. */
+    /** Powers of two. They make all capacities about 1, or all steady equations act equally fast.
+     */
     std::vector<double> weights = {1};
     /** Of the largest unknown, as far as the data tell. */
     double size = 0;
     /** Of the run; for a steady problem, the time that its terms take to cross the domain. */
     double duration = 1;
+    /** At which the terms change a wave that spans the domain. */
+    double rate = 0;
     std::array<double, 3> lengths = {{1, 1, 1}};
   };
 } // namespace SuperLDG::internal

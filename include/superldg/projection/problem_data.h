@@ -52,7 +52,7 @@ namespace SuperLDG::internal
                       DataSample<Number> &sample);
 
     const Space<Number> &space;
-    const unsigned int n_unknowns;
+    const unsigned int n_unknowns, n_data;
     std::vector<Part> parts;
     const Scales scales;
     /** Each with the size of its pulses over the whole run. */

@@ -43,4 +43,14 @@ namespace SuperLDG::internal
     /** Needs at least one point. */
     std::string svg() const;
   };
+
+  /** A function on an even grid, as colors. */
+  struct ColorMap
+  {
+    Plot frame; ///< Without series.
+    std::vector<double> x, y;
+    std::vector<double> values; ///< With x fastest.
+
+    std::string svg() const;
+  };
 } // namespace SuperLDG::internal

@@ -13,8 +13,10 @@ namespace SuperLDG::internal
     std::string description;
     std::map<unsigned int, double> predicted_order; ///< By degree.
     std::string symbol, plain_symbol;               ///< As in MeasureInfo.
+    bool is_value = false; ///< A quantity of the solution alone, and no error.
 
-    std::string name() const { return field + "_" + measure; }
+    std::string name() const { return is_quantity() ? measure : field + "_" + measure; }
+    bool is_quantity() const { return field.empty(); }
   };
 
   /** All that is shown of a study. Its text is plain; each format escapes it. */
@@ -28,7 +30,8 @@ namespace SuperLDG::internal
 
     /** The finished runs, by initial discretization, then degree, then mesh. */
     std::vector<RunResult> runs;
-    std::string scheme; ///< In a phrase, for captions.
+    std::string scheme;      ///< In a phrase, for captions.
+    bool is_in_time = false; ///< Whether the rows differ in the step, and not in N.
   };
 
   std::string csv_text(const Report &report);
@@ -46,7 +49,20 @@ namespace SuperLDG::internal
   };
 
   std::vector<Figure> make_figures(const Report &report);
-  std::string html_text(const Report &report, const std::vector<Figure> &figures);
+  /** Profiles and an x-t picture in 1D, or a color map. */
+  std::vector<Figure> solution_figures(const SolutionPicture &picture);
+  /** Empty unless there are two points. */
+  std::vector<Figure> quantity_figure(const std::string &name,
+                                      const std::vector<std::pair<double, double>> &against_time);
+
+  /** The @p pictures of the solution lead if there are no errors to show. */
+  std::string html_text(const Report &report, const std::vector<Figure> &figures,
+                        const std::vector<Figure> &pictures = {});
+
+  /** The page of an answer. The first of the @p rows is the head of its table. */
+  std::string html_of_answer(const Report &report,
+                             const std::vector<std::vector<std::string>> &rows,
+                             const std::vector<Figure> &pictures);
 
   /** Safe as the text or an attribute of HTML and SVG. */
   std::string escape_xml(const std::string &text);

@@ -32,6 +32,7 @@ namespace SuperLDG::internal
 
     /** Laid out as a row; empty if theory predicts nothing. */
     std::vector<std::string> predicted;
+    std::string variable = "N"; ///< Or "step".
   };
 
   std::vector<Table> tables_of(const Report &report, const Sweep &sweep, std::size_t max_measures);

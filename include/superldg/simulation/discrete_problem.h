@@ -3,6 +3,7 @@
 #include <superldg/measures/evaluation.h>
 #include <superldg/projection/start.h>
 #include <superldg/simulation/discrete_system.h>
+#include <superldg/simulation/solution_fields.h>
 #include <superldg/time/integrator.h>
 
 namespace SuperLDG::internal
@@ -30,10 +31,25 @@ namespace SuperLDG::internal
 
     void advance_to(const Number &new_time);
 
+    /** A state to come back to. The errors of the steps in between stay counted. */
+    struct Checkpoint
+    {
+      Number time;
+      std::vector<Number> state, u;
+    };
+    Checkpoint checkpoint() const { return {time, state, u}; }
+    void return_to(const Checkpoint &earlier);
+
+    /** The doubts of the other fields are measured, by shaking the unknowns. */
+    SolutionFields<Number> fields(bool with_rates) const;
+
     /** The current solution beside @p exact, one for each unknown. It refers to this object. */
     Comparison<Number> compare_with(std::vector<Field<Number>> exact) const;
     /** The same beside expressions. */
     Comparison<Number> compare_with(const std::vector<Expression> &exact) const;
+
+    /** The unknowns, on a space with the same cells. They refer to this object. */
+    std::vector<Field<Number>> unknowns_on(const Space<Number> &cells) const;
 
     Uncertainty uncertainty() const;
 
@@ -42,11 +58,12 @@ namespace SuperLDG::internal
      */
     bool has_settled() const;
 
-    /**
-     * By how much the solution fails the equation between the cells, at the sides, and where a
-     * coefficient is not resolved; as a size of u in the problem's Scales.
-     */
+    /** The largest of defects_of(), in the problem's Scales. */
     double defect() const;
+    std::array<std::vector<double>, 3> defects_by_area() const
+    {
+      return defects_of(system, time, state, true);
+    }
 
     /** Whether what the start adds to the L2 projection outlasts the start, in a system that grows.
      */
@@ -72,10 +89,17 @@ namespace SuperLDG::internal
     /** Returns the wave number of the data. */
     double discretize_start(const Choices &choices);
     void solve_steady();
+    /** Set u from the state. */
+    void complete_state();
+    /** Each field in the Scales, and then each rate if asked for. */
+    std::vector<std::vector<Number>> fields_for(const std::vector<Number> &values,
+                                                bool with_rates) const;
+    std::array<std::vector<Number>, 2> traces_at_ends() const;
     std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &values,
                                                    const std::vector<Number> &data) const;
 
     std::optional<unsigned int> level;
+    std::optional<DiscreteSystem<Number>> implicit_part; ///< For an IMEX method.
     std::unique_ptr<Integrator<Number>> integrator;
     std::vector<Number> state; ///< u in the problem's Scales.
     ErrorSources sources;      ///< Those that the integrator does not hold.

@@ -2,6 +2,8 @@
 
 #include <superldg/discretization/box_scheme.h>
 #include <superldg/projection/problem_data.h>
+#include <superldg/simulation/admissible_states.h>
+#include <superldg/simulation/implicit_rates.h>
 #include <superldg/solvers/resolvents.h>
 
 namespace SuperLDG::internal
@@ -20,10 +22,7 @@ namespace SuperLDG::internal
     DiscreteSystem(const DiscreteSystem &) = delete;
 
     void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
-              std::vector<Number> &result, const bool rough) const override
-    {
-      scheme.rate(time, u, data, result, rough);
-    }
+              std::vector<Number> &result, bool rough) const override;
     std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const override;
@@ -36,6 +35,10 @@ namespace SuperLDG::internal
       return problem_data.at(time, scale, with_source);
     }
     const std::vector<double> &data_effects() const override { return effects; }
+    std::size_t n_boundary_data() const override
+    {
+      return scheme.fixed->n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+    }
     double duration() const override { return problem.scales.duration; }
     bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
     double hidden_in_time(const double from, const double to) const override
@@ -61,6 +64,19 @@ namespace SuperLDG::internal
       return scaled(std::move(values), 1);
     }
 
+    /** What the scheme takes: u and, if they are implicit, its rates. */
+    std::vector<Number> inputs_for(const Number &time, const std::vector<Number> &u,
+                                   const std::vector<Number> &data) const
+    {
+      return implicit_rates ? implicit_rates->completed(time, u, data) : u;
+    }
+
+    /** The boundary values, and the source if the fields depend on it. */
+    std::vector<Number> data_of_fields(const Number &time) const
+    {
+      return data(time, implicit_rates.has_value()).values;
+    }
+
     /** The rate at which the terms act across the whole domain. It is never 0. */
     double natural_rate() const;
 
@@ -74,20 +90,19 @@ namespace SuperLDG::internal
 
   private:
     std::vector<Number> scaled(std::vector<Number> values, int power_of_unit) const;
-    void require_positive_diffusion(const Number &time, const std::vector<Number> &u) const;
-    void require_no_shock(const Number &time, const std::vector<Number> &u) const;
 
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
     const std::vector<double> effects;
-    mutable double largest_diffusion = 0;
+    const AdmissibleStates<Number> admissible;
+    std::optional<ImplicitRates<Number>> implicit_rates;
+    mutable std::unique_ptr<Linearization<Number>> fixed_jacobian;
     mutable std::unique_ptr<Resolvent<Number>> solvers;
-    mutable std::optional<double> first_jump; ///< The largest at the start, over the range of u.
   };
 
   /**
    * The corrected start of any scheme with diffusion, after Douglas, Dupont and Wheeler's
-   * quasi-projection. With U_0(t) the Gauss-Radau projection of u(t), level j solves
+   * quasi-projection. With U_0(t) the Gauss-Radau or the L2 projection of u(t), level j solves
    *
    *      s U_j - R(U_j, t) = s U_{j-1} - U_{j-1}'
    *
@@ -96,6 +111,26 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Projected<Number>> quasi_projection(const DiscreteSystem<Number> &system,
                                                   unsigned int n_levels);
+
+  /**
+   * For each axis and interval, by how much a solution fails the equation between the cells, at the
+   * sides, and where a coefficient is not resolved; as a size of u. With @p by_area, a part of a
+   * face counts by its share.
+   */
+  template <typename Number>
+  std::array<std::vector<double>, 3> defects_of(const DiscreteSystem<Number> &system,
+                                                const Number &time, const std::vector<Number> &u,
+                                                bool by_area);
+
+  /** The share of the domain's cross-section along @p d that a cell has. */
+  template <typename Number>
+  double share_of_section(const Space<Number> &space, const std::size_t cell, const unsigned int d)
+  {
+    double share = 1;
+    for (unsigned int e = 0; e < space.grid->dim; ++e)
+      share *= e == d ? 1 : to_double(space.interval(cell, e).width / space.length(e));
+    return share;
+  }
 
   /** Whether an energy estimate rules out growth, so that it need not be measured. */
   template <typename Number>

@@ -39,8 +39,29 @@ namespace SuperLDG::internal
 
   /** For 1D: Gauss's elimination in a band, for any block size and stencil. */
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_band_resolvent(const Space<Number> &space,
-                                                         const SystemMatrix<Number> &system);
+  std::unique_ptr<Resolvent<double>>
+  make_band_resolvent(const Space<Number> &space, const SystemMatrix<Number> &system,
+                      const SystemMatrix<Number> *of_rates = nullptr);
+
+  /** For one process: sparse LU. An empty row, as of a mode that the space lacks, is the
+   * identity's. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>>
+  make_lu_resolvent(const SystemMatrix<Number> &system,
+                    const SystemMatrix<Number> *of_rates = nullptr);
+
+  /**
+   * One of those two. If given, @p of_rates is the derivative of the equations by implicit rates,
+   * and the solvers are those of -shift of_rates - A.
+   */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>>
+  make_direct_resolvent(const Space<Number> &space, const SystemMatrix<Number> &system,
+                        const SystemMatrix<Number> *of_rates = nullptr)
+  {
+    return space.grid->dim == 1 ? make_band_resolvent(space, system, of_rates)
+                                : make_lu_resolvent(system, of_rates);
+  }
 
   /** For a separable operator on a box on one process: solves axis by axis. */
   template <typename Number>
@@ -97,6 +118,11 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<Number>>
   make_refined_resolvent(const LDGOperator<Number> &ldg,
                          std::unique_ptr<Resolvent<double>> approximate, double tolerance);
+
+  /** The same for the Jacobian of any system on one process, which must outlive it. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<Number>> make_refined_resolvent(const Linearization<Number> &jacobian,
+                                                            double tolerance);
 
   /** Recovers, in the same way, the digits that a solver loses to the condition of A. */
   template <typename Number>

@@ -15,7 +15,8 @@ namespace SuperLDG::internal
   class References
   {
   public:
-    References(const RunContext &context, const DiscreteProblem<Number> &solution);
+    References(const RunContext &context, const DiscreteProblem<Number> &solution,
+               const std::vector<Estimate> &event_times);
 
     /** At the solution's time. Also sets `best`. */
     std::map<std::string, Error> errors();
@@ -36,6 +37,7 @@ namespace SuperLDG::internal
 
     const RunContext &context;
     const DiscreteProblem<Number> &solution;
+    const std::vector<Estimate> &event_times;
     std::vector<unsigned int> degrees;
     std::size_t first_needed = 0;
     std::map<std::size_t, std::unique_ptr<DiscreteProblem<Number>>> references;

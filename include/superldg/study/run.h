@@ -2,6 +2,7 @@
 
 #include <superldg/accuracy/results.h>
 #include <superldg/input/settings.h>
+#include <superldg/quantities/evaluation.h>
 #include <superldg/simulation/discrete_problem.h>
 
 namespace SuperLDG::internal
@@ -27,6 +28,15 @@ namespace SuperLDG::internal
   /** The discrete problem of a run, at the initial time. */
   template <typename Number>
   std::unique_ptr<DiscreteProblem<Number>> set_up_run(const RunContext &context);
+
+  /** The measures and the quantities, by column. Rules have at least @p min_points. Collective. */
+  template <typename Number>
+  std::map<std::string, Error>
+  evaluate_columns(const Settings &settings, const DiscreteProblem<Number> &solution,
+                   Comparison<Number> comparison, const Uncertainty &uncertainty,
+                   const std::vector<Estimate> &event_times, unsigned int min_points = 0);
+
+  std::string shock_message(const Settings &settings);
 
   /** One run in one working precision. */
   template <typename Number>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/results.h>
+#include <superldg/answers/answer.h>
 #include <superldg/base/exceptions.h>
 
 #include <iosfwd>
@@ -32,6 +33,12 @@ namespace SuperLDG
 
     /** Compute the rows of errors.csv, on every process. Writes no file. */
     std::vector<Row> compute() const;
+
+    /**
+     * With Output/Accuracy: the quantities of the true solution, and that solution. Each process
+     * computes them for itself. Writes no file.
+     */
+    Answer answer() const;
 
     /** Do what the program does: compute, write the files, and print the tables and the warnings.
      */

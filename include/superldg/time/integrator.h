@@ -2,6 +2,7 @@
 
 #include <superldg/time/data_pieces.h>
 #include <superldg/time/disturbance.h>
+#include <superldg/time/tableau.h>
 
 #include <functional>
 #include <optional>
@@ -14,7 +15,17 @@ namespace SuperLDG::internal
   template <typename Number>
   struct IntegratorSettings
   {
+    std::optional<RungeKutta> runge_kutta() const
+    {
+      return own_method ? own_method : named_runge_kutta(method);
+    }
+
     std::string method = "auto";
+    std::optional<RungeKutta> own_method; ///< In place of the one of that name.
+    /** For an IMEX pair: the system without its explicit terms. */
+    const Evolution<Number> *implicit_part = nullptr;
+    /** Whether only the last step before an output time is shortened, and not all alike. */
+    bool cuts_last_step = false;
     std::optional<Number> step; ///< For fixed steps; without it, half the stability limit.
     double tolerance = 0; ///< For the error-controlled methods; zero is the working precision.
                           /** The tolerance is relative to u, or to this size if that is greater. */
@@ -71,10 +82,6 @@ namespace SuperLDG::internal
   };
 
   std::vector<std::string> integrator_names();
-
-  /** The explicit methods, each with the degree of its stability polynomial. */
-  inline const std::array<std::pair<const char *, unsigned int>, 3> explicit_methods = {
-    {{"ssp3", 3}, {"rk4", 4}, {"ssp9", 9}}};
 
   /** Throws an InputError if the method or its step does not suit the system. */
   template <typename Number>

@@ -7,13 +7,13 @@
 namespace SuperLDG::internal
 {
   /**
-   * The largest stable step of an explicit method whose stability function is the Taylor polynomial
-   * of exp(z) of this order. The eigenvalues are exact up to @p n_vectors unknowns; beyond, they
-   * are Arnoldi's estimates of the outer ones. For one process.
+   * The largest stable step of an explicit method with this stability polynomial. The eigenvalues
+   * are exact up to @p n_vectors unknowns; beyond, they are Arnoldi's estimates of the outer ones.
+   * For one process.
    */
   template <typename Number>
   double largest_stable_step(const Linearization<Number> &jacobian, std::size_t size,
-                             unsigned int order, std::size_t n_vectors);
+                             const std::vector<double> &polynomial, std::size_t n_vectors);
 
   /**
    * The largest modulus of an eigenvalue whose mode grows noticeably during the run; 0 if there is
@@ -30,7 +30,10 @@ namespace SuperLDG::internal
    */
   double undamped_radians(double phase, unsigned int m, unsigned int n);
 
-  /** The same for given eigenvalues. Growth that the equation has is no instability. */
+  /**
+   * The same for given eigenvalues. Growth that the equation has is no instability, nor is any
+   * within @p harmless_radius of the origin.
+   */
   double largest_stable_step(const std::vector<std::complex<double>> &eigenvalues,
-                             unsigned int order);
+                             const std::vector<double> &polynomial, double harmless_radius);
 } // namespace SuperLDG::internal

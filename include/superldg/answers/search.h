@@ -1,0 +1,24 @@
+#pragma once
+
+#include <superldg/answers/answer.h>
+#include <superldg/answers/trial.h>
+
+namespace SuperLDG::internal
+{
+  struct Findings
+  {
+    Answer answer;
+    /** At the output times, with uncertainties that count the mesh. */
+    std::vector<SolutionSample> samples;
+    /** The coarsest that has resolved the solution, or else the last. */
+    std::optional<Resolution> first_resolution;
+    std::string effort; ///< The last mesh, degree and digits, in a phrase.
+  };
+
+  /**
+   * Refines until the solution meets the equation, and then until the quantities settle. The
+   * observer gets what is known after each trial.
+   */
+  Findings find_answer(const Settings &settings,
+                       const std::function<void(const Findings &)> &observer);
+} // namespace SuperLDG::internal

@@ -1,0 +1,162 @@
+#include <superldg/answers/reporting.h>
+#include <superldg/answers/search.h>
+#include <superldg/base/exceptions.h>
+#include <superldg/base/files.h>
+#include <superldg/base/text.h>
+
+#include <chrono>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Rows = std::vector<std::vector<std::string>>;
+
+    Rows rows_of(const Answer &answer)
+    {
+      Rows rows = {{"time", "name", "value", "uncertainty"}};
+      for (const Answer::Quantity &quantity : answer.quantities)
+      {
+        const StatedValue stated = state_value(quantity.value, quantity.uncertainty);
+        rows.push_back(
+          {general(quantity.time, 15), quantity.name, stated.value, stated.uncertainty});
+      }
+      return rows;
+    }
+
+    std::string csv_of(const Rows &rows)
+    {
+      std::string text;
+      for (const std::vector<std::string> &row : rows)
+        text += join(row, ",") + "\n";
+      return text;
+    }
+
+    std::string screen_of(const Rows &rows, const bool is_steady)
+    {
+      std::vector<std::string> lines(rows.size());
+      for (std::size_t column = is_steady ? 1 : 0; column < rows[0].size(); ++column)
+      {
+        std::size_t width = 0;
+        for (const std::vector<std::string> &row : rows)
+          width = std::max(width, row[column].size());
+        for (std::size_t i = 0; i < rows.size(); ++i)
+          lines[i] += right_aligned(rows[i][column], width + 2);
+      }
+      return rows.size() > 1 ? join(lines, "\n") + "\n\n" : "";
+    }
+
+    /** At the last time. */
+    std::string values_so_far(const Findings &findings)
+    {
+      std::vector<std::string> parts;
+      for (const Answer::Quantity &quantity : findings.answer.quantities)
+        if (quantity.time == findings.answer.quantities.back().time)
+          parts.push_back(quantity.name +
+                          (std::isfinite(quantity.uncertainty) ? " = " : " is about ") +
+                          quantity.digits);
+      return "So far, with " + findings.effort +
+             (parts.empty() ? "" : ": " + abbreviate(join(parts, ", ")));
+    }
+
+    /** A picture needs few digits but many times, so it has a run of its own, of limited work. */
+    std::optional<Trial> trial_for_pictures(const Settings &settings, const Findings &findings)
+    {
+      constexpr double tolerance = 1e-4, most_work = 2e9;
+      const Problem &problem = settings.problem;
+      if (problem.is_steady || !findings.first_resolution || findings.samples.empty() ||
+          findings.samples.back().time == constant_value<double>(problem.initial_time))
+        return std::nullopt;
+      const int n_intervals = problem.dim == 1 ? 48 : 12;
+      double work = 0;
+      TrialSettings trial{settings, {}, tolerance, [&](const double amount) {
+                            if ((work += amount) > most_work)
+                              throw Breakdown("The pictures take too long.");
+                          }};
+      const Expression span = settings.times[findings.samples.size() - 1] - problem.initial_time;
+      for (int i = 0; i <= n_intervals; ++i)
+        trial.times.push_back(problem.initial_time + span * i / n_intervals);
+      try
+      {
+        return run_trial(trial, *findings.first_resolution);
+      }
+      catch (const InputError &) // the output times alone are drawn
+      {
+        return std::nullopt;
+      }
+    }
+
+    std::vector<Figure> pictures_of(const Settings &settings, const Findings &findings)
+    {
+      const Problem &problem = settings.problem;
+      const std::optional<Trial> dense = trial_for_pictures(settings, findings);
+      std::vector<Figure> figures = solution_figures(picture_of(problem, findings.samples));
+      if (dense && problem.dim == 1)
+      { // The profiles are those of the output times, if there are several.
+        const std::vector<Figure> of_output =
+          std::exchange(figures, solution_figures(picture_of(problem, dense->samples)));
+        for (Figure &figure : figures)
+          for (const Figure &other : of_output)
+            if (other.file_name == figure.file_name && findings.samples.size() > 1 &&
+                figure.file_name.rfind("profile", 0) == 0)
+              figure = other;
+      }
+
+      const Quantities &quantities = settings.quantities;
+      for (std::size_t q = 0; q < quantities.list.size(); ++q)
+      {
+        std::vector<std::pair<double, double>> points;
+        for (std::size_t i = 0; dense && i < dense->samples.size(); ++i)
+          points.emplace_back(dense->samples[i].time, to_double(dense->estimates[i][q].value));
+        for (const Answer::Quantity &line : findings.answer.quantities)
+          if (!dense && line.name == quantities.list[q].name)
+            points.emplace_back(line.time, to_double(line.value));
+        if (!quantities.notation.holds(quantities.list[q].expression,
+                                       [](const Atom &atom) { return atom.is("when"); }))
+          for (const Figure &figure : quantity_figure(quantities.list[q].name, points))
+            figures.push_back(figure);
+      }
+      return figures;
+    }
+  } // namespace
+
+  Answer report_answer(Report report, const Settings &settings, std::ostream &table,
+                       std::ostream &progress)
+  {
+    constexpr std::chrono::seconds quiet_time(2);
+    const std::filesystem::path &directory = settings.directory;
+    prepare_directory(directory);
+    auto last_shown = std::chrono::steady_clock::now();
+    const auto save = [&](const Findings &findings) {
+      replace_file(directory / "effective.prm", report.parameters);
+      replace_file(directory / "quantities.csv", csv_of(rows_of(findings.answer)));
+      if (!findings.samples.empty())
+        replace_file(directory / "solution.csv", csv_text(settings.problem, findings.samples));
+    };
+    const Findings findings = find_answer(settings, [&](const Findings &so_far) {
+      save(so_far);
+      if (std::chrono::steady_clock::now() - last_shown < quiet_time)
+        return;
+      progress << values_so_far(so_far) << std::endl;
+      last_shown = std::chrono::steady_clock::now();
+    });
+    save(findings);
+
+    const Answer &answer = findings.answer;
+    if (!findings.effort.empty())
+      report.notes.push_back("The last trial had " + findings.effort +
+                             ". Each uncertainty counts the mesh, the steps and the round-off.");
+    const Rows rows = rows_of(answer);
+    table << screen_of(rows, settings.problem.is_steady);
+    for (const std::string &note : report.notes)
+      table << wrap("Note: " + note, 100, "      ") << std::endl;
+
+    if (!answer.failure.empty())
+      report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
+    const std::vector<Figure> pictures = pictures_of(settings, findings);
+    for (const Figure &figure : pictures)
+      replace_file(directory / figure.file_name, figure.svg);
+    replace_file(directory / "report.html", html_of_answer(report, rows, pictures));
+    return answer;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,351 @@
+#include "typed_input.h"
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/expression/functions.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr std::size_t max_named_fields = 64;
+
+    std::string path_of_traces(const unsigned int d)
+    {
+      return "Discretization/Traces" + (d == 0 ? "" : std::string(" ") + "xyz"[d]);
+    }
+
+    bool is_infinite_at_an_end(const Expression &coefficient, const Problem &problem,
+                               const Box &box)
+    {
+      if (coefficient.is_constant() || coefficient.depends_on_state())
+        return false;
+      Evaluator<DoubleDouble> evaluator(coefficient);
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+      {
+        std::array<DoubleDouble, 4> point;
+        for (unsigned int v = 0; v <= time_variable; ++v)
+          point[v] = box[v].first +
+                     (box[v].second - box[v].first) * (v == direction_of(face) ? face % 2 : 0.4371);
+        if (std::isinf(evaluator(point).hi))
+          return true;
+      }
+      return false;
+    }
+
+    /** Whether a side needs no more than one word, and functions of the place and the time. */
+    bool is_plain_side(const EntryReader &entries, const std::vector<std::string> &unknowns,
+                       const unsigned int dim, const unsigned int face)
+    {
+      const std::string path = path_of_side(face);
+      if (entries.text(path).find_first_of("=;") != std::string::npos ||
+          entries.has(path + " traces") ||
+          split_list(entries.text(path + " coefficient"), ';').size() > 1)
+        return false;
+      Symbols symbols = with_variables(entries.constants, dim, true);
+      for (const std::string &name : unknowns)
+        symbols.emplace(name, Expression::variable(first_state_variable));
+      for (const char *entry : {" value", " coefficient"})
+        for (const Expression &function : entries.column(path + entry, symbols, unknowns.size()))
+          if (function.depends_on_state())
+            return false;
+      return true;
+    }
+  } // namespace
+
+  std::string path_of_side(const unsigned int face)
+  {
+    return std::string("Boundary/") + face_names[face];
+  }
+
+  bool TypedInput::is_needed(const EntryReader &entries, const Problem &problem, const Box &box)
+  {
+    bool needed = entries.has("Problem/Equation") || !entries.is("Discretization/Scheme", "ldg");
+    for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+    {
+      needed = needed || entries.has(path_of_traces(direction_of(face))) ||
+               !is_plain_side(entries, problem.unknowns, problem.dim, face);
+      for (const ExpressionMatrix &matrix :
+           {problem.matrix("Convection", direction_of(face)), problem.matrix("Reaction")})
+        for (const Expression &entry : matrix.entries)
+          needed = needed || (!entries.is(path_of_side(face), "periodic") &&
+                              is_infinite_at_an_end(entry, problem, box));
+    }
+    return needed;
+  }
+
+  TypedInput::TypedInput(const EntryReader &entries, const Problem &problem, const Box &box)
+    : entries(entries)
+    , symbols(with_variables(entries.constants, problem.dim, true))
+  {
+    form.notation = Notation(problem.dim, box);
+    form.notation.field_names = problem.unknowns;
+    form.n_unknowns = problem.n_unknowns();
+    form.definitions.resize(form.n_unknowns);
+    for (unsigned int c = 0; c < form.n_unknowns; ++c)
+      if (!symbols.emplace(problem.unknowns[c], form.notation.jet(c)).second &&
+          entries.has("Problem/Equation"))
+        entries.fail("Problem/Unknowns",
+                     "'" + problem.unknowns[c] + "' is also the name of a constant.");
+    if (entries.has("Problem/Equation"))
+      read_equation();
+    else
+      take_terms(problem);
+  }
+
+  void TypedInput::read_equation()
+  {
+    const std::string path = "Problem/Equation";
+    Notation &notation = form.notation;
+    const std::vector<std::string> items = split_list(entries.text(path), ';');
+
+    // A new name on the left defines a field, which any of the equations may use.
+    std::vector<int> field_of_item(items.size(), -1);
+    for (std::size_t i = 0; i < items.size(); ++i)
+    {
+      const std::string name = trim(items[i].substr(0, items[i].find('=')));
+      const std::size_t bar = name.rfind('_');
+      const bool is_derivative = bar != std::string::npos && bar > 0 &&
+                                 name.find_first_not_of("xyzt", bar + 1) == std::string::npos;
+      if (form.names.count(name) != 0)
+        entries.fail(path, "'" + name + "' is defined twice.");
+      if (!is_name(name) || is_derivative || symbols.count(name) != 0 ||
+          items[i].find('=') == std::string::npos)
+        continue;
+      if (is_reserved_function(name) || form.names.size() == max_named_fields)
+        entries.fail(path, "'" + name +
+                             "' is the name of a function, or a field beyond the limit of " +
+                             std::to_string(max_named_fields) + ".");
+      field_of_item[i] = static_cast<int>(notation.field_names.size());
+      notation.field_names.push_back(name);
+      symbols[name] = form.names[name] = notation.jet(field_of_item[i]);
+    }
+
+    Grammar grammar = notation.grammar();
+    grammar.functions["explicit"] = with_arguments(1, 1, [&](const std::vector<Expression> &x) {
+      return notation.holds_fields(x[0]) ? notation.call("explicit", x) : x[0];
+    });
+    std::vector<Expression> sums;
+    form.definitions.resize(notation.field_names.size());
+    for (std::size_t i = 0; i < items.size(); ++i)
+    {
+      const auto [left, right] = parse_relation(items[i], symbols, entries.prefix(path), grammar);
+      const Expression sum = (field_of_item[i] < 0 ? right - left : right).named(path);
+      notation.require_number(sum, entries.prefix(path));
+      (field_of_item[i] < 0 ? sums.emplace_back() : form.definitions[field_of_item[i]]) = sum;
+    }
+    if (sums.size() != form.n_unknowns)
+      entries.fail(
+        path, "it has " + std::to_string(sums.size()) +
+                " equation(s) beside the definitions of new names, but Problem/Unknowns names " +
+                std::to_string(form.n_unknowns) + ".");
+    for (std::size_t field = 0; field < form.definitions.size(); ++field)
+    {
+      const Expression &sum = field < form.n_unknowns ? sums[field] : form.definitions[field];
+      if (field < form.n_unknowns && !notation.holds_fields(sum))
+        entries.fail(path, "equation " + std::to_string(field + 1) + " holds no unknown.");
+      form.equations.push_back(form.split(sum));
+    }
+  }
+
+  void TypedInput::take_terms(const Problem &problem)
+  {
+    Notation &notation = form.notation;
+    for (std::size_t i = n_built_in_terms; i < registered_terms().size(); ++i)
+      if (problem.has(registered_terms()[i].name))
+        entries.fail("Problem/" + registered_terms()[i].name,
+                     "a registered term cannot be combined with typed conditions, traces or "
+                     "schemes. Write it in Problem/Equation.");
+
+    const unsigned int m = form.n_unknowns;
+    std::vector<Expression> u(m);
+    for (unsigned int c = 0; c < m; ++c)
+      u[c] = notation.jet(c); // the same variables as in the entries
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      const auto column = [&](const std::string &term, const unsigned int d) {
+        return problem.has(term) ? problem.coefficients.at(term)[d](c) : 0;
+      };
+      const auto product = [&](const ExpressionMatrix &matrix, const unsigned int d,
+                               const unsigned int order) {
+        Expression sum;
+        for (unsigned int j = 0; j < m; ++j)
+          sum = sum + matrix(c, j) * notation.derivative(u[j], d, order);
+        return sum;
+      };
+      Expression sum = column("Production", 0) - notation.derivative(u[c], time_variable) -
+                       product(problem.matrix("Reaction"), 0, 0) -
+                       product(problem.matrix("Dispersion"), 0, 3) -
+                       product(problem.matrix("Hyperdiffusion"), 0, 4);
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        sum = sum + notation.derivative(product(problem.matrix("Diffusion"), d, 1), d) -
+              product(problem.matrix("Convection", d), d, 1) -
+              notation.derivative(column("Convective flux", d), d);
+      form.equations.push_back(form.split(sum));
+    }
+  }
+
+  bool TypedInput::has_rates()
+  {
+    for (unsigned int c = 0; c < form.n_unknowns; ++c)
+      if (form.order_in_time(c) > 0)
+        return true;
+    return false;
+  }
+
+  bool TypedInput::has_traces() const
+  {
+    return std::any_of(traces.inner.begin(), traces.inner.end(),
+                       [](const std::vector<GivenTrace> &list) { return !list.empty(); });
+  }
+
+  std::vector<GivenTrace> TypedInput::read_traces(const std::string &path)
+  {
+    Notation &notation = form.notation;
+    Symbols names = symbols;
+    Grammar grammar = notation.grammar();
+    notation.add_traces_to(grammar, names);
+    std::vector<GivenTrace> list;
+    for (const std::string &item :
+         entries.has(path) ? split_list(entries.text(path), ';') : std::vector<std::string>())
+    {
+      const auto [left, right] = parse_relation(item, names, entries.prefix(path), grammar);
+      notation.require_number(right - left, entries.prefix(path));
+      const Atom *const hat = notation.as_atom(left);
+      const auto is_call = [](const Atom &atom) { return atom.kind == Atom::Kind::call; };
+      if (hat == nullptr || !hat->is("hat") || !notation.holds_fields(left) ||
+          notation.holds(hat->arguments[0], is_call))
+        entries.fail(path, "'" + abbreviate(item) +
+                             "' is not of the form hat(expression of the fields) = value.");
+      for (const GivenTrace &earlier : list)
+        if (notation.proportion(notation.expanded(earlier.of),
+                                notation.expanded(hat->arguments[0])))
+          entries.fail(path, notation.text(left) + " is given twice.");
+      list.push_back({hat->arguments[0], right});
+    }
+    return list;
+  }
+
+  void TypedInput::add_condition(const unsigned int face, const Expression &left,
+                                 const Expression &right)
+  {
+    Notation &notation = form.notation;
+    const std::string path = path_of_side(face);
+    const auto of_exact = [&](const Expression &expression) {
+      if (traces.exact_solution.empty())
+        entries.fail(path, "exact(), and a side without a value, need Problem/Exact solution.");
+      return notation.with_functions(form.in_unknowns(expression), traces.exact_solution);
+    };
+    const auto resolved = [&](const Expression &side) {
+      notation.require_number(side, entries.prefix(path));
+      const Expression result =
+        notation.rewritten(side, [&](const Atom &atom, const Expression &itself) {
+          return atom.is("exact") ? of_exact(atom.arguments[0]) : itself;
+        });
+      if (notation.holds(result, [](const Atom &atom) { return atom.kind == Atom::Kind::call; }))
+        entries.fail(path,
+                     "write the derivatives inside exact(), and only one exact() around them.");
+      return result.named(path);
+    };
+    const Expression first = resolved(left), second = resolved(right);
+    if (!notation.holds_fields(first - second))
+      entries.fail(path, "a condition holds no unknown.");
+    conditions[face].push_back(first - second);
+    if (!traces.exact_solution.empty())
+      side_checks.push_back({face, of_exact(first), of_exact(second),
+                             "Problem/Exact solution does not meet " + path + ": the residual is ",
+                             true});
+  }
+
+  void TypedInput::read_words(const unsigned int face, const std::vector<std::string> &words,
+                              const Grammar &grammar)
+  {
+    const std::string path = path_of_side(face);
+    const unsigned int m = form.n_unknowns;
+    const std::vector<Expression> values = entries.column(path + " value", symbols, m),
+                                  betas = entries.column(path + " coefficient", symbols, m);
+    if (words.size() != 1 && words.size() != m)
+      entries.fail(path, "it has " + std::to_string(words.size()) +
+                           " kinds of side, but Problem/Unknowns names " + std::to_string(m) + ".");
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      const std::string word = lower_case(words[c % words.size()]);
+      const std::vector<std::string> known = {"dirichlet", "neumann", "robin", "outflow"};
+      if (std::count(known.begin(), known.end(), word) == 0)
+        entries.fail(path, "'" + abbreviate(word) + "' is not one of " + join(known, ", ") +
+                             ", nor a condition such as u = 0.");
+      if (word == "robin" && betas.empty())
+        entries.fail(path + " coefficient", "a robin side needs this entry.");
+      if (word == "outflow")
+        continue;
+      const Expression u = form.notation.jet(c),
+                       slope = grammar.differentiate(u, "xyz"[direction_of(face)]);
+      const Expression left =
+        word == "dirichlet" ? u : (word == "neumann" ? slope : slope + betas[c] * u);
+      add_condition(face, left, values.empty() ? form.notation.call("exact", {left}) : values[c]);
+    }
+  }
+
+  void TypedInput::read_side(const unsigned int face)
+  {
+    Notation &notation = form.notation;
+    const std::string path = path_of_side(face);
+    const std::vector<std::string> items = split_list(entries.text(path), ';');
+    traces.side[face] = read_traces(path + " traces");
+    if (!traces.side[face].empty() && !(has_traces() && entries.is(path, "periodic")))
+      entries.fail(path + " traces",
+                   "they need Discretization/Traces, and stand in place of " + path + ".");
+    if (is_plain_side(
+          entries, {notation.field_names.begin(), notation.field_names.begin() + form.n_unknowns},
+          notation.dim, face))
+      plain_kinds[face] = entries.choice(path, boundary_registry().names());
+    if (entries.is(path, "periodic"))
+      return;
+
+    Grammar grammar = notation.grammar();
+    if (entries.text(path).find('=') == std::string::npos)
+      return read_words(face, items, grammar);
+    if (entries.has(path + " value") || entries.has(path + " coefficient"))
+      entries.fail(path, "its conditions hold their values, so leave out " + path +
+                           " value and coefficient.");
+    grammar.differentiate = [face, along_axes = grammar.differentiate](const Expression &argument,
+                                                                       const char letter) {
+      return letter == 'n' ? normal_of(face) * along_axes(argument, "xyz"[direction_of(face)])
+                           : along_axes(argument, letter);
+    };
+    grammar.functions["exact"] = with_arguments(
+      1, 1, [&](const std::vector<Expression> &x) { return notation.call("exact", x); });
+    for (const std::string &item : items)
+    {
+      const auto [left, right] = parse_relation(item, symbols, entries.prefix(path), grammar);
+      add_condition(face, left, right);
+    }
+  }
+
+  void TypedInput::read_sides_and_traces(const Problem &problem, const bool with_sides)
+  {
+    traces.exact_solution = problem.exact_solution;
+    form.typical_solution =
+      problem.exact_solution.empty() ? problem.initial_value : problem.exact_solution;
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      traces.inner[d] = read_traces(path_of_traces(entries.has(path_of_traces(d)) ? d : 0));
+    if (has_traces() && !entries.is("Discretization/Scheme", "ldg"))
+      entries.fail("Discretization/Scheme",
+                   "Discretization/Traces state the scheme in full. Leave out one of the two.");
+
+    plain_kinds.fill(with_sides ? "" : "periodic");
+    for (unsigned int face = 0; face < 2 * problem.dim && with_sides; ++face)
+    {
+      read_side(face);
+      if (plain_kinds[face] != "periodic")
+        form.periodic[direction_of(face)] = false;
+    }
+    form.remove_poles();
+    form.choose_signs();
+    if (problem.is_steady)
+      form.drop_rates();
+    else
+      PrincipalPart(form).require_well_posed();
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,280 @@
+#include "point_values.h"
+
+#include <superldg/accuracy/uncertainty.h>
+#include <superldg/base/exceptions.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The round-off of evaluating one expression, in units of the rounding of its value. */
+    constexpr double roundings_of_a_value = 4;
+
+    template <typename Number>
+    Sampled<Number> uniform(const Number &value, const double doubt, const Place<Number> &place)
+    {
+      return {std::vector<Number>(place.size(), value), std::vector<double>(place.size(), doubt)};
+    }
+
+    /** a + factor b, over a divisor. */
+    template <typename Number>
+    Sampled<Number> combined(Sampled<Number> a, const double factor, const Sampled<Number> &b,
+                             const double divisor)
+    {
+      for (std::size_t i = 0; i < a.values.size(); ++i)
+      {
+        a.values[i] = (a.values[i] + b.values[i] * factor) / divisor;
+        a.doubts[i] = (a.doubts[i] + b.doubts[i]) / divisor;
+      }
+      return a;
+    }
+  } // namespace
+
+  template <typename Number>
+  PointValues<Number>::PointValues(Quantities quantities, const SolutionFields<Number> &solution,
+                                   const QuantityContext<Number> &context, Reduction reduction)
+    : quantities(std::move(quantities))
+    , solution(solution)
+    , space(solution.space)
+    , context(context)
+    , reduction(std::move(reduction))
+    , cells_in_order(space.cells_in_order())
+  {}
+
+  template <typename Number>
+  const Expression &PointValues<Number>::derived(const Expression &from, const int purpose,
+                                                 const std::function<Expression()> &make)
+  {
+    const std::pair<const void *, int> key(&from.nodes(), purpose);
+    if (derived_expressions.count(key) == 0)
+      derived_expressions[key] = {{from, make()}};
+    return derived_expressions.at(key)[1];
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::operator()(const Expression &expression,
+                                                  const Place<Number> &place)
+  {
+    if (evaluators.count(&expression.nodes()) == 0)
+      evaluators.emplace(&expression.nodes(), std::pair(expression, Evaluator<Number>(expression)));
+    Evaluator<Number> &evaluator = evaluators.at(&expression.nodes()).second;
+    std::vector<Sampled<Number>> leaves;
+    for (const unsigned int number : evaluator.state_variables())
+      leaves.push_back(of_variable(number, place));
+    for (std::size_t v = 0; v < leaves.size(); ++v)
+      evaluator.state[v] = leaves[v].values;
+
+    TensorPoints<Number> points = place.points;
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+      for (Number &x : points[d])
+        x = inner_position(space, place.cell, d, x);
+    Samples<Number> samples, shifted;
+    evaluator.evaluate(points, solution.time, samples);
+    Sampled<Number> result{samples[0], std::vector<double>(place.size())};
+    if (!place.has_doubts)
+      return result;
+
+    for (std::size_t i = 0; i < place.size(); ++i)
+      result.doubts[i] =
+        roundings_of_a_value * Precision<Number>::epsilon * magnitude(result.values[i]);
+    for (std::size_t v = 0; v < leaves.size(); ++v)
+    {
+      if (max_norm(leaves[v].doubts) == 0)
+        continue;
+      // Away from zero, where a root or a modulus might hide the change
+      for (std::size_t i = 0; i < place.size(); ++i)
+        evaluator.state[v][i] +=
+          leaves[v].values[i] < 0 ? -leaves[v].doubts[i] : leaves[v].doubts[i];
+      evaluator.evaluate(points, solution.time, shifted);
+      evaluator.state[v] = leaves[v].values;
+      for (std::size_t i = 0; i < place.size(); ++i)
+        result.doubts[i] += is_finite(shifted[0][i]) ? magnitude(shifted[0][i] - result.values[i])
+                                                     : magnitude(result.values[i]);
+    }
+    return result;
+  }
+
+  template <typename Number>
+  Number PointValues<Number>::of_geometry(const unsigned int which,
+                                          const Place<Number> &place) const
+  {
+    const unsigned int d = place.face < 0 ? 0 : direction_of(place.face);
+    if (which == degree_of_space || which == number_of_cells)
+      return static_cast<double>(which == degree_of_space ? space.grid->degree
+                                                          : space.axes[d].size());
+    const GridCell &own = space.grid->cells[place.cell];
+    const bool is_across = place.face >= 0 && !own.at_boundary[place.face] &&
+                           which % 2 == static_cast<unsigned int>(place.face % 2);
+    const std::size_t cell = is_across ? own.across[place.face] : place.cell;
+    if (which >= left_width)
+      return space.interval(cell, d).width;
+    return inner_position<Number>(space, cell, d, is_across ? 1 - place.face % 2 : place.face % 2);
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::of_variable(const unsigned int number,
+                                                   const Place<Number> &place)
+  {
+    if (const auto [role, index] = StateVariable::with_number(number); role == Role::geometry)
+      return uniform(of_geometry(index, place), 0, place);
+    const Expression &itself =
+      variables.try_emplace(number, Expression::variable(number)).first->second;
+    const Atom &atom = *quantities.notation.as_atom(itself);
+    if (atom.kind == Atom::Kind::jet)
+      return of_jet(atom, itself, place);
+    if (atom.is("h"))
+      return uniform(std::min(of_geometry(left_width, place), of_geometry(right_width, place)), 0,
+                     place);
+    if (atom.is("at"))
+      return at_points(atom, place);
+    if (is_reduction(atom))
+    {
+      const std::pair key(number, place.is_exact);
+      if (reductions.count(key) == 0)
+        reductions.emplace(key, reduction(itself, place.is_exact));
+      return uniform(narrow<Number>(reductions.at(key).value), reductions.at(key).doubt, place);
+    }
+
+    const Expression &argument = atom.arguments.at(0);
+    if (atom.is("exact"))
+    {
+      Place<Number> of_exact = place;
+      of_exact.is_exact = true;
+      return (*this)(argument, of_exact);
+    }
+    if (atom.is("hat") || atom.is("own"))
+      return atom.is("hat") ? with_traces(argument, place) : (*this)(argument, place);
+    if (atom.is("left") || atom.is("right"))
+      return on_side(argument, atom.is("left") ? Side::left : Side::right, place);
+    return combined(on_side(argument, Side::right, place), atom.is("mean") ? 1 : -1,
+                    on_side(argument, Side::left, place), atom.is("mean") ? 2 : 1);
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::of_jet(const Atom &jet, const Expression &itself,
+                                              const Place<Number> &place)
+  {
+    if (place.is_exact && context.exact.empty())
+      throw InputError("A quantity needs the exact solution outside a side, and there is none.");
+    if (place.is_exact && jet.index >= context.exact.size())
+      return (*this)(derived(itself, -1, [&] { return quantities.meaning_of(itself); }), place);
+
+    const bool is_rate = jet.order[time_variable] > 0 && !place.is_exact;
+    const typename SolutionFields<Number>::Function &function =
+      (is_rate ? solution.rates : solution.fields).at(jet.index);
+    Sampler<Number> &sampler = samplers[{number_of(itself), place.is_exact}];
+    if (!sampler)
+      sampler = (place.is_exact ? context.exact[jet.index]
+                                : polynomial_field(space, space.grid->degree,
+                                                   function.coefficients.data()))({jet.order});
+    Samples<Number> samples;
+    sampler(place.cell, place.points, solution.time, samples);
+
+    double doubt = place.is_exact ? context.doubt_of_exact : function.doubts[place.cell];
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+      doubt *= std::pow(magnification_by_derivative(space.grid->degree,
+                                                    to_double(space.interval(place.cell, d).width)),
+                        jet.order[d]);
+    doubt += roundings_of_a_value * Precision<Number>::epsilon * max_norm(samples[0]);
+    return {samples[0], std::vector<double>(place.size(), doubt)};
+  }
+
+  /** Outside a side stands the exact solution. */
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::on_side(const Expression &expression, const Side side,
+                                               const Place<Number> &place)
+  {
+    Place<Number> there = place;
+    const GridCell &own = space.grid->cells[place.cell];
+    if (side == side_of(place.face) && own.at_boundary[place.face])
+      there.is_exact = true;
+    else if (side == side_of(place.face))
+    {
+      there.cell = own.across[place.face];
+      there.face = place.face ^ 1;
+      there.points[direction_of(place.face)] = {Number(there.face % 2)};
+    }
+    return (*this)(expression, there);
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::with_traces(const Expression &expression,
+                                                   const Place<Number> &place)
+  {
+    if (place.is_exact || place.face < 0)
+      return (*this)(expression, place);
+    const unsigned int d = direction_of(place.face);
+    const int end = space.grid->cells[place.cell].at_boundary[place.face] ? place.face % 2 : -1;
+    return (*this)(derived(expression, static_cast<int>(3 * d) + end + 1,
+                           [&] { return quantities.trace_of(expression, d, end); }),
+                   place);
+  }
+
+  template <typename Number>
+  std::optional<Place<Number>> PointValues<Number>::locate(const std::array<Number, 3> &point,
+                                                           const bool finds_faces) const
+  {
+    Place<Number> place{0, tensor_points<Number>(0, {})};
+    for (std::size_t d = 0, stride = 1; d < space.grid->dim; stride *= space.axes[d++].size())
+    {
+      const std::vector<Interval<Number>> &axis = space.axes[d];
+      const Number &first = axis[0].lower, length = space.length(d);
+      const double rounding =
+        8 * Precision<Number>::epsilon * (magnitude(first) + magnitude(first + length));
+      Number x = point[d];
+      if (space.periodic[d] && (x < first || x > first + length))
+        x -= length * std::floor(to_double((x - first) / length));
+      if (!(x >= first - rounding && x <= first + length + rounding))
+        return std::nullopt;
+
+      const std::size_t i =
+        std::partition_point(axis.begin() + 1, axis.end(),
+                             [&](const Interval<Number> &interval) { return interval.lower < x; }) -
+        axis.begin() - 1;
+      place.cell += i * stride;
+      place.points[d] = {std::clamp<Number>((x - axis[i].lower) / axis[i].width, 0, 1)};
+      for (int end = 0; end < 2 && finds_faces && place.face < 0; ++end)
+        if (magnitude(x - axis[i].lower - axis[i].width * end) <= rounding)
+        {
+          place.face = static_cast<int>(2 * d) + end;
+          place.points[d] = {Number(end)};
+        }
+    }
+    place.cell = cells_in_order[place.cell];
+    return place;
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::at_points(const Atom &at, const Place<Number> &place)
+  {
+    std::vector<Sampled<Number>> coordinates;
+    bool is_one_point = true;
+    for (std::size_t i = 1; i < at.arguments.size(); ++i)
+    {
+      coordinates.push_back((*this)(at.arguments[i], place));
+      is_one_point =
+        is_one_point && (at.arguments[i].nodes().back().variables & (space_bits | state_bit)) == 0;
+    }
+
+    Sampled<Number> result = uniform(Number(std::nan("")), 0, place);
+    for (std::size_t i = 0; i < (is_one_point ? 1 : place.size()); ++i)
+    {
+      std::array<Number, 3> point{};
+      for (std::size_t d = 0; d < coordinates.size(); ++d)
+        point[d] = coordinates[d].values[i];
+      std::optional<Place<Number>> there = locate(point, is_one_point);
+      has_left_domain = has_left_domain || !there;
+      if (!there)
+        continue;
+      there->is_exact = place.is_exact;
+      there->has_doubts = place.has_doubts;
+      const Sampled<Number> value = with_traces(at.arguments[0], *there);
+      result.values[i] = value.values[0];
+      result.doubts[i] = value.doubts[0];
+    }
+    return is_one_point ? uniform(result.values[0], result.doubts[0], place) : result;
+  }
+
+#define INSTANTIATE(Number) template class PointValues<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,297 @@
+// Applies a TypedScheme to a TypedForm.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/faces.h>
+
+#include "closure.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    class TraceChooser
+    {
+    public:
+      TraceChooser(TypedForm &form, const SchemeChoices &choices, const Conditions &conditions)
+        : form(form)
+        , notation(form.notation)
+        , choices(choices)
+        , scheme(*choices.scheme)
+        , principal(form)
+      {
+        for (unsigned int face = 0; face < 2 * notation.dim; ++face)
+          if (!form.periodic[direction_of(face)])
+            closures[face].emplace(form, principal, face, conditions[face]);
+      }
+
+      void run()
+      {
+        std::vector<Waves> waves;
+        for (unsigned int d = 0; d < notation.dim; ++d)
+          waves.emplace_back(form, principal, d);
+
+        // A definition of the form refers to the old equations until all are done.
+        std::vector<FormEquation> done;
+        for (unsigned int c = 0; c < form.n_unknowns; ++c)
+          done.push_back(with_traces(FormEquation(form.equations[c]), c, waves));
+        for (auto &name : form.names)
+          name.second = with_fields(name.second, 0);
+        for (unsigned int c = 0; c < form.n_unknowns; ++c)
+          for (unsigned int d = 0; d < notation.dim; ++d)
+            record_trace_of_unknown(c, d, waves[d]);
+        std::copy(done.begin(), done.end(), form.equations.begin());
+      }
+
+    private:
+      FormEquation with_traces(FormEquation equation, const unsigned int c,
+                               const std::vector<Waves> &waves)
+      {
+        std::array<bool, 3> has_explicit_waves{};
+        for (FormTerm term : std::exchange(equation.terms, {}))
+        {
+          const unsigned int order = term.order + notation.order_of(term.argument);
+          if (order > scheme.highest_order ||
+              (!scheme.makes_fields && order > 2 && order > term.order))
+            throw InputError(
+              "Discretization/Scheme = " + scheme.name + " does not cover the term " +
+              notation.text(notation.derivative(term.argument, term.direction, term.order)) +
+              ". Use ldg, or give Discretization/Traces.");
+          term.factor = with_fields(term.factor, 0);
+          if (order == 1)
+          {
+            term.hats = {
+              central_trace(term.argument, term.direction, !row_is_zero(waves[term.direction], c))};
+            has_explicit_waves[term.direction] |= term.is_explicit;
+          }
+          else if (scheme.makes_fields)
+          {
+            term.argument = derivative_field(term.argument, term.direction, term.order - 1, 1);
+            term.order = 1;
+            term.hats = {trace_of(term.argument, term.direction, order)};
+          }
+          else
+          {
+            for (unsigned int i = 0; i < term.order; ++i)
+              term.hats.push_back(trace_of(
+                notation.total_derivative(notation.expanded(term.argument), term.direction, i),
+                term.direction, order));
+            add_symmetric_terms(form, equation, term, [&](const Expression &u) {
+              return trace_of(u, term.direction, order);
+            });
+          }
+          equation.terms.push_back(term);
+        }
+        equation.rest = with_fields(equation.rest, 0);
+        equation.explicit_rest = with_fields(equation.explicit_rest, 0);
+
+        for (unsigned int d = 0; d < notation.dim; ++d)
+        {
+          if (!row_is_zero(waves[d], c))
+            equation.face_terms.push_back({upwinding(waves[d], c, d), d, 0, has_explicit_waves[d]});
+          if (!scheme.takes_penalty && !choices.penalty.is_zero())
+            equation.face_terms.push_back(
+              {{choices.penalty * notation.on_face("jump", notation.jet(c))}, d});
+        }
+        return equation;
+      }
+
+      bool row_is_zero(const Waves &waves, const unsigned int c) const
+      {
+        for (unsigned int j = 0; j < form.n_unknowns; ++j)
+          if (!waves.dissipation(c, j).is_zero())
+            return false;
+        return true;
+      }
+
+      /** Each side's value from its Closure. */
+      FaceValue with_sides(const Expression &inner, const unsigned int d,
+                           const std::function<Expression(Closure &, unsigned int face)> &at_side)
+      {
+        FaceValue value{inner};
+        for (unsigned int face = 2 * d; face < 2 * d + 2 && !form.periodic[d]; ++face)
+          value.side[face % 2] = at_side(*closures[face], face);
+        return value;
+      }
+
+      /** With upwinding() it is the upwind trace. */
+      FaceValue central_trace(const Expression &flux, const unsigned int d, const bool is_upwinded)
+      {
+        return with_sides(
+          notation.on_face("mean", flux), d, [&](Closure &closure, unsigned int /*face*/) {
+            const Expression outside = closure.outside(flux, local);
+            return is_upwinded ? (notation.on_face("own", flux) + outside) / 2 : outside;
+          });
+      }
+
+      /** (2 lambda - 1) |A| jump(u) / 2, with lambda = 1 at a side. */
+      FaceValue upwinding(const Waves &waves, const unsigned int c, const unsigned int d)
+      {
+        FaceValue sum;
+        for (unsigned int j = 0; j < form.n_unknowns; ++j)
+        {
+          const Expression u = notation.jet(j), &modulus = waves.dissipation(c, j);
+          const Expression inner = (2 * choices.upwind_weight[d] - 1) *
+                                   notation.on_face("mean", modulus) * notation.on_face("jump", u) /
+                                   2;
+          sum = sum + with_sides(inner, d, [&](Closure &closure, const unsigned int face) {
+                  const Expression mean =
+                    (notation.on_face("own", modulus) + closure.outside(modulus, local)) / 2;
+                  return normal_of(face) * mean *
+                         (closure.outside(u, local) - notation.on_face("own", u)) / 2;
+                });
+        }
+        return sum;
+      }
+
+      TraceRequest request_for(const Expression &quantity, const unsigned int d,
+                               const unsigned int order)
+      {
+        const Expression meaning = form.meaning_of(quantity);
+        TraceRequest request{
+          notation, quantity, notation.order_of(meaning), order, choices.share_of_u[d], 0};
+        for (const Expression &variable : notation.atoms_in(meaning))
+          if (const Atom &jet = *notation.as_atom(variable);
+              jet.order_in_space() == request.level && order % 2 == 1)
+            request.sign = principal.sign(jet.index, d, order);
+        for (const Pairing &pairing : pairings_of(notation, principal, meaning, d, order))
+        {
+          request.partner_jump =
+            request.partner_jump + notation.on_face("mean", pairing.signed_coefficient) *
+                                     notation.on_face("jump", pairing.partner);
+          request.higher_jump =
+            request.higher_jump +
+            notation.on_face("mean", pairing.coefficient) *
+              notation.on_face("jump", notation.total_derivative(pairing.jet, d));
+        }
+        request.penalty = choices.penalty;
+        return request;
+      }
+
+      FaceValue trace_of(const Expression &quantity, const unsigned int d, const unsigned int order)
+      {
+        const TraceRequest request = request_for(quantity, d, order);
+        FaceValue value =
+          with_sides(scheme.trace(request), d, [&](Closure &closure, const unsigned int face) {
+            const bool is_natural =
+              scheme.makes_fields &&
+              notation.vanishes(request.alternating_share() - static_cast<int>(face % 2));
+            return closure.trace(quantity, order, is_natural, local);
+          });
+        if (!is_known(quantity, d))
+          form.known_traces.push_back({quantity, d, value});
+        return value;
+      }
+
+      bool is_known(const Expression &quantity, const unsigned int d) const
+      {
+        return std::any_of(form.known_traces.begin(), form.known_traces.end(),
+                           [&](const KnownTrace &known) {
+                             return known.direction == d && are_identical(known.of, quantity);
+                           });
+      }
+
+      /** Where no higher term has given it one, that is the state between the waves. */
+      void record_trace_of_unknown(const unsigned int c, const unsigned int d, const Waves &waves)
+      {
+        const Expression u = notation.jet(c);
+        if (is_known(u, d))
+          return;
+        const Expression lean =
+          form.n_unknowns == 1 ? call("sign", {notation.on_face("mean", waves.speeds(0, 0))}) : 0;
+        const Expression inner =
+          notation.on_face("mean", u) - lean * notation.on_face("jump", u) / 2;
+        form.known_traces.push_back(
+          {u, d, with_sides(inner, d, [&](Closure &closure, unsigned int /*face*/) {
+             return closure.outside(u, local);
+           })});
+      }
+
+      /** With a field for each derivative, in a term that has @p outer more of them. */
+      Expression with_fields(const Expression &expression, const unsigned int outer)
+      {
+        if (!scheme.makes_fields)
+          return expression;
+        return notation.rewritten(expression, [&](const Atom &atom, const Expression &itself) {
+          if (atom.kind != Atom::Kind::derivative)
+            return itself;
+          // Outside the terms, a first derivative is the q of a diffusion, if there is one.
+          const bool is_gradient =
+            outer == 0 && notation.order_of(itself) == 1 && principal.order(atom.index) > 1;
+          return derivative_field(atom.arguments[0], atom.index, atom.order_in_space(),
+                                  is_gradient ? 1 : outer);
+        });
+      }
+
+      /** The end of a chain of @p n first derivatives. */
+      Expression derivative_field(const Expression &argument, const unsigned int d,
+                                  const unsigned int n, const unsigned int outer)
+      {
+        const unsigned int order = notation.order_of(argument) + n + outer;
+        Expression link = with_fields(argument, n + outer);
+        if (n + outer > 1 && n > 0 && notation.as_atom(link) == nullptr)
+          link = field_for(link, "", [](FormEquation & /*equation*/) {});
+        for (unsigned int i = 0; i < n; ++i)
+        {
+          const TraceRequest request = request_for(link, d, order);
+          // At a side, the lower levels do not depend on the order, so terms share their fields.
+          const std::string kind = notation.text(request.alternating_share()) + " " +
+                                   std::to_string(request.is_upper() ? order : 0);
+          link = field_for(notation.derivative(link, d), kind, [&](FormEquation &equation) {
+            equation.terms.at(0).hats = {trace_of(link, d, order)};
+          });
+        }
+        return link;
+      }
+
+      Expression field_for(const Expression &definition, const std::string &kind,
+                           const std::function<void(FormEquation &)> &add_traces)
+      {
+        for (unsigned int field = form.n_unknowns; field < form.definitions.size(); ++field)
+          if (kinds.at(field) == kind && are_identical(form.definitions[field], definition))
+            return notation.jet(field);
+        const unsigned int field =
+          form.add_field("q" + std::to_string(kinds.size() + 1), definition);
+        kinds[field] = kind;
+        FormEquation equation = form.equations[field]; // the traces may add further fields
+        add_traces(equation);
+        form.equations[field] = equation;
+        return notation.jet(field);
+      }
+
+      /** The field of a jet, as in the chain of the highest term. */
+      Expression local_value(const Expression &variable)
+      {
+        const Atom &jet = *notation.as_atom(variable);
+        if (!scheme.makes_fields || jet.order_in_space() == 0)
+          return variable;
+        Expression nested = notation.jet(jet.index, along(time_variable, jet.order[time_variable]));
+        unsigned int order = jet.order_in_space() + 1;
+        for (unsigned int d = 0; d < notation.dim; ++d)
+        {
+          nested = notation.derivative(nested, d, jet.order[d]);
+          order = std::max(order, principal.order(jet.index, d));
+        }
+        return with_fields(nested, order - jet.order_in_space());
+      }
+
+      TypedForm &form;
+      Notation &notation;
+      const SchemeChoices &choices;
+      const TypedScheme &scheme;
+      const PrincipalPart principal;
+      std::array<std::optional<Closure>, 6> closures;
+      std::map<unsigned int, std::string> kinds; ///< Of the traces of each new field.
+      const Closure::Local local = [this](const Expression &jet) { return local_value(jet); };
+    };
+  } // namespace
+
+  void choose_traces(TypedForm &form, const SchemeChoices &choices, const Conditions &given)
+  {
+    Conditions conditions = given;
+    for (std::vector<Expression> &side : conditions)
+      for (Expression &condition : side)
+        condition = form.in_unknowns(condition);
+    write_in_unknowns(form, !choices.scheme->makes_fields);
+    TraceChooser(form, choices, conditions).run();
+  }
+} // namespace SuperLDG::internal

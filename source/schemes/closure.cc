@@ -1,0 +1,263 @@
+#include "closure.h"
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/faces.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    std::vector<Expression> meanings_of(TypedForm &form, std::vector<Expression> list)
+    {
+      for (Expression &expression : list)
+        expression = form.meaning_of(expression);
+      return list;
+    }
+  } // namespace
+
+  bool is_first_order(const Notation &notation, const FormTerm &term)
+  {
+    return term.order == 1 && notation.order_of(term.argument) == 0;
+  }
+
+  Waves::Waves(TypedForm &form, const PrincipalPart &principal, const unsigned int d)
+    : speeds(form.n_unknowns, form.n_unknowns)
+  {
+    Notation &notation = form.notation;
+    const unsigned int m = form.n_unknowns;
+    std::vector<Expression> capacities(m);
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      const FormEquation &equation = form.equations[c];
+      Expression sum = principal.order(d) == 1 ? equation.rest + equation.explicit_rest : 0;
+      for (const FormTerm &term : equation.terms)
+        if (term.direction == d && is_first_order(notation, term))
+          sum = sum + term.factor * notation.derivative(term.argument, d);
+      sum = form.meaning_of(sum);
+
+      // Beside a second rate, a first derivative is no wave.
+      const bool is_transport = form.order_in_time(c) < 2;
+      for (unsigned int j = 0; j < m && is_transport; ++j)
+        speeds(c, j) = -sum.derivative(number_of(notation.jet(j, along(d, 1))));
+      capacities[c] = m == 1 || form.capacity_of(c).is_zero() ? 1 : form.capacity_of(c);
+    }
+
+    // A common capacity cancels, and may vanish at an end.
+    if (std::all_of(capacities.begin(), capacities.end(), [&](const Expression &capacity) {
+          return are_identical(capacity, capacities[0]);
+        }))
+      capacities.assign(m, 1);
+    for (unsigned int cj = 0; cj < m * m; ++cj)
+      speeds.entries[cj] = speeds.entries[cj] / capacities[cj / m];
+    const bool is_linear = std::none_of(speeds.entries.begin(), speeds.entries.end(),
+                                        std::mem_fn(&Expression::depends_on_state));
+    dissipation = is_linear || m <= 2 ? speeds.modulus()
+                                      : ExpressionMatrix::diagonal(m, speeds.spectral_radius());
+    for (unsigned int cj = 0; cj < m * m; ++cj)
+      dissipation.entries[cj] = capacities[cj / m] * dissipation.entries[cj];
+  }
+
+  /** For u_t = a d^p u, the energy changes by a (-1)^l times the trace times the partner, of level
+   * l. */
+  std::vector<Pairing> pairings_of(Notation &notation, const PrincipalPart &principal,
+                                   const Expression &meaning, const unsigned int d,
+                                   const unsigned int order)
+  {
+    const unsigned int level = notation.order_of(meaning);
+    std::vector<Pairing> list;
+    for (const Expression &variable : notation.atoms_in(meaning))
+    {
+      const Atom &jet = *notation.as_atom(variable);
+      if (jet.order[d] != level || 2 * level + 1 <= order || level >= order)
+        continue;
+      MultiIndex lower = jet.order;
+      lower[d] = order - 1 - level;
+      const int sign =
+        order % 2 == 0 ? (order % 4 == 2 ? 1 : -1) : principal.sign(jet.index, d, order);
+      const Expression coefficient = meaning.derivative(number_of(variable));
+      list.push_back({variable, notation.jet(jet.index, lower), coefficient,
+                      coefficient * (lower[d] % 2 == 0 ? sign : -sign)});
+    }
+    return list;
+  }
+
+  Closure::Closure(TypedForm &form, const PrincipalPart &principal, const unsigned int face,
+                   std::vector<Expression> conditions)
+    : form(form)
+    , notation(form.notation)
+    , principal(principal)
+    , face(face)
+    , conditions(meanings_of(form, std::move(conditions)))
+  {
+    if (principal.order(direction_of(face)) == 1 && !this->conditions.empty() &&
+        this->conditions.size() < form.n_unknowns)
+      solve_for_entering_waves();
+    else
+      solve_for_derivatives();
+    for (auto &[variable, value] : solution)
+      value = form.with_datum(value.named(std::string("Boundary/") + face_names[face]), face,
+                              Expression::variable(variable));
+  }
+
+  /** By elimination. A condition that is not linear in its pivot takes one step of Newton's method.
+   */
+  Closure::Solution Closure::solve(
+    const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const
+  {
+    Solution solved;
+    for (const Expression &given_condition : conditions)
+    {
+      const Expression condition = given_condition.substitute(solved);
+      const std::optional<Expression> pivot = choose_pivot(condition);
+      if (!pivot || solved.count(number_of(*pivot)) != 0)
+        throw InputError(std::string("Boundary/") + face_names[face] + ": the condition on " +
+                         notation.text(given_condition) +
+                         " fixes nothing that enters there, or repeats another.");
+      const unsigned int p = number_of(*pivot);
+      const Expression slope = condition.derivative(p);
+      const Expression value =
+        slope.depends_on(p) ? *pivot - condition / slope : -condition.substitute(p, 0) / slope;
+      for (auto &earlier : solved)
+        earlier.second = earlier.second.substitute(p, value);
+      solved[p] = value;
+    }
+    return solved;
+  }
+
+  void Closure::solve_for_derivatives()
+  {
+    const unsigned int d = direction_of(face);
+    solution = solve([&](const Expression &condition) {
+      std::optional<Expression> best;
+      for (const Expression &variable : notation.atoms_in(condition))
+      {
+        const Atom &jet = *notation.as_atom(variable);
+        if (jet.order[d] >= std::max(principal.order(jet.index, d), 1U))
+          throw InputError(std::string("Boundary/") + face_names[face] + ": a condition holds " +
+                           notation.text(variable) +
+                           ", but its derivatives must be lower than those of the equation.");
+        if (jet.order == along(d, jet.order[d]) &&
+            (!best || jet.order[d] > notation.as_atom(*best)->order[d]) &&
+            !notation.vanishes(condition.derivative(number_of(variable))))
+          best = variable;
+      }
+      return best;
+    });
+  }
+
+  /** The state outside is u + (|A| - n A) a, so it differs by the waves that enter alone. */
+  void Closure::solve_for_entering_waves()
+  {
+    const unsigned int m = form.n_unknowns;
+    ExpressionMatrix entering = Waves(form, principal, direction_of(face)).speeds;
+    const ExpressionMatrix modulus = entering.modulus();
+    for (unsigned int cj = 0; cj < m * m; ++cj)
+      entering.entries[cj] = modulus.entries[cj] - normal_of(face) * entering.entries[cj];
+
+    std::vector<Expression> unknowns(m), amplitudes(m);
+    Solution no_amplitudes;
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      unknowns[c] = notation.jet(c);
+      amplitudes[c] = notation.call("amplitude", {c});
+      no_amplitudes[number_of(amplitudes[c])] = 0;
+    }
+    std::vector<Expression> changes = entering * amplitudes;
+
+    for (const Expression &condition : conditions)
+    {
+      const Expression linearized =
+        condition + (ExpressionMatrix::jacobian({condition}, unknowns) * changes)[0];
+      constexpr double round_off = 1e-80; // of the constant modulus
+      std::pair<Float100, unsigned int> best(round_off, m);
+      for (unsigned int c = 0; c < m; ++c)
+        best =
+          std::max(best, {abs(form.typical_value(linearized.derivative(number_of(amplitudes[c])),
+                                                 static_cast<int>(face))),
+                          c});
+      if (best.second == m)
+        throw InputError(std::string("Boundary/") + face_names[face] + ": the condition on " +
+                         notation.text(condition) + " fixes no wave that enters there.");
+      const unsigned int p = number_of(amplitudes[best.second]);
+      const Expression amplitude = -linearized.substitute(p, 0) / linearized.derivative(p);
+      for (Expression &change : changes)
+        change = change.substitute(p, amplitude);
+    }
+    for (unsigned int c = 0; c < m; ++c)
+      solution[number_of(unknowns[c])] = unknowns[c] + changes[c].substitute(no_amplitudes);
+  }
+
+  std::optional<Expression> Closure::given(const Atom &jet)
+  {
+    MultiIndex in_space = jet.order;
+    in_space[time_variable] = 0;
+    const auto known = solution.find(number_of(notation.jet(jet.index, in_space)));
+    if (jet.kind != Atom::Kind::jet || known == solution.end())
+      return std::nullopt;
+    return notation.total_derivative(known->second, time_variable, jet.order[time_variable]);
+  }
+
+  Expression Closure::with_given_values(const Expression &meaning)
+  {
+    return notation.rewritten(meaning, [this](const Atom &jet, const Expression &itself) {
+      return given(jet).value_or(itself);
+    });
+  }
+
+  /** From nu(u) u_x = g, the flux is g even where nu vanishes. */
+  Expression Closure::without_division(const Expression &meaning)
+  {
+    for (const Expression &condition : conditions)
+      for (const auto &entry : solution)
+      {
+        const unsigned int p = entry.first;
+        const Expression slope = condition.derivative(p);
+        if (slope.is_constant() || slope.depends_on(p))
+          continue;
+        if (const std::optional<Expression> multiple =
+              notation.proportion(meaning.derivative(p), slope))
+          return form.with_datum((meaning - *multiple * condition).substitute(p, 0), face, meaning);
+      }
+    return meaning;
+  }
+
+  Expression Closure::from_inside(const Expression &in_jets, const Local &local)
+  {
+    return notation.on_face(
+      "own", notation.with_jets(in_jets, [&](const Atom & /*jet*/, const Expression &itself) {
+        return local(itself);
+      }));
+  }
+
+  Expression Closure::outside(const Expression &function, const Local &local)
+  {
+    return from_inside(with_given_values(form.meaning_of(function)), local);
+  }
+
+  Expression Closure::trace(const Expression &quantity, const unsigned int order,
+                            const bool is_natural, const Local &local)
+  {
+    const Expression meaning = form.meaning_of(quantity);
+    const unsigned int level = notation.order_of(meaning);
+    const std::vector<Pairing> pairings =
+      pairings_of(notation, principal, meaning, direction_of(face), order);
+    const bool is_given = notation.holds(
+      meaning, [&](const Atom &jet) { return jet.order_in_space() == level && given(jet); });
+    Expression result = is_given ? from_inside(with_given_values(without_division(meaning)), local)
+                                 : notation.on_face("own", quantity);
+
+    // The penalty also stands against the jumps that a condition on several fields leaves.
+    const Expression n = StateVariable{Role::geometry, degree_of_space}.expression() + 1;
+    const Expression penalty =
+      call("pow", {2 * n * n / notation.call("h"),
+                   static_cast<int>(2 * level + 1) - static_cast<int>(order)});
+    for (const Pairing &pairing : pairings)
+      if (const std::optional<Expression> value = given(*notation.as_atom(pairing.partner));
+          value && !given(*notation.as_atom(pairing.jet)) &&
+          (!is_natural || notation.holds_fields(*value)))
+        result = result + normal_of(face) * penalty *
+                            from_inside(pairing.signed_coefficient, local) *
+                            (from_inside(*value, local) - from_inside(pairing.partner, local));
+    return result;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <superldg/expression/expression_matrix.h>
+#include <superldg/schemes/typed_scheme.h>
+
+namespace SuperLDG::internal
+{
+  /** The first-order terms along one axis, as capacity u_t + A u_x = .... */
+  struct Waves
+  {
+    Waves(TypedForm &form, const PrincipalPart &principal, unsigned int d);
+
+    ExpressionMatrix speeds;      ///< A over the capacity.
+    ExpressionMatrix dissipation; ///< The capacity times the modulus of the speeds.
+  };
+
+  /** Whether it is a first derivative of something that holds no other. */
+  bool is_first_order(const Notation &notation, const FormTerm &term);
+
+  /** A highest derivative in a quantity, with the derivative that integration by parts pairs it
+   * with. */
+  struct Pairing
+  {
+    Expression jet, partner;
+    /** The jet's coefficient, and that with the sign for which a jump of the partner dissipates. */
+    Expression coefficient, signed_coefficient;
+  };
+
+  /** For a quantity in jets of the unknowns, at an upper level of a term of this order. */
+  std::vector<Pairing> pairings_of(Notation &notation, const PrincipalPart &principal,
+                                   const Expression &meaning, unsigned int d, unsigned int order);
+
+  /**
+   * The traces at one side. Each condition is solved for its highest derivative, whose trace that
+   * is. All other traces come from inside, with a penalty where their partner is given.
+   */
+  class Closure
+  {
+  public:
+    /** Gives the expression of the cell that stands for a jet of an unknown. */
+    using Local = std::function<Expression(const Expression &jet)>;
+
+    Closure(TypedForm &form, const PrincipalPart &principal, unsigned int face,
+            std::vector<Expression> conditions);
+
+    /** Of a quantity in a term of this order. @p is_natural tells if the partner's trace would come
+     * from outside anyway. */
+    Expression trace(const Expression &quantity, unsigned int order, bool is_natural,
+                     const Local &local);
+
+    /** A function of the unknowns alone, at the state beyond the side. */
+    Expression outside(const Expression &function, const Local &local);
+
+  private:
+    using Solution = std::map<unsigned int, Expression>;
+
+    Solution
+    solve(const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const;
+    void solve_for_derivatives();
+    void solve_for_entering_waves();
+    std::optional<Expression> given(const Atom &jet);
+    Expression with_given_values(const Expression &meaning);
+    Expression without_division(const Expression &meaning);
+    Expression from_inside(const Expression &in_jets, const Local &local);
+
+    TypedForm &form;
+    Notation &notation;
+    const PrincipalPart &principal;
+    const unsigned int face;
+    const std::vector<Expression> conditions;
+    Solution solution; ///< By the variable of a jet.
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,26 @@
+// hat(u) = mean(u) and hat(u_x) = mean(u_x) + (k + 1)^2 jump(u) / h + h jump(u_xx) / (2k (k + 1)).
+// Cao, Liu and Zhang (2017) prove order 2k at the nodes for this second factor. The start builds on
+// the L2 projection.
+
+#include <superldg/schemes/typed_scheme.h>
+
+namespace SuperLDG::internal
+{
+  TypedScheme direct_scheme()
+  {
+    TypedScheme scheme{"direct", "Liu and Yan's direct DG method with the interface correction",
+                       2,        false,
+                       true,     false,
+                       nullptr,  nullptr};
+    scheme.trace = [](const TraceRequest &request) {
+      const Expression k = StateVariable{Role::geometry, degree_of_space}.expression();
+      const Expression h = request.notation.call("h");
+      return request.notation.on_face("mean", request.quantity) +
+             request.inverse_length() * request.partner_jump +
+             h * request.higher_jump / (2 * k * (k + 1));
+    };
+    scheme.least_degree = [](unsigned int /*order*/) { return 1; };
+    scheme.order_at_nodes = [](const unsigned int degree) { return 2. * degree; };
+    return scheme;
+  }
+} // namespace SuperLDG::internal

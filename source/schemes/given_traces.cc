@@ -1,0 +1,230 @@
+// Applies the traces that a user has stated to a TypedForm.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/faces.h>
+
+#include "closure.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The traces of the inner faces along one axis, or of one side. */
+    class TraceList
+    {
+    public:
+      /** @p face is -1 for inner faces. */
+      TraceList(TypedForm &form, const std::vector<GivenTrace> &given,
+                const std::vector<Expression> &exact_solution, std::string entry, const int face,
+                const bool takes_data)
+        : form(form)
+        , notation(form.notation)
+        , given(given)
+        , exact_solution(exact_solution)
+        , entry(std::move(entry))
+        , face(face)
+        , takes_data(takes_data)
+      {}
+
+      /** That of just this quantity, of a multiple of it, or of its rate. */
+      std::optional<Expression> find(const Expression &quantity)
+      {
+        for (std::size_t i = 0; i < given.size(); ++i)
+          if (const std::optional<Expression> multiple =
+                notation.proportion(quantity, notation.expanded(given[i].of)))
+            return *multiple * value_of(i);
+
+        const Atom *const jet = notation.as_atom(quantity);
+        if (jet == nullptr || jet->order[time_variable] == 0)
+          return std::nullopt;
+        MultiIndex earlier = jet->order;
+        --earlier[time_variable];
+        const std::optional<Expression> trace = find(notation.jet(jet->index, earlier));
+        return trace ? std::optional(notation.total_derivative(*trace, time_variable))
+                     : std::nullopt;
+      }
+
+      /** Also from the traces of its parts. */
+      Expression trace_of(const Expression &quantity)
+      {
+        const Expression trace = compose_trace(notation, quantity, [&](const Expression &part) {
+          std::optional<Expression> found = find(part);
+          if (!found && notation.as_atom(part) != nullptr)
+            throw InputError(
+              entry + ": the scheme needs hat(" + notation.text(part) + ")" +
+              (are_identical(part, quantity) ? "" : " or hat(" + notation.text(quantity) + ")") +
+              ", which is not given.");
+          return found;
+        });
+        return find(quantity) ? trace : with_coefficients_placed(trace);
+      }
+
+    private:
+      /** A coefficient that jumps is taken from the side of the fields, or else from both. */
+      Expression with_coefficients_placed(const Expression &trace)
+      {
+        if (trace.is_smooth())
+          return trace;
+        const auto is_only = [&](const std::string &side) {
+          return !notation.holds(
+            trace, [&](const Atom &atom) { return !atom.arguments.empty() && !atom.is(side); });
+        };
+        std::map<unsigned int, Expression> on_left, on_right;
+        for (unsigned int d = 0; d < notation.dim; ++d)
+        {
+          on_left[d] = notation.on_face(face >= 0 ? "own" : "left", Expression::variable(d));
+          on_right[d] = notation.on_face(face >= 0 ? "own" : "right", Expression::variable(d));
+        }
+        if (is_only("left") || is_only("right"))
+          return trace.substitute(is_only("left") ? on_left : on_right);
+        return (trace.substitute(on_left) + trace.substitute(on_right)) / 2;
+      }
+
+      Expression value_of(const std::size_t i)
+      {
+        if (const auto known = values.find(i); known != values.end())
+        {
+          if (!known->second)
+            throw InputError(entry + ": hat(" + notation.text(given[i].of) +
+                             ") is defined by itself.");
+          return *known->second;
+        }
+        values[i] = std::nullopt;
+        const Expression value = resolved(given[i].value, false).named(entry);
+        return *(values[i] = takes_data ? form.with_datum(value, face, given[i].of) : value);
+      }
+
+      Expression exact_value(const Expression &of)
+      {
+        if (exact_solution.empty())
+          throw InputError(
+            entry + ": exact(), error() and the outside of a side need Problem/Exact solution.");
+        const Expression function = notation.with_functions(form.in_unknowns(of), exact_solution)
+                                      .named("Problem/Exact solution");
+        return takes_data ? form.with_datum(function, face, of) : function;
+      }
+
+      /** Without hat() and exact(), and at a side with own() alone. */
+      Expression resolved(const Expression &expression, const bool is_in_cell)
+      {
+        return notation.rewritten(expression, [&](const Atom &atom, const Expression &itself) {
+          if (atom.is("h"))
+            return itself;
+          if (atom.is("exact"))
+            return exact_value(atom.arguments[0]);
+          if (atom.kind != Atom::Kind::call && !is_in_cell && face < 0)
+            throw InputError(
+              entry + ": " + notation.text(itself) +
+              " has two values on a face. Write left(), right(), mean() or own() around it.");
+          if (atom.kind != Atom::Kind::call)
+            return is_in_cell ? itself : notation.on_face("own", itself);
+          if (is_in_cell)
+            throw InputError(entry + ": " + atom.name + "() cannot stand inside another trace.");
+          if (atom.is("hat"))
+            return trace_of(notation.expanded(atom.arguments[0]));
+
+          const Expression argument = resolved(atom.arguments[0], true);
+          if (face < 0 || atom.is("own"))
+            return notation.on_face(atom.name, argument);
+          const auto on = [&](const Side side) {
+            return side == side_of(face) ? exact_value(argument)
+                                         : notation.on_face("own", argument);
+          };
+          if (atom.is("left") || atom.is("right"))
+            return on(atom.is("left") ? Side::left : Side::right);
+          return atom.is("mean") ? (on(Side::left) + on(Side::right)) / 2
+                                 : on(Side::right) - on(Side::left);
+        });
+      }
+
+      TypedForm &form;
+      Notation &notation;
+      const std::vector<GivenTrace> &given;
+      const std::vector<Expression> &exact_solution;
+      const std::string entry;
+      const int face;
+      const bool takes_data;
+      std::map<std::size_t, std::optional<Expression>> values; ///< Empty while one is resolved.
+    };
+
+    /** Then the projection of the data along a side changes no integral. */
+    bool is_linear_with_constant_factors(TypedForm &form)
+    {
+      for (const FormEquation &equation : form.equations)
+        for (const FormTerm &term : equation.terms)
+          for (const Expression &variable : form.notation.atoms_in(term.argument))
+            if (!(term.factor * term.argument.derivative(number_of(variable))).is_constant())
+              return false;
+      return true;
+    }
+
+    /** The traces along one axis. */
+    class AxisTraces
+    {
+    public:
+      AxisTraces(TypedForm &form, const PrincipalPart &principal, const GivenTraces &given,
+                 const Conditions &conditions, const unsigned int d)
+        : order(principal.order(d))
+        , inner(form, given.inner[d], given.exact_solution,
+                "Discretization/Traces" + (d == 0 ? "" : std::string(" ") + "xyz"[d]), -1, false)
+      {
+        const bool takes_data = form.notation.dim == 1 || is_linear_with_constant_factors(form);
+        for (unsigned int face = 2 * d; face < 2 * d + 2 && !form.periodic[d]; ++face)
+          if (given.side[face].empty())
+            closures[face % 2].emplace(form, principal, face, conditions[face]);
+          else
+            sides[face % 2].emplace(form, given.side[face], given.exact_solution,
+                                    std::string("Boundary/") + face_names[face] + " traces", face,
+                                    takes_data);
+      }
+
+      bool has(const Expression &quantity) { return inner.find(quantity).has_value(); }
+
+      /** With @p is_optional, a side that lacks it takes the value inside. */
+      FaceValue of(const Expression &quantity, Notation &notation, const bool is_optional = false)
+      {
+        FaceValue value{inner.trace_of(quantity)};
+        for (unsigned int end = 0; end < 2; ++end)
+          if (closures[end])
+            value.side[end] = closures[end]->trace(quantity, order, false,
+                                                   [](const Expression &jet) { return jet; });
+          else if (sides[end])
+            value.side[end] =
+              is_optional ? sides[end]->find(quantity).value_or(notation.on_face("own", quantity))
+                          : sides[end]->trace_of(quantity);
+        return value;
+      }
+
+    private:
+      unsigned int order;
+      TraceList inner;
+      std::array<std::optional<TraceList>, 2> sides;
+      std::array<std::optional<Closure>, 2> closures;
+    };
+  } // namespace
+
+  void apply_traces(TypedForm &form, const GivenTraces &given, const Conditions &conditions)
+  {
+    Notation &notation = form.notation;
+    const PrincipalPart principal(form);
+    for (unsigned int d = 0; d < notation.dim; ++d)
+    {
+      AxisTraces traces(form, principal, given, conditions, d);
+      for (FormEquation &equation : form.equations)
+        for (FormTerm &term : equation.terms)
+        {
+          if (term.direction != d)
+            continue;
+          for (unsigned int i = 0; i < term.order; ++i)
+            term.hats.push_back(traces.of(
+              notation.total_derivative(notation.expanded(term.argument), d, i), notation));
+          add_symmetric_terms(form, equation, term, [&](const Expression &u) {
+            return traces.has(u) ? std::optional(traces.of(u, notation)) : std::nullopt;
+          });
+        }
+      for (const GivenTrace &trace : given.inner[d])
+        form.known_traces.push_back(
+          {trace.of, d, traces.of(notation.expanded(trace.of), notation, true)});
+    }
+  }
+} // namespace SuperLDG::internal

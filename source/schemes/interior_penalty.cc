@@ -1,0 +1,26 @@
+// hat(u) = mean(u) and hat(nu u_x) = mean(nu u_x) + penalty mean(nu) jump(u). The default penalty,
+// (k + 1)^2 / h, exceeds the k^2 / h that coercivity needs. The start builds on the L2 projection.
+
+#include <superldg/schemes/typed_scheme.h>
+
+namespace SuperLDG::internal
+{
+  TypedScheme interior_penalty_scheme()
+  {
+    TypedScheme scheme{"interior-penalty",
+                       "Arnold's symmetric interior penalty method",
+                       2,
+                       false,
+                       true,
+                       true,
+                       nullptr,
+                       nullptr};
+    scheme.trace = [](const TraceRequest &request) {
+      const Expression penalty =
+        request.penalty.is_zero() ? request.inverse_length() : request.penalty;
+      return request.notation.on_face("mean", request.quantity) + penalty * request.partner_jump;
+    };
+    scheme.least_degree = [](unsigned int /*order*/) { return 1; };
+    return scheme;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,21 @@
+// Each derivative is a field of its own, and the traces alternate: for u_t = q_x with q = u_x, they
+// are hat(u) = left(u) and hat(q) = right(q). Its projections are those of Gauss and Radau.
+
+#include <superldg/schemes/typed_scheme.h>
+
+namespace SuperLDG::internal
+{
+  TypedScheme ldg_scheme()
+  {
+    TypedScheme scheme{
+      "ldg",           "Cockburn and Shu's local DG method, and Yan and Shu's for higher orders",
+      max_typed_order, true,
+      false,           false,
+      nullptr,         nullptr};
+    scheme.trace = [](const TraceRequest &request) {
+      return request.weighted(request.alternating_share());
+    };
+    scheme.least_degree = [](unsigned int /*order*/) { return 0; };
+    return scheme;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,27 @@
+// All derivatives go to the test function, with alternating traces. An even order also needs a
+// penalty: for u_xx, hat(u) = left(u) and hat(u_x) = right(u_x) + (k + 1)^2 jump(u) / h. The start
+// builds on the Gauss-Radau projection.
+
+#include <superldg/schemes/typed_scheme.h>
+
+namespace SuperLDG::internal
+{
+  TypedScheme ultra_weak_scheme()
+  {
+    TypedScheme scheme{"ultra-weak",    "Cheng and Shu's ultra-weak DG method",
+                       max_typed_order, false,
+                       false,           false,
+                       nullptr,         nullptr};
+    scheme.trace = [](const TraceRequest &request) {
+      const Expression alternating = request.weighted(request.alternating_share());
+      if (!request.is_upper() || request.order % 2 == 1)
+        return alternating;
+      const int power = static_cast<int>(2 * request.level + 1 - request.order);
+      return alternating + call("pow", {request.inverse_length(), power}) * request.partner_jump;
+    };
+    scheme.least_degree = [](const unsigned int order) {
+      return order < 2 ? 0 : (order == 2 ? 1 : order);
+    };
+    return scheme;
+  }
+} // namespace SuperLDG::internal
