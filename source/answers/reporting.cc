@@ -59,18 +59,20 @@ namespace SuperLDG::internal
              (parts.empty() ? "" : ": " + abbreviate(join(parts, ", ")));
     }
 
-    /** A picture needs few digits but many times, so it has a run of its own, of limited work. */
+    /** A picture needs few digits but many times, so it has a run of its own, of limited time. */
     std::optional<Trial> trial_for_pictures(const Settings &settings, const Findings &findings)
     {
-      constexpr double tolerance = 1e-4, most_work = 2e9;
+      constexpr double tolerance = 1e-4;
+      const auto deadline = std::chrono::steady_clock::now() +
+                            std::chrono::duration<double>(std::min(settings.time_limit, 10.));
       const Problem &problem = settings.problem;
       if (problem.is_steady || !findings.first_resolution || findings.samples.empty() ||
           findings.samples.back().time == constant_value<double>(problem.initial_time))
         return std::nullopt;
       const int n_intervals = problem.dim == 1 ? 48 : 12;
-      double work = 0;
-      TrialSettings trial{settings, {}, tolerance, [&](const double amount) {
-                            if ((work += amount) > most_work)
+
+      TrialSettings trial{settings, {}, tolerance, [&] {
+                            if (std::chrono::steady_clock::now() > deadline)
                               throw Breakdown("The pictures take too long.");
                           }};
       const Expression span = settings.times[findings.samples.size() - 1] - problem.initial_time;

@@ -90,6 +90,7 @@ namespace SuperLDG::internal
 
   Resolution::Resolution(const Settings &settings)
     : dim(settings.problem.dim)
+    , least_rise(dim == 3 || settings.problem.has_fronts ? 1 : 2)
   {
     const Problem &problem = settings.problem;
     const RunKey &hint = settings.runs.front();
@@ -185,8 +186,10 @@ namespace SuperLDG::internal
       {
         const bool is_below = i > 0 && is_chosen(d, i - 1),
                    is_above = i + 1 < old.size() && is_chosen(d, i);
+        const bool is_alone = (is_below && !(i > 1 && is_chosen(d, i - 2))) ||
+                              (is_above && !(i + 2 < old.size() && is_chosen(d, i + 1)));
         const unsigned int n_splits =
-          grades && old[i].is_given && (is_below || is_above) ? old[i].n_splits + 1 : 0;
+          grades && old[i].is_given && is_alone ? old[i].n_splits + 1 : 0;
         axis.push_back({old[i].place, old[i].is_given, n_splits});
         if (is_above)
           axis.push_back({(old[i].place + old[i + 1].place) / 2});
@@ -230,7 +233,7 @@ namespace SuperLDG::internal
                roughness[d][i].size > slow_fall * roughness[d][i].earlier;
       },
       true);
-    degree = std::min(highest_degree(dim), degree + std::max(dim == 3 ? 1U : 2U, degree / 4));
+    degree = std::min(highest_degree(dim), degree + std::max(least_rise, degree / 4));
   }
 
 #define INSTANTIATE(Number) template Axes<Number> Resolution::axes() const;

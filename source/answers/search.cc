@@ -4,14 +4,14 @@
 #include <superldg/study/memory.h>
 #include <superldg/study/run.h>
 
+#include <chrono>
 #include <deque>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    /** What Output/Work limit counts in. */
-    constexpr double unit_of_work = 3e10;
+
     constexpr unsigned int max_trials = 80, max_breakdowns = 3;
     /** In time, while only the mesh is sought. */
     constexpr double scouting_tolerance = 1e-5;
@@ -51,8 +51,7 @@ namespace SuperLDG::internal
         : settings(settings)
         , observer(observer)
         , resolution(settings)
-        , trial{settings, settings.times, scouting_tolerance,
-                [this](const double work) { count(work); }}
+        , trial{settings, settings.times, scouting_tolerance, [this] { check_time(); }}
         , tolerance(std::min(scouting_tolerance, 1e-4 * settings.accuracy))
       {}
 
@@ -86,11 +85,11 @@ namespace SuperLDG::internal
         return trial.times.size() < settings.times.size() ? shock_message(settings) : "";
       }
 
-      void count(const double amount)
+      void check_time() const
       {
-        work += amount;
-        if (work > settings.work_limit * unit_of_work)
-          throw Limit{"The work has reached Output/Work limit."};
+        if (std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() >
+            settings.time_limit)
+          throw Limit{"Output/Time limit has passed."};
       }
 
       std::string state_of_search() const
@@ -118,7 +117,16 @@ namespace SuperLDG::internal
           throw Limit{"The next mesh would not fit in memory."};
         try
         {
+          const clock_t c0 = clock();
           Trial result = run_trial(trial, resolution);
+          if (getenv("DBG"))
+            fprintf(
+              stderr, "k=%u cells=%g fine=%g dig=%u tol=%g rough=%.2e t=%.2f v=%s doubt=%.1e\n",
+              resolution.degree, resolution.n_cells(), resolution.finest_share(), digits,
+              trial.tolerance, largest_of(result.roughness), (clock() - c0) * 1e-6,
+              result.estimates[0].empty() ? "" : result.estimates.back()[0].value.str(14).c_str(),
+              result.estimates[0].empty() ? 0 : result.estimates.back()[0].doubt); // DBG
+
           findings.effort = "degree " + std::to_string(resolution.degree) + " on " +
                             general(resolution.n_cells(), 9) + " cells, in " +
                             std::to_string(digits) + " digits";
@@ -166,13 +174,17 @@ namespace SuperLDG::internal
 
         // The doubt should stay well within what is allowed. The first of three trials may be
         // rough.
-        constexpr double wanted_share = 0.02, tolerated_share = 0.1, largest_reduction = 1e-30;
+        constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
         if (trial.tolerance == tolerance && excess_of_doubt > tolerated_share)
           tolerance *= std::max(wanted_share / excess_of_doubt, largest_reduction);
         if (trial.tolerance < Precision<Float100>::epsilon)
           throw Limit{"Round-off or quadrature leave too much, even in 100 digits."};
         trial.tolerance = tolerance;
-        resolution.improve(roughness, 1e-2 * settings.accuracy);
+        // In 2D and 3D cells are dear, and higher degrees mostly do.
+        const bool may_split = resolution.dim == 1 || history.size() == 3;
+        resolution.improve(roughness, may_split
+                                        ? std::max(1e-2 * settings.accuracy, history.back().noise)
+                                        : HUGE_VAL);
         return false;
       }
 
@@ -294,7 +306,7 @@ namespace SuperLDG::internal
       Resolution resolution;
       TrialSettings trial;
       double tolerance; ///< Once the mesh is found.
-      double work = 0;
+      const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
       unsigned int n_breakdowns = 0;
       std::deque<Trial> history; ///< The last trials that were resolved, in a row.
       Findings findings;

@@ -50,7 +50,10 @@ namespace SuperLDG::internal
       const auto first = constant_value<Number>(settings.problem.initial_time);
       const Number span =
         constant_value<Number>(has_events ? settings.final_time : trial.times.back()) - first;
-      const unsigned int n_intervals = has_events || settings.problem.has_fronts ? 16 : 6;
+      // A linear problem in many digits has its mesh from the trials before.
+      const bool is_scouted = settings.problem.is_fixed && Precision<Number>::digits > 15;
+      const unsigned int n_intervals =
+        has_events || settings.problem.has_fronts ? 16 : (is_scouted ? 1 : 6);
       std::map<Number, bool> stops;
       for (const Expression &time : trial.times)
         stops[constant_value<Number>(time)] = true;
@@ -101,30 +104,19 @@ namespace SuperLDG::internal
       };
     }
 
-    /** Relative to that of one unknown in one step of a linear problem, in double. */
-    template <typename Number>
-    double work_of_step(const Problem &problem, const Resolution &resolution)
-    {
-      const double n = resolution.degree + 1.,
-                   on_cell = problem.n_unknowns() * std::pow(n, problem.dim);
-      const double digits = Precision<Number>::digits / 15.;
-      const double of_solver = problem.is_fixed && !problem.typed ? 4 * n : 20 * on_cell;
-      return resolution.n_cells() * on_cell * of_solver * digits * digits * digits;
-    }
-
     template <typename Number>
     Trial run_in(const TrialSettings &trial, const Resolution &resolution)
     {
       const Settings &settings = trial.settings;
       const Problem &problem = settings.problem;
       const Quantities &quantities = settings.quantities;
-      const double work = work_of_step<Number>(problem, resolution);
-      trial.count_work(work);
+      trial.on_step();
 
       // Diffusion soon damps what the L2 projection lacks, and that exists for any data.
       typename DiscreteProblem<Number>::Choices choices{"l2", {}, {}};
       choices.integrator.tolerance = trial.tolerance;
-      choices.integrator.progress = [&](double /*time*/) { trial.count_work(work); };
+      choices.follows_own_modes = false;
+      choices.integrator.progress = [&](double /*time*/) { trial.on_step(); };
       DiscreteProblem<Number> solution(
         Space<Number>::on_box(problem.periodic(), resolution.axes<Number>(), resolution.degree),
         problem, choices);
@@ -146,6 +138,7 @@ namespace SuperLDG::internal
       }
 
       result.scale = solution.system.scale;
+      result.noise = 1e4 * Precision<Number>::epsilon;
       for (std::vector<Roughness> &along_axis : result.roughness)
         for (Roughness &part : along_axis)
           part = {part.size / (result.scale + least_accurate_size),

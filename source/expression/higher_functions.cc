@@ -2,6 +2,7 @@
 
 #include <boost/math/special_functions/airy.hpp>
 #include <boost/math/special_functions/bessel.hpp>
+#include <boost/math/special_functions/expint.hpp>
 #include <boost/math/special_functions/jacobi_elliptic.hpp>
 #include <boost/math/special_functions/polygamma.hpp>
 
@@ -12,25 +13,24 @@ namespace SuperLDG::internal
     /** Beyond, the recurrences of the libraries would take very long. */
     constexpr double largest_parameter = 1000, largest_argument = 1e8;
 
-    Float100 bessel_of_whole_order(const Operation operation, const Float100 &x, const long order)
+    template <typename Real>
+    Real bessel_of_whole_order(const Operation operation, const Real &x, const int order)
     {
-      Float100 result;
-      (operation == Operation::bessel_j ? mpfr_jn : mpfr_yn)(result.backend().data(), order,
-                                                             x.backend().data(), MPFR_RNDN);
-      return result;
+      const bool is_first_kind = operation == Operation::bessel_j;
+      if constexpr (std::is_floating_point_v<Real>)
+        return is_first_kind ? boost::math::cyl_bessel_j(order, x)
+                             : boost::math::cyl_neumann(order, x);
+      else
+      {
+        Real result;
+        (is_first_kind ? mpfr_jn : mpfr_yn)(result.backend().data(), order, x.backend().data(),
+                                            MPFR_RNDN);
+        return result;
+      }
     }
 
-    /** E_1(x) = -Ei(-x). */
-    Float100 exponential_integral(const Float100 &x)
-    {
-      if (x < 0)
-        return std::nan("");
-      Float100 result = -x;
-      mpfr_eint(result.backend().data(), result.backend().data(), MPFR_RNDN);
-      return -result;
-    }
-
-    Float100 airy(const Float100 &x, const int kind)
+    template <typename Real>
+    Real airy(const Real &x, const int kind)
     {
       using namespace boost::math;
       if (kind < 2)
@@ -38,19 +38,22 @@ namespace SuperLDG::internal
       return kind == 2 ? airy_bi(x) : airy_bi_prime(x);
     }
 
-    Float100 jacobi(const Operation operation, const Float100 &x, const Float100 &m)
+    template <typename Real>
+    Real jacobi(const Operation operation, const Real &x, const Real &m)
     {
-      Float100 cn, dn;
-      const Float100 sn = boost::math::jacobi_elliptic(Float100(sqrt(m)), x, &cn, &dn);
+      Real cn = 0, dn = 0;
+      Real sn = boost::math::jacobi_elliptic(Real(sqrt(m)), x, &cn, &dn);
       if (operation == Operation::jacobi_sn)
         return sn;
       // Boost's dn divides by cn, and so loses its digits at a quarter period.
-      return operation == Operation::jacobi_cn ? cn : (m <= 1 ? sqrt(1 - m + m * cn * cn) : dn);
+      return operation == Operation::jacobi_cn ? cn
+                                               : (m <= 1 ? Real(sqrt(1 - m + m * cn * cn)) : dn);
     }
 
-    Float100 from_library(const Operation operation, const Float100 &x, const Float100 &parameter)
+    template <typename Real>
+    Real from_library(const Operation operation, const Real &x, const Real &parameter)
     {
-      using namespace boost::math;
+      using std::tgamma;
       const auto whole = static_cast<int>(parameter);
       switch (operation)
       {
@@ -58,44 +61,67 @@ namespace SuperLDG::internal
         case Operation::bessel_y:
           if (parameter == whole)
             return bessel_of_whole_order(operation, x, whole);
-          return operation == Operation::bessel_j ? cyl_bessel_j(parameter, x)
-                                                  : cyl_neumann(parameter, x);
+          return operation == Operation::bessel_j ? boost::math::cyl_bessel_j(parameter, x)
+                                                  : boost::math::cyl_neumann(parameter, x);
         case Operation::bessel_i:
-          return cyl_bessel_i(parameter == whole ? Float100(abs(parameter)) : parameter, x);
+          return boost::math::cyl_bessel_i(parameter == whole ? Real(abs(parameter)) : parameter,
+                                           x);
         case Operation::bessel_k:
-          return cyl_bessel_k(parameter, x);
+          return boost::math::cyl_bessel_k(parameter, x);
         case Operation::expint:
-          return exponential_integral(x);
+          return boost::math::expint(1, x);
         case Operation::gamma:
-          return boost::multiprecision::tgamma(x);
+          return tgamma(x);
         case Operation::polygamma:
-          return polygamma(whole, x);
+          return boost::math::polygamma(whole, x);
         case Operation::airy:
           return airy(x, whole);
         default:
-          return parameter < 0 ? Float100(std::nan("")) : jacobi(operation, x, parameter);
+          return parameter < 0 ? Real(std::nan("")) : jacobi(operation, x, parameter);
+      }
+    }
+
+    /** @p Real has some digits more than the working precision. */
+    template <typename Real>
+    Real checked_value(const Operation operation, const Real &x, const Real &parameter)
+    {
+      const bool has_parameter = operation != Operation::expint && operation != Operation::gamma;
+      if (operation == Operation::expint && x > largest_argument)
+        return 0;
+      if (!(abs(x) <= largest_argument) ||
+          (has_parameter && !(abs(parameter) <= largest_parameter)))
+        return std::nan("");
+      try
+      {
+        return from_library(operation, x, has_parameter ? parameter : Real(0));
+      }
+      catch (const std::overflow_error &)
+      {
+        return HUGE_VAL;
+      }
+      catch (const std::exception &) // outside the domain, or no convergence
+      {
+        return std::nan("");
       }
     }
   } // namespace
 
+  double higher_function(const Operation operation, const double x, const double parameter)
+  {
+    return static_cast<double>(checked_value<long double>(operation, x, parameter));
+  }
+
+  DoubleDouble higher_function(const Operation operation, const DoubleDouble &x,
+                               const DoubleDouble &parameter)
+  {
+    namespace mp = boost::multiprecision;
+    using TwoLimbs = mp::number<mp::mpfr_float_backend<38, mp::allocate_stack>, mp::et_off>;
+    return narrow<DoubleDouble>(checked_value<TwoLimbs>(operation, TwoLimbs(x.hi) + x.lo,
+                                                        TwoLimbs(parameter.hi) + parameter.lo));
+  }
+
   Float100 higher_function(const Operation operation, const Float100 &x, const Float100 &parameter)
   {
-    const bool has_parameter = operation != Operation::expint && operation != Operation::gamma;
-    if (operation == Operation::expint && x > largest_argument)
-      return 0;
-    if (!(abs(x) <= largest_argument) || (has_parameter && !(abs(parameter) <= largest_parameter)))
-      return std::nan("");
-    try
-    {
-      return from_library(operation, x, has_parameter ? parameter : Float100(0));
-    }
-    catch (const std::overflow_error &)
-    {
-      return HUGE_VAL;
-    }
-    catch (const std::exception &) // outside the domain, or no convergence
-    {
-      return std::nan("");
-    }
+    return checked_value(operation, x, parameter);
   }
 } // namespace SuperLDG::internal

@@ -88,7 +88,7 @@ namespace SuperLDG::internal
                   !std::is_same_v<Real, Float100>)
       return Real(higher_function(operation, x.rounded(), parameter.rounded()));
     else
-      return narrow<Real>(higher_function(operation, widen(x), widen(parameter)));
+      return higher_function(operation, x, parameter);
   }
 
   /** Comparisons take numbers as equal that differ by no more than this many roundings. */

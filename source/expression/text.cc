@@ -24,6 +24,7 @@ namespace SuperLDG::internal
       {
         return binding < outer ? "(" + text + ")" : text;
       }
+      bool is_number() const { return text.find_first_not_of("-.0123456789") == std::string::npos; }
       bool is_negative() const { return text[0] == '-'; }
     };
 
@@ -67,6 +68,9 @@ namespace SuperLDG::internal
         case Operation::multiply:
           if (node.operands[0] == node.operands[1])
             return {a.within(Binding::operand) + "^2", Binding::power};
+          if (b.is_number() && !a.is_number())
+            return {b.text + "*" + a.within(a.is_negative() ? Binding::power : Binding::product),
+                    Binding::product};
           return {a.within(Binding::product) + "*" +
                     b.within(b.is_negative() ? Binding::power : Binding::product),
                   Binding::product};

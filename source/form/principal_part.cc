@@ -120,10 +120,10 @@ namespace SuperLDG::internal
       // The odd one of p = 2m + 1 belongs to the upper end if (-1)^m a > 0.
       const int odd_side = p % 2 == 0 ? 0 : sign(c, d, p) * (p % 4 == 1 ? 1 : -1);
       const unsigned int count = p / 2 + (odd_side == normal_of(face) ? 1 : 0);
-      const Expression leading = coefficient(c, c, d, p);
-      const bool is_degenerate =
-        !leading.depends_on_state() && abs(form.typical_value(leading, static_cast<int>(face))) <
-                                         vanishing_share * abs(form.typical_value(leading));
+      const Expression leading = form.notation.with_functions(
+        coefficient(c, c, d, p), std::vector<Expression>(rows.size(), 1));
+      const bool is_degenerate = abs(form.typical_value(leading, static_cast<int>(face))) <
+                                 vanishing_share * abs(form.typical_value(leading));
       least += is_degenerate ? 0 : count;
       greatest += count + (p % 2 == 1 && odd_side == 0 ? 1 : 0);
     }

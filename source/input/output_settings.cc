@@ -32,6 +32,23 @@ namespace SuperLDG::internal
       return points;
     }
 
+    FilterShape read_filter(const EntryReader &entries, const Symbols &symbols,
+                            const unsigned int degree)
+    {
+      constexpr double least_scale = 0.01, greatest_scale = 100;
+      const std::string count = "Output/Filter splines", scale = "Output/Filter scale";
+      FilterShape shape{entries.has(count)
+                          ? static_cast<unsigned int>(entries.whole_number(
+                              count, entries.expression(count, symbols), 1, 4 * max_degree + 1))
+                          : 0,
+                        entries.number(scale, entries.expression(scale, symbols))};
+      if (!(shape.scale >= least_scale && shape.scale <= greatest_scale))
+        entries.fail(scale, "it must lie between " + general(least_scale) + " and " +
+                              general(greatest_scale) + ".");
+      shape.n_splines = shape.n_splines == 2 * degree + 1 ? 0 : shape.n_splines;
+      return shape;
+    }
+
     /** One time, or FIRST:STEP:LAST. */
     std::vector<Expression> times_in(const EntryReader &entries, const std::string &item,
                                      const Symbols &symbols)
@@ -153,7 +170,7 @@ namespace SuperLDG::internal
       symbols.emplace("k", run.degree);
       const auto n_points = static_cast<unsigned int>(
         entries.whole_number(path, entries.expression(path, symbols), 0, 100));
-      conventions[run.degree] = {n_points, normalize};
+      conventions[run.degree] = {n_points, normalize, read_filter(entries, symbols, run.degree)};
       most_points = std::max(most_points, n_points);
     }
     const bool is_one_number = conventions.begin()->second.sample_points == most_points;
@@ -173,10 +190,10 @@ namespace SuperLDG::internal
     accuracy = entries.number(path, entries.expression(path, entries.constants));
     if (!(accuracy >= least_accuracy && accuracy <= 0.1))
       entries.fail(path, "it must lie between " + general(least_accuracy) + " and 0.1.");
-    work_limit = entries.number("Output/Work limit",
-                                entries.expression("Output/Work limit", entries.constants));
-    if (!(work_limit > 0))
-      entries.fail("Output/Work limit", "it must be positive.");
+    time_limit = entries.number("Output/Time limit",
+                                entries.expression("Output/Time limit", entries.constants));
+    if (!(time_limit > 0))
+      entries.fail("Output/Time limit", "it must be positive.");
 
     const auto refuse_if = [&](const bool is_given, const std::string &what) {
       if (is_given)

@@ -189,8 +189,8 @@ namespace SuperLDG::internal
         {"Output/Accuracy", "",
          "Give the quantities of the true solution to this relative error, in place of a table. "
          "The program chooses meshes, degrees and digits."},
-        {"Output/Work limit", "1",
-         "For Accuracy: the work after which to stop. 1 is some minutes on one core."},
+        {"Output/Time limit", "240",
+         "For Accuracy: the seconds after which to stop with the best values."},
         {"Output/Measures", "all",
          "A list out of " + join(default_measures(), ", ") + "; all, which stands for those; and " +
            join(on_request, ", ") +
@@ -198,6 +198,9 @@ namespace SuperLDG::internal
         {"Output/Sample points", "0",
          "Take l1, l2, max and the filtered norms by the Gauss rule of this many points on each "
          "cell alone. It may use k. With 0 they are the true norms."},
+        {"Output/Filter splines", "",
+         "The number of B-splines of the filter, by default 2k+1. It may use k."},
+        {"Output/Filter scale", "1", "Their scale, as a multiple of the greatest width of a cell."},
         {"Output/Normalize", "false",
          "Divide L1 norms by the size of the domain, and L2 norms by its root: true or false."},
         {"Output/Fields", "none",

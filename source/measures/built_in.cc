@@ -93,6 +93,19 @@ namespace SuperLDG::internal
                     true),
          [](auto &error) { return if_defined(error.maximum(true)); }});
       list.add_replaceable(
+        {on_request({"filtered_dx_l2", "L2 norm of the error of the slope after the SIAC filter",
+                     Reduction::l2_norm, doubled, true, R"(\|(@-@_h^\star)_x\|_{L^2})",
+                     "‖(@ − @ₕ*)′‖"},
+                    true),
+         [](auto &error) { return if_defined(error.filtered_slope(false)); }});
+      list.add_replaceable(
+        {on_request({"filtered_dx_max",
+                     "maximum norm of the error of the slope after the SIAC filter",
+                     Reduction::maximum, doubled, true, R"(\|(@-@_h^\star)_x\|_{L^\infty})",
+                     "‖(@ − @ₕ*)′‖∞"},
+                    true),
+         [](auto &error) { return if_defined(error.filtered_slope(true)); }});
+      list.add_replaceable(
         {on_request({"estimate", "estimate of the L2 error, without the exact solution",
                      Reduction::l2_norm, optimal, false, R"(\eta(@_h))", "η(@ₕ)"},
                     true),

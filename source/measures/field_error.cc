@@ -45,16 +45,18 @@ namespace SuperLDG::internal
   {
     if (points[0].empty() || points[1].empty() || points[2].empty())
       return {};
-    const unsigned int slot = what - filtered_values;
+    const unsigned int slot = what - filtered_slopes;
     if (!exact[slot])
     {
-      const MultiIndex slope = derivative_along(std::max<int>(what, solution_component));
+      const MultiIndex slope =
+        derivative_along(what == filtered_slopes ? 0 : std::max<int>(what, solution_component));
       exact[slot] = comparison.exact[field.unknown]({derivative_along(field.component) + slope});
       computed[slot] =
-        (what == filtered_values
-           ? filtered_field(comparison.space, comparison.coefficients(field), &filter_gain)
-           : polynomial_field(comparison.space, grid.degree, comparison.coefficients(field)))(
-          {slope});
+        (what <= filtered_values ? filtered_field(comparison.space, comparison.coefficients(field),
+                                                  what == filtered_values ? &filter_gain : nullptr,
+                                                  comparison.conventions.filter)
+                                 : polynomial_field(comparison.space, grid.degree,
+                                                    comparison.coefficients(field)))({slope});
     }
     exact[slot](cell, points, comparison.time, exact_samples);
     computed[slot](cell, points, comparison.time, computed_samples);
@@ -74,6 +76,8 @@ namespace SuperLDG::internal
   std::vector<Number> FieldError<Number>::radau_points(const unsigned int d,
                                                        const bool of_slope) const
   {
+    if (comparison.space.has_total_degree)
+      return {};
     if (traces[d].is_one_sided())
       return interior_radau_points<Number>(grid.degree,
                                            of_slope ? opposite(trace_end(d)) : trace_end(d));
@@ -249,9 +253,9 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Number FieldError<Number>::norm(const unsigned int which, const bool filtered)
+  Number FieldError<Number>::norm(const unsigned int which, const Approximation what)
   {
-    const Approximation what = filtered ? filtered_values : plain_values;
+    const bool filtered = what != plain_values;
     Number result = 0;
     if (const unsigned int n = comparison.conventions.sample_points; n > 0)
     {
@@ -263,7 +267,7 @@ namespace SuperLDG::internal
     }
     else
     {
-      std::optional<CellNorms> &norms = known_norms[filtered ? 1 : 0];
+      std::optional<CellNorms> &norms = known_norms[plain_values - what];
       // Where the exact solution needs more points than a polynomial, the norms need them too.
       const std::vector<Number> &rule =
         projections->quadrature(field.unknown).rule(cell, 0)->points;
@@ -286,6 +290,8 @@ namespace SuperLDG::internal
       additions.unresolved += found.error;
       result = found.value;
     }
+    if (what == filtered_slopes) // the gain of the values stands for that of the slopes
+      sample(tensor_points<Number>(grid.dim, {Number(0), Number(1)}), filtered_values);
     additions.gain = filtered ? filter_gain : 1;
     return result;
   }
@@ -299,25 +305,25 @@ namespace SuperLDG::internal
   template <typename Number>
   Number FieldError<Number>::root_mean_square()
   {
-    return comparison.conventions.sample_points > 0 ? norm(1, false) : moments()[1];
+    return comparison.conventions.sample_points > 0 ? norm(1, plain_values) : moments()[1];
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::mean_modulus(const bool filtered)
   {
-    return norm(0, filtered);
+    return norm(0, filtered ? filtered_values : plain_values);
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::maximum(const bool filtered)
   {
-    return norm(2, filtered);
+    return norm(2, filtered ? filtered_values : plain_values);
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::filtered_root_mean_square()
   {
-    return norm(1, true);
+    return norm(1, filtered_values);
   }
 
   template <typename Number>

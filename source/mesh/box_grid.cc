@@ -17,21 +17,20 @@ namespace SuperLDG::internal
       dealii::DoFHandler<dim> dof_handler;
     };
 
-    /** [0, N]^dim with cells of unit size. */
+    /** With cells of unit size. A shared one has as many along each axis. */
     template <int dim>
-    std::unique_ptr<dealii::Triangulation<dim>> index_mesh(const unsigned int n_cells,
+    std::unique_ptr<dealii::Triangulation<dim>> index_mesh(const std::vector<unsigned int> &n_cells,
                                                            const std::array<bool, 3> &periodic,
                                                            [[maybe_unused]] const bool distributed)
     {
       if constexpr (dim > 1)
         if (distributed)
-          return shared_box<dim>(n_cells, periodic);
+          return shared_box<dim>(n_cells[0], periodic);
       auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
       dealii::Point<dim> corner;
       for (unsigned int d = 0; d < dim; ++d)
-        corner[d] = n_cells;
-      dealii::GridGenerator::subdivided_hyper_rectangle(*triangulation,
-                                                        std::vector<unsigned int>(dim, n_cells),
+        corner[d] = n_cells[d];
+      dealii::GridGenerator::subdivided_hyper_rectangle(*triangulation, n_cells,
                                                         dealii::Point<dim>(), corner, true);
 
       std::vector<
@@ -52,7 +51,10 @@ namespace SuperLDG::internal
                                           const unsigned int degree, const bool distributed)
     {
       const auto box = std::make_shared<BoxMesh<dim>>();
-      box->triangulation = index_mesh<dim>(nodes[0].size() - 1, periodic, distributed);
+      std::vector<unsigned int> n_cells(dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        n_cells[d] = nodes[d].size() - 1;
+      box->triangulation = index_mesh<dim>(n_cells, periodic, distributed);
       box->dof_handler.reinit(*box->triangulation);
       box->dof_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(degree));
 

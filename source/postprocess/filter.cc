@@ -12,9 +12,9 @@ namespace SuperLDG::internal
      * Convolution with the spline multiplies by (sinh(D/2) / (D/2))^(k+1). This is the series of
      * the inverse.
      */
-    Polynomial deconvolution_series(const unsigned int degree)
+    Polynomial deconvolution_series(const unsigned int degree, const unsigned int n_terms)
     {
-      Polynomial series(2 * degree + 1), one_factor(series.size());
+      Polynomial series(n_terms), one_factor(series.size());
       series[0] = one_factor[0] = 1;
       for (unsigned int j = 2; j < series.size(); j += 2)
         one_factor[j] = one_factor[j - 2] / (4 * j * (j + 1));
@@ -29,18 +29,20 @@ namespace SuperLDG::internal
      * The weight of each spline, as a polynomial in the point: its Lagrange polynomial,
      * deconvolved.
      */
-    std::vector<Polynomial> weight_polynomials(const int k)
+    std::vector<Polynomial> weight_polynomials(const unsigned int degree, const int n_splines)
     {
-      const Polynomial series = deconvolution_series(k);
+      const Polynomial series = deconvolution_series(degree, n_splines);
       std::vector<Polynomial> weights;
-      for (int own = -k; own <= k; ++own)
+      const double middle = (n_splines - 1) / 2.;
+      for (int own = 0; own < n_splines; ++own)
       {
         Polynomial lagrange(series.size()), &weight = weights.emplace_back(series.size());
         lagrange[0] = 1;
-        for (int other = -k; other <= k; ++other)
+        for (int other = 0; other < n_splines; ++other)
           for (std::size_t p = series.size(); other != own && p-- > 0;)
             lagrange[p] =
-              ((p > 0 ? lagrange[p - 1] : Float100(0)) - lagrange[p] * other) / (own - other);
+              ((p > 0 ? lagrange[p - 1] : Float100(0)) - lagrange[p] * (other - middle)) /
+              (own - other);
         for (const Float100 &factor : series)
           for (std::size_t p = 0; p < weight.size(); ++p)
           {
@@ -71,17 +73,22 @@ namespace SuperLDG::internal
     class AxisFilter
     {
     public:
-      AxisFilter(const Space<Number> &space, const unsigned int d)
+      AxisFilter(const Space<Number> &space, const unsigned int d, const FilterShape &shape,
+                 const bool differentiates)
         : axis(&space.axes[d])
         , is_periodic(space.periodic[d])
         , degree(space.grid->degree)
+        , differentiates(differentiates)
+        , n_splines(shape.n_splines == 0 ? 2 * degree + 1 : shape.n_splines)
+        , n_pieces(n_splines + degree + (differentiates ? 1 : 0))
         , length(space.length(d))
       {
         for (const Interval<Number> &interval : *axis)
           scale = std::max(scale, interval.width);
+        scale *= shape.scale;
         if (!is_periodic)
-          scale = std::min<Number>(scale, length / (3 * degree + 1));
-        reach = scale * (3 * degree + 1) / 2;
+          scale = std::min<Number>(scale, length / n_pieces);
+        reach = scale * n_pieces / 2;
       }
 
       /** From the coefficients of `intervals`, which it sets, to the values at the points. */
@@ -141,15 +148,21 @@ namespace SuperLDG::internal
         const Number shift = shift_at(x, width), start = x + shift - reach;
         if (weights.empty() || shift != weights_shift)
         {
-          const std::vector<Float100> wide =
-            kernel_coefficients(degree, widen(shift) / widen(scale));
+          std::vector<Float100> wide = kernel_coefficients(degree + (differentiates ? 1 : 0),
+                                                           widen(shift) / widen(scale), n_splines);
+          if (differentiates)
+          { // By parts. The slope of a spline is the difference of two of the order below.
+            wide.emplace_back(0);
+            for (std::size_t j = wide.size(); j-- > 0;)
+              wide[j] = ((j > 0 ? wide[j - 1] : Float100(0)) - wide[j]) / widen(scale);
+          }
           weights.resize(wide.size());
           std::transform(wide.begin(), wide.end(), weights.begin(), narrow<Number, Float100>);
           weights_shift = shift;
         }
         const QuadratureRule<Number> &rule = gauss_rule<Number>(degree + 1);
         std::vector<Number> splines, in_cell(degree + 1);
-        for (unsigned int knot = 0; knot <= 3 * degree; ++knot)
+        for (unsigned int knot = 0; knot < n_pieces; ++knot)
           for (std::size_t j = 0; j < intervals.size(); ++j)
           {
             const Number at_knot = start + scale * knot, from = std::max(at_knot, nodes[j]),
@@ -166,7 +179,7 @@ namespace SuperLDG::internal
                                     splines);
               Number kernel = 0;
               for (unsigned int i = 0; i <= std::min(degree, knot); ++i)
-                if (knot - i <= 2 * degree)
+                if (knot - i < weights.size())
                   kernel += weights[knot - i] * splines[i];
               kernel *= rule.weights[q] * (to - from) / scale;
               for (unsigned int i = 0; i <= degree; ++i)
@@ -178,6 +191,8 @@ namespace SuperLDG::internal
       const std::vector<Interval<Number>> *axis;
       bool is_periodic;
       unsigned int degree;
+      bool differentiates;
+      unsigned int n_splines, n_pieces;
       Number length, scale = 0, reach = 0, room_below = 0, room_above = 0, weights_shift = 0;
       std::vector<Number> nodes, weights;
       std::map<std::vector<Number>, Matrix<Number>> known;
@@ -187,14 +202,15 @@ namespace SuperLDG::internal
     class FilterSampler
     {
     public:
-      FilterSampler(const Space<Number> &space, const Number *coefficients, double *gain)
+      FilterSampler(const Space<Number> &space, const Number *coefficients, double *gain,
+                    const FilterShape &shape, const MultiIndex &derivative)
         : space(&space)
         , coefficients(coefficients)
         , gain(gain)
         , cells(space.cells_in_order())
       {
         for (unsigned int d = 0; d < space.grid->dim; ++d)
-          axes.emplace_back(space, d);
+          axes.emplace_back(space, d, shape, derivative[d] > 0);
       }
 
       void operator()(const std::size_t cell, const TensorPoints<Number> &points,
@@ -241,12 +257,14 @@ namespace SuperLDG::internal
     };
   } // namespace
 
-  std::vector<Float100> kernel_coefficients(const unsigned int degree, const Float100 &shift)
+  std::vector<Float100> kernel_coefficients(const unsigned int degree, const Float100 &shift,
+                                            const unsigned int n_splines)
   {
-    static Memo<unsigned int, std::vector<Polynomial>> tables;
+    static Memo<std::pair<unsigned int, unsigned int>, std::vector<Polynomial>> tables;
+    const unsigned int count = n_splines == 0 ? 2 * degree + 1 : n_splines;
     std::vector<Float100> weights;
-    for (const Polynomial &polynomial :
-         tables.get(degree, [degree] { return weight_polynomials(static_cast<int>(degree)); }))
+    for (const Polynomial &polynomial : tables.get(
+           {degree, count}, [=] { return weight_polynomials(degree, static_cast<int>(count)); }))
     {
       Float100 &value = weights.emplace_back(0);
       for (std::size_t p = polynomial.size(); p-- > 0;)
@@ -256,13 +274,14 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Field<Number> filtered_field(const Space<Number> &space, const Number *coefficients, double *gain)
+  Field<Number> filtered_field(const Space<Number> &space, const Number *coefficients, double *gain,
+                               const FilterShape &shape)
   {
     if (!space.fills_box())
       throw InputError("The filter needs a tensor-product mesh on one process. On other meshes, "
                        "Semidiscretization::estimate_error() still works.");
-    return {[&space, coefficients, gain](const std::vector<MultiIndex> & /*derivatives*/) {
-      return FilterSampler<Number>(space, coefficients, gain);
+    return {[&space, coefficients, gain, shape](const std::vector<MultiIndex> &derivatives) {
+      return FilterSampler<Number>(space, coefficients, gain, shape, derivatives.at(0));
     }};
   }
 
@@ -299,6 +318,7 @@ namespace SuperLDG::internal
 #define INSTANTIATE(Number)                                                                        \
   template std::vector<Number> project_on_halves(const Space<Number> &, const Field<Number> &,     \
                                                  unsigned int);                                    \
-  template Field<Number> filtered_field(const Space<Number> &, const Number *, double *);
+  template Field<Number> filtered_field(const Space<Number> &, const Number *, double *,           \
+                                        const FilterShape &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

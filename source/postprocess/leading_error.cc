@@ -72,7 +72,7 @@ namespace SuperLDG::internal
         const WideEntries symbol =
           FourierSymbol<Float100>(equation, 0, degree, h).at({cos(h), sin(h)});
         Wide rate = wave.rate;
-        for (int iteration = 0; iteration < 2; ++iteration)
+        for (int iteration = 0; iteration < 6; ++iteration)
           rate = rate + step_to_eigenvalue(symbol, projection.size(), rate);
         const Wide offset{1e-45 * (modulus(rate) + 1e-30), 0};
         coefficients = projection;
@@ -196,7 +196,7 @@ namespace SuperLDG::internal
     for (auto &[place, value] : result.shape)
       value = shape_at(place);
 
-    const int halvings = static_cast<int>(std::clamp(bits / (2 * degree + 4), 2U, 7U));
+    const int halvings = static_cast<int>(std::clamp(bits / (2 * degree + 4), 2U, 14U));
     const Mode coarse(equation, degree, wave, halvings - 1), fine(equation, degree, wave, halvings);
     const auto order_of = [&](const std::function<Wide(const Mode &)> &error) {
       return std::log2(coarse.with_drift(error(coarse)) / fine.with_drift(error(fine)));

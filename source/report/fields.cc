@@ -66,7 +66,8 @@ namespace SuperLDG::internal
       const unsigned int degree = 2 * grid.degree + 3;
       add("filtered" + suffix, degree,
           project_on_halves(comparison.space,
-                            filtered_field(comparison.space, comparison.coefficients({c})),
+                            filtered_field(comparison.space, comparison.coefficients({c}), nullptr,
+                                           comparison.conventions.filter),
                             degree));
       add("filtered_error" + suffix, degree,
           projected_error(degree, FieldError<Number>::filtered_values));

@@ -7,10 +7,14 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Those with the lowest derivatives first. */
     std::vector<Expression> meanings_of(TypedForm &form, std::vector<Expression> list)
     {
       for (Expression &expression : list)
         expression = form.meaning_of(expression);
+      std::stable_sort(list.begin(), list.end(), [&](const Expression &a, const Expression &b) {
+        return form.notation.order_of(a) < form.notation.order_of(b);
+      });
       return list;
     }
   } // namespace
@@ -127,6 +131,11 @@ namespace SuperLDG::internal
   void Closure::solve_for_derivatives()
   {
     const unsigned int d = direction_of(face);
+    // Of equally high derivatives, that of an unknown with the fewest conditions so far
+    std::vector<int> n_conditions(form.n_unknowns);
+    const auto rank_of = [&](const Atom &jet) {
+      return std::pair(jet.order[d], -n_conditions[jet.index]);
+    };
     solution = solve([&](const Expression &condition) {
       std::optional<Expression> best;
       for (const Expression &variable : notation.atoms_in(condition))
@@ -137,10 +146,12 @@ namespace SuperLDG::internal
                            notation.text(variable) +
                            ", but its derivatives must be lower than those of the equation.");
         if (jet.order == along(d, jet.order[d]) &&
-            (!best || jet.order[d] > notation.as_atom(*best)->order[d]) &&
+            (!best || rank_of(jet) > rank_of(*notation.as_atom(*best))) &&
             !notation.vanishes(condition.derivative(number_of(variable))))
           best = variable;
       }
+      if (best)
+        ++n_conditions[notation.as_atom(*best)->index];
       return best;
     });
   }
@@ -239,25 +250,24 @@ namespace SuperLDG::internal
   {
     const Expression meaning = form.meaning_of(quantity);
     const unsigned int level = notation.order_of(meaning);
-    const std::vector<Pairing> pairings =
-      pairings_of(notation, principal, meaning, direction_of(face), order);
     const bool is_given = notation.holds(
       meaning, [&](const Atom &jet) { return jet.order_in_space() == level && given(jet); });
-    Expression result = is_given ? from_inside(with_given_values(without_division(meaning)), local)
-                                 : notation.on_face("own", quantity);
+    const Expression inner = is_given ? with_given_values(without_division(meaning)) : meaning;
+    Expression result = is_given ? from_inside(inner, local) : notation.on_face("own", quantity);
 
-    // The penalty also stands against the jumps that a condition on several fields leaves.
+    // A condition on several fields passes the penalty on, so that it still holds for the traces.
     const Expression n = StateVariable{Role::geometry, degree_of_space}.expression() + 1;
-    const Expression penalty =
-      call("pow", {2 * n * n / notation.call("h"),
-                   static_cast<int>(2 * level + 1) - static_cast<int>(order)});
-    for (const Pairing &pairing : pairings)
-      if (const std::optional<Expression> value = given(*notation.as_atom(pairing.partner));
-          value && !given(*notation.as_atom(pairing.jet)) &&
-          (!is_natural || notation.holds_fields(*value)))
+    const int power = static_cast<int>(2 * notation.order_of(inner) + 1) - static_cast<int>(order);
+    const Expression penalty = call("pow", {2 * n * n / notation.call("h"), power});
+    for (const Pairing &pairing :
+         pairings_of(notation, principal, inner, direction_of(face), order))
+    {
+      const std::optional<Expression> value = given(*notation.as_atom(pairing.partner));
+      if (value && (!is_natural || notation.holds_fields(*value)))
         result = result + normal_of(face) * penalty *
                             from_inside(pairing.signed_coefficient, local) *
                             (from_inside(*value, local) - from_inside(pairing.partner, local));
+    }
     return result;
   }
 } // namespace SuperLDG::internal

@@ -69,6 +69,12 @@ namespace SuperLDG::internal
     }
     if (settings.method == "auto")
       settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
+    if (!choices.follows_own_modes)
+      settings.frequency =
+        [of_scheme = settings.frequency,
+         visible = visible_frequency(system, state, settings.tolerance)](const double duration) {
+          return std::min(of_scheme(duration), visible);
+        };
     integrator = make_integrator<Number>(system, settings);
   }
 

@@ -95,6 +95,42 @@ namespace SuperLDG::internal
     };
   }
 
+  /** The Legendre coefficients of a wave of number w fall like (w h / 2)^j / (2j - 1)!!. */
+  template <typename Number>
+  double visible_frequency(const DiscreteSystem<Number> &system, const std::vector<Number> &u,
+                           const double tolerance)
+  {
+    const Space<Number> &space = system.space;
+    const Grid &grid = *space.grid;
+    const double visible = std::max(tolerance, 1e3 * Precision<Number>::epsilon) * system.scale;
+    double waves_in_domain = 1;
+    for (std::size_t first = 0; first < u.size(); first += grid.dofs_per_cell)
+      for (unsigned int d = 0; d < grid.dim; ++d)
+      {
+        // The largest coefficient from each degree on
+        std::vector<double> envelope(grid.degree + 2);
+        for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
+        {
+          double &size = envelope[mode / integer_power(grid.degree + 1, d) % (grid.degree + 1)];
+          size = std::max(size, magnitude(u[first + mode]));
+        }
+        for (unsigned int j = grid.degree + 1; j-- > 0;)
+          envelope[j] = std::max(envelope[j], envelope[j + 1]);
+        const double cells_in_domain =
+          to_double(space.length(d) /
+                    space.interval(first / grid.dofs_per_cell % grid.n_owned_cells, d).width);
+        for (unsigned int j = 2; j <= grid.degree && envelope[j] > visible; ++j)
+          waves_in_domain = std::max(waves_in_domain, cells_in_domain * (2 * j - 1) / M_PI *
+                                                        std::sqrt(envelope[j] / envelope[j - 2]));
+      }
+
+    const Problem &problem = system.problem;
+    unsigned int order = problem.typed ? problem.typed->order : 1;
+    for (unsigned int field = 0; field < problem.equation.n_fields() && !problem.typed; ++field)
+      order = std::max(order, problem.equation.order_of(field) + 1);
+    return problem.scales.rate * std::pow(waves_in_domain, order);
+  }
+
   /** On a period, the Hermitian part of the symbol bounds the growth of the L2 norm. */
   template <typename Number>
   bool cannot_grow(const DiscreteSystem<Number> &system)
@@ -138,6 +174,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
+  template double visible_frequency(const DiscreteSystem<Number> &, const std::vector<Number> &,   \
+                                    double);                                                       \
   template bool cannot_grow(const DiscreteSystem<Number> &);                                       \
   template std::function<double(double)> frequency_bound(                                          \
     const DiscreteSystem<Number> &, const std::vector<Number> &, double, double);

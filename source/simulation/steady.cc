@@ -49,7 +49,14 @@ namespace SuperLDG::internal
     const auto solver = system.resolvent().at({rate / singular_gain / 100, 0});
     const auto inverse = [&](const std::vector<double> &v) {
       ComplexVector<double> x;
-      solver->solve({v, {}}, x);
+      try
+      {
+        solver->solve({v, {}}, x);
+      }
+      catch (const Breakdown &)
+      {
+        refuse_as_singular();
+      }
       return x.re;
     };
     if (!(largest_gain<double>(system, inverse) * rate < singular_gain))

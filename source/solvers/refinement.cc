@@ -1,3 +1,4 @@
+#include <superldg/base/exceptions.h>
 #include <superldg/solvers/resolvents.h>
 
 namespace SuperLDG::internal
@@ -59,7 +60,7 @@ namespace SuperLDG::internal
         x.im.assign(n, Number(0));
         ComplexVector<Number> residual = b;
         ComplexVector<Rough> rounded, correction;
-        for (double previous = 0;;)
+        for (double previous = 0, first = 0;;)
         {
           rounded.re = std::vector<Rough>(residual.re.begin(), residual.re.end());
           rounded.im = std::vector<Rough>(residual.im.begin(), residual.im.end());
@@ -71,10 +72,15 @@ namespace SuperLDG::internal
           }
 
           // The corrections shrink geometrically. Stop if the next is negligible, or if they stall.
-          constexpr double least_gain_of_pass = 1e-9;
+          constexpr double least_gain_of_pass = 1e-9, useless_share = 1e-2;
           const double size = euclidean_length(correction, communicator);
-          if (size * (previous == 0 ? least_gain_of_pass : size / previous) <= enough ||
-              (previous != 0 && !(size < previous / 2)))
+          first = previous == 0 ? size : first;
+          const bool has_stalled = previous != 0 && !(size < previous / 2);
+          if (has_stalled && size > std::max(enough, useless_share * first) && std::isfinite(size))
+            throw Breakdown("The linear equations of a step are too ill-conditioned for their "
+                            "solver. Use fewer or more even cells, or a lower degree.");
+          if (has_stalled ||
+              size * (previous == 0 ? least_gain_of_pass : size / previous) <= enough)
             return;
           enough = std::max(enough, tolerance * size);
           previous = size;

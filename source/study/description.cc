@@ -34,7 +34,9 @@ namespace SuperLDG::internal
               if (const auto order =
                     predicted_order(problem, measure, component, degree, level, is_uniform))
                 column.predicted_order[degree] = *order;
-            if (settings.steps.size() > 1)
+            const bool has_own_filter = measure.rfind("filtered", 0) == 0 &&
+                                        !settings.conventions.rbegin()->second.filter.is_default();
+            if (settings.steps.size() > 1 || has_own_filter)
               column.predicted_order.clear();
             columns.push_back(column);
           }

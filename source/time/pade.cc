@@ -16,6 +16,7 @@ namespace SuperLDG::internal
 
     /** A difference that more steps do not lower is round-off, up to this multiple of the bound. */
     constexpr double max_stalled_excess = 1e3;
+    constexpr std::size_t steps_that_show_noise = 128;
 
     /** Entry (j, m) is step^j times the j-th derivative of the Chebyshev polynomial T_m at s. */
     template <typename Number>
@@ -114,6 +115,7 @@ namespace SuperLDG::internal
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least, steps) : u;
         Trial before;
+        bool had_stalled = false;
         const double data_error =
           system.communicator().max(piece.noise) * duration + least_accurate_size;
         for (std::size_t n_coarse = least, n = 2 * least; n <= max_steps_per_piece;)
@@ -129,7 +131,12 @@ namespace SuperLDG::internal
           if (difference <= bound || has_stalled)
           {
             const std::optional<Disturbance> carried = carry(steps, duration);
-            if (difference < max_stalled_excess * bound * (carried ? carried->gain() : 1))
+            // The operator of a high order, or with a large penalty, magnifies round-off further.
+            const bool is_noise =
+              n >= steps_that_show_noise && had_stalled &&
+              difference < std::sqrt(Precision<Number>::epsilon) * std::max(scale, size);
+            if (is_noise ||
+                difference < max_stalled_excess * bound * (carried ? carried->gain() : 1))
             {
               scale = std::max({scale, norm(u), size});
               add_error(coarse, carried);
@@ -141,6 +148,7 @@ namespace SuperLDG::internal
           const Trial last{static_cast<double>(n_coarse), difference};
           n_coarse = std::exchange(n, next_count(before, last, n, bound));
           before = last;
+          had_stalled = has_stalled;
           coarse = std::move(fine);
         }
         throw Breakdown("The time error is not under control after " +

@@ -44,9 +44,12 @@ namespace SuperLDG::internal
         scale = std::max({scale, settings.least_scale, max_norm(u)});
         span = to_double(to - from);
         longest_to_damp = HUGE_VAL;
+        constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
         // A rough start sends a part of its transient into the slow modes, so the first steps are
         // short.
-        wanted_step = this->n_steps == 0 ? span / 64 : std::min(wanted_step, span / 4);
+        wanted_step = this->n_steps == 0
+                        ? span / 64
+                        : std::clamp(wanted_step, least_share_of_span * span, span / 4);
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           cross(piece, to, u);

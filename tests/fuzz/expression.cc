@@ -1,8 +1,27 @@
-// A libFuzzer target for the expression parser. scripts/fuzz builds and runs it.
+// A libFuzzer target for expressions and typed equations. scripts/fuzz builds and runs it.
 
+#include <superldg/form/typed_form.h>
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
+
+namespace
+{
+  /** An equation or a trace, with its calculus. */
+  void read_relation(const std::string &text)
+  {
+    using namespace SuperLDG::internal;
+    TypedForm form;
+    Notation &notation = form.notation = Notation(2, {{{0, 1}, {0, 1}, {0, 0}, {0, 1}}});
+    notation.field_names = {"u", "v"};
+    Symbols symbols = with_variables({{"u", notation.jet(0)}, {"v", notation.jet(1)}}, 2, true);
+    Grammar grammar = notation.grammar();
+    notation.add_traces_to(grammar, symbols);
+    const auto [left, right] = parse_relation(text, symbols, "Equation", grammar);
+    notation.text(form.sum_of(form.split(right - left)));
+    split_affine(notation, notation.expanded(right));
+  }
+} // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size)
@@ -14,7 +33,9 @@ extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size)
   {
     if (text.rfind("a=", 0) == 0)
       parse_constants(text, "Constants");
-    const Expression expression = parse_expression(text, with_variables({}, 3, true));
+    else if (text.find(" = ") != std::string::npos)
+read_relation(text);
+const Expression expression = parse_expression(text, with_variables({}, 3, true));
     Evaluator<double>(expression, {{{2, 0, 0, 1}}})({{0.3, -1, 0, 2}});
     Evaluator<DoubleDouble>(expression.substitute(time_variable, 0))({{0.3, -1, 0, 0}});
   }

@@ -34,6 +34,26 @@ def options(settings):
     return [word for item in settings.split(";") if item for word in ("--set", item)]
 
 
+SECTIONS = {
+    "Problem": "Equation, Unknowns, Exact solution, Initial value, Initial rate, Source, "
+               "Final time, Diffusion, Convection, Convective flux",
+    "Mesh": "Cells, Break points, Perturbation",
+    "Discretization": "Degrees, Scheme, Traces, Space, Initial data",
+    "Time": "Method, Step, Tableau, Explicit tableau, Cut last step",
+    "Output": "Measures, Quantities, Accuracy, Times, Sample points, Time limit, Filter splines, "
+              "Filter scale",
+    "Boundary": "Left, Right, Bottom, Top"}
+PATHS = {name: f"{section}/{name}" for section, names in SECTIONS.items()
+         for name in names.split(", ")}
+
+
+def typed_options(settings):
+    """--set options from "Equation = u_t = u_xx | Cells = 4, 8", without the subsections."""
+    pairs = (item.split("=", 1) for item in settings.split("|"))
+    return [word for name, value in pairs
+            for word in ("--set", f"{PATHS.get(name.strip(), name)} = {value}")]
+
+
 class ProgramTest(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -55,6 +75,15 @@ class ProgramTest(unittest.TestCase):
         result = self.call(file or self.save(SMALL), *options(settings), **keywords)
         self.assertEqual(result.returncode, 0, result.stderr)
         return result
+
+    def typed(self, settings, *flags):
+        return self.call(self.save("set Threads = auto\n"), *typed_options(settings), *flags)
+
+    def typed_rows(self, settings):
+        result = self.typed(settings)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        self.screen, self.warnings = " ".join(result.stdout.split()), result.stderr
+        return self.rows()
 
     def text(self, name="errors.csv"):
         return (self.output / name).read_text()

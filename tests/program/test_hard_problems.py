@@ -112,3 +112,17 @@ class HardProblems(ProgramTest):
         self.assert_true(both, "c_l2", float(alone["u_l2"]))
         self.assert_true(self.run_file("logarithm")[1], "u_l2_order", 3, 0.02)
         self.assertLess(abs(math.log(float(self.run_file("radial-core")[0]["u_l2"]) / 3e-7)), 0.3)
+
+    def test_unusual_ends_and_coefficients(self):
+        """Each has an exact solution, and so the order k+1."""
+        for name in ("ends-per-unknown", "robin-per-unknown", "special-function", "wave-pair"):
+            with self.subTest(name):
+                row = self.run_file(name)[-1]
+                order = row.get("u_l2_order") or row["a_l2_order"]
+                self.assertGreater(float(order), int(row["degree"]) + 0.7)
+        self.assertLess(float(self.run_file("radial-centre")[-1]["u_l2"]), 1e-12)
+
+    def test_radiating_end(self):
+        """u is linear, and its end is the root of w^4 + w = 1."""
+        row = self.run_file("nonlinear-end", "Output/Quantities = w = at(u, 1)")[0]
+        self.assertAlmostEqual(float(row["w"]) ** 4 + float(row["w"]), 1, 6)

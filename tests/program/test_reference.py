@@ -10,7 +10,8 @@ ORDER_K_PLUS_2 = ("projection", "radau", "dx_radau")
 
 KEYS = {"initial_data": str, "degree": int, "cells": int, "time": float}
 LITERATURE = {"li-filter": 0.01, "trixi-ldg": 1e-5, "zhong-shu-burgers": 0.04,
-              "zhu-density-wave": 0.05}
+              "zhu-density-wave": 0.05, "cockburn-shu-heat": 0.005, "baumann-oden": 0.01,
+              "direct-dg": 0.005, "lobatto-norm": 0.01, "step-74": 0.005, "two-periods": 0.002}
 
 
 def key(row, columns=KEYS):
@@ -25,7 +26,7 @@ def measures(row):
 class Reference(ProgramTest):
     def test_independent_solver(self):
         cases = sorted(REFERENCE.glob("*.prm"))
-        self.assertEqual(len(cases), 46)
+        self.assertEqual(len(cases), 60)
         for case in cases:
             with self.subTest(case.stem):
                 screen = self.study(file=case).stdout

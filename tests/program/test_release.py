@@ -18,11 +18,19 @@ class Release(ProgramTest):
                                            delta=tolerance * abs(float(text)))
 
     def test_inputs(self):
-        inputs = [*FILES.glob("*/*.prm"), *FILES.glob("*/*.json")]
-        self.assertEqual(len(inputs), 4)
+        inputs = [file for file in FILES.glob("*/*") if file.suffix != ".csv"
+                  and file.parent.name != "analysis"]
+        self.assertEqual(len(inputs), 6)
         for file in inputs:
             with self.subTest(file):
                 self.study(file=file)
                 self.assert_same_table(file.parent / "errors.csv", 1e-4)
                 for stored in file.parent.glob("coefficients-*.csv"):
                     self.assert_same_table(stored, 1e-9)
+
+    def test_analysis(self):
+        """Later columns follow those of the release."""
+        self.assertEqual(self.call(FILES / "analysis/scheme.prm", "--analyze").returncode, 0)
+        stored = (FILES / "analysis/analysis.csv").read_text().splitlines()
+        for old, new in zip(stored, self.text("analysis.csv").splitlines()):
+            self.assertTrue(new.startswith(old + ","), new)

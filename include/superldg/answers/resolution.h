@@ -46,6 +46,7 @@ namespace SuperLDG::internal
     void split(const std::function<bool(unsigned int d, std::size_t interval)> &is_chosen,
                bool grades);
 
+    unsigned int least_rise; ///< Of the degree.
     std::array<std::vector<Node>, 3> nodes;
   };
 

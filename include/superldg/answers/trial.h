@@ -16,6 +16,7 @@ namespace SuperLDG::internal
     /** The largest at any of the times that were looked at. */
     Roughnesses roughness;
     double scale = 0; ///< Of the solution.
+    double noise = 0; ///< The roughness that round-off may have.
     /** An unknown at a point, at the last output time. */
     std::function<Float100(const std::vector<double> &, unsigned int)> value_at;
   };
@@ -25,8 +26,8 @@ namespace SuperLDG::internal
     const Settings &settings;
     std::vector<Expression> times;
     double tolerance; ///< In time. It decides the digits.
-    /** Told the work of each step. It may throw to end the trial. */
-    std::function<void(double)> count_work;
+                      /** Called at each step. It may throw to end the trial. */
+    std::function<void()> on_step;
   };
 
   unsigned int digits_for(const TrialSettings &trial, const Resolution &resolution);

@@ -57,8 +57,8 @@ namespace SuperLDG::internal
     std::map<unsigned int, NormConventions> conventions; ///< By degree.
     Quantities quantities;
     Expression final_time;
-    double accuracy = 0; ///< Output/Accuracy, or zero for a table.
-    double work_limit = 1;
+    double accuracy = 0;   ///< Output/Accuracy, or zero for a table.
+    double time_limit = 0; ///< In seconds.
     /** Where and when the characteristics cross, if they do. */
     std::optional<std::array<double, 4>> shock;
 

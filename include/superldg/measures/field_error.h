@@ -3,6 +3,7 @@
 #include <superldg/measures/measure.h>
 #include <superldg/postprocess/cell_norms.h>
 #include <superldg/postprocess/estimate.h>
+#include <superldg/postprocess/filter.h>
 #include <superldg/projection/interpolants.h>
 
 namespace SuperLDG::internal
@@ -12,6 +13,7 @@ namespace SuperLDG::internal
   {
     unsigned int sample_points = 0; ///< Of a Gauss rule on each cell; 0 for the true norms.
     bool normalize = false;         ///< By the size of the domain.
+    FilterShape filter = {};
   };
 
   /** A computed solution at one time, beside the functions that it approximates. */
@@ -52,6 +54,7 @@ namespace SuperLDG::internal
     /** What stands for v_h in sample(). */
     enum Approximation : int
     {
+      filtered_slopes = -3, ///< Along x.
       filtered_values = -2,
       plain_values = -1
     };
@@ -77,6 +80,10 @@ namespace SuperLDG::internal
     std::optional<Number> maximum(bool filtered) override;
     std::optional<Number> filtered_root_mean_square() override;
     std::optional<Number> estimate() override;
+    std::optional<Number> filtered_slope(bool maximum) override
+    {
+      return norm(maximum ? 2 : 1, filtered_slopes);
+    }
 
     /** The corner of the unit cell that gives the trace. */
     TensorPoints<Number> trace_corner() const;
@@ -101,7 +108,7 @@ namespace SuperLDG::internal
     integrate(std::vector<Number> errors,
               const std::array<const std::vector<Number> *, 3> &weights) const;
     /** By the convention for norms: 0 is L1, 1 is L2 and 2 the maximum. */
-    Number norm(unsigned int which, bool filtered);
+    Number norm(unsigned int which, Approximation what);
 
     const Comparison<Number> &comparison;
     const Grid &grid;
@@ -111,14 +118,14 @@ namespace SuperLDG::internal
     std::vector<WeightedTrace<Number>> traces;
     std::array<std::vector<Number>, 3> radau_shapes; ///< Of weighted traces.
     bool has_projection;
-    std::array<Sampler<Number>, 5> exact, computed; ///< By `what`.
+    std::array<Sampler<Number>, 6> exact, computed; ///< By `what`.
     double filter_gain = 1;
     /** For a derivative that may be unbounded. */
     std::optional<AdaptedQuadrature<Number>> own_quadrature;
     Sampler<Number> integrand;
     std::optional<ErrorEstimator<Number>> estimator;
     std::optional<std::array<Number, 2>> known_moments;
-    std::array<std::optional<CellNorms>, 2> known_norms;
+    std::array<std::optional<CellNorms>, 3> known_norms;
     Samples<Number> exact_samples, computed_samples;
   };
 

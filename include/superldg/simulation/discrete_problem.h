@@ -24,6 +24,9 @@ namespace SuperLDG::internal
       bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
       /** For a steady problem, in place of its initial value. */
       std::vector<Field<Number>> guess = {};
+      /** Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
+       */
+      bool follows_own_modes = true;
     };
 
     /** Assemble, and discretize the initial value. A steady problem is solved at once. */

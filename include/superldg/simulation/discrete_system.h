@@ -132,6 +132,12 @@ namespace SuperLDG::internal
     return share;
   }
 
+  /** The rate at which the equation changes the shortest wave that shows in u, above the tolerance.
+   */
+  template <typename Number>
+  double visible_frequency(const DiscreteSystem<Number> &system, const std::vector<Number> &u,
+                           double tolerance);
+
   /** Whether an energy estimate rules out growth, so that it need not be measured. */
   template <typename Number>
   bool cannot_grow(const DiscreteSystem<Number> &system);

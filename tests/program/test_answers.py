@@ -1,0 +1,133 @@
+"""Output/Accuracy: the truth lies within each uncertainty, and that within the accuracy."""
+import math
+import random
+import re
+import signal
+import subprocess
+import time
+from fractions import Fraction
+
+from support import PROGRAM, ROOT, ProgramTest, read_rows, typed_options
+
+SHOCK = "Equation = u_t + u*u_x = 0 | Initial value = sin(x) | Quantities = a = at(u, 1) | "
+TRAVELLING_KINK = ("Equation = u_t + u_x = 0 | Initial value = abs(x - pi) | Accuracy = 1e-12 | "
+                   "Quantities = peak = maximum(u)")
+
+
+def layer(draw):
+    eps, x = 10 ** -draw.uniform(1, 7), draw.uniform(0.1, 3)
+    return (f"Equation = u_x = {eps!r}*u_xx + 1 | Left = u = 0 | Right = u = 0 | Break points = 0, 1",
+            f"at(u, 1 - {x!r}*{eps!r})",
+            1 - x * eps - (math.exp(-x) - math.exp(-1 / eps)) / -math.expm1(-1 / eps))
+
+
+def inner_layer(draw):
+    eps, middle = 10 ** -draw.uniform(3, 7), draw.uniform(-0.5, 0.5)
+    return (f"Equation = {eps!r}*u_xx + (x - {middle!r})*u_x = 0 | Left = u = -1 | Right = u = 1 | "
+            "Break points = -1, 1", "maximum(u_x)", math.sqrt(2 / (math.pi * eps)))
+
+
+def step(draw):
+    t, edge, z = 10 ** -draw.uniform(4, 6), draw.uniform(0.3, 0.7), draw.uniform(-1, 2)
+    return (f"Equation = u_t = u_xx | Initial value = if(x < {edge!r}, 1, 0) | Left = u_x = 0 | "
+            f"Right = u_x = 0 | Break points = 0, 1 | Final time = {t!r}",
+            f"at(u, {edge!r} + 2*{z!r}*sqrt({t!r}))", math.erfc(z) / 2)
+
+
+def front(draw):
+    nu, x = 10 ** -draw.uniform(1, 1.7), draw.uniform(0.2, 0.3)
+    wave = f"(1 - tanh((x - t/2)/(4*{nu!r})))/2"
+    return (f"Equation = u_t + u*u_x = {nu!r}*u_xx | Initial value = {wave} | Left = u = {wave} | "
+            f"Right = u = {wave} | Break points = -1, 1",
+            f"when(at(u, {x!r}) - 0.4)", 2 * (x - 4 * nu * math.atanh(0.2)))
+
+
+def growth(draw):
+    rate, w = draw.uniform(2, 15), draw.randint(1, 3)
+    return (f"Equation = u_t = u_xx + {rate!r}*u | Initial value = sin({w}*x)", "at(u, 1)",
+            math.exp(rate - w * w) * math.sin(w))
+
+
+def sphere(draw):
+    """In SI units."""
+    radius, capacity, conductivity = (10 ** draw.uniform(*r) for r in ((-6, 3), (3, 7), (-2, 2)))
+    t = draw.uniform(0.05, 0.3)
+    return (f"Equation = {capacity!r}*u_t = ({conductivity!r}*x^2*u_x)_x/x^2 | Initial value = 1 | "
+            f"Right = u = 0 | Break points = 0, {radius!r} | "
+            f"Final time = {t!r}*{capacity!r}*{radius!r}^2/{conductivity!r}", "at(u, 0)",
+            2 * math.fsum((-1) ** (n + 1) * math.exp(-(n * math.pi) ** 2 * t) for n in range(1, 40)))
+
+
+class Answers(ProgramTest):
+    def answer(self, result, status=0):
+        self.assertEqual(result.returncode, status, result.stderr)
+        return read_rows(self.output / "quantities.csv")
+
+    def assert_holds(self, row, truth, accuracy, slack):
+        error, uncertainty = abs(Fraction(row["value"]) - truth), Fraction(row["uncertainty"])
+        self.assertLessEqual(error, uncertainty + slack * abs(truth), row)
+        self.assertLessEqual(uncertainty, accuracy * abs(truth), row)
+
+    def test_reference_values(self):
+        cases = sorted((ROOT / "tests/reference/answers").glob("*.prm"))
+        self.assertEqual(len(cases), 13)
+        for case in cases:
+            with self.subTest(case.stem):
+                accuracy = Fraction(re.search(r"set Accuracy *= (\S+)", case.read_text())[1])
+                found = {row["name"]: row for row in self.answer(self.call(case))}
+                for row in read_rows(case.with_suffix(".csv")):
+                    self.assert_holds(found[row["name"]], Fraction(row["value"]), accuracy,
+                                      accuracy / 500)
+
+    def test_drawn_problems(self):
+        draw = random.Random(2021)
+        for case in range(36):
+            settings, formula, truth = (layer, inner_layer, step, front, growth, sphere)[case % 6](draw)
+            accuracy = 10. ** -draw.randint(3, 9)
+            with self.subTest(settings, formula=formula, accuracy=accuracy):
+                row, = self.answer(self.typed(f"{settings} | Quantities = v = {formula} | "
+                                              f"Accuracy = {accuracy}"))
+                self.assert_holds(row, Fraction(truth), accuracy, 1e-14)
+
+    def test_profile_alone(self):
+        self.answer(self.typed("Initial value = sin(x) | Accuracy = 1e-12 | Times = 1/2, 1"))
+        for row in read_rows(self.output / "solution.csv"):
+            truth = math.exp(-float(row["time"])) * math.sin(float(row["x"]))
+            self.assertLessEqual(abs(float(row["u"]) - truth), float(row["u_uncertainty"]) + 1e-14)
+            self.assertLess(float(row["u_uncertainty"]), 1e-12)
+        page = self.text("report.html")
+        self.assertLess(page.index("in space and time"), page.index('id="Problem"'))
+
+    def test_shock_keeps_the_earlier_values(self):
+        result = self.typed(SHOCK + "Accuracy = 1e-6 | Final time = 2 | Times = 1/2, 2")
+        row, = self.answer(result, 1)
+        self.assertIn("A shock forms", result.stderr)
+        u = float(row["value"])
+        self.assertAlmostEqual(u, math.sin(1 - u / 2), 6)
+
+    def test_time_limit(self):
+        result = self.typed(TRAVELLING_KINK + " | Time limit = 3")
+        row, = self.answer(result, 1)
+        self.assertIn("Time limit has passed", result.stderr)
+        self.assertLessEqual(abs(float(row["value"]) - math.pi), float(row["uncertainty"]))
+
+    def test_event_that_does_not_happen(self):
+        result = self.typed("Initial value = sin(x) | Accuracy = 1e-6 | "
+                            "Quantities = w = when(at(u, 1) - 2); a = at(u, 1)")
+        self.assertEqual([row["name"] for row in self.answer(result, 1)], ["a"])
+        self.assertIn("does not happen", result.stderr)
+
+    def test_interruption_keeps_the_values(self):
+        command = [PROGRAM, self.save("set Threads = 1\n"), *typed_options(TRAVELLING_KINK)]
+        with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True) as run:
+            self.assertIn("So far", run.stderr.readline())
+            run.send_signal(signal.SIGINT)
+            time.sleep(0.5)
+            run.kill()
+        self.assertEqual(read_rows(self.output / "quantities.csv")[0]["name"], "peak")
+
+    def test_what_cannot_be_combined(self):
+        for settings in ("Method = rk4", "Measures = l2", "Quantities = e = integral(error(u))"):
+            with self.subTest(settings):
+                self.assert_refused(self.typed(SHOCK + "Accuracy = 1e-6 | " + settings),
+                                    "cannot be combined")
