@@ -32,8 +32,8 @@ target_compile_options(superldg_library PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-su
 set_target_properties(superldg_library PROPERTIES UNITY_BUILD ${SUPERLDG_UNITY} UNITY_BUILD_MODE GROUP
   UNITY_BUILD_CODE_AFTER_INCLUDE "#undef INSTANTIATE")
 foreach(file IN LISTS library_sources)
-  # The kernels have their own flags, and errors.cc instantiates members of another file's class.
-  if(NOT file MATCHES "/(kernel_[a-z0-9]*|general/errors).cc$" AND file MATCHES "([^/]*)/[^/]*$")
+  # The kernels have their own flags.
+  if(NOT file MATCHES "/kernel_[a-z0-9]*.cc$" AND file MATCHES "([^/]*)/[^/]*$")
     set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
   endif()
 endforeach()

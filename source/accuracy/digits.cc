@@ -6,12 +6,14 @@ namespace SuperLDG::internal
   namespace
   {
     /** A first, cheap run with this tolerance tells what the errors need. */
-    constexpr double pilot_tolerance = 1e-9, pilot_tolerance_with_kinks = 1e-6;
+    constexpr double pilot_tolerance = 1e-9, loose_pilot_tolerance = 1e-6;
     /**
      * The next attempt aims at an uncertainty this far below an error: 30 times less than it may
      * be.
      */
     constexpr double aim = 3e-5;
+    /** A run of more steps is not repeated only to confirm that a value is zero. */
+    constexpr std::size_t many_steps = 500;
     /** The step, where nothing tells how small the errors are. */
     constexpr double blind_reduction = 1e-12;
 
@@ -99,10 +101,11 @@ namespace SuperLDG::internal
       // What lies within its own round-off may be an exact zero, as a conserved mean is.
       const bool is_mean =
         name.size() > 14 && name.compare(name.size() - 14, 14, "domain_average") == 0;
-      const bool deserves_second_look = row.digits == 15 && is_line && !loosening_pays;
+      const bool is_dear = loosening_pays || row.time_steps > many_steps;
+      const bool deserves_second_look = row.digits == 15 && is_line && !is_dear;
       if (is_limited_by_resolution(row) ||
           (!deserves_second_look &&
-           (error.round_off <= plausible || (is_mean && loosening_pays && plausible > 0))))
+           (error.round_off <= plausible || (is_mean && is_dear && plausible > 0))))
         continue;
       const double hinted =
         !loosening_pays
@@ -119,7 +122,7 @@ namespace SuperLDG::internal
   {
     return {digits == 0 ? least_digits : digits,
             may_loosen && loosening_pays && tolerance == 0
-              ? (is_smooth ? pilot_tolerance : pilot_tolerance_with_kinks)
+              ? (is_smooth && !expects_large_errors ? pilot_tolerance : loose_pilot_tolerance)
               : 0};
   }
 

@@ -37,12 +37,28 @@ namespace SuperLDG::internal
   {
     for (auto &list : integrals)
       list.clear();
+    // The terms of the unknowns that have the same points are evaluated together.
+    std::vector<std::vector<WeakTerm>> sets;
+    const auto may_join = [&](const WeakTerm &term) {
+      return term.target < equation.unknowns().size() && is_same_in_all_cells(term);
+    };
     for (const WeakTerm &term : pointwise_terms)
     {
-      const std::optional<unsigned int> exact = exact_number_of_points(term, *space.grid);
+      const auto set =
+        std::find_if(sets.begin(), sets.end(), [&](const std::vector<WeakTerm> &others) {
+          return may_join(term) && may_join(others[0]) && others[0].direction == term.direction &&
+                 others[0].target <= term.target &&
+                 exact_number_of_points(others[0], *space.grid) ==
+                   exact_number_of_points(term, *space.grid);
+        });
+      (set == sets.end() ? sets.emplace_back() : *set).push_back(term);
+    }
+    for (const std::vector<WeakTerm> &set : sets)
+    {
+      const std::optional<unsigned int> exact = exact_number_of_points(set[0], *space.grid);
       has_aliasing = has_aliasing || !exact;
-      integrals[0].emplace_back(space, term, time, exact.value_or(next_number_of_points(n_points)));
-      integrals[1].emplace_back(space, term, time, exact.value_or(n_points));
+      integrals[0].emplace_back(space, set, time, exact.value_or(next_number_of_points(n_points)));
+      integrals[1].emplace_back(space, set, time, exact.value_or(n_points));
     }
   }
 
@@ -54,9 +70,9 @@ namespace SuperLDG::internal
       return nullptr;
     return [this, &time, rough](const unsigned int target, const FieldValues<Number> &values,
                                 Number *result) {
-      for (PointwiseTerm<Number> &term : integrals[rough ? 1 : 0])
-        if (term.target == target)
-          term.add_to(values, time, result);
+      for (PointwiseTerms<Number> &terms : integrals[rough ? 1 : 0])
+        if (terms.first_target == target)
+          terms.add_to(values, time, result);
     };
   }
 

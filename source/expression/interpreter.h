@@ -20,6 +20,46 @@ namespace SuperLDG::internal
     }
   }
 
+  /** In a Fourier series, sin(n pi) must vanish, or its round-off would never converge. */
+  template <typename Real>
+  bool is_rounded_zero(const Real &value, const Real &argument, const Real &accuracy)
+  {
+    using std::abs;
+    return abs(value) < abs(argument) * accuracy * Real(8);
+  }
+
+  /** Where an infinite series ends. Terms may vanish by symmetry, so many must be negligible. */
+  struct SeriesEnd
+  {
+    static constexpr long max_terms = 100'000;
+
+    SeriesEnd(const Program &program, const int node)
+    {
+      const std::vector<int> &loop = program.loops.at(node);
+      const bool is_nested = (program.nodes[node].variables & bound_bits) != 0 ||
+                             std::any_of(loop.begin(), loop.end(), [&](const int inner) {
+                               return program.nodes[inner].operation == Operation::series;
+                             });
+      most_zeros = is_nested ? 40 : 200;
+    }
+
+    /** The size of term `count`, and of the largest so far. */
+    template <typename Real>
+    void see(const Real &size, const Real &largest, const Real &accuracy)
+    {
+      if (size * Real(1. + static_cast<double>(count)) > largest * accuracy)
+        last_significant = count;
+    }
+
+    bool is_reached() const
+    {
+      return count > (last_significant < 0 ? most_zeros : 12 + 3 * last_significant / 2);
+    }
+
+    long count = 0, last_significant = -1;
+    long most_zeros; ///< At its start.
+  };
+
   /** Runs a Program at one point. It also sums the series, and finds the roots and minima. */
   template <typename Real>
   class Interpreter
@@ -73,8 +113,6 @@ namespace SuperLDG::internal
     bool left_range = false; ///< Whether that was for another cause than a pole.
 
   private:
-    static constexpr long max_terms = 100'000;
-
     void run(const std::vector<int> &list)
     {
       for (const int n : list)
@@ -98,9 +136,8 @@ namespace SuperLDG::internal
             met_delicate = true;
             left_range = left_range || node.operation != Operation::watch;
           }
-          // In a Fourier series, sin(n pi) must vanish, or its round-off would never converge.
           if ((node.operation == Operation::sin || node.operation == Operation::cos) &&
-              open_series > 0 && abs(values[n]) < abs(a) * accuracy * Real(8))
+              open_series > 0 && is_rounded_zero(values[n], a, accuracy))
             values[n] = 0;
         }
       }
@@ -130,25 +167,21 @@ namespace SuperLDG::internal
       const double first = std::round(to_double(operand(node, 2))),
                    last = is_infinite ? HUGE_VAL : std::round(to_double(operand(node, 3)));
       Real sum = 0, largest = 0;
-      long count = 0, last_significant = 0;
-      // Terms may vanish by symmetry, so a long run of them must be negligible.
-      const auto has_converged = [&] {
-        return is_infinite && count > (largest == Real(0) ? 200 : 12 + 3 * last_significant / 2);
-      };
-      for (++open_series; first + static_cast<double>(count) <= last && !has_converged() &&
-                          is_number(sum) && count <= max_terms;
-           ++count)
+      SeriesEnd end(program, node);
+      for (++open_series;
+           first + static_cast<double>(end.count) <= last && !(is_infinite && end.is_reached()) &&
+           is_number(sum) && end.count <= SeriesEnd::max_terms;
+           ++end.count)
       {
-        const Real &term = body_at(node, first + static_cast<double>(count));
+        const Real &term = body_at(node, first + static_cast<double>(end.count));
         sum = sum + term;
         largest = std::max<Real>(largest, abs(term));
-        if (abs(term) * Real(1. + static_cast<double>(count)) > largest * accuracy)
-          last_significant = count;
+        end.see<Real>(abs(term), largest, accuracy);
       }
       --open_series;
-      if (count > max_terms)
+      if (end.count > SeriesEnd::max_terms)
         throw NoConvergence("a series does not reach the working precision in " +
-                            std::to_string(max_terms) + " terms");
+                            std::to_string(SeriesEnd::max_terms) + " terms");
       return sum;
     }
 

@@ -7,6 +7,18 @@ namespace SuperLDG
 
   namespace
   {
+    /** The speed is linear in u, so the sonic state needs no search. */
+    Expression godunov_of_quadratic(const FaceStates &face, const Expression &speed)
+    {
+      const Expression on_left = face.at(speed, face.left), on_right = face.at(speed, face.right);
+      const Expression fans_out = less(on_left, 0) * less(0, on_right);
+      const Expression sonic = face.left[0] + (face.right[0] - face.left[0]) * on_left /
+                                                call("if", {fans_out, on_left - on_right, 1});
+      const Expression upwind =
+        call("if", {less(on_left + on_right, 0), face.right[0], face.left[0]});
+      return face.at(face.flux[0], {call("if", {fans_out, sonic, upwind})});
+    }
+
     /** The least F between the states if u rises across the face, and else the greatest. */
     std::vector<Expression> godunov(const FaceStates &face)
     {
@@ -20,6 +32,8 @@ namespace SuperLDG
       };
       if (!speed.depends_on_state() && flux.is_smooth())
         return {upwind(speed)};
+      if (flux.is_smooth() && speed.derivative(face.unknowns[0].nodes().back().value, 2).is_zero())
+        return {godunov_of_quadratic(face, speed)};
       const Expression sense = 1 - 2 * less(right, left);
       const Expression extremal =
         argmin(sense * face.at(flux, {Expression::variable(first_bound_variable)}), left, right);

@@ -1,52 +1,19 @@
-#include <superldg/base/compatibility.h>
-#include <superldg/boundaries/boundary_condition.h>
-#include <superldg/general/mesh_operator.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/mesh_scheme/two_level.h>
 #include <superldg/numerics/matrix.h>
 
-#include <deal.II/meshworker/mesh_loop.h>
+#include <numeric>
 
-#include <Eigen/Sparse>
-#include <boost/serialization/utility.hpp>
-
-#include "nonlinear_terms.h"
+#include "mesh_errors.h"
+#include "problem_forms.h"
+#include "user_numbering.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    using RowMatrix = Eigen::SparseMatrix<double, Eigen::RowMajor>;
-    using Triplets = std::vector<Eigen::Triplet<double>>;
-
-    /** What is zero but for round-off, as most entries on a box are, is left out. */
-    void add_entries(const std::size_t row, const std::size_t column,
-                     const Eigen::Ref<const Eigen::MatrixXd> &block, Triplets &entries)
-    {
-      const double negligible = block.size() == 0 ? 0 : 4e-15 * block.cwiseAbs().maxCoeff();
-      for (Eigen::Index j = 0; j < block.cols(); ++j)
-        for (Eigen::Index i = 0; i < block.rows(); ++i)
-          if (std::abs(block(i, j)) > negligible)
-            entries.emplace_back(row + i, column + j, block(i, j));
-    }
-
-    template <typename Operand>
-    void add_image(const Operand &matrix, const std::vector<double> &x, std::vector<double> &y)
-    {
-      Eigen::Map<Eigen::VectorXd>(y.data(), matrix.rows()).noalias() +=
-        matrix * Eigen::Map<const Eigen::VectorXd>(x.data(), matrix.cols());
-    }
-
     template <int dim>
-    void check_components(const dealii::Function<dim> *function, const unsigned int n_unknowns)
-    {
-      if (function != nullptr && function->n_components != 1 &&
-          function->n_components != n_unknowns)
-        throw InputError("A Function has " + std::to_string(function->n_components) +
-                         " components, but there are " + std::to_string(n_unknowns) +
-                         " unknown(s).");
-    }
-
-    template <int dim>
-    std::vector<double> times_of_coefficients(const MeshProblem<dim> &problem)
+    std::vector<double> times_of_clocks(const MeshProblem<dim> &problem)
     {
       std::vector<const MeshCoefficient<dim> *> coefficients = {
         &problem.diffusion, &problem.convection, &problem.reaction};
@@ -59,270 +26,224 @@ namespace SuperLDG::internal
       return times;
     }
 
-    /**
-     * The matrices, in the order of their lists of entries. Those of the data have a column for
-     * each boundary point and unknown.
-     */
-    enum Stored : unsigned int
+    MeshState zero_state(const FormOperator &form, const double time)
     {
-      stiffness_matrix,
-      mass_matrix,
-      inverse_mass_matrix,
-      boundary_matrix,
-      first_gradient,
-      first_gradient_of_data = first_gradient + 3,
-      n_stored = first_gradient_of_data + 3
-    };
-
-    constexpr bool acts_on_data(const unsigned int stored)
-    {
-      return stored == boundary_matrix || stored >= first_gradient_of_data;
+      return {time, std::vector<double>(form.space->n_local() * form.width())};
     }
 
-    /** What one cell adds. Its boundary points count from 0. */
-    template <int dim>
-    struct PatchEntries
+    /** Values may not be set yet, so only the coefficients and the kinds of the sides are checked.
+     */
+    void check_coefficients(const FormOperator &form)
     {
-      std::array<Triplets, n_stored> lists;
-      std::vector<BoundarySample<dim>> boundary_points;
-      std::exception_ptr failure;
-    };
-
-    template <int dim>
-    void collect(const Patch<dim> &patch, PatchEntries<dim> &copy)
-    {
-      const MeshSpace<dim> &space = patch.space;
-      const std::size_t n = space.dofs_per_cell, m = space.n_unknowns,
-                        n_blocks = patch.cells.size() * m;
-      const auto first_of = [&](const std::size_t block) {
-        return space.first_of(patch.cells[block / m], block % m);
-      };
-      const auto [stiffness, of_data] = patch.stiffness();
-      for (std::size_t i = 0; i < n_blocks; ++i)
-      {
-        add_entries(first_of(i), 0, of_data.middleRows(i * n, n), copy.lists[boundary_matrix]);
-        for (std::size_t j = 0; j < n_blocks; ++j)
-          add_entries(first_of(i), first_of(j), stiffness.block(i * n, j * n, n, n),
-                      copy.lists[stiffness_matrix]);
-      }
-      for (std::size_t c = 0; c < m; ++c)
-      {
-        add_entries(first_of(c), first_of(c), patch.mass, copy.lists[mass_matrix]);
-        add_entries(first_of(c), first_of(c), patch.inverse_mass, copy.lists[inverse_mass_matrix]);
-        for (unsigned int d = 0; d < dim; ++d)
-        {
-          const Eigen::MatrixXd gradient = patch.inverse_mass * patch.gradient[d],
-                                from_data = patch.inverse_mass * patch.gradient_data[d];
-          for (std::size_t j = 0; j < patch.cells.size(); ++j)
-            add_entries(first_of(c), first_of(j * m + c), gradient.middleCols(j * n, n),
-                        copy.lists[first_gradient + d]);
-          for (Eigen::Index p = 0; p < from_data.cols(); ++p)
-            add_entries(first_of(c), p * m + c, from_data.col(p),
-                        copy.lists[first_gradient_of_data + d]);
-        }
-      }
-      copy.boundary_points = patch.boundary_points;
+      const bool is_affine = form.form.is_affine();
+      MeshForm without_values = form.form.transformed([is_affine](const Expression &part) {
+        Expression linear;
+        for (const unsigned int variable : part.state_variables())
+          if (is_affine && InputVariable::with_number(variable).is_field())
+            linear = linear + part.derivative(variable) * Expression::variable(variable);
+        return linear;
+      });
+      form.space->communicator->collectively(
+        [&] { FormOperator(form.space, std::move(without_values)).check(zero_state(form, 0)); });
     }
   } // namespace
 
+  /** This process's share of K. Its rows and columns are the entries of a local vector. */
   template <int dim>
-  struct MeshOperator<dim>::Matrices
+  struct MeshOperator<dim>::SparseRows
   {
-    std::array<RowMatrix, n_stored> stored;
-    std::vector<BoundarySample<dim>> boundary_points;
-    std::optional<NonlinearTerms<dim>> nonlinear;
-    std::vector<double> times_of_coefficients; ///< At the assembly.
+    struct Row
+    {
+      std::size_t first = 0, end = 0;
+    };
+
+    explicit SparseRows(const FormOperator &form)
+      : rows(form.space->n_local() * form.width())
+    {
+      std::vector<unsigned int> order;
+      const auto keep = [&](const CellMatrix &matrix, const unsigned int cell) {
+        order.resize(matrix.row(cell).columns);
+        std::iota(order.begin(), order.end(), 0);
+        visit_entries(
+          matrix, cell, order,
+          [&](const std::size_t i, const std::vector<unsigned int> &places,
+              const std::vector<double> &entries) {
+            rows[cell * matrix.width + i] = {values.size(), values.size() + entries.size()};
+            values.insert(values.end(), entries.begin(), entries.end());
+            for (const unsigned int place : places)
+              columns.push_back(matrix.columns[cell][place / matrix.width] * matrix.width +
+                                place % matrix.width);
+          });
+      };
+      const MeshState state = zero_state(form, 0);
+      form.space->communicator->collectively([&] {
+        if (rows.size() > std::numeric_limits<unsigned int>::max())
+          throw InputError("One process cannot hold more than 4e9 unknowns.");
+        const CellMatrix passed_on({{form, state, -1}}, 0, keep);
+      });
+    }
+
+    Local times(const Local &x, const bool is_transposed) const
+    {
+      Local y(x.size());
+      for (std::size_t i = 0; i < rows.size(); ++i)
+      {
+        double sum = 0;
+        for (std::size_t e = rows[i].first; e < rows[i].end && !is_transposed; ++e)
+          sum += values[e] * x[columns[e]];
+        y[i] += sum;
+        for (std::size_t e = rows[i].first; e < rows[i].end && is_transposed; ++e)
+          y[columns[e]] += values[e] * x[i];
+      }
+      return y;
+    }
+
+    std::vector<Row> rows;
+    std::vector<unsigned int> columns;
+    std::vector<double> values;
   };
 
   template <int dim>
   MeshOperator<dim>::MeshOperator(const dealii::DoFHandler<dim> &dof_handler,
-                                  const MeshProblem<dim> &problem)
-    : space(std::make_unique<MeshSpace<dim>>(dof_handler, problem))
-    , global_indices(space->global_indices)
-    , n_local(space->n_local())
-    , n_owned(space->n_owned())
-    , matrices(std::make_unique<Matrices>())
+                                  const MeshProblem<dim> &new_problem)
+    : numbering(std::make_unique<UserNumbering<dim>>(dof_handler, new_problem))
+    , global_indices(numbering->indices)
+    , size(numbering->space->n_owned * numbering->n_unknowns * numbering->space->basis.size)
+    , problem(new_problem)
+    , times_of_coefficients(times_of_clocks(problem))
   {
-    check_components<dim>(problem.source, space->n_unknowns);
-    for (const auto &boundary : problem.boundaries)
-    {
-      check_components<dim>(boundary.second.value, space->n_unknowns);
-      if (boundary_registry().find(boundary.second.condition) == nullptr)
-        LinearTraces(boundary.second.condition).at(0, 1, true); // refuses a misspelt name
-    }
-    if (!problem.convective_flux.empty() || !problem.production.empty())
-      matrices->nonlinear.emplace(*space);
-
-    assemble();
-  }
-
-  template <int dim>
-  void MeshOperator<dim>::assemble() const
-  {
-    PatchEntries<dim> all;
-    const auto cell_worker = [](const typename MeshSpace<dim>::Cell &cell, Patch<dim> &patch,
-                                PatchEntries<dim> &copy) {
-      try
-      {
-        patch.assemble(cell);
-        collect(patch, copy);
-      }
-      catch (...) // WorkStream would abort
-      {
-        copy.failure = std::current_exception();
-      }
-    };
-    const auto copier = [&](const PatchEntries<dim> &copy) {
-      all.failure = all.failure ? all.failure : copy.failure;
-      for (unsigned int i = 0; i < n_stored; ++i)
-        for (const auto &entry : copy.lists[i])
-          all.lists[i].emplace_back(
-            entry.row(),
-            entry.col() + (acts_on_data(i) ? all.boundary_points.size() * space->n_unknowns : 0),
-            entry.value());
-      all.boundary_points.insert(all.boundary_points.end(), copy.boundary_points.begin(),
-                                 copy.boundary_points.end());
-    };
-    dealii::MeshWorker::mesh_loop(space->scalar_handler.begin_active(), space->scalar_handler.end(),
-                                  cell_worker, copier, Patch<dim>(*space), PatchEntries<dim>(),
-                                  dealii::MeshWorker::assemble_own_cells);
-    space->communicator->collectively([&] {
-      if (all.failure)
-        std::rethrow_exception(all.failure);
-    });
-
-    for (unsigned int i = 0; i < n_stored; ++i)
-    {
-      matrices->stored[i].resize(global_indices.size(),
-                                 acts_on_data(i) ? all.boundary_points.size() * space->n_unknowns
-                                                 : global_indices.size());
-      matrices->stored[i].setFromTriplets(all.lists[i].begin(), all.lists[i].end());
-      all.lists[i] = {};
-    }
-    matrices->boundary_points = std::move(all.boundary_points);
-    matrices->times_of_coefficients = times_of_coefficients(space->problem);
-  }
-
-  template <int dim>
-  void MeshOperator<dim>::follow_coefficients() const
-  {
-    const std::vector<double> times = times_of_coefficients(space->problem);
-    if (!times.empty() &&
-        space->communicator->max(times == matrices->times_of_coefficients ? 0 : 1) > 0)
-      assemble();
-  }
-
-  template <int dim>
-  void MeshOperator<dim>::bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const
-  {
-    space->require_unchanged(dof_handler);
-    follow_coefficients();
-  }
-
-  template <int dim>
-  const Communicator &MeshOperator<dim>::communicator() const
-  {
-    return *space->communicator;
+    ProblemForms forms = forms_of(problem, *numbering->space, numbering->n_unknowns);
+    unknowns = forms.unknowns;
+    is_linear = forms.main.is_fixed();
+    main = std::make_unique<FormOperator>(numbering->space, std::move(forms.main));
+    const std::vector<Expression> others = forms.rest.source;
+    if (!problem.convective_flux.empty() ||
+        !std::all_of(others.begin(), others.end(), std::mem_fn(&Expression::is_zero)))
+      rest = std::make_unique<FormOperator>(numbering->space, std::move(forms.rest));
+    check_coefficients(*main);
   }
 
   template <int dim>
   MeshOperator<dim>::~MeshOperator() = default;
 
   template <int dim>
+  void MeshOperator<dim>::follow_coefficients() const
+  {
+    const std::vector<double> times = times_of_clocks(problem);
+    if (!times.empty() && communicator().max(times == times_of_coefficients ? 0 : 1) > 0)
+      stiffness_rows.reset();
+    times_of_coefficients = times;
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const
+  {
+    numbering->require_unchanged(dof_handler);
+    follow_coefficients();
+  }
+
+  template <int dim>
+  const Communicator &MeshOperator<dim>::communicator() const
+  {
+    return *numbering->space->communicator;
+  }
+
+  template <int dim>
   void MeshOperator<dim>::set_time(const Time time) const
   {
-    for (const auto &boundary : space->problem.boundaries)
-      if (time && boundary.second.value != nullptr)
-        boundary.second.value->set_time(*time);
-    if (time && space->problem.source != nullptr)
-      space->problem.source->set_time(*time);
+    if (!time)
+      return;
+    for (const auto &boundary : problem.boundaries)
+      boundary.second.value.set_time(*time);
+    problem.source.set_time(*time);
     follow_coefficients(); // one of those may be a coefficient too
   }
 
   template <int dim>
-  auto MeshOperator<dim>::boundary_values(const Time time) const -> Local
+  void MeshOperator<dim>::require_linear() const
   {
-    set_time(time);
-    Local values;
-    space->communicator->collectively([&] {
-      for (const auto &[point, id] : matrices->boundary_points)
-        for (unsigned int c = 0; c < space->n_unknowns; ++c)
-          values.push_back(datum_at<dim>(space->problem.boundaries.at(id).value, point, c));
-      if (!std::isfinite(max_norm(values)))
-        throw InputError("A boundary value is not finite.");
-    });
-    return values;
+    if (!is_linear)
+      throw InputError(
+        "The equation or a condition is nonlinear, or varies in time, so there is no one "
+        "matrix K. Use residual() and assemble_jacobian().");
   }
 
   template <int dim>
   auto MeshOperator<dim>::multiply(const Product which, Local u) const -> Local
   {
-    Local image(u.size());
+    const MeshSpace &space = *numbering->space;
     if (which == mass || which == inverse_mass)
-    {
-      add_image(matrices->stored[which == mass ? mass_matrix : inverse_mass_matrix], u, image);
-      return image;
-    }
-    space->update_ghosts(u);
-    if (which == stiffness)
-      add_image(matrices->stored[stiffness_matrix], u, image);
-    else
-      add_image(matrices->stored[stiffness_matrix].transpose(), u, image);
-    space->add_ghosts(image);
+      return which == mass ? space.times_mass(u, unknowns.size())
+                           : space.times_inverse_mass(u, unknowns.size());
+    require_linear();
+    if (!stiffness_rows)
+      stiffness_rows = std::make_unique<const SparseRows>(*main);
+    Local image =
+      stiffness_rows->times(main->state_of(0, std::move(u)).u, which == transposed_stiffness);
+    space.add_ghosts(image, main->width());
+    image.resize(size);
     return image;
   }
 
   template <int dim>
   auto MeshOperator<dim>::boundary_vector(const Time time) const -> Local
   {
-    Local result(global_indices.size());
-    add_image(matrices->stored[boundary_matrix], boundary_values(time), result);
-    space->add_ghosts(result);
+    set_time(time);
+    const MeshState state = zero_state(*main, time.value_or(0));
+    if (!problem.equation.empty())
+      return main->residual(state);
+    Local result(state.u.size());
+    communicator().collectively([&] { main->add_residual(state, main->boundary_cells, result); });
+    main->space->add_ghosts(result, main->width());
+    result.resize(size);
     return result;
   }
 
   template <int dim>
   auto MeshOperator<dim>::load_vector(const dealii::Function<dim> *function) const -> Local
   {
-    Local result(global_indices.size());
-    if (function == nullptr)
-      return result;
-    check_components(function, space->n_unknowns);
-    dealii::FEValues<dim> values(space->mapping(), space->scalar_handler.get_fe(),
-                                 dealii::QGauss<dim>(3 * space->degree / 2 + 2),
-                                 dealii::update_values | dealii::update_quadrature_points |
-                                   dealii::update_JxW_values);
-    space->communicator->collectively([&] {
-      for (const auto &cell : space->scalar_handler.active_cell_iterators())
-        if (cell->is_locally_owned())
-        {
-          values.reinit(cell);
-          for (unsigned int q = 0; q < values.n_quadrature_points; ++q)
-            for (unsigned int c = 0; c < space->n_unknowns; ++c)
-            {
-              const double weighted =
-                datum_at(function, values.quadrature_point(q), c) * values.JxW(q);
-              for (unsigned int i = 0; i < space->dofs_per_cell; ++i)
-                result[space->first_of(cell, c) + i] += weighted * values.shape_value(i, q);
-            }
-        }
-      if (!std::isfinite(max_norm(result)))
-        throw InputError("The source, or the Function to project, is not finite.");
-    });
-    return result;
+    MeshForm load = main->form.transformed([](const Expression & /*part*/) { return 0; });
+    load.source = add_function(function, unknowns.size(), "The Function to project", load.data);
+    const FormOperator form(main->space, std::move(load));
+    return form.residual(zero_state(form, 0));
   }
 
   template <int dim>
   auto MeshOperator<dim>::residual(const double time, Local u) const -> Local
   {
-    Local result = boundary_vector(time);
-    add_scaled(1., load_vector(space->problem.source), result);
-    add_scaled(-1., multiply(stiffness, u), result);
-    if (matrices->nonlinear)
+    set_time(time);
+    const bool uses_matrix = is_linear && problem.equation.empty();
+    Local result = uses_matrix ? boundary_vector(time) : Local(size);
+    if (uses_matrix && communicator().max(max_norm(u)) > 0)
+      add_scaled(-1., multiply(stiffness, u), result);
+    const MeshState state = main->state_of(time, std::move(u));
+    if (!uses_matrix)
+      result = main->residual(state);
+    if (rest)
+      add_scaled(1., rest->residual(state), result);
+    return result;
+  }
+
+  template <int dim>
+  auto MeshOperator<dim>::rate(const double time, const Local &u) const -> Local
+  {
+    bool is_plain = true;
+    for (unsigned int c = 0; c < unknowns.size() && !problem.equation.empty(); ++c)
     {
-      space->update_ghosts(u);
-      space->communicator->collectively([&] { matrices->nonlinear->add(time, u, result); });
+      if (!uses(main->form.source[c], Input::rate))
+        throw InputError("Equation " + std::to_string(c + 1) +
+                         " has no rate, so use residual() in place of rate().");
+      for (unsigned int j = 0; j < unknowns.size(); ++j)
+        is_plain =
+          is_plain && with_whole_value(main->form.capacity(c, j) - (c == j ? 1 : 0)).is_zero();
     }
+    const Local load = residual(time, u);
+    if (is_plain)
+      return multiply(inverse_mass, load);
+    CellDiagonal capacity = CellDiagonal::capacity_of(*main, main->state_of(time, u));
+    capacity.invert();
+    Local result(size);
+    capacity.add_image(1, load.data(), result.data());
     return result;
   }
 
@@ -333,80 +254,69 @@ namespace SuperLDG::internal
     if (direction >= dim)
       throw InputError("There is no direction " + std::to_string(direction) + " in " +
                        std::to_string(dim) + "D; they count from 0.");
-    Local q(u.size());
-    space->update_ghosts(u);
-    add_image(matrices->stored[first_gradient + direction], u, q);
-    add_image(matrices->stored[first_gradient_of_data + direction], boundary_values(time), q);
+    set_time(time);
+    const MeshState state = main->state_of(time.value_or(0), std::move(u));
+    Local q;
+    communicator().collectively(
+      [&] { q = std::move(main->gradient(state, static_cast<int>(direction))[direction]); });
     return q;
   }
 
   template <int dim>
   void MeshOperator<dim>::add_couplings(dealii::DynamicSparsityPattern &pattern) const
   {
-    space->add_couplings(pattern, [this](const MeshFace<dim> &face) {
-      return outer_share(space->problem, face) != 0;
-    });
+    numbering->add_couplings(pattern, problem.flux_weight);
+  }
+
+  template <int dim>
+  template <typename Use>
+  void MeshOperator<dim>::with_terms(const double factor, const double time, Local u,
+                                     const Use &use) const
+  {
+    const bool is_jacobian = communicator().max(u.empty() ? 0 : 1) > 0;
+    if (is_jacobian)
+      set_time(time);
+    else if (factor != 0)
+      require_linear();
+    const MeshState state = main->state_of(time, std::move(u));
+    std::vector<CellMatrix::Term> terms = {{*main, state, -factor}};
+    if (is_jacobian && rest)
+      terms.push_back({*rest, state, -factor});
+    use(terms);
   }
 
   template <int dim>
   void MeshOperator<dim>::visit_rows(const double mass_factor, const double stiffness_factor,
                                      const RowSink &sink, const double time, Local state) const
   {
-    RowMatrix sum = mass_factor * matrices->stored[mass_matrix] +
-                    stiffness_factor * matrices->stored[stiffness_matrix];
-    if (space->communicator->max(state.empty() ? 0 : 1) > 0 && matrices->nonlinear)
-    {
-      Triplets entries;
-      Local unused(state.size());
-      set_time(time);
-      space->update_ghosts(state);
-      space->communicator->collectively([&] {
-        matrices->nonlinear->add(
-          time, state, unused,
-          [&](const std::size_t row, const std::size_t column, const Eigen::MatrixXd &block) {
-            add_entries(row, column, block, entries);
-          });
-      });
-      RowMatrix jacobian(sum.rows(), sum.cols());
-      jacobian.setFromTriplets(entries.begin(), entries.end());
-      sum = RowMatrix(sum - stiffness_factor * jacobian);
-    }
-    // Each row goes to its owner, who alone can tell whether the pattern has its entries.
-    using Row = std::pair<GlobalIndex, std::pair<std::vector<GlobalIndex>, std::vector<double>>>;
-    const auto for_each_row = [&](const typename MeshSpace<dim>::Cell &cell, const auto &visit) {
-      for (unsigned int i = 0; i < space->n_unknowns * space->dofs_per_cell; ++i)
-      {
-        const std::size_t local =
-          space->first_of(cell, i / space->dofs_per_cell) + i % space->dofs_per_cell;
-        Row row{global_indices[local], {}};
-        for (RowMatrix::InnerIterator entry(sum, local); entry; ++entry)
-          if (entry.value() != 0)
-          {
-            row.second.first.push_back(global_indices[entry.col()]);
-            row.second.second.push_back(entry.value());
-          }
-        if (!row.second.first.empty())
-          visit(row);
-      }
-    };
-    std::map<unsigned int, std::vector<Row>> of_others;
-    for (const auto &cell : space->scalar_handler.active_cell_iterators())
-      if (cell->is_ghost())
-        for_each_row(cell, [&](const Row &row) { of_others[cell->subdomain_id()].push_back(row); });
-    if (space->communicator->size() > 1)
-      of_others =
-        dealii::Utilities::MPI::some_to_some(mpi_communicator_of(space->scalar_handler), of_others);
+    with_terms(stiffness_factor, time, std::move(state),
+               [&](const std::vector<CellMatrix::Term> &terms) {
+                 numbering->visit_rows(terms, mass_factor, sink);
+               });
+  }
 
-    space->communicator->collectively([&] {
-      const auto give = [&](const Row &row) {
-        sink(row.first, row.second.first, row.second.second);
-      };
-      for (const auto &cell : space->scalar_handler.active_cell_iterators())
-        if (cell->is_locally_owned())
-          for_each_row(cell, give);
-      for (const auto &received : of_others)
-        std::for_each(received.second.begin(), received.second.end(), give);
-    });
+  template <int dim>
+  auto MeshOperator<dim>::preconditioner(const double mass_factor, const double stiffness_factor,
+                                         const double time, Local state) const
+    -> std::function<Local(const Local &)>
+  {
+    struct Parts
+    {
+      std::optional<CellMatrix> matrix;
+      CellDiagonal none;
+      std::optional<TwoLevel> cycle;
+    };
+    const auto parts = std::make_shared<Parts>();
+    with_terms(stiffness_factor, time, std::move(state),
+               [&](const std::vector<CellMatrix::Term> &terms) {
+                 communicator().collectively([&] { parts->matrix.emplace(terms, mass_factor); });
+               });
+    parts->cycle.emplace(*parts->matrix, parts->none, 0);
+    return [parts](const Local &b) {
+      Local x(b.size());
+      parts->cycle->apply(b.data(), x.data());
+      return x;
+    };
   }
 
   template class MeshOperator<1>;

@@ -1,379 +1,294 @@
 #include <superldg/general/mesh_space.h>
-#include <superldg/mesh/dof_grid.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/mapping_q.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/lac/la_parallel_vector.h>
 
-#include <boost/serialization/vector.hpp>
+#include <numeric>
 
-namespace SuperLDG
-{
-  template <int dim>
-  MeshCoefficient<dim> MeshCoefficient<dim>::by_material(
-    const std::map<dealii::types::material_id, MeshCoefficient> &parts)
-  {
-    MeshCoefficient result;
-    result.evaluate = [parts](const dealii::types::material_id id,
-                              const dealii::Point<dim> &point) {
-      if (parts.count(id) == 0)
-        throw InputError("A coefficient has no value for the material id " + std::to_string(id) +
-                         ".");
-      return parts.at(id).evaluate(id, point);
-    };
-    for (const auto &part : parts)
-      result.clocks.insert(result.clocks.end(), part.second.clocks.begin(),
-                           part.second.clocks.end());
-    return result;
-  }
-
-  template class MeshCoefficient<1>;
-  template class MeshCoefficient<2>;
-  template class MeshCoefficient<3>;
-} // namespace SuperLDG
+#include "face_collector.h"
 
 namespace SuperLDG::internal
 {
-  namespace
+  template <int dim>
+  Basis basis_of(const dealii::FiniteElement<dim> &element)
   {
-    /** Near the diagonal, but across no face of an ordinary mesh. */
-    template <int dim>
-    dealii::Tensor<1, dim> generic_direction()
-    {
-      dealii::Tensor<1, dim> direction;
-      for (unsigned int d = 0; d < dim; ++d)
-        direction[d] = std::pow(0.9173, d);
-      return direction;
-    }
-
-    /** After anisotropic refinement, a neighbor may have a child that takes its whole face. */
-    template <typename Cell>
-    Cell active_at_face(Cell cell, const unsigned int face)
-    {
-      while (cell->has_children())
-      {
-        unsigned int child = 0;
-        while (child < cell->n_children() && cell->child(child)->face(face) != cell->face(face))
-          ++child;
-        if (child == cell->n_children())
-          throw InputError("The anisotropic refinement of this mesh splits a face in a way that "
-                           "deal.II cannot integrate over.");
-        cell = cell->child(child);
-      }
-      return cell;
-    }
-
-    /** Returns the selected components. */
-    template <int dim>
-    std::vector<unsigned int> check_element(const dealii::DoFHandler<dim> &dof_handler,
-                                            const dealii::ComponentMask &mask)
-    {
-      if (dof_handler.get_fe_collection().size() != 1 ||
-          (dof_handler.get_fe().n_dofs_per_face() == 0 &&
-           dof_handler.n_dofs() != dof_handler.get_triangulation().n_global_active_cells() *
-                                     dof_handler.get_fe().n_dofs_per_cell()))
-        throw InputError("SuperLDG needs a DoFHandler on which distribute_dofs() was called with "
-                         "one element, after the last change of the mesh.");
-      const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
-      if (!mask.represents_n_components(element.n_components()))
-        throw InputError("The ComponentMask has " + std::to_string(mask.size()) +
-                         " components, but the element has " +
-                         std::to_string(element.n_components()) + ".");
-      std::vector<unsigned int> selected;
-      for (unsigned int c = 0; c < element.n_components(); ++c)
-        if (mask[c])
-          selected.push_back(c);
-      if (selected.empty())
-        throw InputError("The ComponentMask selects no component.");
-      for (const unsigned int c : selected)
-      {
-        const dealii::FiniteElement<dim> &part =
-          element.base_element(element.component_to_base_index(c).first);
-        if (dynamic_cast<const dealii::FE_DGQLegendre<dim> *>(&part) == nullptr ||
-            part.degree != element.get_sub_fe(selected[0], 1).degree)
-          throw InputError("SuperLDG needs the element FE_DGQLegendre, of one degree for all "
-                           "unknowns, but the DoFHandler has " +
-                           element.get_name() + ".");
-      }
-      return selected;
-    }
-  } // namespace
+    const std::shared_ptr<const dealii::FiniteElement<dim>> copy = element.clone();
+    return {element.degree, element.n_dofs_per_cell(),
+            [copy](const unsigned int i, const Coordinates &point, const int direction) {
+              return direction < 0 ? copy->shape_value(i, as_point<dim>(point))
+                                   : copy->shape_grad(i, as_point<dim>(point))[direction];
+            }};
+  }
 
   template <int dim>
-  MeshSpace<dim>::Scratch::Scratch(const MeshSpace &space)
-    : space(space)
-    , cell(space.mapping(), space.scalar_handler.get_fe(),
-           dealii::QGauss<dim>(3 * space.degree / 2 + 2),
-           dealii::update_values | dealii::update_gradients | dealii::update_quadrature_points |
-             dealii::update_JxW_values)
-    , interface(space.mapping(), space.scalar_handler.get_fe(),
-                dealii::QGauss<dim - 1>(3 * space.degree / 2 + 2),
-                dealii::update_values | dealii::update_normal_vectors |
-                  dealii::update_quadrature_points | dealii::update_JxW_values)
-  {}
-
-  template <int dim>
-  MeshSpace<dim>::MeshSpace(const dealii::DoFHandler<dim> &dof_handler,
-                            const MeshProblem<dim> &problem)
-    : problem(problem)
-    , communicator(processes_of(mpi_communicator_of(dof_handler)))
-    , n_global_dofs(dof_handler.n_dofs())
-    , scalar_handler(dof_handler.get_triangulation())
-    , linear_mapping(std::make_unique<dealii::MappingQ<dim>>(1))
-    , first_local(dof_handler.get_triangulation().n_active_cells())
+  dealii::Quadrature<dim> gauss_rule_for(const unsigned int n, const bool is_simplex)
   {
-    const std::vector<unsigned int> selected = check_element(dof_handler, problem.components);
-    if (!(problem.upwind_weight >= 0.5 && problem.penalty >= 0 &&
-          std::isfinite(problem.flux_weight)))
+    const dealii::QGauss<dim> of_cube(n);
+    if constexpr (dim > 1)
+      if (is_simplex)
+      {
+        std::vector<dealii::Point<dim>> points = of_cube.get_points();
+        std::vector<double> weights = of_cube.get_weights();
+        for (std::size_t q = 0; q < points.size(); ++q)
+        {
+          double rest = 1;
+          for (unsigned int d = 0; d < dim; ++d)
+          {
+            weights[q] *= rest;
+            points[q][d] *= rest;
+            rest -= points[q][d];
+          }
+        }
+        return {points, weights};
+      }
+    return of_cube;
+  }
+
+  template <int dimension>
+  TriangulationSpace<dimension>::TriangulationSpace(const dealii::Triangulation<dimension> &mesh,
+                                                    const dealii::Mapping<dimension> &mapping,
+                                                    Basis new_basis,
+                                                    const FaceRules<dimension> &rules,
+                                                    const unsigned int extra_points)
+    : mapping(mapping)
+    , linear_handler(mesh)
+  {
+    communicator = processes_of(mpi_communicator_of(mesh));
+    dim = dimension;
+    basis = std::move(new_basis);
+    is_simplex = !mesh.all_reference_cells_are_hyper_cube();
+    if (is_simplex && !mesh.all_reference_cells_are_simplex())
       throw InputError(
-        "An upwind weight below 1/2, or a negative penalty, makes the scheme unstable.");
-    n_unknowns = selected.size();
-    degree = dof_handler.get_fe().get_sub_fe(selected[0], 1).degree;
-    scalar_handler.distribute_dofs(dealii::FE_DGQLegendre<dim>(degree));
-    dofs_per_cell = scalar_handler.get_fe().n_dofs_per_cell();
+        "The mesh mixes kinds of cells, or has wedges or pyramids. SuperLDG needs only "
+        "quadrilaterals or hexahedra, or only triangles or tetrahedra.");
+    if (is_simplex)
+      linear_handler.distribute_dofs(dealii::FE_SimplexDGP<dimension>(1));
+    else
+      linear_handler.distribute_dofs(dealii::FE_DGQ<dimension>(1));
+    for (const dealii::Point<dimension> &vertex : linear_handler.get_fe().get_unit_support_points())
+      reference_vertices.push_back(as_coordinates(vertex));
+    number_cells();
 
-    std::vector<GlobalIndex> own(dofs_per_cell), of_user(dof_handler.get_fe().n_dofs_per_cell());
-    dealii::IndexSet ghosts(scalar_handler.n_dofs());
-    for (const Cell &cell : scalar_handler.active_cell_iterators())
-      if (cell->is_ghost())
-      {
-        cell->get_dof_indices(own);
-        ghosts.add_range(own.front(), own.back() + 1);
-      }
-    partitioner =
-      communicator->size() == 1
-        ? std::make_shared<dealii::Utilities::MPI::Partitioner>(scalar_handler.n_dofs())
-        : std::make_shared<dealii::Utilities::MPI::Partitioner>(
-            scalar_handler.locally_owned_dofs(), ghosts, mpi_communicator_of(dof_handler));
-    global_indices.resize(n_unknowns * (n_owned() + partitioner->n_ghost_indices()));
-    for (const unsigned int component : selected)
-      for (unsigned int i = 0; i < dofs_per_cell; ++i)
-        element_indices.push_back(dof_handler.get_fe().component_to_system_index(component, i));
-    watch_of_mesh = dof_handler.get_triangulation().signals.any_change.connect(
-      [this] { mesh_has_changed = true; });
-    auto twin = dof_handler.begin_active();
-    for (const Cell &cell : scalar_handler.active_cell_iterators())
-    {
+    // Exact for the product of three shape functions
+    const unsigned int n_points = 3 * basis.degree / 2 + 2 + extra_points;
+    communicator->collectively([&] {
+      cell_points = map_rule(gauss_rule_for<dimension>(n_points, is_simplex), true);
+      tabulate();
+      collect_faces(rules, n_points);
+    });
+  }
+
+  template <int dimension>
+  void TriangulationSpace<dimension>::number_cells()
+  {
+    const unsigned int n_vertices = reference_vertices.size();
+    std::vector<dealii::types::global_dof_index> indices(n_vertices);
+    std::vector<std::pair<std::uint64_t, Cell>> owned, ghosts;
+    for (const Cell &cell : linear_handler.active_cell_iterators())
       if (!cell->is_artificial())
       {
-        cell->get_dof_indices(own);
-        twin->get_dof_indices(of_user);
-        first_local[cell->active_cell_index()] = partitioner->global_to_local(own[0]);
-        for (unsigned int c = 0; c < n_unknowns; ++c)
-          for (unsigned int i = 0; i < dofs_per_cell; ++i)
-            global_indices[first_of(cell, c) + i] = of_user[element_indices[c * dofs_per_cell + i]];
+        cell->get_dof_indices(indices);
+        (cell->is_locally_owned() ? owned : ghosts).emplace_back(indices[0] / n_vertices, cell);
       }
-      ++twin;
+    n_owned = owned.size();
+    n_global = linear_handler.n_dofs() / n_vertices;
+    local_index.resize(linear_handler.get_triangulation().n_active_cells());
+    for (auto *list : {&owned, &ghosts})
+    {
+      std::sort(list->begin(), list->end(),
+                [](const auto &a, const auto &b) { return a.first < b.first; });
+      for (const auto &[number, cell] : *list)
+      {
+        local_index[cell->active_cell_index()] = cells.size();
+        cells.push_back(cell);
+        global_cells.push_back(number);
+        materials.push_back(cell->material_id());
+      }
+    }
+    for (std::size_t cell = 0; cell < n_owned; ++cell)
+    {
+      shortest_edges.push_back(cells[cell]->minimum_vertex_distance());
+      diameters.push_back(cells[cell]->diameter());
     }
   }
 
-  template <int dim>
-  void MeshSpace<dim>::require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const
+  template <int dimension>
+  CellPoints TriangulationSpace<dimension>::map_rule(const dealii::Quadrature<dimension> &rule,
+                                                     const bool with_jacobians) const
   {
-    bool is_same = !mesh_has_changed && dof_handler.n_dofs() == n_global_dofs;
-    std::vector<GlobalIndex> of_user(is_same ? dof_handler.get_fe().n_dofs_per_cell() : 0);
-    if (is_same) // deal.II gives no signal for a new numbering
-      for (const auto &cell : dof_handler.active_cell_iterators())
-        if (cell->is_locally_owned())
+    const std::size_t size = n_owned * rule.size();
+    CellPoints points;
+    for (const dealii::Point<dimension> &point : rule.get_points())
+      points.reference.push_back(as_coordinates(point));
+    std::fill_n(points.positions.begin(), dim, std::vector<double>(size));
+    points.weights.resize(size);
+    points.inverse_jacobians.resize(with_jacobians ? dim * dim : 0, points.weights);
+
+    // deal.II would abort on an inverted cell in Debug, if it were asked for the weights.
+    dealii::FEValues<dimension> values(mapping, linear_handler.get_fe(), rule,
+                                       dealii::update_quadrature_points | dealii::update_jacobians);
+    for (std::size_t cell = 0, p = 0; cell < n_owned; ++cell)
+    {
+      values.reinit(cells[cell]);
+      for (unsigned int q = 0; q < rule.size(); ++q, ++p)
+      {
+        const dealii::Tensor<2, dimension> jacobian = values.jacobian(q);
+        points.weights[p] = determinant(jacobian) * rule.weight(q);
+        if (!(points.weights[p] > 0))
+          throw InputError("The cell at " + describe(as_coordinates(cells[cell]->center())) +
+                           " is inverted.");
+        const dealii::Tensor<2, dimension> inverse = dealii::invert(jacobian);
+        for (unsigned int d = 0; d < dimension; ++d)
         {
-          cell->get_dof_indices(of_user);
-          for (unsigned int c = 0; c < n_unknowns; ++c)
-            for (unsigned int i = 0; i < dofs_per_cell; ++i)
-              is_same = is_same && global_indices[first_of(cell, c) + i] ==
-                                     of_user[element_indices[c * dofs_per_cell + i]];
-        }
-    if (communicator->max(is_same ? 0 : 1) > 0)
-      throw InputError("The mesh or the numbering of the DoFHandler has changed since this "
-                       "Semidiscretization was made. Make a new one.");
-  }
-
-  template <int dim>
-  void MeshSpace<dim>::exchange(std::vector<double> &local, const bool add) const
-  {
-    for (unsigned int c = 0; c < n_unknowns && communicator->size() > 1; ++c)
-    {
-      dealii::LinearAlgebra::distributed::Vector<double> vector(partitioner);
-      std::copy_n(local.data() + c * n_local(), add ? n_local() : n_owned(), vector.begin());
-      add ? vector.compress(dealii::VectorOperation::add) : vector.update_ghost_values();
-      std::copy_n(vector.begin(), n_local(), local.data() + c * n_local());
-    }
-  }
-
-  template <int dim>
-  void MeshSpace<dim>::for_each_face(const Cell &cell, Scratch &scratch,
-                                     const std::function<void(const MeshFace<dim> &)> &visit) const
-  {
-    constexpr unsigned int whole = dealii::numbers::invalid_unsigned_int;
-    MeshFace<dim> face;
-    const auto visit_pair = [&](const unsigned int f, const unsigned int part,
-                                const typename dealii::DoFHandler<dim>::cell_iterator &neighbor,
-                                const unsigned int other_f, const unsigned int other_part) {
-      const Cell other = active_at_face(neighbor, other_f);
-      scratch.interface.reinit(cell, f, part, other, other_f, other_part);
-      face.cells = {{cell, other}};
-      face.at_boundary = false;
-      face.values = {
-        {&scratch.interface.get_fe_face_values(0), &scratch.interface.get_fe_face_values(1)}};
-      describe(face, {{f, other_f}}, part == whole ? 0 : 1);
-      visit(face);
-    };
-
-    for (const unsigned int f : cell->face_indices())
-    {
-      const bool is_periodic = cell->has_periodic_neighbor(f);
-      if (cell->at_boundary(f) && !is_periodic)
-      {
-        scratch.interface.reinit(cell, f);
-        face.cells = {{cell, cell}};
-        face.at_boundary = true;
-        face.values.fill(&scratch.interface.get_fe_face_values(0));
-        describe(face, {{f, f}}, 0);
-        visit(face);
-      }
-      else if constexpr (dim == 1)
-        visit_pair(f, whole, active_neighbor<dim>(cell, f), 1 - f, whole);
-      // In 3D, a neighbor that counts as coarser may yet have finer children, if it is anisotropic.
-      else if (is_periodic ? cell->periodic_neighbor_is_coarser(f)
-                           : !cell->face(f)->has_children() && cell->neighbor_is_coarser(f))
-      {
-        const auto [other_f, part] = is_periodic
-                                       ? cell->periodic_neighbor_of_coarser_periodic_neighbor(f)
-                                       : cell->neighbor_of_coarser_neighbor(f);
-        visit_pair(f, whole, cell->neighbor_or_periodic_neighbor(f), other_f, part);
-      }
-      else if (const unsigned int other_f =
-                 is_periodic ? cell->periodic_neighbor_face_no(f) : cell->neighbor_face_no(f);
-               is_periodic ? cell->periodic_neighbor(f)->has_children()
-                           : cell->face(f)->has_children())
-        for (unsigned int part = 0;
-             part < (is_periodic ? cell->periodic_neighbor(f)->face(other_f) : cell->face(f))
-                      ->n_active_descendants();
-             ++part)
-          visit_pair(f, part,
-                     is_periodic ? cell->periodic_neighbor_child_on_subface(f, part)
-                                 : cell->neighbor_child_on_subface(f, part),
-                     other_f, whole);
-      else
-        visit_pair(f, whole, cell->neighbor_or_periodic_neighbor(f), other_f, whole);
-    }
-  }
-
-  template <int dim>
-  void MeshSpace<dim>::describe(MeshFace<dim> &face, const std::array<unsigned int, 2> &numbers,
-                                const unsigned int finer_side) const
-  {
-    const unsigned int n = face.values[0]->n_quadrature_points;
-    std::array<dealii::Point<dim>, 2> centers;
-    for (unsigned int side = 0; side < 2; ++side)
-      for (unsigned int q = 0; q < n; ++q)
-        centers[side] += face.values[side]->quadrature_point(q) / n;
-
-    // deal.II lines up the points of an inner face, but not those of a periodic one.
-    face.other_point.resize(n);
-    std::iota(face.other_point.begin(), face.other_point.end(), 0);
-    for (unsigned int q = 0; q < n && !face.at_boundary && face.cells[0]->at_boundary(numbers[0]);
-         ++q)
-    {
-      const auto distance = [&](const unsigned int p) {
-        return ((face.values[1]->quadrature_point(p) - centers[1]) -
-                (face.values[0]->quadrature_point(q) - centers[0]))
-          .norm();
-      };
-      for (unsigned int p = 0; p < n; ++p)
-        if (distance(p) < distance(face.other_point[q]))
-          face.other_point[q] = p;
-      if (distance(face.other_point[q]) > 1e-2 * face.cells[0]->diameter())
-        throw InputError("SuperLDG needs periodic faces to differ by a translation.");
-    }
-
-    // On a curved face with a hanging node, the finer cell's geometry holds for both.
-    face.weights.resize(n);
-    face.normals.resize(n);
-    dealii::Tensor<1, dim> normal;
-    for (unsigned int q = 0; q < n; ++q)
-    {
-      const unsigned int own = finer_side == 0 ? q : face.other_point[q];
-      face.weights[q] = face.values[finer_side]->JxW(own);
-      face.normals[q] = face.values[finer_side]->normal_vector(own) * (finer_side == 0 ? 1. : -1.);
-      normal += face.normals[q] * face.weights[q];
-    }
-    normal /= normal.norm();
-    face.own_width = face.cells[0]->extent_in_direction(numbers[0] / 2);
-    face.width = std::min(face.own_width, face.cells[1]->extent_in_direction(numbers[1] / 2));
-    if (face.at_boundary)
-      face.boundary_id = problem.boundary_id_of ? problem.boundary_id_of(normal)
-                                                : face.cells[0]->face(numbers[0])->boundary_id();
-
-    const bool leaves = normal * generic_direction<dim>() > 0;
-    const double along = normal * problem.flux_direction;
-    if (problem.side_rule)
-      face.is_on_flux_side =
-        problem.side_rule(centers[leaves ? 0 : 1], leaves ? normal : -normal) != leaves;
-    else
-      face.is_on_flux_side =
-        std::abs(along) > 1e-7 * problem.flux_direction.norm() ? along < 0 : !leaves;
-    face.needs_penalty = problem.side_rule || !is_box<dim>(*face.cells[0]) ||
-                         !is_box<dim>(*face.cells[1]) ||
-                         !faces_match<dim>(*face.cells[0], numbers[0], *face.cells[1]);
-  }
-
-  template <int dim>
-  void MeshSpace<dim>::add_couplings(
-    dealii::DynamicSparsityPattern &pattern,
-    const std::function<bool(const MeshFace<dim> &)> &feeds_gradient) const
-  {
-    if (pattern.n_rows() != n_global_dofs || pattern.n_cols() != n_global_dofs)
-      throw InputError("The sparsity pattern must have a row and a column for each of the " +
-                       std::to_string(n_global_dofs) + " degrees of freedom.");
-    std::map<unsigned int, std::vector<std::vector<GlobalIndex>>>
-      for_owners; // rows and columns in turn
-    const auto dofs_of = [this](const std::vector<Cell> &cells) {
-      std::vector<GlobalIndex> list;
-      for (const Cell &cell : cells)
-        for (unsigned int c = 0; c < n_unknowns; ++c)
-          list.insert(list.end(), &global_indices[first_of(cell, c)],
-                      &global_indices[first_of(cell, c)] + dofs_per_cell);
-      std::sort(list.begin(), list.end());
-      list.erase(std::unique(list.begin(), list.end()), list.end());
-      return list;
-    };
-    const auto add = [&](const std::vector<GlobalIndex> &rows,
-                         const std::vector<GlobalIndex> &columns) {
-      for (const GlobalIndex row : rows)
-        pattern.add_entries(row, columns.begin(), columns.end(), true);
-    };
-    Scratch scratch(*this);
-    communicator->collectively([&] {
-      for (const Cell &cell : scalar_handler.active_cell_iterators())
-      {
-        if (!cell->is_locally_owned())
-          continue;
-        std::vector<Cell> neighbors = {cell}, feeding = {cell};
-        for_each_face(cell, scratch, [&](const MeshFace<dim> &face) {
-          neighbors.push_back(face.cells[1]);
-          if (feeds_gradient(face))
-            feeding.push_back(face.cells[1]);
-        });
-        add(dofs_of({cell}), dofs_of(neighbors));
-        const std::vector<GlobalIndex> columns = dofs_of(feeding);
-        for (const Cell &other : feeding)
-        {
-          // Trilinos takes the rows of ghosts that may be written here from the local pattern.
-          add(dofs_of({other}), columns);
-          if (!other->is_locally_owned())
-            for_owners[other->subdomain_id()].insert(for_owners[other->subdomain_id()].end(),
-                                                     {dofs_of({other}), columns});
+          points.positions[d][p] = values.quadrature_point(q)[d];
+          for (unsigned int r = 0; r < dimension && with_jacobians; ++r)
+            points.inverse_jacobians[r * dimension + d][p] = inverse[r][d];
         }
       }
+    }
+    return points;
+  }
+
+  template <int dimension>
+  CellPoints TriangulationSpace<dimension>::gauss_points(const unsigned int n) const
+  {
+    return map_rule(gauss_rule_for<dimension>(n, is_simplex), false);
+  }
+
+  template <int dimension>
+  void TriangulationSpace<dimension>::exchange(std::vector<double> &local, const std::size_t width,
+                                               const bool adds) const
+  {
+    if (communicator->size() == 1)
+      return;
+    auto &partitioner = partitioners[width];
+    if (!partitioner)
+    {
+      if (n_global * width > std::numeric_limits<dealii::types::global_dof_index>::max())
+        throw InputError("The problem is too large for this deal.II, whose indices have 32 bits.");
+      dealii::IndexSet owned(n_global * width), ghosts(n_global * width);
+      for (std::size_t cell = 0; cell < n_local(); ++cell)
+        (cell < n_owned ? owned : ghosts)
+          .add_range(global_cells[cell] * width, (global_cells[cell] + 1) * width);
+      partitioner = std::make_shared<dealii::Utilities::MPI::Partitioner>(
+        owned, ghosts, mpi_communicator_of(linear_handler));
+    }
+    const std::size_t size = n_owned * width;
+    const dealii::ArrayView<double> own(local.data(), size),
+      foreign(local.data() + size, local.size() - size);
+    std::vector<double> buffer(partitioner->n_import_indices());
+    std::vector<MPI_Request> requests;
+#ifdef DEAL_II_WITH_MPI
+    if (adds)
+    {
+      partitioner->template import_from_ghosted_array_start<double>(
+        dealii::VectorOperation::add, 0, foreign, dealii::make_array_view(buffer), requests);
+      partitioner->template import_from_ghosted_array_finish<double>(
+        dealii::VectorOperation::add, dealii::ArrayView<const double>(buffer), own, foreign,
+        requests);
+      return;
+    }
+    partitioner->template export_to_ghosted_array_start<double>(
+      0, dealii::ArrayView<const double>(own), dealii::make_array_view(buffer), foreign, requests);
+    partitioner->template export_to_ghosted_array_finish<double>(foreign, requests);
+#endif
+  }
+
+  template <int dimension>
+  void TriangulationSpace<dimension>::update_ghosts(std::vector<double> &local,
+                                                    const std::size_t width) const
+  {
+    exchange(local, width, false);
+  }
+
+  template <int dimension>
+  void TriangulationSpace<dimension>::add_ghosts(std::vector<double> &local,
+                                                 const std::size_t width) const
+  {
+    exchange(local, width, true);
+  }
+
+  template <int dimension>
+  Coordinates TriangulationSpace<dimension>::position_of(const CellPoint &point) const
+  {
+    return as_coordinates(
+      mapping.transform_unit_to_real_cell(cells[point.cell], as_point<dimension>(point.reference)));
+  }
+
+  template <int dimension>
+  auto TriangulationSpace<dimension>::locate(const std::vector<Coordinates> &places) const
+    -> std::vector<std::vector<std::pair<CellPoint, double>>>
+  {
+    constexpr double farthest = 0.05; // outside the reference cell
+    constexpr double reach = 0.8;     // from the center, as a share of the diameter
+    std::vector<std::size_t> by_x(places.size());
+    std::iota(by_x.begin(), by_x.end(), 0);
+    std::sort(by_x.begin(), by_x.end(), [&](const std::size_t a, const std::size_t b) {
+      return places[a][0] < places[b][0];
     });
-    if (communicator->size() > 1)
-      for (const auto &[rank, lists] :
-           dealii::Utilities::MPI::some_to_some(mpi_communicator_of(scalar_handler), for_owners))
-        for (std::size_t i = 0; i < lists.size(); i += 2)
-          add(lists[i], lists[i + 1]);
+
+    std::vector<std::vector<std::pair<CellPoint, double>>> found(places.size());
+    for (unsigned int cell = 0; cell < n_owned; ++cell)
+    {
+      const dealii::Point<dimension> center = cells[cell]->center();
+      const double radius = reach * diameters[cell];
+      std::vector<std::size_t> near;
+      std::vector<dealii::Point<dimension>> real;
+      for (auto i = std::partition_point(
+             by_x.begin(), by_x.end(),
+             [&](const std::size_t j) { return places[j][0] < center[0] - radius; });
+           i != by_x.end() && places[*i][0] <= center[0] + radius; ++i)
+        if (const auto point = as_point<dimension>(places[*i]); point.distance(center) <= radius)
+        {
+          near.push_back(*i);
+          real.push_back(point);
+        }
+      if (near.empty())
+        continue;
+      std::vector<dealii::Point<dimension>> unit(real.size());
+      mapping.transform_points_real_to_unit_cell(cells[cell], dealii::make_array_view(real),
+                                                 dealii::make_array_view(unit));
+      for (std::size_t i = 0; i < near.size(); ++i)
+      {
+        double distance = 0, sum = 0;
+        for (unsigned int d = 0; d < dimension; ++d)
+        {
+          sum += unit[i][d];
+          distance = std::max({distance, -unit[i][d], (is_simplex ? sum : unit[i][d]) - 1});
+        }
+        if (std::isfinite(sum) && distance < farthest)
+          found[near[i]].push_back({{cell, as_coordinates(unit[i])}, distance});
+      }
+    }
+    return found;
   }
 
-  template class MeshSpace<1>;
-  template class MeshSpace<2>;
-  template class MeshSpace<3>;
+  template <int dimension>
+  MeshVertices TriangulationSpace<dimension>::number_vertices() const
+  {
+    const dealii::Triangulation<dimension> &mesh = linear_handler.get_triangulation();
+    dealii::DoFHandler<dimension> continuous(mesh);
+    if (is_simplex)
+      continuous.distribute_dofs(dealii::FE_SimplexP<dimension>(1));
+    else
+      continuous.distribute_dofs(dealii::FE_Q<dimension>(1));
+    const dealii::IndexSet &owned = continuous.locally_owned_dofs();
+    MeshVertices vertices{owned.is_empty() ? 0 : owned.nth_index_in_set(0), owned.n_elements(), {}};
+    std::vector<dealii::types::global_dof_index> indices(reference_vertices.size());
+    for (const Cell &cell : cells)
+    {
+      Cell(&mesh, cell->level(), cell->index(), &continuous)->get_dof_indices(indices);
+      vertices.of_cells.insert(vertices.of_cells.end(), indices.begin(), indices.end());
+    }
+    return vertices;
+  }
+
+#define INSTANTIATE(dim)                                                                           \
+  template class TriangulationSpace<dim>;                                                          \
+  template Basis basis_of(const dealii::FiniteElement<dim> &);
+  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
 } // namespace SuperLDG::internal

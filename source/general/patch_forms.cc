@@ -1,14 +1,48 @@
+#include <superldg/form/notation.h>
 #include <superldg/general/patch_forms.h>
 
-#include "patch.h"
+#include "problem_forms.h"
+#include "user_numbering.h"
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** Convection, reaction and penalties. A face gives each direction the share n_d^2. */
+    MeshForm transport_along(MeshForm form, const unsigned int d)
+    {
+      const std::vector<Expression> zeros(form.dim);
+      std::vector<Expression> slopes = zeros;
+      slopes[d] = input(Input::slope, d);
+      form.diffusive_flux = zeros;
+      form.source[0] = with_inputs(form.source[0], Input::slope, slopes);
+      if (d > 0)
+        form.source[0] = with_inputs(form.source[0], Input::value, {0});
+      const Expression share = input(Input::normal, d) * input(Input::normal, d);
+      form.face_term[0] = share * form.face_term[0];
+      for (auto &[id, side] : form.sides)
+        side.term[0] = share * with_inputs(with_inputs(side.term[0], Input::gradient, zeros),
+                                           Input::flux, zeros);
+      return form;
+    }
+  } // namespace
+
   template <int dim>
   PatchForms<dim>::PatchForms(const dealii::DoFHandler<dim> &dof_handler,
-                              const MeshProblem<dim> &problem)
-    : space(std::make_unique<MeshSpace<dim>>(dof_handler, problem))
-  {}
+                              const MeshProblem<dim> &problem, const Kind kind,
+                              const unsigned int direction)
+    : numbering(std::make_unique<UserNumbering<dim>>(dof_handler, problem))
+    , kind(kind)
+    , direction(direction)
+    , zero_state(
+        std::make_unique<MeshState>(MeshState{0, std::vector<double>(numbering->indices.size())}))
+  {
+    const MeshForm whole = forms_of(problem, *numbering->space, 1).main;
+    numbering->space->communicator->collectively(
+      [&] { FormOperator(numbering->space, whole).check(*zero_state); });
+    form = std::make_unique<FormOperator>(
+      numbering->space, kind == transport ? transport_along(whole, direction) : whole);
+  }
 
   template <int dim>
   PatchForms<dim>::~PatchForms() = default;
@@ -16,80 +50,57 @@ namespace SuperLDG::internal
   template <int dim>
   void
   PatchForms<dim>::visit_blocks(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell,
-                                const Kind kind, const unsigned int direction,
                                 const BlockSink &sink) const
   {
-    std::unique_lock<std::mutex> lock(mutex);
-    if (idle_patches.empty())
-      idle_patches.push_back(std::make_unique<Patch<dim>>(*space));
-    std::unique_ptr<Patch<dim>> patch = std::move(idle_patches.back());
-    idle_patches.pop_back();
-    lock.unlock();
-
-    patch->assemble(
-      {&cell->get_triangulation(), cell->level(), cell->index(), &space->scalar_handler},
-      kind == transport ? static_cast<int>(direction) : -1);
-    const Eigen::Index n = space->dofs_per_cell;
-    Eigen::MatrixXd matrix =
-      kind == mass
-        ? patch->mass
-        : (kind == stiffness ? patch->stiffness()[0]
-                             : (kind == transport ? patch->transport : patch->gradient[direction]));
-    if (const auto nu = patch->diffusion.find({{0, 0, direction, direction}}); kind == divergence)
-      matrix = nu == patch->diffusion.end()
-                 ? Eigen::MatrixXd()
-                 : Eigen::MatrixXd(-matrix.transpose() * patch->inverse_mass * nu->second);
-    const auto indices_of = [&](const Eigen::Index j) {
-      const GlobalIndex *const first = &space->global_indices[space->first_of(patch->cells[j], 0)];
-      return Indices(first, first + n);
+    const std::size_t n = form->width();
+    const unsigned int index = numbering->space->index_of(*cell);
+    dealii::FullMatrix<double> values(n, n);
+    const auto indices_of = [&](const unsigned int of) {
+      return Indices(&numbering->indices[of * n], &numbering->indices[of * n] + n);
     };
-    dealii::FullMatrix<double> block(n, n);
-    for (Eigen::Index i = 0; i < matrix.rows() / n; ++i)
-      for (Eigen::Index j = 0; j < matrix.cols() / n; ++j)
-        if (!matrix.block(i * n, j * n, n, n).isZero(0))
-        {
-          for (Eigen::Index entry = 0; entry < n * n; ++entry)
-            block(entry / n, entry % n) = matrix(i * n + entry / n, j * n + entry % n);
-          sink(indices_of(i), indices_of(j), block);
-        }
+    const auto pass_on = [&](const JacobianBlock &block) {
+      for (std::size_t ij = 0; ij < n * n; ++ij)
+        values(ij / n, ij % n) = (kind == stiffness ? -1 : 1) * block.values(ij / n, ij % n);
+      if (!values.all_zero())
+        sink(indices_of(block.row_cell), indices_of(block.column_cell), values);
+    };
 
-    lock.lock();
-    idle_patches.push_back(std::move(patch));
+    const std::lock_guard<std::mutex> lock(mutex);
+    if (kind == mass)
+    {
+      Block block;
+      numbering->space->find_mass(index, block);
+      return pass_on({index, 0, index, 0, block.view()});
+    }
+    using Part = FormOperator::Part;
+    const Part single = kind == gradient ? Part::gradient : Part::divergence;
+    form->visit_blocks(*zero_state, {index}, pass_on,
+                       kind == gradient || kind == divergence ? single : Part::whole, direction);
+  }
+
+  /** Values of u belong to the gradient and the transport, and those of q to the divergence. */
+  template <int dim>
+  std::vector<double> PatchForms<dim>::boundary_vector() const
+  {
+    const MeshSpace &space = *numbering->space;
+    if (kind == mass)
+      return std::vector<double>(space.n_owned * form->width());
+    if (kind == gradient)
+      return space.times_mass(form->gradient(*zero_state, static_cast<int>(direction))[direction],
+                              1);
+    MeshForm data = kind == transport ? form->form : transport_along(form->form, direction);
+    for (auto &[id, side] : data.sides)
+      if (are_identical(side.trace[0], input(Input::value, 0)) != (kind == divergence))
+        side.term[0] = 0;
+    return FormOperator(numbering->space, data).residual(*zero_state);
   }
 
   template <int dim>
-  std::vector<double> PatchForms<dim>::boundary_vector(const Kind kind,
-                                                       const unsigned int direction) const
+  void PatchForms<dim>::add_couplings(const dealii::DoFHandler<dim> &dof_handler,
+                                      dealii::DynamicSparsityPattern &pattern)
   {
-    std::vector<double> result;
-    Patch<dim> patch(*space);
-    space->communicator->collectively([&] {
-      for (const auto &cell : space->scalar_handler.active_cell_iterators())
-      {
-        if (!cell->is_locally_owned())
-          continue;
-        Eigen::VectorXd sum = Eigen::VectorXd::Zero(space->dofs_per_cell);
-        if (cell->at_boundary() && kind != mass)
-        {
-          patch.assemble(cell, static_cast<int>(direction));
-          for (std::size_t p = 0; p < patch.boundary_points.size(); ++p)
-            if (const MeshBoundary<dim> &boundary =
-                  space->problem.boundaries.at(patch.boundary_points[p].id);
-                (boundary.condition == "neumann") == (kind == divergence))
-              sum +=
-                (kind == gradient ? patch.gradient_data[direction] : patch.transport_data).col(p) *
-                datum_at<dim>(boundary.value, patch.boundary_points[p].point, 0);
-        }
-        result.insert(result.end(), sum.data(), sum.data() + sum.size());
-      }
-    });
-    return result;
-  }
-
-  template <int dim>
-  void PatchForms<dim>::add_couplings(dealii::DynamicSparsityPattern &pattern) const
-  {
-    space->add_couplings(pattern, [](const MeshFace<dim> & /*face*/) { return true; });
+    constexpr double central_weight = 0.5; // all neighbors feed the gradient then
+    UserNumbering<dim>(dof_handler, {}).add_couplings(pattern, central_weight);
   }
 
   template class PatchForms<1>;

@@ -158,6 +158,14 @@ namespace SuperLDG::internal
     return problem.exact_solution.empty() && (!measures.empty() || quantities.uses_exact_solution);
   }
 
+  bool Settings::seeks_superconvergence() const
+  {
+    return quantities.uses_exact_solution ||
+           std::any_of(measures.begin(), measures.end(), [](const std::string &name) {
+             return name != "l1" && name != "l2" && name != "max";
+           });
+  }
+
   bool Settings::filters() const
   {
     return std::any_of(measures.begin(), measures.end(), [](const std::string &name) {

@@ -52,10 +52,11 @@ namespace SuperLDG::internal
     {
       const GeneralScheme<dim> general(scheme, values);
       if (form != Form::stiffness)
-        return PatchForms<dim>(dof_handler, general.problem)
-          .boundary_vector(static_cast<typename PatchForms<dim>::Kind>(form), direction);
+        return PatchForms<dim>(dof_handler, general.problem,
+                               static_cast<typename PatchForms<dim>::Kind>(form), direction)
+          .boundary_vector();
       const MeshOperator<dim> ldg(dof_handler, general.problem);
-      return from_local(ldg, ldg.boundary_vector(std::nullopt));
+      return ldg.boundary_vector(std::nullopt);
     }
     const OperatorWithData system(dof_handler, scheme, values);
     const Grid &grid = *system.space.grid;
@@ -90,7 +91,7 @@ namespace SuperLDG::internal
     {
       const GeneralScheme<dim> general(scheme, values);
       const MeshOperator<dim> ldg(dof_handler, general.problem);
-      return from_local(ldg, ldg.gradient(std::nullopt, to_local(ldg, u), direction));
+      return ldg.gradient(std::nullopt, u, direction);
     }
     const OperatorWithData system(dof_handler, scheme, values);
     std::vector<double> auxiliary;

@@ -22,8 +22,7 @@ namespace SuperLDG
           values[face] = &exact;
       const GeneralScheme<dim> general(scheme, values);
       const MeshOperator<dim> ldg(dof_handler, general.problem);
-      return ldg.errors(to_local(ldg, u), exact, measures.empty() ? measures_of_any_mesh : measures,
-                        std::nullopt);
+      return ldg.errors(u, exact, measures.empty() ? measures_of_any_mesh : measures, std::nullopt);
     }
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Problem problem = problem_of(scheme, space, Reach::through_faces);

@@ -37,26 +37,22 @@ namespace SuperLDG
       GeneralBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                     const Form form, const unsigned int direction)
         : general(scheme, {})
-        , forms(dof_handler, general.problem)
-        , kind(static_cast<typename PatchForms<dim>::Kind>(form))
-        , direction(direction)
+        , forms(dof_handler, general.problem, static_cast<typename PatchForms<dim>::Kind>(form),
+                direction)
       {}
 
       void cell_worker(const typename FormBlocks<dim>::Cell &cell,
                        MatrixCopyData &copy) const override
       {
         if (cell->is_locally_owned())
-          forms.visit_blocks(cell, kind, direction,
-                             [&](const auto &rows, const auto &columns, const auto &values) {
-                               copy.blocks.push_back({rows, columns, values});
-                             });
+          forms.visit_blocks(cell, [&](const auto &rows, const auto &columns, const auto &values) {
+            copy.blocks.push_back({rows, columns, values});
+          });
       }
 
     private:
       const GeneralScheme<dim> general;
       const PatchForms<dim> forms;
-      const typename PatchForms<dim>::Kind kind;
-      const unsigned int direction;
     };
 
     template <int dim>
@@ -215,7 +211,7 @@ namespace SuperLDG
                              dealii::DynamicSparsityPattern &pattern)
   {
     if (is_general_mesh(dof_handler))
-      return PatchForms<dim>(dof_handler, {}).add_couplings(pattern);
+      return PatchForms<dim>::add_couplings(dof_handler, pattern);
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Grid &grid = *space.grid;
     if (pattern.n_rows() != grid.n_global_dofs() || pattern.n_cols() != grid.n_global_dofs())

@@ -24,7 +24,7 @@ namespace SuperLDG::internal
   {
     const GeneralScheme<dim> general(scheme, values);
     const MeshOperator<dim> ldg(dof_handler, general.problem);
-    ldg.estimate_error(0, to_local(ldg, u), errors);
+    ldg.estimate_error(0, u, errors);
   }
 
 #define INSTANTIATE(dim)                                                                           \

@@ -5,6 +5,8 @@
 
 #include <superldg/numerics/kernel.h>
 
+#include <initializer_list>
+
 namespace SuperLDG::internal
 {
   namespace // NOLINT(google-build-namespaces)
@@ -114,6 +116,25 @@ namespace SuperLDG::internal
       }
     }
 
+    /** Rows i to i + 7 of one column of C. */
+    inline void store_column(const ProductOperands &op, const std::size_t i, const Four &upper,
+                             const Four &lower, double *column)
+    {
+      std::size_t row = i;
+      for (const Four *part : {&upper, &lower})
+      {
+        if (op.c_row_stride == 1 && row + 4 <= op.rows)
+          put(op.adds ? four_at(column + row) + *part : *part, column + row);
+        else
+          for (std::size_t r = 0; r < 4 && row + r < op.rows; ++r)
+          {
+            double &entry = column[(row + r) * op.c_row_stride];
+            entry = op.adds ? entry + (*part)[r] : (*part)[r];
+          }
+        row += 4;
+      }
+    }
+
     /** Eight rows by four columns of C stay in registers. */
     inline void multiply_panels(const ProductOperands &operands)
     {
@@ -138,13 +159,121 @@ namespace SuperLDG::internal
               sums[l][1] += lower * factor;
             }
           }
-          double block[4][8]; // NOLINT(modernize-avoid-c-arrays)
-          __builtin_memcpy(block, sums, sizeof(block));
           for (std::size_t l = 0; l < 4 && j + l < op.columns; ++l)
-            for (std::size_t r = 0; r < 8 && i + r < op.rows; ++r)
-              op.c[(i + r) * op.c_row_stride + (j + l) * op.c_column_stride] = block[l][r];
+            store_column(op, i, sums[l][0] * op.factor, sums[l][1] * op.factor,
+                         op.c + (j + l) * op.c_column_stride);
         }
       }
+    }
+
+    /** The operation is one of '+', '*' and '/'. */
+    template <char operation>
+    void plain_entries(const EntryOperands &operands)
+    {
+      const EntryOperands op = operands;
+      const auto combine = [](const auto &a, const auto &b, auto &result) {
+        if constexpr (operation == '+')
+          result = a + b;
+        else if constexpr (operation == '*')
+          result = a * b;
+        else
+          result = a / b;
+      };
+      const Four first_a = {*op.a, *op.a, *op.a, *op.a}, first_b = {*op.b, *op.b, *op.b, *op.b};
+      std::size_t i = 0;
+      for (Four result; i + 4 <= op.size; i += 4)
+      {
+        combine(op.a_step == 0 ? first_a : four_at(op.a + i),
+                op.b_step == 0 ? first_b : four_at(op.b + i), result);
+        put(result, op.result + i);
+      }
+      for (; i < op.size; ++i)
+        combine(op.a[i * op.a_step], op.b[i * op.b_step], op.result[i]);
+    }
+
+    /** The first 4 n rows of y += factor A x. */
+    template <std::size_t n>
+    void add_scaled_rows(const double *a, const std::size_t columns, const std::size_t stride,
+                         const double factor, const double *x, double *y)
+    {
+      double sums[4 * n] = {}; // NOLINT(modernize-avoid-c-arrays)
+      add_rows<n>(a, stride, columns, x, sums);
+#pragma GCC unroll 4
+      for (std::size_t l = 0; l < n; ++l)
+        put(four_at(y + 4 * l) + four_at(sums + 4 * l) * factor, y + 4 * l);
+    }
+
+    __attribute__((flatten)) inline void add_image_of(const double *a, const std::size_t rows,
+                                                      const std::size_t columns,
+                                                      const std::size_t stride, const double factor,
+                                                      const double *x, double *y)
+    {
+      std::size_t i = 0;
+      for (; i + 16 <= rows; i += 16)
+        add_scaled_rows<4>(a + i, columns, stride, factor, x, y + i);
+      for (; i + 8 <= rows; i += 8)
+        add_scaled_rows<2>(a + i, columns, stride, factor, x, y + i);
+      for (; i + 4 <= rows; i += 4)
+        add_scaled_rows<1>(a + i, columns, stride, factor, x, y + i);
+      for (; i < rows; ++i)
+      {
+        double sum = 0;
+        for (std::size_t j = 0; j < columns; ++j)
+          sum += a[i + j * stride] * x[j];
+        y[i] += sum * factor;
+      }
+    }
+
+    inline void subtract_multiple(double *y, const double *x, const double factor,
+                                  const std::size_t size)
+    {
+      std::size_t i = 0;
+      for (; i + 4 <= size; i += 4)
+        put(four_at(y + i) - four_at(x + i) * factor, y + i);
+      for (; i < size; ++i)
+        y[i] -= x[i] * factor;
+    }
+
+    /** Of two complex numbers. */
+    inline Four with_parts_swapped(const Four &z)
+    {
+      return Four{z[1], z[0], z[3], z[2]};
+    }
+
+    inline void subtract_complex_multiple(double *y, const double *x, const double *factor,
+                                          const std::size_t size)
+    {
+      const double re = factor[0], im = factor[1];
+      const Four turn = {-im, im, -im, im};
+      std::size_t i = 0;
+      for (; i + 4 <= 2 * size; i += 4)
+      {
+        const Four z = four_at(x + i);
+        put(four_at(y + i) - (z * re + with_parts_swapped(z) * turn), y + i);
+      }
+      if (i == 2 * size)
+        return;
+      y[i] -= x[i] * re - x[i + 1] * im;
+      y[i + 1] -= x[i + 1] * re + x[i] * im;
+    }
+
+    inline void subtract_complex_dot(double *sum, const double *a, const double *b,
+                                     const std::size_t size)
+    {
+      Four alike = {}, crossed = {};
+      std::size_t i = 0;
+      for (; i + 4 <= 2 * size; i += 4)
+      {
+        const Four first = four_at(a + i), second = four_at(b + i);
+        alike += first * second;
+        crossed += first * with_parts_swapped(second);
+      }
+      sum[0] -= (alike[0] - alike[1]) + (alike[2] - alike[3]);
+      sum[1] -= (crossed[0] + crossed[1]) + (crossed[2] + crossed[3]);
+      if (i == 2 * size)
+        return;
+      sum[0] -= a[i] * b[i] - a[i + 1] * b[i + 1];
+      sum[1] -= a[i] * b[i + 1] + a[i + 1] * b[i];
     }
   } // namespace
 } // namespace SuperLDG::internal

@@ -99,19 +99,26 @@ namespace SuperLDG::internal
     {
       constexpr std::size_t lines_on_a_page = 40;
       std::vector<PaperTable> tables;
+      std::map<std::string, std::vector<std::size_t>> by_circumstances;
       for (const Sweep &sweep : sweeps_of(report))
+      {
+        const std::string circumstances = sweep.circumstances();
+        std::vector<std::size_t> &alike = by_circumstances[circumstances];
         for (const Table &table : tables_of(report, sweep, 3))
         {
-          auto home = std::find_if(tables.begin(), tables.end(), [&](const PaperTable &other) {
-            return other.circumstances == sweep.circumstances() &&
-                   other.blocks[0].second.columns == table.columns &&
-                   other.n_lines + table.rows.size() < lines_on_a_page;
+          auto home = std::find_if(alike.begin(), alike.end(), [&](const std::size_t other) {
+            return tables[other].blocks[0].second.columns == table.columns &&
+                   tables[other].n_lines + table.rows.size() < lines_on_a_page;
           });
-          if (home == tables.end())
-            home = tables.insert(home, {sweep.circumstances(), {}});
-          home->blocks.emplace_back(sweep.finest().degree, table);
-          home->n_lines += table.rows.size() + 2;
+          if (home == alike.end())
+          {
+            home = alike.insert(home, tables.size());
+            tables.push_back({circumstances, {}});
+          }
+          tables[*home].blocks.emplace_back(sweep.finest().degree, table);
+          tables[*home].n_lines += table.rows.size() + 2;
         }
+      }
       return tables;
     }
 

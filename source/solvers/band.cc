@@ -1,5 +1,6 @@
 // On a period the cells are numbered from both ends inwards, which keeps the matrix banded.
 
+#include <superldg/numerics/kernel.h>
 #include <superldg/solvers/resolvents.h>
 
 namespace SuperLDG::internal
@@ -26,12 +27,60 @@ namespace SuperLDG::internal
                                 : Number(-of_rates[i * 2 * width + width + j]);
       }
 
+      /** The columns of a row outside which it is zero, and its largest entries. */
+      struct Extent
+      {
+        std::size_t first, end;
+        double largest, largest_mass;
+      };
+
+      void find_extents()
+      {
+        const std::size_t n = position.size();
+        for (std::size_t i = 0; i < n; ++i)
+        {
+          Extent &extent = extents.emplace_back(Extent{i, i + 1, 0, of_rates.empty() ? 1. : 0.});
+          for (std::size_t j = i - std::min(i, width); j <= i + width && j < n; ++j)
+            if (const double size = magnitude((*this)(i, j)),
+                size_of_mass = of_rates.empty() ? 0 : magnitude(mass(i, j));
+                size != 0 || size_of_mass != 0)
+              extent = {std::min(extent.first, j), std::max(extent.end, j + 1),
+                        std::max(extent.largest, size),
+                        std::max(extent.largest_mass, size_of_mass)};
+        }
+      }
+
+      std::vector<Extent> extents;
       std::vector<std::size_t> position; ///< Of each entry of a vector.
       std::size_t width = 0;
       std::vector<Number> entries;
       /** Those of the derivative by implicit rates, laid out alike. May be empty. */
       std::vector<Number> of_rates;
     };
+
+    /** y -= factor x. */
+    template <typename Real>
+    void subtract_multiple(Complex<Real> *y, const Complex<Real> *x, const Complex<Real> &factor,
+                           const std::size_t size)
+    {
+      if constexpr (std::is_same_v<Real, double>)
+        if (size > 2)
+          return fastest_kernels().subtract_complex_multiple(&y->re, &x->re, &factor.re, size);
+      for (std::size_t i = 0; i < size; ++i)
+        y[i] = y[i] - factor * x[i];
+    }
+
+    /** sum -= a . b. */
+    template <typename Real>
+    void subtract_dot(Complex<Real> &sum, const Complex<Real> *a, const Complex<Real> *b,
+                      const std::size_t size)
+    {
+      if constexpr (std::is_same_v<Real, double>)
+        if (size > 2)
+          return fastest_kernels().subtract_complex_dot(&sum.re, &a->re, &b->re, size);
+      for (std::size_t i = 0; i < size; ++i)
+        sum = sum - a[i] * b[i];
+    }
 
     /** With row pivoting, in the precision Real. Rows are scaled first, as graded meshes need. */
     template <typename Real>
@@ -45,36 +94,20 @@ namespace SuperLDG::internal
         : position(matrix.position)
         , n(position.size())
         , width(matrix.width)
-        , factors(n * (3 * width + 1))
         , scales(n)
         , pivot_row(n)
-        , last_column(n)
       {
-        for (std::size_t i = 0; i < n; ++i)
-        {
-          const std::size_t first = i - std::min(i, width);
-          const bool has_mass = !matrix.of_rates.empty();
-          double largest = has_mass ? 0 : modulus(shift);
-          last_column[i] = i;
-          for (std::size_t j = first; j <= i + width && j < n; ++j)
-            if (matrix(i, j) != 0 || (has_mass && matrix.mass(i, j) != 0))
-            {
-              largest = std::max({largest, magnitude(matrix(i, j)),
-                                  has_mass ? modulus(shift) * magnitude(matrix.mass(i, j)) : 0});
-              last_column[i] = std::max(i, j);
-            }
-          scales[i] = largest > 0 ? std::ldexp(1., -std::ilogb(largest)) : 1;
-          for (std::size_t j = first; j <= last_column[i]; ++j)
-          {
-            Scalar entry{-static_cast<Real>(matrix(i, j)), 0};
-            if (has_mass || i == j)
-              entry = entry + Scalar{shift.re, shift.im} * static_cast<Real>(matrix.mass(i, j));
-            at(i, j) = entry * Real(scales[i]);
-          }
-        }
+        lower.values.reserve(n * width);
+        upper.values.reserve(n * (width + 1));
+        Window window(width);
+        for (std::size_t i = 0; i < std::min(n, width); ++i)
+          load_row(matrix, shift, i, window.row(i));
         for (std::size_t p = 0; p < n; ++p)
-          eliminate_column(p);
-        keep_nonzeros();
+        {
+          if (p + width < n)
+            load_row(matrix, shift, p + width, window.row(p + width));
+          eliminate_column(p, window);
+        }
       }
 
       void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
@@ -85,16 +118,12 @@ namespace SuperLDG::internal
         for (std::size_t p = 0; p < n; ++p)
         {
           std::swap(y[p], y[pivot_row[p]]);
-          const Scalar known = y[p];
-          for (std::size_t e = lower.starts[p]; e < lower.starts[p + 1]; ++e)
-            y[lower.indices[e]] = y[lower.indices[e]] - lower.values[e] * known;
+          subtract_multiple(y.data() + p + 1, lower.line(p), y[p], lower.length(p));
         }
         for (std::size_t i = n; i-- > 0;)
         {
-          Scalar sum = y[i];
-          for (std::size_t e = upper.starts[i + 1]; --e > upper.starts[i];)
-            sum = sum - upper.values[e] * y[upper.indices[e]];
-          y[i] = sum * upper.values[upper.starts[i]];
+          subtract_dot(y[i], upper.line(i) + 1, y.data() + i + 1, upper.length(i) - 1);
+          y[i] = y[i] * *upper.line(i);
         }
         x.re.resize(n);
         x.im.resize(n);
@@ -106,83 +135,108 @@ namespace SuperLDG::internal
       }
 
     private:
-      /** The columns of L, or the rows of U from their diagonal on. */
+      /** The columns of L below the diagonal, or the rows of U from the reciprocal of its diagonal.
+       */
       struct Lines
       {
+        const Scalar *line(const std::size_t i) const { return values.data() + starts[i]; }
+        std::size_t length(const std::size_t i) const { return starts[i + 1] - starts[i]; }
+
         std::vector<std::size_t> starts = {0};
-        std::vector<unsigned int> indices;
         std::vector<Scalar> values;
       };
 
-      Scalar &at(const std::size_t i, const std::size_t j)
+      /** It holds the columns from `first` up to `end`, and the others are zero. */
+      struct Row
       {
-        return factors[i * 3 * width + width + j];
+        Scalar *from(const std::size_t column) { return entries.data() + (column - first); }
+
+        std::vector<Scalar> entries;
+        std::size_t first = 0, end = 0;
+      };
+
+      /** Only the rows that a pivot reaches are kept, so they stay in the cache. */
+      struct Window
+      {
+        explicit Window(const std::size_t width)
+        {
+          std::size_t count = 1;
+          while (count <= width)
+            count *= 2;
+          rows.resize(count);
+        }
+        Row &row(const std::size_t i) { return rows[i & (rows.size() - 1)]; }
+
+        std::vector<Row> rows;
+      };
+
+      template <typename Number>
+      void load_row(const Band<Number> &matrix, const Complex<double> &shift, const std::size_t i,
+                    Row &row)
+      {
+        const auto &[first, end, largest, largest_mass] = matrix.extents[i];
+        const double size =
+          std::max(largest, (std::abs(shift.re) + std::abs(shift.im)) * largest_mass);
+        const Real scale = scales[i] = size > 0 ? std::ldexp(1., -std::ilogb(size)) : 1;
+        row.entries.resize(end - first);
+        row.first = first;
+        row.end = end;
+        for (std::size_t j = first; j < end; ++j)
+          *row.from(j) = {-static_cast<Real>(matrix(i, j)) * scale, 0};
+        const bool has_mass = !matrix.of_rates.empty();
+        for (std::size_t j = has_mass ? first : i; j < (has_mass ? end : i + 1); ++j)
+          *row.from(j) = *row.from(j) + Scalar{shift.re, shift.im} *
+                                          Real(static_cast<Real>(matrix.mass(i, j)) * scale);
       }
 
-      /** One-sided traces leave much of the band empty. */
-      void keep_nonzeros()
+      void eliminate_column(const std::size_t p, Window &window)
       {
-        for (Lines *lines : {&lower, &upper})
-        {
-          lines->indices.reserve(n * (width + 1));
-          lines->values.reserve(n * (width + 1));
-        }
-        const auto keep = [](Lines &lines, const std::size_t index, const Scalar &value) {
-          lines.indices.push_back(index);
-          lines.values.push_back(value);
-        };
-        const auto is_zero = [](const Scalar &value) { return value.re == 0 && value.im == 0; };
-        for (std::size_t p = 0; p < n; ++p)
-        {
-          for (std::size_t i = p + 1; i <= p + width && i < n; ++i)
-            if (!is_zero(at(i, p)))
-              keep(lower, i, at(i, p));
-          for (std::size_t j = p; j <= last_column[p]; ++j)
-            if (j == p || !is_zero(at(p, j)))
-              keep(upper, j, at(p, j));
-          lower.starts.push_back(lower.values.size());
-          upper.starts.push_back(upper.values.size());
-        }
-        factors = std::vector<Scalar>();
-      }
-
-      /** Leaves the reciprocal of the pivot on the diagonal. */
-      void eliminate_column(const std::size_t p)
-      {
-        const std::size_t last_row = std::min(p + width, n - 1);
-        const auto size = [&](const std::size_t i) {
-          return magnitude(at(i, p).re) + magnitude(at(i, p).im);
+        // The coupling across a period fades, and would end in slow subnormal numbers.
+        constexpr double negligible = 1e-140;
+        const auto size_in = [p](Row &row) {
+          return row.first <= p && p < row.end
+                   ? magnitude(row.from(p)->re) + magnitude(row.from(p)->im)
+                   : 0;
         };
         std::size_t &best = pivot_row[p] = p;
-        for (std::size_t i = p + 1; i <= last_row; ++i)
-          if (size(i) > 2 * size(best))
-            best = i;
-        for (std::size_t j = p; j <= std::max(last_column[p], last_column[best]) && best != p; ++j)
-          std::swap(at(p, j), at(best, j));
-        std::swap(last_column[p], last_column[best]);
-        const std::size_t last = last_column[p] = std::max(last_column[p], p);
-        at(p, p) = Scalar{1, 0} / at(p, p);
+        std::size_t last_row = p;
+        double best_size = size_in(window.row(p));
+        for (std::size_t i = p + 1; i <= p + width && i < n; ++i)
+        {
+          const double size = size_in(window.row(i));
+          last_row = size > negligible ? i : last_row;
+          if (size > 2 * best_size)
+            std::tie(best, best_size) = std::pair(i, size);
+        }
+        if (best != p)
+          std::swap(window.row(p), window.row(best));
+
+        Row &pivot = window.row(p);
+        if (best_size == 0) // singular, or not finite
+          pivot = {{Scalar{std::nan(""), 0}}, p, p + 1};
+        const Scalar reciprocal = *pivot.from(p) = Scalar{1, 0} / *pivot.from(p);
+        upper.values.insert(upper.values.end(), pivot.from(p), pivot.from(pivot.end));
+        upper.starts.push_back(upper.values.size());
         for (std::size_t i = p + 1; i <= last_row; ++i)
         {
-          // The coupling across a period fades, and would end in slow subnormal numbers.
-          if (size(i) < 1e-140)
-          {
-            at(i, p) = {};
+          Row &row = window.row(i);
+          const bool is_coupled = size_in(row) > negligible;
+          lower.values.push_back(is_coupled ? *row.from(p) * reciprocal : Scalar());
+          if (!is_coupled)
             continue;
-          }
-          const Scalar factor = at(i, p) = at(i, p) * at(p, p);
-          for (std::size_t j = p + 1; j <= last; ++j)
-            at(i, j) = at(i, j) - factor * at(p, j);
-          last_column[i] = std::max(last_column[i], last);
+          row.end = std::max(row.end, pivot.end);
+          row.entries.resize(row.end - row.first);
+          subtract_multiple(row.from(p + 1), pivot.from(p + 1), lower.values.back(),
+                            pivot.end - p - 1);
         }
+        lower.starts.push_back(lower.values.size());
       }
 
       const std::vector<std::size_t> &position;
       const std::size_t n, width;
-      std::vector<Scalar> factors; ///< During the elimination.
       Lines lower, upper;
       std::vector<double> scales;
-      std::vector<std::size_t> pivot_row, last_column;
+      std::vector<std::size_t> pivot_row;
     };
 
     template <typename Number>
@@ -214,6 +268,7 @@ namespace SuperLDG::internal
           band.of_rates.swap(band.entries);
         }
         fill(system);
+        band.find_extents();
       }
 
       std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override

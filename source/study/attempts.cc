@@ -82,6 +82,8 @@ namespace SuperLDG::internal
         {},
         {},
         {}};
+      policy.expects_large_errors =
+        settings.needs_references() || (!problem.is_fixed && !settings.seeks_superconvergence());
       for (const FieldId &field : problem.fields())
         for (const std::string &measure : settings.measures)
         {

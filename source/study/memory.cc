@@ -90,9 +90,8 @@ namespace SuperLDG::internal
   {
     double bytes = memory_of_degree(settings, key.cells, key.degree, digits, n_processes);
     if (settings.needs_references()) // two references at a time, mostly the first two
-      bytes += 2 * memory_of_degree(settings, key.cells,
-                                    reference_degrees(settings.problem, key.degree)[1], digits,
-                                    n_processes);
+      bytes += 2 * memory_of_degree(settings, key.cells, reference_degrees(settings, key.degree)[1],
+                                    digits, n_processes);
     // The corrections sample all mixed derivatives on the quadrature points of a cell.
     return bytes + 4e2 * std::pow((key.degree + 2.) * (key.degree + 12.), settings.problem.dim) /
                      (digits == 15 ? 10 : 1);

@@ -6,7 +6,7 @@ namespace SuperLDG::internal
   namespace
   {
     /** A reference is good enough when the next one changes no error by more than this fraction. */
-    constexpr double reference_tolerance = 2e-5;
+    constexpr double reference_tolerance = 1e-4;
 
     /** Where the references converge slowly, their error is this multiple of one change. */
     constexpr double slow_convergence = 4;
@@ -22,11 +22,14 @@ namespace SuperLDG::internal
 
   } // namespace
 
-  std::vector<unsigned int> reference_degrees(const Problem &problem, const unsigned int degree)
+  std::vector<unsigned int> reference_degrees(const Settings &settings, const unsigned int degree)
   {
-    const unsigned int count = problem.dim == 1 ? 8 : (problem.dim == 2 ? 4 : 2);
+    const Problem &problem = settings.problem;
     // At a front nothing superconverges, and each further point that it crosses costs steps.
-    const unsigned int first = problem.has_fronts ? degree + 2 : 2 * degree + 3;
+    const unsigned int first =
+      problem.has_fronts || !settings.seeks_superconvergence() ? degree + 2 : 2 * degree + 3;
+    const unsigned int count = (problem.dim == 1 ? 8 : (problem.dim == 2 ? 4 : 2)) +
+                               (settings.seeks_superconvergence() ? 0 : 1);
     std::vector<unsigned int> degrees;
     for (unsigned int i = 0; i < count; ++i)
       degrees.push_back(first + 2 * i + (problem.dim == 1 ? i * i / 4 : 0));
@@ -39,7 +42,7 @@ namespace SuperLDG::internal
     : context(context)
     , solution(solution)
     , event_times(event_times)
-    , degrees(reference_degrees(solution.problem, context.key.degree))
+    , degrees(reference_degrees(context.settings, context.key.degree))
   {}
 
   template <typename Number>
@@ -59,6 +62,7 @@ namespace SuperLDG::internal
       choices.integrator.tolerance = std::max({context.settings.tolerance, context.tolerance,
                                                problem.has_fronts ? tolerance_at_fronts : 0});
       choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
+      choices.follows_own_modes = false;
       if (problem.is_steady && !problem.is_fixed) // of several solutions, the one that u_h is near
         choices.guess = solution.unknowns_on(solution.space);
       reference = std::make_unique<DiscreteProblem<Number>>(

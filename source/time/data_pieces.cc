@@ -212,6 +212,7 @@ namespace SuperLDG::internal
     // The bound may be far above the pulse, so it counts only up to the size of the data.
     const double size_of_data = all.noise > 0 ? all.noise / Precision<Number>::epsilon : 1;
     all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, size_of_data) : 0;
+    std::optional<DataPiece<Number>> held; // until it is known not to join the next
     for (std::size_t count = 0; !pending.empty(); ++count)
     {
       Candidate<Number> whole = std::move(pending.back());
@@ -240,8 +241,19 @@ namespace SuperLDG::internal
         }
         piece.excess_noise = 4 * whole.tail;
       }
-      visit(piece);
+      if (held && whole.is_resolved && held->excess_noise == 0 &&
+          held->length + piece.length < to - from && held->length != piece.length)
+        if (Candidate<Number> joined(system, held->begin, held->length + piece.length, all);
+            joined.is_resolved && !joined.may_hide_pulse)
+        {
+          held = std::move(joined.piece);
+          continue;
+        }
+      if (held)
+        visit(*held);
+      held = std::move(piece);
     }
+    visit(*held);
   }
 
 #define INSTANTIATE(Number)                                                                        \

@@ -5,6 +5,7 @@
 #include <superldg/base/text.h>
 #include <superldg/time/data_pieces.h>
 #include <superldg/time/integrator.h>
+#include <superldg/time/leap.h>
 #include <superldg/time/pade_table.h>
 #include <superldg/time/stability.h>
 
@@ -92,7 +93,8 @@ namespace SuperLDG::internal
       struct Steps
       {
         std::vector<std::unique_ptr<ShiftedSolver<Number>>> solvers; ///< For each factor.
-        std::vector<double> sizes; ///< Of u after each step, if a disturbance is carried.
+        std::optional<Leap<Number>> leap; ///< If set, it stands in for several steps.
+        std::vector<double> sizes; ///< Of u after each step or leap, if a disturbance is carried.
       };
 
       double norm(const std::vector<Number> &v) const
@@ -109,8 +111,9 @@ namespace SuperLDG::internal
         const double duration = to_double(piece.length),
                      phase = (frequency(duration) + 2 * growth) * duration;
         const auto order = static_cast<unsigned int>(2 * table.poles.size());
-        const auto least = static_cast<std::size_t>(
-          std::min(1 + phase / undamped_radians(phase, order - 2, order), 1e9));
+        const std::size_t least =
+          in_whole_leaps(piece, static_cast<std::size_t>(std::min(
+                                  1 + phase / undamped_radians(phase, order - 2, order), 1e9)));
         Steps steps;
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least, steps) : u;
@@ -118,7 +121,8 @@ namespace SuperLDG::internal
         bool had_stalled = false;
         const double data_error =
           system.communicator().max(piece.noise) * duration + least_accurate_size;
-        for (std::size_t n_coarse = least, n = 2 * least; n <= max_steps_per_piece;)
+        for (std::size_t n_coarse = least, n = in_whole_leaps(piece, 2 * least);
+             n <= max_steps_per_piece;)
         {
           std::vector<Number> fine = take_steps(piece, u, n, steps);
           add_scaled<Number>(-1, fine, coarse);
@@ -146,7 +150,7 @@ namespace SuperLDG::internal
             }
           }
           const Trial last{static_cast<double>(n_coarse), difference};
-          n_coarse = std::exchange(n, next_count(before, last, n, bound));
+          n_coarse = std::exchange(n, in_whole_leaps(piece, next_count(before, last, n, bound)));
           before = last;
           had_stalled = has_stalled;
           coarse = std::move(fine);
@@ -154,6 +158,56 @@ namespace SuperLDG::internal
         throw Breakdown("The time error is not under control after " +
                         std::to_string(max_steps_per_piece) +
                         " steps. Shorten Problem/Final time, or set Time/Tolerance.");
+      }
+
+      unsigned int squarings_for(const DataPiece<Number> &piece, const std::size_t n) const
+      {
+        return system.communicator().size() == 1 && piece.coefficients.size() == 1
+                 ? Leap<Number>::squarings_for(n, system.size())
+                 : 0;
+      }
+
+      std::size_t in_whole_leaps(const DataPiece<Number> &piece, const std::size_t n) const
+      {
+        const std::size_t leap = std::size_t(1) << squarings_for(piece, n);
+        return (n + leap - 1) / leap * leap;
+      }
+
+      /** Of one step with constant data, which may be empty. */
+      std::vector<Number> increment_of(const Steps &steps, const std::vector<Number> &u,
+                                       const std::vector<Number> &data) const
+      {
+        std::vector<Number> sum(u.size(), Number(0));
+        ComplexVector<Number> rate, increment;
+        for (std::size_t i = 0; i < steps.solvers.size(); ++i)
+        {
+          std::vector<Number> state = u;
+          add_scaled<Number>(1, sum, state);
+          system.apply(state, data, rate.re);
+          steps.solvers[i]->solve(rate, increment);
+          add_increment(i, increment, sum);
+        }
+        return sum;
+      }
+
+      std::vector<Number> take_leaps(const DataPiece<Number> &piece, std::vector<Number> u,
+                                     const std::size_t n, const unsigned int n_squarings,
+                                     Steps &steps) const
+      {
+        steps.leap.emplace(
+          [&](const std::vector<Number> &v, const bool with_data) {
+            progress(to_double(piece.begin));
+            return increment_of(steps, v,
+                                with_data ? piece.coefficients[0] : std::vector<Number>());
+          },
+          u.size(), n_squarings);
+        for (std::size_t leap = 0; leap < n >> n_squarings; ++leap)
+        {
+          steps.leap->take(u, true);
+          if (this->disturbance)
+            steps.sizes.push_back(norm(u));
+        }
+        return u;
       }
 
       /** The earlier error has grown as the disturbance has. */
@@ -181,7 +235,9 @@ namespace SuperLDG::internal
         for (const double size_of_u : steps.sizes)
         {
           std::vector<Number> v(carried->values.begin(), carried->values.end());
-          for (std::size_t i = 0; i < steps.solvers.size(); ++i)
+          if (steps.leap)
+            steps.leap->take(v, false);
+          for (std::size_t i = 0; i < steps.solvers.size() && !steps.leap; ++i)
           {
             system.apply(v, {}, rate.re);
             steps.solvers[i]->solve_within(accuracy * norm(v), rate, increment);
@@ -208,6 +264,9 @@ namespace SuperLDG::internal
         for (const Complex<Number> &pole : table.poles)
           solvers.push_back(
             system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
+
+        if (const unsigned int p = squarings_for(piece, n); p > 0 && n % (std::size_t(1) << p) == 0)
+          return take_leaps(piece, std::move(u), n, p, steps);
 
         const bool data_vary =
           system.communicator().max(static_cast<double>(piece.coefficients.size())) > 1;

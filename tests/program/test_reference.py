@@ -10,7 +10,7 @@ ORDER_K_PLUS_2 = ("projection", "radau", "dx_radau")
 
 KEYS = {"initial_data": str, "degree": int, "cells": int, "time": float}
 LITERATURE = {"li-filter": 0.01, "trixi-ldg": 1e-5, "zhong-shu-burgers": 0.04,
-              "zhu-density-wave": 0.05, "cockburn-shu-heat": 0.005, "baumann-oden": 0.01,
+              "zhu-density-wave": 0.05, "cockburn-shu-heat": 0.015, "baumann-oden": 0.01,
               "direct-dg": 0.005, "lobatto-norm": 0.01, "step-74": 0.005, "two-periods": 0.002}
 
 

@@ -14,18 +14,39 @@ using namespace SuperLDG;
 
 void extensions()
 {
-  register_numerical_flux({"from-left", [](const FaceStates &face) { return std::vector{face.at(face.flux[0], face.left)}; }, true});
-  register_boundary_condition({"cubic", [](const BoundaryPoint &p) { return BoundaryTraces{p.u, p.value - p.coefficient * call("pow", {p.u, 3})}; }, [](const BoundaryPoint &p) { return p.q + p.coefficient * call("pow", {p.u, 3}); }, true});
-  register_term({"Steepness", "g, in g u_x^2 on the right.", [](Equation &equation, const Coefficient &g) {
-    const Expression q = equation.gradient(0)[0];
-    equation.add_production(0, g[0](0, 0) * q * q);
-  }});
+  register_numerical_flux(
+    {"from-left",
+     [](const FaceStates &face) { return std::vector{face.at(face.flux[0], face.left)}; }, true});
+  register_boundary_condition(
+    {"cubic",
+     [](const BoundaryPoint &p) {
+       return BoundaryTraces{p.u, p.value - p.coefficient * call("pow", {p.u, 3})};
+     },
+     [](const BoundaryPoint &p) {
+       return p.q + p.coefficient * call("pow", {p.u, 3});
+     },
+     true});
+  register_term(
+    {"Steepness", "g, in g u_x^2 on the right.", [](Equation &equation, const Coefficient &g) {
+       const Expression q = equation.gradient(0)[0];
+       equation.add_production(0, g[0](0, 0) * q * q);
+     }});
 
   Study study;
-  for (const auto &[path, value] : {std::pair("Problem/Convective flux", "u^2/2"), {"Problem/Steepness", "1/3"}, {"Problem/Exact solution", "2 + sin(x - t)/2"}, {"Problem/Source", "manufactured"}, {"Boundary/Left", "dirichlet"}, {"Boundary/Right", "cubic"}, {"Boundary/Right coefficient", "1/5"}, {"Mesh/Cells", "4, 8"}, {"Discretization/Degrees", "2"}, {"Discretization/Numerical flux", "from-left"}})
+  for (const auto &[path, value] : {std::pair("Problem/Convective flux", "u^2/2"),
+                                    {"Problem/Steepness", "1/3"},
+                                    {"Problem/Exact solution", "2 + sin(x - t)/2"},
+                                    {"Problem/Source", "manufactured"},
+                                    {"Boundary/Left", "dirichlet"},
+                                    {"Boundary/Right", "cubic"},
+                                    {"Boundary/Right coefficient", "1/5"},
+                                    {"Mesh/Cells", "4, 8"},
+                                    {"Discretization/Degrees", "2"},
+                                    {"Discretization/Numerical flux", "from-left"}})
     study.set(path, value);
   for (const Row &row : study.compute())
-    std::cout << row.cells << ' ' << row.errors.at("u_l2").value << ' ' << row.errors.at("u_node_max").value << std::endl;
+    std::cout << row.cells << ' ' << row.errors.at("u_l2").value << ' '
+              << row.errors.at("u_node_max").value << std::endl;
 }
 
 void general_mesh()
@@ -53,7 +74,8 @@ void general_mesh()
   pattern.copy_from(couplings);
   SparseMatrix<double> matrix(pattern);
   scheme.assemble(matrix);
-  std::cout << result.l2_norm() << ' ' << matrix.frobenius_norm() << ' ' << scheme.errors(u, exact).at("u_l2") << std::endl;
+  std::cout << result.l2_norm() << ' ' << matrix.frobenius_norm() << ' '
+            << scheme.errors(u, exact).at("u_l2").value << std::endl;
 }
 
 int main()

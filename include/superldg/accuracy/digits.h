@@ -30,6 +30,8 @@ namespace SuperLDG::internal
     std::set<std::string> value_columns;     ///< Of u, not of a derivative.
     /** What each column is divided by, to compare it with the others whatever the units. */
     std::map<std::string, double> column_units;
+    /** Then a loose first attempt mostly suffices. */
+    bool expects_large_errors = false;
 
     Attempt first(unsigned int least_digits) const;
     /** Nothing if more accuracy is not needed, or cannot help. */

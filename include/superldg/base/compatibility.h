@@ -28,6 +28,13 @@ namespace SuperLDG::internal
 #endif
   }
 
+  /** The smoother of a PreconditionAMG, as ML and as MueLu name it. */
+#if defined(DEAL_II_TRILINOS_WITH_EPETRA) || !DEAL_II_VERSION_GTE(9, 8, 0)
+  constexpr const char *symmetric_gauss_seidel = "symmetric Gauss-Seidel";
+#else
+  constexpr const char *symmetric_gauss_seidel = "Symmetric Gauss Seidel";
+#endif
+
   template <typename VtkFlags>
   void compress_quickly(VtkFlags &flags)
   {

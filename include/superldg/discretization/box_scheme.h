@@ -63,7 +63,7 @@ namespace SuperLDG::internal
     unsigned int n_points;
     bool has_aliasing = false;
     double stalled_at = 0; ///< The change that more points failed to lower.
-    mutable std::array<std::deque<PointwiseTerm<Number>>, 2>
+    mutable std::array<std::deque<PointwiseTerms<Number>>, 2>
       integrals; ///< The best, and the rough.
     mutable std::optional<Assembler<Number>> jacobian_assembler;
   };

@@ -5,38 +5,50 @@
 namespace SuperLDG::internal
 {
   /**
-   * A term that is nonlinear or varies in time, and is therefore integrated anew in each rate.
+   * Terms that are nonlinear or vary in time, and are therefore integrated anew in each rate. They
+   * share their points, and all that their expressions have in common.
    */
   template <typename Number>
-  class PointwiseTerm
+  class PointwiseTerms
   {
   public:
-    PointwiseTerm(const Space<Number> &space, const WeakTerm &term, const Number &time,
-                  unsigned int n_points);
+    /** Several terms must have one direction, ascending targets, and be the same in all cells. */
+    PointwiseTerms(const Space<Number> &space, const std::vector<WeakTerm> &terms,
+                   const Number &time, unsigned int n_points);
 
-    /** Add it to the coefficients of its target. On one process. */
-    void add_to(const FieldValues<Number> &values, const Number &time, Number *target);
+    /** @p result has the coefficients of the first target, and then of the later fields. */
+    void add_to(const FieldValues<Number> &values, const Number &time, Number *result);
 
-    const unsigned int target;
+    const unsigned int first_target;
 
   private:
-    TermPoints<Number> term_points;
+    struct Output
+    {
+      Part part;
+      std::size_t offset; ///< Of its target in the result.
+    };
+
     /** The parts that share their points: the volume, the inner faces, and each end. */
     struct Group
     {
       Part first;
       Evaluator<Number> evaluator;
-      std::vector<bool> is_zero;
+      std::vector<Output> outputs;
       std::vector<std::size_t> cells;
     };
 
     void add_cell_by_cell(Group &group, std::size_t start, std::size_t stop,
-                          const FieldValues<Number> &values, const Number &time, Number *target);
+                          const FieldValues<Number> &values, const Number &time, Number *result);
 
+    TermPoints<Number> term_points;
     std::vector<Group> groups;
+    std::size_t cells_in_batch;
     TensorPoints<Number> points;
     Samples<Number> samples;
   };
+
+  /** Whether no part of it depends on the place. */
+  bool is_same_in_all_cells(const WeakTerm &term);
 
   /**
    * The Gauss points that integrate a term without error, if it is a polynomial of the fields

@@ -76,6 +76,14 @@ namespace SuperLDG::internal
     bool execute_or_recall(int node, const TensorPoints<Number> &points);
     /** Returns whether a value was delicate. */
     bool execute(int node, const TensorPoints<Number> &points);
+    bool execute_loop(int node, const TensorPoints<Number> &points);
+    /** These three work on all points at once, and return whether they could. */
+    bool execute_body(int node, const TensorPoints<Number> &points);
+    bool sum_series(int node, const TensorPoints<Number> &points);
+    bool find_roots(int node, const TensorPoints<Number> &points);
+    /** Repeated along those of the @p directions that the register lacks. */
+    static std::vector<Number> values_on(unsigned int directions, const Register &from,
+                                         const TensorPoints<Number> &points);
     void evaluate_point(const std::vector<Number> &point, const Approach &approach,
                         std::vector<Number> &outputs);
     const std::vector<Number> &careful_outputs(const std::vector<Number> &point,
@@ -87,6 +95,7 @@ namespace SuperLDG::internal
     std::string name;
     std::vector<int> constants, in_time, in_space, register_of;
     std::vector<Register> registers;
+    std::array<Register, first_state_variable - first_bound_variable> bound;
     Scalar scalar;
     /** By node and first argument. A row of cells shares its intervals with the next. */
     std::unordered_map<std::pair<int, double>, Line, boost::hash<std::pair<int, double>>> lines;

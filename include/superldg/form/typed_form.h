@@ -123,6 +123,13 @@ namespace SuperLDG::internal
     Symbols names;
   };
 
+  /**
+   * Gives a form that has its unknowns the equations of a text, and @p symbols its named fields.
+   * Throws an InputError that begins with @p place.
+   */
+  void read_equation(const std::string &text, const std::string &place, Symbols &symbols,
+                     TypedForm &form);
+
   /** factor * core, where the core is no sum. It is 1 in a summand without fields. */
   struct Summand
   {

@@ -11,7 +11,8 @@
 namespace SuperLDG::internal
 {
   template <int dim>
-  class MeshSpace;
+  class UserNumbering;
+  class FormOperator;
 
   /** Receives the entries of one row of a matrix, in the user's numbering. */
   using RowSink = std::function<void(dealii::types::global_dof_index row,
@@ -19,9 +20,8 @@ namespace SuperLDG::internal
                                      const std::vector<double> &values)>;
 
   /**
-   * The scheme of a MeshProblem as sparse matrices. Vectors are the local ones of a MeshSpace;
-   * only their owned entries count. Without a time, functions keep theirs. All members are
-   * collective.
+   * The scheme of a MeshProblem. Vectors hold the owned cells of a MeshSpace. Without a time,
+   * functions keep theirs. All members are collective.
    */
   template <int dim>
   class MeshOperator
@@ -44,9 +44,8 @@ namespace SuperLDG::internal
     template <typename Visit>
     void for_each_owned(const Visit &visit) const
     {
-      for (std::size_t first = 0; first < global_indices.size(); first += n_local)
-        for (std::size_t i = first; i < first + n_owned; ++i)
-          visit(i, global_indices[i]);
+      for (std::size_t i = 0; i < size; ++i)
+        visit(i, global_indices[i]);
     }
 
     /**
@@ -61,6 +60,7 @@ namespace SuperLDG::internal
     Local boundary_vector(Time time) const;
     Local load_vector(const dealii::Function<dim> *function) const;
     Local residual(double time, Local u) const;
+    Local rate(double time, const Local &u) const;
     Local gradient(Time time, Local u, unsigned int direction) const;
 
     void add_couplings(dealii::DynamicSparsityPattern &pattern) const;
@@ -71,22 +71,33 @@ namespace SuperLDG::internal
     void visit_rows(double mass_factor, double stiffness_factor, const RowSink &sink,
                     double time = 0, Local state = {}) const;
 
+    /** Applies an approximate inverse of the matrix that visit_rows() gives. */
+    std::function<Local(const Local &)> preconditioner(double mass_factor, double stiffness_factor,
+                                                       double time = 0, Local state = {}) const;
+
     std::map<std::string, Error> errors(const Local &u, const dealii::Function<dim> &exact,
                                         const std::vector<std::string> &measures, Time time) const;
     void estimate_error(double time, Local u, dealii::Vector<float> &errors) const;
 
-    const std::unique_ptr<const MeshSpace<dim>> space;
+    const std::unique_ptr<const UserNumbering<dim>> numbering;
     const std::vector<dealii::types::global_dof_index> &global_indices;
-    const std::size_t n_local, n_owned;
+    const std::size_t size; ///< Of a vector.
 
   private:
-    void assemble() const;
     void follow_coefficients() const;
     void set_time(Time time) const;
-    Local boundary_values(Time time) const;
+    void require_linear() const;
+    /** Calls @p use with the terms of b K, or of its like with the Jacobian. */
+    template <typename Use>
+    void with_terms(double factor, double time, Local state, const Use &use) const;
 
-    struct Matrices;
-    std::unique_ptr<Matrices> matrices;
+    const MeshProblem<dim> problem;
+    std::vector<std::string> unknowns;
+    std::unique_ptr<const FormOperator> main, rest; ///< See ProblemForms.
+    bool is_linear = false; ///< Whether the main form has a constant matrix.
+    struct SparseRows;
+    mutable std::unique_ptr<const SparseRows> stiffness_rows; ///< Once they are needed.
+    mutable std::vector<double> times_of_coefficients;        ///< At which those hold.
   };
 
   /** The measures that need no tensor-product mesh. */

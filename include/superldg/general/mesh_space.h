@@ -1,122 +1,96 @@
 #pragma once
 
-#include <superldg/base/communicator.h>
 #include <superldg/base/compatibility.h>
-#include <superldg/general/mesh_problem.h>
+#include <superldg/mesh_scheme/mesh_space.h>
 
+#include <deal.II/base/partitioner.h>
 #include <deal.II/dofs/dof_handler.h>
-#include <deal.II/fe/fe_interface_values.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/fe/mapping.h>
 
 namespace SuperLDG::internal
 {
-  using GlobalIndex = dealii::types::global_dof_index;
-
-  /** A face of a cell, or the part of it that one neighbor has. Both cells see the same one. */
+  /** What the faces need to know of a problem; see MeshProblem. */
   template <int dim>
-  struct MeshFace
+  struct FaceRules
   {
-    using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
-
-    /** Shape function i at point q; of the neighbor for side 1. */
-    double shape(const unsigned int side, const unsigned int i, const unsigned int q) const
-    {
-      return values[side]->shape_value(i, side == 0 ? q : other_point[q]);
-    }
-    const dealii::Point<dim> &point(const unsigned int side, const unsigned int q) const
-    {
-      return values[side]->quadrature_point(side == 0 ? q : other_point[q]);
-    }
-
-    std::array<Cell, 2> cells;
-    bool at_boundary = false;
-    dealii::types::boundary_id boundary_id = 0;
-    std::array<const dealii::FEFaceValuesBase<dim> *, 2> values{};
-    std::vector<unsigned int> other_point;
-    std::vector<double> weights;
-    std::vector<dealii::Tensor<1, dim>> normals; ///< Outward.
-    double own_width = 0;                        ///< Of the cell, across the face.
-    double width = 0;                            ///< Of the thinner cell.
-    bool is_on_flux_side = false;                ///< Whether u^ comes from outside.
-    bool needs_penalty = false;
+    dealii::Tensor<1, dim> flux_direction;
+    std::function<bool(const dealii::Point<dim> &, const dealii::Tensor<1, dim> &)> side_rule =
+      nullptr;
+    std::function<dealii::types::boundary_id(const dealii::Tensor<1, dim> &)> boundary_id_of =
+      nullptr;
   };
 
-  /**
-   * The unknowns of a user's DoFHandler on a general mesh. A local vector holds one after the
-   * other, each on the owned cells and then on the ghosts.
-   */
+  /** Of a scalar element whose shape functions are those of the reference cell. */
   template <int dim>
-  class MeshSpace
+  Basis basis_of(const dealii::FiniteElement<dim> &element);
+
+  template <int dim>
+  dealii::Point<dim> as_point(const Coordinates &coordinates)
+  {
+    dealii::Point<dim> point;
+    for (unsigned int d = 0; d < dim; ++d)
+      point[d] = coordinates[d];
+    return point;
+  }
+
+  template <int dim>
+  Coordinates as_coordinates(const dealii::Point<dim> &point)
+  {
+    Coordinates coordinates{};
+    for (unsigned int d = 0; d < dim; ++d)
+      coordinates[d] = point[d];
+    return coordinates;
+  }
+
+  /** The MeshSpace of a Triangulation. deal.II gives the geometry once, and is then rarely asked.
+   */
+  template <int dimension>
+  class TriangulationSpace : public MeshSpace
   {
   public:
-    using Cell = typename MeshFace<dim>::Cell;
+    using Cell = typename dealii::DoFHandler<dimension>::active_cell_iterator;
 
-    /** What one thread needs to visit a cell. */
-    struct Scratch
+    /** The mesh and the mapping must outlive it. The rule has so many points more than usual.
+     * Collective. */
+    TriangulationSpace(const dealii::Triangulation<dimension> &mesh,
+                       const dealii::Mapping<dimension> &mapping, Basis basis,
+                       const FaceRules<dimension> &rules, unsigned int extra_points = 0);
+
+    /** Of an active cell that is not artificial. */
+    unsigned int index_of(const dealii::CellAccessor<dimension> &cell) const
     {
-      explicit Scratch(const MeshSpace &space);
-      Scratch(const Scratch &other)
-        : Scratch(other.space)
-      {}
-
-      const MeshSpace &space;
-      dealii::FEValues<dim> cell;
-      dealii::FEInterfaceValues<dim> interface;
-    };
-
-    /** Collective. */
-    MeshSpace(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
-
-    /** Throws an InputError if the mesh or the numbering has changed. Collective. */
-    void require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const;
-
-    void for_each_face(const Cell &cell, Scratch &scratch,
-                       const std::function<void(const MeshFace<dim> &)> &visit) const;
-
-    /** The position of a cell's first coefficient of one unknown in a local vector. */
-    std::size_t first_of(const Cell &cell, const unsigned int unknown) const
-    {
-      return unknown * n_local() + first_local[cell->active_cell_index()];
+      return local_index[cell.active_cell_index()];
     }
-    std::size_t n_local() const { return global_indices.size() / n_unknowns; }
-    std::size_t n_owned() const { return partitioner->locally_owned_size(); }
 
-    /** Fetch the ghost entries of a local vector; or add them to their owners'. Collective. */
-    void update_ghosts(std::vector<double> &local) const { exchange(local, false); }
-    void add_ghosts(std::vector<double> &local) const { exchange(local, true); }
+    void update_ghosts(std::vector<double> &local, std::size_t width) const override;
+    void add_ghosts(std::vector<double> &local, std::size_t width) const override;
+    CellPoints gauss_points(unsigned int n) const override;
+    Coordinates position_of(const CellPoint &point) const override;
+    std::vector<std::vector<std::pair<CellPoint, double>>>
+    locate(const std::vector<Coordinates> &places) const override;
+    MeshVertices number_vertices() const override;
+    std::string name_of(std::size_t cell) const override { return cells[cell]->id().to_string(); }
 
-    /**
-     * Couple each cell with the neighbors, and with each other those that @p feeds_gradient.
-     * Collective.
-     */
-    void add_couplings(dealii::DynamicSparsityPattern &pattern,
-                       const std::function<bool(const MeshFace<dim> &)> &feeds_gradient) const;
-
-    const MeshProblem<dim> problem;
-    const std::shared_ptr<const Communicator> communicator;
-    const GlobalIndex n_global_dofs;
-    unsigned int n_unknowns = 0, degree = 0, dofs_per_cell = 0;
-    dealii::DoFHandler<dim> scalar_handler;
-    /** The user's number of each entry of a local vector. */
-    std::vector<GlobalIndex> global_indices;
-
-    const dealii::Mapping<dim> &mapping() const
-    {
-      return problem.mapping != nullptr ? *problem.mapping : *linear_mapping;
-    }
+    const dealii::Mapping<dimension> &mapping;
+    /** With the discontinuous linear element, whose values tell where a point is in its cell. */
+    dealii::DoFHandler<dimension> linear_handler;
+    std::vector<Cell> cells;
 
   private:
-    void exchange(std::vector<double> &local, bool add) const;
-    void describe(MeshFace<dim> &face, const std::array<unsigned int, 2> &numbers,
-                  unsigned int finer_side) const;
+    class FaceCollector;
 
-    std::unique_ptr<dealii::Mapping<dim>> linear_mapping;
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
-    std::vector<unsigned int> first_local;
-    /** For each unknown and shape function, its number in the user's element. */
-    std::vector<unsigned int> element_indices;
-    bool mesh_has_changed = false;
-    boost::signals2::scoped_connection watch_of_mesh;
+    void number_cells();
+    CellPoints map_rule(const dealii::Quadrature<dimension> &rule, bool with_jacobians) const;
+    void collect_faces(const FaceRules<dimension> &rules, unsigned int n_points);
+    void exchange(std::vector<double> &local, std::size_t width, bool adds) const;
+
+    std::vector<unsigned int> local_index;
+    mutable std::map<std::size_t, std::shared_ptr<const dealii::Utilities::MPI::Partitioner>>
+      partitioners;
   };
+
+  /** The Gauss rule of n points in each direction; for a simplex, that of a cube collapsed onto it.
+   */
+  template <int dim>
+  dealii::Quadrature<dim> gauss_rule_for(unsigned int n, bool is_simplex);
 } // namespace SuperLDG::internal

@@ -11,12 +11,12 @@
 namespace SuperLDG::internal
 {
   template <int dim>
-  class MeshSpace;
-  template <int dim>
-  class Patch;
+  class UserNumbering;
+  class FormOperator;
+  struct MeshState;
 
   /**
-   * The single forms of one unknown on a general mesh, cell by cell. For several threads at
+   * A single form of one unknown on a general mesh, cell by cell. For several threads at
    * once.
    */
   template <int dim>
@@ -37,22 +37,27 @@ namespace SuperLDG::internal
     };
 
     /** Collective. */
-    PatchForms(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
+    PatchForms(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem,
+               Kind kind, unsigned int direction);
     ~PatchForms();
 
     /** All that an owned cell and its faces add. Some rows may belong to ghosts. */
-    void visit_blocks(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell, Kind kind,
-                      unsigned int direction, const BlockSink &sink) const;
+    void visit_blocks(const typename dealii::DoFHandler<dim>::active_cell_iterator &cell,
+                      const BlockSink &sink) const;
 
     /** Of the three forms of first order, on the owned cells in their order. */
-    std::vector<double> boundary_vector(Kind kind, unsigned int direction) const;
+    std::vector<double> boundary_vector() const;
 
     /** For any choice of the sides. Collective. */
-    void add_couplings(dealii::DynamicSparsityPattern &pattern) const;
+    static void add_couplings(const dealii::DoFHandler<dim> &dof_handler,
+                              dealii::DynamicSparsityPattern &pattern);
 
   private:
-    std::unique_ptr<const MeshSpace<dim>> space;
+    const std::unique_ptr<const UserNumbering<dim>> numbering;
+    const Kind kind;
+    const unsigned int direction;
+    std::unique_ptr<const FormOperator> form;
+    const std::unique_ptr<const MeshState> zero_state;
     mutable std::mutex mutex;
-    mutable std::vector<std::unique_ptr<Patch<dim>>> idle_patches;
   };
 } // namespace SuperLDG::internal

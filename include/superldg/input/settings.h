@@ -65,6 +65,8 @@ namespace SuperLDG::internal
     /** Whether several processes share each mesh, and not the runs. */
     bool distributes_meshes() const;
     bool filters() const;
+    /** Whether some column may be of a higher order than k + 1. */
+    bool seeks_superconvergence() const;
     /** Whether some column compares with a solution that must be computed. */
     bool needs_references() const;
 

@@ -26,24 +26,6 @@ namespace SuperLDG::internal
     std::vector<std::unique_ptr<dealii::Function<dim>>> functions;
   };
 
-  /**
-   * Between the coefficients of the owned cells and a local vector, which has the ghosts after
-   * them.
-   */
-  template <int dim>
-  std::vector<double> to_local(const MeshOperator<dim> &scheme, std::vector<double> coefficients)
-  {
-    coefficients.resize(scheme.n_local);
-    return coefficients;
-  }
-
-  template <int dim>
-  std::vector<double> from_local(const MeshOperator<dim> &scheme, std::vector<double> local)
-  {
-    local.resize(scheme.n_owned);
-    return local;
-  }
-
   /** Throws an InputError unless a side of the scheme takes these values. */
   template <int dim>
   void check_boundary_values(const Scheme &scheme, const BoundaryValues<dim> &values);

@@ -18,6 +18,24 @@ namespace SuperLDG
       MatrixType,
       std::void_t<decltype(std::declval<MatrixType>().get_sparsity_pattern().exists(0, 0))>> = true;
 
+    /** The first of these ascending columns that a row lacks, or their end. */
+    inline auto first_missing(const dealii::SparsityPattern &pattern,
+                              const dealii::types::global_dof_index row,
+                              const std::vector<dealii::types::global_dof_index> &columns)
+    {
+      // The pattern has the diagonal first, and then ascends too.
+      const unsigned int length = pattern.row_length(row);
+      auto column = columns.begin();
+      for (unsigned int i = 1; column != columns.end(); ++column)
+      {
+        while (i < length && pattern.column_number(row, i) < *column)
+          ++i;
+        if (*column != row && (i >= length || pattern.column_number(row, i) != *column))
+          break;
+      }
+      return column;
+    }
+
     /** In Release those would drop an entry outside their pattern without a word. */
     template <typename MatrixType>
     void add_row(MatrixType &matrix, const dealii::types::global_dof_index row,
@@ -25,15 +43,23 @@ namespace SuperLDG
                  const std::vector<double> &values)
     {
       const char *const advice = " Use the make_sparsity_pattern() of SuperLDG.";
+      bool fits_in_order = false;
       if constexpr (has_own_pattern<MatrixType>)
-        for (std::size_t j = 0; j < columns.size(); ++j)
-          if (values[j] != 0 && !matrix.get_sparsity_pattern().exists(row, columns[j]))
+      {
+        const auto &pattern = matrix.get_sparsity_pattern();
+        if constexpr (std::is_same_v<decltype(pattern), const dealii::SparsityPattern &>)
+          fits_in_order = std::is_sorted(columns.begin(), columns.end()) &&
+                          first_missing(pattern, row, columns) == columns.end();
+        for (std::size_t j = 0; j < columns.size() && !fits_in_order; ++j)
+          if (values[j] != 0 && !pattern.exists(row, columns[j]))
             throw InputError("The sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
                              std::to_string(columns[j]) + ")." + advice);
+      }
       try
       {
         const std::vector<typename MatrixType::value_type> entries(values.begin(), values.end());
-        matrix.add(row, columns.size(), columns.data(), entries.data(), true);
+        matrix.add(row, columns.size(), columns.data(), entries.data(), !fits_in_order,
+                   fits_in_order);
       }
       catch (const dealii::ExceptionBase &)
       {
@@ -55,13 +81,16 @@ namespace SuperLDG
   } // namespace internal
 
   /**
-   * The LDG method for a MeshProblem, assembled once and kept:
+   * The LDG method for a MeshProblem, set up once and kept:
    *
    *      M u' = b(t) + F(t) + N(t, u) - K u,
    *
    * with the boundary vector b, the load F and the nonlinear terms N. As a matrix it is K, so it
    * can be given to `linear_operator()` and to deal.II's solvers. rate() suits `TimeStepping`
-   * and SUNDIALS.
+   * and SUNDIALS. A typed equation has a K only if it is linear, and then b holds its free terms.
+   *
+   * The element may be `FE_DGQLegendre`, `FE_DGQ`, `FE_DGP` or `FE_SimplexDGP`, or an `FESystem` of
+   * one of them. One object is for one thread at a time.
    *
    * Vectors are those of the DoFHandler, serial or distributed; results have no ghost entries,
    * and are zero in the components that are not selected. On a distributed mesh all calls are
@@ -144,7 +173,7 @@ namespace SuperLDG
     template <typename VectorType>
     void rate(const double time, const VectorType &u, VectorType &result) const
     {
-      write(current().multiply(Operator::inverse_mass, scheme->residual(time, read(u))), result);
+      write(current().rate(time, read(u)), result);
     }
     /** The LDG derivative q_d of each unknown. */
     template <typename VectorType>
@@ -187,6 +216,50 @@ namespace SuperLDG
     }
 
     /**
+     * For deal.II's solvers: an approximate inverse of a matrix of this scheme. It is symmetric if
+     * that is. The iterations of CG do not grow with the mesh.
+     */
+    class Preconditioner
+    {
+    public:
+      /** Apply it. */
+      template <typename VectorType>
+      void vmult(VectorType &result, const VectorType &v) const
+      {
+        scheme.write(apply(scheme.read(v)), result);
+      }
+
+    private:
+      friend class Semidiscretization;
+      using Apply = std::function<std::vector<double>(const std::vector<double> &)>;
+      Preconditioner(const Semidiscretization &scheme, Apply apply)
+        : scheme(scheme)
+        , apply(std::move(apply))
+      {}
+
+      Semidiscretization scheme;
+      Apply apply;
+    };
+
+    /**
+     * For the matrix of assemble(): Gauss and Seidel's method by cells, with Trilinos's algebraic
+     * multigrid on the continuous linear functions.
+     */
+    Preconditioner preconditioner(const double mass_factor = 0, const double factor = 1) const
+    {
+      return {*this, current().preconditioner(mass_factor, factor)};
+    }
+
+    /** The same for the matrix of assemble_jacobian(). */
+    template <typename VectorType>
+    Preconditioner preconditioner_of_jacobian(const double time, const VectorType &u,
+                                              const double mass_factor = 0,
+                                              const double factor = 1) const
+    {
+      return {*this, current().preconditioner(mass_factor, -factor, time, read(u))};
+    }
+
+    /**
      * Only the errors asked for: by measure, such as "l2", or by column, such as "u_l2". There are
      * l2, cell_average and domain_average. Only point values of @p exact are used, at its current
      * time.
@@ -219,7 +292,7 @@ namespace SuperLDG
     std::vector<double> read(const VectorType &vector) const
     {
       internal::check_size(vector.size(), n_dofs);
-      std::vector<double> local(scheme->global_indices.size());
+      std::vector<double> local(scheme->size);
       scheme->for_each_owned(
         [&](const std::size_t i, const size_type index) { local[i] = vector(index); });
       return local;

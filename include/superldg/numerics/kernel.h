@@ -17,8 +17,8 @@ namespace SuperLDG::internal
   };
 
   /**
-   * C = A B in double. A is stored in panels of eight rows, padded with zeros; B and C have any
-   * strides.
+   * C = A B in double, or C += factor A B. A is stored in panels of eight rows, padded with zeros;
+   * B and C have any strides.
    */
   struct ProductOperands
   {
@@ -27,9 +27,11 @@ namespace SuperLDG::internal
     double *c;
     std::size_t rows, inner, columns;
     std::size_t b_row_stride, b_column_stride, c_row_stride, c_column_stride;
+    bool adds = false;
+    double factor = 1;
   };
 
-  /** Double-doubles, entry by entry. A step is 1, or 0 for an operand that stays the same. */
+  /** Numbers, entry by entry. A step is 1, or 0 for an operand that stays the same. */
   struct EntryOperands
   {
     const double *a, *b;
@@ -45,6 +47,20 @@ namespace SuperLDG::internal
     void (*product)(const ProductOperands &);
     void (*entry_sums)(const EntryOperands &);
     void (*entry_products)(const EntryOperands &);
+    /** Those two are of double-doubles, and these of doubles. */
+    void (*plain_sums)(const EntryOperands &);
+    void (*plain_products)(const EntryOperands &);
+    void (*plain_quotients)(const EntryOperands &);
+    /** y += factor A x, where the columns of A lie @p stride apart. */
+    void (*add_image)(const double *a, std::size_t rows, std::size_t columns, std::size_t stride,
+                      double factor, const double *x, double *y);
+    /** y -= factor x. */
+    void (*subtract_multiple)(double *y, const double *x, double factor, std::size_t size);
+    /** The same for complex numbers, each a pair (re, im). */
+    void (*subtract_complex_multiple)(double *y, const double *x, const double *factor,
+                                      std::size_t size);
+    /** sum -= a . b, for complex numbers. */
+    void (*subtract_complex_dot)(double *sum, const double *a, const double *b, std::size_t size);
   };
 
   /** The first run on any processor; the second need AVX2 and FMA. */

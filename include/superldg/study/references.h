@@ -5,7 +5,7 @@
 namespace SuperLDG::internal
 {
   /** The degrees of the reference solutions for a problem without an exact one. */
-  std::vector<unsigned int> reference_degrees(const Problem &problem, unsigned int degree);
+  std::vector<unsigned int> reference_degrees(const Settings &settings, unsigned int degree);
 
   /**
    * Gives the errors of a solution without an exact one, from solutions of rising degree on the

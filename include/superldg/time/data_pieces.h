@@ -28,7 +28,7 @@ namespace SuperLDG::internal
 
   /**
    * Cut [from, to] into pieces on which polynomials give the data to round-off, and visit them in
-   * order. The pieces crowd around kinks and jumps, and do not depend on the mesh.
+   * order. They crowd around singularities, isolate kinks and jumps, and do not depend on the mesh.
    */
   template <typename Number>
   void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,

@@ -1,0 +1,212 @@
+#include <superldg/base/exceptions.h>
+
+#include <numeric>
+
+#include "patch_jacobian.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    Coordinates point_of(const PointFunction::Loader &load, const unsigned int dim,
+                         const std::size_t p)
+    {
+      Coordinates point{};
+      std::vector<double> along;
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        load({Input::position, d}, along);
+        point[d] = along[p];
+      }
+      return point;
+    }
+
+    /** Some requirements, with the function that gives their violations. */
+    struct Checks
+    {
+      explicit Checks(const std::vector<MeshForm::Requirement> &list)
+        : list(list)
+      {
+        std::vector<Expression> violations;
+        for (const MeshForm::Requirement &requirement : list)
+          violations.push_back(requirement.violation);
+        function = PointFunction(violations);
+      }
+
+      void apply(const MeshSpace &space, const PointFunction::Loader &load, const double time)
+      {
+        if (function.is_zero())
+          return;
+        const Samples<double> &violations = function.values(load, time);
+        for (std::size_t i = 0; i < list.size(); ++i)
+          for (std::size_t p = 0; p < violations[i].size(); ++p)
+            if (violations[i][p] > 0)
+              throw InputError(list[i].before + space.describe(point_of(load, space.dim, p)) +
+                               list[i].after);
+      }
+
+      const std::vector<MeshForm::Requirement> &list;
+      PointFunction function;
+    };
+
+    void require_finite(const MeshSpace &space, const PointFunction::Loader &load,
+                        const Samples<double> &values, const std::string &what)
+    {
+      for (const std::vector<double> &list : values)
+        for (std::size_t p = 0; p < list.size(); ++p)
+          if (!std::isfinite(list[p]))
+            throw NotFinite(what + " is not finite at " +
+                            space.describe(point_of(load, space.dim, p)) + ".");
+    }
+  } // namespace
+
+  FormOperator::FormOperator(std::shared_ptr<const MeshSpace> new_space, MeshForm new_form)
+    : space(std::move(new_space))
+    , form(std::move(new_form))
+    , owned_cells(space->n_owned)
+    , batch(std::make_unique<CellBatch>(*space, form))
+  {
+    std::iota(owned_cells.begin(), owned_cells.end(), 0);
+    for (const HalfFace &face : space->faces)
+      if (face.at_boundary() && (boundary_cells.empty() || boundary_cells.back() != face.cell))
+        boundary_cells.push_back(face.cell);
+  }
+
+  FormOperator::~FormOperator() = default;
+
+  MeshState FormOperator::state_of(const double time, std::vector<double> u) const
+  {
+    u.resize(space->n_local() * width());
+    space->update_ghosts(u, width());
+    return {time, std::move(u)};
+  }
+
+  void FormOperator::add_residual(const MeshState &state, const std::vector<unsigned int> &cells,
+                                  std::vector<double> &result) const
+  {
+    batch->for_each_batch(state, cells, [&] { batch->add_residual(result); });
+  }
+
+  std::vector<double> FormOperator::residual(const MeshState &state) const
+  {
+    std::vector<double> result(state.u.size());
+    space->communicator->collectively([&] { add_residual(state, owned_cells, result); });
+    space->add_ghosts(result, width());
+    result.resize(space->n_owned * width());
+    return result;
+  }
+
+  std::array<std::vector<double>, 3> FormOperator::gradient(const MeshState &state,
+                                                            const int direction) const
+  {
+    const std::size_t n = space->basis.size;
+    std::array<std::vector<double>, 3> q;
+    for (int d = 0; d < static_cast<int>(space->dim); ++d)
+      q[d].resize(direction < 0 || d == direction ? space->n_owned * width() : 0);
+    batch->for_each_batch(state, owned_cells, [&] {
+      batch->find_gradient(direction);
+      for (unsigned int index = 0; index < batch->gradient.size(); ++index)
+        for (std::size_t i = 0; i < batch->cells.size() && !q[index % space->dim].empty(); ++i)
+          std::copy_n(&batch->gradient[index][i * n], n,
+                      &q[index % space->dim][batch->cells[i] * width() + index / space->dim * n]);
+    });
+    return q;
+  }
+
+  void FormOperator::visit_blocks(const MeshState &state, const std::vector<unsigned int> &cells,
+                                  const BlockSink &sink, const Part part,
+                                  const unsigned int direction) const
+  {
+    PatchJacobian patch(*batch);
+    batch->for_each_batch(state, cells, [&] {
+      patch.evaluate_slopes();
+      for (unsigned int place = 0; place < batch->cells.size(); ++place)
+        patch.visit(place, part, direction, sink);
+    });
+  }
+
+  void FormOperator::check(const MeshState &state) const
+  {
+    Checks in_cells(form.requirements);
+    std::map<unsigned int, Checks> on_sides;
+    for (const auto &[id, side] : form.sides)
+      on_sides.emplace(id, side.requirements);
+    batch->for_each_batch(state, owned_cells, [&] {
+      for (auto &[id, side] : batch->sides)
+        if (!side.faces.list.empty())
+          require_finite(*space, batch->on(side.faces),
+                         side.lift.values(batch->on(side.faces), state.time),
+                         "The value on the boundary " + std::to_string(id));
+      if (batch->needs_gradient)
+        batch->find_gradient();
+      in_cells.apply(*space, batch->in_cells(), state.time);
+      const Samples<double> &cell_values = batch->cell_terms.values(batch->in_cells(), state.time);
+      require_finite(*space, batch->in_cells(), cell_values, "A term of the equation");
+      batch->find_flux(cell_values);
+      for (auto &[id, side] : batch->sides)
+      {
+        if (side.faces.list.empty())
+          continue;
+        on_sides.at(id).apply(*space, batch->on(side.faces), state.time);
+        require_finite(*space, batch->on(side.faces),
+                       side.term.values(batch->on(side.faces), state.time),
+                       "The flux that the conditions give on the boundary " + std::to_string(id));
+      }
+    });
+  }
+
+  double FormOperator::integrate_over_side(const MeshState &state, const Expression &integrand,
+                                           const std::optional<unsigned int> id) const
+  {
+    std::map<unsigned int, PointFunction> integrands;
+    for (const auto &[own_id, side] : form.sides)
+      if (own_id == id.value_or(own_id))
+        integrands.emplace(own_id,
+                           std::vector{with_inputs(with_inputs(integrand, Input::value, side.trace),
+                                                   Input::gradient, side.trace_of_gradient)});
+    double sum = 0;
+    batch->for_each_batch(state, boundary_cells, [&] {
+      batch->find_gradient();
+      for (auto &[own_id, function] : integrands)
+      {
+        CellBatch::Faces &faces = batch->sides.at(own_id).faces;
+        const double *next =
+          faces.list.empty() ? nullptr : function.values(batch->on(faces), state.time)[0].data();
+        for (const auto &[face, place] : faces.list)
+          for (std::size_t q = 0; q < space->n_face_points; ++q)
+            sum += *next++ * space->face_weights[face->points + q];
+      }
+    });
+    return sum;
+  }
+
+  void FormOperator::visit_jumps(
+    const MeshState &state,
+    const std::function<void(const HalfFace &, unsigned int, double)> &visit) const
+  {
+    std::vector<Expression> differences;
+    for (unsigned int c = 0; c < form.n_unknowns(); ++c)
+      differences.push_back(input(Input::outer, c) - input(Input::value, c));
+    PointFunction inner_jumps(differences);
+    const auto visit_faces = [&](PointFunction &jumps, CellBatch::Faces &faces) {
+      if (faces.list.empty())
+        return;
+      const Samples<double> &values = jumps.values(batch->on(faces), state.time);
+      for (unsigned int c = 0; c < values.size(); ++c)
+        for (std::size_t i = 0; i < faces.list.size(); ++i)
+        {
+          const HalfFace &face = *faces.list[i].first;
+          double square = 0;
+          for (std::size_t q = 0; q < space->n_face_points; ++q)
+            square += std::pow(values[c][i * space->n_face_points + q], 2) *
+                      space->face_weights[face.points + q];
+          visit(face, c, square);
+        }
+    };
+    batch->for_each_batch(state, owned_cells, [&] {
+      visit_faces(inner_jumps, batch->inner_faces);
+      for (auto &[id, side] : batch->sides)
+        visit_faces(side.lift, side.faces);
+    });
+  }
+} // namespace SuperLDG::internal
