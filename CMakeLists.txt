@@ -6,7 +6,7 @@ if(deal.II_FOUND AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX} AND EXISTS 
   set(CMAKE_CXX_COMPILER ${DEAL_II_CXX_COMPILER} CACHE FILEPATH "The C++ compiler")
 endif()
 
-project(SuperLDG VERSION 1.1.0 LANGUAGES C CXX
+project(SuperLDG VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Superconvergent local discontinuous Galerkin methods for deal.II")
 
 set(SUPERLDG_IS_TOP_LEVEL OFF)
@@ -31,7 +31,11 @@ include(cmake/Library.cmake)
 
 add_executable(superldg source/main.cc)
 target_link_libraries(superldg PRIVATE superldg_library)
-set_target_properties(superldg PROPERTIES INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
+set(own_folder $ORIGIN)
+if(APPLE)
+  set(own_folder @loader_path)
+endif()
+set_target_properties(superldg PROPERTIES INSTALL_RPATH "${own_folder}/../${CMAKE_INSTALL_LIBDIR}")
 
 include(cmake/Install.cmake)
 

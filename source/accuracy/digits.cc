@@ -6,7 +6,8 @@ namespace SuperLDG::internal
   namespace
   {
     /** A first, cheap run with this tolerance tells what the errors need. */
-    constexpr double pilot_tolerance = 1e-9, loose_pilot_tolerance = 1e-6;
+    constexpr double pilot_tolerance = 1e-9, pilot_tolerance_with_kinks = 1e-6,
+                     pilot_tolerance_of_large_errors = 3e-8;
     /**
      * The next attempt aims at an uncertainty this far below an error: 30 times less than it may
      * be.
@@ -78,7 +79,8 @@ namespace SuperLDG::internal
   }
 
   /** The factor by which the round-off of a row should fall; 1 if it need not. */
-  double AccuracyPolicy::needed_reduction(const Row &row, const double scale) const
+  double AccuracyPolicy::needed_reduction(const Row &row, const double scale,
+                                          const bool seeks_means) const
   {
     const auto shows_value = [this](const auto &entry) {
       return value_columns.count(entry.first) != 0 && entry.second.is_reliable();
@@ -90,7 +92,8 @@ namespace SuperLDG::internal
     double reduction = 1;
     for (const auto &[name, error] : row.errors)
     {
-      if (error.is_reliable() || error.unresolved > error.round_off ||
+      const bool is_mean = name.find("domain_average") != std::string::npos;
+      if (error.is_reliable() || error.unresolved > error.round_off || (is_mean && !seeks_means) ||
           vanishing_columns.count(name) != 0 || error.round_off < 1e8 * least_accurate_size)
         continue;
       if (error.value >= error.round_off)
@@ -99,8 +102,7 @@ namespace SuperLDG::internal
         continue;
       }
       // What lies within its own round-off may be an exact zero, as a conserved mean is.
-      const bool is_mean =
-        name.size() > 14 && name.compare(name.size() - 14, 14, "domain_average") == 0;
+
       const bool is_dear = loosening_pays || row.time_steps > many_steps;
       const bool deserves_second_look = row.digits == 15 && is_line && !is_dear;
       if (is_limited_by_resolution(row) ||
@@ -120,9 +122,11 @@ namespace SuperLDG::internal
 
   Attempt AccuracyPolicy::first(const unsigned int least_digits) const
   {
+    const double of_smooth_data =
+      expects_large_errors ? pilot_tolerance_of_large_errors : pilot_tolerance;
     return {digits == 0 ? least_digits : digits,
             may_loosen && loosening_pays && tolerance == 0
-              ? (is_smooth && !expects_large_errors ? pilot_tolerance : loose_pilot_tolerance)
+              ? (is_smooth ? of_smooth_data : pilot_tolerance_with_kinks)
               : 0};
   }
 
@@ -130,8 +134,8 @@ namespace SuperLDG::internal
   {
     double reduction = 1;
     for (std::size_t i = 0; i + result.n_settled < result.rows.size(); ++i)
-      reduction =
-        std::min(reduction, needed_reduction(without_units(result.rows[i]), result.scale));
+      reduction = std::min(reduction, needed_reduction(without_units(result.rows[i]), result.scale,
+                                                       !result.had_dear_references));
     if (reduction == 1 || tolerance > std::max(last.tolerance, std::pow(10., -1. * last.digits)))
       return std::nullopt;
 

@@ -54,7 +54,7 @@ namespace SuperLDG::internal
       for (Row &row : sized(result.rows))
       {
         transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits,
-                 row.time_steps, row.krylov_iterations, row.step);
+                 row.time_steps, row.krylov_iterations, row.step, row.refinements);
         std::vector<std::pair<std::string, Error>> errors(row.errors.begin(), row.errors.end());
         for (auto &[name, error] : sized(errors))
           transfer(name, error.value, error.round_off, error.unresolved);

@@ -55,7 +55,7 @@ namespace SuperLDG::internal
           parts.push_back(quantity.name +
                           (std::isfinite(quantity.uncertainty) ? " = " : " is about ") +
                           quantity.digits);
-      return "So far, with " + findings.effort +
+      return "so far, with " + findings.effort +
              (parts.empty() ? "" : ": " + abbreviate(join(parts, ", ")));
     }
 
@@ -66,7 +66,8 @@ namespace SuperLDG::internal
       const auto deadline = std::chrono::steady_clock::now() +
                             std::chrono::duration<double>(std::min(settings.time_limit, 10.));
       const Problem &problem = settings.problem;
-      if (problem.is_steady || !findings.first_resolution || findings.samples.empty() ||
+      if (problem.is_steady || settings.on_mesh || !findings.first_approximation ||
+          findings.samples.empty() ||
           findings.samples.back().time == constant_value<double>(problem.initial_time))
         return std::nullopt;
       const int n_intervals = problem.dim == 1 ? 48 : 12;
@@ -80,7 +81,7 @@ namespace SuperLDG::internal
         trial.times.push_back(problem.initial_time + span * i / n_intervals);
       try
       {
-        return run_trial(trial, *findings.first_resolution);
+        return findings.first_approximation->clone()->run(trial);
       }
       catch (const InputError &) // the output times alone are drawn
       {
@@ -113,21 +114,46 @@ namespace SuperLDG::internal
         for (const Answer::Quantity &line : findings.answer.quantities)
           if (!dense && line.name == quantities.list[q].name)
             points.emplace_back(line.time, to_double(line.value));
-        if (!quantities.notation.holds(quantities.list[q].expression,
-                                       [](const Atom &atom) { return atom.is("when"); }))
+        if (!quantities.list[q].holds_event)
           for (const Figure &figure : quantity_figure(quantities.list[q].name, points))
             figures.push_back(figure);
       }
       return figures;
     }
+
+    void present(Report report, const Settings &settings, const Findings &findings,
+                 std::ostream &table)
+    {
+      const Answer &answer = findings.answer;
+      if (!findings.effort.empty())
+        report.notes.push_back("The last trial had " + findings.effort +
+                               ". Each uncertainty counts the mesh, the steps and the round-off.");
+      const Rows rows = rows_of(answer);
+      table << screen_of(rows, settings.problem.is_steady);
+      for (const std::string &note : report.notes)
+        table << wrap("Note: " + note, 100, "      ") << std::endl;
+
+      if (!answer.failure.empty())
+        report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
+      const std::vector<Figure> pictures = pictures_of(settings, findings);
+      for (const Figure &figure : pictures)
+        replace_file(settings.directory / figure.file_name, figure.svg);
+      replace_file(settings.directory / "report.html", html_of_answer(report, rows, pictures));
+    }
   } // namespace
 
-  Answer report_answer(Report report, const Settings &settings, std::ostream &table,
-                       std::ostream &progress)
+  Answer report_answer(Report report, const Settings &settings, const Communicator &processes,
+                       std::ostream &table, std::ostream &progress)
   {
     constexpr std::chrono::seconds quiet_time(2);
     const std::filesystem::path &directory = settings.directory;
-    prepare_directory(directory);
+    const auto on_first_process = [&](const std::function<void()> &work) {
+      processes.collectively([&] {
+        if (processes.rank() == 0)
+          work();
+      });
+    };
+    on_first_process([&] { prepare_directory(directory); });
     auto last_shown = std::chrono::steady_clock::now();
     const auto save = [&](const Findings &findings) {
       replace_file(directory / "effective.prm", report.parameters);
@@ -135,30 +161,20 @@ namespace SuperLDG::internal
       if (!findings.samples.empty())
         replace_file(directory / "solution.csv", csv_text(settings.problem, findings.samples));
     };
-    const Findings findings = find_answer(settings, [&](const Findings &so_far) {
+    const auto show = [&](const Findings &so_far) {
       save(so_far);
       if (std::chrono::steady_clock::now() - last_shown < quiet_time)
         return;
-      progress << values_so_far(so_far) << std::endl;
+      progress << "Progress: " << values_so_far(so_far) << std::endl;
       last_shown = std::chrono::steady_clock::now();
+    };
+    const Findings findings = find_answer(settings, processes, [&](const Findings &so_far) {
+      on_first_process([&] { show(so_far); });
     });
-    save(findings);
-
-    const Answer &answer = findings.answer;
-    if (!findings.effort.empty())
-      report.notes.push_back("The last trial had " + findings.effort +
-                             ". Each uncertainty counts the mesh, the steps and the round-off.");
-    const Rows rows = rows_of(answer);
-    table << screen_of(rows, settings.problem.is_steady);
-    for (const std::string &note : report.notes)
-      table << wrap("Note: " + note, 100, "      ") << std::endl;
-
-    if (!answer.failure.empty())
-      report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
-    const std::vector<Figure> pictures = pictures_of(settings, findings);
-    for (const Figure &figure : pictures)
-      replace_file(directory / figure.file_name, figure.svg);
-    replace_file(directory / "report.html", html_of_answer(report, rows, pictures));
-    return answer;
+    on_first_process([&] {
+      save(findings);
+      present(std::move(report), settings, findings, table);
+    });
+    return findings.answer;
   }
 } // namespace SuperLDG::internal

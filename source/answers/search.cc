@@ -1,7 +1,6 @@
 #include <superldg/answers/search.h>
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
-#include <superldg/study/memory.h>
 #include <superldg/study/run.h>
 
 #include <chrono>
@@ -47,10 +46,13 @@ namespace SuperLDG::internal
     class Search
     {
     public:
-      Search(const Settings &settings, const std::function<void(const Findings &)> &observer)
+      Search(const Settings &settings, const Communicator &processes,
+             const std::function<void(const Findings &)> &observer)
         : settings(settings)
         , observer(observer)
-        , resolution(settings)
+        , processes(processes)
+        , approximation(settings.on_mesh ? approximation_on_mesh(settings, processes)
+                                         : approximation_on_box(settings))
         , trial{settings, settings.times, scouting_tolerance, [this] { check_time(); }}
         , tolerance(std::min(scouting_tolerance, 1e-4 * settings.accuracy))
       {}
@@ -87,7 +89,8 @@ namespace SuperLDG::internal
 
       void check_time() const
       {
-        if (std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() >
+        if (processes.max(
+              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()) >
             settings.time_limit)
           throw Limit{"Output/Time limit has passed."};
       }
@@ -110,26 +113,12 @@ namespace SuperLDG::internal
 
       std::optional<Trial> solve()
       {
-        const unsigned int digits = digits_for(trial, resolution);
-        const auto n_cells =
-          static_cast<unsigned int>(std::ceil(std::pow(resolution.n_cells(), 1. / resolution.dim)));
-        if (memory_of_degree(settings, n_cells, resolution.degree, digits, 1) > available_memory())
+        if (!approximation->fits_in_memory(trial))
           throw Limit{"The next mesh would not fit in memory."};
         try
         {
-          const clock_t c0 = clock();
-          Trial result = run_trial(trial, resolution);
-          if (getenv("DBG"))
-            fprintf(
-              stderr, "k=%u cells=%g fine=%g dig=%u tol=%g rough=%.2e t=%.2f v=%s doubt=%.1e\n",
-              resolution.degree, resolution.n_cells(), resolution.finest_share(), digits,
-              trial.tolerance, largest_of(result.roughness), (clock() - c0) * 1e-6,
-              result.estimates[0].empty() ? "" : result.estimates.back()[0].value.str(14).c_str(),
-              result.estimates[0].empty() ? 0 : result.estimates.back()[0].doubt); // DBG
-
-          findings.effort = "degree " + std::to_string(resolution.degree) + " on " +
-                            general(resolution.n_cells(), 9) + " cells, in " +
-                            std::to_string(digits) + " digits";
+          Trial result = approximation->run(trial);
+          findings.effort = approximation->effort(trial);
           return result;
         }
         catch (const Breakdown &error) // perhaps only because the mesh is too coarse
@@ -147,24 +136,23 @@ namespace SuperLDG::internal
         std::optional<Trial> result = solve();
         if (!result)
         {
-          resolution.split_all();
+          approximation->split_all();
           return false;
         }
 
-        const Roughnesses roughness = result->roughness;
-        if (const double largest = largest_of(roughness); largest > resolved_roughness())
+        if (const double largest = result->roughness; largest > resolved_roughness())
         {
           if (!has_bounds)
-            findings.first_resolution = resolution;
+            findings.first_approximation = approximation->clone();
           history.clear();
           publish(*result);
-          resolution.split_above(roughness,
-                                 std::max(resolved_roughness() / 2, share_of_roughest * largest));
+          approximation->split_above(
+            std::max(resolved_roughness() / 2, share_of_roughest * largest));
           return false;
         }
 
         if (history.empty())
-          findings.first_resolution = resolution;
+          findings.first_approximation = approximation->clone();
         history.push_back(std::move(*result));
         if (history.size() > 3)
           history.pop_front();
@@ -175,16 +163,20 @@ namespace SuperLDG::internal
         // The doubt should stay well within what is allowed. The first of three trials may be
         // rough.
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
-        if (trial.tolerance == tolerance && excess_of_doubt > tolerated_share)
+        if (trial.tolerance == tolerance && excess_of_doubt > tolerated_share &&
+            !history.back().doubt_is_of_mesh)
+        {
+          if (tolerance <= approximation->least_tolerance() && history.size() == 3)
+            throw Limit{settings.on_mesh
+                          ? "Round-off leaves too much: a general mesh has only 15 digits."
+                          : "Round-off or quadrature leave too much, even in 100 digits."};
           tolerance *= std::max(wanted_share / excess_of_doubt, largest_reduction);
-        if (trial.tolerance < Precision<Float100>::epsilon)
-          throw Limit{"Round-off or quadrature leave too much, even in 100 digits."};
-        trial.tolerance = tolerance;
+        }
+        trial.tolerance = tolerance = std::max(tolerance, approximation->least_tolerance());
         // In 2D and 3D cells are dear, and higher degrees mostly do.
-        const bool may_split = resolution.dim == 1 || history.size() == 3;
-        resolution.improve(roughness, may_split
-                                        ? std::max(1e-2 * settings.accuracy, history.back().noise)
-                                        : HUGE_VAL);
+        const bool may_split = settings.problem.dim == 1 || history.size() == 3;
+        approximation->improve(may_split ? std::max(1e-2 * settings.accuracy, history.back().noise)
+                                         : HUGE_VAL);
         return false;
       }
 
@@ -199,8 +191,7 @@ namespace SuperLDG::internal
 
       double fall_of_roughness() const
       {
-        return std::min(1., largest_of(history[2].roughness) /
-                              (largest_of(history[0].roughness) + 1e-300));
+        return std::min(1., history[2].roughness / (history[0].roughness + 1e-300));
       }
 
       double uncertainty_of_quantity(const std::size_t time, const std::size_t q) const
@@ -303,7 +294,8 @@ namespace SuperLDG::internal
 
       const Settings &settings;
       const std::function<void(const Findings &)> &observer;
-      Resolution resolution;
+      const Communicator &processes;
+      const std::unique_ptr<Approximation> approximation;
       TrialSettings trial;
       double tolerance; ///< Once the mesh is found.
       const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
@@ -314,9 +306,9 @@ namespace SuperLDG::internal
     };
   } // namespace
 
-  Findings find_answer(const Settings &settings,
+  Findings find_answer(const Settings &settings, const Communicator &processes,
                        const std::function<void(const Findings &)> &observer)
   {
-    return Search(settings, observer).run();
+    return Search(settings, processes, observer).run();
   }
 } // namespace SuperLDG::internal

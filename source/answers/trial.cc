@@ -1,177 +1,33 @@
 #include <superldg/answers/trial.h>
-#include <superldg/base/exceptions.h>
-#include <superldg/study/events.h>
+#include <superldg/expression/evaluator.h>
 
 namespace SuperLDG::internal
 {
-  namespace
+  template <typename Number>
+  std::map<Number, bool> stops_of(const TrialSettings &trial, const unsigned int n_intervals)
   {
-    /** In 2D and 3D a cell counts by its share of the section, or a singular corner would never
-     * pass. */
-    template <typename Number>
-    void record_roughness(const DiscreteProblem<Number> &solution, const bool with_defects,
-                          Roughnesses &roughness)
+    const Settings &settings = trial.settings;
+    const std::vector<Quantity> &quantities = settings.quantities.list;
+    const bool has_events =
+      std::any_of(quantities.begin(), quantities.end(), std::mem_fn(&Quantity::holds_event));
+    const auto first = constant_value<Number>(settings.problem.initial_time);
+    const Number span =
+      constant_value<Number>(has_events ? settings.final_time : trial.times.back()) - first;
+    std::map<Number, bool> stops;
+    for (const Expression &time : trial.times)
+      stops[constant_value<Number>(time)] = true;
+    for (unsigned int i = 0; i <= n_intervals; ++i)
     {
-      const Space<Number> &space = solution.space;
-      const Grid &grid = *space.grid;
-      const std::size_t n = grid.degree + 1;
-      const std::array<std::vector<double>, 3> defects =
-        with_defects ? solution.defects_by_area() : std::array<std::vector<double>, 3>();
-      for (unsigned int d = 0; d < grid.dim; ++d)
-      {
-        roughness[d].resize(space.axes[d].size());
-        for (std::size_t i = 0; i < defects[d].size(); ++i)
-          roughness[d][i].size = std::max(roughness[d][i].size, defects[d][i]);
-        for (std::size_t block = 0;
-             block < solution.problem.n_stated_unknowns() * grid.n_owned_cells; ++block)
-        {
-          const std::size_t cell = block % grid.n_owned_cells;
-          const double weight = share_of_section(space, cell, d) /
-                                solution.problem.scales.unit(block / grid.n_owned_cells);
-          Roughness &own = roughness[d][grid.cells[cell].interval[d]];
-          for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
-            if (const std::size_t power = mode / integer_power(n, d) % n;
-                power + 4 >= n && power > 0)
-            {
-              double &size = power + 2 >= n && power > 1 ? own.size : own.earlier;
-              size =
-                std::max(size, weight * magnitude(solution.u[block * grid.dofs_per_cell + mode]));
-            }
-        }
-      }
+      const Number time = first + span * i / n_intervals, margin = span / (4 * n_intervals);
+      const auto next =
+        stops.lower_bound(time - (i == 0 || i == n_intervals ? Number(margin * 1e-10) : margin));
+      if (next == stops.end() || next->first > time + (i == 0 ? Number(0) : margin))
+        stops[time] = false;
     }
-
-    /** The output times, and between them enough to see where the solution is steep. */
-    template <typename Number>
-    std::map<Number, bool> stops_of(const TrialSettings &trial)
-    {
-      const Settings &settings = trial.settings;
-      const bool has_events = !settings.quantities.events.empty();
-      const auto first = constant_value<Number>(settings.problem.initial_time);
-      const Number span =
-        constant_value<Number>(has_events ? settings.final_time : trial.times.back()) - first;
-      // A linear problem in many digits has its mesh from the trials before.
-      const bool is_scouted = settings.problem.is_fixed && Precision<Number>::digits > 15;
-      const unsigned int n_intervals =
-        has_events || settings.problem.has_fronts ? 16 : (is_scouted ? 1 : 6);
-      std::map<Number, bool> stops;
-      for (const Expression &time : trial.times)
-        stops[constant_value<Number>(time)] = true;
-      for (unsigned int i = 0; i <= n_intervals; ++i)
-      {
-        const Number time = first + span * i / n_intervals, margin = span / (4 * n_intervals);
-        const auto next =
-          stops.lower_bound(time - (i == 0 || i == n_intervals ? Number(margin * 1e-10) : margin));
-        if (next == stops.end() || next->first > time + (i == 0 ? Number(0) : margin))
-          stops[time] = false;
-      }
-      return stops;
-    }
-
-    template <typename Number>
-    std::vector<Field<Number>> stated_unknowns(const Problem &problem,
-                                               const SolutionFields<Number> &state)
-    {
-      std::vector<Field<Number>> list;
-      for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
-        list.push_back(polynomial_field(state.space, state.space.grid->degree,
-                                        state.fields[c].coefficients.data()));
-      return list;
-    }
-
-    template <typename Number>
-    std::function<Float100(const std::vector<double> &, unsigned int)>
-    point_values_of(const SolutionFields<Number> &state, const unsigned int n_unknowns)
-    {
-      return [state, n_unknowns](const std::vector<double> &point, const unsigned int unknown) {
-        const Space<Number> &space = state.space;
-        if (point.size() != space.grid->dim || unknown >= n_unknowns)
-          throw InputError("Give " + std::to_string(space.grid->dim) +
-                           " coordinate(s), and an unknown below " + std::to_string(n_unknowns) +
-                           ".");
-        TensorPoints<Number> points = tensor_points<Number>(0, {});
-        for (unsigned int d = 0; d < point.size(); ++d)
-        {
-          const double share = to_double((point[d] - space.axes[d][0].lower) / space.length(d));
-          if (!(std::abs(share - 0.5) <= 0.5 + 1e-14))
-            throw InputError("The point lies outside the domain.");
-          points[d] = {Number(point[d])};
-        }
-        return values_at(
-          space,
-          polynomial_field(space, space.grid->degree, state.fields[unknown].coefficients.data()),
-          points, state.time)[0];
-      };
-    }
-
-    template <typename Number>
-    Trial run_in(const TrialSettings &trial, const Resolution &resolution)
-    {
-      const Settings &settings = trial.settings;
-      const Problem &problem = settings.problem;
-      const Quantities &quantities = settings.quantities;
-      trial.on_step();
-
-      // Diffusion soon damps what the L2 projection lacks, and that exists for any data.
-      typename DiscreteProblem<Number>::Choices choices{"l2", {}, {}};
-      choices.integrator.tolerance = trial.tolerance;
-      choices.follows_own_modes = false;
-      choices.integrator.progress = [&](double /*time*/) { trial.on_step(); };
-      DiscreteProblem<Number> solution(
-        Space<Number>::on_box(problem.periodic(), resolution.axes<Number>(), resolution.degree),
-        problem, choices);
-      const double accuracy = std::max(std::min(trial.tolerance, 1e-3 * settings.accuracy),
-                                       10 * Precision<Number>::epsilon);
-      EventFinder<Number> events(quantities, solution, accuracy);
-
-      Trial result;
-      std::vector<SolutionFields<Number>> states;
-      for (const auto &[time, is_output] : stops_of<Number>(trial))
-      {
-        if (states.size() == trial.times.size() && events.has_all())
-          break;
-        events.advance_to(time);
-        // The start need not meet the sides.
-        record_roughness(solution, problem.is_steady || solution.n_steps() > 0, result.roughness);
-        if (is_output)
-          states.push_back(solution.fields(quantities.uses_rates));
-      }
-
-      result.scale = solution.system.scale;
-      result.noise = 1e4 * Precision<Number>::epsilon;
-      for (std::vector<Roughness> &along_axis : result.roughness)
-        for (Roughness &part : along_axis)
-          part = {part.size / (result.scale + least_accurate_size),
-                  part.earlier / (result.scale + least_accurate_size)};
-      for (const SolutionFields<Number> &state : states)
-      {
-        result.estimates.push_back(
-          evaluate_quantities<Number>(quantities, state, {{}, 0, events.times, accuracy}));
-        SolutionSample &sample = result.samples.emplace_back(
-          sample_of(state.space, stated_unknowns(problem, state), state.time));
-        for (std::size_t c = 0; c < sample.uncertainties.size(); ++c)
-          sample.uncertainties[c] = max_norm(state.fields[c].doubts);
-      }
-      result.value_at = point_values_of(states.back(), problem.n_stated_unknowns());
-      return result;
-    }
-  } // namespace
-
-  unsigned int digits_for(const TrialSettings &trial, const Resolution &resolution)
-  {
-    // A tolerance, and the width of a cell beside its place, each need a margin above the rounding.
-    const double least = std::min(trial.tolerance / 300, resolution.finest_share() / 1e7);
-    const unsigned int needed = least > Precision<double>::epsilon
-                                  ? 15
-                                  : (least > Precision<DoubleDouble>::epsilon ? 30 : 100);
-    return std::max(needed, trial.settings.digits);
+    return stops;
   }
 
-  Trial run_trial(const TrialSettings &trial, const Resolution &resolution)
-  {
-    const unsigned int digits = digits_for(trial, resolution);
-    return (digits == 15
-              ? run_in<double>
-              : (digits == 30 ? run_in<DoubleDouble> : run_in<Float100>))(trial, resolution);
-  }
+#define INSTANTIATE(Number)                                                                        \
+  template std::map<Number, bool> stops_of(const TrialSettings &, unsigned int);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -165,6 +165,24 @@ namespace SuperLDG::internal
     for (const int input : node.operands) // a root varies from point to point
       if (input >= 0 && (node.variables & bound_bits) != 0)
         result.directions |= registers[register_of[input]].directions;
+    if (node.operation == Operation::add || node.operation == Operation::multiply)
+    { // Most operations are these, on operands that need no strides.
+      const Register &a = registers[register_of[node.operands[0]]],
+                     &b = registers[register_of[node.operands[1]]];
+      if ((a.directions == result.directions || a.directions == 0) &&
+          (b.directions == result.directions || b.directions == 0))
+      {
+        const std::size_t step_a = a.directions == 0 ? 0 : 1, step_b = b.directions == 0 ? 0 : 1;
+        result.values.resize((step_a == 0 ? b : a).values.size());
+        if (!run_in_kernel(node.operation, a.values.data(), step_a, b.values.data(), step_b,
+                           result.values.size(), result.values.data()))
+          for (std::size_t i = 0; i < result.values.size(); ++i)
+            result.values[i] = node.operation == Operation::add
+                                 ? Number(a.values[i * step_a] + b.values[i * step_b])
+                                 : Number(a.values[i * step_a] * b.values[i * step_b]);
+        return false;
+      }
+    }
     const auto own = strides(result.directions, points);
     const auto count = [&](const unsigned int d) { return own[d] == 0 ? 1 : points[d].size(); };
     result.values.resize(own[3]);

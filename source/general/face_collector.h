@@ -39,6 +39,9 @@ namespace SuperLDG::internal
         if (f == 1)
           add_inner_face(cell, f, active_neighbor<dimension>(cell, f), 0, whole);
       }
+      else if (space.is_simplex && !is_periodic && cell->neighbor(f)->level() < cell->level())
+        add_inner_face(cell, f, cell->neighbor(f), face_around(cell->neighbor(f), cell->face(f)),
+                       whole);
       // In 3D, a neighbor that counts as coarser may yet have finer children, if it is anisotropic.
       else if (is_periodic ? cell->periodic_neighbor_is_coarser(f)
                            : !cell->face(f)->has_children() && cell->neighbor_is_coarser(f))
@@ -92,6 +95,20 @@ namespace SuperLDG::internal
         cell = cell->child(child);
       }
       return cell;
+    }
+
+    /** The face of a coarser triangle that holds @p part. deal.II 9.4 finds it only for
+     * quadrilaterals. */
+    static unsigned int
+    face_around(const Cell &coarser,
+                const typename dealii::DoFHandler<dimension>::face_iterator &part)
+    {
+      if constexpr (dimension > 1)
+        for (const unsigned int f : coarser->face_indices())
+          for (unsigned int child = 0; child < coarser->face(f)->n_children(); ++child)
+            if (coarser->face(f)->child_index(child) == part->index())
+              return f;
+      throw InputError("Neighboring simplices must differ by at most one level of refinement.");
     }
 
     void add_boundary_face(const Cell &cell, const unsigned int f)

@@ -411,6 +411,8 @@ namespace SuperLDG::internal
     std::map<unsigned int, SideTraces> sides;
     for (const auto &[id, boundary] : problem.boundaries)
     {
+      if (boundary.condition == "periodic") // its faces then have no boundary id
+        continue;
       const std::string name = "the boundary " + std::to_string(id);
       sides[id] =
         text && boundary.condition.find('=') != std::string::npos

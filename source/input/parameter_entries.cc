@@ -81,12 +81,21 @@ namespace SuperLDG::internal
         entries.push_back(
           {path + " coefficient", "", "beta, for robin. It may vary in space and time.", true});
       }
+      entries.push_back({"Boundary/By id", "",
+                         "On a general mesh: conditions, each after its boundary ids, such as 0: u "
+                         "= 1; 1, 2: u_n + u = 0."});
       return entries;
     }
 
     Entries mesh_entries()
     {
       return {
+        {"Mesh/File", "",
+         "A general mesh, in a format that deal.II's GridIn reads, such as Gmsh's .msh."},
+        {"Mesh/Generator", "",
+         "A general mesh from deal.II's GridGenerator, such as hyper_ball: 0, 0 : 1 : false."},
+        {"Mesh/Refinements", "0",
+         "For a general mesh, in place of Cells: a list of how often all cells are split."},
         {"Mesh/Break points", "0, 2*pi",
          "The ends of the domain in x, and the ends of the segments between them. The inner ones "
          "may use N and k."},
@@ -170,7 +179,8 @@ namespace SuperLDG::internal
          "that the working precision can show. Errors that it blurs are marked as round-off."},
         {"Time/Solver", "auto",
          "In 2D and 3D: direct, which needs constant coefficients and one process; or amg. With "
-         "auto, amg is used on a distributed mesh only."}};
+         "auto, amg is used on a distributed mesh only. A general mesh takes either, and auto "
+         "takes the cheaper."}};
     }
 
     Entries output_entries()

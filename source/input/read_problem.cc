@@ -30,18 +30,6 @@ namespace SuperLDG::internal
       return values;
     }
 
-    void read_solution(const FunctionReader &read, Problem &problem,
-                       std::optional<TypedInput> &typed)
-    {
-      problem.exact_solution = read("Problem/Exact solution", problem.n_unknowns());
-      problem.initial_value = read_initial_values(read, problem, typed);
-      if (problem.initial_value.empty())
-        problem.initial_value = problem.exact_solution;
-      if (problem.initial_value.empty() && !problem.is_steady)
-        read.entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
-      problem.initial_value.resize(problem.n_unknowns());
-    }
-
     const BoundaryCondition *read_condition(const EntryReader &entries, const Problem &problem,
                                             const Domain &domain, const PlainSides &sides,
                                             const unsigned int face)
@@ -185,6 +173,17 @@ namespace SuperLDG::internal
       }
     }
   } // namespace
+
+  void read_solution(const FunctionReader &read, Problem &problem, std::optional<TypedInput> &typed)
+  {
+    problem.exact_solution = read("Problem/Exact solution", problem.n_unknowns());
+    problem.initial_value = read_initial_values(read, problem, typed);
+    if (problem.initial_value.empty())
+      problem.initial_value = problem.exact_solution;
+    if (problem.initial_value.empty() && !problem.is_steady)
+      read.entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
+    problem.initial_value.resize(problem.n_unknowns());
+  }
 
   std::vector<Expression> FunctionReader::operator()(const std::string &path,
                                                      const unsigned int count) const

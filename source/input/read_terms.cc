@@ -61,7 +61,7 @@ namespace SuperLDG::internal
         for (Expression &entry : row)
         {
           entry = with_whole_value(entry);
-          if (entry.depends_on_state() && !term.may_use_unknowns)
+          if (!fields_in(entry).empty() && !term.may_use_unknowns)
             entries.fail(path, "it must not depend on the unknowns. Problem/Convective flux, "
                                "Production and Diffusion may.");
         }

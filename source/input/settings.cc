@@ -56,6 +56,14 @@ namespace SuperLDG::internal
     }
     threads = entries.is("Threads", "auto") ? 0 : whole_number("Threads", 4096);
 
+    if (entries.has("Mesh/File") || entries.has("Mesh/Generator"))
+    {
+      read_for_general_mesh(parameters);
+      return;
+    }
+    for (const char *path : {"Boundary/By id", "Mesh/Refinements"})
+      if (!entries.has_default(path))
+        entries.fail(path, "it needs Mesh/File or Mesh/Generator.");
     read_mesh(entries);
     unsigned int n_segments = 1;
     for (unsigned int d = 0; d < mesh.dim; ++d)
@@ -175,6 +183,8 @@ namespace SuperLDG::internal
 
   bool Settings::distributes_meshes() const
   {
+    if (on_mesh)
+      return can_distribute_meshes();
     return can_distribute_meshes() && problem.dim > 1 && problem.is_classical() &&
            problem.is_fixed && !problem.is_steady && quantities.list.empty() && accuracy == 0 &&
            std::none_of(measures.begin(), measures.end(), [](const std::string &name) {

@@ -66,6 +66,8 @@ namespace SuperLDG::internal
     const std::vector<WeakTerm> &terms = problem.equation.terms();
     const bool has_marks =
       std::any_of(terms.begin(), terms.end(), std::mem_fn(&WeakTerm::is_explicit));
+    if (chosen && chosen->explicit_half && on_mesh)
+      entries.fail("Time/Method", "an IMEX pair needs a box.");
     if (chosen && chosen->explicit_half && !has_marks)
       notes.emplace_back(
         "No term of the equation stands in explicit(), so only the source is explicit.");
@@ -92,6 +94,8 @@ namespace SuperLDG::internal
     if (steps.size() < 2)
       return;
 
+    if (on_mesh)
+      entries.fail(path, "a table in time needs a box. Give one step.");
     if (runs.front().cells != runs.back().cells)
       entries.fail(
         path, "a list of steps makes a table in time, on one mesh. Give one number of Mesh/Cells.");
@@ -117,6 +121,8 @@ namespace SuperLDG::internal
     if (tolerance < 0 || tolerance > 1e-3)
       entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
     solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
+    if (on_mesh)
+      return;
     if (solver == "direct" && problem.dim > 1 &&
         !(problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed))
       entries.fail("Time/Solver",
@@ -134,9 +140,16 @@ namespace SuperLDG::internal
   template <typename Number>
   std::optional<Number> Settings::step_for(const RunKey &key, const Axes<Number> &axes) const
   {
+    return step_between<Number>(key, width_range(axes));
+  }
+
+  template <typename Number>
+  std::optional<Number> Settings::step_between(const RunKey &key,
+                                               const std::pair<Number, Number> &widths) const
+  {
     if (steps.empty())
       return std::nullopt;
-    const auto [least, greatest] = width_range(axes);
+    const auto &[least, greatest] = widths;
     const Number value = Evaluator<Number>(
       steps[key.step].substitute({{2, key.cells}, {3, key.degree}}))({{least, greatest, 0, 0}});
     if (!is_finite(value) || !(value > 0))
@@ -145,6 +158,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;
+  template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;   \
+  template std::optional<Number> Settings::step_between(const RunKey &,                            \
+                                                        const std::pair<Number, Number> &) const;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -75,8 +75,8 @@ namespace SuperLDG::internal
   }
 
   TypedInput::TypedInput(const EntryReader &entries, const Problem &problem, const Box &box)
-    : entries(entries)
-    , symbols(with_variables(entries.constants, problem.dim, true))
+    : symbols(with_variables(entries.constants, problem.dim, true))
+    , entries(entries)
   {
     form.notation = Notation(problem.dim, box);
     form.notation.field_names = problem.unknowns;

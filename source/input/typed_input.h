@@ -45,6 +45,7 @@ namespace SuperLDG::internal
     bool has_traces() const;
 
     TypedForm form;
+    Symbols symbols; ///< With the unknowns and the named fields.
     Conditions conditions;
     GivenTraces traces;
     /** The one word that a side has for all unknowns, if its entries need nothing typed. */
@@ -60,8 +61,11 @@ namespace SuperLDG::internal
     std::vector<GivenTrace> read_traces(const std::string &path);
 
     const EntryReader &entries;
-    Symbols symbols;
   };
+
+  /** The exact solution and the initial value. */
+  void read_solution(const FunctionReader &read, Problem &problem,
+                     std::optional<TypedInput> &typed);
 
   /** If the entries' terms can state the problem, sets them and returns its sides. */
   std::optional<PlainSides> state_by_entries(const TypedInput &input, bool wants_flux,

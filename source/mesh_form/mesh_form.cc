@@ -107,6 +107,15 @@ namespace SuperLDG::internal
            });
   }
 
+  bool MeshForm::diffuses(const unsigned int unknown) const
+  {
+    for (const Expression &flux : diffusive_flux)
+      for (unsigned int d = 0; d < dim; ++d)
+        if (!derivative_by(flux, Input::gradient, unknown * dim + d).is_zero())
+          return true;
+    return false;
+  }
+
   Expression MeshForm::capacity(const unsigned int c, const unsigned int j) const
   {
     return -derivative_by(source[c], Input::rate, j);

@@ -9,7 +9,7 @@ namespace SuperLDG::internal
     bool is_elimination_cheap(const FormOperator &form)
     {
       // In products for each entry of the matrix: about what the iterations of a few solves take
-      constexpr double affordable_work = 2500, most_cells = 20'000, most_entries = 1.5e7;
+      constexpr double affordable_work = 2500, most_cells = 20'000, most_entries = 5e7;
       const MeshSpace &space = *form.space;
       if (space.communicator->size() > 1 || static_cast<double>(space.n_owned) > most_cells)
         return false;

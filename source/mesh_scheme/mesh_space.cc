@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace SuperLDG::internal
 {
@@ -68,6 +69,26 @@ namespace SuperLDG::internal
     combined.set_to_zero(points.size(), size);
     add_product(1, plain.view(), combinations.view(), combined.column(0), points.size());
     return combined;
+  }
+
+  Basis legendre_basis(const unsigned int dim, const unsigned int degree)
+  {
+    const auto factor = [](const unsigned int j, const double x, const bool is_slope) {
+      double value = 1, before = 0, slope = 0;
+      for (unsigned int l = 0; l < j; ++l)
+      {
+        slope = (2 * x - 1) * slope + (l + 1) * value;
+        before = std::exchange(value, ((2 * l + 1) * (2 * x - 1) * value - l * before) / (l + 1));
+      }
+      return std::sqrt(2. * j + 1) * (is_slope ? 2 * slope : value);
+    };
+    return {degree, static_cast<unsigned int>(std::lround(std::pow(degree + 1, dim))),
+            [=](unsigned int i, const Coordinates &point, const int direction) {
+              double product = 1;
+              for (int d = 0; d < static_cast<int>(dim); ++d, i /= degree + 1)
+                product *= factor(i % (degree + 1), point[d], d == direction);
+              return product;
+            }};
   }
 
   // deal.II's elements on simplices end at a low degree.

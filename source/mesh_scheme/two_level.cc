@@ -127,24 +127,31 @@ namespace SuperLDG::internal
     return rows;
   }
 
-  void TwoLevel::sweep(double *x, const bool is_forward) const
+  /** (D + U)^-1 D (D + L)^-1, with the blocks D on the diagonal, L below and U above it. */
+  void TwoLevel::smooth(double *x) const
   {
     const std::size_t width = matrix.width;
     std::vector<double> own(width), known;
-    for (std::size_t step = 0; step < space.n_owned; ++step)
-    {
-      const std::size_t cell = is_forward ? step : space.n_owned - 1 - step;
+    const auto subtract_neighbors = [&](const std::size_t cell, const std::size_t first,
+                                        const std::size_t end) {
       const std::vector<unsigned int> &columns = matrix.columns[cell];
-      const std::size_t middle = matrix.place_of(cell, cell), first = is_forward ? 0 : middle + 1;
       known.clear();
-      for (std::size_t place = first;
-           place < (is_forward ? middle : columns.size()) && columns[place] < space.n_owned;
-           ++place)
+      for (std::size_t place = first; place < end && columns[place] < space.n_owned; ++place)
         known.insert(known.end(), x + columns[place] * width, x + (columns[place] + 1) * width);
-      std::copy_n(x + cell * width, width, own.data());
       add_image(-1, matrix.row(cell).columns_from(first * width, known.size()), known.data(),
                 own.data());
+    };
+    for (std::size_t cell = 0; cell < space.n_owned; ++cell)
+    {
+      std::copy_n(x + cell * width, width, own.data());
+      subtract_neighbors(cell, 0, matrix.place_of(cell, cell));
       std::fill_n(x + cell * width, width, 0.);
+      add_image(1, inverses.block(cell), own.data(), x + cell * width);
+    }
+    for (std::size_t cell = space.n_owned; cell-- > 0;)
+    {
+      std::fill(own.begin(), own.end(), 0.);
+      subtract_neighbors(cell, matrix.place_of(cell, cell) + 1, matrix.columns[cell].size());
       add_image(1, inverses.block(cell), own.data(), x + cell * width);
     }
   }
@@ -160,7 +167,7 @@ namespace SuperLDG::internal
   {
     const std::size_t n_hats = hats.columns;
     std::copy_n(b, residual.size(), x);
-    sweep(x, true);
+    smooth(x);
     find_residual(b, x);
 
     std::vector<double> coarse(coarse_space.size()), at_vertices(n_hats);
@@ -183,7 +190,7 @@ namespace SuperLDG::internal
     }
 
     find_residual(b, x);
-    sweep(residual.data(), false);
+    smooth(residual.data());
     for (std::size_t i = 0; i < residual.size(); ++i)
       x[i] += residual[i];
   }

@@ -20,6 +20,34 @@ namespace SuperLDG::internal
     const std::set<std::string> sides = {"left", "right", "own", "mean", "jump", "hat"};
   } // namespace
 
+  std::vector<std::pair<std::string, std::string>>
+  split_quantities(const std::string &text, const std::string &entry,
+                   const std::vector<std::string> &taken)
+  {
+    constexpr std::size_t max_quantities = 200;
+    std::set<std::string> heads = {
+      "initial_data",      "degree",    "cells",     "time", "h", "digits", "step", "time_steps",
+      "krylov_iterations", "round_off", "unresolved"};
+    heads.insert(taken.begin(), taken.end());
+    std::vector<std::pair<std::string, std::string>> list;
+    for (const std::string &item : split_list(text, ';'))
+    {
+      const std::size_t equals = item.find('=');
+      const std::string name = trim(item.substr(0, equals));
+      if (equals == std::string::npos || !is_name(name))
+        throw InputError(entry + ": '" + abbreviate(item) + "' is not of the form NAME = value.");
+      for (const char *suffix : {"", "_order", "_uncertainty"})
+        if (!heads.insert(name + suffix).second)
+          throw InputError(entry + ": '" + name + suffix + "' would head two columns.");
+      if (list.size() == max_quantities)
+        throw InputError(entry + ": there are more than the limit of " +
+                         std::to_string(max_quantities) + ".");
+
+      list.emplace_back(name, trim(item.substr(equals + 1)));
+    }
+    return list;
+  }
+
   bool is_reduction(const Atom &atom)
   {
     return is_one_of(atom, on_faces) || is_one_of(atom, {"integral", "maximum", "minimum", "when"});
@@ -277,13 +305,13 @@ namespace SuperLDG::internal
                atom.is("h") ||
                std::any_of(atom.arguments.begin(), atom.arguments.end(), has_geometry);
       });
+    quantity.holds_event = holds([](const Atom &atom) { return atom.is("when"); });
     list.push_back(quantity);
   }
 
   void Quantities::read(const std::string &text, const Symbols &constants, const std::string &entry,
                         const Problem &problem)
   {
-    constexpr std::size_t max_quantities = 200;
     Symbols symbols = with_variables(constants, notation.dim, true);
     symbols.insert(names.begin(), names.end());
     Grammar grammar = notation.grammar();
@@ -291,25 +319,12 @@ namespace SuperLDG::internal
     define_functions(grammar);
     symbols.emplace("superconvergent", notation.call("superconvergent"));
 
-    std::set<std::string> heads = {
-      "initial_data",      "degree",    "cells",     "time", "h", "digits", "step", "time_steps",
-      "krylov_iterations", "round_off", "unresolved"};
+    std::vector<std::string> taken;
     for (const Quantity &quantity : list)
-      heads.insert(quantity.name);
-    for (const std::string &item : split_list(text, ';'))
+      taken.push_back(quantity.name);
+    for (const auto &[name, formula] : split_quantities(text, entry, taken))
     {
-      const std::size_t equals = item.find('=');
-      const std::string name = trim(item.substr(0, equals));
-      if (equals == std::string::npos || !is_name(name))
-        throw InputError(entry + ": '" + abbreviate(item) + "' is not of the form NAME = value.");
-      for (const char *suffix : {"", "_order", "_uncertainty"})
-        if (!heads.insert(name + suffix).second)
-          throw InputError(entry + ": '" + name + suffix + "' would head two columns.");
-      if (list.size() == max_quantities)
-        throw InputError(entry + ": there are more than the limit of " +
-                         std::to_string(max_quantities) + ".");
-
-      const std::string formula = trim(item.substr(equals + 1)), place = entry + " (" + name + ")";
+      const std::string place = entry + " (" + name + ")";
       const Expression expression = parse_expression(formula, symbols, place, grammar);
       notation.require_number(expression, place);
       try

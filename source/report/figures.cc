@@ -43,8 +43,9 @@ namespace SuperLDG::internal
                 {"error", true},
                 {}};
       for (const Row *row : sweep.rows)
-        plot.x.ticks.emplace_back(resolution_of(*row),
-                                  general(resolution_of(*row), report.is_in_time ? 3 : 9));
+        plot.x.ticks.emplace_back(resolution_of(*row), report.is_in_time
+                                                         ? general(resolution_of(*row), 3)
+                                                         : std::to_string(row->cells));
       std::map<double, Series> lowest_of_order;
       for (const ReportColumn &column : report.columns)
       {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <sstream>
 
 namespace SuperLDG::internal
@@ -179,9 +180,15 @@ namespace SuperLDG::internal
   {
     constexpr int n_levels = 32;
     const Scale x_scale(frame.x, x, left, right), y_scale(frame.y, y, bottom, top);
-    const double least = *std::min_element(values.begin(), values.end()),
-                 range = *std::max_element(values.begin(), values.end()) - least;
+    const auto extreme = [&](const auto &choose) {
+      return std::accumulate(values.begin(), values.end(), std::nan(""), choose);
+    };
+    const double least = extreme([](const double a, const double b) { return std::fmin(a, b); }),
+                 range =
+                   extreme([](const double a, const double b) { return std::fmax(a, b); }) - least;
     const auto level_of = [&](const std::size_t i) {
+      if (std::isnan(values[i]))
+        return n_levels;
       return range > 0
                ? std::min(static_cast<int>((values[i] - least) / range * n_levels), n_levels - 1)
                : 0;
@@ -191,7 +198,7 @@ namespace SuperLDG::internal
       return (points[std::max<std::size_t>(i, 1) - 1] + points[std::min(i, points.size() - 1)]) / 2;
     };
 
-    std::array<std::string, n_levels> areas;
+    std::array<std::string, n_levels + 1> areas; // the last is outside the domain
     for (std::size_t row = 0; row < y.size(); ++row)
       for (std::size_t first = 0, end = 1; first < x.size(); ++end)
         if (const int level = level_of(row * x.size() + first);

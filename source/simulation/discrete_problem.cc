@@ -13,6 +13,32 @@ namespace SuperLDG::internal
       return problem.corrections() == Corrections::local ||
              problem.corrections() == Corrections::coupled;
     }
+
+    /**
+     * The size of coefficients that coefficients_to_values() turns into a bound on the values. It
+     * is below the largest one if few are near that, as at a high degree.
+     */
+    template <typename Number>
+    double size_in_values(const std::vector<Number> &coefficients, const Grid &grid)
+    {
+      constexpr double margin = 2;
+      std::vector<double> heights(grid.dofs_per_cell, 1.); // of the shape functions
+      for (std::size_t mode = 0; mode < heights.size(); ++mode)
+        for (std::size_t rest = mode; rest > 0; rest /= grid.degree + 1)
+          heights[mode] *= std::sqrt(2. * static_cast<double>(rest % (grid.degree + 1)) + 1);
+      double bound = 0;
+      for (std::size_t first = 0; first < coefficients.size(); first += heights.size())
+      {
+        double sum = 0;
+        for (std::size_t mode = 0; mode < heights.size(); ++mode)
+          sum += heights[mode] * magnitude(coefficients[first + mode]);
+        bound = std::max(bound, sum);
+      }
+      const double largest = max_norm(coefficients);
+      return std::isfinite(largest)
+               ? std::min(largest, margin * bound / coefficients_to_values(grid.degree, grid.dim))
+               : largest;
+    }
   } // namespace
 
   template <typename Number>
@@ -347,7 +373,7 @@ namespace SuperLDG::internal
     std::vector<Number> error = integrator ? integrator->error : steady_error;
     ErrorSources all = sources;
     all.rounding = Precision<Number>::epsilon * system.scale;
-    all.time_error = max_norm(error);
+    all.time_error = size_in_values(error, grid);
     all.data_unresolved +=
       duration > 0 || problem.is_steady ? system.scheme.coefficient_error * system.scale : 0;
     if (integrator)

@@ -73,18 +73,9 @@ namespace SuperLDG::internal
     {
       if (system.is_fixed())
         refuse_as_singular();
-      // Steps in a pseudo-time lead the guess to where Newton's method converges.
       state = guess;
-      double shift = 100 * (system.natural_rate() + problem.likely_growth);
-      for (unsigned int step = 0; step < 60 && shift > 1e-6 * system.natural_rate(); ++step)
-      {
-        std::vector<Number> next = state, known(state.size(), Number(0));
-        add_scaled<Number>(shift, state, known);
-        const bool has_moved = newton.solve(shift, time, data.values, known, next);
-        state = has_moved ? next : state;
-        shift *= has_moved ? 0.4 : 4;
-      }
-      if (!newton.solve(0, time, data.values, {}, state))
+      if (!newton.solve_by_pseudo_time(100 * (system.natural_rate() + problem.likely_growth),
+                                       1e-6 * system.natural_rate(), time, data.values, state))
         throw Breakdown(
           "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
           system.place_of_largest(newton.last_step, to_double(time)) +

@@ -266,16 +266,58 @@ namespace SuperLDG::internal
       {
         // Unrefined, the round-off would grow like 1/h^2, and only shorter steps would lower it.
         constexpr double harmless_condition = 1e4;
+        if (band)
+          return band->at(shift);
         auto solver = std::make_unique<ChainSolver<Number>>(chain, shift);
         if (largest_rate < harmless_condition * modulus(shift))
           return solver;
-        return make_refined_solver<Number>(ldg, shift, std::move(solver));
+        return std::make_unique<CheckedSolver>(
+          *this, shift, make_refined_solver<Number>(ldg, shift, std::move(solver)));
       }
 
       bool has_rank_one = true;
 
     private:
+      /** With a large penalty the sweeps lose all digits, and the band solver takes over. */
+      struct CheckedSolver : ShiftedSolver<Number>
+      {
+        CheckedSolver(const ChainResolvent &owner, const Complex<Number> &shift,
+                      std::unique_ptr<ShiftedSolver<Number>> solver)
+          : owner(owner)
+          , shift(shift)
+          , solver(std::move(solver))
+        {}
+
+        void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const override
+        {
+          solve_within(0, b, x);
+        }
+
+        void solve_within(const double enough, const ComplexVector<Number> &b,
+                          ComplexVector<Number> &x) const override
+        {
+          try
+          {
+            solver->solve_within(enough, b, x);
+          }
+          catch (const Breakdown &)
+          {
+            const LDGOperator<Number> &ldg = owner.ldg;
+            if (!owner.band)
+              owner.band = make_refined_resolvent(
+                ldg, make_band_resolvent(ldg.space, SystemMatrix<Number>(ldg)), 0);
+            solver = owner.band->at(shift);
+            solver->solve_within(enough, b, x);
+          }
+        }
+
+        const ChainResolvent &owner;
+        const Complex<Number> shift;
+        mutable std::unique_ptr<ShiftedSolver<Number>> solver;
+      };
+
       const LDGOperator<Number> &ldg;
+      mutable std::unique_ptr<Resolvent<Number>> band;
       Chain<Number> chain;
       double largest_rate = 0;
     };

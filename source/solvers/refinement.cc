@@ -76,11 +76,8 @@ namespace SuperLDG::internal
           const double size = euclidean_length(correction, communicator);
           first = previous == 0 ? size : first;
           const bool has_stalled = previous != 0 && !(size < previous / 2);
-          // Of a right side that is itself round-off, the solution need have no true digit.
-          if (has_stalled && size > std::max(enough, useless_share * first) &&
-              std::isfinite(size) &&
-              euclidean_length(residual, communicator) >
-                std::sqrt(Precision<Number>::epsilon) * euclidean_length(b, communicator))
+
+          if (has_stalled && size > std::max(enough, useless_share * first) && std::isfinite(size))
             throw Breakdown("The linear equations of a step are too ill-conditioned for their "
                             "solver. Use fewer or more even cells, or a lower degree.");
           if (has_stalled ||

@@ -1,7 +1,10 @@
 #include <superldg/solvers/resolvents.h>
 
-#include <Eigen/SparseLU>
+#include <Eigen/Core>
 
+#include <deque>
+
+#include "elimination.h"
 #include "smoother.h"
 
 namespace SuperLDG::internal
@@ -9,101 +12,6 @@ namespace SuperLDG::internal
   namespace
   {
     using ComplexColumn = Eigen::VectorXcd;
-    using ComplexSparse = Eigen::SparseMatrix<std::complex<double>>;
-
-    ComplexSparse sparse_matrix(const BlockMatrix &matrix)
-    {
-      const std::size_t n = matrix.block_size;
-      std::vector<Eigen::Triplet<std::complex<double>>> entries;
-      for (std::size_t row = 0; row < matrix.n_rows(); ++row)
-        for (const auto &[block, column] : matrix.row(row))
-        {
-          const Matrix<double> full = matrix.full_block(block);
-          for (std::size_t ij = 0; ij < n * n; ++ij)
-            if (full(ij % n, ij / n) != 0)
-              entries.emplace_back(row * n + ij % n, column * n + ij / n, full(ij % n, ij / n));
-        }
-      const auto size = static_cast<Eigen::Index>(n * matrix.n_rows());
-
-      ComplexSparse result(size, size);
-      result.setFromTriplets(entries.begin(), entries.end());
-      return result;
-    }
-
-    ComplexSparse identity_like(const ComplexSparse &matrix)
-    {
-      ComplexSparse identity(matrix.rows(), matrix.cols());
-      identity.setIdentity();
-      return identity;
-    }
-
-    /** Sparse LU of shift M - A. */
-    class Factors
-    {
-    public:
-      Factors(const ComplexSparse &matrix, const ComplexSparse &mass,
-              const std::complex<double> shift)
-      {
-        ComplexSparse shifted = shift * mass - matrix;
-        const Eigen::VectorXd sums = shifted.cwiseAbs() * Eigen::VectorXd::Ones(shifted.cols());
-        const ComplexColumn is_empty = (sums.array() == 0).cast<std::complex<double>>();
-        scales = (sums.cast<std::complex<double>>() + is_empty).cwiseInverse();
-        shifted += ComplexSparse(is_empty.asDiagonal() * identity_like(matrix));
-        lu.compute(ComplexSparse(scales.asDiagonal() * shifted).pruned());
-      }
-
-      ComplexColumn solve(const ComplexColumn &rhs) const
-      {
-        if (lu.info() != Eigen::Success)
-          return ComplexColumn::Constant(rhs.size(), std::nan(""));
-        return lu.solve(ComplexColumn(scales.cwiseProduct(rhs)));
-      }
-
-    private:
-      ComplexColumn scales; ///< Of the rows, for graded meshes.
-      Eigen::SparseLU<ComplexSparse> lu;
-    };
-
-    class LUResolvent : public Resolvent<double>
-    {
-    public:
-      template <typename Number>
-      LUResolvent(const SystemMatrix<Number> &system, const SystemMatrix<Number> *of_rates)
-        : matrix(sparse_matrix(BlockMatrix(system)))
-        , mass(of_rates == nullptr ? identity_like(matrix)
-                                   : ComplexSparse(-sparse_matrix(BlockMatrix(*of_rates))))
-      {}
-
-      std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
-      {
-        return std::make_unique<Solver>(*this, shift);
-      }
-
-    private:
-      struct Solver : ShiftedSolver<double>
-      {
-        Solver(const LUResolvent &resolvent, const Complex<double> &shift)
-          : factors(resolvent.matrix, resolvent.mass, {shift.re, shift.im})
-        {}
-
-        void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
-        {
-          const auto n = static_cast<Eigen::Index>(b.re.size());
-          ComplexColumn column(n);
-          for (Eigen::Index i = 0; i < n; ++i)
-            column[i] = {b.re[i], b.im.empty() ? 0 : b.im[i]};
-          column = factors.solve(column);
-          x.re.resize(n);
-          x.im.resize(n);
-          Eigen::VectorXd::Map(x.re.data(), n) = column.real();
-          Eigen::VectorXd::Map(x.im.data(), n) = column.imag();
-        }
-
-        Factors factors;
-      };
-
-      ComplexSparse matrix, mass;
-    };
 
     /** A preconditioner, and the factor by which an iteration must lower the residual to keep it.
      */
@@ -282,18 +190,25 @@ namespace SuperLDG::internal
       {
         incomplete.reset();
         if (!factors)
+          factors.emplace(resolvent.matrix, nullptr, Complex<double>{shift.real(), shift.imag()});
+        ComplexVector<double> b, x;
+        for (const std::complex<double> &entry : rhs)
         {
-          const ComplexSparse matrix = sparse_matrix(resolvent.matrix);
-          factors.emplace(matrix, identity_like(matrix), shift);
+          b.re.push_back(entry.real());
+          b.im.push_back(entry.imag());
         }
-        return factors->solve(rhs);
+        factors->solve(b, x);
+        ComplexColumn solution(rhs.size());
+        solution.real() = Eigen::VectorXd::Map(x.re.data(), rhs.size());
+        solution.imag() = Eigen::VectorXd::Map(x.im.data(), rhs.size());
+        return solution;
       }
 
       const SparseResolvent &resolvent;
       std::complex<double> shift;
       mutable std::vector<std::unique_ptr<ShiftedSolver<double>>> preconditioners;
       mutable std::optional<Smoother> incomplete;
-      mutable std::optional<Factors> factors;
+      mutable std::optional<CellElimination> factors;
     };
 
     std::unique_ptr<ShiftedSolver<double>> SparseResolvent::at(const Complex<double> &shift) const
@@ -310,16 +225,7 @@ namespace SuperLDG::internal
     return std::make_unique<SparseResolvent>(ldg, system, settings);
   }
 
-  template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_lu_resolvent(const SystemMatrix<Number> &system,
-                                                       const SystemMatrix<Number> *of_rates)
-  {
-    return std::make_unique<LUResolvent>(system, of_rates);
-  }
-
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_lu_resolvent(const SystemMatrix<Number> &,      \
-                                                                const SystemMatrix<Number> *);     \
   template std::unique_ptr<Resolvent<double>> make_sparse_resolvent(                               \
     const LDGOperator<Number> &, const SystemMatrix<Number> &, const SolverSettings &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

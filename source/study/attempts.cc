@@ -83,7 +83,7 @@ namespace SuperLDG::internal
         {},
         {}};
       policy.expects_large_errors =
-        settings.needs_references() || (!problem.is_fixed && !settings.seeks_superconvergence());
+        !problem.is_fixed && !settings.needs_references() && !settings.seeks_superconvergence();
       for (const FieldId &field : problem.fields())
         for (const std::string &measure : settings.measures)
         {

@@ -9,6 +9,26 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Without an exact solution, a corner may make it singular. */
+    std::optional<double> order_on_mesh(const MeshStudy &study, const std::string &measure,
+                                        const int component, const unsigned int degree)
+    {
+      const std::vector<Expression> &exact = study.exact_solution;
+      const auto has_root = [](const Expression &in_materials) {
+        const Expression u = with_inputs(in_materials, Input::trait, {1});
+        return !u.is_smooth() ||
+               std::any_of(u.nodes().begin(), u.nodes().end(), [](const Node &node) {
+                 return (node.variables & space_bits) != 0 &&
+                        (node.operation == Operation::power || node.operation == Operation::sqrt ||
+                         node.operation == Operation::atan2 || node.operation == Operation::log);
+               });
+      };
+      if (measure != "l2" || degree == 0 || exact.empty() || !study.form.diffuses(0) ||
+          std::any_of(exact.begin(), exact.end(), has_root))
+        return std::nullopt;
+      return component == solution_component ? degree + 1 : degree;
+    }
+
     std::vector<ReportColumn> columns_of(const Settings &settings)
     {
       const Problem &problem = settings.problem;
@@ -32,7 +52,9 @@ namespace SuperLDG::internal
                                 info.plain_symbol};
             for (const auto &[degree, level] : settings.level_of_degree)
               if (const auto order =
-                    predicted_order(problem, measure, component, degree, level, is_uniform))
+                    settings.on_mesh
+                      ? order_on_mesh(*settings.on_mesh, measure, component, degree)
+                      : predicted_order(problem, measure, component, degree, level, is_uniform))
                 column.predicted_order[degree] = *order;
             const bool has_own_filter = measure.rfind("filtered", 0) == 0 &&
                                         !settings.conventions.rbegin()->second.filter.is_default();
@@ -65,6 +87,8 @@ namespace SuperLDG::internal
           parameters.set("Problem/" + term.name, "", "auto");
       if (settings.measures.empty() && !entries.was_set("Output/Measures"))
         parameters.set("Output/Measures", "none", "auto");
+      if (!settings.mesh_file.empty())
+        parameters.set("Mesh/File", settings.mesh_file, "auto");
       if (problem.typed)
         return parameters;
 
@@ -198,10 +222,11 @@ namespace SuperLDG::internal
     {
       const std::string value = parameters.get(entry.path),
                         name = entry.path.substr(entry.path.find('/') + 1);
+      const bool is_of_box = name == "Left" || name == "Right" || name == "Break points";
       const bool is_traced_side = entry.path.rfind("Boundary", 0) == 0 &&
                                   always_shown.count(name) != 0 &&
                                   !parameters.get(entry.path + " traces").empty();
-      if (value.empty() || name == "Equation" || is_traced_side)
+      if (value.empty() || name == "Equation" || is_traced_side || (is_of_box && settings.on_mesh))
         continue;
       if (always_shown.count(name) != 0 ||
           (value != entry.default_value && entry.path.rfind("Output", 0) != 0 && name != "Threads"))

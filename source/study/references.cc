@@ -6,13 +6,16 @@ namespace SuperLDG::internal
   namespace
   {
     /** A reference is good enough when the next one changes no error by more than this fraction. */
-    constexpr double reference_tolerance = 1e-4;
+    constexpr double reference_tolerance = 2e-4;
 
     /** Where the references converge slowly, their error is this multiple of one change. */
     constexpr double slow_convergence = 4;
 
     /** Even slow convergence may make an error reliable from this relative uncertainty. */
     constexpr double within_reach = 4e-3;
+
+    /** From this one on, the least of the errors is not waited for. */
+    constexpr std::size_t dear_reference = 2;
 
     /** In time, for the references of a front. */
     constexpr double tolerance_at_fronts = 1e-6;
@@ -150,6 +153,7 @@ namespace SuperLDG::internal
     for (double last_change = HUGE_VAL;; references.erase(first_needed++))
     {
       const std::size_t index = first_needed + 1;
+      were_dear = were_dear || (index >= dear_reference && context.settings.measures.size() > 1);
       const double defect = true_defect(index);
       const bool is_falling = defect <= falling_defect * largest_defect;
       n_standing = defect > standing_defect * largest_defect ? n_standing + 1 : 0;
@@ -165,8 +169,17 @@ namespace SuperLDG::internal
           std::abs(error.value - std::exchange(previous.at(name).value, error.value));
         largest_change = std::max(largest_change, change);
         const bool is_round_off = change <= 30 * error.round_off;
-        has_converged =
-          has_converged && (is_round_off || change <= reference_tolerance * std::abs(error.value));
+        const bool is_settled =
+          is_round_off || change <= reference_tolerance * std::abs(error.value);
+        if (were_dear && name.find("domain_average") != std::string::npos)
+        {
+          (is_round_off ? error.round_off : error.unresolved) += slow_convergence * change;
+          if (!error.is_reliable() && error.value > error.round_off + error.unresolved)
+            remarks.insert("a domain average would need far dearer references, and is shown as a "
+                           "bound. To get it, ask for it alone in Output/Measures");
+          continue;
+        }
+        has_converged = has_converged && is_settled;
         doubt_matters = doubt_matters || (!is_falling && !error.is_reliable());
         (is_round_off ? error.round_off : error.unresolved) +=
           (is_smooth && has_converged ? 1 : slow_convergence) * change;

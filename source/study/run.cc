@@ -166,7 +166,7 @@ namespace SuperLDG::internal
         return {};
       context.start = start;
       const auto solution = set_up_run<Number>(context);
-      EventFinder<Number> events(settings.quantities, *solution, accuracy);
+      EventFinder<Number> events = event_finder_for(settings.quantities, *solution, accuracy);
       const Number first = solution->time,
                    span = constant_value<Number>(settings.final_time) - first;
       for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
@@ -283,6 +283,7 @@ namespace SuperLDG::internal
             solution, is_known || has_reference ? comparison.exact : std::vector<Field<Number>>()));
         result.rows.push_back(row);
         result.scale = solution.system.scale;
+        result.had_dear_references = references.were_dear;
 
         std::set<std::string> remarks = solution.remarks();
         remarks.insert(references.remarks.begin(), references.remarks.end());

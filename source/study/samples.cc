@@ -110,6 +110,8 @@ namespace SuperLDG::internal
     for (const SolutionSample &sample : samples)
       for (std::size_t i = 0; i < sample.values[0].size(); ++i)
       {
+        if (!is_finite(sample.values[0][i])) // outside a general mesh
+          continue;
         text += "\n" + general(sample.time, 15);
         for (std::size_t d = 0, rest = i; d < problem.dim; rest /= sample.points[d++].size())
           text += "," + general(sample.points[d][rest % sample.points[d].size()], 15);

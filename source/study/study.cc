@@ -39,20 +39,25 @@ namespace SuperLDG
       return {{name, method->tableau}};
     }
 
-    /** On the first process; the others learn whether it has failed. */
+    /** A box is for the first process alone; the others learn whether it has failed. */
     void give_answer(const Parameters &parameters, const Settings &settings, std::ostream &table,
                      std::ostream &warnings)
     {
       const Communicator &world = running_processes();
-      world.collectively([&] {
-        if (world.rank() != 0)
-          return;
-        for (const std::string &warning : settings.warnings)
+      const auto work_on = [&](const Communicator &processes) {
+        for (const std::string &warning :
+             world.rank() == 0 ? settings.warnings : std::vector<std::string>())
           warnings << "Warning: " << warning << std::endl;
         const Answer answer =
-          report_answer(empty_report(parameters, settings), settings, table, warnings);
+          report_answer(empty_report(parameters, settings), settings, processes, table, warnings);
         if (!answer.failure.empty())
           throw std::runtime_error("The accuracy is not reached. " + answer.failure);
+      };
+      if (settings.on_mesh && settings.distributes_meshes())
+        return work_on(world);
+      world.collectively([&] {
+        if (world.rank() == 0)
+          work_on(single_process());
       });
     }
 
@@ -95,7 +100,7 @@ namespace SuperLDG
     const Settings settings = checked_settings(*parameters, running_processes());
     if (settings.accuracy == 0)
       throw InputError("Study::answer() needs Output/Accuracy.");
-    return find_answer(settings, [](const Findings & /*so far*/) {}).answer;
+    return find_answer(settings, single_process(), [](const Findings & /*so far*/) {}).answer;
   }
 
   std::vector<Row> Study::run(std::ostream &tables, std::ostream &warnings) const
@@ -149,6 +154,9 @@ namespace SuperLDG
       if (world.rank() != 0)
         return;
       const EntryReader entries(*parameters);
+      if (entries.has("Mesh/File") || entries.has("Mesh/Generator"))
+        throw InputError(
+          "The Fourier analysis is for boxes, and not for Mesh/File or Mesh/Generator.");
       std::vector<std::string> remarks = parameters->warnings;
       const Problem problem = read_constant_scheme(entries, remarks);
       const std::vector<unsigned int> degrees =

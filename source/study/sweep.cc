@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/study/memory.h>
+#include <superldg/study/mesh_run.h>
 #include <superldg/study/progress.h>
 #include <superldg/study/run.h>
 #include <superldg/study/sweep.h>
@@ -48,9 +49,11 @@ namespace SuperLDG::internal
     {
       std::vector<double> costs;
       for (const RunKey &key : settings.runs)
-        costs.push_back(std::pow(key.cells * (key.degree + 1.),
-                                 settings.problem.dim + (settings.method == "auto" ? 0 : 2)) *
-                        (key.degree + 2));
+        costs.push_back(settings.on_mesh
+                          ? key.cells * std::pow(key.degree + 1., 2 * settings.problem.dim)
+                          : std::pow(key.cells * (key.degree + 1.),
+                                     settings.problem.dim + (settings.method == "auto" ? 0 : 2)) *
+                              (key.degree + 2));
       return costs;
     }
 
@@ -108,7 +111,11 @@ namespace SuperLDG::internal
             round = world.all_gather(round[0]);
           }
           else
-            round[0] = serialize(compute(waiting[first]));
+          {
+            RunResult result = compute(waiting[first]); // all processes have it
+            world.collectively([&] { record(waiting[first], std::move(result)); });
+            continue;
+          }
           world.collectively([&] {
             for (std::size_t i = 0; i < round.size(); ++i)
               if (!round[i].empty())
@@ -146,9 +153,10 @@ namespace SuperLDG::internal
         };
         RunResult result;
         for_run(settings.runs[run], [&] {
-          result = compute_run_in_due_precision({settings, settings.runs[run],
-                                                 mesh_owners(settings, world), report_progress,
-                                                 write_files});
+          const RunContext context{settings, settings.runs[run], mesh_owners(settings, world),
+                                   report_progress, write_files};
+          result =
+            settings.on_mesh ? compute_mesh_run(context) : compute_run_in_due_precision(context);
         });
         return result;
       }
@@ -211,7 +219,7 @@ namespace SuperLDG::internal
     unsigned int count_workers(const Settings &settings)
     {
       // Trilinos and MPI are used from the main thread only.
-      if (settings.solver == "amg")
+      if (settings.solver == "amg" || settings.on_mesh)
         return 1;
       double largest = 1;
       for (const RunKey &key : settings.runs)
@@ -228,23 +236,31 @@ namespace SuperLDG::internal
   void check_runs(const Settings &settings, const Communicator &world)
   {
     const unsigned int n_processes = mesh_owners(settings, world).size();
-    if (n_processes > 1 && (settings.solver == "direct" || settings.method != "auto"))
+    if (n_processes > 1 &&
+        ((settings.solver == "direct" && !settings.on_mesh) || settings.method != "auto"))
       throw InputError(
         "On several processes, 2D and 3D need Time/Method = auto and Time/Solver = auto or amg.");
     const double available = available_memory();
     for (const RunKey &key : settings.runs)
       for_run(key, [&] {
         const double needed =
-          estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits, n_processes);
+          settings.on_mesh
+            ? memory_on_mesh(*settings.on_mesh, key.cells,
+                             key.degree + (settings.needs_references() ? 3 : 0), n_processes)
+            : estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits,
+                              n_processes);
         if (needed > available)
           throw InputError("The run needs an estimated " + general(needed / 1e9, 3) +
                            " GB of memory for each process, but only " +
                            general(available / 1e9, 3) +
                            " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
-        if (std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > 2e9)
+        if (!settings.on_mesh &&
+            std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > 2e9)
           throw InputError("The run has more than the limit of 2e9 unknowns.");
       });
 
+    if (settings.on_mesh)
+      return;
     for (auto key = settings.runs.rbegin();
          key != settings.runs.rend() && key->initial_data == settings.runs.back().initial_data;
          ++key)

@@ -1,5 +1,6 @@
 #include <superldg/base/memo.h>
 #include <superldg/numerics/dense.h>
+#include <superldg/numerics/kernel.h>
 #include <superldg/numerics/legendre.h>
 #include <superldg/time/collocation.h>
 
@@ -71,7 +72,7 @@ namespace SuperLDG::internal
     return matrix;
   }
 
-  void StageSolver::factor(const Resolvent<double> &resolvent)
+  void StageSolver::factor()
   {
     for (std::size_t i = 0; i < t.rows(); i += blocks.back().size)
     {
@@ -111,13 +112,14 @@ namespace SuperLDG::internal
         second[j] = block->size == 2 ? x.im[j] / block->mixing.im : 0;
         first[j] = x.re[j] - block->mixing.re * second[j];
       }
-      for (std::size_t row = 0; row < block->first; ++row)
-        for (std::size_t column = block->first; column < block->first + block->size; ++column)
-        {
-          const double factor = t(row, column) / step;
-          for (std::size_t j = 0; j < n; ++j)
-            y[row * n + j] -= factor * y[column * n + j];
-        }
+      for (std::size_t column = block->first; column < block->first + block->size; ++column)
+      {
+        b.re.assign(y.data() + column * n, y.data() + (column + 1) * n);
+        resolvent.apply_mass(b.re.data());
+        for (std::size_t row = 0; row < block->first; ++row)
+          fastest_kernels().subtract_multiple(y.data() + row * n, b.re.data(),
+                                              t(row, column) / step, n);
+      }
     }
     std::fill(stages.begin(), stages.end(), 0.);
     q.multiply_add(y.data(), stages.data(), n);
@@ -125,6 +127,7 @@ namespace SuperLDG::internal
 
   void StageSolver::propagate(std::vector<double> &v) const
   {
+    resolvent.apply_mass(v.data());
     std::vector<double> stages;
     for (const double sum : row_sums)
       for (const double entry : v)

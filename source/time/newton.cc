@@ -22,8 +22,10 @@ namespace SuperLDG::internal
     const auto step_from = [&](const std::vector<Number> &state) {
       std::vector<Number> residual;
       system.rate(time, state, data, residual, false);
-      add_scaled<Number>(1, b, residual);
-      add_scaled<Number>(-shift, state, residual);
+      std::vector<Number> inertia = b.empty() ? std::vector<Number>(state.size(), Number(0)) : b;
+      add_scaled<Number>(-shift, state, inertia);
+      system.apply_mass(inertia.data());
+      add_scaled<Number>(1, inertia, residual);
       return apply_inverse(residual);
     };
     const auto refresh = [&] {
@@ -75,6 +77,24 @@ namespace SuperLDG::internal
       }
     }
     return false;
+  }
+
+  template <typename Number>
+  bool Newton<Number>::solve_by_pseudo_time(const double first_shift, const double least_shift,
+                                            const Number &time, const std::vector<Number> &data,
+                                            std::vector<Number> &u)
+  {
+    constexpr unsigned int max_steps = 60;
+    double shift = first_shift;
+    for (unsigned int step = 0; step < max_steps && shift > least_shift; ++step)
+    {
+      std::vector<Number> next = u, known(u.size(), Number(0));
+      add_scaled<Number>(shift, u, known);
+      const bool has_moved = solve(shift, time, data, known, next);
+      u = has_moved ? next : u;
+      shift *= has_moved ? 0.4 : 4;
+    }
+    return solve(0, time, data, {}, u);
   }
 
 #define INSTANTIATE(Number) template class Newton<Number>;

@@ -138,7 +138,8 @@ namespace SuperLDG::internal
             // The operator of a high order, or with a large penalty, magnifies round-off further.
             const bool is_noise =
               n >= steps_that_show_noise && had_stalled &&
-              difference < std::sqrt(Precision<Number>::epsilon) * std::max(scale, size);
+              difference < std::max(std::sqrt(Precision<Number>::epsilon) * std::max(scale, size),
+                                    noise_of_rate(fine) * duration);
             if (is_noise ||
                 difference < max_stalled_excess * bound * (carried ? carried->gain() : 1))
             {
@@ -158,6 +159,18 @@ namespace SuperLDG::internal
         throw Breakdown("The time error is not under control after " +
                         std::to_string(max_steps_per_piece) +
                         " steps. Shorten Problem/Final time, or set Time/Tolerance.");
+      }
+
+      /** By how much round-off makes A u differ from A (3 u) / 3. */
+      double noise_of_rate(std::vector<Number> u) const
+      {
+        std::vector<Number> rate, tripled;
+        system.apply(u, {}, rate);
+        for (Number &entry : u)
+          entry *= 3;
+        system.apply(u, {}, tripled);
+        add_scaled<Number>(-3, rate, tripled);
+        return norm(tripled) / 3;
       }
 
       unsigned int squarings_for(const DataPiece<Number> &piece, const std::size_t n) const

@@ -40,8 +40,8 @@ namespace SuperLDG::internal
       {
         this->error.resize(u.size(), Number(0));
         if (first_scale == 0)
-          first_scale = max_norm(u);
-        scale = std::max({scale, settings.least_scale, max_norm(u)});
+          first_scale = norm(u);
+        scale = std::max({scale, settings.least_scale, norm(u)});
         span = to_double(to - from);
         longest_to_damp = HUGE_VAL;
         constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
@@ -63,8 +63,15 @@ namespace SuperLDG::internal
       {
         bool converged = false;
         double contraction = 0;
-        double noise = 0; ///< Where round-off ended it.
+        double noise = 0;    ///< Where round-off ended it.
+        double leftover = 0; ///< Else, the share of its last update that further ones would add.
       };
+
+      template <typename Entry>
+      double norm(const std::vector<Entry> &v) const
+      {
+        return system.communicator().max(max_norm(v));
+      }
 
       static std::vector<Number> data_at(const DataPiece<Number> &piece, const Number &time)
       {
@@ -138,9 +145,8 @@ namespace SuperLDG::internal
         std::vector<double> difference(n);
         for (std::size_t i = 0; i < n; ++i)
           difference[i] = to_double(increment[i] - rough[rough.size() - n + i]);
-        const double allowed = tolerance * std::max(scale, max_norm(increment)) +
-                               length * aliasing + 4 * (outcome.noise + rough_noise) +
-                               least_accurate_size;
+        const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
+                               4 * (outcome.noise + rough_noise) + least_accurate_size;
         const double excess =
           lasting_size(difference, length, remaining - length, allowed) / allowed;
 
@@ -155,7 +161,7 @@ namespace SuperLDG::internal
         if (!(excess <= 1))
         {
           trouble.assign(difference.begin(), difference.end());
-          if (max_norm(difference) < 1e-8 * scale)
+          if (norm(difference) < 1e-8 * scale)
             prepare_for(piece, time + step, u, increment);
           return false;
         }
@@ -163,13 +169,15 @@ namespace SuperLDG::internal
         std::vector<double> error(this->error.begin(), this->error.end());
         solvers[0]->propagate(error);
         for (std::size_t i = 0; i < n; ++i)
-          this->error[i] = error[i] + difference[i];
+          this->error[i] = error[i] + difference[i] +
+                           std::copysign(outcome.leftover * last_update[i], difference[i]);
         this->integrated_noise += outcome.noise;
         add_scaled<Number>(1, increment, u);
-        scale = std::max(scale, max_norm(u));
+        scale = std::max(scale, norm(u));
         if (this->disturbance)
         {
           solvers[0]->propagate(this->disturbance->values);
+          jacobian->rough_resolvent().apply_mass(this->disturbance->values.data());
           this->disturbance->record(length / system.duration(), scale);
         }
         slope.assign(n, Number(0));
@@ -232,7 +240,7 @@ namespace SuperLDG::internal
       {
         for (auto &solver : solvers)
           solver.reset();
-        if (max_norm(slope) * to_double(step) < scale / 2)
+        if (norm(slope) * to_double(step) < scale / 2)
           add_scaled<Number>(step / 2, slope, u);
         jacobian = system.linearize(time + step / 2, u, data_at(piece, time + step / 2));
         factored_step = to_double(step);
@@ -256,7 +264,7 @@ namespace SuperLDG::internal
         negative_derivative.add(-1 / step, table.derivative);
 
         Outcome outcome;
-        std::vector<Number> residual(n * s), state(n), rate;
+        std::vector<Number> residual(n * s), state(n), rate, evolving;
         double first = 0, previous = HUGE_VAL;
         for (unsigned int iteration = 0; iteration < 8 * s + 20; ++iteration)
         {
@@ -266,9 +274,12 @@ namespace SuperLDG::internal
             system.rate(times[i], state, data[i], rate, method == 0);
             std::copy(rate.begin(), rate.end(), &residual[i * n]);
           }
-          negative_derivative.multiply_add(stages.data(), residual.data(), n);
+          evolving = stages;
+          for (std::size_t i = 0; i < s; ++i)
+            system.apply_mass(evolving.data() + i * n);
+          negative_derivative.multiply_add(evolving.data(), residual.data(), n);
           std::vector<double> update(residual.begin(), residual.end());
-          if (!std::isfinite(max_norm(update)))
+          if (!std::isfinite(norm(update)))
           {
             trouble.assign(residual.end() - n, residual.end());
             break;
@@ -277,7 +288,7 @@ namespace SuperLDG::internal
           for (std::size_t i = 0; i < update.size(); ++i)
             stages[i] += update[i];
 
-          const double size = max_norm(update), size_of_u = std::max(scale, max_norm(stages)),
+          const double size = norm(update), size_of_u = std::max(scale, norm(stages)),
                        ratio = size / previous;
           first = iteration == 0 ? size : first;
           const bool has_stalled =
@@ -288,7 +299,11 @@ namespace SuperLDG::internal
             iteration < 2 ? size : size * std::min(1., 3 * std::max(ratio, outcome.contraction));
           if (has_stalled ||
               left <= tolerance * size_of_u / (method == 0 ? 10 : 100) + least_accurate_size)
-            return {true, outcome.contraction, method == 1 || has_stalled ? left : 0};
+          {
+            last_update.assign(update.end() - n, update.end());
+            return {true, outcome.contraction, has_stalled ? left : 0,
+                    has_stalled || size == 0 ? 0 : left / size};
+          }
           if (!(outcome.contraction < (iteration < 3 ? 1.5 : 0.7)))
           {
             trouble.assign(update.end() - n, update.end());
@@ -303,16 +318,16 @@ namespace SuperLDG::internal
        * What the steps that follow will damp need not be resolved, so a finer mesh needs no more of
        * them. Returns the size that is left, and after how many steps.
        */
-      static std::pair<double, int> damp(const StageSolver &solver, std::vector<double> v,
-                                         const double steps_left, const double enough)
+      std::pair<double, int> damp(const StageSolver &solver, std::vector<double> v,
+                                  const double steps_left, const double enough) const
       {
-        double size = max_norm(v);
+        double size = norm(v);
         int count = 0;
         while (count + 1 <= steps_left + 0.01 && count < 40 && size > enough)
         {
           solver.propagate(v);
           ++count;
-          const double before = std::exchange(size, std::min(size, max_norm(v)));
+          const double before = std::exchange(size, std::min(size, norm(v)));
           if (size > before / 2)
             break;
         }
@@ -349,9 +364,9 @@ namespace SuperLDG::internal
           throw Breakdown("The time error is not under control after " +
                           std::to_string(max_attempts) + " steps, at t = " + general(time) +
                           ". Shorten Problem/Final time, or set Time/Tolerance.");
-        if (max_norm(u) > 1e3 * first_scale && max_norm(slope) * span > 1e6 * max_norm(u))
+        if (norm(u) > 1e3 * first_scale && norm(slope) * span > 1e6 * norm(u))
           throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
-                          ", where it has reached " + scientific(max_norm(u), 1) + ".");
+                          ", where it has reached " + scientific(norm(u), 1) + ".");
         throw Breakdown(
           "Newton's method fails however short the step, near " +
           system.place_of_largest(trouble.empty() ? u : trouble, time) +
@@ -388,8 +403,9 @@ namespace SuperLDG::internal
       double scale = 0; ///< The largest size of u so far.
       double first_scale = 0;
       std::size_t n_attempts = 0;
-      std::vector<Number> slope;   ///< Over the last step.
-      std::vector<Number> trouble; ///< Largest where the last attempt failed.
+      std::vector<Number> slope;       ///< Over the last step.
+      std::vector<double> last_update; ///< Of the last stage, in the last Newton iteration.
+      std::vector<Number> trouble;     ///< Largest where the last attempt failed.
     };
   } // namespace
 

@@ -26,7 +26,7 @@ namespace SuperLDG::internal
     {
     public:
       Arnoldi(const Operator &apply, const std::size_t size, const std::size_t n_vectors,
-              const Communicator &communicator)
+              const Communicator &communicator, const Vector *start = nullptr)
         : communicator(communicator)
         , m(std::min(n_vectors, static_cast<std::size_t>(communicator.max(size))))
         , hessenberg(m * m)
@@ -41,6 +41,8 @@ namespace SuperLDG::internal
           else // at the start, or when the basis spans an invariant subspace
           {
             std::generate(next.begin(), next.end(), [&] { return centered_uniform(random); });
+            if (j == 0 && start != nullptr)
+              next = *start;
             orthogonalize(next);
           }
           for (double &entry : next)
@@ -135,9 +137,12 @@ namespace SuperLDG::internal
       const auto solver = resolvent.at({shift, 0});
       const Operator cayley = [&](const Vector &v) {
         ComplexVector<double> x;
-        solver->solve({v, {}}, x);
+        ComplexVector<double> b{v, {}};
+        resolvent.apply_mass(b.re.data());
+        solver->solve(b, x);
         for (std::size_t i = 0; i < size; ++i)
           x.re[i] = 2 * shift * x.re[i] - v[i];
+        resolvent.apply_mass(x.re.data());
         return x.re;
       };
       const Arnoldi arnoldi(cayley, size, n_vectors, communicator);
@@ -170,6 +175,38 @@ namespace SuperLDG::internal
       return radius;
     }
   } // namespace
+
+  std::function<double(double)> frequencies_in(const Evolution<double> &system,
+                                               const Resolvent<double> &resolvent,
+                                               const std::vector<double> &rate)
+  {
+    constexpr std::size_t n_vectors = 8;
+    constexpr double largest_residual = 0.3, negligible_decay = -30;
+    const double shift = 4 / system.duration();
+    const auto solver = resolvent.at({shift, 0});
+    const Operator inverse = [&](Vector v) {
+      ComplexVector<double> x;
+      resolvent.apply_mass(v.data());
+      solver->solve({std::move(v), {}}, x);
+      resolvent.apply_mass(x.re.data());
+      return x.re;
+    };
+    std::vector<std::complex<double>> modes;
+    if (const Vector start = inverse(rate);
+        system.communicator().max(max_norm(start)) > least_accurate_size)
+      if (const Arnoldi arnoldi(inverse, rate.size(), n_vectors, system.communicator(), &start);
+          arnoldi.is_finite())
+        for (const auto &[value, residual] : arnoldi.ritz_values())
+          if (residual < largest_residual * std::abs(value))
+            modes.push_back(shift - 1. / value);
+    return [modes](const double duration) {
+      double highest = 0;
+      for (const std::complex<double> &mode : modes)
+        if (mode.real() * duration > negligible_decay)
+          highest = std::max(highest, std::abs(mode.imag()));
+      return highest;
+    };
+  }
 
   double undamped_radians(const double phase, const unsigned int m, const unsigned int n)
   {

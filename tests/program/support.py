@@ -37,12 +37,12 @@ def options(settings):
 SECTIONS = {
     "Problem": "Equation, Unknowns, Exact solution, Initial value, Initial rate, Source, "
                "Final time, Diffusion, Convection, Convective flux",
-    "Mesh": "Cells, Break points, Perturbation",
+    "Mesh": "Cells, Break points, Perturbation, File, Generator, Refinements",
     "Discretization": "Degrees, Scheme, Traces, Space, Initial data",
     "Time": "Method, Step, Tableau, Explicit tableau, Cut last step",
     "Output": "Measures, Quantities, Accuracy, Times, Sample points, Time limit, Filter splines, "
               "Filter scale",
-    "Boundary": "Left, Right, Bottom, Top"}
+    "Boundary": "Left, Right, Bottom, Top, By id"}
 PATHS = {name: f"{section}/{name}" for section, names in SECTIONS.items()
          for name in names.split(", ")}
 

@@ -1,7 +1,7 @@
 """Files and failures under mpirun."""
 from xml.etree import ElementTree
 
-from support import ROOT, SMALL, ProgramTest, options
+from support import ROOT, SMALL, ProgramTest, options, read_rows
 
 THREE_RANKS = (ROOT / "scripts/mpirun", "-n", "3")
 
@@ -26,3 +26,18 @@ class Parallel(ProgramTest):
                 result = self.call(self.save(SMALL), *options(settings), launcher=THREE_RANKS)
                 self.assert_refused(result)
                 self.assertEqual(result.stderr.count("Error:"), 1)
+
+    def test_general_meshes_agree(self):
+        nonlinear = ("Problem/Equation = u_t + (u^2/2)_x = laplace(u); Problem/Final time = 1/4;"
+                     "Problem/Exact solution = cos(pi*y)*sin(x - t); Mesh/Refinements = 1;"
+                     f"Mesh/File = {ROOT}/prm/meshes/two-materials-quadrilaterals.msh")
+        for name, settings, table, column in (
+                ("two-materials", "Mesh/Refinements = 1", "errors.csv", "u_l2"),
+                ("two-materials", nonlinear, "errors.csv", "u_l2"),
+                ("l-shape", "Output/Accuracy = 1e-4", "quantities.csv", "value")):
+            values = []
+            for ranks in (1, 2, 3):
+                self.study(settings, ROOT / f"prm/{name}.prm",
+                           launcher=(ROOT / "scripts/mpirun", "-n", str(ranks)))
+                values.append(float(read_rows(self.output / table)[0][column]))
+            self.assertAlmostEqual(max(values) / min(values), 1, delta=1e-4, msg=name)

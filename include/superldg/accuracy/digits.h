@@ -41,7 +41,7 @@ namespace SuperLDG::internal
     Row without_units(Row row) const;
     double least_plausible_error(const Row &row, double scale) const;
     double likely_error(const Row &row, double value, double scale) const;
-    double needed_reduction(const Row &row, double scale) const;
+    double needed_reduction(const Row &row, double scale, bool seeks_means) const;
   };
 
   /** Whether @p later has a reliable error where @p earlier has none. */

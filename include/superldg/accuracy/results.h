@@ -37,12 +37,22 @@ namespace SuperLDG
     double krylov_iterations = 0;        ///< The mean number in a solve; zero with a direct solver.
     std::map<std::string, Error> errors; ///< By column, such as "u_node_max", or by quantity.
     double step = 0;                     ///< The time step, in a table in time; else zero.
+    /** Of a general mesh, whose `cells` are all its cells; -1 on a box. */
+    int refinements = -1;
   };
 
   namespace internal
   {
     /** The Error::unresolved of a value that has no bound at all. */
     constexpr double unbounded = 1e300;
+
+    /** A value, and a bound on what round-off, steps and quadrature leave in it. */
+    struct Estimate
+    {
+      Float100 value = std::nan(""); ///< Not a number for an event that has not happened.
+      double doubt = 0;
+      bool is_unresolved = false; ///< Whether more digits would not lower the doubt.
+    };
 
     /** The error of u along a few cells. */
     struct ErrorProfile
@@ -80,6 +90,7 @@ namespace SuperLDG
       std::string start_reason;    ///< Why that is not the best one that is defined.
       /** The time error's greatest share in the round-off of a row. */
       double time_share = 0;
+      bool had_dear_references = false;
       /** How many of the last rows show a steady state that the space holds. */
       std::size_t n_settled = 0;
       /** What the user should know of this run, as clauses. */
@@ -95,9 +106,11 @@ namespace SuperLDG
                         const std::set<std::string> &may_have_limit = {},
                         const std::set<std::string> &without_order = {});
 
-    /** N, or in a table in time 1 / step. */
+    /** What grows like 1 / h, or in a table in time 1 / step. */
     inline double resolution_of(const Row &row)
     {
+      if (row.refinements >= 0)
+        return std::ldexp(1., row.refinements);
       return row.step > 0 ? 1 / row.step : row.cells;
     }
 

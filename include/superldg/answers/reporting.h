@@ -10,6 +10,6 @@ namespace SuperLDG::internal
    * Find the answer, print it, and write its files. quantities.csv is replaced after each trial, so
    * that an interruption keeps it, and a long search shows its values on @p progress.
    */
-  Answer report_answer(Report report, const Settings &settings, std::ostream &table,
-                       std::ostream &progress);
+  Answer report_answer(Report report, const Settings &settings, const Communicator &processes,
+                       std::ostream &table, std::ostream &progress);
 } // namespace SuperLDG::internal

@@ -11,14 +11,14 @@ namespace SuperLDG::internal
     /** At the output times, with uncertainties that count the mesh. */
     std::vector<SolutionSample> samples;
     /** The coarsest that has resolved the solution, or else the last. */
-    std::optional<Resolution> first_resolution;
+    std::shared_ptr<const Approximation> first_approximation;
     std::string effort; ///< The last mesh, degree and digits, in a phrase.
   };
 
   /**
    * Refines until the solution meets the equation, and then until the quantities settle. The
-   * observer gets what is known after each trial.
+   * observer gets what is known after each trial. The @p processes share a general mesh.
    */
-  Findings find_answer(const Settings &settings,
+  Findings find_answer(const Settings &settings, const Communicator &processes,
                        const std::function<void(const Findings &)> &observer);
 } // namespace SuperLDG::internal

@@ -18,6 +18,10 @@ namespace SuperLDG::internal
     std::string text(const std::string &path) const;
     bool is(const std::string &path, const std::string &word) const;
     bool was_set(const std::string &path) const;
+    bool has_default(const std::string &path) const
+    {
+      return is(path, defaults.at(path)) || text(path) == defaults.at(path);
+    }
     /** Whether it is neither blank nor "none". */
     bool has(const std::string &path) const { return !text(path).empty() && !is(path, "none"); }
 

@@ -3,6 +3,7 @@
 #include <superldg/input/entry_reader.h>
 #include <superldg/measures/field_error.h>
 #include <superldg/mesh/mesh.h>
+#include <superldg/mesh_study/mesh_study.h>
 #include <superldg/problem/checks.h>
 #include <superldg/quantities/quantities.h>
 #include <superldg/time/tableau.h>
@@ -18,7 +19,8 @@ namespace SuperLDG::internal
     std::string initial_data; ///< As requested, so it may be "auto".
     unsigned int degree;
     unsigned int cells;
-    unsigned int step = 0; ///< Which of Time/Step.
+    unsigned int step = 0;        ///< Which of Time/Step.
+    unsigned int refinements = 0; ///< Of a general mesh, whose `cells` are all of them.
   };
 
   /** Time/Tableau and Time/Explicit tableau, if they are given. */
@@ -34,6 +36,14 @@ namespace SuperLDG::internal
     template <typename Number>
     std::optional<Number> step_for(const RunKey &key, const Axes<Number> &axes) const;
 
+    /** The same between these least and greatest widths. */
+    template <typename Number>
+    std::optional<Number> step_between(const RunKey &key,
+                                       const std::pair<Number, Number> &widths) const;
+
+    /** Set for a general mesh. The problem then has only its names and its times. */
+    std::shared_ptr<const MeshStudy> on_mesh;
+    std::string mesh_file; ///< As it was found.
     Problem problem;
     MeshFamily mesh;
     std::vector<RunKey> runs;
@@ -74,6 +84,9 @@ namespace SuperLDG::internal
     std::vector<std::string> warnings;
 
   private:
+    void read_for_general_mesh(const Parameters &parameters);
+    void read_mesh_runs(const EntryReader &entries, const MeshSource &source);
+    void read_mesh_output(const EntryReader &entries, const Domain &domain);
     void read_mesh(const EntryReader &entries);
     Domain read_domain(const EntryReader &entries, unsigned int n_cells, unsigned int degree) const;
     void check_penalty(const EntryReader &entries) const;

@@ -118,6 +118,8 @@ namespace SuperLDG::internal
     bool is_affine() const;
     /** Whether it is the same at all times too. */
     bool is_fixed() const;
+    /** Whether a diffusive flux holds the gradient of this unknown. */
+    bool diffuses(unsigned int unknown) const;
     /** The factor of the rate of unknown j in equation c. */
     Expression capacity(unsigned int c, unsigned int j) const;
 

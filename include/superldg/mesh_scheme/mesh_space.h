@@ -21,6 +21,9 @@ namespace SuperLDG::internal
     Block combinations = {};
   };
 
+  /** That of FE_DGQLegendre, whose own set-up takes long at a high degree. */
+  Basis legendre_basis(unsigned int dim, unsigned int degree);
+
   /** The polynomials of a total degree on the unit simplex, orthonormal, and the first constant. */
   Basis simplex_basis(unsigned int dim, unsigned int degree);
 

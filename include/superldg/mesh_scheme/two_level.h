@@ -7,8 +7,8 @@
 namespace SuperLDG::internal
 {
   /**
-   * An approximate inverse of K + gamma D: a sweep of Gauss and Seidel's method by cells, a
-   * correction among the continuous linear functions, and the sweep backwards. It is symmetric if
+   * An approximate inverse of K + gamma D: Gauss and Seidel's symmetric method by cells, before and
+   * after a correction among the continuous linear functions. It is symmetric if
    * the matrix is. The matrices must outlive it. All members are collective.
    */
   class TwoLevel
@@ -24,8 +24,8 @@ namespace SuperLDG::internal
     void find_hats();
     void invert_diagonal();
     CoarseSpace::Rows coarse_rows() const;
-    /** In place, with the couplings to the cells before, or after. */
-    void sweep(double *x, bool is_forward) const;
+    /** In place. */
+    void smooth(double *x) const;
     void find_residual(const double *b, const double *x) const;
 
     const CellMatrix &matrix;

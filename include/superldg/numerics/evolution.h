@@ -53,6 +53,8 @@ namespace SuperLDG::internal
     virtual ~Resolvent() = default;
     /** The solver refers to this object. */
     virtual std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const = 0;
+    /** As in Evolution. The solvers are those of shift E - A. */
+    virtual void apply_mass(Number * /*v*/) const {}
   };
 
   /** The data d(t) at one time, each entry with the size of its round-off. */
@@ -78,7 +80,7 @@ namespace SuperLDG::internal
     virtual const Resolvent<double> &rough_resolvent() const = 0;
   };
 
-  /** The system u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
+  /** The system E u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
   template <typename Number>
   class Evolution
   {
@@ -95,6 +97,9 @@ namespace SuperLDG::internal
     virtual std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const = 0;
+
+    /** In place. E is the identity, but for zeros in the rows of constraints. */
+    virtual void apply_mass(Number * /*v*/) const {}
 
     /** Whether R = A u + B d with constant matrices. The next two are for that case. */
     virtual bool is_fixed() const = 0;

@@ -1,19 +1,12 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/mesh/field.h>
 #include <superldg/quantities/quantities.h>
 #include <superldg/simulation/solution_fields.h>
 
 namespace SuperLDG::internal
 {
-  /** A value, and a bound on what round-off, steps and quadrature leave in it. */
-  struct Estimate
-  {
-    Float100 value = std::nan(""); ///< Not a number for an event that has not happened.
-    double doubt = 0;
-    bool is_unresolved = false; ///< Whether more digits would not lower the doubt.
-  };
-
   /** What the quantities need beside the solution. */
   template <typename Number>
   struct QuantityContext

@@ -12,6 +12,7 @@ namespace SuperLDG::internal
     /** Whether it holds an error or a jump, or uses the cells in another way. */
     bool depends_on_mesh = false;
     bool is_flux_error = false;
+    bool holds_event = false;
   };
 
   /** Output/Quantities. The jets of the notation are the fields of the problem's equation. */
@@ -54,6 +55,12 @@ namespace SuperLDG::internal
     std::vector<Expression> meanings;
     std::vector<KnownTrace> traces;
   };
+
+  /** The names and formulas of "NAME = ...; NAME = ...". No name may head another column, or be @p
+   * taken. */
+  std::vector<std::pair<std::string, std::string>>
+  split_quantities(const std::string &text, const std::string &entry,
+                   const std::vector<std::string> &taken = {});
 
   bool is_reduction(const Atom &atom);
 } // namespace SuperLDG::internal

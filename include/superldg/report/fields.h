@@ -36,6 +36,25 @@ namespace SuperLDG::internal
   std::string write_fields(const OutputFields &fields, const std::string &format,
                            const std::filesystem::path &stem);
 
+  /** Functions at the same points of each cell of a general mesh. */
+  struct PatchFields
+  {
+    PatchFields(unsigned int dim, bool is_simplex, unsigned int degree, std::string format);
+
+    unsigned int dim;
+    bool is_simplex;
+    std::string format;
+    unsigned int n_subdivisions;
+    std::vector<std::array<double, 3>> reference_points;
+    /** Cell by cell. */
+    std::vector<std::array<double, 3>> positions;
+    std::vector<std::pair<std::string, std::vector<double>>> functions;
+  };
+
+  /** As above. */
+  std::string write_fields(const PatchFields &fields, double time, const Communicator &communicator,
+                           const std::filesystem::path &stem);
+
   /** Write the PVD file that lists the files of a run with their times. */
   void write_time_series(const std::vector<std::pair<double, std::string>> &files,
                          const std::filesystem::path &path);

@@ -49,7 +49,7 @@ namespace SuperLDG::internal
   {
     Plot frame; ///< Without series.
     std::vector<double> x, y;
-    std::vector<double> values; ///< With x fastest.
+    std::vector<double> values; ///< With x fastest; not a number outside the domain.
 
     std::string svg() const;
   };

@@ -25,6 +25,8 @@ namespace SuperLDG::internal
     std::vector<Field<Number>> best;
     /** Why errors are unresolved, as clauses. */
     std::set<std::string> remarks;
+    /** Whether it has taken several to resolve the solution. */
+    bool were_dear = false;
 
   private:
     const DiscreteProblem<Number> &reference(std::size_t index);

@@ -31,7 +31,8 @@ namespace SuperLDG::internal
     template <typename Number>
     StageSolver(const CollocationTable<Number> &table, const Resolvent<double> &resolvent,
                 const double step)
-      : q(table.q)
+      : resolvent(resolvent)
+      , q(table.q)
       , q_transposed(table.q_transposed)
       , t(table.t)
       , step(step)
@@ -40,7 +41,7 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < t.rows(); ++i)
         for (std::size_t j = 0; j < t.rows(); ++j)
           row_sums[i] += to_double(table.derivative(i, j));
-      factor(resolvent);
+      factor();
     }
 
     void solve(std::vector<double> &stages) const;
@@ -57,8 +58,9 @@ namespace SuperLDG::internal
       std::unique_ptr<ShiftedSolver<double>> solver;
     };
 
-    void factor(const Resolvent<double> &resolvent);
+    void factor();
 
+    const Resolvent<double> &resolvent;
     const Matrix<double> &q, &q_transposed, &t;
     double step;
     std::vector<double> row_sums; ///< Of D.

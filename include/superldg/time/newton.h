@@ -20,6 +20,10 @@ namespace SuperLDG::internal
     bool solve(const Number &shift, const Number &time, const std::vector<Number> &data,
                const std::vector<Number> &b, std::vector<Number> &u);
 
+    /** For R = 0: steps in a pseudo-time lead the guess to where Newton's method converges. */
+    bool solve_by_pseudo_time(double first_shift, double least_shift, const Number &time,
+                              const std::vector<Number> &data, std::vector<Number> &u);
+
     /** Apply the inverse of shift - R' that the last solve used. */
     std::vector<Number> apply_inverse(const std::vector<Number> &v) const;
 

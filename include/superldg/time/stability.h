@@ -24,6 +24,14 @@ namespace SuperLDG::internal
                         double least_rate);
 
   /**
+   * For IntegratorSettings::frequency, where no symbol tells it: from the slow modes that a rate
+   * holds. Collective.
+   */
+  std::function<double(double)> frequencies_in(const Evolution<double> &system,
+                                               const Resolvent<double> &resolvent,
+                                               const std::vector<double> &rate);
+
+  /**
    * The radians that a step of the Pade approximant of degrees (m, n) may span, if a wave is to
    * keep most of its size over @p phase radians. Longer steps damp it away, and two such results
    * would agree.

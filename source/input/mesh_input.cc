@@ -1,0 +1,318 @@
+#include "mesh_input.h"
+
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using List = std::vector<Expression>;
+
+    /** What a registered term adds to the rate of each unknown, as it would be typed. */
+    List meaning_of_term(const Term &term, const Coefficient &coefficient, const unsigned int m,
+                         Notation &notation)
+    {
+      Equation equation(notation.dim, m);
+      term.add_to(equation, coefficient);
+      List fields(equation.n_fields()), rates(m);
+      for (unsigned int c = 0; c < m; ++c)
+        fields[c] = notation.jet(c);
+      for (const WeakTerm &part : equation.terms())
+      {
+        const auto typed = [&](const Expression &expression) {
+          std::map<unsigned int, Expression> replacements;
+          for (const StateVariable &field : fields_in(expression))
+            replacements[field.number()] = notation.derivative(fields[field.index], part.direction,
+                                                               field.role == Role::slope ? 1 : 0);
+          return expression.substitute(replacements);
+        };
+        Expression &sum = (part.target < m ? rates : fields)[part.target];
+        if (part.is_consistent)
+          sum = sum + notation.derivative(typed(part.flux), part.direction) + typed(part.source);
+      }
+      return rates;
+    }
+
+    void read_equation_of(const EntryReader &entries, const Box &box, Problem &problem,
+                          std::optional<TypedInput> &typed)
+    {
+      read_terms(entries, problem);
+      const std::map<std::string, Coefficient> all = problem.coefficients;
+      const std::deque<Term> &terms = registered_terms();
+      for (std::size_t i = n_built_in_terms; i < terms.size(); ++i)
+        problem.coefficients.erase(terms[i].name);
+      TypedForm &form = typed.emplace(entries, problem, box).form;
+      for (std::size_t i = n_built_in_terms; i < terms.size(); ++i)
+        if (all.count(terms[i].name) != 0)
+        {
+          const List rates =
+            meaning_of_term(terms[i], all.at(terms[i].name), form.n_unknowns, form.notation);
+          for (unsigned int c = 0; c < form.n_unknowns; ++c)
+            form.equations[c] =
+              form.split(form.sum_of(form.equations[c]) + form.equations[c].free_term + rates[c]);
+        }
+      problem.coefficients = all;
+    }
+
+    /** Adds it to the equations. Returns what is positive wherever the exact solution misses one.
+     */
+    List add_source(const FunctionReader &read, const List &exact, TypedForm &form)
+    {
+      List excesses;
+      const std::string path = "Problem/Source";
+      const bool is_manufactured = read.entries.is(path, "manufactured");
+      if (is_manufactured && exact.empty())
+        read.entries.fail(path, "a manufactured source needs Problem/Exact solution.");
+      List given = is_manufactured ? List() : read(path, form.n_unknowns);
+      given.resize(form.n_unknowns);
+      for (unsigned int c = 0; c < form.n_unknowns; ++c)
+      {
+        FormEquation &equation = form.equations[c];
+        equation.free_term = equation.free_term + equation.source_factor * given[c];
+        if (exact.empty())
+          continue;
+        Expression misfit = equation.free_term, size = call("abs", {equation.free_term});
+        for (const Summand &part : summands_of(form.notation, form.sum_of(equation)))
+        {
+          const Expression value =
+            form.notation.with_functions(form.in_unknowns(part.factor * part.core), exact);
+          misfit = misfit + value;
+          size = size + call("abs", {value});
+        }
+        if (is_manufactured)
+          equation.free_term = read.checked((equation.free_term - misfit).named(path));
+        else
+          excesses.push_back(call("abs", {misfit}) - Expression::decimal("1e-7") * size);
+      }
+      return excesses;
+    }
+
+    /** The items of Boundary/By id, by id. */
+    std::map<unsigned int, std::vector<std::string>> conditions_by_id(const EntryReader &entries,
+                                                                      const MeshSource &source)
+    {
+      const std::string path = "Boundary/By id";
+      std::vector<std::string> known;
+      for (const unsigned int id : source.boundary_ids)
+        known.push_back(std::to_string(id));
+      std::map<unsigned int, std::vector<std::string>> lists;
+      std::vector<std::string> ids;
+      for (std::string item : split_list(entries.text(path), ';'))
+      {
+        if (const std::size_t end = item.find_first_not_of("0123456789, ");
+            end != std::string::npos && item[end] == ':')
+        {
+          ids = split_list(item.substr(0, end));
+          item = trim(item.substr(end + 1));
+        }
+        if (ids.empty())
+          entries.fail(path, "'" + abbreviate(item) +
+                               "' needs its boundary id in front, as in 0: u = 1.");
+        for (const std::string &id : ids)
+        {
+          if (std::count(known.begin(), known.end(), id) == 0)
+            entries.fail(path, "the mesh has no boundary id " + abbreviate(id) + ". It has " +
+                                 abbreviate(join(known, ", ")) + ".");
+          lists[std::stoul(id)].push_back(item);
+        }
+      }
+      for (const unsigned int id : source.boundary_ids)
+        if (lists.count(id) == 0)
+          entries.fail(path, "the mesh has the boundary id " + std::to_string(id) +
+                               ", which has no condition. Give one, or write " +
+                               std::to_string(id) + ": outflow.");
+      return lists;
+    }
+
+    /** Reads the conditions of one id. */
+    class SideReader
+    {
+    public:
+      SideReader(const EntryReader &entries, const TypedInput &typed, TypedSystem &system,
+                 const List &exact, const unsigned int id)
+        : system(system)
+        , exact(exact)
+        , id(id)
+        , place(entries.prefix("Boundary/By id") + " (" + std::to_string(id) + ")")
+        , notation(typed.form.notation)
+        , symbols(typed.symbols)
+        , grammar(system.grammar_of_sides(symbols, exact))
+      {}
+
+      SideTraces read(const std::vector<std::string> &items,
+                      std::vector<MeshStudy::SideCheck> &checks)
+      {
+        if (items.size() == 1 && items[0].find('=') == std::string::npos)
+          return by_name(items[0]);
+        List conditions;
+        for (const std::string &item : items)
+        {
+          const auto [left, right] = parse_relation(item, symbols, place, grammar);
+          notation.require_number(left - right, place);
+          if (!notation.holds_fields(left - right))
+            throw InputError(place + ": '" + abbreviate(item) + "' holds no unknown.");
+          conditions.push_back(left - right);
+          if (!exact.empty())
+            checks.push_back(
+              {id, on_exact(left), on_exact(right), notation.order_of(left - right) > 0});
+        }
+        return system.traces_for(conditions, place);
+      }
+
+    private:
+      Expression on_exact(const Expression &expression) const
+      {
+        return system.in_inputs(grammar.functions.at("exact")({expression}), place);
+      }
+
+      /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. The value may be "exact".
+       */
+      SideTraces by_name(const std::string &item) const
+      {
+        const std::size_t open = std::min(item.find('('), item.size());
+        const BoundaryCondition *const condition =
+          boundary_registry().find(lower_case(trim(item.substr(0, open))));
+        const std::vector<std::string> arguments =
+          open < item.size() && item.back() == ')'
+            ? split_list(item.substr(open + 1, item.size() - open - 2))
+            : std::vector<std::string>();
+        if (condition == nullptr || !condition->traces || (open < item.size() && arguments.empty()))
+          throw InputError(
+            place + ": '" + abbreviate(item) +
+            "' is no condition such as u = 0, and no word such as dirichlet or outflow.");
+        if (arguments.size() > (condition->takes_coefficient ? 2 : 1) ||
+            (condition->takes_coefficient && arguments.size() < 2))
+          throw InputError(place + ": write " + condition->name +
+                           (condition->takes_coefficient ? "(value, coefficient)." : "(value)."));
+        const auto argument = [&](const std::size_t i) {
+          return system.in_inputs(parse_expression(arguments[i], symbols, place, grammar), place);
+        };
+        const Expression coefficient = condition->takes_coefficient ? argument(1) : 0;
+        const bool is_of_exact =
+          condition->value_of && (arguments.empty() || arguments[0] == "exact");
+        if (is_of_exact && exact.empty())
+          throw InputError(place + ": without Problem/Exact solution, write " + condition->name +
+                           "(value).");
+        SideTraces traces(system.system.n_unknowns());
+        const List solution = is_of_exact ? system.completed(exact) : List();
+        for (unsigned int c = 0; c < traces.u.size(); ++c)
+        {
+          Expression value = arguments.empty() || is_of_exact ? 0 : argument(0), slope;
+          for (unsigned int d = 0; d < notation.dim && is_of_exact; ++d)
+            slope = slope + solution[c].derivative(d) * input(Input::normal, d);
+          if (is_of_exact)
+            value = condition->value_of({solution[c], slope, 0, coefficient, input(Trait::width)});
+          traces.apply(*condition, c, value, coefficient);
+        }
+        return traces;
+      }
+
+      TypedSystem &system;
+      const List &exact;
+      const unsigned int id;
+      const std::string place;
+      const Notation &notation;
+      Symbols symbols;
+      const Grammar grammar;
+    };
+
+    MeshFluxes read_mesh_fluxes(const EntryReader &entries)
+    {
+      const auto number = [&](const std::string &path, const double least) {
+        const Expression value = entries.expression(path, entries.constants);
+        if (!(entries.number(path, value) >= least))
+          entries.fail(path, "it must be at least " + general(least) + ".");
+        return value;
+      };
+      Symbols of_penalty = entries.constants;
+      of_penalty.emplace("h", input(Trait::width));
+      of_penalty.emplace("k", MeshStudy::degree_variable());
+      const std::string path = "Discretization/Penalty";
+      const Expression penalty = entries.expression(path, of_penalty);
+      std::map<unsigned int, Expression> ones;
+      for (const unsigned int variable : penalty.state_variables())
+        ones[variable] = 1;
+      if (entries.number(path, penalty.substitute(ones)) < 0)
+        entries.fail(path, "a negative one makes the scheme unstable.");
+      return {constant_value<double>(number("Discretization/Flux weight", 0)),
+              number("Discretization/Upwind weight", 0.5), 1, penalty,
+              lower_case(entries.text("Discretization/Numerical flux"))};
+    }
+
+    void read_initial_rates(const FunctionReader &read, TypedForm &form, TypedSystem &system,
+                            MeshStudy &study)
+    {
+      const std::string path = "Problem/Initial rate";
+      std::vector<unsigned int> second_order;
+      for (unsigned int c = 0; c < form.n_unknowns; ++c)
+        if (form.order_in_time(c) == 2)
+          second_order.push_back(c);
+      if (read.entries.has(path) && second_order.empty())
+        read.entries.fail(path, "the equation has no second derivative in time.");
+      if (!read.entries.has(path) && !second_order.empty() && study.exact_solution.empty())
+        read.entries.fail(path, "an equation with u_tt needs this entry, or an exact solution.");
+      const List rates = read(path, second_order.size());
+      for (std::size_t i = 0; i < second_order.size(); ++i)
+      {
+        const unsigned int rate = system.rows[second_order[i]];
+        study.initial_value[rate] =
+          rates.empty() ? study.exact_solution[rate] : system.in_inputs(rates[i], path);
+      }
+    }
+  } // namespace
+
+  std::shared_ptr<const MeshStudy> read_mesh_study(const Parameters &parameters,
+                                                   const std::shared_ptr<const MeshSource> &source,
+                                                   const Domain &domain, Problem &problem,
+                                                   Quantities &quantities)
+  {
+    const EntryReader plain(parameters);
+    EntryReader entries(parameters);
+    entries.constants.emplace("material", in_notation(input(Trait::material)));
+    std::optional<TypedInput> typed;
+    read_equation_of(entries, domain.box(), problem, typed);
+    TypedForm &form = typed->form;
+    problem.is_steady = plain.flag("Problem/Steady") || !typed->has_rates();
+    const FunctionReader read{entries, with_variables(entries.constants, problem.dim, true),
+                              domain.box(), problem.is_steady, true};
+    read_solution(read, problem, typed);
+    const List &exact = problem.exact_solution;
+    form.typical_solution = exact.empty() ? problem.initial_value : exact;
+    form.choose_signs();
+    if (problem.is_steady)
+      form.drop_rates();
+    const List excesses = add_source(read, exact, form);
+
+    const std::string place = entries.prefix("Problem/Equation");
+    TypedSystem system(form, place);
+    const auto study = std::make_shared<MeshStudy>();
+    study->source = source;
+    study->n_stated = form.n_unknowns;
+    study->is_steady = problem.is_steady;
+    study->initial_time = constant_value<double>(domain.initial_time);
+    study->final_time =
+      problem.is_steady ? study->initial_time : constant_value<double>(domain.final_time);
+    study->initial_value = system.completed(problem.initial_value);
+    study->exact_solution = exact.empty() ? List() : system.completed(exact);
+    read_initial_rates(read, form, system, *study);
+
+    std::map<unsigned int, SideTraces> sides;
+    for (const auto &[id, items] : conditions_by_id(entries, *source))
+    {
+      sides[id] = SideReader(entries, *typed, system, exact, id).read(items, study->side_checks);
+      sides[id].name = "'" + abbreviate(join(items, "; ")) + "'";
+    }
+    study->form = ldg_form(system.system, read_mesh_fluxes(plain), sides);
+    study->form.requirements = system.requirements();
+    for (const Expression &excess : excesses)
+      study->form.requirements.push_back(
+        {system.in_inputs(excess, place), "Problem/Exact solution does not meet the equation at ",
+         ". For the source that it needs, set Problem/Source = manufactured."});
+    read_mesh_quantities(entries, *typed, system, problem, *study, quantities);
+
+    problem.typed = TypedTraits{
+      "LDG with alternating traces, upwinding, and the penalty nu/h except between matching boxes"};
+    return study;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,190 @@
+// Each discontinuous element, typed problems, the preconditioner, and the two back ends on random
+// forms.
+
+#include <deal.II/base/function_parser.h>
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_q.h>
+#include <deal.II/hp/fe_collection.h>
+#include <deal.II/lac/solver_gmres.h>
+
+#include "general_meshes.h"
+
+using Values = Vector<double>;
+
+struct Solved
+{
+  double error;
+  unsigned int iterations;
+};
+
+/** Poisson's problem, with a constant Function and a lambda as its data. */
+template <int dim>
+Solved solve_poisson(const Triangulation<dim> &mesh, const FiniteElement<dim> &element,
+                     const Mapping<dim> *mapping = nullptr)
+{
+  DoFHandler<dim> dofs(mesh);
+  dofs.distribute_dofs(element);
+  const auto exact = wave<dim>();
+  MeshProblem<dim> problem;
+  problem.mapping = mapping;
+  problem.source = [&](const Point<dim> &p) { return dim * M_PI * M_PI * exact.value(p); };
+  problem.boundaries[0] = {"dirichlet", &exact};
+  const Semidiscretization<dim> ldg(dofs, problem);
+  Values u(ldg.m()), load(u);
+  ldg.residual(0, u, load);
+  SolverControl control(200, 1e-8 * load.l2_norm());
+  SolverCG<Values>(control).solve(ldg, u, load, ldg.preconditioner());
+  return {ldg.errors(u, exact, {"u_l2"}).at("u_l2").value, control.last_step()};
+}
+
+template <int dim>
+void check_order(const FiniteElement<dim> &element)
+{
+  std::array<double, 2> errors{};
+  for (unsigned int level = 0; level < 2; ++level)
+  {
+    Triangulation<dim> mesh;
+    const unsigned int n = (dim == 2 ? 8 : 3) << level;
+    if (element.reference_cell().is_hyper_cube())
+      GridGenerator::subdivided_hyper_cube(mesh, n);
+    else
+      GridGenerator::subdivided_hyper_cube_with_simplices(mesh, n);
+    if (dim == 2)
+      refine_where<dim>(mesh, [](const Point<dim> &p) { return p[0] < 0.5; });
+    errors[level] = solve_poisson(mesh, element).error;
+  }
+  check_below(element.get_name() + " has order k+1",
+              element.degree + 1 - std::log2(errors[0] / errors[1]), 0.3);
+}
+
+void iterations_stay_few()
+{
+  Triangulation<2> ball;
+  GridGenerator::hyper_ball(ball);
+  ball.refine_global(2);
+  const MappingQ<2> mapping(3);
+  const unsigned int first = solve_poisson(ball, FE_DGQLegendre<2>(2), &mapping).iterations;
+  ball.refine_global(3);
+  const unsigned int last = solve_poisson(ball, FE_DGQLegendre<2>(2), &mapping).iterations;
+  check_below("CG takes few iterations", last, 25);
+  check_below("and hardly more for 64 times the unknowns", last, 1.5 * first);
+}
+
+/** On a box, the tables of the program are an independent account of a typed equation. */
+void back_ends_agree(Random &random)
+{
+  Worst defect;
+  for (unsigned int trial = 0; trial < 6; ++trial)
+  {
+    const std::string equation = "u_t + " + random.text(-1, 1) + "*u_x + (" + random.text(-1, 1) +
+                                 "*u^2)_y = " + random.text(0.2, 1) + "*laplace(u) + " +
+                                 random.text(-1, 1) + "*u^2 + x*y";
+    const std::string start = "x*y*(1 - x)*(1 - y)";
+    Study study;
+    for (const auto &[path, value] :
+         std::map<std::string, std::string>{{"Dimension", "2"},
+                                            {"Problem/Equation", equation},
+                                            {"Problem/Initial value", start},
+                                            {"Problem/Final time", "1e-2"},
+                                            {"Mesh/Break points", "0, 1"},
+                                            {"Mesh/Cells", "3"},
+                                            {"Discretization/Degrees", "2"},
+                                            {"Discretization/Flux", "left"},
+                                            {"Discretization/Initial data", "l2"},
+                                            {"Time/Method", "ssp2"},
+                                            {"Time/Step", "2e-4"},
+                                            {"Output/Quantities", "square = integral(u^2)"}})
+      study.set(path, value);
+    for (const char *side : {"Left", "Right", "Bottom", "Top"})
+      study.set(std::string("Boundary/") + side, "u = 0");
+
+    Triangulation<2> mesh;
+    GridGenerator::subdivided_hyper_cube(mesh, 3);
+    DoFHandler<2> dofs(mesh);
+    dofs.distribute_dofs(FE_DGQ<2>(2));
+    MeshProblem<2> problem;
+    problem.equation = equation;
+    problem.boundaries[0] = {"u = 0"};
+    const Semidiscretization<2> ldg(dofs, problem);
+    Values u(ldg.m()), first(u), second(u);
+    ldg.project(FunctionParser<2>(start), u);
+    for (unsigned int n = 0; n < 50; ++n)
+    { // Heun's method
+      ldg.rate(0, u, first);
+      u.add(2e-4, first);
+      ldg.rate(0, u, second);
+      u.add(-1e-4, first, 1e-4, second);
+    }
+    ldg.mass_vmult(first, u);
+    defect(first * u / study.compute().at(0).errors.at("square").value - 1);
+  }
+  check_below("both back ends give the same solution of a typed equation", defect.value, 1e-11);
+}
+
+/** Newton's method converges quadratically only with the true Jacobian. */
+void nonlinear_problem()
+{
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube(mesh, 2, 0, 1, true);
+  refine_where<2>(mesh, [](const Point<2> &p) { return p[0] < 0.5 && p[1] < 0.5; });
+  DoFHandler<2> dofs(mesh);
+  dofs.distribute_dofs(FE_DGP<2>(2));
+  MeshProblem<2> problem; // for u = 1 + x y
+  problem.equation = "div(u*grad(u)) = x^2 + y^2";
+  problem.boundaries = {{0, {"u = 1"}},
+                        {1, {"u_n + u^4 = y + (1 + y)^4"}},
+                        {2, {"u^3 = 1"}},
+                        {3, {"u*u_y = x*(1 + x)"}}};
+  const Semidiscretization<2> ldg(dofs, problem);
+  DynamicSparsityPattern couplings(ldg.m());
+  ldg.make_sparsity_pattern(couplings);
+  SparsityPattern pattern;
+  pattern.copy_from(couplings);
+  SparseMatrix<double> jacobian(pattern);
+  Values u(ldg.m()), residual(u);
+  ldg.project(FunctionParser<2>("1 + x*y*1.2"), u);
+  for (unsigned int iteration = 0; iteration < 5; ++iteration)
+  {
+    ldg.residual(0, u, residual);
+    ldg.assemble_jacobian(0, u, jacobian);
+    Values step(u.size());
+    SolverControl control(200, 1e-10 * residual.l2_norm());
+    SolverGMRES<Values>(control).solve(jacobian, step, residual,
+                                       ldg.preconditioner_of_jacobian(0, u));
+    u -= step;
+  }
+  check_below("five Newton steps solve a typed problem with nonlinear conditions",
+              ldg.errors(u, FunctionParser<2>("1 + x*y"), {"u_l2"}).at("u_l2").value, 1e-12);
+  check_refused("no one matrix K", [&] { ldg.vmult(residual, u); });
+
+  MeshProblem<2> by_tensor, by_lambda;
+  by_tensor.diffusion = 3. * unit_symmetric_tensor<2>();
+  by_lambda.diffusion = [](const Point<2> & /*point*/) { return 3.; };
+  by_tensor.boundaries = by_lambda.boundaries = {{0, {}}, {1, {}}, {2, {}}, {3, {}}};
+  Values other(u);
+  Semidiscretization<2>(dofs, by_tensor).vmult(residual, u);
+  Semidiscretization<2>(dofs, by_lambda).vmult(other, u);
+  check_below("a SymmetricTensor and a lambda give the same",
+              (other -= residual).l2_norm() / residual.l2_norm(), 1e-13);
+
+  dofs.distribute_dofs(FE_Q<2>(1));
+  check_refused("discontinuous element", [&] { Semidiscretization<2>(dofs, problem); });
+  DoFHandler<2> of_degrees(mesh);
+  of_degrees.distribute_dofs(hp::FECollection<2>(FE_DGQ<2>(1), FE_DGQ<2>(2)));
+  check_refused("hp DoFHandler", [&] { Semidiscretization<2>(of_degrees, problem); });
+}
+
+int main()
+{
+  check_order(FE_DGQ<2>(2));
+  check_order(FE_DGP<2>(1));
+  check_order(FE_DGP<2>(3));
+  check_order(FE_SimplexDGP<2>(2));
+  check_order(FE_SimplexDGP<3>(1));
+  iterations_stay_few();
+  Random random;
+  back_ends_agree(random);
+  nonlinear_problem();
+}

@@ -1,0 +1,142 @@
+"""The program on general meshes. Expected values are closed forms."""
+import math
+from xml.etree import ElementTree
+
+from support import ROOT, ProgramTest, read_rows
+
+MESHES = ROOT / "prm/meshes"
+TRIANGLES = f"Dimension = 2 | File = {MESHES}/two-materials-triangles.msh"
+QUADRILATERALS = f"Dimension = 2 | File = {MESHES}/two-materials-quadrilaterals.msh"
+DISK = "Dimension = 2 | Generator = hyper_ball: 0, 0 : 1 : false"
+SQUARE = "Dimension = 2 | Generator = hyper_cube: 0 : 1 : false"
+FIXED = "By id = 1, 2, 3: u = exact(u)"
+WAVE = "Exact solution = 2 + sin(x - t)*cos(y)"
+STEADY = "Exact solution = 2 + sin(x)*cos(y)"
+# Six tetrahedra around the diagonal of a cube
+CUBE = ("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n"
+        + "".join(f"{i + 1} {i % 2} {i // 2 % 2} {i // 4}\n" for i in range(8))
+        + "$EndNodes\n$Elements\n6\n"
+        + "".join(f"{i + 1} 4 2 1 1 1 {a} {b} 8\n" for i, (a, b) in enumerate(
+            [(2, 4), (4, 3), (3, 7), (7, 5), (5, 6), (6, 2)])) + "$EndElements\n")
+
+PROBLEMS = {
+    "nonlinear": f"Equation = (1 + u^2)*u_t + (u^2/2)_x = div((1 + u)*grad(u)) | {WAVE} | "
+                 "By id = 1, 3: u = exact(u); 2: u_n + u^4 = exact(u_n + u^4)",
+    "anisotropic": f"Equation = u_xx + u_xy + 2*u_yy - y*u_x = 0 | {STEADY} | "
+                   "By id = 1: dirichlet; 2: neumann; 3: robin(exact, 2)",
+    "entries": f"Diffusion = 1 + x*t | Convection = 1, x | {WAVE} | {FIXED}",
+    "advection": f"Equation = u_t + u_x + u_y/2 = 0 | {WAVE} | "
+                 "By id = 1, 3: u = exact(u); 2: outflow",
+    "membrane": f"Equation = u_tt = laplace(u) | {WAVE} | {FIXED}",
+    "mixed rate": f"Equation = u_t - laplace(u_t) = laplace(u) | {WAVE} | {FIXED}",
+    "plate": f"Equation = u_t = -laplace(w); w = laplace(u) | {WAVE} | "
+             "By id = 1, 2, 3: u = exact(u); w = exact(w)",
+    "system": "Unknowns = u, v | Equation = u_t = laplace(u) + u*v; v_t = laplace(v + u/2) | "
+              "Exact solution = sin(x - t); cos(y + t) | "
+              "By id = 1, 2, 3: u = exact(u); v_n = exact(v_n)",
+    "fixed steps": f"Equation = u_t = laplace(u) | {WAVE} | {FIXED} | Method = sdirk4 | "
+                   "Step = 1/50"}
+
+
+class Meshes(ProgramTest):
+    def order(self, settings, refinements="1, 2"):
+        rows = self.typed_rows(f"{settings} | Source = manufactured | Degrees = 2 | "
+                               f"Refinements = {refinements}")
+        return float(rows[-1]["u_l2_order"])
+
+    def assert_answers(self, settings, **truths):
+        result = self.typed(settings)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        rows = read_rows(self.output / "quantities.csv")
+        self.assertEqual([row["name"] for row in rows], list(truths))
+        for row in rows:
+            self.assertAlmostEqual(float(row["value"]), truths[row["name"]],
+                                   delta=float(row["uncertainty"]), msg=row)
+
+    def test_order_k_plus_1(self):
+        for i, (name, problem) in enumerate(PROBLEMS.items()):
+            with self.subTest(name):
+                mesh = (TRIANGLES, QUADRILATERALS)[i % 2]
+                self.assertGreater(self.order(f"{mesh} | {problem} | Final time = 1/4"), 2.6)
+
+    def test_curved_cells_and_tetrahedra(self):
+        poisson = "Equation = laplace(u) = 0 | By id = 0: dirichlet | Exact solution = exp(x)*y"
+        ball = "Dimension = 3 | Generator = hyper_ball: 0, 0, 0 : 1 : false"
+        tetrahedra = f"Dimension = 3 | File = {self.save(CUBE, 'cube.msh')}"
+        for mesh in (DISK, ball, tetrahedra):
+            with self.subTest(mesh):
+                self.assertGreater(self.order(f"{mesh} | {poisson}"), 2.6)
+
+    def test_both_solvers_agree(self):
+        values = []
+        for solver in ("direct", "amg"):
+            self.study(f"Time/Solver = {solver}; Mesh/Refinements = 2",
+                       ROOT / "prm/two-materials.prm")
+            values.append(float(self.rows()[0]["u_l2"]))
+        self.assertAlmostEqual(values[0] / values[1], 1, delta=1e-4)
+        self.assertLess(float(self.rows()[0]["krylov_iterations"]), 40)
+
+    def test_errors_without_an_exact_solution(self):
+        problem = (f"{SQUARE} | Equation = laplace(u) = 0 | Refinements = 2 | Degrees = 2 | "
+                   "By id = 0: u = exp(x)*sin(y)")
+        known, = self.typed_rows(f"{problem} | Exact solution = exp(x)*sin(y)")
+        unknown, = self.typed_rows(problem)
+        self.assertAlmostEqual(float(unknown["u_l2"]) / float(known["u_l2"]), 1, delta=1e-3)
+
+    def test_answers(self):
+        self.assert_answers(
+            f"{SQUARE} | Equation = u_t = laplace(u) | By id = 0: u = 0 | Final time = 1/5 | "
+            "Initial value = sin(pi*x)*sin(pi*y) | Accuracy = 1e-5 | "
+            "Quantities = top = maximum(u); half = when(at(u, 1/2, 1/2) - 1/2)",
+            top=math.exp(-2 * math.pi**2 / 5), half=math.log(2) / (2 * math.pi**2))
+        # Two materials in series carry the flux 1 / (1/1 + 1/10).
+        self.assert_answers(
+            f"{TRIANGLES} | Equation = div(if(material == 1, 1, 10)*grad(u)) = 0 | "
+            "By id = 1: u = 0; 2: u = 1; 3: u_n = 0 | Accuracy = 1e-8 | "
+            "Quantities = flux = boundary_integral(10*u_n, 2); joint = at(u, 1, 1/3)",
+            flux=10 / 11, joint=10 / 11)
+
+    def test_narrow_source_is_found(self):
+        # All that a source of unit strength gives must leave through the boundary.
+        self.assert_answers(
+            f"{SQUARE} | Equation = laplace(u) = 0 | By id = 0: u = 0 | Accuracy = 1e-4 | "
+            "Source = -1e5/pi*exp(-1e5*((x - 0.37)^2 + (y - 0.41)^2)) | "
+            "Quantities = loss = -boundary_integral(u_n)", loss=1)
+
+    def test_fields_and_pictures(self):
+        self.study("Mesh/Refinements = 1; Output/Fields = vtu", ROOT / "prm/two-materials.prm")
+        piece = ElementTree.fromstring(self.text("solution-l2-k2-N64-0000.vtu")).find(".//Piece")
+        self.assertEqual(piece.get("NumberOfCells"), "64")
+        self.assertIn("<svg", self.text("report.html"))
+        for row in read_rows(self.output / "solution.csv"):
+            x, y = float(row["x"]), float(row["y"])
+            exact = math.cos(math.pi * y) * (1 + (10 if x < 1 else 1) * math.sin(x - 1)) / math.e
+            self.assertAlmostEqual(float(row["u"]), exact, delta=float(row["u_uncertainty"]))
+        first = self.text()
+        self.study(file=self.save(self.text("effective.prm"), "again.prm"))
+        self.assertEqual(self.text(), first)
+
+    def test_bad_input(self):
+        good = (MESHES / "two-materials-quadrilaterals.msh").read_text()
+        folded = self.save(good.replace("\n7 0.6 0.57 0", "\n7 1.6 0.9 0"), "folded.msh")
+        heat = "Equation = u_t = laplace(u) | Initial value = x | Degrees = 1"
+        walls = "By id = 1, 2, 3: u = 0"
+        for settings, words in {
+                f"Dimension = 2 | File = none.msh | {walls}": "cannot be read",
+                f"Dimension = 2 | File = {self.save(good[:200], 'cut.msh')} | {walls}": "no mesh",
+                f"Dimension = 2 | File = {folded} | {walls}": "Mesh/File",
+                f"Dimension = 2 | Generator = hyper_egg: 1 | {walls}": "hyper_egg",
+                f"{TRIANGLES} | By id = 1, 2: u = 0": "boundary id 3, which has no condition",
+                f"{TRIANGLES} | {walls}; 7: u = 1": "no boundary id 7",
+                f"{TRIANGLES} | {walls}; u_n = 0": "needs 1",
+                f"{TRIANGLES} | By id = 1, 2: u = 0; 3: outflow": "there is diffusion",
+                f"{TRIANGLES} | {walls} | Quantities = a = at(u, 3, 0)": "outside the mesh",
+                f"{TRIANGLES} | {walls} | Cells = 4": "Use Mesh/Refinements",
+                f"{TRIANGLES} | {walls} | Digits = 30": "in double",
+                f"{TRIANGLES} | {walls} | Equation = u_t = -laplace(u)": "ill-posed",
+                f"{TRIANGLES} | {walls} | Equation = u_t = u_xxx": "more than two derivatives",
+                f"{TRIANGLES} | {walls} | Exact solution = x*t": "does not meet the equation",
+                f"{TRIANGLES} | By id = 1, 2, 3: u_n = 0 | Equation = laplace(u) = 0":
+                    "no unique solution"}.items():
+            with self.subTest(settings):
+                self.assert_refused(self.typed(f"{heat} | {settings}"), words)
