@@ -5,7 +5,6 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_refinement.h>
-#include <deal.II/lac/precondition.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/solution_transfer.h>
@@ -55,10 +54,8 @@ void take_step(const SuperLDG::Semidiscretization<2> &ldg, const double time, co
 
   Vector<double> residual(u.size()), slope(u.size());
   ldg.residual(time + step, u, residual);
-  SolverControl control(10000, 1e-12 * residual.l2_norm());
-  PreconditionSSOR<SparseMatrix<double>> ssor;
-  ssor.initialize(matrix);
-  SolverCG<Vector<double>>(control).solve(matrix, slope, residual, ssor);
+  SolverControl control(100, 1e-12 * residual.l2_norm());
+  SolverCG<Vector<double>>(control).solve(matrix, slope, residual, ldg.preconditioner(1, step));
   u.add(step, slope);
 }
 

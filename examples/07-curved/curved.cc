@@ -11,7 +11,7 @@
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/manifold_lib.h>
 #include <deal.II/lac/solver_gmres.h>
-#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <fstream>
@@ -64,10 +64,9 @@ int main(int argc, char **argv)
     // The steady solution has the residual 0, so the residual of u = 0 is the right-hand side.
     TrilinosWrappers::MPI::Vector u(owned, MPI_COMM_WORLD), load(u);
     ldg.residual(0, u, load);
-    TrilinosWrappers::PreconditionILU ilu;
-    ilu.initialize(matrix, TrilinosWrappers::PreconditionILU::AdditionalData(1));
-    SolverControl control(5000, 1e-12);
-    SolverGMRES<TrilinosWrappers::MPI::Vector>(control).solve(matrix, u, load, ilu);
+    SolverControl control(200, 1e-12);
+    SolverGMRES<TrilinosWrappers::MPI::Vector>(control).solve(matrix, u, load,
+                                                              ldg.preconditioner());
 
     const SuperLDG::Errors errors = ldg.errors(u, exact);
     out << mesh.n_global_active_cells() << ' ' << errors.at("u_l2").value << ' '

@@ -43,7 +43,7 @@ class Analysis(ProgramTest):
         self.assert_refused(self.call(ROOT / "prm/burgers.prm", "--analyze"), "linear")
 
     def test_superconvergent_points(self):
-        """Radau's points are the zeros of P_{k+1} - P_k, and Lobatto's those of P_{k+1} - P_{k-1}."""
+        """Radau's points are the zeros of P_{k+1} - P_k, and Lobatto's of P_{k+1} - P_{k-1}."""
         for settings, gap, first in (("Equation = u_t + u_x = 0", 1, 1),
                                      ("Equation = u_t = u_xx", 1, 1),
                                      ("Equation = u_tt = u_xx", 1, 1),
@@ -60,7 +60,7 @@ class Analysis(ProgramTest):
                     self.assertGreaterEqual(float(row["node_order"]), 2 * k + 2 - gap)
 
     def test_mixed_derivative(self):
-        """For k = 0, the symbol of u_xx + u_xy + u_yy is -4 (a^2 + a b + b^2) at the shortest wave."""
+        """For k = 0, the shortest wave of u_xx + u_xy + u_yy has -4 (a^2 + a b + b^2)."""
         self.typed("Dimension = 2 | Equation = u_t = u_xx + u_xy + u_yy | Degrees = 0", "--analyze")
         row, = read_rows(self.output / "analysis.csv")
         self.assertTrue(math.isclose(float(row["spectral_radius"]), 12, rel_tol=1e-4))

@@ -16,7 +16,8 @@ TRAVELLING_KINK = ("Equation = u_t + u_x = 0 | Initial value = abs(x - pi) | Acc
 
 def layer(draw):
     eps, x = 10 ** -draw.uniform(1, 7), draw.uniform(0.1, 3)
-    return (f"Equation = u_x = {eps!r}*u_xx + 1 | Left = u = 0 | Right = u = 0 | Break points = 0, 1",
+    return (f"Equation = u_x = {eps!r}*u_xx + 1 | Left = u = 0 | Right = u = 0 | "
+            "Break points = 0, 1",
             f"at(u, 1 - {x!r}*{eps!r})",
             1 - x * eps - (math.exp(-x) - math.exp(-1 / eps)) / -math.expm1(-1 / eps))
 
@@ -55,7 +56,8 @@ def sphere(draw):
     return (f"Equation = {capacity!r}*u_t = ({conductivity!r}*x^2*u_x)_x/x^2 | Initial value = 1 | "
             f"Right = u = 0 | Break points = 0, {radius!r} | "
             f"Final time = {t!r}*{capacity!r}*{radius!r}^2/{conductivity!r}", "at(u, 0)",
-            2 * math.fsum((-1) ** (n + 1) * math.exp(-(n * math.pi) ** 2 * t) for n in range(1, 40)))
+            2 * math.fsum((-1) ** (n + 1) * math.exp(-(n * math.pi) ** 2 * t)
+                          for n in range(1, 40)))
 
 
 class Answers(ProgramTest):
@@ -82,7 +84,8 @@ class Answers(ProgramTest):
     def test_drawn_problems(self):
         draw = random.Random(2021)
         for case in range(36):
-            settings, formula, truth = (layer, inner_layer, step, front, growth, sphere)[case % 6](draw)
+            kind = (layer, inner_layer, step, front, growth, sphere)[case % 6]
+            settings, formula, truth = kind(draw)
             accuracy = 10. ** -draw.randint(3, 9)
             with self.subTest(settings, formula=formula, accuracy=accuracy):
                 row, = self.answer(self.typed(f"{settings} | Quantities = v = {formula} | "
@@ -120,7 +123,7 @@ class Answers(ProgramTest):
     def test_interruption_keeps_the_values(self):
         command = [PROGRAM, self.save("set Threads = 1\n"), *typed_options(TRAVELLING_KINK)]
         with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True) as run:
-            self.assertIn("So far", run.stderr.readline())
+            self.assertIn("Progress: ", run.stderr.readline())
             run.send_signal(signal.SIGINT)
             time.sleep(0.5)
             run.kill()

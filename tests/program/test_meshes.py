@@ -120,7 +120,7 @@ class Meshes(ProgramTest):
         good = (MESHES / "two-materials-quadrilaterals.msh").read_text()
         folded = self.save(good.replace("\n7 0.6 0.57 0", "\n7 1.6 0.9 0"), "folded.msh")
         heat = "Equation = u_t = laplace(u) | Initial value = x | Degrees = 1"
-        walls = "By id = 1, 2, 3: u = 0"
+        walls, insulated = "By id = 1, 2, 3: u = 0", "By id = 1, 2, 3: u_n = 0"
         for settings, words in {
                 f"Dimension = 2 | File = none.msh | {walls}": "cannot be read",
                 f"Dimension = 2 | File = {self.save(good[:200], 'cut.msh')} | {walls}": "no mesh",
@@ -136,7 +136,7 @@ class Meshes(ProgramTest):
                 f"{TRIANGLES} | {walls} | Equation = u_t = -laplace(u)": "ill-posed",
                 f"{TRIANGLES} | {walls} | Equation = u_t = u_xxx": "more than two derivatives",
                 f"{TRIANGLES} | {walls} | Exact solution = x*t": "does not meet the equation",
-                f"{TRIANGLES} | By id = 1, 2, 3: u_n = 0 | Equation = laplace(u) = 0":
-                    "no unique solution"}.items():
+                f"{TRIANGLES} | {insulated} | Equation = laplace(u) = 0": "no unique solution",
+        }.items():
             with self.subTest(settings):
                 self.assert_refused(self.typed(f"{heat} | {settings}"), words)

@@ -48,12 +48,14 @@ class Quantities(ProgramTest):
 
     def test_faces_in_two_dimensions(self):
         """Each of the 2N lines has the length 2 pi, and sin^2 has the mean 1/2 on it."""
-        row, = self.typed_rows("Dimension = 2 | Exact solution = exp(-2*t)*sin(x + y) | Cells = 4 | "
+        row, = self.typed_rows("Dimension = 2 | Exact solution = exp(-2*t)*sin(x + y) | "
+                               "Cells = 4 | "
                                "Degrees = 6 | Final time = 0 | Quantities = f = face_integral(u^2)")
         self.assertAlmostEqual(float(row["f"]), 8 * math.pi, 4)
 
     def test_whole_flux_superconverges(self):
-        row = self.typed_rows("Convective flux = u^2/2 | Diffusion = 1 + u^2 | Source = manufactured"
+        row = self.typed_rows("Convective flux = u^2/2 | Diffusion = 1 + u^2 | "
+                              "Source = manufactured"
                               " | Exact solution = 2 + sin(x - t) | Final time = 0.1 | Degrees = 3 "
                               "| Cells = 16, 32 | Measures = node_max, flux_node_max")[1]
         self.assertLess(float(row["q_node_max_order"]), 5)
@@ -74,7 +76,8 @@ class Quantities(ProgramTest):
                       "gamma(x + 0.3)_x"]
         text = "; ".join(f"v{i} = at({formula}, 0.7)" for i, formula in enumerate(identities))
         for digits, bound in ((15, 1e-13), (30, 1e-29), (100, 1e-98)):
-            row, = self.typed_rows(f"Initial value = 0 | Cells = 1 | Degrees = 0 | Digits = {digits}"
+            row, = self.typed_rows("Initial value = 0 | Cells = 1 | Degrees = 0 | "
+                                   f"Digits = {digits}"
                                    f" | Final time = 0 | Quantities = {text}")
             for i, formula in enumerate(identities):
                 with self.subTest(formula, digits=digits):
@@ -96,8 +99,10 @@ class Quantities(ProgramTest):
     def test_bad_input(self):
         for text, words in (("a = u", "varies in space"), ("a = at(u, 7)", "outside the domain"),
                             ("a = integral(jump(u))", "only in node_sum"),
-                            ("a = integral(u, 3)", "is a rule"), ("cells = at(u, 0)", "two columns"),
+                            ("a = integral(u, 3)", "is a rule"),
+                            ("cells = at(u, 0)", "two columns"),
                             ("a = integral(u, gauss(k/2))", "whole number")):
             with self.subTest(text):
-                self.assert_refused(self.typed(HEAT + "Cells = 2 | Degrees = 1 | Left = dirichlet | "
+                self.assert_refused(self.typed(HEAT + "Cells = 2 | Degrees = 1 | "
+                                               "Left = dirichlet | "
                                                f"Right = dirichlet | Quantities = {text}"), words)

@@ -8,7 +8,8 @@ ORDERS = {"ssp2": 2, "ssp3": 3, "ssp4": 4, "rk4": 4, "backward-euler": 1, "crank
 # The space holds the solution, so all of the error is that in time.
 NONLINEAR = ("Equation = u_t + explicit(u^2) = -u^3 | Exact solution = 1 + sin(2*t)/2 | "
              "Source = manufactured | Cells = 1 | Degrees = 0 | Measures = l2 | ")
-DECAY = "Equation = u_t = -u | Initial value = 1 | Cells = 1 | Degrees = 0 | Quantities = v = at(u, 1)"
+DECAY = ("Equation = u_t = -u | Initial value = 1 | Cells = 1 | Degrees = 0 | "
+         "Quantities = v = at(u, 1)")
 
 
 class Steps(ProgramTest):
@@ -33,7 +34,8 @@ class Steps(ProgramTest):
     def test_last_step(self):
         """Euler's method multiplies by 1 - step."""
         for flag, value in (("true", 0.7 ** 3 * 0.9), ("false", 0.75 ** 4)):
-            row, = self.typed_rows(DECAY + f" | Tableau = 0; 1 | Step = 0.3 | Cut last step = {flag}")
+            row, = self.typed_rows(DECAY + " | Tableau = 0; 1 | Step = 0.3 | "
+                                   f"Cut last step = {flag}")
             self.assertAlmostEqual(float(row["v"]), value, 7)
 
     def test_stable_step(self):
@@ -46,7 +48,8 @@ class Steps(ProgramTest):
         for settings, words in (("Tableau = 1/2, 1/2; 0, 1; 1/2, 1/2", "right of the diagonal"),
                                 ("Tableau = 0; 1/2", "not consistent"),
                                 ("Tableau = 0, 0; 1, 0", "make 1 stage(s)"),
-                                ("Tableau = 1; 1 | Explicit tableau = 1; 1", "zeros on its diagonal"),
+                                ("Tableau = 1; 1 | Explicit tableau = 1; 1",
+                                 "zeros on its diagonal"),
                                 ("Tableau = 0; 1 | Method = rk4", "not both"),
                                 ("Method = rk4 | Step = 0.1, 0.2 | Cells = 1, 2", "on one mesh")):
             with self.subTest(settings):
@@ -70,13 +73,15 @@ class Steps(ProgramTest):
                                         ("Filter splines = 1", "u_filtered_l2", 2),
                                         ("Filter scale = 1/2", "u_filtered_l2", 3)):
             with self.subTest(settings):
-                row = self.typed_rows(common + "Degrees = 2 | Measures = filtered_l2 | " + settings)[1]
+                row = self.typed_rows(common + "Degrees = 2 | Measures = filtered_l2 | "
+                                      + settings)[1]
                 self.assertAlmostEqual(float(row[column + "_order"]), order + (order == 5) / 2,
                                        delta=0.55)
 
     def test_sample_points_may_use_the_degree(self):
         """An interpolant has no error at its own points."""
-        rows = self.typed_rows("Initial value = sin(x) | Final time = 0 | Cells = 4 | Digits = 15 | "
+        rows = self.typed_rows("Initial value = sin(x) | Final time = 0 | Cells = 4 | "
+                               "Digits = 15 | "
                                "Degrees = 1, 3 | Initial data = gauss | Measures = max | "
                                "Sample points = k + 1")
         self.assertLess(math.fsum(float(row["u_max"]) for row in rows), 1e-14)

@@ -65,14 +65,16 @@ class Typed(ProgramTest):
                                 "dirichlet"),
                                ("u_t + laplace(laplace(u)) = 0", clamped)):
             with self.subTest(equation):
-                sides = "".join(f" | {name} = {side}" for name in ("Left", "Right", "Bottom", "Top"))
+                sides = "".join(f" | {name} = {side}"
+                                for name in ("Left", "Right", "Bottom", "Top"))
                 self.assert_optimal(f"Dimension = 2 | Equation = {equation} | Cells = 3, 6 | Final "
                                     "time = 1/8 | Exact solution = (1 + t)*sin(x + y)" + sides, "2")
 
     def test_named_schemes(self):
         for scheme in ("ultra-weak", "interior-penalty", "direct"):
             with self.subTest(scheme):
-                self.assert_optimal(f"Scheme = {scheme} | Equation = u_t + u*u_x = ((1 + u^2)*u_x)_x"
+                self.assert_optimal(f"Scheme = {scheme} | "
+                                    "Equation = u_t + u*u_x = ((1 + u^2)*u_x)_x"
                                     " | Exact solution = exp(-t)*sin(x) | Left = dirichlet | "
                                     "Right = neumann")
         self.assert_optimal("Scheme = ultra-weak | Equation = u_t + u_xxx = 0 | "
@@ -81,7 +83,8 @@ class Typed(ProgramTest):
     def test_corrected_start_of_direct(self):
         """Cao, Liu and Zhang's order 2k at the nodes, which the L2 projection lacks at first."""
         rows = self.typed_rows("Scheme = direct | Exact solution = exp(-t)*sin(x) | Degrees = 3 | "
-                               "Break points = 0, 3*pi/4, 2*pi | Cells = 16, 32 | Final time = 1e-6 "
+                               "Break points = 0, 3*pi/4, 2*pi | Cells = 16, 32 | "
+                               "Final time = 1e-6 "
                                "| Measures = node_max | Initial data = corrected, l2")
         self.assertGreater(float(rows[1]["u_node_max_order"]), 5.6)
         self.assertLess(float(rows[3]["u_node_max_order"]), 4.3)
@@ -100,7 +103,8 @@ class Typed(ProgramTest):
             left = draw.choice([given(0), given(1), "u_n + u^3 = exact(u_n + u^3)"])
             settings = (f"Equation = {capacity}*{rate} + {flow} = (({number()} + x)*u_x)_x - u^3 | "
                         f"Exact solution = {number()}*x^2 - x*t + {number()}*t^2 | Left = {left} | "
-                        f"Right = {given(0)} | Scheme = {scheme} | Perturbation = 0.3 | Digits = 15 "
+                        f"Right = {given(0)} | Scheme = {scheme} | Perturbation = 0.3 | "
+                        "Digits = 15 "
                         "| Degrees = 2 | Cells = 3 | Final time = 1/8")
             with self.subTest(settings):
                 self.assertLess(float(self.typed_rows(KNOWN + settings)[0]["u_l2"]), 1e-11)

@@ -48,7 +48,7 @@ def equation_of(entries):
 class TypedEntries(ProgramTest):
     def test_cookbook(self):
         files = [file for file in sorted((ROOT / "prm").glob("*.prm"))
-                 if "set Equation" not in file.read_text() and "amg" not in file.read_text()]
+                 if not re.search("set Equation|amg", file.read_text())]
         self.assertGreater(len(files), 40)
         for file in files:
             with self.subTest(file.stem):
