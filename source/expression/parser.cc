@@ -235,7 +235,7 @@ namespace SuperLDG::internal
       /** The name at the position, without a subscript that stands for derivatives. */
       std::string next_name() const
       {
-        const std::string word = next_word();
+        std::string word = next_word();
         for (std::string stem = word; grammar.differentiate;)
         {
           if (symbols.count(stem) != 0)

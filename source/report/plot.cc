@@ -71,7 +71,7 @@ namespace SuperLDG::internal
         const double step =
           unit * (rough <= unit ? 1 : (rough <= 2 * unit ? 2 : (rough <= 5 * unit ? 5 : 10)));
         const int digits = std::clamp(
-          static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 2, 16);
+          static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 6, 16);
         for (long i = std::lround(std::ceil(low / step)); static_cast<double>(i) * step <= high;
              ++i)
         {
@@ -179,7 +179,18 @@ namespace SuperLDG::internal
   std::string ColorMap::svg() const
   {
     constexpr int n_levels = 32;
-    const Scale x_scale(frame.x, x, left, right), y_scale(frame.y, y, bottom, top);
+    const double per_x = (x.back() - x.front()) / (right - left),
+                 per_y = (y.back() - y.front()) / (bottom - top);
+    // A plane keeps its shape, unless that would leave a thin strip.
+    constexpr double most_widening = 5;
+    const double per_pixel = std::max(per_x, per_y);
+    const bool keeps_shape = is_plane && per_pixel < most_widening * std::min(per_x, per_y);
+    const auto range_of = [&](const std::vector<double> &points, const double pixels) {
+      const double middle = (points.front() + points.back()) / 2, half = per_pixel * pixels / 2;
+      return keeps_shape ? std::vector{middle - half, middle + half} : points;
+    };
+    const Scale x_scale(frame.x, range_of(x, right - left), left, right),
+      y_scale(frame.y, range_of(y, bottom - top), bottom, top);
     const auto extreme = [&](const auto &choose) {
       return std::accumulate(values.begin(), values.end(), std::nan(""), choose);
     };

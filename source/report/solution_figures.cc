@@ -41,7 +41,8 @@ namespace SuperLDG::internal
                     {}},
                    picture.x,
                    is_line ? picture.times : picture.y,
-                   {}};
+                   {},
+                   !is_line};
       for (std::size_t i = is_line ? 0 : n - 1; i < n; ++i)
         map.values.insert(map.values.end(), picture.values[i * m + c].begin(),
                           picture.values[i * m + c].end());

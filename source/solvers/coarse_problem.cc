@@ -192,10 +192,9 @@ namespace SuperLDG::internal
       }
     };
     for_each_row([&](Index /*row*/) { lengths.push_back(columns.size()); });
-    dealii::TrilinosWrappers::SparsityPattern pattern(
-      owned, processes,
-      static_cast<Index>(
-        communicator.max(lengths.empty() ? 0 : *std::max_element(lengths.begin(), lengths.end()))));
+    // Without rows the length must be zero, or deal.II finds the pattern too large.
+    const Index longest = lengths.empty() ? 0 : *std::max_element(lengths.begin(), lengths.end());
+    dealii::TrilinosWrappers::SparsityPattern pattern(owned, processes, longest);
     for_each_row([&](const Index row) {
       pattern.add_entries(row, columns.data(), columns.data() + columns.size());
     });

@@ -98,7 +98,10 @@ void back_ends_agree(Random &random)
                                             {"Output/Quantities", "square = integral(u^2)"}})
       study.set(path, value);
     for (const char *side : {"Left", "Right", "Bottom", "Top"})
-      study.set(std::string("Boundary/") + side, "u = 0");
+    {
+      study.set(std::string("Boundary/") + side, "dirichlet");
+      study.set(std::string("Boundary/") + side + " value", "0");
+    }
 
     Triangulation<2> mesh;
     GridGenerator::subdivided_hyper_cube(mesh, 3);
@@ -106,7 +109,7 @@ void back_ends_agree(Random &random)
     dofs.distribute_dofs(FE_DGQ<2>(2));
     MeshProblem<2> problem;
     problem.equation = equation;
-    problem.boundaries[0] = {"u = 0"};
+    problem.boundaries[0] = {"dirichlet"}; // typed conditions get other penalties on the two
     const Semidiscretization<2> ldg(dofs, problem);
     Values u(ldg.m()), first(u), second(u);
     ldg.project(FunctionParser<2>(start), u);
@@ -130,8 +133,8 @@ void nonlinear_problem()
   GridGenerator::subdivided_hyper_cube(mesh, 2, 0, 1, true);
   refine_where<2>(mesh, [](const Point<2> &p) { return p[0] < 0.5 && p[1] < 0.5; });
   DoFHandler<2> dofs(mesh);
-  dofs.distribute_dofs(FE_DGP<2>(2));
-  MeshProblem<2> problem; // for u = 1 + x y
+  dofs.distribute_dofs(FE_DGP<2>(3));
+  MeshProblem<2> problem; // for u = 1 + x y, whose flux the space holds too
   problem.equation = "div(u*grad(u)) = x^2 + y^2";
   problem.boundaries = {{0, {"u = 1"}},
                         {1, {"u_n + u^4 = y + (1 + y)^4"}},

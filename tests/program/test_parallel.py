@@ -1,4 +1,5 @@
 """Files and failures under mpirun."""
+import shutil
 from xml.etree import ElementTree
 
 from support import ROOT, SMALL, ProgramTest, options, read_rows
@@ -29,15 +30,16 @@ class Parallel(ProgramTest):
 
     def test_general_meshes_agree(self):
         nonlinear = ("Problem/Equation = u_t + (u^2/2)_x = laplace(u); Problem/Final time = 1/4;"
-                     "Problem/Exact solution = cos(pi*y)*sin(x - t); Mesh/Refinements = 1;"
-                     f"Mesh/File = {ROOT}/prm/meshes/two-materials-quadrilaterals.msh")
-        for name, settings, table, column in (
-                ("two-materials", "Mesh/Refinements = 1", "errors.csv", "u_l2"),
-                ("two-materials", nonlinear, "errors.csv", "u_l2"),
-                ("l-shape", "Output/Accuracy = 1e-4", "quantities.csv", "value")):
+                     "Problem/Exact solution = cos(pi*y)*sin(x - t); Mesh/Refinements = 1")
+        triangles = ROOT / "prm/two-materials.prm"
+        shutil.copytree(ROOT / "prm/meshes", self.folder / "meshes")
+        quadrilaterals = self.save(triangles.read_text().replace("triangles", "quadrilaterals"))
+        for file, settings, table, column in (
+                (triangles, "Mesh/Refinements = 1", "errors.csv", "u_l2"),
+                (quadrilaterals, nonlinear, "errors.csv", "u_l2"),
+                (ROOT / "prm/l-shape.prm", "Output/Accuracy = 1e-3", "quantities.csv", "value")):
             values = []
             for ranks in (1, 2, 3):
-                self.study(settings, ROOT / f"prm/{name}.prm",
-                           launcher=(ROOT / "scripts/mpirun", "-n", str(ranks)))
+                self.study(settings, file, launcher=(ROOT / "scripts/mpirun", "-n", str(ranks)))
                 values.append(float(read_rows(self.output / table)[0][column]))
-            self.assertAlmostEqual(max(values) / min(values), 1, delta=1e-4, msg=name)
+            self.assertAlmostEqual(max(values) / min(values), 1, delta=1e-4, msg=settings)

@@ -52,5 +52,6 @@ namespace SuperLDG::internal
     std::vector<double> values; ///< With x fastest; not a number outside the domain.
 
     std::string svg() const;
+    bool is_plane; ///< Whether both axes are lengths.
   };
 } // namespace SuperLDG::internal
