@@ -51,7 +51,7 @@ namespace SuperLDG::internal
   template <int dimension>
   TriangulationSpace<dimension>::TriangulationSpace(const dealii::Triangulation<dimension> &mesh,
                                                     const dealii::Mapping<dimension> &mapping,
-                                                    Basis new_basis,
+                                                    const Basis &new_basis,
                                                     const FaceRules<dimension> &rules,
                                                     const unsigned int extra_points)
     : mapping(mapping)
@@ -59,7 +59,7 @@ namespace SuperLDG::internal
   {
     communicator = processes_of(mpi_communicator_of(mesh));
     dim = dimension;
-    basis = std::move(new_basis);
+    basis = new_basis;
     is_simplex = !mesh.all_reference_cells_are_hyper_cube();
     if (is_simplex && !mesh.all_reference_cells_are_simplex())
       throw InputError(

@@ -220,7 +220,7 @@ namespace SuperLDG::internal
     MeshFluxes read_mesh_fluxes(const EntryReader &entries)
     {
       const auto number = [&](const std::string &path, const double least) {
-        const Expression value = entries.expression(path, entries.constants);
+        Expression value = entries.expression(path, entries.constants);
         if (!(entries.number(path, value) >= least))
           entries.fail(path, "it must be at least " + general(least) + ".");
         return value;

@@ -28,6 +28,7 @@ namespace SuperLDG::internal
         : list(list)
       {
         std::vector<Expression> violations;
+        violations.reserve(list.size());
         for (const MeshForm::Requirement &requirement : list)
           violations.push_back(requirement.violation);
         function = PointFunction(violations);

@@ -13,7 +13,7 @@ namespace SuperLDG::internal
                        false,           false,
                        nullptr,         nullptr};
     scheme.trace = [](const TraceRequest &request) {
-      const Expression alternating = request.weighted(request.alternating_share());
+      Expression alternating = request.weighted(request.alternating_share());
       if (!request.is_upper() || request.order % 2 == 1)
         return alternating;
       const int power = static_cast<int>(2 * request.level + 1 - request.order);

@@ -1,9 +1,9 @@
 // A libFuzzer target for expressions and typed equations. scripts/fuzz builds and runs it.
 
-#include <superldg/form/typed_form.h>
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
+#include <superldg/form/typed_form.h>
 
 namespace
 {
@@ -34,8 +34,8 @@ extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size)
     if (text.rfind("a=", 0) == 0)
       parse_constants(text, "Constants");
     else if (text.find(" = ") != std::string::npos)
-read_relation(text);
-const Expression expression = parse_expression(text, with_variables({}, 3, true));
+      read_relation(text);
+    const Expression expression = parse_expression(text, with_variables({}, 3, true));
     Evaluator<double>(expression, {{{2, 0, 0, 1}}})({{0.3, -1, 0, 2}});
     Evaluator<DoubleDouble>(expression.substitute(time_variable, 0))({{0.3, -1, 0, 0}});
   }

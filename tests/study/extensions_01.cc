@@ -17,11 +17,17 @@ void set(Study &study, const Entries &entries)
     study.set(path, value);
 }
 
-const Entries heat = {{"Problem/Exact solution", "exp(-t)*sin(x)"}, {"Mesh/Cells", "4, 8"}, {"Discretization/Degrees", "3"}};
+const Entries heat = {{"Problem/Exact solution", "exp(-t)*sin(x)"},
+                      {"Mesh/Cells", "4, 8"},
+                      {"Discretization/Degrees", "3"}};
 
 void trace_of_u_that_uses_q()
 {
-  register_boundary_condition({"slip", [](const BoundaryPoint &p) { return BoundaryTraces{p.value - p.q, p.q}; }, [](const BoundaryPoint &p) { return p.u + p.q; }});
+  register_boundary_condition({"slip",
+                               [](const BoundaryPoint &p) {
+                                 return BoundaryTraces{p.value - p.q, p.q};
+                               },
+                               [](const BoundaryPoint &p) { return p.u + p.q; }});
   Study study;
   set(study, heat);
   set(study, {{"Boundary/Left", "slip"}, {"Boundary/Right", "neumann"}});
@@ -30,16 +36,28 @@ void trace_of_u_that_uses_q()
 
 void mixed_derivative()
 {
-  register_term({"Shear", "s, in s u_xy on the right.", [](Equation &equation, const Coefficient &s) { equation.add_diffusive_flux(0, 1, s[0](0, 0) * equation.gradient(0)[0]); }});
+  register_term(
+    {"Shear", "s, in s u_xy on the right.", [](Equation &equation, const Coefficient &s) {
+       equation.add_diffusive_flux(0, 1, s[0](0, 0) * equation.gradient(0)[0]);
+     }});
   Study study;
-  set(study, {{"Dimension", "2"}, {"Problem/Shear", "1"}, {"Problem/Exact solution", "exp(-3*t)*sin(x + y)"}, {"Problem/Final time", "1/4"}, {"Mesh/Cells", "4, 8"}, {"Discretization/Degrees", "2"}, {"Digits", "15"}, {"Output/Measures", "l2"}});
-  check("a mixed derivative has order k+1", study.compute()[1].errors.at("u_l2").order.value_or(0) > 2.8);
+  set(study, {{"Dimension", "2"},
+              {"Problem/Shear", "1"},
+              {"Problem/Exact solution", "exp(-3*t)*sin(x + y)"},
+              {"Problem/Final time", "1/4"},
+              {"Mesh/Cells", "4, 8"},
+              {"Discretization/Degrees", "2"},
+              {"Digits", "15"},
+              {"Output/Measures", "l2"}});
+  check("a mixed derivative has order k+1",
+        study.compute()[1].errors.at("u_l2").order.value_or(0) > 2.8);
 }
 
 void measures()
 {
   const auto at_nodes = [](auto &error) { return error.at_nodes(); };
-  MeasureInfo info{"twice", "a measure of order 2k", Reduction::maximum, [](const unsigned int k) { return 2. * k; }};
+  MeasureInfo info{"twice", "a measure of order 2k", Reduction::maximum,
+                   [](const unsigned int k) { return 2. * k; }};
   info.is_default = false;
   info.relative_to = "l3";
   check_refused("'l3', which is not registered", [&] { register_measure(info, at_nodes); });
@@ -60,14 +78,20 @@ void measures()
 void answer()
 {
   Study study;
-  set(study, {{"Problem/Equation", "u_t = u_xx"}, {"Problem/Initial value", "sin(x)"}, {"Output/Quantities", "value = at(u, 1)"}, {"Output/Accuracy", "1e-20"}});
+  set(study, {{"Problem/Equation", "u_t = u_xx"},
+              {"Problem/Initial value", "sin(x)"},
+              {"Output/Quantities", "value = at(u, 1)"},
+              {"Output/Accuracy", "1e-20"}});
   const Answer found = study.answer();
   const Answer::Quantity &quantity = found.quantity("value");
   const Float100 decay = exp(Float100(-1));
   check("the accuracy is reached", found.failure.empty() && quantity.uncertainty < 1e-20);
-  check("the quantity is true", abs(quantity.value - decay * sin(Float100(1))) <= quantity.uncertainty);
+  check("the quantity is true",
+        abs(quantity.value - decay * sin(Float100(1))) <= quantity.uncertainty);
   const Answer::Value elsewhere = found.at({2.5});
-  check("so is the solution at another point", abs(elsewhere.value - decay * sin(Float100(2.5))) <= elsewhere.uncertainty && elsewhere.uncertainty < 1e-10);
+  check("so is the solution at another point",
+        abs(elsewhere.value - decay * sin(Float100(2.5))) <= elsewhere.uncertainty &&
+          elsewhere.uncertainty < 1e-10);
   check_refused("outside the domain", [&] { found.at({7.}); });
   check_refused("no value of 'other'", [&] { found.quantity("other"); });
   check_refused("Call Study::answer()", [&] { study.compute(); });

@@ -53,7 +53,7 @@ namespace SuperLDG::internal
     /** The mesh and the mapping must outlive it. The rule has so many points more than usual.
      * Collective. */
     TriangulationSpace(const dealii::Triangulation<dimension> &mesh,
-                       const dealii::Mapping<dimension> &mapping, Basis basis,
+                       const dealii::Mapping<dimension> &mapping, const Basis &basis,
                        const FaceRules<dimension> &rules, unsigned int extra_points = 0);
 
     /** Of an active cell that is not artificial. */
