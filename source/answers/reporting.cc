@@ -1,3 +1,4 @@
+#include <superldg/answers/picture_run.h>
 #include <superldg/answers/reporting.h>
 #include <superldg/answers/search.h>
 #include <superldg/base/exceptions.h>
@@ -59,40 +60,10 @@ namespace SuperLDG::internal
              (parts.empty() ? "" : ": " + abbreviate(join(parts, ", ")));
     }
 
-    /** A picture needs few digits but many times, so it has a run of its own, of limited time. */
-    std::optional<Trial> trial_for_pictures(const Settings &settings, const Findings &findings)
-    {
-      constexpr double tolerance = 1e-4;
-      const auto deadline = std::chrono::steady_clock::now() +
-                            std::chrono::duration<double>(std::min(settings.time_limit, 10.));
-      const Problem &problem = settings.problem;
-      if (problem.is_steady || settings.on_mesh || !findings.first_approximation ||
-          findings.samples.empty() ||
-          findings.samples.back().time == constant_value<double>(problem.initial_time))
-        return std::nullopt;
-      const int n_intervals = problem.dim == 1 ? 48 : 12;
-
-      TrialSettings trial{settings, {}, tolerance, [&] {
-                            if (std::chrono::steady_clock::now() > deadline)
-                              throw Breakdown("The pictures take too long.");
-                          }};
-      const Expression span = settings.times[findings.samples.size() - 1] - problem.initial_time;
-      for (int i = 0; i <= n_intervals; ++i)
-        trial.times.push_back(problem.initial_time + span * i / n_intervals);
-      try
-      {
-        return findings.first_approximation->clone()->run(trial);
-      }
-      catch (const InputError &) // the output times alone are drawn
-      {
-        return std::nullopt;
-      }
-    }
-
-    std::vector<Figure> pictures_of(const Settings &settings, const Findings &findings)
+    std::vector<Figure> pictures_of(const Settings &settings, const Findings &findings,
+                                    const std::optional<Trial> &dense)
     {
       const Problem &problem = settings.problem;
-      const std::optional<Trial> dense = trial_for_pictures(settings, findings);
       std::vector<Figure> figures = solution_figures(picture_of(problem, findings.samples));
       if (dense && problem.dim == 1)
       { // The profiles are those of the output times, if there are several.
@@ -122,7 +93,7 @@ namespace SuperLDG::internal
     }
 
     void present(Report report, const Settings &settings, const Findings &findings,
-                 std::ostream &table)
+                 PictureRun &picture_run, std::ostream &table)
     {
       const Answer &answer = findings.answer;
       if (!findings.effort.empty())
@@ -135,7 +106,8 @@ namespace SuperLDG::internal
 
       if (!answer.failure.empty())
         report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
-      const std::vector<Figure> pictures = pictures_of(settings, findings);
+      const std::vector<Figure> pictures =
+        pictures_of(settings, findings, picture_run.result(findings));
       for (const Figure &figure : pictures)
         replace_file(settings.directory / figure.file_name, figure.svg);
       replace_file(settings.directory / "report.html", html_of_answer(report, rows, pictures));
@@ -161,8 +133,11 @@ namespace SuperLDG::internal
       if (!findings.samples.empty())
         replace_file(directory / "solution.csv", csv_text(settings.problem, findings.samples));
     };
+    PictureRun picture_run(settings);
     const auto show = [&](const Findings &so_far) {
       save(so_far);
+      if (so_far.is_resolved)
+        picture_run.start(so_far);
       if (std::chrono::steady_clock::now() - last_shown < quiet_time)
         return;
       progress << "Progress: " << values_so_far(so_far) << std::endl;
@@ -173,7 +148,7 @@ namespace SuperLDG::internal
     });
     on_first_process([&] {
       save(findings);
-      present(std::move(report), settings, findings, table);
+      present(std::move(report), settings, findings, picture_run, table);
     });
     return findings.answer;
   }

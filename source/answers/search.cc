@@ -129,6 +129,12 @@ namespace SuperLDG::internal
         }
       }
 
+      void keep_as_first(const bool is_resolved)
+      {
+        findings.first_approximation = approximation->clone();
+        findings.is_resolved = is_resolved;
+      }
+
       /** Returns whether the accuracy is reached. */
       bool take_trial()
       {
@@ -143,7 +149,7 @@ namespace SuperLDG::internal
         if (const double largest = result->roughness; largest > resolved_roughness())
         {
           if (!has_bounds)
-            findings.first_approximation = approximation->clone();
+            keep_as_first(false);
           history.clear();
           publish(*result);
           approximation->split_above(
@@ -152,7 +158,7 @@ namespace SuperLDG::internal
         }
 
         if (history.empty())
-          findings.first_approximation = approximation->clone();
+          keep_as_first(true);
         history.push_back(std::move(*result));
         if (history.size() > 3)
           history.pop_front();

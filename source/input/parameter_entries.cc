@@ -19,7 +19,8 @@ namespace SuperLDG::internal
                "30 or 100. With auto, each run takes the cheapest at which its errors are right to "
                "a relative 1e-3."},
               {"Threads", "auto",
-               "How many runs of a sweep are computed at once. With auto, one for each core."}};
+               "How many runs of a sweep are computed at once. With auto, one for each core. Idle "
+               "cores help within a run, up to the variable DEAL_II_NUM_THREADS."}};
     }
 
     Entries problem_entries()

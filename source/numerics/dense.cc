@@ -1,5 +1,4 @@
 #include <superldg/numerics/dense.h>
-#include <superldg/numerics/kernel.h>
 
 #include <Eigen/Eigenvalues>
 
@@ -25,57 +24,6 @@ namespace SuperLDG::internal
     std::vector<typename Result::Scalar> entries_of(const Result &matrix)
     {
       return {matrix.data(), matrix.data() + matrix.size()};
-    }
-
-    /** The entries of a matrix in the layout of ProductOperands. */
-    template <typename Entry>
-    std::vector<double> panels_of(const std::size_t rows, const std::size_t columns,
-                                  const Entry &entry)
-    {
-      std::vector<double> panels((rows + 7) / 8 * 8 * columns);
-      for (std::size_t p = 0; p < columns; ++p)
-        for (std::size_t i = 0; i < rows; ++i)
-          panels[i / 8 * 8 * columns + 8 * p + i % 8] = entry(i, p);
-      return panels;
-    }
-
-    /** Eigen's product would use only the instructions that every processor has. */
-    void transform(const std::vector<double> &unitary, const std::size_t n, const bool forward,
-                   std::vector<double> &tensor)
-    {
-      const std::vector<double> panels =
-        panels_of(n, n, [&](const std::size_t i, const std::size_t p) {
-          return forward ? unitary[p + n * i] : unitary[i + n * p];
-        });
-      std::vector<double> result(tensor.size());
-      const std::size_t m = tensor.size() / n;
-      fastest_kernels().product({panels.data(), tensor.data(), result.data(), n, n, m,
-                                 forward ? 1 : m, forward ? n : 1, forward ? m : 1,
-                                 forward ? 1 : n});
-      tensor.swap(result);
-    }
-
-    /** The real part and the imaginary part are each a real product with 2n terms. */
-    void transform(const std::vector<std::complex<double>> &unitary, const std::size_t n,
-                   const bool forward, std::vector<std::complex<double>> &tensor)
-    {
-      const std::size_t m = tensor.size() / n;
-      std::vector<std::complex<double>> lines = tensor;
-      for (std::size_t j = 0; j < m && !forward; ++j)
-        for (std::size_t p = 0; p < n; ++p)
-          lines[p + n * j] = tensor[j + m * p];
-      for (const std::size_t part : {0, 1})
-      {
-        const std::vector<double> panels =
-          panels_of(n, 2 * n, [&](const std::size_t i, const std::size_t p) {
-            const std::complex<double> entry =
-              forward ? std::conj(unitary[p / 2 + n * i]) : unitary[i + n * (p / 2)];
-            return p % 2 == part ? entry.real() : (part == 0 ? -entry.imag() : entry.imag());
-          });
-        fastest_kernels().product({panels.data(), reinterpret_cast<const double *>(lines.data()),
-                                   reinterpret_cast<double *>(tensor.data()) + part, n, 2 * n, m, 1,
-                                   2 * n, forward ? 2 * m : 2, forward ? 2 : 2 * n});
-      }
     }
 
     void require_success(const Eigen::ComputationInfo info)
@@ -190,24 +138,4 @@ namespace SuperLDG::internal
       values[i] = solver.matrixT().data()[i * (n + 1)];
     return values;
   }
-
-  template <typename Scalar>
-  void transform_forward(const std::vector<Scalar> &unitary, const std::size_t n,
-                         std::vector<Scalar> &tensor)
-  {
-    transform(unitary, n, true, tensor);
-  }
-
-  template <typename Scalar>
-  void transform_back(const std::vector<Scalar> &unitary, const std::size_t n,
-                      std::vector<Scalar> &tensor)
-  {
-    transform(unitary, n, false, tensor);
-  }
-
-#define INSTANTIATE(Scalar)                                                                        \
-  template void transform_forward(const std::vector<Scalar> &, std::size_t,                        \
-                                  std::vector<Scalar> &);                                          \
-  template void transform_back(const std::vector<Scalar> &, std::size_t, std::vector<Scalar> &);
-  INSTANTIATE(double) INSTANTIATE(std::complex<double>)
 } // namespace SuperLDG::internal

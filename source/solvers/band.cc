@@ -279,6 +279,11 @@ namespace SuperLDG::internal
         return std::make_unique<BandSolver<Number>>(band, shift);
       }
 
+      std::size_t work_to_share() const override
+      {
+        return 8 * band.position.size() * band.width * band.width;
+      }
+
     private:
       void fill(const SystemMatrix<Number> &system)
       {

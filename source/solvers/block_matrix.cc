@@ -1,5 +1,7 @@
 #include "block_matrix.h"
 
+#include <superldg/base/threads.h>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -93,9 +95,9 @@ namespace SuperLDG::internal
     std::vector<std::vector<double>> ghosts;
     for (std::size_t v = 0; v < count; ++v)
       ghosts.push_back(grid.ghost_values(x + v * size));
-    with_fixed_size([&](const auto fixed) {
+    const auto add_rows = [&](const auto fixed, const std::size_t first, const std::size_t end) {
       CellVector<fixed()> sum(block_size);
-      for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t i = first; i < end; ++i)
         for (std::size_t v = 0; v < count; ++v)
         {
           Eigen::Map<CellVector<fixed()>> target(y + v * size + i * block_size, block_size);
@@ -107,7 +109,11 @@ namespace SuperLDG::internal
                                        sum.data());
           target = sum;
         }
-    });
+    };
+    share_among_threads(n, 2 * count * block_size * block_size,
+                        [&](const std::size_t first, const std::size_t end) {
+                          with_fixed_size([&](const auto fixed) { add_rows(fixed, first, end); });
+                        });
   }
 
 #define INSTANTIATE(Number) template BlockMatrix::BlockMatrix(const SystemMatrix<Number> &);

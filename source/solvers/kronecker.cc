@@ -4,6 +4,8 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/solvers/resolvents.h>
 
+#include "axis_transform.h"
+
 namespace SuperLDG::internal
 {
   namespace
@@ -148,6 +150,9 @@ namespace SuperLDG::internal
       void solve(const ComplexDouble shift, const ComplexVector<double> &b,
                  ComplexVector<double> &x) const
       {
+        if constexpr (is_diagonal)
+          if (shift.imag() == 0 && max_norm(b.im) == 0)
+            return solve_real(shift.real(), b.re, x);
         const std::size_t n = b.re.size();
         std::vector<Scalar> tensor(is_diagonal ? 2 * n : n);
         auto *parts = reinterpret_cast<double *>(tensor.data());
@@ -157,11 +162,7 @@ namespace SuperLDG::internal
           parts[step * sum.position[i]] = b.re[i] * sum.scale[i];
           parts[step * sum.position[i] + to_imaginary] = b.im.empty() ? 0 : b.im[i] * sum.scale[i];
         }
-        for (std::size_t d = 0; d < axes.size(); ++d)
-          transform_forward(axes[d].unitary, sum.sizes[d], tensor);
-        substitute(axes.size() - 1, shift, reinterpret_cast<ComplexDouble *>(tensor.data()), n);
-        for (std::size_t d = axes.size(); d-- > 0;)
-          transform_back(axes[d].unitary, sum.sizes[d], tensor);
+        solve_tensor(shift, tensor);
 
         parts = reinterpret_cast<double *>(tensor.data());
         x.re.resize(n);
@@ -173,17 +174,43 @@ namespace SuperLDG::internal
         }
       }
 
+      void solve_real(const double shift, const std::vector<double> &b,
+                      ComplexVector<double> &x) const
+      {
+        std::vector<double> tensor(b.size());
+        for (std::size_t i = 0; i < b.size(); ++i)
+          tensor[sum.position[i]] = b[i] * sum.scale[i];
+        solve_tensor(shift, tensor);
+        x.re.resize(b.size());
+        x.im.assign(b.size(), 0.);
+        for (std::size_t i = 0; i < b.size(); ++i)
+          x.re[i] = tensor[sum.position[i]] / sum.scale[i];
+      }
+
+      /** Once transformed, the entries have the type of the shift. */
+      template <typename Value>
+      void solve_tensor(const Value shift, std::vector<Scalar> &tensor) const
+      {
+        for (std::size_t d = 0; d < axes.size(); ++d)
+          transform_forward(axes[d].unitary, sum.sizes[d], tensor);
+        substitute(axes.size() - 1, shift, reinterpret_cast<Value *>(tensor.data()),
+                   sum.position.size());
+        for (std::size_t d = axes.size(); d-- > 0;)
+          transform_back(axes[d].unitary, sum.sizes[d], tensor);
+      }
+
       /** Back substitution in a tensor whose slowest index is d. */
-      void substitute(const std::size_t d, const ComplexDouble shift, ComplexDouble *x,
+      template <typename Value>
+      void substitute(const std::size_t d, const Value shift, Value *x,
                       const std::size_t size) const
       {
         const std::size_t n = sum.sizes[d], slice = size / n;
         const std::vector<Scalar> &core = axes[d].core;
         for (std::size_t j = n; j-- > 0;)
         {
-          const ComplexDouble remaining = shift - core[is_diagonal ? j : j + n * j];
+          const Value remaining = shift - core[is_diagonal ? j : j + n * j];
           if (d == 0)
-            x[j] *= std::conj(remaining) / std::norm(remaining);
+            x[j] *= reciprocal(remaining);
           else
             substitute(d - 1, remaining, x + j * slice, slice);
           if constexpr (!is_diagonal)
@@ -196,6 +223,9 @@ namespace SuperLDG::internal
           }
         }
       }
+
+      static double reciprocal(const double x) { return 1 / x; }
+      static ComplexDouble reciprocal(const ComplexDouble z) { return std::conj(z) / std::norm(z); }
 
       /** y += factor x, without the tests for infinity of std::complex. */
       static void add_multiple(const ComplexDouble factor, const ComplexDouble *x,

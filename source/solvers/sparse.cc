@@ -135,7 +135,8 @@ namespace SuperLDG::internal
       {
         Eigen::MatrixX2d parts(v.size(), 2), images = Eigen::MatrixX2d::Zero(v.size(), 2);
         parts << v.real(), v.imag();
-        resolvent.matrix.add_product(parts.data(), images.data(), 2);
+        const bool is_real = (parts.col(1).array() == 0).all();
+        resolvent.matrix.add_product(parts.data(), images.data(), is_real ? 1 : 2);
         ComplexColumn product = shift * v;
         product.real() -= images.col(0);
         product.imag() -= images.col(1);

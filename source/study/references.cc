@@ -8,6 +8,9 @@ namespace SuperLDG::internal
     /** A reference is good enough when the next one changes no error by more than this fraction. */
     constexpr double reference_tolerance = 2e-4;
 
+    /** Or by this one, if that change is at most the given share of the one before. */
+    constexpr double tolerance_after_fast_fall = 7e-4, fast_fall = 0.1;
+
     /** Where the references converge slowly, their error is this multiple of one change. */
     constexpr double slow_convergence = 4;
 
@@ -150,6 +153,7 @@ namespace SuperLDG::internal
     std::map<std::string, Error> previous = errors_against(first_needed);
     double largest_defect = true_defect(first_needed);
     unsigned int n_standing = 0;
+    std::map<std::string, double> last_changes;
     for (double last_change = HUGE_VAL;; references.erase(first_needed++))
     {
       const std::size_t index = first_needed + 1;
@@ -169,8 +173,10 @@ namespace SuperLDG::internal
           std::abs(error.value - std::exchange(previous.at(name).value, error.value));
         largest_change = std::max(largest_change, change);
         const bool is_round_off = change <= 30 * error.round_off;
-        const bool is_settled =
-          is_round_off || change <= reference_tolerance * std::abs(error.value);
+        const bool falls_fast =
+          is_smooth && change < fast_fall * std::exchange(last_changes[name], change);
+        const double tolerance = falls_fast ? tolerance_after_fast_fall : reference_tolerance;
+        const bool is_settled = is_round_off || change <= tolerance * std::abs(error.value);
         if (were_dear && name.find("domain_average") != std::string::npos)
         {
           (is_round_off ? error.round_off : error.unresolved) += slow_convergence * change;

@@ -1,4 +1,5 @@
 #include <superldg/base/memo.h>
+#include <superldg/base/threads.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/numerics/kernel.h>
 #include <superldg/numerics/legendre.h>
@@ -74,20 +75,25 @@ namespace SuperLDG::internal
 
   void StageSolver::factor()
   {
+    std::vector<Complex<double>> shifts;
     for (std::size_t i = 0; i < t.rows(); i += blocks.back().size)
     {
       if (i + 1 == t.rows() || t(i + 1, i) == 0)
       {
-        blocks.push_back({i, 1, {}, resolvent.at({t(i, i) / step, 0})});
+        blocks.push_back({i, 1, {}, nullptr});
+        shifts.push_back({t(i, i) / step, 0});
         continue;
       }
       const double half_gap = (t(i + 1, i + 1) - t(i, i)) / 2,
                    frequency = std::sqrt(-half_gap * half_gap - t(i, i + 1) * t(i + 1, i));
-      blocks.push_back({i,
-                        2,
-                        {half_gap / t(i + 1, i), frequency / t(i + 1, i)},
-                        resolvent.at({(t(i, i) + half_gap) / step, frequency / step})});
+      blocks.push_back({i, 2, {half_gap / t(i + 1, i), frequency / t(i + 1, i)}, nullptr});
+      shifts.push_back({(t(i, i) + half_gap) / step, frequency / step});
     }
+    share_among_threads(blocks.size(), resolvent.work_to_share(),
+                        [&](const std::size_t first, const std::size_t end) {
+                          for (std::size_t i = first; i < end; ++i)
+                            blocks[i].solver = resolvent.at(shifts[i]);
+                        });
   }
 
   void StageSolver::solve(std::vector<double> &stages) const

@@ -203,8 +203,10 @@ namespace SuperLDG::internal
         // The stability function of s stages follows exp(z) to a percent up to here.
         const double resolved_exponent = 0.6 * static_cast<double>(tables[0]->nodes.size());
         growth.shortest_step = std::min(growth.shortest_step, length);
-        if (time >= growth.next_search || length > lengthening * growth.shortest_step)
+        const bool is_due = time >= growth.next_search && !growth.has_seen_jacobian;
+        if (is_due || length > lengthening * growth.shortest_step)
         {
+          growth.has_seen_jacobian = true;
           const double rate =
             fastest_growth(system, *jacobian, resolved_exponent / (lengthening * length));
           growth.longest_step = resolved_exponent / rate;
@@ -244,6 +246,7 @@ namespace SuperLDG::internal
           add_scaled<Number>(step / 2, slope, u);
         jacobian = system.linearize(time + step / 2, u, data_at(piece, time + step / 2));
         factored_step = to_double(step);
+        growth.has_seen_jacobian = false;
         for (unsigned int i = 0; i < 2; ++i)
           solvers[i].emplace(*tables[i], jacobian->rough_resolvent(), factored_step);
       }
@@ -395,6 +398,7 @@ namespace SuperLDG::internal
         double longest_step = HUGE_VAL;  ///< That resolves the modes that grow.
         double shortest_step = HUGE_VAL; ///< Since the last search for them.
         double next_search = -HUGE_VAL;
+        bool has_seen_jacobian = false;
       } growth;
       /** The steps at which waves survive, and at which enough of them follow. */
       double longest_undamped = 0, longest_to_damp = 0;

@@ -12,7 +12,8 @@ namespace SuperLDG::internal
     std::vector<SolutionSample> samples;
     /** The coarsest that has resolved the solution, or else the last. */
     std::shared_ptr<const Approximation> first_approximation;
-    std::string effort; ///< The last mesh, degree and digits, in a phrase.
+    bool is_resolved = false; ///< By that one.
+    std::string effort;       ///< The last mesh, degree and digits, in a phrase.
   };
 
   /**

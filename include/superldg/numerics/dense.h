@@ -37,14 +37,4 @@ namespace SuperLDG::internal
   /** NaN if an entry is not finite. The matrix is balanced first, so units cost no digits. */
   std::vector<std::complex<double>> eigenvalues_of(const std::vector<std::complex<double>> &matrix,
                                                    std::size_t n);
-
-  /** Apply U^* to the fastest index of a tensor, which becomes the slowest. */
-  template <typename Scalar>
-  void transform_forward(const std::vector<Scalar> &unitary, std::size_t n,
-                         std::vector<Scalar> &tensor);
-
-  /** Apply U to the slowest index of a tensor, which becomes the fastest. */
-  template <typename Scalar>
-  void transform_back(const std::vector<Scalar> &unitary, std::size_t n,
-                      std::vector<Scalar> &tensor);
 } // namespace SuperLDG::internal

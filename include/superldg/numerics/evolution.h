@@ -53,6 +53,8 @@ namespace SuperLDG::internal
     virtual ~Resolvent() = default;
     /** The solver refers to this object. */
     virtual std::unique_ptr<ShiftedSolver<Number>> at(const Complex<Number> &shift) const = 0;
+    /** The floating-point operations of at(), if several threads may call it at once; else 0. */
+    virtual std::size_t work_to_share() const { return 0; }
     /** As in Evolution. The solvers are those of shift E - A. */
     virtual void apply_mass(Number * /*v*/) const {}
   };
