@@ -91,7 +91,11 @@ namespace SuperLDG::internal
     return {"Convection",
             "a, in a . grad u on the left, with one component for each direction. It may vary in "
             "space and time.",
-            add, Term::Shape::matrix_per_direction};
+            add,
+            Term::Shape::matrix_per_direction,
+            false,
+            "0",
+            TermTheory::recursion};
   }
 
   Term convective_flux_term()
@@ -104,6 +108,10 @@ namespace SuperLDG::internal
     return {"Convective flux",
             "F, in div F on the left, with one component for each direction. In the unknowns, "
             "space and time.",
-            add, Term::Shape::column_per_direction, true};
+            add,
+            Term::Shape::column_per_direction,
+            true,
+            "0",
+            TermTheory::orders};
   }
 } // namespace SuperLDG::internal

@@ -18,6 +18,7 @@ namespace SuperLDG::internal
       add,
       Term::Shape::matrix,
       true,
-      "1"};
+      "1",
+      TermTheory::recursion};
   }
 } // namespace SuperLDG::internal

@@ -32,7 +32,12 @@ namespace SuperLDG::internal
       }
     };
     return {"Dispersion",
-            "delta, in delta u_xxx on the left. A constant, in 1D with periodic ends.", add};
+            "delta, in delta u_xxx on the left. A constant, in 1D with periodic ends.",
+            add,
+            Term::Shape::matrix,
+            false,
+            "0",
+            TermTheory::orders};
   }
 
   Term hyperdiffusion_term()
@@ -49,6 +54,10 @@ namespace SuperLDG::internal
     return {"Hyperdiffusion",
             "mu, in mu u_xxxx on the left. A constant, in 1D with periodic ends. With mu > 0, nu "
             "may be negative.",
-            add};
+            add,
+            Term::Shape::matrix,
+            false,
+            "0",
+            TermTheory::orders};
   }
 } // namespace SuperLDG::internal

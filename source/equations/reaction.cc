@@ -9,7 +9,13 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < loss.size(); ++c)
         equation.add_production(c, -loss[c]);
     };
-    return {"Reaction", "c, in c u on the left. It may vary in space and time.", add};
+    return {"Reaction",
+            "c, in c u on the left. It may vary in space and time.",
+            add,
+            Term::Shape::matrix,
+            false,
+            "0",
+            TermTheory::recursion};
   }
 
   Term production_term()
@@ -18,7 +24,12 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < production[0].rows(); ++c)
         equation.add_production(c, production[0](c));
     };
-    return {"Production", "P on the right, in the unknowns, space and time.", add,
-            Term::Shape::column, true};
+    return {"Production",
+            "P on the right, in the unknowns, space and time.",
+            add,
+            Term::Shape::column,
+            true,
+            "0",
+            TermTheory::orders};
   }
 } // namespace SuperLDG::internal

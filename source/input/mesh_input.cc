@@ -311,8 +311,8 @@ namespace SuperLDG::internal
          ". For the source that it needs, set Problem/Source = manufactured."});
     read_mesh_quantities(entries, *typed, system, problem, *study, quantities);
 
-    problem.typed = TypedTraits{
-      "LDG with alternating traces, upwinding, and the penalty nu/h except between matching boxes"};
+    problem.set_typed({"LDG with alternating traces, upwinding, and the penalty nu/h except "
+                       "between matching boxes"});
     return study;
   }
 } // namespace SuperLDG::internal

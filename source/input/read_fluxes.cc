@@ -77,8 +77,7 @@ namespace SuperLDG::internal
     const Expression penalty =
       with_whole_value(entries.expression("Discretization/Penalty", symbols));
 
-    const bool has_higher_terms =
-      !problem.has_only({"Convection", "Reaction", "Convective flux", "Production"});
+    const bool has_higher_terms = !problem.traits.is_of_first_order();
     const auto unless_ignored = [&](const Expression &weight, const bool is_used,
                                     const std::string &why) -> Expression {
       if (const std::string warning = weight.name() + " is ignored, since " + why + ".";
@@ -90,10 +89,10 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       AlternatingFlux &flux = problem.traces.flux[d];
-      flux = {
-        Side::left, unless_ignored(weights[d], has_higher_terms, "there is no diffusion"),
-        unless_ignored(upwind_weights[d], problem.has("Convection"), "Problem/Convection is 0"),
-        penalty};
+      flux = {Side::left, unless_ignored(weights[d], has_higher_terms, "there is no diffusion"),
+              unless_ignored(upwind_weights[d], problem.traits.has_convection(),
+                             "Problem/Convection is 0"),
+              penalty};
       if (constant_value<DoubleDouble>(with_whole_value(2 * flux.upwind_weight - 1)) < 0)
         entries.fail("Discretization/Upwind weight",
                      "below 1/2 the flux leans downwind, which makes the scheme unstable.");
@@ -106,7 +105,7 @@ namespace SuperLDG::internal
     const NumericalFlux *const known = numerical_flux_registry().find(name);
     problem.traces.numerical_flux =
       known != nullptr ? *known : read_own_flux(entries, path, problem);
-    if (!entries.is(path, "auto") && !problem.has("Convective flux"))
+    if (!entries.is(path, "auto") && !problem.traits.has_flux())
       warnings.push_back(path + " is ignored, since Problem/Convective flux is 0.");
   }
 
@@ -126,7 +125,7 @@ namespace SuperLDG::internal
                                  : problem.traces.boundary[2 * d].is("neumann") &&
                                      problem.traces.boundary[2 * d + 1].is("dirichlet");
       if (choice != "auto" && has_one_direction && (choice == "right") != suits_right &&
-          problem.has_only({"Convection", "Reaction", "Convective flux", "Production"}))
+          problem.traits.is_of_first_order())
         entries.fail(path, "without diffusion the only trace is the upwind one, which is not " +
                              choice + ".");
       problem.traces.flux[d].side =
@@ -139,11 +138,11 @@ namespace SuperLDG::internal
     const std::vector<Expression> &u = problem.equation.unknowns();
     const Box box = domain.box();
     for (unsigned int d = 0;
-         d < problem.dim && problem.has("Convective flux") &&
+         d < problem.dim && problem.traits.has_flux() &&
          numerical_flux_registry().find(problem.traces.numerical_flux.name) == nullptr;
          ++d)
     {
-      const std::vector<Expression> &flux = problem.coefficients.at("Convective flux")[d].entries,
+      const std::vector<Expression> &flux = problem.traits.flux[d].entries,
                                     traces =
                                       problem.traces.numerical_flux.trace({u, u, flux, u, d});
       for (std::size_t c = 0; c < flux.size(); ++c)

@@ -40,12 +40,11 @@ namespace SuperLDG::internal
       if (is_periodic && sides[face ^ 1U].kind == "periodic")
         return condition;
 
-      const bool is_first_order =
-                   problem.has_only({"Convection", "Reaction", "Convective flux", "Production"}),
+      const bool is_first_order = problem.traits.is_of_first_order(),
                  is_inflow = has_inflow(problem, domain, face);
       // A nonlinear flow may turn, so there a dirichlet end keeps its value.
       if (is_first_order && !is_inflow && !(is_periodic && entries.was_set(path)) &&
-          !(problem.has("Convective flux") && condition->name == "dirichlet"))
+          !(problem.traits.has_flux() && condition->name == "dirichlet"))
         return boundary_registry().find("outflow");
       if (is_periodic)
         entries.fail(path, "it is periodic, but " + across +
@@ -105,6 +104,7 @@ namespace SuperLDG::internal
         for (ExpressionMatrix &part : term.second)
           for (Expression &entry : part.entries)
             entry = read.checked(entry);
+      problem.find_traits();
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
         if (read.has_sides)
           read_boundary(read, domain, sides, face, problem, warnings);

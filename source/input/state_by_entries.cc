@@ -252,7 +252,7 @@ namespace SuperLDG::internal
       std::optional<PlainSide> side = PlainSide{input.plain_kinds[face]};
       if (side->kind.empty() || is_open)
         side = plain_side(form, input.conditions[face], face);
-      if (!side || (side->kind == "outflow" && stated.has_diffusion()))
+      if (!side || (side->kind == "outflow" && stated.has("Diffusion")))
         return std::nullopt;
       sides[face] = *side;
     }

@@ -51,6 +51,14 @@ namespace SuperLDG::internal
             return false;
       return true;
     }
+
+    /** Of an entry that is a square matrix. */
+    ExpressionMatrix matrix_of(const Problem &problem, const std::string &term,
+                               const unsigned int direction = 0)
+    {
+      return problem.has(term) ? problem.coefficients.at(term)[direction]
+                               : ExpressionMatrix(problem.n_unknowns(), problem.n_unknowns());
+    }
   } // namespace
 
   std::string path_of_side(const unsigned int face)
@@ -66,7 +74,7 @@ namespace SuperLDG::internal
       needed = needed || entries.has(path_of_traces(direction_of(face))) ||
                !is_plain_side(entries, problem.unknowns, problem.dim, face);
       for (const ExpressionMatrix &matrix :
-           {problem.matrix("Convection", direction_of(face)), problem.matrix("Reaction")})
+           {matrix_of(problem, "Convection", direction_of(face)), matrix_of(problem, "Reaction")})
         for (const Expression &entry : matrix.entries)
           needed = needed || (!entries.is(path_of_side(face), "periodic") &&
                               is_infinite_at_an_end(entry, problem, box));
@@ -120,12 +128,12 @@ namespace SuperLDG::internal
         return sum;
       };
       Expression sum = column("Production", 0) - notation.derivative(u[c], time_variable) -
-                       product(problem.matrix("Reaction"), 0, 0) -
-                       product(problem.matrix("Dispersion"), 0, 3) -
-                       product(problem.matrix("Hyperdiffusion"), 0, 4);
+                       product(matrix_of(problem, "Reaction"), 0, 0) -
+                       product(matrix_of(problem, "Dispersion"), 0, 3) -
+                       product(matrix_of(problem, "Hyperdiffusion"), 0, 4);
       for (unsigned int d = 0; d < problem.dim; ++d)
-        sum = sum + notation.derivative(product(problem.matrix("Diffusion"), d, 1), d) -
-              product(problem.matrix("Convection", d), d, 1) -
+        sum = sum + notation.derivative(product(matrix_of(problem, "Diffusion"), d, 1), d) -
+              product(matrix_of(problem, "Convection", d), d, 1) -
               notation.derivative(column("Convective flux", d), d);
       form.equations.push_back(form.split(sum));
     }

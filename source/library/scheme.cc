@@ -63,7 +63,7 @@ namespace SuperLDG
         {
           const unsigned int d = direction_of(face);
           const Sampler<Number> velocity =
-            expression_field(space, problem.matrix("Convection", d)(0, 0))({MultiIndex{}});
+            expression_field(space, problem.traits.convection[d](0, 0))({MultiIndex{}});
           TensorPoints<Number> points =
             tensor_points(problem.dim, gauss_rule<Number>(space.grid->degree + 4).points);
           points[d] = {Number(face % 2)};

@@ -25,10 +25,9 @@ namespace SuperLDG::internal
             !problem.has_natural_boundaries())
           return "With a Flux weight below 1/2 the ends are closed for the other side" +
                  consequence;
-      if (!problem.has_only({"Diffusion", "Convection", "Reaction", "Convective flux", "Production",
-                             "Dispersion", "Hyperdiffusion"}))
+      if (problem.traits.theory == TermTheory::unknown)
         return "The equation has a term of your own" + consequence;
-      if (!problem.has_gradient() && problem.has("Convective flux") &&
+      if (!problem.has_gradient() && problem.traits.has_flux() &&
           !problem.traces.numerical_flux.is_upwind)
         return "Without diffusion, only the upwind flux is known to give order k+1" + consequence;
       return "";
@@ -49,7 +48,7 @@ namespace SuperLDG::internal
         return "Here " + problem.why_convection_differs();
       if (!problem.traces.flux[0].penalty.is_zero())
         return "The jumps have a penalty";
-      if (problem.has("Dispersion") || problem.has("Hyperdiffusion"))
+      if (problem.traits.has_higher_derivatives())
         return "The equation has derivatives above the second";
       for (unsigned int d = 0; d < problem.dim && problem.dim > 1; ++d)
         if (!problem.periodic()[d])
@@ -84,7 +83,7 @@ namespace SuperLDG::internal
                                          [](const bool is) { return is; })))
       return std::nullopt;
     // Where nu varies with u, it is the flux nu q that superconverges.
-    const std::vector<Expression> nu = problem.matrix("Diffusion").entries;
+    const std::vector<Expression> &nu = problem.traits.diffusion.entries;
     if (component != solution_component &&
         std::any_of(nu.begin(), nu.end(),
                     [](const Expression &entry) { return entry.depends_on_state(); }))
@@ -94,7 +93,7 @@ namespace SuperLDG::internal
       return degree + std::min(level, 1U);
     // The slope of q gains an order from the second correction term, but only in pure diffusion.
     const bool is_pure_diffusion = problem.has_constant_coefficients() &&
-                                   problem.source[0].is_zero() && !problem.has("Convection");
+                                   problem.source[0].is_zero() && !problem.traits.has_convection();
     if (measure == "dx_radau" && component != solution_component &&
         (!is_pure_diffusion || level < 2))
       return degree + 1;

@@ -64,9 +64,9 @@ namespace SuperLDG::internal
         std::vector<Expression> slopes;
         for (const Expression &unknown : problem.exact_solution)
           slopes.push_back(unknown.derivative(d));
-        return problem.on_solution((problem.matrix("Diffusion") * slopes)[c]);
+        return problem.on_solution((problem.traits.diffusion * slopes)[c]);
       };
-      if (u.is_smooth() && problem.on_solution(problem.matrix("Diffusion")(c, c)).is_smooth())
+      if (u.is_smooth() && problem.on_solution(problem.traits.diffusion(c, c)).is_smooth())
         return;
       Place lower{}, size{};
       lower[time_variable] = constant_value<DoubleDouble>(domain.initial_time);
@@ -100,8 +100,8 @@ namespace SuperLDG::internal
         span[time_variable] = size[time_variable];
         for (unsigned int d = 0; d < problem.dim && !is_diffusive; ++d)
         {
-          span[d] = constant_value<DoubleDouble>(problem.matrix("Convection", d)(0, 0)) *
-                    span[time_variable];
+          span[d] =
+            constant_value<DoubleDouble>(problem.traits.convection[d](0, 0)) * span[time_variable];
           const DoubleDouble room = span[d] > 0 ? size[d] * (1 - fraction) : size[d] * fraction;
           const DoubleDouble shortening = abs(span[d]) > room ? room / abs(span[d]) : 1;
           for (DoubleDouble &component : span)

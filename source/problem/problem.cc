@@ -57,11 +57,12 @@ namespace SuperLDG::internal
   void Problem::build(const bool with_gradient)
   {
     equation = Equation(dim, n_unknowns(), traces);
+    traits = Traits(dim, n_unknowns());
     for (unsigned int d = 0; d < dim && with_gradient; ++d)
       equation.gradient(d);
     for (const Term &term : registered_terms())
       if (has(term.name))
-        term.add_to(equation, coefficients.at(term.name));
+        traits.add(term, coefficients.at(term.name), equation);
     for (unsigned int d = 0; d < dim; ++d)
       for (unsigned int c = 0; c < n_unknowns() && !traces.flux[d].penalty.is_zero(); ++c)
       {
@@ -79,32 +80,29 @@ namespace SuperLDG::internal
                            [](const WeakTerm &term) { return term.is_fixed(); });
   }
 
+  void Problem::find_traits()
+  {
+    Problem periodic = *this;
+    periodic.traces = {};
+    periodic.traces.numerical_flux.trace = [](const FaceStates &face) { return face.flux; };
+    periodic.build();
+    traits = periodic.traits;
+  }
+
+  void Problem::set_typed(const TypedTraits &known)
+  {
+    typed = known;
+    traits = Traits(dim, n_unknowns());
+    traits.has_other_terms = true;
+    traits.theory = TermTheory::unknown;
+  }
+
   bool Problem::has(const std::string &term) const
   {
     const auto entry = coefficients.find(term);
     return entry != coefficients.end() &&
            !std::all_of(entry->second.begin(), entry->second.end(),
                         [](const ExpressionMatrix &part) { return part.is_zero(); });
-  }
-
-  ExpressionMatrix Problem::matrix(const std::string &term, const unsigned int direction) const
-  {
-    return has(term) ? coefficients.at(term)[direction]
-                     : ExpressionMatrix(n_unknowns(), n_unknowns());
-  }
-
-  ExpressionMatrix Problem::speeds(const unsigned int direction) const
-  {
-    ExpressionMatrix sum = matrix("Convection", direction);
-    if (has("Convective flux"))
-    {
-      const ExpressionMatrix slopes =
-        ExpressionMatrix::jacobian(coefficients.at("Convective flux")[direction].entries,
-                                   Equation(dim, n_unknowns()).unknowns());
-      std::transform(sum.entries.begin(), sum.entries.end(), slopes.entries.begin(),
-                     sum.entries.begin(), std::plus<>());
-    }
-    return sum;
   }
 
   Expression Problem::on_solution(const Expression &expression) const
@@ -126,13 +124,6 @@ namespace SuperLDG::internal
     return list;
   }
 
-  bool Problem::has_only(const std::vector<std::string> &terms) const
-  {
-    return !typed && std::none_of(coefficients.begin(), coefficients.end(), [&](const auto &entry) {
-      return has(entry.first) && std::count(terms.begin(), terms.end(), entry.first) == 0;
-    });
-  }
-
   bool Problem::has_constant_coefficients() const
   {
     return (!typed || is_fixed) &&
@@ -141,8 +132,7 @@ namespace SuperLDG::internal
 
   bool Problem::is_classical() const
   {
-    return n_unknowns() == 1 && !has_total_degree &&
-           has_only({"Diffusion", "Convection", "Reaction"}) &&
+    return n_unknowns() == 1 && !has_total_degree && traits.theory == TermTheory::recursion &&
            all_are(all_coefficients(),
                    [](const Expression &entry) {
                      return !entry.depends_on_state() && !entry.depends_on(time_variable);
@@ -224,14 +214,14 @@ namespace SuperLDG::internal
                " comes near zero";
       if (trace_end(solution_component, d) == Side::right ? least < 0 : greatest > 0)
         return "the Flux takes the trace of u from downwind";
-      const Expression upwind_share = has("Convective flux") ? 1 : traces.flux[d].upwind_weight;
+      const Expression upwind_share = traits.has_flux() ? 1 : traces.flux[d].upwind_weight;
       if ((least != 0 || greatest != 0) &&
           !with_whole_value(left_share(solution_component, d) -
                             (greatest > 0 ? upwind_share : 1 - upwind_share))
              .is_zero())
         return "the traces of convection and of diffusion have different weights";
     }
-    return has("Convective flux") && !traces.numerical_flux.is_upwind
+    return traits.has_flux() && !traces.numerical_flux.is_upwind
              ? "the numerical flux is not the upwind one"
              : "";
   }
@@ -270,10 +260,10 @@ namespace SuperLDG::internal
       return Corrections::none;
     if (is_classical())
       return Corrections::local;
-    const bool has_recursion = dim == 1 && has_only({"Diffusion", "Convection", "Reaction"}) &&
-                               has_constant_coefficients() && traces.flux[0].penalty.is_zero() &&
-                               why_convection_differs().empty() &&
-                               is_regular(matrix(has_diffusion() ? "Diffusion" : "Convection"));
+    const bool has_recursion =
+      dim == 1 && traits.theory == TermTheory::recursion && has_constant_coefficients() &&
+      traces.flux[0].penalty.is_zero() && why_convection_differs().empty() &&
+      is_regular(has_diffusion() ? traits.diffusion : traits.convection[0]);
     return has_recursion ? Corrections::coupled : Corrections::quasi_projection;
   }
 
@@ -292,15 +282,15 @@ namespace SuperLDG::internal
       return "the coefficients vary with kinks or jumps";
     if (typed)
       return typed->order < 2 ? "the equation is of first order" : "";
-    const ExpressionMatrix nu = matrix("Diffusion");
-    if (has_diffusion() && !has("Hyperdiffusion") &&
+    const ExpressionMatrix &nu = traits.diffusion;
+    if (has_diffusion() && !traits.hyperdiffusion.is_present() &&
         (nu.is_constant() ? !is_regular(nu) : has_fronts || comes_near_zero(diffusion_range)))
       return nu.is_constant() ? "the diffusion matrix is singular"
                               : "the coefficients vary, and the diffusion comes near zero";
     if (!is_local && has_gradient())
       return "";
     if (!is_local && (dim > 1 || !has_constant_coefficients() ||
-                      !has_only({"Convection", "Reaction"}) || !traces.flux[0].penalty.is_zero()))
+                      traits.theory != TermTheory::recursion || !traces.flux[0].penalty.is_zero()))
       return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
              "coefficients";
     return why_convection_differs();

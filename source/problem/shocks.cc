@@ -17,15 +17,14 @@ namespace SuperLDG::internal
         : problem(problem)
         , box(box)
       {
+        const Traits &traits = problem.traits;
         const Expression &u = problem.equation.unknowns()[0];
-        Expression gain =
-          problem.source[0] - problem.matrix("Reaction")(0, 0) * u +
-          (problem.has("Production") ? problem.coefficients.at("Production")[0](0) : 0);
+        Expression gain = problem.source[0] - traits.reaction(0, 0) * u + traits.production(0);
         for (unsigned int d = 0; d < 3; ++d)
         {
-          rates.emplace_back(d < problem.dim ? problem.speeds(d)(0, 0) : 0);
+          rates.emplace_back(d < problem.dim ? traits.speeds(d)(0, 0) : 0);
           if (d < problem.dim)
-            gain = gain - problem.coefficients.at("Convective flux")[d](0).derivative(d);
+            gain = gain - traits.flux[d](0).derivative(d);
         }
         rates.emplace_back(gain);
       }
@@ -97,8 +96,7 @@ namespace SuperLDG::internal
   std::optional<std::array<double, 4>> first_shock(const Problem &problem, const Domain &domain)
   {
     if (problem.n_unknowns() > 1 || problem.is_steady || problem.is_fixed ||
-        !problem.has("Convective flux") ||
-        !problem.has_only({"Convection", "Reaction", "Convective flux", "Production"}))
+        !problem.traits.has_flux() || !problem.traits.is_of_first_order())
       return std::nullopt;
     const Box box = domain.box();
     const auto [start, end] = box[time_variable];

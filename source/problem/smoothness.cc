@@ -63,7 +63,7 @@ namespace SuperLDG::internal
                             const unsigned int face, const std::vector<Expression> &derivatives)
     {
       const unsigned int m = problem.n_unknowns();
-      const ExpressionMatrix speeds = problem.speeds(direction_of(face));
+      const ExpressionMatrix speeds = problem.traits.speeds(direction_of(face));
       ExpressionMatrix inflow = speeds.modulus(); // |A| - n A sees the waves that enter
       ExpressionMatrix sizes = inflow;
       for (unsigned int ij = 0; ij < m * m; ++ij)
@@ -142,8 +142,8 @@ namespace SuperLDG::internal
   bool has_travelling_kink(const Problem &problem, const SamplePoints &points,
                            const unsigned int order)
   {
-    if (problem.diffusion_range.second > 0 || problem.has("Hyperdiffusion") || problem.is_steady ||
-        (problem.typed && problem.typed->order > 1) || !problem.is_smooth())
+    if (problem.diffusion_range.second > 0 || problem.traits.hyperdiffusion.is_present() ||
+        problem.is_steady || (problem.typed && problem.typed->order > 1) || !problem.is_smooth())
       return false;
     constexpr std::size_t n_samples = 24;
     SamplePoints inside = points.at_start();

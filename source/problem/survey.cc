@@ -135,22 +135,20 @@ namespace SuperLDG::internal
     }
 
     void require_dissipative(const std::string &name, const SampledMatrix &matrix,
-                             const SamplePoints &points, const SampledMatrix &reaction)
+                             const SamplePoints &points, const SampledMatrix &reaction,
+                             const std::string &scalar_consequence)
     {
       const double least = matrix.range().first;
       for (std::size_t i = 0; i < matrix.at.size(); ++i)
       {
         for (const std::complex<double> &value : matrix.eigenvalues(i))
           if (value.real() == least && least < -matrix.round_off())
-            refuse_as_ill_posed(name +
-                                  (matrix.n == 1
-                                     ? " is negative: "
-                                     : " has an eigenvalue with the negative real part ") +
-                                  general(least),
-                                matrix, points, i,
-                                matrix.n == 1 && name == "Problem/Diffusion"
-                                  ? "The backward heat equation is ill-posed."
-                                  : "The equation is ill-posed.");
+            refuse_as_ill_posed(
+              name +
+                (matrix.n == 1 ? " is negative: "
+                               : " has an eigenvalue with the negative real part ") +
+                general(least),
+              matrix, points, i, matrix.n == 1 ? scalar_consequence : "The equation is ill-posed.");
         if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
             !matrix.is_diagonalizable(i) && !makes_waves(matrix, reaction))
           refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points,
@@ -172,14 +170,15 @@ namespace SuperLDG::internal
     }
 
     /** See ExpressionMatrix::modulus(). */
-    void require_upwind_flux(const SampledMatrix &convection, const SamplePoints &points)
+    void require_upwind_flux(const std::string &name, const SampledMatrix &convection,
+                             const SamplePoints &points)
     {
       for (std::size_t i = 0;
            i < convection.at.size() && convection.at.size() > 1 && convection.n > 2; ++i)
         for (const std::complex<double> &value : convection.eigenvalues(i))
           if (std::abs(value.imag()) > convection.round_off())
             refuse_as_ill_posed(
-              "Problem/Convection has a complex eigenvalue", convection, points, i,
+              name + " has a complex eigenvalue", convection, points, i,
               "With more than two unknowns, a matrix that varies needs real ones.");
     }
 
@@ -198,13 +197,13 @@ namespace SuperLDG::internal
 
     /** Returns the growth that diffusion leaves to long waves. */
     double check_waves(const Problem &problem, const SampledMatrix &nu, const SampledMatrix &speeds,
-                       const SamplePoints &points)
+                       const unsigned int direction, const SamplePoints &points)
     {
-      const std::string name = problem.has("Convective flux")
-                                 ? "The Jacobian of the convective flux"
-                                 : "Problem/Convection";
+      const Traits &traits = problem.traits;
+      const std::string name = traits.has_flux() ? "The Jacobian of the convective flux"
+                                                 : traits.convection[direction].origin;
       if (problem.n_unknowns() == 1 || (speeds.size == 0 && nu.size > 0) ||
-          problem.has("Hyperdiffusion") || problem.has("Dispersion"))
+          traits.has_higher_derivatives() || traits.has_other_terms)
         return 0;
       if (nu.size == 0)
       {
@@ -232,9 +231,10 @@ namespace SuperLDG::internal
     bool has_fronts(const Problem &problem, const SamplePoints &points)
     {
       constexpr double near_zero = 1e-3;
-      const ExpressionMatrix nu = problem.matrix("Diffusion");
-      if (problem.has("Hyperdiffusion") || std::none_of(nu.entries.begin(), nu.entries.end(),
-                                                        std::mem_fn(&Expression::depends_on_state)))
+      const ExpressionMatrix &nu = problem.traits.diffusion;
+      if (problem.traits.hyperdiffusion.is_present() ||
+          std::none_of(nu.entries.begin(), nu.entries.end(),
+                       std::mem_fn(&Expression::depends_on_state)))
         return false;
       auto [least, greatest] = problem.diffusion_range;
       for (unsigned int face = 0; face < 2 * problem.dim && problem.exact_solution.empty(); ++face)
@@ -255,13 +255,13 @@ namespace SuperLDG::internal
                          const SamplePoints &points)
     {
       double rate =
-        std::max(0., -SampledMatrix(problem, problem.matrix("Reaction"), points).range().first);
+        std::max(0., -SampledMatrix(problem, problem.traits.reaction, points).range().first);
       if (mu.range().first > 0 && problem.diffusion_range.first < 0)
         rate += std::pow(problem.diffusion_range.first, 2) / (4 * mu.range().first);
-      if (problem.has("Production"))
+      if (problem.traits.production.is_present())
       {
         const ExpressionMatrix slopes = ExpressionMatrix::jacobian(
-          problem.coefficients.at("Production")[0].entries, problem.equation.unknowns());
+          problem.traits.production.entries, problem.equation.unknowns());
         rate += std::max(0., SampledMatrix(problem, slopes, points).range().second);
       }
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
@@ -285,14 +285,14 @@ namespace SuperLDG::internal
           !std::all_of(problem.traces.boundary.begin(), problem.traces.boundary.end(), is_plain))
         return false;
       // Samples could miss a narrow place where the reaction is negative.
-      return lower_bound_of(problem.matrix("Reaction")(0, 0), domain.box()) >= 0;
+      return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;
     }
   } // namespace
 
   std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
                                             const unsigned int direction, const int face)
   {
-    const ExpressionMatrix speeds = problem.speeds(direction);
+    const ExpressionMatrix speeds = problem.traits.speeds(direction);
     if (speeds.is_zero())
       return {0, 0};
     const SamplePoints points = SamplePoints(problem.dim, domain).closed();
@@ -312,16 +312,22 @@ namespace SuperLDG::internal
   void survey(Problem &problem, const Domain &domain, const unsigned int order)
   {
     const SamplePoints scattered(problem.dim, domain), points = scattered.closed();
-    const auto sampled = [&](const std::string &term) {
-      return SampledMatrix(problem, problem.matrix(term), points);
+    const Traits &traits = problem.traits;
+    const auto sampled = [&](const ExpressionMatrix &matrix) {
+      return SampledMatrix(problem, matrix, points);
     };
-    const SampledMatrix nu = sampled("Diffusion"), mu = sampled("Hyperdiffusion");
+    const SampledMatrix nu = sampled(traits.diffusion), mu = sampled(traits.hyperdiffusion),
+                        reaction = sampled(traits.reaction);
     problem.diffusion_range = nu.range();
-    require_dissipative("Problem/Hyperdiffusion", mu, points, sampled("Reaction"));
-    if (mu.range().first <= 0)
+    // Other terms may be the leading ones.
+    if (!traits.has_other_terms)
+      require_dissipative(traits.hyperdiffusion.origin, mu, points, reaction,
+                          "The equation is ill-posed.");
+    if (!traits.has_other_terms && mu.range().first <= 0)
     {
-      require_dissipative("Problem/Diffusion", nu, points, sampled("Reaction"));
-      require_hyperbolic("Problem/Dispersion", sampled("Dispersion"), points);
+      require_dissipative(traits.diffusion.origin, nu, points, reaction,
+                          "The backward heat equation is ill-posed.");
+      require_hyperbolic(traits.dispersion.origin, sampled(traits.dispersion), points);
     }
 
     problem.scales = measure_scales(problem, scattered);
@@ -331,10 +337,10 @@ namespace SuperLDG::internal
     problem.likely_growth = likely_growth(problem, nu, mu, points);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
-      const SampledMatrix speeds(problem, problem.speeds(d), points);
+      const SampledMatrix speeds = sampled(traits.speeds(d));
       problem.convection_range[d] = speeds.range();
-      problem.likely_growth += check_waves(problem, nu, speeds, points);
-      require_upwind_flux(SampledMatrix(problem, problem.matrix("Convection", d), points), points);
+      problem.likely_growth += check_waves(problem, nu, speeds, d, points);
+      require_upwind_flux(traits.convection[d].origin, sampled(traits.convection[d]), points);
     }
     problem.is_dissipative = has_maximum_principle(problem, domain);
     problem.has_fronts = has_fronts(problem, points);

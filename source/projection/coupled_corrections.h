@@ -19,9 +19,9 @@ namespace SuperLDG::internal
       , problem(of.problem)
       , level(of.weights.size())
       , step(problem.has_diffusion() ? 2 : 1)
-      , nu(constant("Diffusion"))
-      , a(constant("Convection"))
-      , c(constant("Reaction"))
+      , nu(constant(problem.traits.diffusion))
+      , a(constant(problem.traits.convection[0]))
+      , c(constant(problem.traits.reaction))
       , traces{{{space, problem, solution_component, 0}, {space, problem, 0, 0}}}
     {
       // Entry m is the time derivative m of the latest term. Those left out never reach term l.
@@ -67,9 +67,8 @@ namespace SuperLDG::internal
   private:
     using Vectors = Samples<Number>; ///< One for each unknown.
 
-    Matrix<Number> constant(const std::string &term) const
+    static Matrix<Number> constant(const ExpressionMatrix &given)
     {
-      const ExpressionMatrix given = problem.matrix(term);
       Matrix<Number> matrix(given.rows(), given.rows());
       for (unsigned int i = 0; i < given.rows(); ++i)
         for (unsigned int j = 0; j < given.rows(); ++j)

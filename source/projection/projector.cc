@@ -24,8 +24,8 @@ namespace SuperLDG::internal
         role = AxisRole::trace;
       AxisEquation<Number> equation{1, 0, opposite(problem.trace_end(solution_component, d))};
       if (!weights.empty())
-        equation = {constant_value<Number>(problem.matrix("Diffusion")(0, 0)),
-                    constant_value<Number>(problem.matrix("Convection", d)(0, 0)), equation.flux};
+        equation = {constant_value<Number>(problem.traits.diffusion(0, 0)),
+                    constant_value<Number>(problem.traits.convection[d](0, 0)), equation.flux};
       axes.emplace_back(role, d, equation, space.grid->degree, weights);
 
       std::vector<MultiIndex> extended;
@@ -48,7 +48,7 @@ namespace SuperLDG::internal
       // D = d/dt + c - (the L of the other axes), so that D u = L u + f with this axis's L.
       DifferentialOperator<Number> rate = {
         {derivative_along(time_variable), 1},
-        {MultiIndex{}, constant_value<Number>(problem.matrix("Reaction")(0, 0))}};
+        {MultiIndex{}, constant_value<Number>(problem.traits.reaction(0, 0))}};
       for (unsigned int other = 0; other < problem.dim; ++other)
         if (other != d)
           for (const auto &[order, factor] : axes[other].evolution_power(1))

@@ -124,9 +124,9 @@ namespace SuperLDG::internal
       source_samplers.push_back(
         expression_field(space, problem.source[0])(orders_up_to(highest - (m + 1) * step, m)));
 
-    const std::array<Expression, 3> coefficients = {{problem.matrix("Diffusion")(0, 0),
-                                                     problem.matrix("Convection")(0, 0),
-                                                     problem.matrix("Reaction")(0, 0)}};
+    const std::array<Expression, 3> coefficients = {{problem.traits.diffusion(0, 0),
+                                                     problem.traits.convection[0](0, 0),
+                                                     problem.traits.reaction(0, 0)}};
     for (unsigned int i = 0; i < 3; ++i)
     {
       const Field<Number> coefficient = expression_field(space, coefficients[i]);

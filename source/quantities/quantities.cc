@@ -142,7 +142,7 @@ namespace SuperLDG::internal
           names.emplace(problem.name_of({c, component}), notation.jet(field));
         }
 
-        const Expression convected = (problem.matrix("Convection", d) * equation.unknowns())[c];
+        const Expression convected = (problem.traits.convection[d] * equation.unknowns())[c];
         WeakTrace flux{-convected, d, {}, {}};
         for (unsigned int end = 0; end < 2; ++end)
           flux.trace[end] = flux.boundary[end] = -on_side(convected, inner_side(end), d);

@@ -51,13 +51,13 @@ namespace SuperLDG::internal
                                                             const std::vector<Number> &u) const
   {
     constexpr double round_off = 1e-7, deepest_undershoot = 0.1, deepest_wide_undershoot = 1e-3;
-    const ExpressionMatrix nu = problem.matrix("Diffusion");
+    const FoundCoefficient &nu = problem.traits.diffusion;
     const bool depends_on_u =
       std::any_of(nu.entries.begin(), nu.entries.end(), std::mem_fn(&Expression::depends_on_state));
     const bool varies =
       std::any_of(nu.entries.begin(), nu.entries.end(),
                   [](const Expression &entry) { return entry.depends_on(time_variable); });
-    if (problem.has("Hyperdiffusion") || !(depends_on_u || varies))
+    if (!problem.traits.diffusion_leads() || !(depends_on_u || varies))
       return;
 
     const Grid &grid = *space.grid;
@@ -74,7 +74,7 @@ namespace SuperLDG::internal
       if (least[cell] < -(depends_on_u ? deepest_undershoot : round_off) * largest_diffusion ||
           around < -deepest_wide_undershoot * largest_diffusion)
         throw Breakdown(
-          "Problem/Diffusion turns negative: " + general(least[cell]) + " near " +
+          nu.origin + " turns negative: " + general(least[cell]) + " near " +
           space.describe(cell, to_double(time)) + ". The equation is ill-posed there." +
           (depends_on_u
              ? " If only the computed solution undershoots, write it with abs() or max()."
@@ -91,10 +91,9 @@ namespace SuperLDG::internal
                                                   const std::vector<Number> &u) const
   {
     constexpr double share_of_range = 0.08, growth_of_jump = 8;
-    if (problem.has_gradient() || !problem.has("Convective flux") ||
-        !problem.exact_solution.empty())
+    if (problem.has_gradient() || !problem.traits.has_flux() || !problem.exact_solution.empty())
       return;
-    const std::vector<Expression> speeds = problem.speeds(0).entries;
+    const std::vector<Expression> speeds = problem.traits.speeds(0).entries;
     if (problem.dim == 1 && std::none_of(speeds.begin(), speeds.end(), [](const Expression &speed) {
           return speed.depends_on_state();
         }))

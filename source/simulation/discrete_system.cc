@@ -98,20 +98,21 @@ namespace SuperLDG::internal
   {
     if (problem.typed)
       return problem.scales.rate > 0 ? problem.scales.rate : 1 / duration();
-    const auto size_of = [this](const std::string &term) {
+    const Traits &traits = problem.traits;
+    const auto size_of = [this](const ExpressionMatrix &matrix) {
       std::vector<double> entries;
-      for (const Expression &entry : problem.matrix(term).entries)
+      for (const Expression &entry : matrix.entries)
         entries.push_back(entry.is_constant() ? constant_value<double>(entry) : 0);
       return invariant_size(entries, problem.n_unknowns());
     };
-    double rate = size_of("Reaction");
+    double rate = size_of(traits.reaction);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       const double w = 2 * M_PI / to_double(space.length(d));
       rate +=
         w * (std::max(-problem.convection_range[d].first, problem.convection_range[d].second) +
-             w * (std::max(problem.diffusion_range.second, size_of("Diffusion")) +
-                  w * (size_of("Dispersion") + w * size_of("Hyperdiffusion"))));
+             w * (std::max(problem.diffusion_range.second, size_of(traits.diffusion)) +
+                  w * (size_of(traits.dispersion) + w * size_of(traits.hyperdiffusion))));
     }
     rate = communicator().max(rate);
     return rate > 0 ? rate : 1 / duration();

@@ -41,7 +41,8 @@ namespace SuperLDG::internal
     { // a wave of number w has the frequency a w, and decays like exp(-nu w^2 t)
       double speed = 0;
       for (unsigned int d = 0; d < problem.dim; ++d)
-        speed += system.communicator().max(largest_inside_cells(space, problem.speeds(d)(0, 0)));
+        speed +=
+          system.communicator().max(largest_inside_cells(space, problem.traits.speeds(d)(0, 0)));
       return [=, nu = std::abs(problem.diffusion_range.first)](const double duration) {
         return speed * std::min(wave_number, std::sqrt(-negligible / (nu * duration)));
       };

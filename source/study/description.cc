@@ -127,7 +127,7 @@ namespace SuperLDG::internal
         right.emplace_back(registered_terms()[i].name, "(" + registered_terms()[i].name + ")");
       const std::string terms = sum_of({}, right);
       return left + " = " + (terms == "0" ? "f" : terms + " + f") +
-             (problem.has_diffusion() ? (is_line ? ", q = u_x" : ", q = grad u") : "");
+             (problem.has("Diffusion") ? (is_line ? ", q = u_x" : ", q = grad u") : "");
     }
 
     /** Of u and its gradient q, across x. */
@@ -161,11 +161,11 @@ namespace SuperLDG::internal
                         ((flux.weight - 1).is_zero()
                            ? ""
                            : " and weight " + parameters.get("Discretization/Flux weight")));
-      if (problem.has("Convection"))
+      if (problem.traits.has_convection())
         parts.push_back((flux.upwind_weight - 1).is_zero()
                           ? "upwind convection"
                           : "upwind weight " + parameters.get("Discretization/Upwind weight"));
-      if (problem.has("Convective flux"))
+      if (problem.traits.has_flux())
         parts.push_back("the " + problem.traces.numerical_flux.name + " flux");
       if (!flux.penalty.is_zero())
         parts.push_back("penalty " + parameters.get("Discretization/Penalty"));

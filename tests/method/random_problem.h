@@ -36,7 +36,7 @@ inline void set_boundary(Problem &problem, const unsigned int face, const std::s
 
 inline Real coefficient(const Problem &problem, const std::string &term, const unsigned int d = 0)
 {
-  return constant_value<Real>(problem.matrix(term, d)(0, 0));
+  return constant_value<Real>(problem.coefficients.at(term)[d](0, 0));
 }
 
 /** Periodic, with constant coefficients and the upwind flux. */

@@ -53,6 +53,46 @@ void mixed_derivative()
         study.compute()[1].errors.at("u_l2").order.value_or(0) > 2.8);
 }
 
+/** The checks read the weak form, and so see a term whose name they have never heard. */
+void traits_of_registered_terms()
+{
+  register_term(
+    {"Conduction", "c, in c u_xx on the right.", [](Equation &equation, const Coefficient &c) {
+       equation.add_diffusive_flux(0, 0, c[0](0, 0) * equation.gradient(0)[0]);
+     }});
+  register_term(
+    {"Transport", "g, in -(g u^2)_x on the right.", [](Equation &equation, const Coefficient &g) {
+       const Expression u = equation.unknowns()[0];
+       equation.add_diffusive_flux(0, 0, -g[0](0, 0) * u * u);
+     }});
+  const auto run = [](const Entries &entries) {
+    Study study;
+    set(study, heat);
+    set(study, {{"Discretization/Initial data", "l2"}, {"Output/Measures", "l2"}});
+    set(study, entries);
+    return study.compute();
+  };
+  const double built_in = run({})[1].errors.at("q_l2").value;
+  const double registered =
+    run({{"Problem/Diffusion", "0"}, {"Problem/Conduction", "1"}})[1].errors.at("q_l2").value;
+  check("a registered diffusion has the built-in one's q",
+        std::abs(registered / built_in - 1) < 1e-3);
+  const double sum =
+    run({{"Problem/Diffusion", "-1"}, {"Problem/Conduction", "2"}})[1].errors.at("q_l2").value;
+  check("the sum of two diffusions decides", std::abs(sum / built_in - 1) < 1e-3);
+  check_refused("Problem/Diffusion with Problem/Conduction is negative: -1", [&] {
+    run({{"Problem/Conduction", "-2"}});
+  });
+
+  // u_t + (u^2)_x = 0 breaks at t = 1/2.
+  check_refused("shock", [&] {
+    run({{"Problem/Diffusion", "0"},
+         {"Problem/Transport", "1"},
+         {"Problem/Exact solution", ""},
+         {"Problem/Initial value", "sin(x)"}});
+  });
+}
+
 void measures()
 {
   const auto at_nodes = [](auto &error) { return error.at_nodes(); };
@@ -101,6 +141,7 @@ int main()
 {
   trace_of_u_that_uses_q();
   mixed_derivative();
+  traits_of_registered_terms();
   measures();
   answer();
 }

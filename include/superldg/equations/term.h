@@ -7,6 +7,17 @@
 
 namespace SuperLDG
 {
+  namespace internal
+  {
+    /** What is known of the scheme for a term. Each case includes the one before. */
+    enum class TermTheory
+    {
+      unknown,
+      orders,   ///< Its orders can be predicted.
+      recursion ///< It is linear, and Cao and Zhang's correction functions extend to it.
+    };
+  } // namespace internal
+
   /** The value of a term's entry: one matrix or column, or one for each direction. */
   using Coefficient = std::vector<ExpressionMatrix>;
 
@@ -34,6 +45,9 @@ namespace SuperLDG
     Shape shape = Shape::matrix;     ///< Of the entry.
     bool may_use_unknowns = false;   ///< Besides x, y, z and t.
     std::string default_value = "0"; ///< Of the entry.
+    /// @cond
+    internal::TermTheory theory = internal::TermTheory::unknown;
+    /// @endcond
   };
 
   /** Add a term and its entry. Call it before a Study is made. */

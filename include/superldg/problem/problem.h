@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/base/faces.h>
-#include <superldg/equations/term.h>
+#include <superldg/equations/traits.h>
 #include <superldg/expression/enclosure.h>
 #include <superldg/form/notation.h>
 #include <superldg/problem/scales.h>
@@ -101,6 +101,12 @@ namespace SuperLDG::internal
     /** Makes the equation. @p with_gradient adds q where no term needs it. */
     void build(bool with_gradient = false);
     Equation equation;
+    /** Set by build(). All terms of a typed equation count as other terms. */
+    Traits traits;
+    /** Sets the traits alone, so that the traces can be chosen by them. */
+    void find_traits();
+    /** In place of build(), once the unknowns are complete. */
+    void set_typed(const TypedTraits &known);
     /** Set by build(): whether all terms are linear, and do not vary in time. */
     bool is_fixed = true;
 
@@ -131,20 +137,16 @@ namespace SuperLDG::internal
     {
       return n_unknowns() - (typed ? typed->n_hidden_unknowns : 0);
     }
+    /** For the front ends: whether an entry is given, and not zero. */
     bool has(const std::string &term) const;
-    /** Of a term whose entry is a square matrix; zero if the problem lacks it. */
-    ExpressionMatrix matrix(const std::string &term, unsigned int direction = 0) const;
-    /** a + F' along a direction. */
-    ExpressionMatrix speeds(unsigned int direction) const;
     /** With the exact solution, or else the initial value, for the unknowns. */
     Expression on_solution(const Expression &expression) const;
     /** The entries of all coefficients. */
     std::vector<Expression> all_coefficients() const;
 
-    bool has_diffusion() const { return has("Diffusion"); }
+    bool has_diffusion() const { return traits.diffusion.is_present(); }
     /** Whether some term has a derivative above the first. */
     bool has_gradient() const { return equation.gradient_field(0, 0) >= 0; }
-    bool has_only(const std::vector<std::string> &terms) const;
     bool has_constant_coefficients() const;
     /**
      * One unknown, plain fluxes, and diffusion, convection and reaction that depend on the place
