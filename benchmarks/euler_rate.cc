@@ -1,7 +1,7 @@
 // One rate of Euler's equations in double, for k = 2 on a periodic square: ours, and a plain loop
 // with sum factorization and the flux of Lax and Friedrichs. Prints names and seconds.
 
-#include <superldg/study/run.h>
+#include <superldg/program/study/run.h>
 
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>

@@ -1,8 +1,8 @@
 // Computing times of the paper's examples: ours, and those of ScalarSolver with the paper's steps.
 // Usage: explicit_steps PRM_FOLDER. Prints names and seconds.
 
-#include <superldg/study/run.h>
-#include <superldg/study/study.h>
+#include <superldg/program/study/run.h>
+#include <superldg/program/study/study.h>
 
 #include <iostream>
 

@@ -1,8 +1,8 @@
 // One application of the LDG Laplacian in double, for k = 3 on a periodic box: ours, and the same
 // operator written with MatrixFree. Prints names and seconds.
 
-#include <superldg/mesh/dof_grid.h>
-#include <superldg/study/run.h>
+#include <superldg/program/study/run.h>
+#include <superldg/space/dof_grid.h>
 
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_system.h>

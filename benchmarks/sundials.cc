@@ -2,7 +2,7 @@
 // plain deal.II program on SUNDIALS, and by SuperLDG. Neither knows the answer.
 // Usage: sundials PRM_FOLDER. Prints names and seconds.
 
-#include <superldg/study/study.h>
+#include <superldg/program/study/study.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>

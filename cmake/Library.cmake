@@ -33,7 +33,8 @@ set_target_properties(superldg_library PROPERTIES UNITY_BUILD ${SUPERLDG_UNITY} 
   UNITY_BUILD_CODE_AFTER_INCLUDE "#undef INSTANTIATE")
 foreach(file IN LISTS library_sources)
   # The kernels have their own flags.
-  if(NOT file MATCHES "/kernel_[a-z0-9]*.cc$" AND file MATCHES "([^/]*)/[^/]*$")
-    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+  if(NOT file MATCHES "/kernel_[a-z0-9]*.cc$" AND file MATCHES ".*/source/(.*)/[^/]*$")
+    string(MAKE_C_IDENTIFIER ${CMAKE_MATCH_1} folder)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder})
   endif()
 endforeach()

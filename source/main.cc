@@ -1,4 +1,4 @@
-#include <superldg/study/study.h>
+#include <superldg/program/study/study.h>
 
 int main(int argc, char **argv)
 {

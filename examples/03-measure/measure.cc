@@ -1,8 +1,8 @@
 // Tutorial 3: a measure and an initial discretization of one's own, selected in a .prm file.
 
-#include <superldg/measures/measure.h>
-#include <superldg/projection/initial_data.h>
-#include <superldg/study/study.h>
+#include <superldg/postprocess/measures/measure.h>
+#include <superldg/program/study/study.h>
+#include <superldg/schemes/ldg/initial_data.h>
 
 int main(int argc, char **argv)
 {

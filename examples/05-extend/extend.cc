@@ -1,7 +1,7 @@
 // Tutorial 5: a flux, a boundary condition and a term of one's own, selected in a .prm file.
 
-#include <superldg/equations/term.h>
-#include <superldg/study/study.h>
+#include <superldg/form/term.h>
+#include <superldg/program/study/study.h>
 
 using namespace SuperLDG;
 

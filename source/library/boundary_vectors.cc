@@ -1,9 +1,9 @@
-#include <superldg/discretization/box_scheme.h>
-#include <superldg/general/patch_forms.h>
+#include <superldg/assembly/mesh_tables/patch_forms.h>
+#include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/general_scheme.h>
-#include <superldg/projection/problem_data.h>
+#include <superldg/simulation/box/problem_data.h>
 
 namespace SuperLDG::internal
 {

@@ -1,11 +1,11 @@
+#include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/base/text.h>
-#include <superldg/discretization/box_scheme.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/general_scheme.h>
-#include <superldg/measures/evaluation.h>
-#include <superldg/projection/problem_data.h>
+#include <superldg/postprocess/measures/evaluation.h>
+#include <superldg/simulation/box/problem_data.h>
 
 namespace SuperLDG
 {

@@ -2,7 +2,7 @@
 #include <superldg/base/user_function.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/library/function_field.h>
-#include <superldg/mesh/quadrature.h>
+#include <superldg/space/quadrature.h>
 
 namespace SuperLDG::internal
 {

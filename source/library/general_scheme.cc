@@ -2,7 +2,7 @@
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/general_scheme.h>
-#include <superldg/mesh/dof_grid.h>
+#include <superldg/space/dof_grid.h>
 
 #include <mutex>
 

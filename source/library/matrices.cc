@@ -1,10 +1,10 @@
-#include <superldg/discretization/local_forms.h>
-#include <superldg/discretization/system_matrix.h>
-#include <superldg/general/patch_forms.h>
+#include <superldg/assembly/mesh_tables/patch_forms.h>
+#include <superldg/assembly/tensor/local_forms.h>
+#include <superldg/assembly/tensor/system_matrix.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/general_scheme.h>
 #include <superldg/library/semidiscretization.h>
-#include <superldg/mesh/dof_grid.h>
+#include <superldg/space/dof_grid.h>
 
 namespace SuperLDG
 {

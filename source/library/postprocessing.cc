@@ -1,8 +1,8 @@
 #include <superldg/library/adapters.h>
 #include <superldg/library/general_scheme.h>
 #include <superldg/library/postprocessing.h>
-#include <superldg/mesh/dof_grid.h>
 #include <superldg/postprocess/filter.h>
+#include <superldg/space/dof_grid.h>
 
 namespace SuperLDG::internal
 {

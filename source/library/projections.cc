@@ -1,7 +1,7 @@
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/projections.h>
-#include <superldg/projection/projector.h>
+#include <superldg/schemes/ldg/projector.h>
 
 namespace SuperLDG
 {

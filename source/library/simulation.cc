@@ -2,7 +2,7 @@
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/simulation.h>
-#include <superldg/simulation/discrete_problem.h>
+#include <superldg/simulation/box/box_solution.h>
 
 namespace SuperLDG
 {
@@ -16,12 +16,12 @@ namespace SuperLDG
     const Space<Number> space = space_of<Number>(dof_handler, Reach::through_faces, data.ends);
     const Problem problem = problem_of(scheme, space, Reach::through_faces, &data.exact_solution);
 
-    typename DiscreteProblem<Number>::Choices choices{
+    typename BoxSolution<Number>::Choices choices{
       data.initial_data,
       std::vector<Number>(space.grid->degree, Number(1)),
       {},
       !space.fills_box()};
-    discrete = std::make_unique<DiscreteProblem<Number>>(space, problem, choices);
+    discrete = std::make_unique<BoxSolution<Number>>(space, problem, choices);
 
     for (const auto index : owned_indices(dof_handler, dof_handler.n_dofs()))
       dof_position.push_back(dof_handler.locally_owned_dofs().index_within_set(index));

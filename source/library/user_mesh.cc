@@ -1,7 +1,7 @@
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/vector_access.h>
-#include <superldg/mesh/dof_grid.h>
+#include <superldg/space/dof_grid.h>
 
 namespace SuperLDG::internal
 {

@@ -1,5 +1,5 @@
+#include <superldg/assembly/tensor/symbol.h>
 #include <superldg/base/text.h>
-#include <superldg/discretization/symbol.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/postprocess/analysis.h>
 #include <superldg/time/integrator.h>

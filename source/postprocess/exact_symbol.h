@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/discretization/symbol.h>
+#include <superldg/assembly/tensor/symbol.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/dense.h>
 

@@ -1,6 +1,6 @@
 #include <superldg/base/memo.h>
-#include <superldg/mesh/quadrature.h>
 #include <superldg/postprocess/filter.h>
+#include <superldg/space/quadrature.h>
 
 namespace SuperLDG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/discretization/system_matrix.h>
+#include <superldg/assembly/tensor/system_matrix.h>
 
 #include <Eigen/Core>
 

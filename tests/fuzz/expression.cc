@@ -3,7 +3,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
-#include <superldg/form/typed_form.h>
+#include <superldg/form/typed/typed_form.h>
 
 namespace
 {

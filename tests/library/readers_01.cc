@@ -1,6 +1,6 @@
 // Our reader and ParameterHandler's own give the same values for the same files.
 
-#include <superldg/input/parameters.h>
+#include <superldg/program/input/parameters.h>
 
 #include <deal.II/base/parameter_handler.h>
 

@@ -1,8 +1,8 @@
 // How the projection of boundary data along a face decides the order in 2D, for the harmonic
 // function exp(x) sin(y + 1) on the unit square with k = 3.
 
-#include <superldg/discretization/operator.h>
-#include <superldg/measures/evaluation.h>
+#include <superldg/assembly/tensor/operator.h>
+#include <superldg/postprocess/measures/evaluation.h>
 #include <superldg/solvers/resolvents.h>
 
 #include "random_problem.h"

@@ -3,7 +3,7 @@
 //   (wq_{i-1}, v) + (wu_i, v_x) = 0,     (D wu_{i-1}, v) + (nu wq_i - a wu_i, v_x) = 0.
 
 #include <superldg/numerics/legendre.h>
-#include <superldg/projection/corrections.h>
+#include <superldg/schemes/ldg/corrections.h>
 
 #include "random_problem.h"
 

@@ -1,7 +1,7 @@
 // The discrete energy identity and conservation, for random vectors on random periodic meshes,
 // and the shifted solvers against the operator.
 
-#include <superldg/discretization/operator.h>
+#include <superldg/assembly/tensor/operator.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/solvers/resolvents.h>
 

@@ -1,7 +1,7 @@
 // The defining properties of the L2 and Gauss-Radau projections, on random meshes and functions.
 
 #include <superldg/expression/evaluator.h>
-#include <superldg/projection/projector.h>
+#include <superldg/schemes/ldg/projector.h>
 
 #include "random_problem.h"
 

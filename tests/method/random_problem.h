@@ -1,8 +1,8 @@
 #pragma once
 
-#include <superldg/discretization/box_scheme.h>
+#include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/expression/parser.h>
-#include <superldg/problem/problem.h>
+#include <superldg/form/problem/problem.h>
 
 #include "../tests.h"
 

@@ -1,7 +1,7 @@
 // Identities of the general scheme for random weights, meshes, matrices and nonlinear terms.
 
 #include <superldg/postprocess/filter.h>
-#include <superldg/projection/interpolants.h>
+#include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/solvers/resolvents.h>
 
 #include "random_problem.h"

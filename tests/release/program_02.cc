@@ -1,5 +1,10 @@
 // A program against release 1.1: its three extension points, and a mesh with hanging nodes.
 
+#include <superldg/boundaries/boundary_condition.h>
+#include <superldg/equations/equation.h>
+#include <superldg/equations/term.h>
+#include <superldg/fluxes/numerical_flux.h>
+#include <superldg/general/mesh_problem.h>
 #include <superldg/superldg.h>
 
 #include <deal.II/base/function_parser.h>

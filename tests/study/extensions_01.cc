@@ -1,8 +1,8 @@
 // Registered parts at the edges of what they may do, and an answer from C++.
 
-#include <superldg/equations/term.h>
-#include <superldg/measures/measure.h>
-#include <superldg/study/study.h>
+#include <superldg/form/term.h>
+#include <superldg/postprocess/measures/measure.h>
+#include <superldg/program/study/study.h>
 
 #include <sstream>
 

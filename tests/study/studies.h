@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/study/study.h>
+#include <superldg/program/study/study.h>
 
 #include <algorithm>
 #include <sstream>

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <superldg/discretization/assembler.h>
+#include <superldg/assembly/tensor/assembler.h>
+#include <superldg/form/problem/checks.h>
 #include <superldg/library/scheme.h>
-#include <superldg/mesh/field.h>
-#include <superldg/problem/checks.h>
+#include <superldg/space/field.h>
 
 namespace dealii
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/mesh/field.h>
+#include <superldg/space/field.h>
 
 #include <deal.II/base/function.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/general/mesh_operator.h>
+#include <superldg/assembly/mesh_tables/mesh_operator.h>
 #include <superldg/library/matrices.h>
 
 namespace SuperLDG::internal

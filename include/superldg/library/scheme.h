@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/base/side.h>
-#include <superldg/problem/boundary_type.h>
+#include <superldg/library/boundary_type.h>
 
 #include <array>
 #include <string>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/assembly/mesh_tables/mesh_operator.h>
 #include <superldg/base/compatibility.h>
-#include <superldg/general/mesh_operator.h>
 #include <superldg/library/errors.h>
 
 #include <deal.II/lac/sparse_matrix.h>

@@ -10,7 +10,7 @@ namespace SuperLDG
   namespace internal
   {
     template <typename Number>
-    class DiscreteProblem;
+    class BoxSolution;
   }
 
   /** What a Simulation solves, besides its Scheme. */
@@ -65,7 +65,7 @@ namespace SuperLDG
   private:
     std::vector<Number> in_dof_order(const std::vector<Number> &by_cell) const;
 
-    std::unique_ptr<internal::DiscreteProblem<Number>> discrete;
+    std::unique_ptr<internal::BoxSolution<Number>> discrete;
     std::vector<std::size_t> dof_position;
   };
 } // namespace SuperLDG

@@ -1,5 +1,5 @@
 #pragma once
 
-// Error and Row, under the path that programs have included them by.
+// A released path.
 
 #include <superldg/accuracy/results.h>

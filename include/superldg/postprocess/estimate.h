@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/projection/weighted_trace.h>
+#include <superldg/schemes/ldg/weighted_trace.h>
 
 namespace SuperLDG::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/mesh/field.h>
+#include <superldg/space/field.h>
 
 namespace SuperLDG::internal
 {

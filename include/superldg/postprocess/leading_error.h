@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/problem/problem.h>
+#include <superldg/form/problem/problem.h>
 
 namespace SuperLDG::internal
 {

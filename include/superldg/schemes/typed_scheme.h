@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/form/principal_part.h>
+#include <superldg/form/typed/principal_part.h>
 
 namespace SuperLDG::internal
 {

@@ -2,7 +2,7 @@
 
 // Solvers for (shift - A) x = b with the matrix A of an LDGOperator. Each refers to the operator.
 
-#include <superldg/discretization/system_matrix.h>
+#include <superldg/assembly/tensor/system_matrix.h>
 #include <superldg/numerics/evolution.h>
 
 namespace SuperLDG::internal

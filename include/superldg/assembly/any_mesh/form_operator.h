@@ -1,0 +1,85 @@
+#pragma once
+
+#include <superldg/assembly/any_mesh/mesh_space.h>
+
+namespace SuperLDG::internal
+{
+  class CellBatch;
+
+  /** Where a form is evaluated. */
+  struct MeshState
+  {
+    double time = 0;
+    std::vector<double> u;         ///< On the local cells, with the ghosts up to date.
+    std::vector<double> rate = {}; ///< On the owned cells. Empty for zero.
+  };
+
+  /** The block of equation `row` on one local cell, and of unknown `column` on another. */
+  struct JacobianBlock
+  {
+    unsigned int row_cell, row, column_cell, column;
+    BlockView values;
+  };
+
+  /**
+   * The back end for any mesh: the residual of a MeshForm, and its derivatives. It knows no
+   * physics. No member is collective, and none is for several threads at once.
+   */
+  class FormOperator
+  {
+  public:
+    using BlockSink = std::function<void(const JacobianBlock &)>;
+    /** Which matrix of the scheme is wanted. */
+    enum class Part
+    {
+      whole,
+      by_rates,  ///< The derivative by u_t.
+      gradient,  ///< M G_d, for the first unknown and one direction.
+      divergence ///< The derivative by q_d, likewise.
+    };
+
+    FormOperator(std::shared_ptr<const MeshSpace> space, MeshForm form);
+    ~FormOperator();
+
+    /** The entries of a vector for each cell. */
+    std::size_t width() const { return form.n_unknowns() * space->basis.size; }
+    /** With the ghosts of the owned entries @p u. Collective. */
+    MeshState state_of(double time, std::vector<double> u) const;
+
+    /** Add what these cells give. Some of it belongs to the rows of ghosts. */
+    void add_residual(const MeshState &state, const std::vector<unsigned int> &cells,
+                      std::vector<double> &result) const;
+    /** On the owned cells. Collective. */
+    std::vector<double> residual(const MeshState &state) const;
+
+    /**
+     * q_d on the owned cells, laid out like u; for all d, unless a @p direction is given.
+     */
+    std::array<std::vector<double>, 3> gradient(const MeshState &state, int direction = -1) const;
+
+    /** What these cells add to a matrix. */
+    void visit_blocks(const MeshState &state, const std::vector<unsigned int> &cells,
+                      const BlockSink &sink,
+
+                      Part part = Part::whole, unsigned int direction = 0) const;
+
+    /** Throws an InputError if a requirement of the form is violated, or a term is not finite. */
+    void check(const MeshState &state) const;
+
+    /** Over this process's faces with that id, or with any. The integrand sees u^ and q^. */
+    double integrate_over_side(const MeshState &state, const Expression &integrand,
+                               std::optional<unsigned int> id) const;
+
+    /** The integral over each half face of the square of the jump; on the boundary, of u^ - u. */
+    void visit_jumps(const MeshState &state,
+                     const std::function<void(const HalfFace &, unsigned int unknown,
+                                              double square)> &visit) const;
+
+    const std::shared_ptr<const MeshSpace> space;
+    const MeshForm form;
+    std::vector<unsigned int> owned_cells, boundary_cells;
+
+  private:
+    std::unique_ptr<CellBatch> batch;
+  };
+} // namespace SuperLDG::internal

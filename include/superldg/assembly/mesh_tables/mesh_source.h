@@ -1,0 +1,45 @@
+#pragma once
+
+#include <superldg/assembly/any_mesh/mesh_space.h>
+#include <superldg/expression/enclosure.h>
+
+#include <set>
+
+namespace SuperLDG::internal
+{
+  /** A mesh that comes from the coarse one, and a space on it. */
+  struct SpaceChoice
+  {
+    unsigned int degree = 1;
+    unsigned int mapping_degree = 2; ///< If the mesh is curved.
+    unsigned int n_refinements = 0;  ///< Of all cells.
+    /** After those, the cells to split in each round, by MeshSpace::name_of(). */
+    std::vector<std::set<std::string>> rounds = {};
+    unsigned int extra_points = 0; ///< In the quadrature.
+  };
+
+  /** The coarse mesh of Mesh/File or Mesh/Generator. */
+  class MeshSource
+  {
+  public:
+    /** One of @p file and @p generator is empty. Throws an InputError that begins with @p place. */
+    static std::shared_ptr<MeshSource> make(unsigned int dim, const std::string &file,
+                                            const std::string &generator, const std::string &place);
+    virtual ~MeshSource() = default;
+
+    /** On a Triangulation of its own, which these processes share. Collective. */
+    virtual std::shared_ptr<const MeshSpace> space(const SpaceChoice &choice,
+                                                   const Communicator &processes) const = 0;
+
+    /** The shape functions of one unknown on a cell. */
+    double basis_size(unsigned int degree) const;
+
+    unsigned int dim = 0;
+    std::size_t n_cells = 0;
+    bool is_simplex = false;
+    bool has_total_degree = false; ///< P_k, also on quadrilaterals.
+    Coordinates flux_direction = {};
+    Box box = {};
+    std::set<unsigned int> boundary_ids, materials;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <superldg/assembly/tensor/operator.h>
+#include <superldg/assembly/tensor/pointwise_term.h>
+#include <superldg/form/equation.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * The semidiscretization of an equation on a mesh of boxes, built once in any precision. Terms
+   * that are linear and do not vary in time are assembled; the others are integrated in each call.
+   * Vectors and data are those of LDGOperator. All members are collective.
+   */
+  template <typename Number>
+  class BoxScheme
+  {
+  public:
+    /** The space must outlive it. Quadrature is adapted to the coefficients at @p time. */
+    BoxScheme(const Space<Number> &space, const Equation &equation, const Number &time);
+
+    /** With @p rough, on the second-best quadrature. */
+    void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
+              std::vector<Number> &result, bool rough = false) const;
+    std::shared_ptr<const LDGOperator<Number>> jacobian(const Number &time,
+                                                        const std::vector<Number> &u,
+                                                        const std::vector<Number> &data) const;
+    /** q_d of all unknowns. */
+    std::vector<Number> gradient(unsigned int d, const Number &time, const std::vector<Number> &u,
+                                 const std::vector<Number> &data) const;
+
+    /**
+     * Raise the number of points while that changes the rate by more than @p accuracy, and helps.
+     * Returns the change that remains above round-off.
+     */
+    double refine_quadrature(const Number &time, const std::vector<Number> &u,
+                             const std::vector<Number> &data, double accuracy);
+
+    /** All fields. The result refers to the arguments. */
+    FieldValues<Number> fields(const Number &time, const std::vector<Number> &u,
+                               const std::vector<Number> &data,
+                               std::vector<Number> &auxiliary) const
+    {
+      return fixed->find_fields(u, data, auxiliary, addition(time, false));
+    }
+
+    bool is_fixed() const { return pointwise_terms.empty(); }
+
+    const Space<Number> &space;
+    const Equation equation;
+    /** The assembled terms. */
+    std::shared_ptr<const LDGOperator<Number>> fixed;
+    /** What quadrature leaves in their coefficients, relative to their size. */
+    double coefficient_error = 0;
+
+  private:
+    void set_up_pointwise(const Number &time);
+    double round_off_of_rate(const Number &time, std::vector<Number> u,
+                             const std::vector<Number> &data,
+                             const std::vector<Number> &rate_of_u) const;
+    typename LDGOperator<Number>::Addition addition(const Number &time, bool rough) const;
+
+    std::vector<WeakTerm> pointwise_terms;
+    unsigned int n_points;
+    bool has_aliasing = false;
+    double stalled_at = 0; ///< The change that more points failed to lower.
+    mutable std::array<std::deque<PointwiseTerms<Number>>, 2>
+      integrals; ///< The best, and the rough.
+    mutable std::optional<Assembler<Number>> jacobian_assembler;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <superldg/assembly/tensor/term_points.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * Terms that are nonlinear or vary in time, and are therefore integrated anew in each rate. They
+   * share their points, and all that their expressions have in common.
+   */
+  template <typename Number>
+  class PointwiseTerms
+  {
+  public:
+    /** Several terms must have one direction, ascending targets, and be the same in all cells. */
+    PointwiseTerms(const Space<Number> &space, const std::vector<WeakTerm> &terms,
+                   const Number &time, unsigned int n_points);
+
+    /** @p result has the coefficients of the first target, and then of the later fields. */
+    void add_to(const FieldValues<Number> &values, const Number &time, Number *result);
+
+    const unsigned int first_target;
+
+  private:
+    struct Output
+    {
+      Part part;
+      std::size_t offset; ///< Of its target in the result.
+    };
+
+    /** The parts that share their points: the volume, the inner faces, and each end. */
+    struct Group
+    {
+      Part first;
+      Evaluator<Number> evaluator;
+      std::vector<Output> outputs;
+      std::vector<std::size_t> cells;
+    };
+
+    void add_cell_by_cell(Group &group, std::size_t start, std::size_t stop,
+                          const FieldValues<Number> &values, const Number &time, Number *result);
+
+    TermPoints<Number> term_points;
+    std::vector<Group> groups;
+    std::size_t cells_in_batch;
+    TensorPoints<Number> points;
+    Samples<Number> samples;
+  };
+
+  /** Whether no part of it depends on the place. */
+  bool is_same_in_all_cells(const WeakTerm &term);
+
+  /**
+   * The Gauss points that integrate a term without error, if it is a polynomial of the fields
+   * alone.
+   */
+  std::optional<unsigned int> exact_number_of_points(const WeakTerm &term, const Grid &grid);
+} // namespace SuperLDG::internal

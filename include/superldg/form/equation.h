@@ -1,0 +1,148 @@
+#pragma once
+
+#include <superldg/form/boundary_condition.h>
+#include <superldg/form/numerical_flux.h>
+#include <superldg/form/weak_term.h>
+#include <superldg/schemes/ldg/fluxes.h>
+
+namespace SuperLDG
+{
+  namespace internal
+  {
+    /** One side of the domain. */
+    struct Boundary
+    {
+      const BoundaryCondition *condition = boundary_registry().find("periodic");
+      Expression coefficient;
+      std::vector<Expression> value; ///< For each unknown, if it takes one.
+
+      bool is(const std::string &name) const { return condition->name == name; }
+      bool is_periodic() const { return !condition->traces; }
+      bool takes_value() const { return static_cast<bool>(condition->value_of); }
+    };
+
+    /** All that decides the traces. */
+    struct Traces
+    {
+      std::array<AlternatingFlux, 3> flux;
+      std::array<Boundary, 6> boundary;
+      NumericalFlux numerical_flux = *numerical_flux_registry().find("godunov");
+    };
+  } // namespace internal
+
+  /**
+   * A system u_t = ..., as the LDG method writes it: a chain of fields, each the first
+   * derivative of those before it, and the rates of the unknowns. Terms add themselves to it.
+   */
+  class Equation
+  {
+  public:
+    /// @cond
+    explicit Equation(unsigned int dim = 1, unsigned int n_unknowns = 1,
+                      internal::Traces traces = {});
+    /// @endcond
+
+    /** 1, 2 or 3. */
+    unsigned int dimension() const { return dim; }
+    /** The unknowns, as variables. */
+    const std::vector<Expression> &unknowns() const { return unknown_list; }
+
+    /** The fields q = u_x of the unknowns along one direction, with the traces of the scheme. */
+    std::vector<Expression> gradient(unsigned int direction);
+
+    /**
+     * A new field that is the derivative of @p of. Its trace comes from the side of u^ or, with @p
+     * like_q, from that of q^. The direction must be periodic.
+     */
+    Expression derivative(const Expression &of, unsigned int direction, bool like_q);
+
+    /**
+     * Add flux_x to the rate of an unknown, with the trace from the side of q^. At the boundary it
+     * is taken with q^ and the inner u.
+     */
+    void add_diffusive_flux(unsigned int unknown, unsigned int direction, const Expression &flux);
+
+    /** Add a function of x, t and the fields to the rate of an unknown. */
+    void add_production(unsigned int unknown, const Expression &production);
+
+    /// @cond
+    /** A field without terms yet. */
+    unsigned int new_field() { return field_count++; }
+    void add(const internal::WeakTerm &term);
+    /** Of each unknown at a side that is not periodic. */
+    std::vector<BoundaryTraces> boundary_traces(unsigned int face) const;
+    /** u+ - u- of an expression of the cell. */
+    static Expression jump(const Expression &expression, unsigned int direction);
+
+    /** The number of the field q_d of an unknown; -1 if there is none. */
+    int gradient_field(const unsigned int unknown, const unsigned int d) const
+    {
+      return first_gradient[d] < 0 ? -1 : first_gradient[d] + static_cast<int>(unknown);
+    }
+    unsigned int n_fields() const { return field_count; }
+    /** Those of the auxiliary fields first, in their order. */
+    const std::vector<internal::WeakTerm> &terms() const { return term_list; }
+    /**
+     * For each unknown, the terms whose sum is its rate where the unknowns are the functions @p u.
+     */
+    std::vector<std::vector<Expression>> rates_for(const std::vector<Expression> &u) const;
+
+    /** All fields, where the unknowns are the functions @p u. */
+    std::vector<Expression> fields_for(const std::vector<Expression> &u) const;
+
+    /** How many derivatives of the unknowns a field holds. */
+    unsigned int order_of(unsigned int field) const;
+
+    /** 0 if an unknown's boundary value at this side is one of u, and 1 if it is one of q. */
+    unsigned int order_of_datum(unsigned int face, unsigned int unknown) const;
+
+    /** Tell the terms at which values of the unknowns they may be probed. */
+    void set_typical_values(const std::vector<Expression> &values);
+
+    /**
+     * The equation of u_c / units[c], with rate c times weights[c]. Boundary values and q are in
+     * the same units as their unknown.
+     */
+    Equation in_units(const std::vector<double> &units, const std::vector<double> &weights) const;
+
+    /**
+     * With terms that move a front where a diffusion that depends on u comes near zero. They vanish
+     * elsewhere, and for a continuous solution.
+     */
+    Equation with_moving_fronts() const;
+
+    /** The unit of each field, if the unknowns have these. */
+    std::vector<double> units_of_fields(const std::vector<double> &units) const;
+    /** Without the terms that an IMEX method takes explicitly. */
+    Equation implicit_part() const;
+
+    /**
+     * If set, the terms of an unknown do not give its rate but sum to zero, and field m + c is the
+     * rate of unknown c.
+     */
+    bool has_implicit_rates() const { return !is_algebraic.empty(); }
+    /** The number of boundary values on a side. Value i has the units of unknown i mod m. */
+    unsigned int n_data() const { return std::max(unknown_list.size(), data_orders[0].size()); }
+
+    internal::Traces traces;
+    /** With implicit rates: for each unknown, whether it has none. */
+    std::vector<bool> is_algebraic;
+    /** How many derivatives each boundary value of a typed equation holds, and each unknown. */
+    std::array<std::vector<unsigned int>, 6> data_orders;
+    std::vector<unsigned int> unknown_orders;
+    /** What Output/Quantities may use. */
+    std::map<std::string, Expression> named_fields;
+    std::vector<internal::WeakTrace> known_traces;
+    /// @endcond
+
+  private:
+    Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
+
+    void add_front_terms(unsigned int unknown, unsigned int d, const Expression &nu);
+
+    unsigned int dim, field_count;
+    std::vector<Expression> unknown_list;
+    std::array<int, 3> first_gradient = {{-1, -1, -1}};
+    std::vector<internal::WeakTerm> term_list;
+  };
+} // namespace SuperLDG

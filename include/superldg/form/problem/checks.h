@@ -1,0 +1,37 @@
+#pragma once
+
+#include <superldg/form/problem/problem.h>
+
+namespace SuperLDG::internal
+{
+  /** What the user should know of a problem that runs. */
+  struct Remarks
+  {
+    std::vector<std::string> warnings, notes;
+  };
+
+  /**
+   * Sample the problem after survey(), before it is solved. Throws an InputError for a problem
+   * without meaning, or an exact solution that is not one.
+   */
+  Remarks check_problem(const Problem &problem, const Domain &domain);
+
+  /**
+   * Record the ranges of the coefficients, and whether derivatives up to this order are bounded.
+   * Throws an InputError if the equation is ill-posed.
+   */
+  void survey(Problem &problem, const Domain &domain, unsigned int order);
+
+  /** The least and greatest sampled speed along a direction, in the domain or on one face. */
+  std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
+                                            unsigned int direction, int face = -1);
+
+  /** Whether the flow enters anywhere through this face. */
+  bool has_inflow(const Problem &problem, const Domain &domain, unsigned int face);
+
+  /**
+   * Where and when the characteristics of one unknown without diffusion first cross, if they do
+   * before the final time.
+   */
+  std::optional<std::array<double, 4>> first_shock(const Problem &problem, const Domain &domain);
+} // namespace SuperLDG::internal

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <superldg/expression/expression_matrix.h>
+#include <superldg/form/equation.h>
+
+#include <deque>
+
+namespace SuperLDG
+{
+  namespace internal
+  {
+    /** What is known of the scheme for a term. Each case includes the one before. */
+    enum class TermTheory
+    {
+      unknown,
+      orders,   ///< Its orders can be predicted.
+      recursion ///< It is linear, and Cao and Zhang's correction functions extend to it.
+    };
+  } // namespace internal
+
+  /** The value of a term's entry: one matrix or column, or one for each direction. */
+  using Coefficient = std::vector<ExpressionMatrix>;
+
+  /**
+   * A term of the equation, with the entry of `subsection Problem` that gives its coefficient.
+   */
+  struct Term
+  {
+    /**
+     * What the entry holds for m unknowns. One expression stands for a multiple of the identity,
+     * or for each row of a column.
+     */
+    enum class Shape
+    {
+      matrix,               ///< m x m.
+      matrix_per_direction, ///< Such matrices, side by side.
+      column,               ///< One expression for each unknown.
+      column_per_direction  ///< Such columns, side by side.
+    };
+
+    std::string name;          ///< Of the entry, such as "Diffusion".
+    std::string documentation; ///< For the parameter reference.
+    /** Adds the term. It is not called if the coefficient is zero. */
+    std::function<void(Equation &, const Coefficient &)> add_to;
+    Shape shape = Shape::matrix;     ///< Of the entry.
+    bool may_use_unknowns = false;   ///< Besides x, y, z and t.
+    std::string default_value = "0"; ///< Of the entry.
+    /// @cond
+    internal::TermTheory theory = internal::TermTheory::unknown;
+    /// @endcond
+  };
+
+  /** Add a term and its entry. Call it before a Study is made. */
+  void register_term(const Term &term);
+
+  namespace internal
+  {
+    /** The built-in ones first. References stay valid. */
+    const std::deque<Term> &registered_terms();
+
+    constexpr std::size_t n_built_in_terms = 7;
+    Term diffusion_term();
+    Term convection_term();
+    Term reaction_term();
+    Term convective_flux_term();
+    Term production_term();
+    Term dispersion_term();
+    Term hyperdiffusion_term();
+  } // namespace internal
+} // namespace SuperLDG

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <superldg/form/problem/problem.h>
+#include <superldg/form/typed/typed_form.h>
+
+namespace SuperLDG::internal
+{
+  struct Quantity
+  {
+    std::string name, text;
+    Expression expression;
+    /** Whether it holds an error or a jump, or uses the cells in another way. */
+    bool depends_on_mesh = false;
+    bool is_flux_error = false;
+    bool holds_event = false;
+  };
+
+  /** Output/Quantities. The jets of the notation are the fields of the problem's equation. */
+  class Quantities
+  {
+  public:
+    Quantities() = default;
+    /** With none in the list. */
+    Quantities(const Problem &problem, const Box &box);
+
+    /** Add "NAME = ...; NAME = ...". Throws an InputError that starts with @p entry. */
+    void read(const std::string &text, const Symbols &constants, const std::string &entry,
+              const Problem &problem);
+    /** For each unknown, the largest error of its whole flux at the nodes. */
+    void add_flux_errors(const Problem &problem);
+
+    /** With each field as a function of the unknowns. */
+    Expression meaning_of(const Expression &expression);
+    /** The scheme's trace across @p d; where it has none, the mean. @p end is -1 unless it is a
+     * side. */
+    Expression trace_of(const Expression &expression, unsigned int d, int end);
+
+    Notation notation;
+    std::vector<Quantity> list;
+    /** The atoms when(Q). */
+    std::vector<Expression> events;
+    /** Of the rule `superconvergent`, in [0, 1], by degree. */
+    std::map<unsigned int, std::vector<double>> superconvergent_points;
+    bool uses_rates = false, uses_exact_solution = false, uses_superconvergent_points = false;
+
+  private:
+    Expression from_weak(const Expression &expression, unsigned int d);
+    void add_trace(const WeakTrace &trace, const Problem &problem);
+    void add_traces_of_entries(const Problem &problem);
+    void define_functions(Grammar &grammar);
+    void check(const Expression &expression, const std::string &place);
+    void add(Quantity quantity, const Problem &problem);
+
+    Symbols names;
+    std::vector<Expression> meanings;
+    std::vector<KnownTrace> traces;
+  };
+
+  /** The names and formulas of "NAME = ...; NAME = ...". No name may head another column, or be @p
+   * taken. */
+  std::vector<std::pair<std::string, std::string>>
+  split_quantities(const std::string &text, const std::string &entry,
+                   const std::vector<std::string> &taken = {});
+
+  bool is_reduction(const Atom &atom);
+} // namespace SuperLDG::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <superldg/program/answers/answer.h>
+#include <superldg/program/answers/trial.h>
+
+namespace SuperLDG::internal
+{
+  struct Findings
+  {
+    Answer answer;
+    /** At the output times, with uncertainties that count the mesh. */
+    std::vector<SolutionSample> samples;
+    /** The coarsest that has resolved the solution, or else the last. */
+    std::shared_ptr<const Approximation> first_approximation;
+    bool is_resolved = false; ///< By that one.
+    std::string effort;       ///< The last mesh, degree and digits, in a phrase.
+  };
+
+  /**
+   * Refines until the solution meets the equation, and then until the quantities settle. The
+   * observer gets what is known after each trial. The @p processes share a general mesh.
+   */
+  Findings find_answer(const Settings &settings, const Communicator &processes,
+                       const std::function<void(const Findings &)> &observer);
+} // namespace SuperLDG::internal

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <superldg/postprocess/quantities/evaluation.h>
+#include <superldg/program/input/settings.h>
+#include <superldg/program/study/samples.h>
+
+namespace SuperLDG::internal
+{
+  /** One solution on the way to an answer. */
+  struct Trial
+  {
+    /** By output time, and then by quantity. */
+    std::vector<std::vector<Estimate>> estimates;
+    /** By output time. Their uncertainties do not count the mesh. */
+    std::vector<SolutionSample> samples;
+    /** What the cells leave unresolved at any of the times that were looked at, relative to u. */
+    double roughness = 0;
+    bool doubt_is_of_mesh = false; ///< Whether shorter steps would not lower it.
+    double scale = 0;              ///< Of the solution.
+    double noise = 0;              ///< The roughness that round-off may have.
+    /** An unknown at a point, at the last output time. */
+    std::function<Float100(const std::vector<double> &, unsigned int)> value_at;
+  };
+
+  struct TrialSettings
+  {
+    const Settings &settings;
+    std::vector<Expression> times;
+    double tolerance; ///< In time. It decides the digits.
+                      /** Called at each step. It may throw to end the trial. */
+    std::function<void()> on_step;
+  };
+
+  /** A mesh and a degree, which each trial tells how to improve. */
+  class Approximation
+  {
+  public:
+    virtual ~Approximation() = default;
+    virtual std::unique_ptr<Approximation> clone() const = 0;
+
+    /** Throws a Breakdown if the solution cannot be followed. */
+    virtual Trial run(const TrialSettings &trial) = 0;
+    virtual bool fits_in_memory(const TrialSettings &trial) const = 0;
+    /** The mesh, the degree and the digits, in a phrase. */
+    virtual std::string effort(const TrialSettings &trial) const = 0;
+    /** In time, in its most digits. */
+    virtual double least_tolerance() const = 0;
+
+    virtual void split_all() = 0;
+    /** The cells that the last trial found rougher than this. */
+    virtual void split_above(double threshold) = 0;
+    /** Raise the degree, and split the roughest cells unless they are below @p negligible. */
+    virtual void improve(double negligible) = 0;
+  };
+
+  /** The settings must outlive them. */
+  std::unique_ptr<Approximation> approximation_on_box(const Settings &settings);
+  std::unique_ptr<Approximation> approximation_on_mesh(const Settings &settings,
+                                                       const Communicator &processes);
+
+  /** The output times, and @p n_intervals even ones. Each with whether it is an output time. */
+  template <typename Number>
+  std::map<Number, bool> stops_of(const TrialSettings &trial, unsigned int n_intervals);
+} // namespace SuperLDG::internal

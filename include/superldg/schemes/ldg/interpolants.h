@@ -1,0 +1,62 @@
+#pragma once
+
+#include <superldg/schemes/ldg/projector.h>
+
+namespace SuperLDG::internal
+{
+  /** The projections of the unknowns' functions at one time, each computed at its first use. */
+  template <typename Number>
+  class Interpolants
+  {
+  public:
+    /** @p weights has a factor for each correction term. Rules have at least @p min_points. */
+    Interpolants(const Space<Number> &space, const Problem &problem,
+                 std::vector<Field<Number>> functions, const Number &time,
+                 std::vector<Number> weights, unsigned int min_points = 0);
+
+    const AdaptedQuadrature<Number> &quadrature(unsigned int unknown);
+    const Projected<Number> &l2(unsigned int unknown);
+    /** The Gauss-Radau projection of the field's trace, generalized if that is weighted. */
+    const Projected<Number> &gauss_radau(const FieldId &field);
+    /** The same less the correction functions, if those are local or coupled. */
+    const Projected<Number> &corrected(const FieldId &field);
+
+    const Space<Number> &space;
+    const Problem &problem;
+    const std::vector<Field<Number>> functions;
+    const Number time;
+    const std::vector<Number> weights;
+
+  private:
+    using Key = std::pair<unsigned int, int>;
+
+    void correct_coupled();
+
+    unsigned int min_points;
+    std::map<unsigned int, AdaptedQuadrature<Number>> quadratures;
+    std::map<unsigned int, Projected<Number>> l2_projections;
+    std::map<Key, Projected<Number>> radau_projections, interpolants;
+  };
+
+  /**
+   * The generalized Gauss-Radau projection of a function or, with a component, of that
+   * derivative.
+   */
+  template <typename Number>
+  Projected<Number> project_gauss_radau(const Space<Number> &space, const Problem &problem,
+                                        const Field<Number> &field,
+                                        const AdaptedQuadrature<Number> &quadrature,
+                                        const Number &time, int component);
+
+  /** A partial derivative of a field. */
+  template <typename Number>
+  Field<Number> derivative_of(Field<Number> field, const MultiIndex &order)
+  {
+    field.make_sampler = [inner = field.make_sampler, order](std::vector<MultiIndex> derivatives) {
+      for (MultiIndex &index : derivatives)
+        index = index + order;
+      return inner(derivatives);
+    };
+    return field;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+// Cao and Zhang's orders: k+1 in L2, k+2 at the Radau points and towards the Gauss-Radau
+// projection, and 2k+1 at the nodes and in averages. A start with l correction terms limits them to
+// k+l+1.
+
+#include <superldg/form/problem/problem.h>
+
+namespace SuperLDG::internal
+{
+  /** The order of a measure that theory predicts for the corrected start, if it predicts one. */
+  std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
+                                        int component, unsigned int degree, unsigned int level,
+                                        bool mesh_is_uniform);
+
+  /** The same for the whole flux at the nodes: nu q^ less the convective one. */
+  std::optional<double> predicted_order_of_flux(const Problem &problem, unsigned int degree,
+                                                unsigned int level);
+
+  /** Why some orders are not predicted for this problem; empty if all are. */
+  std::string limits_of_theory(const Problem &problem);
+
+  /** Whether the scheme makes this error zero whatever the solution. */
+  bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);
+} // namespace SuperLDG::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <superldg/simulation/any_mesh/mesh_study.h>
+
+namespace SuperLDG::internal
+{
+  /** What samples of a study's data could miss, by interval bounds. */
+  class DataFeatures
+  {
+  public:
+    explicit DataFeatures(const MeshStudy &study);
+
+    /** The parts of the form that vary in time, and hold no Input. */
+    const std::vector<Expression> &parts_in_time() const { return in_time; }
+    /** Relative to all pulses of the run. */
+    double hidden_in_time(double from, double to) const;
+    /** For each owned cell, relative to the datum's size. Collective. */
+    std::vector<double> hidden_in_cells(const MeshSpace &space) const;
+
+  private:
+    const MeshStudy &study;
+    std::vector<Expression> in_time, in_space;
+    std::vector<std::pair<FeatureFinder, double>> pulses; ///< With their size over the whole run.
+  };
+} // namespace SuperLDG::internal

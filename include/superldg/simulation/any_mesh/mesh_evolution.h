@@ -1,0 +1,70 @@
+#pragma once
+
+#include <superldg/assembly/any_mesh/mesh_resolvent.h>
+#include <superldg/assembly/any_mesh/point_function.h>
+#include <superldg/simulation/any_mesh/data_features.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * C u' = r(t, u) for the residual r of a study's form, as an Evolution. Its rate is W^-1 r, where
+   * W is the capacity C, with the mass in the rows of constraints. A steady problem has C = M.
+   */
+  class MeshEvolution : public Evolution<double>
+  {
+  public:
+    using Vector = std::vector<double>;
+
+    /** The study must outlive it. The solves of a linear problem reach this @p tolerance. */
+    MeshEvolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
+                  const std::string &solver, double tolerance);
+    ~MeshEvolution() override;
+
+    void rate(const double &time, const Vector &u, const Vector &data, Vector &result,
+              bool rough) const override;
+    /** W^-1 times a residual. */
+    Vector weighed(const MeshState &state, const Vector &residual) const;
+    std::unique_ptr<Linearization<double>> linearize(const double &time, const Vector &u,
+                                                     const Vector &data) const override;
+    void apply_mass(double *v) const override;
+    bool has_constraints() const;
+    /** The least rate at which a cell's mean would settle by itself. */
+    double slowest_cell_rate(double time, const Vector &u) const;
+
+    bool is_fixed() const override { return fixed != nullptr; }
+    const Resolvent<double> &resolvent() const override;
+    DataSample<double> data(const double &time) const override;
+    bool data_depend_on_time() const override { return !features.parts_in_time().empty(); }
+    std::size_t n_boundary_data() const override { return 0; }
+    const Vector &data_effects() const override { return effects; }
+    double duration() const override;
+    double hidden_in_time(double from, double to) const override;
+    std::string place_of_largest(const Vector &values, double time) const override;
+    const Communicator &communicator() const override { return *form.space->communicator; }
+    std::size_t size() const override { return form.space->n_owned * form.width(); }
+
+    const MeshStudy &study;
+    const FormOperator form;
+    const DataFeatures features;
+    mutable MeshSolverChoice solver_choice;
+    double scale = 0; ///< The largest size of u so far.
+
+  private:
+    struct Masses;
+    struct Matrices;
+    class Jacobian;
+
+    std::shared_ptr<const Masses> masses_at(const MeshState &state) const;
+    std::shared_ptr<const Matrices> matrices_at(MeshState state, double tolerance) const;
+    void set_up_probes();
+
+    std::vector<bool> is_constraint;
+    std::shared_ptr<const Masses> constant_masses;
+    std::shared_ptr<const Matrices> fixed;
+    /** Unless the system is fixed, its data only show where they have kinks: they are these parts
+     * at a few points. */
+    mutable PointFunction probes;
+    std::array<Vector, 3> probe_points;
+    Vector effects;
+  };
+} // namespace SuperLDG::internal

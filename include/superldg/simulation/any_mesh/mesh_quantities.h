@@ -1,0 +1,39 @@
+#pragma once
+
+#include <superldg/simulation/any_mesh/mesh_solution.h>
+#include <superldg/simulation/any_mesh/state_values.h>
+#include <superldg/time/events.h>
+
+namespace SuperLDG::internal
+{
+  /** The quantities of a MeshSolution, which must outlive it. All members are collective. */
+  class MeshQuantities
+  {
+  public:
+    using Vector = std::vector<double>;
+
+    explicit MeshQuantities(MeshSolution &solution);
+
+    /**
+     * Of expressions in the reductions, at the solution's time. The doubt
+     * is the change under disturbances like the @p error, and under another rule.
+     */
+    std::vector<Estimate> evaluate(const std::vector<Expression> &expressions,
+                                   const Vector &error) const;
+
+    /** For the reductions when(), in their order. */
+    EventFinder<double> event_finder(double accuracy);
+
+    /** What that has found. */
+    std::vector<Estimate> event_times;
+    /** Of the integrals and norms, and a lesser one to judge it by. */
+    const CellPoints fine_rule, rough_rule;
+
+  private:
+    Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
+                      const CellPoints &rule, double event_shift = 0) const;
+
+    MeshSolution &solution;
+    const MeshStudy &study;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <superldg/simulation/any_mesh/mesh_evolution.h>
+#include <superldg/time/integrator.h>
+
+namespace SuperLDG::internal
+{
+  /** A study on one general mesh, from its start on. All members are collective. */
+  class MeshSolution
+  {
+  public:
+    using Vector = std::vector<double>;
+
+    /** A steady problem is solved at once, from the @p guess if there is one. The study must
+     * outlive it. */
+    MeshSolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
+                 IntegratorSettings<double> settings, const std::string &solver,
+                 const MeshSolution *guess = nullptr);
+
+    void advance_to(double new_time);
+    std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
+    std::set<std::string> remarks() const
+    {
+      return integrator ? integrator->remarks : std::set<std::string>();
+    }
+
+    /** With the rate, if a quantity needs it. */
+    MeshState state_of(const Vector &values) const;
+    /** An estimate of what steps, solvers and round-off have left in u. */
+    Vector error() const;
+    /** For each unknown, a bound on that in any coefficient. */
+    Vector doubts(const Vector &error) const;
+    /** What the same state would change by if @p finer gave the integrals, also those of the start.
+     */
+    Vector error_of_quadrature(const std::shared_ptr<const MeshSpace> &finer) const;
+    /** For each owned cell, the L2 norm of its jumps, relative to the sizes of u and of the domain.
+     */
+    Vector jumps() const;
+    /** For each unknown, the largest coefficient now. */
+    Vector sizes_of(const Vector &values) const;
+
+    MeshEvolution system;
+    const MeshSpace &space;
+    double time;
+    Vector u;
+
+  private:
+    Vector projection(const std::vector<Expression> &functions,
+                      const std::shared_ptr<const MeshSpace> &on) const;
+    Vector projection(const MeshSolution &other) const;
+    void solve_steady();
+    void meet_constraints();
+    void check() const;
+    /** What a lasting error of the rate does to u. */
+    Vector effect_of_rate(const Vector &rate) const;
+
+    std::unique_ptr<Integrator<double>> integrator;
+    Vector steady_error, largest_sizes;
+    mutable std::unique_ptr<Linearization<double>> jacobian;
+    mutable std::unique_ptr<ShiftedSolver<double>> slow_solver;
+  };
+} // namespace SuperLDG::internal

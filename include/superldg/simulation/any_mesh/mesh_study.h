@@ -1,0 +1,57 @@
+#pragma once
+
+#include <superldg/assembly/mesh_tables/mesh_source.h>
+
+namespace SuperLDG::internal
+{
+  /** A number that follows from a field. In the expressions, Input::auxiliary i is reduction i. */
+  struct MeshReduction
+  {
+    enum class Kind
+    {
+      at,
+      integral,
+      boundary_integral,
+      maximum,
+      minimum,
+      when
+    };
+
+    Kind kind;
+    Expression argument; ///< It may hold earlier reductions.
+    Coordinates place = {};
+    std::optional<unsigned int> boundary_id = std::nullopt;
+  };
+
+  /** A problem of the program on a general mesh. Its expressions are in the Inputs of a MeshForm.
+   */
+  struct MeshStudy
+  {
+    /** Stands for k in a penalty. */
+    static Expression degree_variable()
+    {
+      return input(Input::auxiliary, InputVariable::data_stride);
+    }
+
+    /** Two expressions that should agree on a boundary, if the exact solution meets its conditions.
+     */
+    struct SideCheck
+    {
+      unsigned int id;
+      Expression left, right;
+      bool has_derivative;
+    };
+
+    std::shared_ptr<const MeshSource> source;
+    MeshForm form;
+    unsigned int n_stated = 1; ///< The first of the form's unknowns.
+    /** For all unknowns. The second is empty if it is not known. */
+    std::vector<Expression> initial_value, exact_solution;
+    std::vector<SideCheck> side_checks;
+    bool is_steady = false;
+    double initial_time = 0, final_time = 1;
+
+    std::vector<MeshReduction> reductions;
+    std::vector<Expression> quantities;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <superldg/assembly/any_mesh/form_operator.h>
+
+namespace SuperLDG::internal
+{
+  /** Expressions of a state, at points of the owned cells. */
+  class StateValues
+  {
+  public:
+    /** Both must outlive it. */
+    StateValues(const FormOperator &form, const MeshState &state);
+
+    /** At all points of a rule. */
+    std::vector<double> at(const CellPoints &points, const Expression &expression) const;
+    std::vector<double> at(const std::vector<CellPoint> &points,
+                           const Expression &expression) const;
+
+    /** The mean over the cells that hold each place; not a number where none does. Collective. */
+    std::vector<double> at_places(const std::vector<Coordinates> &places,
+                                  const Expression &expression) const;
+    /** Collective. */
+    double integral(const CellPoints &points, const Expression &expression) const;
+    /** From the best points of a rule, by a search in their cells. Collective. */
+    double maximum(const CellPoints &points, const Expression &expression) const;
+
+  private:
+    /** Those of one owned cell. */
+    const double *coefficients(const InputVariable &field, std::size_t cell) const;
+    double search_cell(CellPoint start, const Expression &expression) const;
+
+    const FormOperator &form;
+    const MeshSpace &space;
+    const MeshState &state;
+    mutable std::array<std::vector<double>, 3> gradient;
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <superldg/form/problem/problem.h>
+#include <superldg/space/space.h>
+
+namespace SuperLDG::internal
+{
+  /** Throws a Breakdown at a state, in the problem's Scales, from which the solution cannot be
+   * followed. */
+  template <typename Number>
+  class AdmissibleStates
+  {
+  public:
+    AdmissibleStates(const Space<Number> &space, const Problem &problem)
+      : space(space)
+      , problem(problem)
+    {}
+
+    void require_positive_diffusion(const Number &time, const std::vector<Number> &u) const;
+    void require_no_shock(const Number &time, const std::vector<Number> &u) const;
+
+  private:
+    const Space<Number> &space;
+    const Problem &problem;
+    mutable double largest_diffusion = 0;
+    mutable std::optional<double> first_jump; ///< The largest at the start, over the range of u.
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,152 @@
+#pragma once
+
+#include <superldg/assembly/tensor/box_scheme.h>
+#include <superldg/simulation/box/admissible_states.h>
+#include <superldg/simulation/box/implicit_rates.h>
+#include <superldg/simulation/box/problem_data.h>
+#include <superldg/solvers/resolvents.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * A problem on one space, as the system in time that the integrators see. Its unknowns and data
+   * are in the problem's Scales. All members are collective.
+   */
+  template <typename Number>
+  class BoxEvolution : public Evolution<Number>
+  {
+  public:
+    /** Assembles. @p level is that of the corrections of the boundary values. */
+    BoxEvolution(Space<Number> space, Problem problem, unsigned int level,
+                 const SolverSettings &solver_settings);
+    BoxEvolution(const BoxEvolution &) = delete;
+
+    void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
+              std::vector<Number> &result, bool rough) const override;
+    std::unique_ptr<Linearization<Number>>
+    linearize(const Number &time, const std::vector<Number> &u,
+              const std::vector<Number> &data) const override;
+    bool is_fixed() const override { return scheme.is_fixed(); }
+    const Resolvent<Number> &resolvent() const override;
+
+    DataSample<Number> data(const Number &time) const override { return data(time, true); }
+    DataSample<Number> data(const Number &time, const bool with_source) const
+    {
+      return problem_data.at(time, scale, with_source);
+    }
+    const std::vector<double> &data_effects() const override { return effects; }
+    std::size_t n_boundary_data() const override
+    {
+      return scheme.fixed->n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+    }
+    double duration() const override { return problem.scales.duration; }
+    bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
+    double hidden_in_time(const double from, const double to) const override
+    {
+      return problem_data.hidden_in_time(from, to, scale);
+    }
+
+    double admit(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
+                 double accuracy) const override;
+    std::string place_of_largest(const std::vector<Number> &values, double time) const override;
+
+    const Communicator &communicator() const override { return *space.grid->communicator; }
+    std::size_t size() const override { return problem.n_unknowns() * space.grid->n_owned_dofs(); }
+
+    /** Convert a vector that has an equal part for each unknown, from or to the units of the user.
+     */
+    std::vector<Number> from_user_units(std::vector<Number> values) const
+    {
+      return scaled(std::move(values), -1);
+    }
+    std::vector<Number> in_user_units(std::vector<Number> values) const
+    {
+      return scaled(std::move(values), 1);
+    }
+
+    /** What the scheme takes: u and, if they are implicit, its rates. */
+    std::vector<Number> inputs_for(const Number &time, const std::vector<Number> &u,
+                                   const std::vector<Number> &data) const
+    {
+      return implicit_rates ? implicit_rates->completed(time, u, data) : u;
+    }
+
+    /** The boundary values, and the source if the fields depend on it. */
+    std::vector<Number> data_of_fields(const Number &time) const
+    {
+      return data(time, implicit_rates.has_value()).values;
+    }
+
+    /** The rate at which the terms act across the whole domain. It is never 0. */
+    double natural_rate() const;
+
+    const Space<Number> space;
+    const Problem problem;
+    const Number initial_time;
+    mutable BoxScheme<Number> scheme;
+    /** The largest size of u so far. */
+    double scale = 0;
+    mutable KrylovStatistics krylov;
+
+  private:
+    std::vector<Number> scaled(std::vector<Number> values, int power_of_unit) const;
+
+    SolverSettings solver_settings;
+    mutable ProblemData<Number> problem_data;
+    const std::vector<double> effects;
+    const AdmissibleStates<Number> admissible;
+    std::optional<ImplicitRates<Number>> implicit_rates;
+    mutable std::unique_ptr<Linearization<Number>> fixed_jacobian;
+    mutable std::unique_ptr<Resolvent<Number>> solvers;
+  };
+
+  /**
+   * The corrected start of any scheme with diffusion, after Douglas, Dupont and Wheeler's
+   * quasi-projection. With U_0(t) the Gauss-Radau or the L2 projection of u(t), level j solves
+   *
+   *      s U_j - R(U_j, t) = s U_{j-1} - U_{j-1}'
+   *
+   * in Taylor arithmetic at the initial time. Each level gains two orders.
+   */
+  template <typename Number>
+  std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
+                                                  unsigned int n_levels);
+
+  /**
+   * For each axis and interval, by how much a solution fails the equation between the cells, at the
+   * sides, and where a coefficient is not resolved; as a size of u. With @p by_area, a part of a
+   * face counts by its share.
+   */
+  template <typename Number>
+  std::array<std::vector<double>, 3> defects_of(const BoxEvolution<Number> &system,
+                                                const Number &time, const std::vector<Number> &u,
+                                                bool by_area);
+
+  /** The share of the domain's cross-section along @p d that a cell has. */
+  template <typename Number>
+  double share_of_section(const Space<Number> &space, const std::size_t cell, const unsigned int d)
+  {
+    double share = 1;
+    for (unsigned int e = 0; e < space.grid->dim; ++e)
+      share *= e == d ? 1 : to_double(space.interval(cell, e).width / space.length(e));
+    return share;
+  }
+
+  /** The rate at which the equation changes the shortest wave that shows in u, above the tolerance.
+   */
+  template <typename Number>
+  double visible_frequency(const BoxEvolution<Number> &system, const std::vector<Number> &u,
+                           double tolerance);
+
+  /** Whether an energy estimate rules out growth, so that it need not be measured. */
+  template <typename Number>
+  bool cannot_grow(const BoxEvolution<Number> &system);
+
+  /**
+   * The highest frequency that can survive for a given duration, in data up to a wave number.
+   */
+  template <typename Number>
+  std::function<double(double)> frequency_bound(const BoxEvolution<Number> &system,
+                                                const std::vector<Number> &u, double wave_number,
+                                                double tolerance);
+} // namespace SuperLDG::internal

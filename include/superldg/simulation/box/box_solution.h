@@ -1,0 +1,119 @@
+#pragma once
+
+#include <superldg/postprocess/measures/evaluation.h>
+#include <superldg/schemes/ldg/start.h>
+#include <superldg/simulation/box/box_evolution.h>
+#include <superldg/simulation/box/solution_fields.h>
+#include <superldg/time/integrator.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * A problem on one space, with its solution at the current time. All members are collective.
+   */
+  template <typename Number>
+  class BoxSolution
+  {
+  public:
+    struct Choices
+    {
+      std::string initial_data = "corrected"; ///< Or "auto".
+      std::vector<Number> correction_weights; ///< One for each level.
+      IntegratorSettings<Number> integrator;
+      bool use_multigrid = false; ///< Also where another solver would do.
+      bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
+      /** For a steady problem, in place of its initial value. */
+      std::vector<Field<Number>> guess = {};
+      /** Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
+       */
+      bool follows_own_modes = true;
+    };
+
+    /** Assemble, and discretize the initial value. A steady problem is solved at once. */
+    BoxSolution(Space<Number> space, Problem problem, const Choices &choices);
+
+    void advance_to(const Number &new_time);
+
+    /** A state to come back to. The errors of the steps in between stay counted. */
+    struct Checkpoint
+    {
+      Number time;
+      std::vector<Number> state, u;
+    };
+    Checkpoint checkpoint() const { return {time, state, u}; }
+    void return_to(const Checkpoint &earlier);
+
+    /** The doubts of the other fields are measured, by shaking the unknowns. */
+    SolutionFields<Number> fields(bool with_rates) const;
+
+    /** The current solution beside @p exact, one for each unknown. It refers to this object. */
+    Comparison<Number> compare_with(std::vector<Field<Number>> exact) const;
+    /** The same beside expressions. */
+    Comparison<Number> compare_with(const std::vector<Expression> &exact) const;
+
+    /** The unknowns, on a space with the same cells. They refer to this object. */
+    std::vector<Field<Number>> unknowns_on(const Space<Number> &cells) const;
+
+    Uncertainty uncertainty() const;
+
+    /**
+     * Whether the solution has moved, has come to rest, and is no more than a cubic on each cell.
+     */
+    bool has_settled() const;
+
+    /** The largest of defects_of(), in the problem's Scales. */
+    double defect() const;
+    std::array<std::vector<double>, 3> defects_by_area() const
+    {
+      return defects_of(system, time, state, true);
+    }
+
+    /** Whether what the start adds to the L2 projection outlasts the start, in a system that grows.
+     */
+    bool start_may_last() const;
+
+    /** What the user should know of this run, as clauses. */
+    std::set<std::string> remarks() const
+    {
+      return integrator ? integrator->remarks : std::set<std::string>();
+    }
+
+    void check_span(const double duration) const { integrator->check_span(duration); }
+    std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
+
+    BoxEvolution<Number> system;
+    const Space<Number> &space;
+    const Problem &problem;
+    Number time;
+    std::vector<Number> u;
+    StartChoice start;
+
+  private:
+    /** Returns the wave number of the data. */
+    double discretize_start(const Choices &choices);
+    void solve_steady();
+    /** Set u from the state. */
+    void complete_state();
+    /** Each field in the Scales, and then each rate if asked for. */
+    std::vector<std::vector<Number>> fields_for(const std::vector<Number> &values,
+                                                bool with_rates) const;
+    std::array<std::vector<Number>, 2> traces_at_ends() const;
+    std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &values,
+                                                   const std::vector<Number> &data) const;
+
+    std::optional<unsigned int> level;
+    std::optional<BoxEvolution<Number>> implicit_part; ///< For an IMEX method.
+    std::unique_ptr<Integrator<Number>> integrator;
+    std::vector<Number> state; ///< u in the problem's Scales.
+    ErrorSources sources;      ///< Those that the integrator does not hold.
+    std::vector<Number> steady_error;
+    std::vector<double> first_means;
+    std::vector<double> addition_of_start; ///< To the L2 projection, if it may grow.
+  };
+
+  /**
+   * Throws an InputError if a linear steady problem has no unique solution. The space should be
+   * of high degree.
+   */
+  void require_unique_solution(const BoxEvolution<double> &system);
+} // namespace SuperLDG::internal

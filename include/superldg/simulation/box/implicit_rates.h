@@ -1,0 +1,37 @@
+#pragma once
+
+#include <superldg/assembly/tensor/box_scheme.h>
+#include <superldg/numerics/evolution.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * Turns equations G(t, u, u') = 0 into u' = R(t, u), so that all integrators serve them. Newton's
+   * method finds the rates, and the unknowns that have none. Those keep the rate 0 in R, and their
+   * entries of u are ignored.
+   */
+  template <typename Number>
+  class ImplicitRates
+  {
+  public:
+    /** The scheme must outlive it. Rates are held against u over the @p duration. */
+    ImplicitRates(const BoxScheme<Number> &scheme, double duration);
+
+    /** u with its algebraic unknowns, and then R. They are not finite if Newton's method fails. */
+    std::vector<Number> completed(const Number &time, const std::vector<Number> &u,
+                                  const std::vector<Number> &data, bool rough = false) const;
+
+    std::unique_ptr<Linearization<Number>> linearize(const Number &time,
+                                                     const std::vector<Number> &u,
+                                                     const std::vector<Number> &data) const;
+
+  private:
+    class Inverse;
+    class Jacobian;
+
+    const BoxScheme<Number> &scheme;
+    const double duration;
+    mutable std::shared_ptr<const Inverse> inverse;
+    mutable std::vector<Number> latest; ///< The guess of a nonlinear system.
+  };
+} // namespace SuperLDG::internal

@@ -1,0 +1,208 @@
+#include <superldg/assembly/mesh_tables/mesh_source.h>
+#include <superldg/assembly/mesh_tables/mesh_space.h>
+#include <superldg/base/text.h>
+
+#include <deal.II/distributed/shared_tria.h>
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/mapping_q.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_in.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "split_tetrahedra.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    std::string reason_of(const std::exception &error)
+    {
+      std::ostringstream text;
+      if (const auto *const of_deal_ii = dynamic_cast<const dealii::ExceptionBase *>(&error))
+        of_deal_ii->print_info(text);
+      else
+        text << error.what();
+      std::istringstream words(text.str());
+      const std::string reason = join({std::istream_iterator<std::string>(words), {}}, " ");
+      constexpr std::size_t longest = 400;
+      return reason.size() > longest ? reason.substr(0, longest) + "..." : reason;
+    }
+
+    template <int dimension>
+    class CoarseMesh : public MeshSource
+    {
+    public:
+      CoarseMesh(const std::string &file, const std::string &generator, const std::string &place)
+      {
+        try
+        {
+          file.empty() ? generate(generator) : read(file);
+        }
+        catch (const std::exception &error)
+        {
+          throw InputError(place + ": '" + abbreviate(file + generator) +
+                           "' gives no mesh of Dimension " + std::to_string(dimension) + ". " +
+                           reason_of(error));
+        }
+        survey();
+        try
+        {
+          CoarseMesh::space({0, 1}, single_process());
+        }
+        catch (const InputError &error)
+        {
+          throw InputError(place + ": " + error.what());
+        }
+      }
+
+      std::shared_ptr<const MeshSpace> space(const SpaceChoice &choice,
+                                             const Communicator &processes) const override
+      {
+        struct Geometry
+        {
+          std::unique_ptr<Mesh> mesh;
+          std::unique_ptr<dealii::Mapping<dimension>> mapping;
+        };
+        const auto own = std::make_shared<Geometry>(Geometry{empty_mesh(processes), nullptr});
+        refine_all(coarse, choice.n_refinements, *own->mesh);
+        for (const std::set<std::string> &round : choice.rounds)
+        {
+          for (const auto &cell : own->mesh->active_cell_iterators())
+            if (round.count(cell->id().to_string()) != 0)
+              cell->set_refine_flag();
+          own->mesh->execute_coarsening_and_refinement();
+        }
+        own->mapping = is_curved && !is_simplex
+                         ? std::make_unique<dealii::MappingQ<dimension>>(choice.mapping_degree)
+                         : dealii::get_default_linear_mapping(coarse).clone();
+        const auto result = std::make_shared<TriangulationSpace<dimension>>(
+          *own->mesh, *own->mapping, basis_for(choice.degree),
+          FaceRules<dimension>{as_point<dimension>(flux_direction)}, choice.extra_points);
+        result->owner = own;
+        return result;
+      }
+
+    private:
+      using Mesh = dealii::Triangulation<dimension>;
+
+      void refine_all(const Mesh &start, const unsigned int times, Mesh &result) const
+      {
+        if constexpr (dimension == 3)
+          if (is_simplex && times > 0)
+          {
+            Mesh finer;
+            split_tetrahedra(start, finer);
+            return refine_all(finer, times - 1, result);
+          }
+        result.copy_triangulation(start);
+        result.refine_global(times);
+      }
+
+      void generate(const std::string &text)
+      {
+        const std::size_t colon = text.find(':');
+        if (colon == std::string::npos)
+          throw InputError("Write NAME: ARGUMENTS, as in hyper_ball: 0, 0 : 1 : false.");
+        dealii::GridGenerator::generate_from_name_and_arguments(coarse, trim(text.substr(0, colon)),
+                                                                trim(text.substr(colon + 1)));
+      }
+
+      void read(const std::string &file)
+      {
+        if (!std::filesystem::is_regular_file(file) || !std::ifstream(file))
+          throw InputError("The file cannot be read.");
+        const std::string extension = lower_case(std::filesystem::path(file).extension().string());
+        using Reader = dealii::GridIn<dimension>;
+        const typename Reader::Format format =
+          Reader::parse_format(extension.substr(extension.empty() ? 0 : 1));
+        Reader reader;
+        reader.attach_triangulation(coarse);
+        reader.read(file, format);
+      }
+
+      void survey()
+      {
+        dim = dimension;
+        n_cells = coarse.n_active_cells();
+        if (n_cells == 0)
+          throw InputError("The mesh has no cell.");
+        is_simplex = !coarse.all_reference_cells_are_hyper_cube();
+        for (const dealii::types::manifold_id id : coarse.get_manifold_ids())
+          is_curved = is_curved || id != dealii::numbers::flat_manifold_id;
+        for (const dealii::types::boundary_id id : coarse.get_boundary_ids())
+          boundary_ids.insert(id);
+        for (const auto &cell : coarse.active_cell_iterators())
+          materials.insert(cell->material_id());
+
+        // A curved boundary bulges between the coarse vertices.
+        constexpr std::size_t enough_cells = 200;
+        Mesh finer;
+        finer.copy_triangulation(coarse);
+        while (is_curved && finer.n_active_cells() < enough_cells)
+          finer.refine_global();
+        std::fill_n(box.begin(), dim, std::pair(HUGE_VAL, -HUGE_VAL));
+        for (const auto &cell : finer.active_cell_iterators())
+          for (const unsigned int v : cell->vertex_indices())
+            for (unsigned int d = 0; d < dimension; ++d)
+              box[d] = {std::min(box[d].first, cell->vertex(v)[d]),
+                        std::max(box[d].second, cell->vertex(v)[d])};
+      }
+
+      /** All kinds balance their levels as p4est does, so the mesh does not depend on the
+       * processes. */
+      std::unique_ptr<Mesh> empty_mesh([[maybe_unused]] const Communicator &processes) const
+      {
+        const auto smoothing = is_simplex ? Mesh::none : Mesh::limit_level_difference_at_vertices;
+#ifdef SUPERLDG_HAS_MPI
+        if (processes.size() > 1)
+        {
+          const auto handle = std::any_cast<MPI_Comm>(processes.handle());
+#ifdef DEAL_II_WITH_P4EST
+          if (!is_simplex && coarse.n_levels() == 1)
+            return std::make_unique<dealii::parallel::distributed::Triangulation<dimension>>(
+              handle, smoothing);
+#endif
+          using Shared = dealii::parallel::shared::Triangulation<dimension>;
+          return std::make_unique<Shared>(handle, smoothing, true, Shared::partition_zorder);
+        }
+#endif
+        return std::make_unique<Mesh>(smoothing);
+      }
+
+      Basis basis_for(const unsigned int degree) const
+      {
+        if (is_simplex)
+          return simplex_basis(dimension, degree);
+        if (has_total_degree)
+          return basis_of(dealii::FE_DGP<dimension>(degree));
+        return legendre_basis(dimension, degree);
+      }
+
+      Mesh coarse;
+      bool is_curved = false;
+    };
+  } // namespace
+
+  std::shared_ptr<MeshSource> MeshSource::make(const unsigned int dim, const std::string &file,
+                                               const std::string &generator,
+                                               const std::string &place)
+  {
+    if (dim == 1)
+      throw InputError(
+        place + ": set Dimension to 2 or 3. In 1D, Mesh/Break points and Mapping give any mesh.");
+    if (dim == 2)
+      return std::make_shared<CoarseMesh<2>>(file, generator, place);
+    return std::make_shared<CoarseMesh<3>>(file, generator, place);
+  }
+
+  double MeshSource::basis_size(const unsigned int degree) const
+  {
+    double size = 1;
+    for (unsigned int d = 1; d <= dim; ++d)
+      size *= is_simplex || has_total_degree ? static_cast<double>(degree + d) / d : degree + 1;
+    return size;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,108 @@
+#include <superldg/assembly/tensor/assembler.h>
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  Assembler<Number>::Assembler(const Space<Number> &space, const unsigned int n_unknowns,
+                               const std::vector<WeakTerm> &terms, const Number &time)
+    : space(space)
+    , n_unknowns(n_unknowns)
+    , time(time)
+  {
+    for (const WeakTerm &term : terms)
+    {
+      const TermPoints<Number> &points =
+        term_points.emplace_back(space, term, time, 2 * space.grid->degree + 1);
+      for (const LocalForm &form : LocalForm::of(term))
+      {
+        const Coupling coupling{term.target, form.trial.index, form.trial.role == Role::datum,
+                                term.direction};
+        const std::size_t number =
+          std::find(couplings.begin(), couplings.end(), coupling) - couplings.begin();
+        if (number == couplings.size())
+          couplings.push_back(coupling);
+        const Expression &coefficient = form.coefficient;
+        const bool along_line =
+          space.grid->dim == 1 ||
+          (fields_in(coefficient).empty() &&
+           (coefficient.nodes().back().variables & space_bits & ~bit_of(term.direction)) == 0);
+        Entry &entry = entries.emplace_back(
+          Entry{form, &points, number, along_line, std::nullopt, std::nullopt});
+        if (coefficient.is_constant())
+          entry.constant = constant_value<Number>(coefficient);
+        else
+          entry.evaluator.emplace(coefficient);
+      }
+    }
+  }
+
+  template <typename Number>
+  bool Assembler<Number>::is_separable() const
+  {
+    return std::all_of(entries.begin(), entries.end(),
+                       [](const Entry &entry) { return entry.along_line; });
+  }
+
+  template <typename Number>
+  double Assembler<Number>::relative_error() const
+  {
+    double largest = 0;
+    for (const TermPoints<Number> &points : term_points)
+      largest = std::max(largest, points.relative_error());
+    return largest;
+  }
+
+  template <typename Number>
+  void Assembler<Number>::add_parts(const Part first, const Part last, const int direction,
+                                    CellRows<Number> &rows) const
+  {
+    rows.blocks.resize(couplings.size());
+    for (const Entry &entry : entries)
+    {
+      const Coupling &coupling = couplings[entry.coupling];
+      if (entry.form.part >= first && entry.form.part <= last &&
+          (direction < 0 || direction == static_cast<int>(coupling.direction)) &&
+          (rows.cell < space.grid->n_owned_cells || coupling.target >= n_unknowns))
+        add_block(rows.blocks[entry.coupling][entry.form.slot()], block_of(entry, rows.cell),
+                  coupling.direction, *space.grid);
+    }
+  }
+
+  template <typename Number>
+  Matrix<Number> Assembler<Number>::block_of(const Entry &entry, const std::size_t cell) const
+  {
+    const Grid &grid = *space.grid;
+    const unsigned int d = entry.points->direction;
+    const Number &width = space.interval(cell, d).width;
+    if (entry.constant)
+      return entry.form.constant_block(grid.degree, width, *entry.constant);
+
+    Samples<Number> samples;
+    {
+      const std::lock_guard<std::mutex> lock(evaluator_mutex);
+      TensorPoints<Number> points;
+      clear(*entry.evaluator, points);
+      entry.points->append(cell,
+                           entry.form.is_on_face() ? std::optional(entry.form.end()) : std::nullopt,
+                           values, *entry.evaluator, points, entry.along_line);
+      entry.evaluator->evaluate(points, time, samples);
+    }
+    for (Number &sample : samples[0])
+      if (!is_finite(sample))
+      {
+        if (values.fields.empty())
+          throw InputError("A coefficient is not finite near " +
+                           space.describe(cell, to_double(time)) + ".");
+        sample = 0; // as at the root of a discriminant; Newton's method does without it
+      }
+
+    std::array<const IntervalRule<Number> *, 3> rules{};
+    for (unsigned int e = 0; e < grid.dim; ++e)
+      if (e == d || !entry.along_line)
+        rules[e] = &entry.points->rule(cell, e);
+    return entry.form.sampled_block(grid, d, width, rules, samples[0]);
+  }
+
+#define INSTANTIATE(Number) template class Assembler<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,158 @@
+#include <superldg/assembly/tensor/box_scheme.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** A change of the rate is aliasing only if it exceeds its round-off by this factor. */
+    constexpr double margin_of_round_off = 1e3;
+
+    unsigned int next_number_of_points(const unsigned int n)
+    {
+      return n + 2 + n / 4;
+    }
+  } // namespace
+
+  template <typename Number>
+  BoxScheme<Number>::BoxScheme(const Space<Number> &space, const Equation &equation,
+                               const Number &time)
+    : space(space)
+    , equation(equation)
+    , n_points(3 * space.grid->degree / 2 + 2)
+  {
+    std::vector<WeakTerm> fixed_terms;
+    for (const WeakTerm &term : equation.terms())
+      (term.is_fixed() ? fixed_terms : pointwise_terms).push_back(term);
+    std::optional<Assembler<Number>> assembler;
+    space.grid->communicator->collectively(
+      [&] { assembler.emplace(space, equation.unknowns().size(), fixed_terms, time); });
+    fixed = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields(),
+                                                        equation.n_data());
+    coefficient_error = assembler->relative_error();
+    set_up_pointwise(time);
+  }
+
+  template <typename Number>
+  void BoxScheme<Number>::set_up_pointwise(const Number &time)
+  {
+    for (auto &list : integrals)
+      list.clear();
+    // The terms of the unknowns that have the same points are evaluated together.
+    std::vector<std::vector<WeakTerm>> sets;
+    const auto may_join = [&](const WeakTerm &term) {
+      return term.target < equation.unknowns().size() && is_same_in_all_cells(term);
+    };
+    for (const WeakTerm &term : pointwise_terms)
+    {
+      const auto set =
+        std::find_if(sets.begin(), sets.end(), [&](const std::vector<WeakTerm> &others) {
+          return may_join(term) && may_join(others[0]) && others[0].direction == term.direction &&
+                 others[0].target <= term.target &&
+                 exact_number_of_points(others[0], *space.grid) ==
+                   exact_number_of_points(term, *space.grid);
+        });
+      (set == sets.end() ? sets.emplace_back() : *set).push_back(term);
+    }
+    for (const std::vector<WeakTerm> &set : sets)
+    {
+      const std::optional<unsigned int> exact = exact_number_of_points(set[0], *space.grid);
+      has_aliasing = has_aliasing || !exact;
+      integrals[0].emplace_back(space, set, time, exact.value_or(next_number_of_points(n_points)));
+      integrals[1].emplace_back(space, set, time, exact.value_or(n_points));
+    }
+  }
+
+  template <typename Number>
+  auto BoxScheme<Number>::addition(const Number &time, const bool rough) const ->
+    typename LDGOperator<Number>::Addition
+  {
+    if (is_fixed())
+      return nullptr;
+    return [this, &time, rough](const unsigned int target, const FieldValues<Number> &values,
+                                Number *result) {
+      for (PointwiseTerms<Number> &terms : integrals[rough ? 1 : 0])
+        if (terms.first_target == target)
+          terms.add_to(values, time, result);
+    };
+  }
+
+  template <typename Number>
+  void BoxScheme<Number>::rate(const Number &time, const std::vector<Number> &u,
+                               const std::vector<Number> &data, std::vector<Number> &result,
+                               const bool rough) const
+  {
+    fixed->apply(u, data, result, addition(time, rough));
+  }
+
+  template <typename Number>
+  std::shared_ptr<const LDGOperator<Number>>
+  BoxScheme<Number>::jacobian(const Number &time, const std::vector<Number> &u,
+                              const std::vector<Number> &data) const
+  {
+    if (is_fixed())
+      return fixed;
+    if (!jacobian_assembler)
+      jacobian_assembler.emplace(space, fixed->n_unknowns, equation.terms(), time);
+    std::vector<Number> auxiliary;
+    jacobian_assembler->linearize_at(time, fields(time, u, data, auxiliary));
+    return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields(),
+                                                       equation.n_data());
+  }
+
+  template <typename Number>
+  std::vector<Number> BoxScheme<Number>::gradient(const unsigned int d, const Number &time,
+                                                  const std::vector<Number> &u,
+                                                  const std::vector<Number> &data) const
+  {
+    std::vector<Number> auxiliary;
+    const Number *const q =
+      fields(time, u, data, auxiliary).fields.at(equation.gradient_field(0, d));
+    return {q, q + u.size()};
+  }
+
+  /** Measured by shaking the coefficients, so that it holds in any units. */
+  template <typename Number>
+  double BoxScheme<Number>::round_off_of_rate(const Number &time, std::vector<Number> u,
+                                              const std::vector<Number> &data,
+                                              const std::vector<Number> &rate_of_u) const
+  {
+    constexpr double magnification = 1e3;
+    const double shake = magnification * Precision<Number>::epsilon * max_norm(u);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      u[i] += shake * std::sin(1e3 * std::sqrt(i + 2.));
+    std::vector<Number> change;
+    rate(time, u, data, change);
+    add_scaled<Number>(-1, rate_of_u, change);
+    return max_norm(change) / magnification + Precision<Number>::epsilon * max_norm(rate_of_u);
+  }
+
+  template <typename Number>
+  double BoxScheme<Number>::refine_quadrature(const Number &time, const std::vector<Number> &u,
+                                              const std::vector<Number> &data,
+                                              const double accuracy)
+  {
+    const unsigned int max_points =
+      2 * space.grid->degree + (10 + Precision<Number>::digits) / (space.grid->dim == 3 ? 2 : 1);
+    std::vector<Number> best, difference;
+    for (double previous = HUGE_VAL; has_aliasing;)
+    {
+      rate(time, u, data, best, false);
+      rate(time, u, data, difference, true);
+      add_scaled<Number>(-1, best, difference);
+      const double change = max_norm(difference);
+      if (change <= accuracy || !std::isfinite(change))
+        break;
+      if (change > previous / 4 || n_points >= max_points)
+        stalled_at = std::max(stalled_at, change);
+      if (change <= 10 * stalled_at)
+        return change > margin_of_round_off * round_off_of_rate(time, u, data, best) ? change : 0;
+      previous = change;
+      n_points = next_number_of_points(n_points);
+      set_up_pointwise(time);
+    }
+    return 0;
+  }
+
+#define INSTANTIATE(Number) template class BoxScheme<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,160 @@
+#include <superldg/assembly/tensor/pointwise_term.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /**
+     * Its degree in the fields; infinite unless it is a polynomial in them that does not vary in
+     * space.
+     */
+    double degree_in_fields(const Expression &expression)
+    {
+      std::vector<double> degrees;
+      for (const Node &node : expression.nodes())
+      {
+        const auto of = [&](const unsigned int i) { return degrees[node.operands[i]]; };
+        if ((node.variables & (space_bits | state_bit)) == 0)
+          degrees.push_back(0);
+        else if (node.operation == Operation::variable && node.value >= first_state_variable)
+          degrees.push_back(StateVariable::with_number(node.value).role == Role::geometry ? 0 : 1);
+        else if (node.operation == Operation::add || node.operation == Operation::multiply)
+          degrees.push_back(node.operation == Operation::add ? std::max(of(0), of(1))
+                                                             : of(0) + of(1));
+        else
+          degrees.push_back(node.operation == Operation::negate ||
+                                (node.operation == Operation::divide && of(1) == 0)
+                              ? of(0)
+                              : HUGE_VAL);
+      }
+      return degrees.back();
+    }
+  } // namespace
+
+  std::optional<unsigned int> exact_number_of_points(const WeakTerm &term, const Grid &grid)
+  {
+    if (term.has_own_rule)
+      return 2 * grid.degree + 1;
+    const std::vector<Expression> parts = term.parts();
+    double degree = 0;
+    for (unsigned int part = 0; part < (grid.dim == 1 ? lower_trace_part : n_parts); ++part)
+      degree = std::max(degree, degree_in_fields(parts[part]));
+    return degree < 10 ? std::optional(static_cast<unsigned int>(degree + 1) * grid.degree / 2 + 1)
+                       : std::nullopt;
+  }
+
+  bool is_same_in_all_cells(const WeakTerm &term)
+  {
+    const std::vector<Expression> parts = term.parts();
+    return std::none_of(parts.begin(), parts.end(), [](const Expression &part) {
+      return (part.nodes().back().variables & space_bits) != 0 ||
+             part.depends_on(StateVariable{Role::geometry, left_position}.number()) ||
+             part.depends_on(StateVariable{Role::geometry, right_position}.number());
+    });
+  }
+
+  template <typename Number>
+  PointwiseTerms<Number>::PointwiseTerms(const Space<Number> &space,
+                                         const std::vector<WeakTerm> &terms, const Number &time,
+                                         const unsigned int n_points)
+    : first_target(terms[0].target)
+    , term_points(space, terms[0], time, n_points)
+  {
+    // Long enough to pay for entering the evaluator, and short enough for the cache
+    constexpr std::size_t points_in_batch = 512, cells_on_line = 64;
+    const Grid &grid = *space.grid;
+    cells_in_batch = grid.dim == 1 ? cells_on_line : 1;
+    if (grid.dim > 1 && is_same_in_all_cells(terms[0]))
+      cells_in_batch += points_in_batch / integer_power(n_points, grid.dim);
+
+    for (const Part first : {flux_part, lower_trace_part, lower_boundary_part, upper_boundary_part})
+    {
+      std::vector<Expression> expressions;
+      std::vector<Output> outputs;
+      for (const WeakTerm &term : terms)
+        for (unsigned int part = first; part < first + (first < lower_boundary_part ? 2U : 1U);
+             ++part)
+          if (const Expression expression = term.parts()[part]; !expression.is_zero())
+          {
+            expressions.push_back(expression);
+            outputs.push_back(
+              {static_cast<Part>(part), (term.target - first_target) * grid.n_owned_dofs()});
+          }
+      if (outputs.empty())
+        continue;
+      Group &group = groups.emplace_back(Group{first, Evaluator<Number>(expressions), outputs, {}});
+      // An inner face belongs to the cell below it.
+      const unsigned int face = 2 * term_points.direction + (first == lower_boundary_part ? 0 : 1);
+      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+        if (first == flux_part || grid.cells[cell].at_boundary[face] == (first != lower_trace_part))
+          group.cells.push_back(cell);
+    }
+  }
+
+  template <typename Number>
+  void PointwiseTerms<Number>::add_to(const FieldValues<Number> &values, const Number &time,
+                                      Number *result)
+  {
+    constexpr std::size_t faces_for_a_cell = 4; // they have fewer points
+    for (Group &group : groups)
+    {
+      const std::size_t batch =
+        cells_in_batch * (group.first != flux_part && cells_in_batch > 1 ? faces_for_a_cell : 1);
+      for (std::size_t start = 0; start < group.cells.size(); start += batch)
+      {
+        const std::size_t stop = std::min(start + batch, group.cells.size());
+        if (group.first != flux_part || !term_points.takes_runs())
+        {
+          add_cell_by_cell(group, start, stop, values, time, result);
+          continue;
+        }
+        term_points.set_run(start, stop - start, values, group.evaluator, points);
+        group.evaluator.evaluate(points, time, samples);
+        for (std::size_t i = 0; i < samples.size(); ++i)
+          term_points.test_run(start, stop - start, group.outputs[i].part, samples[i].data(),
+                               result + group.outputs[i].offset);
+      }
+    }
+  }
+
+  template <typename Number>
+  void PointwiseTerms<Number>::add_cell_by_cell(Group &group, const std::size_t start,
+                                                const std::size_t stop,
+                                                const FieldValues<Number> &values,
+                                                const Number &time, Number *result)
+  {
+    const Grid &grid = *term_points.space.grid;
+    auto &[first, evaluator, outputs, cells] = group;
+    const std::optional<Side> end =
+      first == flux_part ? std::nullopt
+                         : std::optional(first == lower_boundary_part ? Side::left : Side::right);
+    clear(evaluator, points);
+    for (std::size_t i = start; i < stop; ++i)
+      term_points.append(cells[i], end, values, evaluator, points);
+    if (const std::size_t n_cells = stop - start; grid.dim > 1 && n_cells > 1)
+    { // The terms do not read the points, so all stand in one line.
+      std::size_t count = n_cells;
+      for (unsigned int d = 0; d < grid.dim; ++d)
+        count *= points[d].size() / n_cells;
+      points[0].resize(count);
+      points[1].resize(1);
+      points[2].resize(1);
+    }
+    evaluator.evaluate(points, time, samples);
+    for (std::size_t output = 0; output < samples.size(); ++output)
+    {
+      const auto [part, offset] = outputs[output];
+      Number *next = samples[output].data();
+      for (std::size_t i = start; i < stop; ++i)
+      {
+        const std::size_t cell = part == lower_trace_part
+                                   ? grid.cells[cells[i]].across[2 * term_points.direction + 1]
+                                   : cells[i];
+        next = term_points.test(cell, part, next, result + offset + cell * grid.dofs_per_cell);
+      }
+    }
+  }
+
+#define INSTANTIATE(Number) template class PointwiseTerms<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,225 @@
+#include <superldg/assembly/tensor/term_points.h>
+#include <superldg/base/exceptions.h>
+#include <superldg/expression/graph.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The integrands with the fields frozen, at values that make nothing cancel. */
+    Expression frozen_integrands(const WeakTerm &term)
+    {
+      const Expression sum = term.flux + term.source * 7 / 5;
+      const bool is_linear = is_linear_and_invariant(sum.substitute(time_variable, 0));
+      std::map<unsigned int, Expression> frozen;
+      for (const unsigned int variable : sum.state_variables())
+      {
+        const auto [role, index] = StateVariable::with_number(variable);
+        const bool is_typical =
+          !is_linear && role == Role::value && index < term.typical_values.size();
+        frozen[variable] =
+          is_typical ? term.typical_values[index] : Expression(variable + 3) / (2 * variable + 1);
+      }
+      return sum.substitute(frozen).named("a coefficient");
+    }
+
+    /** The sum of the largest parts of the integrands that vary in space, but not with a field. */
+    Expression coefficients_alone(const WeakTerm &term)
+    {
+      Graph graph;
+      std::vector<int> roots = graph.insert({term.flux, term.source});
+      const std::vector<bool> is_needed = graph.needed_by(roots);
+      Expression sum;
+      for (std::size_t node = 0; node < is_needed.size(); ++node)
+        if (is_needed[node] && (graph[node].variables & state_bit) != 0)
+          for (const int operand : graph[node].operands)
+            if (operand >= 0 && (graph[operand].variables & (state_bit | bound_bits)) == 0)
+              sum = sum * 7 / 5 + graph.extract(operand);
+      return sum.named("a coefficient");
+    }
+  } // namespace
+
+  template <typename Number>
+  TermPoints<Number>::TermPoints(const Space<Number> &space, const WeakTerm &term,
+                                 const Number &time, const unsigned int min_points)
+    : space(space)
+    , direction(term.direction)
+  {
+    const unsigned int degree = space.grid->degree;
+    const std::vector<Expression> parts = term.parts();
+    is_smooth = std::all_of(parts.begin(), parts.end(),
+                            [](const Expression &part) { return part.is_smooth(); });
+
+    const auto adapt_to = [&](const Expression &function) {
+      quadrature.emplace(space, expression_field(space, function, Sampling::integrand), time, -1,
+                         min_points);
+    };
+    if (((term.flux + term.source).nodes().back().variables & space_bits) != 0)
+    {
+      try
+      {
+        adapt_to(frozen_integrands(term));
+      }
+      catch (const NotFinite &) // perhaps only because the solution differs from place to place
+      {
+        if (term.is_fixed())
+          throw;
+        adapt_to(coefficients_alone(term));
+      }
+    }
+    else
+      plain = plain_rule<Number>(min_points, degree);
+
+    for (const Interval<Number> &interval : space.axes[direction])
+      inverse_widths.push_back(1 / interval.width);
+    for (const Side end : {Side::left, Side::right})
+    {
+      const unsigned int i = face_at(0, end);
+      end_values[i] = Matrix<Number>(1, degree + 1);
+      end_tests[i] = Matrix<Number>(degree + 1, 1);
+      for (unsigned int j = 0; j <= degree; ++j)
+        end_values[i](0, j) = end_tests[i](j, 0) = LegendreBasis<Number>::get(degree).at(end)[j];
+    }
+  }
+
+  template <typename Number>
+  Number TermPoints<Number>::position(const std::size_t cell, const unsigned int d,
+                                      const Number &unit_point) const
+  {
+    return is_smooth
+             ? Number(space.interval(cell, d).lower + space.interval(cell, d).width * unit_point)
+             : inner_position(space, cell, d, unit_point);
+  }
+
+  template <typename Number>
+  Number TermPoints<Number>::geometry(const unsigned int which,
+                                      const std::array<std::size_t, 2> &cells) const
+  {
+    if (which == degree_of_space)
+      return space.grid->degree;
+    if (which == number_of_cells)
+      return static_cast<double>(space.axes[direction].size());
+    const std::size_t cell = cells[which % 2];
+    return which >= left_width ? space.interval(cell, direction).width
+                               : position(cell, direction, 1 - which % 2);
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::append(const std::size_t cell, const std::optional<Side> end,
+                                  const FieldValues<Number> &values, Evaluator<Number> &evaluator,
+                                  TensorPoints<Number> &points, const bool along_line) const
+  {
+    const Grid &grid = *space.grid;
+    std::array<const Matrix<Number> *, 3> tables{};
+    std::size_t count = 1;
+    for (unsigned int d = 0; d < 3; ++d)
+      if (d >= grid.dim || (along_line && d != direction))
+        points[d].assign(1, Number(0));
+      else if (end && d == direction)
+        points[d].push_back(position(cell, d, face_at(0, *end)));
+      else
+      {
+        tables[d] = &rule(cell, d).values;
+        count *= tables[d]->rows();
+        for (const Number &point : rule(cell, d).points)
+          points[d].push_back(quadrature || end ? position(cell, d, point) : point);
+      }
+
+    // The cells left and right of the face. Where one is not known, this one stands in.
+    std::array<std::size_t, 2> cells = {{cell, cell}};
+    const int across = end ? grid.cells[cell].across[face_at(direction, *end)] : -1;
+    if (across >= 0 && !grid.cells[cell].at_boundary[face_at(direction, *end)])
+      cells[face_at(0, *end)] = across;
+
+    for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+    {
+      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      std::vector<Number> &state = evaluator.state[v];
+      state.resize(state.size() + count);
+      Number *const samples = &state[state.size() - count];
+      if (role == Role::geometry)
+        std::fill_n(samples, count, geometry(index, cells));
+      if (role == Role::geometry || (role == Role::datum && values.data[index] == nullptr))
+        continue;
+      const std::size_t side = role == Role::right ? 1 : 0;
+      if (end)
+        tables[direction] = &end_values[1 - side];
+      else
+        tables[direction] =
+          role == Role::slope ? &rule(cell, direction).slopes : &rule(cell, direction).values;
+      tensor_multiply_add(tables,
+                          role == Role::datum
+                            ? values.data[index] + across * grid.dofs_per_cell
+                            : values.fields[index] + cells[side] * grid.dofs_per_cell,
+                          samples);
+      for (std::size_t i = 0; i < count && role == Role::slope; ++i)
+        samples[i] *= inverse_width(cell);
+    }
+  }
+
+  template <typename Number>
+  Number *TermPoints<Number>::test(const std::size_t cell, const Part part, Number *samples,
+                                   Number *coefficients) const
+  {
+    std::array<const Matrix<Number> *, 3> tables{};
+    std::size_t count = 1;
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+    {
+      tables[d] = d != direction || part == source_part
+                    ? &rule(cell, d).moments
+                    : (part == flux_part ? &rule(cell, d).slope_moments : &end_tests[part % 2]);
+      count *= tables[d]->columns();
+    }
+    if (part != source_part)
+    {
+      const Number factor =
+        normal_of(part) < 0 ? Number(-inverse_width(cell)) : inverse_width(cell);
+      for (std::size_t i = 0; i < count; ++i)
+        samples[i] *= factor;
+    }
+    tensor_multiply_add(tables, samples, coefficients);
+    return samples + count;
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::set_run(const std::size_t first, const std::size_t n_cells,
+                                   const FieldValues<Number> &values, Evaluator<Number> &evaluator,
+                                   TensorPoints<Number> &points) const
+  {
+    const std::size_t n = plain->points.size();
+    points[0].resize(n * n_cells); // the term does not read them
+    points[1] = points[2] = {Number(0)};
+    for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+    {
+      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      std::vector<Number> &state = evaluator.state[v];
+      state.assign(n * n_cells, Number(0));
+      if (role != Role::geometry)
+        (role == Role::slope ? plain->slopes : plain->values)
+          .multiply_add(values.fields[index] + first * space.grid->dofs_per_cell, state.data(), 1,
+                        n_cells);
+      for (std::size_t i = 0; i < state.size() && (role == Role::slope || role == Role::geometry);
+           ++i)
+        state[i] = role == Role::slope ? Number(state[i] * inverse_width(first + i / n))
+                                       : geometry(index, {{first + i / n, first + i / n}});
+    }
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::test_run(const std::size_t first, const std::size_t n_cells,
+                                    const Part part, Number *samples, Number *coefficients) const
+  {
+    const std::size_t n = plain->points.size();
+    for (std::size_t cell = 0; cell < n_cells && part == flux_part; ++cell)
+    {
+      const Number factor = inverse_width(first + cell) * normal_of(part);
+      for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
+        samples[i] *= factor;
+    }
+    (part == flux_part ? plain->slope_moments : plain->moments)
+      .multiply_add(samples, coefficients + first * space.grid->dofs_per_cell, 1, n_cells);
+  }
+
+#define INSTANTIATE(Number) template class TermPoints<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,258 @@
+#include <superldg/base/faces.h>
+#include <superldg/form/equation.h>
+
+namespace SuperLDG
+{
+  using namespace internal;
+
+  namespace
+  {
+    Expression value_of_field(const unsigned int field)
+    {
+      return StateVariable{Role::value, field}.expression();
+    }
+
+    /** flux_x and the source, where the fields are these functions. */
+    std::array<Expression, 2> strong_form(const WeakTerm &term,
+                                          const std::vector<Expression> &fields)
+    {
+      return {{with_fields(term.flux, fields, term.direction).derivative(term.direction),
+               with_fields(term.source, fields, term.direction)}};
+    }
+  } // namespace
+
+  Equation::Equation(const unsigned int dim, const unsigned int n_unknowns, Traces traces)
+    : traces(std::move(traces))
+    , unknown_orders(n_unknowns)
+    , dim(dim)
+    , field_count(n_unknowns)
+  {
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      unknown_list.push_back(value_of_field(c));
+  }
+
+  void Equation::add(const WeakTerm &term)
+  {
+    if (term.target >= field_count || term.direction >= dim)
+      throw InputError(
+        "A term is added to an unknown or a direction that the equation does not have.");
+    const std::vector<Expression> parts = term.parts();
+    if (std::all_of(parts.begin(), parts.end(),
+                    [](const Expression &part) { return part.is_zero(); }))
+      return;
+    const auto rank = [this](const WeakTerm &of) {
+      return of.target < unknown_list.size() ? ~0U : of.target;
+    };
+    term_list.insert(std::find_if(term_list.begin(), term_list.end(),
+                                  [&](const WeakTerm &other) { return rank(other) > rank(term); }),
+                     term);
+  }
+
+  Expression Equation::weighted_trace(const Expression &expression, const unsigned int d,
+                                      const bool like_q) const
+  {
+    const Expression share = like_q ? 1 - traces.flux[d].left_share() : traces.flux[d].left_share();
+    return share * on_side(expression, Role::left, d) +
+           (1 - share) * on_side(expression, Role::right, d);
+  }
+
+  Expression Equation::jump(const Expression &expression, const unsigned int direction)
+  {
+    return on_side(expression, Role::right, direction) - on_side(expression, Role::left, direction);
+  }
+
+  std::vector<BoundaryTraces> Equation::boundary_traces(const unsigned int face) const
+  {
+    const unsigned int d = direction_of(face);
+    const Role inner = inner_side(face);
+    std::vector<BoundaryTraces> list;
+    for (unsigned int c = 0; c < unknown_list.size(); ++c)
+    {
+      const int q = gradient_field(c, d);
+      list.push_back(traces.boundary[face].condition->traces(
+        {StateVariable{inner, c}.expression(),
+         q < 0 ? 0 : StateVariable{inner, static_cast<unsigned int>(q)}.expression(),
+         StateVariable{Role::datum, c}.expression(),
+         on_side(traces.boundary[face].coefficient, inner, d),
+         StateVariable{Role::geometry, inner == Role::left ? left_width : right_width}.expression(),
+         normal_of(face), side_of(face) == traces.flux[d].side}));
+    }
+    return list;
+  }
+
+  std::vector<Expression> Equation::gradient(const unsigned int direction)
+  {
+    if (direction >= dim)
+      throw InputError("There is no direction " + std::to_string(direction) + " in " +
+                       std::to_string(dim) + "D; they count from 0.");
+    const bool is_new = first_gradient[direction] < 0;
+    if (is_new)
+      first_gradient[direction] = static_cast<int>(field_count);
+    std::vector<Expression> fields;
+    for (unsigned int c = 0; c < unknown_list.size(); ++c)
+    {
+      fields.push_back(value_of_field(gradient_field(c, direction)));
+      if (!is_new)
+        continue;
+      const Expression trace = weighted_trace(unknown_list[c], direction, false);
+      WeakTerm term{new_field(), direction, unknown_list[c], 0, {{trace, trace}}};
+      for (unsigned int end = 0; end < 2; ++end)
+        if (!traces.boundary[2 * direction + end].is_periodic())
+          term.boundary[end] = boundary_traces(2 * direction + end)[c].u;
+      add(term);
+    }
+    return fields;
+  }
+
+  Expression Equation::derivative(const Expression &of, const unsigned int direction,
+                                  const bool like_q)
+  {
+    if (direction >= dim || !traces.boundary[2 * direction].is_periodic())
+      throw InputError("Derivatives above the second need a periodic direction.");
+    const Expression trace = weighted_trace(of, direction, like_q);
+    const unsigned int field = new_field();
+    add({field, direction, of, 0, {{trace, trace}}});
+    return value_of_field(field);
+  }
+
+  void Equation::add_diffusive_flux(const unsigned int unknown, const unsigned int direction,
+                                    const Expression &flux)
+  {
+    const Expression trace = weighted_trace(flux, std::min(direction, dim - 1), true);
+    WeakTerm term{unknown, direction, flux, 0, {{trace, trace}}};
+    for (unsigned int face = 2 * direction; direction < dim && face < 2 * direction + 2; ++face)
+    {
+      if (traces.boundary[face].is_periodic())
+        continue;
+      const std::vector<BoundaryTraces> outer = boundary_traces(face);
+      std::map<unsigned int, Expression> replacements;
+      for (unsigned int c = 0; c < outer.size() && first_gradient[direction] >= 0; ++c)
+        replacements[StateVariable{inner_side(face),
+                                   static_cast<unsigned int>(gradient_field(c, direction))}
+                       .number()] = outer[c].q;
+      term.boundary[face % 2] = on_side(flux, inner_side(face), direction).substitute(replacements);
+    }
+    add(term);
+  }
+
+  void Equation::add_production(const unsigned int unknown, const Expression &production)
+  {
+    add({unknown, 0, 0, production});
+  }
+
+  std::vector<Expression> Equation::fields_for(const std::vector<Expression> &u) const
+  {
+    std::vector<Expression> fields = u;
+    fields.resize(field_count);
+    for (std::size_t c = 0; c < is_algebraic.size(); ++c)
+      fields[u.size() + c] = u[c].derivative(time_variable);
+    for (const WeakTerm &term : term_list)
+      if (term.target >= u.size())
+        for (const Expression &part : strong_form(term, fields))
+          fields[term.target] = fields[term.target] + part;
+    return fields;
+  }
+
+  std::vector<std::vector<Expression>> Equation::rates_for(const std::vector<Expression> &u) const
+  {
+    const std::vector<Expression> fields = fields_for(u);
+    std::vector<std::vector<Expression>> rates(u.size());
+    for (const WeakTerm &term : term_list)
+      if (term.target < u.size())
+        for (const Expression &part : strong_form(term, fields))
+          if (!part.is_zero())
+            rates[term.target].push_back(part);
+    return rates;
+  }
+
+  unsigned int Equation::order_of(const unsigned int field) const
+  {
+    if (field < unknown_list.size())
+      return unknown_orders[field];
+    unsigned int order = 0;
+    for (const WeakTerm &term : term_list)
+      if (term.target == field)
+      {
+        for (const StateVariable &source : fields_in(term.flux))
+          order = std::max(order, 1 + order_of(source.index));
+        for (const StateVariable &source : fields_in(term.source))
+          order = std::max(order, (source.role == Role::slope ? 1 : 0) + order_of(source.index));
+      }
+    return order;
+  }
+
+  unsigned int Equation::order_of_datum(const unsigned int face, const unsigned int unknown) const
+  {
+    if (!data_orders[face].empty())
+      return data_orders[face][unknown];
+    const unsigned int datum = StateVariable{Role::datum, unknown}.number();
+    const BoundaryPoint point{0, 0, Expression::variable(datum), 1, 1};
+    return traces.boundary[face].condition->traces(point).u.depends_on(datum) ? 0 : 1;
+  }
+
+  void Equation::set_typical_values(const std::vector<Expression> &values)
+  {
+    for (WeakTerm &term : term_list)
+      term.typical_values = values;
+  }
+
+  std::vector<double> Equation::units_of_fields(const std::vector<double> &units) const
+  {
+    const std::size_t m = unknown_list.size();
+    std::vector<double> list(field_count, 1);
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      list[c] = units[c % units.size()];
+      if (has_implicit_rates())
+        list[m + c] = list[c];
+      for (unsigned int d = 0; d < dim; ++d)
+        if (gradient_field(c, d) >= 0)
+          list[gradient_field(c, d)] = list[c];
+    }
+    return list;
+  }
+
+  Equation Equation::implicit_part() const
+  {
+    Equation part = *this;
+    const auto is_left_out = [this](const WeakTerm &term) {
+      return term.is_explicit && term.target < unknown_list.size();
+    };
+    part.term_list.erase(std::remove_if(part.term_list.begin(), part.term_list.end(), is_left_out),
+                         part.term_list.end());
+    return part;
+  }
+
+  Equation Equation::in_units(const std::vector<double> &units,
+                              const std::vector<double> &weights) const
+  {
+    const auto are_ones = [](const std::vector<double> &list) {
+      return std::all_of(list.begin(), list.end(), [](const double value) { return value == 1; });
+    };
+    if (are_ones(units) && are_ones(weights))
+      return *this;
+
+    std::vector<Expression> unit_of_field;
+    for (const double unit : units_of_fields(units))
+      unit_of_field.push_back(exact_number(unit));
+
+    Equation result = *this;
+    for (WeakTerm &term : result.term_list)
+    {
+      const Expression weight =
+        term.target < unknown_list.size() ? exact_number(weights.at(term.target)) : 1;
+      term = term.transformed([&](const Expression &part) {
+        std::map<unsigned int, Expression> replacements;
+        for (const StateVariable &field : fields_in(part))
+          replacements[field.number()] =
+            unit_of_field[field.role == Role::datum ? field.index % unknown_list.size()
+                                                    : field.index] *
+            field.expression();
+        return part.substitute(replacements) * (weight / unit_of_field[term.target]);
+      });
+      for (std::size_t c = 0; c < term.typical_values.size(); ++c)
+        term.typical_values[c] = term.typical_values[c] / unit_of_field[c];
+    }
+    return result;
+  }
+} // namespace SuperLDG

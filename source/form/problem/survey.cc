@@ -1,0 +1,352 @@
+// The ranges of the coefficients, and whether they make a well-posed equation.
+
+#include <superldg/base/text.h>
+#include <superldg/expression/enclosure.h>
+#include <superldg/form/problem/checks.h>
+#include <superldg/numerics/dense.h>
+
+#include "surveys.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Spectrum = std::vector<std::complex<double>>;
+
+    /** A square matrix of coefficients at sample points. A constant one is held once. */
+    struct SampledMatrix
+    {
+      SampledMatrix(const Problem &problem, const ExpressionMatrix &matrix,
+                    const SamplePoints &points)
+        : n(matrix.rows())
+        , at(matrix.is_constant() ? 1 : points.points.size())
+      {
+        for (const Expression &entry : matrix.entries)
+        {
+          const SampleValues values = entry.is_zero()
+                                        ? SampleValues(at.size())
+                                        : points.finite_values(problem.on_solution(entry));
+          for (std::size_t i = 0; i < at.size(); ++i)
+            at[i].emplace_back(values[i].hi);
+        }
+        for (std::size_t i = 0; i < at.size(); ++i)
+          size = std::max(size, invariant_size(moduli(i), n));
+      }
+
+      std::vector<double> moduli(const std::size_t i) const
+      {
+        std::vector<double> list;
+        for (const std::complex<double> &entry : entries(i))
+          list.push_back(std::abs(entry));
+        return list;
+      }
+
+      const Spectrum &entries(const std::size_t i) const { return at[i % at.size()]; }
+      Spectrum eigenvalues(const std::size_t i) const
+      {
+        return n == 1 ? entries(i) : eigenvalues_of(entries(i), n);
+      }
+      /** Eigenvalues are no better than this, if two of them meet. */
+      double round_off() const { return (n == 1 ? mismatch_tolerance : 1e-7) * size; }
+
+      /** Of the real parts. */
+      std::pair<double, double> range(const double least_size = 0) const
+      {
+        std::pair<double, double> found(HUGE_VAL, -HUGE_VAL);
+        for (std::size_t i = 0; i < at.size(); ++i)
+          for (const std::complex<double> &value : eigenvalues(i))
+          {
+            const double part =
+              std::abs(value.real()) <= std::max(n == 1 ? round_off() : 1e-14 * size, least_size)
+                ? 0
+                : value.real();
+            found = {std::min(found.first, part), std::max(found.second, part)};
+          }
+        return found;
+      }
+
+      /**
+       * Whether the product of A - w over the distinct eigenvalues w vanishes. Each entry is held
+       * against that of the product of |A| + |w|, which has the same units.
+       */
+      bool is_diagonalizable(const std::size_t i) const
+      {
+        constexpr double vanishing_share = 1e-5;
+        const double unit = size > 0 ? size : 1;
+        Spectrum product(n * n), bound(n * n), used;
+        for (std::size_t j = 0; j < n; ++j)
+          product[j * (n + 1)] = bound[j * (n + 1)] = 1;
+        const auto multiply = [&](Spectrum &matrix, const auto &factor,
+                                  const std::complex<double> &diagonal) {
+          const Spectrum before = matrix;
+          for (std::size_t jl = 0; jl < n * n; ++jl)
+          {
+            matrix[jl] = diagonal * before[jl] / unit;
+            for (std::size_t p = 0; p < n; ++p)
+              matrix[jl] += before[jl / n * n + p] * factor[p * n + jl % n] / unit;
+          }
+        };
+        for (const std::complex<double> &w : eigenvalues(i))
+        {
+          const auto is_equal = [&](const std::complex<double> &other) {
+            return std::abs(other - w) <= round_off();
+          };
+          if (std::any_of(used.begin(), used.end(), is_equal))
+            continue;
+          used.push_back(w);
+          multiply(product, entries(i), -w);
+          multiply(bound, moduli(i), std::abs(w));
+        }
+        return std::equal(product.begin(), product.end(), bound.begin(),
+                          [&](const auto &entry, const auto &limit) {
+                            return std::abs(entry) <= vanishing_share * limit.real();
+                          });
+      }
+
+      std::size_t n;
+      std::vector<Spectrum> at;
+      double size = 0; ///< The same in any units of the unknowns.
+    };
+
+    [[noreturn]] void
+    refuse_as_ill_posed(const std::string &what, const SampledMatrix &matrix,
+                        const SamplePoints &points, const std::size_t i,
+                        const std::string &consequence = "The system is ill-posed.")
+    {
+      throw InputError(what + (matrix.at.size() > 1 ? " at " + points.describe(i) : "") + ". " +
+                       consequence);
+    }
+
+    /** As in u_t = v, v_t = u_xx: the reaction closes the chain of a diffusion that has no
+     * eigenvalue. */
+    bool makes_waves(const SampledMatrix &nu, const SampledMatrix &reaction)
+    {
+      double largest = 0, real_part = 0;
+      Spectrum symbol(nu.n * nu.n);
+      for (std::size_t j = 0; j < symbol.size(); ++j)
+        symbol[j] = -nu.entries(0)[j] - reaction.entries(0)[j] * (j % (nu.n + 1) == 0 ? 0. : 1.);
+      for (const std::complex<double> &rate : eigenvalues_of(symbol, nu.n))
+      {
+        largest = std::max(largest, std::abs(rate));
+        real_part = std::max(real_part, rate.real());
+      }
+      constexpr double round_off = 1e-7;
+      return largest > 0 && real_part <= round_off * largest;
+    }
+
+    void require_dissipative(const std::string &name, const SampledMatrix &matrix,
+                             const SamplePoints &points, const SampledMatrix &reaction,
+                             const std::string &scalar_consequence)
+    {
+      const double least = matrix.range().first;
+      for (std::size_t i = 0; i < matrix.at.size(); ++i)
+      {
+        for (const std::complex<double> &value : matrix.eigenvalues(i))
+          if (value.real() == least && least < -matrix.round_off())
+            refuse_as_ill_posed(
+              name +
+                (matrix.n == 1 ? " is negative: "
+                               : " has an eigenvalue with the negative real part ") +
+                general(least),
+              matrix, points, i, matrix.n == 1 ? scalar_consequence : "The equation is ill-posed.");
+        if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
+            !matrix.is_diagonalizable(i) && !makes_waves(matrix, reaction))
+          refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points,
+                              i);
+      }
+    }
+
+    void require_hyperbolic(const std::string &name, const SampledMatrix &matrix,
+                            const SamplePoints &points)
+    {
+      for (std::size_t i = 0; i < matrix.at.size() && matrix.n > 1; ++i)
+      {
+        for (const std::complex<double> &value : matrix.eigenvalues(i))
+          if (std::abs(value.imag()) > matrix.round_off())
+            refuse_as_ill_posed(name + " has a complex eigenvalue", matrix, points, i);
+        if (matrix.at.size() == 1 && !matrix.is_diagonalizable(i))
+          refuse_as_ill_posed(name + " cannot be diagonalized", matrix, points, i);
+      }
+    }
+
+    /** See ExpressionMatrix::modulus(). */
+    void require_upwind_flux(const std::string &name, const SampledMatrix &convection,
+                             const SamplePoints &points)
+    {
+      for (std::size_t i = 0;
+           i < convection.at.size() && convection.at.size() > 1 && convection.n > 2; ++i)
+        for (const std::complex<double> &value : convection.eigenvalues(i))
+          if (std::abs(value.imag()) > convection.round_off())
+            refuse_as_ill_posed(
+              name + " has a complex eigenvalue", convection, points, i,
+              "With more than two unknowns, a matrix that varies needs real ones.");
+    }
+
+    /** The largest rate of a wave: the real part of an eigenvalue of -w^2 nu - i w A. */
+    double growth_of_wave(const SampledMatrix &nu, const SampledMatrix &speeds, const std::size_t i,
+                          const double w)
+    {
+      Spectrum symbol(nu.n * nu.n);
+      for (std::size_t j = 0; j < symbol.size(); ++j)
+        symbol[j] = -w * w * nu.entries(i)[j] - std::complex<double>(0, w) * speeds.entries(i)[j];
+      double largest = 0;
+      for (const std::complex<double> &value : eigenvalues_of(symbol, nu.n))
+        largest = std::max(largest, value.real());
+      return largest;
+    }
+
+    /** Returns the growth that diffusion leaves to long waves. */
+    double check_waves(const Problem &problem, const SampledMatrix &nu, const SampledMatrix &speeds,
+                       const unsigned int direction, const SamplePoints &points)
+    {
+      const Traits &traits = problem.traits;
+      const std::string name = traits.has_flux() ? "The Jacobian of the convective flux"
+                                                 : traits.convection[direction].origin;
+      if (problem.n_unknowns() == 1 || (speeds.size == 0 && nu.size > 0) ||
+          traits.has_higher_derivatives() || traits.has_other_terms)
+        return 0;
+      if (nu.size == 0)
+      {
+        require_hyperbolic(name, speeds, points);
+        return 0;
+      }
+      double growth = 0;
+      for (std::size_t i = 0; i < std::max(nu.at.size(), speeds.at.size()); ++i)
+      {
+        const double w = speeds.size / nu.size, short_wave = growth_of_wave(nu, speeds, i, 1e5 * w);
+        if (short_wave > 10 * w * speeds.size &&
+            short_wave > 5 * growth_of_wave(nu, speeds, i, 1e3 * w))
+          refuse_as_ill_posed(
+            name + " lets short waves grow without bound, where the diffusion does not damp them",
+            speeds, points, i);
+        for (const double factor : {0.1, 0.5, 2.})
+          if (const double rate = growth_of_wave(nu, speeds, i, factor * w);
+              rate > 1e-7 * w * speeds.size)
+            growth = std::max(growth, rate);
+      }
+      return growth;
+    }
+
+    /** Whether nu(u) comes near zero on the solution or on the values of a wall. */
+    bool has_fronts(const Problem &problem, const SamplePoints &points)
+    {
+      constexpr double near_zero = 1e-3;
+      const ExpressionMatrix &nu = problem.traits.diffusion;
+      if (problem.traits.hyperdiffusion.is_present() ||
+          std::none_of(nu.entries.begin(), nu.entries.end(),
+                       std::mem_fn(&Expression::depends_on_state)))
+        return false;
+      auto [least, greatest] = problem.diffusion_range;
+      for (unsigned int face = 0; face < 2 * problem.dim && problem.exact_solution.empty(); ++face)
+        if (const Boundary &side = problem.traces.boundary[face]; side.is("dirichlet"))
+        {
+          ExpressionMatrix at_wall = nu;
+          for (Expression &entry : at_wall.entries)
+            entry = with_fields(entry, side.value, 0);
+          const auto range = SampledMatrix(problem, at_wall, points.on_face(face)).range();
+          least = std::min(least, range.first);
+          greatest = std::max(greatest, range.second);
+        }
+      return least <= near_zero * greatest;
+    }
+
+    /** The largest rate that the terms without derivatives, and the ends, suggest. */
+    double likely_growth(const Problem &problem, const SampledMatrix &nu, const SampledMatrix &mu,
+                         const SamplePoints &points)
+    {
+      double rate =
+        std::max(0., -SampledMatrix(problem, problem.traits.reaction, points).range().first);
+      if (mu.range().first > 0 && problem.diffusion_range.first < 0)
+        rate += std::pow(problem.diffusion_range.first, 2) / (4 * mu.range().first);
+      if (problem.traits.production.is_present())
+      {
+        const ExpressionMatrix slopes = ExpressionMatrix::jacobian(
+          problem.traits.production.entries, problem.equation.unknowns());
+        rate += std::max(0., SampledMatrix(problem, slopes, points).range().second);
+      }
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+      { // a Robin end that heats with u
+        double heating = 0;
+        for (const DoubleDouble &beta :
+             points.on_face(face).finite_values(problem.traces.boundary[face].coefficient, true))
+          heating = std::max(heating, -normal_of(face) * beta.hi);
+        rate += nu.size * heating * (heating + 1 / problem.scales.lengths[direction_of(face)]);
+      }
+      return rate;
+    }
+
+    bool has_maximum_principle(const Problem &problem, const Domain &domain)
+    {
+      const auto is_plain = [](const Boundary &side) {
+        return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
+               side.is("outflow");
+      };
+      if (!problem.is_classical() ||
+          !std::all_of(problem.traces.boundary.begin(), problem.traces.boundary.end(), is_plain))
+        return false;
+      // Samples could miss a narrow place where the reaction is negative.
+      return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;
+    }
+  } // namespace
+
+  std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
+                                            const unsigned int direction, const int face)
+  {
+    const ExpressionMatrix speeds = problem.traits.speeds(direction);
+    if (speeds.is_zero())
+      return {0, 0};
+    const SamplePoints points = SamplePoints(problem.dim, domain).closed();
+    const SampledMatrix inside(problem, speeds, points);
+    return face < 0 ? inside.range()
+                    : SampledMatrix(problem, speeds, points.on_face(face))
+                        .range(mismatch_tolerance * inside.size);
+  }
+
+  bool has_inflow(const Problem &problem, const Domain &domain, const unsigned int face)
+  {
+    const auto [least, greatest] =
+      range_of_speeds(problem, domain, direction_of(face), static_cast<int>(face));
+    return side_of(face) == Side::left ? greatest > 0 : least < 0;
+  }
+
+  void survey(Problem &problem, const Domain &domain, const unsigned int order)
+  {
+    const SamplePoints scattered(problem.dim, domain), points = scattered.closed();
+    const Traits &traits = problem.traits;
+    const auto sampled = [&](const ExpressionMatrix &matrix) {
+      return SampledMatrix(problem, matrix, points);
+    };
+    const SampledMatrix nu = sampled(traits.diffusion), mu = sampled(traits.hyperdiffusion),
+                        reaction = sampled(traits.reaction);
+    problem.diffusion_range = nu.range();
+    // Other terms may be the leading ones.
+    if (!traits.has_other_terms)
+      require_dissipative(traits.hyperdiffusion.origin, mu, points, reaction,
+                          "The equation is ill-posed.");
+    if (!traits.has_other_terms && mu.range().first <= 0)
+    {
+      require_dissipative(traits.diffusion.origin, nu, points, reaction,
+                          "The backward heat equation is ill-posed.");
+      require_hyperbolic(traits.dispersion.origin, sampled(traits.dispersion), points);
+    }
+
+    problem.scales = measure_scales(problem, scattered);
+    if (!problem.is_fixed)
+      problem.typical_values = typical_values(problem, scattered);
+    problem.equation.set_typical_values(problem.typical_values);
+    problem.likely_growth = likely_growth(problem, nu, mu, points);
+    for (unsigned int d = 0; d < problem.dim; ++d)
+    {
+      const SampledMatrix speeds = sampled(traits.speeds(d));
+      problem.convection_range[d] = speeds.range();
+      problem.likely_growth += check_waves(problem, nu, speeds, d, points);
+      require_upwind_flux(traits.convection[d].origin, sampled(traits.convection[d]), points);
+    }
+    problem.is_dissipative = has_maximum_principle(problem, domain);
+    problem.has_fronts = has_fronts(problem, points);
+    problem.has_singular_data = has_singular_data(problem, scattered, order);
+    // The derivatives of a nonlinear system grow too fast to look further.
+    problem.has_travelling_kink =
+      has_travelling_kink(problem, scattered, problem.is_fixed ? std::min(2 * order, 8U) : 3);
+  }
+} // namespace SuperLDG::internal

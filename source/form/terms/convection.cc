@@ -1,0 +1,117 @@
+#include <superldg/base/faces.h>
+#include <superldg/form/term.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    std::vector<Expression> unknowns_as(const Equation &equation, const Role role)
+    {
+      std::vector<Expression> list;
+      for (unsigned int c = 0; c < equation.unknowns().size(); ++c)
+        list.push_back(StateVariable{role, c}.expression());
+      return list;
+    }
+
+    /** The states left and right of a face. At the boundary, u^ stands outside. */
+    std::array<std::vector<Expression>, 2>
+    states_at(const Equation &equation, const unsigned int face, const bool at_boundary)
+    {
+      std::array<std::vector<Expression>, 2> states = {
+        {unknowns_as(equation, Role::left), unknowns_as(equation, Role::right)}};
+      if (at_boundary)
+      {
+        const std::vector<BoundaryTraces> traces = equation.boundary_traces(face);
+        for (unsigned int c = 0; c < traces.size(); ++c)
+          states[face % 2][c] = traces[c].u;
+      }
+      return states;
+    }
+
+    /**
+     * Beside (A u_x, v), a cell gets (A - n w) [u] v / 2 on each face, with its own A and w = (2
+     * lambda - 1) |A|. At the boundary lambda is 1.
+     */
+    void add_linear_convection(Equation &equation, const ExpressionMatrix &matrix,
+                               const unsigned int d)
+    {
+      const ExpressionMatrix modulus = matrix.modulus();
+      const std::vector<Expression> transport = matrix * unknowns_as(equation, Role::slope);
+      for (unsigned int c = 0; c < transport.size(); ++c)
+      {
+        WeakTerm term{c, d, 0, -transport[c]};
+        for (unsigned int face = 2 * d; face < 2 * d + 2; ++face)
+          for (const bool at_boundary : {false, true})
+          {
+            if (at_boundary && equation.traces.boundary[face].is_periodic())
+              continue;
+            const auto [left, right] = states_at(equation, face, at_boundary);
+            const Expression bias = at_boundary ? 1 : 2 * equation.traces.flux[d].upwind_weight - 1;
+            Expression &trace = (at_boundary ? term.boundary : term.trace)[face % 2];
+            for (unsigned int j = 0; j < transport.size(); ++j)
+              trace = trace + on_side(bias * modulus(c, j) - normal_of(face) * matrix(c, j),
+                                      face % 2 == 0 ? Role::right : Role::left, d) /
+                                2 * (right[j] - left[j]);
+          }
+        equation.add(term);
+      }
+    }
+
+    void add_convective_flux(Equation &equation, const std::vector<Expression> &flux,
+                             const unsigned int d)
+    {
+      const auto trace_at = [&](const unsigned int face, const bool at_boundary) {
+        const auto [left, right] = states_at(equation, face, at_boundary);
+        std::vector<Expression> traces =
+          equation.traces.numerical_flux.trace({left, right, flux, equation.unknowns(), d});
+        if (traces.size() != flux.size())
+          throw InputError("The numerical flux '" + equation.traces.numerical_flux.name +
+                           "' must give one expression for each unknown.");
+        for (Expression &trace : traces)
+          trace = -on_side(trace, at_boundary && face % 2 == 0 ? Role::right : Role::left, d);
+        return traces;
+      };
+      const std::vector<Expression> inner = trace_at(2 * d, false);
+      const bool is_periodic = equation.traces.boundary[2 * d].is_periodic();
+      const std::vector<Expression> lower = is_periodic ? std::vector<Expression>(flux.size())
+                                                        : trace_at(2 * d, true),
+                                    upper = is_periodic ? lower : trace_at(2 * d + 1, true);
+      for (unsigned int c = 0; c < flux.size(); ++c)
+        equation.add({c, d, -flux[c], 0, {{inner[c], inner[c]}}, {{lower[c], upper[c]}}});
+    }
+  } // namespace
+
+  Term convection_term()
+  {
+    const auto add = [](Equation &equation, const Coefficient &matrices) {
+      for (unsigned int d = 0; d < matrices.size(); ++d)
+        if (!matrices[d].is_zero())
+          add_linear_convection(equation, matrices[d], d);
+    };
+    return {"Convection",
+            "a, in a . grad u on the left, with one component for each direction. It may vary in "
+            "space and time.",
+            add,
+            Term::Shape::matrix_per_direction,
+            false,
+            "0",
+            TermTheory::recursion};
+  }
+
+  Term convective_flux_term()
+  {
+    const auto add = [](Equation &equation, const Coefficient &fluxes) {
+      for (unsigned int d = 0; d < fluxes.size(); ++d)
+        if (!fluxes[d].is_zero())
+          add_convective_flux(equation, fluxes[d].entries, d);
+    };
+    return {"Convective flux",
+            "F, in div F on the left, with one component for each direction. In the unknowns, "
+            "space and time.",
+            add,
+            Term::Shape::column_per_direction,
+            true,
+            "0",
+            TermTheory::orders};
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,254 @@
+#include <superldg/form/traits.h>
+#include <superldg/form/typed/notation.h>
+
+#include <algorithm>
+#include <cassert>
+#include <optional>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** A field that is the sum of factors[j] times one derivative of unknown j. */
+    struct PlainDerivative
+    {
+      unsigned int order, direction;
+      std::vector<Expression> factors;
+    };
+
+    /** For each field. The unknowns have order 0. */
+    std::vector<std::optional<PlainDerivative>> plain_derivatives(const Equation &equation)
+    {
+      const unsigned int m = equation.unknowns().size();
+      std::vector<std::optional<PlainDerivative>> fields(equation.n_fields());
+      for (unsigned int c = 0; c < m; ++c)
+      {
+        fields[c] = {0, 0, std::vector<Expression>(m)};
+        fields[c]->factors[c] = 1;
+      }
+      for (const WeakTerm &term : equation.terms())
+      {
+        if (term.target < m)
+          continue;
+        PlainDerivative sum{equation.order_of(term.target), term.direction,
+                            std::vector<Expression>(m)};
+        bool is_plain = term.source.is_zero() && is_linear_and_invariant(term.flux);
+        for (const StateVariable &field : fields_in(term.flux))
+        {
+          const std::optional<PlainDerivative> &inner = fields[field.index];
+          const Expression factor = term.flux.derivative(field.number());
+          is_plain = is_plain && inner && factor.is_constant() && inner->order + 1 == sum.order &&
+                     (inner->order == 0 || inner->direction == sum.direction);
+          for (unsigned int j = 0; j < m && is_plain; ++j)
+            sum.factors[j] = sum.factors[j] + factor * inner->factors[j];
+        }
+        if (is_plain)
+          fields[term.target] = sum;
+      }
+      return fields;
+    }
+
+    /** Sorts the weak terms of the rates into the parts of Traits. */
+    class TermReader
+    {
+    public:
+      TermReader(const Equation &equation, const bool is_linear)
+        : found(equation.dimension(), equation.unknowns().size())
+        , unknowns(equation.unknowns())
+        , m(unknowns.size())
+        , is_linear(is_linear)
+        , derivatives(plain_derivatives(equation))
+        , diffusion(equation.dimension(), ExpressionMatrix(m, m))
+      {}
+
+      void read(const WeakTerm &term)
+      {
+        assert(term.target < m);
+        read_flux(term);
+        read_source(term);
+      }
+
+      /** Empty unless all of the terms fit. */
+      std::optional<Traits> result()
+      {
+        found.diffusion.entries = diffusion[0].entries;
+        const auto is_like_first = [&](const ExpressionMatrix &nu) {
+          return std::equal(nu.entries.begin(), nu.entries.end(), diffusion[0].entries.begin(),
+                            are_identical);
+        };
+        const bool is_isotropic = std::all_of(diffusion.begin(), diffusion.end(), is_like_first);
+        return fits && is_isotropic ? std::optional(found) : std::nullopt;
+      }
+
+    private:
+      bool holds_derivatives(const Expression &expression) const
+      {
+        const std::vector<StateVariable> fields = fields_in(expression);
+        return std::any_of(fields.begin(), fields.end(), [this](const StateVariable &field) {
+          return field.role == Role::slope || field.index >= m;
+        });
+      }
+
+      void read_flux(const WeakTerm &term)
+      {
+        std::map<unsigned int, Expression> zeros;
+        for (const StateVariable &field : fields_in(term.flux))
+          if (field.index >= m)
+          {
+            read_derivative(term, derivatives[field.index], term.flux.derivative(field.number()));
+            zeros[field.number()] = 0;
+          }
+        Expression &flux = found.flux[term.direction](term.target);
+        flux = flux - term.flux.substitute(zeros);
+      }
+
+      /** (factor inner)_d */
+      void read_derivative(const WeakTerm &term, const std::optional<PlainDerivative> &inner,
+                           const Expression &factor)
+      {
+        fits = fits && inner && inner->direction == term.direction && !factor.is_zero() &&
+               !holds_derivatives(factor);
+        if (!fits)
+          return;
+        const unsigned int order = inner->order + 1;
+        fits = order == 2 || (order <= 4 && factor.is_constant() && diffusion.size() == 1);
+        ExpressionMatrix &higher = order == 3 ? found.dispersion : found.hyperdiffusion;
+        ExpressionMatrix &matrix = order == 2 ? diffusion[term.direction] : higher;
+        const Expression signed_factor = order == 2 ? factor : -factor;
+        for (unsigned int j = 0; j < m; ++j)
+          matrix(term.target, j) = matrix(term.target, j) + signed_factor * inner->factors[j];
+      }
+
+      void read_source(const WeakTerm &term)
+      {
+        const unsigned int c = term.target;
+        std::map<unsigned int, Expression> zeros;
+        for (const StateVariable &field : fields_in(term.source))
+          if (field.index >= m)
+            fits = false;
+          else if (field.role == Role::slope)
+          {
+            Expression &speed = found.convection[term.direction](c, field.index);
+            speed = speed - term.source.derivative(field.number());
+            fits = fits && !speed.depends_on_state();
+            zeros[field.number()] = 0;
+          }
+
+        const Expression rest = term.source.substitute(zeros);
+        if (!is_linear)
+        {
+          found.production(c) = found.production(c) + rest;
+          return;
+        }
+        const ExpressionMatrix slopes = ExpressionMatrix::jacobian({rest}, unknowns);
+        for (unsigned int j = 0; j < m; ++j)
+          found.reaction(c, j) = found.reaction(c, j) - slopes(0, j);
+      }
+
+      Traits found;
+      bool fits = true;
+      const std::vector<Expression> unknowns;
+      const unsigned int m;
+      const bool is_linear; ///< Whether a source without derivatives counts as C u, or as P.
+      const std::vector<std::optional<PlainDerivative>> derivatives;
+      std::vector<ExpressionMatrix> diffusion; ///< Along each direction.
+    };
+
+    std::size_t n_terms_of_rates(const Equation &equation)
+    {
+      return std::count_if(
+        equation.terms().begin(), equation.terms().end(),
+        [&](const WeakTerm &term) { return term.target < equation.unknowns().size(); });
+    }
+
+    std::string name_of(const Coefficient &coefficient)
+    {
+      for (const ExpressionMatrix &part : coefficient)
+        for (const Expression &entry : part.entries)
+          if (!entry.is_zero())
+            return entry.name();
+      return "";
+    }
+  } // namespace
+
+  Traits::Traits(const unsigned int dim, const unsigned int n_unknowns)
+    : diffusion(n_unknowns, n_unknowns)
+    , reaction(diffusion)
+    , dispersion(diffusion)
+    , hyperdiffusion(diffusion)
+    , production(n_unknowns, 1)
+    , convection(dim, diffusion)
+    , flux(dim, production)
+  {}
+
+  void Traits::add(const Term &term, const Coefficient &coefficient, Equation &equation)
+  {
+    assert(equation.dimension() == flux.size() && equation.unknowns().size() == reaction.rows());
+    const std::size_t n_before = n_terms_of_rates(equation);
+    term.add_to(equation, coefficient);
+    theory = std::min(theory, term.theory);
+
+    // The terms of the rates stand last, in the order in which they were added.
+    const std::vector<WeakTerm> &all = equation.terms();
+    const std::size_t n_new = n_terms_of_rates(equation) - n_before;
+    TermReader reader(equation, term.theory == TermTheory::recursion);
+    for (std::size_t i = all.size() - n_new; i < all.size(); ++i)
+      reader.read(all[i]);
+    if (const std::optional<Traits> part = reader.result())
+      take(*part, "Problem/" + term.name, name_of(coefficient));
+    else
+      has_other_terms = true;
+  }
+
+  void Traits::take(const Traits &part, const std::string &origin, const std::string &name)
+  {
+    const auto add_to = [&](FoundCoefficient &sum, const FoundCoefficient &summand) {
+      if (!summand.is_present())
+        return;
+      sum.origin += (sum.origin.empty() ? "" : " with ") + origin;
+      for (std::size_t i = 0; i < sum.entries.size(); ++i)
+        sum.entries[i] = (sum.entries[i] + summand.entries[i]).named(name);
+    };
+    for (const auto member : {&Traits::diffusion, &Traits::reaction, &Traits::dispersion,
+                              &Traits::hyperdiffusion, &Traits::production})
+      add_to(this->*member, part.*member);
+    for (std::size_t d = 0; d < flux.size(); ++d)
+    {
+      add_to(convection[d], part.convection[d]);
+      add_to(flux[d], part.flux[d]);
+    }
+  }
+
+  ExpressionMatrix Traits::speeds(const unsigned int direction) const
+  {
+    ExpressionMatrix sum = convection.at(direction);
+    if (!has_flux())
+      return sum;
+    const ExpressionMatrix slopes =
+      ExpressionMatrix::jacobian(flux[direction].entries, Equation(1, sum.rows()).unknowns());
+    std::transform(sum.entries.begin(), sum.entries.end(), slopes.entries.begin(),
+                   sum.entries.begin(), std::plus<>());
+    return sum;
+  }
+
+  bool Traits::has_convection() const
+  {
+    return std::any_of(convection.begin(), convection.end(),
+                       std::mem_fn(&FoundCoefficient::is_present));
+  }
+
+  bool Traits::has_flux() const
+  {
+    return std::any_of(flux.begin(), flux.end(), std::mem_fn(&FoundCoefficient::is_present));
+  }
+
+  bool Traits::has_higher_derivatives() const
+  {
+    return dispersion.is_present() || hyperdiffusion.is_present();
+  }
+
+  bool Traits::is_of_first_order() const
+  {
+    return !diffusion.is_present() && !has_higher_derivatives() && !has_other_terms;
+  }
+} // namespace SuperLDG::internal

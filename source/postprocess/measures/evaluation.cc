@@ -1,0 +1,255 @@
+#include <superldg/base/text.h>
+#include <superldg/postprocess/measures/evaluation.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** A reduction in progress. The uncertainties of the values go through it as well. */
+    template <typename Number>
+    class Tally
+    {
+    public:
+      explicit Tally(const Reduction reduction)
+        : reduction(reduction)
+      {}
+
+      void add(const Number &value, const Number &volume)
+      {
+        const bool by_volume =
+          reduction != Reduction::maximum && reduction != Reduction::root_mean_square;
+        const Number weight = by_volume ? volume : Number(1);
+        total_weight += to_double(weight);
+        if (reduction == Reduction::maximum)
+          sum = is_finite(value) ? std::max<Number>(sum, abs(value)) : Number(HUGE_VAL);
+        else if (!has_squares())
+          sum += weight * (reduction == Reduction::l1_norm ? Number(abs(value)) : value);
+        else
+        {
+          // The squares of tiny errors would underflow.
+          if (magnitude(value) * factor > 1e30 || sum == 0)
+          {
+            const double next = normalizing_factor(magnitude(value));
+            sum = sum == 0 ? sum : Number(sum * (next / factor) * (next / factor));
+            factor = next;
+          }
+          sum += weight * (value * factor) * (value * factor);
+        }
+      }
+
+      /** Nothing if no process had a value. Collective. */
+      std::optional<double> result(const Communicator &communicator, const bool normalize) const
+      {
+        Float100 all = widen(sum) / factor / factor, weight = total_weight;
+        if (!std::isfinite(communicator.max(is_finite(sum) ? 0 : HUGE_VAL)))
+          return HUGE_VAL;
+        if (communicator.size() > 1)
+          for (const std::string &part : communicator.all_gather(
+                 full_text(std::exchange(all, 0)) + "," + full_text(std::exchange(weight, 0))))
+          {
+            const std::vector<std::string> numbers = split_list(part);
+            all = reduction == Reduction::maximum ? std::max(all, Float100(numbers[0]))
+                                                  : all + Float100(numbers[0]);
+            weight += Float100(numbers[1]);
+          }
+        if (weight == 0)
+          return std::nullopt;
+        if (reduction == Reduction::root_mean_square || reduction == Reduction::domain_average ||
+            (normalize && reduction != Reduction::maximum))
+          all /= weight;
+        return to_double(has_squares() ? sqrt(all) : abs(all));
+      }
+
+    private:
+      bool has_squares() const
+      {
+        return reduction == Reduction::root_mean_square || reduction == Reduction::l2_norm;
+      }
+
+      Reduction reduction;
+      Number sum = 0;
+      double factor = 1; ///< Of each value, before it is squared.
+      double total_weight = 0;
+    };
+
+    template <typename Number>
+    struct Column
+    {
+      explicit Column(const Measure &measure)
+        : measure(&measure)
+        , value(measure.reduction)
+        , round_off(measure.reduction)
+        , unresolved(measure.reduction)
+      {}
+
+      const Measure *measure;
+      Tally<Number> value;
+      Tally<double> round_off, unresolved;
+      bool is_defined = true;
+    };
+
+    template <typename Number>
+    void tally_field(const Comparison<Number> &comparison, Interpolants<Number> &projections,
+                     const Uncertainty &uncertainty, const FieldId &field,
+                     std::vector<Column<Number>> &columns)
+    {
+      const Grid &grid = *comparison.space.grid;
+      const AdaptedQuadrature<Number> &quadrature = projections.quadrature(field.unknown);
+      FieldError<Number> error(comparison, &projections, field);
+      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+      {
+        error.reinit(cell);
+        const Number volume = comparison.space.volume(cell);
+        const auto magnification = [&](const unsigned int d) {
+          return magnification_by_derivative(grid.degree, to_double(error.width(d)));
+        };
+        double steepest = 0;
+        for (unsigned int d = 0; d < grid.dim; ++d)
+          steepest = std::max(steepest, magnification(d));
+
+        const double unit = uncertainty.units.empty() ? 1 : uncertainty.units[field.unknown];
+        double round_off =
+          unit * uncertainty.round_off + projection_gain(grid.degree) * quadrature.noise;
+        double unresolved = unit * uncertainty.unresolved + quadrature.unresolved;
+        double drift = unit * uncertainty.drift;
+        if (field.component != solution_component)
+        {
+          round_off *= magnification(field.component);
+          unresolved *= magnification(field.component);
+          drift = uncertainty.gradient_drift[field.component].empty()
+                    ? 0
+                    : unit * uncertainty.gradient_drift[field.component][cell];
+        }
+        (uncertainty.drift_is_aliasing ? unresolved : round_off) += drift;
+
+        for (Column<Number> &column : columns)
+        {
+          error.additions = {};
+          std::vector<Number> values;
+          try
+          {
+            if (column.is_defined)
+              values = std::get<MeasureRule<Number>>(column.measure->rules)(error);
+          }
+          catch (const Undefined &)
+          {
+            column.is_defined = false;
+          }
+          catch (const NotFinite &)
+          { // a derivative may be infinite at a singularity
+            if (field.component == solution_component && !column.measure->is_derivative)
+              throw;
+            column.is_defined = false;
+          }
+          const double factor =
+            (column.measure->is_derivative ? steepest : 1) * error.additions.gain;
+          for (const Number &value : values)
+          {
+            column.value.add(value, volume);
+            column.round_off.add(factor * round_off + error.additions.round_off, to_double(volume));
+            column.unresolved.add(factor * unresolved + error.additions.unresolved,
+                                  to_double(volume));
+          }
+        }
+      }
+    }
+
+    Error quotient_of(const Error &a, const Error &b)
+    {
+      const double divisor = std::max(b.value, least_accurate_size), value = a.value / divisor;
+      return {value, (a.round_off + value * b.round_off) / divisor,
+              (a.unresolved + value * b.unresolved) / divisor, std::nullopt};
+    }
+  } // namespace
+
+  template <typename Number>
+  std::map<std::string, Error>
+  evaluate_measures(const Comparison<Number> &comparison, const std::vector<std::string> &measures,
+                    const Uncertainty &uncertainty, const unsigned int min_points)
+  {
+    const Communicator &communicator = *comparison.space.grid->communicator;
+    Interpolants<Number> projections(
+      comparison.space, comparison.problem, comparison.exact, comparison.time,
+      std::vector<Number>(comparison.level.value_or(0), Number(1)), min_points);
+    std::map<std::string, Error> errors;
+    for (const FieldId &field : comparison.problem.fields())
+    {
+      std::vector<Column<Number>> columns; // a divisor comes just before its measure
+      for (const std::string &name : measures)
+      {
+        const Measure &measure = *measure_registry().find(name);
+        if (const Measure *const divisor = measure_registry().find(measure.relative_to))
+          columns.emplace_back(*divisor);
+        columns.emplace_back(measure);
+      }
+      communicator.collectively(
+        [&] { tally_field(comparison, projections, uncertainty, field, columns); });
+
+      Error previous;
+      for (const Column<Number> &column : columns)
+      {
+        const auto result = [&](const auto &tally) {
+          return tally.result(communicator, comparison.conventions.normalize);
+        };
+        const std::optional<double> value = result(column.value);
+        if (communicator.max(column.is_defined ? 0 : 1) > 0 || !value)
+          continue;
+        Error error{*value, *result(column.round_off), *result(column.unresolved), std::nullopt};
+        const std::string name = comparison.problem.name_of(field) + "_" + column.measure->name;
+        if (!std::isfinite(error.value + error.round_off + error.unresolved))
+          throw InputError("The measure " + name +
+                           " is not finite at t = " + general(to_double(comparison.time)) +
+                           ". Scale the problem so that u stays below 1e150.");
+        previous = column.measure->relative_to.empty() ? error : quotient_of(error, previous);
+        if (std::count(measures.begin(), measures.end(), column.measure->name) != 0)
+          errors[name] = previous;
+      }
+    }
+    return errors;
+  }
+
+  template <typename Number>
+  ErrorProfile error_profile(const Comparison<Number> &comparison, const bool with_filter)
+  {
+    constexpr unsigned int n_cells = 4, n_intervals = 48;
+    const Grid &grid = *comparison.space.grid;
+    FieldError<Number> error(comparison, nullptr, {});
+    std::vector<Number> even;
+    for (unsigned int i = 0; i <= n_intervals; ++i)
+      even.push_back(Number(i) / n_intervals);
+
+    ErrorProfile profile;
+    std::size_t cell = grid.n_owned_cells > 2 * n_cells ? grid.n_owned_cells * 3 / 10 : 0;
+    while (cell < grid.n_owned_cells && profile.cells.size() < n_cells)
+    {
+      error.reinit(cell);
+      const Interval<Number> &interval = comparison.space.interval(cell, 0);
+      const auto append = [&](const std::vector<Number> &along_x,
+                              std::vector<ErrorProfile::Point> &list,
+                              const int what = FieldError<Number>::plain_values) {
+        TensorPoints<Number> points = error.trace_corner();
+        points[0] = along_x;
+        const std::vector<Number> values = error.sample(points, what);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          list.push_back(
+            {to_double(interval.lower + interval.width * along_x[i]), to_double(values[i])});
+      };
+      append(even, profile.cells.emplace_back());
+      if (with_filter)
+        append(even, profile.filtered_cells.emplace_back(), FieldError<Number>::filtered_values);
+      append(error.radau_points(0, false), profile.radau_points);
+      append(error.trace_corner()[0], profile.nodes);
+      if (grid.cells[cell].interval[0] + 1 == comparison.space.axes[0].size())
+        break;
+      cell = grid.cells[cell].across[1];
+    }
+    return profile;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::map<std::string, Error> evaluate_measures(const Comparison<Number> &,              \
+                                                          const std::vector<std::string> &,        \
+                                                          const Uncertainty &, unsigned int);      \
+  template ErrorProfile error_profile(const Comparison<Number> &, bool);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,355 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/form/typed/principal_part.h>
+#include <superldg/postprocess/quantities/quantities.h>
+
+#include <set>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    bool is_one_of(const Atom &atom, const std::set<std::string> &functions)
+    {
+      return atom.kind == Atom::Kind::call && functions.count(atom.name) != 0;
+    }
+
+    const std::set<std::string> rules = {"gauss", "lobatto", "radau_left", "radau_right",
+                                         "superconvergent"};
+    const std::set<std::string> on_faces = {"node_sum", "node_maximum", "face_integral"};
+    const std::set<std::string> sides = {"left", "right", "own", "mean", "jump", "hat"};
+  } // namespace
+
+  std::vector<std::pair<std::string, std::string>>
+  split_quantities(const std::string &text, const std::string &entry,
+                   const std::vector<std::string> &taken)
+  {
+    constexpr std::size_t max_quantities = 200;
+    std::set<std::string> heads = {
+      "initial_data",      "degree",    "cells",     "time", "h", "digits", "step", "time_steps",
+      "krylov_iterations", "round_off", "unresolved"};
+    heads.insert(taken.begin(), taken.end());
+    std::vector<std::pair<std::string, std::string>> list;
+    for (const std::string &item : split_list(text, ';'))
+    {
+      const std::size_t equals = item.find('=');
+      const std::string name = trim(item.substr(0, equals));
+      if (equals == std::string::npos || !is_name(name))
+        throw InputError(entry + ": '" + abbreviate(item) + "' is not of the form NAME = value.");
+      for (const char *suffix : {"", "_order", "_uncertainty"})
+        if (!heads.insert(name + suffix).second)
+          throw InputError(entry + ": '" + name + suffix + "' would head two columns.");
+      if (list.size() == max_quantities)
+        throw InputError(entry + ": there are more than the limit of " +
+                         std::to_string(max_quantities) + ".");
+
+      list.emplace_back(name, trim(item.substr(equals + 1)));
+    }
+    return list;
+  }
+
+  bool is_reduction(const Atom &atom)
+  {
+    return is_one_of(atom, on_faces) || is_one_of(atom, {"integral", "maximum", "minimum", "when"});
+  }
+
+  Quantities::Quantities(const Problem &problem, const Box &box)
+    : notation(problem.definitions.empty() ? Notation(problem.dim, box) : problem.notation)
+  {
+    const Equation &equation = problem.equation;
+    const unsigned int m = problem.n_unknowns();
+    notation.field_names = problem.unknowns;
+    notation.field_names.resize(equation.n_fields(), "q");
+    meanings.resize(equation.n_fields());
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      meanings[c] = notation.jet(c);
+      if (equation.has_implicit_rates())
+        meanings[m + c] = notation.jet(c, along(time_variable, 1));
+    }
+    for (const WeakTerm &term : equation.terms())
+      if (const unsigned int d = term.direction; term.target >= m && term.is_consistent)
+        meanings[term.target] = meanings[term.target] +
+                                notation.total_derivative(meaning_of(from_weak(term.flux, d)), d) +
+                                meaning_of(from_weak(term.source, d));
+
+    for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
+      names[problem.unknowns[c]] = notation.jet(c);
+    for (const auto &[name, value] : equation.named_fields)
+      names[name] = from_weak(value, 0);
+    for (const auto &[name, meaning] : problem.definitions)
+      names[name] = notation.rewritten(meaning, [&](const Atom &jet, const Expression &itself) {
+        for (unsigned int d = 0; d < problem.dim; ++d)
+          if (jet.order == along(d, 1) && equation.gradient_field(jet.index, d) >= 0)
+            return notation.jet(equation.gradient_field(jet.index, d));
+        return itself;
+      });
+    for (const WeakTrace &trace : equation.known_traces)
+      add_trace(trace, problem);
+    if (!problem.typed)
+      add_traces_of_entries(problem);
+  }
+
+  Expression Quantities::from_weak(const Expression &expression, const unsigned int d)
+  {
+    std::map<unsigned int, Expression> replacements;
+    for (const StateVariable &field : fields_in(expression))
+    {
+      const Expression jet = notation.jet(field.index, along(d, field.role == Role::slope ? 1 : 0));
+      const bool is_on_face = field.role == Role::left || field.role == Role::right;
+      replacements[field.number()] =
+        is_on_face ? notation.on_face(field.role == Role::left ? "left" : "right", jet) : jet;
+    }
+    return expression.substitute(replacements);
+  }
+
+  void Quantities::add_trace(const WeakTrace &trace, const Problem &problem)
+  {
+    const unsigned int d = trace.direction;
+    const bool has_one_value = are_identical(trace.trace[0], trace.trace[1]);
+    FaceValue value{
+      from_weak(has_one_value ? trace.trace[0] : (trace.trace[0] + trace.trace[1]) / 2, d)};
+    for (unsigned int end = 0; end < 2; ++end)
+      value.side[end] =
+        from_weak(problem.with_boundary_values(trace.boundary[end], 2 * d + end), d);
+    traces.push_back({meaning_of(from_weak(trace.of, d)), d, value});
+  }
+
+  /** Those of u and q, and that of the whole flux: nu q less the convective one. */
+  void Quantities::add_traces_of_entries(const Problem &problem)
+  {
+    const Equation &equation = problem.equation;
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+      {
+        for (const int component : {solution_component, static_cast<int>(d)})
+        {
+          const int field = component < 0 ? static_cast<int>(c) : equation.gradient_field(c, d);
+          if (field < 0)
+            continue;
+          const Expression value = StateVariable{Role::value, static_cast<unsigned int>(field)}
+                                     .expression(),
+                           share = problem.left_share(component, d);
+          const Expression inner =
+            share * on_side(value, Role::left, d) + (1 - share) * on_side(value, Role::right, d);
+          WeakTrace trace{value, d, {{inner, inner}}, {}};
+          for (unsigned int end = 0; end < 2 && !problem.periodic()[d]; ++end)
+          {
+            const BoundaryTraces outer = equation.boundary_traces(2 * d + end)[c];
+            trace.boundary[end] = component < 0 ? outer.u : outer.q;
+          }
+          add_trace(trace, problem);
+          names.emplace(problem.name_of({c, component}), notation.jet(field));
+        }
+
+        const Expression convected = (problem.traits.convection[d] * equation.unknowns())[c];
+        WeakTrace flux{-convected, d, {}, {}};
+        for (unsigned int end = 0; end < 2; ++end)
+          flux.trace[end] = flux.boundary[end] = -on_side(convected, inner_side(end), d);
+        for (const WeakTerm &term : equation.terms())
+          if (term.target == c && term.direction == d)
+          {
+            flux.of = flux.of + term.flux;
+            for (unsigned int end = 0; end < 2; ++end)
+            {
+              flux.trace[end] = flux.trace[end] + term.trace[end];
+              flux.boundary[end] = flux.boundary[end] + term.boundary[end];
+            }
+          }
+        add_trace(flux, problem);
+        if (problem.dim == 1)
+          names.emplace(problem.n_unknowns() == 1 ? "flux" : "flux_" + problem.unknowns[c],
+                        from_weak(flux.of, d));
+      }
+  }
+
+  Expression Quantities::meaning_of(const Expression &expression)
+  {
+    return notation.with_jets(notation.expanded(expression),
+                              [this](const Atom &jet, const Expression & /*itself*/) {
+                                Expression meaning = meanings.at(jet.index);
+                                for (unsigned int v = 0; v <= time_variable; ++v)
+                                  meaning = notation.total_derivative(meaning, v, jet.order[v]);
+                                return meaning;
+                              });
+  }
+
+  Expression Quantities::trace_of(const Expression &expression, const unsigned int d, const int end)
+  {
+    return compose_trace(
+      notation, notation.expanded(expression),
+      [&](const Expression &part) -> std::optional<Expression> {
+        const Atom *const atom = notation.as_atom(part);
+        if (notation.holds(part, [](const Atom &inner) { return inner.kind == Atom::Kind::call; }))
+          return atom != nullptr ? std::optional(part) : std::nullopt;
+        const Expression meaning = meaning_of(part);
+        for (const KnownTrace &known : traces)
+          if (const std::optional<Expression> multiple =
+                known.direction == d ? notation.proportion(meaning, known.of) : std::nullopt)
+            return *multiple * (end < 0 ? known.value.inner : known.value.side[end]);
+        return atom != nullptr ? std::optional(notation.on_face(end < 0 ? "mean" : "own", part))
+                               : std::nullopt;
+      });
+  }
+
+  void Quantities::define_functions(Grammar &grammar)
+  {
+    const auto define = [&](const std::string &name, const std::size_t least,
+                            const std::size_t most) {
+      grammar.functions[name] =
+        with_arguments(least, most, [this, name](const std::vector<Expression> &x) {
+          if (name.rfind("node_", 0) == 0 && notation.dim > 1)
+            throw InputError("in 2D and 3D there are no nodes; use face_integral()");
+          if (name == "face_integral" && notation.dim == 1)
+            throw InputError("in 1D the faces are nodes; use node_sum()");
+          if (const Atom *const rule = notation.as_atom(x.back());
+              name != "at" && x.size() == 2 && (rule == nullptr || !is_one_of(*rule, rules)))
+            throw InputError("the second argument is a rule, such as gauss(k + 1)");
+          return notation.call(name, x);
+        });
+    };
+    define("at", notation.dim + 1, notation.dim + 1);
+    for (const char *name : {"integral", "maximum", "minimum"})
+      define(name, 1, 2);
+    for (const char *name : {"node_sum", "node_maximum", "face_integral", "when", "gauss",
+                             "lobatto", "radau_left", "radau_right"})
+      define(name, 1, 1);
+  }
+
+  /** @p place is "top", "cell" or "face". */
+  void Quantities::check(const Expression &expression, const std::string &place)
+  {
+    if (place == "top" && (expression.nodes().back().variables & space_bits) != 0)
+      throw InputError("it varies in space. Put at(), integral() or the like around it");
+    for (const Expression &variable : notation.atoms_in(expression))
+    {
+      const Atom &atom = *notation.as_atom(variable);
+      if (atom.kind != Atom::Kind::call && place == "top")
+        throw InputError(notation.text(variable) +
+                         " varies in space. Put at(), integral() or the like around it");
+      if (is_one_of(atom, sides) && place != "face")
+        throw InputError(atom.name +
+                         "() has a meaning only in node_sum(), node_maximum() and face_integral()");
+      if (is_one_of(atom, rules))
+        throw InputError(
+          "a rule stands only as the second argument of integral(), maximum() or minimum()");
+      if (atom.kind != Atom::Kind::call || atom.arguments.empty())
+        continue;
+
+      std::string inner = is_one_of(atom, on_faces) ? "face" : "cell";
+      if (atom.is("exact") || atom.is("when"))
+        inner = atom.is("when") ? "top" : place;
+      check(atom.arguments[0], inner);
+      for (std::size_t i = 1; i < atom.arguments.size(); ++i)
+        if (atom.is("at"))
+          check(atom.arguments[i], place);
+        else if (const Atom &rule = *notation.as_atom(atom.arguments[i]); !rule.arguments.empty())
+          check(rule.arguments[0], "top");
+      if (atom.is("when") &&
+          notation.holds(atom.arguments[0], [](const Atom &other) { return other.is("when"); }))
+        throw InputError("when() cannot stand inside when()");
+      if (atom.is("when") &&
+          std::none_of(events.begin(), events.end(),
+                       [&](const Expression &event) { return are_identical(event, variable); }))
+        events.push_back(variable);
+    }
+  }
+
+  void Quantities::add(Quantity quantity, const Problem &problem)
+  {
+    const Expression expression = quantity.expression =
+      notation.expanded(quantity.expression).named("the quantity " + quantity.name);
+    check(expression, "top");
+    const auto holds = [&](const std::function<bool(const Atom &)> &test) {
+      return notation.holds(expression, test);
+    };
+    const auto is_rate = [](const Atom &atom) { return atom.order[time_variable] > 0; };
+    const auto has_rate = [&](const Atom &atom) {
+      return notation.holds(meaning_of(atom.arguments[0]), is_rate);
+    };
+    const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
+
+    if (holds([&](const Atom &jet) {
+          return is_rate(jet) &&
+                 (jet.order[time_variable] > 1 || jet.index >= problem.n_unknowns() ||
+                  problem.is_steady || (!is_algebraic.empty() && is_algebraic[jet.index]));
+        }))
+      throw InputError("only the first rate of an unknown that evolves is known");
+    if (problem.is_steady && !events.empty())
+      throw InputError("a steady problem has no events");
+    if (problem.exact_solution.empty() && holds([&](const Atom &atom) {
+          return (atom.is("exact") && has_rate(atom)) ||
+                 (atom.is("when") && notation.holds(atom.arguments[0], [](const Atom &inner) {
+                   return inner.is("exact");
+                 }));
+        }))
+      throw InputError("the error of a rate, or in an event, needs Problem/Exact solution");
+
+    const std::array<bool, 3> periodic = problem.periodic();
+    const bool has_sides = std::count(periodic.begin(), periodic.begin() + problem.dim, false) > 0;
+    const bool compares = holds([&](const Atom &atom) {
+      return atom.is("exact") || (has_sides && is_one_of(atom, {"left", "right", "mean", "jump"}));
+    });
+    uses_exact_solution = uses_exact_solution || compares;
+    uses_rates = uses_rates || holds(is_rate);
+    uses_superconvergent_points = uses_superconvergent_points || holds([](const Atom &atom) {
+                                    return atom.is("superconvergent");
+                                  });
+
+    const auto has_geometry = [](const Expression &part) {
+      return part.state_variables().size() > fields_in(part).size();
+    };
+    quantity.depends_on_mesh =
+      has_geometry(expression) || holds([&](const Atom &atom) {
+        return is_one_of(atom, on_faces) || is_one_of(atom, rules) || atom.is("exact") ||
+               atom.is("h") ||
+               std::any_of(atom.arguments.begin(), atom.arguments.end(), has_geometry);
+      });
+    quantity.holds_event = holds([](const Atom &atom) { return atom.is("when"); });
+    list.push_back(quantity);
+  }
+
+  void Quantities::read(const std::string &text, const Symbols &constants, const std::string &entry,
+                        const Problem &problem)
+  {
+    Symbols symbols = with_variables(constants, notation.dim, true);
+    symbols.insert(names.begin(), names.end());
+    Grammar grammar = notation.grammar();
+    notation.add_traces_to(grammar, symbols);
+    define_functions(grammar);
+    symbols.emplace("superconvergent", notation.call("superconvergent"));
+
+    std::vector<std::string> taken;
+    for (const Quantity &quantity : list)
+      taken.push_back(quantity.name);
+    for (const auto &[name, formula] : split_quantities(text, entry, taken))
+    {
+      const std::string place = entry + " (" + name + ")";
+      const Expression expression = parse_expression(formula, symbols, place, grammar);
+      notation.require_number(expression, place);
+      try
+      {
+        add({name, formula, expression}, problem);
+      }
+      catch (const InputError &error)
+      {
+        throw InputError(place + ": " + error.what() + ".");
+      }
+      symbols.emplace(name, expression);
+    }
+  }
+
+  void Quantities::add_flux_errors(const Problem &problem)
+  {
+    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+    {
+      const Expression flux =
+        names.at(problem.n_unknowns() == 1 ? "flux" : "flux_" + problem.unknowns[c]);
+      const Expression error = notation.on_face("exact", flux) - notation.on_face("hat", flux);
+      add({problem.name_of({c}) + "_flux_node_max",
+           "largest error of the whole numerical flux at the nodes",
+           notation.call("node_maximum", {call("abs", {error})}), true, true},
+          problem);
+    }
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,155 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/files.h>
+#include <superldg/base/text.h>
+#include <superldg/program/answers/picture_run.h>
+#include <superldg/program/answers/reporting.h>
+#include <superldg/program/answers/search.h>
+
+#include <chrono>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Rows = std::vector<std::vector<std::string>>;
+
+    Rows rows_of(const Answer &answer)
+    {
+      Rows rows = {{"time", "name", "value", "uncertainty"}};
+      for (const Answer::Quantity &quantity : answer.quantities)
+      {
+        const StatedValue stated = state_value(quantity.value, quantity.uncertainty);
+        rows.push_back(
+          {general(quantity.time, 15), quantity.name, stated.value, stated.uncertainty});
+      }
+      return rows;
+    }
+
+    std::string csv_of(const Rows &rows)
+    {
+      std::string text;
+      for (const std::vector<std::string> &row : rows)
+        text += join(row, ",") + "\n";
+      return text;
+    }
+
+    std::string screen_of(const Rows &rows, const bool is_steady)
+    {
+      std::vector<std::string> lines(rows.size());
+      for (std::size_t column = is_steady ? 1 : 0; column < rows[0].size(); ++column)
+      {
+        std::size_t width = 0;
+        for (const std::vector<std::string> &row : rows)
+          width = std::max(width, row[column].size());
+        for (std::size_t i = 0; i < rows.size(); ++i)
+          lines[i] += right_aligned(rows[i][column], width + 2);
+      }
+      return rows.size() > 1 ? join(lines, "\n") + "\n\n" : "";
+    }
+
+    /** At the last time. */
+    std::string values_so_far(const Findings &findings)
+    {
+      std::vector<std::string> parts;
+      for (const Answer::Quantity &quantity : findings.answer.quantities)
+        if (quantity.time == findings.answer.quantities.back().time)
+          parts.push_back(quantity.name +
+                          (std::isfinite(quantity.uncertainty) ? " = " : " is about ") +
+                          quantity.digits);
+      return "so far, with " + findings.effort +
+             (parts.empty() ? "" : ": " + abbreviate(join(parts, ", ")));
+    }
+
+    std::vector<Figure> pictures_of(const Settings &settings, const Findings &findings,
+                                    const std::optional<Trial> &dense)
+    {
+      const Problem &problem = settings.problem;
+      std::vector<Figure> figures = solution_figures(picture_of(problem, findings.samples));
+      if (dense && problem.dim == 1)
+      { // The profiles are those of the output times, if there are several.
+        const std::vector<Figure> of_output =
+          std::exchange(figures, solution_figures(picture_of(problem, dense->samples)));
+        for (Figure &figure : figures)
+          for (const Figure &other : of_output)
+            if (other.file_name == figure.file_name && findings.samples.size() > 1 &&
+                figure.file_name.rfind("profile", 0) == 0)
+              figure = other;
+      }
+
+      const Quantities &quantities = settings.quantities;
+      for (std::size_t q = 0; q < quantities.list.size(); ++q)
+      {
+        std::vector<std::pair<double, double>> points;
+        for (std::size_t i = 0; dense && i < dense->samples.size(); ++i)
+          points.emplace_back(dense->samples[i].time, to_double(dense->estimates[i][q].value));
+        for (const Answer::Quantity &line : findings.answer.quantities)
+          if (!dense && line.name == quantities.list[q].name)
+            points.emplace_back(line.time, to_double(line.value));
+        if (!quantities.list[q].holds_event)
+          for (const Figure &figure : quantity_figure(quantities.list[q].name, points))
+            figures.push_back(figure);
+      }
+      return figures;
+    }
+
+    void present(Report report, const Settings &settings, const Findings &findings,
+                 PictureRun &picture_run, std::ostream &table)
+    {
+      const Answer &answer = findings.answer;
+      if (!findings.effort.empty())
+        report.notes.push_back("The last trial had " + findings.effort +
+                               ". Each uncertainty counts the mesh, the steps and the round-off.");
+      const Rows rows = rows_of(answer);
+      table << screen_of(rows, settings.problem.is_steady);
+      for (const std::string &note : report.notes)
+        table << wrap("Note: " + note, 100, "      ") << std::endl;
+
+      if (!answer.failure.empty())
+        report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
+      const std::vector<Figure> pictures =
+        pictures_of(settings, findings, picture_run.result(findings));
+      for (const Figure &figure : pictures)
+        replace_file(settings.directory / figure.file_name, figure.svg);
+      replace_file(settings.directory / "report.html", html_of_answer(report, rows, pictures));
+    }
+  } // namespace
+
+  Answer report_answer(Report report, const Settings &settings, const Communicator &processes,
+                       std::ostream &table, std::ostream &progress)
+  {
+    constexpr std::chrono::seconds quiet_time(2);
+    const std::filesystem::path &directory = settings.directory;
+    const auto on_first_process = [&](const std::function<void()> &work) {
+      processes.collectively([&] {
+        if (processes.rank() == 0)
+          work();
+      });
+    };
+    on_first_process([&] { prepare_directory(directory); });
+    auto last_shown = std::chrono::steady_clock::now();
+    const auto save = [&](const Findings &findings) {
+      replace_file(directory / "effective.prm", report.parameters);
+      replace_file(directory / "quantities.csv", csv_of(rows_of(findings.answer)));
+      if (!findings.samples.empty())
+        replace_file(directory / "solution.csv", csv_text(settings.problem, findings.samples));
+    };
+    PictureRun picture_run(settings);
+    const auto show = [&](const Findings &so_far) {
+      save(so_far);
+      if (so_far.is_resolved)
+        picture_run.start(so_far);
+      if (std::chrono::steady_clock::now() - last_shown < quiet_time)
+        return;
+      progress << "Progress: " << values_so_far(so_far) << std::endl;
+      last_shown = std::chrono::steady_clock::now();
+    };
+    const Findings findings = find_answer(settings, processes, [&](const Findings &so_far) {
+      on_first_process([&] { show(so_far); });
+    });
+    on_first_process([&] {
+      save(findings);
+      present(std::move(report), settings, findings, picture_run, table);
+    });
+    return findings.answer;
+  }
+} // namespace SuperLDG::internal

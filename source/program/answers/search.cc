@@ -1,0 +1,320 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/program/answers/search.h>
+#include <superldg/program/study/run.h>
+
+#include <chrono>
+#include <deque>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+
+    constexpr unsigned int max_trials = 80, max_breakdowns = 3;
+    /** In time, while only the mesh is sought. */
+    constexpr double scouting_tolerance = 1e-5;
+    /** Rounding to the true digits may add ten times the uncertainty. */
+    constexpr double share_of_allowance = 0.08;
+
+    /** The search cannot go on. */
+    struct Limit
+    {
+      std::string reason;
+    };
+
+    /** The changes of one value over the last three trials, and what those trials tell of it. */
+    struct Changes
+    {
+      /**
+       * The last change measures the error of the trial before. If the changes fall slowly, those
+       * to come add up. Two trials may also agree by chance, so the change before counts too, as
+       * far as the roughness has not fallen since.
+       */
+      double uncertainty() const
+      {
+        constexpr double safety = 3, slowest_fall = 0.9;
+        const double fall = last <= noise ? 0 : std::min(last / earlier, slowest_fall);
+        return safety * std::max(last / (1 - fall), earlier * fall_of_roughness) + doubt;
+      }
+
+      double earlier, last;
+      double noise, doubt; ///< Of the last change, and of the last value.
+      double fall_of_roughness;
+    };
+
+    class Search
+    {
+    public:
+      Search(const Settings &settings, const Communicator &processes,
+             const std::function<void(const Findings &)> &observer)
+        : settings(settings)
+        , observer(observer)
+        , processes(processes)
+        , approximation(settings.on_mesh ? approximation_on_mesh(settings, processes)
+                                         : approximation_on_box(settings))
+        , trial{settings, settings.times, scouting_tolerance, [this] { check_time(); }}
+        , tolerance(std::min(scouting_tolerance, 1e-4 * settings.accuracy))
+      {}
+
+      Findings run()
+      {
+        const std::string shock = drop_times_after_shock();
+        try
+        {
+          for (unsigned int number = 0; !trial.times.empty() && !take_trial(); ++number)
+            if (number == max_trials)
+              throw Limit{"The values do not settle in " + std::to_string(max_trials) +
+                          " refinements."};
+        }
+        catch (const Limit &limit)
+        {
+          findings.answer.failure = limit.reason + state_of_search();
+        }
+        if (!shock.empty())
+          findings.answer.failure = shock;
+        return findings;
+      }
+
+    private:
+      std::string drop_times_after_shock()
+      {
+        const auto is_late = [&](const Expression &time) {
+          return settings.shock && constant_value<double>(time) > (*settings.shock)[time_variable];
+        };
+        trial.times.erase(std::remove_if(trial.times.begin(), trial.times.end(), is_late),
+                          trial.times.end());
+        return trial.times.size() < settings.times.size() ? shock_message(settings) : "";
+      }
+
+      void check_time() const
+      {
+        if (processes.max(
+              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()) >
+            settings.time_limit)
+          throw Limit{"Output/Time limit has passed."};
+      }
+
+      std::string state_of_search() const
+      {
+        if (findings.effort.empty())
+          return "";
+        return history.empty() ? " The solution is not resolved by " + findings.effort +
+                                   ", as at a shock or a very thin layer."
+                               : " The values still change with " + findings.effort +
+                                   ", as at a singularity or in chaos.";
+      }
+
+      /** Agreement counts only once the solution meets the equation this well. */
+      double resolved_roughness() const
+      {
+        return std::clamp(std::sqrt(settings.accuracy), 1e-3, 1e-2);
+      }
+
+      std::optional<Trial> solve()
+      {
+        if (!approximation->fits_in_memory(trial))
+          throw Limit{"The next mesh would not fit in memory."};
+        try
+        {
+          Trial result = approximation->run(trial);
+          findings.effort = approximation->effort(trial);
+          return result;
+        }
+        catch (const Breakdown &error) // perhaps only because the mesh is too coarse
+        {
+          if (++n_breakdowns > max_breakdowns)
+            throw Limit{error.what()};
+          return std::nullopt;
+        }
+      }
+
+      void keep_as_first(const bool is_resolved)
+      {
+        findings.first_approximation = approximation->clone();
+        findings.is_resolved = is_resolved;
+      }
+
+      /** Returns whether the accuracy is reached. */
+      bool take_trial()
+      {
+        constexpr double share_of_roughest = 0.1;
+        std::optional<Trial> result = solve();
+        if (!result)
+        {
+          approximation->split_all();
+          return false;
+        }
+
+        if (const double largest = result->roughness; largest > resolved_roughness())
+        {
+          if (!has_bounds)
+            keep_as_first(false);
+          history.clear();
+          publish(*result);
+          approximation->split_above(
+            std::max(resolved_roughness() / 2, share_of_roughest * largest));
+          return false;
+        }
+
+        if (history.empty())
+          keep_as_first(true);
+        history.push_back(std::move(*result));
+        if (history.size() > 3)
+          history.pop_front();
+        const auto [excess, excess_of_doubt] = publish(history.back());
+        if (excess <= 1)
+          return finish();
+
+        // The doubt should stay well within what is allowed. The first of three trials may be
+        // rough.
+        constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
+        if (trial.tolerance == tolerance && excess_of_doubt > tolerated_share &&
+            !history.back().doubt_is_of_mesh)
+        {
+          if (tolerance <= approximation->least_tolerance() && history.size() == 3)
+            throw Limit{settings.on_mesh
+                          ? "Round-off leaves too much: a general mesh has only 15 digits."
+                          : "Round-off or quadrature leave too much, even in 100 digits."};
+          tolerance *= std::max(wanted_share / excess_of_doubt, largest_reduction);
+        }
+        trial.tolerance = tolerance = std::max(tolerance, approximation->least_tolerance());
+        // In 2D and 3D cells are dear, and higher degrees mostly do.
+        const bool may_split = settings.problem.dim == 1 || history.size() == 3;
+        approximation->improve(may_split ? std::max(1e-2 * settings.accuracy, history.back().noise)
+                                         : HUGE_VAL);
+        return false;
+      }
+
+      bool finish()
+      {
+        for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
+          if (!is_finite(history.back().estimates[0][q].value))
+            findings.answer.failure = "The event of '" + settings.quantities.list[q].name +
+                                      "' does not happen before Problem/Final time.";
+        return true;
+      }
+
+      double fall_of_roughness() const
+      {
+        return std::min(1., history[2].roughness / (history[0].roughness + 1e-300));
+      }
+
+      double uncertainty_of_quantity(const std::size_t time, const std::size_t q) const
+      {
+        if (history.size() < 3)
+          return HUGE_VAL;
+        const Estimate &first = history[0].estimates[time][q],
+                       &second = history[1].estimates[time][q],
+                       &third = history[2].estimates[time][q];
+        if (!is_finite(first.value + second.value + third.value))
+          return is_finite(first.value) || is_finite(second.value) || is_finite(third.value)
+                   ? HUGE_VAL
+                   : 0;
+        return Changes{magnitude(second.value - first.value), magnitude(third.value - second.value),
+                       second.doubt + third.doubt, third.doubt, fall_of_roughness()}
+          .uncertainty();
+      }
+
+      std::vector<double> uncertainties_of_sample(const Trial &last, const std::size_t time) const
+      {
+        std::vector<double> list(last.samples[time].values.size(), HUGE_VAL);
+        if (history.size() < 3)
+          return list;
+        const SolutionSample &second = history[1].samples[time], &third = history[2].samples[time];
+        const std::vector<double> earlier = largest_differences(history[0].samples[time], second),
+                                  latest = largest_differences(second, third);
+        for (std::size_t c = 0; c < list.size(); ++c)
+          list[c] = Changes{earlier[c], latest[c], second.uncertainties[c] + third.uncertainties[c],
+                            third.uncertainties[c], fall_of_roughness()}
+                      .uncertainty();
+        return list;
+      }
+
+      /** Returns the largest uncertainty, and the largest doubt, over what is allowed. */
+      std::pair<double, double> publish(const Trial &last)
+      {
+        std::pair<double, double> excess(history.size() < 3 ? HUGE_VAL : 0, 0);
+        const auto judge = [&](const double size, const double uncertainty, const double doubt) {
+          const double allowed =
+            share_of_allowance * settings.accuracy * size + least_accurate_size;
+          excess = {std::max(excess.first, uncertainty / allowed),
+                    std::max(excess.second, doubt / allowed)};
+        };
+
+        Findings next = findings;
+        next.answer.quantities.clear();
+        next.samples = last.samples;
+        for (std::size_t time = 0; time < trial.times.size(); ++time)
+        {
+          SolutionSample &sample = next.samples[time];
+          sample.uncertainties = uncertainties_of_sample(last, time);
+          for (std::size_t c = 0; c < sample.values.size() && settings.quantities.list.empty(); ++c)
+            judge(last.scale * settings.problem.scales.unit(c), sample.uncertainties[c],
+                  last.samples[time].uncertainties[c]);
+
+          for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
+          {
+            const auto &[value, doubt, is_unresolved] = last.estimates[time][q];
+            const double uncertainty = uncertainty_of_quantity(time, q);
+            if (!is_finite(value))
+            {
+              excess.first = std::max(excess.first, uncertainty);
+              continue;
+            }
+            // A value that cannot be told from zero is held against the solution.
+            const double blur =
+              std::isfinite(uncertainty) ? uncertainty : doubt + settings.accuracy * last.scale;
+            judge(magnitude(value) < 10 * blur ? std::max(last.scale, magnitude(value))
+                                               : magnitude(value),
+                  uncertainty, doubt);
+            next.answer.quantities.push_back(
+              {{value, uncertainty, state_value(value, uncertainty).value},
+               sample.time,
+               settings.quantities.list[q].name});
+          }
+        }
+        next.answer.solution = solution_of(last, next.samples.back().uncertainties);
+
+        // A later trial that is not resolved does not displace bounds.
+        if (history.size() == 3 || !has_bounds)
+          findings = next;
+        has_bounds = has_bounds || history.size() == 3;
+        observer(findings);
+        return excess;
+      }
+
+      std::function<Answer::Value(const std::vector<double> &, unsigned int)>
+      solution_of(const Trial &last, const std::vector<double> &uncertainties) const
+      {
+        constexpr double safety = 3;
+        const auto before = history.size() < 3 ? last.value_at : history[1].value_at;
+        return [value_at = last.value_at, before, uncertainties](const std::vector<double> &point,
+                                                                 const unsigned int unknown) {
+          const Float100 value = value_at(point, unknown);
+          const double uncertainty =
+            std::max(uncertainties[unknown], safety * magnitude(value - before(point, unknown)));
+          return Answer::Value{value, uncertainty, state_value(value, uncertainty).value};
+        };
+      }
+
+      const Settings &settings;
+      const std::function<void(const Findings &)> &observer;
+      const Communicator &processes;
+      const std::unique_ptr<Approximation> approximation;
+      TrialSettings trial;
+      double tolerance; ///< Once the mesh is found.
+      const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+      unsigned int n_breakdowns = 0;
+      std::deque<Trial> history; ///< The last trials that were resolved, in a row.
+      Findings findings;
+      bool has_bounds = false;
+    };
+  } // namespace
+
+  Findings find_answer(const Settings &settings, const Communicator &processes,
+                       const std::function<void(const Findings &)> &observer)
+  {
+    return Search(settings, processes, observer).run();
+  }
+} // namespace SuperLDG::internal

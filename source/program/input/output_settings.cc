@@ -1,0 +1,224 @@
+// The subsection Output.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/postprocess/leading_error.h>
+#include <superldg/postprocess/measures/measure.h>
+#include <superldg/program/input/settings.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr std::size_t max_rows = 100'000;
+    const std::string flux_measure = "flux_node_max";
+
+    /** In the unit interval. */
+    std::vector<double> superconvergent_points(const EntryReader &entries, const Problem &problem,
+                                               const unsigned int degree)
+    {
+      if (!problem.is_fixed || !problem.has_constant_coefficients())
+        entries.fail(
+          "Output/Quantities",
+          "the rule 'superconvergent' needs a linear equation with constant coefficients.");
+      std::vector<double> points =
+        leading_error_of(problem, degree).value_or(LeadingError()).points;
+      if (points.empty())
+        entries.fail("Output/Quantities", "the scheme has no superconvergent points for k = " +
+                                            std::to_string(degree) + ". See --analyze.");
+      for (double &point : points)
+        point = (point + 1) / 2;
+      return points;
+    }
+
+    FilterShape read_filter(const EntryReader &entries, const Symbols &symbols,
+                            const unsigned int degree)
+    {
+      constexpr double least_scale = 0.01, greatest_scale = 100;
+      const std::string count = "Output/Filter splines", scale = "Output/Filter scale";
+      FilterShape shape{entries.has(count)
+                          ? static_cast<unsigned int>(entries.whole_number(
+                              count, entries.expression(count, symbols), 1, 4 * max_degree + 1))
+                          : 0,
+                        entries.number(scale, entries.expression(scale, symbols))};
+      if (!(shape.scale >= least_scale && shape.scale <= greatest_scale))
+        entries.fail(scale, "it must lie between " + general(least_scale) + " and " +
+                              general(greatest_scale) + ".");
+      shape.n_splines = shape.n_splines == 2 * degree + 1 ? 0 : shape.n_splines;
+      return shape;
+    }
+
+    /** One time, or FIRST:STEP:LAST. */
+    std::vector<Expression> times_in(const EntryReader &entries, const std::string &item,
+                                     const Symbols &symbols)
+    {
+      constexpr double max_times = 10'000, rounding = 1e-9;
+      const std::string path = "Output/Times";
+      std::vector<Expression> parts;
+      for (const std::string &part :
+           item.find('?') == std::string::npos ? split_list(item, ':') : std::vector{item})
+        parts.push_back(entries.item(path, part, symbols));
+      if (parts.size() == 1)
+        return parts;
+
+      const double count = parts.size() == 3 && entries.number(path, parts[1]) > 0
+                             ? entries.number(path, (parts[2] - parts[0]) / parts[1])
+                             : -1;
+      if (!(count >= 0 && count < max_times))
+        entries.fail(path, "a range is FIRST:STEP:LAST with a positive step, and holds at most " +
+                             general(max_times) + " times.");
+      std::vector<Expression> times;
+      for (int i = 0; i <= count + rounding; ++i)
+        times.push_back(i > count - rounding ? parts[2] : parts[0] + i * parts[1]);
+      return times;
+    }
+  } // namespace
+
+  void Settings::read_times(const EntryReader &entries, const Domain &domain)
+  {
+    const std::string path = "Output/Times";
+    final_time = domain.final_time;
+    Symbols symbols = entries.constants;
+    symbols.emplace("T", final_time);
+    const double start = entries.number("Problem/Initial time", domain.initial_time);
+    const double end = entries.number("Problem/Final time", final_time);
+
+    std::map<double, Expression> by_value;
+    for (const std::string &item : entries.items(path))
+      for (const Expression &time : times_in(entries, item, symbols))
+      {
+        const double value = entries.number(path, time);
+        if (problem.is_steady)
+          entries.fail(path, "a steady problem has no times.");
+        if (value < start || value > end)
+          entries.fail(path, general(value) + " is not between " + general(start) +
+                               " and Problem/Final time = " + general(end) + ".");
+        by_value.emplace(value, value == start ? domain.initial_time : time);
+      }
+    for (const auto &entry : by_value)
+      times.push_back(entry.second);
+    if (times.empty())
+      times.push_back(final_time);
+    if (runs.size() * times.size() > max_rows)
+      entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) +
+                                   " rows; the limit is " + std::to_string(max_rows) + ".");
+  }
+
+  void Settings::read_measures(const EntryReader &entries, const Domain &domain)
+  {
+    const std::string path = "Output/Measures";
+    const bool has_quantities = entries.has("Output/Quantities");
+    std::vector<std::string> allowed = measure_registry().names();
+    allowed.insert(allowed.begin(), "all");
+    allowed.insert(allowed.end(), {flux_measure, "none"});
+    std::vector<std::string> chosen;
+    if (entries.was_set(path) || !(has_quantities || entries.has("Output/Accuracy")))
+      chosen = entries.choices(path, allowed);
+    const auto has = [](const std::vector<std::string> &list, const std::string &name) {
+      return std::count(list.begin(), list.end(), name) != 0;
+    };
+
+    if (has(chosen, "all"))
+      measures = default_measures();
+    for (const std::string &name : chosen)
+      if (measure_registry().find(name) != nullptr && !has(measures, name))
+        measures.push_back(name);
+    for (const RunKey &run : runs)
+      for (const char *name :
+           {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
+        if (const std::string why =
+              has(chosen, name) ? problem.why_no_projection(run.degree, run.cells) : "";
+            !why.empty())
+          entries.fail(path, std::string(name) + " needs a projection, but " + why + ".");
+
+    const bool has_flux = has(chosen, flux_measure) && !has(measures, flux_measure);
+    if (has_flux && (problem.dim > 1 || problem.typed))
+      entries.fail(
+        path,
+        flux_measure +
+          " is for the equations of the entries' terms, in 1D. Write yours in Output/Quantities.");
+    if (has_quantities || has_flux)
+      quantities = Quantities(problem, domain.box());
+    if (has_flux)
+      quantities.add_flux_errors(problem);
+    if (has_quantities)
+      quantities.read(entries.text("Output/Quantities"), entries.constants,
+                      entries.prefix("Output/Quantities"), problem);
+    for (const RunKey &run : runs)
+      if (quantities.uses_superconvergent_points &&
+          quantities.superconvergent_points.count(run.degree) == 0)
+        quantities.superconvergent_points[run.degree] =
+          superconvergent_points(entries, problem, run.degree);
+    for (const FieldId &field : problem.fields())
+      for (const std::string &measure : measures)
+        for (const Quantity &quantity : quantities.list)
+          if (quantity.name == problem.name_of(field) + "_" + measure)
+            entries.fail("Output/Quantities", "'" + quantity.name + "' would head two columns.");
+    if (measures.empty() && quantities.list.empty() && !entries.has("Output/Accuracy"))
+      entries.fail(path, "without a measure, give Output/Quantities.");
+  }
+
+  void Settings::read_conventions(const EntryReader &entries)
+  {
+    const std::string path = "Output/Sample points";
+    const bool normalize = entries.flag("Output/Normalize");
+    unsigned int most_points = 0;
+    for (const RunKey &run : runs)
+    {
+      Symbols symbols = entries.constants;
+      symbols.emplace("k", run.degree);
+      const auto n_points = static_cast<unsigned int>(
+        entries.whole_number(path, entries.expression(path, symbols), 0, 100));
+      conventions[run.degree] = {n_points, normalize, read_filter(entries, symbols, run.degree)};
+      most_points = std::max(most_points, n_points);
+    }
+    const bool is_one_number = conventions.begin()->second.sample_points == most_points;
+    if (most_points > 0)
+      notes.push_back("The norms are taken at " +
+                      (is_one_number ? std::to_string(most_points) : entries.text(path)) +
+                      " Gauss point(s) in each direction of a cell.");
+    if (normalize)
+      notes.emplace_back(
+        "The L1 norms are divided by the size of the domain, and the L2 norms by its root.");
+  }
+
+  void Settings::read_accuracy(const EntryReader &entries)
+  {
+    constexpr double least_accuracy = 1e-90;
+    const std::string path = "Output/Accuracy";
+    accuracy = entries.number(path, entries.expression(path, entries.constants));
+    if (!(accuracy >= least_accuracy && accuracy <= 0.1))
+      entries.fail(path, "it must lie between " + general(least_accuracy) + " and 0.1.");
+    time_limit = entries.number("Output/Time limit",
+                                entries.expression("Output/Time limit", entries.constants));
+    if (!(time_limit > 0))
+      entries.fail("Output/Time limit", "it must be positive.");
+
+    const auto refuse_if = [&](const bool is_given, const std::string &what) {
+      if (is_given)
+        entries.fail(path, "it gives values of the true solution, and cannot be combined with " +
+                             what + ".");
+    };
+    refuse_if(!entries.is("Time/Method", "auto") || entries.has("Time/Tableau"),
+              "a method with fixed steps");
+    refuse_if(!measures.empty(), "Output/Measures");
+    refuse_if(problem.has_total_degree, "Discretization/Space = P");
+    refuse_if(field_format != "none" || write_coefficients, "Output/Fields or Coefficients");
+    for (const Quantity &quantity : quantities.list)
+      refuse_if(quantity.depends_on_mesh,
+                "the quantity '" + quantity.name + "', which measures an error or uses the mesh");
+  }
+
+  void Settings::read_output(const EntryReader &entries, const Domain &domain)
+  {
+    read_times(entries, domain);
+    directory = entries.text("Output/Directory");
+    read_measures(entries, domain);
+    read_conventions(entries);
+    field_format = entries.choice("Output/Fields", {"none", "vtu", "gnuplot"});
+    write_coefficients = entries.flag("Output/Coefficients");
+    if (entries.has("Output/Accuracy"))
+      read_accuracy(entries);
+  }
+} // namespace SuperLDG::internal

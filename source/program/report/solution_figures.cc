@@ -1,0 +1,84 @@
+#include <superldg/base/text.h>
+#include <superldg/program/report/plot.h>
+#include <superldg/program/report/report.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    Figure profiles(const SolutionPicture &picture, const std::size_t c)
+    {
+      constexpr std::size_t most_curves = 7;
+      const std::string &name = picture.names[c];
+      const std::size_t n = picture.times.size(), count = std::min(n, most_curves);
+      Plot plot{name, {"x"}, {name}, {}};
+      for (unsigned int curve = 0; curve < count; ++curve)
+      {
+        const std::size_t i = count == 1 ? 0 : curve * (n - 1) / (count - 1);
+        Series &series = plot.series.emplace_back(
+          Series{n == 1 && picture.times[0] == 0 ? "" : "t = " + general(picture.times[i], 4),
+                 {},
+                 curve,
+                 Series::Line::solid,
+                 false});
+        for (std::size_t j = 0; j < picture.x.size(); ++j)
+          series.points.emplace_back(picture.x[j], picture.values[i * picture.names.size() + c][j]);
+      }
+      return {"profile-" + std::to_string(c + 1) + ".svg", "The solution " + name + " along x.",
+              plot.svg()};
+    }
+
+    Figure color_map(const SolutionPicture &picture, const std::size_t c)
+    {
+      const std::string &name = picture.names[c];
+      const std::size_t m = picture.names.size(), n = picture.times.size();
+      const bool is_line = picture.y.empty();
+      ColorMap map{{name + (is_line || picture.times.back() == 0
+                              ? ""
+                              : " at t = " + general(picture.times.back(), 4)),
+                    {"x"},
+                    {is_line ? "time t" : "y"},
+                    {}},
+                   picture.x,
+                   is_line ? picture.times : picture.y,
+                   {},
+                   !is_line};
+      for (std::size_t i = is_line ? 0 : n - 1; i < n; ++i)
+        map.values.insert(map.values.end(), picture.values[i * m + c].begin(),
+                          picture.values[i * m + c].end());
+      return {
+        "map-" + std::to_string(c + 1) + ".svg",
+        "The solution " + name +
+          (is_line ? " in space and time." : " in the plane; in 3D, the middle one across z."),
+        map.svg()};
+    }
+  } // namespace
+
+  std::vector<Figure> solution_figures(const SolutionPicture &picture)
+  {
+    constexpr std::size_t times_for_a_map = 8;
+    std::vector<Figure> figures;
+    for (std::size_t c = 0; c < picture.names.size() && !picture.times.empty(); ++c)
+    {
+      if (picture.y.empty())
+        figures.push_back(profiles(picture, c));
+      if (!picture.y.empty() || picture.times.size() >= times_for_a_map)
+        figures.push_back(color_map(picture, c));
+    }
+    return figures;
+  }
+
+  std::vector<Figure> quantity_figure(const std::string &name,
+                                      const std::vector<std::pair<double, double>> &against_time)
+  {
+    constexpr std::size_t most_markers = 20;
+    if (against_time.size() < 2)
+      return {};
+    const Plot plot{
+      name,
+      {"time t"},
+      {name},
+      {{"", against_time, 0, Series::Line::solid, against_time.size() <= most_markers}}};
+    return {{"quantity-" + name + ".svg", "The quantity " + name + " against time.", plot.svg()}};
+  }
+} // namespace SuperLDG::internal

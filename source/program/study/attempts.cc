@@ -1,0 +1,143 @@
+// A run is repeated in more digits, or with shorter steps, until its errors are reliable.
+
+#include <superldg/accuracy/digits.h>
+#include <superldg/program/study/memory.h>
+#include <superldg/program/study/run.h>
+#include <superldg/schemes/ldg/orders.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Whether the space holds the functions at all times, so that their errors are round-off. */
+    bool are_in_space(const std::vector<Expression> &functions, const unsigned int dim,
+                      const unsigned int degree)
+    {
+      bool polynomial = !functions.empty();
+      for (const Expression &u : functions)
+        for (unsigned int d = 0; d < dim && polynomial; ++d)
+          polynomial = u.is_smooth() && u.derivative(d, degree + 1).is_zero();
+      return polynomial;
+    }
+
+    bool fits_in_memory(const RunContext &context, const unsigned int digits)
+    {
+      const double needed =
+        estimate_memory(context.settings, context.key, digits, context.communicator.size());
+      return context.communicator.max(needed / available_memory()) <= 1;
+    }
+
+    /** A graded mesh may have cells that a double cannot place. */
+    unsigned int digits_for_mesh(const RunContext &context)
+    {
+      const Axes<DoubleDouble> axes =
+        context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
+      for (const auto &axis : axes)
+        for (const auto &[lower, width] : axis)
+          if (width.hi < 1e-10 * (magnitude(lower) + magnitude(axis.front().lower)))
+            return 30;
+      return 15;
+    }
+
+    /** In units that give the domain the length 2 pi, and the unknowns equal sizes. */
+    double unit_of_column(const Problem &problem, const FieldId &field, const Measure &measure,
+                          const bool is_normalized)
+    {
+      if (!measure.relative_to.empty())
+        return problem.scales.size > 0 ? 1 / problem.scales.size : 1;
+      const auto length = [&](const unsigned int d) {
+        return problem.scales.lengths[d] / (2 * M_PI);
+      };
+      double volume = 1, shortest = HUGE_VAL;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+      {
+        volume *= is_normalized ? 1 : length(d);
+        shortest = std::min(shortest, length(d));
+      }
+      double unit = problem.scales.unit(field.unknown);
+      if (field.component != solution_component)
+        unit /= length(field.component);
+      if (measure.is_derivative)
+        unit /= shortest;
+      if (measure.reduction == Reduction::l1_norm)
+        return unit * volume;
+      return measure.reduction == Reduction::l2_norm ? unit * std::sqrt(volume) : unit;
+    }
+
+    AccuracyPolicy policy_of(const Settings &settings, const unsigned int degree)
+    {
+      const Problem &problem = settings.problem;
+      const bool is_controlled = settings.method == "auto" && !problem.is_steady;
+      const bool has_direct_solver =
+        problem.dim == 1 ||
+        (problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed);
+      AccuracyPolicy policy{
+        settings.digits,
+        is_controlled ? settings.tolerance : 0,
+        is_controlled && !settings.write_coefficients,
+        !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data),
+        problem.is_smooth() && !problem.has_fronts,
+        problem.dim == 1,
+        !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree),
+        {},
+        {},
+        {}};
+      policy.expects_large_errors =
+        !problem.is_fixed && !settings.needs_references() && !settings.seeks_superconvergence();
+      for (const FieldId &field : problem.fields())
+        for (const std::string &measure : settings.measures)
+        {
+          const std::string column = problem.name_of(field) + "_" + measure;
+          const Measure &info = *measure_registry().find(measure);
+          policy.column_units[column] =
+            unit_of_column(problem, field, info, settings.conventions.at(degree).normalize);
+          if (vanishes_by_construction(problem, measure, field.component))
+            policy.vanishing_columns.insert(column);
+          if (field.component == solution_component && !info.is_derivative &&
+              info.relative_to.empty())
+            policy.value_columns.insert(column);
+        }
+      for (const Quantity &quantity : settings.quantities.list)
+      {
+        policy.column_units[quantity.name] = 1;
+        // A plain value that is lost in round-off is zero, and more digits would only confirm it.
+        if (!quantity.depends_on_mesh)
+          policy.vanishing_columns.insert(quantity.name);
+      }
+      return policy;
+    }
+  } // namespace
+
+  RunResult compute_run_in_due_precision(const RunContext &context)
+  {
+    const Problem &problem = context.settings.problem;
+    AccuracyPolicy policy = policy_of(context.settings, context.key.degree);
+    // One attempt is all that such a solution gets, so it must not be a loose one.
+    const bool is_reproduced =
+      are_in_space(problem.exact_solution, problem.dim, context.key.degree);
+    policy.loosening_pays = policy.loosening_pays && !(is_reproduced && problem.is_smooth());
+    RunContext next = context;
+    std::optional<RunResult> cheapest;
+    for (std::optional<Attempt> attempt =
+           policy.first(context.settings.digits == 0 ? digits_for_mesh(context) : 0);
+         attempt && (!cheapest || fits_in_memory(context, attempt->digits));)
+    {
+      next.tolerance = attempt->tolerance;
+      const RunResult result =
+        (attempt->digits == 15
+           ? compute_run<double>
+           : (attempt->digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(next);
+      if (!cheapest || reveals_more(result, *cheapest) ||
+          (!result.rows.empty() && !cheapest->rows.empty() &&
+           result.rows[0].digits == cheapest->rows[0].digits))
+        cheapest = result;
+      if (result.rows.empty())
+        break;
+      next.start = {result.rows[0].initial_data, result.start_reason};
+      attempt = policy.next(*attempt, result);
+      if (is_reproduced)
+        break;
+    }
+    return *cheapest;
+  }
+} // namespace SuperLDG::internal

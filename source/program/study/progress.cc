@@ -1,0 +1,68 @@
+#include <superldg/base/text.h>
+#include <superldg/program/study/progress.h>
+
+#include <algorithm>
+#include <iostream>
+#include <numeric>
+#include <tuple>
+#include <unistd.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    const char *const clear_line = "\r\033[K";
+
+    std::string duration_text(const double seconds)
+    {
+      return seconds < 100 ? fixed(std::max(seconds, 1.), 0) + " s"
+                           : (seconds < 6000 ? fixed(seconds / 60, 0) + " min"
+                                             : fixed(seconds / 3600, 1) + " h");
+    }
+  } // namespace
+
+  Progress::Progress(std::vector<double> costs, const bool enabled)
+    : costs(std::move(costs))
+    , enabled(enabled)
+    , on_terminal(isatty(STDERR_FILENO) != 0)
+    , fractions(this->costs.size())
+    , next_display(on_terminal ? 2 : 10)
+  {}
+
+  Progress::~Progress()
+  {
+    if (shown)
+      std::cerr << clear_line << std::flush;
+  }
+
+  void Progress::update(const std::size_t run, const double fraction)
+  {
+    if (!enabled)
+      return;
+    const std::lock_guard<std::mutex> lock(mutex);
+    if (fraction <= fractions[run] &&
+        std::chrono::duration<double>(Clock::now() - start).count() < next_display)
+      return;
+    fractions[run] = std::max(fractions[run], fraction);
+    const double elapsed = std::chrono::duration<double>(Clock::now() - start).count();
+    const double done = std::inner_product(costs.begin(), costs.end(), fractions.begin(), 0.) /
+                        std::accumulate(costs.begin(), costs.end(), 0.);
+    constexpr double noticeable_share = 0.02; // of what is left
+    if (done - last_share > noticeable_share * (1 - last_share))
+      std::tie(last_share, last_advance) = std::pair(done, elapsed);
+    if (elapsed < next_display)
+      return;
+    next_display = elapsed + (on_terminal ? 0.25 : std::min(elapsed, 300.));
+    shown = on_terminal;
+
+    // References and repeats in more digits take time, and no one knows how many will follow.
+    const double left = last_advance * (1 - last_share) / last_share;
+    const bool has_stalled = !(last_share > 0 && elapsed - last_advance < 1 + left / 4);
+    std::cerr << (on_terminal ? clear_line : "Progress: ")
+              << std::count(fractions.begin(), fractions.end(), 1.) << " of " << costs.size()
+              << " runs, "
+              << (has_stalled ? "time left unknown, while a run is refined or checked"
+                              : fixed(100 * done, 0) + "%, about " + duration_text(left) + " left")
+              << (on_terminal ? "" : "\n") << std::flush;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,291 @@
+#include <superldg/base/text.h>
+#include <superldg/form/typed/notation.h>
+#include <superldg/schemes/ldg/any_mesh.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using List = std::vector<Expression>;
+
+    /** Of the vector whose components begin at c dim. */
+    Expression normal_part(const List &vectors, const unsigned int c, const unsigned int dim)
+    {
+      Expression sum;
+      for (unsigned int d = 0; d < dim; ++d)
+        sum = sum + vectors[c * dim + d] * input(Input::normal, d);
+      return sum;
+    }
+
+    /** With the neighbor's material and data. */
+    Expression in_neighbor(const Expression &expression)
+    {
+      std::map<unsigned int, Expression> replacements = {
+        {number_of(input(Trait::material)), input(Trait::outer_material)}};
+      for (const unsigned int variable : expression.state_variables())
+        if (const auto [kind, index] = InputVariable::with_number(variable); kind == Input::datum)
+          replacements[variable] = input(Input::outer_datum, index);
+      return expression.substitute(replacements);
+    }
+
+    Expression mean_of(const Expression &a, const Expression &b)
+    {
+      return are_identical(a, b) ? a : (a + b) / 2;
+    }
+
+    class LdgTerms
+    {
+    public:
+      LdgTerms(const SecondOrderSystem &system, const MeshFluxes &fluxes)
+        : system(system)
+        , fluxes(fluxes)
+        , dim(system.dim)
+        , m(system.n_unknowns())
+        , u(inputs(Input::value, m))
+        , q(inputs(Input::gradient, m * dim))
+        , nu(system.normal_diffusion())
+        , speed(m, m)
+      {
+        for (unsigned int d = 0; d < dim; ++d)
+          for (unsigned int ij = 0; ij < m * m; ++ij)
+            speed.entries[ij] =
+              speed.entries[ij] + system.speeds[d].entries[ij] * input(Input::normal, d);
+        modulus = speed.modulus();
+        for (unsigned int c = 0; c < m; ++c)
+          normal_flux.push_back(normal_part(system.convective_flux, c, dim));
+      }
+
+      /** With -A_d u_d of the polynomial on the cell. */
+      List source() const
+      {
+        List list = system.source;
+        for (unsigned int c = 0; c < m; ++c)
+          for (unsigned int d = 0; d < dim; ++d)
+            for (unsigned int j = 0; j < m; ++j)
+              list[c] = list[c] - system.speeds[d](c, j) * input(Input::slope, j * dim + d);
+        return list;
+      }
+
+      List face_term() const
+      {
+        const List outer = inputs(Input::outer, m);
+        List term = upwind_term(outer, fluxes.upwind_weight);
+        const List flux = numerical_flux(outer);
+        // Where nu depends on the gradient, the jump stands in for it: both cells know that.
+        List steep;
+        for (unsigned int i = 0; i < m * dim; ++i)
+          steep.push_back((outer[i / dim] - u[i / dim]) * input(Input::normal, i % dim) /
+                          input(Trait::width));
+        for (unsigned int c = 0; c < m; ++c)
+        {
+          term[c] = term[c] - mean_of(flux[c], in_neighbor(flux[c]));
+          for (unsigned int j = 0; j < m; ++j)
+          {
+            const Expression mean =
+              mean_of(with_inputs(nu(c, j), Input::gradient, steep),
+                      with_inputs(in_neighbor(with_inputs(nu(c, j), Input::value, outer)),
+                                  Input::gradient, steep));
+            // Where nu(u) vanishes on one side, only the penalty moves a front.
+            const Expression is_needed = uses_fields(mean) ? 1 : input(Trait::is_penalized);
+            const Expression penalty =
+              is_needed * fluxes.penalty_factor * mean / input(Trait::width) +
+              (c == j ? fluxes.added_penalty : 0);
+            term[c] = term[c] + penalty * (outer[j] - u[j]);
+          }
+        }
+        return term;
+      }
+
+      MeshForm::Side side(const unsigned int id, const SideTraces &traces) const
+      {
+        List inner_slopes;
+        for (unsigned int c = 0; c < m; ++c)
+          inner_slopes.push_back(normal_part(q, c, dim));
+        MeshForm::Side result{traces.u, q, upwind_term(traces.u, 1), {}};
+        for (unsigned int i = 0; i < m * dim && !traces.gives_whole_flux; ++i)
+          result.trace_of_gradient[i] =
+            q[i] + input(Input::normal, i % dim) *
+                     with_inputs(traces.normal_slope[i / dim] - input(Input::auxiliary, i / dim),
+                                 Input::auxiliary, inner_slopes);
+
+        const List flux = numerical_flux(traces.u);
+        for (unsigned int c = 0; c < m; ++c)
+        {
+          const Expression diffusive = traces.gives_whole_flux
+                                         ? traces.normal_slope[c]
+                                         : diffusive_term(c, traces, result.trace_of_gradient);
+          result.term[c] =
+            result.term[c] - flux[c] + with_inputs(diffusive, Input::auxiliary, inner_slopes);
+          add_requirements(
+            c, "The boundary " + std::to_string(id) + " is " + traces.name + ", but at ", traces,
+            result.requirements);
+        }
+        return result;
+      }
+
+    private:
+      /** (w |A| - A) [u] / 2 with w = 2 lambda - 1, and A at the mean of the two states. */
+      List upwind_term(const List &outer, const Expression &weight) const
+      {
+        List mean, term(m);
+        for (unsigned int c = 0; c < m; ++c)
+          mean.push_back(mean_of(u[c], outer[c]));
+        for (unsigned int c = 0; c < m; ++c)
+          for (unsigned int j = 0; j < m; ++j)
+            if (!are_identical(outer[j], u[j]))
+              term[c] = term[c] + with_inputs(((2 * weight - 1) * modulus(c, j) - speed(c, j)) / 2,
+                                              Input::value, mean) *
+                                    (outer[j] - u[j]);
+        return term;
+      }
+
+      List numerical_flux(const List &outer) const
+      {
+        const std::string name = fluxes.numerical_flux == "auto"
+                                   ? (m == 1 ? "godunov" : "lax-friedrichs")
+                                   : fluxes.numerical_flux;
+        const NumericalFlux *const flux = numerical_flux_registry().find(name);
+        if (flux == nullptr)
+          throw InputError("On a general mesh the numerical flux is one of " +
+                           join(numerical_flux_registry().names(), ", ") + ", and not '" +
+                           abbreviate(name) + "'.");
+        if (std::all_of(normal_flux.begin(), normal_flux.end(),
+                        std::mem_fn(&Expression::is_zero)) ||
+            std::equal(u.begin(), u.end(), outer.begin(), are_identical))
+          return normal_flux;
+        FaceStates face{u, outer, {}, inputs(Input::auxiliary, m)};
+        for (const Expression &component : normal_flux)
+          face.flux.push_back(with_inputs(component, Input::value, face.unknowns));
+        return flux->trace(face);
+      }
+
+      /**
+       * sigma(u^, q^) . n. As far as q^ is the inner q, the projection s stands for sigma, which
+       * keeps the matrix symmetric.
+       */
+      Expression diffusive_term(const unsigned int c, const SideTraces &traces,
+                                const List &traced_q) const
+      {
+        unsigned int leader = c; // the unknown whose gradient drives this flux
+        for (unsigned int j = 0; j < m && nu(c, leader).is_zero(); ++j)
+          leader = j;
+        const Expression inner_share =
+          derivative_by(traces.normal_slope[leader], Input::auxiliary, leader);
+        const Expression of_inner =
+          with_inputs(normal_part(system.diffusive_flux, c, dim), Input::value, traces.u);
+        if (of_inner.is_zero())
+          return 0;
+        const Expression projected = normal_part(inputs(Input::flux, m * dim), c, dim);
+        return with_inputs(of_inner, Input::gradient, traced_q) +
+               inner_share * (projected - of_inner);
+      }
+
+      void add_requirements(const unsigned int c, const std::string &start,
+                            const SideTraces &traces,
+                            std::vector<MeshForm::Requirement> &list) const
+      {
+        // Along a curved wall, the mapping leaves a slight flow across it.
+        const Expression tangential = Expression::decimal("1e-3");
+        const auto is_free = [&](const unsigned int j) { return are_identical(traces.u[j], u[j]); };
+        const auto has_inner_slope = [&](const unsigned int j) {
+          return are_identical(traces.normal_slope[j], input(Input::auxiliary, j));
+        };
+        bool has_no_condition = true, has_no_value = true;
+        Expression diffusion, whole_speed;
+        for (unsigned int j = 0; j < m; ++j)
+        {
+          has_no_condition = has_no_condition && is_free(j) && has_inner_slope(j);
+          has_no_value = has_no_value && is_free(j);
+          diffusion = diffusion + call("abs", {nu(c, j)});
+          for (unsigned int d = 0; d < dim; ++d)
+            whole_speed = whole_speed + call("abs", {system.speeds[d](c, j)});
+        }
+        if (has_no_condition)
+          list.push_back(
+            {diffusion, start, " there is diffusion, so it must give u or its derivative."});
+        const Expression own_speed = m == 1 ? derivative_by(normal_flux[0], Input::value, 0) : 0;
+        for (unsigned int d = 0; d < dim && m == 1; ++d)
+          whole_speed =
+            whole_speed + call("abs", {derivative_by(system.convective_flux[d], Input::value, 0)});
+        const Expression inflow =
+          m == 1 ? -speed(0, 0) - own_speed : (modulus(c, c) - speed(c, c)) / 2;
+        if (has_no_value && !whole_speed.is_zero())
+          list.push_back({call("if", {diffusion, 0, inflow - tangential * whole_speed}), start,
+                          " it is an inflow boundary without diffusion, so it must be dirichlet."});
+      }
+
+      const SecondOrderSystem &system;
+      const MeshFluxes &fluxes;
+      const unsigned int dim, m;
+      const List u, q;
+      const ExpressionMatrix nu;
+      ExpressionMatrix speed, modulus; ///< A . n, and its modulus.
+      List normal_flux;                ///< F . n.
+    };
+  } // namespace
+
+  SecondOrderSystem::SecondOrderSystem(const unsigned int dim, const unsigned int n_unknowns)
+    : dim(dim)
+    , diffusive_flux(n_unknowns * dim)
+    , convective_flux(n_unknowns * dim)
+    , speeds(dim, ExpressionMatrix(n_unknowns, n_unknowns))
+    , source(n_unknowns)
+  {}
+
+  ExpressionMatrix SecondOrderSystem::normal_diffusion() const
+  {
+    const unsigned int m = n_unknowns();
+    ExpressionMatrix nu(m, m);
+    for (unsigned int c = 0; c < m; ++c)
+    {
+      const Expression flux = normal_part(diffusive_flux, c, dim);
+      for (const unsigned int variable : flux.state_variables())
+        if (const auto [kind, index] = InputVariable::with_number(variable);
+            kind == Input::gradient)
+          nu(c, index / dim) =
+            nu(c, index / dim) + flux.derivative(variable) * input(Input::normal, index % dim);
+    }
+    return nu;
+  }
+
+  SideTraces::SideTraces(const unsigned int n_unknowns)
+    : u(inputs(Input::value, n_unknowns))
+    , normal_slope(inputs(Input::auxiliary, n_unknowns))
+  {}
+
+  void SideTraces::apply(const BoundaryCondition &condition, const unsigned int unknown,
+                         const Expression &value, const Expression &coefficient)
+  {
+    const auto traces_for = [&](const bool on_flux_side) {
+      return condition.traces({input(Input::value, unknown), input(Input::auxiliary, unknown),
+                               value, coefficient, input(Trait::width), 1, on_flux_side});
+    };
+    const BoundaryTraces held = traces_for(true), loose = traces_for(false);
+    const auto choose = [](const Expression &a, const Expression &b) {
+      const Expression needs_no_penalty =
+        input(Trait::is_on_flux_side) * (1 - input(Trait::is_penalized));
+      return are_identical(a, b) ? a : needs_no_penalty * a + (1 - needs_no_penalty) * b;
+    };
+    u[unknown] = choose(held.u, loose.u);
+    normal_slope[unknown] = choose(held.q, loose.q);
+    if (uses(u[unknown], Input::auxiliary))
+      throw InputError("The condition '" + condition.name +
+                       "' needs a trace of u that does not use q.");
+  }
+
+  MeshForm ldg_form(const SecondOrderSystem &system, const MeshFluxes &fluxes,
+                    const std::map<unsigned int, SideTraces> &sides)
+  {
+    const LdgTerms terms(system, fluxes);
+    MeshForm form;
+    form.dim = system.dim;
+    form.flux_weight = fluxes.flux_weight;
+    form.diffusive_flux = system.diffusive_flux;
+    form.convective_flux = system.convective_flux;
+    form.source = terms.source();
+    form.face_term = terms.face_term();
+    for (const auto &[id, traces] : sides)
+      form.sides.emplace(id, terms.side(id, traces));
+    return form;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,103 @@
+#include <superldg/schemes/ldg/interpolants.h>
+#include <superldg/schemes/ldg/weighted_trace.h>
+
+#include "coupled_corrections.h"
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  Projected<Number> project_gauss_radau(const Space<Number> &space, const Problem &problem,
+                                        const Field<Number> &field,
+                                        const AdaptedQuadrature<Number> &quadrature,
+                                        const Number &time, const int component)
+  {
+    if (const std::string why = problem.why_no_projection(space.grid->degree, space.axes[0].size());
+        !why.empty())
+      throw InputError("There is no such projection: " + why + ".");
+    Projected<Number> result =
+      Projector<Number>(space, problem, field, ProjectionChoice<Number>::corrected(0, component))
+        .project(quadrature, time);
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      if (const WeightedTrace<Number> trace(space, problem, component, d); !trace.is_one_sided())
+      {
+        trace.generalize(result.coefficients);
+        result.round_off.assign(result.round_off.size(), trace.gain() * max_norm(result.round_off));
+      }
+    return result;
+  }
+
+  template <typename Number>
+  Interpolants<Number>::Interpolants(const Space<Number> &space, const Problem &problem,
+                                     std::vector<Field<Number>> functions, const Number &time,
+                                     std::vector<Number> weights, const unsigned int min_points)
+    : space(space)
+    , problem(problem)
+    , functions(std::move(functions))
+    , time(time)
+    , weights(std::move(weights))
+    , min_points(min_points)
+  {}
+
+  template <typename Number>
+  const AdaptedQuadrature<Number> &Interpolants<Number>::quadrature(const unsigned int unknown)
+  {
+    return quadratures.try_emplace(unknown, space, functions[unknown], time, -1, min_points)
+      .first->second;
+  }
+
+  template <typename Number>
+  const Projected<Number> &Interpolants<Number>::l2(const unsigned int unknown)
+  {
+    if (l2_projections.count(unknown) == 0)
+      l2_projections.emplace(unknown, Projector<Number>(space, problem, functions[unknown],
+                                                        ProjectionChoice<Number>::l2())
+                                        .project(quadrature(unknown), time));
+    return l2_projections.at(unknown);
+  }
+
+  template <typename Number>
+  const Projected<Number> &Interpolants<Number>::gauss_radau(const FieldId &field)
+  {
+    const Key key(field.unknown, field.component);
+    if (radau_projections.count(key) == 0)
+      radau_projections.emplace(key, project_gauss_radau(space, problem, functions[field.unknown],
+                                                         quadrature(field.unknown), time,
+                                                         field.component));
+    return radau_projections.at(key);
+  }
+
+  template <typename Number>
+  const Projected<Number> &Interpolants<Number>::corrected(const FieldId &field)
+  {
+    const Key key(field.unknown, field.component);
+    if (interpolants.count(key) == 0)
+    {
+      if (problem.is_classical())
+        interpolants.emplace(
+          key, Projector<Number>(space, problem, functions[0], {true, weights, field.component, -1})
+                 .project(quadrature(0), time));
+      else
+        correct_coupled();
+    }
+    return interpolants.at(key);
+  }
+
+  template <typename Number>
+  void Interpolants<Number>::correct_coupled()
+  {
+    const CoupledCorrections<Number> corrections(*this);
+    for (const FieldId &field : problem.fields())
+    {
+      Projected<Number> result = gauss_radau(field);
+      corrections.subtract(field, result);
+      interpolants.emplace(Key(field.unknown, field.component), std::move(result));
+    }
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template class Interpolants<Number>;                                                             \
+  template Projected<Number> project_gauss_radau(                                                  \
+    const Space<Number> &, const Problem &, const Field<Number> &,                                 \
+    const AdaptedQuadrature<Number> &, const Number &, int);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

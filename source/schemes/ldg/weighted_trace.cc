@@ -1,0 +1,159 @@
+#include <superldg/expression/evaluator.h>
+#include <superldg/numerics/legendre.h>
+#include <superldg/schemes/ldg/weighted_trace.h>
+
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  template <typename Number>
+  WeightedTrace<Number>::WeightedTrace(const Space<Number> &space, const Problem &problem,
+                                       const int component, const unsigned int direction)
+    : end(problem.trace_end(component, direction))
+    , own_share(constant_value<Number>(problem.left_share(component, direction)))
+    , space(space)
+    , d(direction)
+  {
+    if (end == Side::left)
+      own_share = 1 - own_share;
+  }
+
+  template <typename Number>
+  double WeightedTrace<Number>::gain() const
+  {
+    return is_one_sided() ? 1
+                          : 2 * std::min(1 + 1 / std::abs(2 * to_double(own_share) - 1),
+                                         static_cast<double>(space.axes[d].size()) + 1);
+  }
+
+  template <typename Number>
+  std::vector<Number> WeightedTrace<Number>::solve(std::vector<Number> own,
+                                                   std::vector<Number> other,
+                                                   std::vector<Number> targets) const
+  {
+    if (end == Side::left)
+      for (std::vector<Number> *list : {&own, &other, &targets})
+        std::reverse(list->begin(), list->end());
+    const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(space.grid->degree);
+    const Number &at_own = basis.at(end).back(),
+                 ratio = (own_share - 1) * basis.at(opposite(end)).back() / (own_share * at_own);
+    const std::size_t n = own.size();
+
+    // c_j = known_j + ratio c_{j+1}, and the ratio is at most 1 in size.
+    std::vector<Number> c(n);
+    for (std::size_t j = n; j-- > 0;)
+      c[j] = j + 1 == n && !space.periodic[d]
+               ? Number((targets[j] - own[j]) / at_own)
+               : Number((targets[j] - own_share * own[j] - (1 - own_share) * other[(j + 1) % n]) /
+                          (own_share * at_own) +
+                        (j + 1 < n ? Number(ratio * c[j + 1]) : Number(0)));
+    if (space.periodic[d])
+    {
+      Number power = 1;
+      for (std::size_t j = 0; j < n; ++j)
+        power *= ratio;
+      Number carried = c[0] / (1 - power);
+      for (std::size_t j = n; j-- > 0;)
+        c[j] += carried *= ratio;
+    }
+    if (end == Side::left)
+      std::reverse(c.begin(), c.end());
+    return c;
+  }
+
+  template <typename Number>
+  void WeightedTrace<Number>::adjust(std::vector<Number> &coefficients, const bool keep_trace) const
+  {
+    if (keep_trace && is_one_sided())
+      return;
+    const Grid &grid = *space.grid;
+    const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
+    const std::size_t n = grid.degree + 1, stride = integer_power(n, d),
+                      n_cells = space.axes[d].size();
+    for (std::size_t first = 0; first < grid.n_owned_cells; ++first)
+      for (std::size_t line = 0; line < grid.dofs_per_cell && grid.cells[first].interval[d] == 0;
+           ++line)
+      {
+        if (line / stride % n != 0)
+          continue;
+        std::vector<Number *> starts;
+        std::vector<Number> own(n_cells, Number(0)), other = own;
+        for (std::size_t j = 0, cell = first; j < n_cells;
+             ++j, cell = grid.cells[cell].across[2 * d + 1])
+        {
+          starts.push_back(&coefficients[cell * grid.dofs_per_cell + line]);
+          for (std::size_t i = 0; i < n; ++i)
+          {
+            own[j] += basis.at(end)[i] * starts[j][i * stride];
+            other[j] += basis.at(opposite(end))[i] * starts[j][i * stride];
+          }
+          if (j + 1 == n_cells)
+            break;
+        }
+        const std::vector<Number> c =
+          solve(own, other, keep_trace ? own : std::vector<Number>(n_cells, Number(0)));
+        for (std::size_t j = 0; j < n_cells; ++j)
+          starts[j][grid.degree * stride] += c[j];
+      }
+  }
+
+  template <typename Number>
+  std::vector<Number> WeightedTrace<Number>::radau_polynomials() const
+  {
+    // The error of x^{k+1}, which is h^{k+1} phi_{k+1} on each cell, up to a common factor
+    const unsigned int k = space.grid->degree;
+    const LegendreBasis<Number> &higher = LegendreBasis<Number>::get(k + 1);
+    std::vector<Number> sizes, own, other;
+    for (const Interval<Number> &interval : space.axes[d])
+    {
+      Number &size = sizes.emplace_back(1);
+      for (unsigned int i = 0; i <= k && !is_one_sided(); ++i)
+        size *= interval.width / space.axes[d][0].width;
+      own.push_back(size * higher.at(end).back());
+      other.push_back(size * higher.at(opposite(end)).back());
+    }
+    std::vector<Number> c = solve(own, other, std::vector<Number>(own.size(), Number(0)));
+    std::transform(c.begin(), c.end(), sizes.begin(), c.begin(), std::divides<>());
+    return c;
+  }
+
+  template <typename Number>
+  std::vector<Number> generalized_radau_points(const unsigned int degree, const Number &c,
+                                               const bool of_slope)
+  {
+    Matrix<Number> polynomial(degree + 2, 1);
+    polynomial(degree + 1, 0) = 1;
+    polynomial(degree, 0) = c;
+    const Matrix<Number> &derivative = LegendreBasis<Number>::get(degree + 1).derivative;
+    if (of_slope)
+      polynomial = derivative * polynomial;
+    const Matrix<Number> slope = derivative * polynomial;
+    const auto value_of = [&](const Matrix<Number> &coefficients, const Number &x) {
+      return (legendre_values<Number>(degree + 1, {x}) * coefficients)(0, 0);
+    };
+
+    // The zeros are simple, and crowd towards the ends no more than the points of this grid.
+    std::vector<Number> zeros;
+    const unsigned int n_parts = 6 * (degree + 2);
+    Number lower = 0, at_lower = value_of(polynomial, lower);
+    for (unsigned int i = 1; i <= n_parts; ++i)
+    {
+      const Number upper = std::pow(std::sin(M_PI / 2 * i / n_parts), 2),
+                   at_upper = value_of(polynomial, upper);
+      if ((at_lower < 0) != (at_upper < 0))
+      {
+        Number &x = zeros.emplace_back(lower - at_lower * (upper - lower) / (at_upper - at_lower));
+        for (double accuracy = 0.1; accuracy > Precision<Number>::epsilon; accuracy *= accuracy)
+          x -= value_of(polynomial, x) / value_of(slope, x);
+      }
+      lower = upper;
+      at_lower = at_upper;
+    }
+    return zeros;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template class WeightedTrace<Number>;                                                            \
+  template std::vector<Number> generalized_radau_points(unsigned int, const Number &, bool);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

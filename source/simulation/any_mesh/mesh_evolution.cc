@@ -1,0 +1,271 @@
+#include <superldg/base/text.h>
+#include <superldg/form/typed/notation.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/simulation/any_mesh/mesh_evolution.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    MeshForm form_of_degree(const MeshForm &form, const unsigned int degree)
+    {
+      return form.transformed([degree](const Expression &part) {
+        return part.substitute(number_of(MeshStudy::degree_variable()), degree);
+      });
+    }
+  } // namespace
+
+  struct MeshEvolution::Masses
+  {
+    CellDiagonal capacity, weights, inverse_weights;
+  };
+
+  /** K = -dr/du, and its solvers. */
+  struct MeshEvolution::Matrices : Resolvent<double>
+  {
+    std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
+    {
+      return solvers->at(shift);
+    }
+    void apply_mass(double *v) const override { system->apply_mass(v); }
+
+    void add_rate(const Vector &v, Vector &rate) const
+    {
+      Vector residual(v.size());
+      stiffness->add_image(-1, v.data(), residual.data());
+      masses->inverse_weights.add_image(1, residual.data(), rate.data());
+    }
+
+    double cell_rate(const std::size_t cell) const
+    {
+      return std::abs(stiffness->block(cell, stiffness->place_of(cell, cell))(0, 0) /
+                      masses->weights.block(cell)(0, 0));
+    }
+
+    const MeshEvolution *system = nullptr;
+    std::shared_ptr<const Masses> masses;
+    std::optional<CellMatrix> stiffness;
+    std::unique_ptr<Resolvent<double>> solvers;
+  };
+
+  class MeshEvolution::Jacobian : public Linearization<double>
+  {
+  public:
+    explicit Jacobian(std::shared_ptr<const Matrices> matrices)
+      : matrices(std::move(matrices))
+    {}
+    void apply(const Vector &v, Vector &image) const override
+    {
+      image.assign(v.size(), 0.);
+      matrices->add_rate(v, image);
+    }
+    const Resolvent<double> &rough_resolvent() const override { return *matrices; }
+
+  private:
+    std::shared_ptr<const Matrices> matrices;
+  };
+
+  MeshEvolution::MeshEvolution(const MeshStudy &study,
+                               const std::shared_ptr<const MeshSpace> &space,
+                               const std::string &solver, const double tolerance)
+    : study(study)
+    , form(space, form_of_degree(study.form, space->basis.degree))
+    , features(study)
+    , solver_choice(form, solver)
+  {
+    bool capacity_varies = false;
+    for (unsigned int c = 0; c < form.form.n_unknowns(); ++c)
+    {
+      is_constraint.push_back(!study.is_steady && !uses(form.form.source[c], Input::rate));
+      for (unsigned int j = 0; j < form.form.n_unknowns(); ++j)
+        capacity_varies = capacity_varies || uses_fields(form.form.capacity(c, j)) ||
+                          form.form.capacity(c, j).depends_on(time_variable);
+    }
+    const MeshState zero = form.state_of(study.initial_time, {});
+    if (!capacity_varies)
+      constant_masses = masses_at(zero);
+    if (!form.form.is_fixed() || has_constraints())
+    {
+      set_up_probes();
+      return;
+    }
+
+    fixed = matrices_at(zero, tolerance);
+    // What a boundary value adds to the rate of its cell, that cell takes up at once.
+    effects.assign(size(), duration());
+    for (const unsigned int cell : form.boundary_cells)
+      std::fill_n(&effects[cell * form.width()], form.width(),
+                  std::min(duration(), 1 / fixed->cell_rate(cell)));
+  }
+
+  MeshEvolution::~MeshEvolution() = default;
+
+  bool MeshEvolution::has_constraints() const
+  {
+    return std::count(is_constraint.begin(), is_constraint.end(), true) > 0;
+  }
+
+  void MeshEvolution::apply_mass(double *v) const
+  {
+    const std::size_t n = form.space->basis.size;
+    for (std::size_t c = 0; c < is_constraint.size(); ++c)
+      for (std::size_t first = c * n; first < size() && is_constraint[c]; first += form.width())
+        std::fill_n(v + first, n, 0.);
+  }
+
+  auto MeshEvolution::masses_at(const MeshState &state) const -> std::shared_ptr<const Masses>
+  {
+    if (constant_masses)
+      return constant_masses;
+    const MeshSpace &space = *form.space;
+    const std::size_t width = form.width(), n = space.basis.size;
+    const auto masses = std::make_shared<Masses>();
+    masses->weights = {width, Vector(space.n_owned * width * width)};
+    if (!study.is_steady)
+      communicator().collectively(
+        [&] { masses->weights = CellDiagonal::capacity_of(form, state); });
+    masses->capacity = masses->weights;
+    Block mass;
+    for (std::size_t cell = 0; cell < space.n_owned && (study.is_steady || has_constraints());
+         ++cell)
+    {
+      space.find_mass(cell, mass);
+      for (std::size_t column = 0; column < width; ++column)
+        if (study.is_steady || is_constraint[column / n])
+          std::copy_n(mass.column(column % n), n,
+                      &masses->weights.entries[(cell * width + column) * width + column / n * n]);
+    }
+    if (study.is_steady)
+      masses->capacity = masses->weights;
+    masses->inverse_weights = masses->weights;
+    masses->inverse_weights.invert();
+    return masses;
+  }
+
+  auto MeshEvolution::weighed(const MeshState &state, const Vector &residual) const -> Vector
+  {
+    Vector result(size());
+    masses_at(state)->inverse_weights.add_image(1, residual.data(), result.data());
+    return result;
+  }
+
+  auto MeshEvolution::matrices_at(MeshState state, const double tolerance) const
+    -> std::shared_ptr<const Matrices>
+  {
+    const auto matrices = std::make_shared<Matrices>();
+    matrices->system = this;
+    matrices->masses = masses_at(state);
+    if (!constant_masses) // the slope of the capacity multiplies the rate
+    {
+      state.rate = weighed(state, form.residual(state));
+      apply_mass(state.rate.data());
+    }
+    communicator().collectively([&] {
+      matrices->stiffness.emplace(std::vector<CellMatrix::Term>{{form, state, -1}}, 0);
+    });
+    matrices->solvers = make_mesh_resolvent(*matrices->stiffness, matrices->masses->capacity,
+                                            matrices->masses->weights, tolerance, solver_choice);
+    return matrices;
+  }
+
+  void MeshEvolution::rate(const double &time, const Vector &u, const Vector &data, Vector &result,
+                           bool /*rough*/) const
+  {
+    // Newton's method for a steady problem gains digits from the form itself, whose round-off is
+    // less.
+    if (is_fixed() && !study.is_steady)
+    {
+      result = data;
+      result.resize(size());
+      return fixed->add_rate(u, result);
+    }
+    const MeshState state = form.state_of(time, u);
+    result = weighed(state, form.residual(state));
+  }
+
+  std::unique_ptr<Linearization<double>>
+  MeshEvolution::linearize(const double &time, const Vector &u, const Vector & /*data*/) const
+  {
+    // Newton's method gains no more from a solve than its frozen Jacobian allows.
+    constexpr double in_steps = 1e-4, when_steady = 1e-7;
+    return std::make_unique<Jacobian>(
+      fixed ? fixed
+            : matrices_at(form.state_of(time, u), study.is_steady ? when_steady : in_steps));
+  }
+
+  double MeshEvolution::slowest_cell_rate(const double time, const Vector &u) const
+  {
+    const std::shared_ptr<const Matrices> matrices =
+      fixed ? fixed : matrices_at(form.state_of(time, u), 1);
+    double least = HUGE_VAL;
+    for (std::size_t cell = 0; cell < form.space->n_owned; ++cell)
+      if (const double own = matrices->cell_rate(cell); own > 0)
+        least = std::min(least, own);
+    least = -communicator().max(-least);
+    return std::isfinite(least) ? least : 1;
+  }
+
+  const Resolvent<double> &MeshEvolution::resolvent() const
+  {
+    return *fixed;
+  }
+
+  void MeshEvolution::set_up_probes()
+  {
+    constexpr std::size_t n_probes = 6;
+    const MeshSpace &space = *form.space;
+    probes = PointFunction(features.parts_in_time());
+    for (std::size_t i = 0; i < n_probes && data_depend_on_time() && space.n_owned > 0; ++i)
+      for (unsigned int d = 0; d < space.dim; ++d)
+        probe_points[d].push_back(
+          space.cell_points
+            .positions[d][(2 * i + 1) * space.cell_points.weights.size() / (2 * n_probes)]);
+    effects.assign(features.parts_in_time().size() * probe_points[0].size(), least_accurate_size);
+  }
+
+  DataSample<double> MeshEvolution::data(const double &time) const
+  {
+    constexpr double roundings = 32;
+    DataSample<double> sample;
+    if (is_fixed() && !study.is_steady)
+    {
+      const MeshState zero = form.state_of(time, {});
+      sample.values = weighed(zero, form.residual(zero));
+    }
+    else if (!probe_points[0].empty())
+      for (const Vector &values : probes.values(
+             [&](const InputVariable &x, Vector &list) { list = probe_points[x.index]; }, time))
+        for (const double value : values)
+          sample.values.push_back(std::isfinite(value) ? value : 0);
+
+    const std::size_t width = is_fixed() ? form.width() : probe_points[0].size();
+    for (auto first = sample.values.begin(); first != sample.values.end();
+         first += static_cast<long>(width))
+      sample.noise.insert(sample.noise.end(), width,
+                          roundings * Precision<double>::epsilon *
+                            max_norm(Vector(first, first + static_cast<long>(width))));
+    return sample;
+  }
+
+  double MeshEvolution::duration() const
+  {
+    return study.final_time > study.initial_time ? study.final_time - study.initial_time : 1;
+  }
+
+  double MeshEvolution::hidden_in_time(const double from, const double to) const
+  {
+    return (scale > 0 ? scale : 1) * features.hidden_in_time(from, to);
+  }
+
+  std::string MeshEvolution::place_of_largest(const Vector &values, const double time) const
+  {
+    std::pair<double, std::size_t> largest(-1, 0);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      largest = std::max(
+        largest, {std::isfinite(values[i]) ? std::abs(values[i]) : HUGE_VAL, i / form.width()});
+    const bool is_here = communicator().max(largest.first) == largest.first && !values.empty();
+    const std::vector<std::string> places = communicator().all_gather(
+      is_here ? form.space->describe(form.space->center_of(largest.second)) : "");
+    return *std::max_element(places.begin(), places.end()) + ", t = " + general(time);
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,150 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/form/typed/notation.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/simulation/any_mesh/mesh_quantities.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Kind = MeshReduction::Kind;
+
+    double reduce(const MeshReduction &reduction, const Expression &argument,
+                  const FormOperator &form, const MeshState &state, const StateValues &values,
+                  const CellPoints &rule)
+    {
+      if (reduction.kind == Kind::integral)
+        return values.integral(rule, argument);
+      if (reduction.kind == Kind::maximum || reduction.kind == Kind::minimum)
+        return reduction.kind == Kind::maximum ? values.maximum(rule, argument)
+                                               : -values.maximum(rule, -argument);
+      if (reduction.kind == Kind::boundary_integral)
+      {
+        std::vector<double> sum = {
+          form.integrate_over_side(state, argument, reduction.boundary_id)};
+        form.space->communicator->sum(sum);
+        return sum[0];
+      }
+      const double value = values.at_places({reduction.place}, argument)[0];
+      if (std::isnan(value) && std::isnan(values.at_places({reduction.place}, 1)[0]))
+        throw InputError("Output/Quantities: the point " + form.space->describe(reduction.place) +
+                         " lies outside the mesh.");
+      return value;
+    }
+  } // namespace
+
+  MeshQuantities::MeshQuantities(MeshSolution &solution)
+    : fine_rule(solution.space.gauss_points(solution.space.basis.degree + 5))
+    , rough_rule(solution.space.gauss_points(solution.space.basis.degree + 4))
+    , solution(solution)
+    , study(solution.system.study)
+  {}
+
+  auto MeshQuantities::values_for(const std::vector<Expression> &expressions, const Vector &u,
+                                  const CellPoints &rule, const double event_shift) const -> Vector
+  {
+    const MeshState state = solution.state_of(u);
+    const StateValues values(solution.system.form, state);
+    std::map<unsigned int, double> known;
+    // Nothing if a reduction in it has no value
+    const std::function<std::optional<Expression>(const Expression &)> with_numbers =
+      [&](const Expression &expression) {
+        std::map<unsigned int, Expression> numbers;
+        for (const unsigned int variable : expression.state_variables())
+        {
+          const auto [kind, index] = InputVariable::with_number(variable);
+          if (kind != Input::auxiliary)
+            continue;
+          const MeshReduction &reduction = study.reductions[index];
+          if (reduction.kind == Kind::when)
+          {
+            const std::size_t event =
+              std::count_if(study.reductions.begin(), study.reductions.begin() + index,
+                            [](const MeshReduction &other) { return other.kind == Kind::when; });
+            known[index] =
+              to_double(event_times.at(event).value) + event_shift * event_times[event].doubt;
+          }
+          if (known.count(index) == 0)
+          {
+            const std::optional<Expression> argument = with_numbers(reduction.argument);
+            known[index] =
+              argument ? reduce(reduction, *argument, solution.system.form, state, values, rule)
+                       : std::nan("");
+          }
+          if (!std::isfinite(known[index]))
+            return std::optional<Expression>();
+          numbers[variable] = exact_number(known[index]);
+        }
+        return std::optional(expression.substitute(numbers));
+      };
+    Vector results;
+    for (const Expression &expression : expressions)
+    {
+      const std::optional<Expression> formula = with_numbers(expression);
+      results.push_back(formula ? Evaluator<double>(*formula)({{0, 0, 0, solution.time}})
+                                : std::nan(""));
+    }
+    return results;
+  }
+
+  std::vector<Estimate> MeshQuantities::evaluate(const std::vector<Expression> &expressions,
+                                                 const Vector &error) const
+  {
+    constexpr double safety = 2;
+    if (expressions.empty())
+      return {};
+    const Vector values = values_for(expressions, solution.u, fine_rule);
+    const auto changes_to = [&](Vector other) {
+      for (std::size_t i = 0; i < other.size(); ++i)
+        other[i] = safety * std::abs(other[i] - values[i]);
+      return other;
+    };
+    Vector along_error = solution.u;
+    add_scaled(1., error, along_error);
+    Vector doubts = changes_to(values_for(expressions, along_error, fine_rule, 1));
+
+    // The means move together, and the other coefficients at random.
+    const Vector sizes = solution.doubts(error);
+    const std::size_t n = solution.space.basis.size;
+    for (const double sign : {-1, 1})
+    {
+      std::mt19937_64 random(1);
+      Vector shaken = solution.u;
+      for (std::size_t i = 0; i < shaken.size(); ++i)
+        shaken[i] += sizes[i / n % sizes.size()] *
+                     (i % n == 0 ? 1 : sign * centered_uniform(random) / std::sqrt(n));
+      add_scaled(0.5, changes_to(values_for(expressions, shaken, fine_rule)), doubts);
+    }
+    const Vector of_rule = changes_to(values_for(expressions, solution.u, rough_rule));
+    std::vector<Estimate> estimates;
+    for (std::size_t i = 0; i < values.size(); ++i)
+    {
+      const double doubt =
+        doubts[i] + of_rule[i] + 8 * Precision<double>::epsilon * std::abs(values[i]);
+      estimates.push_back(
+        {values[i], std::isnan(doubt) ? unbounded : doubt, of_rule[i] > doubts[i]});
+    }
+    return estimates;
+  }
+
+  EventFinder<double> MeshQuantities::event_finder(const double accuracy)
+  {
+    std::vector<Expression> arguments;
+    for (const MeshReduction &reduction : study.reductions)
+      if (reduction.kind == Kind::when)
+        arguments.push_back(reduction.argument);
+    EventSource<double> source;
+    source.n_events = arguments.size();
+    source.advance_to = [this](const double &time) { solution.advance_to(time); };
+    source.checkpoint = [this]() -> EventSource<double>::Checkpoint {
+      return {solution.time, [this, time = solution.time, u = solution.u] {
+                solution.time = time;
+                solution.u = u;
+              }};
+    };
+    source.value = [this, arguments](const std::size_t event) {
+      return evaluate({arguments[event]}, solution.error())[0];
+    };
+    return {source, accuracy};
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,269 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/simulation/any_mesh/mesh_solution.h>
+#include <superldg/time/newton.h>
+#include <superldg/time/stability.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** One unknown without convection has only real modes. */
+    bool may_oscillate(const MeshForm &form)
+    {
+      return form.n_unknowns() > 1 || uses(form.source[0], Input::slope) ||
+             uses(form.source[0], Input::gradient) ||
+             !std::all_of(form.convective_flux.begin(), form.convective_flux.end(),
+                          std::mem_fn(&Expression::is_zero));
+    }
+
+    double tolerance_of_solves(const MeshStudy &study, const double tolerance_in_time)
+    {
+      constexpr double when_steady = 1e-7, least = 1e-13; // Newton's method repeats a steady solve
+      return study.is_steady ? when_steady : std::max(tolerance_in_time / 10, least);
+    }
+  } // namespace
+
+  MeshSolution::MeshSolution(const MeshStudy &study,
+                             const std::shared_ptr<const MeshSpace> &new_space,
+                             IntegratorSettings<double> settings, const std::string &solver,
+                             const MeshSolution *guess)
+    : system(study, new_space, solver, tolerance_of_solves(study, settings.tolerance))
+    , space(*new_space)
+    , time(study.initial_time)
+    , u(guess != nullptr ? projection(*guess) : projection(study.initial_value, new_space))
+  {
+    if (study.is_steady)
+    {
+      check();
+      solve_steady();
+    }
+    else if (system.has_constraints())
+      meet_constraints();
+    largest_sizes = sizes_of(u);
+    system.scale = max_norm(largest_sizes);
+    if (study.is_steady)
+      return;
+
+    settings.start = time;
+    settings.initial_state = &u;
+    settings.disturbance.emplace(*space.communicator, u.size(), space.basis.size);
+    settings.disturbance->record(0, system.scale);
+    if (settings.method == "auto" && may_oscillate(system.form.form))
+    {
+      Vector rate;
+      system.rate(time, u, system.data(time).values, rate, false);
+      settings.frequency =
+        frequencies_in(system, system.linearize(time, u, {})->rough_resolvent(), rate);
+    }
+    integrator = make_integrator<double>(system, settings);
+    if (std::isfinite(space.communicator->max(max_norm(system.data(time).values))))
+      check();
+  }
+
+  void MeshSolution::check() const
+  {
+    const MeshState state = system.form.state_of(time, u);
+    space.communicator->collectively([&] { system.form.check(state); });
+  }
+
+  auto MeshSolution::projection(const std::vector<Expression> &functions,
+                                const std::shared_ptr<const MeshSpace> &on) const -> Vector
+  {
+    MeshForm load = system.form.form.transformed([](const Expression & /*part*/) { return 0; });
+    load.source = functions;
+    const FormOperator form(on, std::move(load));
+    Vector values = on->times_inverse_mass(
+      form.residual(form.state_of(system.study.initial_time, {})), functions.size());
+    if (!std::isfinite(space.communicator->max(max_norm(values))))
+      throw InputError("Problem/Initial value is not finite near " +
+                       system.place_of_largest(values, time) + ".");
+    return values;
+  }
+
+  auto MeshSolution::projection(const MeshSolution &other) const -> Vector
+  {
+    const std::size_t n_points = space.cell_points.size(), m = system.form.form.n_unknowns();
+    const Block table = other.space.basis.table(space.cell_points.reference);
+    Vector moments(system.size());
+    for (std::size_t block = 0; block < space.n_owned * m; ++block)
+    {
+      Vector values(n_points);
+      add_image(1, table.view(), &other.u[block * table.columns], values.data());
+      for (std::size_t q = 0; q < n_points; ++q)
+        values[q] *= space.cell_points.weights[block / m * n_points + q];
+      add_product(1, space.values.view().transposed(), by_columns(values.data(), n_points, 1),
+                  &moments[block * space.basis.size], 0);
+    }
+    return space.times_inverse_mass(moments, m);
+  }
+
+  void MeshSolution::solve_steady()
+  {
+    // A mode that is this much slower than the slowest cell solves the homogeneous problem.
+    constexpr double singular_gain = 1e11;
+    const auto refuse_as_singular = [] {
+      throw InputError(
+        "The steady problem has no unique solution: with zero data it has one that is not "
+        "zero. Some boundary must fix the value, or a reaction must.");
+    };
+    const Vector guess = u;
+    const double rate = system.slowest_cell_rate(time, u);
+    Newton<double> newton(system);
+    if (!newton.solve(0, time, {}, {}, u))
+    {
+      if (system.is_fixed())
+        refuse_as_singular();
+      u = guess;
+      if (!newton.solve_by_pseudo_time(rate, rate / singular_gain, time, {}, u))
+        throw Breakdown(
+          "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
+          system.place_of_largest(newton.last_step, time) +
+          ". There may be none, or no unique one. Try another guess.");
+    }
+    steady_error = newton.last_step;
+    Vector ones(u.size());
+    for (std::size_t first = 0; first < ones.size(); first += space.basis.size)
+      ones[first] = 1;
+    if (!(space.communicator->max(max_norm(newton.apply_inverse(ones))) * rate < singular_gain))
+      refuse_as_singular();
+  }
+
+  /** By a step that is too short to move the other unknowns. */
+  void MeshSolution::meet_constraints()
+  {
+    const double shift = 1e14 / system.duration();
+    Vector known(u.size()), solution = u;
+    add_scaled(shift, u, known);
+    Newton<double> newton(system);
+    if (!newton.solve(shift, time, {}, known, solution))
+      throw Breakdown("At the start, the equations without a rate cannot be solved near " +
+                      system.place_of_largest(newton.last_step, time) +
+                      ". A constraint may not fix its unknown.");
+    Vector moved = solution;
+    add_scaled(-1., u, moved);
+    system.apply_mass(moved.data());
+    add_scaled(-1., moved, solution);
+    u = solution;
+  }
+
+  void MeshSolution::advance_to(const double new_time)
+  {
+    if (!integrator || !(new_time > time))
+      return;
+    integrator->advance(u, time, new_time);
+    time = new_time;
+    const Vector sizes = sizes_of(u);
+    std::transform(sizes.begin(), sizes.end(), largest_sizes.begin(), largest_sizes.begin(),
+                   [](const double a, const double b) { return std::max(a, b); });
+    system.scale = max_norm(largest_sizes);
+    check();
+  }
+
+  auto MeshSolution::sizes_of(const Vector &values) const -> Vector
+  {
+    Vector sizes(system.form.form.n_unknowns());
+    for (std::size_t i = 0; i < values.size(); ++i)
+    {
+      double &size = sizes[i / space.basis.size % sizes.size()];
+      size = std::isfinite(values[i]) ? std::max(size, std::abs(values[i])) : HUGE_VAL;
+    }
+    for (double &size : sizes)
+      size = space.communicator->max(size);
+    return sizes;
+  }
+
+  MeshState MeshSolution::state_of(const Vector &values) const
+  {
+    MeshState state = system.form.state_of(time, values);
+    const std::vector<MeshReduction> &reductions = system.study.reductions;
+    if (std::any_of(reductions.begin(), reductions.end(),
+                    [](const MeshReduction &own) { return uses(own.argument, Input::rate); }))
+      state.rate = system.weighed(state, system.form.residual(state));
+    return state;
+  }
+
+  auto MeshSolution::effect_of_rate(const Vector &rate) const -> Vector
+  {
+    if (!slow_solver || !system.is_fixed())
+    {
+      slow_solver.reset();
+      jacobian = system.linearize(time, u, {});
+      slow_solver = jacobian->rough_resolvent().at({integrator ? 1 / system.duration() : 0, 0});
+    }
+    ComplexVector<double> effect;
+    slow_solver->solve({rate, {}}, effect);
+    for (double &entry : effect.re)
+      entry *= integrator ? 2 * integrator->gain() : 1;
+    return effect.re;
+  }
+
+  auto MeshSolution::error() const -> Vector
+  {
+    Vector sum = integrator ? integrator->error : steady_error;
+    sum.resize(u.size());
+    if (!system.is_fixed() || n_steps() == 0)
+      return sum;
+    // The steps use the assembled matrix, whose entries are rounded.
+    const MeshState state = system.form.state_of(time, u);
+    Vector rate, difference = system.weighed(state, system.form.residual(state));
+    system.rate(time, u, system.data(time).values, rate, false);
+    add_scaled(-1., rate, difference);
+    add_scaled(1., effect_of_rate(difference), sum);
+    return sum;
+  }
+
+  auto MeshSolution::doubts(const Vector &error) const -> Vector
+  {
+    constexpr double least_roundings = 16;
+    Vector list = sizes_of(error);
+    const double gain = integrator ? integrator->gain() : 1;
+    const double roundings = least_roundings + (integrator ? integrator->n_roundings : 0);
+    const double noise =
+      integrator ? space.communicator->max(integrator->integrated_noise + integrator->data_noise)
+                 : 0;
+    for (std::size_t c = 0; c < list.size(); ++c)
+      list[c] +=
+        gain *
+        (roundings * Precision<double>::epsilon + noise / (system.scale + least_accurate_size)) *
+        largest_sizes[c];
+    return list;
+  }
+
+  auto MeshSolution::error_of_quadrature(const std::shared_ptr<const MeshSpace> &finer) const
+    -> Vector
+  {
+    const MeshState state = system.form.state_of(time, u);
+    Vector difference = FormOperator(finer, system.form.form).residual(state);
+    add_scaled(-1., system.form.residual(state), difference);
+    difference = system.weighed(state, difference);
+    if (integrator)
+    { // An error of the start counts as one of the rate, spread over the run.
+      Vector of_start = projection(system.study.initial_value, finer);
+      add_scaled(-1., projection(system.study.initial_value, system.form.space), of_start);
+      system.apply_mass(of_start.data());
+      add_scaled(1 / system.duration(), of_start, difference);
+    }
+    return effect_of_rate(difference);
+  }
+
+  auto MeshSolution::jumps() const -> Vector
+  {
+    constexpr double least_relative = 1e-8, tiny = 1e-150; // an unknown may be zero
+    const MeshStudy &study = system.study;
+    double length = 0;
+    for (unsigned int d = 0; d < space.dim; ++d)
+      length = std::max(length, study.source->box[d].second - study.source->box[d].first);
+    Vector list(space.n_owned);
+    const MeshState state = system.form.state_of(time, u);
+    system.form.visit_jumps(
+      state, [&](const HalfFace &face, const unsigned int c, const double square) {
+        if (c < study.n_stated)
+          list[face.cell] +=
+            square / std::pow(largest_sizes[c] + least_relative * system.scale + tiny, 2);
+      });
+    for (double &entry : list)
+      entry = std::sqrt(entry / std::pow(length, space.dim - 1));
+    return list;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,168 @@
+#include <superldg/assembly/any_mesh/point_function.h>
+#include <superldg/simulation/any_mesh/state_values.h>
+
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  StateValues::StateValues(const FormOperator &form, const MeshState &state)
+    : form(form)
+    , space(*form.space)
+    , state(state)
+  {}
+
+  const double *StateValues::coefficients(const InputVariable &field, const std::size_t cell) const
+  {
+    if (field.kind != Input::gradient)
+      return &(field.kind == Input::rate
+                 ? state.rate
+                 : state.u)[cell * form.width() + field.index * space.basis.size];
+    if (gradient[0].empty())
+      gradient = form.gradient(state);
+    return &gradient[field.index % space.dim]
+                    [cell * form.width() + field.index / space.dim * space.basis.size];
+  }
+
+  std::vector<double> StateValues::at(const CellPoints &points, const Expression &expression) const
+  {
+    constexpr std::size_t points_in_batch = 2000;
+    const std::size_t n = points.size(), batch = 1 + points_in_batch / n;
+    const PackedBlock table(space.basis.table(points.reference).view());
+    PointFunction function({expression});
+    std::vector<double> result;
+    for (std::size_t first = 0; first < space.n_owned; first += batch)
+    {
+      const std::size_t count = std::min(batch, space.n_owned - first);
+      const auto load = [&](const InputVariable &variable, std::vector<double> &values) {
+        values.resize(count * n);
+        if (variable.is_field())
+          table.multiply({coefficients(variable, first), space.basis.size, count, 1, form.width()},
+                         values.data(), n);
+        else if (variable.kind == Input::position)
+          std::copy_n(&points.positions[variable.index][first * n], values.size(), values.begin());
+        else
+          for (std::size_t i = 0; i < count; ++i)
+            std::fill_n(&values[i * n], n, space.materials[first + i]);
+      };
+      const std::vector<double> &values = function.values(load, state.time)[0];
+      result.insert(result.end(), values.begin(), values.end());
+    }
+    return result;
+  }
+
+  std::vector<double> StateValues::at(const std::vector<CellPoint> &points,
+                                      const Expression &expression) const
+  {
+    if (points.empty())
+      return {};
+    const bool uses_place = (expression.nodes().back().variables & space_bits) != 0;
+    std::vector<Coordinates> reference, places(points.size());
+    for (std::size_t p = 0; p < points.size(); ++p)
+    {
+      reference.push_back(points[p].reference);
+      places[p] = uses_place ? space.position_of(points[p]) : Coordinates{};
+    }
+    const Block table = space.basis.table(reference);
+    const auto load = [&](const InputVariable &variable, std::vector<double> &values) {
+      values.assign(points.size(), 0.);
+      for (std::size_t p = 0; p < points.size(); ++p)
+      {
+        if (!variable.is_field())
+        {
+          values[p] = variable.kind == Input::position ? places[p][variable.index]
+                                                       : space.materials[points[p].cell];
+          continue;
+        }
+        const double *const own = coefficients(variable, points[p].cell);
+        for (std::size_t i = 0; i < table.columns; ++i)
+          values[p] += table.column(i)[p] * own[i];
+      }
+    };
+    return PointFunction({expression}).values(load, state.time)[0];
+  }
+
+  std::vector<double> StateValues::at_places(const std::vector<Coordinates> &places,
+                                             const Expression &expression) const
+  {
+    // A cell that does not quite hold a place counts only if none does, as at a curved boundary.
+    constexpr double on_face = 1e-9, near_boundary = 5e-3;
+    std::vector<CellPoint> points;
+    std::vector<std::size_t> slots;
+    const auto found = space.locate(places);
+    for (std::size_t i = 0; i < places.size(); ++i)
+      for (const auto &[point, distance] : found[i])
+        if (distance < near_boundary)
+        {
+          points.push_back(point);
+          slots.push_back(4 * i + (distance < on_face ? 0 : 2));
+        }
+    std::vector<double> sums(4 * places.size()), result; // a sum and its count, of each kind
+    const std::vector<double> values = at(points, expression);
+    for (std::size_t p = 0; p < points.size(); ++p)
+    {
+      sums[slots[p]] += values[p];
+      sums[slots[p] + 1] += 1;
+    }
+    space.communicator->sum(sums);
+    for (std::size_t i = 0; i < sums.size(); i += 4)
+      result.push_back(sums[i + 1] > 0 ? sums[i] / sums[i + 1] : sums[i + 2] / sums[i + 3]);
+    return result;
+  }
+
+  double StateValues::integral(const CellPoints &points, const Expression &expression) const
+  {
+    const std::vector<double> values = at(points, expression);
+    std::vector<double> sum = {static_cast<double>(
+      std::inner_product(values.begin(), values.end(), points.weights.begin(), 0.L))};
+    space.communicator->sum(sum);
+    return sum[0];
+  }
+
+  /** On a pattern of 3^dim points, which shrinks when its middle is the best. */
+  double StateValues::search_cell(CellPoint best, const Expression &expression) const
+  {
+    constexpr double least_step = 1e-7;
+    constexpr unsigned int most_moves = 80;
+    double value = -HUGE_VAL, step = 0.25;
+    for (unsigned int move = 0; move < most_moves && step > least_step; ++move)
+    {
+      std::vector<CellPoint> pattern(space.dim == 2 ? 9 : 27, best);
+      for (std::size_t i = 0; i < pattern.size(); ++i)
+      {
+        Coordinates &point = pattern[i].reference;
+        for (std::size_t d = 0, rest = i; d < space.dim; ++d, rest /= 3)
+          point[d] = std::clamp(point[d] + step * (static_cast<double>(rest % 3) - 1), 0., 1.);
+        const double sum = space.is_simplex ? point[0] + point[1] + point[2] : 1;
+        for (double &coordinate : point)
+          coordinate /= std::max(sum, 1.);
+      }
+      const std::vector<double> values = at(pattern, expression);
+      const auto highest = std::max_element(values.begin(), values.end());
+      step /= *highest > value ? 1 : 4;
+      best = *highest > value ? pattern[highest - values.begin()] : best;
+      value = std::max(value, *highest);
+    }
+    return value;
+  }
+
+  double StateValues::maximum(const CellPoints &points, const Expression &expression) const
+  {
+    constexpr std::size_t cells_to_search = 8;
+    const std::vector<double> values = at(points, expression);
+    if (!std::isfinite(space.communicator->max(max_norm(values))))
+      return std::nan("");
+    std::multimap<double, CellPoint, std::greater<>> by_value;
+    for (unsigned int cell = 0; cell < space.n_owned; ++cell)
+    {
+      const double *const first = &values[cell * points.size()], *const best = std::max_element(
+                                                                   first, first + points.size());
+      by_value.emplace(*best, CellPoint{cell, points.reference[best - first]});
+      if (by_value.size() > cells_to_search)
+        by_value.erase(std::prev(by_value.end()));
+    }
+    double largest = -HUGE_VAL;
+    for (const auto &[value, point] : by_value)
+      largest = std::max(largest, search_cell(point, expression));
+    return space.communicator->max(largest);
+  }
+} // namespace SuperLDG::internal

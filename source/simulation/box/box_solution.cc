@@ -1,0 +1,445 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/form/typed/notation.h>
+#include <superldg/simulation/box/box_solution.h>
+#include <superldg/time/stability.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    bool has_interpolant(const Problem &problem)
+    {
+      return problem.corrections() == Corrections::local ||
+             problem.corrections() == Corrections::coupled;
+    }
+
+    /**
+     * The size of coefficients that coefficients_to_values() turns into a bound on the values. It
+     * is below the largest one if few are near that, as at a high degree.
+     */
+    template <typename Number>
+    double size_in_values(const std::vector<Number> &coefficients, const Grid &grid)
+    {
+      constexpr double margin = 2;
+      std::vector<double> heights(grid.dofs_per_cell, 1.); // of the shape functions
+      for (std::size_t mode = 0; mode < heights.size(); ++mode)
+        for (std::size_t rest = mode; rest > 0; rest /= grid.degree + 1)
+          heights[mode] *= std::sqrt(2. * static_cast<double>(rest % (grid.degree + 1)) + 1);
+      double bound = 0;
+      for (std::size_t first = 0; first < coefficients.size(); first += heights.size())
+      {
+        double sum = 0;
+        for (std::size_t mode = 0; mode < heights.size(); ++mode)
+          sum += heights[mode] * magnitude(coefficients[first + mode]);
+        bound = std::max(bound, sum);
+      }
+      const double largest = max_norm(coefficients);
+      return std::isfinite(largest)
+               ? std::min(largest, margin * bound / coefficients_to_values(grid.degree, grid.dim))
+               : largest;
+    }
+  } // namespace
+
+  template <typename Number>
+  BoxSolution<Number>::BoxSolution(Space<Number> new_space, Problem new_problem,
+                                   const Choices &choices)
+    : system(std::move(new_space), new_problem,
+             has_interpolant(new_problem) ? choices.correction_weights.size() : 0,
+             {choices.use_multigrid, choices.integrator.tolerance / 10})
+    , space(system.space)
+    , problem(system.problem)
+    , time(system.initial_time)
+    , start{choices.initial_data, ""}
+    , level(has_interpolant(problem)
+              ? std::optional<unsigned int>(choices.correction_weights.size())
+              : std::nullopt)
+  {
+    const double wave_number = discretize_start(choices);
+    space.restrict_to_modes(u.data(), u.size());
+    state = system.from_user_units(u);
+    if (problem.equation.has_implicit_rates())
+    {
+      complete_state();
+      state = system.from_user_units(u);
+    }
+    system.scale = system.communicator().max(max_norm(state));
+    if (problem.is_steady)
+    {
+      solve_steady();
+      u = system.in_user_units(state);
+      return;
+    }
+
+    for (std::size_t i = 0; i < u.size(); i += space.grid->dofs_per_cell)
+      first_means.push_back(to_double(state[i]));
+
+    IntegratorSettings<Number> settings = choices.integrator;
+    settings.start = time;
+    settings.initial_state = &state;
+    // A front that starts from nothing looks the same at all scales, so no step would be short
+    // enough.
+    settings.least_scale = problem.has_fronts ? problem.scales.size : 0;
+    if (!cannot_grow(system))
+    {
+      settings.disturbance.emplace(system.communicator(), state.size(), space.grid->dofs_per_cell);
+      settings.disturbance->record(0, system.scale);
+    }
+    if (const std::optional<RungeKutta> method = settings.runge_kutta();
+        method && method->explicit_half)
+    {
+      Problem stiff = problem;
+      stiff.equation = problem.equation.implicit_part();
+      settings.implicit_part =
+        &implicit_part.emplace(space, stiff, 0, SolverSettings{choices.use_multigrid});
+    }
+    if (settings.method == "auto")
+      settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
+    if (!choices.follows_own_modes)
+      settings.frequency =
+        [of_scheme = settings.frequency,
+         visible = visible_frequency(system, state, settings.tolerance)](const double duration) {
+          return std::min(of_scheme(duration), visible);
+        };
+    integrator = make_integrator<Number>(system, settings);
+  }
+
+  template <typename Number>
+  double BoxSolution<Number>::discretize_start(const Choices &choices)
+  {
+    std::vector<Field<Number>> functions;
+    for (const Expression &value : problem.initial_value)
+      functions.push_back(expression_field(space, value));
+    Interpolants<Number> initial(space, problem, choices.guess.empty() ? functions : choices.guess,
+                                 time, choices.correction_weights);
+    std::vector<Projected<Number>> by_solves;
+    const CorrectedStart<Number> corrected =
+      [&](const unsigned int c) -> const Projected<Number> & {
+      if (!problem.why_no_corrections().empty())
+        throw InputError(
+          "The correction functions are not defined here: " + problem.why_no_corrections() + ".");
+      if (level)
+        return initial.corrected({c});
+      if (by_solves.empty())
+        by_solves = quasi_projection(system, (choices.correction_weights.size() + 1) / 2);
+      return by_solves[c];
+    };
+    if (!problem.is_steady &&
+        (start.name == "auto" || (start.name == "corrected" && choices.judges_start)))
+    {
+      const StartChoice best = choose_start(initial, corrected);
+      start = start.name == "auto" ? best : StartChoice{start.name, best.reason};
+    }
+
+    double wave_number = 0;
+    system.communicator().collectively([&] {
+      Start<Number> found =
+        discretize_initial_value(initial, corrected, problem.is_steady ? "l2" : start.name);
+      u = std::move(found.coefficients);
+      sources.start_noise = found.round_off / projection_gain(space.grid->degree);
+      for (unsigned int c = 0; c < problem.n_unknowns() && !problem.is_steady; ++c)
+      {
+        const AdaptedQuadrature<Number> &quadrature = initial.quadrature(c);
+        const double unit = problem.scales.unit(c);
+        sources.start_noise = std::max(sources.start_noise, quadrature.noise / unit);
+        sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved / unit);
+        if (choices.initial_data == "auto" && !problem.is_dissipative)
+          for (const Number &plain : initial.l2(c).coefficients)
+            addition_of_start.push_back(to_double(u[addition_of_start.size()] - plain) / unit);
+        wave_number = std::max(wave_number, quadrature.wave_number(space));
+        if (!problem.source[c].is_zero())
+          wave_number =
+            std::max(wave_number,
+                     AdaptedQuadrature<Number>(
+                       space, expression_field(space, problem.source[c], Sampling::integrand), time)
+                       .wave_number(space));
+      }
+    });
+    return system.communicator().max(wave_number);
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::advance_to(const Number &new_time)
+  {
+    if (problem.is_steady || !(new_time > time))
+      return;
+    integrator->advance(state, time, new_time);
+    time = new_time;
+    complete_state();
+    system.scale = std::max(system.scale, system.communicator().max(max_norm(state)));
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::complete_state()
+  {
+    const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
+    std::vector<Number> values = state;
+    if (!is_algebraic.empty() &&
+        (!integrator || std::count(is_algebraic.begin(), is_algebraic.end(), true) > 0))
+      values = system.inputs_for(time, state, system.data_of_fields(time));
+    if (!is_algebraic.empty() && !std::isfinite(max_norm(values)))
+      throw Breakdown("At t = " + general(to_double(time)) +
+                      " the equations cannot be solved for the rates, and for the unknowns that "
+                      "have none. A capacity may vanish, or a constraint may not fix its unknown.");
+    values.resize(state.size());
+    u = system.in_user_units(values);
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::return_to(const Checkpoint &earlier)
+  {
+    time = earlier.time;
+    state = earlier.state;
+    u = earlier.u;
+  }
+
+  template <typename Number>
+  double BoxSolution<Number>::defect() const
+  {
+    double largest = 0;
+    for (const std::vector<double> &along_axis : defects_of(system, time, state, false))
+      largest = std::max(largest, max_norm(along_axis));
+    return system.communicator().max(largest);
+  }
+
+  template <typename Number>
+  std::vector<std::vector<Number>>
+  BoxSolution<Number>::fields_for(const std::vector<Number> &values, const bool with_rates) const
+  {
+    const std::size_t n = space.grid->n_owned_dofs();
+    const std::vector<Number> data =
+      with_rates ? system.data(time).values : system.data_of_fields(time);
+    const std::vector<Number> inputs = system.inputs_for(time, values, data);
+    std::vector<Number> auxiliary, rates;
+    std::vector<std::vector<Number>> list;
+    for (const Number *field : system.scheme.fields(time, inputs, data, auxiliary).fields)
+      list.emplace_back(field, field + n);
+    if (with_rates)
+      system.rate(time, values, data, rates, false);
+    for (std::size_t first = 0; first < rates.size(); first += n)
+      list.emplace_back(&rates[first], &rates[first] + n);
+    return list;
+  }
+
+  template <typename Number>
+  SolutionFields<Number> BoxSolution<Number>::fields(const bool with_rates) const
+  {
+    const Grid &grid = *space.grid;
+    const Uncertainty limits = uncertainty();
+    const double doubt = limits.round_off + limits.drift + limits.unresolved;
+    const double shake =
+      std::pow(Precision<Number>::epsilon, 0.6) * system.scale + least_accurate_size;
+    std::mt19937_64 random(1);
+    std::vector<Number> shaken = state;
+    for (Number &coefficient : shaken)
+      coefficient += centered_uniform(random) < 0 ? -shake : shake;
+    space.restrict_to_modes(shaken.data(), shaken.size());
+    std::vector<std::vector<Number>> own = fields_for(state, with_rates);
+    const std::vector<std::vector<Number>> other = fields_for(shaken, with_rates);
+
+    SolutionFields<Number> result{space, time};
+    result.unresolved_share =
+      (limits.unresolved + (limits.drift_is_aliasing ? limits.drift : 0)) / doubt;
+    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
+    for (std::size_t f = 0; f < own.size(); ++f)
+    {
+      const double unit = units[f % units.size()];
+      std::vector<double> doubts(grid.n_owned_cells, f < problem.n_unknowns() ? unit * doubt : 0);
+      for (std::size_t i = 0; i < own[f].size(); ++i)
+      {
+        double &largest = doubts[i / grid.dofs_per_cell];
+        largest = std::max(largest, unit * doubt * magnitude(other[f][i] - own[f][i]) / shake);
+        own[f][i] *= unit;
+      }
+      (f < units.size() ? result.fields : result.rates)
+        .push_back({std::move(own[f]), std::move(doubts)});
+    }
+    return result;
+  }
+
+  template <typename Number>
+  std::array<std::vector<Number>, 2> BoxSolution<Number>::traces_at_ends() const
+  {
+    std::array<std::vector<Number>, 2> traces;
+    if (!problem.typed || problem.dim > 1 || space.periodic[0])
+      return traces;
+    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
+    std::vector<std::vector<Number>> all = fields_for(state, false);
+    FieldValues<Number> values;
+    for (std::size_t f = 0; f < all.size(); ++f)
+    {
+      for (Number &coefficient : all[f])
+        coefficient *= units[f];
+      values.fields.push_back(all[f].data());
+    }
+
+    const TermPoints<Number> term_points(space, {}, time, 1);
+    for (const BoundaryFace &end : space.grid->boundary_faces)
+      for (const Expression &unknown : problem.equation.unknowns())
+      {
+        Expression trace = on_side(unknown, inner_side(end.face), 0);
+        for (const WeakTrace &known : problem.equation.known_traces)
+          trace = are_identical(known.of, unknown)
+                    ? problem.with_boundary_values(known.boundary[end.face], end.face)
+                    : trace;
+        Evaluator<Number> evaluator(trace);
+        TensorPoints<Number> points;
+        Samples<Number> samples;
+        term_points.append(end.cell, side_of(end.face), values, evaluator, points);
+        evaluator.evaluate(points, time, samples);
+        traces[end.face].push_back(samples[0][0]);
+      }
+    return traces;
+  }
+
+  template <typename Number>
+  bool BoxSolution<Number>::start_may_last() const
+  {
+    constexpr double lasting_share = 0.02;
+    if (!integrator || !integrator->disturbance)
+      return false;
+    const Communicator &communicator = system.communicator();
+    const double size = communicator.max(max_norm(addition_of_start));
+    if (size == 0)
+      return false;
+    const auto jacobian = system.linearize(time, state, system.data(time, false).values);
+    const double growth = fastest_growth(system, *jacobian, 0.5 / system.duration());
+    if (growth == 0)
+      return false;
+    // One step of backward Euler, short enough for that growth
+    const double shift = 2 * growth;
+    ComplexVector<double> left;
+    jacobian->rough_resolvent().at({shift, 0})->solve({addition_of_start, {}}, left);
+    return shift * communicator.max(max_norm(left.re)) > lasting_share * size;
+  }
+
+  template <typename Number>
+  std::array<std::vector<Number>, 3>
+  BoxSolution<Number>::gradient_of(const std::vector<Number> &values,
+                                   const std::vector<Number> &data) const
+  {
+    std::array<std::vector<Number>, 3> q;
+    for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
+      q[d] = system.scheme.gradient(d, time, values, data);
+    return q;
+  }
+
+  template <typename Number>
+  Comparison<Number> BoxSolution<Number>::compare_with(std::vector<Field<Number>> exact) const
+  {
+    const std::vector<Number> data = system.data(time, false).values;
+    std::array<std::vector<Number>, 3> q = gradient_of(state, data);
+    for (std::vector<Number> &component : q)
+      component = system.in_user_units(std::move(component));
+    return {space,
+            problem,
+            time,
+            u,
+            std::move(q),
+            system.in_user_units(data),
+            std::move(exact),
+            level,
+            {},
+            traces_at_ends()};
+  }
+
+  template <typename Number>
+  Comparison<Number> BoxSolution<Number>::compare_with(const std::vector<Expression> &exact) const
+  {
+    std::vector<Field<Number>> fields(exact.size());
+    std::transform(exact.begin(), exact.end(), fields.begin(), [this](const Expression &function) {
+      return expression_field(space, function);
+    });
+    return compare_with(fields);
+  }
+
+  template <typename Number>
+  std::vector<Field<Number>> BoxSolution<Number>::unknowns_on(const Space<Number> &cells) const
+  {
+    std::vector<Field<Number>> list;
+    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+      list.push_back(
+        polynomial_field(cells, space.grid->degree, u.data() + c * space.grid->n_owned_dofs()));
+    return list;
+  }
+
+  template <typename Number>
+  Uncertainty BoxSolution<Number>::uncertainty() const
+  {
+    const Grid &grid = *space.grid;
+    const double duration = to_double(time - system.initial_time);
+    std::vector<Number> error = integrator ? integrator->error : steady_error;
+    ErrorSources all = sources;
+    all.rounding = Precision<Number>::epsilon * system.scale;
+    all.time_error = size_in_values(error, grid);
+    all.data_unresolved +=
+      duration > 0 || problem.is_steady ? system.scheme.coefficient_error * system.scale : 0;
+    if (integrator)
+    {
+      all.n_roundings = integrator->n_roundings;
+      all.data_noise = integrator->integrated_noise +
+                       integrator->data_noise * std::max(1., duration / system.duration());
+      all.data_unresolved += integrator->integrated_unresolved;
+      all.gain = integrator->gain();
+      all.gain_of_start = integrator->disturbance ? integrator->disturbance->gain_of_start() : 1;
+    }
+    Uncertainty result = uncertainty_from(all, grid.degree, grid.dim);
+    for (double *part : {&result.round_off, &result.drift, &result.unresolved})
+      *part = system.communicator().max(*part);
+    result.units = problem.scales.units;
+    result.drift_is_aliasing = integrator && integrator->error_has_aliasing;
+    if (n_steps() == 0 && !problem.is_steady)
+      return result;
+
+    error.resize(u.size(), Number(0));
+    const std::array<std::vector<Number>, 3> slopes = gradient_of(error, {});
+    for (unsigned int d = 0; d < grid.dim && problem.has_diffusion(); ++d)
+    {
+      result.gradient_drift[d].assign(grid.n_owned_cells,
+                                      result.drift / to_double(space.length(d)));
+      for (std::size_t i = 0; i < slopes[d].size(); ++i)
+      {
+        double &drift = result.gradient_drift[d][i / grid.dofs_per_cell % grid.n_owned_cells];
+        drift =
+          std::max(drift, coefficients_to_values(grid.degree, grid.dim) * magnitude(slopes[d][i]));
+      }
+    }
+    return result;
+  }
+
+  template <typename Number>
+  bool BoxSolution<Number>::has_settled() const
+  {
+    if (n_steps() == 0)
+      return false;
+    const Grid &grid = *space.grid;
+    const Uncertainty limits = uncertainty();
+    double distance = 0, above_cubic = 0;
+    for (std::size_t i = 0; i < u.size(); ++i)
+    {
+      std::size_t degree = 0;
+      for (std::size_t rest = i % grid.dofs_per_cell; rest > 0; rest /= grid.degree + 1)
+        degree = std::max(degree, rest % (grid.degree + 1));
+      distance = std::max(
+        distance,
+        degree == 0 ? std::abs(to_double(state[i]) - first_means[i / grid.dofs_per_cell]) : 0);
+      above_cubic = std::max(above_cubic, degree > 3 ? magnitude(state[i]) : 0);
+    }
+
+    // Without the stiff part of the rate, which is noise, this is what is left to move.
+    std::vector<Number> rate;
+    const std::vector<Number> data = system.data(time).values;
+    system.rate(time, state, data, rate, false);
+    ComplexVector<double> left;
+    system.linearize(time, state, data)
+      ->rough_resolvent()
+      .at({1 / to_double(time - system.initial_time), 0})
+      ->solve({std::vector<double>(rate.begin(), rate.end()), {}}, left);
+    const double floor = 10 * (limits.round_off + limits.drift);
+    return system.communicator().max(distance) > 1e4 * floor &&
+           system.communicator().max(std::max(above_cubic, max_norm(left.re))) < floor;
+  }
+
+#define INSTANTIATE(Number) template class BoxSolution<Number>;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

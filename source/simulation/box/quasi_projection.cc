@@ -1,0 +1,164 @@
+#include <superldg/schemes/ldg/interpolants.h>
+#include <superldg/simulation/box/box_evolution.h>
+
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /**
+     * The system of the derivatives in t up to @p order, at the initial time. Derivative j of
+     * unknown c is unknown j m + c.
+     */
+    Equation differentiated_equation(const Problem &problem, const unsigned int order)
+    {
+      const Equation equation =
+        problem.equation.in_units(problem.scales.units, problem.scales.weights);
+      const unsigned int m = problem.n_unknowns();
+      const auto number_of = [&](const unsigned int field, const unsigned int j) {
+        return field < m ? j * m + field : field * (order + 1) + j;
+      };
+      const Expression t = Expression::variable(time_variable);
+      Equation result(problem.dim, m * (order + 1), equation.traces);
+      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+        for (unsigned int j = 0; j <= order; ++j)
+          result.data_orders[face].insert(result.data_orders[face].end(),
+                                          equation.data_orders[face].begin(),
+                                          equation.data_orders[face].end());
+      while (result.n_fields() < equation.n_fields() * (order + 1))
+        result.new_field();
+      for (const WeakTerm &term : equation.terms())
+      {
+        const WeakTerm expanded = term.transformed([&](const Expression &part) {
+          std::map<unsigned int, Expression> replacements = {
+            {time_variable, problem.initial_time + t}};
+          for (const StateVariable &field : fields_in(part))
+          {
+            std::vector<Expression> derivatives;
+            for (unsigned int j = 0; j <= order; ++j)
+              derivatives.push_back(StateVariable{
+                field.role, field.role == Role::datum ? j * equation.n_data() + field.index
+                                                      : number_of(field.index, j)}
+                                      .expression());
+            replacements[field.number()] = taylor_sum(derivatives, t);
+          }
+          return part.substitute(replacements);
+        });
+        for (unsigned int j = 0; j <= order; ++j)
+        {
+          WeakTerm derivative = expanded.transformed([j](const Expression &part) {
+            return part.derivative(time_variable, j).substitute(time_variable, 0);
+          });
+          derivative.target = number_of(term.target, j);
+          result.add(derivative);
+        }
+      }
+      return result;
+    }
+
+    Problem with_differentiated_data(Problem problem, const unsigned int order)
+    {
+      problem.equation = differentiated_equation(problem, order);
+      problem.unknowns.resize(problem.unknowns.size() * (order + 1));
+      problem.source = derivatives_in_time(problem.source, order);
+      for (Boundary &side : problem.traces.boundary)
+        side.value = derivatives_in_time(side.value, order);
+      return problem;
+    }
+  } // namespace
+
+  template <typename Number>
+  std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
+                                                  const unsigned int n_levels)
+  {
+    const Problem &problem = system.problem;
+    const Space<Number> &space = system.space;
+    const Number &time = system.initial_time;
+    const std::size_t n = system.size();
+
+    std::vector<Number> u;
+    std::vector<double> sizes(n_levels + 1);
+    double noise = 0;
+    for (const Expression &function : problem.initial_derivatives(n_levels))
+    {
+      const Field<Number> field = expression_field(space, function);
+      const AdaptedQuadrature<Number> quadrature(space, field, time);
+      Projected<Number> part =
+        problem.builds_start_on_l2()
+          ? Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())
+              .project(quadrature, time)
+          : project_gauss_radau(space, problem, field, quadrature, time, solution_component);
+      part.scale_by(1 / problem.scales.unit(u.size() / space.grid->n_owned_dofs()));
+      sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
+      noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
+      u.insert(u.end(), part.coefficients.begin(), part.coefficients.end());
+    }
+
+    if (n_levels > 0 && sizes[0] > 0)
+    {
+      // Above the rates of the solution the smooth part of the error does not grow from level to
+      // level.
+      double shift = 0;
+      for (unsigned int j = 1; j <= n_levels; ++j)
+        shift = std::max(shift, std::pow(sizes[j] / sizes[0], 1. / j));
+      shift += system.natural_rate() + 2 * problem.likely_growth;
+
+      const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
+      BoxScheme<Number> scheme(space, differentiated.equation, time);
+      const std::vector<Number> data =
+        ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
+      const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),
+                                             system.data(time, false).values);
+      const auto solver = jacobian->rough_resolvent().at({shift, 0});
+      std::vector<Number> highest(u.end() - n, u.end()), rate;
+      u.resize(n * n_levels);
+      scheme.refine_quadrature(time, u, data, 100 * Precision<Number>::epsilon * sizes[0] * shift);
+
+      for (unsigned int n_orders = n_levels; n_orders > 0; --n_orders)
+      {
+        std::vector<Number> previous = u;
+        previous.insert(previous.end(), highest.begin(), highest.end());
+        // Each order is linear in itself, with the Jacobian of order 0, and sees only those below
+        // it.
+        double size = HUGE_VAL;
+        for (unsigned int iteration = 0; iteration < 100 + n_orders; ++iteration)
+        {
+          scheme.rate(time, u, data, rate);
+          const double before = std::exchange(size, 0);
+          for (std::size_t first = 0; first < n_orders * n; first += n)
+          {
+            ComplexVector<double> residual{std::vector<double>(n), {}}, step;
+            for (std::size_t i = first; i < first + n; ++i)
+              residual.re[i - first] =
+                to_double(rate[i] - previous[i + n] + (previous[i] - u[i]) * shift);
+            solver->solve(residual, step);
+            for (std::size_t i = 0; i < n; ++i)
+              u[first + i] += step.re[i];
+            size = std::max(size, max_norm(step.re) / std::pow(shift, first / n));
+          }
+          if (size <= Precision<Number>::epsilon * sizes[0] ||
+              (iteration > n_orders + 1 && !(size < 0.8 * before)))
+            break;
+        }
+        if (!(size < std::pow(Precision<Number>::epsilon, 0.6) * sizes[0]))
+          throw Breakdown(
+            "The corrected start does not converge on this mesh. Use gauss-radau or auto.");
+        noise += 2 * size;
+      }
+    }
+
+    std::vector<Projected<Number>> starts;
+    for (std::size_t first = 0; first < n; first += space.grid->n_owned_dofs())
+      starts.push_back({std::vector<Number>(&u[first], &u[first] + space.grid->n_owned_dofs()),
+                        std::vector<double>(space.grid->n_owned_cells, noise)});
+    for (unsigned int c = 0; c < starts.size(); ++c)
+      starts[c].scale_by(problem.scales.unit(c));
+    return starts;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &,           \
+                                                           unsigned int);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
