@@ -58,7 +58,9 @@ namespace SuperLDG::internal
       }
     if (largest == 0)
       largest = largest_of_any;
-    return 1e-4 * std::min(least, largest * (largest / std::max(scale, largest + 1e-300)));
+    constexpr double share_of_error = 1e-4; // a tenth of what a reliable value tolerates
+    return share_of_error *
+           std::min(least, largest * (largest / std::max(scale, largest + almost_zero)));
   }
 
   /**
@@ -141,7 +143,9 @@ namespace SuperLDG::internal
 
     const double floor = least_tolerance(last.digits);
     const bool is_at_floor = last.tolerance <= floor || result.time_share < 0.5;
-    const double wanted = (is_at_floor ? floor / 10 : last.tolerance) * std::min(reduction, 1e-2);
+    constexpr double least_reduction = 1e-2; // less is not worth another attempt
+    const double wanted =
+      (is_at_floor ? floor / 10 : last.tolerance) * std::min(reduction, least_reduction);
     if (wanted >= floor)
       return Attempt{last.digits, wanted};
     if (digits != 0 || last.digits == 100)

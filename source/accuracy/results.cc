@@ -127,7 +127,7 @@ namespace SuperLDG::internal
     if (!std::isfinite(uncertainty))
       return {general(to_double(value), 3), "inf", HUGE_VAL};
     const std::string digits = true_digits(value, uncertainty);
-    const double total = std::max(uncertainty + magnitude(Float100(digits) - value), 1e-300);
+    const double total = std::max(uncertainty + magnitude(Float100(digits) - value), almost_zero);
     const double unit = std::pow(10., std::floor(std::log10(total)) - 1),
                  bound = std::ceil(total / unit) * unit;
     return {digits, scientific(bound, 1), bound};

@@ -228,8 +228,9 @@ namespace SuperLDG::internal
       /** By the least slope, since an extremum may reach across the switch by very little. */
       Range::Real drift(const Node &node, const Entry &a, const Entry &b) const
       {
+        constexpr double share_of_range = 1e-9; // stands in for a slope that is zero
         if ((node.variables & bit_of(variable)) == 0)
-          return 1e-9 * (a.value.width() + b.value.width());
+          return share_of_range * (a.value.width() + b.value.width());
         const Range slope = compares(node.operation) ? a.slope - b.slope : a.slope;
         const Range::Real place =
           std::max(std::abs(box[variable].first), std::abs(box[variable].second));

@@ -9,6 +9,9 @@ namespace SuperLDG
 
   namespace
   {
+    /** Of eigenvalues that meet, relative to the largest: the root of round-off. */
+    constexpr double cluster_width = 1e-7;
+
     using Indices = std::vector<unsigned int>;
 
     /**
@@ -94,7 +97,7 @@ namespace SuperLDG
         const std::complex<double> first = rough[0];
         const auto cluster =
           std::partition(rough.begin(), rough.end(), [&](const std::complex<double> &other) {
-            return std::abs(other - first) > 1e-7 * radius;
+            return std::abs(other - first) > cluster_width * radius;
           });
         std::vector<Float100> p = polynomial;
         for (long m = 1; m < rough.end() - cluster; ++m)
@@ -148,8 +151,9 @@ namespace SuperLDG
           sum[ij] += term[ij].re;
       }
       ExpressionMatrix result(n, n);
+      constexpr double round_off = 1e-106; // of 100-digit sums that should vanish
       for (unsigned int ij = 0; ij < n * n; ++ij)
-        if (magnitude(sum[ij]) > 1e-106 * max_norm(given))
+        if (magnitude(sum[ij]) > round_off * max_norm(given))
           result.entries[ij] = Expression::decimal(sum[ij].str(0, std::ios::scientific));
       return result;
     }

@@ -196,8 +196,9 @@ namespace SuperLDG::internal
         if (value == Real(0))
           return w;
         Real step = value / operand(node, 1);
+        constexpr double nudge = 1e-3; // away from a point without a slope
         if (!is_number(step))
-          step = Real(1e-3) * (abs(w) + Real(1));
+          step = Real(nudge) * (abs(w) + Real(1));
         const bool is_small = abs(step) <= sqrt(accuracy) * size;
         int halvings = 0;
         for (; halvings < 40 && !(abs(body_at(node, w - step)) < abs(value));
@@ -235,7 +236,8 @@ namespace SuperLDG::internal
       };
       if (slope >= Real(0))
         consider(lower);
-      const int n_parts = upper - lower > Real(1e-2) * (abs(lower) + abs(upper)) ? 16 : 1;
+      constexpr double narrow_width = 1e-2; // a relative width that is searched whole
+      const int n_parts = upper - lower > Real(narrow_width) * (abs(lower) + abs(upper)) ? 16 : 1;
       for (int part = 1; part <= n_parts; ++part)
       {
         const Real next =
@@ -255,7 +257,8 @@ namespace SuperLDG::internal
     template <typename Function>
     Real zero_between(const Function &f, Real a, Real fa, Real b, Real fb) const
     {
-      const Real enough = sqrt(accuracy) * Real(1e-2) * (fb - fa);
+      constexpr double margin = 1e-2; // the value at an extremum has twice the digits of its place
+      const Real enough = sqrt(accuracy) * Real(margin) * (fb - fa);
       for (int iteration = 0; iteration < 200; ++iteration)
       {
         const Real c = b - fb * (b - a) / (fb - fa), fc = f(c);

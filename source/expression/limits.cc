@@ -52,8 +52,9 @@ namespace SuperLDG::internal
         for (std::size_t i = 0; i < fine.size(); ++i)
         {
           const bool vanishes = abs(fine[i]) <= abs(rough[i]) * Arbitrary::power_of_two(-bits / 2);
+          constexpr double agreement = 1e-6; // then the finer precision has all digits
           if (!fine[i].is_number() ? !rough[i].is_number()
-                                   : abs(fine[i] - rough[i]) <= abs(fine[i]) * Arbitrary(1e-6))
+                                   : abs(fine[i] - rough[i]) <= abs(fine[i]) * Arbitrary(agreement))
             results[i] = fine[i].rounded();
           else if (fine[i].is_number() && vanishes && abs(fine[i]) < Arbitrary::power_of_two(-1100))
             results[i] = 0;

@@ -56,7 +56,9 @@ namespace SuperLDG::internal
   {
     // The common cases have faster ways than MPFR's.
     const double size = std::abs(a.hi);
-    if (operation == Operation::log && a.hi > 1e-290 && a.hi < 1e290 && std::abs(a.hi - 1) > 0.25)
+    constexpr double least = 1e-290; // the low part must not underflow
+    if (operation == Operation::log && a.hi > least && a.hi < 1 / least &&
+        std::abs(a.hi - 1) > 0.25)
       return log_far_from_one(a);
     if (operation == Operation::power && a.hi > 0 && std::abs(b.hi) < 8 && b.lo == 0 &&
         2 * b.hi == std::round(2 * b.hi))

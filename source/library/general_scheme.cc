@@ -87,8 +87,9 @@ namespace SuperLDG::internal
     }
     problem.boundary_id_of = [types = scheme.boundary](const dealii::Tensor<1, dim> &normal) {
       unsigned int d = 0;
+      constexpr double tie = 1e-9; // a diagonal normal goes to the first axis
       for (unsigned int other = 1; other < dim; ++other)
-        d = std::abs(normal[other]) > std::abs(normal[d]) + 1e-9 ? other : d;
+        d = std::abs(normal[other]) > std::abs(normal[d]) + tie ? other : d;
       const unsigned int face = face_at(d, normal[d] < 0 ? Side::left : Side::right);
       if (types[face] == BoundaryType::periodic)
         refuse_periodic_boundary(face);

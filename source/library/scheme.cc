@@ -67,8 +67,10 @@ namespace SuperLDG
           TensorPoints<Number> points =
             tensor_points(problem.dim, gauss_rule<Number>(space.grid->degree + 4).points);
           points[d] = {Number(face % 2)};
-          const double round_off = 1e-12 * std::max(-problem.convection_range[d].first,
-                                                    problem.convection_range[d].second);
+          constexpr double relative_round_off = 1e-12; // of a flow along the face
+          const double round_off =
+            relative_round_off *
+            std::max(-problem.convection_range[d].first, problem.convection_range[d].second);
           Samples<Number> samples;
           for (const auto &[cell, own_face] : space.grid->boundary_faces)
           {

@@ -19,7 +19,8 @@ namespace SuperLDG::internal
     template <typename Step>
     Float100 polish(Float100 x, const double accuracy, const Step &newton_step)
     {
-      for (Float100 step = 1; abs(step) > 1e-3 * std::sqrt(accuracy); x -= step)
+      constexpr double margin = 1e-3; // a step of Newton squares the error
+      for (Float100 step = 1; abs(step) > margin * std::sqrt(accuracy); x -= step)
         step = newton_step(x);
       return x;
     }

@@ -82,7 +82,8 @@ namespace SuperLDG::internal
         };
         for (const Angles &angles : coarse_grid())
           improves(angles);
-        for (double step = M_PI / n_angles(); step > 1e-4;)
+        constexpr double last_step = 1e-4; // the maximum then has twice as many digits
+        for (double step = M_PI / n_angles(); step > last_step;)
         {
           bool has_moved = false;
           for (std::size_t face = 0; face < 2 * dim; ++face)
@@ -156,7 +157,8 @@ namespace SuperLDG::internal
           const FourierSymbol<Float100> symbol(equation, 0, degree, h);
           const double error =
             modulus(step_to_eigenvalue(symbol.at({cos(h), sin(h)}), symbol.size, value));
-          if (error < 1e-100 * std::pow(16, halvings) * std::pow(degree + 1, 8))
+          constexpr double round_off = 1e-100; // before the symbol magnifies it
+          if (error < round_off * std::pow(16, halvings) * std::pow(degree + 1, 8))
             break;
           if (halvings > 0)
             order = std::log2(previous / error);

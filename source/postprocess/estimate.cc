@@ -41,7 +41,8 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i <= k; ++i)
         beside *= space.interval(neighbor, d).width / space.interval(cell, d).width;
       const Number jump_of_shape = own[k + 1] + c * own[k] - beside;
-      if (magnitude(jump_of_shape) < 1e-8)
+      constexpr double least_jump = 1e-8; // below it, the jumps do not show the error
+      if (magnitude(jump_of_shape) < least_jump)
         return std::nullopt;
       for (std::size_t line = 0; line < grid.dofs_per_cell; ++line)
         if (line / stride % (k + 1) == 0)

@@ -10,6 +10,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Stands in for a rate of zero. */
+    constexpr double least_rate = 1e-30;
+
     using Wide = Complex<Float100>;
 
     /** (matrix - shift)^-1 vector. */
@@ -35,7 +38,8 @@ namespace SuperLDG::internal
         rate = refined_eigenvalue(symbol, fastest_of(symbol.eigenvalues(1)));
         for (std::size_t c = 0; c < symbol.m; ++c)
           shares.push_back({1, Float100(c) / 7});
-        const Float100 offset = 1e-60 * (modulus(rate) + 1e-30);
+        constexpr double relative_offset = 1e-60; // keeps the inverse iteration regular
+        const Float100 offset = relative_offset * (modulus(rate) + least_rate);
         for (int iteration = 0; iteration < 2; ++iteration)
           shares = resolved(symbol.at(1), rate + Wide{offset, 0}, shares);
         const Wide first = shares[0];
@@ -74,7 +78,8 @@ namespace SuperLDG::internal
         Wide rate = wave.rate;
         for (int iteration = 0; iteration < 6; ++iteration)
           rate = rate + step_to_eigenvalue(symbol, projection.size(), rate);
-        const Wide offset{1e-45 * (modulus(rate) + 1e-30), 0};
+        constexpr double relative_offset = 1e-45; // keeps the inverse iteration regular
+        const Wide offset{relative_offset * (modulus(rate) + least_rate), 0};
         coefficients = projection;
         for (int iteration = 0; iteration < 2; ++iteration)
         {

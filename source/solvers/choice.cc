@@ -5,26 +5,14 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    enum class Solver
-    {
-      band,
-      lu,
-      kronecker,
-      multigrid,
-      krylov
-    };
-
     template <typename Number>
-    Solver solver_for(const LDGOperator<Number> &ldg, const SolverSettings &settings)
+    SolverKind solver_for(const LDGOperator<Number> &ldg, const SolverSettings &settings)
     {
-      if (ldg.space.grid->dim == 1)
-        return Solver::band;
-      if (ldg.space.has_total_degree)
-        return Solver::lu;
-      if ((settings.use_multigrid && has_trilinos()) || ldg.space.grid->communicator->size() > 1)
-        return Solver::multigrid;
-      return ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box() ? Solver::kronecker
-                                                                              : Solver::krylov;
+      const Grid &grid = *ldg.space.grid;
+      const bool is_kronecker_sum =
+        ldg.is_separable && ldg.n_unknowns == 1 && ldg.space.fills_box();
+      return choose_solver({grid.dim, ldg.space.has_total_degree, is_kronecker_sum,
+                            settings.use_multigrid, grid.communicator->size()});
     }
 
     template <typename Number>
@@ -34,19 +22,30 @@ namespace SuperLDG::internal
     {
       switch (solver_for(ldg, settings))
       {
-        case Solver::band:
+        case SolverKind::band:
           return make_band_resolvent(ldg.space, system);
-        case Solver::lu:
+        case SolverKind::lu:
           return make_lu_resolvent(system);
-        case Solver::kronecker:
+        case SolverKind::kronecker:
           return make_kronecker_resolvent(ldg, system);
-        case Solver::multigrid:
+        case SolverKind::multigrid:
           return make_multigrid_resolvent(ldg.space, system, settings);
         default:
           return make_sparse_resolvent(ldg, system, settings);
       }
     }
   } // namespace
+
+  SolverKind choose_solver(const SolverNeeds &needs)
+  {
+    if (needs.dim == 1)
+      return SolverKind::band;
+    if (needs.has_total_degree)
+      return SolverKind::lu;
+    if ((needs.asks_for_multigrid && has_trilinos()) || needs.n_processes > 1)
+      return SolverKind::multigrid;
+    return needs.is_kronecker_sum ? SolverKind::kronecker : SolverKind::krylov;
+  }
 
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_rough_resolvent(const LDGOperator<Number> &ldg,
@@ -60,20 +59,21 @@ namespace SuperLDG::internal
                                                     const SolverSettings &settings)
   {
     const SystemMatrix<Number> system(ldg);
-    const Solver solver = solver_for(ldg, settings);
-    if (auto chain = solver == Solver::band ? make_chain_resolvent(ldg, system) : nullptr)
+    const SolverKind solver = solver_for(ldg, settings);
+    if (auto chain = solver == SolverKind::band ? make_chain_resolvent(ldg, system) : nullptr)
       return chain;
     SolverSettings of_pass = settings;
+    constexpr double tolerance_of_pass = 1e-12; // what an iterative solver in double reaches safely
     if (!std::is_same_v<Number, double>)
-      of_pass.tolerance = 1e-12;
+      of_pass.tolerance = tolerance_of_pass;
     std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, of_pass);
     std::unique_ptr<Resolvent<Number>> resolvent;
     if constexpr (std::is_same_v<Number, double>)
-      if (solver != Solver::band && solver != Solver::lu)
+      if (solver != SolverKind::band && solver != SolverKind::lu)
         resolvent.swap(rough);
     if (rough)
       resolvent = make_refined_resolvent(ldg, std::move(rough), settings.tolerance);
-    if (solver != Solver::multigrid && solver != Solver::krylov)
+    if (solver != SolverKind::multigrid && solver != SolverKind::krylov)
       return resolvent;
     return make_recycling_resolvent(ldg, std::move(resolvent), settings.tolerance);
   }

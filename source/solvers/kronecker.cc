@@ -22,11 +22,12 @@ namespace SuperLDG::internal
 
       bool is_symmetric() const
       {
+        constexpr double round_off = 1e-14; // relative to the diagonal
         for (std::size_t d = 0; d < sizes.size(); ++d)
           for (std::size_t n = sizes[d], i = 0; i < n; ++i)
             for (std::size_t j = 0; j < i; ++j)
               if (std::abs(matrices[d][i + n * j] - matrices[d][j + n * i]) >
-                  1e-14 * std::sqrt(std::abs(matrices[d][i + n * i] * matrices[d][j + n * j])))
+                  round_off * std::sqrt(std::abs(matrices[d][i + n * i] * matrices[d][j + n * j])))
                 return false;
         return true;
       }

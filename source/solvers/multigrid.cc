@@ -95,7 +95,7 @@ namespace SuperLDG::internal
         , vertices(matrix, volumes_of(space))
         , n(space.grid->n_owned_dofs())
 
-        , tolerance(std::max(settings.tolerance, 1e-13))
+        , tolerance(std::max(settings.tolerance, least_krylov_tolerance))
         , statistics(*settings.statistics)
       {}
 

@@ -63,7 +63,8 @@ namespace SuperLDG::internal
         for (int pass = 0; pass < 2; ++pass)
         {
           add_combinations(basis, -products(rounded(), {&v}), {&v});
-          if (!(normalize(v) > (pass == 0 ? 1e-13 : 0.5))) // it was in the span
+          constexpr double round_off = 1e-13;                  // of a unit vector
+          if (!(normalize(v) > (pass == 0 ? round_off : 0.5))) // it was in the span
             return;
         }
         std::vector<Number> image;

@@ -31,7 +31,9 @@ namespace SuperLDG::internal
         if (step == 0 || value < last_halving.second / 2)
           last_halving = {step, value};
         const State state = dealii::ReductionControl::check(step, value);
-        return state == iterate && step >= last_halving.first + 4 && value < 1e-7 * initial_value()
+        constexpr double near_round_off = 1e-7; // a stall before that is a failure
+        return state == iterate && step >= last_halving.first + 4 &&
+                   value < near_round_off * initial_value()
                  ? success
                  : state;
       }

@@ -18,9 +18,10 @@ namespace SuperLDG::internal
 
     bool are_close(const Matrix<double> &a, const Matrix<double> &b)
     {
+      constexpr double alike = 1e-9; // blocks this close share their factors
       for (std::size_t j = 0; j < a.columns(); ++j)
         for (std::size_t i = 0; i < a.rows(); ++i)
-          if (!(std::abs(a(i, j) - b(i, j)) <= 1e-9 * std::sqrt(std::abs(a(i, i) * a(j, j)))))
+          if (!(std::abs(a(i, j) - b(i, j)) <= alike * std::sqrt(std::abs(a(i, i) * a(j, j)))))
             return false;
       return true;
     }

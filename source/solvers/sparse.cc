@@ -64,7 +64,7 @@ namespace SuperLDG::internal
                         ComplexVector<double> &x) const override
       {
         const auto n = static_cast<Eigen::Index>(b.re.size());
-        const double scale = std::max({max_norm(b.re), max_norm(b.im), 1e-300});
+        const double scale = std::max({max_norm(b.re), max_norm(b.im), almost_zero});
         ComplexColumn rhs(n), solution = ComplexColumn::Zero(n);
         for (Eigen::Index i = 0; i < n; ++i)
           rhs[i] = {b.re[i] / scale, b.im.empty() ? 0 : b.im[i] / scale};
@@ -153,8 +153,9 @@ namespace SuperLDG::internal
         const double rate = strategies[resolvent.n_failed].slowest_rate;
         ComplexColumn residual = precondition(rhs);
         const double first = residual.norm(),
-                     target =
-                       std::max(std::max(resolvent.settings.tolerance, 1e-13) * first, enough);
+                     target = std::max(
+                       std::max(resolvent.settings.tolerance, least_krylov_tolerance) * first,
+                       enough);
         std::deque<std::pair<ComplexColumn, ComplexColumn>> directions;
         std::size_t count = 0;
         for (; !(residual.norm() <= target); ++count)

@@ -72,7 +72,8 @@ namespace SuperLDG::internal
           throw InputError(mapping.name() + " is not finite at s = " + general(1. * j / n_cells) +
                            " for N = " + std::to_string(n_cells) + ".");
       }
-      if (abs(nodes.front() - start) + abs(nodes.back() - end) > (end - start) * 1e-8)
+      constexpr double tolerated_shift = 1e-8; // a mapping may hold typed constants of few digits
+      if (abs(nodes.front() - start) + abs(nodes.back() - end) > (end - start) * tolerated_shift)
         throw InputError(mapping.name() + " must keep the ends of the domain, but for N = " +
                          std::to_string(n_cells) + " it moves them to " +
                          general(to_double(nodes.front()), 10) + " and " +

@@ -7,6 +7,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Of a cell: a piece that has closed in on a singular point. */
+    constexpr double tiny_share = 1e-6;
+
     template <typename Number>
     using RulePointer = std::shared_ptr<const IntervalRule<Number>>;
 
@@ -145,7 +148,7 @@ namespace SuperLDG::internal
                       (field.is_smooth && space.grid->dim > 1 ? n * std::sqrt(share) : share));
           if (size > round_off)
             largest = std::max(largest, size);
-          else if (share < 1e-6)
+          else if (share < tiny_share)
             tolerated = std::max(tolerated, size);
         }
         return largest;
@@ -256,8 +259,8 @@ namespace SuperLDG::internal
         cells.push_back(boundary.cell);
 
     std::vector<unsigned int> sizes = {std::max(grid->degree + 3, min_points)};
-    const double digits =
-      std::min<double>(Precision<Number>::digits, std::max(15., -std::log10(tolerance + 1e-300)));
+    const double digits = std::min<double>(Precision<Number>::digits,
+                                           std::max(15., -std::log10(tolerance + almost_zero)));
     while (sizes.back() < 10 + 0.6 * digits)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
     const std::size_t max_panels =

@@ -58,8 +58,9 @@ namespace SuperLDG::internal
                 const Whole<Number> &whole)
         : piece{begin, length, {}}
       {
+        constexpr double short_share = 1e-3;
         // A very short piece may be as much less accurate.
-        const double leeway = std::max(1., 1e-3 * whole.length / to_double(length));
+        const double leeway = std::max(1., short_share * whole.length / to_double(length));
         std::vector<std::vector<Number>> samples(max_data_degree<Number> + 1);
         std::vector<double> noise;
         hidden = system.hidden_in_time(to_double(begin), to_double(begin + length));
@@ -220,8 +221,9 @@ namespace SuperLDG::internal
       DataPiece<Number> &piece = whole.piece;
       // A singularity takes some hundred pieces; beyond that, their rate shows where this will end.
       const double share_done = to_double(piece.begin - from) / total_length;
+      constexpr double hopeless_share = 1e-3;
       if (count == max_pieces ||
-          (count == 1400 + 40 * Precision<Number>::digits && share_done < 1e-3))
+          (count == 1400 + 40 * Precision<Number>::digits && share_done < hopeless_share))
         throw InputError(
           "The source or the boundary values vary too fast: " + std::to_string(count) +
           " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");

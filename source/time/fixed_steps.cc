@@ -111,7 +111,8 @@ namespace SuperLDG::internal
         constexpr double suspicious_gain = 4;
         const double span = to_double(to - from);
         check_span(span);
-        const double count = std::max(1., std::ceil(span / longest_step * (1 - 1e-13)));
+        constexpr double round_off = 1e-13; // must not add a step
+        const double count = std::max(1., std::ceil(span / longest_step * (1 - round_off)));
         const Number length = cut_length.value_or((to - from) / count);
         const auto n = static_cast<std::size_t>(count);
         const auto steps_between_searches = static_cast<std::size_t>(std::max<double>(

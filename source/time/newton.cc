@@ -40,7 +40,8 @@ namespace SuperLDG::internal
       refresh();
     last_step = step_from(u);
     double scale = norm(u), damping = 1;
-    for (unsigned int iteration = 0; iteration < 300 && damping > 1e-4; ++iteration)
+    constexpr double least_damping = 1e-4; // below it, the guess is too far off
+    for (unsigned int iteration = 0; iteration < 300 && damping > least_damping; ++iteration)
     {
       const double size = norm(last_step);
       std::vector<Number> trial = u;

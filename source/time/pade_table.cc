@@ -46,7 +46,8 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < degree; ++i)
         z[i] = {radius * std::cos(2 * M_PI * (i + 0.3) / degree),
                 radius * std::sin(2 * M_PI * (i + 0.3) / degree)};
-      for (double largest_step = 1; largest_step > 1e-9;)
+      constexpr double close_enough = 1e-9; // for Newton's method to take over
+      for (double largest_step = 1; largest_step > close_enough;)
       {
         largest_step = 0;
         for (Rough &root : z)
@@ -67,7 +68,9 @@ namespace SuperLDG::internal
       for (std::size_t i = degree / 2; i < degree; ++i)
       {
         WideComplex root{Wide(z[i].re.hi), Wide(z[i].im.hi)};
-        for (WideComplex step{1, 0}; modulus(step) > 1e-6 * std::sqrt(accuracy); root = root - step)
+        constexpr double margin = 1e-6; // a step of Newton squares the error
+        for (WideComplex step{1, 0}; modulus(step) > margin * std::sqrt(accuracy);
+             root = root - step)
           step = newton_step(polynomial, root);
         roots.push_back(root);
       }

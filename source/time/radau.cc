@@ -114,8 +114,9 @@ namespace SuperLDG::internal
                    const double remaining, const unsigned int rejections, std::vector<Number> &u)
       {
         const double length = to_double(step);
+        constexpr double same_step = 1e-6; // a relative change that the iteration absorbs
         const bool reuses_factors =
-          solvers[0] && factors_serve && std::abs(length / factored_step - 1) < 1e-6;
+          solvers[0] && factors_serve && std::abs(length / factored_step - 1) < same_step;
         if (!reuses_factors)
           factor(piece, time, step, u);
         if (!resolves_growth(to_double(time), length))
@@ -161,7 +162,8 @@ namespace SuperLDG::internal
         if (!(excess <= 1))
         {
           trouble.assign(difference.begin(), difference.end());
-          if (norm(difference) < 1e-8 * scale)
+          constexpr double may_be_noise = 1e-8; // relative to the solution
+          if (norm(difference) < may_be_noise * scale)
             prepare_for(piece, time + step, u, increment);
           return false;
         }
@@ -345,17 +347,21 @@ namespace SuperLDG::internal
                           const double allowed)
       {
         constexpr double n_long_steps = 12;
-        const double size = damp(*solvers[0], v, time_left / length, 1e-4 * allowed).first,
+        constexpr double negligible = 1e-4;   // of what is allowed
+        constexpr double linear_range = 1e-6; // relative to the solution
+        const double size = damp(*solvers[0], v, time_left / length, negligible * allowed).first,
                      long_step = std::min(time_left / n_long_steps, longest_undamped);
-        if (!(size > 1e-4 * allowed && size < 1e-6 * scale) || long_step < length)
+        if (!(size > negligible * allowed && size < linear_range * scale) || long_step < length)
           return size;
         if (!(far.solver && far.step <= 1.2 * long_step && far.step > long_step / 2))
         {
           far.solver.reset();
           far.jacobian = jacobian;
-          far.solver.emplace(*tables[0], jacobian->rough_resolvent(), far.step = long_step);
+          far.step = long_step;
+          far.solver.emplace(*tables[0], jacobian->rough_resolvent(), long_step);
         }
-        const auto [far_size, count] = damp(*far.solver, v, time_left / far.step, 1e-4 * allowed);
+        const auto [far_size, count] =
+          damp(*far.solver, v, time_left / far.step, negligible * allowed);
         if (far_size < allowed && size > allowed)
           longest_to_damp = std::min(longest_to_damp, time_left / count);
         return std::min(size, far_size);

@@ -166,7 +166,8 @@ namespace SuperLDG::internal
         std::complex<double> value = 0;
         for (std::size_t j = polynomial.size(); j-- > 0;)
           value = polynomial[j] + value * direction * radius;
-        return std::abs(value) <= 1 + 1e-7;
+        constexpr double round_off = 1e-7; // of an eigenvalue on the imaginary axis
+        return std::abs(value) <= 1 + round_off;
       };
       double radius = 0;
       for (int digit = 2; digit < 8; ++digit)

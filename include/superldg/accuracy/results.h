@@ -21,7 +21,11 @@ namespace SuperLDG
     std::optional<double> order; ///< Against the next coarser mesh, if both errors are reliable.
 
     /** Whether the value is right to a relative 1e-3. */
-    bool is_reliable() const { return round_off + unresolved < 1e-3 * std::abs(value); }
+    bool is_reliable() const
+    {
+      constexpr double three_digits = 1e-3;
+      return round_off + unresolved < three_digits * std::abs(value);
+    }
   };
 
   /** One run at one time: a line of errors.csv. */

@@ -22,6 +22,9 @@ namespace SuperLDG
     using SuperLDG::abs;
     using SuperLDG::sqrt;
 
+    /** Keeps a quotient or a logarithm finite, and changes no other result. */
+    constexpr double almost_zero = 1e-300;
+
     /** The nominal digits of a working precision, and the relative accuracy that it aims at. */
     template <typename Number>
     struct Precision;

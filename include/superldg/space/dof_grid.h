@@ -26,10 +26,11 @@ namespace SuperLDG::internal
   bool is_box(const dealii::CellAccessor<dim> &cell)
   {
     const dealii::Point<dim> lower = cell.vertex(0), upper = cell.vertex(cell.n_vertices() - 1);
+    constexpr double round_off = 1e-10; // of a vertex, in widths
     for (unsigned int d = 0; d < dim; ++d)
       for (const unsigned int v : cell.vertex_indices())
         if (!(std::abs(cell.vertex(v)[d] - ((v >> d & 1U) != 0 ? upper : lower)[d]) <
-              1e-10 * (upper[d] - lower[d])))
+              round_off * (upper[d] - lower[d])))
           return false;
     return true;
   }
@@ -40,10 +41,11 @@ namespace SuperLDG::internal
                    const dealii::CellAccessor<dim> &other)
   {
     const unsigned int last = cell.n_vertices() - 1;
+    constexpr double round_off = 1e-10; // of a vertex, in widths
     for (unsigned int d = 0; d < dim; ++d)
       for (const unsigned int v : {0U, last})
         if (d != face / 2 && std::abs(cell.vertex(v)[d] - other.vertex(v)[d]) >
-                               1e-10 * (cell.vertex(last)[d] - cell.vertex(0)[d]))
+                               round_off * (cell.vertex(last)[d] - cell.vertex(0)[d]))
           return false;
     return true;
   }

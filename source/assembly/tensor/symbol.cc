@@ -83,13 +83,11 @@ namespace SuperLDG::internal
           continue;
         const Matrix<Number> block = form.constant_block(
           degree, width, frozen_value(form.coefficient, d, degree, width, point, state));
+        std::map<int, Matrix<Number>> &target = (term.target < m ? rates : fields)[term.target];
+        const int to_neighbor = form.slot() == own_slot ? 0 : normal_of(form.slot());
         for (const auto &[offset, source] : fields[form.trial.index])
           if (!block.empty() && !source.empty())
-            (term.target < m
-               ? rates
-               : fields)[term.target]
-                        [offset + (form.slot() == own_slot ? 0 : normal_of(form.slot()))]
-                          .add(1, block * source);
+            target[offset + to_neighbor].add(1, block * source);
       }
 
     for (std::size_t c = 0; c < m; ++c)

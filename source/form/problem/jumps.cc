@@ -49,7 +49,8 @@ namespace SuperLDG::internal
       }
 
       const Place place = place_at(worst.second);
-      if (worst.first > 1e-6 * scale)
+      constexpr double least_jump = 1e-6; // relative; a steep slope leaves less
+      if (worst.first > least_jump * scale)
         throw InputError(
           "Problem/Exact solution does not satisfy the equation: " + name + " jumps by " +
           scientific(worst.first, 2) + " at " +

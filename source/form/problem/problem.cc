@@ -24,7 +24,8 @@ namespace SuperLDG::internal
     bool comes_near_zero(const std::pair<double, double> &range)
     {
       const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
-      return least <= 1e-3 * greatest;
+      constexpr double near_zero = 1e-3; // relative to the greatest
+      return least <= near_zero * greatest;
     }
 
     bool is_regular(const ExpressionMatrix &constant)

@@ -4,6 +4,13 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** Two distances from a pole, in lengths of the domain, between which its order shows. */
+    constexpr double near_pole = 1e-10;
+    constexpr double nearer_pole = 1e-20;
+  } // namespace
+
   SamplePoints::SamplePoints(const unsigned int dim, const Domain &domain)
     : dim(dim)
     , domain(&domain)
@@ -122,10 +129,10 @@ namespace SuperLDG::internal
         as_boundary_value && dim == 1 ? bit_of(time_variable) : 15;
       int n = 0;
       for (unsigned int v = 0; v < 4; ++v)
-        n += is_finite((*f)(moved(i, 1e-10, bit_of(v) & free_variables))) ? 1 : 0;
-      if (!(magnitude((*f)(moved(i, 1e-20, free_variables))) <
-            0.8 * std::pow(1e10, std::max(n, 1)) *
-              magnitude((*f)(moved(i, 1e-10, free_variables)))))
+        n += is_finite((*f)(moved(i, near_pole, bit_of(v) & free_variables))) ? 1 : 0;
+      if (!(magnitude((*f)(moved(i, nearer_pole, free_variables))) <
+            0.8 * std::pow(near_pole / nearer_pole, std::max(n, 1)) *
+              magnitude((*f)(moved(i, near_pole, free_variables)))))
         refuse(expression, i, ", nor integrable there");
       list[i] = 0;
     }
@@ -146,7 +153,7 @@ namespace SuperLDG::internal
       if (abs(a[i] - b[i]) > abs(a[worst] - b[worst]))
         worst = i;
     const double size = magnitude(a[worst] - b[worst]);
-    if (size <= mismatch_tolerance * std::max({scale, max_norm(a), max_norm(b)}) + 1e-300)
+    if (size <= mismatch_tolerance * std::max({scale, max_norm(a), max_norm(b)}) + almost_zero)
       return "";
     return scientific(size, 2) + " at " + describe(worst);
   }

@@ -8,6 +8,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Relative. Particles with equal values make no shock. */
+    constexpr double equal_values = 1e-9;
+
     using Particle = std::array<double, 4>; // x, y, z and u
 
     class Characteristics
@@ -112,10 +115,11 @@ namespace SuperLDG::internal
       std::vector<Particle> group(problem.dim + 1);
       for (unsigned int i = 0; i <= problem.dim; ++i)
       {
+        constexpr double offset = 1e-7; // off the points of symmetry
         for (unsigned int d = 0, rest = index; d < problem.dim; ++d, rest /= n)
           group[i][d] =
             box[d].first + (box[d].second - box[d].first) *
-                             ((rest % n + 0.37 * d + 1e-7) / n + (i == d + 1 ? 1. / 500 : 0));
+                             ((rest % n + 0.37 * d + offset) / n + (i == d + 1 ? 1. / 500 : 0));
         group[i][3] = initial_value(flow.place(group[i], start));
       }
       for (unsigned int i = 0; i < n_steps && std::all_of(group.begin(), group.end(),
@@ -133,7 +137,7 @@ namespace SuperLDG::internal
         if (const double after = spanned_volume(group);
             after < 0 && before > 0 &&
             std::abs(group[1][3] - group[0][3]) + std::abs(group.back()[3] - group[0][3]) >
-              1e-9 * std::abs(group[0][3]))
+              equal_values * std::abs(group[0][3]))
         {
           const double crossing = time + step * before / (before - after);
           if (!shock || crossing < (*shock)[time_variable])

@@ -45,9 +45,11 @@ namespace SuperLDG::internal
       const auto size_at = [&](const std::size_t i, const double distance) {
         return magnitude(beside(points.moved(i, distance)));
       };
+      constexpr double nearer = 1e-22; // a pole grows from the one distance to the other
+      constexpr double near = 1e-12;
       for (std::size_t i = 0; i < values.size(); ++i)
-        if (!is_finite(values[i]) || (magnitude(values[i]) > 10 * size_at(i, 1e-22) &&
-                                      size_at(i, 1e-22) > 10 * size_at(i, 1e-12)))
+        if (!is_finite(values[i]) || (magnitude(values[i]) > 10 * size_at(i, nearer) &&
+                                      size_at(i, nearer) > 10 * size_at(i, near)))
           return true;
       return false;
     }

@@ -11,6 +11,10 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Relative. Eigenvalues that meet have half the digits. */
+    constexpr double double_root_round_off = 1e-7;
+    constexpr double simple_root_round_off = 1e-14;
+
     using Spectrum = std::vector<std::complex<double>>;
 
     /** A square matrix of coefficients at sample points. A constant one is held once. */
@@ -47,7 +51,10 @@ namespace SuperLDG::internal
         return n == 1 ? entries(i) : eigenvalues_of(entries(i), n);
       }
       /** Eigenvalues are no better than this, if two of them meet. */
-      double round_off() const { return (n == 1 ? mismatch_tolerance : 1e-7) * size; }
+      double round_off() const
+      {
+        return (n == 1 ? mismatch_tolerance : double_root_round_off) * size;
+      }
 
       /** Of the real parts. */
       std::pair<double, double> range(const double least_size = 0) const
@@ -57,7 +64,8 @@ namespace SuperLDG::internal
           for (const std::complex<double> &value : eigenvalues(i))
           {
             const double part =
-              std::abs(value.real()) <= std::max(n == 1 ? round_off() : 1e-14 * size, least_size)
+              std::abs(value.real()) <=
+                  std::max(n == 1 ? round_off() : simple_root_round_off * size, least_size)
                 ? 0
                 : value.real();
             found = {std::min(found.first, part), std::max(found.second, part)};
@@ -221,7 +229,7 @@ namespace SuperLDG::internal
             speeds, points, i);
         for (const double factor : {0.1, 0.5, 2.})
           if (const double rate = growth_of_wave(nu, speeds, i, factor * w);
-              rate > 1e-7 * w * speeds.size)
+              rate > double_root_round_off * w * speeds.size)
             growth = std::max(growth, rate);
       }
       return growth;

@@ -90,8 +90,9 @@ namespace SuperLDG::internal
       for (const std::complex<double> &speed : eigenvalues_at(-1, sample))
         size = std::max(size, std::abs(speed));
       unsigned int n_entering = 0, n_standing = 0;
+      constexpr double least_speed = 1e-25; // what round-off leaves where all speeds vanish
       for (const std::complex<double> &speed : eigenvalues_at(static_cast<int>(face), sample))
-        if (!(std::abs(speed.real()) > std::max(vanishing_share * size, 1e-25)))
+        if (!(std::abs(speed.real()) > std::max(vanishing_share * size, least_speed)))
           ++n_standing;
         else if (speed.real() * normal_of(face) < 0)
           ++n_entering;
@@ -201,8 +202,10 @@ namespace SuperLDG::internal
           largest = std::max(largest, rate.real());
           size = std::max(size, std::abs(rate));
         }
-        return largest > (is_constant && rates.size() == 1 ? 1e-60 : certain_share) * size ? largest
-                                                                                           : 0;
+        constexpr double exact_share = 1e-60; // one constant rate is its own eigenvalue
+        return largest > (is_constant && rates.size() == 1 ? exact_share : certain_share) * size
+                 ? largest
+                 : 0;
       };
       if (const double slower = growth(long_wave), faster = growth(short_wave);
           slower > 0 && faster > 5 * slower)

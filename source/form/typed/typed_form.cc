@@ -107,10 +107,12 @@ namespace SuperLDG::internal
     {
       const auto [lower, upper] = notation.box[v];
       double fraction = std::fmod((sample + 1) * std::sqrt(v + 5.1) + 0.17, 1.);
+      constexpr double inside = 1e-9; // a coefficient may be singular on the side itself
       if (face >= 0 && direction_of(face) == v)
-        fraction = face % 2 == 0 ? 1e-9 : 1 - 1e-9;
+        fraction = face % 2 == 0 ? inside : 1 - inside;
+      constexpr double early = 1e-3; // of the span; data may be singular at the start
       point[v] = exact_number(lower + (upper - lower) *
-                                        (v == time_variable && sample == 0 ? 1e-3 : fraction));
+                                        (v == time_variable && sample == 0 ? early : fraction));
     }
     for (const unsigned int v : function.state_variables())
       point[v] = 1;

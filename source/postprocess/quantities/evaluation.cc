@@ -187,8 +187,10 @@ namespace SuperLDG::internal
         for (const auto &features : features_of(expression, is_exact))
         {
           field.features = features;
-          const AdaptedQuadrature<Number> &added = quadratures.emplace_back(
-            space, field, solution.time, -1, 2 * grid.degree + 2, 1e-4 * context.accuracy);
+          constexpr double share_of_accuracy = 1e-4; // the integral may be far below its integrand
+          const AdaptedQuadrature<Number> &added =
+            quadratures.emplace_back(space, field, solution.time, -1, 2 * grid.degree + 2,
+                                     share_of_accuracy * context.accuracy);
           error = std::max(error, added.unresolved + added.noise);
         }
         return [quadratures](const std::size_t cell,
@@ -333,7 +335,9 @@ namespace SuperLDG::internal
         {
           for (const Peak &peak : peaks)
             result.value = std::max(result.value, widen(peak.value));
-          const double enough = 1e-2 * context.accuracy * magnitude(result.value) + result.doubt;
+          constexpr double share_of_accuracy = 1e-2;
+          const double enough =
+            share_of_accuracy * context.accuracy * magnitude(result.value) + result.doubt;
           for (const Peak &peak : std::exchange(peaks, {}))
           {
             const double excess = to_double(widen(peak.value) - result.value) + peak.room;

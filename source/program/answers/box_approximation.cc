@@ -69,7 +69,8 @@ namespace SuperLDG::internal
         for (unsigned int d = 0; d < point.size(); ++d)
         {
           const double share = to_double((point[d] - space.axes[d][0].lower) / space.length(d));
-          if (!(std::abs(share - 0.5) <= 0.5 + 1e-14))
+          constexpr double round_off = 1e-14; // of a point that is given in double
+          if (!(std::abs(share - 0.5) <= 0.5 + round_off))
             throw InputError("The point lies outside the domain.");
           points[d] = {Number(point[d])};
         }
@@ -96,8 +97,10 @@ namespace SuperLDG::internal
       BoxSolution<Number> solution(
         Space<Number>::on_box(problem.periodic(), resolution.axes<Number>(), resolution.degree),
         problem, choices);
-      const double accuracy = std::max(std::min(trial.tolerance, 1e-3 * settings.accuracy),
-                                       10 * Precision<Number>::epsilon);
+      constexpr double share_of_accuracy = 1e-3; // for quadrature and the times of events
+      const double accuracy =
+        std::max(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
+                 10 * Precision<Number>::epsilon);
       EventFinder<Number> events = event_finder_for(quantities, solution, accuracy);
 
       // A linear problem in many digits has its mesh from the trials before.

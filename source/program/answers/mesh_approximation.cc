@@ -10,6 +10,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** What the steps can reach in double. */
+    constexpr double least_tolerance_on_mesh = 1e-13;
+
     /** An unknown at a point. It keeps what it needs of the solution. */
     std::function<Float100(const std::vector<double> &, unsigned int)>
     point_values_of(const MeshSolution &solution)
@@ -123,7 +126,7 @@ namespace SuperLDG::internal
                " cells, in 15 digits";
       }
 
-      double least_tolerance() const override { return 1e-13; }
+      double least_tolerance() const override { return least_tolerance_on_mesh; }
 
       void split_all() override
       {

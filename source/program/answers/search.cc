@@ -10,6 +10,8 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Of the accuracy that is asked for. The errors of the steps add up. */
+    constexpr double first_share_of_steps = 1e-4;
 
     constexpr unsigned int max_trials = 80, max_breakdowns = 3;
     /** In time, while only the mesh is sought. */
@@ -54,7 +56,7 @@ namespace SuperLDG::internal
         , approximation(settings.on_mesh ? approximation_on_mesh(settings, processes)
                                          : approximation_on_box(settings))
         , trial{settings, settings.times, scouting_tolerance, [this] { check_time(); }}
-        , tolerance(std::min(scouting_tolerance, 1e-4 * settings.accuracy))
+        , tolerance(std::min(scouting_tolerance, first_share_of_steps * settings.accuracy))
       {}
 
       Findings run()
@@ -108,7 +110,9 @@ namespace SuperLDG::internal
       /** Agreement counts only once the solution meets the equation this well. */
       double resolved_roughness() const
       {
-        return std::clamp(std::sqrt(settings.accuracy), 1e-3, 1e-2);
+        constexpr double strictest = 1e-3;
+        constexpr double loosest = 1e-2;
+        return std::clamp(std::sqrt(settings.accuracy), strictest, loosest);
       }
 
       std::optional<Trial> solve()
@@ -181,8 +185,10 @@ namespace SuperLDG::internal
         trial.tolerance = tolerance = std::max(tolerance, approximation->least_tolerance());
         // In 2D and 3D cells are dear, and higher degrees mostly do.
         const bool may_split = settings.problem.dim == 1 || history.size() == 3;
-        approximation->improve(may_split ? std::max(1e-2 * settings.accuracy, history.back().noise)
-                                         : HUGE_VAL);
+        constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
+        approximation->improve(
+          may_split ? std::max(negligible_share * settings.accuracy, history.back().noise)
+                    : HUGE_VAL);
         return false;
       }
 
@@ -197,7 +203,7 @@ namespace SuperLDG::internal
 
       double fall_of_roughness() const
       {
-        return std::min(1., history[2].roughness / (history[0].roughness + 1e-300));
+        return std::min(1., history[2].roughness / (history[0].roughness + almost_zero));
       }
 
       double uncertainty_of_quantity(const std::size_t time, const std::size_t q) const

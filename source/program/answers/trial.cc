@@ -19,8 +19,9 @@ namespace SuperLDG::internal
     for (unsigned int i = 0; i <= n_intervals; ++i)
     {
       const Number time = first + span * i / n_intervals, margin = span / (4 * n_intervals);
-      const auto next =
-        stops.lower_bound(time - (i == 0 || i == n_intervals ? Number(margin * 1e-10) : margin));
+      constexpr double round_off = 1e-10; // an end must be met, and not only come near
+      const auto next = stops.lower_bound(
+        time - (i == 0 || i == n_intervals ? Number(margin * round_off) : margin));
       if (next == stops.end() || next->first > time + (i == 0 ? Number(0) : margin))
         stops[time] = false;
     }

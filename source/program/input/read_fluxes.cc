@@ -157,8 +157,9 @@ namespace SuperLDG::internal
             point[v] = box[v].first + (box[v].second - box[v].first) * std::pow(fraction, v + 1);
             elsewhere[v] = (point[v] + box[v].second) / 2;
           }
+          constexpr double round_off = 1e-20; // relative, with room for cancellation in 30 digits
           if (magnitude(exact(point) - numerical(point)) >
-              1e-20 * (magnitude(exact(point)) + magnitude(exact(elsewhere))))
+              round_off * (magnitude(exact(point)) + magnitude(exact(elsewhere))))
             throw InputError(
               "Discretization/Numerical flux is not consistent: for equal states it gives " +
               general(numerical(point).hi) + " where Problem/Convective flux is " +

@@ -118,7 +118,8 @@ namespace SuperLDG::internal
     read_steps(entries, domain);
     tolerance =
       entries.number("Time/Tolerance", entries.expression("Time/Tolerance", entries.constants));
-    if (tolerance < 0 || tolerance > 1e-3)
+    constexpr double loosest_tolerance = 1e-3; // beyond it, the error estimates fail
+    if (tolerance < 0 || tolerance > loosest_tolerance)
       entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
     solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
     if (on_mesh)

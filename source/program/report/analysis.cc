@@ -7,6 +7,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** Relative round-off, which must not set the scale of an axis. */
+    constexpr double plotted_as_zero = 1e-12;
+
     /** The real or the imaginary part of the physical eigenvalue, against the wave number. */
     Plot wave_plot(const Analysis &analysis, const bool dispersion)
     {
@@ -21,7 +24,7 @@ namespace SuperLDG::internal
         size = std::max(size, std::abs(wave.discrete));
       const auto part = [&](const std::complex<double> &value) {
         const double x = dispersion ? -value.imag() : value.real();
-        return std::abs(x) < 1e-12 * size ? 0 : x;
+        return std::abs(x) < plotted_as_zero * size ? 0 : x;
       };
       for (const auto &[number, discrete, exact] : analysis.waves)
       {
@@ -38,7 +41,7 @@ namespace SuperLDG::internal
                 {"imaginary part"},
                 {{"eigenvalues", {}, 0, Series::Line::none}}};
       const auto rounded = [&](const double x) {
-        return std::abs(x) < 1e-12 * analysis.spectral_radius ? 0 : x;
+        return std::abs(x) < plotted_as_zero * analysis.spectral_radius ? 0 : x;
       };
       for (const std::complex<double> &value : analysis.spectrum)
         plot.series[0].points.emplace_back(rounded(value.real()), rounded(value.imag()));

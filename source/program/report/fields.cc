@@ -15,7 +15,8 @@ namespace SuperLDG::internal
       OutputFields::Function function{
         std::move(name), degree, {coefficients.begin(), coefficients.end()}};
       const double size = communicator.max(max_norm(function.coefficients));
-      if (size > least_accurate_size && (size < 1e-30 || size > 1e30))
+      constexpr double least_single = 1e-30; // viewers read single precision
+      if (size > least_accurate_size && (size < least_single || size > 1 / least_single))
       {
         const int exponent = -static_cast<int>(std::floor(std::log10(size)));
         function.name +=

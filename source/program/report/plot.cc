@@ -12,6 +12,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** A range below this share of its values is round-off. */
+    constexpr double flat_range = 1e-13;
+
     constexpr double width = 800, height = 460, left = 84, right = 580, top = 44, bottom = 404;
 
     /** Okabe and Ito's colors, which color-blind readers can tell apart, and two more. */
@@ -38,7 +41,7 @@ namespace SuperLDG::internal
         double margin = 0.06 * (high - low);
         if (logarithmic && high - low < 1 && axis.ticks.empty())
           margin = 0.55;
-        else if (!(margin > 1e-13 * std::abs(high)))
+        else if (!(margin > flat_range * std::abs(high)))
           margin = logarithmic || high == 0 ? 0.5 : std::abs(high) / 2;
         low -= margin;
         high += margin;

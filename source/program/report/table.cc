@@ -21,7 +21,7 @@ namespace SuperLDG::internal
       if (error.unresolved >= unbounded)
         return "?";
       const double bound =
-        std::max(std::abs(error.value) + error.round_off + error.unresolved, 1e-300);
+        std::max(std::abs(error.value) + error.round_off + error.unresolved, almost_zero);
       const double unit = std::pow(10., std::floor(std::log10(bound)));
       return "<" + scientific(std::ceil(bound / unit) * unit, 0);
     }

@@ -32,9 +32,10 @@ namespace SuperLDG::internal
     {
       const Axes<DoubleDouble> axes =
         context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
+      constexpr double narrowest = 1e-10; // a narrower cell keeps under six digits of its width
       for (const auto &axis : axes)
         for (const auto &[lower, width] : axis)
-          if (width.hi < 1e-10 * (magnitude(lower) + magnitude(axis.front().lower)))
+          if (width.hi < narrowest * (magnitude(lower) + magnitude(axis.front().lower)))
             return 30;
       return 15;
     }

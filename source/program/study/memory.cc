@@ -41,48 +41,118 @@ namespace SuperLDG::internal
       }
       return least;
     }
+
+    double bytes_of_number(const unsigned int digits)
+    {
+      return digits == 15 ? sizeof(double)
+                          : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
+    }
+
+    /** The parts of a run, in bytes. The plain numbers are fits to measured runs. */
+    struct RunSize
+    {
+      RunSize(const Settings &settings, const unsigned int n_cells, const unsigned int degree,
+              const unsigned int digits, const unsigned int n_processes)
+        : problem(settings.problem)
+        , dim(problem.dim)
+        , m(problem.n_unknowns())
+        , n(degree + 1)
+        , dofs(std::pow(n, dim))
+        , cells(std::pow(n_cells, dim) / n_processes)
+        , number(bytes_of_number(digits))
+        , shifts(digits == 15 ? 4 : (digits == 30 ? 8 : 16))
+        , stages(digits / 2. + 2)
+        , varies(!problem.has_constant_coefficients() || !problem.is_fixed)
+        , cells_differ(varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero())
+      {}
+
+      double system_per_cell() const
+      {
+        const double mesh = 600 * dim;
+        const double vectors_of_data =
+          problem.source[0].depends_on(time_variable) ? 6 * shifts + 4 : 0;
+        // Those of two collocation methods, with their data and residuals
+        const double vectors_of_stages = problem.is_fixed ? 0 : 8 * stages;
+        const double vectors = 16 + vectors_of_data + vectors_of_stages;
+        const double blocks = varies ? 9 * dim * m * m : 0;
+        return mesh + (vectors * m * dofs + blocks * dofs * dofs) * number;
+      }
+
+      double chain_per_cell() const
+      {
+        const double sweeps = 6 * shifts + 8;
+        const double factors = shifts * (2 * n * n + 16 * n + 8) + 12 * n * n;
+        return (sweeps + (cells_differ ? factors : 0)) * number;
+      }
+
+      double band_per_cell() const
+      {
+        const double entries = 5 * m * m * n * n;
+        const double complex_factors = 48 * (problem.is_fixed ? shifts : stages);
+        return entries * (2 * number + complex_factors);
+      }
+
+      double recycled_per_unknown() const
+      {
+        const double rounded_copy = number == sizeof(double) ? 8 : 16;
+        return (number + rounded_copy) * static_cast<double>(recycled_vectors(m * dofs * cells));
+      }
+
+      double multigrid_per_cell() const
+      {
+        const double coarse_problem = 700 * dim;
+        const double vectors = 16. * gmres_vectors(dofs * cells) + 150 + recycled_per_unknown();
+        const double blocks = varies ? 2 * dim + 2 : 2;
+        return coarse_problem + dofs * vectors +
+               (cells_differ ? blocks * sizeof(double) * dofs * dofs : 0);
+      }
+
+      double kronecker_per_cell() const { return 100 * dofs; }
+
+      double krylov_per_cell() const
+      {
+        const double vectors = 600 + recycled_per_unknown();
+        const double row = varies ? sizeof(double) * m * (2 * dim + 1) * dofs : 0;
+        return m * dofs * (vectors + row);
+      }
+
+      double axis_transforms(const unsigned int n_cells) const
+      {
+        return 80 * m * dim * std::pow(n * n_cells, 2);
+      }
+
+      const Problem &problem;
+      const double dim, m, n; ///< m unknowns, with n modes along each axis.
+      const double dofs, cells, number;
+      const double shifts, stages; ///< Of a linear and of a nonlinear step.
+      const bool varies, cells_differ;
+    };
   } // namespace
 
   double memory_of_degree(const Settings &settings, const unsigned int n_cells,
                           const unsigned int degree, const unsigned int digits,
                           const unsigned int n_processes)
   {
+    const RunSize run(settings, n_cells, degree, digits, n_processes);
     const Problem &problem = settings.problem;
-    const double dim = problem.dim, n = degree + 1, dofs = std::pow(n, dim),
-                 cells = std::pow(n_cells, dim) / n_processes;
-    const double number =
-      digits == 15 ? sizeof(double) : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
-    const double shifts = digits == 15 ? 4 : (digits == 30 ? 8 : 16);
-    const double vectors = 16 + (problem.source[0].depends_on(time_variable) ? 6 * shifts + 4 : 0);
-    const double m = problem.n_unknowns();
-    const bool varies = !problem.has_constant_coefficients() || !problem.is_fixed,
-               is_plain = problem.is_classical() && problem.is_fixed;
-    const bool cells_differ =
-      varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero();
-    const double recycled =
-      (number + (digits == 15 ? 8 : 16)) * static_cast<double>(recycled_vectors(m * dofs * cells));
-    // The stages of two collocation methods, with their data and residuals
-    const double stages = problem.is_fixed ? 0 : 8 * (digits / 2. + 2);
-    double per_cell = 600 * dim + (vectors + stages) * m * dofs * number +
-                      (varies ? 9 * dim * m * m * dofs * dofs * number : 0),
-           fixed = 0;
-    if (problem.dim == 1 && is_plain)
-      per_cell += (6 * shifts + 8) * number +
-                  (cells_differ ? (shifts * (2 * n * n + 16 * n + 8) + 12 * n * n) * number : 0);
-    else if (problem.dim == 1) // a band of five blocks on each side, and its complex factors
-      per_cell +=
-        5 * m * m * n * n * (2 * number + 48 * (problem.is_fixed ? shifts : digits / 2. + 2));
-    else if (n_processes > 1 || settings.solver == "amg")
-      per_cell += 700 * dim + dofs * (16. * gmres_vectors(dofs * cells) + 150 + recycled) +
-                  (cells_differ ? (varies ? 2 * dim + 2 : 2) * 8 * dofs * dofs : 0);
-    else
+    const bool is_kronecker_sum = !run.varies && problem.n_unknowns() == 1;
+    const SolverKind solver =
+      choose_solver({problem.dim, problem.has_total_degree, is_kronecker_sum,
+                     settings.solver == "amg", n_processes});
+    const double of_system = run.cells * run.system_per_cell();
+    switch (solver)
     {
-      per_cell +=
-        m * dofs *
-        (varies || m > 1 ? 600 + recycled + (varies ? 8 * m * (2 * dim + 1) * dofs : 0) : 100);
-      fixed = 80 * m * dim * std::pow(n * n_cells, 2);
+      case SolverKind::band:
+        return of_system + run.cells * (problem.is_classical() && problem.is_fixed
+                                          ? run.chain_per_cell()
+                                          : run.band_per_cell());
+      case SolverKind::multigrid:
+        return of_system + run.cells * run.multigrid_per_cell();
+      case SolverKind::kronecker:
+        return of_system + run.cells * run.kronecker_per_cell() + run.axis_transforms(n_cells);
+      default:
+        return of_system + run.cells * run.krylov_per_cell() + run.axis_transforms(n_cells);
     }
-    return fixed + cells * per_cell;
   }
 
   double estimate_memory(const Settings &settings, const RunKey &key, const unsigned int digits,

@@ -162,8 +162,9 @@ namespace SuperLDG::internal
     {
       const std::map<std::string, Error> found = against_reference(index, error);
       const double jump = max_norm(largest_jumps(*references[index]));
+      constexpr double visible_jump = 1e-2; // relative to the solution
       const bool misses_layer = jump > standing_jump * max_norm(largest_jumps(*references[0])) &&
-                                jump > 1e-2 * solution.system.scale;
+                                jump > visible_jump * solution.system.scale;
       std::map<std::string, Error> columns = found;
       bool is_done = true;
       for (auto &[name, entry] : columns)

@@ -124,7 +124,9 @@ namespace SuperLDG::internal
           return {};
         MeshSolution solution(study, space, steps, settings.solver);
         MeshQuantities quantities(solution);
-        EventFinder<double> events = quantities.event_finder(std::max(steps.tolerance, 1e-10));
+        constexpr double best_accuracy = 1e-10; // of the time of an event, in double
+        EventFinder<double> events =
+          quantities.event_finder(std::max(steps.tolerance, best_accuracy));
         for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
           events.advance_to(study.initial_time +
                             (study.final_time - study.initial_time) * i / n_intervals);

@@ -46,7 +46,8 @@ namespace SuperLDG::internal
   bool is_worse_than_l2(const RunContext &context, const std::string &start)
   {
     RunContext trial = context;
-    trial.tolerance = 1e-11;
+    constexpr double trial_tolerance = 1e-11; // below the error of any start that is in doubt
+    trial.tolerance = trial_tolerance;
     trial.start = {start, ""};
     const auto tried = set_up_run<Number>(trial);
     trial.start = {"l2", ""};

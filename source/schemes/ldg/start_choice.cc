@@ -104,7 +104,7 @@ namespace SuperLDG::internal
       sizes.trace_term = std::max(sizes.trace_term, largest_distance(base(c), initial.l2(c)) /
                                                       problem.scales.unit(c));
     });
-    const double fall = sizes.remainder / (sizes.error + sizes.noise + 1e-300);
+    const double fall = sizes.remainder / (sizes.error + sizes.noise + almost_zero);
     if (fall > unresolved_fall || sizes.trace_term > 5 * sizes.error + sizes.noise)
       return {"l2", "the initial value is not resolved by the cells"};
     // Data that are steep on the scale of the domain lose most of their error as they spread.

@@ -124,7 +124,8 @@ namespace SuperLDG::internal
         }
       }
     }
-    if (!first_jump && range > 1e-6 * max_norm(u))
+    constexpr double least_range = 1e-6; // a constant has no jumps to compare with
+    if (!first_jump && range > least_range * max_norm(u))
       first_jump = largest.first / range;
     if (first_jump &&
         largest.first > range * std::max(share_of_range, growth_of_jump * *first_jump))

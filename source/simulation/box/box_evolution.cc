@@ -76,7 +76,9 @@ namespace SuperLDG::internal
       return implicit_rates->linearize(time, u, data);
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
     SolverSettings rough = solver_settings;
-    rough.tolerance = is_fixed() || problem.is_steady ? 1e-9 : 1e-4;
+    constexpr double for_exact_jacobian = 1e-9;
+    constexpr double for_frozen_jacobian = 1e-4;
+    rough.tolerance = is_fixed() || problem.is_steady ? for_exact_jacobian : for_frozen_jacobian;
     return std::make_unique<Jacobian<Number>>(scheme.jacobian(time, u, data), rough);
   }
 

@@ -74,8 +74,11 @@ namespace SuperLDG::internal
       if (system.is_fixed())
         refuse_as_singular();
       state = guess;
+      constexpr double last_shift =
+        1e-6; // of the natural rate; from there on it is Newton's method
       if (!newton.solve_by_pseudo_time(100 * (system.natural_rate() + problem.likely_growth),
-                                       1e-6 * system.natural_rate(), time, data.values, state))
+                                       last_shift * system.natural_rate(), time, data.values,
+                                       state))
         throw Breakdown(
           "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
           system.place_of_largest(newton.last_step, to_double(time)) +
