@@ -72,6 +72,19 @@ namespace SuperLDG::internal
     return found - columns[cell].begin();
   }
 
+  void CellMatrix::prefetch(const std::size_t cell) const
+  {
+    // The processor follows longer rows by itself.
+    constexpr std::size_t entries_in_line = 8, most_entries = 256;
+    if (cell >= columns.size())
+      return;
+    asm volatile(""); // or GCC takes this function for one without effect, and drops its calls
+    __builtin_prefetch(columns[cell].data());
+    const std::size_t size = std::min(blocks[cell].size(), most_entries);
+    for (std::size_t i = 0; i < size; i += entries_in_line)
+      __builtin_prefetch(&blocks[cell][i]);
+  }
+
   void CellMatrix::add(const double factor, const JacobianBlock &block)
   {
     const std::size_t n = space->basis.size;
@@ -96,6 +109,23 @@ namespace SuperLDG::internal
       add(factor, {cell, c, cell, c, mass.view()});
   }
 
+  void CellMatrix::add_row_image(const double factor, const std::size_t cell,
+                                 const std::size_t first, const std::size_t end, const double *x,
+                                 double *y) const
+  {
+    assert(first <= end && end <= columns[cell].size());
+    const std::size_t size = (end - first) * width;
+    gathered.resize(std::max(size, gathered.size()));
+    double *entry = gathered.data();
+    for (std::size_t place = first; place < end; ++place)
+    {
+      const double *const part = x + columns[cell][place] * width;
+      for (std::size_t i = 0; i < width; ++i)
+        *entry++ = part[i];
+    }
+    internal::add_image(factor, row(cell).columns_from(first * width, size), gathered.data(), y);
+  }
+
   void CellMatrix::add_image(const double factor, const double *x, double *y) const
   {
     const std::size_t size = space->n_owned * width;
@@ -109,13 +139,10 @@ namespace SuperLDG::internal
     }
     const double *const source = is_shared ? local_x.data() : x;
     double *const target = is_shared ? local_y.data() : y;
-    std::vector<double> gathered;
     for (std::size_t cell = 0; cell < columns.size(); ++cell)
     {
-      gathered.resize(columns[cell].size() * width);
-      for (std::size_t place = 0; place < columns[cell].size(); ++place)
-        std::copy_n(source + columns[cell][place] * width, width, &gathered[place * width]);
-      internal::add_image(factor, row(cell), gathered.data(), target + cell * width);
+      prefetch(cell + lookahead);
+      add_row_image(factor, cell, 0, columns[cell].size(), source, target + cell * width);
     }
     if (!is_shared)
       return;

@@ -131,18 +131,16 @@ namespace SuperLDG::internal
   void TwoLevel::smooth(double *x) const
   {
     const std::size_t width = matrix.width;
-    std::vector<double> own(width), known;
+    std::vector<double> own(width);
     const auto subtract_neighbors = [&](const std::size_t cell, const std::size_t first,
-                                        const std::size_t end) {
-      const std::vector<unsigned int> &columns = matrix.columns[cell];
-      known.clear();
-      for (std::size_t place = first; place < end && columns[place] < space.n_owned; ++place)
-        known.insert(known.end(), x + columns[place] * width, x + (columns[place] + 1) * width);
-      add_image(-1, matrix.row(cell).columns_from(first * width, known.size()), known.data(),
-                own.data());
+                                        std::size_t end) {
+      while (end > first && matrix.columns[cell][end - 1] >= space.n_owned)
+        --end;
+      matrix.add_row_image(-1, cell, first, end, x, own.data());
     };
     for (std::size_t cell = 0; cell < space.n_owned; ++cell)
     {
+      matrix.prefetch(cell + CellMatrix::lookahead);
       std::copy_n(x + cell * width, width, own.data());
       subtract_neighbors(cell, 0, matrix.place_of(cell, cell));
       std::fill_n(x + cell * width, width, 0.);
@@ -150,6 +148,7 @@ namespace SuperLDG::internal
     }
     for (std::size_t cell = space.n_owned; cell-- > 0;)
     {
+      matrix.prefetch(cell - CellMatrix::lookahead);
       std::fill(own.begin(), own.end(), 0.);
       subtract_neighbors(cell, matrix.place_of(cell, cell) + 1, matrix.columns[cell].size());
       add_image(1, inverses.block(cell), own.data(), x + cell * width);

@@ -41,6 +41,16 @@ namespace SuperLDG::internal
     }
     std::size_t place_of(std::size_t cell, unsigned int column) const;
 
+    /**
+     * Rows lie apart in memory, so a sweep asks for the one that is `lookahead` cells on. A cell
+     * beyond the last is ignored.
+     */
+    void prefetch(std::size_t cell) const;
+    static constexpr std::size_t lookahead = 4;
+
+    /** y += factor A x for the places [first, end) of one row, where @p y is that cell's part. */
+    void add_row_image(double factor, std::size_t cell, std::size_t first, std::size_t end,
+                       const double *x, double *y) const;
     /** y += factor A x, for vectors of the owned cells. Collective. */
     void add_image(double factor, const double *x, double *y) const;
 
@@ -53,6 +63,6 @@ namespace SuperLDG::internal
     void add_mass(double factor, unsigned int cell);
 
     std::vector<std::vector<double>> blocks;
-    mutable std::vector<double> local_x, local_y;
+    mutable std::vector<double> local_x, local_y, gathered;
   };
 } // namespace SuperLDG::internal
