@@ -3,6 +3,8 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
 
+#include <optional>
+
 namespace SuperLDG::internal
 {
   namespace
