@@ -3,6 +3,8 @@
 #include <superldg/expression/graph.h>
 #include <superldg/numerics/dense.h>
 
+#include <cassert>
+
 namespace SuperLDG
 {
   using namespace internal;
@@ -63,6 +65,7 @@ namespace SuperLDG
     /** The coefficients of det(w - A) from the highest, by Faddeev and LeVerrier's recursion. */
     std::vector<Expression> characteristic_polynomial(const ExpressionMatrix &matrix)
     {
+      assert(matrix.rows() == matrix.columns());
       std::vector<Expression> coefficients = {1};
       ExpressionMatrix power(matrix.rows(), matrix.rows());
       for (unsigned int j = 1; j <= matrix.rows(); ++j)
@@ -281,6 +284,7 @@ namespace SuperLDG
 
   std::vector<Expression> ExpressionMatrix::operator*(const std::vector<Expression> &vector) const
   {
+    assert(entries.empty() || vector.size() >= columns());
     ExpressionMatrix column(vector.size());
     column.entries = vector;
     return (*this * column).entries;
@@ -288,6 +292,7 @@ namespace SuperLDG
 
   ExpressionMatrix ExpressionMatrix::operator*(const ExpressionMatrix &other) const
   {
+    assert(entries.empty() || other.rows() == columns());
     ExpressionMatrix product(rows(), other.columns());
     for (unsigned int i = 0; i < rows(); ++i)
       for (unsigned int j = 0; j < other.columns(); ++j)

@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 
 #include <algorithm>
+#include <cassert>
 #include <stdexcept>
 #include <utility>
 
@@ -16,6 +17,7 @@ namespace SuperLDG::internal
     template <typename Scalar>
     Eigen::Map<const Dense<Scalar>> view(const std::vector<Scalar> &entries, const std::size_t rows)
     {
+      assert(rows > 0 && entries.size() % rows == 0);
       return {entries.data(), static_cast<Eigen::Index>(rows),
               static_cast<Eigen::Index>(entries.size() / rows)};
     }

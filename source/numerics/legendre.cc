@@ -1,6 +1,8 @@
 #include <superldg/base/memo.h>
 #include <superldg/numerics/legendre.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -9,6 +11,7 @@ namespace SuperLDG::internal
     template <typename Number>
     std::pair<Number, Number> legendre_pair(const unsigned int n, const Number &x)
     {
+      assert(n >= 1);
       Number previous = 1, current = x;
       for (unsigned int j = 1; j < n; ++j)
         previous = std::exchange(current, (x * current * (2 * j + 1) - previous * j) / (j + 1));

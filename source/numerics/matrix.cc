@@ -2,6 +2,8 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/numerics/wide_products.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
 
@@ -22,6 +24,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void Matrix<Number>::add(const Number &factor, const Matrix &other)
   {
+    assert(empty() || other.empty() || (n_rows == other.n_rows && n_columns == other.n_columns));
     if (empty())
       *this = Matrix(other.rows(), other.columns());
     for (std::size_t i = 0; i < other.entries.size(); ++i)
@@ -31,6 +34,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Matrix<Number> Matrix<Number>::operator*(const Matrix &other) const
   {
+    assert(empty() || other.empty() || n_columns == other.n_rows);
     if (empty() || other.empty())
       return {};
     Matrix product(n_rows, other.n_columns);
@@ -62,6 +66,7 @@ namespace SuperLDG::internal
                        const std::vector<std::vector<Number>> &vectors,
                        std::vector<std::vector<Number>> &results)
   {
+    assert(!vectors.empty() && vectors.size() >= weights.columns());
     // In slices that stay in the cache
     const std::size_t size = vectors[0].size(), slice = std::min(size, 512 / sizeof(Number));
     results.resize(weights.rows());
@@ -86,6 +91,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y)
   {
+    assert(x.size() <= y.size());
     if (x.empty())
       return;
     Matrix<Number> scalar(1, 1);
@@ -118,6 +124,7 @@ namespace SuperLDG::internal
   std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &shift,
                                                const Matrix<Number> &matrix)
   {
+    assert(matrix.rows() == matrix.columns());
     const std::size_t n = matrix.rows();
     std::vector<Complex<Number>> a(n * n);
     for (std::size_t i = 0; i < n; ++i)
@@ -130,6 +137,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>> a, const std::size_t n)
   {
+    assert(a.size() == n * n);
     std::vector<std::size_t> pivot_row(n);
     for (std::size_t p = 0; p < n; ++p)
     {

@@ -10,6 +10,7 @@
 #include <superldg/time/stability.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -66,6 +67,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
+        assert(u.size() == system.size() && from < to);
         for_each_data_piece<Number>(system, from, to, [this](const DataPiece<Number> &piece) {
           this->account_for(piece);
           pieces.push_back(piece);

@@ -9,6 +9,8 @@
 #include <superldg/time/pade_table.h>
 #include <superldg/time/stability.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -81,6 +83,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
+        assert(u.size() == system.size() && from < to);
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           cross(piece, u);
@@ -321,7 +324,7 @@ namespace SuperLDG::internal
       std::function<void(double)> progress;
       double tolerance;
       const PadeTable<Number> &table;
-      double scale = 0;  ///< The largest size of u so far.
+      using Integrator<Number>::scale;
       double growth = 0; ///< The rate of the fastest mode that grows, which the steps must resolve.
     };
   } // namespace

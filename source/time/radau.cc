@@ -8,6 +8,8 @@
 #include <superldg/time/integrator.h>
 #include <superldg/time/stability.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -38,6 +40,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
+        assert(u.size() == system.size() && from < to);
         this->error.resize(u.size(), Number(0));
         if (first_scale == 0)
           first_scale = norm(u);
@@ -410,7 +413,7 @@ namespace SuperLDG::internal
       double longest_undamped = 0, longest_to_damp = 0;
 
       double wanted_step = 0, span = 0, aliasing = 0;
-      double scale = 0; ///< The largest size of u so far.
+      using Integrator<Number>::scale;
       double first_scale = 0;
       std::size_t n_attempts = 0;
       std::vector<Number> slope;       ///< Over the last step.

@@ -26,7 +26,10 @@ end
 
 def read_rows(path):
     with open(path, newline="") as file:
-        return list(csv.DictReader(file))
+        reader = csv.DictReader(file)
+        names = reader.fieldnames or []
+        assert len(set(names)) == len(names), f"a column stands twice in {names}"
+        return list(reader)
 
 
 def options(settings):

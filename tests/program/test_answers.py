@@ -120,6 +120,32 @@ class Answers(ProgramTest):
         self.assertEqual([row["name"] for row in self.answer(result, 1)], ["a"])
         self.assertIn("does not happen", result.stderr)
 
+    def test_first_of_many_changes_of_sign(self):
+        line = "Left = u = 0 | Right = u = 0 | Break points = "
+        for name, problem, quantity, truth in (
+                ("string", f"Equation = u_tt = u_xx | Initial value = sin(pi*x) | {line} 0, 1 | "
+                 "Initial rate = 0 | Final time = 32", "at(u, 1/2) - 1/2", 1 / 3),
+                ("pulse", "Equation = u_t + u_x = 0 | Initial value = exp(-25*(x - 2)^2) | "
+                 "Break points = 0, 20 | Final time = 16", "at(u, 9.5) - 1/2",
+                 7.5 - math.sqrt(math.log(2)) / 5),
+                ("ripples run ahead", "Equation = u_t = u_xx | Final time = 5 | "
+                 f"Initial value = if(abs(x) < 1/2, 1, 0) | {line} -20, 20", "at(u_t, 2)",
+                 1 / math.log(5 / 3)),
+                ("blow-up follows", "Equation = u_t = u_xx + u^2 | Initial value = 1 | "
+                 "Final time = 3 | Times = 0.1", "at(u, 0) - 100", 0.99)):
+            with self.subTest(name):
+                row, = self.answer(self.typed(
+                    f"{problem} | Accuracy = 1e-6 | Quantities = first = when({quantity})"))
+                self.assert_holds(row, Fraction(truth), 1e-6, 1e-15)
+
+    def test_coefficient_that_vanishes_at_a_node(self):
+        """The mean of Ornstein and Uhlenbeck's process decays as exp(-t)."""
+        row, = self.answer(self.typed(
+            "Equation = u_t = (x*u)_x + u_xx | Initial value = exp(-(x - 2)^2)/sqrt(pi) | "
+            "Left = x*u + u_x = 0 | Right = x*u + u_x = 0 | Break points = -12, 12 | "
+            "Accuracy = 1e-8 | Quantities = centre = integral(x*u)"))
+        self.assert_holds(row, Fraction(2 / math.e), 1e-8, 1e-15)
+
     def test_interruption_keeps_the_values(self):
         command = [PROGRAM, self.save("set Threads = 1\n"), *typed_options(TRAVELLING_KINK)]
         with subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True) as run:

@@ -96,6 +96,13 @@ class Meshes(ProgramTest):
             "Quantities = flux = boundary_integral(10*u_n, 2); joint = at(u, 1, 1/3)",
             flux=10 / 11, joint=10 / 11)
 
+    def test_event_of_a_membrane(self):
+        row, = self.typed_rows(
+            f"{SQUARE} | Equation = u_tt = laplace(u)/2 | By id = 0: u = 0 | Final time = 64 | "
+            "Times = 1/10 | Initial value = sin(pi*x)*sin(pi*y) | Initial rate = 0 | "
+            "Refinements = 1 | Degrees = 4 | Quantities = first = when(at(u, 1/2, 1/2) - 1/2)")
+        self.assertAlmostEqual(float(row["first"]), 1 / 3, delta=1e-3)
+
     def test_narrow_source_is_found(self):
         # All that a source of unit strength gives must leave through the boundary.
         self.assert_answers(

@@ -22,6 +22,14 @@ class Quantities(ProgramTest):
                 self.assertAlmostEqual(float(row[f"v{i}"]) / value, 1, delta=1e-6)
                 self.assertLess(float(row[f"v{i}_uncertainty"]), 1e-6)
 
+    def test_event_of_a_string(self):
+        """Its period divides the run, and its rate is an unknown that must head no column."""
+        row, = self.typed_rows(
+            "Equation = u_tt = u_xx | Exact solution = sin(x)*cos(t) | Final time = 64*pi | "
+            "Times = 1 | Cells = 8 | Degrees = 4 | Measures = l2 | "
+            "Quantities = first = when(at(u, pi/2) - 1/2)")
+        self.assertAlmostEqual(float(row["first"]), math.pi / 3, delta=1e-5)
+
     def test_they_agree_with_the_measures(self):
         pairs = {"u_l2": "sqrt(integral(error(u)^2))", "q_max": "maximum(abs(error(q)))",
                  "u_node_max": "node_maximum(abs(exact(u) - hat(u)))",

@@ -2,6 +2,8 @@
 
 #include <superldg/expression/expression.h>
 
+#include <cassert>
+
 namespace SuperLDG
 {
   /** A small matrix of expressions, such as a coefficient of a system. */
@@ -26,11 +28,13 @@ namespace SuperLDG
     /** An entry. */
     Expression &operator()(const unsigned int i, const unsigned int j = 0)
     {
+      assert(i < rows() && j < n_columns);
       return entries[i * n_columns + j];
     }
     /** An entry. */
     const Expression &operator()(const unsigned int i, const unsigned int j = 0) const
     {
+      assert(i < rows() && j < n_columns);
       return entries[i * n_columns + j];
     }
 

@@ -3,6 +3,7 @@
 #include <superldg/numerics/precision.h>
 
 #include <array>
+#include <cassert>
 #include <vector>
 
 namespace SuperLDG::internal
@@ -36,10 +37,12 @@ namespace SuperLDG::internal
 
     Number &operator()(const std::size_t i, const std::size_t j)
     {
+      assert(i < n_rows && j < n_columns);
       return entries[i + j * column_length];
     }
     const Number &operator()(const std::size_t i, const std::size_t j) const
     {
+      assert(i < n_rows && j < n_columns);
       return entries[i + j * column_length];
     }
 

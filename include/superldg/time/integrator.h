@@ -40,18 +40,10 @@ namespace SuperLDG::internal
     std::function<void(double)> progress = [](double /*time*/) {};
   };
 
+  /** What the steps have done so far. A solution that goes back in time takes it back too. */
   template <typename Number>
-  class Integrator
+  struct StepRecord
   {
-  public:
-    virtual ~Integrator() = default;
-
-    /** Collective. */
-    virtual void advance(std::vector<Number> &u, const Number &from, const Number &to) = 0;
-
-    /** Throws an InputError if this much time would take too many steps. */
-    virtual void check_span(double /*duration*/) const {}
-
     /** By how much the steps so far have magnified round-off. */
     double gain() const { return disturbance ? disturbance->gain() : 1; }
 
@@ -71,13 +63,30 @@ namespace SuperLDG::internal
     double data_noise = 0;
     /** The integrals over time of DataPiece::noise and of DataPiece::unresolved. */
     double integrated_noise = 0, integrated_unresolved = 0;
+    /** The largest size of u so far, to which a tolerance is relative. */
+    double scale = 0;
+  };
+
+  template <typename Number>
+  class Integrator : public StepRecord<Number>
+  {
+  public:
+    virtual ~Integrator() = default;
+
+    /** Collective. */
+    virtual void advance(std::vector<Number> &u, const Number &from, const Number &to) = 0;
+
+    /** Throws an InputError if this much time would take too many steps. */
+    virtual void check_span(double /*duration*/) const {}
+
+    void return_to(const StepRecord<Number> &earlier) { StepRecord<Number>::operator=(earlier); }
 
   protected:
     void account_for(const DataPiece<Number> &piece)
     {
-      data_noise = std::max(data_noise, piece.excess_noise);
-      integrated_noise += piece.noise * to_double(piece.length);
-      integrated_unresolved += piece.unresolved * to_double(piece.length);
+      this->data_noise = std::max(this->data_noise, piece.excess_noise);
+      this->integrated_noise += piece.noise * to_double(piece.length);
+      this->integrated_unresolved += piece.unresolved * to_double(piece.length);
     }
   };
 

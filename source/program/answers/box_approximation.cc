@@ -101,7 +101,8 @@ namespace SuperLDG::internal
       const double accuracy =
         std::max(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
                  10 * Precision<Number>::epsilon);
-      EventFinder<Number> events = event_finder_for(quantities, solution, accuracy);
+      EventFinder<Number> events =
+        event_finder_for(quantities, solution, accuracy, EventsOf::true_solution);
 
       // A linear problem in many digits has its mesh from the trials before.
       const bool is_scouted = problem.is_fixed && Precision<Number>::digits > 15;
@@ -114,7 +115,11 @@ namespace SuperLDG::internal
       {
         if (states.size() == trial.times.size() && events.has_all())
           break;
-        events.advance_to(time);
+        if (is_scouted && !is_output && events.has_all() && solution.n_steps() > 0)
+          continue;
+        events.search_until(time);
+        if (states.size() < trial.times.size())
+          solution.advance_to(time);
         // The start need not meet the sides.
         record_roughness(solution, problem.is_steady || solution.n_steps() > 0, roughness);
         if (is_output)

@@ -74,8 +74,8 @@ namespace SuperLDG::internal
         const bool has_events =
           std::any_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event));
         MeshQuantities quantities(solution);
-        EventFinder<double> events =
-          quantities.event_finder(std::max(trial.tolerance, least_tolerance()));
+        EventFinder<double> events = quantities.event_finder(
+          std::max(trial.tolerance, least_tolerance()), EventsOf::true_solution);
         std::vector<double> sizes = hidden_features(solution);
         std::vector<Snapshot> snapshots;
         Trial result;
@@ -84,7 +84,11 @@ namespace SuperLDG::internal
         {
           if (snapshots.size() == trial.times.size() && events.has_all())
             break;
-          events.advance_to(time);
+          if (solution.system.is_fixed() && !is_output && events.has_all())
+            continue; // each stop costs new factors
+          events.search_until(time);
+          if (snapshots.size() < trial.times.size())
+            solution.advance_to(time);
           if (is_output || solution.n_steps() > 0) // the start need not meet the sides
           {
             const std::vector<double> jumps = solution.jumps();

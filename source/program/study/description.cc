@@ -40,7 +40,7 @@ namespace SuperLDG::internal
       // The columns of q stand in errors.csv even where they are empty.
       for (int component = solution_component; component < static_cast<int>(problem.dim);
            ++component)
-        for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+        for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
           for (const std::string &measure : settings.measures)
           {
             const Measure &info = *measure_registry().find(measure);

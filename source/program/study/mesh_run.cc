@@ -125,11 +125,11 @@ namespace SuperLDG::internal
         MeshSolution solution(study, space, steps, settings.solver);
         MeshQuantities quantities(solution);
         constexpr double best_accuracy = 1e-10; // of the time of an event, in double
-        EventFinder<double> events =
-          quantities.event_finder(std::max(steps.tolerance, best_accuracy));
+        EventFinder<double> events = quantities.event_finder(
+          std::max(steps.tolerance, best_accuracy), EventsOf::discrete_solution);
         for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
-          events.advance_to(study.initial_time +
-                            (study.final_time - study.initial_time) * i / n_intervals);
+          events.search_until(study.initial_time +
+                              (study.final_time - study.initial_time) * i / n_intervals);
         return events.times;
       }
 

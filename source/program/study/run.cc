@@ -166,11 +166,12 @@ namespace SuperLDG::internal
         return {};
       context.start = start;
       const auto solution = set_up_run<Number>(context);
-      EventFinder<Number> events = event_finder_for(settings.quantities, *solution, accuracy);
+      EventFinder<Number> events =
+        event_finder_for(settings.quantities, *solution, accuracy, EventsOf::discrete_solution);
       const Number first = solution->time,
                    span = constant_value<Number>(settings.final_time) - first;
       for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
-        events.advance_to(first + span * i / n_intervals);
+        events.search_until(first + span * i / n_intervals);
       return events.times;
     }
 

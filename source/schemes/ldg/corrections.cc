@@ -1,5 +1,7 @@
 #include <superldg/schemes/ldg/corrections.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -8,6 +10,7 @@ namespace SuperLDG::internal
     template <typename Number>
     void clear_trace(Matrix<Number> &w, const std::vector<Number> &end_values)
     {
+      assert(end_values.size() == w.rows());
       const std::size_t k = w.rows() - 1;
       for (std::size_t column = 0; column < w.columns(); ++column)
       {
@@ -34,6 +37,7 @@ namespace SuperLDG::internal
   correction_terms(const AxisEquation<Number> &equation, const unsigned int degree,
                    const unsigned int level, const Number &width)
   {
+    assert(width > 0);
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(degree);
     const Matrix<Number> zero(degree + 1, 2 * level + 2);
     std::vector<CorrectionTerm<Number>> terms(level + 1, {zero, zero});

@@ -127,7 +127,29 @@ namespace SuperLDG::internal
     return estimates;
   }
 
-  EventFinder<double> MeshQuantities::event_finder(const double accuracy)
+  double MeshQuantities::ripple_of(const Expression &expression, const bool of_any_cell) const
+  {
+    constexpr unsigned int n_shakes = 3; // one may cancel by chance
+    const Vector jumps = solution.jumps(), sizes = solution.sizes_of(solution.u);
+    const double largest_jump = solution.space.communicator->max(max_norm(jumps));
+    const double value = values_for({expression}, solution.u, rough_rule)[0];
+    const std::size_t n = solution.space.basis.size, width = n * sizes.size();
+    std::mt19937_64 random(1);
+    double ripple = 0;
+    for (unsigned int shake = 0; shake < n_shakes; ++shake)
+    {
+      Vector shaken = solution.u;
+      for (std::size_t i = 0; i < shaken.size(); ++i)
+      {
+        const double jump = of_any_cell ? largest_jump : jumps[i / width];
+        shaken[i] += std::copysign(jump * sizes[i % width / n], centered_uniform(random));
+      }
+      ripple = std::max(ripple, std::abs(values_for({expression}, shaken, rough_rule)[0] - value));
+    }
+    return ripple;
+  }
+
+  EventFinder<double> MeshQuantities::event_finder(const double accuracy, const EventsOf subject)
   {
     std::vector<Expression> arguments;
     for (const MeshReduction &reduction : study.reductions)
@@ -135,16 +157,25 @@ namespace SuperLDG::internal
         arguments.push_back(reduction.argument);
     EventSource<double> source;
     source.n_events = arguments.size();
+    source.duration = solution.system.duration();
+    source.processes = &*solution.space.communicator;
     source.advance_to = [this](const double &time) { solution.advance_to(time); };
     source.checkpoint = [this]() -> EventSource<double>::Checkpoint {
-      return {solution.time, [this, time = solution.time, u = solution.u] {
-                solution.time = time;
-                solution.u = u;
-              }};
+      return {solution.time, [this, saved = solution.checkpoint()] { solution.return_to(saved); }};
     };
     source.value = [this, arguments](const std::size_t event) {
       return evaluate({arguments[event]}, solution.error())[0];
     };
-    return {source, accuracy};
+    source.ripple = [this, arguments](const std::size_t event, const bool of_any_cell) {
+      return ripple_of(arguments[event], of_any_cell);
+    };
+    source.unknowns = [this] {
+      std::vector<Vector> list(solution.system.form.form.n_unknowns());
+      for (std::size_t i = 0; i < solution.u.size(); ++i)
+        list[i / solution.space.basis.size % list.size()].push_back(solution.u[i]);
+      list.resize(study.n_stated);
+      return list;
+    };
+    return {source, accuracy, subject};
   }
 } // namespace SuperLDG::internal

@@ -4,6 +4,8 @@
 #include <superldg/time/newton.h>
 #include <superldg/time/stability.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -158,6 +160,21 @@ namespace SuperLDG::internal
                    [](const double a, const double b) { return std::max(a, b); });
     system.scale = max_norm(largest_sizes);
     check();
+  }
+
+  auto MeshSolution::checkpoint() const -> Checkpoint
+  {
+    assert(integrator);
+    return {time, u, largest_sizes, *integrator};
+  }
+
+  void MeshSolution::return_to(const Checkpoint &earlier)
+  {
+    time = earlier.time;
+    u = earlier.u;
+    largest_sizes = earlier.largest_sizes;
+    system.scale = max_norm(largest_sizes);
+    integrator->return_to(earlier.steps);
   }
 
   auto MeshSolution::sizes_of(const Vector &values) const -> Vector

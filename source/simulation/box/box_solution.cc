@@ -4,6 +4,8 @@
 #include <superldg/simulation/box/box_solution.h>
 #include <superldg/time/stability.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -186,11 +188,20 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  auto BoxSolution<Number>::checkpoint() const -> Checkpoint
+  {
+    assert(integrator);
+    return {time, state, u, system.scale, *integrator};
+  }
+
+  template <typename Number>
   void BoxSolution<Number>::return_to(const Checkpoint &earlier)
   {
     time = earlier.time;
     state = earlier.state;
     u = earlier.u;
+    system.scale = earlier.scale;
+    integrator->return_to(earlier.steps);
   }
 
   template <typename Number>

@@ -25,6 +25,7 @@ namespace SuperLDG::internal
       void on_faces(std::vector<double> &of_cells) const
       {
         const Grid &grid = *space.grid;
+        const std::vector<double> least = least_responses();
         for (unsigned int face = 2 * term.direction; face < 2 * term.direction + 2; ++face)
           for (const bool at_boundary : {false, true})
           {
@@ -39,7 +40,8 @@ namespace SuperLDG::internal
               {
                 const Samples<Number> samples = sample(evaluator, cell, side_of(face));
                 for (std::size_t q = 0; q < samples[0].size(); ++q)
-                  of_cells[cell] = std::max(of_cells[cell], quotient(samples[0][q], samples[1][q]));
+                  of_cells[cell] =
+                    std::max(of_cells[cell], quotient(samples[0][q], samples[1][q] + least[cell]));
               }
           }
       }
@@ -83,6 +85,25 @@ namespace SuperLDG::internal
       static double quotient(const Number &defect, const Number &response)
       {
         return response > 0 && is_finite(defect / response) ? magnitude(defect / response) : 0;
+      }
+
+      /**
+       * For each cell. Where a coefficient vanishes on a face, as in (x u)_x, the defect and its
+       * response are both round-off, and their quotient means nothing.
+       */
+      std::vector<double> least_responses() const
+      {
+        constexpr double share_of_cell = 1e-3;
+        std::vector<double> list(space.grid->n_owned_cells);
+        if (!term.flux.depends_on(term.direction))
+          return list;
+        Evaluator<Number> evaluator(response_of(term.flux));
+        for (std::size_t cell = 0; cell < list.size(); ++cell)
+        {
+          const std::vector<Number> responses = sample(evaluator, cell, std::nullopt)[0];
+          list[cell] = share_of_cell * magnitude(responses[responses.size() / 2]);
+        }
+        return list;
       }
 
       /** By how much an expression changes if u changes by 1 across a cell. */

@@ -9,5 +9,5 @@ namespace SuperLDG::internal
   /** For the when() of these quantities, in their order. It refers to both arguments. */
   template <typename Number>
   EventFinder<Number> event_finder_for(const Quantities &quantities, BoxSolution<Number> &solution,
-                                       double accuracy);
+                                       double accuracy, EventsOf subject);
 } // namespace SuperLDG::internal

@@ -22,7 +22,7 @@ namespace SuperLDG::internal
                                    const Vector &error) const;
 
     /** For the reductions when(), in their order. */
-    EventFinder<double> event_finder(double accuracy);
+    EventFinder<double> event_finder(double accuracy, EventsOf subject);
 
     /** What that has found. */
     std::vector<Estimate> event_times;
@@ -32,6 +32,8 @@ namespace SuperLDG::internal
   private:
     Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
                       const CellPoints &rule, double event_shift = 0) const;
+    /** By how much an expression changes if u is shaken by as much as it jumps between cells. */
+    double ripple_of(const Expression &expression, bool of_any_cell) const;
 
     MeshSolution &solution;
     const MeshStudy &study;

@@ -24,6 +24,16 @@ namespace SuperLDG::internal
       return integrator ? integrator->remarks : std::set<std::string>();
     }
 
+    /** A state to come back to, of a problem that is not steady. */
+    struct Checkpoint
+    {
+      double time;
+      Vector u, largest_sizes;
+      StepRecord<double> steps;
+    };
+    Checkpoint checkpoint() const;
+    void return_to(const Checkpoint &earlier);
+
     /** With the rate, if a quantity needs it. */
     MeshState state_of(const Vector &values) const;
     /** An estimate of what steps, solvers and round-off have left in u. */

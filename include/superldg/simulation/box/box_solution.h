@@ -34,13 +34,15 @@ namespace SuperLDG::internal
 
     void advance_to(const Number &new_time);
 
-    /** A state to come back to. The errors of the steps in between stay counted. */
+    /** A state to come back to, of a problem that is not steady. */
     struct Checkpoint
     {
       Number time;
       std::vector<Number> state, u;
+      double scale;
+      StepRecord<Number> steps;
     };
-    Checkpoint checkpoint() const { return {time, state, u}; }
+    Checkpoint checkpoint() const;
     void return_to(const Checkpoint &earlier);
 
     /** The doubts of the other fields are measured, by shaking the unknowns. */
