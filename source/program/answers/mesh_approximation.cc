@@ -150,9 +150,11 @@ namespace SuperLDG::internal
       /** Where a higher degree has gained little, the solution is singular. */
       void improve(double /*negligible*/) override
       {
-        constexpr double slow_fall = 0.3, share_of_largest = 0.2, share_of_roughest = 0.6;
+        // One more degree leaves 0.55 of the jumps at a re-entrant corner, and 0.3 in a layer.
+        constexpr double slow_fall = 0.45, share_of_largest = 0.2, share_of_roughest = 0.6;
         const bool can_rise = choice.degree < (study.source->dim == 2 ? 10U : 6U);
-        is_singular = is_singular || largest > slow_fall * before;
+        constexpr double smooth_fall = 3e-3; // after a split; at a singularity it gains far less
+        is_singular = largest > (is_singular ? smooth_fall : slow_fall) * before;
         before = largest;
         if (!can_rise)
           split_above(0);
