@@ -7,6 +7,18 @@
 
 #include "../library/general_meshes.h"
 
+void give_pattern(const IndexSet &owned, const DynamicSparsityPattern &pattern,
+                  TrilinosWrappers::SparseMatrix &matrix)
+{
+#ifdef __clang__ // it cannot link step-40's call against a deal.II that GCC has built
+  TrilinosWrappers::SparsityPattern shared;
+  shared.reinit(owned, pattern, MPI_COMM_WORLD);
+  matrix.reinit(shared);
+#else
+  matrix.reinit(owned, owned, pattern, MPI_COMM_WORLD);
+#endif
+}
+
 int main(int argc, char **argv)
 {
   const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
@@ -27,7 +39,7 @@ int main(int argc, char **argv)
   const Semidiscretization<2> ldg(dofs, problem);
   const auto set_up = [&](DynamicSparsityPattern &pattern, TrilinosWrappers::SparseMatrix &matrix) {
     SparsityTools::distribute_sparsity_pattern(pattern, owned, MPI_COMM_WORLD, relevant);
-    matrix.reinit(owned, owned, pattern, MPI_COMM_WORLD);
+    give_pattern(owned, pattern, matrix);
   };
 
   DynamicSparsityPattern pattern(relevant);
@@ -46,7 +58,7 @@ int main(int argc, char **argv)
   if (is_first)
     partial.reinit(dofs.n_dofs(), dofs.n_dofs(), owned);
   TrilinosWrappers::SparseMatrix too_small;
-  too_small.reinit(owned, owned, partial, MPI_COMM_WORLD);
+  give_pattern(owned, partial, too_small);
   unsigned int n_errors = 0;
   for (const std::function<void()> &call : std::vector<std::function<void()>>{
          [&] { ldg.assemble(too_small); }, [&] { ldg.residual(0, u, image); }})
