@@ -73,11 +73,13 @@ namespace SuperLDG::internal
     double largest = 0;
     for (const auto &[name, error] : row.errors)
       largest = std::max(largest, value_columns.count(name) != 0 ? error.value : 0);
-    if (value > 10 * least_tolerance(row.digits) * scale)
+    constexpr double above_round_off = 10, clearly_larger = 30; // ratios
+    if (value > above_round_off * least_tolerance(row.digits) * scale)
       return value;
-    return largest > 30 * value && largest < scale
-             ? std::min(value, scale * std::pow(largest / scale, 2 - 1 / (row.degree + 1.)))
-             : 0;
+    if (!(largest > clearly_larger * value && largest < scale))
+      return 0;
+    const double ratio_of_orders = 2 - 1 / (row.degree + 1.); // (2k + 1) / (k + 1)
+    return std::min(value, scale * std::pow(largest / scale, ratio_of_orders));
   }
 
   /** The factor by which the round-off of a row should fall; 1 if it need not. */
@@ -94,9 +96,10 @@ namespace SuperLDG::internal
     double reduction = 1;
     for (const auto &[name, error] : row.errors)
     {
+      constexpr double near_underflow = 1e8 * least_accurate_size; // more digits gain nothing
       const bool is_mean = name.find("domain_average") != std::string::npos;
       if (error.is_reliable() || error.unresolved > error.round_off || (is_mean && !seeks_means) ||
-          vanishing_columns.count(name) != 0 || error.round_off < 1e8 * least_accurate_size)
+          vanishing_columns.count(name) != 0 || error.round_off < near_underflow)
         continue;
       if (error.value >= error.round_off)
       {

@@ -234,8 +234,9 @@ namespace SuperLDG::internal
         const Range slope = compares(node.operation) ? a.slope - b.slope : a.slope;
         const Range::Real place =
           std::max(std::abs(box[variable].first), std::abs(box[variable].second));
-        return edge * slope.modulus().lower *
-               std::max<Range::Real>(place, 1e5 * (box[variable].second - box[variable].first));
+        constexpr double least_place = 1e5; // in widths, for a box at the origin
+        const Range::Real width = box[variable].second - box[variable].first;
+        return edge * slope.modulus().lower * std::max(place, least_place * width);
       }
 
       /** Whether it multiplies or divides by a constant. */
@@ -308,10 +309,11 @@ namespace SuperLDG::internal
       Node node = original;
       for (int &operand : node.operands)
         operand = operand < 0 ? -1 : copies[operand];
+      constexpr double unbounded_size = 1e100; // such a range says nothing of a zero
       if (divides_by_variable(program.nodes, original))
         if (const Range &divisor = enclosure.entries[original.operands[1]].value;
             divisor.modulus().lower <= edge * divisor.size() && divisor.size() > 0 &&
-            divisor.size() < 1e100 &&
+            divisor.size() < unbounded_size &&
             divisor.lower <= edge * std::min<Range::Real>(1, divisor.size()))
           node.operands[1] = graph.rebuild({Operation::watch,
                                             {{node.operands[1], -1, -1, -1}},

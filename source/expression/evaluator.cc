@@ -398,8 +398,9 @@ namespace SuperLDG::internal
     if (!expression.is_constant() || expression.nodes().size() == 1)
       return expression;
     const double value = constant_value<DoubleDouble>(expression).hi, nearest = std::round(value);
-    constexpr double round_off = 1e-12; // only such candidates are checked in more digits
-    if (std::abs(value - nearest) > round_off || std::abs(value) > 1e9)
+    constexpr double round_off = 1e-12;   // only such candidates are checked in more digits
+    constexpr double largest_whole = 1e9; // so that products of two stay exact
+    if (std::abs(value - nearest) > round_off || std::abs(value) > largest_whole)
       return expression;
     const Expression whole = static_cast<std::int64_t>(nearest);
     return settled_value(expression - whole) == 0 ? whole.named(expression.name()) : expression;

@@ -129,8 +129,11 @@ namespace SuperLDG::internal
           const Real &a = operand(n, 0), &b = operand(n, 1);
           values[n] = operate<Real>(node.operation, a, b, operand(n, 2), epsilon);
           if (node.operation == Operation::add && !(disturbance == Real(0)))
-            values[n] = values[n] + (abs(a) < abs(b) ? a : b) * disturbance *
-                                      Real(n % 3 == 0 ? -1 : 0.6 + 0.1 * (n % 7));
+          {
+            // It differs from sum to sum, so that their disturbances do not cancel.
+            const double share = n % 3 == 0 ? -1 : 0.6 + 0.1 * (n % 7);
+            values[n] = values[n] + (abs(a) < abs(b) ? a : b) * disturbance * Real(share);
+          }
           if (is_delicate(node, a, b, values[n]))
           {
             met_delicate = true;

@@ -85,15 +85,17 @@ namespace SuperLDG::internal
         return;
       for (long &exponent : move.exponent)
         exponent *= 2;
+      // From far to near, a zero falls and a pole rises by at least these factors.
+      constexpr double fall_of_zero = 100, rise_of_pole = 1.5;
       const std::vector<Float100> near = settle(program, point, epsilon, move);
       for (std::size_t i = 0; i < results.size(); ++i)
         if (!has_value(results[i]) && has_value(far[i]) && has_value(near[i]))
         {
           if (abs(near[i] - far[i]) <= std::sqrt(epsilon) * abs(near[i]))
             results[i] = near[i];
-          else if (abs(near[i]) < abs(far[i]) / 100)
+          else if (abs(near[i]) < abs(far[i]) / fall_of_zero)
             results[i] = 0;
-          else if (abs(near[i]) > abs(far[i]) * 1.5)
+          else if (abs(near[i]) > abs(far[i]) * rise_of_pole)
             results[i] = near[i].sign() * HUGE_VAL;
         }
     }
@@ -102,9 +104,11 @@ namespace SuperLDG::internal
     void allow_for_rounded_time(const Program &program, std::vector<Float100> point,
                                 const double epsilon, std::vector<Float100> &results)
     {
-      const auto is_doubtful = [epsilon](const Float100 &value) {
-        return !(abs(value) < std::pow(epsilon, -0.1));
-      };
+      // What a pole of order 1/10 reaches one rounding away, and by how much a weak one falls
+      // over a hundred roundings
+      const double size_at_pole = std::pow(epsilon, -0.1);
+      constexpr double least_fall = 1.2;
+      const auto is_doubtful = [=](const Float100 &value) { return !(abs(value) < size_at_pole); };
       if (point[time_variable] == 0 || std::none_of(results.begin(), results.end(), is_doubtful))
         return;
       const Float100 step = abs(point[time_variable]) * (2 * epsilon);
@@ -113,7 +117,7 @@ namespace SuperLDG::internal
       point[time_variable] += 100 * step;
       const std::vector<Float100> far = settle(program, point, epsilon);
       for (std::size_t i = 0; i < results.size(); ++i)
-        if (has_value(near[i]) && is_doubtful(near[i]) && abs(near[i]) > abs(far[i]) * 1.2)
+        if (has_value(near[i]) && is_doubtful(near[i]) && abs(near[i]) > abs(far[i]) * least_fall)
           results[i] = near[i].sign() * HUGE_VAL;
         else if ((boost::math::isnan)(results[i]) && has_value(near[i]))
           results[i] = near[i];

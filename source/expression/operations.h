@@ -56,14 +56,15 @@ namespace SuperLDG::internal
   {
     // The common cases have faster ways than MPFR's.
     const double size = std::abs(a.hi);
-    constexpr double least = 1e-290; // the low part must not underflow
+    constexpr double least = 1e-290;        // the low part must not underflow
+    constexpr double away_from_zero = 0.25; // nearer to a zero, those ways lose digits
     if (operation == Operation::log && a.hi > least && a.hi < 1 / least &&
-        std::abs(a.hi - 1) > 0.25)
+        std::abs(a.hi - 1) > away_from_zero)
       return log_far_from_one(a);
     if (operation == Operation::power && a.hi > 0 && std::abs(b.hi) < 8 && b.lo == 0 &&
         2 * b.hi == std::round(2 * b.hi))
       return half_integer_power(a, static_cast<int>(2 * b.hi));
-    if ((operation == Operation::erf || operation == Operation::erfc) && size > 0.25)
+    if ((operation == Operation::erf || operation == Operation::erfc) && size > away_from_zero)
     {
       const DoubleDouble tail = erfc_of_positive(abs(a));
       return operation == Operation::erf ? (a.hi < 0 ? tail - 1 : 1 - tail)

@@ -41,7 +41,7 @@ namespace SuperLDG::internal
       QuadratureRule<Number> rule{std::vector<Number>(n), std::vector<Number>(n)};
       for (unsigned int i = 0; 2 * i < n; ++i)
       {
-        double guess = -std::cos(M_PI * (i + 0.75) / (n + 0.5));
+        double guess = -std::cos(M_PI * (i + 0.75) / (n + 0.5)); // Tricomi's first term
         for (int iteration = 0; iteration < 4; ++iteration)
           guess -= value_and_slope(guess).first / value_and_slope(guess).second;
         const Float100 x = polish(guess, Precision<Number>::epsilon, [&](const Float100 &y) {

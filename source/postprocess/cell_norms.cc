@@ -101,10 +101,11 @@ namespace SuperLDG::internal
     }
 
     // Another peak may top this one between its samples, by no more than its parabolas show.
+    constexpr double least_rival = 0.9, highest_rival = 1.1; // relative to the largest sample
     for (std::size_t i = 0; i < values.size(); ++i)
     {
       double peak = std::abs(values[i]);
-      for (std::size_t d = 0, stride = 1; d < dim && peak > 0.9; ++d, stride *= x.size())
+      for (std::size_t d = 0, stride = 1; d < dim && peak > least_rival; ++d, stride *= x.size())
         if (const std::size_t j = i / stride % x.size(); j > 0 && j + 1 < x.size())
         {
           const double rise =
@@ -115,7 +116,7 @@ namespace SuperLDG::internal
                        slope = rise - curvature * (x[j] - x[j - 1]);
           peak += rise > 0 && fall > 0 ? slope * slope / (4 * curvature) : 0;
         }
-      result.error = std::max(result.error, std::min(peak, 1.1) * size - result.value);
+      result.error = std::max(result.error, std::min(peak, highest_rival) * size - result.value);
     }
     return result;
   }

@@ -193,7 +193,8 @@ namespace SuperLDG::internal
       if (const Wide error = finest.error_at(place); modulus(error) > modulus(largest.second))
         largest = {place, error};
     }
-    if (!(modulus(largest.second) > 0 && modulus(largest.second) < 0.1))
+    constexpr double unresolved_error = 0.1; // relative to the wave
+    if (!(modulus(largest.second) > 0 && modulus(largest.second) < unresolved_error))
       return std::nullopt;
     const auto shape_at = [&](const double place) {
       return to_double((finest.error_at(place) / largest.second).re);

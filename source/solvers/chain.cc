@@ -31,9 +31,10 @@ namespace SuperLDG::internal
 
       bool equals(const Matrix<Number> &block) const
       {
+        constexpr double round_off = 100 * Precision<Number>::epsilon; // for each mode
         for (std::size_t ij = 0, n = block.rows(); ij < n * n; ++ij)
           if (magnitude(block(ij / n, ij % n) - column[ij / n] * row[ij % n]) >
-              100 * n * Precision<Number>::epsilon * max_norm(column))
+              n * round_off * max_norm(column))
             return false;
         return true;
       }

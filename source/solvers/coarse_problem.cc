@@ -204,7 +204,7 @@ namespace SuperLDG::internal
     levels->matrix.compress(dealii::VectorOperation::add);
 
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData settings;
-    settings.aggregation_threshold = 0.02;
+    settings.aggregation_threshold = 0.02; // as deal.II's tutorials take for the Laplacian
     settings.smoother_type = symmetric_gauss_seidel;
     settings.smoother_sweeps = 1;
     levels->multigrid.initialize(levels->matrix, settings);

@@ -262,7 +262,8 @@ namespace SuperLDG::internal
 
       std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
       {
-        if (skew_share({shift.re, shift.im}) < 0.3)
+        constexpr double slight_skew = 0.3; // below it, iterations cost less than triangular solves
+        if (skew_share({shift.re, shift.im}) < slight_skew)
           return diagonal.at(shift);
         if (!triangular)
           triangular.emplace(sum);

@@ -148,7 +148,7 @@ namespace SuperLDG::internal
     const auto &[lower, width] = space.interval(cell, d);
     const double extent =
       magnitude(axis.front().lower) + magnitude(axis.back().lower + axis.back().width);
-    const double margin = std::min(10 * Precision<Number>::epsilon * extent, to_double(width) / 4);
+    const double margin = std::min(few_roundings<Number> * extent, to_double(width) / 4);
     return std::clamp<Number>(lower + width * unit_point, lower + margin, lower + width - margin);
   }
 

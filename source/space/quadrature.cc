@@ -49,7 +49,7 @@ namespace SuperLDG::internal
         , field(field)
         , face(face)
         , time(time)
-        , base_point(tensor_points<Number>(space.grid->dim, {0.4371}))
+        , base_point(tensor_points<Number>(space.grid->dim, {off_symmetry}))
       {
         if (face >= 0)
           base_point[direction_of(face)][0] = face % 2;
@@ -65,10 +65,14 @@ namespace SuperLDG::internal
           const auto &[lower, width] = space.interval(cells[i], d);
           const double resolution =
             Precision<Number>::epsilon * magnitude(lower) / to_double(width);
+          // The second difference over it is round-off alone, and the places still differ.
+          constexpr double least_roundings = 37, longest_distance = 0.01;
           const double distance =
-            std::min(std::max(std::pow(Precision<Number>::epsilon, 0.6), 37 * resolution), 0.01);
+            std::min(std::max(well_above_round_off<Number>(), least_roundings * resolution),
+                     longest_distance);
+          constexpr std::array<double, 4> without_pattern = {{0.0123, 0.3571, 0.6931, 0.9871}};
           std::vector<Number> line;
-          for (const double x : {0.0123, 0.3571, 0.6931, 0.9871})
+          for (const double x : without_pattern)
             for (const double offset : {-distance, 0., distance})
               line.push_back(Number(x) + offset);
           const std::vector<Number> &f = along(cells[i], d, line);
@@ -261,7 +265,8 @@ namespace SuperLDG::internal
     std::vector<unsigned int> sizes = {std::max(grid->degree + 3, min_points)};
     const double digits = std::min<double>(Precision<Number>::digits,
                                            std::max(15., -std::log10(tolerance + almost_zero)));
-    while (sizes.back() < 10 + 0.6 * digits)
+    const double most_points = 10 + 0.6 * digits; // beyond them, more panels are cheaper
+    while (sizes.back() < most_points)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
     const std::size_t max_panels =
       grid->dim == 1

@@ -168,12 +168,15 @@ namespace SuperLDG::internal
         const std::size_t n = piece.coefficients.size() - 1;
         const double last = largest_of_three(relative, n),
                      fall = largest_of_three(relative, n / 2) / last;
-        is_resolved = last < 8;
+        constexpr double resolved_noises = 8, flat_ratio = 4;
+        const double loudest_noise = std::pow(Precision<Number>::epsilon, 0.25);
+        is_resolved = last < resolved_noises;
         tail = largest_of_three(absolute, n);
-        looks_like_noise = n >= 12 && largest_of_three(relative, 2 * n / 3) < 4 * last &&
-                           tail < std::pow(Precision<Number>::epsilon, 0.25) * max_norm(absolute);
+        looks_like_noise = n >= 12 && largest_of_three(relative, 2 * n / 3) < flat_ratio * last &&
+                           tail < loudest_noise * max_norm(absolute);
         while (piece.coefficients.size() > 1 && relative[piece.coefficients.size() - 1] < 0.5)
           piece.coefficients.pop_back();
+        // At this fall, would one and a half times the highest degree reach the noise?
         return !is_resolved &&
                (n < 12 || last < std::pow(fall, 3. * max_data_degree<Number> / n - 3));
       }

@@ -94,7 +94,8 @@ namespace SuperLDG::internal
           *(std::partition_point(pieces.begin() + 1, pieces.end(), begins_before) - 1);
         const double overhang = to_double(
           std::max<Number>(piece.begin - time, time - piece.begin - piece.length) / piece.length);
-        if (overhang > 1e3 * Precision<Number>::epsilon &&
+        constexpr double round_off_of_time = 1e3 * Precision<Number>::epsilon;
+        if (overhang > round_off_of_time &&
             system.data_depend_on_time()) // a stage outside its step
           data = system.data(time).values;
         else if (piece.coefficients.size() == 1)

@@ -54,8 +54,7 @@ namespace SuperLDG::internal
       std::vector<Number> next = step_from(trial);
       const double contraction = norm(next) / size;
       const bool is_exact = is_fresh || system.is_fixed();
-      if (is_exact && !(contraction < 0.5) &&
-          size < std::pow(Precision<Number>::epsilon, 0.6) * scale)
+      if (is_exact && !(contraction < 0.5) && size < well_above_round_off<Number>() * scale)
         return true;
       if (contraction < 1 - damping / 4)
       {
@@ -70,7 +69,8 @@ namespace SuperLDG::internal
         damping /= 2;
         continue;
       }
-      if (!(contraction < 0.1) && !system.is_fixed())
+      constexpr double fast_contraction = 0.1; // below it, new factors would not pay
+      if (!(contraction < fast_contraction) && !system.is_fixed())
       {
         refresh();
         last_step = step_from(u);
@@ -93,7 +93,8 @@ namespace SuperLDG::internal
       add_scaled<Number>(shift, u, known);
       const bool has_moved = solve(shift, time, data, known, next);
       u = has_moved ? next : u;
-      shift *= has_moved ? 0.4 : 4;
+      constexpr double after_success = 0.4, after_failure = 4;
+      shift *= has_moved ? after_success : after_failure;
     }
     return solve(0, time, data, {}, u);
   }

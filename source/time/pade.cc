@@ -38,6 +38,7 @@ namespace SuperLDG::internal
       return table;
     }
 
+    /** Each degree serves down to the tolerance at which the next one is cheaper. */
     unsigned int degree_for(const double tolerance)
     {
       for (const auto &[least, degree] :
@@ -114,9 +115,10 @@ namespace SuperLDG::internal
         const double duration = to_double(piece.length),
                      phase = (frequency(duration) + 2 * growth) * duration;
         const auto order = static_cast<unsigned int>(2 * table.poles.size());
+        constexpr double beyond_any_run = 1e9; // keeps the count an integer
+        const double undamped = 1 + phase / undamped_radians(phase, order - 2, order);
         const std::size_t least =
-          in_whole_leaps(piece, static_cast<std::size_t>(std::min(
-                                  1 + phase / undamped_radians(phase, order - 2, order), 1e9)));
+          in_whole_leaps(piece, static_cast<std::size_t>(std::min(undamped, beyond_any_run)));
         Steps steps;
         std::vector<Number> coarse =
           2 * least <= max_steps_per_piece ? take_steps(piece, u, least, steps) : u;

@@ -42,10 +42,11 @@ namespace SuperLDG::internal
       std::transform(polynomial.begin(), polynomial.end(), rounded.begin(),
                      narrow<DoubleDouble, Wide>);
       const double radius = std::pow(magnitude(polynomial.back()), -1. / degree);
+      constexpr double off_axis = 0.3; // conjugate guesses would never part
       std::vector<Rough> z(degree);
       for (std::size_t i = 0; i < degree; ++i)
-        z[i] = {radius * std::cos(2 * M_PI * (i + 0.3) / degree),
-                radius * std::sin(2 * M_PI * (i + 0.3) / degree)};
+        z[i] = {radius * std::cos(2 * M_PI * (i + off_axis) / degree),
+                radius * std::sin(2 * M_PI * (i + off_axis) / degree)};
       constexpr double close_enough = 1e-9; // for Newton's method to take over
       for (double largest_step = 1; largest_step > close_enough;)
       {

@@ -22,7 +22,36 @@ namespace SuperLDG::internal
     /** So many that steps stay long, whatever the digits. */
     unsigned int stages_for(const double tolerance)
     {
-      return std::clamp(static_cast<unsigned int>(1.5 - 0.42 * std::log10(tolerance)), 3U, 36U);
+      constexpr double stages_per_digit = 0.42, spare_stages = 1.5;
+      constexpr unsigned int fewest = 3, most = 36;
+      const double wanted = spare_stages - stages_per_digit * std::log10(tolerance);
+      return std::clamp(static_cast<unsigned int>(wanted), fewest, most);
+    }
+
+    /**
+     * The factor for the length of the next step, after one whose error was @p excess times the
+     * allowed one, and whose Newton iteration had this @p contraction.
+     */
+    double change_of_step(const double excess, const double contraction, const std::size_t n_stages,
+                          const unsigned int rejections)
+    {
+      // Stiff parts keep the order below 2s. At a kink the error falls with the square only.
+      constexpr double order_per_stage = 1.3, order_at_kink = 2;
+      constexpr double safety = 0.9, wanted_contraction = 0.25;
+      constexpr double least_if_rejected = 0.15, least_if_accepted = 0.5, greatest = 4;
+      const double order =
+        rejections > 1 ? order_at_kink : order_per_stage * static_cast<double>(n_stages);
+      const double wanted =
+        std::min(safety * std::pow(excess, -1 / order), wanted_contraction / contraction);
+      return std::clamp(wanted, excess > 1 ? least_if_rejected : least_if_accepted,
+                        rejections > 0 ? 1 : greatest);
+    }
+
+    /** Such a change would gain less than new factors cost. */
+    bool is_slight(const double change)
+    {
+      constexpr double least = 0.9, greatest = 1.3;
+      return change > least && change < greatest;
     }
 
     template <typename Number>
@@ -32,7 +61,7 @@ namespace SuperLDG::internal
       Radau(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
         : system(system)
         , settings(settings)
-        , tolerance(std::max(settings.tolerance, 256 * Precision<Number>::epsilon))
+        , tolerance(std::max(settings.tolerance, noise_of_step))
         , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
                   &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
         , to_better(tables[0]->interpolation(tables[1]->nodes))
@@ -61,6 +90,8 @@ namespace SuperLDG::internal
       }
 
     private:
+      static constexpr double noise_of_step = 256 * Precision<Number>::epsilon;
+
       /** What Newton's method made of one method's stages. */
       struct Outcome
       {
@@ -98,11 +129,13 @@ namespace SuperLDG::internal
           const unsigned int s = tables[0]->nodes.size();
           const double remaining = to_double(end - time), frequency = settings.frequency(remaining);
           longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
-          const double count = std::ceil(
-            0.95 * to_double(left) /
-            std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step}));
+          const double longest =
+            std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step});
+          constexpr double slack = 0.95; // a step may be that much too long, to save one
+          constexpr double hopeless_count = 1e11;
+          const double count = std::ceil(slack * to_double(left) / longest);
           const Number step = left / count;
-          if (++n_attempts > max_attempts || count > 1e11)
+          if (++n_attempts > max_attempts || count > hopeless_count)
             give_up(u, to_double(time));
 
           const bool accepted = attempt(piece, time, step, remaining, rejections, u);
@@ -137,8 +170,10 @@ namespace SuperLDG::internal
         }
         if (!reuses_factors && outcome.converged)
           fresh_contraction = contraction;
+        constexpr double tolerated_aging = 1.5; // of the contraction, since the factors were new
         factors_serve =
-          outcome.converged && contraction < std::max(fast_contraction, 1.5 * fresh_contraction);
+          outcome.converged &&
+          contraction < std::max(fast_contraction, tolerated_aging * fresh_contraction);
         if (!outcome.converged)
         {
           wanted_step = reuses_factors ? length : length / 3;
@@ -154,14 +189,10 @@ namespace SuperLDG::internal
         const double excess =
           lasting_size(difference, length, remaining - length, allowed) / allowed;
 
-        // At a kink the error falls with the square of the step only.
-        const double order =
-          rejections > 1 ? 2 : 1.3 * static_cast<double>(tables[0]->nodes.size());
         const double change =
-          std::clamp(std::min(0.9 * std::pow(excess, -1 / order), 0.25 / contraction),
-                     excess > 1 ? 0.15 : 0.5, rejections > 0 ? 1. : 4.);
+          change_of_step(excess, contraction, tables[0]->nodes.size(), rejections);
         if (length > wanted_step / 4 || change < 1) // else the end of the piece has cut it short
-          wanted_step = excess <= 1 && change > 0.9 && change < 1.3 ? length : length * change;
+          wanted_step = excess <= 1 && is_slight(change) ? length : length * change;
         if (!(excess <= 1))
         {
           trouble.assign(difference.begin(), difference.end());
@@ -206,7 +237,9 @@ namespace SuperLDG::internal
           return true;
         }
         // The stability function of s stages follows exp(z) to a percent up to here.
-        const double resolved_exponent = 0.6 * static_cast<double>(tables[0]->nodes.size());
+        constexpr double exponent_per_stage = 0.6;
+        const double resolved_exponent =
+          exponent_per_stage * static_cast<double>(tables[0]->nodes.size());
         growth.shortest_step = std::min(growth.shortest_step, length);
         const bool is_due = time >= growth.next_search && !growth.has_seen_jacobian;
         if (is_due || length > lengthening * growth.shortest_step)
@@ -219,7 +252,8 @@ namespace SuperLDG::internal
           growth.next_search = time + std::min(system.duration() / searches_per_run,
                                                steps_between_searches * growth.longest_step);
         }
-        return length < 1.1 * growth.longest_step;
+        constexpr double slack = 1.1; // above that of the count of steps
+        return length < slack * growth.longest_step;
       }
 
       /**
@@ -299,20 +333,20 @@ namespace SuperLDG::internal
           const double size = norm(update), size_of_u = std::max(scale, norm(stages)),
                        ratio = size / previous;
           first = iteration == 0 ? size : first;
-          const bool has_stalled =
-            ratio > 0.5 && size < 1e4 * Precision<Number>::epsilon * size_of_u;
+          const bool has_stalled = ratio > 0.5 && size < magnified_round_off<Number> * size_of_u;
           if (iteration > 0 && !has_stalled)
             outcome.contraction = std::pow(size / first, 1. / iteration);
           const double left =
             iteration < 2 ? size : size * std::min(1., 3 * std::max(ratio, outcome.contraction));
-          if (has_stalled ||
-              left <= tolerance * size_of_u / (method == 0 ? 10 : 100) + least_accurate_size)
+          const double margin = method == 0 ? 10 : 100; // the better method is the one that is kept
+          if (has_stalled || left <= tolerance * size_of_u / margin + least_accurate_size)
           {
             last_update.assign(update.end() - n, update.end());
             return {true, outcome.contraction, has_stalled ? left : 0,
                     has_stalled || size == 0 ? 0 : left / size};
           }
-          if (!(outcome.contraction < (iteration < 3 ? 1.5 : 0.7)))
+          constexpr double worst_at_first = 1.5, worst_later = 0.7; // the first updates may grow
+          if (!(outcome.contraction < (iteration < 3 ? worst_at_first : worst_later)))
           {
             trouble.assign(update.end() - n, update.end());
             break;
@@ -330,8 +364,10 @@ namespace SuperLDG::internal
                                   const double steps_left, const double enough) const
       {
         double size = norm(v);
+        constexpr double round_off_of_count = 0.01;
+        constexpr int most_steps = 40;
         int count = 0;
-        while (count + 1 <= steps_left + 0.01 && count < 40 && size > enough)
+        while (count + 1 <= steps_left + round_off_of_count && count < most_steps && size > enough)
         {
           solver.propagate(v);
           ++count;
@@ -356,7 +392,9 @@ namespace SuperLDG::internal
                      long_step = std::min(time_left / n_long_steps, longest_undamped);
         if (!(size > negligible * allowed && size < linear_range * scale) || long_step < length)
           return size;
-        if (!(far.solver && far.step <= 1.2 * long_step && far.step > long_step / 2))
+        constexpr double longest_kept = 1.2, shortest_kept = 0.5; // the old step, over this one
+        if (!(far.solver && far.step <= longest_kept * long_step &&
+              far.step > shortest_kept * long_step))
         {
           far.solver.reset();
           far.jacobian = jacobian;
@@ -376,7 +414,8 @@ namespace SuperLDG::internal
           throw Breakdown("The time error is not under control after " +
                           std::to_string(max_attempts) + " steps, at t = " + general(time) +
                           ". Shorten Problem/Final time, or set Time/Tolerance.");
-        if (norm(u) > 1e3 * first_scale && norm(slope) * span > 1e6 * norm(u))
+        constexpr double great_gain = 1e3, great_rate = 1e6; // since the start, and per span
+        if (norm(u) > great_gain * first_scale && norm(slope) * span > great_rate * norm(u))
           throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
                           ", where it has reached " + scientific(norm(u), 1) + ".");
         throw Breakdown(

@@ -8,6 +8,13 @@ namespace SuperLDG::internal
   /** What is uncertain in a computed solution. */
   struct Uncertainty
   {
+    /** A difference between solutions means something only above this size. */
+    double noise_floor() const
+    {
+      constexpr double margin = 10;
+      return margin * (round_off + drift);
+    }
+
     double round_off = 0;  ///< In the values of u, varying from point to point.
     double drift = 0;      ///< In the values of u, from time stepping.
     double unresolved = 0; ///< In the values of u, from quadrature.

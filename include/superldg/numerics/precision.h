@@ -50,6 +50,30 @@ namespace SuperLDG
       static constexpr double epsilon = 1e-104;
     };
 
+    /** The relative error that a short calculation may leave. */
+    template <typename Number>
+    constexpr double few_roundings = 10 * Precision<Number>::epsilon;
+
+    /** The same for a derivative, or a solve with a matrix of ordinary condition. */
+    template <typename Number>
+    constexpr double magnified_round_off = 1e4 * Precision<Number>::epsilon;
+
+    /** A relative size that keeps 40% of the digits, and whose square is lost in round-off. */
+    template <typename Number>
+    double well_above_round_off()
+    {
+      return std::pow(Precision<Number>::epsilon, 0.6);
+    }
+
+    /** A share of an interval at which data are unlikely to have a zero or a symmetry. */
+    constexpr double off_symmetry = 0.4371;
+
+    /** Numbers in [-1, 1] without a pattern, which are the same on all machines. */
+    inline double scattered_value(const std::size_t i)
+    {
+      return std::sin(1e3 * std::sqrt(static_cast<double>(i) + 2));
+    }
+
     /** Below this size a double-double loses digits to underflow, and soon all results do. */
     constexpr double least_accurate_size = 1e-290;
 

@@ -115,7 +115,8 @@ namespace SuperLDG::internal
   /** After how many iterations that restarts, for this many unknowns on a process. */
   inline unsigned int gmres_vectors(const double size)
   {
-    return static_cast<unsigned int>(std::clamp(6e6 / (size + 1), 6., 38.));
+    constexpr double affordable_entries = 6e6, fewest = 6, most = 38;
+    return static_cast<unsigned int>(std::clamp(affordable_entries / (size + 1), fewest, most));
   }
 
   /** residual = b - (shift - A) x. */
@@ -134,7 +135,8 @@ namespace SuperLDG::internal
   /** How many vectors that keeps, for this many unknowns on a process. */
   inline std::size_t recycled_vectors(const double size)
   {
-    return static_cast<std::size_t>(std::clamp(1.3e7 / (size + 1), 8., 96.));
+    constexpr double affordable_entries = 1.3e7, fewest = 8, most = 96;
+    return static_cast<std::size_t>(std::clamp(affordable_entries / (size + 1), fewest, most));
   }
 
   /** Reaches @p tolerance from a solver in double, by iterative refinement. */

@@ -119,7 +119,7 @@ namespace SuperLDG::internal
     constexpr double magnification = 1e3;
     const double shake = magnification * Precision<Number>::epsilon * max_norm(u);
     for (std::size_t i = 0; i < u.size(); ++i)
-      u[i] += shake * std::sin(1e3 * std::sqrt(i + 2.));
+      u[i] += shake * scattered_value(i);
     std::vector<Number> change;
     rate(time, u, data, change);
     add_scaled<Number>(-1, rate_of_u, change);

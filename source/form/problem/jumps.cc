@@ -37,7 +37,7 @@ namespace SuperLDG::internal
       std::pair<double, DoubleDouble> worst;
       for (unsigned int i = 0; i < n_parts; ++i)
       {
-        const DoubleDouble lower = DoubleDouble(i + 0.4371) * width;
+        const DoubleDouble lower = DoubleDouble(i + off_symmetry) * width;
         worst = std::max(worst, {defect(lower, width), lower});
         scale = std::max(scale, magnitude(value(place_at(lower))));
       }
@@ -83,7 +83,8 @@ namespace SuperLDG::internal
       if (!is_diffusive && (problem.has_gradient() || problem.n_unknowns() > 1 ||
                             !problem.has_constant_coefficients()))
         return;
-      for (const double fraction : {0.0917, 0.2813, 0.4729, 0.6607, 0.8963})
+      constexpr std::array<double, 5> without_pattern = {{0.0917, 0.2813, 0.4729, 0.6607, 0.8963}};
+      for (const double fraction : without_pattern)
       {
         Place through, span{};
         for (unsigned int v = 0; v < 4; ++v)

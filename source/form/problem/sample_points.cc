@@ -130,9 +130,10 @@ namespace SuperLDG::internal
       int n = 0;
       for (unsigned int v = 0; v < 4; ++v)
         n += is_finite((*f)(moved(i, near_pole, bit_of(v) & free_variables))) ? 1 : 0;
+      constexpr double margin = 0.8; // so that distance^-n itself fails
+      const double allowed_growth = margin * std::pow(near_pole / nearer_pole, std::max(n, 1));
       if (!(magnitude((*f)(moved(i, nearer_pole, free_variables))) <
-            0.8 * std::pow(near_pole / nearer_pole, std::max(n, 1)) *
-              magnitude((*f)(moved(i, near_pole, free_variables)))))
+            allowed_growth * magnitude((*f)(moved(i, near_pole, free_variables)))))
         refuse(expression, i, ", nor integrable there");
       list[i] = 0;
     }

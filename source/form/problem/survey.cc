@@ -221,13 +221,17 @@ namespace SuperLDG::internal
       double growth = 0;
       for (std::size_t i = 0; i < std::max(nu.at.size(), speeds.at.size()); ++i)
       {
-        const double w = speeds.size / nu.size, short_wave = growth_of_wave(nu, speeds, i, 1e5 * w);
-        if (short_wave > 10 * w * speeds.size &&
-            short_wave > 5 * growth_of_wave(nu, speeds, i, 1e3 * w))
+        const double w = speeds.size / nu.size; // at which both terms are of one size
+        // A bounded rate has levelled off between these multiples of w, and near w |A|.
+        constexpr double short_wave = 1e3, shorter_wave = 1e5, least_rise = 5, least_excess = 10;
+        const double fastest = growth_of_wave(nu, speeds, i, shorter_wave * w);
+        if (fastest > least_excess * w * speeds.size &&
+            fastest > least_rise * growth_of_wave(nu, speeds, i, short_wave * w))
           refuse_as_ill_posed(
             name + " lets short waves grow without bound, where the diffusion does not damp them",
             speeds, points, i);
-        for (const double factor : {0.1, 0.5, 2.})
+        constexpr std::array<double, 3> long_waves = {{0.1, 0.5, 2}};
+        for (const double factor : long_waves)
           if (const double rate = growth_of_wave(nu, speeds, i, factor * w);
               rate > double_root_round_off * w * speeds.size)
             growth = std::max(growth, rate);

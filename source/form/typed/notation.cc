@@ -197,6 +197,7 @@ namespace SuperLDG::internal
   Expression Notation::at_sample(const Expression &expression, const unsigned int number) const
   {
     constexpr unsigned int n_positive = 4;
+    // Irrational strides, so that no two variables or samples move alike
     const auto fraction = [number](const unsigned int variable) {
       const double product = (number + 0.7) * std::sqrt(variable + 2.1) + 0.31 * variable;
       return product - std::floor(product);
@@ -205,9 +206,10 @@ namespace SuperLDG::internal
     for (unsigned int v = 0; v <= time_variable; ++v)
       values[v] = Expression::decimal(
         scientific(box[v].first + (box[v].second - box[v].first) * fraction(v), 16));
+    // The first states are those of roots and logarithms, and the others have both signs.
+    const auto [least, width] = number < n_positive ? std::pair(0.3, 0.6) : std::pair(-2., 4.);
     for (const unsigned int v : expression.state_variables())
-      values[v] = Expression::decimal(
-        scientific(number < n_positive ? 0.3 + 0.6 * fraction(v) : 4 * fraction(v) - 2, 8));
+      values[v] = Expression::decimal(scientific(least + width * fraction(v), 8));
     return expression.substitute(values);
   }
 

@@ -106,6 +106,7 @@ namespace SuperLDG::internal
     for (unsigned int v = 0; v <= time_variable; ++v)
     {
       const auto [lower, upper] = notation.box[v];
+      // An irrational stride for each variable
       double fraction = std::fmod((sample + 1) * std::sqrt(v + 5.1) + 0.17, 1.);
       constexpr double inside = 1e-9; // a coefficient may be singular on the side itself
       if (face >= 0 && direction_of(face) == v)

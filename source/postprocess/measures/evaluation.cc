@@ -27,7 +27,8 @@ namespace SuperLDG::internal
         else
         {
           // The squares of tiny errors would underflow.
-          if (magnitude(value) * factor > 1e30 || sum == 0)
+          constexpr double largest_scaled = 1e30;
+          if (magnitude(value) * factor > largest_scaled || sum == 0)
           {
             const double next = normalizing_factor(magnitude(value));
             sum = sum == 0 ? sum : Number(sum * (next / factor) * (next / factor));

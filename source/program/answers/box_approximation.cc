@@ -98,9 +98,8 @@ namespace SuperLDG::internal
         Space<Number>::on_box(problem.periodic(), resolution.axes<Number>(), resolution.degree),
         problem, choices);
       constexpr double share_of_accuracy = 1e-3; // for quadrature and the times of events
-      const double accuracy =
-        std::max(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
-                 10 * Precision<Number>::epsilon);
+      const double accuracy = std::max(
+        std::min(trial.tolerance, share_of_accuracy * settings.accuracy), few_roundings<Number>);
       EventFinder<Number> events =
         event_finder_for(quantities, solution, accuracy, EventsOf::true_solution);
 
@@ -127,7 +126,7 @@ namespace SuperLDG::internal
       }
 
       result.scale = solution.system.scale;
-      result.noise = 1e4 * Precision<Number>::epsilon;
+      result.noise = magnified_round_off<Number>;
       for (std::vector<Roughness> &along_axis : roughness)
         for (Roughness &part : along_axis)
           part = {part.size / (result.scale + least_accurate_size),
@@ -194,7 +193,9 @@ namespace SuperLDG::internal
       {
         // A tolerance, and the width of a cell beside its place, each need a margin above the
         // rounding.
-        const double least = std::min(trial.tolerance / 300, resolution.finest_share() / 1e7);
+        constexpr double margin_of_tolerance = 300, margin_of_width = 1e7;
+        const double least = std::min(trial.tolerance / margin_of_tolerance,
+                                      resolution.finest_share() / margin_of_width);
         const unsigned int needed = least > Precision<double>::epsilon
                                       ? 15
                                       : (least > Precision<DoubleDouble>::epsilon ? 30 : 100);

@@ -110,7 +110,7 @@ namespace SuperLDG::internal
         }
         result.value_at = point_values_of(solution);
         result.scale = solution.system.scale;
-        result.noise = 1e4 * Precision<double>::epsilon;
+        result.noise = magnified_round_off<double>;
         result.roughness = largest = processes.max(max_norm(sizes));
         roughness.clear();
         for (std::size_t cell = 0; cell < sizes.size(); ++cell)

@@ -119,13 +119,14 @@ namespace SuperLDG::internal
     }
 
     const double least_cells = std::max(dim == 3 ? 2U : 4U, hint.cells);
+    constexpr double too_wide = 1.5; // in even widths; halves of less would be too narrow
     for (double before = 0; before != n_cells();)
     {
       before = n_cells();
       split(
         [&](const unsigned int d, const std::size_t i) {
           return (nodes[d][i + 1].place - nodes[d][i].place) * least_cells >
-                 1.5 * (nodes[d].back().place - nodes[d].front().place);
+                 too_wide * (nodes[d].back().place - nodes[d].front().place);
         },
         false);
     }

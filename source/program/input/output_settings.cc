@@ -185,11 +185,12 @@ namespace SuperLDG::internal
 
   void Settings::read_accuracy(const EntryReader &entries)
   {
-    constexpr double least_accuracy = 1e-90;
+    constexpr double least_accuracy = 1e-90, greatest_accuracy = 0.1;
     const std::string path = "Output/Accuracy";
     accuracy = entries.number(path, entries.expression(path, entries.constants));
-    if (!(accuracy >= least_accuracy && accuracy <= 0.1))
-      entries.fail(path, "it must lie between " + general(least_accuracy) + " and 0.1.");
+    if (!(accuracy >= least_accuracy && accuracy <= greatest_accuracy))
+      entries.fail(path, "it must lie between " + general(least_accuracy) + " and " +
+                           general(greatest_accuracy) + ".");
     time_limit = entries.number("Output/Time limit",
                                 entries.expression("Output/Time limit", entries.constants));
     if (!(time_limit > 0))

@@ -149,7 +149,8 @@ namespace SuperLDG::internal
       {
         Evaluator<DoubleDouble> exact(problem.on_solution(flux[c])),
           numerical(problem.on_solution(traces[c]));
-        for (const double fraction : {0.137, 0.419, 0.653, 0.911})
+        constexpr std::array<double, 4> without_pattern = {{0.137, 0.419, 0.653, 0.911}};
+        for (const double fraction : without_pattern)
         {
           std::array<DoubleDouble, 4> point, elsewhere;
           for (unsigned int v = 0; v < 4; ++v)

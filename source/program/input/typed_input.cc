@@ -25,8 +25,8 @@ namespace SuperLDG::internal
       {
         std::array<DoubleDouble, 4> point;
         for (unsigned int v = 0; v <= time_variable; ++v)
-          point[v] = box[v].first +
-                     (box[v].second - box[v].first) * (v == direction_of(face) ? face % 2 : 0.4371);
+          point[v] = box[v].first + (box[v].second - box[v].first) *
+                                      (v == direction_of(face) ? face % 2 : off_symmetry);
         if (std::isinf(evaluator(point).hi))
           return true;
       }

@@ -73,7 +73,8 @@ namespace SuperLDG::internal
           least = std::min(least, point.second);
           greatest = std::max(greatest, point.second);
         }
-      const double gap = std::max(4., std::pow(greatest / least, 0.04)); // below the curve
+      constexpr double least_gap = 4, share_of_height = 0.04; // below the curve
+      const double gap = std::max(least_gap, std::pow(greatest / least, share_of_height));
 
       for (const auto &[order, series] : lowest_of_order)
       {

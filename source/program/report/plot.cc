@@ -38,9 +38,10 @@ namespace SuperLDG::internal
       {
         low = transformed(*std::min_element(values.begin(), values.end()));
         high = transformed(*std::max_element(values.begin(), values.end()));
-        double margin = 0.06 * (high - low);
+        constexpr double share_of_range = 0.06, to_reach_a_decade = 0.55;
+        double margin = share_of_range * (high - low);
         if (logarithmic && high - low < 1 && axis.ticks.empty())
-          margin = 0.55;
+          margin = to_reach_a_decade;
         else if (!(margin > flat_range * std::abs(high)))
           margin = logarithmic || high == 0 ? 0.5 : std::abs(high) / 2;
         low -= margin;

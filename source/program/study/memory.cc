@@ -163,8 +163,9 @@ namespace SuperLDG::internal
       bytes += 2 * memory_of_degree(settings, key.cells, reference_degrees(settings, key.degree)[1],
                                     digits, n_processes);
     // The corrections sample all mixed derivatives on the quadrature points of a cell.
-    return bytes + 4e2 * std::pow((key.degree + 2.) * (key.degree + 12.), settings.problem.dim) /
-                     (digits == 15 ? 10 : 1);
+    const double samples_per_axis = (key.degree + 2.) * (key.degree + 12.);
+    const double bytes_per_sample = digits == 15 ? 40 : 400;
+    return bytes + bytes_per_sample * std::pow(samples_per_axis, settings.problem.dim);
   }
 
   double available_memory()

@@ -222,12 +222,14 @@ namespace SuperLDG::internal
     /** By how much shorter steps should lower the time error; 1 if they need not. */
     double needed_reduction(const RunResult &result)
     {
-      constexpr double aim = 3e-5, blind = 1e-3;
+      constexpr double aim = 3e-5;   // the share of a value that its time error should have
+      constexpr double blind = 1e-3; // where the value is lost in that error
+      constexpr double worth_a_run = 0.1;
       double reduction = 1;
       for (const Row &row : result.rows)
         for (const auto &[name, error] : row.errors)
           if (!error.is_reliable() && error.round_off > error.unresolved && row.time_steps > 0)
-            reduction = std::min({reduction, 0.1,
+            reduction = std::min({reduction, worth_a_run,
                                   std::abs(error.value) > error.round_off
                                     ? aim * std::abs(error.value) / error.round_off
                                     : blind});

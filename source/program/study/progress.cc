@@ -52,7 +52,9 @@ namespace SuperLDG::internal
       std::tie(last_share, last_advance) = std::pair(done, elapsed);
     if (elapsed < next_display)
       return;
-    next_display = elapsed + (on_terminal ? 0.25 : std::min(elapsed, 300.));
+    constexpr double pause_on_terminal = 0.25, longest_pause_in_log = 300; // seconds
+    next_display =
+      elapsed + (on_terminal ? pause_on_terminal : std::min(elapsed, longest_pause_in_log));
     shown = on_terminal;
 
     // References and repeats in more digits take time, and no one knows how many will follow.

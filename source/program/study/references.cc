@@ -104,8 +104,8 @@ namespace SuperLDG::internal
     unsigned int order = 0;
     for (unsigned int field = 0; field < candidate.problem.equation.n_fields(); ++field)
       order = std::max(order, candidate.problem.equation.order_of(field));
-    const double floor = 10 * (noise.round_off + noise.drift) *
-                         std::pow(magnification_by_derivative(degrees[index], 1), order);
+    const double floor =
+      noise.noise_floor() * std::pow(magnification_by_derivative(degrees[index], 1), order);
     const double defect = candidate.defect();
     return defect > floor ? defect : 0;
   }
@@ -172,7 +172,8 @@ namespace SuperLDG::internal
         const double change =
           std::abs(error.value - std::exchange(previous.at(name).value, error.value));
         largest_change = std::max(largest_change, change);
-        const bool is_round_off = change <= 30 * error.round_off;
+        constexpr double margin = 30; // a higher degree has more round-off than this one
+        const bool is_round_off = change <= margin * error.round_off;
         const bool falls_fast =
           is_smooth && change < fast_fall * std::exchange(last_changes[name], change);
         const double tolerance = falls_fast ? tolerance_after_fast_fall : reference_tolerance;

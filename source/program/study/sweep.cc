@@ -149,7 +149,8 @@ namespace SuperLDG::internal
         const auto report_progress = [this, run](const double fraction) {
           if (cancelled)
             throw Cancelled();
-          progress.update(run, 0.95 * fraction);
+          constexpr double share_of_steps = 0.95; // the errors are measured after them
+          progress.update(run, share_of_steps * fraction);
         };
         RunResult result;
         for_run(settings.runs[run], [&] {
@@ -254,8 +255,9 @@ namespace SuperLDG::internal
                            " GB of memory for each process, but only " +
                            general(available / 1e9, 3) +
                            " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
+        constexpr double most_unknowns = 2e9; // deal.II's indices may have 32 bits
         if (!settings.on_mesh &&
-            std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > 2e9)
+            std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > most_unknowns)
           throw InputError("The run has more than the limit of 2e9 unknowns.");
       });
 

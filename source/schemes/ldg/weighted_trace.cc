@@ -143,6 +143,7 @@ namespace SuperLDG::internal
       if ((at_lower < 0) != (at_upper < 0))
       {
         Number &x = zeros.emplace_back(lower - at_lower * (upper - lower) / (at_upper - at_lower));
+        // Each step of Newton's method doubles the digits, of which the secant has given one.
         for (double accuracy = 0.1; accuracy > Precision<Number>::epsilon; accuracy *= accuracy)
           x -= value_of(polynomial, x) / value_of(slope, x);
       }

@@ -93,7 +93,8 @@ namespace SuperLDG::internal
     {
       PointFunction function({part});
       double size = 0;
-      for (const double share : {0.1, 0.5, 1.})
+      constexpr std::array<double, 3> early_middle_and_late = {{0.1, 0.5, 1}};
+      for (const double share : early_middle_and_late)
         for (const std::vector<double> &values : function.values(
                [&](const InputVariable &position, std::vector<double> &x) {
                  x = space.cell_points.positions[position.index];

@@ -134,7 +134,8 @@ namespace SuperLDG::internal
   /** By a step that is too short to move the other unknowns. */
   void MeshSolution::meet_constraints()
   {
-    const double shift = 1e14 / system.duration();
+    constexpr double steps_in_duration = 1e14;
+    const double shift = steps_in_duration / system.duration();
     Vector known(u.size()), solution = u;
     add_scaled(shift, u, known);
     Newton<double> newton(system);

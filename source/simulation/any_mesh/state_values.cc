@@ -121,9 +121,9 @@ namespace SuperLDG::internal
   /** On a pattern of 3^dim points, which shrinks when its middle is the best. */
   double StateValues::search_cell(CellPoint best, const Expression &expression) const
   {
-    constexpr double least_step = 1e-7;
+    constexpr double first_step = 0.25, least_step = 1e-7; // on the unit cell
     constexpr unsigned int most_moves = 80;
-    double value = -HUGE_VAL, step = 0.25;
+    double value = -HUGE_VAL, step = first_step;
     for (unsigned int move = 0; move < most_moves && step > least_step; ++move)
     {
       std::vector<CellPoint> pattern(space.dim == 2 ? 9 : 27, best);

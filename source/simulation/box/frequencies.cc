@@ -103,7 +103,8 @@ namespace SuperLDG::internal
   {
     const Space<Number> &space = system.space;
     const Grid &grid = *space.grid;
-    const double visible = std::max(tolerance, 1e3 * Precision<Number>::epsilon) * system.scale;
+    constexpr double noise_of_modes = 1e3 * Precision<Number>::epsilon;
+    const double visible = std::max(tolerance, noise_of_modes) * system.scale;
     double waves_in_domain = 1;
     for (std::size_t first = 0; first < u.size(); first += grid.dofs_per_cell)
       for (unsigned int d = 0; d < grid.dim; ++d)
@@ -137,7 +138,9 @@ namespace SuperLDG::internal
   bool cannot_grow(const BoxEvolution<Number> &system)
   {
     constexpr unsigned int n_waves = 6;
+    constexpr double ratio_of_waves = 0.4; // from the shortest one down
     constexpr double round_off = 1e-12;
+    constexpr double harmless_growth = 0.1; // of the energy's logarithm, over the whole run
     const Problem &problem = system.problem;
     if (problem.is_dissipative || !system.is_fixed())
       return problem.is_dissipative;
@@ -156,7 +159,7 @@ namespace SuperLDG::internal
       const std::size_t n = symbol.size;
       for (unsigned int wave = 0; wave <= n_waves; ++wave)
       {
-        const double angle = wave == 0 ? 0 : M_PI * std::pow(0.4, n_waves - wave);
+        const double angle = wave == 0 ? 0 : M_PI * std::pow(ratio_of_waves, n_waves - wave);
         const std::vector<Complex<double>> matrix = symbol.at({std::cos(angle), std::sin(angle)});
         std::vector<std::complex<double>> sum(n * n);
         double size = 0;
@@ -167,7 +170,7 @@ namespace SuperLDG::internal
           size = std::max(size, modulus(matrix[ij]));
         }
         for (const std::complex<double> &value : eigenvalues_of(sum, n))
-          if (!(value.real() <= std::max(round_off * size, 0.1 / system.duration())))
+          if (!(value.real() <= std::max(round_off * size, harmless_growth / system.duration())))
             return false;
       }
     }

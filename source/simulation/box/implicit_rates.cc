@@ -185,9 +185,11 @@ namespace SuperLDG::internal
         break;
       const double scale = max_norm(inputs) + max_norm(u) / duration;
       const double left = iteration == 0 ? size : size * std::min(contraction, 1.);
-      const bool is_round_off =
-        contraction > 0.5 &&
-        size < std::pow(Precision<Number>::epsilon, is_fresh ? 0.3 : 0.7) * scale;
+      // Stale factors stall too, so with them more of the digits must have been reached.
+      constexpr double digits_if_fresh = 0.3, digits_if_stale = 0.7;
+      const double floor =
+        std::pow(Precision<Number>::epsilon, is_fresh ? digits_if_fresh : digits_if_stale);
+      const bool is_round_off = contraction > 0.5 && size < floor * scale;
       if (left <= Precision<Number>::epsilon * scale || is_round_off)
         return latest = inputs;
       // The step after new factors tells how good they are.

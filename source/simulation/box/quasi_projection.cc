@@ -113,7 +113,8 @@ namespace SuperLDG::internal
       const auto solver = jacobian->rough_resolvent().at({shift, 0});
       std::vector<Number> highest(u.end() - n, u.end()), rate;
       u.resize(n * n_levels);
-      scheme.refine_quadrature(time, u, data, 100 * Precision<Number>::epsilon * sizes[0] * shift);
+      constexpr double tolerated_aliasing = 100 * Precision<Number>::epsilon; // relative to u
+      scheme.refine_quadrature(time, u, data, tolerated_aliasing * sizes[0] * shift);
 
       for (unsigned int n_orders = n_levels; n_orders > 0; --n_orders)
       {
@@ -137,11 +138,12 @@ namespace SuperLDG::internal
               u[first + i] += step.re[i];
             size = std::max(size, max_norm(step.re) / std::pow(shift, first / n));
           }
+          constexpr double stalled = 0.8; // a contraction
           if (size <= Precision<Number>::epsilon * sizes[0] ||
-              (iteration > n_orders + 1 && !(size < 0.8 * before)))
+              (iteration > n_orders + 1 && !(size < stalled * before)))
             break;
         }
-        if (!(size < std::pow(Precision<Number>::epsilon, 0.6) * sizes[0]))
+        if (!(size < well_above_round_off<Number>() * sizes[0]))
           throw Breakdown(
             "The corrected start does not converge on this mesh. Use gauss-radau or auto.");
         noise += 2 * size;

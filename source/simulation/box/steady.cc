@@ -16,7 +16,7 @@ namespace SuperLDG::internal
     {
       std::vector<Number> v(system.size(), Number(0));
       for (std::size_t i = 0; i < v.size(); i += system.space.grid->dofs_per_cell)
-        v[i] = 1 + std::sin(1e3 * std::sqrt(i + 2.)) / 2;
+        v[i] = 1 + scattered_value(i) / 2;
       double gain = 0;
       for (int iteration = 0; iteration < 3 && std::isfinite(gain); ++iteration)
       {
@@ -90,10 +90,10 @@ namespace SuperLDG::internal
       system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
     if (!system.is_fixed() && !(gain * system.natural_rate() < singular_gain * 100))
       refuse_as_singular();
-    const double aliasing = system.is_fixed()
-                              ? 0
-                              : system.admit(time, state, data.values,
-                                             10 * Precision<Number>::epsilon * system.scale / gain);
+    const double aliasing =
+      system.is_fixed()
+        ? 0
+        : system.admit(time, state, data.values, few_roundings<Number> * system.scale / gain);
     if (!system.is_fixed() && !newton.solve(0, time, data.values, {}, state))
       throw Breakdown("Newton's method loses the steady solution when its terms are integrated "
                       "more finely, near " +
