@@ -1,7 +1,7 @@
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/projections.h>
-#include <superldg/schemes/ldg/projector.h>
+#include <superldg/schemes/ldg/interpolants.h>
 
 namespace SuperLDG
 {
@@ -51,15 +51,11 @@ namespace SuperLDG
       throw InputError(
         "The correction functions are not defined here: " + problem.why_no_corrections() + ".");
 
-    const Field<double> field = function_field(space, function);
+    Interpolants<double> projections(space, problem, {function_field(space, function)},
+                                     function.get_time(), std::vector<double>(n_terms, 1));
     std::vector<double> coefficients;
-    space.grid->communicator->collectively([&] {
-      coefficients =
-        Projector<double>(space, problem, field, ProjectionChoice<double>::corrected(n_terms))
-          .project(AdaptedQuadrature<double>(space, field, function.get_time()),
-                   function.get_time())
-          .coefficients;
-    });
+    space.grid->communicator->collectively(
+      [&] { coefficients = projections.corrected({}).coefficients; });
     return coefficients;
   }
 

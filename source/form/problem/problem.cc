@@ -260,12 +260,18 @@ namespace SuperLDG::internal
     if (!why_no_corrections().empty())
       return Corrections::none;
     if (is_classical())
-      return Corrections::local;
+      return has_constant_coefficients() ? Corrections::closed_form : Corrections::along_line;
     const bool has_recursion =
       dim == 1 && traits.theory == TermTheory::recursion && has_constant_coefficients() &&
       traces.flux[0].penalty.is_zero() && why_convection_differs().empty() &&
       is_regular(has_diffusion() ? traits.diffusion : traits.convection[0]);
-    return has_recursion ? Corrections::coupled : Corrections::quasi_projection;
+    return has_recursion ? Corrections::along_line : Corrections::quasi_projection;
+  }
+
+  bool Problem::has_interpolants() const
+  {
+    const Corrections kind = corrections();
+    return kind == Corrections::closed_form || kind == Corrections::along_line;
   }
 
   std::string Problem::why_no_corrections() const

@@ -1,7 +1,7 @@
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
-#include "coupled_corrections.h"
+#include "line_corrections.h"
 
 namespace SuperLDG::internal
 {
@@ -70,27 +70,30 @@ namespace SuperLDG::internal
   const Projected<Number> &Interpolants<Number>::corrected(const FieldId &field)
   {
     const Key key(field.unknown, field.component);
+    if (weights.empty())
+      return gauss_radau(field);
+    assert(problem.has_interpolants());
+    if (interpolants.count(key) == 0 && problem.corrections() == Corrections::closed_form)
+      interpolants.emplace(
+        key, Projector<Number>(space, problem, functions[0], {true, weights, field.component, -1})
+               .project(quadrature(0), time));
     if (interpolants.count(key) == 0)
-    {
-      if (problem.is_classical())
-        interpolants.emplace(
-          key, Projector<Number>(space, problem, functions[0], {true, weights, field.component, -1})
-                 .project(quadrature(0), time));
-      else
-        correct_coupled();
-    }
+      correct_along_line();
     return interpolants.at(key);
   }
 
   template <typename Number>
-  void Interpolants<Number>::correct_coupled()
+  void Interpolants<Number>::correct_along_line()
   {
-    const CoupledCorrections<Number> corrections(*this);
-    for (const FieldId &field : problem.fields())
+    const std::vector<FieldId> fields = problem.fields();
+    const std::vector<Projected<Number>> sums = line_corrections(*this);
+    assert(sums.size() == fields.size());
+    for (std::size_t i = 0; i < fields.size(); ++i)
     {
-      Projected<Number> result = gauss_radau(field);
-      corrections.subtract(field, result);
-      interpolants.emplace(Key(field.unknown, field.component), std::move(result));
+      Projected<Number> result = gauss_radau(fields[i]);
+      add_scaled<Number>(-1, sums[i].coefficients, result.coefficients);
+      add_scaled(1., sums[i].round_off, result.round_off);
+      interpolants.emplace(Key(fields[i].unknown, fields[i].component), std::move(result));
     }
   }
 

@@ -9,11 +9,8 @@ namespace SuperLDG::internal
     , face(choice.face)
     , derivatives(1)
   {
-    const bool varies = !problem.has_constant_coefficients();
-    if (varies && !choice.weights.empty() && face < 0)
-      varying_corrections.emplace(space, problem, field, choice.weights, choice.component);
-    const std::vector<Number> weights = varies ? std::vector<Number>() : choice.weights;
-
+    const std::vector<Number> &weights = choice.weights;
+    assert(weights.empty() || problem.corrections() == Corrections::closed_form);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       AxisRole role =
@@ -119,9 +116,6 @@ namespace SuperLDG::internal
       round_off += noise;
       tensor_multiply_add(matrices, samples[i].data(), coefficients);
     }
-
-    if (varying_corrections)
-      round_off += varying_corrections->subtract(cell, quadrature, time, coefficients);
 
     if (!source_terms.empty())
       source_sampler(cell, points, time, samples);

@@ -62,11 +62,12 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void WeightedTrace<Number>::adjust(std::vector<Number> &coefficients, const bool keep_trace) const
+  void WeightedTrace<Number>::generalize(std::vector<Number> &coefficients) const
   {
-    if (keep_trace && is_one_sided())
+    if (is_one_sided())
       return;
     const Grid &grid = *space.grid;
+    assert(coefficients.size() == grid.n_owned_dofs());
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
     const std::size_t n = grid.degree + 1, stride = integer_power(n, d),
                       n_cells = space.axes[d].size();
@@ -90,8 +91,7 @@ namespace SuperLDG::internal
           if (j + 1 == n_cells)
             break;
         }
-        const std::vector<Number> c =
-          solve(own, other, keep_trace ? own : std::vector<Number>(n_cells, Number(0)));
+        const std::vector<Number> c = solve(own, other, own);
         for (std::size_t j = 0; j < n_cells; ++j)
           starts[j][grid.degree * stride] += c[j];
       }

@@ -38,8 +38,8 @@ namespace SuperLDG::internal
   enum class Corrections
   {
     none,
-    local, ///< Cell by cell: one unknown, plain fluxes, and linear terms that do not vary in time.
-    coupled,         ///< The same recursion with matrices and weighted projections, in 1D.
+    closed_form,     ///< The paper's terms: one unknown, plain fluxes and constant coefficients.
+    along_line,      ///< Their recursion in 1D, for matrices, weights or coefficients in x.
     quasi_projection ///< By solves with the scheme itself. There is no interpolant then.
   };
 
@@ -179,6 +179,8 @@ namespace SuperLDG::internal
     /** Empty where the corrected start is defined, given the projections. */
     std::string why_no_corrections() const;
     Corrections corrections() const;
+    /** Whether the correction functions give u_I and q_I. */
+    bool has_interpolants() const;
     /** Whether the corrected start builds on the L2 projection, since hat(u) has no side. */
     bool builds_start_on_l2() const;
     /** With the functions of a side in place of its Role::datum variables. */

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/form/problem/problem.h>
 #include <superldg/schemes/ldg/gauss_radau.h>
-#include <superldg/schemes/ldg/varying_corrections.h>
 
 namespace SuperLDG::internal
 {
@@ -43,7 +43,8 @@ namespace SuperLDG::internal
    * The L2 projection, the Gauss-Radau projections and the corrected interpolants, as tensor
    * products of one operator for each axis. The equation replaces time derivatives of u by
    * derivatives in space of u and derivatives of the source, so u is needed at one time only. With
-   * weighted traces, it gives the plain projection at the heavier side.
+   * weighted traces, it gives the plain projection at the heavier side. Corrections need one
+   * unknown and constant coefficients.
    */
   template <typename Number>
   class Projector
@@ -81,6 +82,5 @@ namespace SuperLDG::internal
     Sampler<Number> field_sampler;
     Sampler<Number> source_sampler;
     Samples<Number> samples;
-    std::optional<VaryingCorrections<Number>> varying_corrections;
   };
 } // namespace SuperLDG::internal

@@ -20,10 +20,11 @@ namespace SuperLDG::internal
 
     bool is_one_sided() const { return own_share == 1; }
 
-    /** Turn the plain Gauss-Radau projection at `end` into the generalized one. */
-    void generalize(std::vector<Number> &coefficients) const { adjust(coefficients, true); }
-    /** Make the trace vanish. */
-    void clear(std::vector<Number> &coefficients) const { adjust(coefficients, false); }
+    /**
+     * Give the weighted trace the values that the one at `end` has. That turns the plain
+     * Gauss-Radau projection into the generalized one.
+     */
+    void generalize(std::vector<Number> &coefficients) const;
 
     /**
      * For each interval, the c with which phi_{k+1} + c phi_k is the shape of the projection's
@@ -38,7 +39,6 @@ namespace SuperLDG::internal
     Number own_share;
 
   private:
-    void adjust(std::vector<Number> &coefficients, bool keep_trace) const;
     /**
      * The multiples of phi_k that give the trace @p targets, from the values at both ends of each
      * cell.
