@@ -66,9 +66,7 @@ namespace SuperLDG::internal
         std::vector<Angles> grid(integer_power(n_angles(), dim));
         for (std::size_t i = 0; i < grid.size(); ++i)
           for (std::size_t d = 0; d < dim; ++d)
-            grid[i][d] = 2 * M_PI *
-                         static_cast<double>(i / integer_power(n_angles(), d) % n_angles()) /
-                         n_angles();
+            grid[i][d] = 2 * M_PI * static_cast<double>(index_along(i, n_angles(), d)) / n_angles();
         return grid;
       }
 

@@ -76,7 +76,7 @@ namespace SuperLDG::internal
           const std::size_t row = grid.cells[cell].interval[d];
           for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
             sum.position[cell * grid.dofs_per_cell + i] +=
-              (row * n + i / integer_power(n, d) % n) * stride;
+              (row * n + index_along(i, n, d)) * stride;
           if (done[row])
             continue;
           for (const auto &entry : system.row(unknown, cell))

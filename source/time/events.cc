@@ -18,12 +18,6 @@ namespace SuperLDG::internal
     constexpr double negligible_share = 1e-6, negligible_share_of_all = 1e-9;
     /** The stride aims at this bend, and changes by at most this factor. */
     constexpr double wanted_bend = 0.7, largest_factor = 8;
-
-    double distance_between(std::vector<double> a, const std::vector<double> &b)
-    {
-      add_scaled(-1., b, a);
-      return max_norm(a);
-    }
   } // namespace
 
   template <typename Number>
@@ -87,11 +81,10 @@ namespace SuperLDG::internal
       std::vector<double> on_line = own;
       add_scaled(reach, own, on_line);
       add_scaled(-reach, previous->unknowns[c], on_line);
-      const double tolerated = source.processes->max(
-        std::max({share_of_change * distance_between(next.unknowns[c], own),
-                  share_of_excursion * excursions[c], negligible_share * max_norm(own),
-                  negligible_share_of_all * size_of_all}));
-      largest = std::max(largest, distance_between(next.unknowns[c], on_line) / tolerated);
+      const double tolerated = source.processes->max(std::max(
+        {share_of_change * max_distance(next.unknowns[c], own), share_of_excursion * excursions[c],
+         negligible_share * max_norm(own), negligible_share_of_all * size_of_all}));
+      largest = std::max(largest, max_distance(next.unknowns[c], on_line) / tolerated);
     }
     for (const auto &[event, after] : next.samples)
     {
@@ -122,8 +115,7 @@ namespace SuperLDG::internal
       latest[event] = now;
     }
     for (std::size_t c = 0; c < excursions.size(); ++c)
-      excursions[c] =
-        std::max(excursions[c], distance_between(next.unknowns[c], first->unknowns[c]));
+      excursions[c] = std::max(excursions[c], max_distance(next.unknowns[c], first->unknowns[c]));
     previous = std::exchange(current, std::move(next));
   }
 

@@ -77,6 +77,15 @@ namespace SuperLDG::internal
   template <typename Number>
   void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y);
 
+  /** The largest difference between two vectors of one length. */
+  template <typename Number>
+  double max_distance(std::vector<Number> a, const std::vector<Number> &b)
+  {
+    assert(a.size() == b.size());
+    add_scaled<Number>(-1, b, a);
+    return max_norm(a);
+  }
+
   /** results[i] = the sum of weights(i, j) vectors[j]. */
   template <typename Number>
   void combine_vectors(const Matrix<Number> &weights,
@@ -104,5 +113,18 @@ namespace SuperLDG::internal
   inline std::size_t integer_power(const std::size_t base, const unsigned int exponent)
   {
     return exponent == 0 ? 1 : base * integer_power(base, exponent - 1);
+  }
+
+  /** Index @p d of an entry of a tensor that has @p n values of each, with index 0 fastest. */
+  inline std::size_t index_along(const std::size_t entry, const std::size_t n, const unsigned int d)
+  {
+    return entry / integer_power(n, d) % n;
+  }
+
+  /** The largest of those indices. */
+  inline std::size_t largest_index(const std::size_t entry, const std::size_t n)
+  {
+    assert(n > 1 || entry == 0);
+    return entry == 0 ? 0 : std::max(entry % n, largest_index(entry / n, n));
   }
 } // namespace SuperLDG::internal

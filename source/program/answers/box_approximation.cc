@@ -33,8 +33,7 @@ namespace SuperLDG::internal
                                 solution.problem.scales.unit(block / grid.n_owned_cells);
           Roughness &own = roughness[d][grid.cells[cell].interval[d]];
           for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
-            if (const std::size_t power = mode / integer_power(n, d) % n;
-                power + 4 >= n && power > 0)
+            if (const std::size_t power = index_along(mode, n, d); power + 4 >= n && power > 0)
             {
               double &size = power + 2 >= n && power > 1 ? own.size : own.earlier;
               size =

@@ -15,7 +15,7 @@ namespace SuperLDG::internal
       {
         double &size = sizes[i / grid.dofs_per_cell];
         for (unsigned int d = 0; d < grid.dim; ++d)
-          if (i / integer_power(n, d) % n == grid.degree)
+          if (index_along(i, n, d) == grid.degree)
             size = std::max(size, magnitude(function.coefficients[i]));
       }
       const double height = std::pow(2 * grid.degree + 1, grid.dim / 2.); // of a shape function

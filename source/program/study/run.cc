@@ -94,10 +94,16 @@ namespace SuperLDG::internal
        end = constant_value<double>(settings.times.back())](const double time) {
         progress((time - start) / (end - start));
       };
+    for (const Expression &time : settings.times)
+      choices.trial_times.push_back(constant_value<Number>(time));
+    choices.least_trial_tolerance = settings.tolerance;
     Space<Number> space =
       Space<Number>::on_box(settings.problem.periodic(), axes, key.degree, context.communicator);
     space.has_total_degree = settings.problem.has_total_degree;
-    return std::make_unique<BoxSolution<Number>>(space, settings.problem, choices);
+    auto solution = std::make_unique<BoxSolution<Number>>(space, settings.problem, choices);
+    if (context.start)
+      solution->start = *context.start;
+    return solution;
   }
 
   template <typename Number>
@@ -134,27 +140,6 @@ namespace SuperLDG::internal
 
   namespace
   {
-    /** With the start that the run is to keep. */
-    template <typename Number>
-    std::unique_ptr<BoxSolution<Number>> set_up_with_due_start(RunContext context)
-    {
-      auto solution = set_up_run<Number>(context);
-      if (context.key.initial_data == "auto" && !context.start && solution->start.name != "l2" &&
-          !context.settings.problem.builds_start_on_l2() &&
-          (solution->start.is_doubtful || solution->start_may_last()) &&
-          is_worse_than_l2<Number>(context, solution->start.name))
-      {
-        context.start = {"l2", std::string(solution->start.is_doubtful
-                                             ? "the cells barely resolve the initial value"
-                                             : "the equation amplifies disturbances") +
-                                 ", and what the other starts add to its moments lasts"};
-        solution = set_up_run<Number>(context);
-      }
-      if (context.start)
-        solution->start = *context.start;
-      return solution;
-    }
-
     /** In a run of their own, so that the search leaves the steps of the rows as they are. */
     template <typename Number>
     std::vector<Estimate> find_events(RunContext context, const StartChoice &start)
@@ -303,7 +288,7 @@ namespace SuperLDG::internal
   template <typename Number>
   RunResult compute_run(const RunContext &context)
   {
-    const auto solution = set_up_with_due_start<Number>(context);
+    const auto solution = set_up_run<Number>(context);
     RunResult result;
     result.requested_start = context.key.initial_data;
     result.start_reason = solution->start.reason;

@@ -270,9 +270,11 @@ namespace SuperLDG::internal
       settings.mesh.axes<DoubleDouble>(key->cells, key->degree);
       if (settings.method != "auto")
         for_run(*key, [&] {
-          set_up_run<double>({settings, *key, single_process()})
-            ->check_span(
-              constant_value<double>(settings.times.back() - settings.problem.initial_time));
+          RunContext context{settings, *key, single_process()};
+          if (key->initial_data == "auto") // it may take trial runs, and any start will do
+            context.start = {"l2", ""};
+          set_up_run<double>(context)->check_span(
+            constant_value<double>(settings.times.back() - settings.problem.initial_time));
         });
     }
 

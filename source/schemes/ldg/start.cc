@@ -58,7 +58,7 @@ namespace SuperLDG::internal
           std::vector<MultiIndex> orders(dofs);
           for (std::size_t i = 0; i < dofs; ++i)
             for (unsigned int d = 0; d < dimension(); ++d)
-              orders[i][d] = i / integer_power(n, d) % n;
+              orders[i][d] = index_along(i, n, d);
           derivatives = initial.functions[unknown](orders);
         }
         Samples<Number> samples;

@@ -2,58 +2,24 @@
 #include <superldg/base/text.h>
 #include <superldg/form/typed/notation.h>
 #include <superldg/simulation/box/box_solution.h>
-#include <superldg/time/stability.h>
 
 #include <cassert>
 
+#include "start_choice.h"
+
 namespace SuperLDG::internal
 {
-  namespace
-  {
-    bool has_interpolant(const Problem &problem)
-    {
-      return problem.corrections() == Corrections::local ||
-             problem.corrections() == Corrections::coupled;
-    }
-
-    /**
-     * The size of coefficients that coefficients_to_values() turns into a bound on the values. It
-     * is below the largest one if few are near that, as at a high degree.
-     */
-    template <typename Number>
-    double size_in_values(const std::vector<Number> &coefficients, const Grid &grid)
-    {
-      constexpr double margin = 2;
-      std::vector<double> heights(grid.dofs_per_cell, 1.); // of the shape functions
-      for (std::size_t mode = 0; mode < heights.size(); ++mode)
-        for (std::size_t rest = mode; rest > 0; rest /= grid.degree + 1)
-          heights[mode] *= std::sqrt(2. * static_cast<double>(rest % (grid.degree + 1)) + 1);
-      double bound = 0;
-      for (std::size_t first = 0; first < coefficients.size(); first += heights.size())
-      {
-        double sum = 0;
-        for (std::size_t mode = 0; mode < heights.size(); ++mode)
-          sum += heights[mode] * magnitude(coefficients[first + mode]);
-        bound = std::max(bound, sum);
-      }
-      const double largest = max_norm(coefficients);
-      return std::isfinite(largest)
-               ? std::min(largest, margin * bound / coefficients_to_values(grid.degree, grid.dim))
-               : largest;
-    }
-  } // namespace
-
   template <typename Number>
   BoxSolution<Number>::BoxSolution(Space<Number> new_space, Problem new_problem,
                                    const Choices &choices)
     : system(std::move(new_space), new_problem,
-             has_interpolant(new_problem) ? choices.correction_weights.size() : 0,
+             new_problem.has_interpolants() ? choices.correction_weights.size() : 0,
              {choices.use_multigrid, choices.integrator.tolerance / 10})
     , space(system.space)
     , problem(system.problem)
     , time(system.initial_time)
     , start{choices.initial_data, ""}
-    , level(has_interpolant(problem)
+    , level(problem.has_interpolants()
               ? std::optional<unsigned int>(choices.correction_weights.size())
               : std::nullopt)
   {
@@ -129,7 +95,7 @@ namespace SuperLDG::internal
     if (!problem.is_steady &&
         (start.name == "auto" || (start.name == "corrected" && choices.judges_start)))
     {
-      const StartChoice best = choose_start(initial, corrected);
+      const StartChoice best = choose_start(system, initial, corrected, choices);
       start = start.name == "auto" ? best : StartChoice{start.name, best.reason};
     }
 
@@ -145,9 +111,6 @@ namespace SuperLDG::internal
         const double unit = problem.scales.unit(c);
         sources.start_noise = std::max(sources.start_noise, quadrature.noise / unit);
         sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved / unit);
-        if (choices.initial_data == "auto" && !problem.is_dissipative)
-          for (const Number &plain : initial.l2(c).coefficients)
-            addition_of_start.push_back(to_double(u[addition_of_start.size()] - plain) / unit);
         wave_number = std::max(wave_number, quadrature.wave_number(space));
         if (!problem.source[c].is_zero())
           wave_number =
@@ -205,15 +168,6 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  double BoxSolution<Number>::defect() const
-  {
-    double largest = 0;
-    for (const std::vector<double> &along_axis : defects_of(system, time, state, false))
-      largest = std::max(largest, max_norm(along_axis));
-    return system.communicator().max(largest);
-  }
-
-  template <typename Number>
   std::vector<std::vector<Number>>
   BoxSolution<Number>::fields_for(const std::vector<Number> &values, const bool with_rates) const
   {
@@ -230,42 +184,6 @@ namespace SuperLDG::internal
     for (std::size_t first = 0; first < rates.size(); first += n)
       list.emplace_back(&rates[first], &rates[first] + n);
     return list;
-  }
-
-  template <typename Number>
-  SolutionFields<Number> BoxSolution<Number>::fields(const bool with_rates) const
-  {
-    const Grid &grid = *space.grid;
-    const Uncertainty limits = uncertainty();
-    const double doubt = limits.round_off + limits.drift + limits.unresolved;
-    const double shake =
-      std::pow(Precision<Number>::epsilon, 0.6) * system.scale + least_accurate_size;
-    std::mt19937_64 random(1);
-    std::vector<Number> shaken = state;
-    for (Number &coefficient : shaken)
-      coefficient += centered_uniform(random) < 0 ? -shake : shake;
-    space.restrict_to_modes(shaken.data(), shaken.size());
-    std::vector<std::vector<Number>> own = fields_for(state, with_rates);
-    const std::vector<std::vector<Number>> other = fields_for(shaken, with_rates);
-
-    SolutionFields<Number> result{space, time};
-    result.unresolved_share =
-      (limits.unresolved + (limits.drift_is_aliasing ? limits.drift : 0)) / doubt;
-    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
-    for (std::size_t f = 0; f < own.size(); ++f)
-    {
-      const double unit = units[f % units.size()];
-      std::vector<double> doubts(grid.n_owned_cells, f < problem.n_unknowns() ? unit * doubt : 0);
-      for (std::size_t i = 0; i < own[f].size(); ++i)
-      {
-        double &largest = doubts[i / grid.dofs_per_cell];
-        largest = std::max(largest, unit * doubt * magnitude(other[f][i] - own[f][i]) / shake);
-        own[f][i] *= unit;
-      }
-      (f < units.size() ? result.fields : result.rates)
-        .push_back({std::move(own[f]), std::move(doubts)});
-    }
-    return result;
   }
 
   template <typename Number>
@@ -301,27 +219,6 @@ namespace SuperLDG::internal
         traces[end.face].push_back(samples[0][0]);
       }
     return traces;
-  }
-
-  template <typename Number>
-  bool BoxSolution<Number>::start_may_last() const
-  {
-    constexpr double lasting_share = 0.02;
-    if (!integrator || !integrator->disturbance)
-      return false;
-    const Communicator &communicator = system.communicator();
-    const double size = communicator.max(max_norm(addition_of_start));
-    if (size == 0)
-      return false;
-    const auto jacobian = system.linearize(time, state, system.data(time, false).values);
-    const double growth = fastest_growth(system, *jacobian, 0.5 / system.duration());
-    if (growth == 0)
-      return false;
-    // One step of backward Euler, short enough for that growth
-    const double shift = 2 * growth;
-    ComplexVector<double> left;
-    jacobian->rough_resolvent().at({shift, 0})->solve({addition_of_start, {}}, left);
-    return shift * communicator.max(max_norm(left.re)) > lasting_share * size;
   }
 
   template <typename Number>
@@ -372,83 +269,6 @@ namespace SuperLDG::internal
       list.push_back(
         polynomial_field(cells, space.grid->degree, u.data() + c * space.grid->n_owned_dofs()));
     return list;
-  }
-
-  template <typename Number>
-  Uncertainty BoxSolution<Number>::uncertainty() const
-  {
-    const Grid &grid = *space.grid;
-    const double duration = to_double(time - system.initial_time);
-    std::vector<Number> error = integrator ? integrator->error : steady_error;
-    ErrorSources all = sources;
-    all.rounding = Precision<Number>::epsilon * system.scale;
-    all.time_error = size_in_values(error, grid);
-    all.data_unresolved +=
-      duration > 0 || problem.is_steady ? system.scheme.coefficient_error * system.scale : 0;
-    if (integrator)
-    {
-      all.n_roundings = integrator->n_roundings;
-      all.data_noise = integrator->integrated_noise +
-                       integrator->data_noise * std::max(1., duration / system.duration());
-      all.data_unresolved += integrator->integrated_unresolved;
-      all.gain = integrator->gain();
-      all.gain_of_start = integrator->disturbance ? integrator->disturbance->gain_of_start() : 1;
-    }
-    Uncertainty result = uncertainty_from(all, grid.degree, grid.dim);
-    for (double *part : {&result.round_off, &result.drift, &result.unresolved})
-      *part = system.communicator().max(*part);
-    result.units = problem.scales.units;
-    result.drift_is_aliasing = integrator && integrator->error_has_aliasing;
-    if (n_steps() == 0 && !problem.is_steady)
-      return result;
-
-    error.resize(u.size(), Number(0));
-    const std::array<std::vector<Number>, 3> slopes = gradient_of(error, {});
-    for (unsigned int d = 0; d < grid.dim && problem.has_diffusion(); ++d)
-    {
-      result.gradient_drift[d].assign(grid.n_owned_cells,
-                                      result.drift / to_double(space.length(d)));
-      for (std::size_t i = 0; i < slopes[d].size(); ++i)
-      {
-        double &drift = result.gradient_drift[d][i / grid.dofs_per_cell % grid.n_owned_cells];
-        drift =
-          std::max(drift, coefficients_to_values(grid.degree, grid.dim) * magnitude(slopes[d][i]));
-      }
-    }
-    return result;
-  }
-
-  template <typename Number>
-  bool BoxSolution<Number>::has_settled() const
-  {
-    if (n_steps() == 0)
-      return false;
-    const Grid &grid = *space.grid;
-    const Uncertainty limits = uncertainty();
-    double distance = 0, above_cubic = 0;
-    for (std::size_t i = 0; i < u.size(); ++i)
-    {
-      std::size_t degree = 0;
-      for (std::size_t rest = i % grid.dofs_per_cell; rest > 0; rest /= grid.degree + 1)
-        degree = std::max(degree, rest % (grid.degree + 1));
-      distance = std::max(
-        distance,
-        degree == 0 ? std::abs(to_double(state[i]) - first_means[i / grid.dofs_per_cell]) : 0);
-      above_cubic = std::max(above_cubic, degree > 3 ? magnitude(state[i]) : 0);
-    }
-
-    // Without the stiff part of the rate, which is noise, this is what is left to move.
-    std::vector<Number> rate;
-    const std::vector<Number> data = system.data(time).values;
-    system.rate(time, state, data, rate, false);
-    ComplexVector<double> left;
-    system.linearize(time, state, data)
-      ->rough_resolvent()
-      .at({1 / to_double(time - system.initial_time), 0})
-      ->solve({std::vector<double>(rate.begin(), rate.end()), {}}, left);
-    const double floor = 10 * (limits.round_off + limits.drift);
-    return system.communicator().max(distance) > 1e4 * floor &&
-           system.communicator().max(std::max(above_cubic, max_norm(left.re))) < floor;
   }
 
 #define INSTANTIATE(Number) template class BoxSolution<Number>;

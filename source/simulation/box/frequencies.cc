@@ -113,7 +113,7 @@ namespace SuperLDG::internal
         std::vector<double> envelope(grid.degree + 2);
         for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
         {
-          double &size = envelope[mode / integer_power(grid.degree + 1, d) % (grid.degree + 1)];
+          double &size = envelope[index_along(mode, grid.degree + 1, d)];
           size = std::max(size, magnitude(u[first + mode]));
         }
         for (unsigned int j = grid.degree + 1; j-- > 0;)

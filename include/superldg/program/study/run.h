@@ -44,12 +44,4 @@ namespace SuperLDG::internal
 
   /** One run in the precision that the settings ask for or, with auto, that it needs. */
   RunResult compute_run_in_due_precision(const RunContext &context);
-
-  /**
-   * Whether the run's start ends much further from the one from the L2 projection than that
-   * one's error.
-   */
-  template <typename Number>
-  bool is_worse_than_l2(const RunContext &context, const std::string &start);
-
 } // namespace SuperLDG::internal

@@ -8,6 +8,13 @@
 
 namespace SuperLDG::internal
 {
+  /** What `Initial data = auto` takes on one mesh. */
+  struct StartChoice
+  {
+    std::string name;
+    std::string reason; ///< Why it is not the best start that is defined; empty if it is.
+  };
+
   /**
    * A problem on one space, with its solution at the current time. All members are collective.
    */
@@ -27,6 +34,9 @@ namespace SuperLDG::internal
       /** Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
        */
       bool follows_own_modes = true;
+      /** At these times "auto" may try a start beside the L2 projection, with no finer steps. */
+      std::vector<Number> trial_times = {};
+      double least_trial_tolerance = 0;
     };
 
     /** Assemble, and discretize the initial value. A steady problem is solved at once. */
@@ -70,10 +80,6 @@ namespace SuperLDG::internal
       return defects_of(system, time, state, true);
     }
 
-    /** Whether what the start adds to the L2 projection outlasts the start, in a system that grows.
-     */
-    bool start_may_last() const;
-
     /** What the user should know of this run, as clauses. */
     std::set<std::string> remarks() const
     {
@@ -110,7 +116,6 @@ namespace SuperLDG::internal
     ErrorSources sources;      ///< Those that the integrator does not hold.
     std::vector<Number> steady_error;
     std::vector<double> first_means;
-    std::vector<double> addition_of_start; ///< To the L2 projection, if it may grow.
   };
 
   /**

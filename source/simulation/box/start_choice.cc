@@ -1,0 +1,280 @@
+#include "start_choice.h"
+
+#include <superldg/postprocess/estimate.h>
+#include <superldg/time/stability.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** From this fall of the Legendre coefficients over two degrees, data count as unresolved. */
+    constexpr double unresolved_fall = 0.25;
+    /** Above this fall, what the terms add to the low moments may outlast the error. */
+    constexpr double doubtful_fall = 0.015;
+    /** For resolved data, the term that matches the trace is about the size of the error. */
+    constexpr double largest_trace_term = 5;
+
+    /** The largest over the cells and unknowns, in the problem's Scales. */
+    struct TailSizes
+    {
+      double error = 0;     ///< Of the L2 projection, from the next two degrees.
+      double remainder = 0; ///< Of the two degrees after those.
+      double noise = 0;
+    };
+
+    template <typename Number>
+    void measure_tail(Interpolants<Number> &initial, const unsigned int unknown, TailSizes &sizes)
+    {
+      const Grid &grid = *initial.space.grid;
+      const AdaptedQuadrature<Number> &quadrature = initial.quadrature(unknown);
+      const Sampler<Number> sampler = initial.functions[unknown]({MultiIndex{}});
+      const unsigned int highest = grid.degree + 4;
+      const double unit = initial.problem.scales.unit(unknown);
+      std::map<const IntervalRule<Number> *, IntervalRule<Number>> rules;
+      Samples<Number> samples;
+      for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+      {
+        TensorPoints<Number> points = tensor_points<Number>(0, {});
+        std::array<const Matrix<Number> *, 3> moments{};
+        for (unsigned int d = 0; d < grid.dim; ++d)
+        {
+          const IntervalRule<Number> *const own = quadrature.rule(cell, d).get();
+          const IntervalRule<Number> &rule =
+            own->points.size() < highest + 4
+              ? *plain_rule<Number>(highest + 2, highest)
+              : rules.try_emplace(own, QuadratureRule<Number>{own->points, own->weights}, highest)
+                  .first->second;
+          points[d] = rule.points;
+          moments[d] = &rule.moments;
+        }
+        sampler(cell, points, initial.time, samples);
+        std::vector<Number> coefficients(integer_power(highest + 1, grid.dim), Number(0));
+        tensor_multiply_add(moments, samples[0].data(), coefficients.data());
+        for (std::size_t mode = 0; mode < coefficients.size(); ++mode)
+          if (const std::size_t degree = largest_index(mode, highest + 1); degree > grid.degree)
+          {
+            double &size = degree > grid.degree + 2 ? sizes.remainder : sizes.error;
+            size = std::max(size, magnitude(coefficients[mode]) / unit);
+          }
+      }
+      constexpr double margin = 100; // no verdict may hang on round-off
+      sizes.noise = std::max(sizes.noise, margin * (grid.degree + 1) * quadrature.noise / unit);
+    }
+
+    /** Whether the solutions differ by much more than the estimated error of @p plain. */
+    template <typename Number>
+    bool are_far_apart(const BoxSolution<Number> &tried, const BoxSolution<Number> &plain)
+    {
+      constexpr double tolerated_ratio = 2.5; // they differ by about one error if all is well
+      const Space<Number> &space = plain.space;
+      const std::size_t n = space.grid->n_owned_dofs(), dofs = space.grid->dofs_per_cell;
+      double distance = 0, error = 0;
+      for (std::size_t i = 0; i < plain.u.size(); i += dofs)
+      {
+        std::vector<Number> difference(&tried.u[i], &tried.u[i] + dofs);
+        add_scaled<Number>(-1, std::vector<Number>(&plain.u[i], &plain.u[i] + dofs), difference);
+        distance = std::max(distance, to_double(euclidean_norm(difference)) /
+                                        plain.problem.scales.unit(i / n));
+      }
+      for (unsigned int c = 0; c < plain.problem.n_unknowns(); ++c)
+      {
+        std::vector<Number> coefficients(plain.u.begin() + c * n, plain.u.begin() + (c + 1) * n);
+        for (const Number &ghost : space.ghost_values(plain.u.data() + c * n))
+          coefficients.push_back(ghost);
+        const ErrorEstimator<Number> estimator(space, plain.problem, solution_component,
+                                               coefficients.data());
+        for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
+          error = std::max(error, to_double(estimator.root_mean_square(cell).value_or(HUGE_VAL)) /
+                                    plain.problem.scales.unit(c));
+      }
+      const Communicator &communicator = *space.grid->communicator;
+      return communicator.max(distance) >
+             tolerated_ratio * communicator.max(error) + plain.uncertainty().noise_floor();
+    }
+
+    template <typename Number>
+    class StartJudge
+    {
+    public:
+      using Choices = typename BoxSolution<Number>::Choices;
+
+      StartJudge(const BoxEvolution<Number> &system, Interpolants<Number> &initial,
+                 const CorrectedStart<Number> &corrected)
+        : system(system)
+        , problem(system.problem)
+        , initial(initial)
+        , corrected(corrected)
+      {}
+
+      StartChoice verdict(const Choices &choices)
+      {
+        StartChoice best = by_sizes_of_terms();
+        if (best.name == "l2" || is_on_l2 || choices.initial_data != "auto" ||
+            choices.trial_times.empty())
+          return best;
+        const bool is_barely_resolved = fall > least_doubtful_fall();
+        if (!(is_barely_resolved || may_last(best.name == "corrected" ? corrected : base)) ||
+            !loses_trial(best.name, choices))
+          return best;
+        return {"l2", std::string(is_barely_resolved ? "the cells barely resolve the initial value"
+                                                     : "the equation amplifies disturbances") +
+                        ", and what the other starts add to its moments lasts"};
+      }
+
+    private:
+      StartChoice by_sizes_of_terms()
+      {
+        const std::string obstacle =
+          problem.why_no_projection(system.space.grid->degree, system.space.axes[0].size());
+        if (!obstacle.empty() && !is_on_l2)
+          return {"l2", obstacle};
+
+        TailSizes tail;
+        for_each_unknown([&](const unsigned int c) { measure_tail(initial, c, tail); });
+        for (double *size : {&tail.error, &tail.remainder, &tail.noise})
+          *size = system.communicator().max(*size);
+        fall = tail.remainder / (tail.error + tail.noise + almost_zero);
+        const double trace_term = distance(base, l2);
+        if (fall > unresolved_fall || trace_term > largest_trace_term * tail.error + tail.noise)
+          return {"l2", "the initial value is not resolved by the cells"};
+
+        const std::string plain = is_on_l2 ? "l2" : "gauss-radau";
+        if (!problem.why_no_corrections().empty())
+          return {plain, ""};
+        // The projection that belongs to a typed scheme is among its corrections.
+        constexpr double multiple_if_typed = 6, multiple_of_entries = 1.5;
+        const double tolerated_multiple = problem.typed ? multiple_if_typed : multiple_of_entries;
+        if (size_of_corrections() >
+            tolerated_multiple * std::max(trace_term, tail.error) + tail.noise)
+          return {plain, "the correction terms do not fall"};
+        return {"corrected", ""};
+      }
+
+      double size_of_corrections() const
+      {
+        try
+        {
+          return distance(corrected, base);
+        }
+        catch (const Breakdown &)
+        {
+          return HUGE_VAL;
+        }
+      }
+
+      /** Data that are steep on the scale of the domain lose most of their error as they spread. */
+      double least_doubtful_fall() const
+      {
+        constexpr double weight_of_steepness = 10, largest_reduction = 50;
+        const double fall_on_domain = fall * std::pow(system.space.axes[0].size(), 2);
+        return doubtful_fall /
+               std::clamp(weight_of_steepness * (fall_on_domain - 1), 1., largest_reduction);
+      }
+
+      /** Whether what a start adds to the L2 projection outlasts it, in a system that grows. */
+      bool may_last(const CorrectedStart<Number> &start) const
+      {
+        constexpr double lasting_share = 0.02;
+        if (cannot_grow(system))
+          return false;
+        const std::vector<Number> state = state_of(start);
+        std::vector<Number> addition = state;
+        add_scaled<Number>(-1, state_of(l2), addition);
+        const double size = system.communicator().max(max_norm(addition));
+        if (size == 0)
+          return false;
+
+        const Number &time = system.initial_time;
+        const auto jacobian = system.linearize(time, state, system.data(time, false).values);
+        const double growth = fastest_growth(system, *jacobian, 0.5 / system.duration());
+        if (growth == 0)
+          return false;
+        // One step of backward Euler, short enough for that growth
+        const double shift = 2 * growth;
+        ComplexVector<double> left;
+        jacobian->rough_resolvent()
+          .at({shift, 0})
+          ->solve({std::vector<double>(addition.begin(), addition.end()), {}}, left);
+        return shift * system.communicator().max(max_norm(left.re)) > lasting_share * size;
+      }
+
+      bool loses_trial(const std::string &start, Choices choices) const
+      {
+        constexpr double tolerance = 1e-11; // below the error of any start that is in doubt
+        choices.integrator.tolerance = std::max(tolerance, choices.least_trial_tolerance);
+        choices.judges_start = false;
+        choices.initial_data = start;
+        BoxSolution<Number> tried(system.space, problem, choices);
+        choices.initial_data = "l2";
+        BoxSolution<Number> plain(system.space, problem, choices);
+        try
+        {
+          for (const Number &time : choices.trial_times)
+          {
+            tried.advance_to(time);
+            plain.advance_to(time);
+            if (plain.n_steps() > 0 && are_far_apart(tried, plain))
+              return true;
+          }
+        }
+        catch (const Breakdown &) // the run itself will tell of it
+        {}
+        return false;
+      }
+
+      void for_each_unknown(const std::function<void(unsigned int)> &action) const
+      {
+        system.communicator().collectively([&] {
+          for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+            action(c);
+        });
+      }
+
+      /** All unknowns, in the problem's Scales. */
+      std::vector<Number> state_of(const CorrectedStart<Number> &start) const
+      {
+        std::vector<Number> state;
+        for_each_unknown([&](const unsigned int c) {
+          const std::vector<Number> &part = start(c).coefficients;
+          state.insert(state.end(), part.begin(), part.end());
+        });
+        return system.from_user_units(state);
+      }
+
+      double distance(const CorrectedStart<Number> &a, const CorrectedStart<Number> &b) const
+      {
+        return system.communicator().max(max_distance(state_of(a), state_of(b)));
+      }
+
+      const BoxEvolution<Number> &system;
+      const Problem &problem;
+      Interpolants<Number> &initial;
+      const bool is_on_l2 = problem.builds_start_on_l2();
+      /** The partial sums of the series. */
+      const CorrectedStart<Number> l2 = [this](const unsigned int c) -> const Projected<Number> & {
+        return initial.l2(c);
+      };
+      const CorrectedStart<Number> base =
+        [this](const unsigned int c) -> const Projected<Number> & {
+        return is_on_l2 ? initial.l2(c) : initial.gauss_radau({c});
+      };
+      const CorrectedStart<Number> &corrected;
+      double fall = 0; ///< Of the Legendre coefficients of the data, over two degrees.
+    };
+  } // namespace
+
+  template <typename Number>
+  StartChoice choose_start(const BoxEvolution<Number> &system, Interpolants<Number> &initial,
+                           const CorrectedStart<Number> &corrected,
+                           const typename BoxSolution<Number>::Choices &choices)
+  {
+    assert(!system.problem.is_steady);
+    return StartJudge<Number>(system, initial, corrected).verdict(choices);
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template StartChoice choose_start(const BoxEvolution<Number> &, Interpolants<Number> &,          \
+                                    const CorrectedStart<Number> &,                                \
+                                    const BoxSolution<Number>::Choices &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
