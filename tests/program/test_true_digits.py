@@ -11,7 +11,7 @@ MEASURES = "l2, node_max, cell_average"
 def unmarked(row):
     marked = row["round_off"].split() + row["unresolved"].split()
     return {name: float(text) for name, text in row.items() if text and name not in marked
-            and name.endswith(("_l2", "_node_max", "_cell_average"))}
+            and name.endswith(("_l2", "_node_max", "_cell_average", "_interpolant"))}
 
 
 def growing_problem(draw):
@@ -83,6 +83,23 @@ class TrueDigits(ProgramTest):
                 n_true += len(unmarked(rough))
                 n_marked += len(rough["round_off"].split())
         self.assertGreater(min(n_true, n_marked), 20)
+
+    def test_corrections_that_magnify_round_off(self):
+        """By the inverse of a diffusion, and by that of traces that are almost central."""
+        for problem in (
+                {"Problem/Unknowns": "u, v", "Problem/Diffusion": "1, 0.999; 1, 1",
+                 "Problem/Exact solution": "sin(x - t); cos(x + t)", "Mesh/Cells": 8},
+                {"Discretization/Flux weight": 0.501, "Problem/Exact solution": "sin(x - t)",
+                 "Mesh/Cells": 16}):
+            settings = {"Problem/Source": "manufactured", "Discretization/Degrees": "1, 6",
+                        "Discretization/Initial data": "corrected", "Output/Times": "1/1000, 1/2",
+                        "Output/Measures": "node_max, interpolant", **problem}
+            rough, fine = (self.attempt({**settings, "Digits": n})[1] for n in (15, 100))
+            pairs = [(name, value, float(truth[name])) for row, truth in zip(rough, fine)
+                     for name, value in unmarked(row).items()]
+            self.assertGreater(len(pairs), 4)
+            for name, value, truth in pairs:
+                self.assertAlmostEqual(value / truth, 1, delta=1e-3, msg=(name, problem))
 
     def verdicts(self, problem, exponents):
         """What is said without its numbers, and the errors in the units of the problem."""

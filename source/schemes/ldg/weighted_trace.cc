@@ -2,6 +2,7 @@
 #include <superldg/numerics/legendre.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -21,9 +22,15 @@ namespace SuperLDG::internal
   template <typename Number>
   double WeightedTrace<Number>::gain() const
   {
-    return is_one_sided() ? 1
-                          : 2 * std::min(1 + 1 / std::abs(2 * to_double(own_share) - 1),
-                                         static_cast<double>(space.axes[d].size()) + 1);
+    if (is_one_sided())
+      return 1;
+    // solve() sums the powers of this ratio along the line, and again for each turn of a period.
+    const double share = to_double(own_share);
+    const double ratio = (share - 1) / share * (space.grid->degree % 2 == 0 ? 1 : -1);
+    const auto n_cells = static_cast<double>(space.axes[d].size());
+    const double closure =
+      space.periodic[d] ? std::min(1., std::abs(1 - std::pow(ratio, n_cells))) : 1;
+    return 2 * std::min(1 + 1 / std::abs(2 * share - 1), (n_cells + 1) / closure);
   }
 
   template <typename Number>
@@ -31,6 +38,8 @@ namespace SuperLDG::internal
                                                    std::vector<Number> other,
                                                    std::vector<Number> targets) const
   {
+    assert(own.size() == space.axes[d].size() && other.size() == own.size() &&
+           targets.size() == own.size());
     if (end == Side::left)
       for (std::vector<Number> *list : {&own, &other, &targets})
         std::reverse(list->begin(), list->end());
