@@ -5,6 +5,17 @@
 #include <boost/math/special_functions/expint.hpp>
 #include <boost/math/special_functions/jacobi_elliptic.hpp>
 #include <boost/math/special_functions/polygamma.hpp>
+#include <boost/version.hpp>
+
+#if BOOST_VERSION / 100 == 1074
+/** It would fill a table of zeta at each start of a program, although each thread fills its own. */
+template <typename Backend, typename Policy, typename Tag>
+struct boost::math::detail::zeta_initializer<
+  boost::multiprecision::number<Backend, boost::multiprecision::et_off>, Policy, Tag>
+{
+  static void force_instantiate() {}
+};
+#endif
 
 namespace SuperLDG::internal
 {

@@ -77,6 +77,7 @@ class Quantities(ProgramTest):
                       "besseli(0, x)*besselk(0, x)_x - besseli(0, x)_x*besselk(0, x) + 1/x",
                       "airy(x)*airy(3, x) - airy(x)_x*airy(2, x) - 1/pi", "airy(x)_xx - x*airy(x)",
                       "gamma(x)*gamma(1 - x) - pi/sin(pi*x)",
+                      "(gamma(x - 3)*gamma(4 - x) + pi/sin(pi*x))_xxx/1000",
                       "(gamma(x + 1) - x*gamma(x))_xx", "jacobisn(x, 1) - tanh(x)",
                       "jacobisn(x, 0.3)_x^2 - (1 - jacobisn(x, 0.3)^2)*jacobidn(x, 0.3)^2",
                       "jacobicn(x, 0.3)^2 + jacobisn(x, 0.3)^2 - 1",

@@ -3,6 +3,7 @@
 #include <superldg/accuracy/results.h>
 #include <superldg/base/exceptions.h>
 #include <superldg/program/answers/answer.h>
+#include <superldg/program/study/program.h>
 
 #include <iosfwd>
 #include <memory>
@@ -50,10 +51,4 @@ namespace SuperLDG
   private:
     std::unique_ptr<internal::Parameters> parameters;
   };
-
-  /**
-   * The program `superldg`, for a `main` that first registers its own measures or initial
-   * discretizations. Returns the exit status: 0 when done, 2 for bad input, 1 for another failure.
-   */
-  int run_program(int argc, char **argv);
 } // namespace SuperLDG
