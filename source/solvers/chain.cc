@@ -280,7 +280,7 @@ namespace SuperLDG::internal
 
     private:
       /** With a large penalty the sweeps lose all digits, and the band solver takes over. */
-      struct CheckedSolver : ShiftedSolver<Number>
+      struct CheckedSolver : IterativeSolver<Number>
       {
         CheckedSolver(const ChainResolvent &owner, const Complex<Number> &shift,
                       std::unique_ptr<ShiftedSolver<Number>> solver)
@@ -288,11 +288,6 @@ namespace SuperLDG::internal
           , shift(shift)
           , solver(std::move(solver))
         {}
-
-        void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const override
-        {
-          solve_within(0, b, x);
-        }
 
         void solve_within(const double enough, const ComplexVector<Number> &b,
                           ComplexVector<Number> &x) const override

@@ -105,16 +105,13 @@ namespace SuperLDG::internal
       }
 
     private:
-      struct Solver : ShiftedSolver<double>
+      struct Solver : IterativeSolver<double>
       {
         Solver(const MultigridResolvent &resolvent, const Complex<double> &shift)
           : resolvent(resolvent)
           , shift(shift)
         {}
-        void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
-        {
-          solve_within(0, b, x);
-        }
+
         void solve_within(const double enough, const ComplexVector<double> &b,
                           ComplexVector<double> &x) const override
         {
@@ -158,10 +155,9 @@ namespace SuperLDG::internal
         x.im.assign(vector.data() + n, vector.data() + 2 * n);
       }
 
-      /** Shifts that are alike in size share one cycle. */
       const Cycle &cycle_for(const double gamma) const
       {
-        if (!cycle || std::abs(std::log2(gamma / cycle->gamma)) > 1.6)
+        if (!cycle || !are_alike(gamma, cycle->gamma))
           cycle.emplace(matrix, vertices, gamma);
         return *cycle;
       }

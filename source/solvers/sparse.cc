@@ -47,18 +47,13 @@ namespace SuperLDG::internal
       mutable std::size_t n_failed; ///< Of the strategies. After the last comes sparse LU.
     };
 
-    class SparseSolver : public ShiftedSolver<double>
+    class SparseSolver : public IterativeSolver<double>
     {
     public:
       SparseSolver(const SparseResolvent &resolvent, const Complex<double> &shift)
         : resolvent(resolvent)
         , shift(shift.re, shift.im)
       {}
-
-      void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
-      {
-        solve_within(0, b, x);
-      }
 
       void solve_within(const double enough, const ComplexVector<double> &b,
                         ComplexVector<double> &x) const override

@@ -45,6 +45,19 @@ namespace SuperLDG::internal
     }
   };
 
+  /** A solver that can stop early. */
+  template <typename Number>
+  class IterativeSolver : public ShiftedSolver<Number>
+  {
+  public:
+    void solve(const ComplexVector<Number> &b, ComplexVector<Number> &x) const final
+    {
+      solve_within(0, b, x);
+    }
+    void solve_within(double enough, const ComplexVector<Number> &b,
+                      ComplexVector<Number> &x) const override = 0;
+  };
+
   /** Makes the solvers of one operator A. */
   template <typename Number>
   class Resolvent

@@ -40,4 +40,11 @@ namespace SuperLDG::internal
     Complex<double> shift;
     Action apply;
   };
+
+  /** Shifts whose a + b are so alike may share the approximate inverse of (a + b) M + K. */
+  inline bool are_alike(const double gamma, const double other)
+  {
+    constexpr double largest_ratio = 3;
+    return gamma <= largest_ratio * other && other <= largest_ratio * gamma;
+  }
 } // namespace SuperLDG::internal

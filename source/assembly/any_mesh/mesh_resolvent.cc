@@ -47,16 +47,13 @@ namespace SuperLDG::internal
       }
 
     private:
-      struct Solver : ShiftedSolver<double>
+      struct Solver : IterativeSolver<double>
       {
         Solver(const MeshResolvent &resolvent, const Complex<double> &shift)
           : resolvent(resolvent)
           , shift(shift)
         {}
-        void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
-        {
-          solve_within(0, b, x);
-        }
+
         void solve_within(const double enough, const ComplexVector<double> &b,
                           ComplexVector<double> &x) const override
         {
@@ -106,9 +103,8 @@ namespace SuperLDG::internal
                    std::vector<double> &vector) const
       {
         constexpr unsigned int most_iterations = 400;
-        constexpr double alike = 3; // shifts within this factor share a cycle
         const double gamma = system.shift.re + std::abs(system.shift.im);
-        if (!cycle || gamma > alike * cycle->gamma || cycle->gamma > alike * gamma)
+        if (!cycle || !are_alike(gamma, cycle->gamma))
           cycle.emplace(stiffness, capacity, gamma);
         const ShiftedSystem::Action inverse = [&](const double *v, double *image) {
           cycle->apply(v, image);
