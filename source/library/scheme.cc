@@ -1,6 +1,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/parser.h>
+#include <superldg/form/problem/inflow.h>
 #include <superldg/library/adapters.h>
 
 namespace SuperLDG
@@ -55,35 +56,42 @@ namespace SuperLDG
         }
       }
 
+      /** The Gauss points of the boundary faces with this number, just inside their cells. */
+      template <typename Number>
+      std::vector<std::array<double, 3>> places_on(const Space<Number> &space,
+                                                   const unsigned int face)
+      {
+        const unsigned int dim = space.grid->dim;
+        TensorPoints<Number> unit_points =
+          tensor_points(dim, gauss_rule<Number>(space.grid->degree + 4).points);
+        unit_points[direction_of(face)] = {Number(face % 2)};
+        const std::size_t n_points =
+          unit_points[0].size() * unit_points[1].size() * unit_points[2].size();
+        std::vector<std::array<double, 3>> places;
+        for (const auto &[cell, own_face] : space.grid->boundary_faces)
+          for (std::size_t i = 0; i < n_points && own_face == face; ++i)
+          {
+            std::array<double, 3> &place = places.emplace_back();
+            for (std::size_t d = 0, rest = i; d < dim; rest /= unit_points[d++].size())
+              place[d] = to_double(
+                inner_position(space, cell, d, unit_points[d][rest % unit_points[d].size()]));
+          }
+        return places;
+      }
+
       /** On the faces themselves, which need not lie on the bounding box. */
       template <typename Number>
-      void check_inflow(const Problem &problem, const Space<Number> &space)
+      void require_values_at_inflows(const Problem &problem, const Domain &domain,
+                                     const Space<Number> &space)
       {
         for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
         {
-          const unsigned int d = direction_of(face);
-          const Sampler<Number> velocity =
-            expression_field(space, problem.traits.convection[d](0, 0))({MultiIndex{}});
-          TensorPoints<Number> points =
-            tensor_points(problem.dim, gauss_rule<Number>(space.grid->degree + 4).points);
-          points[d] = {Number(face % 2)};
-          constexpr double relative_round_off = 1e-12; // of a flow along the face
-          const double round_off =
-            relative_round_off *
-            std::max(-problem.convection_range[d].first, problem.convection_range[d].second);
-          Samples<Number> samples;
-          for (const auto &[cell, own_face] : space.grid->boundary_faces)
-          {
-            if (own_face != face || problem.traces.boundary[face].is("dirichlet"))
-              continue;
-            velocity(cell, points, 0, samples);
-            if (std::any_of(samples[0].begin(), samples[0].end(), [&](const Number &a) {
-                  return to_double(a) * normal_of(face) < -round_off;
-                }))
-              throw InputError("Scheme::boundary[" + std::to_string(face) +
-                               "] is an inflow boundary without diffusion near " +
-                               space.describe(cell, 0) + ", so it must be dirichlet.");
-          }
+          if (problem.traces.boundary[face].is("dirichlet"))
+            continue;
+          if (const auto place = first_inflow(problem, domain, face, places_on(space, face)))
+            throw InputError("Scheme::boundary[" + std::to_string(face) +
+                             "] is an inflow boundary without diffusion near " + *place +
+                             ", so it must be dirichlet.");
         }
       }
     } // namespace
@@ -167,7 +175,8 @@ namespace SuperLDG
       if (reach == Reach::through_faces)
       {
         check_boundaries(problem, *space.grid);
-        space.grid->communicator->collectively([&] { check_inflow(problem, space); });
+        space.grid->communicator->collectively(
+          [&] { require_values_at_inflows(problem, domain, space); });
       }
       check_problem(problem, domain);
       return problem;

@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/form/problem/checks.h>
+#include <superldg/form/problem/inflow.h>
 #include <superldg/form/problem/jumps.h>
 
 #include "surveys.h"
@@ -141,9 +142,7 @@ namespace SuperLDG::internal
       if (problem.n_unknowns() == 1 || problem.has_gradient() || !problem.exact_solution.empty() ||
           !problem.traces.boundary[face].is("dirichlet"))
         return "";
-      const auto [least, greatest] =
-        range_of_speeds(problem, domain, direction_of(face), static_cast<int>(face));
-      if (side_of(face) == Side::left ? least >= 0 : greatest <= 0)
+      if (!has_outflow(problem, domain, face))
         return "";
       const std::string path = std::string("Boundary/") + face_names[face];
       return path +

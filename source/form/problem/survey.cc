@@ -57,17 +57,14 @@ namespace SuperLDG::internal
       }
 
       /** Of the real parts. */
-      std::pair<double, double> range(const double least_size = 0) const
+      std::pair<double, double> range() const
       {
+        const double least_size = n == 1 ? round_off() : simple_root_round_off * size;
         std::pair<double, double> found(HUGE_VAL, -HUGE_VAL);
         for (std::size_t i = 0; i < at.size(); ++i)
           for (const std::complex<double> &value : eigenvalues(i))
           {
-            const double part =
-              std::abs(value.real()) <=
-                  std::max(n == 1 ? round_off() : simple_root_round_off * size, least_size)
-                ? 0
-                : value.real();
+            const double part = std::abs(value.real()) <= least_size ? 0 : value.real();
             found = {std::min(found.first, part), std::max(found.second, part)};
           }
         return found;
@@ -302,23 +299,12 @@ namespace SuperLDG::internal
   } // namespace
 
   std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
-                                            const unsigned int direction, const int face)
+                                            const unsigned int direction)
   {
     const ExpressionMatrix speeds = problem.traits.speeds(direction);
     if (speeds.is_zero())
       return {0, 0};
-    const SamplePoints points = SamplePoints(problem.dim, domain).closed();
-    const SampledMatrix inside(problem, speeds, points);
-    return face < 0 ? inside.range()
-                    : SampledMatrix(problem, speeds, points.on_face(face))
-                        .range(mismatch_tolerance * inside.size);
-  }
-
-  bool has_inflow(const Problem &problem, const Domain &domain, const unsigned int face)
-  {
-    const auto [least, greatest] =
-      range_of_speeds(problem, domain, direction_of(face), static_cast<int>(face));
-    return side_of(face) == Side::left ? greatest > 0 : least < 0;
+    return SampledMatrix(problem, speeds, SamplePoints(problem.dim, domain).closed()).range();
   }
 
   void survey(Problem &problem, const Domain &domain, const unsigned int order)

@@ -28,14 +28,11 @@ namespace SuperLDG::internal
       return states;
     }
 
-    /**
-     * Beside (A u_x, v), a cell gets (A - n w) [u] v / 2 on each face, with its own A and w = (2
-     * lambda - 1) |A|. At the boundary lambda is 1.
-     */
+    /** With each cell's own A. At the boundary lambda is 1. */
     void add_linear_convection(Equation &equation, const ExpressionMatrix &matrix,
                                const unsigned int d)
     {
-      const ExpressionMatrix modulus = matrix.modulus();
+      const Upwinding upwinding(matrix);
       const std::vector<Expression> transport = matrix * unknowns_as(equation, Role::slope);
       for (unsigned int c = 0; c < transport.size(); ++c)
       {
@@ -46,12 +43,12 @@ namespace SuperLDG::internal
             if (at_boundary && equation.traces.boundary[face].is_periodic())
               continue;
             const auto [left, right] = states_at(equation, face, at_boundary);
-            const Expression bias = at_boundary ? 1 : 2 * equation.traces.flux[d].upwind_weight - 1;
+            const Expression lambda = at_boundary ? 1 : equation.traces.flux[d].upwind_weight;
             Expression &trace = (at_boundary ? term.boundary : term.trace)[face % 2];
             for (unsigned int j = 0; j < transport.size(); ++j)
-              trace = trace + on_side(bias * modulus(c, j) - normal_of(face) * matrix(c, j),
-                                      face % 2 == 0 ? Role::right : Role::left, d) /
-                                2 * (right[j] - left[j]);
+              trace = trace + on_side(upwinding.jump_factor(c, j, normal_of(face), lambda),
+                                      inner_side(face), d) *
+                                (right[j] - left[j]);
           }
         equation.add(term);
       }

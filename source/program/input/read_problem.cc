@@ -1,4 +1,5 @@
 #include <superldg/base/text.h>
+#include <superldg/form/problem/inflow.h>
 #include <superldg/program/input/read_problem.h>
 
 #include "typed_input.h"
@@ -40,10 +41,10 @@ namespace SuperLDG::internal
       if (is_periodic && sides[face ^ 1U].kind == "periodic")
         return condition;
 
-      const bool is_first_order = problem.traits.is_of_first_order(),
-                 is_inflow = has_inflow(problem, domain, face);
+      const bool is_first_order = problem.traits.is_of_first_order();
       // A nonlinear flow may turn, so there a dirichlet end keeps its value.
-      if (is_first_order && !is_inflow && !(is_periodic && entries.was_set(path)) &&
+      if (is_first_order && !has_inflow(problem, domain, face) &&
+          !(is_periodic && entries.was_set(path)) &&
           !(problem.traits.has_flux() && condition->name == "dirichlet"))
         return boundary_registry().find("outflow");
       if (is_periodic)

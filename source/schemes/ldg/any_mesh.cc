@@ -1,6 +1,9 @@
 #include <superldg/base/text.h>
 #include <superldg/form/typed/notation.h>
 #include <superldg/schemes/ldg/any_mesh.h>
+#include <superldg/schemes/ldg/fluxes.h>
+
+#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -28,6 +31,16 @@ namespace SuperLDG::internal
       return expression.substitute(replacements);
     }
 
+    /** The sum of A_d n_d. */
+    ExpressionMatrix normal_part(const std::vector<ExpressionMatrix> &matrices)
+    {
+      ExpressionMatrix sum(matrices[0].rows(), matrices[0].rows());
+      for (unsigned int d = 0; d < matrices.size(); ++d)
+        for (std::size_t ij = 0; ij < sum.entries.size(); ++ij)
+          sum.entries[ij] = sum.entries[ij] + matrices[d].entries[ij] * input(Input::normal, d);
+      return sum;
+    }
+
     Expression mean_of(const Expression &a, const Expression &b)
     {
       return are_identical(a, b) ? a : (a + b) / 2;
@@ -44,13 +57,8 @@ namespace SuperLDG::internal
         , u(inputs(Input::value, m))
         , q(inputs(Input::gradient, m * dim))
         , nu(system.normal_diffusion())
-        , speed(m, m)
+        , upwinding(normal_part(system.speeds))
       {
-        for (unsigned int d = 0; d < dim; ++d)
-          for (unsigned int ij = 0; ij < m * m; ++ij)
-            speed.entries[ij] =
-              speed.entries[ij] + system.speeds[d].entries[ij] * input(Input::normal, d);
-        modulus = speed.modulus();
         for (unsigned int c = 0; c < m; ++c)
           normal_flux.push_back(normal_part(system.convective_flux, c, dim));
       }
@@ -124,7 +132,7 @@ namespace SuperLDG::internal
       }
 
     private:
-      /** (w |A| - A) [u] / 2 with w = 2 lambda - 1, and A at the mean of the two states. */
+      /** With A at the mean of the two states. */
       List upwind_term(const List &outer, const Expression &weight) const
       {
         List mean, term(m);
@@ -133,9 +141,9 @@ namespace SuperLDG::internal
         for (unsigned int c = 0; c < m; ++c)
           for (unsigned int j = 0; j < m; ++j)
             if (!are_identical(outer[j], u[j]))
-              term[c] = term[c] + with_inputs(((2 * weight - 1) * modulus(c, j) - speed(c, j)) / 2,
-                                              Input::value, mean) *
-                                    (outer[j] - u[j]);
+              term[c] =
+                term[c] + with_inputs(upwinding.jump_factor(c, j, 1, weight), Input::value, mean) *
+                            (outer[j] - u[j]);
         return term;
       }
 
@@ -203,12 +211,15 @@ namespace SuperLDG::internal
         if (has_no_condition)
           list.push_back(
             {diffusion, start, " there is diffusion, so it must give u or its derivative."});
-        const Expression own_speed = m == 1 ? derivative_by(normal_flux[0], Input::value, 0) : 0;
+        // In a system the waves of F may enter an open side, as at a subsonic outflow.
+        ExpressionMatrix speeds = upwinding.speeds;
         for (unsigned int d = 0; d < dim && m == 1; ++d)
-          whole_speed =
-            whole_speed + call("abs", {derivative_by(system.convective_flux[d], Input::value, 0)});
-        const Expression inflow =
-          m == 1 ? -speed(0, 0) - own_speed : (modulus(c, c) - speed(c, c)) / 2;
+        {
+          const Expression slope = derivative_by(system.convective_flux[d], Input::value, 0);
+          speeds(0, 0) = speeds(0, 0) + slope * input(Input::normal, d);
+          whole_speed = whole_speed + call("abs", {slope});
+        }
+        const Expression inflow = (m == 1 ? Upwinding(speeds) : upwinding).entering_speed(c, 1);
         if (has_no_value && !whole_speed.is_zero())
           list.push_back({call("if", {diffusion, 0, inflow - tangential * whole_speed}), start,
                           " it is an inflow boundary without diffusion, so it must be dirichlet."});
@@ -219,8 +230,8 @@ namespace SuperLDG::internal
       const unsigned int dim, m;
       const List u, q;
       const ExpressionMatrix nu;
-      ExpressionMatrix speed, modulus; ///< A . n, and its modulus.
-      List normal_flux;                ///< F . n.
+      const Upwinding upwinding; ///< Of A . n.
+      List normal_flux;          ///< F . n.
     };
   } // namespace
 
@@ -256,6 +267,7 @@ namespace SuperLDG::internal
   void SideTraces::apply(const BoundaryCondition &condition, const unsigned int unknown,
                          const Expression &value, const Expression &coefficient)
   {
+    assert(condition.traces && unknown < u.size());
     const auto traces_for = [&](const bool on_flux_side) {
       return condition.traces({input(Input::value, unknown), input(Input::auxiliary, unknown),
                                value, coefficient, input(Trait::width), 1, on_flux_side});
@@ -276,6 +288,9 @@ namespace SuperLDG::internal
   MeshForm ldg_form(const SecondOrderSystem &system, const MeshFluxes &fluxes,
                     const std::map<unsigned int, SideTraces> &sides)
   {
+    assert(system.speeds.size() == system.dim);
+    assert(system.diffusive_flux.size() == system.n_unknowns() * system.dim);
+    assert(system.convective_flux.size() == system.diffusive_flux.size());
     const LdgTerms terms(system, fluxes);
     MeshForm form;
     form.dim = system.dim;

@@ -22,16 +22,7 @@ namespace SuperLDG::internal
    */
   void survey(Problem &problem, const Domain &domain, unsigned int order);
 
-  /** The least and greatest sampled speed along a direction, in the domain or on one face. */
+  /** The least and greatest sampled speed along a direction. */
   std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
-                                            unsigned int direction, int face = -1);
-
-  /** Whether the flow enters anywhere through this face. */
-  bool has_inflow(const Problem &problem, const Domain &domain, unsigned int face);
-
-  /**
-   * Where and when the characteristics of one unknown without diffusion first cross, if they do
-   * before the final time.
-   */
-  std::optional<std::array<double, 4>> first_shock(const Problem &problem, const Domain &domain);
+                                            unsigned int direction);
 } // namespace SuperLDG::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/base/side.h>
-#include <superldg/expression/expression.h>
+#include <superldg/expression/expression_matrix.h>
 
 namespace SuperLDG::internal
 {
@@ -26,5 +26,34 @@ namespace SuperLDG::internal
     {
       return (weight - 1).is_zero() && (upwind_weight - 1).is_zero() && penalty.is_zero();
     }
+  };
+
+  /**
+   * The upwind flux of A u_x, on any mesh. Beside -(A u_x, v), a face with the outward normal n
+   * adds
+   *
+   *      ((2 lambda - 1) |A| - n A) (outer - inner) v / 2.
+   */
+  struct Upwinding
+  {
+    explicit Upwinding(ExpressionMatrix matrix)
+      : speeds(std::move(matrix))
+      , modulus(speeds.modulus())
+    {}
+
+    /** Entry (c, j) of the matrix that multiplies outer - inner. */
+    Expression jump_factor(const unsigned int c, const unsigned int j, const int normal,
+                           const Expression &lambda) const
+    {
+      return ((2 * lambda - 1) * modulus(c, j) - normal * speeds(c, j)) / 2;
+    }
+
+    /** Summed over the unknowns, it is the sum of the speeds of the waves that enter. */
+    Expression entering_speed(const unsigned int c, const int normal) const
+    {
+      return jump_factor(c, c, normal, 1);
+    }
+
+    const ExpressionMatrix speeds, modulus; ///< A and |A|.
   };
 } // namespace SuperLDG::internal
