@@ -231,6 +231,28 @@ namespace SuperLDG::internal
     return sum;
   }
 
+  void Traits::find_leading_part(const Equation &equation)
+  {
+    leading = {};
+    if (diffusion.is_present() && !hyperdiffusion.is_present() && !has_other_terms)
+      leading.diffusions = {diffusion};
+    if (equation.n_fields() > equation.unknowns().size())
+      return;
+    for (unsigned int d = 0; d < flux.size(); ++d)
+      leading.speeds.push_back(speeds(d));
+    if (has_other_terms)
+      return;
+
+    const std::vector<Expression> loss = reaction * equation.unknowns();
+    for (unsigned int c = 0; c < loss.size(); ++c)
+    {
+      Expression &gain = leading.gain.emplace_back(production(c) - loss[c]);
+      for (unsigned int d = 0; d < flux.size(); ++d)
+        gain = gain - flux[d](c).derivative(d);
+    }
+    leading.source_factors.assign(loss.size(), 1);
+  }
+
   bool Traits::has_convection() const
   {
     return std::any_of(convection.begin(), convection.end(),

@@ -54,7 +54,7 @@ def typed_options(settings):
     """--set options from "Equation = u_t = u_xx | Cells = 4, 8", without the subsections."""
     pairs = (item.split("=", 1) for item in settings.split("|"))
     return [word for name, value in pairs
-            for word in ("--set", f"{PATHS.get(name.strip(), name)} = {value}")]
+            for word in ("--set", f"{PATHS.get(name.strip(), name.strip())} = {value}")]
 
 
 class ProgramTest(unittest.TestCase):

@@ -23,6 +23,43 @@ class Failures(ProgramTest):
                        "Problem/Final time = 1", "blow")
         self.assertEqual({float(row["time"]) for row in self.rows()}, {0.1, 0.2})
 
+    def test_shocks_of_typed_equations(self):
+        """u_t + f(u) u_x = 0 from sin(x) breaks at x = pi, when t f'(0) = 1."""
+        for equation, time in (
+                ("u_t + (u^2/2)_x = 0 | Traces = hat(u^2/2) = mean(u^2/2) - jump(u)/2", 1),
+                ("2*u_t + sin(u)*u_x = 0", 2),
+                ("(3 + u^2)*u_t + u*u_x = 0", 3)):
+            with self.subTest(equation):
+                result = self.typed(f"Equation = {equation} | Initial value = sin(x) | Cells = 4 | "
+                                    "Degrees = 1 | Final time = 4 | Times = 1/4, 4 | Measures = l2")
+                self.assertRegex(result.stderr, rf"A shock forms near x = 3\.14\d*, t = {time}\.00")
+                self.assertEqual([float(row["time"]) for row in self.rows()], [0.25])
+
+    def test_shock_of_a_typed_system(self):
+        result = self.typed("Unknowns = h, m | Initial value = 1 + sin(x)/2; 0 | Final time = 10 | "
+                            "Equation = h_t + m_x = 0; (1 + h)*m_t + (m^2/h + h^2/2)_x = 0 | "
+                            "Cells = 16 | Degrees = 2 | Measures = l2")
+        self.assertIn("A shock forms", result.stderr)
+
+    def test_negative_diffusion_of_typed_equations(self):
+        for equation, words in (
+                ("(2 + cos(x))*u_t = ((1 - t)*u_x)_x", "is negative"),
+                ("u_t = ((1 - t)*u_x)_x | Scheme = interior-penalty", "is negative"),
+                ("u_t = u_xx + (1 - t)*u_yy | Dimension = 2", "along y is negative"),
+                ("u_t = u*u_xx - 1", "turns negative")):
+            with self.subTest(equation):
+                result = self.typed(f"Equation = {equation} | Initial value = 1 + sin(x)/2 | "
+                                    "Final time = 6/5 | Cells = 16 | Degrees = 2 | Measures = l2")
+                self.assertNotEqual(result.returncode, 0)
+                self.assertIn(words, result.stderr)
+
+    def test_capacity_that_vanishes_is_no_negative_diffusion(self):
+        """Round-off gives sin(pi) a sign."""
+        rows = self.typed_rows("Equation = sin(x)*u_t = u_xx | Exact solution = exp(-t)*sin(x) | "
+                               "Source = manufactured | Left = u = 0 | Right = u = 0 | "
+                               "Break points = 0, pi | Cells = 8, 16 | Degrees = 2 | Measures = l2")
+        self.assertAlmostEqual(float(rows[1]["u_l2_order"]), 3, delta=0.1)
+
     def test_limit_of_a_parent_cgroup(self):
         for membership, limit in (("0::/job/step/task", "job/memory.max"),
                                   ("4:cpu,memory:/job/step", "memory/job/memory.limit_in_bytes")):

@@ -15,6 +15,21 @@ namespace SuperLDG::internal
   };
 
   /**
+   * What the guards of a solution read, however the equation was stated:
+   *
+   *      u_t + sum of A_d u_d = gain + s f,     or     u_t = sum of nu_d u_dd + lower terms.
+   *
+   * All are functions of the place, the time and the unknowns. What does not apply is empty.
+   */
+  struct LeadingPart
+  {
+    std::vector<ExpressionMatrix> speeds;         ///< A_d, if no derivative is higher.
+    std::vector<Expression> gain, source_factors; ///< If there are no other terms either.
+    /** The distinct nu_d, if their signs decide whether short waves are damped. */
+    std::vector<FoundCoefficient> diffusions;
+  };
+
+  /**
    * What the checks, the corrections and the orders know of an equation. Its weak form is read as
    *
    *      u_t + sum of (A_d u_d + (F_d)_d) + C u + D u_xxx + E u_xxxx = div(nu grad u) + P + others,
@@ -36,8 +51,8 @@ namespace SuperLDG::internal
     bool has_flux() const;
     bool has_higher_derivatives() const;
     bool is_of_first_order() const;
-    /** Whether the sign of nu decides if short waves are damped. */
-    bool diffusion_leads() const { return !hyperdiffusion.is_present() && !has_other_terms; }
+    /** Sets `leading` from the other members, once all terms are in the @p equation. */
+    void find_leading_part(const Equation &equation);
 
     FoundCoefficient diffusion, reaction, dispersion, hyperdiffusion; ///< nu, C, D and E.
     FoundCoefficient production;                                      ///< P, a column.
@@ -46,6 +61,7 @@ namespace SuperLDG::internal
     bool has_other_terms = false;
     /** The least that is known of any term. */
     TermTheory theory = TermTheory::recursion;
+    LeadingPart leading;
 
   private:
     /** Add @p part, whose entries get the @p name that messages call them by. */

@@ -64,6 +64,7 @@ namespace SuperLDG::internal
     for (const Term &term : registered_terms())
       if (has(term.name))
         traits.add(term, coefficients.at(term.name), equation);
+    traits.find_leading_part(equation);
     for (unsigned int d = 0; d < dim; ++d)
       for (unsigned int c = 0; c < n_unknowns() && !traces.flux[d].penalty.is_zero(); ++c)
       {
@@ -90,12 +91,13 @@ namespace SuperLDG::internal
     traits = periodic.traits;
   }
 
-  void Problem::set_typed(const TypedTraits &known)
+  void Problem::set_typed(const TypedTraits &known, const LeadingPart &leading)
   {
     typed = known;
     traits = Traits(dim, n_unknowns());
     traits.has_other_terms = true;
     traits.theory = TermTheory::unknown;
+    traits.leading = leading;
   }
 
   bool Problem::has(const std::string &term) const

@@ -1,8 +1,9 @@
-// Along a characteristic, x' = a + F_u and u' = f + P - c u - F_x. A shock forms where a small box
-// of characteristics loses its volume.
+// Along a characteristic, x' = A and u' = gain + s f, as in LeadingPart. A shock forms where a
+// small box of characteristics loses its volume.
 
 #include <superldg/expression/evaluator.h>
-#include <superldg/form/problem/checks.h>
+#include <superldg/form/problem/shocks.h>
+#include <superldg/numerics/matrix.h>
 
 namespace SuperLDG::internal
 {
@@ -20,16 +21,11 @@ namespace SuperLDG::internal
         : problem(problem)
         , box(box)
       {
-        const Traits &traits = problem.traits;
-        const Expression &u = problem.equation.unknowns()[0];
-        Expression gain = problem.source[0] - traits.reaction(0, 0) * u + traits.production(0);
+        const LeadingPart &leading = problem.traits.leading;
+        assert(leading.gain.size() == 1);
         for (unsigned int d = 0; d < 3; ++d)
-        {
-          rates.emplace_back(d < problem.dim ? traits.speeds(d)(0, 0) : 0);
-          if (d < problem.dim)
-            gain = gain - traits.flux[d](0).derivative(d);
-        }
-        rates.emplace_back(gain);
+          rates.emplace_back(d < problem.dim ? leading.speeds[d](0, 0) : 0);
+        rates.emplace_back(leading.gain[0] + leading.source_factors[0] * problem.source[0]);
       }
 
       /** The midpoint rule. */
@@ -94,58 +90,115 @@ namespace SuperLDG::internal
         volume += e(0, d) * (e(1, d + 1) * e(2, d + 2) - e(1, d + 2) * e(2, d + 1));
       return volume;
     }
-  } // namespace
 
-  std::optional<std::array<double, 4>> first_shock(const Problem &problem, const Domain &domain)
-  {
-    if (problem.n_unknowns() > 1 || problem.is_steady || problem.is_fixed ||
-        !problem.traits.has_flux() || !problem.traits.is_of_first_order())
-      return std::nullopt;
-    const Box box = domain.box();
-    const auto [start, end] = box[time_variable];
-    constexpr unsigned int n_steps = 200;
-    const unsigned int n = problem.dim == 1 ? 500 : (problem.dim == 2 ? 24 : 8);
-    const double step = (end - start) / n_steps;
-    Characteristics flow(problem, box);
-    Evaluator<double> initial_value(problem.initial_value[0]);
-
-    std::optional<std::array<double, 4>> shock;
-    for (unsigned int index = 0; index < std::pow(n, problem.dim); ++index)
+    /** Box @p index of a grid with @p n in each direction, at the start. */
+    std::vector<Particle> first_box(const Problem &problem, const Box &box,
+                                    const unsigned int index, const unsigned int n)
     {
+      constexpr double offset = 1e-7, stagger = 0.37; // off the points and lines of symmetry
+      constexpr double edge = 1. / 500;               // in lengths of the domain
       std::vector<Particle> group(problem.dim + 1);
       for (unsigned int i = 0; i <= problem.dim; ++i)
-      {
-        constexpr double offset = 1e-7; // off the points of symmetry
-        for (unsigned int d = 0, rest = index; d < problem.dim; ++d, rest /= n)
-          group[i][d] =
-            box[d].first + (box[d].second - box[d].first) *
-                             ((rest % n + 0.37 * d + offset) / n + (i == d + 1 ? 1. / 500 : 0));
-        group[i][3] = initial_value(flow.place(group[i], start));
-      }
-      for (unsigned int i = 0; i < n_steps && std::all_of(group.begin(), group.end(),
-                                                          [&](const Particle &particle) {
-                                                            return flow.is_inside(particle);
-                                                          });
-           ++i)
-      {
-        const double time = start + i * step, before = spanned_volume(group);
-        if (shock && time > (*shock)[time_variable])
-          break;
-        for (Particle &particle : group)
-          flow.advance(particle, time, step);
-        // The boxes of a converging flow shrink too, but their volume never changes its sign.
-        if (const double after = spanned_volume(group);
-            after < 0 && before > 0 &&
-            std::abs(group[1][3] - group[0][3]) + std::abs(group.back()[3] - group[0][3]) >
-              equal_values * std::abs(group[0][3]))
+        for (unsigned int d = 0; d < problem.dim; ++d)
         {
-          const double crossing = time + step * before / (before - after);
-          if (!shock || crossing < (*shock)[time_variable])
-            shock = flow.place(group[0], crossing);
-          break;
+          const double corner =
+            (static_cast<double>(index_along(index, n, d)) + stagger * d + offset) / n;
+          const double share = corner + (i == d + 1 ? edge : 0);
+          group[i][d] = box[d].first + (box[d].second - box[d].first) * share;
+        }
+      return group;
+    }
+
+    bool has_equal_values(const std::vector<Particle> &group)
+    {
+      const double first = group[0][3];
+      return !(std::abs(group[1][3] - first) + std::abs(group.back()[3] - first) >
+               equal_values * std::abs(first));
+    }
+
+    std::optional<std::array<double, 4>> first_crossing(const Problem &problem, const Box &box)
+    {
+      const auto [start, end] = box[time_variable];
+      constexpr unsigned int n_steps = 200;
+      const unsigned int n = problem.dim == 1 ? 500 : (problem.dim == 2 ? 24 : 8);
+      const double step = (end - start) / n_steps;
+      Characteristics flow(problem, box);
+      const auto is_inside = [&](const Particle &particle) { return flow.is_inside(particle); };
+      Evaluator<double> initial_value(problem.initial_value[0]);
+
+      std::optional<std::array<double, 4>> shock;
+      for (unsigned int index = 0; index < integer_power(n, problem.dim); ++index)
+      {
+        std::vector<Particle> group = first_box(problem, box, index, n);
+        for (Particle &particle : group)
+          particle[3] = initial_value(flow.place(particle, start));
+        for (unsigned int i = 0; i < n_steps && std::all_of(group.begin(), group.end(), is_inside);
+             ++i)
+        {
+          const double time = start + i * step, before = spanned_volume(group);
+          if (shock && time > (*shock)[time_variable])
+            break;
+          for (Particle &particle : group)
+            flow.advance(particle, time, step);
+          // The boxes of a converging flow shrink too, but their volume never changes its sign.
+          if (const double after = spanned_volume(group);
+              after < 0 && before > 0 && !has_equal_values(group))
+          {
+            const double crossing = time + step * before / (before - after);
+            if (!shock || crossing < (*shock)[time_variable])
+              shock = flow.place(group[0], crossing);
+            break;
+          }
         }
       }
+      return shock;
     }
-    return shock;
+
+    bool is_explicit_and_smooth(const Expression &u)
+    {
+      return u.is_smooth() &&
+             std::none_of(u.nodes().begin(), u.nodes().end(),
+                          [](const Node &node) { return node.operation == Operation::root; });
+    }
+  } // namespace
+
+  bool may_form_shocks(const Problem &problem)
+  {
+    for (const ExpressionMatrix &speeds : problem.traits.leading.speeds)
+      for (const Expression &speed : speeds.entries)
+        if (speed.depends_on_state())
+          return !problem.is_steady;
+    return false;
+  }
+
+  Domain foresee_shock(Problem &problem, const Domain &domain)
+  {
+    // Such a solution has no shock, whereas an implicit one holds only until it forms.
+    const bool is_ruled_out =
+      !problem.exact_solution.empty() && is_explicit_and_smooth(problem.exact_solution[0]);
+    if (may_form_shocks(problem) && problem.traits.leading.gain.size() == 1 && !is_ruled_out)
+      problem.shock = first_crossing(problem, domain.box());
+    if (!problem.shock)
+      return domain;
+
+    const Expression safe_share = Expression(9) / 10; // nearer to it, derivatives lose their digits
+    const Expression lifetime = exact_number((*problem.shock)[time_variable]) - domain.initial_time;
+    Domain before = domain;
+    before.final_time = domain.initial_time + safe_share * lifetime;
+    return before;
+  }
+
+  std::string why_too_late(const Problem &problem, const Expression &time)
+  {
+    if (!problem.shock || constant_value<double>(time) <= (*problem.shock)[time_variable])
+      return "";
+    return shock_message(describe_point(*problem.shock, problem.dim),
+                         "where characteristics cross");
+  }
+
+  std::string shock_message(const std::string &place, const std::string &evidence)
+  {
+    return "A shock forms near " + place + ", " + evidence +
+           ". The scheme has no limiter: end the run before then, or add diffusion.";
   }
 } // namespace SuperLDG::internal

@@ -139,13 +139,11 @@ namespace SuperLDG::internal
       return largest > 0 && real_part <= round_off * largest;
     }
 
-    void require_dissipative(const std::string &name, const SampledMatrix &matrix,
-                             const SamplePoints &points, const SampledMatrix &reaction,
-                             const std::string &scalar_consequence)
+    void require_no_growth(const std::string &name, const SampledMatrix &matrix,
+                           const SamplePoints &points, const std::string &scalar_consequence)
     {
       const double least = matrix.range().first;
       for (std::size_t i = 0; i < matrix.at.size(); ++i)
-      {
         for (const std::complex<double> &value : matrix.eigenvalues(i))
           if (value.real() == least && least < -matrix.round_off())
             refuse_as_ill_posed(
@@ -154,11 +152,15 @@ namespace SuperLDG::internal
                                : " has an eigenvalue with the negative real part ") +
                 general(least),
               matrix, points, i, matrix.n == 1 ? scalar_consequence : "The equation is ill-posed.");
-        if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
-            !matrix.is_diagonalizable(i) && !makes_waves(matrix, reaction))
-          refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points,
-                              i);
-      }
+    }
+
+    /** Of a constant matrix that damps nothing. */
+    void require_waves(const std::string &name, const SampledMatrix &matrix,
+                       const SamplePoints &points, const SampledMatrix &reaction)
+    {
+      if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
+          !matrix.is_diagonalizable(0) && !makes_waves(matrix, reaction))
+        refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points, 0);
     }
 
     void require_hyperbolic(const std::string &name, const SampledMatrix &matrix,
@@ -172,6 +174,51 @@ namespace SuperLDG::internal
         if (matrix.at.size() == 1 && !matrix.is_diagonalizable(i))
           refuse_as_ill_posed(name + " cannot be diagonalized", matrix, points, i);
       }
+    }
+
+    /** Where a capacity vanishes, the diffusion has no value and no sign. */
+    SamplePoints with_finite_values(const Problem &problem, const ExpressionMatrix &matrix,
+                                    SamplePoints points)
+    {
+      for (const Expression &entry : matrix.entries)
+      {
+        const SampleValues values = points.values(problem.on_solution(entry));
+        std::vector<SamplePoints::Point> kept;
+        for (std::size_t i = 0; i < values.size(); ++i)
+          if (is_finite(values[i]))
+            kept.push_back(points.points[i]);
+        points.points = kept;
+      }
+      return points;
+    }
+
+    void require_well_posed(const Problem &problem, const SampledMatrix &nu,
+                            const SampledMatrix &mu, const SamplePoints &scattered)
+    {
+      const SamplePoints points = scattered.closed();
+      const Traits &traits = problem.traits;
+      const std::string backward_heat = "The backward heat equation is ill-posed.";
+      for (const FoundCoefficient &leading : traits.leading.diffusions)
+      {
+        // At a break point, round-off may give the wrong sign to a capacity that vanishes.
+        const SamplePoints valid =
+          problem.typed ? with_finite_values(problem, leading, scattered) : points;
+        require_no_growth(leading.origin, SampledMatrix(problem, leading, valid), valid,
+                          backward_heat);
+      }
+      if (traits.has_other_terms) // they may be the leading ones
+        return;
+
+      const SampledMatrix reaction(problem, traits.reaction, points);
+      require_no_growth(traits.hyperdiffusion.origin, mu, points, "The equation is ill-posed.");
+      require_waves(traits.hyperdiffusion.origin, mu, points, reaction);
+      if (mu.range().first > 0)
+        return;
+      if (traits.hyperdiffusion.is_present()) // it leaves some waves to the diffusion
+        require_no_growth(traits.diffusion.origin, nu, points, backward_heat);
+      require_waves(traits.diffusion.origin, nu, points, reaction);
+      require_hyperbolic(traits.dispersion.origin,
+                         SampledMatrix(problem, traits.dispersion, points), points);
     }
 
     /** See ExpressionMatrix::modulus(). */
@@ -314,19 +361,9 @@ namespace SuperLDG::internal
     const auto sampled = [&](const ExpressionMatrix &matrix) {
       return SampledMatrix(problem, matrix, points);
     };
-    const SampledMatrix nu = sampled(traits.diffusion), mu = sampled(traits.hyperdiffusion),
-                        reaction = sampled(traits.reaction);
+    const SampledMatrix nu = sampled(traits.diffusion), mu = sampled(traits.hyperdiffusion);
     problem.diffusion_range = nu.range();
-    // Other terms may be the leading ones.
-    if (!traits.has_other_terms)
-      require_dissipative(traits.hyperdiffusion.origin, mu, points, reaction,
-                          "The equation is ill-posed.");
-    if (!traits.has_other_terms && mu.range().first <= 0)
-    {
-      require_dissipative(traits.diffusion.origin, nu, points, reaction,
-                          "The backward heat equation is ill-posed.");
-      require_hyperbolic(traits.dispersion.origin, sampled(traits.dispersion), points);
-    }
+    require_well_posed(problem, nu, mu, scattered);
 
     problem.scales = measure_scales(problem, scattered);
     if (!problem.is_fixed)

@@ -14,6 +14,11 @@ namespace SuperLDG::internal
     constexpr unsigned int n_places = 4;
     /** A coefficient that is this much smaller at a side than inside vanishes there. */
     constexpr double vanishing_share = 1e-7;
+
+    bool is_derivative(const Atom &jet)
+    {
+      return jet.order != MultiIndex{};
+    }
   } // namespace
 
   PrincipalPart::PrincipalPart(TypedForm &form)
@@ -59,6 +64,75 @@ namespace SuperLDG::internal
                           const unsigned int order) const
   {
     return form.typical_value(coefficient(unknown, unknown, d, order)).sign();
+  }
+
+  std::optional<unsigned int> PrincipalPart::order_if_solvable() const
+  {
+    Notation &notation = form.notation;
+    unsigned int highest = 0;
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      const auto is_other_rate = [c](const Atom &jet) {
+        return jet.order[time_variable] > 0 &&
+               (jet.index != c || jet.order != along(time_variable, 1));
+      };
+      if (capacities[c].is_zero() || notation.holds(capacities[c], is_derivative) ||
+          notation.holds(rows[c], is_other_rate))
+        return std::nullopt;
+      highest = std::max(highest, notation.order_of(rows[c]));
+    }
+    return highest;
+  }
+
+  std::optional<ExpressionMatrix> PrincipalPart::matrix_of(const unsigned int d,
+                                                           const unsigned int order) const
+  {
+    ExpressionMatrix matrix(rows.size(), rows.size());
+    for (unsigned int c = 0; c < rows.size(); ++c)
+      for (unsigned int j = 0; j < rows.size(); ++j)
+      {
+        matrix(c, j) =
+          (coefficient(c, j, d, order) / capacities[c]).named("a coefficient of the equation");
+        if (form.notation.holds(matrix(c, j), is_derivative))
+          return std::nullopt;
+      }
+    return matrix;
+  }
+
+  /** Jet c of the notation is the variable of unknown c, since those were made first. */
+  LeadingPart PrincipalPart::leading_part(const std::vector<Expression> &divisors) const
+  {
+    assert(divisors.size() == rows.size());
+    const unsigned int order = order_if_solvable().value_or(0);
+    LeadingPart leading;
+    for (unsigned int d = 0; d < form.notation.dim && order == 2; ++d)
+      if (const std::optional<ExpressionMatrix> nu = matrix_of(d, 2); nu && !nu->is_zero())
+      {
+        FoundCoefficient &found = leading.diffusions.emplace_back(nu->rows(), nu->rows());
+        found.entries = nu->entries;
+        found.origin = "The diffusion of the equation" +
+                       (form.notation.dim == 1 ? "" : std::string(" along ") + "xyz"[d]);
+      }
+    if (order != 1)
+      return leading;
+
+    for (unsigned int d = 0; d < form.notation.dim; ++d)
+    {
+      const std::optional<ExpressionMatrix> factors = matrix_of(d, 1);
+      if (!factors)
+        return {};
+      leading.speeds.push_back(ExpressionMatrix::diagonal(rows.size(), -1) * *factors);
+    }
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      const Expression rest =
+        form.notation.rewritten(rows[c], [](const Atom &jet, const Expression &itself) {
+          return is_derivative(jet) ? 0 : itself;
+        });
+      leading.gain.push_back(rest / capacities[c]);
+      leading.source_factors.push_back(divisors[c] / capacities[c]);
+    }
+    return leading;
   }
 
   std::pair<unsigned int, unsigned int>

@@ -1,5 +1,6 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/program/answers/search.h>
 #include <superldg/program/study/run.h>
 
@@ -82,11 +83,11 @@ namespace SuperLDG::internal
       std::string drop_times_after_shock()
       {
         const auto is_late = [&](const Expression &time) {
-          return settings.shock && constant_value<double>(time) > (*settings.shock)[time_variable];
+          return !why_too_late(settings.problem, time).empty();
         };
         trial.times.erase(std::remove_if(trial.times.begin(), trial.times.end(), is_late),
                           trial.times.end());
-        return trial.times.size() < settings.times.size() ? shock_message(settings) : "";
+        return why_too_late(settings.problem, settings.times.back());
       }
 
       void check_time() const

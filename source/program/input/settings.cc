@@ -1,6 +1,7 @@
 #include <superldg/base/features.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/postprocess/analysis.h>
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/read_problem.h>
@@ -77,18 +78,7 @@ namespace SuperLDG::internal
     if (problem.is_steady)
       domain.final_time = domain.initial_time;
 
-    // An explicit smooth solution has no shock, and an implicit one holds only until it forms.
-    Domain checked = domain;
-    const auto is_explicit = [](const Expression &u) {
-      return u.is_smooth() &&
-             std::none_of(u.nodes().begin(), u.nodes().end(),
-                          [](const Node &node) { return node.operation == Operation::root; });
-    };
-    if (problem.exact_solution.empty() || !is_explicit(problem.exact_solution[0]))
-      shock = first_shock(problem, domain);
-    if (shock)
-      checked.final_time = domain.initial_time +
-                           (exact_number((*shock)[time_variable]) - domain.initial_time) * 9 / 10;
+    const Domain checked = foresee_shock(problem, domain);
     survey(problem, checked, degrees.back() + 1);
     const Remarks remarks = check_problem(problem, checked);
     warnings.insert(warnings.end(), remarks.warnings.begin(), remarks.warnings.end());

@@ -345,7 +345,7 @@ namespace SuperLDG::internal
         for (const Expression &coefficient : coefficients_in(form.notation, condition))
           if (!problem.is_fixed && coefficient.depends_on(time_variable) && problem.dim == 1)
             traits.coefficients.push_back(coefficient);
-    problem.set_typed(traits);
+    problem.set_typed(traits, PrincipalPart(form).leading_part(weak.divisors));
 
     problem.source_factors.assign(problem.n_unknowns(), 0);
     problem.free_terms = problem.source_factors;

@@ -1,5 +1,6 @@
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/program/report/fields.h>
 #include <superldg/program/study/events.h>
 #include <superldg/program/study/references.h>
@@ -60,13 +61,6 @@ namespace SuperLDG::internal
     };
 
   } // namespace
-
-  std::string shock_message(const Settings &settings)
-  {
-    return "A shock forms near " + describe_point(*settings.shock, settings.problem.dim) +
-           ", where characteristics cross. The scheme has no limiter: end the run "
-           "before then, or add Diffusion.";
-  }
 
   template <typename Number>
   std::unique_ptr<BoxSolution<Number>> set_up_run(const RunContext &context)
@@ -236,8 +230,8 @@ namespace SuperLDG::internal
 
       for (const Expression &time : settings.times)
       {
-        if (settings.shock && constant_value<double>(time) > (*settings.shock)[time_variable])
-          throw Breakdown(shock_message(settings));
+        if (const std::string why = why_too_late(problem, time); !why.empty())
+          throw Breakdown(why);
         solution.advance_to(constant_value<Number>(time));
         Row row = row_of(context, solution);
         const bool is_start = solution.n_steps() == 0 && has_whole_start;

@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/numerics/legendre.h>
 #include <superldg/numerics/matrix.h>
@@ -45,19 +46,29 @@ namespace SuperLDG::internal
     }
   } // namespace
 
+  template <typename Number>
+  void AdmissibleStates<Number>::require(const Number &time, const std::vector<Number> &u) const
+  {
+    assert(u.size() == problem.n_unknowns() * space.grid->n_owned_dofs());
+    for (std::size_t i = 0; i < problem.traits.leading.diffusions.size(); ++i)
+      require_positive(problem.traits.leading.diffusions[i], largest_diffusions.at(i), time, u);
+    if (may_form_shocks(problem) && problem.exact_solution.empty())
+      require_no_shock(time, u);
+  }
+
   /** An undershoot at a front is shallow, or stays within a cell or two. */
   template <typename Number>
-  void AdmissibleStates<Number>::require_positive_diffusion(const Number &time,
-                                                            const std::vector<Number> &u) const
+  void AdmissibleStates<Number>::require_positive(const FoundCoefficient &nu,
+                                                  double &largest_diffusion, const Number &time,
+                                                  const std::vector<Number> &u) const
   {
     constexpr double round_off = 1e-7, deepest_undershoot = 0.1, deepest_wide_undershoot = 1e-3;
-    const FoundCoefficient &nu = problem.traits.diffusion;
     const bool depends_on_u =
       std::any_of(nu.entries.begin(), nu.entries.end(), std::mem_fn(&Expression::depends_on_state));
     const bool varies =
       std::any_of(nu.entries.begin(), nu.entries.end(),
                   [](const Expression &entry) { return entry.depends_on(time_variable); });
-    if (!problem.traits.diffusion_leads() || !(depends_on_u || varies))
+    if (!depends_on_u && !varies)
       return;
 
     const Grid &grid = *space.grid;
@@ -91,18 +102,11 @@ namespace SuperLDG::internal
                                                   const std::vector<Number> &u) const
   {
     constexpr double share_of_range = 0.08, growth_of_jump = 8;
-    if (problem.has_gradient() || !problem.traits.has_flux() || !problem.exact_solution.empty())
-      return;
-    const std::vector<Expression> speeds = problem.traits.speeds(0).entries;
-    if (problem.dim == 1 && std::none_of(speeds.begin(), speeds.end(), [](const Expression &speed) {
-          return speed.depends_on_state();
-        }))
-      return;
     const Grid &grid = *space.grid;
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
     double range = 0;
     std::pair<double, std::size_t> largest(0, 0);
-    for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+    for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
     {
       const auto coefficient = [&](const std::size_t cell, const std::size_t i) {
         return u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell + i];
@@ -129,9 +133,8 @@ namespace SuperLDG::internal
       first_jump = largest.first / range;
     if (first_jump &&
         largest.first > range * std::max(share_of_range, growth_of_jump * *first_jump))
-      throw Breakdown("A shock forms near " + space.describe(largest.second, to_double(time)) +
-                      ", or a front that the mesh does not resolve. The scheme has no limiter: end "
-                      "the run before then, or add Diffusion.");
+      throw Breakdown(shock_message(space.describe(largest.second, to_double(time)),
+                                    "or a front that the mesh does not resolve"));
   }
 
 #define INSTANTIATE(Number) template class AdmissibleStates<Number>;

@@ -152,8 +152,7 @@ namespace SuperLDG::internal
   double BoxEvolution<Number>::admit(const Number &time, const std::vector<Number> &u,
                                      const std::vector<Number> &data, const double accuracy) const
   {
-    admissible.require_positive_diffusion(time, u);
-    admissible.require_no_shock(time, u);
+    admissible.require(time, u);
     return scheme.is_fixed()
              ? 0
              : scheme.refine_quadrature(time, inputs_for(time, u, data), data, accuracy);

@@ -101,12 +101,12 @@ namespace SuperLDG::internal
     /** Makes the equation. @p with_gradient adds q where no term needs it. */
     void build(bool with_gradient = false);
     Equation equation;
-    /** Set by build(). All terms of a typed equation count as other terms. */
+    /** Set by build(). Of a typed equation, only the leading part is known. */
     Traits traits;
     /** Sets the traits alone, so that the traces can be chosen by them. */
     void find_traits();
     /** In place of build(), once the unknowns are complete. */
-    void set_typed(const TypedTraits &known);
+    void set_typed(const TypedTraits &known, const LeadingPart &leading = {});
     /** Set by build(): whether all terms are linear, and do not vary in time. */
     bool is_fixed = true;
 
@@ -131,6 +131,8 @@ namespace SuperLDG::internal
     std::vector<Expression> typical_values;
     /** Set by survey(). */
     Scales scales;
+    /** Set by foresee_shock(): where and when the characteristics first cross, if they do. */
+    std::optional<std::array<double, 4>> shock;
 
     unsigned int n_unknowns() const { return unknowns.size(); }
     unsigned int n_stated_unknowns() const

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/form/traits.h>
 #include <superldg/form/typed/typed_form.h>
 
 #include <complex>
@@ -25,8 +26,17 @@ namespace SuperLDG::internal
     std::pair<unsigned int, unsigned int> conditions_needed(unsigned int face) const;
     /** Throws an InputError if short waves certainly grow without bound. */
     void require_well_posed() const;
+    /**
+     * Empty unless each equation holds the rate of its own unknown and no other. The source of
+     * equation c has been divided by divisors[c].
+     */
+    LeadingPart leading_part(const std::vector<Expression> &divisors) const;
 
   private:
+    /** The highest derivative in space; empty unless leading_part() applies. */
+    std::optional<unsigned int> order_if_solvable() const;
+    /** The factors of that derivative in u_t = ...; empty if they hold derivatives themselves. */
+    std::optional<ExpressionMatrix> matrix_of(unsigned int d, unsigned int order) const;
     /** Of a derivative of unknown @p column in equation @p row. */
     Expression coefficient(unsigned int row, unsigned int column, unsigned int d,
                            unsigned int order) const;

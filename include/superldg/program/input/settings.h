@@ -69,8 +69,6 @@ namespace SuperLDG::internal
     Expression final_time;
     double accuracy = 0;   ///< Output/Accuracy, or zero for a table.
     double time_limit = 0; ///< In seconds.
-    /** Where and when the characteristics cross, if they do. */
-    std::optional<std::array<double, 4>> shock;
 
     /** Whether several processes share each mesh, and not the runs. */
     bool distributes_meshes() const;

@@ -36,8 +36,6 @@ namespace SuperLDG::internal
                    Comparison<Number> comparison, const Uncertainty &uncertainty,
                    const std::vector<Estimate> &event_times, unsigned int min_points = 0);
 
-  std::string shock_message(const Settings &settings);
-
   /** One run in one working precision. */
   template <typename Number>
   RunResult compute_run(const RunContext &context);

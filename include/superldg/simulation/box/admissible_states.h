@@ -16,13 +16,16 @@ namespace SuperLDG::internal
       , problem(problem)
     {}
 
-    void require_positive_diffusion(const Number &time, const std::vector<Number> &u) const;
-    void require_no_shock(const Number &time, const std::vector<Number> &u) const;
+    void require(const Number &time, const std::vector<Number> &u) const;
 
   private:
+    void require_positive(const FoundCoefficient &nu, double &largest_diffusion, const Number &time,
+                          const std::vector<Number> &u) const;
+    void require_no_shock(const Number &time, const std::vector<Number> &u) const;
+
     const Space<Number> &space;
     const Problem &problem;
-    mutable double largest_diffusion = 0;
+    mutable std::array<double, 3> largest_diffusions{}; ///< So far, of each leading one.
     mutable std::optional<double> first_jump; ///< The largest at the start, over the range of u.
   };
 } // namespace SuperLDG::internal
