@@ -21,6 +21,13 @@ namespace SuperLDG
     }
   } // namespace
 
+  Traces internal::traces_without_sides()
+  {
+    Traces traces;
+    traces.numerical_flux.trace = [](const FaceStates &face) { return face.flux; };
+    return traces;
+  }
+
   Equation::Equation(const unsigned int dim, const unsigned int n_unknowns, Traces traces)
     : traces(std::move(traces))
     , unknown_orders(n_unknowns)

@@ -1,5 +1,7 @@
 #include <superldg/form/term.h>
 
+#include <algorithm>
+
 namespace SuperLDG
 {
   using namespace internal;
@@ -14,6 +16,12 @@ namespace SuperLDG
       return terms;
     }
   } // namespace
+
+  bool internal::is_zero(const Coefficient &coefficient)
+  {
+    return std::all_of(coefficient.begin(), coefficient.end(),
+                       std::mem_fn(&ExpressionMatrix::is_zero));
+  }
 
   const std::deque<Term> &internal::registered_terms()
   {

@@ -84,6 +84,15 @@ void traits_of_registered_terms()
     run({{"Problem/Conduction", "-2"}});
   });
 
+  const Entries typed_sides = {{"Boundary/Left", "u + u^3 = 0"},
+                               {"Boundary/Right", "u_x = exp(-t)"}};
+  Entries with_own_term = typed_sides;
+  with_own_term.insert(with_own_term.end(),
+                       {{"Problem/Diffusion", "0"}, {"Problem/Conduction", "1"}});
+  const double ratio =
+    run(with_own_term)[1].errors.at("u_l2").value / run(typed_sides)[1].errors.at("u_l2").value;
+  check("a registered term takes typed conditions", std::abs(ratio - 1) < 1e-3);
+
   // u_t + (u^2)_x = 0 breaks at t = 1/2.
   check_refused("shock", [&] {
     run({{"Problem/Diffusion", "0"},

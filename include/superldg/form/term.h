@@ -16,6 +16,14 @@ namespace SuperLDG
       orders,   ///< Its orders can be predicted.
       recursion ///< It is linear, and Cao and Zhang's correction functions extend to it.
     };
+
+    /** How the report writes a term. If it is empty, by its name on the right. */
+    struct TermText
+    {
+      std::string symbol; ///< Of its coefficient.
+      std::string on_line, in_space;
+      bool is_on_left = false;
+    };
   } // namespace internal
 
   /** The value of a term's entry: one matrix or column, or one for each direction. */
@@ -38,7 +46,7 @@ namespace SuperLDG
       column_per_direction  ///< Such columns, side by side.
     };
 
-    std::string name;          ///< Of the entry, such as "Diffusion".
+    std::string name;          ///< Of the entry.
     std::string documentation; ///< For the parameter reference.
     /** Adds the term. It is not called if the coefficient is zero. */
     std::function<void(Equation &, const Coefficient &)> add_to;
@@ -47,6 +55,7 @@ namespace SuperLDG
     std::string default_value = "0"; ///< Of the entry.
     /// @cond
     internal::TermTheory theory = internal::TermTheory::unknown;
+    internal::TermText text = {};
     /// @endcond
   };
 
@@ -55,10 +64,18 @@ namespace SuperLDG
 
   namespace internal
   {
+    bool is_zero(const Coefficient &coefficient);
+
+    /**
+     * From the rows of a term's entry, for @p m unknowns. Empty if it is 0. Throws an InputError
+     * that begins with @p place.
+     */
+    Coefficient coefficient_from(const Term &term, std::vector<std::vector<Expression>> rows,
+                                 unsigned int m, unsigned int dim, const std::string &place);
+
     /** The built-in ones first. References stay valid. */
     const std::deque<Term> &registered_terms();
 
-    constexpr std::size_t n_built_in_terms = 7;
     Term diffusion_term();
     Term convection_term();
     Term reaction_term();

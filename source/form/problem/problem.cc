@@ -85,8 +85,7 @@ namespace SuperLDG::internal
   void Problem::find_traits()
   {
     Problem periodic = *this;
-    periodic.traces = {};
-    periodic.traces.numerical_flux.trace = [](const FaceStates &face) { return face.flux; };
+    periodic.traces = traces_without_sides();
     periodic.build();
     traits = periodic.traits;
   }
@@ -103,9 +102,7 @@ namespace SuperLDG::internal
   bool Problem::has(const std::string &term) const
   {
     const auto entry = coefficients.find(term);
-    return entry != coefficients.end() &&
-           !std::all_of(entry->second.begin(), entry->second.end(),
-                        [](const ExpressionMatrix &part) { return part.is_zero(); });
+    return entry != coefficients.end() && !is_zero(entry->second);
   }
 
   Expression Problem::on_solution(const Expression &expression) const

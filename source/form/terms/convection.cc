@@ -92,7 +92,8 @@ namespace SuperLDG::internal
             Term::Shape::matrix_per_direction,
             false,
             "0",
-            TermTheory::recursion};
+            TermTheory::recursion,
+            {"a", "a u_x", "a . grad u", true}};
   }
 
   Term convective_flux_term()
@@ -109,6 +110,7 @@ namespace SuperLDG::internal
             Term::Shape::column_per_direction,
             true,
             "0",
-            TermTheory::orders};
+            TermTheory::orders,
+            {"F", "F_x", "div F", true}};
   }
 } // namespace SuperLDG::internal

@@ -19,6 +19,7 @@ namespace SuperLDG::internal
       Term::Shape::matrix,
       true,
       "1",
-      TermTheory::recursion};
+      TermTheory::recursion,
+      {"nu", "(nu u_x)_x", "div(nu grad u)", false}};
   }
 } // namespace SuperLDG::internal

@@ -37,7 +37,8 @@ namespace SuperLDG::internal
             Term::Shape::matrix,
             false,
             "0",
-            TermTheory::orders};
+            TermTheory::orders,
+            {"delta", "delta u_xxx", "", true}};
   }
 
   Term hyperdiffusion_term()
@@ -58,6 +59,7 @@ namespace SuperLDG::internal
             Term::Shape::matrix,
             false,
             "0",
-            TermTheory::orders};
+            TermTheory::orders,
+            {"mu", "mu u_xxxx", "", true}};
   }
 } // namespace SuperLDG::internal

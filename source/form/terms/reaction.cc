@@ -15,7 +15,8 @@ namespace SuperLDG::internal
             Term::Shape::matrix,
             false,
             "0",
-            TermTheory::recursion};
+            TermTheory::recursion,
+            {"c", "c u", "c u", true}};
   }
 
   Term production_term()
@@ -30,6 +31,7 @@ namespace SuperLDG::internal
             Term::Shape::column,
             true,
             "0",
-            TermTheory::orders};
+            TermTheory::orders,
+            {"P", "P", "P", false}};
   }
 } // namespace SuperLDG::internal

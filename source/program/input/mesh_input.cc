@@ -9,52 +9,6 @@ namespace SuperLDG::internal
   {
     using List = std::vector<Expression>;
 
-    /** What a registered term adds to the rate of each unknown, as it would be typed. */
-    List meaning_of_term(const Term &term, const Coefficient &coefficient, const unsigned int m,
-                         Notation &notation)
-    {
-      Equation equation(notation.dim, m);
-      term.add_to(equation, coefficient);
-      List fields(equation.n_fields()), rates(m);
-      for (unsigned int c = 0; c < m; ++c)
-        fields[c] = notation.jet(c);
-      for (const WeakTerm &part : equation.terms())
-      {
-        const auto typed = [&](const Expression &expression) {
-          std::map<unsigned int, Expression> replacements;
-          for (const StateVariable &field : fields_in(expression))
-            replacements[field.number()] = notation.derivative(fields[field.index], part.direction,
-                                                               field.role == Role::slope ? 1 : 0);
-          return expression.substitute(replacements);
-        };
-        Expression &sum = (part.target < m ? rates : fields)[part.target];
-        if (part.is_consistent)
-          sum = sum + notation.derivative(typed(part.flux), part.direction) + typed(part.source);
-      }
-      return rates;
-    }
-
-    void read_equation_of(const EntryReader &entries, const Box &box, Problem &problem,
-                          std::optional<TypedInput> &typed)
-    {
-      read_terms(entries, problem);
-      const std::map<std::string, Coefficient> all = problem.coefficients;
-      const std::deque<Term> &terms = registered_terms();
-      for (std::size_t i = n_built_in_terms; i < terms.size(); ++i)
-        problem.coefficients.erase(terms[i].name);
-      TypedForm &form = typed.emplace(entries, problem, box).form;
-      for (std::size_t i = n_built_in_terms; i < terms.size(); ++i)
-        if (all.count(terms[i].name) != 0)
-        {
-          const List rates =
-            meaning_of_term(terms[i], all.at(terms[i].name), form.n_unknowns, form.notation);
-          for (unsigned int c = 0; c < form.n_unknowns; ++c)
-            form.equations[c] =
-              form.split(form.sum_of(form.equations[c]) + form.equations[c].free_term + rates[c]);
-        }
-      problem.coefficients = all;
-    }
-
     /** Adds it to the equations. Returns what is positive wherever the exact solution misses one.
      */
     List add_source(const FunctionReader &read, const List &exact, TypedForm &form)
@@ -271,8 +225,8 @@ namespace SuperLDG::internal
     EntryReader entries(parameters);
     entries.constants.emplace("material", in_notation(input(Trait::material)));
     std::optional<TypedInput> typed;
-    read_equation_of(entries, domain.box(), problem, typed);
-    TypedForm &form = typed->form;
+    read_terms(entries, problem);
+    TypedForm &form = typed.emplace(entries, problem, domain.box()).form;
     problem.is_steady = plain.flag("Problem/Steady") || !typed->has_rates();
     const FunctionReader read{entries, with_variables(entries.constants, problem.dim, true),
                               domain.box(), problem.is_steady, true};

@@ -29,76 +29,6 @@ namespace SuperLDG::internal
       return names;
     }
 
-    std::string describe_shape(const Term &term, const unsigned int m, const unsigned int dim)
-    {
-      const bool is_matrix =
-        term.shape == Term::Shape::matrix || term.shape == Term::Shape::matrix_per_direction;
-      const unsigned int n_parts =
-        term.shape == Term::Shape::matrix || term.shape == Term::Shape::column ? 1 : dim;
-      if (m == 1)
-        return n_parts == 1 && term.shape != Term::Shape::matrix_per_direction
-                 ? "one expression"
-                 : std::to_string(n_parts) + " component(s), one for each direction";
-      return std::to_string(m) + " rows between ';', each with " +
-             std::to_string(n_parts * (is_matrix ? m : 1)) + " entries between ','" +
-             (n_parts > 1 ? ", the directions side by side" : "");
-    }
-
-    Coefficient read_coefficient(const EntryReader &entries, const Term &term,
-                                 const Symbols &symbols, const unsigned int m,
-                                 const unsigned int dim)
-    {
-      const std::string path = "Problem/" + term.name;
-      std::vector<std::vector<Expression>> rows = entries.table(path, symbols);
-      const bool is_matrix =
-        term.shape == Term::Shape::matrix || term.shape == Term::Shape::matrix_per_direction;
-      const unsigned int n_parts =
-                           term.shape == Term::Shape::matrix || term.shape == Term::Shape::column
-                             ? 1
-                             : dim,
-                         width = is_matrix ? m : 1;
-      for (std::vector<Expression> &row : rows)
-        for (Expression &entry : row)
-        {
-          entry = with_whole_value(entry);
-          if (!fields_in(entry).empty() && !term.may_use_unknowns)
-            entries.fail(path, "it must not depend on the unknowns. Problem/Convective flux, "
-                               "Production and Diffusion may.");
-        }
-      if (rows.empty() || (rows.size() == 1 && rows[0].size() == 1 && rows[0][0].is_zero()))
-        return {};
-      if (m == 1 && std::all_of(rows.begin(), rows.end(), [](const std::vector<Expression> &row) {
-            return row.size() == 1;
-          })) // as ParsedFunction lists the directions
-        for (; rows.size() > 1; rows.erase(rows.begin() + 1))
-          rows[0].push_back(rows[1][0]);
-
-      const bool is_one_for_all = rows.size() == 1 && rows[0].size() == n_parts;
-      if (!is_one_for_all &&
-          (rows.size() != m ||
-           std::any_of(rows.begin(), rows.end(), [&](const std::vector<Expression> &row) {
-             return row.size() != std::size_t(n_parts) * width;
-           })))
-      {
-        std::vector<std::string> lengths(rows.size());
-        std::transform(
-          rows.begin(), rows.end(), lengths.begin(),
-          [](const std::vector<Expression> &row) { return std::to_string(row.size()); });
-        entries.fail(path,
-                     "it needs " + describe_shape(term, m, dim) + ", but has " +
-                       (m == 1 && rows.size() == 1 ? lengths[0]
-                                                   : std::to_string(rows.size()) + " row(s), of " +
-                                                       abbreviate(join(lengths, " and "))) +
-                       ".");
-      }
-      Coefficient parts(n_parts, ExpressionMatrix(m, width));
-      for (unsigned int d = 0; d < n_parts; ++d)
-        for (unsigned int i = 0; i < m; ++i)
-          for (unsigned int j = 0; j < width; ++j)
-            if (!is_one_for_all || !is_matrix || i == j)
-              parts[d](i, j) = is_one_for_all ? rows[0][d] : rows[i][d * width + j];
-      return parts;
-    }
   } // namespace
 
   void read_terms(const EntryReader &entries, Problem &problem)
@@ -115,8 +45,13 @@ namespace SuperLDG::internal
           entries.fail("Problem/" + term.name,
                        "Problem/Equation states all terms. Leave out this entry, or that one.");
       }
-      else if (Coefficient coefficient = read_coefficient(entries, term, symbols, m, problem.dim);
-               !coefficient.empty())
-        problem.coefficients[term.name] = std::move(coefficient);
+      else
+      {
+        const std::string path = "Problem/" + term.name;
+        Coefficient coefficient = coefficient_from(term, entries.table(path, symbols), m,
+                                                   problem.dim, entries.prefix(path));
+        if (!coefficient.empty())
+          problem.coefficients[term.name] = std::move(coefficient);
+      }
   }
 } // namespace SuperLDG::internal

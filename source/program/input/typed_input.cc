@@ -52,12 +52,22 @@ namespace SuperLDG::internal
       return true;
     }
 
-    /** Of an entry that is a square matrix. */
-    ExpressionMatrix matrix_of(const Problem &problem, const std::string &term,
-                               const unsigned int direction = 0)
+    /** Whether a term of first or of no order has a pole at an end, as in a radial equation. */
+    bool has_pole_at_an_end(const Problem &problem, const Box &box)
     {
-      return problem.has(term) ? problem.coefficients.at(term)[direction]
-                               : ExpressionMatrix(problem.n_unknowns(), problem.n_unknowns());
+      const auto has_pole = [&](const std::vector<Expression> &coefficients) {
+        return std::any_of(coefficients.begin(), coefficients.end(), [&](const Expression &entry) {
+          return is_infinite_at_an_end(entry, problem, box);
+        });
+      };
+      if (!has_pole(problem.all_coefficients()))
+        return false;
+      Problem read = problem;
+      read.find_traits();
+      const Traits &traits = read.traits;
+      return has_pole(traits.reaction.entries) ||
+             std::any_of(traits.convection.begin(), traits.convection.end(),
+                         [&](const FoundCoefficient &part) { return has_pole(part.entries); });
     }
   } // namespace
 
@@ -69,17 +79,14 @@ namespace SuperLDG::internal
   bool TypedInput::is_needed(const EntryReader &entries, const Problem &problem, const Box &box)
   {
     bool needed = entries.has("Problem/Equation") || !entries.is("Discretization/Scheme", "ldg");
+    bool has_ends = false;
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {
       needed = needed || entries.has(path_of_traces(direction_of(face))) ||
                !is_plain_side(entries, problem.unknowns, problem.dim, face);
-      for (const ExpressionMatrix &matrix :
-           {matrix_of(problem, "Convection", direction_of(face)), matrix_of(problem, "Reaction")})
-        for (const Expression &entry : matrix.entries)
-          needed = needed || (!entries.is(path_of_side(face), "periodic") &&
-                              is_infinite_at_an_end(entry, problem, box));
+      has_ends = has_ends || !entries.is(path_of_side(face), "periodic");
     }
-    return needed;
+    return needed || (has_ends && has_pole_at_an_end(problem, box));
   }
 
   TypedInput::TypedInput(const EntryReader &entries, const Problem &problem, const Box &box)
@@ -99,43 +106,10 @@ namespace SuperLDG::internal
       read_equation(entries.text("Problem/Equation"), entries.prefix("Problem/Equation"), symbols,
                     form);
     else
-      take_terms(problem);
-  }
-
-  void TypedInput::take_terms(const Problem &problem)
-  {
-    Notation &notation = form.notation;
-    for (std::size_t i = n_built_in_terms; i < registered_terms().size(); ++i)
-      if (problem.has(registered_terms()[i].name))
-        entries.fail("Problem/" + registered_terms()[i].name,
-                     "a registered term cannot be combined with typed conditions, traces or "
-                     "schemes. Write it in Problem/Equation.");
-
-    const unsigned int m = form.n_unknowns;
-    std::vector<Expression> u(m);
-    for (unsigned int c = 0; c < m; ++c)
-      u[c] = notation.jet(c); // the same variables as in the entries
-    for (unsigned int c = 0; c < m; ++c)
     {
-      const auto column = [&](const std::string &term, const unsigned int d) {
-        return problem.has(term) ? problem.coefficients.at(term)[d](c) : 0;
-      };
-      const auto product = [&](const ExpressionMatrix &matrix, const unsigned int d,
-                               const unsigned int order) {
-        Expression sum;
-        for (unsigned int j = 0; j < m; ++j)
-          sum = sum + matrix(c, j) * notation.derivative(u[j], d, order);
-        return sum;
-      };
-      Expression sum = column("Production", 0) - notation.derivative(u[c], time_variable) -
-                       product(matrix_of(problem, "Reaction"), 0, 0) -
-                       product(matrix_of(problem, "Dispersion"), 0, 3) -
-                       product(matrix_of(problem, "Hyperdiffusion"), 0, 4);
-      for (unsigned int d = 0; d < problem.dim; ++d)
-        sum = sum + notation.derivative(product(matrix_of(problem, "Diffusion"), d, 1), d) -
-              product(matrix_of(problem, "Convection", d), d, 1) -
-              notation.derivative(column("Convective flux", d), d);
-      form.equations.push_back(form.split(sum));
+      for (unsigned int c = 0; c < form.n_unknowns; ++c)
+        form.equations.push_back(form.split(-form.notation.jet(c, along(time_variable, 1))));
+      take_terms(problem.coefficients, form);
     }
   }
 

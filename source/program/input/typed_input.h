@@ -53,7 +53,6 @@ namespace SuperLDG::internal
     std::vector<TypedTraits::SideCheck> side_checks;
 
   private:
-    void take_terms(const Problem &problem);
     void read_side(unsigned int face);
     void read_words(unsigned int face, const std::vector<std::string> &words,
                     const Grammar &grammar);

@@ -107,27 +107,18 @@ namespace SuperLDG::internal
     std::string equation_text(const Problem &problem)
     {
       const bool is_line = problem.dim == 1;
-      const auto sum_of = [&](std::vector<std::string> terms,
-                              const std::vector<std::pair<std::string, std::string>> &optional) {
-        for (const auto &[name, text] : optional)
-          if (problem.has(name))
-            terms.push_back(text);
-        return terms.empty() ? "0" : join(terms, " + ");
-      };
-      std::vector<std::pair<std::string, std::string>> right = {
-        {"Diffusion", is_line ? "(nu u_x)_x" : "div(nu grad u)"}, {"Production", "P"}};
-      const std::string left =
-        sum_of(problem.is_steady ? std::vector<std::string>() : std::vector<std::string>{"u_t"},
-               {{"Convection", is_line ? "a u_x" : "a . grad u"},
-                {"Convective flux", is_line ? "F_x" : "div F"},
-                {"Reaction", "c u"},
-                {"Dispersion", "delta u_xxx"},
-                {"Hyperdiffusion", "mu u_xxxx"}});
-      for (std::size_t i = n_built_in_terms; i < registered_terms().size(); ++i)
-        right.emplace_back(registered_terms()[i].name, "(" + registered_terms()[i].name + ")");
-      const std::string terms = sum_of({}, right);
-      return left + " = " + (terms == "0" ? "f" : terms + " + f") +
-             (problem.has("Diffusion") ? (is_line ? ", q = u_x" : ", q = grad u") : "");
+      std::vector<std::string> left, right;
+      if (!problem.is_steady)
+        left.emplace_back("u_t");
+      for (const Term &term : registered_terms())
+        if (const std::string &text = is_line ? term.text.on_line : term.text.in_space;
+            problem.has(term.name))
+          (term.text.is_on_left ? left : right)
+            .push_back(text.empty() ? "(" + term.name + ")" : text);
+      right.emplace_back("f");
+      const std::string gradient = is_line ? ", q = u_x" : ", q = grad u";
+      return (left.empty() ? "0" : join(left, " + ")) + " = " + join(right, " + ") +
+             (problem.has_diffusion() ? gradient : "");
     }
 
     /** Of u and its gradient q, across x. */
@@ -211,13 +202,17 @@ namespace SuperLDG::internal
     else if (is_typed && problem.has_diffusion())
       report.problem.emplace_back("Traces", traces_text(problem));
     report.is_in_time = settings.steps.size() > 1;
-    const std::map<std::string, std::string> symbols = {
-      {"Diffusion", " nu"},     {"Convection", " a"},      {"Reaction", " c"},
-      {"Source", " f"},         {"Convective flux", " F"}, {"Production", " P"},
-      {"Dispersion", " delta"}, {"Hyperdiffusion", " mu"}};
-    const std::set<std::string> always_shown = {
-      "Diffusion", "Source", settings.problem.is_steady ? "Steady" : "Final time",
-      "Left",      "Right",  "Break points"};
+    std::map<std::string, std::string> symbols = {{"Source", " f"}};
+    std::set<std::string> always_shown = {"Source",
+                                          settings.problem.is_steady ? "Steady" : "Final time",
+                                          "Left", "Right", "Break points"};
+    for (const Term &term : registered_terms())
+    {
+      if (!term.text.symbol.empty())
+        symbols[term.name] = " " + term.text.symbol;
+      if (term.default_value != "0")
+        always_shown.insert(term.name);
+    }
     for (const ParameterEntry &entry : parameter_entries())
     {
       const std::string value = parameters.get(entry.path),

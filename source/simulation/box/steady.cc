@@ -39,7 +39,7 @@ namespace SuperLDG::internal
     {
       throw InputError(
         "The steady problem has no unique solution: with zero data it has one that is not zero. "
-        "Periodic or neumann ends need a Reaction, and that must not match an eigenvalue.");
+        "Periodic or neumann ends need a term in u itself, which must not match an eigenvalue.");
     }
   } // namespace
 

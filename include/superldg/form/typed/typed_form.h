@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/expression/expression_matrix.h>
 #include <superldg/form/typed/notation.h>
 #include <superldg/numerics/precision.h>
 
@@ -129,6 +130,10 @@ namespace SuperLDG::internal
    */
   void read_equation(const std::string &text, const std::string &place, Symbols &symbols,
                      TypedForm &form);
+
+  /** Adds to the right sides the rates of the registered terms with these coefficients, by name. */
+  void take_terms(const std::map<std::string, std::vector<ExpressionMatrix>> &coefficients,
+                  TypedForm &form);
 
   /** factor * core, where the core is no sum. It is 1 in a summand without fields. */
   struct Summand
