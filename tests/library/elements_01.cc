@@ -72,15 +72,33 @@ void iterations_stay_few()
   check_below("and hardly more for 64 times the unknowns", last, 1.5 * first);
 }
 
+/**
+ * Its integrands are polynomials, which both back ends integrate exactly. What the entries cannot
+ * state gets other penalties at the sides of a box, and so is drawn on a period only.
+ */
+std::string random_equation(Random &random, const bool is_periodic)
+{
+  std::vector<std::string> terms = {"u_x", "x*u", "u^3", "x*y*t"};
+  if (is_periodic)
+    terms.insert(terms.end(), {"(1 + t)*u_y", "u_x^2", "x*u_t/2", "u_xy/8", "u_xx/8"});
+  else
+    terms.insert(terms.end(), {"(1 + x*y + t)*u_y", "(u^2)_x", "((1 + y)*u^2)_y"});
+  std::string text =
+    "u_t = " + random.text(0.2, 1) + (random.below(2) == 0 ? "*(1 + 9*t)" : "") + "*laplace(u)";
+  for (const std::string &term : terms)
+    if (random.below(3) == 0)
+      text += " + (" + random.text(-1, 1) + ")*" + term;
+  return text;
+}
+
 /** On a box, the tables of the program are an independent account of a typed equation. */
 void back_ends_agree(Random &random)
 {
   Worst defect;
-  for (unsigned int trial = 0; trial < 6; ++trial)
+  for (unsigned int trial = 0; trial < 30; ++trial)
   {
-    const std::string equation = "u_t + " + random.text(-1, 1) + "*u_x + (" + random.text(-1, 1) +
-                                 "*u^2)_y = " + random.text(0.2, 1) + "*laplace(u) + " +
-                                 random.text(-1, 1) + "*u^2 + x*y";
+    const bool is_periodic = trial % 2 == 1;
+    const std::string equation = random_equation(random, is_periodic);
     const std::string start = "x*y*(1 - x)*(1 - y)";
     Study study;
     for (const auto &[path, value] :
@@ -98,26 +116,29 @@ void back_ends_agree(Random &random)
                                             {"Output/Quantities", "square = integral(u^2)"}})
       study.set(path, value);
     for (const char *side : {"Left", "Right", "Bottom", "Top"})
-    {
-      study.set(std::string("Boundary/") + side, "dirichlet");
-      study.set(std::string("Boundary/") + side + " value", "0");
-    }
+      if (!is_periodic)
+      {
+        study.set(std::string("Boundary/") + side, "dirichlet");
+        study.set(std::string("Boundary/") + side + " value", "0");
+      }
 
     Triangulation<2> mesh;
-    GridGenerator::subdivided_hyper_cube(mesh, 3);
+    GridGenerator::subdivided_hyper_cube(mesh, 3, 0, 1, is_periodic);
+    for (unsigned int d = 0; d < 2 && is_periodic; ++d)
+      make_periodic(mesh, d);
     DoFHandler<2> dofs(mesh);
     dofs.distribute_dofs(FE_DGQ<2>(2));
     MeshProblem<2> problem;
     problem.equation = equation;
-    problem.boundaries[0] = {"dirichlet"}; // typed conditions get other penalties on the two
+    problem.boundaries[0] = {is_periodic ? "periodic" : "dirichlet"};
     const Semidiscretization<2> ldg(dofs, problem);
     Values u(ldg.m()), first(u), second(u);
     ldg.project(FunctionParser<2>(start), u);
     for (unsigned int n = 0; n < 50; ++n)
     { // Heun's method
-      ldg.rate(0, u, first);
+      ldg.rate(n * 2e-4, u, first);
       u.add(2e-4, first);
-      ldg.rate(0, u, second);
+      ldg.rate((n + 1) * 2e-4, u, second);
       u.add(-1e-4, first, 1e-4, second);
     }
     ldg.mass_vmult(first, u);
@@ -126,21 +147,9 @@ void back_ends_agree(Random &random)
   check_below("both back ends give the same solution of a typed equation", defect.value, 1e-11);
 }
 
-/** Newton's method converges quadratically only with the true Jacobian. */
-void nonlinear_problem()
+/** From 1 + x y. Newton's method converges quadratically only with the true Jacobian. */
+double error_after_newton(const Semidiscretization<2> &ldg)
 {
-  Triangulation<2> mesh;
-  GridGenerator::subdivided_hyper_cube(mesh, 2, 0, 1, true);
-  refine_where<2>(mesh, [](const Point<2> &p) { return p[0] < 0.5 && p[1] < 0.5; });
-  DoFHandler<2> dofs(mesh);
-  dofs.distribute_dofs(FE_DGP<2>(3));
-  MeshProblem<2> problem; // for u = 1 + x y, whose flux the space holds too
-  problem.equation = "div(u*grad(u)) = x^2 + y^2";
-  problem.boundaries = {{0, {"u = 1"}},
-                        {1, {"u_n + u^4 = y + (1 + y)^4"}},
-                        {2, {"u^3 = 1"}},
-                        {3, {"u*u_y = x*(1 + x)"}}};
-  const Semidiscretization<2> ldg(dofs, problem);
   DynamicSparsityPattern couplings(ldg.m());
   ldg.make_sparsity_pattern(couplings);
   SparsityPattern pattern;
@@ -158,8 +167,80 @@ void nonlinear_problem()
                                        ldg.preconditioner_of_jacobian(0, u));
     u -= step;
   }
+  return ldg.errors(u, FunctionParser<2>("1 + x*y"), {"u_l2"}).at("u_l2").value;
+}
+
+void extensions_of_tutorial_5(const DoFHandler<2> &dofs)
+{
+  static bool has_used_roe = false;
+  register_numerical_flux(
+    {"roe",
+     [](const FaceStates &face) {
+       has_used_roe = true;
+       const Expression left = face.at(face.flux[0], face.left),
+                        right = face.at(face.flux[0], face.right);
+       const Expression travels_left = less((right - left) * (face.right[0] - face.left[0]), 0);
+       return std::vector<Expression>{call("if", {travels_left, right, left})};
+     },
+     true});
+  BoundaryCondition radiation{
+    "radiation",
+    [](const BoundaryPoint &p) {
+      return BoundaryTraces{p.u, p.value - p.coefficient * call("pow", {p.u, 4})};
+    },
+    [](const BoundaryPoint &p) {
+      return p.q + p.coefficient * call("pow", {p.u, 4});
+    }};
+  radiation.takes_coefficient = true;
+  register_boundary_condition(radiation);
+  register_term(
+    {"Growth", "g, in g |grad u|^2 on the right.", [](Equation &equation, const Coefficient &g) {
+       for (unsigned int d = 0; d < equation.dimension(); ++d)
+         equation.add_production(0, g[0](0, 0) * call("pow", {equation.gradient(d)[0], 2}));
+     }});
+
+  MeshProblem<2> problem;
+  problem.equation = "(u^2/2)_x = laplace(u) + y*(1 + x*y) - (x^2 + y^2)/2";
+  problem.terms = {{"Growth", "1/2"}};
+  problem.numerical_flux = "roe";
+  const auto wall = [](const Point<2> &p) { return p[1] + std::pow(1 + p[1], 4) / 10; };
+  problem.boundaries = {
+    {0, {"u = 1"}}, {1, {"radiation", wall, 0.1}}, {2, {"u = 1"}}, {3, {"u = 1 + x"}}};
+  check_below("a registered term, flux and condition work on hanging nodes",
+              error_after_newton(Semidiscretization<2>(dofs, problem)), 1e-12);
+  check("the mesh has such nodes, and the flux was taken",
+        dofs.get_triangulation().has_hanging_nodes() && has_used_roe);
+
+  const auto refuse = [&](const std::string &words) {
+    check_refused(words, [&] { Semidiscretization<2>(dofs, problem); });
+  };
+  problem.terms = {{"Growth", "1, 2"}};
+  refuse("(Growth): it needs one expression");
+  problem.terms = {{"Grow", "1"}};
+  refuse("'Grow' is not one of");
+  problem.equation = "";
+  refuse("which is empty");
+}
+
+void nonlinear_problem()
+{
+  Triangulation<2> mesh;
+  GridGenerator::subdivided_hyper_cube(mesh, 2, 0, 1, true);
+  refine_where<2>(mesh, [](const Point<2> &p) { return p[0] < 0.5 && p[1] < 0.5; });
+  DoFHandler<2> dofs(mesh);
+  dofs.distribute_dofs(FE_DGP<2>(3));
+  MeshProblem<2> problem; // for u = 1 + x y, whose flux the space holds too
+  problem.equation = "div(u*grad(u)) = x^2 + y^2";
+  problem.boundaries = {{0, {"u = 1"}},
+                        {1, {"u_n + u^4 = y + (1 + y)^4"}},
+                        {2, {"u^3 = 1"}},
+                        {3, {"u*u_y = x*(1 + x)"}}};
+  const Semidiscretization<2> ldg(dofs, problem);
   check_below("five Newton steps solve a typed problem with nonlinear conditions",
-              ldg.errors(u, FunctionParser<2>("1 + x*y"), {"u_l2"}).at("u_l2").value, 1e-12);
+              error_after_newton(ldg), 1e-12);
+  extensions_of_tutorial_5(dofs);
+  Values u(ldg.m()), residual(u);
+  ldg.project(FunctionParser<2>("1 + x*y"), u);
   check_refused("no one matrix K", [&] { ldg.vmult(residual, u); });
 
   MeshProblem<2> by_tensor, by_lambda;
@@ -188,6 +269,7 @@ int main()
   check_order(FE_SimplexDGP<3>(1));
   iterations_stay_few();
   Random random;
+
   back_ends_agree(random);
   nonlinear_problem();
 }

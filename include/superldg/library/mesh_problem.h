@@ -261,5 +261,10 @@ namespace SuperLDG
      * three coefficients, F and P. It may use `material`. The source is added to its right side.
      */
     std::string equation = std::string();
+    /**
+     * Further terms of `equation`, such as one given to register_term(): the name of each entry,
+     * with its value as in a parameter file.
+     */
+    std::map<std::string, std::string> terms = {};
   };
 } // namespace SuperLDG

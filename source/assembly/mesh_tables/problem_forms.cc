@@ -3,6 +3,7 @@
 #include <superldg/assembly/integrands/typed_system.h>
 #include <superldg/assembly/mesh_tables/mesh_space.h>
 #include <superldg/base/text.h>
+#include <superldg/form/term.h>
 #include <superldg/numerics/dense.h>
 
 namespace SuperLDG::internal
@@ -59,15 +60,49 @@ namespace SuperLDG::internal
       return names;
     }
 
+    std::vector<std::vector<Expression>> parse_rows(const std::string &text, const Symbols &symbols,
+                                                    const std::string &name)
+    {
+      std::vector<std::vector<Expression>> rows;
+      for (const std::string &row : split_list(text, ';'))
+      {
+        rows.emplace_back();
+        for (const std::string &item : split_list(row))
+          rows.back().push_back(parse_expression(item, symbols, name));
+      }
+      return rows;
+    }
+
+    /** MeshProblem::terms. */
+    std::map<std::string, Coefficient>
+    parse_terms(const std::map<std::string, std::string> &entries, const Symbols &symbols,
+                const unsigned int m, const unsigned int dim)
+    {
+      std::vector<std::string> names;
+      std::map<std::string, Coefficient> coefficients;
+      for (const Term &term : registered_terms())
+      {
+        names.push_back(term.name);
+        const std::string place = "MeshProblem::terms (" + term.name + ")";
+        if (const auto entry = entries.find(term.name); entry != entries.end())
+          coefficients[term.name] =
+            coefficient_from(term, parse_rows(entry->second, symbols, place), m, dim, place);
+      }
+      for (const auto &entry : entries)
+        if (coefficients.count(entry.first) == 0)
+          throw InputError("MeshProblem::terms: '" + abbreviate(entry.first) + "' is not one of " +
+                           join(names, ", ") + ".");
+      return coefficients;
+    }
+
     /** Row by row. Blank text is zero. */
     std::vector<Expression> parse_table(const std::string &text, const Symbols &symbols,
                                         const unsigned int rows, const unsigned int columns,
                                         const std::string &name)
     {
       std::vector<Expression> entries;
-      for (const std::string &row : split_list(text, ';'))
-        for (const std::string &item : split_list(row))
-          entries.push_back(parse_expression(item, symbols, name));
+      for (const std::vector<Expression> &row : parse_rows(text, symbols, name))
+        entries.insert(entries.end(), row.begin(), row.end());
       if (!entries.empty() && entries.size() != std::size_t(rows) * columns)
         throw InputError(name + " needs " + std::to_string(rows) + " row(s) between ';', each of " +
                          std::to_string(columns) + " expression(s).");
@@ -288,8 +323,8 @@ namespace SuperLDG::internal
     class TypedProblem
     {
     public:
-      TypedProblem(const std::string &equation, const std::vector<std::string> &unknowns,
-                   const MeshSpace &space)
+      TypedProblem(const std::string &equation, const std::map<std::string, std::string> &terms,
+                   const std::vector<std::string> &unknowns, const MeshSpace &space)
         : symbols(with_variables({}, space.dim, true))
       {
         Box box{};
@@ -308,7 +343,11 @@ namespace SuperLDG::internal
         for (unsigned int c = 0; c < unknowns.size(); ++c)
           symbols[unknowns[c]] = form.notation.jet(c);
         symbols.emplace("material", in_notation(input(Trait::material)));
+        const std::map<std::string, Coefficient> coefficients =
+          parse_terms(terms, symbols, form.n_unknowns, space.dim);
         read_equation(equation, place, symbols, form);
+        if (!coefficients.empty())
+          take_terms(coefficients, form);
         form.choose_signs();
         typed.emplace(form, place);
         if (typed->system.n_unknowns() > unknowns.size())
@@ -395,10 +434,12 @@ namespace SuperLDG::internal
       if (!(problem.convective_flux + problem.production).empty())
         throw InputError(
           "MeshProblem::equation states all terms. Leave convective_flux and production empty.");
-      main = text.emplace(problem.equation, unknowns, space).typed->system;
+      main = text.emplace(problem.equation, problem.terms, unknowns, space).typed->system;
     }
     else
     {
+      if (!problem.terms.empty())
+        throw InputError("MeshProblem::terms are added to MeshProblem::equation, which is empty.");
       reader.add_diffusion(problem.diffusion, main);
       reader.add_convection(problem.convection, main);
       reader.add_reaction(problem.reaction, main);
