@@ -1,6 +1,8 @@
 #include <superldg/base/faces.h>
 #include <superldg/form/equation.h>
 
+#include <cassert>
+
 namespace SuperLDG
 {
   using namespace internal;
@@ -34,6 +36,7 @@ namespace SuperLDG
     , dim(dim)
     , field_count(n_unknowns)
   {
+    assert(dim >= 1 && dim <= 3);
     for (unsigned int c = 0; c < n_unknowns; ++c)
       unknown_list.push_back(value_of_field(c));
   }
@@ -70,6 +73,7 @@ namespace SuperLDG
 
   std::vector<BoundaryTraces> Equation::boundary_traces(const unsigned int face) const
   {
+    assert(face < 2 * dim && !traces.boundary[face].is_periodic());
     const unsigned int d = direction_of(face);
     const Role inner = inner_side(face);
     std::vector<BoundaryTraces> list;
@@ -149,6 +153,7 @@ namespace SuperLDG
 
   std::vector<Expression> Equation::fields_for(const std::vector<Expression> &u) const
   {
+    assert(u.size() == unknown_list.size());
     std::vector<Expression> fields = u;
     fields.resize(field_count);
     for (std::size_t c = 0; c < is_algebraic.size(); ++c)
@@ -174,6 +179,7 @@ namespace SuperLDG
 
   unsigned int Equation::order_of(const unsigned int field) const
   {
+    assert(field < field_count);
     if (field < unknown_list.size())
       return unknown_orders[field];
     unsigned int order = 0;

@@ -1,6 +1,7 @@
 #include <superldg/form/weak_term.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -68,6 +69,7 @@ namespace SuperLDG::internal
 
   Expression on_side(const Expression &expression, const Role side, const unsigned int d)
   {
+    assert((side == Role::left || side == Role::right) && d < 3);
     std::map<unsigned int, Expression> replacements = {
       {d, StateVariable{Role::geometry, side == Role::left ? left_position : right_position}
             .expression()}};

@@ -1,6 +1,8 @@
 #include <superldg/numerics/legendre.h>
 #include <superldg/postprocess/estimate.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   template <typename Number>
@@ -20,6 +22,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::optional<Number> ErrorEstimator<Number>::root_mean_square(const std::size_t cell) const
   {
+    assert(cell < space.grid->n_owned_cells);
     const Grid &grid = *space.grid;
     const std::size_t k = grid.degree;
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(k + 1);

@@ -3,6 +3,8 @@
 #include <superldg/numerics/kernel.h>
 #include <superldg/solvers/resolvents.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -310,6 +312,7 @@ namespace SuperLDG::internal
                                                          const SystemMatrix<Number> &system,
                                                          const SystemMatrix<Number> *of_rates)
   {
+    assert(space.grid->dim == 1);
     return std::make_unique<BandResolvent<Number>>(space, system, of_rates);
   }
 

@@ -5,6 +5,8 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/solvers/resolvents.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -323,6 +325,7 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg,
                                                           const SystemMatrix<Number> &system)
   {
+    assert(ldg.space.grid->dim == 1);
     if (ldg.n_unknowns > 1 || ldg.n_fields > 2 || system.reach > 1 || !ldg.space.fills_box() ||
         ldg.space.grid->boundary_faces.size() > 2)
       return nullptr;

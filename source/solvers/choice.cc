@@ -1,6 +1,8 @@
 #include <superldg/base/features.h>
 #include <superldg/solvers/resolvents.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -38,6 +40,7 @@ namespace SuperLDG::internal
 
   SolverKind choose_solver(const SolverNeeds &needs)
   {
+    assert(needs.dim >= 1 && needs.dim <= 3 && needs.n_processes > 0);
     if (needs.dim == 1)
       return SolverKind::band;
     if (needs.has_total_degree)

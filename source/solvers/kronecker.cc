@@ -4,6 +4,8 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/solvers/resolvents.h>
 
+#include <cassert>
+
 #include "axis_transform.h"
 
 namespace SuperLDG::internal
@@ -304,6 +306,7 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
                                                               const SystemMatrix<Number> &system)
   {
+    assert(ldg.is_separable && ldg.n_unknowns == 1);
     KroneckerSum sum = split_by_axis(ldg, system, 0);
     if (sum.is_symmetric())
       return std::make_unique<KroneckerResolvent<double>>(std::move(sum));
@@ -315,6 +318,7 @@ namespace SuperLDG::internal
   make_kronecker_preconditioner(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
                                 const unsigned int unknown)
   {
+    assert(unknown < ldg.n_unknowns);
     return std::make_unique<KroneckerPreconditioner>(split_by_axis(ldg, system, unknown));
   }
 

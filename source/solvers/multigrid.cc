@@ -7,6 +7,8 @@
 #include <superldg/solvers/resolvents.h>
 #include <superldg/solvers/shifted_gmres.h>
 
+#include <cassert>
+
 #include "smoother.h"
 #include "vertex_space.h"
 
@@ -177,6 +179,7 @@ namespace SuperLDG::internal
                                                               const SystemMatrix<Number> &system,
                                                               const SolverSettings &settings)
   {
+    assert(settings.statistics != nullptr);
     if (!has_trilinos())
       throw InputError(
         "Time steps on a distributed mesh need Trilinos, and this SuperLDG was built without it.");

@@ -5,6 +5,8 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_gmres.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -66,6 +68,7 @@ namespace SuperLDG::internal
                                                    const double reduction, const double enough,
                                                    const unsigned int most_iterations) const
   {
+    assert(vector.size() == size || vector.size() == 2 * size);
     const double largest = communicator.max(max_norm(vector));
     if (largest == 0 || !std::isfinite(largest))
       return 0;

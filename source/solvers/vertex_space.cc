@@ -1,5 +1,6 @@
 #include "vertex_space.h"
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -100,6 +101,7 @@ namespace SuperLDG::internal
 
   void VertexSpace::prolong(const std::vector<double> &coarse, double *fine) const
   {
+    assert(coarse.size() == space.size());
     const std::size_t n = hats.columns();
     for (std::size_t cell = 0; cell < matrix.n_rows(); ++cell)
     {

@@ -4,6 +4,8 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include <cassert>
+
 #include "shared_box.h"
 
 namespace SuperLDG::internal
@@ -87,6 +89,7 @@ namespace SuperLDG::internal
                                             const unsigned int degree,
                                             const Communicator &communicator)
   {
+    assert(!nodes.empty() && nodes.size() <= 3);
     const auto make =
       nodes.size() == 1 ? make_grid<1> : (nodes.size() == 2 ? make_grid<2> : make_grid<3>);
     return make(nodes, periodic, degree, communicator.size() > 1);

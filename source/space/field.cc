@@ -3,6 +3,7 @@
 #include <superldg/numerics/legendre.h>
 #include <superldg/space/field.h>
 
+#include <cassert>
 #include <deque>
 
 namespace SuperLDG::internal
@@ -144,6 +145,7 @@ namespace SuperLDG::internal
   Number inner_position(const Space<Number> &space, const std::size_t cell, const unsigned int d,
                         const Number &unit_point)
   {
+    assert(unit_point >= 0 && unit_point <= 1);
     const auto &axis = space.axes[d];
     const auto &[lower, width] = space.interval(cell, d);
     const double extent =

@@ -3,6 +3,7 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/space/mesh.h>
 
+#include <cassert>
 #include <random>
 
 namespace SuperLDG::internal
@@ -136,6 +137,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Axes<Number> MeshFamily::axes(const unsigned int n_cells, const unsigned int degree) const
   {
+    assert(n_cells > 0);
     const auto points = break_points_for(n_cells, degree);
     const auto fraction = constant_value<Number>(
       perturbation.substitute(cells_variable, n_cells).substitute(degree_variable, degree));

@@ -1,6 +1,7 @@
 #include <superldg/base/memo.h>
 #include <superldg/space/quadrature.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -221,6 +222,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const RulePointer<Number> &plain_rule(const unsigned int n_points, const unsigned int degree)
   {
+    assert(n_points > 0);
     static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
     return rules.get({n_points, degree}, [&] {
       return std::make_shared<const IntervalRule<Number>>(gauss_rule<Number>(n_points), degree);
@@ -232,6 +234,7 @@ namespace SuperLDG::internal
     : points(std::move(rule.points))
     , weights(std::move(rule.weights))
   {
+    assert(points.size() == weights.size());
     points.insert(points.end(), {Number(0), Number(1)});
     weights.resize(points.size(), Number(0));
     values = legendre_values(degree, points);

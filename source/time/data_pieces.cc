@@ -3,6 +3,7 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
 
+#include <cassert>
 #include <optional>
 
 namespace SuperLDG::internal
@@ -188,6 +189,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<std::vector<Number>> DataPiece<Number>::at(const std::vector<Number> &times) const
   {
+    assert(!coefficients.empty());
     Matrix<Number> chebyshev(times.size(), coefficients.size());
     for (std::size_t i = 0; i < times.size(); ++i)
     {

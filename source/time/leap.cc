@@ -1,6 +1,8 @@
 #include <superldg/numerics/products.h>
 #include <superldg/time/leap.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -71,6 +73,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void Leap<Number>::take(std::vector<Number> &u, const bool with_data) const
   {
+    assert(u.size() == change.columns());
     std::vector<Number> increment = with_data ? offset : std::vector<Number>(u.size(), Number(0));
     change.multiply_add(u.data(), increment.data());
     add_scaled<Number>(1, increment, u);

@@ -1,6 +1,8 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/newton.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   template <typename Number>
@@ -16,6 +18,7 @@ namespace SuperLDG::internal
                              const std::vector<Number> &data, const std::vector<Number> &b,
                              std::vector<Number> &u)
   {
+    assert(u.size() == system.size() && (b.empty() || b.size() == u.size()));
     const auto norm = [this](const std::vector<Number> &v) {
       return system.communicator().max(max_norm(v));
     };

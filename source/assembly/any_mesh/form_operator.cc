@@ -1,5 +1,6 @@
 #include <superldg/base/exceptions.h>
 
+#include <cassert>
 #include <numeric>
 
 #include "patch_jacobian.h"
@@ -77,6 +78,7 @@ namespace SuperLDG::internal
 
   MeshState FormOperator::state_of(const double time, std::vector<double> u) const
   {
+    assert(u.empty() || u.size() >= space->n_owned * width());
     u.resize(space->n_local() * width());
     space->update_ghosts(u, width());
     return {time, std::move(u)};
@@ -85,6 +87,7 @@ namespace SuperLDG::internal
   void FormOperator::add_residual(const MeshState &state, const std::vector<unsigned int> &cells,
                                   std::vector<double> &result) const
   {
+    assert(state.u.size() == space->n_local() * width());
     batch->for_each_batch(state, cells, [&] { batch->add_residual(result); });
   }
 
@@ -118,6 +121,7 @@ namespace SuperLDG::internal
                                   const BlockSink &sink, const Part part,
                                   const unsigned int direction) const
   {
+    assert(state.u.size() == space->n_local() * width());
     PatchJacobian patch(*batch);
     batch->for_each_batch(state, cells, [&] {
       patch.evaluate_slopes();

@@ -1,6 +1,7 @@
 #include <superldg/assembly/any_mesh/two_level.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -164,6 +165,7 @@ namespace SuperLDG::internal
 
   void TwoLevel::apply(const double *b, double *x) const
   {
+    assert(residual.empty() || b != x);
     const std::size_t n_hats = hats.columns;
     std::copy_n(b, residual.size(), x);
     smooth(x);

@@ -1,6 +1,7 @@
 #include <superldg/assembly/integrands/mesh_form.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -109,6 +110,7 @@ namespace SuperLDG::internal
 
   bool MeshForm::diffuses(const unsigned int unknown) const
   {
+    assert(unknown < n_unknowns() && diffusive_flux.size() == n_unknowns() * dim);
     for (const Expression &flux : diffusive_flux)
       for (unsigned int d = 0; d < dim; ++d)
         if (!derivative_by(flux, Input::gradient, unknown * dim + d).is_zero())
@@ -118,6 +120,7 @@ namespace SuperLDG::internal
 
   Expression MeshForm::capacity(const unsigned int c, const unsigned int j) const
   {
+    assert(c < n_unknowns() && j < n_unknowns());
     return -derivative_by(source[c], Input::rate, j);
   }
 } // namespace SuperLDG::internal

@@ -1,5 +1,7 @@
 #include <superldg/assembly/tensor/box_scheme.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -20,6 +22,7 @@ namespace SuperLDG::internal
     , equation(equation)
     , n_points(3 * space.grid->degree / 2 + 2)
   {
+    assert(equation.dimension() == space.grid->dim);
     std::vector<WeakTerm> fixed_terms;
     for (const WeakTerm &term : equation.terms())
       (term.is_fixed() ? fixed_terms : pointwise_terms).push_back(term);
@@ -104,6 +107,7 @@ namespace SuperLDG::internal
                                                   const std::vector<Number> &u,
                                                   const std::vector<Number> &data) const
   {
+    assert(d < space.grid->dim && equation.gradient_field(0, d) >= 0);
     std::vector<Number> auxiliary;
     const Number *const q =
       fields(time, u, data, auxiliary).fields.at(equation.gradient_field(0, d));

@@ -1,5 +1,7 @@
 #include <superldg/assembly/tensor/local_forms.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -25,6 +27,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Matrix<Number> full_block(const Matrix<Number> &block, const unsigned int d, const Grid &grid)
   {
+    assert(block.empty() || block.rows() == grid.dofs_per_cell || block.rows() == grid.degree + 1);
     if (block.empty() || block.rows() == grid.dofs_per_cell)
       return block;
     const std::size_t n = block.rows(), stride = integer_power(n, d);
@@ -82,6 +85,7 @@ namespace SuperLDG::internal
   Matrix<Number> LocalForm::constant_block(const unsigned int degree, const Number &width,
                                            const Number &value) const
   {
+    assert(width > 0);
     if (value == 0)
       return {};
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(degree);

@@ -2,6 +2,8 @@
 
 #include <boost/container_hash/hash.hpp>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -134,6 +136,7 @@ namespace SuperLDG::internal
   void LDGOperator<Number>::add_coupling(const std::size_t coupling, const Number *source,
                                          Number *result) const
   {
+    assert(coupling < couplings.size());
     const std::size_t dofs = space.grid->dofs_per_cell,
                       line_stride =
                         integer_power(space.grid->degree + 1, couplings[coupling].direction);
@@ -174,6 +177,9 @@ namespace SuperLDG::internal
   LDGOperator<Number>::find_fields(const std::vector<Number> &u, const std::vector<Number> &data,
                                    std::vector<Number> &auxiliary, const Addition &addition) const
   {
+    assert(u.size() >= size() && u.size() <= n_fields * space.grid->n_owned_dofs());
+    assert(data.empty() ||
+           data.size() >= n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell);
     const std::size_t n = space.grid->n_owned_dofs(),
                       on_boundary = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
     auxiliary.assign((n_fields - n_unknowns) * n, Number(0));
@@ -197,6 +203,7 @@ namespace SuperLDG::internal
   void LDGOperator<Number>::apply(const std::vector<Number> &u, const std::vector<Number> &data,
                                   std::vector<Number> &rate, const Addition &addition) const
   {
+    assert(rate.empty() || &rate != &u);
     const Grid &grid = *space.grid;
     const std::size_t n_boundary_data = n_data * grid.boundary_faces.size() * grid.dofs_per_cell;
     if (data.size() > n_boundary_data)

@@ -1,5 +1,7 @@
 #include <superldg/assembly/tensor/pointwise_term.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -60,6 +62,7 @@ namespace SuperLDG::internal
     : first_target(terms[0].target)
     , term_points(space, terms[0], time, n_points)
   {
+    assert(n_points > 0);
     // Long enough to pay for entering the evaluator, and short enough for the cache
     constexpr std::size_t points_in_batch = 512, cells_on_line = 64;
     const Grid &grid = *space.grid;

@@ -1,6 +1,8 @@
 #include <superldg/assembly/tensor/symbol.h>
 #include <superldg/numerics/dense.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -62,6 +64,7 @@ namespace SuperLDG::internal
     : size(equation.unknowns().size() * (degree + 1))
     , is_algebraic(equation.is_algebraic)
   {
+    assert(d < equation.dimension() && width > 0);
     const std::size_t m = equation.unknowns().size(), n = degree + 1,
                       n_inputs = m + is_algebraic.size();
     const auto counts = [&](const WeakTerm &term) {

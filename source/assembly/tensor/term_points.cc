@@ -2,6 +2,8 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/graph.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -186,6 +188,7 @@ namespace SuperLDG::internal
                                    const FieldValues<Number> &values, Evaluator<Number> &evaluator,
                                    TensorPoints<Number> &points) const
   {
+    assert(first + n_cells <= space.grid->cells.size());
     const std::size_t n = plain->points.size();
     points[0].resize(n * n_cells); // the term does not read them
     points[1] = points[2] = {Number(0)};

@@ -3,6 +3,7 @@
 #include <superldg/form/problem/problem.h>
 #include <superldg/numerics/matrix.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -186,6 +187,7 @@ namespace SuperLDG::internal
 
   Expression Problem::left_share(const int component, const unsigned int direction) const
   {
+    assert(direction < dim && component < static_cast<int>(dim));
     AlternatingFlux flux = traces.flux[direction];
     if (!has_diffusion() && !has_gradient() && !typed)
       flux.weight = flux.upwind_weight;
@@ -305,6 +307,7 @@ namespace SuperLDG::internal
   std::vector<std::vector<Expression>>
   Problem::terms_of_equation(const std::vector<Expression> &u) const
   {
+    assert(u.size() == n_unknowns());
     std::vector<std::vector<Expression>> terms = equation.rates_for(u);
     for (unsigned int c = 0; c < u.size(); ++c)
     {
@@ -328,6 +331,7 @@ namespace SuperLDG::internal
   std::vector<Expression> Problem::boundary_value_of(const std::vector<Expression> &u,
                                                      const unsigned int face) const
   {
+    assert(face < 2 * dim);
     const Boundary &side = traces.boundary[face];
     std::vector<Expression> values;
     for (std::size_t c = 0; c < u.size() && side.takes_value(); ++c)

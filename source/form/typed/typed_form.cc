@@ -6,6 +6,8 @@
 #include <superldg/expression/limits.h>
 #include <superldg/form/typed/typed_form.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   FaceValue operator+(const FaceValue &a, const FaceValue &b)
@@ -63,6 +65,7 @@ namespace SuperLDG::internal
 
   unsigned int TypedForm::add_field(const std::string &name, const Expression &definition)
   {
+    assert(definitions.size() == equations.size());
     notation.field_names.push_back(name);
     definitions.push_back(definition);
     equations.push_back(split(definition));
@@ -134,6 +137,7 @@ namespace SuperLDG::internal
 
   Expression TypedForm::capacity_of(const unsigned int unknown)
   {
+    assert(unknown < n_unknowns);
     const unsigned int order = order_in_time(unknown);
     if (order == 0)
       return 0;

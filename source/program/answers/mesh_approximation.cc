@@ -70,9 +70,7 @@ namespace SuperLDG::internal
         const std::shared_ptr<const MeshSpace> finer =
           study.source->space(with_more_points, processes);
 
-        const std::vector<Quantity> &list = trial.settings.quantities.list;
-        const bool has_events =
-          std::any_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event));
+        const bool has_events = trial.settings.quantities.has_events();
         MeshQuantities quantities(solution);
         EventFinder<double> events = quantities.event_finder(
           std::max(trial.tolerance, least_tolerance()), EventsOf::true_solution);

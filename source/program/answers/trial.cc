@@ -7,9 +7,7 @@ namespace SuperLDG::internal
   std::map<Number, bool> stops_of(const TrialSettings &trial, const unsigned int n_intervals)
   {
     const Settings &settings = trial.settings;
-    const std::vector<Quantity> &quantities = settings.quantities.list;
-    const bool has_events =
-      std::any_of(quantities.begin(), quantities.end(), std::mem_fn(&Quantity::holds_event));
+    const bool has_events = settings.quantities.has_events();
     const auto first = constant_value<Number>(settings.problem.initial_time);
     const Number span =
       constant_value<Number>(has_events ? settings.final_time : trial.times.back()) - first;

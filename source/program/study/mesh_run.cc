@@ -119,8 +119,7 @@ namespace SuperLDG::internal
       std::vector<Estimate> find_events() const
       {
         constexpr unsigned int n_intervals = 32;
-        const std::vector<Quantity> &list = settings.quantities.list;
-        if (std::none_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event)))
+        if (!settings.quantities.has_events())
           return {};
         MeshSolution solution(study, space, steps, settings.solver);
         MeshQuantities quantities(solution);

@@ -1,5 +1,6 @@
 #include <superldg/schemes/ldg/gauss_radau.h>
 
+#include <cassert>
 #include <set>
 
 namespace SuperLDG::internal
@@ -92,6 +93,7 @@ namespace SuperLDG::internal
   AxisMatrices<Number> AxisProjection<Number>::compute(const IntervalRule<Number> &rule,
                                                        const Number &width) const
   {
+    assert(rule.moments.rows() == degree + 1 && width > 0);
     if (role == AxisRole::l2)
       return {{rule.moments}, {}, rule.moments, {}};
 

@@ -1,6 +1,8 @@
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
+#include <cassert>
+
 #include "line_corrections.h"
 
 namespace SuperLDG::internal
@@ -41,6 +43,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const AdaptedQuadrature<Number> &Interpolants<Number>::quadrature(const unsigned int unknown)
   {
+    assert(unknown < functions.size());
     return quadratures.try_emplace(unknown, space, functions[unknown], time, -1, min_points)
       .first->second;
   }

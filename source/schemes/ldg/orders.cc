@@ -2,6 +2,8 @@
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/schemes/ldg/orders.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -61,6 +63,7 @@ namespace SuperLDG::internal
                                         const int component, const unsigned int degree,
                                         const unsigned int level, const bool mesh_is_uniform)
   {
+    assert(measure_registry().find(measure) != nullptr && level <= degree);
     const Measure &info = *measure_registry().find(measure);
     if (!info.order || !why_no_order(problem).empty() ||
         vanishes_by_construction(problem, measure, component))

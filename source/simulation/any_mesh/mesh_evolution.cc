@@ -3,6 +3,8 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -171,6 +173,7 @@ namespace SuperLDG::internal
   void MeshEvolution::rate(const double &time, const Vector &u, const Vector &data, Vector &result,
                            bool /*rough*/) const
   {
+    assert(u.size() == size());
     // Newton's method for a steady problem gains digits from the form itself, whose round-off is
     // less.
     if (is_fixed() && !study.is_steady)

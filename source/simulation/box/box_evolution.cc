@@ -2,6 +2,7 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/simulation/box/box_evolution.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -61,6 +62,7 @@ namespace SuperLDG::internal
                                   const std::vector<Number> &data, std::vector<Number> &result,
                                   const bool rough) const
   {
+    assert(u.size() == size());
     if (!implicit_rates)
       return scheme.rate(time, u, data, result, rough);
     const std::vector<Number> inputs = implicit_rates->completed(time, u, data, rough);
@@ -85,6 +87,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const Resolvent<Number> &BoxEvolution<Number>::resolvent() const
   {
+    assert(is_fixed());
     if (!solvers && implicit_rates)
     {
       fixed_jacobian = linearize(initial_time, {}, {});
@@ -124,6 +127,7 @@ namespace SuperLDG::internal
   std::vector<Number> BoxEvolution<Number>::scaled(std::vector<Number> values,
                                                    const int power_of_unit) const
   {
+    assert(values.size() % problem.n_unknowns() == 0);
     const std::size_t n = values.size() / problem.n_unknowns();
     for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
     {

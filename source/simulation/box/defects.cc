@@ -2,6 +2,8 @@
 
 #include <superldg/simulation/box/box_evolution.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -153,6 +155,7 @@ namespace SuperLDG::internal
                                                 const Number &time, const std::vector<Number> &u,
                                                 const bool by_area)
   {
+    assert(u.size() == system.size());
     const Space<Number> &space = system.space;
     const Equation &equation = system.scheme.equation;
     const std::vector<Number> data = system.data_of_fields(time),

@@ -2,6 +2,8 @@
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/solvers/resolvents.h>
 
+#include <cassert>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -154,6 +156,7 @@ namespace SuperLDG::internal
   ImplicitRates<Number>::completed(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data, const bool rough) const
   {
+    assert(scheme.equation.has_implicit_rates());
     const std::vector<bool> &is_algebraic = scheme.equation.is_algebraic;
     const std::size_t n = u.size() / is_algebraic.size();
     std::vector<Number> inputs = latest.empty() ? u : latest;

@@ -1,6 +1,7 @@
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/simulation/box/box_evolution.h>
 
+#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -72,6 +73,7 @@ namespace SuperLDG::internal
   std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
                                                   const unsigned int n_levels)
   {
+    assert(system.problem.corrections() == Corrections::quasi_projection);
     const Problem &problem = system.problem;
     const Space<Number> &space = system.space;
     const Number &time = system.initial_time;

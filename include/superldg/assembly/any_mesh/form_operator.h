@@ -43,7 +43,7 @@ namespace SuperLDG::internal
 
     /** The entries of a vector for each cell. */
     std::size_t width() const { return form.n_unknowns() * space->basis.size; }
-    /** With the ghosts of the owned entries @p u. Collective. */
+    /** With the ghosts of the owned entries @p u, which are zero if it is empty. Collective. */
     MeshState state_of(double time, std::vector<double> u) const;
 
     /** Add what these cells give. Some of it belongs to the rows of ghosts. */

@@ -29,6 +29,11 @@ namespace SuperLDG::internal
     /** For each unknown, the largest error of its whole flux at the nodes. */
     void add_flux_errors(const Problem &problem);
 
+    bool has_events() const
+    {
+      return std::any_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event));
+    }
+
     /** With each field as a function of the unknowns. */
     Expression meaning_of(const Expression &expression);
     /** The scheme's trace across @p d; where it has none, the mean. @p end is -1 unless it is a
