@@ -8,11 +8,10 @@ namespace SuperLDG::internal
     /** A first, cheap run with this tolerance tells what the errors need. */
     constexpr double pilot_tolerance = 1e-9, pilot_tolerance_with_kinks = 1e-6,
                      pilot_tolerance_of_large_errors = 3e-8;
-    /**
-     * The next attempt aims at an uncertainty this far below an error: 30 times less than it may
-     * be.
-     */
+    /** The next attempt aims at an uncertainty this far below an error. */
     constexpr double aim = 3e-5;
+    /** That of a reliable value may be so many times larger. */
+    constexpr double room_above_aim = 30;
     /** A run of more steps is not repeated only to confirm that a value is zero. */
     constexpr std::size_t many_steps = 500;
     /** The step, where nothing tells how small the errors are. */
@@ -118,9 +117,10 @@ namespace SuperLDG::internal
         !loosening_pays
           ? 0
           : (is_mean ? aim : aim * likely_error(row, error.value, scale) / error.round_off);
-      reduction = std::min(
-        {reduction, 0.5,
-         std::max(hinted, plausible > 0 ? plausible / error.round_off / 30 : blind_reduction)});
+      reduction =
+        std::min({reduction, 0.5,
+                  std::max(hinted, plausible > 0 ? plausible / error.round_off / room_above_aim
+                                                 : blind_reduction)});
     }
     return reduction;
   }
@@ -149,9 +149,13 @@ namespace SuperLDG::internal
     constexpr double least_reduction = 1e-2; // less is not worth another attempt
     const double wanted =
       (is_at_floor ? floor / 10 : last.tolerance) * std::min(reduction, least_reduction);
-    if (wanted >= floor)
+    // No tolerance lowers the round-off itself, and it must leave half of what is allowed.
+    const double allowed_share = room_above_aim * reduction;
+    const bool round_off_leaves_room = 1 - result.time_share < allowed_share / 2;
+    const bool has_more_digits = digits == 0 && last.digits < 100;
+    if (wanted >= floor && (round_off_leaves_room || !has_more_digits))
       return Attempt{last.digits, wanted};
-    if (digits != 0 || last.digits == 100)
+    if (!has_more_digits)
       return is_at_floor ? std::nullopt : std::optional(Attempt{last.digits, 0});
     const unsigned int more = last.digits == 15 ? 30 : 100;
     // Without a pilot, a tolerance saves time only in 100 digits, few errors needing all of them.
