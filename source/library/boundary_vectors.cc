@@ -91,7 +91,7 @@ namespace SuperLDG::internal
     {
       const GeneralScheme<dim> general(scheme, values);
       const MeshOperator<dim> ldg(dof_handler, general.problem);
-      return ldg.gradient(std::nullopt, u, direction);
+      return ldg.single_gradient(std::nullopt, u, direction);
     }
     const OperatorWithData system(dof_handler, scheme, values);
     std::vector<double> auxiliary;

@@ -161,7 +161,13 @@ namespace SuperLDG
     template <typename VectorType>
     void boundary_vector(const double time, VectorType &result) const
     {
-      write(current().boundary_vector(time), result);
+      scheme->bring_up_to_date(*dof_handler, scheme->loaded_cells);
+      const std::vector<double> local = scheme->boundary_vector(time);
+      overwrite(result, [&] {
+        scheme->for_each_on(scheme->loaded_cells, [&](const std::size_t i, const size_type index) {
+          result(index) = local[i];
+        });
+      });
     }
     /** M u' = b + F + N - K u. For u = 0 it is the right-hand side of a steady linear problem. */
     template <typename VectorType>
@@ -301,10 +307,19 @@ namespace SuperLDG
     template <typename VectorType>
     void write(const std::vector<double> &local, VectorType &vector) const
     {
+      overwrite(vector, [&] {
+        scheme->for_each_owned(
+          [&](const std::size_t i, const size_type index) { vector(index) = local[i]; });
+      });
+    }
+
+    /** The entries that @p set_entries leaves out are zero. */
+    template <typename VectorType, typename Setter>
+    void overwrite(VectorType &vector, const Setter &set_entries) const
+    {
       internal::check_size(vector.size(), n_dofs);
       vector = 0.;
-      scheme->for_each_owned(
-        [&](const std::size_t i, const size_type index) { vector(index) = local[i]; });
+      set_entries();
       vector.compress(dealii::VectorOperation::insert);
     }
 

@@ -44,6 +44,13 @@ namespace SuperLDG::internal
       columns = n_columns;
       entries.assign(rows * columns, 0.);
     }
+    void append_columns(const BlockView &block)
+    {
+      for (std::size_t j = 0; j < block.columns; ++j)
+        for (std::size_t i = 0; i < rows; ++i)
+          entries.push_back(block(i, j));
+      columns += block.columns;
+    }
     void clear() { set_to_zero(0, 0); }
     bool empty() const { return entries.empty(); }
     double *column(const std::size_t j) { return entries.data() + j * rows; }

@@ -1,5 +1,7 @@
 // The discrete gradient, the projected flux, and the residual.
 
+#include <cassert>
+
 #include "cell_batch.h"
 
 namespace SuperLDG::internal
@@ -55,6 +57,23 @@ namespace SuperLDG::internal
     for (unsigned int index = 0; index < m * dim; ++index)
       if (is_wanted(index))
         apply_inverse_mass(gradient[index]);
+  }
+
+  void CellBatch::find_lift_of_sides(const unsigned int direction)
+  {
+    for (unsigned int c = 0; c < m; ++c)
+      gradient[c * dim + direction].assign(cells.size() * n, 0.);
+    lift_sides(static_cast<int>(direction));
+    for (unsigned int c = 0; c < m; ++c)
+      apply_inverse_mass(gradient[c * dim + direction]);
+  }
+
+  void CellBatch::copy_gradient(const unsigned int direction, std::vector<double> &q) const
+  {
+    assert(direction < dim && q.size() == space.n_owned * m * n);
+    for (unsigned int c = 0; c < m; ++c)
+      for (std::size_t i = 0; i < cells.size(); ++i)
+        std::copy_n(&gradient[c * dim + direction][i * n], n, &q[(cells[i] * m + c) * n]);
   }
 
   namespace

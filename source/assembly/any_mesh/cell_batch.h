@@ -38,6 +38,10 @@ namespace SuperLDG::internal
 
     /** Sets the coefficients of q; with a @p direction, only those of that component. */
     void find_gradient(int direction = -1);
+    /** Sets one component to the part that u^ - u on the boundary gives. */
+    void find_lift_of_sides(unsigned int direction);
+    /** To the entries of these cells in a vector of all owned ones. */
+    void copy_gradient(unsigned int direction, std::vector<double> &q) const;
     /** Sets those of s from the outputs of `cell_terms`. */
     void find_flux(const Samples<double> &cell_values);
     void add_residual(std::vector<double> &result);

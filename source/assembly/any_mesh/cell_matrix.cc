@@ -1,7 +1,9 @@
 #include <superldg/assembly/any_mesh/cell_matrix.h>
+#include <superldg/assembly/any_mesh/sparse_rows.h>
 
 #include <algorithm>
 #include <cassert>
+#include <cmath>
 
 namespace SuperLDG::internal
 {
@@ -70,6 +72,35 @@ namespace SuperLDG::internal
     const auto found = std::lower_bound(columns[cell].begin(), columns[cell].end(), column);
     assert(found != columns[cell].end() && *found == column);
     return found - columns[cell].begin();
+  }
+
+  void CellMatrix::visit_entries(const unsigned int cell, const std::vector<unsigned int> &order,
+                                 const EntrySink &sink) const
+  {
+    const std::size_t n = space->basis.size;
+    const BlockView all = row(cell);
+    thread_local std::vector<double> round_off, values;
+    thread_local std::vector<unsigned int> places;
+    round_off.resize(all.columns);
+    for (std::size_t first_row = 0; first_row < width; first_row += n)
+    {
+      // Unknowns may differ in their units, so each pair on two cells is judged alone.
+      for (std::size_t first = 0; first < all.columns; first += n)
+        std::fill_n(&round_off[first], n,
+                    round_off_in(all.rows_from(first_row, n).columns_from(first, n)));
+      for (std::size_t i = first_row; i < first_row + n; ++i)
+      {
+        places.clear();
+        values.clear();
+        for (const unsigned int j : order)
+          if (const double value = all(i, j); !(std::abs(value) <= round_off[j]))
+          {
+            places.push_back(j);
+            values.push_back(value);
+          }
+        sink(i, places, values);
+      }
+    }
   }
 
   void CellMatrix::prefetch(const std::size_t cell) const

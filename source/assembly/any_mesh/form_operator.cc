@@ -84,44 +84,63 @@ namespace SuperLDG::internal
     return {time, std::move(u)};
   }
 
-  void FormOperator::add_residual(const MeshState &state, const std::vector<unsigned int> &cells,
-                                  std::vector<double> &result) const
+  MeshState FormOperator::zero_state(const double time) const
   {
-    assert(state.u.size() == space->n_local() * width());
-    batch->for_each_batch(state, cells, [&] { batch->add_residual(result); });
+    return {time, std::vector<double>(space->n_local() * width())};
+  }
+
+  std::vector<double> FormOperator::sum_on_owners(std::vector<double> local) const
+  {
+    assert(local.size() == space->n_local() * width());
+    space->add_ghosts(local, width());
+    local.resize(space->n_owned * width());
+    return local;
   }
 
   std::vector<double> FormOperator::residual(const MeshState &state) const
   {
     std::vector<double> result(state.u.size());
-    space->communicator->collectively([&] { add_residual(state, owned_cells, result); });
-    space->add_ghosts(result, width());
-    result.resize(space->n_owned * width());
-    return result;
+    space->communicator->collectively(
+      [&] { batch->for_each_batch(state, owned_cells, [&] { batch->add_residual(result); }); });
+    return sum_on_owners(std::move(result));
   }
 
-  std::array<std::vector<double>, 3> FormOperator::gradient(const MeshState &state,
-                                                            const int direction) const
+  std::array<std::vector<double>, 3> FormOperator::gradient(const MeshState &state) const
   {
-    const std::size_t n = space->basis.size;
     std::array<std::vector<double>, 3> q;
-    for (int d = 0; d < static_cast<int>(space->dim); ++d)
-      q[d].resize(direction < 0 || d == direction ? space->n_owned * width() : 0);
+    for (unsigned int d = 0; d < space->dim; ++d)
+      q[d].resize(space->n_owned * width());
     batch->for_each_batch(state, owned_cells, [&] {
-      batch->find_gradient(direction);
-      for (unsigned int index = 0; index < batch->gradient.size(); ++index)
-        for (std::size_t i = 0; i < batch->cells.size() && !q[index % space->dim].empty(); ++i)
-          std::copy_n(&batch->gradient[index][i * n], n,
-                      &q[index % space->dim][batch->cells[i] * width() + index / space->dim * n]);
+      batch->find_gradient();
+      for (unsigned int d = 0; d < space->dim; ++d)
+        batch->copy_gradient(d, q[d]);
     });
     return q;
+  }
+
+  void FormOperator::set_gradient(const MeshState &state, const std::vector<unsigned int> &cells,
+                                  const unsigned int direction, std::vector<double> &q) const
+  {
+    batch->for_each_batch(state, cells, [&] {
+      batch->find_gradient(static_cast<int>(direction));
+      batch->copy_gradient(direction, q);
+    });
+  }
+
+  void FormOperator::set_lift_of_sides(const MeshState &state,
+                                       const std::vector<unsigned int> &cells,
+                                       const unsigned int direction, std::vector<double> &q) const
+  {
+    batch->for_each_batch(state, cells, [&] {
+      batch->find_lift_of_sides(direction);
+      batch->copy_gradient(direction, q);
+    });
   }
 
   void FormOperator::visit_blocks(const MeshState &state, const std::vector<unsigned int> &cells,
                                   const BlockSink &sink, const Part part,
                                   const unsigned int direction) const
   {
-    assert(state.u.size() == space->n_local() * width());
     PatchJacobian patch(*batch);
     batch->for_each_batch(state, cells, [&] {
       patch.evaluate_slopes();

@@ -149,6 +149,15 @@ namespace SuperLDG::internal
     }
   }
 
+  Block MeshSpace::weighted_tests(const HalfFace &face) const
+  {
+    Block tests = transposed_face_tables[face.table];
+    for (std::size_t q = 0; q < tests.columns; ++q)
+      for (std::size_t i = 0; i < tests.rows; ++i)
+        tests.column(q)[i] *= face_weights[face.points + q];
+    return tests;
+  }
+
   void MeshSpace::find_mass(const std::size_t cell, Block &mass) const
   {
     thread_local PackedBlock weighted;

@@ -68,18 +68,27 @@ namespace SuperLDG::internal
       return;
     }
 
+    columns.owners = patch;
+    columns.width = n;
+    columns.are_coefficients = true;
+    clear_derivatives();
+    find_physical_slopes(place);
+    if (batch.needs_gradient || part != FormOperator::Part::whole)
+      find_gradient(place);
+    if (part == FormOperator::Part::whole)
+      visit_rows(place, sink);
+    else if (part == FormOperator::Part::by_traces)
+      visit_traces(place, sink);
+    else
+      visit_single_form(place, part, direction, sink);
+  }
+
+  void PatchJacobian::clear_derivatives()
+  {
     for (std::vector<Derivative> *list : {&gradient, &flux, &rows})
       for (Derivative &derivative : *list)
         for (Block &by_unknown : derivative)
           by_unknown.clear();
-    find_physical_slopes(place);
-    if (batch.needs_gradient || part != FormOperator::Part::whole)
-      find_gradient(place);
-    if (part != FormOperator::Part::whole)
-      return visit_single_form(place, part, direction, sink);
-    add_cell_terms(place);
-    add_face_terms(sink);
-    visit_rows(sink);
   }
 
   void PatchJacobian::find_patch(const unsigned int place)
@@ -120,7 +129,7 @@ namespace SuperLDG::internal
   void PatchJacobian::make_room(Block &target) const
   {
     if (target.empty())
-      target.set_to_zero(n, patch.size() * n);
+      target.set_to_zero(n, columns.size());
   }
 
   const Block &PatchJacobian::face_block(const HalfFace &face, const double *factors,
@@ -224,6 +233,8 @@ namespace SuperLDG::internal
   {
     if (by.kind == Input::value || by.kind == Input::slope)
     {
+      if (!columns.are_coefficients)
+        return;
       Block &own = target[by.kind == Input::slope ? by.index / dim : by.index];
       make_room(own);
       return add_columns(1, factor, own, 0);
@@ -263,6 +274,8 @@ namespace SuperLDG::internal
   {
     for (const auto &[face, first_point, in_patch] : own_faces)
     {
+      if (!face->at_boundary() && !columns.are_coefficients)
+        continue; // terms between cells hold no q
       const auto [partials, values] =
         face->at_boundary() ? of_sides.at(face->boundary_id) : of_faces;
       for (const auto &[c, by, sample] : *partials)
@@ -280,8 +293,10 @@ namespace SuperLDG::internal
     }
   }
 
-  void PatchJacobian::visit_rows(const FormOperator::BlockSink &sink)
+  void PatchJacobian::visit_rows(const unsigned int place, const FormOperator::BlockSink &sink)
   {
+    add_cell_terms(place);
+    add_face_terms(sink);
     const std::size_t size = patch.size() * n;
     for (unsigned int c = 0; c < m; ++c)
       for (unsigned int j = 0; j < m; ++j)
@@ -291,7 +306,7 @@ namespace SuperLDG::internal
           if (const Block &of_flux = flux[c * dim + d][j]; !of_flux.empty())
           {
             if (product.empty())
-              product.set_to_zero(size, size);
+              product.set_to_zero(size, columns.size());
             assert(batch.needs_gradient);
             add_product(-1, lifted[d].view().transposed(), of_flux.view(), product.column(0), size);
           }
@@ -301,10 +316,34 @@ namespace SuperLDG::internal
             product.column(column)[i] += own.column(column)[i];
         const BlockView all = product.empty() ? own.view() : product.view();
         for (std::size_t row = 0; row < all.rows / n; ++row)
-          for (std::size_t column = 0; column < patch.size(); ++column)
-            sink({patch[row], c, patch[column], j,
-                  all.rows_from(row * n, n).columns_from(column * n, n)});
+          for (std::size_t column = 0; column < columns.owners.size(); ++column)
+            sink({patch[row], c, columns.owners[column], j,
+                  all.rows_from(row * n, n).columns_from(column * columns.width, columns.width)});
       }
+  }
+
+  /** (q, w) holds <u^, w . n>. */
+  void PatchJacobian::visit_traces(const unsigned int place, const FormOperator::BlockSink &sink)
+  {
+    for (const OwnFace &own : own_faces)
+    {
+      const HalfFace &face = *own.face;
+      if (!face.at_boundary())
+        continue;
+      const auto number = static_cast<unsigned int>(&face - space.faces.data());
+      columns = {{number}, space.n_face_points, false};
+      clear_derivatives();
+      for (unsigned int index = 0; index < m * dim; ++index)
+      {
+        Block &moments = gradient[index][index / dim];
+        moments = space.weighted_tests(face);
+        const double *const normal = &space.normals[index % dim][face.points];
+        for (std::size_t q = 0; q < moments.columns; ++q)
+          for (std::size_t i = 0; i < n; ++i)
+            moments.column(q)[i] *= face.sign * normal[q];
+      }
+      visit_rows(place, sink);
+    }
   }
 
   void PatchJacobian::visit_single_form(const unsigned int place, const FormOperator::Part part,

@@ -20,8 +20,8 @@ namespace SuperLDG::internal
 
   private:
     /**
-     * The derivative of a cell's n coefficients or moments, by unknown. Columns run over the patch,
-     * and then over the shape functions. An empty block is zero.
+     * The derivative of a cell's n coefficients or moments, by unknown. Its columns are `columns`.
+     * An empty block is zero.
      */
     using Derivative = std::vector<Block>;
 
@@ -31,6 +31,16 @@ namespace SuperLDG::internal
       const HalfFace *face;
       std::size_t first_point;
       int place_in_patch; ///< Of the neighbor; -1 if it is not in it.
+    };
+
+    /** The cells of the patch with their shape functions, or a boundary face with its points. */
+    struct Columns
+    {
+      std::size_t size() const { return owners.size() * width; }
+
+      std::vector<unsigned int> owners;
+      std::size_t width = 0;
+      bool are_coefficients = true;
     };
 
     struct Slopes
@@ -53,7 +63,10 @@ namespace SuperLDG::internal
     void add_cell_terms(unsigned int place);
     void add_face_terms(const FormOperator::BlockSink &sink);
     void apply_inverse_mass(Block &moments);
-    void visit_rows(const FormOperator::BlockSink &sink);
+    void clear_derivatives();
+    /** From those of the gradient. */
+    void visit_rows(unsigned int place, const FormOperator::BlockSink &sink);
+    void visit_traces(unsigned int place, const FormOperator::BlockSink &sink);
     void visit_single_form(unsigned int place, FormOperator::Part part, unsigned int direction,
                            const FormOperator::BlockSink &sink);
     void make_room(Block &block) const;
@@ -68,6 +81,7 @@ namespace SuperLDG::internal
 
     std::vector<unsigned int> patch;
     std::vector<OwnFace> own_faces;
+    Columns columns;
     std::array<Block, 3> physical_slopes;
     std::array<Block, 3> lifted; ///< M G_d, with the trace u on the boundary.
     std::vector<Derivative> gradient, flux, rows;

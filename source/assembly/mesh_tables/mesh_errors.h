@@ -116,7 +116,7 @@ namespace SuperLDG::internal
           unknown_requests.erase(column);
           unknown_requests.erase(measures_of_any_mesh[i]);
           if (!field)
-            field = component < 0 ? u : gradient(time, u, component);
+            field = component < 0 ? u : single_gradient(time, u, component);
           if (!found)
             found = std::array<std::array<double, 4>, 2>{
               {measure_field(space, *field, exact, c, component, space.basis.degree + 5),

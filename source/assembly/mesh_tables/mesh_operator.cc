@@ -1,8 +1,7 @@
+#include <superldg/assembly/any_mesh/kept_matrices.h>
 #include <superldg/assembly/any_mesh/two_level.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
-
-#include <numeric>
 
 #include "mesh_errors.h"
 #include "problem_forms.h"
@@ -26,11 +25,6 @@ namespace SuperLDG::internal
       return times;
     }
 
-    MeshState zero_state(const FormOperator &form, const double time)
-    {
-      return {time, std::vector<double>(form.space->n_local() * form.width())};
-    }
-
     /** Values may not be set yet, so only the coefficients and the kinds of the sides are checked.
      */
     void check_coefficients(const FormOperator &form)
@@ -44,63 +38,17 @@ namespace SuperLDG::internal
         return linear;
       });
       form.space->communicator->collectively(
-        [&] { FormOperator(form.space, std::move(without_values)).check(zero_state(form, 0)); });
+        [&] { FormOperator(form.space, std::move(without_values)).check(form.zero_state(0)); });
     }
   } // namespace
 
-  /** This process's share of K. Its rows and columns are the entries of a local vector. */
+  /** Each is made when it is first needed. */
   template <int dim>
-  struct MeshOperator<dim>::SparseRows
+  struct MeshOperator<dim>::KeptMatrices
   {
-    struct Row
-    {
-      std::size_t first = 0, end = 0;
-    };
-
-    explicit SparseRows(const FormOperator &form)
-      : rows(form.space->n_local() * form.width())
-    {
-      std::vector<unsigned int> order;
-      const auto keep = [&](const CellMatrix &matrix, const unsigned int cell) {
-        order.resize(matrix.row(cell).columns);
-        std::iota(order.begin(), order.end(), 0);
-        visit_entries(
-          matrix, cell, order,
-          [&](const std::size_t i, const std::vector<unsigned int> &places,
-              const std::vector<double> &entries) {
-            rows[cell * matrix.width + i] = {values.size(), values.size() + entries.size()};
-            values.insert(values.end(), entries.begin(), entries.end());
-            for (const unsigned int place : places)
-              columns.push_back(matrix.columns[cell][place / matrix.width] * matrix.width +
-                                place % matrix.width);
-          });
-      };
-      const MeshState state = zero_state(form, 0);
-      form.space->communicator->collectively([&] {
-        if (rows.size() > std::numeric_limits<unsigned int>::max())
-          throw InputError("One process cannot hold more than 4e9 unknowns.");
-        const CellMatrix passed_on({{form, state, -1}}, 0, keep);
-      });
-    }
-
-    Local times(const Local &x, const bool is_transposed) const
-    {
-      Local y(x.size());
-      for (std::size_t i = 0; i < rows.size(); ++i)
-      {
-        double sum = 0;
-        for (std::size_t e = rows[i].first; e < rows[i].end && !is_transposed; ++e)
-          sum += values[e] * x[columns[e]];
-        y[i] += sum;
-        for (std::size_t e = rows[i].first; e < rows[i].end && is_transposed; ++e)
-          y[columns[e]] += values[e] * x[i];
-      }
-      return y;
-    }
-
-    std::vector<Row> rows;
-    std::vector<unsigned int> columns;
-    std::vector<double> values;
+    std::optional<SparseRows> stiffness;
+    std::optional<BoundaryLoad> boundary_load;
+    std::array<std::optional<KeptGradient>, dim> gradients;
   };
 
   template <int dim>
@@ -108,8 +56,10 @@ namespace SuperLDG::internal
                                   const MeshProblem<dim> &new_problem)
     : numbering(std::make_unique<UserNumbering<dim>>(dof_handler, new_problem))
     , global_indices(numbering->indices)
-    , size(numbering->space->n_owned * numbering->n_unknowns * numbering->space->basis.size)
+    , width(numbering->n_unknowns * numbering->space->basis.size)
+    , size(numbering->space->n_owned * width)
     , problem(new_problem)
+    , kept(std::make_unique<KeptMatrices>())
     , times_of_coefficients(times_of_clocks(problem))
   {
     ProblemForms forms = forms_of(problem, *numbering->space, numbering->n_unknowns);
@@ -120,6 +70,7 @@ namespace SuperLDG::internal
     if (!problem.convective_flux.empty() ||
         !std::all_of(others.begin(), others.end(), std::mem_fn(&Expression::is_zero)))
       rest = std::make_unique<FormOperator>(numbering->space, std::move(forms.rest));
+    loaded_cells = has_boundary_load() ? BoundaryLoad::cells_in_reach(*main) : main->owned_cells;
     check_coefficients(*main);
   }
 
@@ -131,14 +82,24 @@ namespace SuperLDG::internal
   {
     const std::vector<double> times = times_of_clocks(problem);
     if (!times.empty() && communicator().max(times == times_of_coefficients ? 0 : 1) > 0)
-      stiffness_rows.reset();
+    {
+      kept->stiffness.reset();
+      kept->boundary_load.reset();
+    }
     times_of_coefficients = times;
   }
 
   template <int dim>
   void MeshOperator<dim>::bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const
   {
-    numbering->require_unchanged(dof_handler);
+    bring_up_to_date(dof_handler, main->owned_cells);
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler,
+                                           const std::vector<unsigned int> &cells) const
+  {
+    numbering->require_unchanged(dof_handler, cells);
     follow_coefficients();
   }
 
@@ -176,27 +137,30 @@ namespace SuperLDG::internal
       return which == mass ? space.times_mass(u, unknowns.size())
                            : space.times_inverse_mass(u, unknowns.size());
     require_linear();
-    if (!stiffness_rows)
-      stiffness_rows = std::make_unique<const SparseRows>(*main);
-    Local image =
-      stiffness_rows->times(main->state_of(0, std::move(u)).u, which == transposed_stiffness);
-    space.add_ghosts(image, main->width());
-    image.resize(size);
-    return image;
+    if (!kept->stiffness)
+      communicator().collectively([&] { kept->stiffness = stiffness_of(*main); });
+    const MeshState state = main->state_of(0, std::move(u));
+    Local image(state.u.size());
+    if (which == transposed_stiffness)
+      kept->stiffness->add_transposed_image(state.u.data(), image.data());
+    else
+      kept->stiffness->add_image(state.u.data(), image.data());
+    return main->sum_on_owners(std::move(image));
   }
 
   template <int dim>
   auto MeshOperator<dim>::boundary_vector(const Time time) const -> Local
   {
     set_time(time);
-    const MeshState state = zero_state(*main, time.value_or(0));
-    if (!problem.equation.empty())
-      return main->residual(state);
-    Local result(state.u.size());
-    communicator().collectively([&] { main->add_residual(state, main->boundary_cells, result); });
-    main->space->add_ghosts(result, main->width());
-    result.resize(size);
-    return result;
+    if (!has_boundary_load())
+      return main->residual(main->zero_state(time.value_or(0)));
+    Local result(main->space->n_local() * width);
+    communicator().collectively([&] {
+      if (!kept->boundary_load)
+        kept->boundary_load.emplace(*main);
+      kept->boundary_load->add_to(time.value_or(0), result);
+    });
+    return main->sum_on_owners(std::move(result));
   }
 
   template <int dim>
@@ -205,14 +169,14 @@ namespace SuperLDG::internal
     MeshForm load = main->form.transformed([](const Expression & /*part*/) { return 0; });
     load.source = add_function(function, unknowns.size(), "The Function to project", load.data);
     const FormOperator form(main->space, std::move(load));
-    return form.residual(zero_state(form, 0));
+    return form.residual(form.zero_state(0));
   }
 
   template <int dim>
   auto MeshOperator<dim>::residual(const double time, Local u) const -> Local
   {
     set_time(time);
-    const bool uses_matrix = is_linear && problem.equation.empty();
+    const bool uses_matrix = has_boundary_load();
     Local result = uses_matrix ? boundary_vector(time) : Local(size);
     if (uses_matrix && communicator().max(max_norm(u)) > 0)
       add_scaled(-1., multiply(stiffness, u), result);
@@ -257,8 +221,24 @@ namespace SuperLDG::internal
     set_time(time);
     const MeshState state = main->state_of(time.value_or(0), std::move(u));
     Local q;
+    communicator().collectively([&] {
+      std::optional<KeptGradient> &matrix = kept->gradients[direction];
+      if (!matrix)
+        matrix.emplace(*main, direction);
+      q = matrix->of(state);
+    });
+    return q;
+  }
+
+  template <int dim>
+  auto MeshOperator<dim>::single_gradient(const Time time, Local u,
+                                          const unsigned int direction) const -> Local
+  {
+    set_time(time);
+    const MeshState state = main->state_of(time.value_or(0), std::move(u));
+    Local q(size);
     communicator().collectively(
-      [&] { q = std::move(main->gradient(state, static_cast<int>(direction))[direction]); });
+      [&] { main->set_gradient(state, main->owned_cells, direction, q); });
     return q;
   }
 

@@ -86,8 +86,7 @@ namespace SuperLDG::internal
     if (kind == mass)
       return std::vector<double>(space.n_owned * form->width());
     if (kind == gradient)
-      return space.times_mass(form->gradient(*zero_state, static_cast<int>(direction))[direction],
-                              1);
+      return space.times_mass(form->gradient(*zero_state)[direction], 1);
     MeshForm data = kind == transport ? form->form : transport_along(form->form, direction);
     for (auto &[id, side] : data.sides)
       if (are_identical(side.trace[0], input(Input::value, 0)) != (kind == divergence))

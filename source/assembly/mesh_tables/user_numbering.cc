@@ -59,43 +59,6 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void visit_entries(const CellMatrix &matrix, const unsigned int cell,
-                     const std::vector<unsigned int> &order,
-                     const std::function<void(std::size_t, const std::vector<unsigned int> &,
-                                              const std::vector<double> &)> &visit)
-  {
-    constexpr double round_off = 2e-14;
-    const std::size_t n = matrix.space->basis.size, m = matrix.width / n;
-    const BlockView row = matrix.row(cell);
-    thread_local std::vector<double> negligible,
-      values; // by the block of two unknowns on two cells
-    thread_local std::vector<unsigned int> places;
-    for (std::size_t c = 0; c < m; ++c)
-    {
-      negligible.assign(row.columns, 0.);
-      for (std::size_t first = 0; first < row.columns; first += n)
-      {
-        double largest = 0;
-        for (std::size_t j = first; j < first + n; ++j)
-          for (std::size_t i = c * n; i < (c + 1) * n; ++i)
-            largest = std::max(largest, std::abs(row(i, j)));
-        std::fill_n(&negligible[first], n, round_off * largest);
-      }
-      for (std::size_t i = c * n; i < (c + 1) * n; ++i)
-      {
-        places.clear();
-        values.clear();
-        for (const unsigned int j : order)
-          if (const double value = row(i, j); !(std::abs(value) <= negligible[j]))
-          {
-            places.push_back(j);
-            values.push_back(value);
-          }
-        visit(i, places, values);
-      }
-    }
-  }
-
   template <int dim>
   UserNumbering<dim>::UserNumbering(const dealii::DoFHandler<dim> &dof_handler,
                                     const MeshProblem<dim> &problem)
@@ -129,20 +92,37 @@ namespace SuperLDG::internal
       }
   }
 
+  /** deal.II gives no signal for a new numbering, so this runs before each call of the user's. */
   template <int dim>
-  void UserNumbering<dim>::require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const
+  bool UserNumbering<dim>::has_same_numbers(const dealii::DoFHandler<dim> &dof_handler,
+                                            const std::vector<unsigned int> &cells) const
   {
-    bool is_same = !mesh_has_changed && dof_handler.n_dofs() == n_dofs;
-    std::vector<Index> of_cell(is_same ? dof_handler.get_fe().n_dofs_per_cell() : 0);
-    if (is_same) // deal.II gives no signal for a new numbering
-      for (const auto &cell : dof_handler.active_cell_iterators())
-        if (cell->is_locally_owned())
-        {
-          cell->get_dof_indices(of_cell);
-          const Index *const known = &indices[space->index_of(*cell) * width()];
-          for (std::size_t i = 0; i < width(); ++i)
-            is_same = is_same && known[i] == of_cell[element_indices[i]];
-        }
+    std::vector<Index> of_cell(dof_handler.get_fe().n_dofs_per_cell());
+    const bool is_whole_element = of_cell.size() == width() && n_unknowns == 1;
+    const auto is_number_of = [&](const unsigned int i, const Index known) {
+      return of_cell[i] == known;
+    };
+    const auto agrees_on = [&](const unsigned int cell) {
+      const auto &place = space->cells[cell];
+      const dealii::DoFCellAccessor<dim, dim, false> of_user(
+        &place->get_triangulation(), place->level(), place->index(), &dof_handler);
+      of_user.get_dof_indices(of_cell);
+      const Index *const known = &indices[cell * width()];
+      return is_whole_element
+               ? std::equal(of_cell.begin(), of_cell.end(), known)
+               : std::equal(element_indices.begin(), element_indices.end(), known, is_number_of);
+    };
+    return std::all_of(cells.begin(), cells.end(), agrees_on);
+  }
+
+  template <int dim>
+  void UserNumbering<dim>::require_unchanged(const dealii::DoFHandler<dim> &dof_handler,
+                                             const std::vector<unsigned int> &cells) const
+  {
+    const bool has_same_mesh = !mesh_has_changed && &dof_handler.get_triangulation() ==
+                                                      &space->linear_handler.get_triangulation();
+    const bool is_same =
+      has_same_mesh && dof_handler.n_dofs() == n_dofs && has_same_numbers(dof_handler, cells);
     if (space->communicator->max(is_same ? 0 : 1) > 0)
       throw InputError("The mesh or the numbering of the DoFHandler has changed since this "
                        "Semidiscretization was made. Make a new one.");
@@ -206,18 +186,18 @@ namespace SuperLDG::internal
         std::sort(order.begin(), order.end(), [&](const unsigned int a, const unsigned int b) {
           return all_columns[a] < all_columns[b];
         });
-      visit_entries(matrix, cell, order,
-                    [&](const std::size_t i, const std::vector<unsigned int> &places,
-                        const std::vector<double> &values) {
-                      columns.resize(places.size());
-                      for (std::size_t j = 0; j < places.size(); ++j)
-                        columns[j] = all_columns[places[j]];
-                      if (cell < space->n_owned && !places.empty())
-                        sink(indices[cell * width() + i], columns, values);
-                      else if (!places.empty())
-                        of_others[space->cells[cell]->subdomain_id()].push_back(
-                          {indices[cell * width() + i], {columns, values}});
-                    });
+      matrix.visit_entries(cell, order,
+                           [&](const std::size_t i, const std::vector<unsigned int> &places,
+                               const std::vector<double> &values) {
+                             columns.resize(places.size());
+                             for (std::size_t j = 0; j < places.size(); ++j)
+                               columns[j] = all_columns[places[j]];
+                             if (cell < space->n_owned && !places.empty())
+                               sink(indices[cell * width() + i], columns, values);
+                             else if (!places.empty())
+                               of_others[space->cells[cell]->subdomain_id()].push_back(
+                                 {indices[cell * width() + i], {columns, values}});
+                           });
     };
     space->communicator->collectively(
       [&] { const CellMatrix passed_on(terms, mass_factor, pass_on); });

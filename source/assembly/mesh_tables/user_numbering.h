@@ -17,8 +17,10 @@ namespace SuperLDG::internal
     /** Collective. */
     UserNumbering(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
 
-    /** Throws an InputError if the mesh or the numbering has changed. Collective. */
-    void require_unchanged(const dealii::DoFHandler<dim> &dof_handler) const;
+    /** Throws an InputError if the mesh has changed, or the numbering of these owned cells.
+     * Collective. */
+    void require_unchanged(const dealii::DoFHandler<dim> &dof_handler,
+                           const std::vector<unsigned int> &cells) const;
 
     /** Collective. */
     void add_couplings(dealii::DynamicSparsityPattern &pattern, double flux_weight) const;
@@ -34,6 +36,8 @@ namespace SuperLDG::internal
 
   private:
     std::size_t width() const { return element_indices.size(); }
+    bool has_same_numbers(const dealii::DoFHandler<dim> &dof_handler,
+                          const std::vector<unsigned int> &cells) const;
 
     const Index n_dofs;
     /** For each unknown and shape function, its number in the user's element. */
@@ -41,14 +45,4 @@ namespace SuperLDG::internal
     bool mesh_has_changed = false;
     boost::signals2::scoped_connection watch_of_mesh;
   };
-
-  /**
-   * Calls visit(i, places, values) for each row of one cell, with the places of its entries in
-   * CellMatrix::row(), in the given @p order. What is zero but for round-off, as most entries on a
-   * box are, is left out.
-   */
-  void visit_entries(const CellMatrix &matrix, unsigned int cell,
-                     const std::vector<unsigned int> &order,
-                     const std::function<void(std::size_t, const std::vector<unsigned int> &,
-                                              const std::vector<double> &)> &visit);
 } // namespace SuperLDG::internal

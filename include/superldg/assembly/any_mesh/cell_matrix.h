@@ -41,6 +41,13 @@ namespace SuperLDG::internal
     }
     std::size_t place_of(std::size_t cell, unsigned int column) const;
 
+    /** Receives row i of a cell, with the places of its entries in row(). */
+    using EntrySink = std::function<void(std::size_t i, const std::vector<unsigned int> &places,
+                                         const std::vector<double> &values)>;
+    /** The entries of a cell that are more than round-off, in the given @p order of places. */
+    void visit_entries(unsigned int cell, const std::vector<unsigned int> &order,
+                       const EntrySink &sink) const;
+
     /**
      * Rows lie apart in memory, so a sweep asks for the one that is `lookahead` cells on. A cell
      * beyond the last is ignored.

@@ -33,7 +33,12 @@ namespace SuperLDG::internal
     enum class Part
     {
       whole,
-      by_rates,  ///< The derivative by u_t.
+      by_rates, ///< The derivative by u_t.
+      /**
+       * The derivative through q by u^ on the boundary. `column_cell` is then the number of a half
+       * face, and the columns are its points.
+       */
+      by_traces,
       gradient,  ///< M G_d, for the first unknown and one direction.
       divergence ///< The derivative by q_d, likewise.
     };
@@ -45,23 +50,26 @@ namespace SuperLDG::internal
     std::size_t width() const { return form.n_unknowns() * space->basis.size; }
     /** With the ghosts of the owned entries @p u, which are zero if it is empty. Collective. */
     MeshState state_of(double time, std::vector<double> u) const;
+    MeshState zero_state(double time) const;
+    /** The owned entries of a local vector, with those of their ghosts added. Collective. */
+    std::vector<double> sum_on_owners(std::vector<double> local) const;
 
-    /** Add what these cells give. Some of it belongs to the rows of ghosts. */
-    void add_residual(const MeshState &state, const std::vector<unsigned int> &cells,
-                      std::vector<double> &result) const;
     /** On the owned cells. Collective. */
     std::vector<double> residual(const MeshState &state) const;
 
-    /**
-     * q_d on the owned cells, laid out like u; for all d, unless a @p direction is given.
-     */
-    std::array<std::vector<double>, 3> gradient(const MeshState &state, int direction = -1) const;
+    /** Each q_d on the owned cells, laid out like u. */
+    std::array<std::vector<double>, 3> gradient(const MeshState &state) const;
+    /** Overwrite @p q on these cells with q_d. */
+    void set_gradient(const MeshState &state, const std::vector<unsigned int> &cells,
+                      unsigned int direction, std::vector<double> &q) const;
+    /** The same with the part of q_d that u^ - u on the boundary gives. */
+    void set_lift_of_sides(const MeshState &state, const std::vector<unsigned int> &cells,
+                           unsigned int direction, std::vector<double> &q) const;
 
     /** What these cells add to a matrix. */
     void visit_blocks(const MeshState &state, const std::vector<unsigned int> &cells,
-                      const BlockSink &sink,
-
-                      Part part = Part::whole, unsigned int direction = 0) const;
+                      const BlockSink &sink, Part part = Part::whole,
+                      unsigned int direction = 0) const;
 
     /** Throws an InputError if a requirement of the form is violated, or a term is not finite. */
     void check(const MeshState &state) const;

@@ -97,6 +97,8 @@ namespace SuperLDG::internal
     std::vector<double> times_mass(const std::vector<double> &v, std::size_t n_unknowns) const;
     std::vector<double> times_inverse_mass(const std::vector<double> &v,
                                            std::size_t n_unknowns) const;
+    /** Column q has the shape functions at point q of a face, times its weight. */
+    Block weighted_tests(const HalfFace &face) const;
     /** Of an owned cell. */
     void find_mass(std::size_t cell, Block &mass) const;
 

@@ -47,12 +47,23 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < size; ++i)
         visit(i, global_indices[i]);
     }
+    /** The same for the entries of some owned cells. */
+    template <typename Visit>
+    void for_each_on(const std::vector<unsigned int> &cells, const Visit &visit) const
+    {
+      for (const std::size_t cell : cells)
+        for (std::size_t i = cell * width; i < (cell + 1) * width; ++i)
+          visit(i, global_indices[i]);
+    }
 
     /**
      * Throws an InputError if the mesh or its numbering has changed. Assembles anew if the time of
      * a coefficient has.
      */
     void bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler) const;
+    /** The same for a call that needs the numbers of these @p cells only. */
+    void bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler,
+                          const std::vector<unsigned int> &cells) const;
 
     const Communicator &communicator() const;
 
@@ -62,6 +73,8 @@ namespace SuperLDG::internal
     Local residual(double time, Local u) const;
     Local rate(double time, const Local &u) const;
     Local gradient(Time time, Local u, unsigned int direction) const;
+    /** The same by evaluating the form, since a matrix would not pay for one product. */
+    Local single_gradient(Time time, Local u, unsigned int direction) const;
 
     void add_couplings(dealii::DynamicSparsityPattern &pattern) const;
     /**
@@ -81,12 +94,16 @@ namespace SuperLDG::internal
 
     const std::unique_ptr<const UserNumbering<dim>> numbering;
     const std::vector<dealii::types::global_dof_index> &global_indices;
-    const std::size_t size; ///< Of a vector.
+    const std::size_t width, size; ///< Of a cell's part of a vector, and of the whole.
+    /** The owned cells outside which boundary_vector() is zero. */
+    std::vector<unsigned int> loaded_cells;
 
   private:
     void follow_coefficients() const;
     void set_time(Time time) const;
     void require_linear() const;
+    /** Whether the main form is b - K u, with a b from the sides alone. Text may hold a source. */
+    bool has_boundary_load() const { return is_linear && problem.equation.empty(); }
     /** Calls @p use with the terms of b K, or of its like with the Jacobian. */
     template <typename Use>
     void with_terms(double factor, double time, Local state, const Use &use) const;
@@ -95,9 +112,9 @@ namespace SuperLDG::internal
     std::vector<std::string> unknowns;
     std::unique_ptr<const FormOperator> main, rest; ///< See ProblemForms.
     bool is_linear = false; ///< Whether the main form has a constant matrix.
-    struct SparseRows;
-    mutable std::unique_ptr<const SparseRows> stiffness_rows; ///< Once they are needed.
-    mutable std::vector<double> times_of_coefficients;        ///< At which those hold.
+    struct KeptMatrices;
+    const std::unique_ptr<KeptMatrices> kept;
+    mutable std::vector<double> times_of_coefficients; ///< At which those hold.
   };
 
   /** The measures that need no tensor-product mesh. */
