@@ -74,6 +74,10 @@ namespace SuperLDG::internal
     {
       work();
     }
+    catch (const Breakdown &error)
+    {
+      failure = std::string("B") + error.what();
+    }
     catch (const InputError &error)
     {
       failure = std::string("I") + error.what();
@@ -86,6 +90,8 @@ namespace SuperLDG::internal
       return;
     for (const std::string &message : all_gather(failure))
     {
+      if (message[0] == 'B')
+        throw Breakdown(message.substr(1));
       if (message[0] == 'I')
         throw InputError(message.substr(1));
       if (message[0] == 'F')

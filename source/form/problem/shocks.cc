@@ -166,7 +166,7 @@ namespace SuperLDG::internal
   {
     for (const ExpressionMatrix &speeds : problem.traits.leading.speeds)
       for (const Expression &speed : speeds.entries)
-        if (speed.depends_on_state())
+        if (!fields_in(speed).empty())
           return !problem.is_steady;
     return false;
   }

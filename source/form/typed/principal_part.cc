@@ -99,20 +99,40 @@ namespace SuperLDG::internal
     return matrix;
   }
 
+  std::vector<FoundCoefficient> PrincipalPart::distinct_diffusions() const
+  {
+    const std::string origin = "The diffusion of the equation";
+    std::vector<FoundCoefficient> list;
+    unsigned int n_directions = 0; // that have one
+    for (unsigned int d = 0; d < form.notation.dim; ++d)
+    {
+      const std::optional<ExpressionMatrix> nu = matrix_of(d, 2);
+      if (!nu || nu->is_zero())
+        continue;
+      ++n_directions;
+      const auto is_equal = [&](const FoundCoefficient &known) {
+        return std::equal(known.entries.begin(), known.entries.end(), nu->entries.begin(),
+                          are_identical);
+      };
+      if (std::any_of(list.begin(), list.end(), is_equal))
+        continue;
+      FoundCoefficient &found = list.emplace_back(nu->rows(), nu->rows());
+      found.entries = nu->entries;
+      found.origin = origin + " along " + "xyz"[d];
+    }
+    if (list.size() == 1 && n_directions == form.notation.dim)
+      list[0].origin = origin;
+    return list;
+  }
+
   /** Jet c of the notation is the variable of unknown c, since those were made first. */
   LeadingPart PrincipalPart::leading_part(const std::vector<Expression> &divisors) const
   {
     assert(divisors.size() == rows.size());
     const unsigned int order = order_if_solvable().value_or(0);
     LeadingPart leading;
-    for (unsigned int d = 0; d < form.notation.dim && order == 2; ++d)
-      if (const std::optional<ExpressionMatrix> nu = matrix_of(d, 2); nu && !nu->is_zero())
-      {
-        FoundCoefficient &found = leading.diffusions.emplace_back(nu->rows(), nu->rows());
-        found.entries = nu->entries;
-        found.origin = "The diffusion of the equation" +
-                       (form.notation.dim == 1 ? "" : std::string(" along ") + "xyz"[d]);
-      }
+    if (order == 2)
+      leading.diffusions = distinct_diffusions();
     if (order != 1)
       return leading;
 

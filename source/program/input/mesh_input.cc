@@ -2,6 +2,7 @@
 
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/typed/principal_part.h>
 
 namespace SuperLDG::internal
 {
@@ -266,7 +267,9 @@ namespace SuperLDG::internal
     read_mesh_quantities(entries, *typed, system, problem, *study, quantities);
 
     problem.set_typed({"LDG with alternating traces, upwinding, and the penalty nu/h except "
-                       "between matching boxes"});
+                       "between matching boxes"},
+                      PrincipalPart(form).leading_part(List(form.n_unknowns, 1)));
+    study->guards = AdmissibleStates(problem);
     return study;
   }
 } // namespace SuperLDG::internal

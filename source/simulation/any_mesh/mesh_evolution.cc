@@ -5,6 +5,8 @@
 
 #include <cassert>
 
+#include "mesh_view.h"
+
 namespace SuperLDG::internal
 {
   namespace
@@ -194,6 +196,13 @@ namespace SuperLDG::internal
     return std::make_unique<Jacobian>(
       fixed ? fixed
             : matrices_at(form.state_of(time, u), study.is_steady ? when_steady : in_steps));
+  }
+
+  double MeshEvolution::admit(const double &time, const Vector &u, const Vector & /*data*/,
+                              double /*accuracy*/) const
+  {
+    admissible.require(time, MeshView(form, time, u));
+    return 0; // the rule is fixed; see MeshSolution::error_of_quadrature()
   }
 
   double MeshEvolution::slowest_cell_rate(const double time, const Vector &u) const

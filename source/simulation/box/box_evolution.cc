@@ -5,6 +5,8 @@
 #include <cassert>
 #include <numeric>
 
+#include "box_view.h"
+
 namespace SuperLDG::internal
 {
   namespace
@@ -50,7 +52,7 @@ namespace SuperLDG::internal
     , solver_settings(settings)
     , problem_data(space, problem, level, settings.tolerance / 100)
     , effects(problem_data.effects())
-    , admissible(space, problem)
+    , admissible(problem)
   {
     solver_settings.statistics = &krylov;
     if (scheme.equation.has_implicit_rates())
@@ -156,7 +158,7 @@ namespace SuperLDG::internal
   double BoxEvolution<Number>::admit(const Number &time, const std::vector<Number> &u,
                                      const std::vector<Number> &data, const double accuracy) const
   {
-    admissible.require(time, u);
+    admissible.require(to_double(time), BoxView<Number>(space, u));
     return scheme.is_fixed()
              ? 0
              : scheme.refine_quadrature(time, inputs_for(time, u, data), data, accuracy);

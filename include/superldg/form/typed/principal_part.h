@@ -37,6 +37,7 @@ namespace SuperLDG::internal
     std::optional<unsigned int> order_if_solvable() const;
     /** The factors of that derivative in u_t = ...; empty if they hold derivatives themselves. */
     std::optional<ExpressionMatrix> matrix_of(unsigned int d, unsigned int order) const;
+    std::vector<FoundCoefficient> distinct_diffusions() const;
     /** Of a derivative of unknown @p column in equation @p row. */
     Expression coefficient(unsigned int row, unsigned int column, unsigned int d,
                            unsigned int order) const;

@@ -26,6 +26,8 @@ namespace SuperLDG::internal
     Vector weighed(const MeshState &state, const Vector &residual) const;
     std::unique_ptr<Linearization<double>> linearize(const double &time, const Vector &u,
                                                      const Vector &data) const override;
+    double admit(const double &time, const Vector &u, const Vector &data,
+                 double accuracy) const override;
     void apply_mass(double *v) const override;
     bool has_constraints() const;
     /** The least rate at which a cell's mean would settle by itself. */
@@ -58,6 +60,7 @@ namespace SuperLDG::internal
     std::shared_ptr<const Matrices> matrices_at(MeshState state, double tolerance) const;
     void set_up_probes();
 
+    mutable AdmissibleStates admissible = study.guards;
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
     std::shared_ptr<const Matrices> fixed;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/admissible_states.h>
 #include <superldg/assembly/mesh_tables/mesh_source.h>
 
 namespace SuperLDG::internal
@@ -48,6 +49,7 @@ namespace SuperLDG::internal
     /** For all unknowns. The second is empty if it is not known. */
     std::vector<Expression> initial_value, exact_solution;
     std::vector<SideCheck> side_checks;
+    AdmissibleStates guards; ///< As at the start of a run.
     bool is_steady = false;
     double initial_time = 0, final_time = 1;
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <superldg/accuracy/admissible_states.h>
 #include <superldg/assembly/tensor/box_scheme.h>
-#include <superldg/simulation/box/admissible_states.h>
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/simulation/box/problem_data.h>
 #include <superldg/solvers/resolvents.h>
@@ -94,7 +94,7 @@ namespace SuperLDG::internal
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
     const std::vector<double> effects;
-    const AdmissibleStates<Number> admissible;
+    mutable AdmissibleStates admissible;
     std::optional<ImplicitRates<Number>> implicit_rates;
     mutable std::unique_ptr<Linearization<Number>> fixed_jacobian;
     mutable std::unique_ptr<Resolvent<Number>> solvers;

@@ -1,0 +1,131 @@
+#include <superldg/accuracy/admissible_states.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/shocks.h>
+#include <superldg/numerics/dense.h>
+#include <superldg/numerics/matrix.h>
+
+namespace SuperLDG::internal
+{
+  AdmissibleStates::AdmissibleStates(const Problem &problem)
+    : dim(problem.dim)
+    , n_stated_unknowns(problem.n_stated_unknowns())
+    , scales(problem.scales)
+    , watches_jumps(may_form_shocks(problem) && problem.exact_solution.empty())
+  {
+    for (const FoundCoefficient &nu : problem.traits.leading.diffusions)
+    {
+      bool depends_on_u = false, depends_on_time = false;
+      for (const Expression &entry : nu.entries)
+      {
+        depends_on_u = depends_on_u || !fields_in(entry).empty();
+        depends_on_time = depends_on_time || entry.depends_on(time_variable);
+      }
+      if (depends_on_u || depends_on_time)
+        diffusions.push_back({nu, depends_on_u, problem.diffusion_range.second});
+    }
+  }
+
+  void AdmissibleStates::require(const double time, const StateView &state)
+  {
+    for (Diffusion &nu : diffusions)
+      require_positive(nu, time, state);
+    if (watches_jumps)
+      require_no_shock(time, state);
+  }
+
+  std::string AdmissibleStates::describe(const std::size_t cell, const double time,
+                                         const StateView &state) const
+  {
+    const auto [x, y, z] = state.center(cell);
+    return describe_point({{x, y, z, time}}, dim);
+  }
+
+  std::vector<double> AdmissibleStates::least_eigenvalues(const ExpressionMatrix &matrix,
+                                                          const double time,
+                                                          const StateView &state) const
+  {
+    Evaluator<double> evaluator(matrix.entries);
+    Samples<double> samples;
+    std::vector<double> least(state.n_cells(), HUGE_VAL);
+    for (std::size_t cell = 0; cell < least.size(); ++cell)
+    {
+      for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+      {
+        const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+        const bool is_material = role == Role::geometry; // an equation holds no other such variable
+        evaluator.state[v] = {is_material ? state.material(cell)
+                                          : scales.unit(index) * state.mean(index, cell)};
+      }
+      const auto [x, y, z] = state.center(cell);
+      evaluator.evaluate({{{x}, {y}, {z}}}, time, samples);
+      std::vector<std::complex<double>> entries;
+      for (const std::vector<double> &entry : samples)
+        entries.emplace_back(std::isfinite(entry[0]) ? entry[0] : 0);
+      for (const std::complex<double> &value :
+           matrix.rows() == 1 ? entries : eigenvalues_of(entries, matrix.rows()))
+        least[cell] = std::min(least[cell], value.real());
+    }
+    return least;
+  }
+
+  /** An undershoot at a front is shallow, or stays within a cell or two. */
+  void AdmissibleStates::require_positive(Diffusion &nu, const double time,
+                                          const StateView &state) const
+  {
+    constexpr double round_off = 1e-7, deepest_undershoot = 0.1, deepest_wide_undershoot = 1e-3;
+    const std::vector<double> least = least_eigenvalues(nu.matrix, time, state);
+    const std::vector<double> around = state.largest_around(least);
+    nu.largest = std::max(nu.largest, state.communicator().max(max_norm(least)));
+    const double deepest = nu.depends_on_u ? deepest_undershoot : round_off;
+    const char *const advice =
+      nu.depends_on_u ? " If only the computed solution undershoots, write it with abs() or max()."
+                      : "";
+    state.communicator().collectively([&] {
+      for (std::size_t cell = 0; cell < least.size(); ++cell)
+        if (least[cell] < -deepest * nu.largest ||
+            around[cell] < -deepest_wide_undershoot * nu.largest)
+          throw Breakdown(nu.matrix.origin + " turns negative: " + general(least[cell]) + " near " +
+                          describe(cell, time, state) + ". The equation is ill-posed there." +
+                          advice);
+    });
+  }
+
+  double AdmissibleStates::range_of(const StateView &state) const
+  {
+    const Communicator &processes = state.communicator();
+    const double own_rank = state.n_cells() > 0 ? processes.rank() : HUGE_VAL;
+    const bool has_first_cell = -processes.max(-own_rank) == own_rank;
+    double range = 0;
+    for (unsigned int c = 0; c < n_stated_unknowns; ++c)
+    {
+      const double first = processes.max(has_first_cell ? state.mean(c, 0) : -HUGE_VAL);
+      for (std::size_t cell = 0; cell < state.n_cells(); ++cell)
+        range = std::max(range, std::abs(state.mean(c, cell) - first));
+    }
+    return processes.max(range);
+  }
+
+  /**
+   * A smooth solution keeps its jumps at the size of the error, whereas a shock puts a share of
+   * the whole range into one.
+   */
+  void AdmissibleStates::require_no_shock(const double time, const StateView &state)
+  {
+    constexpr double share_of_range = 0.08, growth_of_jump = 8;
+    constexpr double least_range = 1e-6; // a constant has no jumps to compare with
+    const Communicator &processes = state.communicator();
+    const double range = range_of(state);
+    const StateView::Jump own = state.largest_jump(n_stated_unknowns);
+    const double largest = processes.max(own.size);
+    if (!first_jump && range > least_range * processes.max(state.largest_coefficient()))
+      first_jump = largest / range;
+    if (!first_jump || !(largest > range * std::max(share_of_range, growth_of_jump * *first_jump)))
+      return;
+    processes.collectively([&] {
+      if (own.size == largest)
+        throw Breakdown(shock_message(describe(own.cell, time, state),
+                                      "or a front that the mesh does not resolve"));
+    });
+  }
+} // namespace SuperLDG::internal
