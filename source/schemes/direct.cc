@@ -8,10 +8,10 @@ namespace SuperLDG::internal
 {
   TypedScheme direct_scheme()
   {
-    TypedScheme scheme{"direct", "Liu and Yan's direct DG method with the interface correction",
-                       2,        false,
-                       true,     false,
-                       nullptr,  nullptr};
+    TypedScheme scheme;
+    scheme.name = "direct";
+    scheme.source = "Liu and Yan's direct DG method with the interface correction";
+    scheme.highest_order = 2;
     scheme.trace = [](const TraceRequest &request) {
       const Expression k = StateVariable{Role::geometry, degree_of_space}.expression();
       const Expression h = request.notation.call("h");

@@ -7,14 +7,11 @@ namespace SuperLDG::internal
 {
   TypedScheme interior_penalty_scheme()
   {
-    TypedScheme scheme{"interior-penalty",
-                       "Arnold's symmetric interior penalty method",
-                       2,
-                       false,
-                       true,
-                       true,
-                       nullptr,
-                       nullptr};
+    TypedScheme scheme;
+    scheme.name = "interior-penalty";
+    scheme.source = "Arnold's symmetric interior penalty method";
+    scheme.highest_order = 2;
+    scheme.takes_penalty = true;
     scheme.trace = [](const TraceRequest &request) {
       const Expression penalty =
         request.penalty.is_zero() ? request.inverse_length() : request.penalty;

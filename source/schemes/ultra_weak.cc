@@ -8,10 +8,9 @@ namespace SuperLDG::internal
 {
   TypedScheme ultra_weak_scheme()
   {
-    TypedScheme scheme{"ultra-weak",    "Cheng and Shu's ultra-weak DG method",
-                       max_typed_order, false,
-                       false,           false,
-                       nullptr,         nullptr};
+    TypedScheme scheme;
+    scheme.name = "ultra-weak";
+    scheme.source = "Cheng and Shu's ultra-weak DG method";
     scheme.trace = [](const TraceRequest &request) {
       Expression alternating = request.weighted(request.alternating_share());
       if (!request.is_upper() || request.order % 2 == 1)

@@ -37,18 +37,16 @@ namespace SuperLDG::internal
   {
     std::string name;
     std::string source;
-    unsigned int highest_order;
+    unsigned int highest_order = max_typed_order;
     /** Whether each derivative is a field of its own. */
-    bool makes_fields;
-    /** Whether hat(u) is the mean, so that the start builds on the L2 projection. */
-    bool is_central;
+    bool makes_fields = false;
     /** Whether Discretization/Penalty is the size of its own penalty. */
-    bool takes_penalty;
+    bool takes_penalty = false;
     std::function<Expression(const TraceRequest &)> trace;
     /** The least degree that gives order k + 1 in L2, for an equation of some order. */
     std::function<unsigned int(unsigned int order)> least_degree;
     /** Of hat(u), in 1D on a period, from the corrected start. Empty if none is known. */
-    std::function<double(unsigned int degree)> order_at_nodes = nullptr;
+    std::function<double(unsigned int degree)> order_at_nodes;
   };
 
   TypedScheme ldg_scheme();

@@ -7,11 +7,10 @@ namespace SuperLDG::internal
 {
   TypedScheme ldg_scheme()
   {
-    TypedScheme scheme{
-      "ldg",           "Cockburn and Shu's local DG method, and Yan and Shu's for higher orders",
-      max_typed_order, true,
-      false,           false,
-      nullptr,         nullptr};
+    TypedScheme scheme;
+    scheme.name = "ldg";
+    scheme.source = "Cockburn and Shu's local DG method, and Yan and Shu's for higher orders";
+    scheme.makes_fields = true;
     scheme.trace = [](const TraceRequest &request) {
       return request.weighted(request.alternating_share());
     };
