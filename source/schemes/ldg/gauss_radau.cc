@@ -33,6 +33,16 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
+  Matrix<Number> gauss_radau_matrix(const IntervalRule<Number> &rule, const Side end)
+  {
+    const Matrix<Number> defect = radau_defect(rule, end);
+    Matrix<Number> projection = rule.moments;
+    for (std::size_t q = 0; q < rule.points.size(); ++q)
+      projection(projection.rows() - 1, q) -= defect(0, q);
+    return projection;
+  }
+
+  template <typename Number>
   AxisProjection<Number>::AxisProjection(const AxisRole role, const unsigned int direction,
                                          const AxisEquation<Number> &equation,
                                          const unsigned int degree, std::vector<Number> weights)
@@ -100,12 +110,11 @@ namespace SuperLDG::internal
     const bool for_q = role == AxisRole::radau_q;
     const std::array<Matrix<Number>, 2> defect = {
       {radau_defect(rule, opposite(equation.flux)), radau_defect(rule, equation.flux)}};
-    AxisMatrices<Number> result{std::vector<Matrix<Number>>(used_derivatives.back() + 1),
-                                std::vector<Matrix<Number>>(2 * weights.size() + 2),
-                                rule.moments,
-                                {}};
-    for (std::size_t q = 0; q < rule.points.size(); ++q)
-      result.plain(degree, q) -= defect[for_q ? 1 : 0](0, q);
+    AxisMatrices<Number> result{
+      std::vector<Matrix<Number>>(used_derivatives.back() + 1),
+      std::vector<Matrix<Number>>(2 * weights.size() + 2),
+      gauss_radau_matrix(rule, for_q ? equation.flux : opposite(equation.flux)),
+      {}};
     result.of_derivative[for_q ? 1 : 0] = result.plain;
 
     const auto terms = correction_terms<Number>(equation, degree, weights.size(), width);
@@ -121,6 +130,8 @@ namespace SuperLDG::internal
     return result;
   }
 
-#define INSTANTIATE(Number) template class AxisProjection<Number>;
+#define INSTANTIATE(Number)                                                                        \
+  template class AxisProjection<Number>;                                                           \
+  template Matrix<Number> gauss_radau_matrix(const IntervalRule<Number> &, Side);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

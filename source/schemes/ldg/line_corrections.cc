@@ -2,8 +2,6 @@
 
 #include <superldg/schemes/ldg/weighted_trace.h>
 
-#include <numeric>
-
 #include "local_problem.h"
 
 namespace SuperLDG::internal
@@ -50,8 +48,6 @@ namespace SuperLDG::internal
         assert(of.problem.dim == 1);
         assert(traces[0].is_one_sided() || of.problem.has_constant_coefficients());
         set_up_samplers();
-        for (unsigned int c = 0; c < m; ++c)
-          units.push_back(of.problem.scales.unit(c));
         sums.assign(order * m, {std::vector<Number>(space.grid->n_owned_dofs(), Number(0)),
                                 std::vector<double>(space.grid->n_owned_cells)});
 
@@ -87,6 +83,7 @@ namespace SuperLDG::internal
         MatrixJet<Number> nu, a, c;
         /** What multiplies e, and r, in the equation that is solved for it. */
         std::array<MatrixJet<Number>, 2> weights = {};
+        std::array<Matrix<Number>, 2> projections = {}; ///< Of Gauss and Radau, by field.
         /** errors[field][j] is the derivative j in t of e or r, at the points. */
         std::array<std::vector<Column<Number>>, 2> errors = {};
       };
@@ -133,6 +130,8 @@ namespace SuperLDG::internal
         Cell cell{index, rule, diffusion(index, points, of.time),
                   convection(index, points, of.time), reaction(index, points, of.time)};
         cell.weights = {{order == 2 ? identity(index, points, of.time) : cell.a, cell.nu}};
+        for (unsigned int field = 0; field < order; ++field)
+          cell.projections[field] = gauss_radau_matrix(rule, traces[field].end);
 
         const Column<Number> zero = zero_column<Number>(m, rule.points.size());
         for (const Jet &jet : time_derivatives(cell, points))
@@ -211,21 +210,14 @@ namespace SuperLDG::internal
       Term projections_of(const unsigned int field, const std::size_t j,
                           const bool with_trace) const
       {
-        const Side end = traces[field].end;
-        const std::vector<Number> &end_values = LegendreBasis<Number>::get(n - 1).at(end);
         Term term;
         for (const Cell &cell : cells)
         {
-          const Column<Number> &values = cell.errors[field][j];
-          Column<Number> &projection = term.emplace_back(zero_column<Number>(m, n));
-          add_transformed<Number>(1, cell.rule.moments, values, projection);
-          for (unsigned int c = 0; c < m; ++c)
-          {
-            const Number trace = std::inner_product(end_values.begin(), end_values.end(),
-                                                    projection[c].begin(), Number(0));
-            const Number wanted = with_trace ? values[c][cell.rule.index_of(end)] : Number(0);
-            projection[c].back() += (wanted - trace) / end_values.back();
-          }
+          Column<Number> values = cell.errors[field][j];
+          for (unsigned int c = 0; c < m && !with_trace; ++c)
+            values[c][cell.rule.index_of(traces[field].end)] = 0; // the moments do not read it
+          add_transformed<Number>(1, cell.projections[field], values,
+                                  term.emplace_back(zero_column<Number>(m, n)));
         }
         return term;
       }
@@ -283,7 +275,7 @@ namespace SuperLDG::internal
       {
         auto &[index, problem] = local_problems[field];
         if (!problem || (index != cell.index && varies))
-          problem.emplace(cell.rule, cell.weights[field], units, traces[field].end);
+          problem.emplace(cell.rule, cell.weights[field], of.problem, traces[field].end);
         index = cell.index;
         return *problem;
       }
@@ -350,7 +342,6 @@ namespace SuperLDG::internal
       const unsigned int order, highest; ///< Of the equation, and of the derivatives of u in x.
       const bool varies = !of.problem.has_constant_coefficients();
       const std::array<WeightedTrace<Number>, 2> traces; ///< By field.
-      std::vector<double> units;
 
       const MatrixSampler<Number> identity, diffusion, convection, reaction;
       /** jet_samplers[j][c] is of u_c for j = 0, and else of derivative j - 1 in t of f_c. */

@@ -97,11 +97,10 @@ namespace SuperLDG::internal
   class LocalProblem
   {
   public:
-    /** @p units has the size of each unknown. */
     LocalProblem(const IntervalRule<Number> &rule, const MatrixJet<Number> &weight,
-                 const std::vector<double> &units, const Side end)
+                 const Problem &problem, const Side end)
     {
-      const std::size_t m = units.size();
+      const std::size_t m = problem.n_unknowns();
       // Row and column c n + i belong to phi_i of unknown c. The row of phi_0 holds the trace.
       const std::size_t n = rule.moments.rows(), n_points = rule.points.size();
       const std::vector<Number> &end_values = LegendreBasis<Number>::get(n - 1).at(end);
@@ -124,7 +123,7 @@ namespace SuperLDG::internal
       {
         double size = 0;
         for (std::size_t column = 0; column < m * n; ++column)
-          size = std::max(size, magnitude(system(row, column)) * units[column / n]);
+          size = std::max(size, magnitude(system(row, column)) * problem.scales.unit(column / n));
         row_scales(row, row) = normalizing_factor(size);
       }
       inverse = inverse_of(row_scales * system) * row_scales;

@@ -9,6 +9,11 @@
 
 namespace SuperLDG::internal
 {
+  /** From the values at the points of a rule to the coefficients of P- or P+, which matches @p end.
+   */
+  template <typename Number>
+  Matrix<Number> gauss_radau_matrix(const IntervalRule<Number> &rule, Side end);
+
   /** What a tensor-product projection does along one axis. */
   enum class AxisRole
   {
