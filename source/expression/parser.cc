@@ -470,6 +470,19 @@ namespace SuperLDG::internal
     return Parser(text, symbols, name, grammar).parse();
   }
 
+  std::vector<std::vector<Expression>> parse_rows(const std::string &text, const Symbols &symbols,
+                                                  const std::string &name)
+  {
+    std::vector<std::vector<Expression>> rows;
+    for (const std::string &row : split_list(text, ';'))
+    {
+      rows.emplace_back();
+      for (const std::string &item : split_list(row))
+        rows.back().push_back(parse_expression(item, symbols, name));
+    }
+    return rows;
+  }
+
   std::pair<Expression, Expression> parse_relation(const std::string &text, const Symbols &symbols,
                                                    const std::string &name, const Grammar &grammar)
   {

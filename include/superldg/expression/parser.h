@@ -32,6 +32,10 @@ namespace SuperLDG::internal
   Expression parse_expression(const std::string &text, const Symbols &symbols,
                               const std::string &name = "Expression", const Grammar &grammar = {});
 
+  /** Rows between ';', each of expressions between ','. */
+  std::vector<std::vector<Expression>> parse_rows(const std::string &text, const Symbols &symbols,
+                                                  const std::string &name);
+
   /** The two sides of "LEFT = RIGHT". */
   std::pair<Expression, Expression> parse_relation(const std::string &text, const Symbols &symbols,
                                                    const std::string &name, const Grammar &grammar);

@@ -1,10 +1,10 @@
 #include "problem_forms.h"
 
-#include <superldg/assembly/integrands/typed_system.h>
 #include <superldg/assembly/mesh_tables/mesh_space.h>
 #include <superldg/base/text.h>
-#include <superldg/form/term.h>
 #include <superldg/numerics/dense.h>
+
+#include "problem_text.h"
 
 namespace SuperLDG::internal
 {
@@ -58,56 +58,6 @@ namespace SuperLDG::internal
         throw InputError("MeshProblem::unknowns needs " + std::to_string(count) +
                          " name(s), one for each selected component.");
       return names;
-    }
-
-    std::vector<std::vector<Expression>> parse_rows(const std::string &text, const Symbols &symbols,
-                                                    const std::string &name)
-    {
-      std::vector<std::vector<Expression>> rows;
-      for (const std::string &row : split_list(text, ';'))
-      {
-        rows.emplace_back();
-        for (const std::string &item : split_list(row))
-          rows.back().push_back(parse_expression(item, symbols, name));
-      }
-      return rows;
-    }
-
-    /** MeshProblem::terms. */
-    std::map<std::string, Coefficient>
-    parse_terms(const std::map<std::string, std::string> &entries, const Symbols &symbols,
-                const unsigned int m, const unsigned int dim)
-    {
-      std::vector<std::string> names;
-      std::map<std::string, Coefficient> coefficients;
-      for (const Term &term : registered_terms())
-      {
-        names.push_back(term.name);
-        const std::string place = "MeshProblem::terms (" + term.name + ")";
-        if (const auto entry = entries.find(term.name); entry != entries.end())
-          coefficients[term.name] =
-            coefficient_from(term, parse_rows(entry->second, symbols, place), m, dim, place);
-      }
-      for (const auto &entry : entries)
-        if (coefficients.count(entry.first) == 0)
-          throw InputError("MeshProblem::terms: '" + abbreviate(entry.first) + "' is not one of " +
-                           join(names, ", ") + ".");
-      return coefficients;
-    }
-
-    /** Row by row. Blank text is zero. */
-    std::vector<Expression> parse_table(const std::string &text, const Symbols &symbols,
-                                        const unsigned int rows, const unsigned int columns,
-                                        const std::string &name)
-    {
-      std::vector<Expression> entries;
-      for (const std::vector<Expression> &row : parse_rows(text, symbols, name))
-        entries.insert(entries.end(), row.begin(), row.end());
-      if (!entries.empty() && entries.size() != std::size_t(rows) * columns)
-        throw InputError(name + " needs " + std::to_string(rows) + " row(s) between ';', each of " +
-                         std::to_string(columns) + " expression(s).");
-      entries.resize(std::size_t(rows) * columns);
-      return entries;
     }
 
     /** A coefficient's entries at one point, whatever the dimension. */
@@ -317,80 +267,6 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < values.size(); ++c)
         traces.apply(*condition, c, values[c], betas[c]);
       return traces;
-    }
-
-    /** MeshProblem::equation. */
-    class TypedProblem
-    {
-    public:
-      TypedProblem(const std::string &equation, const std::map<std::string, std::string> &terms,
-                   const std::vector<std::string> &unknowns, const MeshSpace &space)
-        : symbols(with_variables({}, space.dim, true))
-      {
-        Box box{};
-        for (unsigned int d = 0; d < space.dim; ++d)
-        {
-          box[d] = {HUGE_VAL, -HUGE_VAL};
-          for (const double x : space.cell_points.positions[d])
-            box[d] = {std::min(box[d].first, x), std::max(box[d].second, x)};
-          box[d] = {-space.communicator->max(-box[d].first),
-                    space.communicator->max(box[d].second)};
-        }
-        form.notation = Notation(space.dim, box);
-        form.notation.field_names = unknowns;
-        form.n_unknowns = unknowns.size();
-        form.typical_solution.resize(unknowns.size());
-        for (unsigned int c = 0; c < unknowns.size(); ++c)
-          symbols[unknowns[c]] = form.notation.jet(c);
-        symbols.emplace("material", in_notation(input(Trait::material)));
-        const std::map<std::string, Coefficient> coefficients =
-          parse_terms(terms, symbols, form.n_unknowns, space.dim);
-        read_equation(equation, place, symbols, form);
-        if (!coefficients.empty())
-          take_terms(coefficients, form);
-        form.choose_signs();
-        typed.emplace(form, place);
-        if (typed->system.n_unknowns() > unknowns.size())
-          throw InputError(
-            place + ": a field with second derivatives, or a rate that is differentiated "
-                    "again, needs a component of its own. List it in MeshProblem::unknowns.");
-      }
-
-      SideTraces traces_for(const std::string &text, const std::string &own_place)
-      {
-        Symbols names = symbols;
-        const Grammar grammar = typed->grammar_of_sides(names, {});
-        std::vector<Expression> conditions;
-        for (const std::string &item : split_list(text, ';'))
-        {
-          const auto [left, right] = parse_relation(item, names, own_place, grammar);
-          form.notation.require_number(left - right, own_place);
-          conditions.push_back(left - right);
-        }
-        return typed->traces_for(conditions, own_place);
-      }
-
-      std::optional<TypedSystem> typed;
-
-    private:
-      const std::string place = "MeshProblem::equation";
-      Symbols symbols;
-      TypedForm form;
-    };
-
-    /** F and P. */
-    SecondOrderSystem nonlinear_terms(const std::string &flux, const std::string &production,
-                                      const std::vector<std::string> &unknowns,
-                                      const unsigned int dim)
-    {
-      const unsigned int m = unknowns.size();
-      Symbols symbols = with_variables({}, dim, true);
-      for (unsigned int c = 0; c < m; ++c)
-        symbols[unknowns[c]] = input(Input::value, c);
-      SecondOrderSystem system(dim, m);
-      system.convective_flux = parse_table(flux, symbols, m, dim, "MeshProblem::convective_flux");
-      system.source = parse_table(production, symbols, m, 1, "MeshProblem::production");
-      return system;
     }
   } // namespace
 

@@ -96,14 +96,12 @@ namespace SuperLDG::internal
   std::vector<std::vector<Expression>> EntryReader::table(const std::string &path,
                                                           const Symbols &symbols) const
   {
-    std::vector<std::vector<Expression>> rows;
-    if (!is(path, "none"))
-      for (const std::string &row : split_list(text(path), ';'))
-      {
-        rows.emplace_back();
-        for (const std::string &item : split_list(row))
-          rows.back().push_back(parse_expression(item, symbols, prefix(path)).named(path));
-      }
+    if (is(path, "none"))
+      return {};
+    std::vector<std::vector<Expression>> rows = parse_rows(text(path), symbols, prefix(path));
+    for (std::vector<Expression> &row : rows)
+      for (Expression &entry : row)
+        entry = entry.named(path);
     return rows;
   }
 
