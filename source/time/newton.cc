@@ -1,3 +1,4 @@
+#include <superldg/base/exceptions.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/newton.h>
 
@@ -84,11 +85,18 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  bool Newton<Number>::solve_by_pseudo_time(const double first_shift, const double least_shift,
-                                            const Number &time, const std::vector<Number> &data,
-                                            std::vector<Number> &u)
+  bool Newton<Number>::solve_steady(const double first_shift, const double least_shift,
+                                    const Number &time, const std::vector<Number> &data,
+                                    std::vector<Number> &u)
   {
+    const std::vector<Number> guess = u;
+    if (solve(0, time, data, {}, u))
+      return true;
+    if (system.is_fixed())
+      return false;
+
     constexpr unsigned int max_steps = 60;
+    u = guess;
     double shift = first_shift;
     for (unsigned int step = 0; step < max_steps && shift > least_shift; ++step)
     {
@@ -99,7 +107,12 @@ namespace SuperLDG::internal
       constexpr double after_success = 0.4, after_failure = 4;
       shift *= has_moved ? after_success : after_failure;
     }
-    return solve(0, time, data, {}, u);
+    if (!solve(0, time, data, {}, u))
+      throw Breakdown(
+        "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
+        system.place_of_largest(last_step, to_double(time)) +
+        ". There may be none, or no unique one. Try another guess.");
+    return true;
   }
 
 #define INSTANTIATE(Number) template class Newton<Number>;

@@ -17,12 +17,17 @@ namespace SuperLDG::internal
     {}
 
     /** From the guess in @p u. If it fails, `last_step` shows where. Collective. */
-    bool solve(const Number &shift, const Number &time, const std::vector<Number> &data,
-               const std::vector<Number> &b, std::vector<Number> &u);
+    [[nodiscard]] bool solve(const Number &shift, const Number &time,
+                             const std::vector<Number> &data, const std::vector<Number> &b,
+                             std::vector<Number> &u);
 
-    /** For R = 0: steps in a pseudo-time lead the guess to where Newton's method converges. */
-    bool solve_by_pseudo_time(double first_shift, double least_shift, const Number &time,
-                              const std::vector<Number> &data, std::vector<Number> &u);
+    /**
+     * For R = 0. Where the guess is too far off, steps in a pseudo-time lead it nearer; their
+     * shifts fall from the first to the least. Returns false if a fixed system is singular, and
+     * throws a Breakdown if any other fails. Collective.
+     */
+    [[nodiscard]] bool solve_steady(double first_shift, double least_shift, const Number &time,
+                                    const std::vector<Number> &data, std::vector<Number> &u);
 
     /** Apply the inverse of shift - R' that the last solve used. */
     std::vector<Number> apply_inverse(const std::vector<Number> &v) const;

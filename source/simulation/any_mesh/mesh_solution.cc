@@ -109,20 +109,10 @@ namespace SuperLDG::internal
         "The steady problem has no unique solution: with zero data it has one that is not "
         "zero. Some boundary must fix the value, or a reaction must.");
     };
-    const Vector guess = u;
     const double rate = system.slowest_cell_rate(time, u);
     Newton<double> newton(system);
-    if (!newton.solve(0, time, {}, {}, u))
-    {
-      if (system.is_fixed())
-        refuse_as_singular();
-      u = guess;
-      if (!newton.solve_by_pseudo_time(rate, rate / singular_gain, time, {}, u))
-        throw Breakdown(
-          "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
-          system.place_of_largest(newton.last_step, time) +
-          ". There may be none, or no unique one. Try another guess.");
-    }
+    if (!newton.solve_steady(rate, rate / singular_gain, time, {}, u))
+      refuse_as_singular();
     steady_error = newton.last_step;
     Vector ones(u.size());
     for (std::size_t first = 0; first < ones.size(); first += space.basis.size)

@@ -67,23 +67,12 @@ namespace SuperLDG::internal
   void BoxSolution<Number>::solve_steady()
   {
     const DataSample<Number> data = system.data(time);
-    const std::vector<Number> guess = state;
+    // In natural rates. The first step is far shorter than any term's time; the last is Newton's.
+    constexpr double first_shift = 100, last_shift = 1e-6;
     Newton<Number> newton(system);
-    if (!newton.solve(0, time, data.values, {}, state))
-    {
-      if (system.is_fixed())
-        refuse_as_singular();
-      state = guess;
-      constexpr double last_shift =
-        1e-6; // of the natural rate; from there on it is Newton's method
-      if (!newton.solve_by_pseudo_time(100 * (system.natural_rate() + problem.likely_growth),
-                                       last_shift * system.natural_rate(), time, data.values,
-                                       state))
-        throw Breakdown(
-          "Newton's method finds no steady solution from Problem/Initial value; it fails near " +
-          system.place_of_largest(newton.last_step, to_double(time)) +
-          ". There may be none, or no unique one. Try another guess.");
-    }
+    if (!newton.solve_steady(first_shift * (system.natural_rate() + problem.likely_growth),
+                             last_shift * system.natural_rate(), time, data.values, state))
+      refuse_as_singular();
 
     system.scale = system.communicator().max(max_norm(state));
     const double gain = largest_gain<Number>(
