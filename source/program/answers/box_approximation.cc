@@ -109,20 +109,12 @@ namespace SuperLDG::internal
       Trial result;
       roughness = {};
       std::vector<SolutionFields<Number>> states;
-      for (const auto &[time, is_output] : stops_of<Number>(trial, n_intervals))
-      {
-        if (states.size() == trial.times.size() && events.has_all())
-          break;
-        if (is_scouted && !is_output && events.has_all() && solution.n_steps() > 0)
-          continue;
-        events.search_until(time);
-        if (states.size() < trial.times.size())
-          solution.advance_to(time);
+      follow_stops(trial, n_intervals, is_scouted, solution, events, [&](const bool is_output) {
         // The start need not meet the sides.
         record_roughness(solution, problem.is_steady || solution.n_steps() > 0, roughness);
         if (is_output)
           states.push_back(solution.fields(quantities.uses_rates));
-      }
+      });
 
       result.scale = solution.system.scale;
       result.noise = magnified_round_off<Number>;

@@ -77,25 +77,19 @@ namespace SuperLDG::internal
         std::vector<double> sizes = hidden_features(solution);
         std::vector<Snapshot> snapshots;
         Trial result;
-        for (const auto &[time, is_output] :
-             stops_of<double>(trial, has_events ? 16 : (solution.system.is_fixed() ? 1 : 4)))
-        {
-          if (snapshots.size() == trial.times.size() && events.has_all())
-            break;
-          if (solution.system.is_fixed() && !is_output && events.has_all())
-            continue; // each stop costs new factors
-          events.search_until(time);
-          if (snapshots.size() < trial.times.size())
-            solution.advance_to(time);
-          if (is_output || solution.n_steps() > 0) // the start need not meet the sides
-          {
-            const std::vector<double> jumps = solution.jumps();
-            std::transform(sizes.begin(), sizes.end(), jumps.begin(), sizes.begin(),
-                           [](const double a, const double b) { return std::max(a, b); });
-          }
-          if (is_output)
-            snapshots.push_back(snapshot_of(solution, finer, result));
-        }
+        const bool stops_are_dear = solution.system.is_fixed(); // each costs new factors
+        const unsigned int n_intervals = has_events ? 16 : (stops_are_dear ? 1 : 4);
+        follow_stops(
+          trial, n_intervals, stops_are_dear, solution, events, [&](const bool is_output) {
+            if (is_output || solution.n_steps() > 0) // the start need not meet the sides
+            {
+              const std::vector<double> jumps = solution.jumps();
+              std::transform(sizes.begin(), sizes.end(), jumps.begin(), sizes.begin(),
+                             [](const double a, const double b) { return std::max(a, b); });
+            }
+            if (is_output)
+              snapshots.push_back(snapshot_of(solution, finer, result));
+          });
 
         quantities.event_times = events.times;
         for (const Snapshot &snapshot : snapshots)

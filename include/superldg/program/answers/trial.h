@@ -3,6 +3,7 @@
 #include <superldg/postprocess/quantities/evaluation.h>
 #include <superldg/program/input/settings.h>
 #include <superldg/program/study/samples.h>
+#include <superldg/time/events.h>
 
 namespace SuperLDG::internal
 {
@@ -26,9 +27,8 @@ namespace SuperLDG::internal
   {
     const Settings &settings;
     std::vector<Expression> times;
-    double tolerance; ///< In time. It decides the digits.
-                      /** Called at each step. It may throw to end the trial. */
-    std::function<void()> on_step;
+    double tolerance;              ///< In time. It decides the digits.
+    std::function<void()> on_step; ///< It may throw to end the trial.
   };
 
   /** A mesh and a degree, which each trial tells how to improve. */
@@ -61,4 +61,28 @@ namespace SuperLDG::internal
   /** The output times, and @p n_intervals even ones. Each with whether it is an output time. */
   template <typename Number>
   std::map<Number, bool> stops_of(const TrialSettings &trial, unsigned int n_intervals);
+
+  /**
+   * Takes a solution to the output times and its events, and calls look(is_output) at each stop.
+   * If @p stops_are_dear, those between the output times serve only the search for events.
+   */
+  template <typename Number, typename Solution, typename Look>
+  void follow_stops(const TrialSettings &trial, const unsigned int n_intervals,
+                    const bool stops_are_dear, Solution &solution, EventFinder<Number> &events,
+                    const Look &look)
+  {
+    std::size_t n_outputs_left = trial.times.size();
+    for (const auto &[time, is_output] : stops_of<Number>(trial, n_intervals))
+    {
+      if (n_outputs_left == 0 && events.has_all())
+        break;
+      if (stops_are_dear && !is_output && events.has_all() && solution.n_steps() > 0)
+        continue;
+      events.search_until(time);
+      if (n_outputs_left > 0)
+        solution.advance_to(time);
+      look(is_output);
+      n_outputs_left -= is_output ? 1 : 0;
+    }
+  }
 } // namespace SuperLDG::internal
