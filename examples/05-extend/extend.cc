@@ -1,56 +1,11 @@
 // Tutorial 5: a flux, a boundary condition and a term of one's own, selected in a .prm file.
 
-#include <superldg/form/term.h>
 #include <superldg/program/study/study.h>
 
-using namespace SuperLDG;
-
-// Each of the three is a formula in Expressions. SuperLDG differentiates it for Newton's method and
-// for the manufactured source, and evaluates it in any precision.
-
-/** Roe's flux for one unknown takes F from the side that the jump travels away from. */
-std::vector<Expression> roe_flux(const FaceStates &face)
-{
-  const Expression left = face.at(face.flux[0], face.left),
-                   right = face.at(face.flux[0], face.right);
-  const Expression travels_left = less((right - left) * (face.right[0] - face.left[0]), 0);
-  return {call("if", {travels_left, right, left})};
-}
-
-/** A wall that radiates: u_x + beta u^4 is given. As at a Robin end, u^ is the inner value. */
-BoundaryCondition radiation()
-{
-  const auto emission = [](const BoundaryPoint &p) {
-    return p.coefficient * call("pow", {p.u, 4});
-  };
-  BoundaryCondition condition;
-  condition.name = "radiation";
-  condition.takes_coefficient = true;
-  condition.traces = [=](const BoundaryPoint &p) {
-    return BoundaryTraces{p.u, p.value - emission(p)};
-  };
-  // With this, the value can come from the exact solution.
-  condition.value_of = [=](const BoundaryPoint &p) { return p.q + emission(p); };
-  return condition;
-}
-
-/**
- * Growth along the normal of a surface, as in the equation of Kardar, Parisi and Zhang: g
- * |grad u|^2.
- */
-void add_growth(Equation &equation, const Coefficient &g)
-{
-  for (unsigned int d = 0; d < equation.dimension(); ++d)
-  {
-    const Expression q = equation.gradient(d)[0];
-    equation.add_production(0, g[0](0, 0) * q * q);
-  }
-}
+#include "extensions.h"
 
 int main(int argc, char **argv)
 {
-  register_numerical_flux({"roe", roe_flux, true});
-  register_boundary_condition(radiation());
-  register_term({"Growth", "g, in g |grad u|^2 on the right.", add_growth});
-  return run_program(argc, argv);
+  Tutorial::register_extensions();
+  return SuperLDG::run_program(argc, argv);
 }

@@ -9,6 +9,7 @@
 #include <deal.II/hp/fe_collection.h>
 #include <deal.II/lac/solver_gmres.h>
 
+#include "../../examples/05-extend/extensions.h"
 #include "general_meshes.h"
 
 using Values = Vector<double>;
@@ -172,33 +173,7 @@ double error_after_newton(const Semidiscretization<2> &ldg)
 
 void extensions_of_tutorial_5(const DoFHandler<2> &dofs)
 {
-  static bool has_used_roe = false;
-  register_numerical_flux(
-    {"roe",
-     [](const FaceStates &face) {
-       has_used_roe = true;
-       const Expression left = face.at(face.flux[0], face.left),
-                        right = face.at(face.flux[0], face.right);
-       const Expression travels_left = less((right - left) * (face.right[0] - face.left[0]), 0);
-       return std::vector<Expression>{call("if", {travels_left, right, left})};
-     },
-     true});
-  BoundaryCondition radiation{
-    "radiation",
-    [](const BoundaryPoint &p) {
-      return BoundaryTraces{p.u, p.value - p.coefficient * call("pow", {p.u, 4})};
-    },
-    [](const BoundaryPoint &p) {
-      return p.q + p.coefficient * call("pow", {p.u, 4});
-    }};
-  radiation.takes_coefficient = true;
-  register_boundary_condition(radiation);
-  register_term(
-    {"Growth", "g, in g |grad u|^2 on the right.", [](Equation &equation, const Coefficient &g) {
-       for (unsigned int d = 0; d < equation.dimension(); ++d)
-         equation.add_production(0, g[0](0, 0) * call("pow", {equation.gradient(d)[0], 2}));
-     }});
-
+  Tutorial::register_extensions();
   MeshProblem<2> problem;
   problem.equation = "(u^2/2)_x = laplace(u) + y*(1 + x*y) - (x^2 + y^2)/2";
   problem.terms = {{"Growth", "1/2"}};
@@ -208,8 +183,21 @@ void extensions_of_tutorial_5(const DoFHandler<2> &dofs)
     {0, {"u = 1"}}, {1, {"radiation", wall, 0.1}}, {2, {"u = 1"}}, {3, {"u = 1 + x"}}};
   check_below("a registered term, flux and condition work on hanging nodes",
               error_after_newton(Semidiscretization<2>(dofs, problem)), 1e-12);
-  check("the mesh has such nodes, and the flux was taken",
-        dofs.get_triangulation().has_hanging_nodes() && has_used_roe);
+  check("the mesh has such nodes", dofs.get_triangulation().has_hanging_nodes());
+
+  // Without a sonic point, Roe's flux is the upwind one, which Lax and Friedrichs's is not.
+  Values u(dofs.n_dofs());
+  Semidiscretization<2>(dofs, problem).project(FunctionParser<2>("2 + sin(9*x*y)"), u);
+  const auto residual_with = [&](const std::string &flux) {
+    MeshProblem<2> variant = problem;
+    variant.numerical_flux = flux;
+    Values residual(u.size());
+    Semidiscretization<2>(dofs, variant).residual(0, u, residual);
+    return residual;
+  };
+  check_below("the flux is Godunov's there",
+              (residual_with("roe") -= residual_with("godunov")).l2_norm(), 1e-12);
+  check("and no other", (residual_with("roe") -= residual_with("lax-friedrichs")).l2_norm() > 1e-6);
 
   const auto refuse = [&](const std::string &words) {
     check_refused(words, [&] { Semidiscretization<2>(dofs, problem); });
