@@ -23,6 +23,13 @@ class Failures(ProgramTest):
                        "Problem/Final time = 1", "blow")
         self.assertEqual({float(row["time"]) for row in self.rows()}, {0.1, 0.2})
 
+    def test_steady_solution_that_finer_quadrature_loses(self):
+        """u goes from 0 to 1, so it meets the gap in the root. The first rule steps over that."""
+        result = self.typed("Equation = u_xx + sqrt((u - 0.32)^2 - 1e-3)/100 = 0 | Left = u = 0 | "
+                            "Right = u = 1 | Break points = 0, 1 | Initial value = 2 | Cells = 1 | "
+                            "Degrees = 2 | Quantities = mean = integral(u)")
+        self.assert_refused(result, "loses the steady solution")
+
     def test_shocks_of_typed_equations(self):
         """u_t + f(u) u_x = 0 from sin(x) breaks at x = pi, when t f'(0) = 1."""
         for equation, time in (

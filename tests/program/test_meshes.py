@@ -1,5 +1,6 @@
 """The program on general meshes. Expected values are closed forms."""
 import math
+import re
 from xml.etree import ElementTree
 
 from support import ROOT, ProgramTest, read_rows
@@ -109,6 +110,30 @@ class Meshes(ProgramTest):
             f"{SQUARE} | Equation = laplace(u) = 0 | By id = 0: u = 0 | Accuracy = 1e-4 | "
             "Source = -1e5/pi*exp(-1e5*((x - 0.37)^2 + (y - 0.41)^2)) | "
             "Quantities = loss = -boundary_integral(u_n)", loss=1)
+
+    def test_shock_ends_a_run(self):
+        """Burgers's equation breaks at t = 1 / (steepest fall of u) = 1/pi, at x = 1 + 2/pi."""
+        strip = ("Dimension = 2 | Generator = subdivided_hyper_rectangle: 64, 1 : 0, 0 : 4, 1 : "
+                 "false | By id = 0: u = 3 - 2*(x > 2) | Degrees = 2 | Times = 1/5, 1/2 | "
+                 "Initial value = 2 + cos(pi*min(max(x - 1/2, 0), 1)) | Final time = 1/2 | "
+                 "Quantities = mass = integral(u)")
+        result = self.typed(f"{strip} | Equation = u_t + (u^2/2)_x = 0")
+        place, time = map(float, re.search(r"shock forms near x = (\S+), .* t = (\S+),",
+                                           result.stderr).groups())
+        self.assertAlmostEqual(time, 1 / math.pi, delta=0.05)
+        self.assertAlmostEqual(place, 1 + 2 * time, delta=0.1)
+        row, = self.rows()
+        self.assertAlmostEqual(float(row["mass"]), 6 + (9 - 1) / 2 / 5, delta=1e-4)
+        # Linear speeds make no shock, however steep the data become.
+        self.typed_rows(f"{strip} | Equation = u_t + (material + (3 - x)^2)*u_x = 0")
+
+    def test_diffusion_that_turns_negative(self):
+        """The solution is constant in space, and passes 1 + material = 2 at t = 1."""
+        result = self.typed(f"{TRIANGLES} | Equation = u_t = div((1 + material - u)*grad(u)) + 1 | "
+                            "By id = 1, 2, 3: u_n = 0 | Initial value = 1 | Final time = 1.2 | "
+                            "Degrees = 1 | Quantities = mass = integral(u)")
+        self.assert_refused(result, "turns negative")
+        self.assertRegex(result.stderr, r"near x = 0\.\d+, y = \S+ t = 1\.")
 
     def test_fields_and_pictures(self):
         self.study("Mesh/Refinements = 1; Output/Fields = vtu", ROOT / "prm/two-materials.prm")

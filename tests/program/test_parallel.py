@@ -2,7 +2,7 @@
 import shutil
 from xml.etree import ElementTree
 
-from support import ROOT, SMALL, ProgramTest, options, read_rows
+from support import ROOT, SMALL, ProgramTest, options, read_rows, typed_options
 
 THREE_RANKS = (ROOT / "scripts/mpirun", "-n", "3")
 
@@ -27,6 +27,16 @@ class Parallel(ProgramTest):
                 result = self.call(self.save(SMALL), *options(settings), launcher=THREE_RANKS)
                 self.assert_refused(result)
                 self.assertEqual(result.stderr.count("Error:"), 1)
+
+    def test_all_ranks_stop_at_a_shock(self):
+        settings = typed_options(
+            "Dimension = 2 | Generator = subdivided_hyper_rectangle: 64, 1 : 0, 0 : 4, 1 : false | "
+            "Equation = u_t + (u^2/2)_x = 0 | By id = 0: u = 3 - 2*(x > 2) | Final time = 1/2 | "
+            "Initial value = 2 + cos(pi*min(max(x - 1/2, 0), 1)) | Times = 1/5, 1/2 | "
+            "Degrees = 2 | Quantities = mass = integral(u)")
+        result = self.call(self.save("set Threads = auto\n"), *settings, launcher=THREE_RANKS)
+        self.assertEqual(result.stderr.count("A shock forms"), 1)
+        self.assertEqual([float(row["time"]) for row in self.rows()], [0.2])
 
     def test_general_meshes_agree(self):
         nonlinear = ("Problem/Equation = u_t + (u^2/2)_x = laplace(u); Problem/Final time = 1/4;"

@@ -1,9 +1,34 @@
 // Whatever is called reliable is right to 1e-3, and Digits = auto stops where it should.
 
+#include <superldg/accuracy/digits.h>
+
 #include "studies.h"
+
+/** After a pilot in 15 digits, whose uncertainty is as large as its only error. */
+unsigned int digits_after_pilot(const double share_of_round_off, const unsigned int chosen_digits)
+{
+  SuperLDG::internal::AccuracyPolicy policy;
+  policy.digits = chosen_digits;
+  policy.may_loosen = policy.loosening_pays = true;
+  policy.column_units = {{"u_l2", 1}};
+  SuperLDG::internal::RunResult pilot;
+  Row &row = pilot.rows.emplace_back();
+  row.digits = 15;
+  row.time_steps = 5;
+  row.errors["u_l2"] = {1e-10, 1e-10, 0, std::nullopt};
+  pilot.scale = 1;
+  pilot.time_share = 1 - share_of_round_off;
+  const auto next = policy.next({15, 1e-8}, pilot);
+  return next ? next->digits : 0;
+}
 
 int main()
 {
+  // A reliable value leaves 1e-3 for the steps and round-off together.
+  check("shorter steps are tried if round-off leaves them room", digits_after_pilot(1e-5, 0) == 15);
+  check("and more digits if it does not", digits_after_pilot(2e-3, 0) == 30);
+  check("unless the user has fixed them", digits_after_pilot(2e-3, 15) == 15);
+
   const std::vector<std::pair<std::string, std::string>> cases = {
     {"heat-periodic", "Mesh/Cells = 4, 16, 64, 256, 1024"},
     {"heat-mixed", "Mesh/Cells = 4, 16, 64, 256"},
