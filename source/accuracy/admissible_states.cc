@@ -11,8 +11,10 @@ namespace SuperLDG::internal
     : dim(problem.dim)
     , n_stated_unknowns(problem.n_stated_unknowns())
     , scales(problem.scales)
-    , watches_jumps(may_form_shocks(problem) && problem.exact_solution.empty())
+    , initial_time(constant_value<double>(problem.initial_time))
   {
+    if (may_form_shocks(problem) && problem.exact_solution.empty())
+      speeds = problem.traits.leading.speeds;
     for (const FoundCoefficient &nu : problem.traits.leading.diffusions)
     {
       bool depends_on_u = false, depends_on_time = false;
@@ -30,7 +32,7 @@ namespace SuperLDG::internal
   {
     for (Diffusion &nu : diffusions)
       require_positive(nu, time, state);
-    if (watches_jumps)
+    if (!speeds.empty())
       require_no_shock(time, state);
   }
 
@@ -106,9 +108,29 @@ namespace SuperLDG::internal
     return processes.max(range);
   }
 
+  double AdmissibleStates::spread_of_speeds(const double time, const StateView &state) const
+  {
+    double spread = 0;
+    for (const ExpressionMatrix &matrix : speeds)
+      for (const int sign : {1, -1})
+      {
+        double least = HUGE_VAL, greatest = -HUGE_VAL;
+        for (const double speed : least_eigenvalues(
+               ExpressionMatrix::diagonal(matrix.rows(), sign) * matrix, time, state))
+        {
+          least = std::min(least, speed);
+          greatest = std::max(greatest, speed);
+        }
+        spread =
+          std::max(spread, state.communicator().max(greatest) + state.communicator().max(-least));
+      }
+    return spread;
+  }
+
   /**
    * A smooth solution keeps its jumps at the size of the error, whereas a shock puts a share of
-   * the whole range into one.
+   * the whole range into one. So does a coarse mesh, but for a shock some waves must also have
+   * caught up with others.
    */
   void AdmissibleStates::require_no_shock(const double time, const StateView &state)
   {
@@ -122,8 +144,11 @@ namespace SuperLDG::internal
       first_jump = largest / range;
     if (!first_jump || !(largest > range * std::max(share_of_range, growth_of_jump * *first_jump)))
       return;
+    // A sine on four cells breaks when they have gained 1.3 cells.
+    constexpr double least_cells_gained = 0.5;
+    const double gained = spread_of_speeds(time, state) * (time - initial_time);
     processes.collectively([&] {
-      if (own.size == largest)
+      if (own.size == largest && gained > least_cells_gained * state.shortest_edge(own.cell))
         throw Breakdown(shock_message(describe(own.cell, time, state),
                                       "or a front that the mesh does not resolve"));
     });

@@ -127,6 +127,14 @@ class Meshes(ProgramTest):
         # Linear speeds make no shock, however steep the data become.
         self.typed_rows(f"{strip} | Equation = u_t + (material + (3 - x)^2)*u_x = 0")
 
+    def test_coarse_cells_make_no_shock(self):
+        """The speeds differ by less than 1/10, so no wave can catch up with another."""
+        problem = ("Dimension = 2 | Equation = u_t + (u^2/2)_x = sin(6*x)*y/5 | Degrees = 2 | "
+                   "Initial value = 1 | Final time = 1/2 | Quantities = mass = integral(u)")
+        self.typed_rows(f"{problem} | {SQUARE} | Refinements = 1 | By id = 0: u = 1")
+        self.typed_rows(f"{problem} | Break points = 0, 1 | Cells = 2 | Left = u = 1 | "
+                        "Right = outflow")
+
     def test_diffusion_that_turns_negative(self):
         """The solution is constant in space, and passes 1 + material = 2 at t = 1."""
         result = self.typed(f"{TRIANGLES} | Equation = u_t = div((1 + material - u)*grad(u)) + 1 | "

@@ -20,6 +20,7 @@ namespace SuperLDG::internal
     virtual const Communicator &communicator() const = 0;
     virtual std::size_t n_cells() const = 0;
     virtual std::array<double, 3> center(std::size_t cell) const = 0;
+    virtual double shortest_edge(std::size_t cell) const = 0;
     virtual unsigned int material(std::size_t cell) const = 0;
 
     virtual double mean(unsigned int unknown, std::size_t cell) const = 0;
@@ -58,13 +59,17 @@ namespace SuperLDG::internal
     void require_positive(Diffusion &nu, double time, const StateView &state) const;
     /** How far the means lie from that of the first cell, in any stated unknown. */
     double range_of(const StateView &state) const;
+    /** The most by which the slowest wave along an axis, or the fastest, differs between two cells.
+     */
+    double spread_of_speeds(double time, const StateView &state) const;
     void require_no_shock(double time, const StateView &state);
     std::string describe(std::size_t cell, double time, const StateView &state) const;
 
     unsigned int dim = 1, n_stated_unknowns = 1;
     Scales scales;
-    std::vector<Diffusion> diffusions; ///< Those that may change.
-    bool watches_jumps = false;
+    std::vector<Diffusion> diffusions;    ///< Those that may change.
+    std::vector<ExpressionMatrix> speeds; ///< Empty unless they may form shocks.
+    double initial_time = 0;
     std::optional<double> first_jump; ///< The largest at the start, over the range of u.
   };
 } // namespace SuperLDG::internal

@@ -23,6 +23,10 @@ namespace SuperLDG::internal
     const Communicator &communicator() const override { return *space.communicator; }
     std::size_t n_cells() const override { return space.n_owned; }
     Coordinates center(const std::size_t cell) const override { return space.center_of(cell); }
+    double shortest_edge(const std::size_t cell) const override
+    {
+      return space.shortest_edges[cell];
+    }
     unsigned int material(const std::size_t cell) const override { return space.materials[cell]; }
 
     /** Over the reference cell. */

@@ -31,6 +31,14 @@ namespace SuperLDG::internal
       return point;
     }
 
+    double shortest_edge(const std::size_t cell) const override
+    {
+      double shortest = HUGE_VAL;
+      for (unsigned int d = 0; d < grid.dim; ++d)
+        shortest = std::min(shortest, to_double(space.interval(cell, d).width));
+      return shortest;
+    }
+
     unsigned int material(std::size_t /*cell*/) const override { return 0; }
 
     double mean(const unsigned int unknown, const std::size_t cell) const override
