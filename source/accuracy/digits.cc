@@ -113,10 +113,9 @@ namespace SuperLDG::internal
           (!deserves_second_look &&
            (error.round_off <= plausible || (is_mean && is_dear && plausible > 0))))
         continue;
-      const double hinted =
-        !loosening_pays
-          ? 0
-          : (is_mean ? aim : aim * likely_error(row, error.value, scale) / error.round_off);
+      double hinted = 0;
+      if (loosening_pays)
+        hinted = is_mean ? aim : aim * likely_error(row, error.value, scale) / error.round_off;
       reduction =
         std::min({reduction, 0.5,
                   std::max(hinted, plausible > 0 ? plausible / error.round_off / room_above_aim
@@ -129,10 +128,10 @@ namespace SuperLDG::internal
   {
     const double of_smooth_data =
       expects_large_errors ? pilot_tolerance_of_large_errors : pilot_tolerance;
-    return {digits == 0 ? least_digits : digits,
-            may_loosen && loosening_pays && tolerance == 0
-              ? (is_smooth ? of_smooth_data : pilot_tolerance_with_kinks)
-              : 0};
+    Attempt attempt{digits == 0 ? least_digits : digits, 0};
+    if (may_loosen && loosening_pays && tolerance == 0)
+      attempt.tolerance = is_smooth ? of_smooth_data : pilot_tolerance_with_kinks;
+    return attempt;
   }
 
   std::optional<Attempt> AccuracyPolicy::next(const Attempt &last, const RunResult &result) const

@@ -19,9 +19,11 @@ namespace SuperLDG::internal
     {
       std::u16string units;
       for (std::size_t i = 0; i + 1 < bytes.size(); i += 2)
-        units +=
-          static_cast<char16_t>(static_cast<unsigned char>(bytes[big_endian ? i : i + 1]) << 8 |
-                                static_cast<unsigned char>(bytes[big_endian ? i + 1 : i]));
+      {
+        const auto high = static_cast<unsigned char>(bytes[big_endian ? i : i + 1]);
+        const auto low = static_cast<unsigned char>(bytes[big_endian ? i + 1 : i]);
+        units += static_cast<char16_t>(high << 8 | low);
+      }
       return encoding::utf_to_utf<char>(units);
     }
 

@@ -180,9 +180,10 @@ namespace SuperLDG::internal
     };
     bool delicate = false;
     const auto over_grid = [&](const auto &compute) {
-      const std::size_t length = flat ? own[3] : count(0), n_y = flat ? 1 : count(1),
-                        n_z = flat ? 1 : count(2), step_a = step_in(a), step_b = step_in(b),
-                        step_c = step_in(c);
+      const std::size_t length = flat ? own[3] : count(0);
+      const std::size_t n_y = flat ? 1 : count(1);
+      const std::size_t n_z = flat ? 1 : count(2);
+      const std::size_t step_a = step_in(a), step_b = step_in(b), step_c = step_in(c);
       Number *next = out;
       for (std::size_t z = 0; z < n_z; ++z)
         for (std::size_t y = 0; y < n_y; ++y)

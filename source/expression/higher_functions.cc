@@ -56,9 +56,10 @@ namespace SuperLDG::internal
       Real sn = boost::math::jacobi_elliptic(Real(sqrt(m)), x, &cn, &dn);
       if (operation == Operation::jacobi_sn)
         return sn;
+      if (operation == Operation::jacobi_cn)
+        return cn;
       // Boost's dn divides by cn, and so loses its digits at a quarter period.
-      return operation == Operation::jacobi_cn ? cn
-                                               : (m <= 1 ? Real(sqrt(1 - m + m * cn * cn)) : dn);
+      return m <= 1 ? Real(sqrt(1 - m + m * cn * cn)) : dn;
     }
 
     template <typename Real>

@@ -244,8 +244,8 @@ namespace SuperLDG::internal
       for (int part = 1; part <= n_parts; ++part)
       {
         const Real next =
-                     part == n_parts ? upper : lower + (upper - lower) * Real(1. * part / n_parts),
-                   next_slope = slope_at(next);
+          part == n_parts ? upper : lower + (upper - lower) * Real(1. * part / n_parts);
+        const Real next_slope = slope_at(next);
         if (part == n_parts && next_slope < Real(0))
           consider(upper);
         if (slope < Real(0) && next_slope >= Real(0))

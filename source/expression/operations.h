@@ -67,15 +67,16 @@ namespace SuperLDG::internal
     if ((operation == Operation::erf || operation == Operation::erfc) && size > away_from_zero)
     {
       const DoubleDouble tail = erfc_of_positive(abs(a));
-      return operation == Operation::erf ? (a.hi < 0 ? tail - 1 : 1 - tail)
-                                         : (a.hi < 0 ? 2 - tail : tail);
+      if (operation == Operation::erf)
+        return a.hi < 0 ? tail - 1 : 1 - tail;
+      return a.hi < 0 ? 2 - tail : tail;
     }
     if (operation >= Operation::sinh && operation <= Operation::tanh && size > 0.5 && size < 300)
     {
       const DoubleDouble rising = exp(a), falling = 1 / rising;
-      return operation == Operation::tanh
-               ? (rising - falling) / (rising + falling)
-               : (rising + (operation == Operation::sinh ? -falling : falling)) * 0.5;
+      if (operation == Operation::tanh)
+        return (rising - falling) / (rising + falling);
+      return (operation == Operation::sinh ? rising - falling : rising + falling) * 0.5;
     }
 
     namespace mp = boost::multiprecision;
@@ -142,7 +143,9 @@ namespace SuperLDG::internal
         return is_tie<Real>(a, below + Real(1), epsilon) && !(a == below) ? below + Real(1) : below;
       }
       case Operation::less:
-        return a >= b || is_tie(a, b, epsilon) ? 0 : (a < b ? 1 : std::nan(""));
+        if (a >= b || is_tie(a, b, epsilon))
+          return 0;
+        return a < b ? 1 : std::nan("");
       case Operation::equal:
         return is_tie(a, b, epsilon) ? 1 : 0;
       case Operation::select:

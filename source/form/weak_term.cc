@@ -30,7 +30,9 @@ namespace SuperLDG::internal
         return node.operands[i] < 0 ? factor : kinds[node.operands[i]];
       };
       const auto either = [](const Kind a, const Kind b) {
-        return a == zero || a == b ? b : (b == zero ? a : other);
+        if (a == zero || a == b)
+          return b;
+        return b == zero ? a : other;
       };
       const Kind a = kind(0), b = kind(1), highest = std::max({a, b, kind(2), kind(3)});
       if (node.operation == Operation::variable)

@@ -79,9 +79,9 @@ namespace SuperLDG::internal
     /** The first @p count numbers of x, which lie @p stride numbers apart. */
     inline Pack gather(const double *x, const std::size_t stride, const std::size_t count)
     {
-      const double *const x1 = count > 1 ? x + 2 * stride : x,
-                          *const x2 = count > 2 ? x + 4 * stride : x,
-                          *const x3 = count > 3 ? x + 6 * stride : x;
+      const double *const x1 = count > 1 ? x + 2 * stride : x;
+      const double *const x2 = count > 2 ? x + 4 * stride : x;
+      const double *const x3 = count > 3 ? x + 6 * stride : x;
       return {Lanes{x[0], x2[0], x1[0], x3[0]}, Lanes{x[1], x2[1], x1[1], x3[1]}};
     }
 

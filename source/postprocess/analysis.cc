@@ -1,4 +1,5 @@
 #include <superldg/assembly/tensor/symbol.h>
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/text.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/postprocess/analysis.h>
@@ -96,7 +97,7 @@ namespace SuperLDG::internal
       }
 
     private:
-      unsigned int n_angles() const { return dim == 1 ? 128 : (dim == 2 ? 16 : 6); }
+      unsigned int n_angles() const { return by_dimension(dim, {{128, 16, 6}}); }
 
       /** A block along one axis, on the cell at an offset. */
       struct Link
@@ -245,10 +246,10 @@ namespace SuperLDG::internal
                         of_scheme = along_x.eigenvalues(number);
       const std::complex<double> fastest = fastest_of(of_equation);
       // The branch is followed from long waves, where it is the exact one.
-      const std::complex<double> expected = i < 2 ? fastest
-                                                  : 2. * waves[i - 1].discrete -
-                                                      waves[i - 2].discrete + fastest -
-                                                      2. * waves[i - 1].exact + waves[i - 2].exact;
+      std::complex<double> expected = fastest;
+      if (i >= 2) // the distance between the two goes on as before
+        expected += 2. * (waves[i - 1].discrete - waves[i - 1].exact) -
+                    (waves[i - 2].discrete - waves[i - 2].exact);
       waves.push_back({number,
                        *std::min_element(of_scheme.begin(), of_scheme.end(),
                                          [&](const auto &a, const auto &b) {

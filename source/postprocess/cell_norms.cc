@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/numerics/precision.h>
 #include <superldg/postprocess/cell_norms.h>
 
@@ -12,8 +13,9 @@ namespace SuperLDG::internal
      */
     double modulus_of_parabola(const double left, const double middle, const double right)
     {
-      const double a = 2 * (left - 2 * middle + right), b = right - left - a,
-                   discriminant = b * b - 4 * a * left;
+      const double a = 2 * (left - 2 * middle + right); // of a x^2 + b x + left
+      const double b = right - left - a;
+      const double discriminant = b * b - 4 * a * left;
       const auto primitive = [&](const double x) { return x * (left + x * (b / 2 + x * a / 3)); };
       if (!(discriminant > 0))
         return std::abs(primitive(1));
@@ -32,7 +34,7 @@ namespace SuperLDG::internal
   {
     assert(dim >= 1 && dim <= 3);
     // Panels of four equal parts, which crowd towards the ends as the zeros of a polynomial do
-    const unsigned int n_panels = (dim == 1 ? 8 : (dim == 2 ? 4 : 3)) * (degree + 1);
+    const unsigned int n_panels = by_dimension(dim, {{8, 4, 3}}) * (degree + 1);
     std::vector<double> ends = special_points, line = {0};
     for (unsigned int i = 0; i <= n_panels; ++i)
       ends.push_back(std::pow(std::sin(M_PI / 2 * i / n_panels), 2));
@@ -61,9 +63,11 @@ namespace SuperLDG::internal
         for (std::size_t i = 0; i + 1 < x.size(); i += 2 * stride)
         {
           const double *const f = &level[line * x.size() + i];
-          next[line] += (x[i + 2 * stride] - x[i]) *
-                        (d == 0 && !of_square ? modulus_of_parabola(f[0], f[stride], f[2 * stride])
-                                              : (f[0] + 4 * f[stride] + f[2 * stride]) / 6);
+          const double by_simpson = (f[0] + 4 * f[stride] + f[2 * stride]) / 6;
+          const bool takes_modulus = d == 0 && !of_square;
+          const double mean =
+            takes_modulus ? modulus_of_parabola(f[0], f[stride], f[2 * stride]) : by_simpson;
+          next[line] += (x[i + 2 * stride] - x[i]) * mean;
         }
     }
     return size * (of_square ? std::sqrt(level[0]) : level[0]);

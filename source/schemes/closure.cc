@@ -76,8 +76,8 @@ namespace SuperLDG::internal
         continue;
       MultiIndex lower = jet.order;
       lower[d] = order - 1 - level;
-      const int sign =
-        order % 2 == 0 ? (order % 4 == 2 ? 1 : -1) : principal.sign(jet.index, d, order);
+      const int sign_that_damps = order % 4 == 2 ? 1 : -1;
+      const int sign = order % 2 == 0 ? sign_that_damps : principal.sign(jet.index, d, order);
       const Expression coefficient = meaning.derivative(number_of(variable));
       list.push_back({variable, notation.jet(jet.index, lower), coefficient,
                       coefficient * (lower[d] % 2 == 0 ? sign : -sign)});

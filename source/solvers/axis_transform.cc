@@ -43,8 +43,12 @@ namespace SuperLDG::internal
         });
       std::vector<double> result(tensor.size());
       const std::size_t m = tensor.size() / n;
-      multiply_by_columns({panels.data(), tensor.data(), result.data(), n, n, m, forward ? 1 : m,
-                           forward ? n : 1, forward ? m : 1, forward ? 1 : n});
+      // Forward, the axis runs fastest in the tensor and slowest in the result; backward, the
+      // reverse.
+      if (forward)
+        multiply_by_columns({panels.data(), tensor.data(), result.data(), n, n, m, 1, n, m, 1});
+      else
+        multiply_by_columns({panels.data(), tensor.data(), result.data(), n, n, m, m, 1, 1, n});
       tensor.swap(result);
     }
 
@@ -65,9 +69,12 @@ namespace SuperLDG::internal
               forward ? std::conj(unitary[p / 2 + n * i]) : unitary[i + n * (p / 2)];
             return p % 2 == part ? entry.real() : (part == 0 ? -entry.imag() : entry.imag());
           });
-        multiply_by_columns({panels.data(), reinterpret_cast<const double *>(lines.data()),
-                             reinterpret_cast<double *>(tensor.data()) + part, n, 2 * n, m, 1,
-                             2 * n, forward ? 2 * m : 2, forward ? 2 : 2 * n});
+        const auto *const source = reinterpret_cast<const double *>(lines.data());
+        double *const target = reinterpret_cast<double *>(tensor.data()) + part;
+        const std::size_t row_stride = forward ? 2 * m : 2;
+        const std::size_t column_stride = forward ? 2 : 2 * n;
+        multiply_by_columns(
+          {panels.data(), source, target, n, 2 * n, m, 1, 2 * n, row_stride, column_stride});
       }
     }
   } // namespace

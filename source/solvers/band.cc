@@ -25,8 +25,9 @@ namespace SuperLDG::internal
       /** The factor of the shift. */
       Number mass(const std::size_t i, const std::size_t j) const
       {
-        return of_rates.empty() ? Number(i == j ? 1 : 0)
-                                : Number(-of_rates[i * 2 * width + width + j]);
+        if (of_rates.empty())
+          return i == j ? 1 : 0;
+        return -of_rates[i * 2 * width + width + j];
       }
 
       /** The columns of a row outside which it is zero, and its largest entries. */
@@ -257,9 +258,9 @@ namespace SuperLDG::internal
         const bool is_periodic = grid.boundary_faces.empty();
         for (std::size_t i = 0; i < block * n_cells; ++i)
         {
-          const std::size_t j = grid.cells[i / dofs % n_cells].interval[0],
-                            place =
-                              !is_periodic ? j : (2 * j < n_cells ? 2 * j : 2 * (n_cells - j) - 1);
+          const std::size_t j = grid.cells[i / dofs % n_cells].interval[0];
+          const std::size_t from_both_ends = 2 * j < n_cells ? 2 * j : 2 * (n_cells - j) - 1;
+          const std::size_t place = is_periodic ? from_both_ends : j;
           band.position.push_back(place * block + i / (dofs * n_cells) * dofs + i % dofs);
         }
         const int reach = std::max(system.reach, of_rates == nullptr ? 0 : of_rates->reach);

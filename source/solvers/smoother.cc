@@ -119,9 +119,9 @@ namespace SuperLDG::internal
   template <std::size_t fixed_size>
   void Smoother::sweep(double *x) const
   {
-    const std::size_t n = matrix.n_rows(),
-                      part_size = fixed_size == 0 ? matrix.block_size : fixed_size,
-                      size = fixed_size == 0 ? n_parts * part_size : fixed_size;
+    const std::size_t n = matrix.n_rows();
+    const std::size_t part_size = fixed_size == 0 ? matrix.block_size : fixed_size;
+    const std::size_t size = fixed_size == 0 ? n_parts * part_size : fixed_size;
     CellVector<fixed_size> sum(size);
     for (std::size_t i = 0; i < n; ++i)
     {

@@ -13,9 +13,10 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < grid.dim && grid.degree > 0; ++d, i /= grid.degree + 1)
       {
         const std::size_t mode = i % (grid.degree + 1);
-        product *= mode == 0
-                     ? 0.5
-                     : (mode == 1 ? ((vertex >> d & 1U) != 0 ? 0.5 : -0.5) / std::sqrt(3.) : 0);
+        // The Legendre coefficients of x and of 1 - x
+        const double slope = (vertex >> d & 1U) != 0 ? 0.5 : -0.5;
+        const std::array<double, 2> linear = {{0.5, slope / std::sqrt(3.)}};
+        product *= mode < linear.size() ? linear[mode] : 0;
       }
       return product;
     }

@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/memo.h>
 #include <superldg/space/quadrature.h>
 
@@ -145,12 +146,14 @@ namespace SuperLDG::internal
           const double round_off =
             4 * std::sqrt(n) * (noise + Precision<Number>::epsilon * (2 * scale + shifted));
           double size = std::max(magnitude(mismatch[0]), magnitude(mismatch[1])) * share;
-          if (!steep_cells.empty() &&
-              steep_cells[cell]) // in 2D and 3D the line may pass a feature by
-            size = std::max(
-              size, hidden(static_cast<long>(cell), d, part,
-                           space.grid->dim == 1 ? visible_steepness : n / 2.) *
-                      (field.is_smooth && space.grid->dim > 1 ? n * std::sqrt(share) : share));
+          if (!steep_cells.empty() && steep_cells[cell])
+          {
+            // In 2D and 3D the line may pass a feature by.
+            const bool is_line = space.grid->dim == 1;
+            const double steepness = is_line ? visible_steepness : n / 2.;
+            const double weight = field.is_smooth && !is_line ? n * std::sqrt(share) : share;
+            size = std::max(size, hidden(static_cast<long>(cell), d, part, steepness) * weight);
+          }
           if (size > round_off)
             largest = std::max(largest, size);
           else if (share < tiny_share)
@@ -271,10 +274,10 @@ namespace SuperLDG::internal
     const double most_points = 10 + 0.6 * digits; // beyond them, more panels are cheaper
     while (sizes.back() < most_points)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
-    const std::size_t max_panels =
-      grid->dim == 1
-        ? 100 + 4 * Precision<Number>::digits
-        : (grid->dim == 2 ? 12 : 3) * (field.is_smooth && field.features ? 5 - grid->dim : 1);
+    std::size_t max_panels =
+      by_dimension(grid->dim, {{100 + 4 * Precision<Number>::digits, 12, 3}});
+    if (field.is_smooth && field.features)
+      max_panels *= by_dimension(grid->dim, {{1, 3, 2}});
 
     Probe<Number> probe(space, field, time, face);
     const auto is_across = [face](const unsigned int d) {

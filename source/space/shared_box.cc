@@ -45,8 +45,13 @@ namespace SuperLDG::internal
     {
       std::set<unsigned int> intervals;
       for (unsigned int i = block.lower[d]; i < block.upper[d]; ++i)
-        intervals.insert(
-          {i, i > 0 || periodic ? (i + n - 1) % n : i, i + 1 < n || periodic ? (i + 1) % n : i});
+      {
+        intervals.insert(i);
+        if (i > 0 || periodic)
+          intervals.insert((i + n - 1) % n);
+        if (i + 1 < n || periodic)
+          intervals.insert((i + 1) % n);
+      }
       return intervals;
     }
 

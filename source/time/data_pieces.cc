@@ -126,8 +126,13 @@ namespace SuperLDG::internal
             if (2 * j < n)
               add_scaled<Number>(1 - 2. * parity, samples[(n - j) * stride], pairs[j]);
             for (unsigned int m = parity; m <= n; m += 2)
-              weights(m / 2, j) = cosines<Number>()[j * m % (2 * n) * stride] *
-                                  ((j == 0 ? 1. : 2.) * (m % n == 0 ? 0.5 : 1)) / n;
+            {
+              // The cosine transform halves its first and last terms; the samples come in pairs.
+              const double of_sample = j == 0 ? 1 : 2;
+              const double of_mode = m % n == 0 ? 0.5 : 1;
+              weights(m / 2, j) =
+                cosines<Number>()[j * m % (2 * n) * stride] * (of_sample * of_mode) / n;
+            }
           }
           combine_vectors(weights, pairs, sums);
           for (unsigned int m = parity; m <= n; m += 2)
@@ -195,8 +200,10 @@ namespace SuperLDG::internal
     {
       const Number s = (times[i] - begin) * 2 / length - 1;
       for (std::size_t m = 0; m < coefficients.size(); ++m)
-        chebyshev(i, m) = m < 2 ? (m == 0 ? Number(1) : s)
-                                : Number(s * chebyshev(i, m - 1) * 2 - chebyshev(i, m - 2));
+        if (m < 2)
+          chebyshev(i, m) = m == 0 ? Number(1) : s;
+        else
+          chebyshev(i, m) = s * chebyshev(i, m - 1) * 2 - chebyshev(i, m - 2);
     }
     std::vector<std::vector<Number>> values;
     combine_vectors(chebyshev, coefficients, values);

@@ -58,12 +58,14 @@ namespace SuperLDG::internal
     std::size_t next_count(const Trial &before, const Trial &last, const std::size_t n,
                            const double bound)
     {
+      constexpr double safety = 30, least_trusted_order = 10;
       const double order =
-                     std::log(before.error / last.error) / std::log(last.steps / before.steps),
-                   enough = last.steps * std::pow(30 * last.error / bound, 1 / order);
-      return order > 10 && std::isfinite(order) && enough < 2. * n
-               ? std::max(static_cast<std::size_t>(std::ceil(enough)), n + (n + 3) / 4)
-               : 2 * n;
+        std::log(before.error / last.error) / std::log(last.steps / before.steps);
+      const double enough = last.steps * std::pow(safety * last.error / bound, 1 / order);
+      if (!(order > least_trusted_order && std::isfinite(order) && enough < 2. * n))
+        return 2 * n;
+      const std::size_t a_quarter_more = n + (n + 3) / 4;
+      return std::max(static_cast<std::size_t>(std::ceil(enough)), a_quarter_more);
     }
 
     template <typename Number>

@@ -342,8 +342,12 @@ namespace SuperLDG::internal
           if (has_stalled || left <= tolerance * size_of_u / margin + least_accurate_size)
           {
             last_update.assign(update.end() - n, update.end());
-            return {true, outcome.contraction, has_stalled ? left : 0,
-                    has_stalled || size == 0 ? 0 : left / size};
+            outcome.converged = true;
+            if (has_stalled)
+              outcome.noise = left;
+            else if (size > 0)
+              outcome.leftover = left / size;
+            return outcome;
           }
           constexpr double worst_at_first = 1.5, worst_later = 0.7; // the first updates may grow
           if (!(outcome.contraction < (iteration < 3 ? worst_at_first : worst_later)))

@@ -137,9 +137,13 @@ namespace SuperLDG::internal
   {
     point_weights.resize(space.n_face_points);
     for (std::size_t q = 0; q < point_weights.size(); ++q)
-      point_weights[q] = space.face_weights[face.points + q] *
-                         (factors == nullptr ? 1 : factors[q]) *
-                         (normal < 0 ? 1 : face.sign * space.normals[normal][face.points + q]);
+    {
+      point_weights[q] = space.face_weights[face.points + q];
+      if (factors != nullptr)
+        point_weights[q] *= factors[q];
+      if (normal >= 0)
+        point_weights[q] *= face.sign * space.normals[normal][face.points + q];
+    }
     packed.assign(space.transposed_face_tables[face.table].view(), point_weights.data());
     block.set_to_zero(n, n);
     packed.multiply(space.face_tables[of_neighbor ? face.other_table : face.table].view(),
@@ -153,9 +157,9 @@ namespace SuperLDG::internal
     constexpr unsigned int no_slope = 3;
     const bool is_convective =
       partial.output >= batch.first_convective() && partial.output < batch.first_source();
-    const unsigned int of_test = is_convective ? partial.output % dim : no_slope,
-                       of_trial =
-                         partial.by.kind == Input::slope ? partial.by.index % dim : no_slope;
+    const unsigned int of_test = is_convective ? partial.output % dim : no_slope;
+    const unsigned int of_trial =
+      partial.by.kind == Input::slope ? partial.by.index % dim : no_slope;
     const std::array<unsigned int, 3> key = {{partial.sample, of_test, of_trial}};
     for (std::size_t i = 0; i < n_known_cell_blocks; ++i)
       if (known_cell_blocks[i].first == key)

@@ -133,8 +133,8 @@ namespace SuperLDG::internal
     const auto input_for = [&](const Expression &variable) {
       const Atom &jet = *notation.as_atom(variable);
       const bool is_of_rate = jet.order[time_variable] > 0 && unknown_of_rate.at(jet.index) >= 0;
-      const unsigned int c = (is_of_rate ? unknown_of_rate : unknown_of_field).at(jet.index),
-                         in_time = jet.order[time_variable] - (is_of_rate ? 1 : 0);
+      const unsigned int c = (is_of_rate ? unknown_of_rate : unknown_of_field).at(jet.index);
+      const unsigned int in_time = jet.order[time_variable] - (is_of_rate ? 1 : 0);
       if (jet.kind != Atom::Kind::jet || jet.order_in_space() + in_time > 1)
         throw InputError(
           own_place + ": on a general mesh, " + notation.text(variable) +

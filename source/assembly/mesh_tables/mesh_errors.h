@@ -64,10 +64,10 @@ namespace SuperLDG::internal
             const double value = datum_at(exact, point, unknown);
             const double truth =
               component < 0 ? value : slope_of(exact, point, unknown, component, step);
-            noise = std::max(
-              noise, component < 0
-                       ? 8 * epsilon * (space.basis.degree + 2) * std::abs(value)
-                       : 2 * epsilon * (std::abs(value) + std::abs(truth) * point.norm()) / step);
+            const double noise_of_value = 8 * epsilon * (space.basis.degree + 2) * std::abs(value);
+            const double size_of_difference = std::abs(value) + std::abs(truth) * point.norm();
+            noise = std::max(noise, component < 0 ? noise_of_value
+                                                  : 2 * epsilon * size_of_difference / step);
             const double error = truth - values[q];
             sums[0] += error * error * points.weights[p];
             integral += error * points.weights[p];

@@ -106,7 +106,10 @@ namespace SuperLDG::internal
             const bool is_tensor = value.is_tensor && value.list.size() == std::size_t(dim) * dim;
             spread(is_tensor ? Entries{{1}, false} : value, m, shape.size, "The diffusion", out);
             for (unsigned int de = 0; de < dim * dim && shape.is_anisotropic; ++de)
-              out[shape.size + de] = is_tensor ? value.list[de] : (de % (dim + 1) == 0 ? 1 : 0);
+            {
+              const double of_identity = de / dim == de % dim ? 1 : 0;
+              out[shape.size + de] = is_tensor ? value.list[de] : of_identity;
+            }
             const bool is_damped = shape.size > m ? damps({out, out + shape.size}, m)
                                                   : *std::min_element(out, out + shape.size) >= 0;
             if (!is_damped || (is_tensor && !has_positive_symmetric_part(value.list.data(), dim)))
@@ -120,8 +123,9 @@ namespace SuperLDG::internal
           for (unsigned int column = 0; column < m * dim; ++column)
           {
             const unsigned int d = row % dim, e = column % dim;
+            const Expression of_identity = d == e ? 1 : 0;
             const Expression along =
-              shape.is_anisotropic ? entries[shape.size + d * dim + e] : (d == e ? 1 : 0);
+              shape.is_anisotropic ? entries[shape.size + d * dim + e] : of_identity;
             system.diffusive_flux[row] =
               system.diffusive_flux[row] +
               between(row / dim, column / dim) * along * input(Input::gradient, column);

@@ -57,9 +57,10 @@ namespace SuperLDG::internal
   Matrix<Number> multiply_blocks(const Matrix<Number> &a, const unsigned int d_a,
                                  const Matrix<Number> &b, const unsigned int d_b, const Grid &grid)
   {
-    return a.empty() || b.empty() || (a.rows() == b.rows() && d_a == d_b)
-             ? a * b
-             : full_block(a, d_a, grid) * full_block(b, d_b, grid);
+    const bool act_alike = a.rows() == b.rows() && d_a == d_b;
+    if (a.empty() || b.empty() || act_alike)
+      return a * b;
+    return full_block(a, d_a, grid) * full_block(b, d_b, grid);
   }
 
   std::vector<LocalForm> LocalForm::of(const WeakTerm &term)
@@ -76,9 +77,10 @@ namespace SuperLDG::internal
 
   Slot LocalForm::slot() const
   {
-    return !is_on_face() || trial.role == (end() == Side::left ? Role::right : Role::left)
-             ? own_slot
-             : slot_of(part);
+    if (!is_on_face())
+      return own_slot;
+    const Role inner = end() == Side::left ? Role::right : Role::left;
+    return trial.role == inner ? own_slot : slot_of(part);
   }
 
   template <typename Number>
@@ -135,11 +137,16 @@ namespace SuperLDG::internal
           tables[e](ij, 0) = traces(ij % n, ij / n);
       }
       else if (e == d)
-        tables[e] = products<Number>(
-          rules[e]->weights, part == flux_part ? rules[e]->slopes : rules[e]->values,
-          trial.role == Role::slope ? rules[e]->slopes : rules[e]->values,
-          (part == flux_part ? Number(-1 / width) : Number(1)) /
-            (trial.role == Role::slope ? width : Number(1)));
+      {
+        const IntervalRule<Number> &rule = *rules[e];
+        const bool has_test_slope = part == flux_part;
+        const bool has_trial_slope = trial.role == Role::slope;
+        Number factor = has_test_slope ? Number(-1 / width) : Number(1);
+        if (has_trial_slope)
+          factor /= width;
+        tables[e] = products<Number>(rule.weights, has_test_slope ? rule.slopes : rule.values,
+                                     has_trial_slope ? rule.slopes : rule.values, factor);
+      }
       else if (rules[e] != nullptr)
         tables[e] = products<Number>(rules[e]->weights, rules[e]->values, rules[e]->values, 1);
       if (!tables[e].empty())

@@ -152,10 +152,12 @@ namespace SuperLDG::internal
       if (&run != &runs[coupling].back() && matrix.rows() == dofs)
         prefetch(pool[(&run + 1)->block]);
       const bool is_full = matrix.rows() == dofs;
-      matrix.multiply_add((run.from_ghost ? ghosts.data() : source) + run.first_column * dofs,
-                          result + run.first_row * dofs, is_full ? 1 : line_stride,
-                          is_full ? run.n_cells
-                                  : run.n_cells * dofs / (line_stride * matrix.rows()));
+      const Number *const x = (run.from_ghost ? ghosts.data() : source) + run.first_column * dofs;
+      Number *const y = result + run.first_row * dofs;
+      if (is_full)
+        matrix.multiply_add(x, y, 1, run.n_cells);
+      else
+        matrix.multiply_add(x, y, line_stride, run.n_cells * dofs / (line_stride * matrix.rows()));
     }
   }
 

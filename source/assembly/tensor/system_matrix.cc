@@ -53,14 +53,12 @@ namespace SuperLDG::internal
       {
         const auto &[target, source, from_data, d] = ldg.couplings[i];
         const bool is_constant = from_data || (source < n_unknowns && column_of_field[source] < 0);
-        if (target == field && !is_constant && ldg.rows[i][cell][slot] != 0)
-          key.insert(
-            key.end(),
-            {i, slot, ldg.rows[i][cell][slot],
-             column_of_field[source] >= 0
-               ? 0
-               : row_numbers[source]
-                            [slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot]]});
+        if (target != field || is_constant || ldg.rows[i][cell][slot] == 0)
+          continue;
+        const std::size_t other = slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot];
+        const bool is_eliminated = column_of_field[source] < 0;
+        key.insert(key.end(), {i, slot, ldg.rows[i][cell][slot],
+                               is_eliminated ? row_numbers[source][other] : 0});
       }
     const auto [known, is_new] = known_rows.try_emplace(key, distinct_rows.size());
     if (!is_new)

@@ -167,9 +167,12 @@ namespace SuperLDG::internal
     std::size_t count = 1;
     for (unsigned int d = 0; d < space.grid->dim; ++d)
     {
-      tables[d] = d != direction || part == source_part
-                    ? &rule(cell, d).moments
-                    : (part == flux_part ? &rule(cell, d).slope_moments : &end_tests[part % 2]);
+      if (d != direction || part == source_part)
+        tables[d] = &rule(cell, d).moments;
+      else if (part == flux_part)
+        tables[d] = &rule(cell, d).slope_moments;
+      else
+        tables[d] = &end_tests[part % 2];
       count *= tables[d]->columns();
     }
     if (part != source_part)

@@ -262,9 +262,12 @@ namespace SuperLDG::internal
       return Corrections::none;
     if (is_classical())
       return has_constant_coefficients() ? Corrections::closed_form : Corrections::along_line;
+    const bool is_plain_line =
+      dim == 1 && traits.theory == TermTheory::recursion && has_constant_coefficients();
+    if (!is_plain_line || !traces.flux[0].penalty.is_zero() || !why_convection_differs().empty())
+      return Corrections::quasi_projection;
+    // Each level of the recursion divides by the leading coefficient.
     const bool has_recursion =
-      dim == 1 && traits.theory == TermTheory::recursion && has_constant_coefficients() &&
-      traces.flux[0].penalty.is_zero() && why_convection_differs().empty() &&
       is_regular(has_diffusion() ? traits.diffusion : traits.convection[0]);
     return has_recursion ? Corrections::along_line : Corrections::quasi_projection;
   }
@@ -291,10 +294,11 @@ namespace SuperLDG::internal
     if (typed)
       return typed->order < 2 ? "the equation is of first order" : "";
     const ExpressionMatrix &nu = traits.diffusion;
-    if (has_diffusion() && !traits.hyperdiffusion.is_present() &&
-        (nu.is_constant() ? !is_regular(nu) : has_fronts || comes_near_zero(diffusion_range)))
-      return nu.is_constant() ? "the diffusion matrix is singular"
-                              : "the coefficients vary, and the diffusion comes near zero";
+    const bool diffusion_leads = has_diffusion() && !traits.hyperdiffusion.is_present();
+    if (diffusion_leads && nu.is_constant() && !is_regular(nu))
+      return "the diffusion matrix is singular";
+    if (diffusion_leads && !nu.is_constant() && (has_fronts || comes_near_zero(diffusion_range)))
+      return "the coefficients vary, and the diffusion comes near zero";
     if (!is_local && has_gradient())
       return "";
     if (!is_local && (dim > 1 || !has_constant_coefficients() ||

@@ -1,6 +1,7 @@
 // Along a characteristic, x' = A and u' = gain + s f, as in LeadingPart. A shock forms where a
 // small box of characteristics loses its volume.
 
+#include <superldg/base/by_dimension.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/matrix.h>
@@ -82,8 +83,9 @@ namespace SuperLDG::internal
     double spanned_volume(const std::vector<Particle> &group)
     {
       const auto e = [&](const unsigned int i, const unsigned int d) {
-        return i + 1 < group.size() ? group[i + 1][d % 3] - group[0][d % 3]
-                                    : (i == d % 3 ? 1. : 0.);
+        if (i + 1 < group.size())
+          return group[i + 1][d % 3] - group[0][d % 3];
+        return i == d % 3 ? 1. : 0.;
       };
       double volume = 0;
       for (unsigned int d = 0; d < 3; ++d)
@@ -120,7 +122,7 @@ namespace SuperLDG::internal
     {
       const auto [start, end] = box[time_variable];
       constexpr unsigned int n_steps = 200;
-      const unsigned int n = problem.dim == 1 ? 500 : (problem.dim == 2 ? 24 : 8);
+      const unsigned int n = by_dimension(problem.dim, {{500, 24, 8}});
       const double step = (end - start) / n_steps;
       Characteristics flow(problem, box);
       const auto is_inside = [&](const Particle &particle) { return flow.is_inside(particle); };

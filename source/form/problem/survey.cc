@@ -143,15 +143,14 @@ namespace SuperLDG::internal
                            const SamplePoints &points, const std::string &scalar_consequence)
     {
       const double least = matrix.range().first;
+      const bool is_scalar = matrix.n == 1;
+      const std::string finding =
+        is_scalar ? " is negative: " : " has an eigenvalue with the negative real part ";
+      const std::string consequence = is_scalar ? scalar_consequence : "The equation is ill-posed.";
       for (std::size_t i = 0; i < matrix.at.size(); ++i)
         for (const std::complex<double> &value : matrix.eigenvalues(i))
           if (value.real() == least && least < -matrix.round_off())
-            refuse_as_ill_posed(
-              name +
-                (matrix.n == 1 ? " is negative: "
-                               : " has an eigenvalue with the negative real part ") +
-                general(least),
-              matrix, points, i, matrix.n == 1 ? scalar_consequence : "The equation is ill-posed.");
+            refuse_as_ill_posed(name + finding + general(least), matrix, points, i, consequence);
     }
 
     /** Of a constant matrix that damps nothing. */

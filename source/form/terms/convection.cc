@@ -70,9 +70,9 @@ namespace SuperLDG::internal
       };
       const std::vector<Expression> inner = trace_at(2 * d, false);
       const bool is_periodic = equation.traces.boundary[2 * d].is_periodic();
-      const std::vector<Expression> lower = is_periodic ? std::vector<Expression>(flux.size())
-                                                        : trace_at(2 * d, true),
-                                    upper = is_periodic ? lower : trace_at(2 * d + 1, true);
+      const std::vector<Expression> none(flux.size());
+      const std::vector<Expression> lower = is_periodic ? none : trace_at(2 * d, true);
+      const std::vector<Expression> upper = is_periodic ? none : trace_at(2 * d + 1, true);
       for (unsigned int c = 0; c < flux.size(); ++c)
         equation.add({c, d, -flux[c], 0, {{inner[c], inner[c]}}, {{lower[c], upper[c]}}});
     }

@@ -213,7 +213,8 @@ namespace SuperLDG::internal
       if (p < 2)
         continue;
       // The odd one of p = 2m + 1 belongs to the upper end if (-1)^m a > 0.
-      const int odd_side = p % 2 == 0 ? 0 : sign(c, d, p) * (p % 4 == 1 ? 1 : -1);
+      const int sign_of_order = p % 4 == 1 ? 1 : -1;
+      const int odd_side = p % 2 == 0 ? 0 : sign_of_order * sign(c, d, p);
       const unsigned int count = p / 2 + (odd_side == normal_of(face) ? 1 : 0);
       const Expression leading = form.notation.with_functions(
         coefficient(c, c, d, p), std::vector<Expression>(rows.size(), 1));
@@ -297,9 +298,8 @@ namespace SuperLDG::internal
           size = std::max(size, std::abs(rate));
         }
         constexpr double exact_share = 1e-60; // one constant rate is its own eigenvalue
-        return largest > (is_constant && rates.size() == 1 ? exact_share : certain_share) * size
-                 ? largest
-                 : 0;
+        const double least_share = is_constant && rates.size() == 1 ? exact_share : certain_share;
+        return largest > least_share * size ? largest : 0;
       };
       if (const double slower = growth(long_wave), faster = growth(short_wave);
           slower > 0 && faster > 5 * slower)

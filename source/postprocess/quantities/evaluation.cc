@@ -300,7 +300,8 @@ namespace SuperLDG::internal
           for (std::size_t d = 0, stride = 1; d < grid.dim; stride *= place.points[d++].size())
           {
             const std::size_t n = place.points[d].size(), j = i / stride % n;
-            const std::size_t below = j > 0 ? 1 : 0, above = j + 1 < n ? 1 : 0;
+            const std::size_t below = j > 0 ? 1 : 0;
+            const std::size_t above = j + 1 < n ? 1 : 0;
             const Number &before = f[i - below * stride], &after = f[i + above * stride];
             is_peak = is_peak && (below == 0 || before < f[i]) && after <= f[i];
             peak.box[d] = {{place.points[d][j - below], place.points[d][j + above]}};

@@ -104,8 +104,9 @@ namespace SuperLDG::internal
 
       // A linear problem in many digits has its mesh from the trials before.
       const bool is_scouted = problem.is_fixed && Precision<Number>::digits > 15;
-      const unsigned int n_intervals =
-        !quantities.events.empty() || problem.has_fronts ? 16 : (is_scouted ? 1 : 6);
+      unsigned int n_intervals = is_scouted ? 1 : 6;
+      if (!quantities.events.empty() || problem.has_fronts)
+        n_intervals = 16;
       Trial result;
       roughness = {};
       std::vector<SolutionFields<Number>> states;

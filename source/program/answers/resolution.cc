@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
 #include <superldg/program/answers/resolution.h>
@@ -75,7 +76,7 @@ namespace SuperLDG::internal
 
     unsigned int highest_degree(const unsigned int dim)
     {
-      return dim == 1 ? 48 : (dim == 2 ? 14 : 8);
+      return by_dimension(dim, {{48, 14, 8}});
     }
   } // namespace
 
@@ -97,7 +98,8 @@ namespace SuperLDG::internal
     const auto digits = static_cast<unsigned int>(-std::log10(settings.accuracy));
     const unsigned int least_degree =
       problem.typed ? problem.typed->least_degree.value_or(problem.typed->order) : 0;
-    degree = problem.has_fronts ? 2 : (dim == 1 ? 4 + digits / 3 : 3 + digits / (2 * dim));
+    const unsigned int if_smooth = dim == 1 ? 4 + digits / 3 : 3 + digits / (2 * dim);
+    degree = problem.has_fronts ? 2 : if_smooth;
     degree = std::max({degree, least_degree, hint.degree});
 
     const auto break_points = settings.mesh.break_points_for(hint.cells, hint.degree);

@@ -136,8 +136,9 @@ namespace SuperLDG::internal
           throw InputError(
             place + ": '" + abbreviate(item) +
             "' is no condition such as u = 0, and no word such as dirichlet or outflow.");
-        if (arguments.size() > (condition->takes_coefficient ? 2 : 1) ||
-            (condition->takes_coefficient && arguments.size() < 2))
+        const bool has_right_count =
+          condition->takes_coefficient ? arguments.size() == 2 : arguments.size() <= 1;
+        if (!has_right_count)
           throw InputError(place + ": write " + condition->name +
                            (condition->takes_coefficient ? "(value, coefficient)." : "(value)."));
         const auto argument = [&](const std::size_t i) {

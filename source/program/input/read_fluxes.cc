@@ -12,11 +12,12 @@ namespace SuperLDG::internal
       const unsigned int m = problem.n_unknowns();
       Symbols symbols = with_variables(entries.constants, problem.dim, true);
       for (unsigned int c = 0; c < m; ++c)
-        for (const Role side : {Role::left, Role::right})
-          symbols.emplace(
-            (m == 1 && !entries.was_set("Problem/Unknowns") ? "u" : problem.unknowns[c]) +
-              (side == Role::left ? "_left" : "_right"),
-            StateVariable{side, c}.expression());
+      {
+        const bool is_unnamed = m == 1 && !entries.was_set("Problem/Unknowns");
+        const std::string name = is_unnamed ? "u" : problem.unknowns[c];
+        symbols.emplace(name + "_left", StateVariable{Role::left, c}.expression());
+        symbols.emplace(name + "_right", StateVariable{Role::right, c}.expression());
+      }
       if (const std::string word = entries.text(path);
           word.find("_left") == std::string::npos && word.find("_right") == std::string::npos)
         entries.fail(path, "'" + abbreviate(word) + "' is not one of " +

@@ -214,9 +214,9 @@ namespace SuperLDG::internal
         const Expression a = condition.derivative(number_of(slope)),
                          b = condition.derivative(number_of(u));
         const Expression free = condition.substitute({{number_of(u), 0}, {number_of(slope), 0}});
-        if ((a + b + free).depends_on_state() || is_taken[c] ||
-            !notation.vanishes(condition - a * slope - b * u - free) ||
-            notation.vanishes(a * a + b * b))
+        const bool is_linear = !(a + b + free).depends_on_state() &&
+                               notation.vanishes(condition - a * slope - b * u - free);
+        if (!is_linear || is_taken[c] || notation.vanishes(a * a + b * b))
           return std::nullopt;
 
         const std::string kind = a.is_zero() ? "dirichlet" : (b.is_zero() ? "neumann" : "robin");

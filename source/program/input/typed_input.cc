@@ -208,8 +208,9 @@ namespace SuperLDG::internal
         continue;
       const Expression u = form.notation.jet(c),
                        slope = grammar.differentiate(u, "xyz"[direction_of(face)]);
-      const Expression left =
-        word == "dirichlet" ? u : (word == "neumann" ? slope : slope + betas[c] * u);
+      Expression left = word == "dirichlet" ? u : slope;
+      if (word != "dirichlet" && word != "neumann")
+        left = left + betas[c] * u;
       add_condition(face, left, values.empty() ? form.notation.call("exact", {left}) : values[c]);
     }
   }

@@ -269,9 +269,8 @@ namespace SuperLDG::internal
         if (!exact.empty())
           problem.exact_solution.push_back(form.notation.with_functions(meaning, exact)
                                              .named("a derivative of Problem/Exact solution"));
-        problem.initial_value.push_back(is_rate && !rates.empty()
-                                          ? rates[jet->index]
-                                          : (exact.empty() ? 0 : problem.exact_solution.back()));
+        const Expression of_exact = exact.empty() ? 0 : problem.exact_solution.back();
+        problem.initial_value.push_back(is_rate && !rates.empty() ? rates[jet->index] : of_exact);
       }
       if (!rates.empty() && !takes_rates)
         read.entries.fail(path, "the equation has no second derivative in time.");

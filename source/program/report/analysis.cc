@@ -85,12 +85,13 @@ namespace SuperLDG::internal
       const std::vector<std::string> found = findings_of(analysis);
       if (!analysis.leading_error)
         return "";
-      return wrap("k = " + std::to_string(analysis.degree) + ": order " + found[2] + ", " +
-                    (found[3].empty() ? "" : found[3] + " at the nodes, ") + found[4] +
-                    " in cell averages. " +
-                    (found[0].empty() ? "No point superconverges."
-                                      : "Orders " + found[1] + " at " + found[0] + "."),
-                  100, "       ") +
+      const std::string at_nodes = found[3].empty() ? "" : found[3] + " at the nodes, ";
+      const std::string orders =
+        "order " + found[2] + ", " + at_nodes + found[4] + " in cell averages. ";
+      const std::string points = found[0].empty() ? "No point superconverges."
+                                                  : "Orders " + found[1] + " at " + found[0] + ".";
+      return wrap("k = " + std::to_string(analysis.degree) + ": " + orders + points, 100,
+                  "       ") +
              "\n";
     }
   } // namespace

@@ -76,9 +76,9 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       if (!predicted)
         return "<td>" + fixed(*observed, 2) + ", no prediction</td>";
       const bool reached = *observed >= *predicted - order_slack;
-      return std::string("<td class=\"") + (reached ? "reached" : "below") + "\">" +
-             fixed(*observed, 2) + (reached ? " reaches " : " is below ") + general(*predicted) +
-             "</td>";
+      const std::string start = reached ? "<td class=\"reached\">" : "<td class=\"below\">";
+      const std::string verdict = reached ? " reaches " : " is below ";
+      return start + fixed(*observed, 2) + verdict + general(*predicted) + "</td>";
     }
 
     std::string verdicts(const Report &report, const std::vector<Sweep> &sweeps)
@@ -135,8 +135,10 @@ pre { background: #f5f5f5; padding: 0.8rem; }
           closings.pop_back();
         }
         else
-          html +=
-            word + (c == ';' ? "<br>" : (c == '*' ? " " : (c == '-' ? "−" : escape_xml({c}))));
+        {
+          static const std::map<char, std::string> signs = {{';', "<br>"}, {'*', " "}, {'-', "−"}};
+          html += word + (signs.count(c) != 0 ? signs.at(c) : escape_xml({c}));
+        }
         word.clear();
       }
       static const std::regex subscript("_([xyztn]{1,20})\\b"), power(R"(\^(\d{1,20}))"),

@@ -74,8 +74,10 @@ namespace SuperLDG::internal
         return name(field);
       if (field == "q")
         return field;
-      return "{q" + (end == 2 ? "_" + field.substr(1, 1) : "") +
-             (end < field.size() ? "^{" + name(field.substr(end + 1)) + "}" : "") + "}";
+      const std::string subscript = end == 2 ? "_" + field.substr(1, 1) : "";
+      const std::string superscript =
+        end < field.size() ? "^{" + name(field.substr(end + 1)) + "}" : "";
+      return "{q" + subscript + superscript + "}";
     }
 
     std::string latex_symbol(const ReportColumn &column)

@@ -72,8 +72,10 @@ namespace SuperLDG::internal
       {
         const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.),
                      unit = std::pow(10., std::floor(std::log10(rough)));
-        const double step =
-          unit * (rough <= unit ? 1 : (rough <= 2 * unit ? 2 : (rough <= 5 * unit ? 5 : 10)));
+        double step = 10 * unit;
+        for (const int multiple : {5, 2, 1})
+          if (rough <= multiple * unit)
+            step = multiple * unit;
         const int digits = std::clamp(
           static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 6, 16);
         for (long i = std::lround(std::ceil(low / step)); static_cast<double>(i) * step <= high;

@@ -33,16 +33,11 @@ namespace SuperLDG::internal
       const std::string &name = picture.names[c];
       const std::size_t m = picture.names.size(), n = picture.times.size();
       const bool is_line = picture.y.empty();
-      ColorMap map{{name + (is_line || picture.times.back() == 0
-                              ? ""
-                              : " at t = " + general(picture.times.back(), 4)),
-                    {"x"},
-                    {is_line ? "time t" : "y"},
-                    {}},
-                   picture.x,
-                   is_line ? picture.times : picture.y,
-                   {},
-                   !is_line};
+      const double time = picture.times.back();
+      const std::string title = is_line || time == 0 ? name : name + " at t = " + general(time, 4);
+      const std::string upward = is_line ? "time t" : "y";
+      ColorMap map{
+        {title, {"x"}, {upward}, {}}, picture.x, is_line ? picture.times : picture.y, {}, !is_line};
       for (std::size_t i = is_line ? 0 : n - 1; i < n; ++i)
         map.values.insert(map.values.end(), picture.values[i * m + c].begin(),
                           picture.values[i * m + c].end());

@@ -72,17 +72,16 @@ namespace SuperLDG::internal
       const bool has_direct_solver =
         problem.dim == 1 ||
         (problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed);
-      AccuracyPolicy policy{
-        settings.digits,
-        is_controlled ? settings.tolerance : 0,
-        is_controlled && !settings.write_coefficients,
-        !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data),
-        problem.is_smooth() && !problem.has_fronts,
-        problem.dim == 1,
-        !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree),
-        {},
-        {},
-        {}};
+      AccuracyPolicy policy;
+      policy.digits = settings.digits;
+      policy.tolerance = is_controlled ? settings.tolerance : 0;
+      policy.may_loosen = is_controlled && !settings.write_coefficients;
+      policy.loosening_pays =
+        !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data);
+      policy.is_smooth = problem.is_smooth() && !problem.has_fronts;
+      policy.is_line = problem.dim == 1;
+      policy.holds_initial_value =
+        !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree);
       policy.expects_large_errors =
         !problem.is_fixed && !settings.needs_references() && !settings.seeks_superconvergence();
       for (const FieldId &field : problem.fields())

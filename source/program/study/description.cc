@@ -171,11 +171,14 @@ namespace SuperLDG::internal
     {
       std::string text;
       for (std::size_t i = 0; i < rows.size(); ++i)
-        text += (i > 0 && rows[i]->degree == rows[i - 1]->degree
-                   ? ", "
-                   : std::string(i > 0 ? "; " : "") + "k = " + std::to_string(rows[i]->degree) +
-                       " on N = ") +
-                std::to_string(rows[i]->cells);
+      {
+        const bool is_new_degree = i == 0 || rows[i]->degree != rows[i - 1]->degree;
+        if (i > 0)
+          text += is_new_degree ? "; " : ", ";
+        if (is_new_degree)
+          text += "k = " + std::to_string(rows[i]->degree) + " on N = ";
+        text += std::to_string(rows[i]->cells);
+      }
       return abbreviate(text);
     }
   } // namespace

@@ -286,8 +286,9 @@ namespace SuperLDG::internal
     constexpr double bytes_of_cell = 3000, vectors = 120, bytes = sizeof(double);
     const MeshSource &source = *study.source;
     const double width = study.form.n_unknowns() * source.basis_size(degree);
-    const double blocks =
-      (source.dim == 2 ? 7 : 13) * (study.form.is_fixed() ? 1 : 3) + 5; // with the masses
+    const double blocks_in_row = source.dim == 2 ? 7 : 13;
+    const double n_matrices = study.form.is_fixed() ? 1 : 3;
+    const double blocks = n_matrices * blocks_in_row + 5; // with the masses
     const double geometry = std::pow(degree + 5, source.dim) * (source.dim + 3) * (source.dim + 1);
     return n_cells / n_processes *
            (bytes_of_cell + bytes * (geometry + width * (vectors + blocks * width)));

@@ -71,10 +71,11 @@ namespace SuperLDG
           fail("There is no option '" + internal::abbreviate(name) + "'");
         if (option->name != "set" && given.count(option->name) != 0)
           fail("The option '" + name + "' is given twice");
-        if (option->value.empty() ? equals != std::string::npos
-                                  : equals == std::string::npos && word + 1 == words.end())
-          fail("The option '" + name + "' takes " +
-               (option->value.empty() ? "no value" : option->value));
+        const bool has_own_value = equals != std::string::npos;
+        if (option->value.empty() && has_own_value)
+          fail("The option '" + name + "' takes no value");
+        if (!option->value.empty() && !has_own_value && word + 1 == words.end())
+          fail("The option '" + name + "' takes " + option->value);
         given[option->name].push_back(
           option->value.empty()
             ? ""

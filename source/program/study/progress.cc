@@ -15,9 +15,11 @@ namespace SuperLDG::internal
 
     std::string duration_text(const double seconds)
     {
-      return seconds < 100 ? fixed(std::max(seconds, 1.), 0) + " s"
-                           : (seconds < 6000 ? fixed(seconds / 60, 0) + " min"
-                                             : fixed(seconds / 3600, 1) + " h");
+      if (seconds < 100)
+        return fixed(std::max(seconds, 1.), 0) + " s";
+      if (seconds < 6000)
+        return fixed(seconds / 60, 0) + " min";
+      return fixed(seconds / 3600, 1) + " h";
     }
   } // namespace
 
@@ -60,11 +62,11 @@ namespace SuperLDG::internal
     // References and repeats in more digits take time, and no one knows how many will follow.
     const double left = last_advance * (1 - last_share) / last_share;
     const bool has_stalled = !(last_share > 0 && elapsed - last_advance < 1 + left / 4);
-    std::cerr << (on_terminal ? clear_line : "Progress: ")
-              << std::count(fractions.begin(), fractions.end(), 1.) << " of " << costs.size()
-              << " runs, "
-              << (has_stalled ? "time left unknown, while a run is refined or checked"
-                              : fixed(100 * done, 0) + "%, about " + duration_text(left) + " left")
-              << (on_terminal ? "" : "\n") << std::flush;
+    const std::string outlook =
+      has_stalled ? "time left unknown, while a run is refined or checked"
+                  : fixed(100 * done, 0) + "%, about " + duration_text(left) + " left";
+    const auto n_finished = std::count(fractions.begin(), fractions.end(), 1.);
+    std::cerr << (on_terminal ? clear_line : "Progress: ") << n_finished << " of " << costs.size()
+              << " runs, " << outlook << (on_terminal ? "" : "\n") << std::flush;
   }
 } // namespace SuperLDG::internal

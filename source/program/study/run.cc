@@ -241,11 +241,14 @@ namespace SuperLDG::internal
           row.errors = references.errors();
         const bool takes_initial_value =
           is_start && (problem.exact_solution.empty() || !settings.quantities.uses_rates);
-        Comparison<Number> comparison =
-          is_known ? solution.compare_with(takes_initial_value ? problem.initial_value
-                                                               : problem.exact_solution)
-                   : solution.compare_with(has_reference ? references.best
-                                                         : solution.unknowns_on(solution.space));
+        const std::vector<Expression> &known =
+          takes_initial_value ? problem.initial_value : problem.exact_solution;
+        Comparison<Number> comparison = [&] {
+          if (is_known)
+            return solution.compare_with(known);
+          return solution.compare_with(has_reference ? references.best
+                                                     : solution.unknowns_on(solution.space));
+        }();
         comparison.conventions = settings.conventions.at(context.key.degree);
         const Uncertainty uncertainty = solution.uncertainty();
         if (!has_reference)

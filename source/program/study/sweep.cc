@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/text.h>
 #include <superldg/program/study/memory.h>
 #include <superldg/program/study/mesh_run.h>
@@ -45,15 +46,33 @@ namespace SuperLDG::internal
       return settings.distributes_meshes() ? world : single_process();
     }
 
+    /** Up to a common factor. */
+    double cost_of(const Settings &settings, const RunKey &key)
+    {
+      const unsigned int dim = settings.problem.dim;
+      if (settings.on_mesh)
+        return key.cells * std::pow(key.degree + 1., 2 * dim);
+      const double points_on_axis = key.cells * (key.degree + 1.);
+      const unsigned int power_of_steps =
+        settings.method == "auto" ? 0 : 2; // explicit ones are of size h^2
+      return std::pow(points_on_axis, dim + power_of_steps) * (key.degree + 2);
+    }
+
+    /** Of its first attempt. */
+    double memory_of(const Settings &settings, const RunKey &key, const unsigned int n_processes)
+    {
+      if (!settings.on_mesh)
+        return estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits,
+                               n_processes);
+      const unsigned int highest_degree = key.degree + (settings.needs_references() ? 3 : 0);
+      return memory_on_mesh(*settings.on_mesh, key.cells, highest_degree, n_processes);
+    }
+
     std::vector<double> costs_of(const Settings &settings)
     {
       std::vector<double> costs;
       for (const RunKey &key : settings.runs)
-        costs.push_back(settings.on_mesh
-                          ? key.cells * std::pow(key.degree + 1., 2 * settings.problem.dim)
-                          : std::pow(key.cells * (key.degree + 1.),
-                                     settings.problem.dim + (settings.method == "auto" ? 0 : 2)) *
-                              (key.degree + 2));
+        costs.push_back(cost_of(settings, key));
       return costs;
     }
 
@@ -244,12 +263,7 @@ namespace SuperLDG::internal
     const double available = available_memory();
     for (const RunKey &key : settings.runs)
       for_run(key, [&] {
-        const double needed =
-          settings.on_mesh
-            ? memory_on_mesh(*settings.on_mesh, key.cells,
-                             key.degree + (settings.needs_references() ? 3 : 0), n_processes)
-            : estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits,
-                              n_processes);
+        const double needed = memory_of(settings, key, n_processes);
         if (needed > available)
           throw InputError("The run needs an estimated " + general(needed / 1e9, 3) +
                            " GB of memory for each process, but only " +
@@ -283,8 +297,9 @@ namespace SuperLDG::internal
       // A high degree on few cells has the slow modes of the equation itself.
       const Problem &problem = settings.problem;
       const RunKey &coarsest = settings.runs.front();
-      const unsigned int degree = problem.dim == 1 ? 10 : (problem.dim == 2 ? 7 : 4),
-                         n_cells = std::min(coarsest.cells, problem.dim == 1 ? 64U : 2U);
+      const unsigned int degree = by_dimension(problem.dim, {{10, 7, 4}});
+      const unsigned int n_cells =
+        std::min(coarsest.cells, by_dimension(problem.dim, {{64, 2, 2}}));
       MeshFamily family = settings.mesh;
       for (std::vector<Expression> &points : family.break_points)
         if (n_cells < coarsest.cells && !points.empty())

@@ -51,11 +51,18 @@ namespace SuperLDG::internal
     // c_j = known_j + ratio c_{j+1}, and the ratio is at most 1 in size.
     std::vector<Number> c(n);
     for (std::size_t j = n; j-- > 0;)
-      c[j] = j + 1 == n && !space.periodic[d]
-               ? Number((targets[j] - own[j]) / at_own)
-               : Number((targets[j] - own_share * own[j] - (1 - own_share) * other[(j + 1) % n]) /
-                          (own_share * at_own) +
-                        (j + 1 < n ? Number(ratio * c[j + 1]) : Number(0)));
+    {
+      const bool is_last = j + 1 == n;
+      if (is_last && !space.periodic[d])
+      {
+        c[j] = (targets[j] - own[j]) / at_own;
+        continue;
+      }
+      const Number missing = targets[j] - own_share * own[j] - (1 - own_share) * other[(j + 1) % n];
+      c[j] = missing / (own_share * at_own);
+      if (!is_last)
+        c[j] += ratio * c[j + 1];
+    }
     if (space.periodic[d])
     {
       Number power = 1;
