@@ -128,8 +128,8 @@ namespace SuperLDG::internal
       return {general(to_double(value), 3), "inf", HUGE_VAL};
     const std::string digits = true_digits(value, uncertainty);
     const double total = std::max(uncertainty + magnitude(Float100(digits) - value), almost_zero);
-    const double unit = std::pow(10., std::floor(std::log10(total)) - 1),
-                 bound = std::ceil(total / unit) * unit;
+    const double unit = std::pow(10., std::floor(std::log10(total)) - 1);
+    const double bound = std::ceil(total / unit) * unit;
     return {digits, scientific(bound, 1), bound};
   }
 

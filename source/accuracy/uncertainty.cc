@@ -19,8 +19,9 @@ namespace SuperLDG::internal
   Uncertainty uncertainty_from(const ErrorSources &sources, const unsigned int degree,
                                const unsigned int dim)
   {
-    const double to_values = coefficients_to_values(degree, dim),
-                 start = projection_gain(degree) * sources.start_noise, growth = sources.gain - 1;
+    const double to_values = coefficients_to_values(degree, dim);
+    const double start = projection_gain(degree) * sources.start_noise;
+    const double growth = sources.gain - 1;
     Uncertainty result;
     result.round_off = start + sources.rounding * (to_values + sources.n_roundings) +
                        to_values * least_accurate_size;

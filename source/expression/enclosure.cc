@@ -101,8 +101,8 @@ namespace SuperLDG::internal
                                         const Range::Real drift)
     {
       const Range difference = compares(operation) ? a - b : a;
-      const Range::Real rounding = drift + edge * std::max(a.modulus().lower, b.modulus().lower),
-                        margin = std::max(a.size(), b.size()) < Range::infinity
+      const Range::Real rounding = drift + edge * std::max(a.modulus().lower, b.modulus().lower);
+      const Range::Real margin = std::max(a.size(), b.size()) < Range::infinity
                                    ? std::min(rounding, difference.width() / 2)
                                    : 0;
       const Range x(difference.lower + margin, difference.upper - margin);
@@ -177,10 +177,9 @@ namespace SuperLDG::internal
         Entry sum{everything, everything};
         if (node.operation != Operation::series)
           return sum;
-        const Range::Real first = entries[node.operands[2]].value.lower,
-                          count = node.operands[3] < 0
-                                    ? max_terms
-                                    : entries[node.operands[3]].value.lower - first + 1;
+        const Range::Real first = entries[node.operands[2]].value.lower;
+        const Range::Real count =
+          node.operands[3] < 0 ? max_terms : entries[node.operands[3]].value.lower - first + 1;
         for (int i = 0; i < std::min<Range::Real>(count, 100 * max_terms); ++i)
         {
           bound[node.value] = first + i;
@@ -212,8 +211,8 @@ namespace SuperLDG::internal
                      Range::product(image.by_first.size(), a.hidden) +
                        Range::product(image.by_second.size(), b.hidden),
                      a.moves || b.moves};
-        const bool varies = (node.variables & bit_of(variable)) != 0,
-                   in_space = (node.variables & space_bits) != 0;
+        const bool varies = (node.variables & bit_of(variable)) != 0;
+        const bool in_space = (node.variables & space_bits) != 0;
         const bool counts =
           varies && (variable != time_variable || !(node.is_switch() ? in_space : result.moves));
         const bool is_linear =

@@ -137,8 +137,8 @@ namespace SuperLDG::internal
         result.directions |= registers[register_of[input]].directions;
     if (node.operation == Operation::add || node.operation == Operation::multiply)
     { // Most operations are these, on operands that need no strides.
-      const Register &a = registers[register_of[node.operands[0]]],
-                     &b = registers[register_of[node.operands[1]]];
+      const Register &a = registers[register_of[node.operands[0]]];
+      const Register &b = registers[register_of[node.operands[1]]];
       if ((a.directions == result.directions || a.directions == 0) &&
           (b.directions == result.directions || b.directions == 0))
       {
@@ -168,8 +168,9 @@ namespace SuperLDG::internal
     if (halves)
       reciprocal.values.assign(1, Number(1 / to_double(operand(1).values[0])));
     const Register &a = operand(0), &b = halves ? reciprocal : operand(1), &c = operand(2);
-    const auto sa = strides(a.directions, points), sb = strides(b.directions, points),
-               sc = strides(c.directions, points);
+    const auto sa = strides(a.directions, points);
+    const auto sb = strides(b.directions, points);
+    const auto sc = strides(c.directions, points);
     // The directions run together if no operand varies in only some of them.
     const auto is_flat = [&](const Register &r) {
       return r.directions == 0 || r.directions == result.directions;
@@ -188,9 +189,9 @@ namespace SuperLDG::internal
       for (std::size_t z = 0; z < n_z; ++z)
         for (std::size_t y = 0; y < n_y; ++y)
         {
-          const Number *pa = &a.values[y * sa[1] + z * sa[2]],
-                       *pb = &b.values[y * sb[1] + z * sb[2]],
-                       *pc = &c.values[y * sc[1] + z * sc[2]];
+          const Number *pa = &a.values[y * sa[1] + z * sa[2]];
+          const Number *pb = &b.values[y * sb[1] + z * sb[2]];
+          const Number *pc = &c.values[y * sc[1] + z * sc[2]];
           if (run_in_kernel(operation, pa, step_a, pb, step_b, length, next))
           {
             for (std::size_t i = 0; i < length && operation == Operation::divide; ++i)

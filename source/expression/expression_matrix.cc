@@ -211,8 +211,8 @@ namespace SuperLDG
       for (int step = 0; step < n_stretched_steps + n_plain_steps; ++step)
       {
         const Expression stretch = step < n_stretched_steps ? Expression(3) / 2 : 1;
-        const int linear = graph.insert(stretch * 3 / 2),
-                  cubic = graph.insert(-stretch * stretch * stretch / 2);
+        const int linear = graph.insert(stretch * 3 / 2);
+        const int cubic = graph.insert(-stretch * stretch * stretch / 2);
         std::vector<int> factor = product(sign, sign);
         for (unsigned int ij = 0; ij < factor.size(); ++ij)
           factor[ij] = graph.add(graph.multiply(cubic, factor[ij]),
@@ -242,9 +242,9 @@ namespace SuperLDG
       // Real zeros lie within Laguerre's bounds, from where Newton's method falls to the outer
       // ones.
       const int n = static_cast<int>(matrix.rows());
-      const Expression mean = -p[1] / n,
-                       spread = call("sqrt", {call("abs", {mean * mean * (n - 1) * (n - 1) -
-                                                           p[2] * 2 * (n - 1) / n})});
+      const Expression mean = -p[1] / n;
+      const Expression spread =
+        call("sqrt", {call("abs", {mean * mean * (n - 1) * (n - 1) - p[2] * 2 * (n - 1) / n})});
       Expression polynomial;
       for (const Expression &coefficient : p)
         polynomial = polynomial * Expression::variable(first_bound_variable) + coefficient;

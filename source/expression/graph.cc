@@ -41,8 +41,8 @@ namespace SuperLDG::internal
   int Graph::decimal(const std::string &digits)
   {
     // Recognize whole numbers such as 2.0 and 1e3, so that x^2.0 and 0.0 simplify.
-    const std::size_t end = std::min(digits.find_first_of("eE"), digits.size()),
-                      point = std::min(digits.find('.'), end);
+    const std::size_t end = std::min(digits.find_first_of("eE"), digits.size());
+    const std::size_t point = std::min(digits.find('.'), end);
     const long exponent =
       end < digits.size()
         ? std::clamp(std::strtol(&digits[end + 1], nullptr, 10), -100000L, 100000L)

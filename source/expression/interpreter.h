@@ -167,8 +167,8 @@ namespace SuperLDG::internal
     Real sum_series(const int node)
     {
       const bool is_infinite = program.nodes[node].operands[3] < 0;
-      const double first = std::round(to_double(operand(node, 2))),
-                   last = is_infinite ? HUGE_VAL : std::round(to_double(operand(node, 3)));
+      const double first = std::round(to_double(operand(node, 2)));
+      const double last = is_infinite ? HUGE_VAL : std::round(to_double(operand(node, 3)));
       Real sum = 0, largest = 0;
       SeriesEnd end(program, node);
       for (++open_series;

@@ -10,8 +10,8 @@ namespace SuperLDG::internal
   struct Range
   {
     using Real = long double; // for its range of exponents
-    static constexpr Real infinity = std::numeric_limits<Real>::infinity(),
-                          largest = std::numeric_limits<Real>::max();
+    static constexpr Real infinity = std::numeric_limits<Real>::infinity();
+    static constexpr Real largest = std::numeric_limits<Real>::max();
 
     Range(const Real point = 0)
       : Range(point, point)
@@ -72,8 +72,8 @@ namespace SuperLDG::internal
     {
       if (!(width() < 2 * M_PI))
         return {-1, 1};
-      const Range x = *this + Range(quarter_turns * M_PI / 2),
-                  ends = x.image([](const Real y) { return std::sin(static_cast<double>(y)); });
+      const Range x = *this + Range(quarter_turns * M_PI / 2);
+      const Range ends = x.image([](const Real y) { return std::sin(static_cast<double>(y)); });
       const auto passes = [&](const Real angle) {
         return std::ceil((x.lower - angle) / (2 * M_PI)) <= (x.upper - angle) / (2 * M_PI);
       };

@@ -45,8 +45,10 @@ namespace SuperLDG::internal
       return parts;
     }
 
-    /** By the addition theorems, where one summand is in @p bits, and the other has some @p
-     * other_bits. */
+    /**
+     * By the addition theorems, where one summand is in @p bits, and the other has some @p
+     * other_bits.
+     */
     Expression split_angles(const Expression &expression, const unsigned int bits,
                             const unsigned int other_bits)
     {
@@ -68,8 +70,8 @@ namespace SuperLDG::internal
         }
         const auto [a, b] = *parts;
         const int first =
-                    graph.multiply(graph.apply(node.operation, a), graph.apply(Operation::cos, b)),
-                  second = graph.multiply(graph.apply(is_sine ? Operation::cos : Operation::sin, a),
+          graph.multiply(graph.apply(node.operation, a), graph.apply(Operation::cos, b));
+        const int second = graph.multiply(graph.apply(is_sine ? Operation::cos : Operation::sin, a),
                                           graph.apply(Operation::sin, b));
         copies.push_back(is_sine ? graph.add(first, second) : graph.subtract(first, second));
       }
@@ -91,8 +93,8 @@ namespace SuperLDG::internal
         return {{n, graph.integer(1)}};
       if (operation < Operation::negate || operation > Operation::divide)
         return {};
-      const Products &a = known[node.operands[0]],
-                     b = operation == Operation::negate
+      const Products &a = known[node.operands[0]];
+      const Products b = operation == Operation::negate
                            ? Products{{graph.integer(1), graph.integer(-1)}}
                            : known[node.operands[1]];
       if (a.empty() || b.empty() || (operation == Operation::divide && b.size() > 1))

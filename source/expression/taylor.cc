@@ -155,8 +155,8 @@ namespace SuperLDG::internal
       case Operation::bessel_y:
       case Operation::bessel_i:
       case Operation::bessel_k: {
-        const int below = apply(operation, a, subtract(b, one)),
-                  above = apply(operation, a, add(b, one));
+        const int below = apply(operation, a, subtract(b, one));
+        const int above = apply(operation, a, add(b, one));
         const bool oscillates =
           operation == Operation::bessel_j || operation == Operation::bessel_y;
         return divide(oscillates ? subtract(below, above) : add(below, above),

@@ -148,9 +148,9 @@ namespace SuperLDG
         if (block.empty() || cell >= grid.n_owned_cells ||
             (slot != own_slot && grid.cells[cell].at_boundary[2 * d + slot]))
           return;
-        const auto rows = grid.dof_indices(cell),
-                   columns = grid.dof_indices(
-                     slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot]);
+        const auto rows = grid.dof_indices(cell);
+        const auto columns =
+          grid.dof_indices(slot == own_slot ? cell : grid.cells[cell].across[2 * d + slot]);
         const Matrix<double> full = full_block(block, d, grid);
         dealii::FullMatrix<double> values(rows.size(), columns.size());
         for (std::size_t i = 0; i < rows.size(); ++i)

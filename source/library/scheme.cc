@@ -142,8 +142,8 @@ namespace SuperLDG
       Problem problem;
       problem.dim = space.grid->dim;
       const Domain domain = domain_of(space);
-      const Symbols in_space = with_variables({}, problem.dim, false),
-                    in_time = with_variables({}, problem.dim, true);
+      const Symbols in_space = with_variables({}, problem.dim, false);
+      const Symbols in_time = with_variables({}, problem.dim, true);
       const auto add = [&](const std::string &term, const Formula &formula,
                            const std::string &name) {
         problem.coefficients[term].push_back(

@@ -48,8 +48,8 @@ namespace SuperLDG
 
       Tables()
       {
-        const Float100 root = pow(Float100(2), Float100(1) / table_size),
-                       angle = 2 * acos(Float100(-1)) / table_size;
+        const Float100 root = pow(Float100(2), Float100(1) / table_size);
+        const Float100 angle = 2 * acos(Float100(-1)) / table_size;
         const internal::Complex<Float100> rotation{cos(angle), sin(angle)};
         internal::Complex<Float100> direction{1, 0};
         Float100 power = 1, term = 1;

@@ -149,8 +149,8 @@ namespace SuperLDG::internal
           Four sums[4][2] = {}; // NOLINT(modernize-avoid-c-arrays)
           for (std::size_t p = 0; p < op.inner; ++p)
           {
-            const Four upper = four_at(op.a + i * op.inner + 8 * p),
-                       lower = four_at(op.a + i * op.inner + 8 * p + 4);
+            const Four upper = four_at(op.a + i * op.inner + 8 * p);
+            const Four lower = four_at(op.a + i * op.inner + 8 * p + 4);
 #pragma GCC unroll 4
             for (std::size_t l = 0; l < 4; ++l)
             {

@@ -127,8 +127,8 @@ namespace SuperLDG::internal
     if (turn.angle != x)
     {
       const WideTables &tables = wide_tables();
-      const long multiple = std::lrint(rough * n_steps / (2 * M_PI)),
-                 index = multiple & (n_steps - 1);
+      const long multiple = std::lrint(rough * n_steps / (2 * M_PI));
+      const long index = multiple & (n_steps - 1);
       const Float100 r = x - tables.angle_step * multiple, square = -(r * r);
       turn = {x, tables.turns[0][index % level_size] * tables.turns[1][index / level_size] *
                    Complex<Float100>{tables.cosine(square), r * tables.sine_by_angle(square)}};

@@ -120,7 +120,8 @@ namespace SuperLDG::internal
                            exponent + 64L * (top - n_limbs) - zeros, 64 * n_limbs, significand);
     }
 
-    /** Returns false, and does nothing, if a number is not finite or is near the end of the range.
+    /**
+     * Returns false, and does nothing, if a number is not finite or is near the end of the range.
      */
     bool add_in_fixed_point(const Float100 *a, const std::size_t a_stride, const Float100 *b,
                             const std::size_t b_stride, const std::size_t count,
@@ -129,8 +130,8 @@ namespace SuperLDG::internal
       long top = none;
       for (std::size_t j = 0; j < count; ++j)
       {
-        const mpfr_srcptr x = a[j * a_stride].backend().data(),
-                          y = b[j * b_stride].backend().data();
+        const mpfr_srcptr x = a[j * a_stride].backend().data();
+        const mpfr_srcptr y = b[j * b_stride].backend().data();
         if (mpfr_regular_p(x) && mpfr_regular_p(y))
           top = std::max<long>(top, mpfr_custom_get_exp(x) + mpfr_custom_get_exp(y));
         else if (!mpfr_zero_p(x) && (mpfr_nan_p(x) || mpfr_inf_p(x) || !mpfr_zero_p(y)))
@@ -150,8 +151,8 @@ namespace SuperLDG::internal
       }
       for (std::size_t j = 0; j < count; ++j)
       {
-        const mpfr_srcptr x = a[j * a_stride].backend().data(),
-                          y = b[j * b_stride].backend().data();
+        const mpfr_srcptr x = a[j * a_stride].backend().data();
+        const mpfr_srcptr y = b[j * b_stride].backend().data();
         if (mpfr_regular_p(x) && mpfr_regular_p(y))
           add_product(limbs_of(x), limbs_of(y),
                       top - mpfr_custom_get_exp(x) - mpfr_custom_get_exp(y),
@@ -202,8 +203,8 @@ namespace SuperLDG::internal
         {
           for (int d = 0; d <= column; ++d)
           {
-            const std::int64_t *const a = digits[d].data(), *const b =
-                                                              other.digits[column - d].data();
+            const std::int64_t *const a = digits[d].data();
+            const std::int64_t *const b = other.digits[column - d].data();
             const std::size_t length = std::min(lengths[d], other.lengths[column - d]);
 #pragma GCC unroll 4
             for (std::size_t j = 0; j < length; ++j)

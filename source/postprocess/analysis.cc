@@ -42,8 +42,8 @@ namespace SuperLDG::internal
         const auto [entry, is_new] = known.try_emplace(angles);
         if (!is_new)
           return entry->second;
-        const std::size_t m = equation.unknowns().size(),
-                          n_columns = (m + equation.is_algebraic.size()) * dofs;
+        const std::size_t m = equation.unknowns().size();
+        const std::size_t n_columns = (m + equation.is_algebraic.size()) * dofs;
         // Each field and each equation by rows, in terms of the unknowns and any implicit rates
         std::vector<Complex<double>> fields(equation.n_fields() * dofs * n_columns),
           rows(m * dofs * n_columns);
@@ -242,8 +242,8 @@ namespace SuperLDG::internal
     for (unsigned int i = 0; i < n_waves; ++i)
     {
       const double number = M_PI * (degree + 1) * (i + 0.5) / n_waves;
-      const Eigenvalues of_equation = exact.eigenvalues(number),
-                        of_scheme = along_x.eigenvalues(number);
+      const Eigenvalues of_equation = exact.eigenvalues(number);
+      const Eigenvalues of_scheme = along_x.eigenvalues(number);
       const std::complex<double> fastest = fastest_of(of_equation);
       // The branch is followed from long waves, where it is the exact one.
       std::complex<double> expected = fastest;

@@ -96,8 +96,8 @@ namespace SuperLDG::internal
       {
         const std::size_t i = best % points[d].size();
         best /= points[d].size();
-        const double lower = points[d][i - std::min<std::size_t>(i, 1)],
-                     upper = points[d][std::min(i + 1, points[d].size() - 1)];
+        const double lower = points[d][i - std::min<std::size_t>(i, 1)];
+        const double upper = points[d][std::min(i + 1, points[d].size() - 1)];
         points[d].resize(n_parts + 1);
         for (unsigned int j = 0; j <= n_parts; ++j)
           points[d][j] = lower + (upper - lower) * j / n_parts;
@@ -116,11 +116,11 @@ namespace SuperLDG::internal
         if (const std::size_t j = i / stride % x.size(); j > 0 && j + 1 < x.size())
         {
           const double rise =
-                         (std::abs(values[i]) - std::abs(values[i - stride])) / (x[j] - x[j - 1]),
-                       fall =
-                         (std::abs(values[i]) - std::abs(values[i + stride])) / (x[j + 1] - x[j]);
-          const double curvature = (rise + fall) / (x[j + 1] - x[j - 1]),
-                       slope = rise - curvature * (x[j] - x[j - 1]);
+            (std::abs(values[i]) - std::abs(values[i - stride])) / (x[j] - x[j - 1]);
+          const double fall =
+            (std::abs(values[i]) - std::abs(values[i + stride])) / (x[j + 1] - x[j]);
+          const double curvature = (rise + fall) / (x[j + 1] - x[j - 1]);
+          const double slope = rise - curvature * (x[j] - x[j - 1]);
           peak += rise > 0 && fall > 0 ? slope * slope / (4 * curvature) : 0;
         }
       result.error = std::max(result.error, std::min(peak, highest_rival) * size - result.value);

@@ -34,8 +34,8 @@ namespace SuperLDG::internal
                          : opposite(trace_end[d]);
       if (grid.cells[cell].at_boundary[face_at(d, end)])
         return std::nullopt;
-      const std::size_t neighbor = grid.cells[cell].across[face_at(d, end)],
-                        stride = integer_power(k + 1, d);
+      const std::size_t neighbor = grid.cells[cell].across[face_at(d, end)];
+      const std::size_t stride = integer_power(k + 1, d);
       const std::vector<Number> &own = basis.at(end), &other = basis.at(opposite(end));
 
       // The neighbor's multiple differs by the ratio of the widths to the power k + 1.

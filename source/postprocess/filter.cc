@@ -125,8 +125,9 @@ namespace SuperLDG::internal
       void find_intervals(const std::size_t own)
       {
         const std::size_t n = axis->size();
-        const Number &width = (*axis)[own].width, first = shift_at(0, width) - reach,
-                     last = width + shift_at(width, width) + reach;
+        const Number &width = (*axis)[own].width;
+        const Number first = shift_at(0, width) - reach;
+        const Number last = width + shift_at(width, width) + reach;
         intervals = {own};
         nodes = {Number(0), width};
         while (nodes.front() > first && (is_periodic || intervals.front() > 0))
@@ -165,8 +166,9 @@ namespace SuperLDG::internal
         for (unsigned int knot = 0; knot < n_pieces; ++knot)
           for (std::size_t j = 0; j < intervals.size(); ++j)
           {
-            const Number at_knot = start + scale * knot, from = std::max(at_knot, nodes[j]),
-                         to = std::min<Number>(at_knot + scale, nodes[j + 1]);
+            const Number at_knot = start + scale * knot;
+            const Number from = std::max(at_knot, nodes[j]);
+            const Number to = std::min<Number>(at_knot + scale, nodes[j + 1]);
             if (!(from < to))
               continue;
             for (unsigned int q = 0; q <= degree; ++q)

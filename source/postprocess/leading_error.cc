@@ -28,7 +28,8 @@ namespace SuperLDG::internal
       return result;
     }
 
-    /** A wave of the equation: its rate, and the shares of the unknowns, of which the first is 1.
+    /**
+     * A wave of the equation: its rate, and the shares of the unknowns, of which the first is 1.
      */
     struct ExactWave
     {

@@ -61,8 +61,10 @@ namespace SuperLDG::internal
       dissipation.entries[cj] = capacities[cj / m] * dissipation.entries[cj];
   }
 
-  /** For u_t = a d^p u, the energy changes by a (-1)^l times the trace times the partner, of level
-   * l. */
+  /**
+   * For u_t = a d^p u, the energy changes by a (-1)^l times the trace times the partner, of level
+   * l.
+   */
   std::vector<Pairing> pairings_of(Notation &notation, const PrincipalPart &principal,
                                    const Expression &meaning, const unsigned int d,
                                    const unsigned int order)
@@ -103,7 +105,8 @@ namespace SuperLDG::internal
                               Expression::variable(variable));
   }
 
-  /** By elimination. A condition that is not linear in its pivot takes one step of Newton's method.
+  /**
+   * By elimination. A condition that is not linear in its pivot takes one step of Newton's method.
    */
   Closure::Solution Closure::solve(
     const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const

@@ -17,8 +17,10 @@ namespace SuperLDG::internal
   /** Whether it is a first derivative of something that holds no other. */
   bool is_first_order(const Notation &notation, const FormTerm &term);
 
-  /** A highest derivative in a quantity, with the derivative that integration by parts pairs it
-   * with. */
+  /**
+   * A highest derivative in a quantity, with the derivative that integration by parts pairs it
+   * with.
+   */
   struct Pairing
   {
     Expression jet, partner;
@@ -43,8 +45,10 @@ namespace SuperLDG::internal
     Closure(TypedForm &form, const PrincipalPart &principal, unsigned int face,
             std::vector<Expression> conditions);
 
-    /** Of a quantity in a term of this order. @p is_natural tells if the partner's trace would come
-     * from outside anyway. */
+    /**
+     * Of a quantity in a term of this order. @p is_natural tells if the partner's trace would come
+     * from outside anyway.
+     */
     Expression trace(const Expression &quantity, unsigned int order, bool is_natural,
                      const Local &local);
 

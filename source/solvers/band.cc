@@ -138,7 +138,8 @@ namespace SuperLDG::internal
       }
 
     private:
-      /** The columns of L below the diagonal, or the rows of U from the reciprocal of its diagonal.
+      /**
+       * The columns of L below the diagonal, or the rows of U from the reciprocal of its diagonal.
        */
       struct Lines
       {
@@ -253,8 +254,9 @@ namespace SuperLDG::internal
         const Grid &grid = *space.grid;
         if (!space.fills_box() || grid.boundary_faces.size() > 2)
           throw InputError("Time stepping in 1D needs one connected mesh on one process.");
-        const std::size_t n_cells = grid.n_owned_cells, dofs = grid.dofs_per_cell,
-                          block = system.n_unknowns * dofs;
+        const std::size_t n_cells = grid.n_owned_cells;
+        const std::size_t dofs = grid.dofs_per_cell;
+        const std::size_t block = system.n_unknowns * dofs;
         const bool is_periodic = grid.boundary_faces.empty();
         for (std::size_t i = 0; i < block * n_cells; ++i)
         {

@@ -27,7 +27,8 @@ namespace SuperLDG::internal
       }
     }
 
-    /** Part a of one factor times part b of the other adds to part a + b, modulo 2, with this sign.
+    /**
+     * Part a of one factor times part b of the other adds to part a + b, modulo 2, with this sign.
      */
     double sign_of_parts(const unsigned int a, const unsigned int b)
     {

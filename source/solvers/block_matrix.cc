@@ -34,8 +34,8 @@ namespace SuperLDG::internal
       Matrix<double> merged;
       for (std::size_t i = 0; i < sum.size() && is_new; ++i)
       {
-        const std::size_t n = system.pool[sum[i].first].rows(),
-                          stride = n == block_size ? 1 : integer_power(n, sum[i].second);
+        const std::size_t n = system.pool[sum[i].first].rows();
+        const std::size_t stride = n == block_size ? 1 : integer_power(n, sum[i].second);
         blocks.push_back({rounded(system.pool[sum[i].first]), stride, block_size / (n * stride)});
         if (sum.size() == 1 && block_size > largest_merged_block)
           break;

@@ -10,8 +10,10 @@ namespace SuperLDG::internal
   template <std::size_t size>
   using CellVector = Eigen::Matrix<double, size == 0 ? Eigen::Dynamic : int(size), 1>;
 
-  /** Matrix::multiply_add(). A @p size other than 0 is that of a full block, for which a call would
-   * cost most. */
+  /**
+   * Matrix::multiply_add(). A @p size other than 0 is that of a full block, for which a call would
+   * cost most.
+   */
   template <std::size_t size>
   EIGEN_ALWAYS_INLINE void add_small_product(const Matrix<double> &matrix, const double *x,
                                              double *y, const std::size_t n_inner = 1,

@@ -126,8 +126,9 @@ namespace SuperLDG::internal
         for (const unsigned int kind : chain.kind_of)
         {
           const auto &T = eliminations[kind].transfer;
-          const Scalar gain = one / (one - reflection * T[1][0]), echo = gain * reflection,
-                       slope = echo * T[1][1];
+          const Scalar gain = one / (one - reflection * T[1][0]);
+          const Scalar echo = gain * reflection;
+          const Scalar slope = echo * T[1][1];
           links.push_back({gain, echo, slope});
           reflection = T[0][0] * slope + T[0][1];
         }
@@ -136,8 +137,8 @@ namespace SuperLDG::internal
           return;
         const std::vector<Pair> silent(links.size());
         std::vector<Pair> received(links.size());
-        const Pair first = sweep(silent, {{one, {}}}, received),
-                   second = sweep(silent, {{{}, one}}, received);
+        const Pair first = sweep(silent, {{one, {}}}, received);
+        const Pair second = sweep(silent, {{{}, one}}, received);
         const Scalar scale = one / ((one - first[0]) * (one - second[1]) - second[0] * first[1]);
         closure = {{{{(one - second[1]) * scale, second[0] * scale}},
                     {{first[1] * scale, (one - first[0]) * scale}}}};

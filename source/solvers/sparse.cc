@@ -13,7 +13,8 @@ namespace SuperLDG::internal
   {
     using ComplexColumn = Eigen::VectorXcd;
 
-    /** A preconditioner, and the factor by which an iteration must lower the residual to keep it.
+    /**
+     * A preconditioner, and the factor by which an iteration must lower the residual to keep it.
      */
     struct Strategy
     {
@@ -147,10 +148,9 @@ namespace SuperLDG::internal
         constexpr std::size_t n_kept = 6;
         const double rate = strategies[resolvent.n_failed].slowest_rate;
         ComplexColumn residual = precondition(rhs);
-        const double first = residual.norm(),
-                     target = std::max(
-                       std::max(resolvent.settings.tolerance, least_krylov_tolerance) * first,
-                       enough);
+        const double first = residual.norm();
+        const double target =
+          std::max(std::max(resolvent.settings.tolerance, least_krylov_tolerance) * first, enough);
         std::deque<std::pair<ComplexColumn, ComplexColumn>> directions;
         std::size_t count = 0;
         for (; !(residual.norm() <= target); ++count)

@@ -190,7 +190,8 @@ namespace SuperLDG::internal
       Samples<Number> samples;
     };
 
-    /** Halve the worst panel until all are resolved. Returns the rule and the error that is left.
+    /**
+     * Halve the worst panel until all are resolved. Returns the rule and the error that is left.
      */
     template <typename Number>
     std::pair<QuadratureRule<Number>, double>
@@ -346,9 +347,9 @@ namespace SuperLDG::internal
       for (std::size_t j = 0; j < rules[d].size(); ++j)
       {
         // n points resolve sin(w x) if (w h / 4)^n / n! is below the precision.
-        const double n = std::min<double>(rules[d][j]->points.size() - 2,
-                                          2 * Precision<Number>::digits),
-                     width = to_double(space.axes[d][j].width);
+        const double n =
+          std::min<double>(rules[d][j]->points.size() - 2, 2 * Precision<Number>::digits);
+        const double width = to_double(space.axes[d][j].width);
         if (width > thin)
           largest = std::max(
             largest,

@@ -87,8 +87,8 @@ namespace SuperLDG::internal
         shifts.push_back({t(i, i) / step, 0});
         continue;
       }
-      const double half_gap = (t(i + 1, i + 1) - t(i, i)) / 2,
-                   frequency = std::sqrt(-half_gap * half_gap - t(i, i + 1) * t(i + 1, i));
+      const double half_gap = (t(i + 1, i + 1) - t(i, i)) / 2;
+      const double frequency = std::sqrt(-half_gap * half_gap - t(i, i + 1) * t(i + 1, i));
       blocks.push_back({i, 2, {half_gap / t(i + 1, i), frequency / t(i + 1, i)}, nullptr});
       shifts.push_back({(t(i, i) + half_gap) / step, frequency / step});
     }

@@ -172,8 +172,8 @@ namespace SuperLDG::internal
           return std::max({sizes[last], sizes[last - 1], sizes[last - 2]});
         };
         const std::size_t n = piece.coefficients.size() - 1;
-        const double last = largest_of_three(relative, n),
-                     fall = largest_of_three(relative, n / 2) / last;
+        const double last = largest_of_three(relative, n);
+        const double fall = largest_of_three(relative, n / 2) / last;
         constexpr double resolved_noises = 8, flat_ratio = 4;
         const double loudest_noise = std::pow(Precision<Number>::epsilon, 0.25);
         is_resolved = last < resolved_noises;

@@ -271,8 +271,10 @@ namespace SuperLDG::internal
       std::vector<Number> data, stage, rate;
     };
 
-    /** Any explicit or diagonally implicit method, or an IMEX pair. The data are taken at the times
-     * of the stages. */
+    /**
+     * Any explicit or diagonally implicit method, or an IMEX pair. The data are taken at the times
+     * of the stages.
+     */
     template <typename Number>
     class RungeKuttaSteps : public FixedSteps<Number>
     {

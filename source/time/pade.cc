@@ -114,8 +114,8 @@ namespace SuperLDG::internal
        */
       void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
       {
-        const double duration = to_double(piece.length),
-                     phase = (frequency(duration) + 2 * growth) * duration;
+        const double duration = to_double(piece.length);
+        const double phase = (frequency(duration) + 2 * growth) * duration;
         const auto order = static_cast<unsigned int>(2 * table.poles.size());
         constexpr double beyond_any_run = 1e9; // keeps the count an integer
         const double undamped = 1 + phase / undamped_radians(phase, order - 2, order);

@@ -57,8 +57,8 @@ namespace SuperLDG::internal
           for (const Rough &other : z)
             if (&other != &root)
               repulsion = repulsion + Rough{1, 0} / (root - other);
-          const Rough newton = newton_step(rounded, root),
-                      step = newton / (Rough{1, 0} - newton * repulsion);
+          const Rough newton = newton_step(rounded, root);
+          const Rough step = newton / (Rough{1, 0} - newton * repulsion);
           root = root - step;
           largest_step = std::max(largest_step, modulus(step));
         }

@@ -330,8 +330,9 @@ namespace SuperLDG::internal
           for (std::size_t i = 0; i < update.size(); ++i)
             stages[i] += update[i];
 
-          const double size = norm(update), size_of_u = std::max(scale, norm(stages)),
-                       ratio = size / previous;
+          const double size = norm(update);
+          const double size_of_u = std::max(scale, norm(stages));
+          const double ratio = size / previous;
           first = iteration == 0 ? size : first;
           const bool has_stalled = ratio > 0.5 && size < magnified_round_off<Number> * size_of_u;
           if (iteration > 0 && !has_stalled)
@@ -392,8 +393,8 @@ namespace SuperLDG::internal
         constexpr double n_long_steps = 12;
         constexpr double negligible = 1e-4;   // of what is allowed
         constexpr double linear_range = 1e-6; // relative to the solution
-        const double size = damp(*solvers[0], v, time_left / length, negligible * allowed).first,
-                     long_step = std::min(time_left / n_long_steps, longest_undamped);
+        const double size = damp(*solvers[0], v, time_left / length, negligible * allowed).first;
+        const double long_step = std::min(time_left / n_long_steps, longest_undamped);
         if (!(size > negligible * allowed && size < linear_range * scale) || long_step < length)
           return size;
         constexpr double longest_kept = 1.2, shortest_kept = 0.5; // the old step, over this one

@@ -92,8 +92,9 @@ namespace SuperLDG::internal
       Stages weights;
     };
 
-    /** Appends each set of @p trees, from number @p first on, that brings @p start to so many
-     * nodes. */
+    /**
+     * Appends each set of @p trees, from number @p first on, that brings @p start to so many nodes.
+     */
     void add_forests(const std::vector<Forest> &trees, const std::size_t first, const Forest &start,
                      const unsigned int n_nodes, std::vector<Forest> &forests)
     {

@@ -59,7 +59,8 @@ namespace SuperLDG::internal
     void require_positive(Diffusion &nu, double time, const StateView &state) const;
     /** How far the means lie from that of the first cell, in any stated unknown. */
     double range_of(const StateView &state) const;
-    /** The most by which the slowest wave along an axis, or the fastest, differs between two cells.
+    /**
+     * The most by which the slowest wave along an axis, or the fastest, differs between two cells.
      */
     double spread_of_speeds(double time, const StateView &state) const;
     void require_no_shock(double time, const StateView &state);

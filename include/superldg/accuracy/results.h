@@ -103,7 +103,8 @@ namespace SuperLDG
       std::string breakdown;
     };
 
-    /** Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
+    /**
+     * Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
      * Those columns that may have a limit get orders only if they are seen to tend to zero.
      */
     void compute_orders(std::vector<RunResult> &runs,

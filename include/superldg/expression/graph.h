@@ -7,7 +7,8 @@
 
 namespace SuperLDG::internal
 {
-  /** Builds expressions node by node. It stores equal nodes once and drops x + 0, 1 x and the like.
+  /**
+   * Builds expressions node by node. It stores equal nodes once and drops x + 0, 1 x and the like.
    */
   class Graph
   {

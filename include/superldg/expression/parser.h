@@ -16,8 +16,10 @@ namespace SuperLDG::internal
   /** @p symbols with the first @p dim of x, y and z, and with t if asked for. */
   Symbols with_variables(Symbols symbols, unsigned int dim, bool with_time);
 
-  /** What a text may hold beyond arithmetic. An InputError of these calls gets its place in the
-   * text. */
+  /**
+   * What a text may hold beyond arithmetic. An InputError of these calls gets its place in the
+   * text.
+   */
   struct Grammar
   {
     using Function = std::function<Expression(const std::vector<Expression> &)>;

@@ -29,7 +29,8 @@ namespace SuperLDG
       NumericalFlux numerical_flux = *numerical_flux_registry().find("godunov");
     };
 
-    /** For an Equation that is only read: periodic, and with a numerical flux that any F may have.
+    /**
+     * For an Equation that is only read: periodic, and with a numerical flux that any F may have.
      */
     Traces traces_without_sides();
   } // namespace internal

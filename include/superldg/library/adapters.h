@@ -30,7 +30,8 @@ namespace SuperLDG::internal
   template <typename Number>
   Domain domain_of(const Space<Number> &space);
 
-  /** The scheme, checked against the mesh, and with the data of an exact solution if one is given.
+  /**
+   * The scheme, checked against the mesh, and with the data of an exact solution if one is given.
    */
   template <typename Number>
   Problem problem_of(const Scheme &scheme, const Space<Number> &space, Reach reach,

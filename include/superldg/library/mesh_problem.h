@@ -73,8 +73,9 @@ namespace SuperLDG
       : evaluate(Constant{value_of(tensor)})
     {}
 
-    /** A lambda of a `Point` that returns a number, a `Tensor` or a `SymmetricTensor`. It is
-     * copied. */
+    /**
+     * A lambda of a `Point` that returns a number, a `Tensor` or a `SymmetricTensor`. It is copied.
+     */
     template <typename Lambda, typename = std::enable_if_t<
                                  std::is_invocable_v<const Lambda &, const dealii::Point<dim> &>>>
     MeshCoefficient(const Lambda &lambda)
@@ -145,7 +146,8 @@ namespace SuperLDG
       , is_constant(true)
     {}
 
-    /** A lambda of a `Point`, or of a `Point` and the time, for all unknowns alike. It is copied.
+    /**
+     * A lambda of a `Point`, or of a `Point` and the time, for all unknowns alike. It is copied.
      */
     template <typename Lambda,
               typename = std::enable_if_t<

@@ -6,7 +6,8 @@
 
 namespace SuperLDG::internal
 {
-  /** A power series in fixed point. Each term is computed with only the limbs that reach the sum.
+  /**
+   * A power series in fixed point. Each term is computed with only the limbs that reach the sum.
    */
   class WideSeries
   {
@@ -18,8 +19,8 @@ namespace SuperLDG::internal
     Float100 operator()(const Float100 &x) const;
 
   private:
-    static constexpr long n_bits = std::numeric_limits<Float100>::digits,
-                          n_limbs = n_bits / GMP_NUMB_BITS;
+    static constexpr long n_bits = std::numeric_limits<Float100>::digits;
+    static constexpr long n_limbs = n_bits / GMP_NUMB_BITS;
     using Fraction = std::array<mp_limb_t, n_limbs>;
 
     /** |x| 2^n_bits, for |x| < 1. */

@@ -14,7 +14,8 @@ namespace SuperLDG::internal
    */
   struct Analysis
   {
-    /** @p methods are the explicit ones whose steps are wanted beside those of ssp3, rk4 and ssp9.
+    /**
+     * @p methods are the explicit ones whose steps are wanted beside those of ssp3, rk4 and ssp9.
      */
     Analysis(const Problem &problem, unsigned int degree,
              const std::map<std::string, Tableau> &methods = {});

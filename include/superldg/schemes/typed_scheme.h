@@ -93,7 +93,8 @@ namespace SuperLDG::internal
   /** Give the terms these traces. Throws an InputError with the name of one that is missing. */
   void apply_traces(TypedForm &form, const GivenTraces &given, const Conditions &conditions);
 
-  /** For each u_x in G, with n = 1: the term -[(hat(u) - u) c dG/du_x v_x], if there is a hat(u).
+  /**
+   * For each u_x in G, with n = 1: the term -[(hat(u) - u) c dG/du_x v_x], if there is a hat(u).
    */
   void
   add_symmetric_terms(TypedForm &form, FormEquation &equation, const FormTerm &term,

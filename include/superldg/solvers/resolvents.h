@@ -67,8 +67,9 @@ namespace SuperLDG::internal
   make_band_resolvent(const Space<Number> &space, const SystemMatrix<Number> &system,
                       const SystemMatrix<Number> *of_rates = nullptr);
 
-  /** For one process: sparse LU. An empty row, as of a mode that the space lacks, is the
-   * identity's. */
+  /**
+   * For one process: sparse LU. An empty row, as of a mode that the space lacks, is the identity's.
+   */
   template <typename Number>
   std::unique_ptr<Resolvent<double>>
   make_lu_resolvent(const SystemMatrix<Number> &system,
@@ -125,7 +126,8 @@ namespace SuperLDG::internal
                      const ComplexVector<Number> &b, const ComplexVector<Number> &x,
                      ComplexVector<Number> &residual);
 
-  /** Starts each solve of an iterative solver from the best combination of its earlier solutions.
+  /**
+   * Starts each solve of an iterative solver from the best combination of its earlier solutions.
    */
   template <typename Number>
   std::unique_ptr<Resolvent<Number>>

@@ -77,7 +77,8 @@ namespace SuperLDG::internal
     const Communicator *communicator = &single_process();
   };
 
-  /** The tensor-product grid with these nodes, shared between the processes if there are several.
+  /**
+   * The tensor-product grid with these nodes, shared between the processes if there are several.
    */
   std::shared_ptr<const Grid> make_box_grid(const std::vector<std::vector<double>> &nodes,
                                             const std::array<bool, 3> &periodic,

@@ -7,7 +7,8 @@
 
 namespace SuperLDG::internal
 {
-  /** The width is kept beside the position, so that equal cells have equal widths to the last bit.
+  /**
+   * The width is kept beside the position, so that equal cells have equal widths to the last bit.
    */
   template <typename Number>
   struct Interval

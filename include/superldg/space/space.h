@@ -17,7 +17,8 @@ namespace SuperLDG::internal
     Axes<Number> axes;
     std::array<bool, 3> periodic{}; ///< Known only if the cells fill a box.
 
-    /** If set, the coefficients above the total degree k are zero: the space is P_k, and not Q_k.
+    /**
+     * If set, the coefficients above the total degree k are zero: the space is P_k, and not Q_k.
      */
     bool has_total_degree = false;
 

@@ -50,7 +50,8 @@ namespace SuperLDG::internal
     /** At the solution's start. @p accuracy is relative to the time. */
     EventFinder(EventSource<Number> source, double accuracy, EventsOf subject);
 
-    /** Advance the solution to @p time, but not beyond the look at which the last event is found.
+    /**
+     * Advance the solution to @p time, but not beyond the look at which the last event is found.
      */
     void search_until(const Number &time);
     bool has_all() const;

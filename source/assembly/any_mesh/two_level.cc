@@ -48,7 +48,8 @@ namespace SuperLDG::internal
     coarse_solver = coarse_space.solver_for(coarse_rows(), true);
   }
 
-  /** By least squares at the points of the rule, since the space may lack the products of x and y.
+  /**
+   * By least squares at the points of the rule, since the space may lack the products of x and y.
    */
   void TwoLevel::find_hats()
   {

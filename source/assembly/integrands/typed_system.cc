@@ -205,8 +205,8 @@ namespace SuperLDG::internal
   void TypedSystem::add_first_order_term(const unsigned int row, const FormTerm &term)
   {
     const unsigned int d = term.direction;
-    const Expression factor = in_inputs(term.factor, place),
-                     argument = in_inputs(term.argument, place);
+    const Expression factor = in_inputs(term.factor, place);
+    const Expression argument = in_inputs(term.argument, place);
     std::vector<Expression> slopes;
     for (unsigned int j = 0; j < system.n_unknowns(); ++j)
       slopes.push_back(derivative_by(argument, Input::value, j));

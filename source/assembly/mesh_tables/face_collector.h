@@ -97,8 +97,10 @@ namespace SuperLDG::internal
       return cell;
     }
 
-    /** The face of a coarser triangle that holds @p part. deal.II 9.4 finds it only for
-     * quadrilaterals. */
+    /**
+     * The face of a coarser triangle that holds @p part. deal.II 9.4 finds it only for
+     * quadrilaterals.
+     */
     static unsigned int
     face_around(const Cell &coarser,
                 const typename dealii::DoFHandler<dimension>::face_iterator &part)
@@ -155,8 +157,10 @@ namespace SuperLDG::internal
                                HalfFace::inner, !face.is_on_flux_side, face.is_penalized});
     }
 
-    /** As if it lay on the boundary. On a curved face with a hanging node, its geometry holds for
-     * both sides. */
+    /**
+     * As if it lay on the boundary. On a curved face with a hanging node, its geometry holds for
+     * both sides.
+     */
     HalfFace own_half(const Cell &cell, const unsigned int f)
     {
       const FaceValues &own = values.get_fe_face_values(0);
@@ -227,8 +231,8 @@ namespace SuperLDG::internal
           edges[r] = of->vertex(r + 1) - of->vertex(0);
         return transpose(edges);
       };
-      const dealii::Tensor<2, dimension> edges = edges_of(cell),
-                                         inverse = dealii::invert(edges_of(other));
+      const dealii::Tensor<2, dimension> edges = edges_of(cell);
+      const dealii::Tensor<2, dimension> inverse = dealii::invert(edges_of(other));
       const Vector offset = cell->vertex(0) + shift - other->vertex(0);
       for (Coordinates &point : reference)
         point =

@@ -25,7 +25,8 @@ namespace SuperLDG::internal
       return times;
     }
 
-    /** Values may not be set yet, so only the coefficients and the kinds of the sides are checked.
+    /**
+     * Values may not be set yet, so only the coefficients and the kinds of the sides are checked.
      */
     void check_coefficients(const FormOperator &form)
     {

@@ -151,8 +151,9 @@ namespace SuperLDG::internal
                         std::max(box[d].second, cell->vertex(v)[d])};
       }
 
-      /** All kinds balance their levels as p4est does, so the mesh does not depend on the
-       * processes. */
+      /**
+       * All kinds balance their levels as p4est does, so the mesh does not depend on the processes.
+       */
       std::unique_ptr<Mesh> empty_mesh([[maybe_unused]] const Communicator &processes) const
       {
         const auto smoothing = is_simplex ? Mesh::none : Mesh::limit_level_difference_at_vertices;

@@ -65,8 +65,8 @@ namespace SuperLDG::internal
     : n_dofs(dof_handler.n_dofs())
   {
     const std::vector<unsigned int> selected = selected_components(dof_handler, problem.components);
-    const dealii::FiniteElement<dim> &element = dof_handler.get_fe(),
-                                     &scalar = scalar_element(element, selected);
+    const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
+    const dealii::FiniteElement<dim> &scalar = scalar_element(element, selected);
     const dealii::Triangulation<dim> &mesh = dof_handler.get_triangulation();
     if (scalar.reference_cell() != mesh.get_reference_cells().at(0))
       throw InputError("The element " + scalar.get_name() + " does not fit the cells of the mesh.");

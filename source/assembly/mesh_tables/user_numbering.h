@@ -6,7 +6,8 @@
 
 namespace SuperLDG::internal
 {
-  /** The space of a user's DoFHandler, and that handler's number for each entry of a local vector.
+  /**
+   * The space of a user's DoFHandler, and that handler's number for each entry of a local vector.
    */
   template <int dim>
   class UserNumbering
@@ -17,16 +18,20 @@ namespace SuperLDG::internal
     /** Collective. */
     UserNumbering(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
 
-    /** Throws an InputError if the mesh has changed, or the numbering of these owned cells.
-     * Collective. */
+    /**
+     * Throws an InputError if the mesh has changed, or the numbering of these owned cells.
+     * Collective.
+     */
     void require_unchanged(const dealii::DoFHandler<dim> &dof_handler,
                            const std::vector<unsigned int> &cells) const;
 
     /** Collective. */
     void add_couplings(dealii::DynamicSparsityPattern &pattern, double flux_weight) const;
 
-    /** Each row goes to its owner, who alone can tell whether the pattern has its entries.
-     * Collective. */
+    /**
+     * Each row goes to its owner, who alone can tell whether the pattern has its entries.
+     * Collective.
+     */
     void visit_rows(const std::vector<CellMatrix::Term> &terms, double mass_factor,
                     const RowSink &sink) const;
 

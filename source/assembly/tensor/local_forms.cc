@@ -96,8 +96,8 @@ namespace SuperLDG::internal
     if (is_on_face())
     {
       const Number scale = value * normal_of(part) / width;
-      const std::vector<Number> &test = basis.at(end()),
-                                &trace = basis.at(slot() == own_slot ? end() : opposite(end()));
+      const std::vector<Number> &test = basis.at(end());
+      const std::vector<Number> &trace = basis.at(slot() == own_slot ? end() : opposite(end()));
       for (unsigned int i = 0; i < n; ++i)
         for (unsigned int j = 0; j < n; ++j)
           block(i, j) = scale * (test[i] * trace[j]);

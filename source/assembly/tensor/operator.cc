@@ -137,9 +137,9 @@ namespace SuperLDG::internal
                                          Number *result) const
   {
     assert(coupling < couplings.size());
-    const std::size_t dofs = space.grid->dofs_per_cell,
-                      line_stride =
-                        integer_power(space.grid->degree + 1, couplings[coupling].direction);
+    const std::size_t dofs = space.grid->dofs_per_cell;
+    const std::size_t line_stride =
+      integer_power(space.grid->degree + 1, couplings[coupling].direction);
     const std::vector<Number> ghosts =
       needs_ghosts[coupling] ? space.ghost_values(source) : std::vector<Number>();
     const auto is_zero = [](const Number &value) { return value == 0; };
@@ -182,8 +182,8 @@ namespace SuperLDG::internal
     assert(u.size() >= size() && u.size() <= n_fields * space.grid->n_owned_dofs());
     assert(data.empty() ||
            data.size() >= n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell);
-    const std::size_t n = space.grid->n_owned_dofs(),
-                      on_boundary = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+    const std::size_t n = space.grid->n_owned_dofs();
+    const std::size_t on_boundary = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
     auxiliary.assign((n_fields - n_unknowns) * n, Number(0));
     std::copy(u.begin() + size(), u.end(), auxiliary.begin());
     FieldValues<Number> values{std::vector<const Number *>(n_fields),

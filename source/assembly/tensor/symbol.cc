@@ -65,8 +65,9 @@ namespace SuperLDG::internal
     , is_algebraic(equation.is_algebraic)
   {
     assert(d < equation.dimension() && width > 0);
-    const std::size_t m = equation.unknowns().size(), n = degree + 1,
-                      n_inputs = m + is_algebraic.size();
+    const std::size_t m = equation.unknowns().size();
+    const std::size_t n = degree + 1;
+    const std::size_t n_inputs = m + is_algebraic.size();
     const auto counts = [&](const WeakTerm &term) {
       return term.direction == d || ((term.target >= m || n_inputs > m) && has_no_derivative(term));
     };

@@ -82,8 +82,8 @@ namespace SuperLDG::internal
         data.insert(data.end(), more.begin(), more.end());
       for (std::size_t i = 0; i < data.size(); ++i)
       {
-        const std::size_t m = problem.n_unknowns(),
-                          kind = (i + m - problem.exact_solution.size()) / m;
+        const std::size_t m = problem.n_unknowns();
+        const std::size_t kind = (i + m - problem.exact_solution.size()) / m;
         const bool is_start = kind == 1, is_source = kind == 2;
         if (!data[i].depends_on(d) || (is_start && !problem.exact_solution.empty()))
           continue;
@@ -101,8 +101,8 @@ namespace SuperLDG::internal
                      is_source ? max_norm(points.at_start().values(problem.initial_value[i % m])) /
                                    problem.scales.duration
                                : 0.);
-          const SampleValues below = lower.integrable_values(compared),
-                             above = upper.integrable_values(compared);
+          const SampleValues below = lower.integrable_values(compared);
+          const SampleValues above = upper.integrable_values(compared);
           const std::string jump = upper.mismatch(below, above, scale);
           const bool is_tail = std::max(max_norm(below), max_norm(above)) < negligible_tail * scale;
           if (!jump.empty() && !is_tail)

@@ -33,8 +33,10 @@ namespace SuperLDG::internal
       return u;
     }
 
-    /** Entry c m + j is what a wave in unknown j that spans the domain adds to equation c; with @p
-     * in_rates, a wave in its rate. */
+    /**
+     * Entry c m + j is what a wave in unknown j that spans the domain adds to equation c; with @p
+     * in_rates, a wave in its rate.
+     */
     std::vector<double> long_wave_couplings(const Problem &problem, SamplePoints points,
                                             const Scales &scales, const bool in_rates)
     {

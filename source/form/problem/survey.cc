@@ -122,8 +122,10 @@ namespace SuperLDG::internal
                        consequence);
     }
 
-    /** As in u_t = v, v_t = u_xx: the reaction closes the chain of a diffusion that has no
-     * eigenvalue. */
+    /**
+     * As in u_t = v, v_t = u_xx: the reaction closes the chain of a diffusion that has no
+     * eigenvalue.
+     */
     bool makes_waves(const SampledMatrix &nu, const SampledMatrix &reaction)
     {
       double largest = 0, real_part = 0;

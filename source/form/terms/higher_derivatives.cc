@@ -19,8 +19,9 @@ namespace SuperLDG::internal
     // r = (delta q)_x, with q from the right where delta is positive
     const auto add = [](Equation &equation, const Coefficient &delta) {
       require_periodic_line(equation, delta[0], "Dispersion");
-      const std::vector<Expression> q = equation.gradient(0), flux = delta[0] * q,
-                                    bias = delta[0].modulus() * q;
+      const std::vector<Expression> q = equation.gradient(0);
+      const std::vector<Expression> flux = delta[0] * q;
+      const std::vector<Expression> bias = delta[0].modulus() * q;
       for (unsigned int c = 0; c < q.size(); ++c)
       {
         const Expression trace =

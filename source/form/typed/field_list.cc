@@ -150,8 +150,8 @@ namespace SuperLDG::internal
           if (atom.arguments.empty())
             return leaf(atom);
           const Expression value = in_cell(atom.arguments[0]);
-          const Expression left = on_side(value, Role::left, d),
-                           right = on_side(value, Role::right, d);
+          const Expression left = on_side(value, Role::left, d);
+          const Expression right = on_side(value, Role::right, d);
           if (atom.is("mean") || atom.is("jump"))
             return atom.is("mean") ? (left + right) / 2 : right - left;
           return atom.is("left") || (atom.is("own") && own == Role::left) ? left : right;
@@ -202,8 +202,8 @@ namespace SuperLDG::internal
           return add(weak);
         }
 
-        const Expression argument = notation.expanded(term.argument),
-                         factor = notation.expanded(term.factor);
+        const Expression argument = notation.expanded(term.argument);
+        const Expression factor = notation.expanded(term.factor);
         add_source(target, factor * notation.total_derivative(argument, d, n), d, term.is_explicit);
         for (unsigned int i = 0; i < n; ++i)
         {

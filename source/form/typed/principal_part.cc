@@ -229,8 +229,10 @@ namespace SuperLDG::internal
     return {least + fewest, greatest + most};
   }
 
-  /** The highest rates, and the unknowns without a rate, are eliminated. The lower rates are the
-   * state. */
+  /**
+   * The highest rates, and the unknowns without a rate, are eliminated. The lower rates are the
+   * state.
+   */
   std::vector<std::complex<double>>
   PrincipalPart::rates_of_wave(const std::array<double, 3> &wave_number,
                                const unsigned int sample) const

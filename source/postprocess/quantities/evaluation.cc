@@ -114,8 +114,8 @@ namespace SuperLDG::internal
             values.quantities.superconvergent_points.at(grid.degree);
           return rule_on(std::vector<Number>(points.begin(), points.end()));
         }
-        const double count = to_double(at_top(rule.arguments[0]).values[0]),
-                     least = rule.is("lobatto") ? 2 : 1;
+        const double count = to_double(at_top(rule.arguments[0]).values[0]);
+        const double least = rule.is("lobatto") ? 2 : 1;
         if (!(count >= least && count <= 100 && count == std::round(count)))
           throw InputError("Output/Quantities: " + rule.name +
                            "() needs a whole number of points from " + general(least) +

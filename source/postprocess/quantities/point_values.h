@@ -24,8 +24,10 @@ namespace SuperLDG::internal
     std::vector<double> doubts;
   };
 
-  /** Evaluates the expressions of Quantities at points. Each doubt goes through them by a
-   * difference. */
+  /**
+   * Evaluates the expressions of Quantities at points. Each doubt goes through them by a
+   * difference.
+   */
   template <typename Number>
   class PointValues
   {

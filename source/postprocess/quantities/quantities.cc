@@ -127,9 +127,9 @@ namespace SuperLDG::internal
           const int field = component < 0 ? static_cast<int>(c) : equation.gradient_field(c, d);
           if (field < 0)
             continue;
-          const Expression value = StateVariable{Role::value, static_cast<unsigned int>(field)}
-                                     .expression(),
-                           share = problem.left_share(component, d);
+          const Expression value =
+            StateVariable{Role::value, static_cast<unsigned int>(field)}.expression();
+          const Expression share = problem.left_share(component, d);
           const Expression inner =
             share * on_side(value, Role::left, d) + (1 - share) * on_side(value, Role::right, d);
           WeakTrace trace{value, d, {{inner, inner}}, {}};

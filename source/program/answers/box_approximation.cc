@@ -9,8 +9,10 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** In 2D and 3D a cell counts by its share of the section, or a singular corner would never
-     * pass. */
+    /**
+     * In 2D and 3D a cell counts by its share of the section, or a singular corner would never
+     * pass.
+     */
     template <typename Number>
     void record_roughness(const BoxSolution<Number> &solution, const bool with_defects,
                           Roughnesses &roughness)

@@ -187,8 +187,8 @@ namespace SuperLDG::internal
       std::vector<Node> axis;
       for (std::size_t i = 0; i < old.size(); ++i)
       {
-        const bool is_below = i > 0 && is_chosen(d, i - 1),
-                   is_above = i + 1 < old.size() && is_chosen(d, i);
+        const bool is_below = i > 0 && is_chosen(d, i - 1);
+        const bool is_above = i + 1 < old.size() && is_chosen(d, i);
         const bool is_alone = (is_below && !(i > 1 && is_chosen(d, i - 2))) ||
                               (is_above && !(i + 2 < old.size() && is_chosen(d, i + 1)));
         const unsigned int n_splits =

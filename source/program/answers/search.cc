@@ -211,9 +211,9 @@ namespace SuperLDG::internal
       {
         if (history.size() < 3)
           return HUGE_VAL;
-        const Estimate &first = history[0].estimates[time][q],
-                       &second = history[1].estimates[time][q],
-                       &third = history[2].estimates[time][q];
+        const Estimate &first = history[0].estimates[time][q];
+        const Estimate &second = history[1].estimates[time][q];
+        const Estimate &third = history[2].estimates[time][q];
         if (!is_finite(first.value + second.value + third.value))
           return is_finite(first.value) || is_finite(second.value) || is_finite(third.value)
                    ? HUGE_VAL
@@ -229,8 +229,8 @@ namespace SuperLDG::internal
         if (history.size() < 3)
           return list;
         const SolutionSample &second = history[1].samples[time], &third = history[2].samples[time];
-        const std::vector<double> earlier = largest_differences(history[0].samples[time], second),
-                                  latest = largest_differences(second, third);
+        const std::vector<double> earlier = largest_differences(history[0].samples[time], second);
+        const std::vector<double> latest = largest_differences(second, third);
         for (std::size_t c = 0; c < list.size(); ++c)
           list[c] = Changes{earlier[c], latest[c], second.uncertainties[c] + third.uncertainties[c],
                             third.uncertainties[c], fall_of_roughness()}

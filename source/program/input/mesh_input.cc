@@ -10,7 +10,8 @@ namespace SuperLDG::internal
   {
     using List = std::vector<Expression>;
 
-    /** Adds it to the equations. Returns what is positive wherever the exact solution misses one.
+    /**
+     * Adds it to the equations. Returns what is positive wherever the exact solution misses one.
      */
     List add_source(const FunctionReader &read, const List &exact, TypedForm &form)
     {
@@ -121,7 +122,8 @@ namespace SuperLDG::internal
         return system.in_inputs(grammar.functions.at("exact")({expression}), place);
       }
 
-      /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. The value may be "exact".
+      /**
+       * NAME, NAME(value) or NAME(value, coefficient), for all unknowns. The value may be "exact".
        */
       SideTraces by_name(const std::string &item) const
       {

@@ -8,8 +8,10 @@
 
 namespace SuperLDG::internal
 {
-  /** The equation, its conditions and its quantities. The last two arguments get what a report
-   * needs. */
+  /**
+   * The equation, its conditions and its quantities. The last two arguments get what a report
+   * needs.
+   */
   std::shared_ptr<const MeshStudy> read_mesh_study(const Parameters &parameters,
                                                    const std::shared_ptr<const MeshSource> &source,
                                                    const Domain &domain, Problem &problem,

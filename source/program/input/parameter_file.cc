@@ -86,8 +86,8 @@ namespace SuperLDG::internal
       void enter(const std::string &typed, const std::string &place)
       {
         const std::vector<std::string> names = subsection_names();
-        const std::string wanted = comparable(path_to(typed)),
-                          nearest = nearest_name(wanted, names);
+        const std::string wanted = comparable(path_to(typed));
+        const std::string nearest = nearest_name(wanted, names);
         if (!open_sections.empty() &&
             comparable(nearest_name(comparable(typed), names)) == comparable(typed))
           throw InputError(place + ": subsection " + open_sections.back() +
@@ -137,8 +137,8 @@ namespace SuperLDG::internal
       {
         const std::string statement = trim(plain_characters(typed));
         const std::size_t space = std::min(statement.find(' '), statement.size());
-        const std::string keyword = lower_case(statement.substr(0, space)),
-                          rest = trim(statement.substr(space));
+        const std::string keyword = lower_case(statement.substr(0, space));
+        const std::string rest = trim(statement.substr(space));
         const auto fail = [&](const std::string &reason) {
           throw InputError(place + ": " + reason);
         };
@@ -228,10 +228,10 @@ namespace SuperLDG::internal
         {
           const auto position = static_cast<long>(
             std::min(text.find(is_xml ? '<' + key : '"' + key + '"'), text.size()));
-          const std::string place = file + ":" +
-                                    std::to_string(
-                                      1 + std::count(text.begin(), text.begin() + position, '\n')),
-                            name = demangled(abbreviate(key));
+          const std::string place =
+            file + ":" +
+            std::to_string(1 + std::count(text.begin(), text.begin() + position, '\n'));
+          const std::string name = demangled(abbreviate(key));
           if (node.empty() || node.count("value") != 0)
           {
             std::string value = node.get("value", node.data());
@@ -262,8 +262,8 @@ namespace SuperLDG::internal
 
   std::string canonical_path(const std::string &typed, const std::string &place)
   {
-    const std::string wanted = comparable(typed),
-                      wanted_name = wanted.substr(wanted.rfind('/') + 1);
+    const std::string wanted = comparable(typed);
+    const std::string wanted_name = wanted.substr(wanted.rfind('/') + 1);
     std::vector<std::string> paths, names;
     for (const ParameterEntry &entry : parameter_entries())
     {

@@ -65,10 +65,10 @@ namespace SuperLDG::internal
 
   void read_fluxes(const EntryReader &entries, Problem &problem, std::vector<std::string> &warnings)
   {
-    const std::vector<Expression> weights = read_weights(entries, "Discretization/Flux weight",
-                                                         problem.dim),
-                                  upwind_weights = read_weights(
-                                    entries, "Discretization/Upwind weight", problem.dim);
+    const std::vector<Expression> weights =
+      read_weights(entries, "Discretization/Flux weight", problem.dim);
+    const std::vector<Expression> upwind_weights =
+      read_weights(entries, "Discretization/Upwind weight", problem.dim);
     const auto geometry = [](const Geometry which) {
       return StateVariable{Role::geometry, which}.expression();
     };
@@ -143,9 +143,9 @@ namespace SuperLDG::internal
          numerical_flux_registry().find(problem.traces.numerical_flux.name) == nullptr;
          ++d)
     {
-      const std::vector<Expression> &flux = problem.traits.flux[d].entries,
-                                    traces =
-                                      problem.traces.numerical_flux.trace({u, u, flux, u, d});
+      const std::vector<Expression> &flux = problem.traits.flux[d].entries;
+      const std::vector<Expression> traces =
+        problem.traces.numerical_flux.trace({u, u, flux, u, d});
       for (std::size_t c = 0; c < flux.size(); ++c)
       {
         Evaluator<DoubleDouble> exact(problem.on_solution(flux[c])),

@@ -70,9 +70,9 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < mesh.dim; ++d)
       n_segments = std::lcm<unsigned int>(n_segments, mesh.break_points[d].size() - 1);
     const std::vector<unsigned int> cells =
-                                      numbers_or(entries, "Mesh/Cells", 1, max_cells, n_segments),
-                                    degrees = numbers_or(entries, "Discretization/Degrees", 0,
-                                                         max_degree, 2);
+      numbers_or(entries, "Mesh/Cells", 1, max_cells, n_segments);
+    const std::vector<unsigned int> degrees =
+      numbers_or(entries, "Discretization/Degrees", 0, max_degree, 2);
     Domain domain = read_domain(entries, cells[0], degrees[0]);
     problem = read_problem(entries, mesh.dim, domain, warnings);
     if (problem.is_steady)

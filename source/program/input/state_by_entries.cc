@@ -167,8 +167,8 @@ namespace SuperLDG::internal
         Expression rest = diffusive_flux;
         for (unsigned int j = 0; j < m; ++j)
         {
-          const Expression slope = notation.jet(j, along(d, 1)),
-                           nu = diffusive_flux.derivative(number_of(slope));
+          const Expression slope = notation.jet(j, along(d, 1));
+          const Expression nu = diffusive_flux.derivative(number_of(slope));
           if (!is_of_unknowns(nu))
             return false;
           diffusion[d](c, j) = diffusion[d](c, j) + nu;
@@ -211,8 +211,8 @@ namespace SuperLDG::internal
           return std::nullopt;
         const unsigned int c = notation.as_atom(notation.atoms_in(condition)[0])->index;
         const Expression u = notation.jet(c), slope = notation.jet(c, along(direction_of(face), 1));
-        const Expression a = condition.derivative(number_of(slope)),
-                         b = condition.derivative(number_of(u));
+        const Expression a = condition.derivative(number_of(slope));
+        const Expression b = condition.derivative(number_of(u));
         const Expression free = condition.substitute({{number_of(u), 0}, {number_of(slope), 0}});
         const bool is_linear = !(a + b + free).depends_on_state() &&
                                notation.vanishes(condition - a * slope - b * u - free);

@@ -190,8 +190,8 @@ namespace SuperLDG::internal
   {
     const std::string path = path_of_side(face);
     const unsigned int m = form.n_unknowns;
-    const std::vector<Expression> values = entries.column(path + " value", symbols, m),
-                                  betas = entries.column(path + " coefficient", symbols, m);
+    const std::vector<Expression> values = entries.column(path + " value", symbols, m);
+    const std::vector<Expression> betas = entries.column(path + " coefficient", symbols, m);
     if (words.size() != 1 && words.size() != m)
       entries.fail(path, "it has " + std::to_string(words.size()) +
                            " kinds of side, but Problem/Unknowns names " + std::to_string(m) + ".");
@@ -206,8 +206,8 @@ namespace SuperLDG::internal
         entries.fail(path + " coefficient", "a robin side needs this entry.");
       if (word == "outflow")
         continue;
-      const Expression u = form.notation.jet(c),
-                       slope = grammar.differentiate(u, "xyz"[direction_of(face)]);
+      const Expression u = form.notation.jet(c);
+      const Expression slope = grammar.differentiate(u, "xyz"[direction_of(face)]);
       Expression left = word == "dirichlet" ? u : slope;
       if (word != "dirichlet" && word != "neumann")
         left = left + betas[c] * u;

@@ -28,8 +28,9 @@ namespace SuperLDG::internal
   };
   using PlainSides = std::array<PlainSide, 6>;
 
-  /** Problem/Equation, or the entries' terms, with the conditions and the traces as they were
-   * typed. */
+  /**
+   * Problem/Equation, or the entries' terms, with the conditions and the traces as they were typed.
+   */
   class TypedInput
   {
   public:

@@ -53,10 +53,10 @@ namespace SuperLDG::internal
       SchemeChoices choices{&read_scheme(entries)};
       const std::vector<std::string> sides =
         entries.choices("Discretization/Flux", {"auto", "left", "right"});
-      const std::vector<Expression> weights = read_weights(entries, "Discretization/Flux weight",
-                                                           notation.dim),
-                                    upwind_weights = read_weights(
-                                      entries, "Discretization/Upwind weight", notation.dim);
+      const std::vector<Expression> weights =
+        read_weights(entries, "Discretization/Flux weight", notation.dim);
+      const std::vector<Expression> upwind_weights =
+        read_weights(entries, "Discretization/Upwind weight", notation.dim);
       if (sides.size() != 1 && sides.size() != notation.dim)
         entries.fail("Discretization/Flux", "give one side, or one for each direction.");
       for (unsigned int d = 0; d < notation.dim; ++d)
@@ -254,8 +254,8 @@ namespace SuperLDG::internal
                              Problem &problem)
     {
       const std::string path = "Problem/Initial rate";
-      const std::vector<Expression> exact = problem.exact_solution,
-                                    rates = read(path, form.n_unknowns);
+      const std::vector<Expression> exact = problem.exact_solution;
+      const std::vector<Expression> rates = read(path, form.n_unknowns);
       bool takes_rates = false;
       for (const Expression &meaning : weak.hidden_unknowns)
       {

@@ -80,8 +80,8 @@ namespace SuperLDG::internal
       {
         const auto [n, error] = series.points.back();
         const double start =
-                       series.points[series.points.size() > 2 ? series.points.size() - 3 : 0].first,
-                     end_value = error / gap;
+          series.points[series.points.size() > 2 ? series.points.size() - 3 : 0].first;
+        const double end_value = error / gap;
         plot.series.push_back({order == lowest_of_order.begin()->first ? "reference slopes" : "",
                                {{start, end_value * std::pow(n / start, order)}, {n, end_value}},
                                0,
@@ -132,7 +132,8 @@ namespace SuperLDG::internal
       return plot;
     }
 
-    /** One column against time, for each of the runs. A logarithmic axis shows t = 0 at its left.
+    /**
+     * One column against time, for each of the runs. A logarithmic axis shows t = 0 at its left.
      */
     Plot time_plot(const std::vector<const RunResult *> &runs,
                    const std::vector<std::string> &columns)

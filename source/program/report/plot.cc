@@ -70,8 +70,8 @@ namespace SuperLDG::internal
 
       void choose_ticks()
       {
-        const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.),
-                     unit = std::pow(10., std::floor(std::log10(rough)));
+        const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.);
+        const double unit = std::pow(10., std::floor(std::log10(rough)));
         double step = 10 * unit;
         for (const int multiple : {5, 2, 1})
           if (rough <= multiple * unit)
@@ -185,8 +185,8 @@ namespace SuperLDG::internal
   std::string ColorMap::svg() const
   {
     constexpr int n_levels = 32;
-    const double per_x = (x.back() - x.front()) / (right - left),
-                 per_y = (y.back() - y.front()) / (bottom - top);
+    const double per_x = (x.back() - x.front()) / (right - left);
+    const double per_y = (y.back() - y.front()) / (bottom - top);
     // A plane keeps its shape, unless that would leave a thin strip.
     constexpr double most_widening = 5;
     const double per_pixel = std::max(per_x, per_y);
@@ -200,9 +200,9 @@ namespace SuperLDG::internal
     const auto extreme = [&](const auto &choose) {
       return std::accumulate(values.begin(), values.end(), std::nan(""), choose);
     };
-    const double least = extreme([](const double a, const double b) { return std::fmin(a, b); }),
-                 range =
-                   extreme([](const double a, const double b) { return std::fmax(a, b); }) - least;
+    const double least = extreme([](const double a, const double b) { return std::fmin(a, b); });
+    const double range =
+      extreme([](const double a, const double b) { return std::fmax(a, b); }) - least;
     const auto level_of = [&](const std::size_t i) {
       if (std::isnan(values[i]))
         return n_levels;

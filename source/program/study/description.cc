@@ -129,8 +129,8 @@ namespace SuperLDG::internal
       std::vector<std::string> traces;
       for (unsigned int field = 0; field < 2; ++field)
       {
-        const Expression value = notation.jet(field),
-                         share = problem.left_share(static_cast<int>(field) - 1, 0);
+        const Expression value = notation.jet(field);
+        const Expression share = problem.left_share(static_cast<int>(field) - 1, 0);
         traces.push_back("hat(" + notation.text(value) + ") = " +
                          notation.text(share * notation.on_face("left", value) +
                                        (1 - share) * notation.on_face("right", value)));
@@ -218,8 +218,8 @@ namespace SuperLDG::internal
     }
     for (const ParameterEntry &entry : parameter_entries())
     {
-      const std::string value = parameters.get(entry.path),
-                        name = entry.path.substr(entry.path.find('/') + 1);
+      const std::string value = parameters.get(entry.path);
+      const std::string name = entry.path.substr(entry.path.find('/') + 1);
       const bool is_of_box = name == "Left" || name == "Right" || name == "Break points";
       const bool is_traced_side = entry.path.rfind("Boundary", 0) == 0 &&
                                   always_shown.count(name) != 0 &&

@@ -70,8 +70,8 @@ namespace SuperLDG::internal
     std::mt19937_64 random(1);
     for (std::size_t i = 0; i < shaken.size(); ++i)
       shaken[i] += error[i] + noise[i / space.basis.size % noise.size()] * centered_uniform(random);
-    const MeshState state = form.state_of(solution.time, solution.u),
-                    twin = form.state_of(solution.time, shaken);
+    const MeshState state = form.state_of(solution.time, solution.u);
+    const MeshState twin = form.state_of(solution.time, shaken);
     const StateValues own(form, state), disturbed(form, twin);
     const auto difference = [](std::vector<double> a, const std::vector<double> &b) {
       std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::minus<>());
@@ -86,11 +86,11 @@ namespace SuperLDG::internal
         const Expression field =
           d < 0 ? input(Input::value, c) : input(Input::gradient, c * space.dim + d);
         const std::vector<double> values = own.at(rules.fine_rule, field);
-        const auto fine = norms(rules.fine_rule, difference(truth(rules.fine_rule, field), values)),
-                   rough = norms(rules.rough_rule, difference(truth(rules.rough_rule, field),
-                                                              own.at(rules.rough_rule, field))),
-                   change = norms(rules.fine_rule,
-                                  difference(disturbed.at(rules.fine_rule, field), values));
+        const auto fine = norms(rules.fine_rule, difference(truth(rules.fine_rule, field), values));
+        const auto rough = norms(rules.rough_rule, difference(truth(rules.rough_rule, field),
+                                                              own.at(rules.rough_rule, field)));
+        const auto change =
+          norms(rules.fine_rule, difference(disturbed.at(rules.fine_rule, field), values));
         if (!std::isfinite(fine.at("l2")))
           throw InputError("Problem/Exact solution, or its gradient, is not finite on the mesh.");
         // At a singularity the rules converge slowly.

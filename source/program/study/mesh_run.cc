@@ -202,8 +202,8 @@ namespace SuperLDG::internal
       {
         constexpr double multiple_of_jump = 4;
         SolutionSample sample = sample_of(solution);
-        const std::vector<double> doubts = solution.doubts(solution.error()),
-                                  jumps = largest_jumps(solution);
+        const std::vector<double> doubts = solution.doubts(solution.error());
+        const std::vector<double> jumps = largest_jumps(solution);
         for (unsigned int c = 0; c < study.n_stated; ++c)
           sample.uncertainties[c] = multiple_of_jump * (jumps[c] + doubts[c]);
         result.picture = picture_of(settings.problem, {sample});

@@ -147,8 +147,8 @@ namespace SuperLDG::internal
       const auto solution = set_up_run<Number>(context);
       EventFinder<Number> events =
         event_finder_for(settings.quantities, *solution, accuracy, EventsOf::discrete_solution);
-      const Number first = solution->time,
-                   span = constant_value<Number>(settings.final_time) - first;
+      const Number first = solution->time;
+      const Number span = constant_value<Number>(settings.final_time) - first;
       for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
         events.search_until(first + span * i / n_intervals);
       return events.times;
@@ -177,7 +177,8 @@ namespace SuperLDG::internal
       return row;
     }
 
-    /** Its uncertainty is the distance to the exact or the reference solution, or else its defect.
+    /**
+     * Its uncertainty is the distance to the exact or the reference solution, or else its defect.
      */
     template <typename Number>
     SolutionSample sample_with_error(const BoxSolution<Number> &solution,
@@ -207,8 +208,8 @@ namespace SuperLDG::internal
     {
       const Settings &settings = context.settings;
       const RunKey &key = context.key, &last = settings.runs.back();
-      const std::size_t n = settings.times.size(),
-                        stride = settings.problem.dim == 1 ? (n + 99) / 100 : n;
+      const std::size_t n = settings.times.size();
+      const std::size_t stride = settings.problem.dim == 1 ? (n + 99) / 100 : n;
       return context.write_files && context.communicator.size() == 1 &&
              (n - 1 - time_index) % stride == 0 &&
              std::tie(key.initial_data, key.degree, key.cells, key.step) ==

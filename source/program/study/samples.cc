@@ -51,8 +51,9 @@ namespace SuperLDG::internal
       sampler(cell, own, time, samples);
       for (std::size_t i = 0; i < samples[0].size(); ++i)
       {
-        const std::size_t x = i % own[0].size(), y = i / own[0].size() % own[1].size(),
-                          z = i / own[0].size() / own[1].size();
+        const std::size_t x = i % own[0].size();
+        const std::size_t y = i / own[0].size() % own[1].size();
+        const std::size_t z = i / own[0].size() / own[1].size();
         values[start[0] + x +
                points[0].size() * (start[1] + y + points[1].size() * (start[2] + z))] =
           widen(samples[0][i]);

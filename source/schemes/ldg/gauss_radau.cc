@@ -7,7 +7,8 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** The phi_k component of v - P v, for the Gauss-Radau projection P that matches v at the end.
+    /**
+     * The phi_k component of v - P v, for the Gauss-Radau projection P that matches v at the end.
      */
     template <typename Number>
     Matrix<Number> radau_defect(const IntervalRule<Number> &rule, const Side end)

@@ -103,7 +103,8 @@ namespace SuperLDG::internal
     return std::min(info.order(degree), degree + level + 1.);
   }
 
-  /** Its difference across a cell is the rate of the cell's mean, so it converges as the means do.
+  /**
+   * Its difference across a cell is the rate of the cell's mean, so it converges as the means do.
    */
   std::optional<double> predicted_order_of_flux(const Problem &problem, const unsigned int degree,
                                                 const unsigned int level)

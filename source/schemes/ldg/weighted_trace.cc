@@ -44,8 +44,8 @@ namespace SuperLDG::internal
       for (std::vector<Number> *list : {&own, &other, &targets})
         std::reverse(list->begin(), list->end());
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(space.grid->degree);
-    const Number &at_own = basis.at(end).back(),
-                 ratio = (own_share - 1) * basis.at(opposite(end)).back() / (own_share * at_own);
+    const Number &at_own = basis.at(end).back();
+    const Number ratio = (own_share - 1) * basis.at(opposite(end)).back() / (own_share * at_own);
     const std::size_t n = own.size();
 
     // c_j = known_j + ratio c_{j+1}, and the ratio is at most 1 in size.
@@ -85,8 +85,9 @@ namespace SuperLDG::internal
     const Grid &grid = *space.grid;
     assert(coefficients.size() == grid.n_owned_dofs());
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
-    const std::size_t n = grid.degree + 1, stride = integer_power(n, d),
-                      n_cells = space.axes[d].size();
+    const std::size_t n = grid.degree + 1;
+    const std::size_t stride = integer_power(n, d);
+    const std::size_t n_cells = space.axes[d].size();
     for (std::size_t first = 0; first < grid.n_owned_cells; ++first)
       for (std::size_t line = 0; line < grid.dofs_per_cell && grid.cells[first].interval[d] == 0;
            ++line)
@@ -154,8 +155,8 @@ namespace SuperLDG::internal
     Number lower = 0, at_lower = value_of(polynomial, lower);
     for (unsigned int i = 1; i <= n_parts; ++i)
     {
-      const Number upper = std::pow(std::sin(M_PI / 2 * i / n_parts), 2),
-                   at_upper = value_of(polynomial, upper);
+      const Number upper = std::pow(std::sin(M_PI / 2 * i / n_parts), 2);
+      const Number at_upper = value_of(polynomial, upper);
       if ((at_lower < 0) != (at_upper < 0))
       {
         Number &x = zeros.emplace_back(lower - at_lower * (upper - lower) / (at_upper - at_lower));

@@ -8,8 +8,10 @@
 
 namespace SuperLDG::internal
 {
-  /** A state on a general mesh. Its first shape function is constant, and the others have the mean
-   * 0. */
+  /**
+   * A state on a general mesh. Its first shape function is constant, and the others have the mean
+   * 0.
+   */
   class MeshView : public StateView
   {
   public:

@@ -154,8 +154,8 @@ namespace SuperLDG::internal
     std::multimap<double, CellPoint, std::greater<>> by_value;
     for (unsigned int cell = 0; cell < space.n_owned; ++cell)
     {
-      const double *const first = &values[cell * points.size()], *const best = std::max_element(
-                                                                   first, first + points.size());
+      const double *const first = &values[cell * points.size()];
+      const double *const best = std::max_element(first, first + points.size());
       by_value.emplace(*best, CellPoint{cell, points.reference[best - first]});
       if (by_value.size() > cells_to_search)
         by_value.erase(std::prev(by_value.end()));

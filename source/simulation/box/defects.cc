@@ -158,8 +158,8 @@ namespace SuperLDG::internal
     assert(u.size() == system.size());
     const Space<Number> &space = system.space;
     const Equation &equation = system.scheme.equation;
-    const std::vector<Number> data = system.data_of_fields(time),
-                              inputs = system.inputs_for(time, u, data);
+    const std::vector<Number> data = system.data_of_fields(time);
+    const std::vector<Number> inputs = system.inputs_for(time, u, data);
     std::vector<Number> auxiliary;
     FieldValues<Number> values = system.scheme.fields(time, inputs, data, auxiliary);
     std::vector<std::vector<Number>> with_ghosts(values.fields.size());

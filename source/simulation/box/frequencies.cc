@@ -50,9 +50,9 @@ namespace SuperLDG::internal
 
     // Other schemes may have fast modes that nothing damps. The symbol shows them.
     constexpr unsigned int n_waves = 8;
-    const std::size_t n_cells = space.grid->n_owned_cells,
-                      n_places =
-                        problem.has_constant_coefficients() ? 1 : std::min<std::size_t>(n_cells, 5);
+    const std::size_t n_cells = space.grid->n_owned_cells;
+    const std::size_t n_places =
+      problem.has_constant_coefficients() ? 1 : std::min<std::size_t>(n_cells, 5);
     const auto [least, greatest] = width_range(space.axes);
     std::vector<std::vector<std::complex<double>>> spectra(problem.dim);
     for (std::size_t place = 0; place < n_places; ++place)

@@ -139,8 +139,8 @@ namespace SuperLDG::internal
   bool ProblemData<Number>::combine_source(Part &part, const Number &time,
                                            const double solution_scale, DataSample<Number> &sample)
   {
-    const std::size_t n = space.grid->n_owned_dofs(),
-                      first = position_of(part, 0) * space.grid->dofs_per_cell;
+    const std::size_t n = space.grid->n_owned_dofs();
+    const std::size_t first = position_of(part, 0) * space.grid->dofs_per_cell;
     const std::optional<double> round_off =
       part.separated ? part.separated->add_to(time, sample.values.data() + first) : std::nullopt;
     if (!round_off)

@@ -8,8 +8,10 @@ namespace SuperLDG::internal
   /** How the linear equations on one mesh are solved, and what that has taken. */
   struct MeshSolverChoice
   {
-    /** @p solver is that of Time/Solver. With auto, elimination is taken where it costs little.
-     * Collective. */
+    /**
+     * @p solver is that of Time/Solver. With auto, elimination is taken where it costs little.
+     * Collective.
+     */
     MeshSolverChoice(const FormOperator &form, const std::string &solver);
 
     bool is_direct; ///< Also set once the iterations have stalled.

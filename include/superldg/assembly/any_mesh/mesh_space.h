@@ -110,7 +110,8 @@ namespace SuperLDG::internal
     /** A Gauss rule of @p n points in each direction, without the inverse Jacobians. */
     virtual CellPoints gauss_points(unsigned int n) const = 0;
     virtual Coordinates position_of(const CellPoint &point) const = 0;
-    /** For each point, the owned cells that hold it, or nearly do, with its distance outside each.
+    /**
+     * For each point, the owned cells that hold it, or nearly do, with its distance outside each.
      */
     virtual std::vector<std::vector<std::pair<CellPoint, double>>>
     locate(const std::vector<Coordinates> &places) const = 0;

@@ -6,8 +6,10 @@
 
 namespace SuperLDG::internal
 {
-  /** What a state variable of a MeshForm stands for. Component d of unknown c has the index c dim +
-   * d. */
+  /**
+   * What a state variable of a MeshForm stands for. Component d of unknown c has the index c dim +
+   * d.
+   */
   enum class Input : unsigned int
   {
     value,       ///< An unknown in the cell.

@@ -42,7 +42,8 @@ namespace SuperLDG::internal
     return coordinates;
   }
 
-  /** The MeshSpace of a Triangulation. deal.II gives the geometry once, and is then rarely asked.
+  /**
+   * The MeshSpace of a Triangulation. deal.II gives the geometry once, and is then rarely asked.
    */
   template <int dimension>
   class TriangulationSpace : public MeshSpace
@@ -50,8 +51,10 @@ namespace SuperLDG::internal
   public:
     using Cell = typename dealii::DoFHandler<dimension>::active_cell_iterator;
 
-    /** The mesh and the mapping must outlive it. The rule has so many points more than usual.
-     * Collective. */
+    /**
+     * The mesh and the mapping must outlive it. The rule has so many points more than usual.
+     * Collective.
+     */
     TriangulationSpace(const dealii::Triangulation<dimension> &mesh,
                        const dealii::Mapping<dimension> &mapping, const Basis &basis,
                        const FaceRules<dimension> &rules, unsigned int extra_points = 0);
@@ -89,7 +92,8 @@ namespace SuperLDG::internal
       partitioners;
   };
 
-  /** The Gauss rule of n points in each direction; for a simplex, that of a cube collapsed onto it.
+  /**
+   * The Gauss rule of n points in each direction; for a simplex, that of a cube collapsed onto it.
    */
   template <int dim>
   dealii::Quadrature<dim> gauss_rule_for(unsigned int n, bool is_simplex);

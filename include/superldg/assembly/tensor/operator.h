@@ -32,8 +32,10 @@ namespace SuperLDG::internal
     using Addition =
       std::function<void(unsigned int target, const FieldValues<Number> &, Number *)>;
 
-    /** The space must outlive the operator. Without @p n_data, each unknown has one boundary value.
-     * Collective. */
+    /**
+     * The space must outlive the operator. Without @p n_data, each unknown has one boundary value.
+     * Collective.
+     */
     LDGOperator(const Assembler<Number> &assembler, unsigned int n_fields, unsigned int n_data = 0);
 
     /**

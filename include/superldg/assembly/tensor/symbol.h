@@ -32,7 +32,8 @@ namespace SuperLDG::internal
     std::map<int, Matrix<Number>> blocks; ///< By the offset of the cell.
   };
 
-  /** A coefficient on uniform cells, at a point and at constant unknowns. Zero if it is not finite.
+  /**
+   * A coefficient on uniform cells, at a point and at constant unknowns. Zero if it is not finite.
    */
   template <typename Number>
   Number frozen_value(const Expression &coefficient, unsigned int d, unsigned int degree,

@@ -23,8 +23,9 @@ namespace SuperLDG::internal
 
     /** On a distributed mesh, the products must not reach beyond the neighbors. */
     explicit SystemMatrix(const LDGOperator<Number> &ldg);
-    /** The derivative by other fields: column c belongs to the field inputs[c], and is empty for
-     * -1. */
+    /**
+     * The derivative by other fields: column c belongs to the field inputs[c], and is empty for -1.
+     */
     SystemMatrix(const LDGOperator<Number> &ldg, const std::vector<int> &inputs);
 
     /**
@@ -46,9 +47,9 @@ namespace SuperLDG::internal
       for (const Entry &entry : row(unknown, cell))
       {
         const Matrix<Number> &block = pool[entry.block];
-        const std::size_t n = block.rows(),
-                          stride = n == grid.dofs_per_cell ? 1 : integer_power(n, entry.direction),
-                          other = column_cell(cell, entry);
+        const std::size_t n = block.rows();
+        const std::size_t stride = n == grid.dofs_per_cell ? 1 : integer_power(n, entry.direction);
+        const std::size_t other = column_cell(cell, entry);
         for (std::size_t r = 0; r < grid.dofs_per_cell; ++r)
           for (std::size_t i = r / stride % n, j = 0; j < n; ++j)
             if (block(i, j) != 0)

@@ -14,7 +14,8 @@ namespace SuperLDG::internal
 
     /** Powers of two, at most 1. Divided by them, all unknowns are about equally large. */
     std::vector<double> units = {1};
-    /** Powers of two. They make all capacities about 1, or all steady equations act equally fast.
+    /**
+     * Powers of two. They make all capacities about 1, or all steady equations act equally fast.
      */
     std::vector<double> weights = {1};
     /** Of the largest unknown, as far as the data tell. */

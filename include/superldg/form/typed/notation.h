@@ -71,7 +71,8 @@ namespace SuperLDG::internal
     Expression with_functions(const Expression &expression,
                               const std::vector<Expression> &functions);
 
-    /** As a subscript means it: in space the argument stays whole, since a scheme needs its trace.
+    /**
+     * As a subscript means it: in space the argument stays whole, since a scheme needs its trace.
      */
     Expression derivative(const Expression &expression, unsigned int variable,
                           unsigned int order = 1);

@@ -18,8 +18,10 @@ namespace SuperLDG::internal
     unsigned int order(unsigned int unknown, unsigned int d) const;
     /** The highest along an axis. */
     unsigned int order(unsigned int d) const;
-    /** That of a in u_t = a d^order u + ..., for an unknown's own equation; 0 if that lacks the
-     * term. */
+    /**
+     * That of a in u_t = a d^order u + ..., for an unknown's own equation; 0 if that lacks the
+     * term.
+     */
     int sign(unsigned int unknown, unsigned int d, unsigned int order) const;
 
     /** The least and the greatest number of conditions that a side may have. */
@@ -43,8 +45,10 @@ namespace SuperLDG::internal
                            unsigned int order) const;
     std::pair<unsigned int, unsigned int> entering_waves(const std::vector<unsigned int> &unknowns,
                                                          unsigned int face) const;
-    /** The rates of a wave, with the coefficients of one sample point. Empty if they are not
-     * determined. */
+    /**
+     * The rates of a wave, with the coefficients of one sample point. Empty if they are not
+     * determined.
+     */
     std::vector<std::complex<double>> rates_of_wave(const std::array<double, 3> &wave_number,
                                                     unsigned int sample) const;
 

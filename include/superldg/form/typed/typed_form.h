@@ -92,20 +92,23 @@ namespace SuperLDG::internal
 
     /** A value of an expression of the unknowns at the start: inside the domain, or on a face. */
     Float100 typical_value(const Expression &expression, int face = -1, unsigned int sample = 0);
-    /** Of the highest rate of an unknown in its own equation, on the left side. Zero if it has
-     * none. */
+    /**
+     * Of the highest rate of an unknown in its own equation, on the left side. Zero if it has none.
+     */
     Expression capacity_of(unsigned int unknown);
     /** The highest number of derivatives in t that an unknown has in any equation. */
     unsigned int order_in_time(unsigned int unknown);
 
     /** Multiply each equation so that no coefficient is infinite at an end. */
     void remove_poles();
-    /** Multiply each equation by 1 or -1, so that it reads capacity u_t = ..., or would with a
-     * rate. */
+    /**
+     * Multiply each equation by 1 or -1, so that it reads capacity u_t = ..., or would with a rate.
+     */
     void choose_signs();
     void drop_rates();
 
-    /** If @p value is affine in the fields, its free part becomes a Datum in the units of @p like.
+    /**
+     * If @p value is affine in the fields, its free part becomes a Datum in the units of @p like.
      */
     Expression with_datum(const Expression &value, unsigned int face, const Expression &like);
 
@@ -145,8 +148,9 @@ namespace SuperLDG::internal
   /** Products are multiplied out over the factor that holds the highest derivative. */
   std::vector<Summand> summands_of(const Notation &notation, const Expression &expression);
 
-  /** The linear part and the free one, if the fields have factors that vary with neither them nor
-   * t. */
+  /**
+   * The linear part and the free one, if the fields have factors that vary with neither them nor t.
+   */
   std::optional<std::pair<Expression, Expression>> split_affine(Notation &notation,
                                                                 const Expression &expression);
 

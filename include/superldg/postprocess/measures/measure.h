@@ -71,8 +71,10 @@ namespace SuperLDG
     /** An estimate of root_mean_square() from v_h alone. */
     virtual std::optional<Number> estimate() { return std::nullopt; }
 
-    /** The root mean square, or the greatest modulus, of de/dx after the SIAC filter for
-     * derivatives. */
+    /**
+     * The root mean square, or the greatest modulus, of de/dx after the SIAC filter for
+     * derivatives.
+     */
     virtual std::optional<Number> filtered_slope(bool /*maximum*/) { return std::nullopt; }
   };
 

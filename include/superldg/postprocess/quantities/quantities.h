@@ -36,8 +36,10 @@ namespace SuperLDG::internal
 
     /** With each field as a function of the unknowns. */
     Expression meaning_of(const Expression &expression);
-    /** The scheme's trace across @p d; where it has none, the mean. @p end is -1 unless it is a
-     * side. */
+    /**
+     * The scheme's trace across @p d; where it has none, the mean. @p end is -1 unless it is a
+     * side.
+     */
     Expression trace_of(const Expression &expression, unsigned int d, int end);
 
     Notation notation;
@@ -61,8 +63,10 @@ namespace SuperLDG::internal
     std::vector<KnownTrace> traces;
   };
 
-  /** The names and formulas of "NAME = ...; NAME = ...". No name may head another column, or be @p
-   * taken. */
+  /**
+   * The names and formulas of "NAME = ...; NAME = ...". No name may head another column, or be @p
+   * taken.
+   */
   std::vector<std::pair<std::string, std::string>>
   split_quantities(const std::string &text, const std::string &entry,
                    const std::vector<std::string> &taken = {});

@@ -27,7 +27,8 @@ namespace SuperLDG
       std::string name; ///< As in Output/Quantities.
     };
 
-    /** The quantity of this name at the last output time. Throws an InputError if it has no value.
+    /**
+     * The quantity of this name at the last output time. Throws an InputError if it has no value.
      */
     const Quantity &quantity(const std::string &name) const;
 

@@ -25,8 +25,10 @@ namespace SuperLDG::internal
     /** The least width of a cell, relative to its place. */
     double finest_share() const;
 
-    /** Halve the cells that are rougher than @p threshold, and grade towards a node that stays
-     * rough. */
+    /**
+     * Halve the cells that are rougher than @p threshold, and grade towards a node that stays
+     * rough.
+     */
     void split_above(const Roughnesses &roughness, double threshold);
     /** Raise the degree, and split the roughest cells where that alone would gain little. */
     void improve(const Roughnesses &roughness, double negligible);

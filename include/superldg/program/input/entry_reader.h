@@ -7,7 +7,8 @@
 
 namespace SuperLDG::internal
 {
-  /** Turns the text of entries into values. Its InputErrors name the file, the line and the entry.
+  /**
+   * Turns the text of entries into values. Its InputErrors name the file, the line and the entry.
    */
   class EntryReader
   {

@@ -9,8 +9,10 @@ namespace SuperLDG::internal
   /** One degree and refinement of a general mesh, with steps as short as its errors need. */
   RunResult compute_mesh_run(const RunContext &context);
 
-  /** On a grid around the mesh; points outside it have no value. The uncertainties are zero.
-   * Collective. */
+  /**
+   * On a grid around the mesh; points outside it have no value. The uncertainties are zero.
+   * Collective.
+   */
   SolutionSample sample_of(const MeshSolution &solution);
 
   /** The bytes for one solution, if its processes share it evenly. */

@@ -29,8 +29,9 @@ namespace SuperLDG::internal
     std::mutex mutex;
     std::vector<double> fractions;
     double next_display;
-    /** The share of the work that was done when it last grew noticeably, and the seconds until
-     * then. */
+    /**
+     * The share of the work that was done when it last grew noticeably, and the seconds until then.
+     */
     double last_share = 0, last_advance = 0;
     bool shown = false;
   };

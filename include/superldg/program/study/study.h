@@ -41,7 +41,8 @@ namespace SuperLDG
      */
     Answer answer() const;
 
-    /** Do what the program does: compute, write the files, and print the tables and the warnings.
+    /**
+     * Do what the program does: compute, write the files, and print the tables and the warnings.
      */
     std::vector<Row> run(std::ostream &tables, std::ostream &warnings) const;
 

@@ -9,7 +9,8 @@ namespace SuperLDG::internal
   /** Throws an InputError if some run has a bad mesh or step, or would not fit in memory. */
   void check_runs(const Settings &settings, const Communicator &world);
 
-  /** Receives the runs that are finished so far, in the order of the settings, with their orders.
+  /**
+   * Receives the runs that are finished so far, in the order of the settings, with their orders.
    */
   using SweepObserver = std::function<void(const std::vector<RunResult> &)>;
 

@@ -7,7 +7,8 @@
 
 namespace SuperLDG::internal
 {
-  /** 0 = div(sigma(u, q) - F(u)) - sum of A_d(u) u_d + S(u, q, u_t), in the Inputs of a MeshForm.
+  /**
+   * 0 = div(sigma(u, q) - F(u)) - sum of A_d(u) u_d + S(u, q, u_t), in the Inputs of a MeshForm.
    */
   struct SecondOrderSystem
   {
@@ -45,14 +46,17 @@ namespace SuperLDG::internal
   {
     double flux_weight = 1;
     Expression upwind_weight = 1;
-    /** Jumps have the penalty factor nu / h where the face needs one, and the added one everywhere.
+    /**
+     * Jumps have the penalty factor nu / h where the face needs one, and the added one everywhere.
      */
     Expression penalty_factor = 1, added_penalty = 0;
     std::string numerical_flux = "auto";
   };
 
-  /** The LDG method: alternating traces, upwinding, and penalties where the cells are no matching
-   * boxes. */
+  /**
+   * The LDG method: alternating traces, upwinding, and penalties where the cells are no matching
+   * boxes.
+   */
   MeshForm ldg_form(const SecondOrderSystem &system, const MeshFluxes &fluxes,
                     const std::map<unsigned int, SideTraces> &sides);
 } // namespace SuperLDG::internal

@@ -9,7 +9,8 @@
 
 namespace SuperLDG::internal
 {
-  /** From the values at the points of a rule to the coefficients of P- or P+, which matches @p end.
+  /**
+   * From the values at the points of a rule to the coefficients of P- or P+, which matches @p end.
    */
   template <typename Number>
   Matrix<Number> gauss_radau_matrix(const IntervalRule<Number> &rule, Side end);

@@ -64,8 +64,10 @@ namespace SuperLDG::internal
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
     std::shared_ptr<const Matrices> fixed;
-    /** Unless the system is fixed, its data only show where they have kinks: they are these parts
-     * at a few points. */
+    /**
+     * Unless the system is fixed, its data only show where they have kinks: they are these parts at
+     * a few points.
+     */
     mutable PointFunction probes;
     std::array<Vector, 3> probe_points;
     Vector effects;

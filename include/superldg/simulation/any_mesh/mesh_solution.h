@@ -11,8 +11,10 @@ namespace SuperLDG::internal
   public:
     using Vector = std::vector<double>;
 
-    /** A steady problem is solved at once, from the @p guess if there is one. The study must
-     * outlive it. */
+    /**
+     * A steady problem is solved at once, from the @p guess if there is one. The study must outlive
+     * it.
+     */
     MeshSolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
                  IntegratorSettings<double> settings, const std::string &solver,
                  const MeshSolution *guess = nullptr);
@@ -40,10 +42,12 @@ namespace SuperLDG::internal
     Vector error() const;
     /** For each unknown, a bound on that in any coefficient. */
     Vector doubts(const Vector &error) const;
-    /** What the same state would change by if @p finer gave the integrals, also those of the start.
+    /**
+     * What the same state would change by if @p finer gave the integrals, also those of the start.
      */
     Vector error_of_quadrature(const std::shared_ptr<const MeshSpace> &finer) const;
-    /** For each owned cell, the L2 norm of its jumps, relative to the sizes of u and of the domain.
+    /**
+     * For each owned cell, the L2 norm of its jumps, relative to the sizes of u and of the domain.
      */
     Vector jumps() const;
     /** For each unknown, the largest coefficient now. */

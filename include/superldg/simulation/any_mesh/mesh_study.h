@@ -24,7 +24,8 @@ namespace SuperLDG::internal
     std::optional<unsigned int> boundary_id = std::nullopt;
   };
 
-  /** A problem of the program on a general mesh. Its expressions are in the Inputs of a MeshForm.
+  /**
+   * A problem of the program on a general mesh. Its expressions are in the Inputs of a MeshForm.
    */
   struct MeshStudy
   {
@@ -34,7 +35,8 @@ namespace SuperLDG::internal
       return input(Input::auxiliary, InputVariable::data_stride);
     }
 
-    /** Two expressions that should agree on a boundary, if the exact solution meets its conditions.
+    /**
+     * Two expressions that should agree on a boundary, if the exact solution meets its conditions.
      */
     struct SideCheck
     {

@@ -53,7 +53,8 @@ namespace SuperLDG::internal
     const Communicator &communicator() const override { return *space.grid->communicator; }
     std::size_t size() const override { return problem.n_unknowns() * space.grid->n_owned_dofs(); }
 
-    /** Convert a vector that has an equal part for each unknown, from or to the units of the user.
+    /**
+     * Convert a vector that has an equal part for each unknown, from or to the units of the user.
      */
     std::vector<Number> from_user_units(std::vector<Number> values) const
     {
@@ -132,7 +133,8 @@ namespace SuperLDG::internal
     return share;
   }
 
-  /** The rate at which the equation changes the shortest wave that shows in u, above the tolerance.
+  /**
+   * The rate at which the equation changes the shortest wave that shows in u, above the tolerance.
    */
   template <typename Number>
   double visible_frequency(const BoxEvolution<Number> &system, const std::vector<Number> &u,

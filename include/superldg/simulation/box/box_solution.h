@@ -31,7 +31,8 @@ namespace SuperLDG::internal
       bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
       /** For a steady problem, in place of its initial value. */
       std::vector<Field<Number>> guess = {};
-      /** Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
+      /**
+       * Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
        */
       bool follows_own_modes = true;
       /** At these times "auto" may try a start beside the L2 projection, with no finer steps. */

@@ -4,8 +4,10 @@
 
 namespace SuperLDG::internal
 {
-  /** Projects the boundary values and the source to the data of an LDGOperator, in the problem's
-   * Scales. */
+  /**
+   * Projects the boundary values and the source to the data of an LDGOperator, in the problem's
+   * Scales.
+   */
   template <typename Number>
   class ProblemData
   {

@@ -14,8 +14,10 @@ namespace SuperLDG::internal
     static std::unique_ptr<SeparatedSource> of(const Space<Number> &space, const Problem &problem,
                                                const Expression &source);
 
-    /** Adds the projection to @p values, and returns its round-off. Does nothing if an a(t) is
-     * extreme. */
+    /**
+     * Adds the projection to @p values, and returns its round-off. Does nothing if an a(t) is
+     * extreme.
+     */
     std::optional<double> add_to(const Number &time, Number *values);
 
   private:
