@@ -143,6 +143,27 @@ class Meshes(ProgramTest):
         self.assert_refused(result, "turns negative")
         self.assertRegex(result.stderr, r"near x = 0\.\d+, y = \S+ t = 1\.")
 
+    def test_ill_posed_equations(self):
+        """In each, a wave of number w grows like exp(c w^p t), at least in material 2."""
+        for equation, conditions in (
+                ("u_tt = (3 - 2*material)*laplace(u) | Initial rate = 0", "u = 0"),
+                ("u_t = laplace(w); w = laplace(u)", "u = 0; w = 0"),
+                ("u_t = laplace(u + 3*v); v_t = laplace(3*u + v) | Unknowns = u, v | "
+                 "Initial value = x; y", "u = 0; v = 0")):
+            with self.subTest(equation):
+                result = self.typed(f"{TRIANGLES} | Initial value = x | Degrees = 1 | "
+                                    f"Equation = {equation} | By id = 1, 2, 3: {conditions}")
+                self.assert_refused(result, "ill-posed: a wave")
+
+    def test_coefficients_count_only_on_the_mesh(self):
+        """The diffusion is negative in the hole, or in another material. The solution is u = t."""
+        for diffusion in ("x^2 + y^2 - 0.7", "1 - 2*material"):
+            row, = self.typed_rows(
+                "Dimension = 2 | Generator = hyper_shell: 0, 0 : 0.9 : 1 : 16 : false | "
+                f"Equation = u_t = div(({diffusion})*grad(u)) + 1 | By id = 0: u_n = 0 | "
+                "Initial value = 0 | Degrees = 1 | Quantities = top = maximum(u)")
+            self.assertAlmostEqual(float(row["top"]), 1, delta=1e-6)
+
     def test_fields_and_pictures(self):
         self.study("Mesh/Refinements = 1; Output/Fields = vtu", ROOT / "prm/two-materials.prm")
         piece = ElementTree.fromstring(self.text("solution-l2-k2-N64-0000.vtu")).find(".//Piece")

@@ -134,8 +134,6 @@ namespace SuperLDG::internal
           is_curved = is_curved || id != dealii::numbers::flat_manifold_id;
         for (const dealii::types::boundary_id id : coarse.get_boundary_ids())
           boundary_ids.insert(id);
-        for (const auto &cell : coarse.active_cell_iterators())
-          materials.insert(cell->material_id());
 
         // A curved boundary bulges between the coarse vertices.
         constexpr std::size_t enough_cells = 200;
@@ -149,6 +147,23 @@ namespace SuperLDG::internal
             for (unsigned int d = 0; d < dimension; ++d)
               box[d] = {std::min(box[d].first, cell->vertex(v)[d]),
                         std::max(box[d].second, cell->vertex(v)[d])};
+        for (const auto &cell : finer.active_cell_iterators())
+          if (inner_points.count(cell->material_id()) == 0)
+            inner_points[cell->material_id()] = point_in(*cell);
+      }
+
+      /** A mean of its vertices, with irrational weights. */
+      static Coordinates point_in(const dealii::CellAccessor<dimension> &cell)
+      {
+        dealii::Point<dimension> sum;
+        double total = 0;
+        for (const unsigned int v : cell.vertex_indices())
+        {
+          const double weight = std::sqrt(v + 2.1);
+          sum += weight * cell.vertex(v);
+          total += weight;
+        }
+        return as_coordinates<dimension>(sum / total);
       }
 
       /**

@@ -120,6 +120,8 @@ namespace SuperLDG::internal
     }
     for (const unsigned int v : function.state_variables())
       point[v] = 1;
+    for (const auto &[variable, value] : typical_place)
+      point[variable] = value;
     return settled_value(function.substitute(point));
   }
 

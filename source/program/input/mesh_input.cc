@@ -44,6 +44,27 @@ namespace SuperLDG::internal
       return excesses;
     }
 
+    /** For TypedForm::typical_place. */
+    std::map<unsigned int, Expression> place_in(const MeshSource &source,
+                                                const unsigned int material)
+    {
+      std::map<unsigned int, Expression> place;
+      place[number_of(in_notation(input(Trait::material)))] =
+        exact_number(static_cast<double>(material));
+      for (unsigned int d = 0; d < source.dim; ++d)
+        place[d] = exact_number(source.inner_points.at(material)[d]);
+      return place;
+    }
+
+    void require_well_posed(const MeshSource &source, TypedForm form)
+    {
+      for (const auto &entry : source.inner_points)
+      {
+        form.typical_place = place_in(source, entry.first);
+        PrincipalPart(form).require_well_posed();
+      }
+    }
+
     /** The items of Boundary/By id, by id. */
     std::map<unsigned int, std::vector<std::string>> conditions_by_id(const EntryReader &entries,
                                                                       const MeshSource &source)
@@ -237,9 +258,12 @@ namespace SuperLDG::internal
     read_solution(read, problem, typed);
     const List &exact = problem.exact_solution;
     form.typical_solution = exact.empty() ? problem.initial_value : exact;
+    form.typical_place = place_in(*source, source->inner_points.begin()->first);
     form.choose_signs();
     if (problem.is_steady)
       form.drop_rates();
+    else
+      require_well_posed(*source, form);
     const List excesses = add_source(read, exact, form);
 
     const std::string place = entries.prefix("Problem/Equation");

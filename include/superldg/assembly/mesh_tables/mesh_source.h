@@ -40,6 +40,8 @@ namespace SuperLDG::internal
     bool has_total_degree = false; ///< P_k, also on quadrilaterals.
     Coordinates flux_direction = {};
     Box box = {};
-    std::set<unsigned int> boundary_ids, materials;
+    std::set<unsigned int> boundary_ids;
+    /** For each material, a point inside it that lies on no line of symmetry. */
+    std::map<unsigned int, Coordinates> inner_points;
   };
 } // namespace SuperLDG::internal

@@ -120,6 +120,9 @@ namespace SuperLDG::internal
     std::vector<Expression> definitions;
     /** Of the unknowns: the exact solution, or else the initial value. */
     std::vector<Expression> typical_solution;
+    /** If the domain does not fill the notation's box: x, y, z and the material at a point in it.
+     */
+    std::map<unsigned int, Expression> typical_place;
 
     std::vector<Datum> data;
     std::vector<KnownTrace> known_traces;
