@@ -138,8 +138,10 @@ namespace SuperLDG::internal
       return which == mass ? space.times_mass(u, unknowns.size())
                            : space.times_inverse_mass(u, unknowns.size());
     require_linear();
-    if (!kept->stiffness)
-      communicator().collectively([&] { kept->stiffness = stiffness_of(*main); });
+    communicator().collectively([&] { // after a failure, some processes have it and some do not
+      if (!kept->stiffness)
+        kept->stiffness = stiffness_of(*main);
+    });
     const MeshState state = main->state_of(0, std::move(u));
     Local image(state.u.size());
     if (which == transposed_stiffness)

@@ -119,8 +119,8 @@ namespace SuperLDG::internal
   void UserNumbering<dim>::require_unchanged(const dealii::DoFHandler<dim> &dof_handler,
                                              const std::vector<unsigned int> &cells) const
   {
-    const bool has_same_mesh = !mesh_has_changed && &dof_handler.get_triangulation() ==
-                                                      &space->linear_handler.get_triangulation();
+    const dealii::Triangulation<dim> &mesh = space->linear_handler.get_triangulation();
+    const bool has_same_mesh = !mesh_has_changed && &dof_handler.get_triangulation() == &mesh;
     const bool is_same =
       has_same_mesh && dof_handler.n_dofs() == n_dofs && has_same_numbers(dof_handler, cells);
     if (space->communicator->max(is_same ? 0 : 1) > 0)
