@@ -8,6 +8,7 @@ namespace SuperLDG::internal
 {
   void CellBatch::test(const std::vector<double> &values, std::vector<double> &moments)
   {
+    load_geometry();
     scratch.resize(values.size());
     for (std::size_t p = 0; p < values.size(); ++p)
       scratch[p] = weights[p] * values[p];
@@ -17,6 +18,7 @@ namespace SuperLDG::internal
 
   void CellBatch::test_gradient(const Samples<double> &components, std::vector<double> &moments)
   {
+    load_geometry();
     for (unsigned int r = 0; r < dim; ++r)
     {
       scratch.assign(weights.size(), 0.);

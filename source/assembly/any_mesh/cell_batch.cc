@@ -127,12 +127,19 @@ namespace SuperLDG::internal
     }
   }
 
-  void CellBatch::reinit()
+  void CellBatch::load_geometry()
   {
+    if (!weights.empty())
+      return;
     gather(space.cell_points.weights.data(), cells, n_points, n_points, weights);
     for (std::size_t rd = 0; rd < dim * dim; ++rd)
       gather(space.cell_points.inverse_jacobians[rd].data(), cells, n_points, n_points,
              inverse_jacobians[rd]);
+  }
+
+  void CellBatch::reinit()
+  {
+    weights.clear();
     for (Samples<double> *lists : {&coefficients, &reference_slopes})
       for (std::vector<double> &list : *lists)
         list.clear();
@@ -211,6 +218,7 @@ namespace SuperLDG::internal
 
   void CellBatch::load_slope(const unsigned int index, std::vector<double> &values)
   {
+    load_geometry();
     const unsigned int c = index / dim, d = index % dim;
     values.assign(cells.size() * n_points, 0.);
     for (unsigned int r = 0; r < dim; ++r)

@@ -65,6 +65,8 @@ namespace SuperLDG::internal
 
   private:
     void reinit();
+    /** Sets the weights and the inverse Jacobians, which work on faces does not need. */
+    void load_geometry();
     /** Of an unknown or its rate. */
     const std::vector<double> &coefficients_of(const InputVariable &variable);
     void load_in_cells(const InputVariable &variable, std::vector<double> &values);

@@ -16,6 +16,20 @@ namespace SuperLDG::internal
         throw InputError("One process cannot hold more than 4e9 unknowns.");
       return index;
     }
+
+    /** Four products are added first, so that they need not wait for the sum. */
+    double sparse_dot(const double *values, const unsigned int *columns, const std::size_t length,
+                      const double *x)
+    {
+      const auto product = [&](const std::size_t e) { return values[e] * x[columns[e]]; };
+      double sum = 0;
+      std::size_t e = 0;
+      for (; e + 4 <= length; e += 4)
+        sum += (product(e) + product(e + 1)) + (product(e + 2) + product(e + 3));
+      for (; e < length; ++e)
+        sum += product(e);
+      return sum;
+    }
   } // namespace
 
   double round_off_in(const BlockView &block)
@@ -48,11 +62,8 @@ namespace SuperLDG::internal
       for (std::size_t i = first; i < end; ++i)
       {
         const Row &row = rows[i];
-        double sum = 0;
-#pragma GCC unroll 4
-        for (std::size_t e = row.first_entry; e < row.first_entry + row.length; ++e)
-          sum += values[e] * x[columns[e]];
-        y[row.number] += sum;
+        y[row.number] +=
+          sparse_dot(&values[row.first_entry], &columns[row.first_entry], row.length, x);
       }
     };
     if (!rows.empty())

@@ -97,22 +97,35 @@ namespace SuperLDG::internal
   bool UserNumbering<dim>::has_same_numbers(const dealii::DoFHandler<dim> &dof_handler,
                                             const std::vector<unsigned int> &cells) const
   {
-    std::vector<Index> of_cell(dof_handler.get_fe().n_dofs_per_cell());
-    const bool is_whole_element = of_cell.size() == width() && n_unknowns == 1;
-    const auto is_number_of = [&](const unsigned int i, const Index known) {
-      return of_cell[i] == known;
-    };
-    const auto agrees_on = [&](const unsigned int cell) {
-      const auto &place = space->cells[cell];
-      const dealii::DoFCellAccessor<dim, dim, false> of_user(
-        &place->get_triangulation(), place->level(), place->index(), &dof_handler);
-      of_user.get_dof_indices(of_cell);
+    const std::size_t n = dof_handler.get_fe().n_dofs_per_cell();
+    const bool is_whole_element = n == width() && n_unknowns == 1;
+    const auto agrees = [&](const unsigned int cell, const std::vector<Index> &numbers) {
       const Index *const known = &indices[cell * width()];
-      return is_whole_element
-               ? std::equal(of_cell.begin(), of_cell.end(), known)
-               : std::equal(element_indices.begin(), element_indices.end(), known, is_number_of);
+      if (is_whole_element)
+        return std::equal(numbers.begin(), numbers.end(), known);
+      return std::equal(
+        element_indices.begin(), element_indices.end(), known,
+        [&](const unsigned int i, const Index number) { return numbers[i] == number; });
     };
-    return std::all_of(cells.begin(), cells.end(), agrees_on);
+
+    // Numbers that have just been written are slow to compare, so a few cells are read first.
+    constexpr std::size_t cells_in_batch = 16;
+    std::vector<std::vector<Index>> batch(cells_in_batch, std::vector<Index>(n));
+    for (std::size_t first = 0; first < cells.size(); first += cells_in_batch)
+    {
+      const std::size_t count = std::min(cells_in_batch, cells.size() - first);
+      for (std::size_t i = 0; i < count; ++i)
+      {
+        const auto &place = space->cells[cells[first + i]];
+        const dealii::DoFCellAccessor<dim, dim, false> of_user(
+          &place->get_triangulation(), place->level(), place->index(), &dof_handler);
+        of_user.get_dof_indices(batch[i]);
+      }
+      for (std::size_t i = 0; i < count; ++i)
+        if (!agrees(cells[first + i], batch[i]))
+          return false;
+    }
+    return true;
   }
 
   template <int dim>
