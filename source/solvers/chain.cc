@@ -198,8 +198,8 @@ namespace SuperLDG::internal
       };
 
       /** From what each cell sends unprompted and what enters at the ends, to what leaves there. */
-      Pair sweep(const std::vector<Pair> &sent, const Pair &entering,
-                 std::vector<Pair> &received) const
+      __attribute__((flatten)) Pair sweep(const std::vector<Pair> &sent, const Pair &entering,
+                                          std::vector<Pair> &received) const
       {
         auto [alpha, beta] = entering;
         for (std::size_t j = 0; j < links.size(); ++j)

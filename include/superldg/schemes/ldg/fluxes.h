@@ -24,7 +24,12 @@ namespace SuperLDG::internal
     /** Whether all values are the defaults. */
     bool is_plain() const
     {
-      return (weight - 1).is_zero() && (upwind_weight - 1).is_zero() && penalty.is_zero();
+      // The checks of a problem ask often, so this builds no difference.
+      const auto is_one = [](const Expression &number) {
+        const Node &root = number.nodes().back();
+        return root.operation == Operation::integer && root.value == 1;
+      };
+      return is_one(weight) && is_one(upwind_weight) && penalty.is_zero();
     }
   };
 
