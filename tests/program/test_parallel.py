@@ -33,7 +33,7 @@ class Parallel(ProgramTest):
             "Dimension = 2 | Generator = subdivided_hyper_rectangle: 64, 1 : 0, 0 : 4, 1 : false | "
             "Equation = u_t + (u^2/2)_x = 0 | By id = 0: u = 3 - 2*(x > 2) | Final time = 1/2 | "
             "Initial value = 2 + cos(pi*min(max(x - 1/2, 0), 1)) | Times = 1/5, 1/2 | "
-            "Degrees = 2 | Quantities = mass = integral(u)")
+            "Degrees = 1 | Time/Tolerance = 1e-3 | Quantities = mass = integral(u)")
         result = self.call(self.save("set Threads = auto\n"), *settings, launcher=THREE_RANKS)
         self.assertEqual(result.stderr.count("A shock forms"), 1)
         self.assertEqual([float(row["time"]) for row in self.rows()], [0.2])
