@@ -1,11 +1,11 @@
 #include <superldg/base/exceptions.h>
+#include <superldg/space/cell_loop.h>
 #include <superldg/space/dof_grid.h>
 
 #include <deal.II/distributed/tria_base.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/meshworker/mesh_loop.h>
 
 namespace SuperLDG::internal
 {
@@ -159,48 +159,22 @@ namespace SuperLDG::internal
     struct NoScratch
     {
     };
-    struct CopyData
-    {
-      std::any data;
-      std::exception_ptr failure;
+    const auto on_faces = [this](const auto &worker) {
+      return
+        [this, &worker](const CellIterator &cell, const unsigned int face, NoScratch & /*scratch*/,
+                        std::any &copy) { worker(index_of(cell), face, copy); };
     };
-
-    // The cell worker visits the faces. The face loop of deal.II 9.4's mesh_loop() meets a
-    // one-cell period twice, and trips an assertion on periodic meshes in 2D.
-    const auto cell_worker = [&](const CellIterator &cell, NoScratch & /*scratch*/,
-                                 CopyData &copy) {
-      const std::size_t index = index_of(cell);
-      try
-      {
-        workers.cell(index, copy.data);
-        for (unsigned int face = 0; face < 2 * dim; ++face)
-          (cells[index].at_boundary[face] ? workers.boundary : workers.face)(index, face,
-                                                                             copy.data);
-      }
-      catch (...) // WorkStream would abort
-      {
-        copy.failure = std::current_exception();
-      }
+    CellWorkers<dimension, NoScratch, std::any> by_iterator;
+    by_iterator.cell = [&](const CellIterator &cell, NoScratch & /*scratch*/, std::any &copy) {
+      workers.cell(index_of(cell), copy);
     };
-    std::exception_ptr first_failure;
-    const auto copier = [&](const CopyData &copy) {
-      if (!first_failure)
-        first_failure = copy.failure;
-      try
-      {
-        if (!first_failure && copy.data.has_value())
-          workers.copier(copy.data);
-      }
-      catch (...)
-      {
-        first_failure = std::current_exception();
-      }
+    by_iterator.boundary = on_faces(workers.boundary);
+    by_iterator.face = on_faces(workers.face);
+    by_iterator.copier = [&](const std::any &copy) {
+      if (copy.has_value()) // an artificial cell leaves none
+        workers.copier(copy);
     };
-    dealii::MeshWorker::mesh_loop(
-      dof_handler.begin_active(), dof_handler.end(), cell_worker, copier, NoScratch(), CopyData(),
-      dealii::MeshWorker::assemble_own_cells | dealii::MeshWorker::assemble_ghost_cells);
-    if (first_failure)
-      std::rethrow_exception(first_failure);
+    loop_over_cells(dof_handler, by_iterator, NoScratch());
   }
 
   template <int dimension>

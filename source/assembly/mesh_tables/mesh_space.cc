@@ -9,7 +9,7 @@
 
 #include <numeric>
 
-#include "face_collector.h"
+#include "face_tables.h"
 
 namespace SuperLDG::internal
 {
@@ -128,18 +128,22 @@ namespace SuperLDG::internal
     points.weights.resize(size);
     points.inverse_jacobians.resize(with_jacobians ? dim * dim : 0, points.weights);
 
-    // deal.II would abort on an inverted cell in Debug, if it were asked for the weights.
-    dealii::FEValues<dimension> values(mapping, linear_handler.get_fe(), rule,
-                                       dealii::update_quadrature_points | dealii::update_jacobians);
-    for (std::size_t cell = 0, p = 0; cell < n_owned; ++cell)
+    using Scratch = dealii::MeshWorker::ScratchData<dimension>;
+    struct NoCopy // each cell writes its own part of the points
     {
-      values.reinit(cells[cell]);
-      for (unsigned int q = 0; q < rule.size(); ++q, ++p)
+    };
+    CellWorkers<dimension, Scratch, NoCopy> workers;
+    workers.cell = [&](const Cell &cell, Scratch &scratch, NoCopy & /*copy*/) {
+      if (!cell->is_locally_owned())
+        return;
+      const dealii::FEValues<dimension> &values = scratch.reinit(cell);
+      for (const unsigned int q : values.quadrature_point_indices())
       {
+        const std::size_t p = index_of(*cell) * std::size_t(rule.size()) + q;
         const dealii::Tensor<2, dimension> jacobian = values.jacobian(q);
         points.weights[p] = determinant(jacobian) * rule.weight(q);
         if (!(points.weights[p] > 0))
-          throw InputError("The cell at " + describe(as_coordinates(cells[cell]->center())) +
+          throw InputError("The cell at " + describe(as_coordinates(cell->center())) +
                            " is inverted.");
         const dealii::Tensor<2, dimension> inverse = dealii::invert(jacobian);
         for (unsigned int d = 0; d < dimension; ++d)
@@ -149,7 +153,11 @@ namespace SuperLDG::internal
             points.inverse_jacobians[r * dimension + d][p] = inverse[r][d];
         }
       }
-    }
+    };
+    // deal.II would abort on an inverted cell in Debug, if it were asked for the weights.
+    loop_over_cells(linear_handler, workers,
+                    Scratch(mapping, linear_handler.get_fe(), rule,
+                            dealii::update_quadrature_points | dealii::update_jacobians));
     return points;
   }
 

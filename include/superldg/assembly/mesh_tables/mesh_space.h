@@ -80,7 +80,7 @@ namespace SuperLDG::internal
     std::vector<Cell> cells;
 
   private:
-    class FaceCollector;
+    class FaceCopier;
 
     void number_cells();
     CellPoints map_rule(const dealii::Quadrature<dimension> &rule, bool with_jacobians) const;
