@@ -1,5 +1,6 @@
-#include <superldg/numerics/legendre.h>
 #include <superldg/postprocess/estimate.h>
+#include <superldg/schemes/ldg/radau_polynomial.h>
+#include <superldg/space/jumps.h>
 
 #include <cassert>
 
@@ -24,38 +25,33 @@ namespace SuperLDG::internal
   {
     assert(cell < space.grid->n_owned_cells);
     const Grid &grid = *space.grid;
-    const std::size_t k = grid.degree;
-    const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(k + 1);
+    const unsigned int k = grid.degree;
     std::vector<Number> parts;
     for (unsigned int d = 0; d < grid.dim; ++d)
     {
-      const Side end = grid.cells[cell].at_boundary[face_at(d, opposite(trace_end[d]))]
-                         ? trace_end[d]
-                         : opposite(trace_end[d]);
+      Side end = opposite(trace_end[d]);
       if (grid.cells[cell].at_boundary[face_at(d, end)])
+        end = trace_end[d];
+      const unsigned int face = face_at(d, end);
+      if (grid.cells[cell].at_boundary[face])
         return std::nullopt;
-      const std::size_t neighbor = grid.cells[cell].across[face_at(d, end)];
-      const std::size_t stride = integer_power(k + 1, d);
-      const std::vector<Number> &own = basis.at(end), &other = basis.at(opposite(end));
 
       // The neighbor's multiple differs by the ratio of the widths to the power k + 1.
-      const Number &c = shapes[d][grid.cells[cell].interval[d]];
-      Number beside = other[k + 1] + shapes[d][grid.cells[neighbor].interval[d]] * other[k];
-      for (std::size_t i = 0; i <= k; ++i)
-        beside *= space.interval(neighbor, d).width / space.interval(cell, d).width;
-      const Number jump_of_shape = own[k + 1] + c * own[k] - beside;
-      constexpr double least_jump = 1e-8; // below it, the jumps do not show the error
-      if (magnitude(jump_of_shape) < least_jump)
+      const std::size_t neighbor = grid.cells[cell].across[face];
+      Number multiple = 1;
+      for (unsigned int i = 0; i <= k; ++i)
+        multiple *= space.interval(neighbor, d).width / space.interval(cell, d).width;
+      const auto shape_on = [&](const std::size_t of, const Number &factor) {
+        return RadauPolynomial<Number>{k, factor, factor * shapes[d][grid.cells[of].interval[d]]};
+      };
+      const std::optional<Number> size_per_jump =
+        shape_on(cell, 1).size_per_jump(shape_on(neighbor, multiple), end);
+      if (!size_per_jump)
         return std::nullopt;
-      for (std::size_t line = 0; line < grid.dofs_per_cell; ++line)
-        if (line / stride % (k + 1) == 0)
-        {
-          Number jump = 0;
-          for (std::size_t i = 0; i <= k; ++i)
-            jump += own[i] * coefficients[cell * grid.dofs_per_cell + line + i * stride] -
-                    other[i] * coefficients[neighbor * grid.dofs_per_cell + line + i * stride];
-          parts.push_back(jump / jump_of_shape * sqrt(1 + c * c));
-        }
+
+      for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
+        if (index_along(mode, k + 1, d) == 0)
+          parts.push_back(*size_per_jump * jump_across(grid, coefficients, cell, face, mode));
     }
     return euclidean_norm(parts);
   }

@@ -262,6 +262,26 @@ void coefficients_and_components()
               2e-3);
 }
 
+/** The estimate over the error, for -laplace(u) + u = f on a period. */
+double effectivity_with(const double flux_weight)
+{
+  const Square square(24, FE_DGQLegendre<2>(2), [](auto &mesh) {
+    make_periodic(mesh, 0);
+    make_periodic(mesh, 1);
+  });
+  const auto exact = wave<2>(), source = wave<2>(2 * M_PI * M_PI + 1);
+  MeshProblem<2> problem;
+  problem.reaction = 1;
+  problem.source = &source;
+  problem.flux_weight = flux_weight;
+  const Semidiscretization<2> ldg(square.dofs, problem);
+  Values u(ldg.m());
+  solve(ldg, u);
+  Vector<float> estimates;
+  ldg.estimate_error(0, u, estimates);
+  return estimates.l2_norm() / ldg.errors(u, exact, {"u_l2"}).at("u_l2").value;
+}
+
 void postprocessing()
 {
   const Square square(16, FE_DGQLegendre<2>(2), [](auto &mesh) {
@@ -276,6 +296,9 @@ void postprocessing()
   estimate_error(square.dofs, Scheme(), {}, u, estimates);
   check_below("the estimates add up to the error",
               std::abs(estimates.l2_norm() / errors.at("u_l2").value - 1), 0.01);
+  for (const double weight : {0.75, 0.3, 1.5})
+    check_below("also with the flux weight " + std::to_string(weight).substr(0, 4),
+                std::abs(effectivity_with(weight) - 1), 0.03);
   DoFHandler<2> higher(square.mesh);
   higher.distribute_dofs(FE_DGQLegendre<2>(5));
   Values filtered(higher.n_dofs());

@@ -4,11 +4,7 @@
 
 namespace SuperLDG::internal
 {
-  /**
-   * The error of a field without the exact solution. Along each axis, its leading part on a cell
-   * is a multiple of the Radau polynomial phi_{k+1} + c phi_k. The jump of the field at the
-   * cell's other end, which is the residual that the scheme leaves there, gives the multiple.
-   */
+  /** The error of a field on boxes, from its jumps along each axis; see RadauPolynomial. */
   template <typename Number>
   class ErrorEstimator
   {

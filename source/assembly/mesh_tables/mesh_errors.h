@@ -5,6 +5,7 @@
 #include <superldg/assembly/mesh_tables/mesh_operator.h>
 #include <superldg/base/faces.h>
 #include <superldg/base/text.h>
+#include <superldg/schemes/ldg/radau_polynomial.h>
 
 #include "user_numbering.h"
 
@@ -138,9 +139,10 @@ namespace SuperLDG::internal
   void MeshOperator<dim>::estimate_error(const double time, Local u,
                                          dealii::Vector<float> &errors) const
   {
-    // The mean square of the Radau polynomial over the square of its jump
     const TriangulationSpace<dim> &space = *numbering->space;
-    const double k = space.basis.degree, factor = (k + 1) / ((2 * k + 1) * (2 * k + 3));
+    const double greater_share = std::max(problem.flux_weight, 1 - problem.flux_weight);
+    const auto shape = RadauPolynomial<double>::of_equal_cells(space.basis.degree, greater_share);
+    const double size_per_jump = std::abs(shape.size_per_jump(shape, Side::left).value());
     set_time(time);
     std::vector<double> sums(space.n_owned);
     main->visit_jumps(main->state_of(time, std::move(u)),
@@ -151,6 +153,6 @@ namespace SuperLDG::internal
     errors.reinit(space.linear_handler.get_triangulation().n_active_cells());
     for (std::size_t cell = 0; cell < space.n_owned; ++cell)
       errors[space.cells[cell]->active_cell_index()] =
-        static_cast<float>(std::sqrt(factor * sums[cell]));
+        static_cast<float>(size_per_jump * std::sqrt(sums[cell]));
   }
 } // namespace SuperLDG::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/admissible_states.h>
-#include <superldg/numerics/legendre.h>
+#include <superldg/space/jumps.h>
 #include <superldg/space/space.h>
 
 #include <cassert>
@@ -76,25 +76,17 @@ namespace SuperLDG::internal
       return &u[unknown * grid.n_owned_dofs() + cell * grid.dofs_per_cell];
     }
 
-    /** Over the upper face along @p d, to which only the modes that vary along d alone add. */
+    /** Over the upper face along @p d. */
     double mean_jump(const unsigned int unknown, const std::size_t cell, const unsigned int d) const
     {
       const unsigned int face = face_at(d, Side::right);
       if (grid.cells[cell].at_boundary[face])
         return 0;
-      const Number *const own = coefficients(unknown, cell);
-      const Number *const outer = coefficients(unknown, grid.cells[cell].across[face]);
-      const std::size_t stride = integer_power(grid.degree + 1, d);
-      Number jump = 0;
-      for (unsigned int i = 0; i <= grid.degree; ++i)
-        jump +=
-          basis.at(Side::right)[i] * own[i * stride] - basis.at(Side::left)[i] * outer[i * stride];
-      return magnitude(jump);
+      return magnitude(jump_across(grid, coefficients(unknown, 0), cell, face));
     }
 
     const Space<Number> &space;
     const Grid &grid;
-    const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
     const std::vector<Number> &u;
   };
 } // namespace SuperLDG::internal
