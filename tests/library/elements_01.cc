@@ -206,8 +206,33 @@ void extensions_of_tutorial_5(const DoFHandler<2> &dofs)
   refuse("(Growth): it needs one expression");
   problem.terms = {{"Grow", "1"}};
   refuse("'Grow' is not one of");
-  problem.equation = "";
-  refuse("which is empty");
+}
+
+/** Functions as coefficients go into the same form as text does, so the two combine. */
+void functions_with_terms_and_conditions(const DoFHandler<2> &dofs)
+{
+  MeshProblem<2> problem; // for u = 1 + x y, with the growth |grad u|^2 / 2
+  problem.diffusion = [](const Point<2> &p) { return 1 + p[0]; };
+  problem.convection = [](const Point<2> &p) { return Tensor<1, 2>({0, p[0]}); };
+  problem.terms = {{"Growth", "1/2"}};
+  problem.source = [](const Point<2> &p) { return p[0] * p[0] - p[1] - p.square() / 2; };
+  problem.boundaries = {
+    {0, {"u = 1"}}, {1, {"u_n + u^4 = y + (1 + y)^4"}}, {2, {"u^3 = 1"}}, {3, {"u_n = x"}}};
+  check_below("Functions combine with a registered term and with typed conditions",
+              error_after_newton(Semidiscretization<2>(dofs, problem)), 1e-12);
+
+  // A linear term with a part that holds no u: the rate at u = 0 is that part.
+  MeshProblem<2> heated;
+  heated.terms = {{"Production", "3 - u"}};
+  heated.boundaries = {{0, {"neumann"}}, {1, {"neumann"}}, {2, {"neumann"}}, {3, {"u_n = 0"}}};
+  const Semidiscretization<2> ldg(dofs, heated);
+  Values rate(ldg.m());
+  ldg.rate(0, Values(ldg.m()), rate);
+  check_below("the free part of a linear term is kept",
+              ldg.errors(rate, Functions::ConstantFunction<2>(3), {"u_l2"}).at("u_l2").value,
+              1e-12);
+  heated.terms = {{"Diffusion", "-2"}};
+  check_refused("diffusion is negative", [&] { Semidiscretization<2>(dofs, heated); });
 }
 
 void nonlinear_problem()
@@ -227,6 +252,7 @@ void nonlinear_problem()
   check_below("five Newton steps solve a typed problem with nonlinear conditions",
               error_after_newton(ldg), 1e-12);
   extensions_of_tutorial_5(dofs);
+  functions_with_terms_and_conditions(dofs);
   Values u(ldg.m()), residual(u);
   ldg.project(FunctionParser<2>("1 + x*y"), u);
   check_refused("no one matrix K", [&] { ldg.vmult(residual, u); });

@@ -204,7 +204,7 @@ namespace SuperLDG
      * register_boundary_condition(). With "neumann" and "robin" the value gives du/dn, whatever the
      * diffusion; with "flux" it gives n . nu grad u + beta u, which keeps the matrix symmetric.
      *
-     * With MeshProblem::equation it may also be conditions as text, such as "u_n = -u^4".
+     * It may also be conditions as text, such as "u_n = -u^4".
      */
     std::string condition = "dirichlet";
     /** With one component for each unknown, or one for all. */
@@ -264,8 +264,8 @@ namespace SuperLDG
      */
     std::string equation = std::string();
     /**
-     * Further terms of `equation`, such as one given to register_term(): the name of each entry,
-     * with its value as in a parameter file.
+     * Further terms, such as one given to register_term(): the name of each entry, with its value
+     * as in a parameter file. They add to the three coefficients, or to `equation`.
      */
     std::map<std::string, std::string> terms = {};
   };

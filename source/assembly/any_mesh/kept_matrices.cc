@@ -80,10 +80,19 @@ namespace SuperLDG::internal
     std::vector<SparseRows> loads; ///< By output of the data, with a row for each point.
   };
 
+  bool BoundaryLoad::suits(const MeshForm &form)
+  {
+    MeshForm inside = form;
+    inside.sides.clear();
+    const std::vector<Expression> parts = inside.parts();
+    const auto has_no_data = [](const Expression &part) { return without_fields(part).is_zero(); };
+    return form.is_fixed() && std::all_of(parts.begin(), parts.end(), has_no_data);
+  }
+
   BoundaryLoad::BoundaryLoad(const FormOperator &form)
     : batch(std::make_unique<CellBatch>(*form.space, form.form))
   {
-    assert(form.form.is_fixed());
+    assert(suits(form.form));
     const MeshSpace &space = *form.space;
     const std::size_t m = batch->m, n = batch->n;
     std::map<unsigned int, Side> by_id;

@@ -1,4 +1,5 @@
 #include <superldg/assembly/integrands/mesh_form.h>
+#include <superldg/expression/evaluator.h>
 
 #include <algorithm>
 #include <cassert>
@@ -122,5 +123,14 @@ namespace SuperLDG::internal
   {
     assert(c < n_unknowns() && j < n_unknowns());
     return -derivative_by(source[c], Input::rate, j);
+  }
+
+  bool MeshForm::has_plain_rates() const
+  {
+    for (unsigned int c = 0; c < n_unknowns(); ++c)
+      for (unsigned int j = 0; j < n_unknowns(); ++j)
+        if (!with_whole_value(capacity(c, j) - (c == j ? 1 : 0)).is_zero())
+          return false;
+    return true;
   }
 } // namespace SuperLDG::internal

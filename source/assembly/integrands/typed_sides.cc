@@ -2,6 +2,7 @@
 
 #include <superldg/assembly/integrands/typed_system.h>
 #include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
 
 #include <set>
 
@@ -170,8 +171,29 @@ namespace SuperLDG::internal
     return grammar;
   }
 
-  SideTraces TypedSystem::traces_for(List conditions, const std::string &own_place)
+  std::vector<Relation> TypedSystem::parse_conditions(const std::vector<std::string> &items,
+                                                      const Symbols &symbols,
+                                                      const Grammar &grammar,
+                                                      const std::string &own_place) const
   {
+    std::vector<Relation> relations;
+    for (const std::string &item : items)
+    {
+      const auto [left, right] = parse_relation(item, symbols, own_place, grammar);
+      notation.require_number(left - right, own_place);
+      if (!notation.holds_fields(left - right))
+        throw InputError(own_place + ": '" + abbreviate(item) + "' holds no unknown.");
+      relations.emplace_back(left, right);
+    }
+    return relations;
+  }
+
+  SideTraces TypedSystem::traces_for(const std::vector<Relation> &relations,
+                                     const std::string &own_place)
+  {
+    List conditions; // each is zero
+    for (const auto &[left, right] : relations)
+      conditions.push_back(left - right);
     Closure closure(system, own_place);
     // Where u_t is an unknown with second derivatives, it meets the rate of each condition.
     for (std::size_t i = 0, n_stated = conditions.size(); i < n_stated; ++i)

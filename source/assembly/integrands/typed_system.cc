@@ -29,6 +29,8 @@ namespace SuperLDG::internal
 
   Expression in_notation(const Expression &input_variable)
   {
+    if (input_variable.is_constant())
+      return input_variable;
     return StateVariable{Role::geometry, first_passed_input + number_of(input_variable)}
       .expression();
   }

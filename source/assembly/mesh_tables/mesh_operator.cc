@@ -1,6 +1,5 @@
 #include <superldg/assembly/any_mesh/kept_matrices.h>
 #include <superldg/assembly/any_mesh/two_level.h>
-#include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
 
 #include "mesh_errors.h"
@@ -66,12 +65,14 @@ namespace SuperLDG::internal
     ProblemForms forms = forms_of(problem, *numbering->space, numbering->n_unknowns);
     unknowns = forms.unknowns;
     is_linear = forms.main.is_fixed();
+    has_boundary_load = BoundaryLoad::suits(forms.main);
+    has_plain_rates = forms.main.has_plain_rates();
     main = std::make_unique<FormOperator>(numbering->space, std::move(forms.main));
     const std::vector<Expression> others = forms.rest.source;
     if (!problem.convective_flux.empty() ||
         !std::all_of(others.begin(), others.end(), std::mem_fn(&Expression::is_zero)))
       rest = std::make_unique<FormOperator>(numbering->space, std::move(forms.rest));
-    loaded_cells = has_boundary_load() ? BoundaryLoad::cells_in_reach(*main) : main->owned_cells;
+    loaded_cells = has_boundary_load ? BoundaryLoad::cells_in_reach(*main) : main->owned_cells;
     check_coefficients(*main);
   }
 
@@ -155,7 +156,7 @@ namespace SuperLDG::internal
   auto MeshOperator<dim>::boundary_vector(const Time time) const -> Local
   {
     set_time(time);
-    if (!has_boundary_load())
+    if (!has_boundary_load)
       return main->residual(main->zero_state(time.value_or(0)));
     Local result(main->space->n_local() * width);
     communicator().collectively([&] {
@@ -179,7 +180,7 @@ namespace SuperLDG::internal
   auto MeshOperator<dim>::residual(const double time, Local u) const -> Local
   {
     set_time(time);
-    const bool uses_matrix = has_boundary_load();
+    const bool uses_matrix = has_boundary_load;
     Local result = uses_matrix ? boundary_vector(time) : Local(size);
     if (uses_matrix && communicator().max(max_norm(u)) > 0)
       add_scaled(-1., multiply(stiffness, u), result);
@@ -194,18 +195,12 @@ namespace SuperLDG::internal
   template <int dim>
   auto MeshOperator<dim>::rate(const double time, const Local &u) const -> Local
   {
-    bool is_plain = true;
-    for (unsigned int c = 0; c < unknowns.size() && !problem.equation.empty(); ++c)
-    {
+    for (unsigned int c = 0; c < unknowns.size(); ++c)
       if (!uses(main->form.source[c], Input::rate))
         throw InputError("Equation " + std::to_string(c + 1) +
                          " has no rate, so use residual() in place of rate().");
-      for (unsigned int j = 0; j < unknowns.size(); ++j)
-        is_plain =
-          is_plain && with_whole_value(main->form.capacity(c, j) - (c == j ? 1 : 0)).is_zero();
-    }
     const Local load = residual(time, u);
-    if (is_plain)
+    if (has_plain_rates)
       return multiply(inverse_mass, load);
     CellDiagonal capacity = CellDiagonal::capacity_of(*main, main->state_of(time, u));
     capacity.invert();

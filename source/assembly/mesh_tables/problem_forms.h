@@ -8,7 +8,7 @@ namespace SuperLDG::internal
   /** A MeshProblem as two forms, whose residuals add up. */
   struct ProblemForms
   {
-    MeshForm main; ///< The three coefficients, or the typed equation; with the boundary values.
+    MeshForm main; ///< The three coefficients or the typed equation, its terms, and the sides.
     MeshForm rest; ///< F, P and the source.
     std::vector<std::string> unknowns;
   };

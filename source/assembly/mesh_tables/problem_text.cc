@@ -59,9 +59,7 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  TypedProblem::TypedProblem(const std::string &equation,
-                             const std::map<std::string, std::string> &terms,
-                             const std::vector<std::string> &unknowns, const MeshSpace &space)
+  TypedProblem::TypedProblem(const std::vector<std::string> &unknowns, const MeshSpace &space)
     : symbols(with_variables({}, space.dim, true))
   {
     form.notation = Notation(space.dim, box_around(space));
@@ -71,30 +69,44 @@ namespace SuperLDG::internal
     for (unsigned int c = 0; c < unknowns.size(); ++c)
       symbols[unknowns[c]] = form.notation.jet(c);
     symbols.emplace("material", in_notation(input(Trait::material)));
-    const std::map<std::string, Coefficient> coefficients =
-      parse_terms(terms, symbols, form.n_unknowns, space.dim);
-    read_equation(equation, place, symbols, form);
-    if (!coefficients.empty())
-      take_terms(coefficients, form);
+  }
+
+  void TypedProblem::read_equation(const std::string &text)
+  {
+    place = "MeshProblem::equation";
+    Symbols with_named_fields = symbols;
+    internal::read_equation(text, place, with_named_fields, form);
+  }
+
+  void TypedProblem::set_equations(const std::vector<Expression> &sums)
+  {
+    assert(sums.size() == form.n_unknowns);
+    form.definitions.resize(sums.size());
+    for (const Expression &sum : sums)
+      form.equations.push_back(form.split(sum));
+  }
+
+  const TypedSystem &TypedProblem::complete(const std::map<std::string, std::string> &terms)
+  {
+    assert(!typed && form.equations.size() >= form.n_unknowns);
+    if (!terms.empty())
+      take_terms(parse_terms(terms, symbols, form.n_unknowns, form.notation.dim), form);
     form.choose_signs();
     typed.emplace(form, place);
-    if (typed->system.n_unknowns() > unknowns.size())
+    if (typed->system.n_unknowns() > form.n_unknowns)
       throw InputError(place +
                        ": a field with second derivatives, or a rate that is differentiated "
                        "again, needs a component of its own. List it in MeshProblem::unknowns.");
+    return *typed;
   }
 
   SideTraces TypedProblem::traces_for(const std::string &text, const std::string &own_place)
   {
     Symbols names = symbols;
+    names.insert(form.names.begin(), form.names.end());
     const Grammar grammar = typed->grammar_of_sides(names, {});
-    std::vector<Expression> conditions;
-    for (const std::string &item : split_list(text, ';'))
-    {
-      const auto [left, right] = parse_relation(item, names, own_place, grammar);
-      form.notation.require_number(left - right, own_place);
-      conditions.push_back(left - right);
-    }
+    const std::vector<Relation> conditions =
+      typed->parse_conditions(split_list(text, ';'), names, grammar, own_place);
     return typed->traces_for(conditions, own_place);
   }
 

@@ -7,23 +7,31 @@
 
 namespace SuperLDG::internal
 {
-  /** MeshProblem::equation, with its terms. */
+  /** The TypedForm of a MeshProblem. Give it its equations in one way, and then complete it. */
   class TypedProblem
   {
   public:
     /** Collective. */
-    TypedProblem(const std::string &equation, const std::map<std::string, std::string> &terms,
-                 const std::vector<std::string> &unknowns, const MeshSpace &space);
+    TypedProblem(const std::vector<std::string> &unknowns, const MeshSpace &space);
 
-    /** For conditions between ';'. Errors begin with @p own_place. */
+    Notation &notation() { return form.notation; }
+
+    /** MeshProblem::equation. */
+    void read_equation(const std::string &text);
+    /** Each of the @p sums is zero, and has the rate of its unknown with a minus. */
+    void set_equations(const std::vector<Expression> &sums);
+
+    /** With MeshProblem::terms. */
+    const TypedSystem &complete(const std::map<std::string, std::string> &terms);
+
+    /** For conditions between ';', once it is complete. Errors begin with @p own_place. */
     SideTraces traces_for(const std::string &text, const std::string &own_place);
 
-    std::optional<TypedSystem> typed;
-
   private:
-    const std::string place = "MeshProblem::equation";
+    std::string place = "MeshProblem::terms";
     Symbols symbols;
     TypedForm form;
+    std::optional<TypedSystem> typed;
   };
 
   /** MeshProblem::convective_flux and MeshProblem::production. */

@@ -122,18 +122,11 @@ namespace SuperLDG::internal
       {
         if (items.size() == 1 && items[0].find('=') == std::string::npos)
           return by_name(items[0]);
-        List conditions;
-        for (const std::string &item : items)
-        {
-          const auto [left, right] = parse_relation(item, symbols, place, grammar);
-          notation.require_number(left - right, place);
-          if (!notation.holds_fields(left - right))
-            throw InputError(place + ": '" + abbreviate(item) + "' holds no unknown.");
-          conditions.push_back(left - right);
-          if (!exact.empty())
-            checks.push_back(
-              {id, on_exact(left), on_exact(right), notation.order_of(left - right) > 0});
-        }
+        const std::vector<Relation> conditions =
+          system.parse_conditions(items, symbols, grammar, place);
+        for (const auto &[left, right] : exact.empty() ? std::vector<Relation>() : conditions)
+          checks.push_back(
+            {id, on_exact(left), on_exact(right), notation.order_of(left - right) > 0});
         return system.traces_for(conditions, place);
       }
 

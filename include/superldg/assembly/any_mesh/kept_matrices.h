@@ -18,6 +18,8 @@ namespace SuperLDG::internal
   class BoundaryLoad
   {
   public:
+    static bool suits(const MeshForm &form);
+
     explicit BoundaryLoad(const FormOperator &form);
     ~BoundaryLoad();
 

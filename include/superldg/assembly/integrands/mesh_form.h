@@ -124,6 +124,8 @@ namespace SuperLDG::internal
     bool diffuses(unsigned int unknown) const;
     /** The factor of the rate of unknown j in equation c. */
     Expression capacity(unsigned int c, unsigned int j) const;
+    /** Whether those make the identity. */
+    bool has_plain_rates() const;
 
     unsigned int dim = 2;
     std::vector<Expression> diffusive_flux;  ///< sigma.

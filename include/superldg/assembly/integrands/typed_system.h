@@ -5,8 +5,11 @@
 
 namespace SuperLDG::internal
 {
-  /** An Input that is no field, as a variable that a Notation passes through. */
+  /** A constant, or an Input that is no field as a variable that a Notation passes through. */
   Expression in_notation(const Expression &input_variable);
+
+  /** Two sides that are equal. */
+  using Relation = std::pair<Expression, Expression>;
 
   /**
    * A typed equation as a SecondOrderSystem. Its unknowns are the stated ones; then the named
@@ -28,8 +31,13 @@ namespace SuperLDG::internal
      */
     Grammar grammar_of_sides(Symbols &symbols, const std::vector<Expression> &exact_solution);
 
-    /** The traces that meet these conditions, each of which is zero. */
-    SideTraces traces_for(std::vector<Expression> conditions, const std::string &place);
+    /** Each item is one, such as "u_n = -u^4". */
+    std::vector<Relation> parse_conditions(const std::vector<std::string> &items,
+                                           const Symbols &symbols, const Grammar &grammar,
+                                           const std::string &place) const;
+
+    /** The traces that meet these conditions. */
+    SideTraces traces_for(const std::vector<Relation> &relations, const std::string &place);
 
     /** All unknowns, where the stated ones are these functions. */
     std::vector<Expression> completed(const std::vector<Expression> &stated);

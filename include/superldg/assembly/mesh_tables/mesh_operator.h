@@ -102,8 +102,6 @@ namespace SuperLDG::internal
     void follow_coefficients() const;
     void set_time(Time time) const;
     void require_linear() const;
-    /** Whether the main form is b - K u, with a b from the sides alone. Text may hold a source. */
-    bool has_boundary_load() const { return is_linear && problem.equation.empty(); }
     /** Calls @p use with the terms of b K, or of its like with the Jacobian. */
     template <typename Use>
     void with_terms(double factor, double time, Local state, const Use &use) const;
@@ -111,7 +109,9 @@ namespace SuperLDG::internal
     const MeshProblem<dim> problem;
     std::vector<std::string> unknowns;
     std::unique_ptr<const FormOperator> main, rest; ///< See ProblemForms.
-    bool is_linear = false; ///< Whether the main form has a constant matrix.
+    bool is_linear = false;         ///< Whether the main form has a constant matrix.
+    bool has_boundary_load = false; ///< Whether it is b - K u, with a b from the sides alone.
+    bool has_plain_rates = false;
     struct KeptMatrices;
     const std::unique_ptr<KeptMatrices> kept;
     mutable std::vector<double> times_of_coefficients; ///< At which those hold.
