@@ -2,7 +2,7 @@
 #include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
-#include <superldg/library/general_scheme.h>
+#include <superldg/library/scheme_as_problem.h>
 #include <superldg/simulation/box/problem_data.h>
 
 namespace SuperLDG::internal
@@ -48,14 +48,14 @@ namespace SuperLDG::internal
                                             const unsigned int direction)
   {
     check_direction(direction, dim);
-    if (is_general_mesh(dof_handler))
+    if (needs_any_mesh(dof_handler))
     {
-      const GeneralScheme<dim> general(scheme, values);
+      const SchemeAsProblem<dim> stated(scheme, values);
       if (form != Form::stiffness)
-        return PatchForms<dim>(dof_handler, general.problem,
+        return PatchForms<dim>(dof_handler, stated.problem,
                                static_cast<typename PatchForms<dim>::Kind>(form), direction)
           .boundary_vector();
-      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      const MeshOperator<dim> ldg(dof_handler, stated.problem);
       return ldg.boundary_vector(std::nullopt);
     }
     const OperatorWithData system(dof_handler, scheme, values);
@@ -87,10 +87,10 @@ namespace SuperLDG::internal
                                             const unsigned int direction)
   {
     check_direction(direction, dim);
-    if (is_general_mesh(dof_handler))
+    if (needs_any_mesh(dof_handler))
     {
-      const GeneralScheme<dim> general(scheme, values);
-      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      const SchemeAsProblem<dim> stated(scheme, values);
+      const MeshOperator<dim> ldg(dof_handler, stated.problem);
       return ldg.single_gradient(std::nullopt, u, direction);
     }
     const OperatorWithData system(dof_handler, scheme, values);

@@ -3,7 +3,7 @@
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
 #include <superldg/library/function_field.h>
-#include <superldg/library/general_scheme.h>
+#include <superldg/library/scheme_as_problem.h>
 #include <superldg/postprocess/measures/evaluation.h>
 #include <superldg/simulation/box/problem_data.h>
 
@@ -14,14 +14,14 @@ namespace SuperLDG
                              const std::vector<double> &u, const dealii::Function<dim> &exact,
                              const std::vector<std::string> &measures)
   {
-    if (is_general_mesh(dof_handler))
+    if (needs_any_mesh(dof_handler))
     {
       BoundaryValues<dim> values;
       for (unsigned int face = 0; face < 2 * dim; ++face)
         if (scheme.boundary[face] == BoundaryType::dirichlet)
           values[face] = &exact;
-      const GeneralScheme<dim> general(scheme, values);
-      const MeshOperator<dim> ldg(dof_handler, general.problem);
+      const SchemeAsProblem<dim> stated(scheme, values);
+      const MeshOperator<dim> ldg(dof_handler, stated.problem);
       return ldg.errors(u, exact, measures.empty() ? measures_of_any_mesh : measures, std::nullopt);
     }
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);

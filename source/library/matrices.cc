@@ -2,7 +2,7 @@
 #include <superldg/assembly/tensor/local_forms.h>
 #include <superldg/assembly/tensor/system_matrix.h>
 #include <superldg/library/adapters.h>
-#include <superldg/library/general_scheme.h>
+#include <superldg/library/scheme_as_problem.h>
 #include <superldg/library/semidiscretization.h>
 #include <superldg/space/dof_grid.h>
 
@@ -36,8 +36,8 @@ namespace SuperLDG
     public:
       GeneralBlocks(const dealii::DoFHandler<dim> &dof_handler, const Scheme &scheme,
                     const Form form, const unsigned int direction)
-        : general(scheme, {})
-        , forms(dof_handler, general.problem, static_cast<typename PatchForms<dim>::Kind>(form),
+        : stated(scheme, {})
+        , forms(dof_handler, stated.problem, static_cast<typename PatchForms<dim>::Kind>(form),
                 direction)
       {}
 
@@ -51,7 +51,7 @@ namespace SuperLDG
       }
 
     private:
-      const GeneralScheme<dim> general;
+      const SchemeAsProblem<dim> stated;
       const PatchForms<dim> forms;
     };
 
@@ -180,7 +180,7 @@ namespace SuperLDG
                                                      const unsigned int direction)
     {
       check_direction(direction, dim);
-      if (is_general_mesh(dof_handler))
+      if (needs_any_mesh(dof_handler))
         return std::make_shared<GeneralBlocks<dim>>(dof_handler, scheme, form, direction);
       return std::make_shared<BoxBlocks<dim>>(dof_handler, scheme, form, direction);
     }
@@ -210,7 +210,7 @@ namespace SuperLDG
   void make_sparsity_pattern(const dealii::DoFHandler<dim> &dof_handler,
                              dealii::DynamicSparsityPattern &pattern)
   {
-    if (is_general_mesh(dof_handler))
+    if (needs_any_mesh(dof_handler))
       return PatchForms<dim>::add_couplings(dof_handler, pattern);
     const Space<double> space = space_of<double>(dof_handler, Reach::through_faces);
     const Grid &grid = *space.grid;

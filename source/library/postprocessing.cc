@@ -1,6 +1,6 @@
 #include <superldg/library/adapters.h>
-#include <superldg/library/general_scheme.h>
 #include <superldg/library/postprocessing.h>
+#include <superldg/library/scheme_as_problem.h>
 #include <superldg/postprocess/filter.h>
 #include <superldg/space/dof_grid.h>
 
@@ -22,8 +22,8 @@ namespace SuperLDG::internal
                      const BoundaryValues<dim> &values, const std::vector<double> &u,
                      dealii::Vector<float> &errors)
   {
-    const GeneralScheme<dim> general(scheme, values);
-    const MeshOperator<dim> ldg(dof_handler, general.problem);
+    const SchemeAsProblem<dim> stated(scheme, values);
+    const MeshOperator<dim> ldg(dof_handler, stated.problem);
     ldg.estimate_error(0, u, errors);
   }
 

@@ -7,18 +7,18 @@ namespace SuperLDG::internal
 {
   /** Whether the calls for a Scheme take the path of general meshes. Collective. */
   template <int dim>
-  bool is_general_mesh(const dealii::DoFHandler<dim> &dof_handler);
+  bool needs_any_mesh(const dealii::DoFHandler<dim> &dof_handler);
 
   /**
    * A Scheme as a MeshProblem. A boundary face belongs to the side that its outward normal is
    * nearest to. The boundary values are taken at their current time, and are never changed.
    */
   template <int dim>
-  class GeneralScheme
+  class SchemeAsProblem
   {
   public:
-    GeneralScheme(const Scheme &scheme, const BoundaryValues<dim> &values);
-    GeneralScheme(const GeneralScheme &) = delete;
+    SchemeAsProblem(const Scheme &scheme, const BoundaryValues<dim> &values);
+    SchemeAsProblem(const SchemeAsProblem &) = delete;
 
     MeshProblem<dim> problem;
 

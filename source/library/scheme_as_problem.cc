@@ -1,7 +1,7 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
-#include <superldg/library/general_scheme.h>
+#include <superldg/library/scheme_as_problem.h>
 #include <superldg/space/dof_grid.h>
 
 #include <mutex>
@@ -40,7 +40,7 @@ namespace SuperLDG::internal
   } // namespace
 
   template <int dim>
-  bool is_general_mesh(const dealii::DoFHandler<dim> &dof_handler)
+  bool needs_any_mesh(const dealii::DoFHandler<dim> &dof_handler)
   {
     legendre_degree(dof_handler);
     return !is_mesh_of_boxes(dof_handler, true);
@@ -62,7 +62,7 @@ namespace SuperLDG::internal
   }
 
   template <int dim>
-  GeneralScheme<dim>::GeneralScheme(const Scheme &scheme, const BoundaryValues<dim> &values)
+  SchemeAsProblem<dim>::SchemeAsProblem(const Scheme &scheme, const BoundaryValues<dim> &values)
   {
     check_boundary_values(scheme, values);
     problem.diffusion = coefficient_of<dim>({scheme.diffusion}, "Scheme::diffusion");
@@ -98,8 +98,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(dim)                                                                           \
-  template class GeneralScheme<dim>;                                                               \
-  template bool is_general_mesh(const dealii::DoFHandler<dim> &);                                  \
+  template class SchemeAsProblem<dim>;                                                             \
+  template bool needs_any_mesh(const dealii::DoFHandler<dim> &);                                   \
   template void check_boundary_values(const Scheme &, const BoundaryValues<dim> &);
   INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
 } // namespace SuperLDG::internal
