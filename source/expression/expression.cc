@@ -41,6 +41,11 @@ namespace SuperLDG
     return nodes().back().operation == Operation::integer && nodes().back().value == 0;
   }
 
+  bool Expression::is_one() const
+  {
+    return nodes().back().operation == Operation::integer && nodes().back().value == 1;
+  }
+
   bool Expression::depends_on(const unsigned int variable) const
   {
     if (variable < first_state_variable)

@@ -1,6 +1,7 @@
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/projections.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/interpolants.h>
 
 namespace SuperLDG
@@ -47,9 +48,8 @@ namespace SuperLDG
     if (n_terms > space.grid->degree)
       throw InputError("The correction level " + std::to_string(n_terms) + " is above the degree " +
                        std::to_string(space.grid->degree) + ".");
-    if (n_terms > 0 && !problem.why_no_corrections().empty())
-      throw InputError(
-        "The correction functions are not defined here: " + problem.why_no_corrections() + ".");
+    if (n_terms > 0)
+      require_corrections(problem);
 
     Interpolants<double> projections(space, problem, {function_field(space, function)},
                                      function.get_time(), std::vector<double>(n_terms, 1));

@@ -3,6 +3,7 @@
 #include <superldg/expression/parser.h>
 #include <superldg/form/problem/inflow.h>
 #include <superldg/library/adapters.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 
 namespace SuperLDG
 {
@@ -184,7 +185,7 @@ namespace SuperLDG
 
     std::optional<unsigned int> full_level(const Problem &problem, const Grid &grid)
     {
-      return problem.why_no_corrections().empty() ? std::optional(grid.degree) : std::nullopt;
+      return why_no_corrections(problem).empty() ? std::optional(grid.degree) : std::nullopt;
     }
 
     void check_direction(const unsigned int direction, const unsigned int dim)

@@ -3,6 +3,7 @@
 
 #include <superldg/numerics/legendre.h>
 #include <superldg/postprocess/leading_error.h>
+#include <superldg/schemes/ldg/trace_sides.h>
 
 #include "exact_symbol.h"
 
@@ -159,7 +160,7 @@ namespace SuperLDG::internal
     /** That of the left side in hat(u), if it holds nothing but u. */
     std::optional<Float100> share_in_trace(const Problem &problem)
     {
-      const Expression share = problem.left_share(solution_component, 0);
+      const Expression share = left_share(problem, solution_component, 0);
       if (!problem.typed)
         return problem.has_gradient() || problem.n_unknowns() == 1
                  ? std::optional(constant_value<Float100>(share))

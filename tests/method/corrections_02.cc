@@ -1,6 +1,7 @@
 // The recursion along a line, against the paper's closed form. A system whose matrices are
 // T diag T^-1 falls apart into scalar equations for w = T^-1 u, and so must its interpolants.
 
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/interpolants.h>
 
 #include "random_problem.h"
@@ -15,7 +16,7 @@ std::vector<Values> interpolants_of(Problem problem, const std::vector<Expressio
   problem.build();
   problem.source = problem.manufactured_source(solution);
   problem.convection_range[0] = {1, 2};
-  if (problem.corrections() != expected_kind)
+  if (corrections_of(problem) != expected_kind)
     throw std::logic_error("The test does not reach the code that it is for.");
   std::vector<Field<Real>> functions;
   functions.reserve(solution.size());

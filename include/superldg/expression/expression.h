@@ -125,6 +125,8 @@ namespace SuperLDG
 
     /** Whether it is a plain 0. */
     bool is_zero() const;
+    /** Whether it is a plain 1. */
+    bool is_one() const;
     /** Whether it depends on no variable. */
     bool is_constant() const { return nodes().back().variables == 0; }
     /** Whether it depends on the variable with this number. */

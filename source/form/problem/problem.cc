@@ -1,7 +1,6 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/problem.h>
-#include <superldg/numerics/matrix.h>
 
 #include <cassert>
 #include <numeric>
@@ -19,29 +18,6 @@ namespace SuperLDG::internal
     bool all_smooth(const std::vector<Expression> &list)
     {
       return all_are(list, [](const Expression &entry) { return entry.is_smooth(); });
-    }
-
-    /** The corrections divide by the leading coefficient, and sampling may miss its zero. */
-    bool comes_near_zero(const std::pair<double, double> &range)
-    {
-      const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
-      constexpr double near_zero = 1e-3; // relative to the greatest
-      return least <= near_zero * greatest;
-    }
-
-    bool is_regular(const ExpressionMatrix &constant)
-    {
-      constexpr double largest_condition = 1e14;
-      const unsigned int n = constant.rows();
-      Matrix<DoubleDouble> matrix(n, n);
-      for (unsigned int ij = 0; ij < n * n; ++ij)
-        matrix(ij / n, ij % n) = constant_value<DoubleDouble>(constant.entries[ij]);
-      // The trace of |A^-1| |A| is the same however the rows and the columns are scaled.
-      const Matrix<DoubleDouble> inverse = inverse_of(matrix);
-      double condition = 0;
-      for (unsigned int ij = 0; ij < n * n; ++ij)
-        condition += magnitude(inverse(ij / n, ij % n) * matrix(ij % n, ij / n));
-      return condition < largest_condition;
     }
   } // namespace
 
@@ -131,6 +107,11 @@ namespace SuperLDG::internal
            all_are(all_coefficients(), [](const Expression &entry) { return entry.is_constant(); });
   }
 
+  bool Problem::has_smooth_coefficients() const
+  {
+    return all_smooth(all_coefficients());
+  }
+
   bool Problem::is_classical() const
   {
     return n_unknowns() == 1 && !has_total_degree && traits.theory == TermTheory::recursion &&
@@ -144,7 +125,7 @@ namespace SuperLDG::internal
 
   bool Problem::is_smooth() const
   {
-    return !has_singular_data && !has_travelling_kink && all_smooth(all_coefficients()) &&
+    return !has_singular_data && !has_travelling_kink && has_smooth_coefficients() &&
            all_smooth(source) && all_smooth(initial_value) && all_smooth(exact_solution) &&
            std::all_of(traces.boundary.begin(), traces.boundary.end(), [](const Boundary &side) {
              return all_smooth(side.value) && side.coefficient.is_smooth();
@@ -155,18 +136,6 @@ namespace SuperLDG::internal
   {
     return {{traces.boundary[0].is_periodic(), traces.boundary[2].is_periodic(),
              traces.boundary[4].is_periodic()}};
-  }
-
-  bool Problem::has_natural_boundaries() const
-  {
-    for (unsigned int face = 0; face < 2 * dim; ++face)
-      if (const Boundary &side = traces.boundary[face];
-          side.takes_value() &&
-          !side.is(side_of(face) == trace_end(solution_component, direction_of(face))
-                     ? "neumann"
-                     : "dirichlet"))
-        return false;
-    return true;
   }
 
   std::vector<FieldId> Problem::fields() const
@@ -185,68 +154,6 @@ namespace SuperLDG::internal
                       n_stated_unknowns() == 1 ? "" : unknowns[field.unknown]);
   }
 
-  Expression Problem::left_share(const int component, const unsigned int direction) const
-  {
-    assert(direction < dim && component < static_cast<int>(dim));
-    AlternatingFlux flux = traces.flux[direction];
-    if (!has_diffusion() && !has_gradient() && !typed)
-      flux.weight = flux.upwind_weight;
-    return component == static_cast<int>(direction) ? 1 - flux.left_share() : flux.left_share();
-  }
-
-  Side Problem::trace_end(const int component, const unsigned int direction) const
-  {
-    const AlternatingFlux &flux = traces.flux[direction];
-    const bool is_reversed = !(flux.weight - 1).is_zero() && (has_gradient() || typed) &&
-                             constant_value<double>(flux.weight) < 0.5;
-    return (component == static_cast<int>(direction)) != is_reversed ? flux.side
-                                                                     : opposite(flux.side);
-  }
-
-  std::string Problem::why_convection_differs() const
-  {
-    for (unsigned int d = 0; d < dim; ++d)
-    {
-      const auto [least, greatest] = convection_range[d];
-      if (least < 0 && greatest > 0)
-        return n_unknowns() == 1 ? "the coefficients vary, and the flow changes its direction"
-                                 : "the waves run in both directions";
-      if (!has_gradient() && comes_near_zero(convection_range[d]))
-        return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
-               " comes near zero";
-      if (trace_end(solution_component, d) == Side::right ? least < 0 : greatest > 0)
-        return "the Flux takes the trace of u from downwind";
-      const Expression upwind_share = traits.has_flux() ? 1 : traces.flux[d].upwind_weight;
-      if ((least != 0 || greatest != 0) &&
-          !with_whole_value(left_share(solution_component, d) -
-                            (greatest > 0 ? upwind_share : 1 - upwind_share))
-             .is_zero())
-        return "the traces of convection and of diffusion have different weights";
-    }
-    return traits.has_flux() && !traces.numerical_flux.is_upwind
-             ? "the numerical flux is not the upwind one"
-             : "";
-  }
-
-  std::string Problem::why_no_projection(const unsigned int degree, const std::size_t n_cells) const
-  {
-    if (has_total_degree)
-      return "the space of total degree k has no Gauss-Radau projection";
-    for (unsigned int d = 0; d < dim; ++d)
-      if (with_whole_value(2 * left_share(solution_component, d) - 1).is_zero() &&
-          (degree % 2 == 1 || n_cells % 2 == 0 || !periodic()[d]))
-        return "with the weight 1/2 the Gauss-Radau projection exists only for even k and odd N on "
-               "a period";
-    return "";
-  }
-
-  bool Problem::builds_start_on_l2() const
-  {
-    return typed && !has_total_degree &&
-           std::any_of(traces.flux.begin(), traces.flux.begin() + dim,
-                       [](const AlternatingFlux &flux) { return !(flux.weight - 1).is_zero(); });
-  }
-
   Expression Problem::with_boundary_values(const Expression &trace, const unsigned int face) const
   {
     std::map<unsigned int, Expression> values;
@@ -254,58 +161,6 @@ namespace SuperLDG::internal
       if (field.role == Role::datum)
         values[field.number()] = traces.boundary[face].value.at(field.index);
     return trace.substitute(values);
-  }
-
-  Corrections Problem::corrections() const
-  {
-    if (!why_no_corrections().empty())
-      return Corrections::none;
-    if (is_classical())
-      return has_constant_coefficients() ? Corrections::closed_form : Corrections::along_line;
-    const bool is_plain_line =
-      dim == 1 && traits.theory == TermTheory::recursion && has_constant_coefficients();
-    if (!is_plain_line || !traces.flux[0].penalty.is_zero() || !why_convection_differs().empty())
-      return Corrections::quasi_projection;
-    // Each level of the recursion divides by the leading coefficient.
-    const bool has_recursion =
-      is_regular(has_diffusion() ? traits.diffusion : traits.convection[0]);
-    return has_recursion ? Corrections::along_line : Corrections::quasi_projection;
-  }
-
-  bool Problem::has_interpolants() const
-  {
-    const Corrections kind = corrections();
-    return kind == Corrections::closed_form || kind == Corrections::along_line;
-  }
-
-  std::string Problem::why_no_corrections() const
-  {
-    if (has_total_degree)
-      return "the space has the total degree k";
-    if (equation.has_implicit_rates())
-      return "the rates are given implicitly";
-    const bool is_local = is_classical();
-    if (is_local && !has_constant_coefficients() && dim > 1)
-      return "the coefficients vary in space, in more than one dimension";
-    if (has_singular_data)
-      return "the data lack the bounded derivatives that they need";
-    if (!all_smooth(all_coefficients()))
-      return "the coefficients vary with kinks or jumps";
-    if (typed)
-      return typed->order < 2 ? "the equation is of first order" : "";
-    const ExpressionMatrix &nu = traits.diffusion;
-    const bool diffusion_leads = has_diffusion() && !traits.hyperdiffusion.is_present();
-    if (diffusion_leads && nu.is_constant() && !is_regular(nu))
-      return "the diffusion matrix is singular";
-    if (diffusion_leads && !nu.is_constant() && (has_fronts || comes_near_zero(diffusion_range)))
-      return "the coefficients vary, and the diffusion comes near zero";
-    if (!is_local && has_gradient())
-      return "";
-    if (!is_local && (dim > 1 || !has_constant_coefficients() ||
-                      traits.theory != TermTheory::recursion || !traces.flux[0].penalty.is_zero()))
-      return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
-             "coefficients";
-    return why_convection_differs();
   }
 
   std::vector<std::vector<Expression>>

@@ -1,5 +1,6 @@
 #include <superldg/postprocess/filter.h>
 #include <superldg/postprocess/measures/field_error.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 
 #include <numeric>
 
@@ -13,7 +14,7 @@ namespace SuperLDG::internal
     , projections(projections)
     , field(field)
     , has_projection(
-        comparison.problem.why_no_projection(grid.degree, comparison.space.axes[0].size()).empty())
+        why_no_projection(comparison.problem, grid.degree, comparison.space.axes[0].size()).empty())
   {
     const Problem &problem = comparison.problem;
     for (unsigned int d = 0; d < grid.dim; ++d)

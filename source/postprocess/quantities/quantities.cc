@@ -2,6 +2,7 @@
 #include <superldg/base/text.h>
 #include <superldg/form/typed/principal_part.h>
 #include <superldg/postprocess/quantities/quantities.h>
+#include <superldg/schemes/ldg/trace_sides.h>
 
 #include <set>
 
@@ -129,7 +130,7 @@ namespace SuperLDG::internal
             continue;
           const Expression value =
             StateVariable{Role::value, static_cast<unsigned int>(field)}.expression();
-          const Expression share = problem.left_share(component, d);
+          const Expression share = left_share(problem, component, d);
           const Expression inner =
             share * on_side(value, Role::left, d) + (1 - share) * on_side(value, Role::right, d);
           WeakTrace trace{value, d, {{inner, inner}}, {}};

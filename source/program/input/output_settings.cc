@@ -6,6 +6,7 @@
 #include <superldg/postprocess/leading_error.h>
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/settings.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 
 namespace SuperLDG::internal
 {
@@ -128,7 +129,7 @@ namespace SuperLDG::internal
       for (const char *name :
            {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
         if (const std::string why =
-              has(chosen, name) ? problem.why_no_projection(run.degree, run.cells) : "";
+              has(chosen, name) ? why_no_projection(problem, run.degree, run.cells) : "";
             !why.empty())
           entries.fail(path, std::string(name) + " needs a projection, but " + why + ".");
 

@@ -82,7 +82,7 @@ namespace SuperLDG::internal
     const auto unless_ignored = [&](const Expression &weight, const bool is_used,
                                     const std::string &why) -> Expression {
       if (const std::string warning = weight.name() + " is ignored, since " + why + ".";
-          !is_used && !(weight - 1).is_zero() &&
+          !is_used && !weight.is_one() &&
           std::count(warnings.begin(), warnings.end(), warning) == 0)
         warnings.push_back(warning);
       return is_used ? weight : 1;

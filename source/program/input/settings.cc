@@ -6,6 +6,7 @@
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/read_problem.h>
 #include <superldg/program/input/settings.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/initial_data.h>
 #include <superldg/schemes/ldg/orders.h>
 #include <superldg/time/integrator.h>
@@ -209,7 +210,7 @@ namespace SuperLDG::internal
                                                  const std::vector<unsigned int> &degrees,
                                                  const std::vector<unsigned int> &cells)
   {
-    const std::string path = "Discretization/Initial data", obstacle = problem.why_no_corrections();
+    const std::string path = "Discretization/Initial data", obstacle = why_no_corrections(problem);
     std::vector<std::string> starts =
       entries.choices(path, with(initial_data_registry().names(), "auto"));
     const auto has = [&](const std::string &name) {
@@ -226,14 +227,14 @@ namespace SuperLDG::internal
                            obstacle + ". Use gauss-radau or auto.");
     for (const unsigned int degree : degrees)
       for (const unsigned int n_cells : cells)
-        if (const std::string why = problem.why_no_projection(degree, n_cells);
+        if (const std::string why = why_no_projection(problem, degree, n_cells);
             !why.empty() &&
-            ((has("corrected") && !problem.builds_start_on_l2()) || has("gauss-radau")))
+            ((has("corrected") && !builds_start_on_l2(problem)) || has("gauss-radau")))
           entries.fail(path, why + ", not for k = " + std::to_string(degree) +
                                " and N = " + std::to_string(n_cells) + ". Use l2 or auto.");
 
     const std::string best = obstacle.empty() ? "corrected" : "gauss-radau";
-    if (!obstacle.empty() && has("auto") && !problem.builds_start_on_l2() &&
+    if (!obstacle.empty() && has("auto") && !builds_start_on_l2(problem) &&
         !problem.has_total_degree)
       notes.push_back("At best, the initial data are the Gauss-Radau projection (gauss-radau), "
                       "because the correction functions are not defined: " +
@@ -272,7 +273,7 @@ namespace SuperLDG::internal
       entries.expressions("Discretization/Correction weights", entries.constants);
     for (const Expression &weight : correction_weights)
       entries.number(weight.name(), weight);
-    if (!correction_weights.empty() && problem.corrections() == Corrections::quasi_projection)
+    if (!correction_weights.empty() && corrections_of(problem) == Corrections::quasi_projection)
       entries.fail("Discretization/Correction weights",
                    "here the start is corrected by solves, which have no terms to weigh.");
   }

@@ -2,6 +2,7 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/program/study/description.h>
 #include <superldg/schemes/ldg/orders.h>
+#include <superldg/schemes/ldg/trace_sides.h>
 
 #include <set>
 
@@ -130,7 +131,7 @@ namespace SuperLDG::internal
       for (unsigned int field = 0; field < 2; ++field)
       {
         const Expression value = notation.jet(field);
-        const Expression share = problem.left_share(static_cast<int>(field) - 1, 0);
+        const Expression share = left_share(problem, static_cast<int>(field) - 1, 0);
         traces.push_back("hat(" + notation.text(value) + ") = " +
                          notation.text(share * notation.on_face("left", value) +
                                        (1 - share) * notation.on_face("right", value)));
@@ -147,13 +148,12 @@ namespace SuperLDG::internal
       const AlternatingFlux &flux = problem.traces.flux[0];
       std::vector<std::string> parts;
       if (problem.has_gradient())
-        parts.push_back("alternating fluxes with u from the " +
-                        parameters.get("Discretization/Flux") +
-                        ((flux.weight - 1).is_zero()
-                           ? ""
-                           : " and weight " + parameters.get("Discretization/Flux weight")));
+        parts.push_back(
+          "alternating fluxes with u from the " + parameters.get("Discretization/Flux") +
+          (flux.weight.is_one() ? ""
+                                : " and weight " + parameters.get("Discretization/Flux weight")));
       if (problem.traits.has_convection())
-        parts.push_back((flux.upwind_weight - 1).is_zero()
+        parts.push_back(flux.upwind_weight.is_one()
                           ? "upwind convection"
                           : "upwind weight " + parameters.get("Discretization/Upwind weight"));
       if (problem.traits.has_flux())

@@ -1,6 +1,7 @@
 #include <superldg/base/by_dimension.h>
 #include <superldg/postprocess/measures/evaluation.h>
 #include <superldg/program/study/references.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 
 namespace SuperLDG::internal
 {
@@ -60,7 +61,7 @@ namespace SuperLDG::internal
     if (!reference)
     {
       const bool has_projection =
-        problem.why_no_projection(degrees[index], context.key.cells).empty();
+        why_no_projection(problem, degrees[index], context.key.cells).empty();
       typename BoxSolution<Number>::Choices choices{
         solution.start.name == "l2" || !has_projection ? "l2" : "gauss-radau",
         {},

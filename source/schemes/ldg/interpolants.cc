@@ -1,3 +1,4 @@
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
@@ -13,7 +14,8 @@ namespace SuperLDG::internal
                                         const AdaptedQuadrature<Number> &quadrature,
                                         const Number &time, const int component)
   {
-    if (const std::string why = problem.why_no_projection(space.grid->degree, space.axes[0].size());
+    if (const std::string why =
+          why_no_projection(problem, space.grid->degree, space.axes[0].size());
         !why.empty())
       throw InputError("There is no such projection: " + why + ".");
     Projected<Number> result =
@@ -75,8 +77,8 @@ namespace SuperLDG::internal
     const Key key(field.unknown, field.component);
     if (weights.empty())
       return gauss_radau(field);
-    assert(problem.has_interpolants());
-    if (interpolants.count(key) == 0 && problem.corrections() == Corrections::closed_form)
+    assert(has_interpolants(problem));
+    if (interpolants.count(key) == 0 && corrections_of(problem) == Corrections::closed_form)
       interpolants.emplace(
         key, Projector<Number>(space, problem, functions[0], {true, weights, field.component, -1})
                .project(quadrature(0), time));

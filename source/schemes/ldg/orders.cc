@@ -1,5 +1,5 @@
-#include <superldg/expression/evaluator.h>
 #include <superldg/postprocess/measures/measure.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/orders.h>
 
 #include <cassert>
@@ -17,14 +17,14 @@ namespace SuperLDG::internal
       if (problem.typed)
         return problem.typed->least_degree ? "" : "The traces are your own" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
-        if (with_whole_value(2 * problem.left_share(solution_component, d) - 1).is_zero())
+        if (is_central(problem, d))
           return "The order of a central flux depends on the degree and the mesh" + consequence;
       if (problem.has_fronts && problem.exact_solution.empty())
         return "The diffusion comes near zero, where the solution may have a front" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (!problem.periodic()[d] &&
-            problem.trace_end(solution_component, d) == problem.traces.flux[d].side &&
-            !problem.has_natural_boundaries())
+            trace_end(problem, solution_component, d) == problem.traces.flux[d].side &&
+            !has_natural_boundaries(problem))
           return "With a Flux weight below 1/2 the ends are closed for the other side" +
                  consequence;
       if (problem.traits.theory == TermTheory::unknown)
@@ -38,16 +38,16 @@ namespace SuperLDG::internal
     /** Empty where there is superconvergence too. */
     std::string why_not_superconvergent(const Problem &problem)
     {
-      if (problem.typed && problem.why_no_corrections().empty())
+      if (problem.typed && why_no_corrections(problem).empty())
         return "Superconvergence is not proved for this equation and scheme";
-      if (!problem.why_no_corrections().empty())
-        return "Here " + problem.why_no_corrections();
-      if (!problem.has_natural_boundaries())
+      if (!why_no_corrections(problem).empty())
+        return "Here " + why_no_corrections(problem);
+      if (!has_natural_boundaries(problem))
         return "The boundary conditions are not the natural pair of the flux";
-      if (problem.corrections() != Corrections::quasi_projection)
+      if (corrections_of(problem) != Corrections::quasi_projection)
         return "";
-      if (!problem.why_convection_differs().empty())
-        return "Here " + problem.why_convection_differs();
+      if (!why_convection_differs(problem).empty())
+        return "Here " + why_convection_differs(problem);
       if (!problem.traces.flux[0].penalty.is_zero())
         return "The jumps have a penalty";
       if (problem.traits.has_higher_derivatives())
@@ -71,7 +71,7 @@ namespace SuperLDG::internal
     if (problem.typed && degree < *problem.typed->least_degree)
       return std::nullopt;
     if (problem.typed && problem.typed->order_at_nodes && level == degree &&
-        problem.why_no_corrections().empty() && measure.rfind("node_", 0) == 0)
+        why_no_corrections(problem).empty() && measure.rfind("node_", 0) == 0)
       return problem.typed->order_at_nodes(degree);
     const bool is_norm =
       info.is_default ? measure == "l2" : info.order(1) == 2 && info.order(2) == 3;

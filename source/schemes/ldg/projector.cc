@@ -1,3 +1,4 @@
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/projector.h>
 
 namespace SuperLDG::internal
@@ -10,7 +11,7 @@ namespace SuperLDG::internal
     , derivatives(1)
   {
     const std::vector<Number> &weights = choice.weights;
-    assert(weights.empty() || problem.corrections() == Corrections::closed_form);
+    assert(weights.empty() || corrections_of(problem) == Corrections::closed_form);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       AxisRole role =
@@ -19,7 +20,7 @@ namespace SuperLDG::internal
         role = AxisRole::l2;
       if (face >= 0 && direction_of(face) == d)
         role = AxisRole::trace;
-      AxisEquation<Number> equation{1, 0, opposite(problem.trace_end(solution_component, d))};
+      AxisEquation<Number> equation{1, 0, opposite(trace_end(problem, solution_component, d))};
       if (!weights.empty())
         equation = {constant_value<Number>(problem.traits.diffusion(0, 0)),
                     constant_value<Number>(problem.traits.convection[d](0, 0)), equation.flux};

@@ -1,5 +1,6 @@
 #include <superldg/schemes/ldg/initial_data.h>
 #include <superldg/schemes/ldg/start.h>
+#include <superldg/schemes/ldg/trace_sides.h>
 
 namespace SuperLDG::internal
 {
@@ -24,7 +25,7 @@ namespace SuperLDG::internal
       }
       Side trace_end(const unsigned int d) const override
       {
-        return initial.problem.trace_end(solution_component, d);
+        return internal::trace_end(initial.problem, solution_component, d);
       }
 
       std::vector<Number> values(const std::vector<Number> &unit_points) override

@@ -1,5 +1,6 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/legendre.h>
+#include <superldg/schemes/ldg/trace_sides.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
 #include <cassert>
@@ -10,8 +11,8 @@ namespace SuperLDG::internal
   template <typename Number>
   WeightedTrace<Number>::WeightedTrace(const Space<Number> &space, const Problem &problem,
                                        const int component, const unsigned int direction)
-    : end(problem.trace_end(component, direction))
-    , own_share(constant_value<Number>(problem.left_share(component, direction)))
+    : end(trace_end(problem, component, direction))
+    , own_share(constant_value<Number>(left_share(problem, component, direction)))
     , space(space)
     , d(direction)
   {

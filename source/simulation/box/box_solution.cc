@@ -1,6 +1,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/form/typed/notation.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/simulation/box/box_solution.h>
 
 #include <cassert>
@@ -13,13 +14,13 @@ namespace SuperLDG::internal
   BoxSolution<Number>::BoxSolution(Space<Number> new_space, Problem new_problem,
                                    const Choices &choices)
     : system(std::move(new_space), new_problem,
-             new_problem.has_interpolants() ? choices.correction_weights.size() : 0,
+             has_interpolants(new_problem) ? choices.correction_weights.size() : 0,
              {choices.use_multigrid, choices.integrator.tolerance / 10})
     , space(system.space)
     , problem(system.problem)
     , time(system.initial_time)
     , start{choices.initial_data, ""}
-    , level(problem.has_interpolants()
+    , level(has_interpolants(problem)
               ? std::optional<unsigned int>(choices.correction_weights.size())
               : std::nullopt)
   {
@@ -83,9 +84,7 @@ namespace SuperLDG::internal
     std::vector<Projected<Number>> by_solves;
     const CorrectedStart<Number> corrected =
       [&](const unsigned int c) -> const Projected<Number> & {
-      if (!problem.why_no_corrections().empty())
-        throw InputError(
-          "The correction functions are not defined here: " + problem.why_no_corrections() + ".");
+      require_corrections(problem);
       if (level)
         return initial.corrected({c});
       if (by_solves.empty())

@@ -1,3 +1,4 @@
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/simulation/box/box_evolution.h>
 
@@ -73,7 +74,7 @@ namespace SuperLDG::internal
   std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
                                                   const unsigned int n_levels)
   {
-    assert(system.problem.corrections() == Corrections::quasi_projection);
+    assert(corrections_of(system.problem) == Corrections::quasi_projection);
     const Problem &problem = system.problem;
     const Space<Number> &space = system.space;
     const Number &time = system.initial_time;
@@ -87,7 +88,7 @@ namespace SuperLDG::internal
       const Field<Number> field = expression_field(space, function);
       const AdaptedQuadrature<Number> quadrature(space, field, time);
       Projected<Number> part =
-        problem.builds_start_on_l2()
+        builds_start_on_l2(problem)
           ? Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())
               .project(quadrature, time)
           : project_gauss_radau(space, problem, field, quadrature, time, solution_component);

@@ -1,6 +1,7 @@
 #include "start_choice.h"
 
 #include <superldg/postprocess/estimate.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/time/stability.h>
 
 namespace SuperLDG::internal
@@ -125,7 +126,7 @@ namespace SuperLDG::internal
       StartChoice by_sizes_of_terms()
       {
         const std::string obstacle =
-          problem.why_no_projection(system.space.grid->degree, system.space.axes[0].size());
+          why_no_projection(problem, system.space.grid->degree, system.space.axes[0].size());
         if (!obstacle.empty() && !is_on_l2)
           return {"l2", obstacle};
 
@@ -139,7 +140,7 @@ namespace SuperLDG::internal
           return {"l2", "the initial value is not resolved by the cells"};
 
         const std::string plain = is_on_l2 ? "l2" : "gauss-radau";
-        if (!problem.why_no_corrections().empty())
+        if (!why_no_corrections(problem).empty())
           return {plain, ""};
         // The projection that belongs to a typed scheme is among its corrections.
         constexpr double multiple_if_typed = 6, multiple_of_entries = 1.5;
@@ -249,7 +250,7 @@ namespace SuperLDG::internal
       const BoxEvolution<Number> &system;
       const Problem &problem;
       Interpolants<Number> &initial;
-      const bool is_on_l2 = problem.builds_start_on_l2();
+      const bool is_on_l2 = builds_start_on_l2(problem);
       /** The partial sums of the series. */
       const CorrectedStart<Number> l2 = [this](const unsigned int c) -> const Projected<Number> & {
         return initial.l2(c);

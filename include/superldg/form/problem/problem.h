@@ -34,15 +34,6 @@ namespace SuperLDG::internal
     int component = solution_component;
   };
 
-  /** How the corrected start is found. */
-  enum class Corrections
-  {
-    none,
-    closed_form,     ///< The paper's terms: one unknown, plain fluxes and constant coefficients.
-    along_line,      ///< Their recursion in 1D, for matrices, weights or coefficients in x.
-    quasi_projection ///< By solves with the scheme itself. There is no interpolant then.
-  };
-
   /** What is known of an equation that was typed, and is not one of the entries' terms. */
   struct TypedTraits
   {
@@ -150,6 +141,7 @@ namespace SuperLDG::internal
     /** Whether some term has a derivative above the first. */
     bool has_gradient() const { return equation.gradient_field(0, 0) >= 0; }
     bool has_constant_coefficients() const;
+    bool has_smooth_coefficients() const;
     /**
      * One unknown, plain fluxes, and diffusion, convection and reaction that depend on the place
      * alone.
@@ -160,8 +152,6 @@ namespace SuperLDG::internal
 
     bool is_smooth() const;
     std::array<bool, 3> periodic() const;
-    /** Whether each boundary supplies just the trace that the flux takes from outside. */
-    bool has_natural_boundaries() const;
 
     /**
      * u and, with diffusion, the components of q, for each unknown in the order of the columns.
@@ -170,21 +160,6 @@ namespace SuperLDG::internal
     /** The head of a field's columns: "u", "q", "qx", or in a system "NAME" and "q_NAME". */
     std::string name_of(const FieldId &field) const;
 
-    /** The share of the left side in the trace of a component, at a node across @p direction. */
-    Expression left_share(int component, unsigned int direction) const;
-    /** The end of a cell, along @p direction, whose value weighs more in that trace. */
-    Side trace_end(int component, unsigned int direction) const;
-    /** Whether the trace of convection is u^, as the correction functions need; else why not. */
-    std::string why_convection_differs() const;
-    /** Empty where the Gauss-Radau projections exist, on this many cells a direction. */
-    std::string why_no_projection(unsigned int degree, std::size_t n_cells) const;
-    /** Empty where the corrected start is defined, given the projections. */
-    std::string why_no_corrections() const;
-    Corrections corrections() const;
-    /** Whether the correction functions give u_I and q_I. */
-    bool has_interpolants() const;
-    /** Whether the corrected start builds on the L2 projection, since hat(u) has no side. */
-    bool builds_start_on_l2() const;
     /** With the functions of a side in place of its Role::datum variables. */
     Expression with_boundary_values(const Expression &trace, unsigned int face) const;
 

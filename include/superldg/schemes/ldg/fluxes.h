@@ -22,15 +22,7 @@ namespace SuperLDG::internal
     Expression left_share() const { return side == Side::left ? weight : 1 - weight; }
 
     /** Whether all values are the defaults. */
-    bool is_plain() const
-    {
-      // The checks of a problem ask often, so this builds no difference.
-      const auto is_one = [](const Expression &number) {
-        const Node &root = number.nodes().back();
-        return root.operation == Operation::integer && root.value == 1;
-      };
-      return is_one(weight) && is_one(upwind_weight) && penalty.is_zero();
-    }
+    bool is_plain() const { return weight.is_one() && upwind_weight.is_one() && penalty.is_zero(); }
   };
 
   /**

@@ -1,0 +1,172 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/schemes/ldg/hypotheses.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The corrections divide by the leading coefficient, and sampling may miss its zero. */
+    bool comes_near_zero(const std::pair<double, double> &range)
+    {
+      const auto [least, greatest] = std::minmax({std::abs(range.first), std::abs(range.second)});
+      constexpr double near_zero = 1e-3; // relative to the greatest
+      return least <= near_zero * greatest;
+    }
+
+    bool is_regular(const ExpressionMatrix &constant)
+    {
+      constexpr double largest_condition = 1e14;
+      const unsigned int n = constant.rows();
+      Matrix<DoubleDouble> matrix(n, n);
+      for (unsigned int ij = 0; ij < n * n; ++ij)
+        matrix(ij / n, ij % n) = constant_value<DoubleDouble>(constant.entries[ij]);
+      // The trace of |A^-1| |A| is the same however the rows and the columns are scaled.
+      const Matrix<DoubleDouble> inverse = inverse_of(matrix);
+      double condition = 0;
+      for (unsigned int ij = 0; ij < n * n; ++ij)
+        condition += magnitude(inverse(ij / n, ij % n) * matrix(ij % n, ij / n));
+      return condition < largest_condition;
+    }
+
+    /** Linear terms with constant coefficients in 1D, and no penalty. */
+    bool is_plain_line(const Problem &problem)
+    {
+      return problem.dim == 1 && problem.traits.theory == TermTheory::recursion &&
+             problem.has_constant_coefficients() && problem.traces.flux[0].penalty.is_zero();
+    }
+
+    std::string why_convection_differs_along(const Problem &problem, const unsigned int d)
+    {
+      const auto [least, greatest] = problem.convection_range[d];
+      if (least < 0 && greatest > 0)
+        return problem.n_unknowns() == 1
+                 ? "the coefficients vary, and the flow changes its direction"
+                 : "the waves run in both directions";
+      if (!problem.has_gradient() && comes_near_zero(problem.convection_range[d]))
+        return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
+               " comes near zero";
+      if (least == 0 && greatest == 0)
+        return "";
+
+      const bool flows_right = greatest > 0;
+      if (flows_right != (trace_end(problem, solution_component, d) == Side::right))
+        return "the Flux takes the trace of u from downwind";
+      const Expression upwind_share =
+        problem.traits.has_flux() ? 1 : problem.traces.flux[d].upwind_weight;
+      const Expression of_convection = flows_right ? upwind_share : 1 - upwind_share;
+      if (!with_whole_value(left_share(problem, solution_component, d) - of_convection).is_zero())
+        return "the traces of convection and of diffusion have different weights";
+      return "";
+    }
+
+    std::string why_diffusion_degenerates(const Problem &problem)
+    {
+      const ExpressionMatrix &nu = problem.traits.diffusion;
+      if (!problem.has_diffusion() || problem.traits.hyperdiffusion.is_present())
+        return "";
+      if (nu.is_constant())
+        return is_regular(nu) ? "" : "the diffusion matrix is singular";
+      if (problem.has_fronts || comes_near_zero(problem.diffusion_range))
+        return "the coefficients vary, and the diffusion comes near zero";
+      return "";
+    }
+  } // namespace
+
+  bool has_natural_boundaries(const Problem &problem)
+  {
+    for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+    {
+      const Boundary &side = problem.traces.boundary[face];
+      const bool takes_u_from_inside =
+        side_of(face) == trace_end(problem, solution_component, direction_of(face));
+      if (side.takes_value() && !side.is(takes_u_from_inside ? "neumann" : "dirichlet"))
+        return false;
+    }
+    return true;
+  }
+
+  std::string why_convection_differs(const Problem &problem)
+  {
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      if (std::string why = why_convection_differs_along(problem, d); !why.empty())
+        return why;
+    if (problem.traits.has_flux() && !problem.traces.numerical_flux.is_upwind)
+      return "the numerical flux is not the upwind one";
+    return "";
+  }
+
+  std::string why_no_projection(const Problem &problem, const unsigned int degree,
+                                const std::size_t n_cells)
+  {
+    if (problem.has_total_degree)
+      return "the space of total degree k has no Gauss-Radau projection";
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      if (is_central(problem, d) && (degree % 2 == 1 || n_cells % 2 == 0 || !problem.periodic()[d]))
+        return "with the weight 1/2 the Gauss-Radau projection exists only for even k and odd N on "
+               "a period";
+    return "";
+  }
+
+  std::string why_no_corrections(const Problem &problem)
+  {
+    if (problem.has_total_degree)
+      return "the space has the total degree k";
+    if (problem.equation.has_implicit_rates())
+      return "the rates are given implicitly";
+    const bool is_classical = problem.is_classical();
+    if (is_classical && !problem.has_constant_coefficients() && problem.dim > 1)
+      return "the coefficients vary in space, in more than one dimension";
+    if (problem.has_singular_data)
+      return "the data lack the bounded derivatives that they need";
+    if (!problem.has_smooth_coefficients())
+      return "the coefficients vary with kinks or jumps";
+    if (problem.typed)
+      return problem.typed->order < 2 ? "the equation is of first order" : "";
+    if (std::string why = why_diffusion_degenerates(problem); !why.empty())
+      return why;
+    if (!is_classical && problem.has_gradient()) // the quasi-projection needs no more
+      return "";
+    if (!is_classical && !is_plain_line(problem))
+      return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
+             "coefficients";
+    return why_convection_differs(problem);
+  }
+
+  void require_corrections(const Problem &problem)
+  {
+    if (const std::string why = why_no_corrections(problem); !why.empty())
+      throw InputError("The correction functions are not defined here: " + why + ".");
+  }
+
+  Corrections corrections_of(const Problem &problem)
+  {
+    if (!why_no_corrections(problem).empty())
+      return Corrections::none;
+    if (problem.is_classical())
+      return problem.has_constant_coefficients() ? Corrections::closed_form
+                                                 : Corrections::along_line;
+    if (!is_plain_line(problem) || !why_convection_differs(problem).empty())
+      return Corrections::quasi_projection;
+    // Each level of the recursion divides by the leading coefficient.
+    const Traits &traits = problem.traits;
+    const ExpressionMatrix &leading =
+      problem.has_diffusion() ? traits.diffusion : traits.convection[0];
+    return is_regular(leading) ? Corrections::along_line : Corrections::quasi_projection;
+  }
+
+  bool has_interpolants(const Problem &problem)
+  {
+    const Corrections kind = corrections_of(problem);
+    return kind == Corrections::closed_form || kind == Corrections::along_line;
+  }
+
+  bool builds_start_on_l2(const Problem &problem)
+  {
+    const auto &fluxes = problem.traces.flux;
+    const auto is_weighted = [](const AlternatingFlux &flux) { return !flux.weight.is_one(); };
+    return problem.typed && !problem.has_total_degree &&
+           std::any_of(fluxes.begin(), fluxes.begin() + problem.dim, is_weighted);
+  }
+} // namespace SuperLDG::internal
