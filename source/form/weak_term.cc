@@ -95,4 +95,28 @@ namespace SuperLDG::internal
     const std::vector<Expression> all = parts();
     return std::all_of(all.begin(), all.end(), is_linear_and_invariant);
   }
+
+  bool varies_along_one_axis(const Expression &factor, const unsigned int d)
+  {
+    const unsigned int other_axes = space_bits & ~bit_of(d);
+    return fields_in(factor).empty() && (factor.nodes().back().variables & other_axes) == 0;
+  }
+
+  bool are_separable(const std::vector<WeakTerm> &terms, const unsigned int n_unknowns)
+  {
+    const auto is_made_along = [&](const StateVariable &field, const unsigned int d) {
+      const auto is_across = [&](const WeakTerm &term) {
+        return term.target == field.index && term.direction != d;
+      };
+      return field.role == Role::datum || field.index < n_unknowns ||
+             std::none_of(terms.begin(), terms.end(), is_across);
+    };
+    for (const WeakTerm &term : terms)
+      for (const Expression &part : term.parts())
+        for (const StateVariable &field : fields_in(part))
+          if (!varies_along_one_axis(part.derivative(field.number()), term.direction) ||
+              !is_made_along(field, term.direction))
+            return false;
+    return true;
+  }
 } // namespace SuperLDG::internal

@@ -52,6 +52,9 @@ namespace SuperLDG::internal
   /** Whether it is a sum of fields, with factors that depend on neither the fields nor t. */
   bool is_linear_and_invariant(const Expression &expression);
 
+  /** Whether it depends on no field, and on no coordinate but that of axis @p d. */
+  bool varies_along_one_axis(const Expression &factor, unsigned int d);
+
   /** The side of a face of a cell on which that cell lies. */
   constexpr Role inner_side(const unsigned int face)
   {
@@ -101,6 +104,12 @@ namespace SuperLDG::internal
     /** Whether its matrix can be assembled once. */
     bool is_fixed() const;
   };
+
+  /**
+   * Whether their Jacobian is a sum of operators that each act along one axis alone. So no factor
+   * holds a field or another coordinate, and no field of one axis is used on another, as in u_xy.
+   */
+  bool are_separable(const std::vector<WeakTerm> &terms, unsigned int n_unknowns);
 
   /** The trace of an expression of the cell, laid out as in a WeakTerm. */
   struct WeakTrace

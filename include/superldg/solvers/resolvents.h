@@ -4,6 +4,7 @@
 
 #include <superldg/assembly/tensor/system_matrix.h>
 #include <superldg/numerics/evolution.h>
+#include <superldg/solvers/choice.h>
 
 namespace SuperLDG::internal
 {
@@ -22,27 +23,6 @@ namespace SuperLDG::internal
 
   /** The residual that a Krylov method in double can still reach. */
   constexpr double least_krylov_tolerance = 1e-13;
-
-  enum class SolverKind
-  {
-    band,
-    lu,
-    kronecker,
-    multigrid,
-    krylov
-  };
-
-  /** All that the choice of a solver depends on. */
-  struct SolverNeeds
-  {
-    unsigned int dim;
-    bool has_total_degree;
-    bool is_kronecker_sum; ///< One unknown on a box, with a separable operator.
-    bool asks_for_multigrid;
-    unsigned int n_processes;
-  };
-
-  SolverKind choose_solver(const SolverNeeds &needs);
 
   /** The solver that suits the operator, in working precision. */
   template <typename Number>

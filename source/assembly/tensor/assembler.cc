@@ -7,6 +7,7 @@ namespace SuperLDG::internal
                                const std::vector<WeakTerm> &terms, const Number &time)
     : space(space)
     , n_unknowns(n_unknowns)
+    , is_separable(space.grid->dim == 1 || are_separable(terms, n_unknowns))
     , time(time)
   {
     for (const WeakTerm &term : terms)
@@ -23,9 +24,7 @@ namespace SuperLDG::internal
           couplings.push_back(coupling);
         const Expression &coefficient = form.coefficient;
         const bool along_line =
-          space.grid->dim == 1 ||
-          (fields_in(coefficient).empty() &&
-           (coefficient.nodes().back().variables & space_bits & ~bit_of(term.direction)) == 0);
+          space.grid->dim == 1 || varies_along_one_axis(coefficient, term.direction);
         Entry &entry = entries.emplace_back(
           Entry{form, &points, number, along_line, std::nullopt, std::nullopt});
         if (coefficient.is_constant())
@@ -34,13 +33,6 @@ namespace SuperLDG::internal
           entry.evaluator.emplace(coefficient);
       }
     }
-  }
-
-  template <typename Number>
-  bool Assembler<Number>::is_separable() const
-  {
-    return std::all_of(entries.begin(), entries.end(),
-                       [](const Entry &entry) { return entry.along_line; });
   }
 
   template <typename Number>

@@ -19,17 +19,6 @@ namespace SuperLDG::internal
         __builtin_prefetch(bytes + i);
     }
 
-    /** Whether no field that is made along one axis is used along another, as in u_xy. */
-    bool keeps_to_one_axis(const std::vector<Coupling> &couplings, const unsigned int n_unknowns)
-    {
-      for (const Coupling &making : couplings)
-        for (const Coupling &use : couplings)
-          if (making.target >= n_unknowns && !use.from_data && use.source == making.target &&
-              use.direction != making.direction)
-            return false;
-      return true;
-    }
-
     /** Without the rows of the test functions that the space lacks. */
     template <typename Number>
     Matrix<Number> restricted(const Matrix<Number> &block, const unsigned int d,
@@ -66,8 +55,7 @@ namespace SuperLDG::internal
     , n_fields(n_fields)
     , n_data(std::max(n_data, n_unknowns))
     , couplings(assembler.couplings)
-    , is_separable(assembler.is_separable() && !space.has_total_degree &&
-                   keeps_to_one_axis(couplings, n_unknowns))
+    , is_separable(assembler.is_separable && !space.has_total_degree)
     , rows(couplings.size(),
            std::vector<std::array<unsigned int, n_slots>>(space.grid->cells.size()))
   {

@@ -172,12 +172,25 @@ namespace SuperLDG::internal
     });
   }
 
+  bool Settings::suits_multigrid() const
+  {
+    return problem.is_classical() && problem.is_fixed && !problem.is_steady;
+  }
+
+  SolverKind Settings::expected_solver(const unsigned int n_processes) const
+  {
+    const bool is_kronecker_sum =
+      problem.dim > 1 && problem.n_unknowns() == 1 && are_separable(problem.equation.terms(), 1);
+    return choose_solver(
+      {problem.dim, problem.has_total_degree, is_kronecker_sum, solver == "amg", n_processes});
+  }
+
   bool Settings::distributes_meshes() const
   {
     if (on_mesh)
       return can_distribute_meshes();
-    return can_distribute_meshes() && problem.dim > 1 && problem.is_classical() &&
-           problem.is_fixed && !problem.is_steady && quantities.list.empty() && accuracy == 0 &&
+    return can_distribute_meshes() && problem.dim > 1 && suits_multigrid() &&
+           quantities.list.empty() && accuracy == 0 &&
            std::none_of(measures.begin(), measures.end(), [](const std::string &name) {
              return measure_registry().find(name)->needs_whole_mesh;
            });

@@ -133,7 +133,7 @@ namespace SuperLDG::internal
                    "amg needs Trilinos, and this SuperLDG was built without it. Use auto.");
     if (solver == "amg" && problem.dim == 1)
       entries.fail("Time/Solver", "amg is for 2D and 3D.");
-    if (solver == "amg" && !(problem.is_classical() && problem.is_fixed && !problem.is_steady))
+    if (solver == "amg" && !suits_multigrid())
       entries.fail("Time/Solver", "amg is for one unknown that evolves by linear terms that do not "
                                   "vary in time, with the default weights and no penalty.");
   }

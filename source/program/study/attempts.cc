@@ -69,9 +69,9 @@ namespace SuperLDG::internal
     {
       const Problem &problem = settings.problem;
       const bool is_controlled = settings.method == "auto" && !problem.is_steady;
+      const SolverKind solver = settings.expected_solver(1);
       const bool has_direct_solver =
-        problem.dim == 1 ||
-        (problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed);
+        solver != SolverKind::krylov && solver != SolverKind::multigrid;
       AccuracyPolicy policy;
       policy.digits = settings.digits;
       policy.tolerance = is_controlled ? settings.tolerance : 0;

@@ -135,12 +135,8 @@ namespace SuperLDG::internal
   {
     const RunSize run(settings, n_cells, degree, digits, n_processes);
     const Problem &problem = settings.problem;
-    const bool is_kronecker_sum = !run.varies && problem.n_unknowns() == 1;
-    const SolverKind solver =
-      choose_solver({problem.dim, problem.has_total_degree, is_kronecker_sum,
-                     settings.solver == "amg", n_processes});
     const double of_system = run.cells * run.system_per_cell();
-    switch (solver)
+    switch (settings.expected_solver(n_processes))
     {
       case SolverKind::band:
         return of_system + run.cells * (problem.is_classical() && problem.is_fixed

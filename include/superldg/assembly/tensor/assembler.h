@@ -63,13 +63,12 @@ namespace SuperLDG::internal
       add_face(lower_boundary_part, face, rows);
     }
 
-    /** Whether each block along a direction depends on the place along it alone. */
-    bool is_separable() const;
     /** What quadrature leaves in the coefficients, relative to their size. */
     double relative_error() const;
 
     const Space<Number> &space;
     const unsigned int n_unknowns;
+    const bool is_separable; ///< See are_separable().
     std::vector<Coupling> couplings;
 
   private:

@@ -5,6 +5,7 @@
 #include <superldg/postprocess/quantities/quantities.h>
 #include <superldg/program/input/entry_reader.h>
 #include <superldg/simulation/any_mesh/mesh_study.h>
+#include <superldg/solvers/choice.h>
 #include <superldg/space/mesh.h>
 #include <superldg/time/tableau.h>
 
@@ -72,6 +73,8 @@ namespace SuperLDG::internal
 
     /** Whether several processes share each mesh, and not the runs. */
     bool distributes_meshes() const;
+    /** The one that a run on a box will get, if so many processes share it. */
+    SolverKind expected_solver(unsigned int n_processes) const;
     bool filters() const;
     /** Whether some column may be of a higher order than k + 1. */
     bool seeks_superconvergence() const;
@@ -82,6 +85,7 @@ namespace SuperLDG::internal
     std::vector<std::string> warnings;
 
   private:
+    bool suits_multigrid() const;
     void read_for_general_mesh(const Parameters &parameters);
     void read_mesh_runs(const EntryReader &entries, const MeshSource &source);
     void read_mesh_output(const EntryReader &entries, const Domain &domain);
