@@ -39,6 +39,8 @@ namespace SuperLDG::internal
     AdmissibleStates() = default;
     explicit AdmissibleStates(const Problem &problem);
 
+    bool admits_all() const { return diffusions.empty() && speeds.empty(); }
+
     /**
      * Throws a Breakdown at a state from which the solution cannot be followed. The states before
      * it set the measure. Collective.

@@ -158,6 +158,12 @@ namespace SuperLDG::internal
     return tests;
   }
 
+  double MeshSpace::area_of(const HalfFace &face) const
+  {
+    const double *const weights = &face_weights[face.points];
+    return std::accumulate(weights, weights + n_face_points, 0.);
+  }
+
   void MeshSpace::find_mass(const std::size_t cell, Block &mass) const
   {
     thread_local PackedBlock weighted;

@@ -46,14 +46,13 @@ namespace SuperLDG::internal
   {
     columns.push_back(short_index(column));
     values.push_back(value);
-    ++length_of_open_row;
   }
 
   void SparseRows::end_row(const std::size_t row)
   {
-    if (length_of_open_row > 0)
-      rows.push_back({values.size() - length_of_open_row, short_index(row), length_of_open_row});
-    length_of_open_row = 0;
+    const std::size_t first = rows.empty() ? 0 : rows.back().first_entry + rows.back().length;
+    if (first < values.size())
+      rows.push_back({first, short_index(row), short_index(values.size() - first)});
   }
 
   void SparseRows::add_image(const double *x, double *y) const

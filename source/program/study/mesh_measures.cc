@@ -11,13 +11,10 @@ namespace SuperLDG::internal
   {
     const MeshSpace &space = solution.space;
     std::vector<double> jumps(solution.system.form.form.n_unknowns());
-    solution.system.form.visit_jumps(solution.state_of(solution.u), [&](const HalfFace &face,
-                                                                        const unsigned int c,
-                                                                        const double square) {
-      const double *const weights = &space.face_weights[face.points];
-      jumps[c] = std::max(
-        jumps[c], std::sqrt(square / std::accumulate(weights, weights + space.n_face_points, 0.)));
-    });
+    const auto record = [&](const HalfFace &face, const unsigned int c, const double square) {
+      jumps[c] = std::max(jumps[c], std::sqrt(square / space.area_of(face)));
+    };
+    solution.system.form.visit_jumps(solution.state_of(solution.u), record);
     for (double &jump : jumps)
       jump = space.communicator->max(jump);
     return jumps;

@@ -85,7 +85,7 @@ namespace SuperLDG::internal
         capacity_varies = capacity_varies || uses_fields(form.form.capacity(c, j)) ||
                           form.form.capacity(c, j).depends_on(time_variable);
     }
-    const MeshState zero = form.state_of(study.initial_time, {});
+    const MeshState zero = form.zero_state(study.initial_time);
     if (!capacity_varies)
       constant_masses = masses_at(zero);
     if (!form.form.is_fixed() || has_constraints())
@@ -201,7 +201,8 @@ namespace SuperLDG::internal
   double MeshEvolution::admit(const double &time, const Vector &u, const Vector & /*data*/,
                               double /*accuracy*/) const
   {
-    admissible.require(time, MeshView(form, time, u));
+    if (!admissible.admits_all()) // the view copies u, and exchanges its ghosts
+      admissible.require(time, MeshView(form, time, u));
     return 0; // the rule is fixed; see MeshSolution::error_of_quadrature()
   }
 
@@ -241,7 +242,7 @@ namespace SuperLDG::internal
     DataSample<double> sample;
     if (is_fixed() && !study.is_steady)
     {
-      const MeshState zero = form.state_of(time, {});
+      const MeshState zero = form.zero_state(time);
       sample.values = weighed(zero, form.residual(zero));
     }
     else if (!probe_points[0].empty())

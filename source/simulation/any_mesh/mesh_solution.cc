@@ -76,7 +76,7 @@ namespace SuperLDG::internal
     load.source = functions;
     const FormOperator form(on, std::move(load));
     Vector values = on->times_inverse_mass(
-      form.residual(form.state_of(system.study.initial_time, {})), functions.size());
+      form.residual(form.zero_state(system.study.initial_time)), functions.size());
     if (!std::isfinite(space.communicator->max(max_norm(values))))
       throw InputError("Problem/Initial value is not finite near " +
                        system.place_of_largest(values, time) + ".");

@@ -4,8 +4,6 @@
 #include <superldg/assembly/any_mesh/form_operator.h>
 #include <superldg/numerics/matrix.h>
 
-#include <numeric>
-
 namespace SuperLDG::internal
 {
   /**
@@ -44,9 +42,7 @@ namespace SuperLDG::internal
     {
       Jump largest;
       form.visit_jumps(state, [&](const HalfFace &face, const unsigned int c, const double square) {
-        const double *const weights = &space.face_weights[face.points];
-        const double area = std::accumulate(weights, weights + space.n_face_points, 0.);
-        const double size = std::sqrt(square / area);
+        const double size = std::sqrt(square / space.area_of(face));
         if (!face.at_boundary() && c < n_unknowns && size > largest.size)
           largest = {size, face.cell};
       });

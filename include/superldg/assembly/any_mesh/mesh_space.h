@@ -99,6 +99,7 @@ namespace SuperLDG::internal
                                            std::size_t n_unknowns) const;
     /** Column q has the shape functions at point q of a face, times its weight. */
     Block weighted_tests(const HalfFace &face) const;
+    double area_of(const HalfFace &face) const;
     /** Of an owned cell. */
     void find_mass(std::size_t cell, Block &mass) const;
 

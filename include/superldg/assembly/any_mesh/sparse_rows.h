@@ -31,6 +31,5 @@ namespace SuperLDG::internal
     std::vector<Row> rows;
     std::vector<unsigned int> columns; ///< Of one row after the other, like the values.
     std::vector<double> values;
-    unsigned int length_of_open_row = 0;
   };
 } // namespace SuperLDG::internal
