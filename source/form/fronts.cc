@@ -1,10 +1,13 @@
 // The flux nu(u) q takes nu from one side of a node. Where it vanishes there, nothing crosses, and
-// a front stands still. Ahead of a front u undershoots, and nu(u) turns negative.
+// a front stands still.
 
+#include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
 #include <superldg/form/equation.h>
+#include <superldg/form/fronts.h>
 
 #include <algorithm>
+#include <set>
 
 namespace SuperLDG
 {
@@ -15,22 +18,21 @@ namespace SuperLDG
     /** The plain flux serves until the mean of nu across a jump is this multiple of its own nu. */
     constexpr int tolerated_contrast = 10;
 
-    /** Roots and powers of the fields take the modulus, so that an undershoot has a value. */
-    Expression continued_past_zero(const Expression &expression)
+    /** With the modulus of the base, but for a whole exponent: that power has a value already. */
+    void continue_power(Graph &graph, int &base, int &exponent)
     {
-      Graph graph;
-      std::vector<int> copies;
-      for (Node node : expression.nodes())
+      const Expression value = with_whole_value(graph.extract(exponent));
+      const int modulus = graph.apply(Operation::abs, base);
+      if (value.nodes().back().operation == Operation::integer)
+        exponent = graph.insert(value);
+      else if (value.is_constant())
+        base = modulus;
+      else
       {
-        for (int &operand : node.operands)
-          operand = operand < 0 ? -1 : copies[operand];
-        const bool needs_sign =
-          node.operation == Operation::sqrt || node.operation == Operation::power;
-        if (needs_sign && (graph[node.operands[0]].variables & state_bit) != 0)
-          node.operands[0] = graph.apply(Operation::abs, node.operands[0]);
-        copies.push_back(graph.rebuild(node));
+        const int floor = graph.apply(Operation::floor, exponent);
+        const int is_whole = graph.apply(Operation::equal, floor, exponent);
+        base = graph.apply(Operation::select, is_whole, base, modulus);
       }
-      return graph.extract(copies.back()).named(expression.name());
     }
 
     /**
@@ -62,10 +64,66 @@ namespace SuperLDG
     }
   } // namespace
 
+  Expression internal::continued_past_zero(const Expression &expression)
+  {
+    Graph graph;
+    std::vector<int> copies;
+    for (Node node : expression.nodes())
+    {
+      for (int &operand : node.operands)
+        operand = operand < 0 ? -1 : copies[operand];
+      const bool is_root = node.operation == Operation::sqrt;
+      const bool is_power = node.operation == Operation::power;
+      if ((is_root || is_power) && (graph[node.operands[0]].variables & state_bit) != 0)
+      {
+        if (is_power)
+          continue_power(graph, node.operands[0], node.operands[1]);
+        else
+          node.operands[0] = graph.apply(Operation::abs, node.operands[0]);
+      }
+      copies.push_back(graph.rebuild(node));
+    }
+    return graph.extract(copies.back()).named(expression.name());
+  }
+
+  Expression internal::excess_of_modulus(const Expression &nu)
+  {
+    return 2 * call("max", {0, -nu});
+  }
+
+  bool internal::is_own_diffusion(const ExpressionMatrix &nu, const unsigned int c)
+  {
+    // It is a block of a triangular matrix, unless a chain of couplings leads back to it.
+    std::set<unsigned int> reached;
+    for (std::vector<unsigned int> open = {c}; !open.empty();)
+    {
+      const unsigned int row = open.back();
+      open.pop_back();
+      for (unsigned int j = 0; j < nu.columns(); ++j)
+        if (j != row && !nu(row, j).is_zero() && reached.insert(j).second)
+          open.push_back(j);
+    }
+    return reached.count(c) == 0;
+  }
+
+  ExpressionMatrix Equation::diffusion_along(const unsigned int d) const
+  {
+    const unsigned int m = unknown_list.size();
+    ExpressionMatrix nu(m, m);
+    for (const WeakTerm &term : term_list)
+      for (unsigned int j = 0; j < m && term.target < m && term.direction == d; ++j)
+      {
+        const StateVariable q{Role::value, static_cast<unsigned int>(gradient_field(j, d))};
+        nu(term.target, j) = nu(term.target, j) + term.flux.derivative(q.number());
+      }
+    return nu;
+  }
+
   /** (|nu| - nu) q in the flux, and a penalty on the jump of u with the missing diffusion. */
   void Equation::add_front_terms(const unsigned int unknown, const unsigned int d,
-                                 const Expression &nu)
+                                 const ExpressionMatrix &diffusion)
   {
+    const Expression &nu = diffusion(unknown, unknown);
     const auto state_on = [this, d](const Role side) {
       std::vector<Expression> state;
       for (const Expression &u : unknown_list)
@@ -75,8 +133,9 @@ namespace SuperLDG
 
     Equation extra = *this;
     extra.term_list.clear();
-    extra.add_diffusive_flux(unknown, d, 2 * call("max", {0, -nu}) * gradient(d)[unknown]);
-    WeakTerm term = extra.term_list.at(0);
+    if (is_own_diffusion(diffusion, unknown))
+      extra.add_diffusive_flux(unknown, d, excess_of_modulus(nu) * gradient(d)[unknown]);
+    WeakTerm term = extra.term_list.empty() ? WeakTerm{unknown, d} : extra.term_list[0];
     term.has_own_rule = true;
     term.is_consistent = false;
 
@@ -115,15 +174,18 @@ namespace SuperLDG
       for (unsigned int d = 0; d < dim && gradient_field(c, d) >= 0; ++d)
       {
         const StateVariable q{Role::value, static_cast<unsigned int>(gradient_field(c, d))};
-        Expression nu;
+        bool is_nonlinear = false;
         for (WeakTerm &term : result.term_list)
           if (term.target == c && term.direction == d &&
               !fields_in(term.flux.derivative(q.number())).empty())
+          {
             term = term.transformed(continued_past_zero);
-        for (const WeakTerm &term : result.term_list)
-          if (term.target == c && term.direction == d)
-            nu = nu + term.flux.derivative(q.number());
-        const std::vector<StateVariable> used = fields_in(nu);
+            is_nonlinear = true;
+          }
+        if (!is_nonlinear)
+          continue;
+        const ExpressionMatrix nu = result.diffusion_along(d);
+        const std::vector<StateVariable> used = fields_in(nu(c, c));
         const auto is_unknown = [m](const StateVariable &field) { return field.index < m; };
         if (!used.empty() && std::all_of(used.begin(), used.end(), is_unknown))
           result.add_front_terms(c, d, nu);

@@ -143,7 +143,9 @@ namespace SuperLDG
   private:
     Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
 
-    void add_front_terms(unsigned int unknown, unsigned int d, const Expression &nu);
+    /** Entry (c, j) is the derivative of the flux of unknown c by q_d of unknown j. */
+    ExpressionMatrix diffusion_along(unsigned int d) const;
+    void add_front_terms(unsigned int unknown, unsigned int d, const ExpressionMatrix &diffusion);
 
     unsigned int dim, field_count;
     std::vector<Expression> unknown_list;

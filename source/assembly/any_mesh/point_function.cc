@@ -61,6 +61,9 @@ namespace SuperLDG::internal
         if (equal == distinct.end())
           distinct.push_back(slope);
       }
+    for (unsigned int sample = 0; sample < distinct.size(); ++sample)
+      if (uses_fields(distinct[sample]))
+        nonlinear_samples.push_back(sample);
     of_partials.emplace(distinct);
     return partial_list;
   }
@@ -69,6 +72,11 @@ namespace SuperLDG::internal
   {
     if (!partials().empty())
       evaluate(*of_partials, load, time, partial_samples);
+    // As for sqrt(u) at u = 0. Newton's method does without such a slope.
+    for (const unsigned int sample : nonlinear_samples)
+      for (std::size_t p = 0; p < points[0].size(); ++p)
+        if (double &slope = partial_samples[sample][p]; !std::isfinite(slope))
+          slope = 0;
     return partial_samples;
   }
 } // namespace SuperLDG::internal

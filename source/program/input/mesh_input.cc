@@ -278,7 +278,10 @@ namespace SuperLDG::internal
       sides[id] = SideReader(entries, *typed, system, exact, id).read(items, study->side_checks);
       sides[id].name = "'" + abbreviate(join(items, "; ")) + "'";
     }
-    study->form = ldg_form(system.system, read_mesh_fluxes(plain), sides);
+    const LeadingPart leading = PrincipalPart(form).leading_part(List(form.n_unknowns, 1));
+    const bool is_guarded = !leading.diffusions.empty();
+    study->form = ldg_form(is_guarded ? system.system.with_moving_fronts() : system.system,
+                           read_mesh_fluxes(plain), sides);
     study->form.requirements = system.requirements();
     for (const Expression &excess : excesses)
       study->form.requirements.push_back(
@@ -288,7 +291,8 @@ namespace SuperLDG::internal
 
     problem.set_typed({"LDG with alternating traces, upwinding, and the penalty nu/h except "
                        "between matching boxes"},
-                      PrincipalPart(form).leading_part(List(form.n_unknowns, 1)));
+                      leading);
+    foresee_shock(problem, source->region(study->initial_time, study->final_time));
     study->guards = AdmissibleStates(problem);
     return study;
   }

@@ -1,4 +1,5 @@
 #include <superldg/base/text.h>
+#include <superldg/form/fronts.h>
 #include <superldg/form/typed/notation.h>
 #include <superldg/schemes/ldg/any_mesh.h>
 #include <superldg/schemes/ldg/fluxes.h>
@@ -104,8 +105,14 @@ namespace SuperLDG::internal
         return term;
       }
 
-      MeshForm::Side side(const unsigned int id, const SideTraces &traces) const
+      MeshForm::Side side(const unsigned int id, SideTraces traces) const
       {
+        // Where nu(u) vanishes inside, only the penalty lets the value of the wall in.
+        if (std::any_of(nu.entries.begin(), nu.entries.end(), uses_fields))
+          for (List *list : {&traces.u, &traces.normal_slope})
+            for (Expression &trace : *list)
+              trace = trace.substitute(number_of(input(Trait::is_penalized)), 1);
+
         List inner_slopes;
         for (unsigned int c = 0; c < m; ++c)
           inner_slopes.push_back(normal_part(q, c, dim));
@@ -257,6 +264,27 @@ namespace SuperLDG::internal
             nu(c, index / dim) + flux.derivative(variable) * input(Input::normal, index % dim);
     }
     return nu;
+  }
+
+  SecondOrderSystem SecondOrderSystem::with_moving_fronts() const
+  {
+    const ExpressionMatrix couplings = normal_diffusion();
+    SecondOrderSystem result = *this;
+    for (unsigned int i = 0; i < diffusive_flux.size(); ++i)
+    {
+      const unsigned int c = i / dim;
+      const Expression given = derivative_by(diffusive_flux[i], Input::gradient, i);
+      if (!uses_fields(given))
+        continue;
+      Expression &flux = result.diffusive_flux[i];
+      flux = continued_past_zero(flux);
+      if (uses(given, Input::gradient) || !is_own_diffusion(couplings, c))
+        continue;
+      const Expression sign = call("sign", {-derivative_by(source[c], Input::rate, c)}); // of u_t
+      const Expression nu = sign * derivative_by(flux, Input::gradient, i);
+      flux = flux + sign * excess_of_modulus(nu) * input(Input::gradient, i);
+    }
+    return result;
   }
 
   SideTraces::SideTraces(const unsigned int n_unknowns)

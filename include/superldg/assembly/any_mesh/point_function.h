@@ -44,6 +44,7 @@ namespace SuperLDG::internal
     std::size_t n_nonzero = 0;
     std::optional<Evaluator<double>> of_values, of_partials;
     std::vector<Partial> partial_list;
+    std::vector<unsigned int> nonlinear_samples; ///< Of the partials that hold a field.
     TensorPoints<double> points = {{{}, {0}, {0}}};
     Samples<double> value_samples, partial_samples;
   };

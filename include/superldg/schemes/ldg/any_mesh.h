@@ -18,6 +18,11 @@ namespace SuperLDG::internal
     unsigned int n_unknowns() const { return source.size(); }
     /** Entry (c, j) is the derivative of sigma_c . n by the normal derivative of unknown j. */
     ExpressionMatrix normal_diffusion() const;
+    /**
+     * With |nu| wherever an undershoot would make the diffusion of an unknown negative. That hides
+     * an ill-posed equation, so it is for runs that AdmissibleStates guards.
+     */
+    SecondOrderSystem with_moving_fronts() const;
 
     unsigned int dim;
     std::vector<Expression> diffusive_flux, convective_flux;
