@@ -140,9 +140,11 @@ namespace SuperLDG::internal
     const double range = range_of(state);
     const StateView::Jump own = state.largest_jump(n_stated_unknowns);
     const double largest = processes.max(own.size);
-    if (!first_jump && range > least_range * processes.max(state.largest_coefficient()))
-      first_jump = largest / range;
-    if (!first_jump || !(largest > range * std::max(share_of_range, growth_of_jump * *first_jump)))
+    // What begins in one cell, as at an inflow or from a step, sets the measure once it has spread.
+    const bool is_constant = !(range > least_range * processes.max(state.largest_coefficient()));
+    if (!is_constant && growth_of_jump * largest < usual_jump * range)
+      usual_jump = largest / range;
+    if (!(largest > range * std::max(share_of_range, growth_of_jump * usual_jump)))
       return;
     // A sine on four cells breaks when they have gained 1.3 cells.
     constexpr double least_cells_gained = 0.5;

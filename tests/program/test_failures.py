@@ -1,4 +1,6 @@
 """Runs that cannot finish, and the limits of a cluster's job."""
+import math
+
 from support import SMALL, ProgramTest, options
 
 NO_SOLUTION = "Problem/Exact solution = none; Output/Measures = l2;"
@@ -41,6 +43,20 @@ class Failures(ProgramTest):
                                     "Degrees = 1 | Final time = 4 | Times = 1/4, 4 | Measures = l2")
                 self.assertRegex(result.stderr, rf"A shock forms near x = 3\.14\d*, t = {time}\.00")
                 self.assertEqual([float(row["time"]) for row in self.rows()], [0.25])
+
+    def test_no_event_after_a_shock(self):
+        """From sin(x), u(1, t) = v at t = (1 - asin(v)) / v, until the shock at t = 1."""
+        for mesh in ("Cells = 4", "Dimension = 2 | By id = 0: u = 0 | Generator = "
+                     "subdivided_hyper_rectangle: 4, 1 : 0, 0 : 6.283185307, 1 : false"):
+            point = "1, 1/2" if "Dimension" in mesh else "1"
+            problem = (f"{mesh} | Equation = u_t + u*u_x = 0 | Initial value = sin(x) | Degrees = 1 | "
+                       f"Final time = 3 | Times = 1/4 | Quantities = w = when(at(u, {point}) - ")
+            with self.subTest(mesh):
+                self.assertIn("characteristics cross", self.typed(problem + "0.35)").stderr)
+                row, = self.rows()
+                self.assertEqual(row.get("w", ""), "")
+                row, = self.typed_rows(problem + "0.65) | Degrees = 5")
+                self.assertAlmostEqual(float(row["w"]), (1 - math.asin(0.65)) / 0.65, delta=1e-3)
 
     def test_shock_of_a_typed_system(self):
         result = self.typed("Unknowns = h, m | Initial value = 1 + sin(x)/2; 0 | Final time = 10 | "

@@ -127,6 +127,74 @@ class Meshes(ProgramTest):
         # Linear speeds make no shock, however steep the data become.
         self.typed_rows(f"{strip} | Equation = u_t + (material + (3 - x)^2)*u_x = 0")
 
+    def test_shock_from_an_inflow(self):
+        """No characteristic of the initial value meets another, so only the jumps show it. Those
+        that enter at the times s have x = (1 + s)(t - s), and first cross at t = 1, x = 1."""
+        result = self.typed(
+            "Dimension = 2 | Generator = subdivided_hyper_rectangle: 64, 1 : 0, 0 : 4, 1 : true | "
+            "Equation = u_t + (u^2/2)_x = 0 | Initial value = 1 | Degrees = 2 | Final time = 2 | "
+            "By id = 0: u = 1 + t; 1, 2, 3: outflow | Quantities = mass = integral(u)")
+        self.assertIn("or a front that the mesh does not resolve", result.stderr)
+
+    def test_shock_is_foreseen_on_coarse_cells(self):
+        """exp(-r^2) falls by sqrt(2/e) at most. With the loss u/4, the slope's time runs as
+        4 (1 - exp(-t/4))."""
+        plain = math.sqrt(math.e / 2)
+        disk = ("Dimension = 2 | Generator = hyper_ball: 0, 0 : 3 : false | By id = 0: u = 0 | "
+                "Initial value = exp(-x^2 - y^2) | Degrees = 1 | Quantities = mass = integral(u)")
+        for loss, expected in (("0", plain), ("-u/4", -4 * math.log(1 - plain / 4))):
+            with self.subTest(loss):
+                result = self.typed(f"{disk} | Equation = u_t + (u^2/2)_y = {loss} | "
+                                    f"Final time = {expected + 0.01} | Times = 1, {expected + 0.01}")
+                time = re.search(r"t = (\S+), where characteristics cross", result.stderr).group(1)
+                self.assertAlmostEqual(float(time), expected, delta=2e-3)
+                self.assertEqual([float(row["time"]) for row in self.rows()], [1])
+
+    def test_shock_outside_the_domain(self):
+        """The waves break at (1/2, 1/2) when t = 1/2, which is in the square but not in the L."""
+        problem = ("Dimension = 2 | Equation = u_t + (u^2/2)_x = 0 | Degrees = 1 | Final time = 0.6 | "
+                   "Initial value = 2 - tanh(2*x + 1)*exp(-(16*y - 8)^2) | Refinements = 1 | "
+                   "By id = 0: u = 2 | Quantities = mass = integral(u)")
+        self.typed_rows(f"{problem} | Generator = hyper_L: -1 : 1 : false")
+        self.assertIn("characteristics cross",
+                      self.typed(f"{problem} | Generator = hyper_cube: -1 : 1 : false").stderr)
+
+    def test_fronts_leave_a_dry_wall(self):
+        """Behind the front, u = t - x for nu = u, and u = (t - x)^2/16 for nu = 2 sqrt(u)."""
+        strip = ("Dimension = 2 | Generator = subdivided_hyper_rectangle: 12, 1 : 0, 0 : 1, 1 : true | "
+                 "Initial value = 0 | Final time = 1/2 | Degrees = 1 | Time/Tolerance = 1e-4 | "
+                 "Quantities = mass = integral(u)")
+        for nu, wall, mass in (("u", "dirichlet(t)", 1 / 8), ("u", "u = t", 1 / 8),
+                               ("2*sqrt(u)", "u = t^2/16", 1 / 384)):
+            with self.subTest(nu=nu, wall=wall):
+                row, = self.typed_rows(f"{strip} | Equation = u_t = div({nu}*grad(u)) | "
+                                       f"By id = 0: {wall}; 1, 2, 3: u_n = 0")
+                self.assertAlmostEqual(float(row["mass"]) / mass, 1, delta=0.03)
+
+    def test_front_on_a_disk(self):
+        """Barenblatt's solution of u_t = div(2 u grad u) has the height 1 / sqrt(1 + 4 t)."""
+        row, = self.typed_rows(
+            "Dimension = 2 | Generator = hyper_ball: 0, 0 : 3 : false | By id = 0: u = 0 | "
+            "Equation = u_t = div(2*u*grad(u)) | Initial value = max(0, 1 - (x^2 + y^2)/4) | "
+            "Final time = 1/4 | Refinements = 2 | Degrees = 2 | Time/Tolerance = 1e-4 | "
+            "Quantities = height = at(u, 0, 0)")
+        self.assertAlmostEqual(float(row["height"]), 1 / math.sqrt(2), delta=5e-3)
+
+    def test_fronts_leave_other_equations_alone(self):
+        """An entry of a parabolic matrix may be negative, and so may the base of a whole power."""
+        system = ("Unknowns = u, v | Source = manufactured | Degrees = 2 | Measures = l2 | "
+                  "Equation = u_t = div((-1 - u^2/100)*grad(u)) + 3*laplace(v); "
+                  "v_t = -3*laplace(u) + 4*laplace(v) | Final time = 1/4 | "
+                  "Exact solution = exp(-t)*sin(x); exp(-t)*cos(x)")
+        power = ("Equation = u_t = div((2 + u^(1.5*2))*grad(u)) | Source = manufactured | "
+                 "Exact solution = exp(-t)*sin(x - 2) | Degrees = 2 | Measures = l2")
+        for problem, sides in ((system, "u = exact(u); v = exact(v)"), (power, "u = exact(u)")):
+            for mesh in ("Cells = 8, 16",
+                         f"{SQUARE} | Refinements = 1, 2 | By id = 0: {sides}"):
+                with self.subTest(problem=problem, mesh=mesh):
+                    rows = self.typed_rows(f"{problem} | {mesh}")
+                    self.assertLess(float(rows[1]["u_l2"]), 1e-3)
+
     def test_coarse_cells_make_no_shock(self):
         """The speeds differ by less than 1/10, so no wave can catch up with another."""
         problem = ("Dimension = 2 | Equation = u_t + (u^2/2)_x = sin(6*x)*y/5 | Degrees = 2 | "

@@ -29,13 +29,15 @@ class Parallel(ProgramTest):
                 self.assertEqual(result.stderr.count("Error:"), 1)
 
     def test_all_ranks_stop_at_a_shock(self):
+        """With `material` it is not foreseen, so the ranks must find it in their jumps."""
         settings = typed_options(
             "Dimension = 2 | Generator = subdivided_hyper_rectangle: 64, 1 : 0, 0 : 4, 1 : false | "
-            "Equation = u_t + (u^2/2)_x = 0 | By id = 0: u = 3 - 2*(x > 2) | Final time = 1/2 | "
+            "Equation = u_t + (u^2/2)_x = material | By id = 0: u = 3 - 2*(x > 2) | "
             "Initial value = 2 + cos(pi*min(max(x - 1/2, 0), 1)) | Times = 1/5, 1/2 | "
-            "Degrees = 1 | Time/Tolerance = 1e-3 | Quantities = mass = integral(u)")
+            "Final time = 1/2 | Degrees = 1 | Time/Tolerance = 1e-3 | Quantities = m = integral(u)")
         result = self.call(self.save("set Threads = auto\n"), *settings, launcher=THREE_RANKS)
         self.assertEqual(result.stderr.count("A shock forms"), 1)
+        self.assertIn("does not resolve", result.stderr)
         self.assertEqual([float(row["time"]) for row in self.rows()], [0.2])
 
     def test_general_meshes_agree(self):

@@ -3,6 +3,8 @@
 #include <superldg/base/communicator.h>
 #include <superldg/form/problem/problem.h>
 
+#include <cmath>
+
 namespace SuperLDG::internal
 {
   /** What a back end shows of a state, on its owned cells and in the problem's Scales. */
@@ -73,6 +75,6 @@ namespace SuperLDG::internal
     std::vector<Diffusion> diffusions;    ///< Those that may change.
     std::vector<ExpressionMatrix> speeds; ///< Empty unless they may form shocks.
     double initial_time = 0;
-    std::optional<double> first_jump; ///< The largest at the start, over the range of u.
+    double usual_jump = HUGE_VAL; ///< The largest of a smooth state, over the range of u.
   };
 } // namespace SuperLDG::internal

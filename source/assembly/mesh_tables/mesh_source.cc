@@ -214,6 +214,27 @@ namespace SuperLDG::internal
     return std::make_shared<CoarseMesh<3>>(file, generator, place);
   }
 
+  Region MeshSource::region(const double start, const double end) const
+  {
+    Region result{box};
+    result.box[time_variable] = {start, end};
+    result.holds = [this, coarse = std::shared_ptr<const MeshSpace>()](
+                     const std::vector<Coordinates> &places) mutable {
+      constexpr unsigned int mapping_degree = 4; // follows a quarter circle to 1e-4
+      if (!coarse)
+        coarse = space({0, mapping_degree}, single_process());
+      const auto is_in_cell = [](const std::pair<CellPoint, double> &found) {
+        constexpr double round_off = 1e-9; // of a point on the reference cell
+        return found.second < round_off;
+      };
+      std::vector<bool> is_inside;
+      for (const auto &cells : coarse->locate(places))
+        is_inside.push_back(std::any_of(cells.begin(), cells.end(), is_in_cell));
+      return is_inside;
+    };
+    return result;
+  }
+
   double MeshSource::basis_size(const unsigned int degree) const
   {
     double size = 1;

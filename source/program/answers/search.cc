@@ -195,10 +195,12 @@ namespace SuperLDG::internal
 
       bool finish()
       {
+        const std::string shock = why_too_late(settings.problem, settings.final_time);
         for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
           if (!is_finite(history.back().estimates[0][q].value))
             findings.answer.failure = "The event of '" + settings.quantities.list[q].name +
-                                      "' does not happen before Problem/Final time.";
+                                      "' does not happen before " +
+                                      (shock.empty() ? "Problem/Final time." : "a shock. " + shock);
         return true;
       }
 

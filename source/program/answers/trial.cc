@@ -1,4 +1,5 @@
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/program/answers/trial.h>
 
 namespace SuperLDG::internal
@@ -7,10 +8,11 @@ namespace SuperLDG::internal
   std::map<Number, bool> stops_of(const TrialSettings &trial, const unsigned int n_intervals)
   {
     const Settings &settings = trial.settings;
-    const bool has_events = settings.quantities.has_events();
+    const Expression last = settings.quantities.has_events()
+                              ? until_shock(settings.problem, settings.final_time)
+                              : trial.times.back();
     const auto first = constant_value<Number>(settings.problem.initial_time);
-    const Number span =
-      constant_value<Number>(has_events ? settings.final_time : trial.times.back()) - first;
+    const Number span = constant_value<Number>(last) - first;
     std::map<Number, bool> stops;
     for (const Expression &time : trial.times)
       stops[constant_value<Number>(time)] = true;

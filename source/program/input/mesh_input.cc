@@ -2,6 +2,7 @@
 
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/form/typed/principal_part.h>
 
 namespace SuperLDG::internal
@@ -289,6 +290,9 @@ namespace SuperLDG::internal
          ". For the source that it needs, set Problem/Source = manufactured."});
     read_mesh_quantities(entries, *typed, system, problem, *study, quantities);
 
+    problem.source.clear(); // the free terms, undivided
+    for (unsigned int c = 0; c < form.n_unknowns; ++c)
+      problem.source.push_back(form.equations[c].free_term);
     problem.set_typed({"LDG with alternating traces, upwinding, and the penalty nu/h except "
                        "between matching boxes"},
                       leading);

@@ -79,7 +79,8 @@ namespace SuperLDG::internal
     if (problem.is_steady)
       domain.final_time = domain.initial_time;
 
-    const Domain checked = foresee_shock(problem, domain);
+    foresee_shock(problem, {domain.box(), problem.periodic()});
+    const Domain checked = well_before_shock(problem, domain);
     survey(problem, checked, degrees.back() + 1);
     const Remarks remarks = check_problem(problem, checked);
     warnings.insert(warnings.end(), remarks.warnings.begin(), remarks.warnings.end());

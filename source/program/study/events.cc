@@ -1,3 +1,4 @@
+#include <superldg/form/problem/shocks.h>
 #include <superldg/program/study/events.h>
 
 namespace SuperLDG::internal
@@ -69,7 +70,31 @@ namespace SuperLDG::internal
     return {source, accuracy, subject};
   }
 
+  template <typename Number>
+  std::vector<Estimate> find_all_events(EventFinder<Number> finder, const Settings &settings)
+  {
+    constexpr unsigned int n_intervals = 32;
+    const Problem &problem = settings.problem;
+    const auto first = constant_value<Number>(problem.initial_time);
+    const Number span = constant_value<Number>(until_shock(problem, settings.final_time)) - first;
+    for (unsigned int i = 1; i <= n_intervals && !finder.has_all(); ++i)
+      finder.search_until(first + span * i / n_intervals);
+    return finder.times;
+  }
+
+  void remark_on_missing_events(const Settings &settings, const std::vector<Estimate> &times,
+                                std::vector<std::string> &remarks)
+  {
+    const auto is_found = [](const Estimate &time) { return is_finite(time.value); };
+    if (std::all_of(times.begin(), times.end(), is_found))
+      return;
+    require_no_shock_before(settings.problem, settings.final_time);
+    remarks.emplace_back(
+      "the quantity of a when() keeps its sign up to the final time, so it has no value");
+  }
+
 #define INSTANTIATE(Number)                                                                        \
+  template std::vector<Estimate> find_all_events(EventFinder<Number>, const Settings &);           \
   template EventFinder<Number> event_finder_for(const Quantities &, BoxSolution<Number> &, double, \
                                                 EventsOf);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

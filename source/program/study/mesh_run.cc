@@ -1,6 +1,8 @@
 #include <superldg/base/faces.h>
 #include <superldg/base/text.h>
+#include <superldg/form/problem/shocks.h>
 #include <superldg/program/report/fields.h>
+#include <superldg/program/study/events.h>
 #include <superldg/program/study/mesh_run.h>
 
 #include <iomanip>
@@ -118,18 +120,14 @@ namespace SuperLDG::internal
       /** In a run of their own, so that the search leaves the steps of the rows as they are. */
       std::vector<Estimate> find_events() const
       {
-        constexpr unsigned int n_intervals = 32;
         if (!settings.quantities.has_events())
           return {};
         MeshSolution solution(study, space, steps, settings.solver);
         MeshQuantities quantities(solution);
         constexpr double best_accuracy = 1e-10; // of the time of an event, in double
-        EventFinder<double> events = quantities.event_finder(
-          std::max(steps.tolerance, best_accuracy), EventsOf::discrete_solution);
-        for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
-          events.search_until(study.initial_time +
-                              (study.final_time - study.initial_time) * i / n_intervals);
-        return events.times;
+        const double accuracy = std::max(steps.tolerance, best_accuracy);
+        return find_all_events(quantities.event_finder(accuracy, EventsOf::discrete_solution),
+                               settings);
       }
 
       Row row_of(const MeshSolution &solution) const
@@ -158,6 +156,7 @@ namespace SuperLDG::internal
         std::vector<std::pair<double, std::string>> series;
         for (const Expression &time : settings.times)
         {
+          require_no_shock_before(settings.problem, time);
           solution.advance_to(constant_value<double>(time));
           Row row = row_of(solution);
           const std::vector<double> error = solution.error();
@@ -180,6 +179,7 @@ namespace SuperLDG::internal
                                                        context.key.degree == last.degree &&
                                                        context.key.cells == last.cells)
           draw(solution, result);
+        remark_on_missing_events(settings, quantities.event_times, result.remarks);
       }
 
       void write(const MeshSolution &solution,

@@ -138,20 +138,15 @@ namespace SuperLDG::internal
     template <typename Number>
     std::vector<Estimate> find_events(RunContext context, const StartChoice &start)
     {
-      constexpr unsigned int n_intervals = 32;
       constexpr double accuracy = 1e-8;
       const Settings &settings = context.settings;
       if (settings.quantities.events.empty())
         return {};
       context.start = start;
       const auto solution = set_up_run<Number>(context);
-      EventFinder<Number> events =
-        event_finder_for(settings.quantities, *solution, accuracy, EventsOf::discrete_solution);
-      const Number first = solution->time;
-      const Number span = constant_value<Number>(settings.final_time) - first;
-      for (unsigned int i = 1; i <= n_intervals && !events.has_all(); ++i)
-        events.search_until(first + span * i / n_intervals);
-      return events.times;
+      return find_all_events(
+        event_finder_for(settings.quantities, *solution, accuracy, EventsOf::discrete_solution),
+        settings);
     }
 
     template <typename Number>
@@ -231,8 +226,7 @@ namespace SuperLDG::internal
 
       for (const Expression &time : settings.times)
       {
-        if (const std::string why = why_too_late(problem, time); !why.empty())
-          throw Breakdown(why);
+        require_no_shock_before(problem, time);
         solution.advance_to(constant_value<Number>(time));
         Row row = row_of(context, solution);
         const bool is_start = solution.n_steps() == 0 && has_whole_start;
@@ -271,15 +265,12 @@ namespace SuperLDG::internal
 
         std::set<std::string> remarks = solution.remarks();
         remarks.insert(references.remarks.begin(), references.remarks.end());
-        if (std::any_of(event_times.begin(), event_times.end(),
-                        [](const Estimate &event) { return !is_finite(event.value); }))
-          remarks.insert(
-            "the quantity of a when() keeps its sign up to the final time, so it has no value");
         result.remarks.assign(remarks.begin(), remarks.end());
         if (result.rows.size() == settings.times.size() && (is_known || has_reference))
           context.communicator.collectively(
             [&] { result.profile = error_profile(comparison, settings.filters()); });
       }
+      remark_on_missing_events(settings, event_times, result.remarks);
     }
   } // namespace
 

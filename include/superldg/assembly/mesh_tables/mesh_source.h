@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/assembly/any_mesh/mesh_space.h>
-#include <superldg/expression/enclosure.h>
+#include <superldg/form/problem/characteristics.h>
 
 #include <set>
 
@@ -30,6 +30,9 @@ namespace SuperLDG::internal
     /** On a Triangulation of its own, which these processes share. Collective. */
     virtual std::shared_ptr<const MeshSpace> space(const SpaceChoice &choice,
                                                    const Communicator &processes) const = 0;
+
+    /** The domain, from @p start to @p end. It refers to this object. */
+    Region region(double start, double end) const;
 
     /** The shape functions of one unknown on a cell. */
     double basis_size(unsigned int degree) const;
