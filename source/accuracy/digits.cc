@@ -1,4 +1,5 @@
 #include <superldg/accuracy/digits.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/numerics/precision.h>
 
 namespace SuperLDG::internal
@@ -19,9 +20,8 @@ namespace SuperLDG::internal
 
     double least_tolerance(const unsigned int digits)
     {
-      return 256 * (digits == 15 ? Precision<double>::epsilon
-                                 : (digits == 30 ? Precision<DoubleDouble>::epsilon
-                                                 : Precision<Float100>::epsilon));
+      constexpr double roundings = 256; // what the steps of a run add up to
+      return roundings * epsilon_of(digits);
     }
 
     bool is_limited_by_resolution(const Row &row)

@@ -150,7 +150,10 @@ namespace SuperLDG::internal
         for (const int n : list)
         {
           const Node &node = program.nodes[n];
-          entries[n] = node.operands[0] < 0 ? leaf(node) : (node.binds() ? loop(n) : inner(node));
+          if (node.operands[0] < 0)
+            entries[n] = leaf(node);
+          else
+            entries[n] = node.binds() ? loop(n) : inner(node);
         }
       }
 

@@ -90,7 +90,10 @@ namespace SuperLDG::internal
           last_use[input] = -1;
           free_registers.push_back(register_of[input]);
         }
-      (varies_in_space ? in_space : (node.variables != 0 ? in_time : constants)).push_back(n);
+      if (varies_in_space)
+        in_space.push_back(n);
+      else
+        (node.variables != 0 ? in_time : constants).push_back(n);
     }
     for (std::size_t n = 0; n < register_of.size(); ++n)
       if ((program->nodes[n].variables & bound_bits) != 0)
@@ -177,7 +180,8 @@ namespace SuperLDG::internal
     };
     const bool flat = is_flat(a) && is_flat(b) && is_flat(c);
     const auto step_in = [&](const Register &r) -> std::size_t {
-      return (flat ? r.directions : r.directions & 1U) != 0 ? 1 : 0;
+      const unsigned int along_line = flat ? r.directions : r.directions & bit_of(0);
+      return along_line != 0 ? 1 : 0;
     };
     bool delicate = false;
     const auto over_grid = [&](const auto &compute) {
@@ -362,7 +366,9 @@ namespace SuperLDG::internal
       unsigned int variables = 0;
       for (const int output : program->outputs)
         variables |= program->nodes[output].variables;
-      const unsigned int dim = (variables & 4U) != 0 ? 3 : ((variables & 2U) != 0 ? 2 : 1);
+      unsigned int dim = 3; // up to the last coordinate that is used
+      while (dim > 1 && (variables & bit_of(dim - 1)) == 0)
+        --dim;
       throw NoConvergence("In " + name + ", " + error.what() +
                           (variables == 0
                              ? ""

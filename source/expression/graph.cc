@@ -88,10 +88,12 @@ namespace SuperLDG::internal
     const Float100 value = value_of(b < 0 ? a : subtract(a, b));
     if (!(abs(value) < HUGE_VAL))
       return -1;
-    if (operation != Operation::floor)
-      return integer(operation == Operation::sign
-                       ? value.sign()
-                       : static_cast<int>(operation == Operation::less ? value < 0 : value == 0));
+    if (operation == Operation::sign)
+      return integer(value.sign());
+    if (operation == Operation::less)
+      return integer(value < 0 ? 1 : 0);
+    if (operation == Operation::equal)
+      return integer(value == 0 ? 1 : 0);
     if (abs(value) > largest_integer)
       return -1;
     const std::int64_t nearest = std::llround(to_double(value));
@@ -116,13 +118,21 @@ namespace SuperLDG::internal
       case Operation::add:
         if (both_whole && fits(static_cast<double>(i + j)))
           return integer(i + j);
-        return is_integer(a, 0) ? b : (is_integer(b, 0) ? a : -1);
+        if (is_integer(a, 0))
+          return b;
+        return is_integer(b, 0) ? a : -1;
       case Operation::multiply:
         if (both_whole && fits(static_cast<double>(i) * static_cast<double>(j)))
           return integer(i * j);
         for (const auto &[factor, other] : {std::pair(a, b), std::pair(b, a)})
-          if (whole(factor) && std::abs(nodes[factor].value) <= 1)
-            return is_integer(factor, 0) ? factor : (is_integer(factor, 1) ? other : negate(other));
+        {
+          if (is_integer(factor, 0))
+            return factor;
+          if (is_integer(factor, 1))
+            return other;
+          if (is_integer(factor, -1))
+            return negate(other);
+        }
         return -1;
       case Operation::divide:
         if (both_whole)

@@ -103,9 +103,9 @@ namespace SuperLDG::internal
     Real run_loop(const int node)
     {
       const Operation operation = program.nodes[node].operation;
-      return operation == Operation::series
-               ? sum_series(node)
-               : (operation == Operation::root ? find_root(node) : find_minimum(node));
+      if (operation == Operation::series)
+        return sum_series(node);
+      return operation == Operation::root ? find_root(node) : find_minimum(node);
     }
 
     std::vector<Real> values; ///< By node.

@@ -104,7 +104,8 @@ namespace SuperLDG::internal
                            Number *y)
   {
     thread_local std::array<std::vector<Number>, 3> partial;
-    const unsigned int dim = matrices[1] == nullptr ? 1 : (matrices[2] == nullptr ? 2 : 3);
+    const unsigned int dim =
+      std::find(matrices.begin(), matrices.end(), nullptr) - matrices.begin();
     // The slowest index first: its long contiguous lines suit the vector code.
     std::size_t n_inner = 1, n_outer = 1;
     for (unsigned int d = 0; d < dim; ++d)

@@ -97,7 +97,7 @@ namespace SuperLDG::internal
       }
 
     private:
-      unsigned int n_angles() const { return by_dimension(dim, {{128, 16, 6}}); }
+      unsigned int n_angles() const { return by_dimension<unsigned int>(dim, 128, 16, 6); }
 
       /** A block along one axis, on the cell at an offset. */
       struct Link

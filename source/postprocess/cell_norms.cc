@@ -34,7 +34,7 @@ namespace SuperLDG::internal
   {
     assert(dim >= 1 && dim <= 3);
     // Panels of four equal parts, which crowd towards the ends as the zeros of a polynomial do
-    const unsigned int n_panels = by_dimension(dim, {{8, 4, 3}}) * (degree + 1);
+    const unsigned int n_panels = by_dimension<unsigned int>(dim, 8, 4, 3) * (degree + 1);
     std::vector<double> ends = special_points, line = {0};
     for (unsigned int i = 0; i <= n_panels; ++i)
       ends.push_back(std::pow(std::sin(M_PI / 2 * i / n_panels), 2));

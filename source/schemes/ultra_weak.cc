@@ -19,7 +19,9 @@ namespace SuperLDG::internal
       return alternating + call("pow", {request.inverse_length(), power}) * request.partner_jump;
     };
     scheme.least_degree = [](const unsigned int order) {
-      return order < 2 ? 0 : (order == 2 ? 1 : order);
+      if (order < 2)
+        return 0U;
+      return order == 2 ? 1U : order;
     };
     return scheme;
   }

@@ -67,7 +67,9 @@ namespace SuperLDG::internal
           panels_of(n, 2 * n, [&](const std::size_t i, const std::size_t p) {
             const std::complex<double> entry =
               forward ? std::conj(unitary[p / 2 + n * i]) : unitary[i + n * (p / 2)];
-            return p % 2 == part ? entry.real() : (part == 0 ? -entry.imag() : entry.imag());
+            if (p % 2 == part)
+              return entry.real();
+            return part == 0 ? -entry.imag() : entry.imag();
           });
         const auto *const source = reinterpret_cast<const double *>(lines.data());
         double *const target = reinterpret_cast<double *>(tensor.data()) + part;

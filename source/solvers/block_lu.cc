@@ -120,8 +120,12 @@ namespace SuperLDG::internal
     const std::size_t place =
       std::lower_bound(later.begin(), later.end(), std::max(i, j)) - later.begin();
     Cross &cross = crosses[std::min(i, j)];
-    Block &target = (i == j ? cross.pivot : (i > j ? cross.below : cross.beside))[part];
-    double *entries = i > j ? target.column(0) + place * n : target.column(i == j ? 0 : place * n);
+    // The blocks below the pivot stand on top of each other, and those beside it in a row.
+    auto &off_diagonal = i > j ? cross.below : cross.beside;
+    Block &target = (i == j ? cross.pivot : off_diagonal)[part];
+    const std::size_t first_row = i > j ? place * n : 0;
+    const std::size_t first_column = i < j ? place * n : 0;
+    double *entries = target.column(first_column) + first_row;
     for (std::size_t column = 0; column < n; ++column, entries += target.rows)
     {
       const double *const source = block.data + column * block.column_stride;

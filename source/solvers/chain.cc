@@ -242,9 +242,10 @@ namespace SuperLDG::internal
           const auto row = [&](const std::size_t position) {
             std::array<unsigned int, n_slots> numbers{};
             for (const auto &entry : system.row(0, chain.cells[position % n_cells]))
-              numbers[entry.offset[0] == 0 ? own_slot
-                                           : (entry.offset[0] < 0 ? lower_slot : upper_slot)] =
-                entry.block;
+            {
+              const Slot of_neighbor = entry.offset[0] < 0 ? lower_slot : upper_slot;
+              numbers[entry.offset[0] == 0 ? own_slot : of_neighbor] = entry.block;
+            }
             return numbers;
           };
           const std::array<unsigned int, 5> blocks = {{row(j)[own_slot], row(j)[lower_slot],

@@ -52,7 +52,8 @@ namespace SuperLDG::internal
       earlier.clear();
       for (const auto &[block, j] : matrix.row(i))
       {
-        key.insert(key.end(), {block, j == i ? 0U : (j < i ? 1U : 2U)});
+        const unsigned int side_of_diagonal = j < i ? 1 : 2;
+        key.insert(key.end(), {block, j == i ? 0U : side_of_diagonal});
         if (j >= i)
           continue;
         key.push_back(earlier.emplace_back(inverse_of_row[j]));

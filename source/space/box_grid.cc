@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/space/dof_grid.h>
 
 #include <deal.II/fe/fe_dgq.h>
@@ -90,8 +91,7 @@ namespace SuperLDG::internal
                                             const Communicator &communicator)
   {
     assert(!nodes.empty() && nodes.size() <= 3);
-    const auto make =
-      nodes.size() == 1 ? make_grid<1> : (nodes.size() == 2 ? make_grid<2> : make_grid<3>);
+    const auto make = by_dimension(nodes.size(), make_grid<1>, make_grid<2>, make_grid<3>);
     return make(nodes, periodic, degree, communicator.size() > 1);
   }
 } // namespace SuperLDG::internal

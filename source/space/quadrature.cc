@@ -276,9 +276,9 @@ namespace SuperLDG::internal
     while (sizes.back() < most_points)
       sizes.push_back(sizes.back() + 2 + sizes.back() / 8);
     std::size_t max_panels =
-      by_dimension(grid->dim, {{100 + 4 * Precision<Number>::digits, 12, 3}});
+      by_dimension<unsigned int>(grid->dim, 100 + 4 * Precision<Number>::digits, 12, 3);
     if (field.is_smooth && field.features)
-      max_panels *= by_dimension(grid->dim, {{1, 3, 2}});
+      max_panels *= by_dimension<unsigned int>(grid->dim, 1, 3, 2);
 
     Probe<Number> probe(space, field, time, face);
     const auto is_across = [face](const unsigned int d) {

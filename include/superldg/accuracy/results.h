@@ -53,6 +53,14 @@ namespace SuperLDG
     /** A value, and a bound on what round-off, steps and quadrature leave in it. */
     struct Estimate
     {
+      Error as_column() const
+      {
+        Error column;
+        column.value = to_double(value);
+        (is_unresolved ? column.unresolved : column.round_off) = doubt;
+        return column;
+      }
+
       Float100 value = std::nan(""); ///< Not a number for an event that has not happened.
       double doubt = 0;
       bool is_unresolved = false; ///< Whether more digits would not lower the doubt.

@@ -1,15 +1,17 @@
 #pragma once
 
-#include <array>
 #include <cassert>
 
 namespace SuperLDG::internal
 {
-  /** Of the @p values for 1D, 2D and 3D. */
-  inline unsigned int by_dimension(const unsigned int dim,
-                                   const std::array<unsigned int, 3> &values)
+  /** Of the values for 1D, 2D and 3D. */
+  template <typename Value>
+  Value by_dimension(const unsigned int dim, const Value of_1d, const Value of_2d,
+                     const Value of_3d)
   {
     assert(dim >= 1 && dim <= 3);
-    return values[dim - 1];
+    if (dim == 1)
+      return of_1d;
+    return dim == 2 ? of_2d : of_3d;
   }
 } // namespace SuperLDG::internal

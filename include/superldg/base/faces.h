@@ -37,10 +37,9 @@ namespace SuperLDG::internal
   inline std::string field_name(const int component, const unsigned int dim,
                                 const std::string &unknown)
   {
-    const std::string gradient =
-      component < 0 ? "" : (dim == 1 ? "q" : std::string("q") + "xyz"[component]);
-    if (unknown.empty())
-      return gradient.empty() ? "u" : gradient;
-    return gradient + (gradient.empty() ? "" : "_") + unknown;
+    if (component == solution_component)
+      return unknown.empty() ? "u" : unknown;
+    const std::string gradient = dim == 1 ? "q" : std::string("q") + "xyz"[component];
+    return unknown.empty() ? gradient : gradient + "_" + unknown;
   }
 } // namespace SuperLDG::internal

@@ -40,5 +40,13 @@ namespace SuperLDG
   namespace internal
   {
     Registry<NumericalFlux> &numerical_flux_registry();
-  }
+
+    /** The name that this @p choice stands for. Godunov's flux needs a single unknown. */
+    inline std::string numerical_flux_for(const std::string &choice, const unsigned int n_unknowns)
+    {
+      if (choice != "auto")
+        return choice;
+      return n_unknowns == 1 ? "godunov" : "lax-friedrichs";
+    }
+  } // namespace internal
 } // namespace SuperLDG

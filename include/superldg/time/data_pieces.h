@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/numerics/by_digits.h>
 #include <superldg/numerics/evolution.h>
 
 #include <functional>
@@ -22,9 +23,7 @@ namespace SuperLDG::internal
   };
 
   template <typename Number>
-  constexpr unsigned int max_data_degree = Precision<Number>::digits < 30
-                                             ? 32
-                                             : (Precision<Number>::digits < 100 ? 48 : 144);
+  constexpr unsigned int max_data_degree = by_digits(Precision<Number>::digits, 32, 48, 144);
 
   /**
    * Cut [from, to] into pieces on which polynomials give the data to round-off, and visit them in

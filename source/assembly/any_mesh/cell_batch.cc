@@ -54,8 +54,10 @@ namespace SuperLDG::internal
           return space.materials[face.other];
         case Trait::width:
           return face.width;
+        case Trait::is_penalized:
+          return face.is_penalized ? 1 : 0;
         default:
-          return (trait == Trait::is_penalized ? face.is_penalized : face.is_on_flux_side) ? 1 : 0;
+          return face.is_on_flux_side ? 1 : 0;
       }
     }
   } // namespace

@@ -103,15 +103,17 @@ namespace SuperLDG::internal
           block(i, j) = scale * (test[i] * trace[j]);
       return block;
     }
-    const Number scale = (part == flux_part ? Number(-value / width) : value) /
-                         (trial.role == Role::slope ? width : Number(1));
+    Number scale = part == flux_part ? Number(-value / width) : value;
+    if (trial.role == Role::slope)
+      scale /= width;
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = 0; j < n; ++j)
         if (part == flux_part)
           block(i, j) = scale * basis.derivative(j, i);
+        else if (trial.role == Role::slope)
+          block(i, j) = scale * basis.derivative(i, j);
         else
-          block(i, j) =
-            scale * (trial.role == Role::slope ? basis.derivative(i, j) : Number(i == j ? 1 : 0));
+          block(i, j) = i == j ? scale : Number(0);
     return block;
   }
 

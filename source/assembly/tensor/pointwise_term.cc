@@ -128,9 +128,9 @@ namespace SuperLDG::internal
   {
     const Grid &grid = *term_points.space.grid;
     auto &[first, evaluator, outputs, cells] = group;
-    const std::optional<Side> end =
-      first == flux_part ? std::nullopt
-                         : std::optional(first == lower_boundary_part ? Side::left : Side::right);
+    std::optional<Side> end;
+    if (first != flux_part)
+      end = first == lower_boundary_part ? Side::left : Side::right;
     clear(evaluator, points);
     for (std::size_t i = start; i < stop; ++i)
       term_points.append(cells[i], end, values, evaluator, points);

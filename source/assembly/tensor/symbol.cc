@@ -28,8 +28,8 @@ namespace SuperLDG::internal
     {
       const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
       const bool is_known = index < state.size() && role != Role::slope;
-      evaluator.state[v] = {role == Role::geometry ? geometry[index]
-                                                   : (is_known ? state[index] : Number(0))};
+      const Number of_field = is_known ? state[index] : Number(0);
+      evaluator.state[v] = {role == Role::geometry ? geometry[index] : of_field};
     }
     const Number value = evaluator(point);
     return is_finite(value) ? value : Number(0);

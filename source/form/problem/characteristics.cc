@@ -294,7 +294,7 @@ namespace SuperLDG::internal
 
       const Region &region;
       const unsigned int dim;
-      const unsigned int n_corners = by_dimension(dim, {{500, 40, 12}});
+      const unsigned int n_corners = by_dimension<unsigned int>(dim, 500, 40, 12);
       const double start;
       ParticleFunction initial_value, rates;
     };

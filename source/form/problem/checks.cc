@@ -72,46 +72,60 @@ namespace SuperLDG::internal
         }
     }
 
-    /** A warning about the first datum that differs between the two ends, in value or slope. */
-    std::string check_periodicity(const Problem &problem, const SamplePoints &all_points,
-                                  const unsigned int d)
+    /**
+     * A warning if a datum differs between the two ends, in value or slope. It is held against its
+     * size at the @p inner_points, or against @p least_size.
+     */
+    std::string check_period_of(const Problem &problem, const Expression &given,
+                                const SamplePoints &inner_points, const unsigned int d,
+                                const double least_size)
     {
-      std::vector<Expression> data = problem.exact_solution;
-      for (const std::vector<Expression> &more :
-           {problem.initial_value, problem.source, problem.all_coefficients()})
-        data.insert(data.end(), more.begin(), more.end());
-      for (std::size_t i = 0; i < data.size(); ++i)
+      if (!given.depends_on(d))
+        return "";
+      SamplePoints points = inner_points;
+      points.points.resize(problem.dim == 1 ? 24 : 80);
+      const SamplePoints lower = points.on_face(2 * d), upper = points.on_face(2 * d + 1);
+      const Expression datum = problem.on_solution(given);
+      const bool has_slope = datum.is_smooth() && !problem.has_singular_data;
+      for (unsigned int order = 0; order < (has_slope ? 2 : 1); ++order)
       {
-        const std::size_t m = problem.n_unknowns();
-        const std::size_t kind = (i + m - problem.exact_solution.size()) / m;
-        const bool is_start = kind == 1, is_source = kind == 2;
-        if (!data[i].depends_on(d) || (is_start && !problem.exact_solution.empty()))
-          continue;
-        SamplePoints points = is_start ? all_points.at_start() : all_points;
-        points.points.resize(problem.dim == 1 ? 24 : 80);
-        const SamplePoints lower = points.on_face(2 * d), upper = points.on_face(2 * d + 1);
-        const Expression datum = problem.on_solution(data[i]);
-        for (unsigned int order = 0;
-             order < (datum.is_smooth() && !problem.has_singular_data ? 2 : 1); ++order)
-        {
-          const Expression compared = order == 0 ? datum : datum.derivative(d);
-          // A manufactured source may be nothing but the round-off of the terms that it sums.
-          const double scale =
-            std::max(max_norm((is_start ? all_points.at_start() : all_points).values(compared)),
-                     is_source ? max_norm(points.at_start().values(problem.initial_value[i % m])) /
-                                   problem.scales.duration
-                               : 0.);
-          const SampleValues below = lower.integrable_values(compared);
-          const SampleValues above = upper.integrable_values(compared);
-          const std::string jump = upper.mismatch(below, above, scale);
-          const bool is_tail = std::max(max_norm(below), max_norm(above)) < negligible_tail * scale;
-          if (!jump.empty() && !is_tail)
-            return std::string("The domain is periodic in ") + "xyz"[d] + ", but " +
-                   compared.name() + " is not: the mismatch between the two ends is " + jump +
-                   ". Unless a jump is meant there, write the ends exactly, such as 2*pi.";
-        }
+        const Expression compared = order == 0 ? datum : datum.derivative(d);
+        const double scale = std::max(max_norm(inner_points.values(compared)), least_size);
+        const SampleValues below = lower.integrable_values(compared);
+        const SampleValues above = upper.integrable_values(compared);
+        const std::string jump = upper.mismatch(below, above, scale);
+        const bool is_tail = std::max(max_norm(below), max_norm(above)) < negligible_tail * scale;
+        if (!jump.empty() && !is_tail)
+          return std::string("The domain is periodic in ") + "xyz"[d] + ", but " + compared.name() +
+                 " is not: the mismatch between the two ends is " + jump +
+                 ". Unless a jump is meant there, write the ends exactly, such as 2*pi.";
       }
       return "";
+    }
+
+    /** That of the first datum that has one. */
+    std::string check_periodicity(const Problem &problem, const SamplePoints &points,
+                                  const unsigned int d)
+    {
+      std::string warning;
+      const auto check = [&](const Expression &datum, const SamplePoints &at,
+                             const double least_size) {
+        if (warning.empty())
+          warning = check_period_of(problem, datum, at, d, least_size);
+      };
+      const SamplePoints at_start = points.at_start();
+      for (const Expression &u : problem.exact_solution)
+        check(u, points, 0);
+      for (std::size_t c = 0; c < problem.n_unknowns() && problem.exact_solution.empty(); ++c)
+        check(problem.initial_value[c], at_start, 0);
+      // A manufactured source may be nothing but the round-off of the terms that it sums.
+      for (std::size_t c = 0; c < problem.n_unknowns(); ++c)
+        if (problem.source[c].depends_on(d))
+          check(problem.source[c], points,
+                max_norm(at_start.values(problem.initial_value[c])) / problem.scales.duration);
+      for (const Expression &coefficient : problem.all_coefficients())
+        check(coefficient, points, 0);
+      return warning;
     }
 
     /** A note if the initial value does not meet the boundary value. */

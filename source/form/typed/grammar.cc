@@ -124,7 +124,9 @@ namespace SuperLDG::internal
       const auto [role, index] = StateVariable::with_number(number);
       if (role != Role::geometry)
         return text(atoms.at(index));
-      return index == degree_of_space ? "k" : (index == number_of_cells ? "N" : "h");
+      if (index == degree_of_space)
+        return "k";
+      return index == number_of_cells ? "N" : "h";
     });
   }
 } // namespace SuperLDG::internal

@@ -52,12 +52,13 @@ namespace SuperLDG::internal
       const MultiIndex slope =
         derivative_along(what == filtered_slopes ? 0 : std::max<int>(what, solution_component));
       exact[slot] = comparison.exact[field.unknown]({derivative_along(field.component) + slope});
-      computed[slot] =
-        (what <= filtered_values ? filtered_field(comparison.space, comparison.coefficients(field),
-                                                  what == filtered_values ? &filter_gain : nullptr,
-                                                  comparison.conventions.filter)
-                                 : polynomial_field(comparison.space, grid.degree,
-                                                    comparison.coefficients(field)))({slope});
+      const Number *const coefficients = comparison.coefficients(field);
+      double *const gain = what == filtered_values ? &filter_gain : nullptr;
+      const Field<Number> function =
+        what <= filtered_values
+          ? filtered_field(comparison.space, coefficients, gain, comparison.conventions.filter)
+          : polynomial_field(comparison.space, grid.degree, coefficients);
+      computed[slot] = function({slope});
     }
     exact[slot](cell, points, comparison.time, exact_samples);
     computed[slot](cell, points, comparison.time, computed_samples);

@@ -146,8 +146,9 @@ namespace SuperLDG::internal
       return atom.is("hat") ? with_traces(argument, place) : (*this)(argument, place);
     if (atom.is("left") || atom.is("right"))
       return on_side(argument, atom.is("left") ? Side::left : Side::right, place);
-    return combined(on_side(argument, Side::right, place), atom.is("mean") ? 1 : -1,
-                    on_side(argument, Side::left, place), atom.is("mean") ? 2 : 1);
+    const auto left = on_side(argument, Side::left, place);
+    const auto right = on_side(argument, Side::right, place);
+    return atom.is("mean") ? combined(right, 1, left, 2) : combined(right, -1, left, 1);
   }
 
   template <typename Number>

@@ -185,11 +185,15 @@ namespace SuperLDG::internal
           return atom != nullptr ? std::optional(part) : std::nullopt;
         const Expression meaning = meaning_of(part);
         for (const KnownTrace &known : traces)
-          if (const std::optional<Expression> multiple =
-                known.direction == d ? notation.proportion(meaning, known.of) : std::nullopt)
+        {
+          if (known.direction != d)
+            continue;
+          if (const std::optional<Expression> multiple = notation.proportion(meaning, known.of))
             return *multiple * (end < 0 ? known.value.inner : known.value.side[end]);
-        return atom != nullptr ? std::optional(notation.on_face(end < 0 ? "mean" : "own", part))
-                               : std::nullopt;
+        }
+        if (atom == nullptr)
+          return std::nullopt;
+        return notation.on_face(end < 0 ? "mean" : "own", part);
       });
   }
 

@@ -1,5 +1,6 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/program/answers/resolution.h>
 #include <superldg/program/answers/trial.h>
 #include <superldg/program/study/events.h>
@@ -153,10 +154,9 @@ namespace SuperLDG::internal
 
       Trial run(const TrialSettings &trial) override
       {
-        const unsigned int digits = digits_for(trial);
-        return (digits == 15 ? run_in<double>
-                             : (digits == 30 ? run_in<DoubleDouble> : run_in<Float100>))(
-          trial, resolution, roughness);
+        const auto run_in_digits =
+          by_digits(digits_for(trial), run_in<double>, run_in<DoubleDouble>, run_in<Float100>);
+        return run_in_digits(trial, resolution, roughness);
       }
 
       bool fits_in_memory(const TrialSettings &trial) const override
@@ -190,9 +190,8 @@ namespace SuperLDG::internal
         constexpr double margin_of_tolerance = 300, margin_of_width = 1e7;
         const double least = std::min(trial.tolerance / margin_of_tolerance,
                                       resolution.finest_share() / margin_of_width);
-        const unsigned int needed = least > Precision<double>::epsilon
-                                      ? 15
-                                      : (least > Precision<DoubleDouble>::epsilon ? 30 : 100);
+        const unsigned int needed =
+          fewest_digits([least](const unsigned int digits) { return least > epsilon_of(digits); });
         return std::max(needed, trial.settings.digits);
       }
 

@@ -78,7 +78,8 @@ namespace SuperLDG::internal
         std::vector<Snapshot> snapshots;
         Trial result;
         const bool stops_are_dear = solution.system.is_fixed(); // each costs new factors
-        const unsigned int n_intervals = has_events ? 16 : (stops_are_dear ? 1 : 4);
+        const unsigned int for_roughness = stops_are_dear ? 1 : 4;
+        const unsigned int n_intervals = has_events ? 16 : for_roughness;
         follow_stops(
           trial, n_intervals, stops_are_dear, solution, events, [&](const bool is_output) {
             if (is_output || solution.n_steps() > 0) // the start need not meet the sides

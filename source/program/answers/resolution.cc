@@ -76,7 +76,7 @@ namespace SuperLDG::internal
 
     unsigned int highest_degree(const unsigned int dim)
     {
-      return by_dimension(dim, {{48, 14, 8}});
+      return by_dimension<unsigned int>(dim, 48, 14, 8);
     }
   } // namespace
 

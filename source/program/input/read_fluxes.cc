@@ -100,9 +100,8 @@ namespace SuperLDG::internal
     }
 
     const std::string path = "Discretization/Numerical flux";
-    const std::string name = entries.is(path, "auto")
-                               ? (problem.n_unknowns() == 1 ? "godunov" : "lax-friedrichs")
-                               : lower_case(entries.text(path));
+    const std::string name =
+      numerical_flux_for(lower_case(entries.text(path)), problem.n_unknowns());
     const NumericalFlux *const known = numerical_flux_registry().find(name);
     problem.traces.numerical_flux =
       known != nullptr ? *known : read_own_flux(entries, path, problem);
@@ -129,8 +128,8 @@ namespace SuperLDG::internal
           problem.traits.is_of_first_order())
         entries.fail(path, "without diffusion the only trace is the upwind one, which is not " +
                              choice + ".");
-      problem.traces.flux[d].side =
-        (choice == "auto" ? suits_right : choice == "right") ? Side::right : Side::left;
+      const bool takes_right = choice == "auto" ? suits_right : choice == "right";
+      problem.traces.flux[d].side = takes_right ? Side::right : Side::left;
     }
   }
 

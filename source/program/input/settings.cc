@@ -2,6 +2,7 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/shocks.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/postprocess/analysis.h>
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/read_problem.h>
@@ -54,7 +55,7 @@ namespace SuperLDG::internal
     if (!entries.is("Digits", "auto"))
     {
       const auto wanted = whole_number("Digits", 100);
-      digits = wanted <= 15 ? 15 : (wanted <= 30 ? 30 : 100);
+      digits = fewest_digits([wanted](const unsigned int working) { return working >= wanted; });
     }
     threads = entries.is("Threads", "auto") ? 0 : whole_number("Threads", 4096);
 

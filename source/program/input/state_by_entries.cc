@@ -108,8 +108,9 @@ namespace SuperLDG::internal
           const unsigned int order = term.order + notation.order_of(term.argument);
           if (term.is_explicit || !is_of_unknowns(term.factor))
             return false;
-          return order == 1 ? take_convection(c, term)
-                            : (order == 2 ? take_diffusion(c, term) : take_higher_term(c, term));
+          if (order == 1)
+            return take_convection(c, term);
+          return order == 2 ? take_diffusion(c, term) : take_higher_term(c, term);
         });
       }
 
@@ -219,7 +220,8 @@ namespace SuperLDG::internal
         if (!is_linear || is_taken[c] || notation.vanishes(a * a + b * b))
           return std::nullopt;
 
-        const std::string kind = a.is_zero() ? "dirichlet" : (b.is_zero() ? "neumann" : "robin");
+        const char *const with_slope = b.is_zero() ? "neumann" : "robin";
+        const std::string kind = a.is_zero() ? "dirichlet" : with_slope;
         const Expression beta = kind == "robin" ? (b / a).named(path_of_side(face)) : 0;
         if (!side.kind.empty() &&
             (side.kind != kind ||

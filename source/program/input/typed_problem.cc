@@ -62,8 +62,8 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < notation.dim; ++d)
       {
         const std::string &side = sides[d % sides.size()];
-        choices.share_of_u[d] =
-          (side == "auto" ? suits_right(input, d) : side == "right") ? 1 - weights[d] : weights[d];
+        const bool takes_right = side == "auto" ? suits_right(input, d) : side == "right";
+        choices.share_of_u[d] = takes_right ? 1 - weights[d] : weights[d];
         choices.upwind_weight[d] = upwind_weights[d];
       }
       Symbols symbols = entries.constants;

@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/numerics/matrix.h>
@@ -149,8 +150,8 @@ namespace SuperLDG::internal
   std::string write_fields(const OutputFields &fields, const std::string &format,
                            const std::filesystem::path &stem)
   {
-    return (fields.grid->dim == 1 ? write<1> : (fields.grid->dim == 2 ? write<2> : write<3>))(
-      fields, format, stem);
+    const auto writer = by_dimension(fields.grid->dim, write<1>, write<2>, write<3>);
+    return writer(fields, format, stem);
   }
 
   PatchFields::PatchFields(const unsigned int dim, const bool is_simplex, const unsigned int degree,

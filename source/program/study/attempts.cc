@@ -1,6 +1,7 @@
 // A run is repeated in more digits, or with shorter steps, until its errors are reliable.
 
 #include <superldg/accuracy/digits.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/program/study/memory.h>
 #include <superldg/program/study/run.h>
 #include <superldg/schemes/ldg/orders.h>
@@ -123,10 +124,9 @@ namespace SuperLDG::internal
          attempt && (!cheapest || fits_in_memory(context, attempt->digits));)
     {
       next.tolerance = attempt->tolerance;
-      const RunResult result =
-        (attempt->digits == 15
-           ? compute_run<double>
-           : (attempt->digits == 30 ? compute_run<DoubleDouble> : compute_run<Float100>))(next);
+      const auto compute = by_digits(attempt->digits, compute_run<double>,
+                                     compute_run<DoubleDouble>, compute_run<Float100>);
+      const RunResult result = compute(next);
       if (!cheapest || reveals_more(result, *cheapest) ||
           (!result.rows.empty() && !cheapest->rows.empty() &&
            result.rows[0].digits == cheapest->rows[0].digits))

@@ -1,4 +1,5 @@
 #include <superldg/base/text.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/program/study/memory.h>
 #include <superldg/program/study/references.h>
 #include <superldg/program/study/run.h>
@@ -42,12 +43,6 @@ namespace SuperLDG::internal
       return least;
     }
 
-    double bytes_of_number(const unsigned int digits)
-    {
-      return digits == 15 ? sizeof(double)
-                          : (digits == 30 ? sizeof(DoubleDouble) : sizeof(Float100));
-    }
-
     /** The parts of a run, in bytes. The plain numbers are fits to measured runs. */
     struct RunSize
     {
@@ -59,8 +54,8 @@ namespace SuperLDG::internal
         , n(degree + 1)
         , dofs(std::pow(n, dim))
         , cells(std::pow(n_cells, dim) / n_processes)
-        , number(bytes_of_number(digits))
-        , shifts(digits == 15 ? 4 : (digits == 30 ? 8 : 16))
+        , number(by_digits(digits, sizeof(double), sizeof(DoubleDouble), sizeof(Float100)))
+        , shifts(by_digits(digits, 4, 8, 16))
         , stages(digits / 2. + 2)
         , varies(!problem.has_constant_coefficients() || !problem.is_fixed)
         , cells_differ(varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero())

@@ -163,10 +163,8 @@ namespace SuperLDG::internal
           row.errors = errors.measure(error);
           const std::vector<Estimate> estimates = quantities.evaluate(study.quantities, error);
           for (std::size_t i = 0; i < estimates.size(); ++i)
-            if (const auto &[value, doubt, is_unresolved] = estimates[i]; is_finite(value))
-              row.errors[settings.quantities.list[i].name] = {
-                to_double(value), is_unresolved ? 0 : doubt, is_unresolved ? doubt : 0,
-                std::nullopt};
+            if (is_finite(estimates[i].value))
+              row.errors[settings.quantities.list[i].name] = estimates[i].as_column();
           result.rows.push_back(row);
           result.scale = solution.system.scale;
           if (context.write_files && settings.field_format != "none")

@@ -76,10 +76,11 @@ namespace SuperLDG
           fail("The option '" + name + "' takes no value");
         if (!option->value.empty() && !has_own_value && word + 1 == words.end())
           fail("The option '" + name + "' takes " + option->value);
-        given[option->name].push_back(
-          option->value.empty()
-            ? ""
-            : (equals == std::string::npos ? *++word : word->substr(equals + 1)));
+        std::string &value = given[option->name].emplace_back();
+        if (has_own_value)
+          value = word->substr(equals + 1);
+        else if (!option->value.empty())
+          value = *++word;
       }
       return given;
     }

@@ -36,8 +36,8 @@ namespace SuperLDG::internal
     // At a front nothing superconverges, and each further point that it crosses costs steps.
     const unsigned int first =
       problem.has_fronts || !settings.seeks_superconvergence() ? degree + 2 : 2 * degree + 3;
-    const unsigned int count =
-      by_dimension(problem.dim, {{8, 4, 2}}) + (settings.seeks_superconvergence() ? 0 : 1);
+    const unsigned int count = by_dimension<unsigned int>(problem.dim, 8, 4, 2) +
+                               (settings.seeks_superconvergence() ? 0 : 1);
     std::vector<unsigned int> degrees;
     for (unsigned int i = 0; i < count; ++i)
       degrees.push_back(first + 2 * i + (problem.dim == 1 ? i * i / 4 : 0));

@@ -123,11 +123,10 @@ namespace SuperLDG::internal
       evaluate_quantities(quantities, solution.fields(quantities.uses_rates), context);
     for (std::size_t i = 0; i < estimates.size(); ++i)
     {
-      const auto &[value, doubt, is_unresolved] = estimates[i];
-      const bool needs_resolution = is_unresolved || added_unresolved > own.round_off + own.drift;
-      if (is_finite(value))
-        columns[quantities.list[i].name] = {to_double(value), needs_resolution ? 0 : doubt,
-                                            needs_resolution ? doubt : 0, std::nullopt};
+      Estimate estimate = estimates[i];
+      estimate.is_unresolved |= added_unresolved > own.round_off + own.drift;
+      if (is_finite(estimate.value))
+        columns[quantities.list[i].name] = estimate.as_column();
     }
     return columns;
   }

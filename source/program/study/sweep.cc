@@ -297,9 +297,9 @@ namespace SuperLDG::internal
       // A high degree on few cells has the slow modes of the equation itself.
       const Problem &problem = settings.problem;
       const RunKey &coarsest = settings.runs.front();
-      const unsigned int degree = by_dimension(problem.dim, {{10, 7, 4}});
+      const unsigned int degree = by_dimension<unsigned int>(problem.dim, 10, 7, 4);
       const unsigned int n_cells =
-        std::min(coarsest.cells, by_dimension(problem.dim, {{64, 2, 2}}));
+        std::min(coarsest.cells, by_dimension<unsigned int>(problem.dim, 64, 2, 2));
       MeshFamily family = settings.mesh;
       for (std::vector<Expression> &points : family.break_points)
         if (n_cells < coarsest.cells && !points.empty())

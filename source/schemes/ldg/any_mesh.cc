@@ -156,9 +156,7 @@ namespace SuperLDG::internal
 
       List numerical_flux(const List &outer) const
       {
-        const std::string name = fluxes.numerical_flux == "auto"
-                                   ? (m == 1 ? "godunov" : "lax-friedrichs")
-                                   : fluxes.numerical_flux;
+        const std::string name = numerical_flux_for(fluxes.numerical_flux, m);
         const NumericalFlux *const flux = numerical_flux_registry().find(name);
         if (flux == nullptr)
           throw InputError("On a general mesh the numerical flux is one of " +

@@ -193,9 +193,10 @@ namespace SuperLDG::internal
   {
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
     constexpr double in_steps = 1e-4, when_steady = 1e-7;
-    return std::make_unique<Jacobian>(
-      fixed ? fixed
-            : matrices_at(form.state_of(time, u), study.is_steady ? when_steady : in_steps));
+    if (fixed)
+      return std::make_unique<Jacobian>(fixed);
+    const double tolerance = study.is_steady ? when_steady : in_steps;
+    return std::make_unique<Jacobian>(matrices_at(form.state_of(time, u), tolerance));
   }
 
   double MeshEvolution::admit(const double &time, const Vector &u, const Vector & /*data*/,

@@ -13,9 +13,12 @@ namespace SuperLDG::internal
                                      const bool with_algebraic)
     {
       const int m = static_cast<int>(is_algebraic.size());
-      std::vector<int> fields(m);
+      std::vector<int> fields(m, -1);
       for (int c = 0; c < m; ++c)
-        fields[c] = is_algebraic[c] ? (with_algebraic ? c : -1) : m + c;
+        if (!is_algebraic[c])
+          fields[c] = m + c;
+        else if (with_algebraic)
+          fields[c] = c;
       return fields;
     }
   } // namespace

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <superldg/numerics/precision.h>
+
+#include <array>
+#include <cassert>
+
+namespace SuperLDG::internal
+{
+  /** Those of double, DoubleDouble and Float100. */
+  constexpr std::array<unsigned int, 3> working_digits = {{15, 30, 100}};
+
+  /** Of the values for those three. */
+  template <typename Value>
+  constexpr Value by_digits(const unsigned int digits, const Value of_15, const Value of_30,
+                            const Value of_100)
+  {
+    assert(digits == 15 || digits == 30 || digits == 100);
+    if (digits == 15)
+      return of_15;
+    return digits == 30 ? of_30 : of_100;
+  }
+
+  constexpr double epsilon_of(const unsigned int digits)
+  {
+    return by_digits(digits, Precision<double>::epsilon, Precision<DoubleDouble>::epsilon,
+                     Precision<Float100>::epsilon);
+  }
+
+  /** The fewest working digits that @p suffice, or else the most. */
+  template <typename Test>
+  unsigned int fewest_digits(const Test &suffice)
+  {
+    for (const unsigned int digits : working_digits)
+      if (suffice(digits))
+        return digits;
+    return working_digits.back();
+  }
+} // namespace SuperLDG::internal
