@@ -1,5 +1,6 @@
 #include <superldg/base/faces.h>
 #include <superldg/form/equation.h>
+#include <superldg/form/typed/notation.h>
 
 #include <cassert>
 
@@ -89,6 +90,18 @@ namespace SuperLDG
          normal_of(face), side_of(face) == traces.flux[d].side}));
     }
     return list;
+  }
+
+  std::vector<Expression> Equation::outer_state(const unsigned int face) const
+  {
+    std::vector<Expression> state;
+    for (const BoundaryTraces &trace : boundary_traces(face))
+      state.push_back(trace.u);
+    for (const WeakTrace &known : known_traces)
+      for (unsigned int c = 0; c < state.size() && known.direction == direction_of(face); ++c)
+        if (are_identical(known.of, unknown_list[c]))
+          state[c] = known.boundary[face % 2];
+    return state;
   }
 
   std::vector<Expression> Equation::gradient(const unsigned int direction)

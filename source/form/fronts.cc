@@ -5,6 +5,7 @@
 #include <superldg/expression/graph.h>
 #include <superldg/form/equation.h>
 #include <superldg/form/fronts.h>
+#include <superldg/form/typed/notation.h>
 
 #include <algorithm>
 #include <set>
@@ -62,6 +63,21 @@ namespace SuperLDG
              StateVariable{Role::geometry, side == Role::left ? left_width : right_width}
                .expression();
     }
+
+    /** Entry (c, j) is the derivative of the flux of unknown c by q_d of unknown j. */
+    ExpressionMatrix diffusion_along(const Equation &equation, const unsigned int d)
+    {
+      const unsigned int m = equation.unknowns().size();
+      ExpressionMatrix nu(m, m);
+      for (const WeakTerm &term : equation.terms())
+        for (unsigned int j = 0; j < m && term.target < m && term.direction == d; ++j)
+        {
+          const auto q = static_cast<unsigned int>(equation.gradient_field(j, d));
+          const Expression entry = term.flux.derivative(StateVariable{Role::value, q}.number());
+          nu(term.target, j) = nu(term.target, j) + entry;
+        }
+      return nu;
+    }
   } // namespace
 
   Expression internal::continued_past_zero(const Expression &expression)
@@ -106,24 +122,74 @@ namespace SuperLDG
     return reached.count(c) == 0;
   }
 
-  ExpressionMatrix Equation::diffusion_along(const unsigned int d) const
+  std::vector<NonlinearDiffusion> Equation::nonlinear_diffusions() const
   {
     const unsigned int m = unknown_list.size();
-    ExpressionMatrix nu(m, m);
-    for (const WeakTerm &term : term_list)
-      for (unsigned int j = 0; j < m && term.target < m && term.direction == d; ++j)
-      {
-        const StateVariable q{Role::value, static_cast<unsigned int>(gradient_field(j, d))};
-        nu(term.target, j) = nu(term.target, j) + term.flux.derivative(q.number());
-      }
-    return nu;
+    for (unsigned int field = m; field < field_count; ++field)
+      if (order_of(field) > 1) // then a negative nu may be meant
+        return {};
+
+    const auto is_unknown = [m](const StateVariable &field) { return field.index < m; };
+    std::vector<NonlinearDiffusion> list;
+    for (unsigned int d = 0; d < dim; ++d)
+    {
+      if (gradient_field(0, d) < 0)
+        continue;
+      const ExpressionMatrix nu = diffusion_along(*this, d);
+      for (unsigned int c = 0; c < m; ++c)
+        if (const std::vector<StateVariable> used = fields_in(nu(c, c));
+            !used.empty() && std::all_of(used.begin(), used.end(), is_unknown))
+          list.push_back({c, d, nu(c, c), 1, is_own_diffusion(nu, c)});
+    }
+    return list;
   }
 
-  /** (|nu| - nu) q in the flux, and a penalty on the jump of u with the missing diffusion. */
-  void Equation::add_front_terms(const unsigned int unknown, const unsigned int d,
-                                 const ExpressionMatrix &diffusion)
+  int Equation::derivative_field(const unsigned int unknown, const unsigned int d) const
   {
-    const Expression &nu = diffusion(unknown, unknown);
+    const Expression slope = StateVariable{Role::slope, unknown}.expression();
+    for (const WeakTerm &term : term_list)
+    {
+      const bool is_weak = are_identical(term.flux, unknown_list[unknown]) && term.source.is_zero();
+      const bool is_on_cell = are_identical(term.source, slope) && term.flux.is_zero();
+      if (term.target >= unknown_list.size() && term.direction == d && (is_weak || is_on_cell))
+        return static_cast<int>(term.target);
+    }
+    return -1;
+  }
+
+  bool Equation::is_nonlinear_in_derivatives(const WeakTerm &term) const
+  {
+    for (const Expression &part : term.parts())
+      for (const StateVariable &field : fields_in(part))
+        if (field.role != Role::datum && order_of(field.index) > 0 &&
+            !fields_in(part.derivative(field.number())).empty())
+          return true;
+    return false;
+  }
+
+  /** (|nu| - nu) q in the flux. Inside it, a factor that varies would break conservation. */
+  WeakTerm Equation::undershoot_term(const NonlinearDiffusion &diffusion) const
+  {
+    const auto &[unknown, d, nu, factor, is_own] = diffusion;
+    const int q = derivative_field(unknown, d);
+    Equation extra = *this;
+    extra.term_list.clear();
+    if (is_own && q >= 0 && factor.is_constant())
+      extra.add_diffusive_flux(
+        unknown, d,
+        excess_of_modulus(factor * nu) *
+          StateVariable{Role::value, static_cast<unsigned int>(q)}.expression());
+    WeakTerm term = extra.term_list.empty() ? WeakTerm{unknown, d} : extra.term_list[0];
+    if (gradient_field(unknown, d) < 0) // no q^ is known there, and a wall may be tight
+      term.boundary = {};
+    return term;
+  }
+
+  /** With a penalty on the jump of u, of the size of the missing diffusion. */
+  WeakTerm Equation::front_term(const NonlinearDiffusion &diffusion) const
+  {
+    const unsigned int c = diffusion.unknown, d = diffusion.direction;
+    const Expression &nu = diffusion.nu;
     const auto state_on = [this, d](const Role side) {
       std::vector<Expression> state;
       for (const Expression &u : unknown_list)
@@ -131,65 +197,46 @@ namespace SuperLDG
       return state;
     };
 
-    Equation extra = *this;
-    extra.term_list.clear();
-    if (is_own_diffusion(diffusion, unknown))
-      extra.add_diffusive_flux(unknown, d, excess_of_modulus(nu) * gradient(d)[unknown]);
-    WeakTerm term = extra.term_list.empty() ? WeakTerm{unknown, d} : extra.term_list[0];
+    WeakTerm term = undershoot_term(diffusion);
     term.has_own_rule = true;
     term.is_consistent = false;
+    term.typical_values = term_list.front().typical_values;
 
     const Expression share_of_left = 1 - traces.flux[d].left_share();
     const Expression penalty = share_of_left * lifting(Role::left) *
                                  missing_diffusion(nu, Role::left, d, state_on(Role::right)) +
                                (1 - share_of_left) * lifting(Role::right) *
                                  missing_diffusion(nu, Role::right, d, state_on(Role::left));
+    const Expression size = diffusion.factor.is_one() ? 1 : call("abs", {diffusion.factor});
     for (unsigned int face = 2 * d; face < 2 * d + 2; ++face)
     {
-      term.trace[face % 2] = term.trace[face % 2] + penalty * jump(unknown_list[unknown], d);
+      const Role inner = inner_side(face);
+      const Expression own_size = on_side(size, inner, d);
+      term.trace[face % 2] = term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d);
       if (traces.boundary[face].is_periodic())
         continue;
-      std::vector<Expression> outside;
-      for (const BoundaryTraces &trace : boundary_traces(face))
-        outside.push_back(trace.u);
-      const Role inner = inner_side(face);
-      const Expression wall_jump = normal_of(face) * (outside[unknown] - state_on(inner)[unknown]);
+      const std::vector<Expression> outside = outer_state(face);
+      const Expression wall_jump = normal_of(face) * (outside[c] - state_on(inner)[c]);
       term.boundary[face % 2] =
         term.boundary[face % 2] +
-        lifting(inner) * missing_diffusion(nu, inner, d, outside) * wall_jump;
+        own_size * lifting(inner) * missing_diffusion(nu, inner, d, outside) * wall_jump;
     }
-    term.typical_values = term_list.front().typical_values;
-    add(term);
+    return term;
   }
 
   Equation Equation::with_moving_fronts() const
   {
-    const std::size_t m = unknown_list.size();
-    for (unsigned int field = m; field < field_count; ++field)
-      if (order_of(field) > 1) // then a negative nu may be meant
-        return *this;
-
+    const std::vector<NonlinearDiffusion> diffusions =
+      typed_diffusions.empty() ? nonlinear_diffusions() : typed_diffusions;
     Equation result = *this;
-    for (unsigned int c = 0; c < m; ++c)
-      for (unsigned int d = 0; d < dim && gradient_field(c, d) >= 0; ++d)
-      {
-        const StateVariable q{Role::value, static_cast<unsigned int>(gradient_field(c, d))};
-        bool is_nonlinear = false;
-        for (WeakTerm &term : result.term_list)
-          if (term.target == c && term.direction == d &&
-              !fields_in(term.flux.derivative(q.number())).empty())
-          {
-            term = term.transformed(continued_past_zero);
-            is_nonlinear = true;
-          }
-        if (!is_nonlinear)
-          continue;
-        const ExpressionMatrix nu = result.diffusion_along(d);
-        const std::vector<StateVariable> used = fields_in(nu(c, c));
-        const auto is_unknown = [m](const StateVariable &field) { return field.index < m; };
-        if (!used.empty() && std::all_of(used.begin(), used.end(), is_unknown))
-          result.add_front_terms(c, d, nu);
-      }
+    for (WeakTerm &term : result.term_list)
+      if (!diffusions.empty() && is_nonlinear_in_derivatives(term))
+        term = term.transformed(continued_past_zero);
+    for (NonlinearDiffusion diffusion : diffusions)
+    {
+      diffusion.nu = continued_past_zero(diffusion.nu);
+      result.add(front_term(diffusion));
+    }
     return result;
   }
 } // namespace SuperLDG

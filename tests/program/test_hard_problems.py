@@ -70,6 +70,19 @@ class HardProblems(ProgramTest):
                     self.assertLess(float(rows[1]["u_l2"]), 0.03)
                     self.assertGreater(float(rows[1]["u_l2_order"]), 1)
 
+    def test_fronts_of_typed_equations_move(self):
+        """Behind the front, u = t - x. The capacity and the factor differ from 1 by too little to
+        change that, but by enough that the entries cannot state them."""
+        for equation in ("(1 + u/1e9)*u_t = (u*u_x)_x", "u_t = (1 + x/1e9)*(u*u_x)_x",
+                         "u_t = (abs(u)*u_x)_x | Scheme = interior-penalty"):
+            for sides in ("Left = u = t | Right = u_x = 0", "Left = u_x = 0 | Right = u = t"):
+                with self.subTest(equation=equation, sides=sides):
+                    row, = self.typed_rows(
+                        f"Equation = {equation} | {sides} | Break points = 0, 1 | Cells = 16 | "
+                        "Degrees = 2 | Initial value = 0 | Final time = 1/2 | "
+                        "Time/Tolerance = 1e-5 | Quantities = mass = integral(u)")
+                    self.assertAlmostEqual(float(row["mass"]), 1 / 8, delta=1e-3)
+
     def test_front_without_an_exact_solution(self):
         self.run_file("frozen-wall", "Mesh/Cells = 8; Output/Coefficients = true")
         self.assertAlmostEqual(self.mean_of_cell(0.2), 0.5 - 3 / 16, delta=5e-3)

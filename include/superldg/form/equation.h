@@ -21,6 +21,14 @@ namespace SuperLDG
       bool takes_value() const { return static_cast<bool>(condition->value_of); }
     };
 
+    /** The term factor (nu q)_d in the equation of an unknown, where nu depends on the unknowns. */
+    struct NonlinearDiffusion
+    {
+      unsigned int unknown, direction;
+      Expression nu, factor;
+      bool is_own; ///< See is_own_diffusion().
+    };
+
     /** All that decides the traces. */
     struct Traces
     {
@@ -138,14 +146,24 @@ namespace SuperLDG
     /** What Output/Quantities may use. */
     std::map<std::string, Expression> named_fields;
     std::vector<internal::WeakTrace> known_traces;
+    /** Those of a typed equation, whose terms no longer show them. */
+    std::vector<internal::NonlinearDiffusion> typed_diffusions;
+
+    /** u^ of each unknown at a side that is not periodic. */
+    std::vector<Expression> outer_state(unsigned int face) const;
     /// @endcond
 
   private:
     Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
 
-    /** Entry (c, j) is the derivative of the flux of unknown c by q_d of unknown j. */
-    ExpressionMatrix diffusion_along(unsigned int d) const;
-    void add_front_terms(unsigned int unknown, unsigned int d, const ExpressionMatrix &diffusion);
+    /** Those in the fluxes of the fields of gradient(). */
+    std::vector<internal::NonlinearDiffusion> nonlinear_diffusions() const;
+    /** The field that is this derivative of an unknown, with any traces; -1 if there is none. */
+    int derivative_field(unsigned int unknown, unsigned int d) const;
+    /** Whether the term holds a derivative with a factor that depends on the fields. */
+    bool is_nonlinear_in_derivatives(const internal::WeakTerm &term) const;
+    internal::WeakTerm undershoot_term(const internal::NonlinearDiffusion &diffusion) const;
+    internal::WeakTerm front_term(const internal::NonlinearDiffusion &diffusion) const;
 
     unsigned int dim, field_count;
     std::vector<Expression> unknown_list;

@@ -285,26 +285,41 @@ namespace SuperLDG::internal
     }
 
     /** Whether nu(u) comes near zero on the solution or on the values of a wall. */
-    bool has_fronts(const Problem &problem, const SamplePoints &points)
+    bool has_fronts(const Problem &problem, const ExpressionMatrix &nu, const SamplePoints &points)
     {
       constexpr double near_zero = 1e-3;
-      const ExpressionMatrix &nu = problem.traits.diffusion;
-      if (problem.traits.hyperdiffusion.is_present() ||
-          std::none_of(nu.entries.begin(), nu.entries.end(),
+      if (std::none_of(nu.entries.begin(), nu.entries.end(),
                        std::mem_fn(&Expression::depends_on_state)))
         return false;
-      auto [least, greatest] = problem.diffusion_range;
+      double least = HUGE_VAL, greatest = -HUGE_VAL;
+      const auto include = [&](const ExpressionMatrix &matrix, const SamplePoints &at) {
+        const SamplePoints valid = with_finite_values(problem, matrix, at);
+        if (valid.points.empty())
+          return;
+        const auto [lower, upper] = SampledMatrix(problem, matrix, valid).range();
+        least = std::min(least, lower);
+        greatest = std::max(greatest, upper);
+      };
+      include(nu, points);
       for (unsigned int face = 0; face < 2 * problem.dim && problem.exact_solution.empty(); ++face)
         if (const Boundary &side = problem.traces.boundary[face]; side.is("dirichlet"))
         {
           ExpressionMatrix at_wall = nu;
           for (Expression &entry : at_wall.entries)
             entry = with_fields(entry, side.value, 0);
-          const auto range = SampledMatrix(problem, at_wall, points.on_face(face)).range();
-          least = std::min(least, range.first);
-          greatest = std::max(greatest, range.second);
+          include(at_wall, points.on_face(face));
         }
       return least <= near_zero * greatest;
+    }
+
+    bool has_fronts(const Problem &problem, const SamplePoints &points)
+    {
+      const Traits &traits = problem.traits;
+      if (traits.leading.diffusions.empty()) // other terms may lead
+        return !traits.hyperdiffusion.is_present() && has_fronts(problem, traits.diffusion, points);
+      return std::any_of(
+        traits.leading.diffusions.begin(), traits.leading.diffusions.end(),
+        [&](const ExpressionMatrix &nu) { return has_fronts(problem, nu, points); });
     }
 
     /** The largest rate that the terms without derivatives, and the ends, suggest. */

@@ -64,11 +64,10 @@ namespace SuperLDG::internal
     std::string why_diffusion_degenerates(const Problem &problem)
     {
       const ExpressionMatrix &nu = problem.traits.diffusion;
-      if (!problem.has_diffusion() || problem.traits.hyperdiffusion.is_present())
-        return "";
-      if (nu.is_constant())
+      const bool leads = problem.has_diffusion() && !problem.traits.hyperdiffusion.is_present();
+      if (leads && nu.is_constant())
         return is_regular(nu) ? "" : "the diffusion matrix is singular";
-      if (problem.has_fronts || comes_near_zero(problem.diffusion_range))
+      if (problem.has_fronts || (leads && comes_near_zero(problem.diffusion_range)))
         return "the coefficients vary, and the diffusion comes near zero";
       return "";
     }
@@ -122,10 +121,10 @@ namespace SuperLDG::internal
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
-    if (problem.typed)
-      return problem.typed->order < 2 ? "the equation is of first order" : "";
     if (std::string why = why_diffusion_degenerates(problem); !why.empty())
       return why;
+    if (problem.typed)
+      return problem.typed->order < 2 ? "the equation is of first order" : "";
     if (!is_classical && problem.has_gradient()) // the quasi-projection needs no more
       return "";
     if (!is_classical && !is_plain_line(problem))

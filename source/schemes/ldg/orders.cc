@@ -14,13 +14,13 @@ namespace SuperLDG::internal
       if (!problem.is_smooth())
         return "The data are not smooth, so the orders of the theory do not apply.";
       const std::string consequence = ", so no order is predicted.";
+      if (problem.has_fronts && problem.exact_solution.empty())
+        return "The diffusion comes near zero, where the solution may have a front" + consequence;
       if (problem.typed)
         return problem.typed->least_degree ? "" : "The traces are your own" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (is_central(problem, d))
           return "The order of a central flux depends on the degree and the mesh" + consequence;
-      if (problem.has_fronts && problem.exact_solution.empty())
-        return "The diffusion comes near zero, where the solution may have a front" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (!problem.periodic()[d] &&
             trace_end(problem, solution_component, d) == problem.traces.flux[d].side &&

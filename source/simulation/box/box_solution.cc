@@ -1,6 +1,5 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
-#include <superldg/form/typed/notation.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/simulation/box/box_solution.h>
 
@@ -203,14 +202,9 @@ namespace SuperLDG::internal
 
     const TermPoints<Number> term_points(space, {}, time, 1);
     for (const BoundaryFace &end : space.grid->boundary_faces)
-      for (const Expression &unknown : problem.equation.unknowns())
+      for (const Expression &trace : problem.equation.outer_state(end.face))
       {
-        Expression trace = on_side(unknown, inner_side(end.face), 0);
-        for (const WeakTrace &known : problem.equation.known_traces)
-          trace = are_identical(known.of, unknown)
-                    ? problem.with_boundary_values(known.boundary[end.face], end.face)
-                    : trace;
-        Evaluator<Number> evaluator(trace);
+        Evaluator<Number> evaluator(problem.with_boundary_values(trace, end.face));
         TensorPoints<Number> points;
         Samples<Number> samples;
         term_points.append(end.cell, side_of(end.face), values, evaluator, points);
