@@ -165,7 +165,7 @@ class Meshes(ProgramTest):
                  "Initial value = 0 | Final time = 1/2 | Degrees = 1 | Time/Tolerance = 1e-4 | "
                  "Quantities = mass = integral(u)")
         for nu, wall, mass in (("u", "dirichlet(t)", 1 / 8), ("u", "u = t", 1 / 8),
-                               ("2*sqrt(u)", "u = t^2/16", 1 / 384)):
+                               ("u", "2*u*u_n = 2*t", 1 / 8), ("2*sqrt(u)", "u = t^2/16", 1 / 384)):
             with self.subTest(nu=nu, wall=wall):
                 row, = self.typed_rows(f"{strip} | Equation = u_t = div({nu}*grad(u)) | "
                                        f"By id = 0: {wall}; 1, 2, 3: u_n = 0")

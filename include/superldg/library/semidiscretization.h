@@ -279,7 +279,8 @@ namespace SuperLDG
 
     /**
      * For `GridRefinement`: an estimate of the L2 error on each owned cell, from the jumps of u on
-     * the faces where u^ comes from outside. On boxes it tends to the error itself.
+     * the faces where u^ comes from outside. On boxes it tends to the error itself; with a flux
+     * weight, if they are equal.
      */
     template <typename VectorType>
     void estimate_error(const double time, const VectorType &u, dealii::Vector<float> &errors) const

@@ -141,6 +141,29 @@ namespace SuperLDG::internal
       const std::string &place;
       std::set<unsigned int> held; ///< The unknowns whose u^ is given.
     };
+
+    /** From nu(u) u_n = g, the flux is g even where nu vanishes. */
+    void take_flux(const Notation &notation, const SecondOrderSystem &system,
+                   const Expression &condition, SideTraces &traces)
+    {
+      const unsigned int m = system.n_unknowns();
+      const ExpressionMatrix nu = system.normal_diffusion();
+      const Expression rest = with_inputs(condition, Input::gradient, List(m * system.dim));
+      Expression of_slopes;
+      for (unsigned int i = 0; i < m * system.dim; ++i)
+        of_slopes =
+          of_slopes + derivative_by(condition, Input::gradient, i) * input(Input::gradient, i);
+      if (!notation.vanishes(condition - rest - of_slopes))
+        return;
+      for (unsigned int c = 0; c < m; ++c)
+      {
+        if (!uses(nu(c, c), Input::value))
+          continue;
+        const Expression flux = system.normal_diffusive_flux(c);
+        if (const std::optional<Expression> multiple = notation.proportion(flux, of_slopes))
+          traces.flux[c] = -*multiple * with_inputs(rest, Input::value, traces.u);
+      }
+    }
   } // namespace
 
   Grammar TypedSystem::grammar_of_sides(Symbols &symbols,
@@ -227,6 +250,8 @@ namespace SuperLDG::internal
         closure.add_value_condition(condition);
     }
     closure.add_slope_conditions(with_slopes);
+    for (const Expression &condition : with_slopes)
+      take_flux(notation, system, condition, closure.traces);
     return closure.traces;
   }
 } // namespace SuperLDG::internal

@@ -25,16 +25,20 @@ namespace SuperLDG::internal
                             const std::vector<Expression> &betas)
     {
       SideTraces traces(values.size());
-      traces.gives_whole_flux = name == "flux" && boundary_registry().find(name) == nullptr;
+      const bool gives_flux = name == "flux" && boundary_registry().find(name) == nullptr;
       const BoundaryCondition *const condition =
-        boundary_registry().find(traces.gives_whole_flux ? "robin" : name);
+        boundary_registry().find(gives_flux ? "robin" : name);
       if (condition == nullptr || !condition->traces)
         throw InputError("'" + name + "' is no condition for a boundary face. There are " +
                          join(boundary_registry().names(), ", ") +
                          " and flux; a period comes from Triangulation::add_periodicity(), and a "
                          "condition as text has an '='.");
       for (unsigned int c = 0; c < values.size(); ++c)
+      {
         traces.apply(*condition, c, values[c], betas[c]);
+        if (gives_flux)
+          traces.flux[c] = std::exchange(traces.normal_slope[c], input(Input::auxiliary, c));
+      }
       return traces;
     }
   } // namespace
@@ -109,8 +113,8 @@ namespace SuperLDG::internal
     const MeshFluxes fluxes{problem.flux_weight, exact_number(problem.upwind_weight),
                             exact_number(problem.penalty), 0, problem.numerical_flux};
     ProblemForms forms{ldg_form(main.system, fluxes, sides), {}, unknowns};
-    for (auto &entry : sides)
-      entry.second.gives_whole_flux = false;
+    for (auto &entry : sides) // the main form has those fluxes
+      entry.second.flux.assign(m, std::nullopt);
     forms.rest = ldg_form(rest, fluxes, sides);
     forms.main.data = forms.rest.data = reader.data;
     if (has_equation || !problem.terms.empty()) // the reader checks the coefficients itself

@@ -117,7 +117,7 @@ namespace SuperLDG::internal
         for (unsigned int c = 0; c < m; ++c)
           inner_slopes.push_back(normal_part(q, c, dim));
         MeshForm::Side result{traces.u, q, upwind_term(traces.u, 1), {}};
-        for (unsigned int i = 0; i < m * dim && !traces.gives_whole_flux; ++i)
+        for (unsigned int i = 0; i < m * dim; ++i)
           result.trace_of_gradient[i] =
             q[i] + input(Input::normal, i % dim) *
                      with_inputs(traces.normal_slope[i / dim] - input(Input::auxiliary, i / dim),
@@ -126,9 +126,8 @@ namespace SuperLDG::internal
         const List flux = numerical_flux(traces.u);
         for (unsigned int c = 0; c < m; ++c)
         {
-          const Expression diffusive = traces.gives_whole_flux
-                                         ? traces.normal_slope[c]
-                                         : diffusive_term(c, traces, result.trace_of_gradient);
+          const Expression diffusive =
+            traces.flux[c] ? *traces.flux[c] : diffusive_term(c, traces, result.trace_of_gradient);
           result.term[c] =
             result.term[c] - flux[c] + with_inputs(diffusive, Input::auxiliary, inner_slopes);
           add_requirements(
@@ -185,7 +184,7 @@ namespace SuperLDG::internal
         const Expression inner_share =
           derivative_by(traces.normal_slope[leader], Input::auxiliary, leader);
         const Expression of_inner =
-          with_inputs(normal_part(system.diffusive_flux, c, dim), Input::value, traces.u);
+          with_inputs(system.normal_diffusive_flux(c), Input::value, traces.u);
         if (of_inner.is_zero())
           return 0;
         const Expression projected = normal_part(inputs(Input::flux, m * dim), c, dim);
@@ -201,7 +200,8 @@ namespace SuperLDG::internal
         const Expression tangential = Expression::decimal("1e-3");
         const auto is_free = [&](const unsigned int j) { return are_identical(traces.u[j], u[j]); };
         const auto has_inner_slope = [&](const unsigned int j) {
-          return are_identical(traces.normal_slope[j], input(Input::auxiliary, j));
+          return !traces.flux[j] &&
+                 are_identical(traces.normal_slope[j], input(Input::auxiliary, j));
         };
         bool has_no_condition = true, has_no_value = true;
         Expression diffusion, whole_speed;
@@ -248,13 +248,18 @@ namespace SuperLDG::internal
     , source(n_unknowns)
   {}
 
+  Expression SecondOrderSystem::normal_diffusive_flux(const unsigned int c) const
+  {
+    return normal_part(diffusive_flux, c, dim);
+  }
+
   ExpressionMatrix SecondOrderSystem::normal_diffusion() const
   {
     const unsigned int m = n_unknowns();
     ExpressionMatrix nu(m, m);
     for (unsigned int c = 0; c < m; ++c)
     {
-      const Expression flux = normal_part(diffusive_flux, c, dim);
+      const Expression flux = normal_diffusive_flux(c);
       for (const unsigned int variable : flux.state_variables())
         if (const auto [kind, index] = InputVariable::with_number(variable);
             kind == Input::gradient)
@@ -288,6 +293,7 @@ namespace SuperLDG::internal
   SideTraces::SideTraces(const unsigned int n_unknowns)
     : u(inputs(Input::value, n_unknowns))
     , normal_slope(inputs(Input::auxiliary, n_unknowns))
+    , flux(n_unknowns)
   {}
 
   void SideTraces::apply(const BoundaryCondition &condition, const unsigned int unknown,

@@ -5,6 +5,8 @@
 #include <superldg/form/boundary_condition.h>
 #include <superldg/form/numerical_flux.h>
 
+#include <optional>
+
 namespace SuperLDG::internal
 {
   /**
@@ -18,6 +20,8 @@ namespace SuperLDG::internal
     unsigned int n_unknowns() const { return source.size(); }
     /** Entry (c, j) is the derivative of sigma_c . n by the normal derivative of unknown j. */
     ExpressionMatrix normal_diffusion() const;
+    /** sigma_c . n. */
+    Expression normal_diffusive_flux(unsigned int c) const;
     /**
      * With |nu| wherever an undershoot would make the diffusion of an unknown negative. That hides
      * an ill-posed equation, so it is for runs that AdmissibleStates guards.
@@ -44,7 +48,8 @@ namespace SuperLDG::internal
     std::vector<Expression> u; ///< u^, in the values.
     /** q^ . n. Input::auxiliary c stands for the inner q . n of unknown c. */
     std::vector<Expression> normal_slope;
-    bool gives_whole_flux = false; ///< If set, those are sigma . n instead.
+    /** sigma . n, where a condition gives that itself. */
+    std::vector<std::optional<Expression>> flux;
   };
 
   struct MeshFluxes
