@@ -83,7 +83,6 @@ namespace SuperLDG::internal
         MatrixJet<Number> nu, a, c;
         /** What multiplies e, and r, in the equation that is solved for it. */
         std::array<MatrixJet<Number>, 2> weights = {};
-        std::array<Matrix<Number>, 2> projections = {}; ///< Of Gauss and Radau, by field.
         /** errors[field][j] is the derivative j in t of e or r, at the points. */
         std::array<std::vector<Column<Number>>, 2> errors = {};
       };
@@ -130,8 +129,6 @@ namespace SuperLDG::internal
         Cell cell{index, rule, diffusion(index, points, of.time),
                   convection(index, points, of.time), reaction(index, points, of.time)};
         cell.weights = {{order == 2 ? identity(index, points, of.time) : cell.a, cell.nu}};
-        for (unsigned int field = 0; field < order; ++field)
-          cell.projections[field] = gauss_radau_matrix(rule, traces[field].end);
 
         const Column<Number> zero = zero_column<Number>(m, rule.points.size());
         for (const Jet &jet : time_derivatives(cell, points))
@@ -206,9 +203,17 @@ namespace SuperLDG::internal
         }
       }
 
+      const Matrix<Number> &gauss_radau_of(const IntervalRule<Number> &rule,
+                                           const unsigned int field)
+      {
+        auto &[last_rule, matrix] = projections[field];
+        if (std::exchange(last_rule, &rule) != &rule)
+          matrix = gauss_radau_matrix(rule, traces[field].end);
+        return matrix;
+      }
+
       /** With the moments below k, and with the one-sided trace or else with none. */
-      Term projections_of(const unsigned int field, const std::size_t j,
-                          const bool with_trace) const
+      Term projections_of(const unsigned int field, const std::size_t j, const bool with_trace)
       {
         Term term;
         for (const Cell &cell : cells)
@@ -216,7 +221,7 @@ namespace SuperLDG::internal
           Column<Number> values = cell.errors[field][j];
           for (unsigned int c = 0; c < m && !with_trace; ++c)
             values[c][cell.rule.index_of(traces[field].end)] = 0; // the moments do not read it
-          add_transformed<Number>(1, cell.projections[field], values,
+          add_transformed<Number>(1, gauss_radau_of(cell.rule, field), values,
                                   term.emplace_back(zero_column<Number>(m, n)));
         }
         return term;
@@ -349,6 +354,8 @@ namespace SuperLDG::internal
       std::vector<AdaptedQuadrature<Number>> quadratures; ///< Of the coefficients and sources.
 
       std::vector<Cell> cells; ///< Those that are being corrected.
+      /** By field, with the rule that it was last asked for. */
+      std::array<std::pair<const IntervalRule<Number> *, Matrix<Number>>, 2> projections = {};
       /** By field, with the cell that it was last asked for. */
       std::array<std::pair<std::size_t, std::optional<LocalProblem<Number>>>, 2> local_problems;
     };
