@@ -49,8 +49,9 @@ class Failures(ProgramTest):
         for mesh in ("Cells = 4", "Dimension = 2 | By id = 0: u = 0 | Generator = "
                      "subdivided_hyper_rectangle: 4, 1 : 0, 0 : 6.283185307, 1 : false"):
             point = "1, 1/2" if "Dimension" in mesh else "1"
-            problem = (f"{mesh} | Equation = u_t + u*u_x = 0 | Initial value = sin(x) | Degrees = 1 | "
-                       f"Final time = 3 | Times = 1/4 | Quantities = w = when(at(u, {point}) - ")
+            problem = (f"{mesh} | Equation = u_t + u*u_x = 0 | Initial value = sin(x) | "
+                       "Degrees = 1 | Final time = 3 | Times = 1/4 | "
+                       f"Quantities = w = when(at(u, {point}) - ")
             with self.subTest(mesh):
                 self.assertIn("characteristics cross", self.typed(problem + "0.35)").stderr)
                 row, = self.rows()

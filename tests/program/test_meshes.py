@@ -144,26 +144,27 @@ class Meshes(ProgramTest):
                 "Initial value = exp(-x^2 - y^2) | Degrees = 1 | Quantities = mass = integral(u)")
         for loss, expected in (("0", plain), ("-u/4", -4 * math.log(1 - plain / 4))):
             with self.subTest(loss):
+                end = expected + 0.01
                 result = self.typed(f"{disk} | Equation = u_t + (u^2/2)_y = {loss} | "
-                                    f"Final time = {expected + 0.01} | Times = 1, {expected + 0.01}")
+                                    f"Final time = {end} | Times = 1, {end}")
                 time = re.search(r"t = (\S+), where characteristics cross", result.stderr).group(1)
                 self.assertAlmostEqual(float(time), expected, delta=2e-3)
                 self.assertEqual([float(row["time"]) for row in self.rows()], [1])
 
     def test_shock_outside_the_domain(self):
         """The waves break at (1/2, 1/2) when t = 1/2, which is in the square but not in the L."""
-        problem = ("Dimension = 2 | Equation = u_t + (u^2/2)_x = 0 | Degrees = 1 | Final time = 0.6 | "
+        problem = ("Dimension = 2 | Equation = u_t + (u^2/2)_x = 0 | Degrees = 1 | "
                    "Initial value = 2 - tanh(2*x + 1)*exp(-(16*y - 8)^2) | Refinements = 1 | "
-                   "By id = 0: u = 2 | Quantities = mass = integral(u)")
+                   "Final time = 0.6 | By id = 0: u = 2 | Quantities = mass = integral(u)")
         self.typed_rows(f"{problem} | Generator = hyper_L: -1 : 1 : false")
         self.assertIn("characteristics cross",
                       self.typed(f"{problem} | Generator = hyper_cube: -1 : 1 : false").stderr)
 
     def test_fronts_leave_a_dry_wall(self):
         """Behind the front, u = t - x for nu = u, and u = (t - x)^2/16 for nu = 2 sqrt(u)."""
-        strip = ("Dimension = 2 | Generator = subdivided_hyper_rectangle: 12, 1 : 0, 0 : 1, 1 : true | "
+        strip = ("Generator = subdivided_hyper_rectangle: 12, 1 : 0, 0 : 1, 1 : true | "
                  "Initial value = 0 | Final time = 1/2 | Degrees = 1 | Time/Tolerance = 1e-4 | "
-                 "Quantities = mass = integral(u)")
+                 "Dimension = 2 | Quantities = mass = integral(u)")
         for nu, wall, mass in (("u", "dirichlet(t)", 1 / 8), ("u", "u = t", 1 / 8),
                                ("u", "2*u*u_n = 2*t", 1 / 8), ("2*sqrt(u)", "u = t^2/16", 1 / 384)):
             with self.subTest(nu=nu, wall=wall):
@@ -181,14 +182,19 @@ class Meshes(ProgramTest):
         self.assertAlmostEqual(float(row["height"]), 1 / math.sqrt(2), delta=5e-3)
 
     def test_fronts_leave_other_equations_alone(self):
-        """An entry of a parabolic matrix may be negative, and so may the base of a whole power."""
+        """These may be negative: an entry of a parabolic matrix, the base of a whole power, and one
+        part of a diffusion."""
         system = ("Unknowns = u, v | Source = manufactured | Degrees = 2 | Measures = l2 | "
                   "Equation = u_t = div((-1 - u^2/100)*grad(u)) + 3*laplace(v); "
                   "v_t = -3*laplace(u) + 4*laplace(v) | Final time = 1/4 | "
                   "Exact solution = exp(-t)*sin(x); exp(-t)*cos(x)")
         power = ("Equation = u_t = div((2 + u^(1.5*2))*grad(u)) | Source = manufactured | "
                  "Exact solution = exp(-t)*sin(x - 2) | Degrees = 2 | Measures = l2")
-        for problem, sides in ((system, "u = exact(u); v = exact(v)"), (power, "u = exact(u)")):
+        parts = ("Equation = (1 + u^2/9)*u_t = div((-1 - u^2/9)*grad(u)) + 3*laplace(u) | "
+                 "Source = manufactured | Exact solution = exp(-t)*sin(x) | Degrees = 2 | "
+                 "Measures = l2")
+        for problem, sides in ((system, "u = exact(u); v = exact(v)"), (power, "u = exact(u)"),
+                               (parts, "u = exact(u)")):
             for mesh in ("Cells = 8, 16",
                          f"{SQUARE} | Refinements = 1, 2 | By id = 0: {sides}"):
                 with self.subTest(problem=problem, mesh=mesh):

@@ -3,7 +3,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/form/fronts.h>
+#include <superldg/form/typed/diffusions.h>
 #include <superldg/form/typed/weak_form.h>
 
 #include "typed_input.h"
@@ -249,35 +249,6 @@ namespace SuperLDG::internal
                                  : AlternatingFlux{Side::left, share, 1, 0};
       }
       return {Side::left, Expression(1) / 2, 1, 0};
-    }
-
-    /**
-     * The terms c (G)_d whose G has a nu(u). Jet c of the notation is the variable of unknown c,
-     * since those were made first.
-     */
-    std::vector<NonlinearDiffusion> nonlinear_diffusions_of(TypedForm form)
-    {
-      Notation &notation = form.notation;
-      const std::vector<FoundCoefficient> matrices =
-        PrincipalPart(form).leading_part(std::vector<Expression>(form.n_unknowns, 1)).diffusions;
-      if (matrices.empty()) // then no guard would tell an undershoot from an ill-posed equation
-        return {};
-      write_in_unknowns(form, false);
-      const auto is_derivative = [](const Atom &atom) { return atom.order != MultiIndex{}; };
-      std::vector<NonlinearDiffusion> list;
-      for (unsigned int c = 0; c < form.n_unknowns; ++c)
-        for (const FormTerm &term : form.equations[c].terms)
-        {
-          const Expression slope = notation.jet(c, along(term.direction, 1));
-          const Expression nu = notation.expanded(term.argument).derivative(number_of(slope));
-          if (term.order > 1 || term.is_explicit || !notation.holds_fields(nu) ||
-              notation.holds(nu, is_derivative) || notation.holds(term.factor, is_derivative))
-            continue;
-          const auto is_own = [c](const ExpressionMatrix &of) { return is_own_diffusion(of, c); };
-          list.push_back({c, term.direction, nu, term.factor,
-                          std::all_of(matrices.begin(), matrices.end(), is_own)});
-        }
-      return list;
     }
 
     void add_hidden_unknowns(const FunctionReader &read, TypedForm &form, const WeakForm &weak,

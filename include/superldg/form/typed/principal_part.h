@@ -18,6 +18,9 @@ namespace SuperLDG::internal
     unsigned int order(unsigned int unknown, unsigned int d) const;
     /** The highest along an axis. */
     unsigned int order(unsigned int d) const;
+    /** Of a derivative of unknown @p column in equation @p row. */
+    Expression coefficient(unsigned int row, unsigned int column, unsigned int d,
+                           unsigned int order) const;
     /**
      * That of a in u_t = a d^order u + ..., for an unknown's own equation; 0 if that lacks the
      * term.
@@ -40,9 +43,6 @@ namespace SuperLDG::internal
     /** The factors of that derivative in u_t = ...; empty if they hold derivatives themselves. */
     std::optional<ExpressionMatrix> matrix_of(unsigned int d, unsigned int order) const;
     std::vector<FoundCoefficient> distinct_diffusions() const;
-    /** Of a derivative of unknown @p column in equation @p row. */
-    Expression coefficient(unsigned int row, unsigned int column, unsigned int d,
-                           unsigned int order) const;
     std::pair<unsigned int, unsigned int> entering_waves(const std::vector<unsigned int> &unknowns,
                                                          unsigned int face) const;
     /**
