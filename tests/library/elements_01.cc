@@ -221,6 +221,20 @@ void functions_with_terms_and_conditions(const DoFHandler<2> &dofs)
   check_below("Functions combine with a registered term and with typed conditions",
               error_after_newton(Semidiscretization<2>(dofs, problem)), 1e-12);
 
+  // For u = 1 + x y at t = 1. These conditions look like the flux at t = 0, or on other materials.
+  MeshProblem<2> lookalike;
+  lookalike.equation = "div(u*grad(u)) = x^2 + y^2";
+  Values u(dofs.n_dofs()), residual(u);
+  for (const std::string factor : {"(1 + t)", "if(material == 0, 2, 1)"})
+  {
+    lookalike.boundaries = {
+      {0, {"u = 1"}}, {1, {factor + "*u*u_n = 2*y*(1 + y)"}}, {2, {"u = 1"}}, {3, {"u = 1 + x"}}};
+    const Semidiscretization<2> scheme(dofs, lookalike);
+    scheme.project(FunctionParser<2>("1 + x*y"), u);
+    scheme.residual(1, u, residual);
+    check_below("the factor " + factor + " of a flux counts", residual.linfty_norm(), 1e-12);
+  }
+
   // A linear term with a part that holds no u: the rate at u = 0 is that part.
   MeshProblem<2> heated;
   heated.terms = {{"Production", "3 - u"}};
@@ -240,6 +254,8 @@ void nonlinear_problem()
   Triangulation<2> mesh;
   GridGenerator::subdivided_hyper_cube(mesh, 2, 0, 1, true);
   refine_where<2>(mesh, [](const Point<2> &p) { return p[0] < 0.5 && p[1] < 0.5; });
+  for (const auto &cell : mesh.active_cell_iterators())
+    cell->set_material_id(0); // the generator has colored those too
   DoFHandler<2> dofs(mesh);
   dofs.distribute_dofs(FE_DGP<2>(3));
   MeshProblem<2> problem; // for u = 1 + x y, whose flux the space holds too

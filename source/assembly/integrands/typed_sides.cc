@@ -153,13 +153,14 @@ namespace SuperLDG::internal
       for (unsigned int i = 0; i < m * system.dim; ++i)
         of_slopes =
           of_slopes + derivative_by(condition, Input::gradient, i) * input(Input::gradient, i);
-      if (!notation.vanishes(condition - rest - of_slopes))
+      // Samples show that two functions agree only if neither has a switch, as on the material.
+      if (!of_slopes.is_smooth() || !notation.vanishes(condition - rest - of_slopes))
         return;
       for (unsigned int c = 0; c < m; ++c)
       {
-        if (!uses(nu(c, c), Input::value))
-          continue;
         const Expression flux = system.normal_diffusive_flux(c);
+        if (!uses(nu(c, c), Input::value) || !flux.is_smooth())
+          continue;
         if (const std::optional<Expression> multiple = notation.proportion(flux, of_slopes))
           traces.flux[c] = -*multiple * with_inputs(rest, Input::value, traces.u);
       }

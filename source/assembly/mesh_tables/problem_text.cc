@@ -48,6 +48,7 @@ namespace SuperLDG::internal
     Box box_around(const MeshSpace &space)
     {
       Box box{};
+      box[time_variable] = {0, 1}; // any span, so that samples tell functions of t apart
       for (unsigned int d = 0; d < space.dim; ++d)
       {
         box[d] = {HUGE_VAL, -HUGE_VAL};
