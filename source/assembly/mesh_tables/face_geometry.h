@@ -6,7 +6,6 @@
 #include <superldg/assembly/mesh_tables/mesh_space.h>
 
 #include <deal.II/fe/fe_interface_values.h>
-#include <deal.II/meshworker/scratch_data.h>
 
 #include "face_neighbor.h"
 
@@ -18,7 +17,7 @@ namespace SuperLDG::internal
   {
   public:
     using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
-    using Scratch = dealii::MeshWorker::ScratchData<dim>;
+    using InterfaceValues = dealii::FEInterfaceValues<dim>;
     using Point = dealii::Point<dim>;
     using Vector = dealii::Tensor<1, dim>;
 
@@ -39,16 +38,17 @@ namespace SuperLDG::internal
     };
 
     /** On the boundary. */
-    FaceGeometry(const Cell &cell, const unsigned int f, Scratch &scratch)
+    FaceGeometry(const Cell &cell, const unsigned int f, InterfaceValues &values)
       : own(half_of(cell, f))
       , is_between_matching_boxes(is_plain_box(cell))
     {
-      read_own_side(scratch.reinit(cell, f));
+      values.reinit(cell, f);
+      read_own_side(values.get_fe_face_values(0));
     }
 
     /** Between two cells. */
     FaceGeometry(const Cell &cell, const unsigned int f, const FaceNeighbor<dim> &neighbor,
-                 Scratch &scratch)
+                 InterfaceValues &values)
       : own(half_of(cell, f))
       , other(half_of(neighbor.cell, neighbor.face))
       , is_periodic(cell->at_boundary(f))
@@ -57,12 +57,13 @@ namespace SuperLDG::internal
     {
       if (is_simplex(cell)) // deal.II has no parts of their faces
       {
-        read_own_side(scratch.reinit(cell, f));
+        values.reinit(cell, f);
+        read_own_side(values.get_fe_face_values(0));
         map_to_other_simplex();
         return;
       }
-      const dealii::FEInterfaceValues<dim> &values = scratch.reinit(
-        cell, f, FaceNeighbor<dim>::whole, neighbor.cell, neighbor.face, neighbor.subface);
+      values.reinit(cell, f, FaceNeighbor<dim>::whole, neighbor.cell, neighbor.face,
+                    neighbor.subface);
       read_own_side(values.get_fe_face_values(0));
       read_other_side(values.get_fe_face_values(1));
     }

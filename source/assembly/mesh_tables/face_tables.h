@@ -5,6 +5,7 @@
 #include <superldg/space/cell_loop.h>
 
 #include "face_geometry.h"
+#include "scratch.h"
 
 namespace SuperLDG::internal
 {
@@ -116,19 +117,20 @@ namespace SuperLDG::internal
                                                     const unsigned int n_points)
   {
     using Face = FaceGeometry<dimension>;
-    using Scratch = typename Face::Scratch;
+    using FaceScratch = Scratch<dealii::FEInterfaceValues<dimension>>;
     using Faces = std::vector<Face>;
 
-    CellWorkers<dimension, Scratch, Faces> workers;
-    workers.boundary = [](const Cell &cell, const unsigned int f, Scratch &scratch, Faces &found) {
+    CellWorkers<dimension, FaceScratch, Faces> workers;
+    workers.boundary = [](const Cell &cell, const unsigned int f, FaceScratch &scratch,
+                          Faces &found) {
       if (cell->is_locally_owned())
-        found.emplace_back(cell, f, scratch);
+        found.emplace_back(cell, f, scratch.values());
     };
-    workers.face = [](const Cell &cell, const unsigned int f, Scratch &scratch, Faces &found) {
+    workers.face = [](const Cell &cell, const unsigned int f, FaceScratch &scratch, Faces &found) {
       const auto neighbor = FaceNeighbor<dimension>::across(cell, f);
       if (neighbor && !neighbor->cell->is_artificial() &&
           (cell->is_locally_owned() || neighbor->cell->is_locally_owned()))
-        found.emplace_back(cell, f, *neighbor, scratch);
+        found.emplace_back(cell, f, *neighbor, scratch.values());
     };
     // The user's rules need not be safe for threads, so only the copier asks them.
     FaceCopier copier(*this, rules);
@@ -143,8 +145,7 @@ namespace SuperLDG::internal
     const dealii::UpdateFlags flags = dealii::update_values | dealii::update_normal_vectors |
                                       dealii::update_quadrature_points | dealii::update_JxW_values;
     loop_over_cells(linear_handler, workers,
-                    Scratch(mapping, linear_handler.get_fe(), dealii::Quadrature<dimension>(),
-                            dealii::update_default, rule, flags));
+                    FaceScratch(mapping, linear_handler.get_fe(), rule, flags));
     sort_faces();
   }
 } // namespace SuperLDG::internal

@@ -10,6 +10,7 @@
 #include <numeric>
 
 #include "face_tables.h"
+#include "scratch.h"
 
 namespace SuperLDG::internal
 {
@@ -128,15 +129,16 @@ namespace SuperLDG::internal
     points.weights.resize(size);
     points.inverse_jacobians.resize(with_jacobians ? dim * dim : 0, points.weights);
 
-    using Scratch = dealii::MeshWorker::ScratchData<dimension>;
+    using CellScratch = Scratch<dealii::FEValues<dimension>>;
     struct NoCopy // each cell writes its own part of the points
     {
     };
-    CellWorkers<dimension, Scratch, NoCopy> workers;
-    workers.cell = [&](const Cell &cell, Scratch &scratch, NoCopy & /*copy*/) {
+    CellWorkers<dimension, CellScratch, NoCopy> workers;
+    workers.cell = [&](const Cell &cell, CellScratch &scratch, NoCopy & /*copy*/) {
       if (!cell->is_locally_owned())
         return;
-      const dealii::FEValues<dimension> &values = scratch.reinit(cell);
+      dealii::FEValues<dimension> &values = scratch.values();
+      values.reinit(cell);
       for (const unsigned int q : values.quadrature_point_indices())
       {
         const std::size_t p = index_of(*cell) * std::size_t(rule.size()) + q;
@@ -156,8 +158,8 @@ namespace SuperLDG::internal
     };
     // deal.II would abort on an inverted cell in Debug, if it were asked for the weights.
     loop_over_cells(linear_handler, workers,
-                    Scratch(mapping, linear_handler.get_fe(), rule,
-                            dealii::update_quadrature_points | dealii::update_jacobians));
+                    CellScratch(mapping, linear_handler.get_fe(), rule,
+                                dealii::update_quadrature_points | dealii::update_jacobians));
     return points;
   }
 
