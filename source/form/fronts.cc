@@ -1,6 +1,7 @@
 // The flux nu(u) q takes nu from one side of a node. Where it vanishes there, nothing crosses, and
 // a front stands still.
 
+#include <superldg/base/faces.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
 #include <superldg/form/equation.h>

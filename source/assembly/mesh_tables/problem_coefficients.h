@@ -3,6 +3,7 @@
 // The members of a MeshProblem that are deal.II's functions, as expressions.
 
 #include <superldg/assembly/mesh_tables/mesh_space.h>
+#include <superldg/expression/expression_matrix.h>
 #include <superldg/form/typed/notation.h>
 #include <superldg/library/mesh_problem.h>
 
