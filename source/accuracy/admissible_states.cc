@@ -54,8 +54,9 @@ namespace SuperLDG::internal
     {
       for (std::size_t v = 0; v < evaluator.state.size(); ++v)
       {
-        const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
-        const bool is_material = role == Role::geometry; // an equation holds no other such variable
+        const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
+        const bool is_material =
+          kind == Variable::geometry; // an equation holds no other such variable
         evaluator.state[v] = {is_material ? state.material(cell)
                                           : scales.unit(index) * state.mean(index, cell)};
       }

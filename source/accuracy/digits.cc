@@ -107,11 +107,11 @@ namespace SuperLDG::internal
       }
       // What lies within its own round-off may be an exact zero, as a conserved mean is.
 
-      const bool is_dear = loosening_pays || row.time_steps > many_steps;
-      const bool deserves_second_look = row.digits == 15 && is_line && !is_dear;
+      const bool is_costly = loosening_pays || row.time_steps > many_steps;
+      const bool deserves_second_look = row.digits == 15 && is_line && !is_costly;
       if (is_limited_by_resolution(row) ||
           (!deserves_second_look &&
-           (error.round_off <= plausible || (is_mean && is_dear && plausible > 0))))
+           (error.round_off <= plausible || (is_mean && is_costly && plausible > 0))))
         continue;
       double hinted = 0;
       if (loosening_pays)
@@ -139,7 +139,7 @@ namespace SuperLDG::internal
     double reduction = 1;
     for (std::size_t i = 0; i + result.n_settled < result.rows.size(); ++i)
       reduction = std::min(reduction, needed_reduction(without_units(result.rows[i]), result.scale,
-                                                       !result.had_dear_references));
+                                                       !result.had_costly_references));
     if (reduction == 1 || tolerance > std::max(last.tolerance, std::pow(10., -1. * last.digits)))
       return std::nullopt;
 

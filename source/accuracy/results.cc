@@ -34,7 +34,7 @@ namespace SuperLDG::internal
       transfer(result.scale, result.time_share, result.n_settled);
       text(result.requested_start);
       text(result.start_reason);
-      transfer(result.had_dear_references);
+      transfer(result.had_costly_references);
       text(result.breakdown);
       SolutionPicture &picture = result.picture;
       text(picture.csv);

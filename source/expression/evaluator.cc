@@ -39,8 +39,8 @@ namespace SuperLDG::internal
         {
           const Kernels &kernels = fastest_kernels();
           const auto sums_or_products =
-            operation == Operation::add ? kernels.plain_sums : kernels.plain_products;
-          (operation == Operation::divide ? kernels.plain_quotients
+            operation == Operation::add ? kernels.double_sums : kernels.double_products;
+          (operation == Operation::divide ? kernels.double_quotients
                                           : sums_or_products)({a, b, result, a_step, b_step, size});
           return true;
         }
@@ -350,14 +350,14 @@ namespace SuperLDG::internal
   {
     try
     {
-      Interpreter<Number> &plain = interpreter();
-      plain.run(point);
+      Interpreter<Number> &first_pass = interpreter();
+      first_pass.run(point);
       outputs.clear();
       for (const int output : program->outputs)
-        outputs.push_back(plain.values[output]);
+        outputs.push_back(first_pass.values[output]);
       if (!std::isfinite(max_norm(point)) ||
-          (std::isfinite(max_norm(outputs)) && !plain.left_range &&
-           !(plain.met_delicate && plain.has_cancelled(outputs))))
+          (std::isfinite(max_norm(outputs)) && !first_pass.left_range &&
+           !(first_pass.met_delicate && first_pass.has_cancelled(outputs))))
         return;
       outputs = careful_outputs(point, approach);
     }

@@ -18,10 +18,10 @@ namespace SuperLDG::internal
     const bool is_inner = (node.variables & bound_bits) != 0;
     if (size > 1 || is_inner)
     {
-      const bool is_plain_series = node.operation == Operation::series &&
-                                   is_uniform(node.operands[2]) && is_uniform(node.operands[3]);
-      if (is_plain_series ? sum_series(n, points)
-                          : node.operation == Operation::root && !is_inner && find_roots(n, points))
+      const bool is_direct_sum = node.operation == Operation::series &&
+                                 is_uniform(node.operands[2]) && is_uniform(node.operands[3]);
+      if (is_direct_sum ? sum_series(n, points)
+                        : node.operation == Operation::root && !is_inner && find_roots(n, points))
         return false;
       if (is_inner) // the outermost loop is then taken point by point
         return true;

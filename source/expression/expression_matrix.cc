@@ -86,30 +86,30 @@ namespace SuperLDG
       std::vector<std::complex<double>> entries;
       for (const Expression &entry : matrix.entries)
         entries.emplace_back(constant_value<double>(entry));
-      std::vector<std::complex<double>> rough = eigenvalues_of(entries, matrix.rows());
+      std::vector<std::complex<double>> approximate = eigenvalues_of(entries, matrix.rows());
       double radius = 0;
-      for (const std::complex<double> &value : rough)
+      for (const std::complex<double> &value : approximate)
         radius = std::max(radius, std::abs(value));
       std::vector<Float100> polynomial;
       for (const Expression &coefficient : characteristic_polynomial(matrix))
         polynomial.push_back(constant_value<Float100>(coefficient));
 
       std::vector<WideComplex> values;
-      while (!rough.empty())
+      while (!approximate.empty())
       {
-        const std::complex<double> first = rough[0];
-        const auto cluster =
-          std::partition(rough.begin(), rough.end(), [&](const std::complex<double> &other) {
+        const std::complex<double> first = approximate[0];
+        const auto cluster = std::partition(
+          approximate.begin(), approximate.end(), [&](const std::complex<double> &other) {
             return std::abs(other - first) > cluster_width * radius;
           });
         std::vector<Float100> p = polynomial;
-        for (long m = 1; m < rough.end() - cluster; ++m)
+        for (long m = 1; m < approximate.end() - cluster; ++m)
         {
           p.pop_back();
           for (std::size_t j = 0; j < p.size(); ++j)
             p[j] *= p.size() - j;
         }
-        rough.erase(cluster, rough.end());
+        approximate.erase(cluster, approximate.end());
         WideComplex &w = values.emplace_back(WideComplex{first.real(), first.imag()});
         for (int iteration = 0; iteration < 8; ++iteration)
         {
@@ -191,7 +191,7 @@ namespace SuperLDG
      */
     ExpressionMatrix modulus_by_iteration(const ExpressionMatrix &matrix)
     {
-      constexpr int n_stretched_steps = 25, n_plain_steps = 7;
+      constexpr int n_stretched_steps = 25, n_newton_steps = 7;
       const unsigned int n = matrix.rows();
       Graph graph;
       const auto product = [&](const std::vector<int> &a, const std::vector<int> &b) {
@@ -208,7 +208,7 @@ namespace SuperLDG
       std::vector<int> sign = given;
       for (int &entry : sign)
         entry = graph.multiply(entry, scale);
-      for (int step = 0; step < n_stretched_steps + n_plain_steps; ++step)
+      for (int step = 0; step < n_stretched_steps + n_newton_steps; ++step)
       {
         const Expression stretch = step < n_stretched_steps ? Expression(3) / 2 : 1;
         const int linear = graph.insert(stretch * 3 / 2);

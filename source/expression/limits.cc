@@ -43,25 +43,26 @@ namespace SuperLDG::internal
     {
       long bits = 40 - std::ilogb(epsilon) +
                   2 * *std::max_element(move.exponent.begin(), move.exponent.end());
-      std::vector<Arbitrary> rough = values_in(bits, program, point, epsilon, move);
-      std::vector<Float100> results(rough.size(), std::nan(""));
-      for (std::size_t open = rough.size(); open > 0 && 2 * bits <= max_bits; bits *= 2)
+      std::vector<Arbitrary> coarse = values_in(bits, program, point, epsilon, move);
+      std::vector<Float100> results(coarse.size(), std::nan(""));
+      for (std::size_t open = coarse.size(); open > 0 && 2 * bits <= max_bits; bits *= 2)
       {
         std::vector<Arbitrary> fine = values_in(2 * bits, program, point, epsilon, move);
         open = 0;
         for (std::size_t i = 0; i < fine.size(); ++i)
         {
-          const bool vanishes = abs(fine[i]) <= abs(rough[i]) * Arbitrary::power_of_two(-bits / 2);
+          const bool vanishes = abs(fine[i]) <= abs(coarse[i]) * Arbitrary::power_of_two(-bits / 2);
           constexpr double agreement = 1e-6; // then the finer precision has all digits
-          if (!fine[i].is_number() ? !rough[i].is_number()
-                                   : abs(fine[i] - rough[i]) <= abs(fine[i]) * Arbitrary(agreement))
+          if (!fine[i].is_number()
+                ? !coarse[i].is_number()
+                : abs(fine[i] - coarse[i]) <= abs(fine[i]) * Arbitrary(agreement))
             results[i] = fine[i].rounded();
           else if (fine[i].is_number() && vanishes && abs(fine[i]) < Arbitrary::power_of_two(-1100))
             results[i] = 0;
           else
             ++open;
         }
-        rough.swap(fine);
+        coarse.swap(fine);
       }
       return results;
     }
@@ -108,8 +109,8 @@ namespace SuperLDG::internal
       // over a hundred roundings
       const double size_at_pole = std::pow(epsilon, -0.1);
       constexpr double least_fall = 1.2;
-      const auto is_doubtful = [=](const Float100 &value) { return !(abs(value) < size_at_pole); };
-      if (point[time_variable] == 0 || std::none_of(results.begin(), results.end(), is_doubtful))
+      const auto may_be_pole = [=](const Float100 &value) { return !(abs(value) < size_at_pole); };
+      if (point[time_variable] == 0 || std::none_of(results.begin(), results.end(), may_be_pole))
         return;
       const Float100 step = abs(point[time_variable]) * (2 * epsilon);
       point[time_variable] += step;
@@ -117,7 +118,7 @@ namespace SuperLDG::internal
       point[time_variable] += 100 * step;
       const std::vector<Float100> far = settle(program, point, epsilon);
       for (std::size_t i = 0; i < results.size(); ++i)
-        if (has_value(near[i]) && is_doubtful(near[i]) && abs(near[i]) > abs(far[i]) * least_fall)
+        if (has_value(near[i]) && may_be_pole(near[i]) && abs(near[i]) > abs(far[i]) * least_fall)
           results[i] = near[i].sign() * HUGE_VAL;
         else if ((boost::math::isnan)(results[i]) && has_value(near[i]))
           results[i] = near[i];

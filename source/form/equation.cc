@@ -1,6 +1,5 @@
 #include <superldg/base/faces.h>
 #include <superldg/form/equation.h>
-#include <superldg/form/typed/notation.h>
 
 #include <cassert>
 
@@ -12,7 +11,7 @@ namespace SuperLDG
   {
     Expression value_of_field(const unsigned int field)
     {
-      return StateVariable{Role::value, field}.expression();
+      return variable_for(Variable::value, field);
     }
 
     /** flux_x and the source, where the fields are these functions. */
@@ -63,31 +62,30 @@ namespace SuperLDG
                                       const bool like_q) const
   {
     const Expression share = like_q ? 1 - traces.flux[d].left_share() : traces.flux[d].left_share();
-    return share * on_side(expression, Role::left, d) +
-           (1 - share) * on_side(expression, Role::right, d);
+    return share * on_side(expression, Variable::left, d) +
+           (1 - share) * on_side(expression, Variable::right, d);
   }
 
   Expression Equation::jump(const Expression &expression, const unsigned int direction)
   {
-    return on_side(expression, Role::right, direction) - on_side(expression, Role::left, direction);
+    return on_side(expression, Variable::right, direction) -
+           on_side(expression, Variable::left, direction);
   }
 
   std::vector<BoundaryTraces> Equation::boundary_traces(const unsigned int face) const
   {
     assert(face < 2 * dim && !traces.boundary[face].is_periodic());
     const unsigned int d = direction_of(face);
-    const Role inner = inner_side(face);
+    const Variable::Kind inner = inner_side(face);
     std::vector<BoundaryTraces> list;
     for (unsigned int c = 0; c < unknown_list.size(); ++c)
     {
       const int q = gradient_field(c, d);
       list.push_back(traces.boundary[face].condition->traces(
-        {StateVariable{inner, c}.expression(),
-         q < 0 ? 0 : StateVariable{inner, static_cast<unsigned int>(q)}.expression(),
-         StateVariable{Role::datum, c}.expression(),
-         on_side(traces.boundary[face].coefficient, inner, d),
-         StateVariable{Role::geometry, inner == Role::left ? left_width : right_width}.expression(),
-         normal_of(face), side_of(face) == traces.flux[d].side}));
+        {variable_for(inner, c), q < 0 ? 0 : variable_for(inner, static_cast<unsigned int>(q)),
+         variable_for(Variable::datum, c), on_side(traces.boundary[face].coefficient, inner, d),
+         variable_for(inner == Variable::left ? left_width : right_width), normal_of(face),
+         side_of(face) == traces.flux[d].side}));
     }
     return list;
   }
@@ -151,8 +149,8 @@ namespace SuperLDG
       const std::vector<BoundaryTraces> outer = boundary_traces(face);
       std::map<unsigned int, Expression> replacements;
       for (unsigned int c = 0; c < outer.size() && first_gradient[direction] >= 0; ++c)
-        replacements[StateVariable{inner_side(face),
-                                   static_cast<unsigned int>(gradient_field(c, direction))}
+        replacements[Variable{inner_side(face),
+                              static_cast<unsigned int>(gradient_field(c, direction))}
                        .number()] = outer[c].q;
       term.boundary[face % 2] = on_side(flux, inner_side(face), direction).substitute(replacements);
     }
@@ -199,10 +197,11 @@ namespace SuperLDG
     for (const WeakTerm &term : term_list)
       if (term.target == field)
       {
-        for (const StateVariable &source : fields_in(term.flux))
+        for (const Variable &source : fields_in(term.flux))
           order = std::max(order, 1 + order_of(source.index));
-        for (const StateVariable &source : fields_in(term.source))
-          order = std::max(order, (source.role == Role::slope ? 1 : 0) + order_of(source.index));
+        for (const Variable &source : fields_in(term.source))
+          order =
+            std::max(order, (source.kind == Variable::slope ? 1 : 0) + order_of(source.index));
       }
     return order;
   }
@@ -211,7 +210,7 @@ namespace SuperLDG
   {
     if (!data_orders[face].empty())
       return data_orders[face][unknown];
-    const unsigned int datum = StateVariable{Role::datum, unknown}.number();
+    const unsigned int datum = Variable{Variable::datum, unknown}.number();
     const BoundaryPoint point{0, 0, Expression::variable(datum), 1, 1};
     return traces.boundary[face].condition->traces(point).u.depends_on(datum) ? 0 : 1;
   }
@@ -269,10 +268,10 @@ namespace SuperLDG
         term.target < unknown_list.size() ? exact_number(weights.at(term.target)) : 1;
       term = term.transformed([&](const Expression &part) {
         std::map<unsigned int, Expression> replacements;
-        for (const StateVariable &field : fields_in(part))
+        for (const Variable &field : fields_in(part))
           replacements[field.number()] =
-            unit_of_field[field.role == Role::datum ? field.index % unknown_list.size()
-                                                    : field.index] *
+            unit_of_field[field.kind == Variable::datum ? field.index % unknown_list.size()
+                                                        : field.index] *
             field.expression();
         return part.substitute(replacements) * (weight / unit_of_field[term.target]);
       });

@@ -6,7 +6,6 @@
 #include <superldg/expression/graph.h>
 #include <superldg/form/equation.h>
 #include <superldg/form/fronts.h>
-#include <superldg/form/typed/notation.h>
 
 #include <algorithm>
 #include <set>
@@ -41,14 +40,14 @@ namespace SuperLDG
      * What the mean of |nu| between two states exceeds that multiple by, with nu as on one side.
      * The mean is Simpson's.
      */
-    Expression missing_diffusion(const Expression &nu, const Role side, const unsigned int d,
-                                 const std::vector<Expression> &other_state)
+    Expression missing_diffusion(const Expression &nu, const Variable::Kind side,
+                                 const unsigned int d, const std::vector<Expression> &other_state)
     {
       const Expression own = call("abs", {on_side(nu, side, d)});
       std::map<unsigned int, Expression> at_middle, at_other;
       for (unsigned int c = 0; c < other_state.size(); ++c)
       {
-        const StateVariable u{side, c};
+        const Variable u{side, c};
         at_middle[u.number()] = (u.expression() + other_state[c]) / 2;
         at_other[u.number()] = other_state[c];
       }
@@ -57,12 +56,10 @@ namespace SuperLDG
     }
 
     /** (k+1)^2 / h, by which q lifts a jump. */
-    Expression lifting(const Role side)
+    Expression lifting(const Variable::Kind side)
     {
-      const Expression n = StateVariable{Role::geometry, degree_of_space}.expression() + 1;
-      return n * n /
-             StateVariable{Role::geometry, side == Role::left ? left_width : right_width}
-               .expression();
+      const Expression n = variable_for(degree_of_space) + 1;
+      return n * n / variable_for(side == Variable::left ? left_width : right_width);
     }
 
     /** Entry (c, j) is the derivative of the flux of unknown c by q_d of unknown j. */
@@ -74,7 +71,7 @@ namespace SuperLDG
         for (unsigned int j = 0; j < m && term.target < m && term.direction == d; ++j)
         {
           const auto q = static_cast<unsigned int>(equation.gradient_field(j, d));
-          const Expression entry = term.flux.derivative(StateVariable{Role::value, q}.number());
+          const Expression entry = term.flux.derivative(Variable{Variable::value, q}.number());
           nu(term.target, j) = nu(term.target, j) + entry;
         }
       return nu;
@@ -130,7 +127,7 @@ namespace SuperLDG
       if (order_of(field) > 1) // then a negative nu may be meant
         return {};
 
-    const auto is_unknown = [m](const StateVariable &field) { return field.index < m; };
+    const auto is_unknown = [m](const Variable &field) { return field.index < m; };
     std::vector<NonlinearDiffusion> list;
     for (unsigned int d = 0; d < dim; ++d)
     {
@@ -138,7 +135,7 @@ namespace SuperLDG
         continue;
       const ExpressionMatrix nu = diffusion_along(*this, d);
       for (unsigned int c = 0; c < m; ++c)
-        if (const std::vector<StateVariable> used = fields_in(nu(c, c));
+        if (const std::vector<Variable> used = fields_in(nu(c, c));
             !used.empty() && std::all_of(used.begin(), used.end(), is_unknown))
           list.push_back({c, d, nu(c, c), 1, is_own_diffusion(nu, c)});
     }
@@ -147,7 +144,7 @@ namespace SuperLDG
 
   int Equation::derivative_field(const unsigned int unknown, const unsigned int d) const
   {
-    const Expression slope = StateVariable{Role::slope, unknown}.expression();
+    const Expression slope = variable_for(Variable::slope, unknown);
     for (const WeakTerm &term : term_list)
     {
       const bool is_weak = are_identical(term.flux, unknown_list[unknown]) && term.source.is_zero();
@@ -161,8 +158,8 @@ namespace SuperLDG
   bool Equation::is_nonlinear_in_derivatives(const WeakTerm &term) const
   {
     for (const Expression &part : term.parts())
-      for (const StateVariable &field : fields_in(part))
-        if (field.role != Role::datum && order_of(field.index) > 0 &&
+      for (const Variable &field : fields_in(part))
+        if (field.kind != Variable::datum && order_of(field.index) > 0 &&
             !fields_in(part.derivative(field.number())).empty())
           return true;
     return false;
@@ -176,10 +173,8 @@ namespace SuperLDG
     Equation extra = *this;
     extra.term_list.clear();
     if (is_own && q >= 0 && factor.is_constant())
-      extra.add_diffusive_flux(
-        unknown, d,
-        excess_of_modulus(factor * nu) *
-          StateVariable{Role::value, static_cast<unsigned int>(q)}.expression());
+      extra.add_diffusive_flux(unknown, d,
+                               excess_of_modulus(factor * nu) * variable_for(Variable::value, q));
     WeakTerm term = extra.term_list.empty() ? WeakTerm{unknown, d} : extra.term_list[0];
     if (gradient_field(unknown, d) < 0) // no q^ is known there, and a wall may be tight
       term.boundary = {};
@@ -191,7 +186,7 @@ namespace SuperLDG
   {
     const unsigned int c = diffusion.unknown, d = diffusion.direction;
     const Expression &nu = diffusion.nu;
-    const auto state_on = [this, d](const Role side) {
+    const auto state_on = [this, d](const Variable::Kind side) {
       std::vector<Expression> state;
       for (const Expression &u : unknown_list)
         state.push_back(on_side(u, side, d));
@@ -204,14 +199,15 @@ namespace SuperLDG
     term.typical_values = term_list.front().typical_values;
 
     const Expression share_of_left = 1 - traces.flux[d].left_share();
-    const Expression penalty = share_of_left * lifting(Role::left) *
-                                 missing_diffusion(nu, Role::left, d, state_on(Role::right)) +
-                               (1 - share_of_left) * lifting(Role::right) *
-                                 missing_diffusion(nu, Role::right, d, state_on(Role::left));
+    const Expression penalty =
+      share_of_left * lifting(Variable::left) *
+        missing_diffusion(nu, Variable::left, d, state_on(Variable::right)) +
+      (1 - share_of_left) * lifting(Variable::right) *
+        missing_diffusion(nu, Variable::right, d, state_on(Variable::left));
     const Expression size = diffusion.factor.is_one() ? 1 : call("abs", {diffusion.factor});
     for (unsigned int face = 2 * d; face < 2 * d + 2; ++face)
     {
-      const Role inner = inner_side(face);
+      const Variable::Kind inner = inner_side(face);
       const Expression own_size = on_side(size, inner, d);
       term.trace[face % 2] = term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d);
       if (traces.boundary[face].is_periodic())

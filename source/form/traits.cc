@@ -1,5 +1,4 @@
 #include <superldg/form/traits.h>
-#include <superldg/form/typed/notation.h>
 
 #include <algorithm>
 #include <cassert>
@@ -10,17 +9,17 @@ namespace SuperLDG::internal
   namespace
   {
     /** A field that is the sum of factors[j] times one derivative of unknown j. */
-    struct PlainDerivative
+    struct PureDerivative
     {
       unsigned int order, direction;
       std::vector<Expression> factors;
     };
 
     /** For each field. The unknowns have order 0. */
-    std::vector<std::optional<PlainDerivative>> plain_derivatives(const Equation &equation)
+    std::vector<std::optional<PureDerivative>> pure_derivatives(const Equation &equation)
     {
       const unsigned int m = equation.unknowns().size();
-      std::vector<std::optional<PlainDerivative>> fields(equation.n_fields());
+      std::vector<std::optional<PureDerivative>> fields(equation.n_fields());
       for (unsigned int c = 0; c < m; ++c)
       {
         fields[c] = {0, 0, std::vector<Expression>(m)};
@@ -30,19 +29,19 @@ namespace SuperLDG::internal
       {
         if (term.target < m)
           continue;
-        PlainDerivative sum{equation.order_of(term.target), term.direction,
-                            std::vector<Expression>(m)};
-        bool is_plain = term.source.is_zero() && is_linear_and_invariant(term.flux);
-        for (const StateVariable &field : fields_in(term.flux))
+        PureDerivative sum{equation.order_of(term.target), term.direction,
+                           std::vector<Expression>(m)};
+        bool is_pure = term.source.is_zero() && is_linear_and_invariant(term.flux);
+        for (const Variable &field : fields_in(term.flux))
         {
-          const std::optional<PlainDerivative> &inner = fields[field.index];
+          const std::optional<PureDerivative> &inner = fields[field.index];
           const Expression factor = term.flux.derivative(field.number());
-          is_plain = is_plain && inner && factor.is_constant() && inner->order + 1 == sum.order &&
-                     (inner->order == 0 || inner->direction == sum.direction);
-          for (unsigned int j = 0; j < m && is_plain; ++j)
+          is_pure = is_pure && inner && factor.is_constant() && inner->order + 1 == sum.order &&
+                    (inner->order == 0 || inner->direction == sum.direction);
+          for (unsigned int j = 0; j < m && is_pure; ++j)
             sum.factors[j] = sum.factors[j] + factor * inner->factors[j];
         }
-        if (is_plain)
+        if (is_pure)
           fields[term.target] = sum;
       }
       return fields;
@@ -57,7 +56,7 @@ namespace SuperLDG::internal
         , unknowns(equation.unknowns())
         , m(unknowns.size())
         , is_linear(is_linear)
-        , derivatives(plain_derivatives(equation))
+        , derivatives(pure_derivatives(equation))
         , diffusion(equation.dimension(), ExpressionMatrix(m, m))
       {}
 
@@ -83,16 +82,16 @@ namespace SuperLDG::internal
     private:
       bool holds_derivatives(const Expression &expression) const
       {
-        const std::vector<StateVariable> fields = fields_in(expression);
-        return std::any_of(fields.begin(), fields.end(), [this](const StateVariable &field) {
-          return field.role == Role::slope || field.index >= m;
+        const std::vector<Variable> fields = fields_in(expression);
+        return std::any_of(fields.begin(), fields.end(), [this](const Variable &field) {
+          return field.kind == Variable::slope || field.index >= m;
         });
       }
 
       void read_flux(const WeakTerm &term)
       {
         std::map<unsigned int, Expression> zeros;
-        for (const StateVariable &field : fields_in(term.flux))
+        for (const Variable &field : fields_in(term.flux))
           if (field.index >= m)
           {
             read_derivative(term, derivatives[field.index], term.flux.derivative(field.number()));
@@ -103,7 +102,7 @@ namespace SuperLDG::internal
       }
 
       /** (factor inner)_d */
-      void read_derivative(const WeakTerm &term, const std::optional<PlainDerivative> &inner,
+      void read_derivative(const WeakTerm &term, const std::optional<PureDerivative> &inner,
                            const Expression &factor)
       {
         fits = fits && inner && inner->direction == term.direction && !factor.is_zero() &&
@@ -123,10 +122,10 @@ namespace SuperLDG::internal
       {
         const unsigned int c = term.target;
         std::map<unsigned int, Expression> zeros;
-        for (const StateVariable &field : fields_in(term.source))
+        for (const Variable &field : fields_in(term.source))
           if (field.index >= m)
             fits = false;
-          else if (field.role == Role::slope)
+          else if (field.kind == Variable::slope)
           {
             Expression &speed = found.convection[term.direction](c, field.index);
             speed = speed - term.source.derivative(field.number());
@@ -150,7 +149,7 @@ namespace SuperLDG::internal
       const std::vector<Expression> unknowns;
       const unsigned int m;
       const bool is_linear; ///< Whether a source without derivatives counts as C u, or as P.
-      const std::vector<std::optional<PlainDerivative>> derivatives;
+      const std::vector<std::optional<PureDerivative>> derivatives;
       std::vector<ExpressionMatrix> diffusion; ///< Along each direction.
     };
 

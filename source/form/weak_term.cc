@@ -5,14 +5,6 @@
 
 namespace SuperLDG::internal
 {
-  std::vector<StateVariable> fields_in(const Expression &expression)
-  {
-    std::vector<StateVariable> fields;
-    for (const unsigned int number : expression.state_variables())
-      if (const auto variable = StateVariable::with_number(number); variable.role != Role::geometry)
-        fields.push_back(variable);
-    return fields;
-  }
 
   bool is_linear_and_invariant(const Expression &expression)
   {
@@ -37,7 +29,7 @@ namespace SuperLDG::internal
       const Kind a = kind(0), b = kind(1), highest = std::max({a, b, kind(2), kind(3)});
       if (node.operation == Operation::variable)
         kinds.push_back(node.value >= first_state_variable &&
-                            StateVariable::with_number(node.value).role != Role::geometry
+                            Variable::with_number(node.value).is_field()
                           ? linear
                           : factor);
       else if (highest <= factor)
@@ -62,22 +54,21 @@ namespace SuperLDG::internal
                          const unsigned int d)
   {
     std::map<unsigned int, Expression> replacements;
-    for (const StateVariable &field : fields_in(expression))
+    for (const Variable &field : fields_in(expression))
       if (field.index < fields.size())
         replacements[field.number()] =
-          fields[field.index].derivative(d, field.role == Role::slope ? 1 : 0);
+          fields[field.index].derivative(d, field.kind == Variable::slope ? 1 : 0);
     return expression.substitute(replacements);
   }
 
-  Expression on_side(const Expression &expression, const Role side, const unsigned int d)
+  Expression on_side(const Expression &expression, const Variable::Kind side, const unsigned int d)
   {
-    assert((side == Role::left || side == Role::right) && d < 3);
+    assert((side == Variable::left || side == Variable::right) && d < 3);
     std::map<unsigned int, Expression> replacements = {
-      {d, StateVariable{Role::geometry, side == Role::left ? left_position : right_position}
-            .expression()}};
-    for (const StateVariable &field : fields_in(expression))
-      if (field.role == Role::value)
-        replacements[field.number()] = StateVariable{side, field.index}.expression();
+      {d, variable_for(side == Variable::left ? left_position : right_position)}};
+    for (const Variable &field : fields_in(expression))
+      if (field.kind == Variable::value)
+        replacements[field.number()] = variable_for(side, field.index);
     return expression.substitute(replacements);
   }
 
@@ -90,7 +81,7 @@ namespace SuperLDG::internal
     return result;
   }
 
-  bool WeakTerm::is_fixed() const
+  bool WeakTerm::has_constant_jacobian() const
   {
     const std::vector<Expression> all = parts();
     return std::all_of(all.begin(), all.end(), is_linear_and_invariant);
@@ -104,16 +95,16 @@ namespace SuperLDG::internal
 
   bool are_separable(const std::vector<WeakTerm> &terms, const unsigned int n_unknowns)
   {
-    const auto is_made_along = [&](const StateVariable &field, const unsigned int d) {
+    const auto is_made_along = [&](const Variable &field, const unsigned int d) {
       const auto is_across = [&](const WeakTerm &term) {
         return term.target == field.index && term.direction != d;
       };
-      return field.role == Role::datum || field.index < n_unknowns ||
+      return field.kind == Variable::datum || field.index < n_unknowns ||
              std::none_of(terms.begin(), terms.end(), is_across);
     };
     for (const WeakTerm &term : terms)
       for (const Expression &part : term.parts())
-        for (const StateVariable &field : fields_in(part))
+        for (const Variable &field : fields_in(part))
           if (!varies_along_one_axis(part.derivative(field.number()), term.direction) ||
               !is_made_along(field, term.direction))
             return false;

@@ -1,7 +1,7 @@
-#include <superldg/assembly/mesh_tables/patch_forms.h>
 #include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
+#include <superldg/library/patch_forms.h>
 #include <superldg/library/scheme_as_problem.h>
 #include <superldg/simulation/box/problem_data.h>
 
@@ -17,7 +17,7 @@ namespace SuperLDG::internal
                        const BoundaryValues<dim> &values)
         : space(space_of<double>(dof_handler, Reach::through_faces))
         , problem(problem_of(scheme, space, Reach::through_faces, nullptr, true))
-        , ldg(BoxScheme<double>(space, problem.equation, 0).fixed)
+        , ldg(BoxScheme<double>(space, problem.equation, 0).assembled)
       {
         std::array<Field<double>, 6> fields;
         fields.fill(expression_field(space, 0));

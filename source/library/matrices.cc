@@ -1,7 +1,7 @@
-#include <superldg/assembly/mesh_tables/patch_forms.h>
 #include <superldg/assembly/tensor/local_forms.h>
 #include <superldg/assembly/tensor/system_matrix.h>
 #include <superldg/library/adapters.h>
+#include <superldg/library/patch_forms.h>
 #include <superldg/library/scheme_as_problem.h>
 #include <superldg/library/semidiscretization.h>
 #include <superldg/space/dof_grid.h>

@@ -168,7 +168,7 @@ namespace SuperLDG::internal
 
     /** The operation is one of '+', '*' and '/'. */
     template <char operation>
-    void plain_entries(const EntryOperands &operands)
+    void double_entries(const EntryOperands &operands)
     {
       const EntryOperands op = operands;
       const auto combine = [](const auto &a, const auto &b, auto &result) {

@@ -9,8 +9,8 @@ namespace SuperLDG::internal
 {
   const Kernels portable_kernels = {
     multiply_in_double,     multiply_in_double_double,  multiply_panels,
-    entry_by_entry<sum_of>, entry_by_entry<product_of>, plain_entries<'+'>,
-    plain_entries<'*'>,     plain_entries<'/'>,         add_image_of,
+    entry_by_entry<sum_of>, entry_by_entry<product_of>, double_entries<'+'>,
+    double_entries<'*'>,    double_entries<'/'>,        add_image_of,
     subtract_multiple,      subtract_complex_multiple,  subtract_complex_dot};
 
   const bool use_avx2 = [] {

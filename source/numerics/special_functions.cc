@@ -100,11 +100,11 @@ namespace SuperLDG::internal
 
   Float100 tabulated_exp(const Float100 &x)
   {
-    const double rough = to_double(x);
-    if (!(std::abs(rough) < largest_reduced_argument))
+    const double rounded = to_double(x);
+    if (!(std::abs(rounded) < largest_reduced_argument))
       return exp(x);
     const WideTables &tables = wide_tables();
-    const long multiple = std::lrint(rough * n_steps / M_LN2), index = multiple & (n_steps - 1);
+    const long multiple = std::lrint(rounded * n_steps / M_LN2), index = multiple & (n_steps - 1);
     return ldexp(tables.powers[0][index % level_size] * tables.powers[1][index / level_size] *
                    tables.exponential(x - tables.log_step * multiple),
                  static_cast<int>((multiple - index) / n_steps));
@@ -112,8 +112,8 @@ namespace SuperLDG::internal
 
   Float100 tabulated_sine(const Float100 &x, const bool cosine)
   {
-    const double rough = to_double(x);
-    if (!(std::abs(rough) < largest_reduced_argument))
+    const double rounded = to_double(x);
+    if (!(std::abs(rounded) < largest_reduced_argument))
       return cosine ? cos(x) : sin(x);
 
     // A derivative asks for the sine at the points of a cell, and then for the cosine.
@@ -123,11 +123,11 @@ namespace SuperLDG::internal
       Complex<Float100> value = {1, 0};
     };
     thread_local std::vector<Turn> recent(1021);
-    Turn &turn = recent[std::hash<double>()(rough) % recent.size()];
+    Turn &turn = recent[std::hash<double>()(rounded) % recent.size()];
     if (turn.angle != x)
     {
       const WideTables &tables = wide_tables();
-      const long multiple = std::lrint(rough * n_steps / (2 * M_PI));
+      const long multiple = std::lrint(rounded * n_steps / (2 * M_PI));
       const long index = multiple & (n_steps - 1);
       const Float100 r = x - tables.angle_step * multiple, square = -(r * r);
       turn = {x, tables.turns[0][index % level_size] * tables.turns[1][index / level_size] *

@@ -145,9 +145,9 @@ namespace SuperLDG::internal
                                                ExactSymbol &exact)
     {
       std::optional<double> least;
-      for (const std::complex<double> &rough : exact.eigenvalues(1))
+      for (const std::complex<double> &approximate : exact.eigenvalues(1))
       {
-        const Complex<Float100> value = refined_eigenvalue(exact, rough);
+        const Complex<Float100> value = refined_eigenvalue(exact, approximate);
         std::optional<double> order;
         double previous = 0;
         for (int halvings = 0; halvings <= 20; ++halvings)

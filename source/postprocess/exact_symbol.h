@@ -25,7 +25,7 @@ namespace SuperLDG::internal
       , is_algebraic(equation.is_algebraic)
     {
       // At t = 0, t times a wave is a wave in the rate alone.
-      const Expression number = StateVariable{Role::geometry, 0}.expression();
+      const Expression number = variable_for(0);
       for (unsigned int j = 0; j < m + is_algebraic.size(); ++j)
         for (const char *function : {"cos", "sin"})
         {
@@ -94,10 +94,11 @@ namespace SuperLDG::internal
     });
   }
 
-  /** The eigenvalue of the equation for the wave number 1, from a rough one. */
-  inline Complex<Float100> refined_eigenvalue(ExactSymbol &exact, const std::complex<double> &rough)
+  /** The eigenvalue of the equation for the wave number 1, from an approximate one. */
+  inline Complex<Float100> refined_eigenvalue(ExactSymbol &exact,
+                                              const std::complex<double> &approximate)
   {
-    Complex<Float100> value{rough.real(), rough.imag()};
+    Complex<Float100> value{approximate.real(), approximate.imag()};
     for (int iteration = 0; iteration < 5; ++iteration)
       value = value + step_to_eigenvalue(exact.at(1), exact.m, value);
     return value;

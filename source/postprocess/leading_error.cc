@@ -168,8 +168,8 @@ namespace SuperLDG::internal
       const Expression &u = problem.equation.unknowns()[0];
       for (const WeakTrace &known : problem.equation.known_traces)
         if (known.direction == 0 && are_identical(known.of, u) &&
-            Notation().vanishes(known.trace[0] - share * on_side(u, Role::left, 0) -
-                                (1 - share) * on_side(u, Role::right, 0)))
+            Notation().vanishes(known.trace[0] - share * on_side(u, Variable::left, 0) -
+                                (1 - share) * on_side(u, Variable::right, 0)))
           return constant_value<Float100>(share);
       return std::nullopt;
     }

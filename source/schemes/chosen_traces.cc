@@ -1,4 +1,4 @@
-// Applies a TypedScheme to a TypedForm.
+// Applies a DGScheme to a StrongForm.
 
 #include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
@@ -12,7 +12,7 @@ namespace SuperLDG::internal
     class TraceChooser
     {
     public:
-      TraceChooser(TypedForm &form, const SchemeChoices &choices, const Conditions &conditions)
+      TraceChooser(StrongForm &form, const SchemeChoices &choices, const Conditions &conditions)
         : form(form)
         , notation(form.notation)
         , choices(choices)
@@ -149,8 +149,8 @@ namespace SuperLDG::internal
         const Expression meaning = form.meaning_of(quantity);
         TraceRequest request{
           notation, quantity, notation.order_of(meaning), order, choices.share_of_u[d], 0};
-        for (const Expression &variable : notation.atoms_in(meaning))
-          if (const Atom &jet = *notation.as_atom(variable);
+        for (const Expression &variable : notation.variables_in(meaning))
+          if (const WrittenVariable &jet = *notation.written_as(variable);
               jet.order_in_space() == request.level && order % 2 == 1)
             request.sign = principal.sign(jet.index, d, order);
         for (const Pairing &pairing : pairings_of(notation, principal, meaning, d, order))
@@ -211,15 +211,16 @@ namespace SuperLDG::internal
       {
         if (!scheme.makes_fields)
           return expression;
-        return notation.rewritten(expression, [&](const Atom &atom, const Expression &itself) {
-          if (atom.kind != Atom::Kind::derivative)
-            return itself;
-          // Outside the terms, a first derivative is the q of a diffusion, if there is one.
-          const bool is_gradient =
-            outer == 0 && notation.order_of(itself) == 1 && principal.order(atom.index) > 1;
-          return derivative_field(atom.arguments[0], atom.index, atom.order_in_space(),
-                                  is_gradient ? 1 : outer);
-        });
+        return notation.rewritten(
+          expression, [&](const WrittenVariable &written, const Expression &itself) {
+            if (written.kind != Variable::derivative)
+              return itself;
+            // Outside the terms, a first derivative is the q of a diffusion, if there is one.
+            const bool is_gradient =
+              outer == 0 && notation.order_of(itself) == 1 && principal.order(written.index) > 1;
+            return derivative_field(written.arguments[0], written.index, written.order_in_space(),
+                                    is_gradient ? 1 : outer);
+          });
       }
 
       /** The end of a chain of @p n first derivatives. */
@@ -228,7 +229,7 @@ namespace SuperLDG::internal
       {
         const unsigned int order = notation.order_of(argument) + n + outer;
         Expression link = with_fields(argument, n + outer);
-        if (n + outer > 1 && n > 0 && notation.as_atom(link) == nullptr)
+        if (n + outer > 1 && n > 0 && notation.written_as(link) == nullptr)
           link = field_for(link, "", [](FormEquation & /*equation*/) {});
         for (unsigned int i = 0; i < n; ++i)
         {
@@ -261,7 +262,7 @@ namespace SuperLDG::internal
       /** The field of a jet, as in the chain of the highest term. */
       Expression local_value(const Expression &variable)
       {
-        const Atom &jet = *notation.as_atom(variable);
+        const WrittenVariable &jet = *notation.written_as(variable);
         if (!scheme.makes_fields || jet.order_in_space() == 0)
           return variable;
         Expression nested = notation.jet(jet.index, along(time_variable, jet.order[time_variable]));
@@ -274,10 +275,10 @@ namespace SuperLDG::internal
         return with_fields(nested, order - jet.order_in_space());
       }
 
-      TypedForm &form;
+      StrongForm &form;
       Notation &notation;
       const SchemeChoices &choices;
-      const TypedScheme &scheme;
+      const DGScheme &scheme;
       const PrincipalPart principal;
       std::array<std::optional<Closure>, 6> closures;
       std::map<unsigned int, std::string> kinds; ///< Of the traces of each new field.
@@ -285,7 +286,7 @@ namespace SuperLDG::internal
     };
   } // namespace
 
-  void choose_traces(TypedForm &form, const SchemeChoices &choices, const Conditions &given)
+  void choose_traces(StrongForm &form, const SchemeChoices &choices, const Conditions &given)
   {
     Conditions conditions = given;
     for (std::vector<Expression> &side : conditions)

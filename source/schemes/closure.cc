@@ -8,7 +8,7 @@ namespace SuperLDG::internal
   namespace
   {
     /** Those with the lowest derivatives first. */
-    std::vector<Expression> meanings_of(TypedForm &form, std::vector<Expression> list)
+    std::vector<Expression> meanings_of(StrongForm &form, std::vector<Expression> list)
     {
       for (Expression &expression : list)
         expression = form.meaning_of(expression);
@@ -24,7 +24,7 @@ namespace SuperLDG::internal
     return term.order == 1 && notation.order_of(term.argument) == 0;
   }
 
-  Waves::Waves(TypedForm &form, const PrincipalPart &principal, const unsigned int d)
+  Waves::Waves(StrongForm &form, const PrincipalPart &principal, const unsigned int d)
     : speeds(form.n_unknowns, form.n_unknowns)
   {
     Notation &notation = form.notation;
@@ -71,9 +71,9 @@ namespace SuperLDG::internal
   {
     const unsigned int level = notation.order_of(meaning);
     std::vector<Pairing> list;
-    for (const Expression &variable : notation.atoms_in(meaning))
+    for (const Expression &variable : notation.variables_in(meaning))
     {
-      const Atom &jet = *notation.as_atom(variable);
+      const WrittenVariable &jet = *notation.written_as(variable);
       if (jet.order[d] != level || 2 * level + 1 <= order || level >= order)
         continue;
       MultiIndex lower = jet.order;
@@ -87,7 +87,7 @@ namespace SuperLDG::internal
     return list;
   }
 
-  Closure::Closure(TypedForm &form, const PrincipalPart &principal, const unsigned int face,
+  Closure::Closure(StrongForm &form, const PrincipalPart &principal, const unsigned int face,
                    std::vector<Expression> conditions)
     : form(form)
     , notation(form.notation)
@@ -136,25 +136,25 @@ namespace SuperLDG::internal
     const unsigned int d = direction_of(face);
     // Of equally high derivatives, that of an unknown with the fewest conditions so far
     std::vector<int> n_conditions(form.n_unknowns);
-    const auto rank_of = [&](const Atom &jet) {
+    const auto rank_of = [&](const WrittenVariable &jet) {
       return std::pair(jet.order[d], -n_conditions[jet.index]);
     };
     solution = solve([&](const Expression &condition) {
       std::optional<Expression> best;
-      for (const Expression &variable : notation.atoms_in(condition))
+      for (const Expression &variable : notation.variables_in(condition))
       {
-        const Atom &jet = *notation.as_atom(variable);
+        const WrittenVariable &jet = *notation.written_as(variable);
         if (jet.order[d] >= std::max(principal.order(jet.index, d), 1U))
           throw InputError(std::string("Boundary/") + face_names[face] + ": a condition holds " +
                            notation.text(variable) +
                            ", but its derivatives must be lower than those of the equation.");
         if (jet.order == along(d, jet.order[d]) &&
-            (!best || rank_of(jet) > rank_of(*notation.as_atom(*best))) &&
+            (!best || rank_of(jet) > rank_of(*notation.written_as(*best))) &&
             !notation.vanishes(condition.derivative(number_of(variable))))
           best = variable;
       }
       if (best)
-        ++n_conditions[notation.as_atom(*best)->index];
+        ++n_conditions[notation.written_as(*best)->index];
       return best;
     });
   }
@@ -201,21 +201,22 @@ namespace SuperLDG::internal
       solution[number_of(unknowns[c])] = unknowns[c] + changes[c].substitute(no_amplitudes);
   }
 
-  std::optional<Expression> Closure::given(const Atom &jet)
+  std::optional<Expression> Closure::given(const WrittenVariable &jet)
   {
     MultiIndex in_space = jet.order;
     in_space[time_variable] = 0;
     const auto known = solution.find(number_of(notation.jet(jet.index, in_space)));
-    if (jet.kind != Atom::Kind::jet || known == solution.end())
+    if (jet.kind != Variable::value || known == solution.end())
       return std::nullopt;
     return notation.total_derivative(known->second, time_variable, jet.order[time_variable]);
   }
 
   Expression Closure::with_given_values(const Expression &meaning)
   {
-    return notation.rewritten(meaning, [this](const Atom &jet, const Expression &itself) {
-      return given(jet).value_or(itself);
-    });
+    return notation.rewritten(meaning,
+                              [this](const WrittenVariable &jet, const Expression &itself) {
+                                return given(jet).value_or(itself);
+                              });
   }
 
   /** From nu(u) u_x = g, the flux is g even where nu vanishes. */
@@ -238,9 +239,8 @@ namespace SuperLDG::internal
   Expression Closure::from_inside(const Expression &in_jets, const Local &local)
   {
     return notation.on_face(
-      "own", notation.with_jets(in_jets, [&](const Atom & /*jet*/, const Expression &itself) {
-        return local(itself);
-      }));
+      "own", notation.with_jets(in_jets, [&](const WrittenVariable & /*jet*/,
+                                             const Expression &itself) { return local(itself); }));
   }
 
   Expression Closure::outside(const Expression &function, const Local &local)
@@ -253,19 +253,20 @@ namespace SuperLDG::internal
   {
     const Expression meaning = form.meaning_of(quantity);
     const unsigned int level = notation.order_of(meaning);
-    const bool is_given = notation.holds(
-      meaning, [&](const Atom &jet) { return jet.order_in_space() == level && given(jet); });
+    const bool is_given = notation.holds(meaning, [&](const WrittenVariable &jet) {
+      return jet.order_in_space() == level && given(jet);
+    });
     const Expression inner = is_given ? with_given_values(without_division(meaning)) : meaning;
     Expression result = is_given ? from_inside(inner, local) : notation.on_face("own", quantity);
 
     // A condition on several fields passes the penalty on, so that it still holds for the traces.
-    const Expression n = StateVariable{Role::geometry, degree_of_space}.expression() + 1;
+    const Expression n = variable_for(degree_of_space) + 1;
     const int power = static_cast<int>(2 * notation.order_of(inner) + 1) - static_cast<int>(order);
     const Expression penalty = call("pow", {2 * n * n / notation.call("h"), power});
     for (const Pairing &pairing :
          pairings_of(notation, principal, inner, direction_of(face), order))
     {
-      const std::optional<Expression> value = given(*notation.as_atom(pairing.partner));
+      const std::optional<Expression> value = given(*notation.written_as(pairing.partner));
       if (value && (!is_natural || notation.holds_fields(*value)))
         result = result + normal_of(face) * penalty *
                             from_inside(pairing.signed_coefficient, local) *

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <superldg/expression/expression_matrix.h>
-#include <superldg/schemes/typed_scheme.h>
+#include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal
 {
   /** The first-order terms along one axis, as capacity u_t + A u_x = .... */
   struct Waves
   {
-    Waves(TypedForm &form, const PrincipalPart &principal, unsigned int d);
+    Waves(StrongForm &form, const PrincipalPart &principal, unsigned int d);
 
     ExpressionMatrix speeds;      ///< A over the capacity.
     ExpressionMatrix dissipation; ///< The capacity times the modulus of the speeds.
@@ -42,7 +42,7 @@ namespace SuperLDG::internal
     /** Gives the expression of the cell that stands for a jet of an unknown. */
     using Local = std::function<Expression(const Expression &jet)>;
 
-    Closure(TypedForm &form, const PrincipalPart &principal, unsigned int face,
+    Closure(StrongForm &form, const PrincipalPart &principal, unsigned int face,
             std::vector<Expression> conditions);
 
     /**
@@ -62,12 +62,12 @@ namespace SuperLDG::internal
     solve(const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const;
     void solve_for_derivatives();
     void solve_for_entering_waves();
-    std::optional<Expression> given(const Atom &jet);
+    std::optional<Expression> given(const WrittenVariable &jet);
     Expression with_given_values(const Expression &meaning);
     Expression without_division(const Expression &meaning);
     Expression from_inside(const Expression &in_jets, const Local &local);
 
-    TypedForm &form;
+    StrongForm &form;
     Notation &notation;
     const PrincipalPart &principal;
     const unsigned int face;

@@ -2,18 +2,18 @@
 // Cao, Liu and Zhang (2017) prove order 2k at the nodes for this second factor. The start builds on
 // the L2 projection.
 
-#include <superldg/schemes/typed_scheme.h>
+#include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal
 {
-  TypedScheme direct_scheme()
+  DGScheme direct_scheme()
   {
-    TypedScheme scheme;
+    DGScheme scheme;
     scheme.name = "direct";
     scheme.source = "Liu and Yan's direct DG method with the interface correction";
     scheme.highest_order = 2;
     scheme.trace = [](const TraceRequest &request) {
-      const Expression k = StateVariable{Role::geometry, degree_of_space}.expression();
+      const Expression k = variable_for(degree_of_space);
       const Expression h = request.notation.call("h");
       return request.notation.on_face("mean", request.quantity) +
              request.inverse_length() * request.partner_jump +

@@ -1,4 +1,4 @@
-// Applies the traces that a user has stated to a TypedForm.
+// Applies the traces that a user has stated to a StrongForm.
 
 #include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
@@ -14,7 +14,7 @@ namespace SuperLDG::internal
     {
     public:
       /** @p face is -1 for inner faces. */
-      TraceList(TypedForm &form, const std::vector<GivenTrace> &given,
+      TraceList(StrongForm &form, const std::vector<GivenTrace> &given,
                 const std::vector<Expression> &exact_solution, std::string entry, const int face,
                 const bool takes_data)
         : form(form)
@@ -34,7 +34,7 @@ namespace SuperLDG::internal
                 notation.proportion(quantity, notation.expanded(given[i].of)))
             return *multiple * value_of(i);
 
-        const Atom *const jet = notation.as_atom(quantity);
+        const WrittenVariable *const jet = notation.written_as(quantity);
         if (jet == nullptr || jet->order[time_variable] == 0)
           return std::nullopt;
         MultiIndex earlier = jet->order;
@@ -49,7 +49,7 @@ namespace SuperLDG::internal
       {
         const Expression trace = compose_trace(notation, quantity, [&](const Expression &part) {
           std::optional<Expression> found = find(part);
-          if (!found && notation.as_atom(part) != nullptr)
+          if (!found && notation.written_as(part) != nullptr)
             throw InputError(
               entry + ": the scheme needs hat(" + notation.text(part) + ")" +
               (are_identical(part, quantity) ? "" : " or hat(" + notation.text(quantity) + ")") +
@@ -66,8 +66,9 @@ namespace SuperLDG::internal
         if (trace.is_smooth())
           return trace;
         const auto is_only = [&](const std::string &side) {
-          return !notation.holds(
-            trace, [&](const Atom &atom) { return !atom.arguments.empty() && !atom.is(side); });
+          return !notation.holds(trace, [&](const WrittenVariable &written) {
+            return !written.arguments.empty() && !written.is(side);
+          });
         };
         std::map<unsigned int, Expression> on_left, on_right;
         for (unsigned int d = 0; d < notation.dim; ++d)
@@ -107,37 +108,38 @@ namespace SuperLDG::internal
       /** Without hat() and exact(), and at a side with own() alone. */
       Expression resolved(const Expression &expression, const bool is_in_cell)
       {
-        return notation.rewritten(expression, [&](const Atom &atom, const Expression &itself) {
-          if (atom.is("h"))
+        return notation.rewritten(expression, [&](const WrittenVariable &written,
+                                                  const Expression &itself) {
+          if (written.is("h"))
             return itself;
-          if (atom.is("exact"))
-            return exact_value(atom.arguments[0]);
-          if (atom.kind != Atom::Kind::call && !is_in_cell && face < 0)
+          if (written.is("exact"))
+            return exact_value(written.arguments[0]);
+          if (written.kind != Variable::call && !is_in_cell && face < 0)
             throw InputError(
               entry + ": " + notation.text(itself) +
               " has two values on a face. Write left(), right(), mean() or own() around it.");
-          if (atom.kind != Atom::Kind::call)
+          if (written.kind != Variable::call)
             return is_in_cell ? itself : notation.on_face("own", itself);
           if (is_in_cell)
-            throw InputError(entry + ": " + atom.name + "() cannot stand inside another trace.");
-          if (atom.is("hat"))
-            return trace_of(notation.expanded(atom.arguments[0]));
+            throw InputError(entry + ": " + written.name + "() cannot stand inside another trace.");
+          if (written.is("hat"))
+            return trace_of(notation.expanded(written.arguments[0]));
 
-          const Expression argument = resolved(atom.arguments[0], true);
-          if (face < 0 || atom.is("own"))
-            return notation.on_face(atom.name, argument);
+          const Expression argument = resolved(written.arguments[0], true);
+          if (face < 0 || written.is("own"))
+            return notation.on_face(written.name, argument);
           const auto on = [&](const Side side) {
             return side == side_of(face) ? exact_value(argument)
                                          : notation.on_face("own", argument);
           };
-          if (atom.is("left") || atom.is("right"))
-            return on(atom.is("left") ? Side::left : Side::right);
-          return atom.is("mean") ? (on(Side::left) + on(Side::right)) / 2
-                                 : on(Side::right) - on(Side::left);
+          if (written.is("left") || written.is("right"))
+            return on(written.is("left") ? Side::left : Side::right);
+          return written.is("mean") ? (on(Side::left) + on(Side::right)) / 2
+                                    : on(Side::right) - on(Side::left);
         });
       }
 
-      TypedForm &form;
+      StrongForm &form;
       Notation &notation;
       const std::vector<GivenTrace> &given;
       const std::vector<Expression> &exact_solution;
@@ -148,11 +150,11 @@ namespace SuperLDG::internal
     };
 
     /** Then the projection of the data along a side changes no integral. */
-    bool is_linear_with_constant_factors(TypedForm &form)
+    bool is_linear_with_constant_factors(StrongForm &form)
     {
       for (const FormEquation &equation : form.equations)
         for (const FormTerm &term : equation.terms)
-          for (const Expression &variable : form.notation.atoms_in(term.argument))
+          for (const Expression &variable : form.notation.variables_in(term.argument))
             if (!(term.factor * term.argument.derivative(number_of(variable))).is_constant())
               return false;
       return true;
@@ -162,7 +164,7 @@ namespace SuperLDG::internal
     class AxisTraces
     {
     public:
-      AxisTraces(TypedForm &form, const PrincipalPart &principal, const GivenTraces &given,
+      AxisTraces(StrongForm &form, const PrincipalPart &principal, const GivenTraces &given,
                  const Conditions &conditions, const unsigned int d)
         : order(principal.order(d))
         , inner(form, given.inner[d], given.exact_solution,
@@ -203,7 +205,7 @@ namespace SuperLDG::internal
     };
   } // namespace
 
-  void apply_traces(TypedForm &form, const GivenTraces &given, const Conditions &conditions)
+  void apply_traces(StrongForm &form, const GivenTraces &given, const Conditions &conditions)
   {
     Notation &notation = form.notation;
     const PrincipalPart principal(form);

@@ -1,13 +1,13 @@
 // hat(u) = mean(u) and hat(nu u_x) = mean(nu u_x) + penalty mean(nu) jump(u). The default penalty,
 // (k + 1)^2 / h, exceeds the k^2 / h that coercivity needs. The start builds on the L2 projection.
 
-#include <superldg/schemes/typed_scheme.h>
+#include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal
 {
-  TypedScheme interior_penalty_scheme()
+  DGScheme interior_penalty_scheme()
   {
-    TypedScheme scheme;
+    DGScheme scheme;
     scheme.name = "interior-penalty";
     scheme.source = "Arnold's symmetric interior penalty method";
     scheme.highest_order = 2;

@@ -2,13 +2,13 @@
 // penalty: for u_xx, hat(u) = left(u) and hat(u_x) = right(u_x) + (k + 1)^2 jump(u) / h. The start
 // builds on the Gauss-Radau projection.
 
-#include <superldg/schemes/typed_scheme.h>
+#include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal
 {
-  TypedScheme ultra_weak_scheme()
+  DGScheme ultra_weak_scheme()
   {
-    TypedScheme scheme;
+    DGScheme scheme;
     scheme.name = "ultra-weak";
     scheme.source = "Cheng and Shu's ultra-weak DG method";
     scheme.trace = [](const TraceRequest &request) {

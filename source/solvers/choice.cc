@@ -18,9 +18,9 @@ namespace SuperLDG::internal
     }
 
     template <typename Number>
-    std::unique_ptr<Resolvent<double>> rough_resolvent_of(const LDGOperator<Number> &ldg,
-                                                          const SystemMatrix<Number> &system,
-                                                          const SolverSettings &settings)
+    std::unique_ptr<Resolvent<double>> approximate_resolvent_of(const LDGOperator<Number> &ldg,
+                                                                const SystemMatrix<Number> &system,
+                                                                const SolverSettings &settings)
     {
       switch (solver_for(ldg, settings))
       {
@@ -51,10 +51,10 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_rough_resolvent(const LDGOperator<Number> &ldg,
-                                                          const SolverSettings &settings)
+  std::unique_ptr<Resolvent<double>> make_approximate_resolvent(const LDGOperator<Number> &ldg,
+                                                                const SolverSettings &settings)
   {
-    return rough_resolvent_of(ldg, SystemMatrix<Number>(ldg), settings);
+    return approximate_resolvent_of(ldg, SystemMatrix<Number>(ldg), settings);
   }
 
   template <typename Number>
@@ -69,21 +69,21 @@ namespace SuperLDG::internal
     constexpr double tolerance_of_pass = 1e-12; // what an iterative solver in double reaches safely
     if (!std::is_same_v<Number, double>)
       of_pass.tolerance = tolerance_of_pass;
-    std::unique_ptr<Resolvent<double>> rough = rough_resolvent_of(ldg, system, of_pass);
+    std::unique_ptr<Resolvent<double>> approximate = approximate_resolvent_of(ldg, system, of_pass);
     std::unique_ptr<Resolvent<Number>> resolvent;
     if constexpr (std::is_same_v<Number, double>)
       if (solver != SolverKind::band && solver != SolverKind::lu)
-        resolvent.swap(rough);
-    if (rough)
-      resolvent = make_refined_resolvent(ldg, std::move(rough), settings.tolerance);
+        resolvent.swap(approximate);
+    if (approximate)
+      resolvent = make_refined_resolvent(ldg, std::move(approximate), settings.tolerance);
     if (solver != SolverKind::multigrid && solver != SolverKind::krylov)
       return resolvent;
     return make_recycling_resolvent(ldg, std::move(resolvent), settings.tolerance);
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_rough_resolvent(const LDGOperator<Number> &,    \
-                                                                   const SolverSettings &);        \
+  template std::unique_ptr<Resolvent<double>> make_approximate_resolvent(                          \
+    const LDGOperator<Number> &, const SolverSettings &);                                          \
   template std::unique_ptr<Resolvent<Number>> make_resolvent(const LDGOperator<Number> &,          \
                                                              const SolverSettings &);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

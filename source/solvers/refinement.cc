@@ -34,12 +34,12 @@ namespace SuperLDG::internal
       }
     };
 
-    template <typename Number, typename Rough>
+    template <typename Number, typename Low>
     class RefinedSolver : public ShiftedSolver<Number>
     {
     public:
       RefinedSolver(Product<Number> product, const Complex<Number> &shift,
-                    std::unique_ptr<ShiftedSolver<Rough>> approximate, const double tolerance)
+                    std::unique_ptr<ShiftedSolver<Low>> approximate, const double tolerance)
         : product(std::move(product))
         , shift(shift)
         , approximate(std::move(approximate))
@@ -59,11 +59,11 @@ namespace SuperLDG::internal
         x.re.assign(n, Number(0));
         x.im.assign(n, Number(0));
         ComplexVector<Number> residual = b;
-        ComplexVector<Rough> rounded, correction;
+        ComplexVector<Low> rounded, correction;
         for (double previous = 0, first = 0;;)
         {
-          rounded.re = std::vector<Rough>(residual.re.begin(), residual.re.end());
-          rounded.im = std::vector<Rough>(residual.im.begin(), residual.im.end());
+          rounded.re = std::vector<Low>(residual.re.begin(), residual.re.end());
+          rounded.im = std::vector<Low>(residual.im.begin(), residual.im.end());
           approximate->solve_within(enough, rounded, correction);
           for (std::size_t i = 0; i < n; ++i)
           {
@@ -92,7 +92,7 @@ namespace SuperLDG::internal
     private:
       Product<Number> product;
       Complex<Number> shift;
-      std::unique_ptr<ShiftedSolver<Rough>> approximate;
+      std::unique_ptr<ShiftedSolver<Low>> approximate;
       double tolerance;
     };
 
@@ -145,7 +145,7 @@ namespace SuperLDG::internal
       jacobian.apply(v, image);
     };
     const std::shared_ptr<const Resolvent<double>> borrowed(std::shared_ptr<void>(),
-                                                            &jacobian.rough_resolvent());
+                                                            &jacobian.approximate_resolvent());
     return std::make_unique<RefinedResolvent<Number>>(Product<Number>{apply, &single_process()},
                                                       borrowed, tolerance);
   }

@@ -125,7 +125,7 @@ namespace SuperLDG::internal
       double error(const std::vector<std::size_t> &cells, const unsigned int d,
                    const unsigned int n, const Interval<Number> &part)
       {
-        std::vector<Number> line = plain_rule<Number>(n, space.grid->degree)->points;
+        std::vector<Number> line = gauss_interval_rule<Number>(n, space.grid->degree)->points;
         if (part.width != 1)
           for (Number &x : line)
             x = part.lower + part.width * x;
@@ -224,7 +224,8 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  const RulePointer<Number> &plain_rule(const unsigned int n_points, const unsigned int degree)
+  const RulePointer<Number> &gauss_interval_rule(const unsigned int n_points,
+                                                 const unsigned int degree)
   {
     assert(n_points > 0);
     static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
@@ -310,7 +311,7 @@ namespace SuperLDG::internal
           ++size;
         if (size < sizes.size())
         {
-          rules[d].push_back(plain_rule<Number>(sizes[size], grid->degree));
+          rules[d].push_back(gauss_interval_rule<Number>(sizes[size], grid->degree));
           if (grid->dim == 1 && field.sampling == Sampling::integrand && group.size() == 1)
           {
             known_values.resize(rules[d].size());
@@ -361,7 +362,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template struct IntervalRule<Number>;                                                            \
-  template const RulePointer<Number> &plain_rule(unsigned int, unsigned int);                      \
+  template const RulePointer<Number> &gauss_interval_rule(unsigned int, unsigned int);             \
   template class AdaptedQuadrature<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

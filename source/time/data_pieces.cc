@@ -44,7 +44,7 @@ namespace SuperLDG::internal
       Number begin;
       double length;
       DataSample<Number>
-        first_sample; ///< Dear at a singularity, and needed by each piece that closes in on it.
+        first_sample; ///< Costly at a singularity, and needed by each piece that closes in on it.
       double noise = HUGE_VAL;
       double hidden = 0;
     };

@@ -47,7 +47,7 @@ namespace SuperLDG::internal
   auto EventFinder<Number>::sample(const std::size_t event) const -> Sample
   {
     const Estimate estimate = source.value(event);
-    return {source.checkpoint(), narrow<Number>(estimate.value), estimate.doubt};
+    return {source.checkpoint(), narrow<Number>(estimate.value), estimate.uncertainty};
   }
 
   template <typename Number>
@@ -58,8 +58,9 @@ namespace SuperLDG::internal
       if (!is_finite(times[event].value))
       {
         Sample &own = result.samples[event] = sample(event);
-        const bool takes_ripples = is_stop && subject == EventsOf::discrete_solution;
-        own.margin = own.doubt + (takes_ripples ? 0 : source.ripple(event, !is_stop));
+        const bool counts_oscillations = is_stop && subject == EventsOf::discrete_solution;
+        own.margin =
+          own.uncertainty + (counts_oscillations ? 0 : source.oscillation(event, !is_stop));
       }
     return result;
   }
@@ -180,11 +181,11 @@ namespace SuperLDG::internal
       const double slope =
         std::min(magnitude((middle.value - before.value) / (time - start)),
                  magnitude((after.value - middle.value) / (after.checkpoint.time - time)));
-      const double doubt =
-        std::fmin(2 * (magnitude(middle.value) + middle.doubt) / slope, to_double(width));
-      if (magnitude(middle.value) <= 4 * middle.doubt || doubt <= accuracy * magnitude(time) ||
-          !(time > start))
-        return {widen(time), doubt + 4 * Precision<Number>::epsilon * magnitude(time)};
+      const double uncertainty =
+        std::fmin(2 * (magnitude(middle.value) + middle.uncertainty) / slope, to_double(width));
+      if (magnitude(middle.value) <= 4 * middle.uncertainty ||
+          uncertainty <= accuracy * magnitude(time) || !(time > start))
+        return {widen(time), uncertainty + 4 * Precision<Number>::epsilon * magnitude(time)};
 
       const int side = (middle.value < 0) == (before.value < 0) ? 0 : 1;
       (side == 0 ? before : after) = middle;

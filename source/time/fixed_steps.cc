@@ -42,8 +42,9 @@ namespace SuperLDG::internal
                            " does not run on a distributed mesh. Use auto.");
         if (polynomial.empty() && !settings.step)
           throw InputError("Time/Method = " + settings.method + " needs Time/Step.");
-        const std::vector<Number> data =
-          system.is_fixed() ? std::vector<Number>() : system.data(settings.start).values;
+        const std::vector<Number> data = system.has_constant_jacobian()
+                                           ? std::vector<Number>()
+                                           : system.data(settings.start).values;
         const std::size_t n_vectors = system.size() < 100'000 ? 160 : 40; // for the memory
         const double limit =
           polynomial.empty()
@@ -168,7 +169,8 @@ namespace SuperLDG::internal
       /** Whether the step still suits the Jacobian at a later state. */
       bool suits_step(const std::vector<Number> &u, const Number &time, const double length)
       {
-        const bool is_as_at_start = system.is_fixed() && (!polynomial.empty() || n_searches > 0);
+        const bool is_as_at_start =
+          system.has_constant_jacobian() && (!polynomial.empty() || n_searches > 0);
         if (!this->disturbance || is_as_at_start)
           return true;
         ++n_searches;
@@ -220,8 +222,10 @@ namespace SuperLDG::internal
         if (!std::isfinite(max_norm(u)))
           throw Breakdown(
             "The solution leaves the range of a double before t = " + general(to_double(time)) +
-            "." + (system.is_fixed() ? "" : " It blows up, or Time/Step has become unstable."));
-        if (system.is_fixed())
+            "." +
+            (system.has_constant_jacobian() ? ""
+                                            : " It blows up, or Time/Step has become unstable."));
+        if (system.has_constant_jacobian())
           return;
         std::vector<Number> data;
         find_data(time, data);
@@ -398,7 +402,7 @@ namespace SuperLDG::internal
   {
     if (const std::optional<RungeKutta> method = settings.runge_kutta())
       return std::make_unique<RungeKuttaSteps<Number>>(system, settings, *method);
-    if (system.data_depend_on_time() || !system.is_fixed())
+    if (system.data_depend_on_time() || !system.has_constant_jacobian())
       throw InputError("Time/Method = ssp9 loses its order when the equation is nonlinear, or its "
                        "coefficients, source or boundary values depend on time. Use auto or rk4.");
     return std::make_unique<SSP9<Number>>(system, settings);

@@ -14,7 +14,8 @@ namespace SuperLDG::internal
   std::unique_ptr<Integrator<Number>> make_integrator(const Evolution<Number> &system,
                                                       const IntegratorSettings<Number> &settings)
   {
-    const auto make_controlled = system.is_fixed() ? make_pade<Number> : make_radau<Number>;
+    const auto make_controlled =
+      system.has_constant_jacobian() ? make_pade<Number> : make_radau<Number>;
     auto integrator =
       (settings.method == "auto" ? make_controlled : make_fixed_steps<Number>)(system, settings);
     integrator->disturbance = settings.disturbance;

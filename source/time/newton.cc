@@ -34,9 +34,9 @@ namespace SuperLDG::internal
     };
     const auto refresh = [&] {
       solver.reset();
-      if (!jacobian || !system.is_fixed())
+      if (!jacobian || !system.has_constant_jacobian())
         jacobian = system.linearize(time, u, data);
-      solver = jacobian->rough_resolvent().at({solver_shift = to_double(shift), 0});
+      solver = jacobian->approximate_resolvent().at({solver_shift = to_double(shift), 0});
     };
 
     bool is_fresh = !solver || solver_shift != to_double(shift);
@@ -57,7 +57,7 @@ namespace SuperLDG::internal
       }
       std::vector<Number> next = step_from(trial);
       const double contraction = norm(next) / size;
-      const bool is_exact = is_fresh || system.is_fixed();
+      const bool is_exact = is_fresh || system.has_constant_jacobian();
       if (is_exact && !(contraction < 0.5) && size < well_above_round_off<Number>() * scale)
         return true;
       if (contraction < 1 - damping / 4)
@@ -74,7 +74,7 @@ namespace SuperLDG::internal
         continue;
       }
       constexpr double fast_contraction = 0.1; // below it, new factors would not pay
-      if (!(contraction < fast_contraction) && !system.is_fixed())
+      if (!(contraction < fast_contraction) && !system.has_constant_jacobian())
       {
         refresh();
         last_step = step_from(u);
@@ -92,7 +92,7 @@ namespace SuperLDG::internal
     const std::vector<Number> guess = u;
     if (solve(0, time, data, {}, u))
       return true;
-    if (system.is_fixed())
+    if (system.has_constant_jacobian())
       return false;
 
     constexpr unsigned int max_steps = 60;

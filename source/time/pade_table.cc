@@ -36,14 +36,14 @@ namespace SuperLDG::internal
     /** The roots above the real axis, by imaginary part: Aberth's iteration, then Newton's. */
     std::vector<WideComplex> upper_roots(const std::vector<Wide> &polynomial, const double accuracy)
     {
-      using Rough = Complex<DoubleDouble>;
+      using Root = Complex<DoubleDouble>;
       const std::size_t degree = polynomial.size() - 1;
       std::vector<DoubleDouble> rounded(polynomial.size());
       std::transform(polynomial.begin(), polynomial.end(), rounded.begin(),
                      narrow<DoubleDouble, Wide>);
       const double radius = std::pow(magnitude(polynomial.back()), -1. / degree);
       constexpr double off_axis = 0.3; // conjugate guesses would never part
-      std::vector<Rough> z(degree);
+      std::vector<Root> z(degree);
       for (std::size_t i = 0; i < degree; ++i)
         z[i] = {radius * std::cos(2 * M_PI * (i + off_axis) / degree),
                 radius * std::sin(2 * M_PI * (i + off_axis) / degree)};
@@ -51,20 +51,20 @@ namespace SuperLDG::internal
       for (double largest_step = 1; largest_step > close_enough;)
       {
         largest_step = 0;
-        for (Rough &root : z)
+        for (Root &root : z)
         {
-          Rough repulsion;
-          for (const Rough &other : z)
+          Root repulsion;
+          for (const Root &other : z)
             if (&other != &root)
-              repulsion = repulsion + Rough{1, 0} / (root - other);
-          const Rough newton = newton_step(rounded, root);
-          const Rough step = newton / (Rough{1, 0} - newton * repulsion);
+              repulsion = repulsion + Root{1, 0} / (root - other);
+          const Root newton = newton_step(rounded, root);
+          const Root step = newton / (Root{1, 0} - newton * repulsion);
           root = root - step;
           largest_step = std::max(largest_step, modulus(step));
         }
       }
 
-      std::sort(z.begin(), z.end(), [](const Rough &a, const Rough &b) { return a.im < b.im; });
+      std::sort(z.begin(), z.end(), [](const Root &a, const Root &b) { return a.im < b.im; });
       std::vector<WideComplex> roots;
       for (std::size_t i = degree / 2; i < degree; ++i)
       {

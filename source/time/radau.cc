@@ -77,8 +77,8 @@ namespace SuperLDG::internal
         span = to_double(to - from);
         longest_to_damp = HUGE_VAL;
         constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
-        // A rough start sends a part of its transient into the slow modes, so the first steps are
-        // short.
+        // A nonsmooth start sends a part of its transient into the slow modes, so the first steps
+        // are short.
         wanted_step = this->n_steps == 0
                         ? span / 64
                         : std::clamp(wanted_step, least_share_of_span * span, span / 4);
@@ -159,13 +159,13 @@ namespace SuperLDG::internal
           return false;
 
         const std::size_t n = u.size();
-        std::vector<Number> rough(n * tables[0]->nodes.size(), Number(0)),
+        std::vector<Number> coarse(n * tables[0]->nodes.size(), Number(0)),
           better(n * tables[1]->nodes.size(), Number(0));
-        Outcome outcome = iterate(0, piece, time, step, u, rough);
-        const double contraction = outcome.contraction, rough_noise = outcome.noise;
+        Outcome outcome = iterate(0, piece, time, step, u, coarse);
+        const double contraction = outcome.contraction, coarse_noise = outcome.noise;
         if (outcome.converged)
         {
-          to_better.multiply_add(rough.data(), better.data(), n);
+          to_better.multiply_add(coarse.data(), better.data(), n);
           outcome = iterate(1, piece, time, step, u, better);
         }
         if (!reuses_factors && outcome.converged)
@@ -183,9 +183,9 @@ namespace SuperLDG::internal
         const std::vector<Number> increment(better.end() - n, better.end());
         std::vector<double> difference(n);
         for (std::size_t i = 0; i < n; ++i)
-          difference[i] = to_double(increment[i] - rough[rough.size() - n + i]);
+          difference[i] = to_double(increment[i] - coarse[coarse.size() - n + i]);
         const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
-                               4 * (outcome.noise + rough_noise) + least_accurate_size;
+                               4 * (outcome.noise + coarse_noise) + least_accurate_size;
         const double excess =
           lasting_size(difference, length, remaining - length, allowed) / allowed;
 
@@ -213,7 +213,7 @@ namespace SuperLDG::internal
         if (this->disturbance)
         {
           solvers[0]->propagate(this->disturbance->values);
-          jacobian->rough_resolvent().apply_mass(this->disturbance->values.data());
+          jacobian->approximate_resolvent().apply_mass(this->disturbance->values.data());
           this->disturbance->record(length / system.duration(), scale);
         }
         slope.assign(n, Number(0));
@@ -287,7 +287,7 @@ namespace SuperLDG::internal
         factored_step = to_double(step);
         growth.has_seen_jacobian = false;
         for (unsigned int i = 0; i < 2; ++i)
-          solvers[i].emplace(*tables[i], jacobian->rough_resolvent(), factored_step);
+          solvers[i].emplace(*tables[i], jacobian->approximate_resolvent(), factored_step);
       }
 
       /**
@@ -404,7 +404,7 @@ namespace SuperLDG::internal
           far.solver.reset();
           far.jacobian = jacobian;
           far.step = long_step;
-          far.solver.emplace(*tables[0], jacobian->rough_resolvent(), long_step);
+          far.solver.emplace(*tables[0], jacobian->approximate_resolvent(), long_step);
         }
         const auto [far_size, count] =
           damp(*far.solver, v, time_left / far.step, negligible * allowed);

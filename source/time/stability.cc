@@ -133,7 +133,7 @@ namespace SuperLDG::internal
                        const double duration)
     {
       constexpr std::size_t n_vectors = 10;
-      constexpr double least_excess = 0.02; // less may be the error of a rough solver
+      constexpr double least_excess = 0.02; // less may be the error of an inexact solver
       const auto solver = resolvent.at({shift, 0});
       const Operator cayley = [&](const Vector &v) {
         ComplexVector<double> x;
@@ -263,8 +263,8 @@ namespace SuperLDG::internal
     double fastest = 0;
     for (double shift = radius / 2; shift * reach_of_shift > least_rate && fastest == 0;
          shift /= ratio_of_shifts)
-      fastest = growth_near(shift, jacobian.rough_resolvent(), system.size(), system.communicator(),
-                            system.duration());
+      fastest = growth_near(shift, jacobian.approximate_resolvent(), system.size(),
+                            system.communicator(), system.duration());
     return std::min(fastest, 2 * radius);
   }
 

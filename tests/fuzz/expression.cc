@@ -3,7 +3,7 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
-#include <superldg/form/typed/typed_form.h>
+#include <superldg/form/strong/strong_form.h>
 
 namespace
 {
@@ -11,7 +11,7 @@ namespace
   void read_relation(const std::string &text)
   {
     using namespace SuperLDG::internal;
-    TypedForm form;
+    StrongForm form;
     Notation &notation = form.notation = Notation(2, {{{0, 1}, {0, 1}, {0, 0}, {0, 1}}});
     notation.field_names = {"u", "v"};
     Symbols symbols = with_variables({{"u", notation.jet(0)}, {"v", notation.jet(1)}}, 2, true);

@@ -36,7 +36,7 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   const BoxScheme<Real> ldg(space, problem.equation, 0);
   ComplexVector<Real> load, u;
   ldg.rate(0, std::vector<Real>(grid.n_owned_dofs()), data, load.re);
-  make_resolvent(*ldg.fixed, {})->at({})->solve(load, u);
+  make_resolvent(*ldg.assembled, {})->at({})->solve(load, u);
   const Comparison<Real> comparison{
     space,
     problem,

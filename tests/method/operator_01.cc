@@ -57,7 +57,7 @@ int main()
       set_boundary(problem, face, random.below(2) == 0 ? "dirichlet" : "neumann");
     problem.build();
     const auto bounded = Space<Real>::on_box(problem.periodic(), axes, k);
-    const auto closed = BoxScheme<Real>(bounded, problem.equation, 0).fixed;
+    const auto closed = BoxScheme<Real>(bounded, problem.equation, 0).assembled;
     direct(solver_residual(*closed, *make_resolvent(*closed, {}), random));
     if (KrylovStatistics statistics; dim > 1)
       multigrid(solver_residual(*closed, *make_resolvent(*closed, {true, 0, &statistics}), random));

@@ -36,7 +36,7 @@ public:
   {
     image = {-v[0]};
   }
-  const Resolvent<double> &rough_resolvent() const override { return *this; }
+  const Resolvent<double> &approximate_resolvent() const override { return *this; }
   std::unique_ptr<ShiftedSolver<double>> at(const Complex<double> &shift) const override
   {
     return std::make_unique<ScaledSolver>((1 - miss) / (shift.re + 1));

@@ -138,7 +138,7 @@ void linear_systems(Random &random)
     mass(max_norm(rate) < 1e-25 ? 0 : mass_defect(space, rate));
 
     ComplexVector<Real> x;
-    make_resolvent(*scheme.fixed, {})->at({3, 0})->solve({u, {}}, x);
+    make_resolvent(*scheme.assembled, {})->at({3, 0})->solve({u, {}}, x);
     const Values image = rate_of(scheme, x.re);
     for (std::size_t i = 0; i < u.size(); ++i)
       solver(to_double(3 * x.re[i] - image[i] - u[i]));

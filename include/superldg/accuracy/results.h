@@ -57,13 +57,13 @@ namespace SuperLDG
       {
         Error column;
         column.value = to_double(value);
-        (is_unresolved ? column.unresolved : column.round_off) = doubt;
+        (is_unresolved ? column.unresolved : column.round_off) = uncertainty;
         return column;
       }
 
       Float100 value = std::nan(""); ///< Not a number for an event that has not happened.
-      double doubt = 0;
-      bool is_unresolved = false; ///< Whether more digits would not lower the doubt.
+      double uncertainty = 0;
+      bool is_unresolved = false; ///< Whether more digits would not lower the uncertainty.
     };
 
     /** The error of u along a few cells. */
@@ -102,7 +102,7 @@ namespace SuperLDG
       std::string start_reason;    ///< Why that is not the best one that is defined.
       /** The time error's greatest share in the round-off of a row. */
       double time_share = 0;
-      bool had_dear_references = false;
+      bool had_costly_references = false;
       /** How many of the last rows show a steady state that the space holds. */
       std::size_t n_settled = 0;
       /** What the user should know of this run, as clauses. */

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <superldg/form/alternating_flux.h>
 #include <superldg/form/boundary_condition.h>
 #include <superldg/form/numerical_flux.h>
 #include <superldg/form/weak_term.h>
-#include <superldg/schemes/ldg/fluxes.h>
 
 namespace SuperLDG
 {

@@ -1,53 +1,11 @@
 #pragma once
 
-#include <superldg/expression/expression.h>
+#include <superldg/form/variable.h>
 
 #include <functional>
 
 namespace SuperLDG::internal
 {
-  /** What a state variable of a WeakTerm stands for. */
-  enum class Role : unsigned int
-  {
-    value,   ///< A field in the cell.
-    slope,   ///< Its derivative along the term's direction, in the cell.
-    left,    ///< Its value on the lower side of a face.
-    right,   ///< Its value on the upper side.
-    datum,   ///< The boundary value of an unknown.
-    geometry ///< One of Geometry.
-  };
-
-  enum Geometry : unsigned int
-  {
-    left_position,
-    right_position,
-    left_width,
-    right_width,
-    degree_of_space,
-    number_of_cells
-  };
-
-  struct StateVariable
-  {
-    static constexpr unsigned int n_roles = 6;
-
-    static StateVariable with_number(const unsigned int number)
-    {
-      return {static_cast<Role>((number - first_state_variable) % n_roles),
-              (number - first_state_variable) / n_roles};
-    }
-    unsigned int number() const
-    {
-      return first_state_variable + n_roles * index + static_cast<unsigned int>(role);
-    }
-    Expression expression() const { return Expression::variable(number()); }
-
-    Role role;
-    unsigned int index;
-  };
-
-  /** The state variables of an expression, less those of the geometry. */
-  std::vector<StateVariable> fields_in(const Expression &expression);
 
   /** Whether it is a sum of fields, with factors that depend on neither the fields nor t. */
   bool is_linear_and_invariant(const Expression &expression);
@@ -56,9 +14,9 @@ namespace SuperLDG::internal
   bool varies_along_one_axis(const Expression &factor, unsigned int d);
 
   /** The side of a face of a cell on which that cell lies. */
-  constexpr Role inner_side(const unsigned int face)
+  constexpr Variable::Kind inner_side(const unsigned int face)
   {
-    return face % 2 == 0 ? Role::right : Role::left;
+    return face % 2 == 0 ? Variable::right : Variable::left;
   }
 
   /** An expression of the cell, where the fields are these functions of the place. */
@@ -66,7 +24,7 @@ namespace SuperLDG::internal
                          unsigned int d);
 
   /** An expression of the cell, as seen from one side of a face across direction @p d. */
-  Expression on_side(const Expression &expression, Role side, unsigned int d);
+  Expression on_side(const Expression &expression, Variable::Kind side, unsigned int d);
 
   /**
    * One part of the equation of a field: along one direction, it adds flux_x + source, as
@@ -102,7 +60,7 @@ namespace SuperLDG::internal
     WeakTerm transformed(const std::function<Expression(const Expression &)> &change) const;
 
     /** Whether its matrix can be assembled once. */
-    bool is_fixed() const;
+    bool has_constant_jacobian() const;
   };
 
   /**

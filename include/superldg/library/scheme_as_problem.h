@@ -1,7 +1,7 @@
 #pragma once
 
-#include <superldg/assembly/mesh_tables/mesh_operator.h>
 #include <superldg/library/matrices.h>
+#include <superldg/library/mesh_operator.h>
 
 namespace SuperLDG::internal
 {

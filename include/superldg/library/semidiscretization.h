@@ -1,8 +1,8 @@
 #pragma once
 
-#include <superldg/assembly/mesh_tables/mesh_operator.h>
 #include <superldg/base/compatibility.h>
 #include <superldg/library/errors.h>
+#include <superldg/library/mesh_operator.h>
 
 #include <deal.II/lac/sparse_matrix.h>
 

@@ -92,7 +92,7 @@ namespace SuperLDG::internal
     virtual ~Linearization() = default;
     virtual void apply(const std::vector<Number> &v, std::vector<Number> &image) const = 0;
     /** Its solvers may be right to a few digits only. */
-    virtual const Resolvent<double> &rough_resolvent() const = 0;
+    virtual const Resolvent<double> &approximate_resolvent() const = 0;
   };
 
   /** The system E u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
@@ -103,12 +103,12 @@ namespace SuperLDG::internal
     virtual ~Evolution() = default;
 
     /**
-     * With @p rough, nonlinear terms take fewer points, so that the difference shows their
+     * With @p reduced_rule, nonlinear terms take fewer points, so that the difference shows their
      * aliasing.
      */
     virtual void rate(const Number &time, const std::vector<Number> &u,
                       const std::vector<Number> &data, std::vector<Number> &result,
-                      bool rough) const = 0;
+                      bool reduced_rule) const = 0;
     virtual std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const = 0;
@@ -117,7 +117,7 @@ namespace SuperLDG::internal
     virtual void apply_mass(Number * /*v*/) const {}
 
     /** Whether R = A u + B d with constant matrices. The next two are for that case. */
-    virtual bool is_fixed() const = 0;
+    virtual bool has_constant_jacobian() const = 0;
     void apply(const std::vector<Number> &u, const std::vector<Number> &data,
                std::vector<Number> &result) const
     {

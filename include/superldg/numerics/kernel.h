@@ -48,9 +48,9 @@ namespace SuperLDG::internal
     void (*entry_sums)(const EntryOperands &);
     void (*entry_products)(const EntryOperands &);
     /** Those two are of double-doubles, and these of doubles. */
-    void (*plain_sums)(const EntryOperands &);
-    void (*plain_products)(const EntryOperands &);
-    void (*plain_quotients)(const EntryOperands &);
+    void (*double_sums)(const EntryOperands &);
+    void (*double_products)(const EntryOperands &);
+    void (*double_quotients)(const EntryOperands &);
     /** y += factor A x, where the columns of A lie @p stride apart. */
     void (*add_image)(const double *a, std::size_t rows, std::size_t columns, std::size_t stride,
                       double factor, const double *x, double *y);

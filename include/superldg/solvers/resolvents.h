@@ -31,8 +31,8 @@ namespace SuperLDG::internal
 
   /** The same in double, for use inside Newton's method. */
   template <typename Number>
-  std::unique_ptr<Resolvent<double>> make_rough_resolvent(const LDGOperator<Number> &ldg,
-                                                          const SolverSettings &settings);
+  std::unique_ptr<Resolvent<double>> make_approximate_resolvent(const LDGOperator<Number> &ldg,
+                                                                const SolverSettings &settings);
 
   /**
    * For 1D: a direct solver in working precision. Null unless cells couple through one trace.

@@ -26,8 +26,8 @@ namespace SuperLDG::internal
 
   /** The Gauss rule with this many points, for a basis of this degree. */
   template <typename Number>
-  const std::shared_ptr<const IntervalRule<Number>> &plain_rule(unsigned int n_points,
-                                                                unsigned int degree);
+  const std::shared_ptr<const IntervalRule<Number>> &gauss_interval_rule(unsigned int n_points,
+                                                                         unsigned int degree);
 
   /**
    * Samples show all that a function has, unless some part of it is steeper than this on a cell.

@@ -24,10 +24,10 @@ namespace SuperLDG::internal
     std::function<Checkpoint()> checkpoint;
     std::function<Estimate(std::size_t event)> value;
     /**
-     * How much of that value may be a ripple of the mesh: as large as the ripples of the cells that
-     * it reads, or as those of any cell, since they spread.
+     * How much of that value may be an oscillation of the mesh: as large as the oscillations of the
+     * cells that it reads, or as those of any cell, since they spread.
      */
-    std::function<double(std::size_t event, bool of_any_cell)> ripple;
+    std::function<double(std::size_t event, bool of_any_cell)> oscillation;
     /** For each unknown, its coefficients on this process. */
     std::function<std::vector<std::vector<double>>()> unknowns;
   };
@@ -63,7 +63,7 @@ namespace SuperLDG::internal
     {
       typename EventSource<Number>::Checkpoint checkpoint;
       Number value = 0;
-      double doubt = 0;
+      double uncertainty = 0;
       double margin = 0; ///< Within which its sign does not count.
     };
 

@@ -1,7 +1,7 @@
 #include "cell_batch.h"
 
 #include <superldg/base/exceptions.h>
-#include <superldg/form/typed/notation.h>
+#include <superldg/form/strong/notation.h>
 
 #include <cassert>
 
@@ -44,17 +44,17 @@ namespace SuperLDG::internal
       }
     }
 
-    double trait_of(const MeshSpace &space, const HalfFace &face, const Trait trait)
+    double geometry_of(const MeshSpace &space, const HalfFace &face, const Geometry which)
     {
-      switch (trait)
+      switch (which)
       {
-        case Trait::material:
+        case material_id:
           return space.materials[face.cell];
-        case Trait::outer_material:
+        case outer_material_id:
           return space.materials[face.other];
-        case Trait::width:
+        case face_width:
           return face.width;
-        case Trait::is_penalized:
+        case face_is_penalized:
           return face.is_penalized ? 1 : 0;
         default:
           return face.is_on_flux_side ? 1 : 0;
@@ -86,20 +86,20 @@ namespace SuperLDG::internal
       slopes_at_points[r].assign(space.slopes[r].view());
       slope_tests[r].assign(space.slopes[r].view().transposed());
     }
-    needs_gradient = cell_terms.uses(Input::gradient);
+    needs_gradient = cell_terms.uses(Variable::gradient);
     for (unsigned int c = 0; c < m; ++c)
       needs_gradient = needs_gradient || has_diffusion(c);
     for (const auto &[id, side] : form.sides)
     {
       std::vector<Expression> lifts;
       for (unsigned int c = 0; c < m; ++c)
-        lifts.push_back(are_identical(side.trace[c], input(Input::value, c))
+        lifts.push_back(are_identical(side.trace[c], variable_for(Variable::value, c))
                           ? 0
-                          : side.trace[c] - input(Input::value, c));
+                          : side.trace[c] - variable_for(Variable::value, c));
       const Side &own =
         sides.emplace(id, Side{PointFunction(lifts), PointFunction(side.term)}).first->second;
-      needs_gradient = needs_gradient || own.term.uses(Input::gradient);
-      needs_flux_on_sides = needs_flux_on_sides || own.term.uses(Input::flux);
+      needs_gradient = needs_gradient || own.term.uses(Variable::gradient);
+      needs_flux_on_sides = needs_flux_on_sides || own.term.uses(Variable::flux);
     }
   }
 
@@ -161,11 +161,11 @@ namespace SuperLDG::internal
       }
   }
 
-  const std::vector<double> &CellBatch::coefficients_of(const InputVariable &variable)
+  const std::vector<double> &CellBatch::coefficients_of(const Variable &variable)
   {
-    if (variable.kind == Input::gradient || variable.kind == Input::flux)
-      return (variable.kind == Input::gradient ? gradient : flux)[variable.index];
-    const bool is_rate = variable.kind == Input::rate;
+    if (variable.kind == Variable::gradient || variable.kind == Variable::flux)
+      return (variable.kind == Variable::gradient ? gradient : flux)[variable.index];
+    const bool is_rate = variable.kind == Variable::rate;
     std::vector<double> &list = coefficients[variable.index + (is_rate ? m : 0)];
     if (list.empty() && is_rate && state->rate.empty())
       list.assign(cells.size() * n, 0.);
@@ -176,43 +176,43 @@ namespace SuperLDG::internal
 
   PointFunction::Loader CellBatch::in_cells()
   {
-    return [this](const InputVariable &variable, std::vector<double> &values) {
+    return [this](const Variable &variable, std::vector<double> &values) {
       load_in_cells(variable, values);
     };
   }
 
   PointFunction::Loader CellBatch::on(Faces &faces)
   {
-    return [this, &faces](const InputVariable &variable, std::vector<double> &values) {
+    return [this, &faces](const Variable &variable, std::vector<double> &values) {
       load_on_faces(faces, variable, values);
     };
   }
 
-  void CellBatch::load_in_cells(const InputVariable &variable, std::vector<double> &values)
+  void CellBatch::load_in_cells(const Variable &variable, std::vector<double> &values)
   {
     const auto [kind, index] = variable;
     values.resize(cells.size() * n_points);
-    if (kind == Input::position)
+    if (kind == Variable::position)
       gather(space.cell_points.positions[index].data(), cells, n_points, n_points, values);
-    else if (kind == Input::slope)
+    else if (kind == Variable::slope)
       load_slope(index, values);
-    else if (kind == Input::rate && state->rate.empty())
+    else if (kind == Variable::rate && state->rate.empty())
       std::fill(values.begin(), values.end(), 0.);
     else if (variable.is_field())
       values_at_points.multiply(by_columns(coefficients_of(variable).data(), n, cells.size()),
                                 values.data(), n_points);
-    else if (kind == Input::datum)
+    else if (kind == Variable::coefficient)
     {
-      const unsigned int group = index / InputVariable::data_stride;
+      const unsigned int group = index / PointData::stride;
       const auto [entry, is_new] = cell_data.try_emplace(group);
       for (std::size_t i = 0; i < cells.size() && is_new; ++i)
         append_data(form.data[group], space.cell_points.positions, cells[i] * n_points, n_points,
                     space.materials[cells[i]], entry->second);
-      values = entry->second[index % InputVariable::data_stride];
+      values = entry->second[index % PointData::stride];
     }
     else
     {
-      assert(kind == Input::trait && static_cast<Trait>(index) == Trait::material);
+      assert(kind == Variable::geometry && index == material_id);
       for (std::size_t i = 0; i < cells.size(); ++i)
         std::fill_n(&values[i * n_points], n_points, space.materials[cells[i]]);
     }
@@ -230,7 +230,7 @@ namespace SuperLDG::internal
       {
         along.resize(values.size());
         slopes_at_points[r].multiply(
-          by_columns(coefficients_of({Input::value, c}).data(), n, cells.size()), along.data(),
+          by_columns(coefficients_of({Variable::value, c}).data(), n, cells.size()), along.data(),
           n_points);
       }
       const std::vector<double> &factors = inverse_jacobians[r * dim + d];
@@ -239,13 +239,12 @@ namespace SuperLDG::internal
     }
   }
 
-  void CellBatch::load_on_faces(Faces &faces, const InputVariable &variable,
-                                std::vector<double> &values)
+  void CellBatch::load_on_faces(Faces &faces, const Variable &variable, std::vector<double> &values)
   {
     const auto [kind, index] = variable;
     if (variable.is_field())
       return load_field_on_faces(faces, variable, values);
-    if (kind == Input::datum || kind == Input::outer_datum)
+    if (kind == Variable::coefficient || kind == Variable::outer_coefficient)
       return load_datum_on_faces(faces, variable, values);
 
     const std::size_t count = space.n_face_points;
@@ -253,13 +252,13 @@ namespace SuperLDG::internal
     double *next = values.data();
     for (const auto &[face, place] : faces.list)
     {
-      if (kind == Input::trait)
-        std::fill_n(next, count, trait_of(space, *face, static_cast<Trait>(index)));
+      if (kind == Variable::geometry)
+        std::fill_n(next, count, geometry_of(space, *face, static_cast<Geometry>(index)));
       else
       {
         const double *const stored =
-          &(kind == Input::normal ? space.normals : space.face_positions)[index][face->points];
-        const double sign = kind == Input::normal ? face->sign : 1;
+          &(kind == Variable::normal ? space.normals : space.face_positions)[index][face->points];
+        const double sign = kind == Variable::normal ? face->sign : 1;
         for (std::size_t q = 0; q < count; ++q)
           next[q] = sign * stored[q];
       }
@@ -267,13 +266,13 @@ namespace SuperLDG::internal
     }
   }
 
-  void CellBatch::load_field_on_faces(const Faces &faces, const InputVariable &variable,
+  void CellBatch::load_field_on_faces(const Faces &faces, const Variable &variable,
                                       std::vector<double> &values)
   {
-    assert(variable.kind != Input::slope);
+    assert(variable.kind != Variable::slope);
     values.assign(faces.list.size() * space.n_face_points, 0.);
     const double *const own =
-      variable.kind == Input::outer ? nullptr : coefficients_of(variable).data();
+      variable.kind == Variable::outer ? nullptr : coefficients_of(variable).data();
     double *next = values.data();
     for (const auto &[face, place] : faces.list)
     {
@@ -286,11 +285,11 @@ namespace SuperLDG::internal
     }
   }
 
-  void CellBatch::load_datum_on_faces(Faces &faces, const InputVariable &variable,
+  void CellBatch::load_datum_on_faces(Faces &faces, const Variable &variable,
                                       std::vector<double> &values)
   {
-    const bool is_outer = variable.kind == Input::outer_datum;
-    const unsigned int group = variable.index / InputVariable::data_stride;
+    const bool is_outer = variable.kind == Variable::outer_coefficient;
+    const unsigned int group = variable.index / PointData::stride;
     const auto [entry, is_new] = faces.data.try_emplace(2 * group + (is_outer ? 1 : 0));
     for (std::size_t i = 0; i < faces.list.size() && is_new; ++i)
     {
@@ -299,6 +298,6 @@ namespace SuperLDG::internal
                   is_outer ? face.other_points : face.points, space.n_face_points,
                   space.materials[is_outer ? face.other : face.cell], entry->second);
     }
-    values = entry->second[variable.index % InputVariable::data_stride];
+    values = entry->second[variable.index % PointData::stride];
   }
 } // namespace SuperLDG::internal

@@ -61,21 +61,20 @@ namespace SuperLDG::internal
     const MeshState *state = nullptr;
     std::vector<unsigned int> cells;
     Faces inner_faces;
-    Samples<double> gradient, flux; ///< Coefficients, by Input index.
+    Samples<double> gradient, flux; ///< Coefficients, by the index of the variable.
 
   private:
     void reinit();
     /** Sets the weights and the inverse Jacobians, which work on faces does not need. */
     void load_geometry();
     /** Of an unknown or its rate. */
-    const std::vector<double> &coefficients_of(const InputVariable &variable);
-    void load_in_cells(const InputVariable &variable, std::vector<double> &values);
+    const std::vector<double> &coefficients_of(const Variable &variable);
+    void load_in_cells(const Variable &variable, std::vector<double> &values);
     void load_slope(unsigned int index, std::vector<double> &values);
-    void load_on_faces(Faces &faces, const InputVariable &variable, std::vector<double> &values);
-    void load_field_on_faces(const Faces &faces, const InputVariable &variable,
+    void load_on_faces(Faces &faces, const Variable &variable, std::vector<double> &values);
+    void load_field_on_faces(const Faces &faces, const Variable &variable,
                              std::vector<double> &values);
-    void load_datum_on_faces(Faces &faces, const InputVariable &variable,
-                             std::vector<double> &values);
+    void load_datum_on_faces(Faces &faces, const Variable &variable, std::vector<double> &values);
 
     /** Overwrite @p moments with the integrals of the values times each shape function. */
     void test(const std::vector<double> &values, std::vector<double> &moments);

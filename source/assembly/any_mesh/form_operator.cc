@@ -16,7 +16,7 @@ namespace SuperLDG::internal
       std::vector<double> along;
       for (unsigned int d = 0; d < dim; ++d)
       {
-        load({Input::position, d}, along);
+        load({Variable::position, d}, along);
         point[d] = along[p];
       }
       return point;
@@ -185,9 +185,9 @@ namespace SuperLDG::internal
     std::map<unsigned int, PointFunction> integrands;
     for (const auto &[own_id, side] : form.sides)
       if (own_id == id.value_or(own_id))
-        integrands.emplace(own_id,
-                           std::vector{with_inputs(with_inputs(integrand, Input::value, side.trace),
-                                                   Input::gradient, side.trace_of_gradient)});
+        integrands.emplace(
+          own_id, std::vector{substituted(substituted(integrand, Variable::value, side.trace),
+                                          Variable::gradient, side.trace_of_gradient)});
     double sum = 0;
     batch->for_each_batch(state, boundary_cells, [&] {
       batch->find_gradient();
@@ -210,7 +210,7 @@ namespace SuperLDG::internal
   {
     std::vector<Expression> differences;
     for (unsigned int c = 0; c < form.n_unknowns(); ++c)
-      differences.push_back(input(Input::outer, c) - input(Input::value, c));
+      differences.push_back(variable_for(Variable::outer, c) - variable_for(Variable::value, c));
     PointFunction inner_jumps(differences);
     const auto visit_faces = [&](PointFunction &jumps, CellBatch::Faces &faces) {
       if (faces.list.empty())

@@ -14,7 +14,7 @@ namespace SuperLDG::internal
     {
       std::map<unsigned int, Expression> zeros;
       for (const unsigned int variable : expression.state_variables())
-        if (InputVariable::with_number(variable).is_field())
+        if (Variable::with_number(variable).is_field())
           zeros[variable] = 0;
       return expression.substitute(zeros);
     }
@@ -22,14 +22,14 @@ namespace SuperLDG::internal
     /** One unknown without any term, and with the trace u on the boundary. */
     MeshForm gradient_alone(const MeshForm &form)
     {
-      MeshForm plain;
-      plain.dim = form.dim;
-      plain.flux_weight = form.flux_weight;
-      plain.diffusive_flux = plain.convective_flux = std::vector<Expression>(form.dim);
-      plain.source = plain.face_term = std::vector<Expression>(1);
+      MeshForm lifting;
+      lifting.dim = form.dim;
+      lifting.flux_weight = form.flux_weight;
+      lifting.diffusive_flux = lifting.convective_flux = std::vector<Expression>(form.dim);
+      lifting.source = lifting.face_term = std::vector<Expression>(1);
       for (const auto &side : form.sides)
-        plain.sides[side.first] = {inputs(Input::value, 1), {}, plain.face_term, {}};
-      return plain;
+        lifting.sides[side.first] = {variables_for(Variable::value, 1), {}, lifting.face_term, {}};
+      return lifting;
     }
 
     /** Column q of the block becomes row first_point + q, with its entries from first_entry on. */
@@ -49,7 +49,7 @@ namespace SuperLDG::internal
 
   SparseRows stiffness_of(const FormOperator &form)
   {
-    assert(form.form.is_fixed());
+    assert(form.form.has_constant_jacobian());
     SparseRows stiffness;
     std::vector<unsigned int> order;
     const auto keep = [&](const CellMatrix &matrix, const unsigned int cell) {
@@ -86,7 +86,7 @@ namespace SuperLDG::internal
     inside.sides.clear();
     const std::vector<Expression> parts = inside.parts();
     const auto has_no_data = [](const Expression &part) { return without_fields(part).is_zero(); };
-    return form.is_fixed() && std::all_of(parts.begin(), parts.end(), has_no_data);
+    return form.has_constant_jacobian() && std::all_of(parts.begin(), parts.end(), has_no_data);
   }
 
   BoundaryLoad::BoundaryLoad(const FormOperator &form)
@@ -166,7 +166,7 @@ namespace SuperLDG::internal
     , direction(direction)
   {
     assert(direction < form.space->dim);
-    const FormOperator plain(form.space, gradient_alone(form.form));
+    const FormOperator lifting(form.space, gradient_alone(form.form));
     std::vector<unsigned int> patch;
     Block moments;
     const auto finish_cell = [&] {
@@ -182,8 +182,8 @@ namespace SuperLDG::internal
       patch.push_back(block.column_cell);
       moments.append_columns(block.values);
     };
-    plain.visit_blocks(plain.zero_state(0), plain.owned_cells, collect,
-                       FormOperator::Part::gradient, direction);
+    lifting.visit_blocks(lifting.zero_state(0), lifting.owned_cells, collect,
+                         FormOperator::Part::gradient, direction);
     finish_cell();
   }
 

@@ -59,15 +59,15 @@ namespace SuperLDG::internal
 
   Block Basis::table(const std::vector<Coordinates> &points, const int direction) const
   {
-    Block plain, combined;
-    plain.set_to_zero(points.size(), size);
+    Block uncombined, combined;
+    uncombined.set_to_zero(points.size(), size);
     for (unsigned int i = 0; i < size; ++i)
       for (std::size_t q = 0; q < points.size(); ++q)
-        plain.column(i)[q] = function(i, points[q], direction);
+        uncombined.column(i)[q] = function(i, points[q], direction);
     if (combinations.empty())
-      return plain;
+      return uncombined;
     combined.set_to_zero(points.size(), size);
-    add_product(1, plain.view(), combinations.view(), combined.column(0), points.size());
+    add_product(1, uncombined.view(), combinations.view(), combined.column(0), points.size());
     return combined;
   }
 

@@ -62,7 +62,7 @@ namespace SuperLDG::internal
     if (part == FormOperator::Part::by_rates)
     {
       for (const PointFunction::Partial &partial : *of_cell.partials)
-        if (partial.by.kind == Input::rate)
+        if (partial.by.kind == Variable::rate)
           sink({patch[0], static_cast<unsigned int>(partial.output - batch.first_source()),
                 patch[0], partial.by.index, cell_block(place, partial).view()});
       return;
@@ -159,7 +159,7 @@ namespace SuperLDG::internal
       partial.output >= batch.first_convective() && partial.output < batch.first_source();
     const unsigned int of_test = is_convective ? partial.output % dim : no_slope;
     const unsigned int of_trial =
-      partial.by.kind == Input::slope ? partial.by.index % dim : no_slope;
+      partial.by.kind == Variable::slope ? partial.by.index % dim : no_slope;
     const std::array<unsigned int, 3> key = {{partial.sample, of_test, of_trial}};
     for (std::size_t i = 0; i < n_known_cell_blocks; ++i)
       if (known_cell_blocks[i].first == key)
@@ -222,7 +222,7 @@ namespace SuperLDG::internal
       for (const auto &[c, by, sample] : *partials)
         for (unsigned int d = 0; d < dim; ++d)
         {
-          assert(by.kind == Input::value);
+          assert(by.kind == Variable::value);
           Block &target = gradient[c * dim + d][by.index];
           make_room(target);
           add_columns(
@@ -232,19 +232,18 @@ namespace SuperLDG::internal
     }
   }
 
-  void PatchJacobian::add_chain(const Block &factor, const InputVariable &by,
-                                Derivative &target) const
+  void PatchJacobian::add_chain(const Block &factor, const Variable &by, Derivative &target) const
   {
-    if (by.kind == Input::value || by.kind == Input::slope)
+    if (by.kind == Variable::value || by.kind == Variable::slope)
     {
       if (!columns.are_coefficients)
         return;
-      Block &own = target[by.kind == Input::slope ? by.index / dim : by.index];
+      Block &own = target[by.kind == Variable::slope ? by.index / dim : by.index];
       make_room(own);
       return add_columns(1, factor, own, 0);
     }
-    for (unsigned int j = 0; j < m && by.kind != Input::rate; ++j)
-      if (const Block &inner = (by.kind == Input::gradient ? gradient : flux)[by.index][j];
+    for (unsigned int j = 0; j < m && by.kind != Variable::rate; ++j)
+      if (const Block &inner = (by.kind == Variable::gradient ? gradient : flux)[by.index][j];
           !inner.empty())
       {
         make_room(target[j]);
@@ -259,7 +258,7 @@ namespace SuperLDG::internal
         apply_inverse_mass(by_unknown);
     for (const PointFunction::Partial &partial : *of_cell.partials)
     {
-      if (partial.by.kind == Input::rate)
+      if (partial.by.kind == Variable::rate)
         continue;
       const std::size_t output = partial.output;
       if (output < batch.first_convective())
@@ -288,8 +287,8 @@ namespace SuperLDG::internal
         if (std::all_of(factors, factors + space.n_face_points,
                         [](const double x) { return x == 0; }))
           continue;
-        const Block &integrals = face_block(*face, factors, -1, by.kind == Input::outer);
-        if (by.kind == Input::outer)
+        const Block &integrals = face_block(*face, factors, -1, by.kind == Variable::outer);
+        if (by.kind == Variable::outer)
           sink({patch[0], c, face->other, by.index, integrals.view()});
         else
           add_chain(integrals, by, rows[c]);
@@ -362,7 +361,7 @@ namespace SuperLDG::internal
       return;
     }
     for (const PointFunction::Partial &partial : *of_cell.partials)
-      if (partial.output == direction && partial.by.kind == Input::gradient &&
+      if (partial.output == direction && partial.by.kind == Variable::gradient &&
           partial.by.index == direction)
       { // -G^T M^-1 (nu q, w)
         Block of_flux = cell_block(place, partial);

@@ -59,7 +59,7 @@ namespace SuperLDG::internal
     void find_gradient(unsigned int place);
     void add_lifts_of_sides();
     /** target += block times the derivative of the input. */
-    void add_chain(const Block &block, const InputVariable &by, Derivative &target) const;
+    void add_chain(const Block &block, const Variable &by, Derivative &target) const;
     void add_cell_terms(unsigned int place);
     void add_face_terms(const FormOperator::BlockSink &sink);
     void apply_inverse_mass(Block &moments);

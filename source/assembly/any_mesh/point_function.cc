@@ -1,5 +1,5 @@
 #include <superldg/assembly/any_mesh/point_function.h>
-#include <superldg/form/typed/notation.h>
+#include <superldg/form/strong/notation.h>
 
 namespace SuperLDG::internal
 {
@@ -9,14 +9,15 @@ namespace SuperLDG::internal
     // The points form no grid, so an Evaluator sees one line along x.
     for (Expression &expression : expressions)
     {
-      expression =
-        expression.substitute({{1, input(Input::position, 1)}, {2, input(Input::position, 2)}})
-          .named(expression.name());
+      expression = expression
+                     .substitute({{1, variable_for(Variable::position, 1)},
+                                  {2, variable_for(Variable::position, 2)}})
+                     .named(expression.name());
       n_nonzero += expression.is_zero() ? 0 : 1;
     }
   }
 
-  bool PointFunction::uses(const Input kind) const
+  bool PointFunction::uses(const Variable::Kind kind) const
   {
     return std::any_of(
       expressions.begin(), expressions.end(),
@@ -26,9 +27,9 @@ namespace SuperLDG::internal
   void PointFunction::evaluate(Evaluator<double> &evaluator, const Loader &load, const double time,
                                Samples<double> &results)
   {
-    load({Input::position, 0}, points[0]);
+    load({Variable::position, 0}, points[0]);
     for (std::size_t v = 0; v < evaluator.state.size() && !points[0].empty(); ++v)
-      load(InputVariable::with_number(evaluator.state_variables()[v]), evaluator.state[v]);
+      load(Variable::with_number(evaluator.state_variables()[v]), evaluator.state[v]);
     if (!points[0].empty())
       evaluator.evaluate(points, time, results);
   }
@@ -49,7 +50,7 @@ namespace SuperLDG::internal
     for (unsigned int output = 0; output < expressions.size(); ++output)
       for (const unsigned int variable : expressions[output].state_variables())
       {
-        const InputVariable by = InputVariable::with_number(variable);
+        const Variable by = Variable::with_number(variable);
         const Expression slope = by.is_field() ? expressions[output].derivative(variable) : 0;
         if (slope.is_zero())
           continue;

@@ -40,7 +40,7 @@ namespace SuperLDG::internal
     /** On the boundary. */
     FaceGeometry(const Cell &cell, const unsigned int f, InterfaceValues &values)
       : own(half_of(cell, f))
-      , is_between_matching_boxes(is_plain_box(cell))
+      , is_between_matching_boxes(is_cartesian(cell))
     {
       values.reinit(cell, f);
       read_own_side(values.get_fe_face_values(0));
@@ -52,7 +52,7 @@ namespace SuperLDG::internal
       : own(half_of(cell, f))
       , other(half_of(neighbor.cell, neighbor.face))
       , is_periodic(cell->at_boundary(f))
-      , is_between_matching_boxes(is_plain_box(cell) && is_plain_box(neighbor.cell) &&
+      , is_between_matching_boxes(is_cartesian(cell) && is_cartesian(neighbor.cell) &&
                                   faces_match<dim>(*cell, f, *neighbor.cell))
     {
       if (is_simplex(cell)) // deal.II has no parts of their faces
@@ -81,7 +81,7 @@ namespace SuperLDG::internal
     using Values = dealii::FEValuesBase<dim>;
 
     static bool is_simplex(const Cell &cell) { return !cell->reference_cell().is_hyper_cube(); }
-    static bool is_plain_box(const Cell &cell) { return !is_simplex(cell) && is_box<dim>(*cell); }
+    static bool is_cartesian(const Cell &cell) { return !is_simplex(cell) && is_box<dim>(*cell); }
 
     static Half half_of(const Cell &cell, const unsigned int f)
     {

@@ -16,7 +16,7 @@ namespace SuperLDG::internal
         term_points.emplace_back(space, term, time, 2 * space.grid->degree + 1);
       for (const LocalForm &form : LocalForm::of(term))
       {
-        const Coupling coupling{term.target, form.trial.index, form.trial.role == Role::datum,
+        const Coupling coupling{term.target, form.trial.index, form.trial.kind == Variable::datum,
                                 term.direction};
         const std::size_t number =
           std::find(couplings.begin(), couplings.end(), coupling) - couplings.begin();

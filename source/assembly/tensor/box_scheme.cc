@@ -23,14 +23,14 @@ namespace SuperLDG::internal
     , n_points(3 * space.grid->degree / 2 + 2)
   {
     assert(equation.dimension() == space.grid->dim);
-    std::vector<WeakTerm> fixed_terms;
+    std::vector<WeakTerm> linear_terms;
     for (const WeakTerm &term : equation.terms())
-      (term.is_fixed() ? fixed_terms : pointwise_terms).push_back(term);
+      (term.has_constant_jacobian() ? linear_terms : pointwise_terms).push_back(term);
     std::optional<Assembler<Number>> assembler;
     space.grid->communicator->collectively(
-      [&] { assembler.emplace(space, equation.unknowns().size(), fixed_terms, time); });
-    fixed = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields(),
-                                                        equation.n_data());
+      [&] { assembler.emplace(space, equation.unknowns().size(), linear_terms, time); });
+    assembled = std::make_shared<const LDGOperator<Number>>(*assembler, equation.n_fields(),
+                                                            equation.n_data());
     coefficient_error = assembler->relative_error();
     set_up_pointwise(time);
   }
@@ -66,14 +66,14 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  auto BoxScheme<Number>::addition(const Number &time, const bool rough) const ->
+  auto BoxScheme<Number>::addition(const Number &time, const bool reduced_rule) const ->
     typename LDGOperator<Number>::Addition
   {
-    if (is_fixed())
+    if (has_constant_jacobian())
       return nullptr;
-    return [this, &time, rough](const unsigned int target, const FieldValues<Number> &values,
-                                Number *result) {
-      for (PointwiseTerms<Number> &terms : integrals[rough ? 1 : 0])
+    return [this, &time, reduced_rule](const unsigned int target, const FieldValues<Number> &values,
+                                       Number *result) {
+      for (PointwiseTerms<Number> &terms : integrals[reduced_rule ? 1 : 0])
         if (terms.first_target == target)
           terms.add_to(values, time, result);
     };
@@ -82,9 +82,9 @@ namespace SuperLDG::internal
   template <typename Number>
   void BoxScheme<Number>::rate(const Number &time, const std::vector<Number> &u,
                                const std::vector<Number> &data, std::vector<Number> &result,
-                               const bool rough) const
+                               const bool reduced_rule) const
   {
-    fixed->apply(u, data, result, addition(time, rough));
+    assembled->apply(u, data, result, addition(time, reduced_rule));
   }
 
   template <typename Number>
@@ -92,10 +92,10 @@ namespace SuperLDG::internal
   BoxScheme<Number>::jacobian(const Number &time, const std::vector<Number> &u,
                               const std::vector<Number> &data) const
   {
-    if (is_fixed())
-      return fixed;
+    if (has_constant_jacobian())
+      return assembled;
     if (!jacobian_assembler)
-      jacobian_assembler.emplace(space, fixed->n_unknowns, equation.terms(), time);
+      jacobian_assembler.emplace(space, assembled->n_unknowns, equation.terms(), time);
     std::vector<Number> auxiliary;
     jacobian_assembler->linearize_at(time, fields(time, u, data, auxiliary));
     return std::make_shared<const LDGOperator<Number>>(*jacobian_assembler, equation.n_fields(),
@@ -114,16 +114,16 @@ namespace SuperLDG::internal
     return {q, q + u.size()};
   }
 
-  /** Measured by shaking the coefficients, so that it holds in any units. */
+  /** Measured by perturbing the coefficients, so that it holds in any units. */
   template <typename Number>
   double BoxScheme<Number>::round_off_of_rate(const Number &time, std::vector<Number> u,
                                               const std::vector<Number> &data,
                                               const std::vector<Number> &rate_of_u) const
   {
     constexpr double magnification = 1e3;
-    const double shake = magnification * Precision<Number>::epsilon * max_norm(u);
+    const double perturbation = magnification * Precision<Number>::epsilon * max_norm(u);
     for (std::size_t i = 0; i < u.size(); ++i)
-      u[i] += shake * scattered_value(i);
+      u[i] += perturbation * scattered_value(i);
     std::vector<Number> change;
     rate(time, u, data, change);
     add_scaled<Number>(-1, rate_of_u, change);

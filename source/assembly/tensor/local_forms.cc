@@ -68,7 +68,7 @@ namespace SuperLDG::internal
     std::vector<LocalForm> forms;
     const std::vector<Expression> parts = term.parts();
     for (unsigned int part = 0; part < n_parts; ++part)
-      for (const StateVariable &field : fields_in(parts[part]))
+      for (const Variable &field : fields_in(parts[part]))
         if (const Expression coefficient = parts[part].derivative(field.number());
             !coefficient.is_zero())
           forms.push_back({static_cast<Part>(part), field, coefficient.named("a coefficient")});
@@ -79,8 +79,8 @@ namespace SuperLDG::internal
   {
     if (!is_on_face())
       return own_slot;
-    const Role inner = end() == Side::left ? Role::right : Role::left;
-    return trial.role == inner ? own_slot : slot_of(part);
+    const Variable::Kind inner = end() == Side::left ? Variable::right : Variable::left;
+    return trial.kind == inner ? own_slot : slot_of(part);
   }
 
   template <typename Number>
@@ -104,13 +104,13 @@ namespace SuperLDG::internal
       return block;
     }
     Number scale = part == flux_part ? Number(-value / width) : value;
-    if (trial.role == Role::slope)
+    if (trial.kind == Variable::slope)
       scale /= width;
     for (unsigned int i = 0; i < n; ++i)
       for (unsigned int j = 0; j < n; ++j)
         if (part == flux_part)
           block(i, j) = scale * basis.derivative(j, i);
-        else if (trial.role == Role::slope)
+        else if (trial.kind == Variable::slope)
           block(i, j) = scale * basis.derivative(i, j);
         else
           block(i, j) = i == j ? scale : Number(0);
@@ -142,7 +142,7 @@ namespace SuperLDG::internal
       {
         const IntervalRule<Number> &rule = *rules[e];
         const bool has_test_slope = part == flux_part;
-        const bool has_trial_slope = trial.role == Role::slope;
+        const bool has_trial_slope = trial.kind == Variable::slope;
         Number factor = has_test_slope ? Number(-1 / width) : Number(1);
         if (has_trial_slope)
           factor /= width;

@@ -19,7 +19,7 @@ namespace SuperLDG::internal
         if ((node.variables & (space_bits | state_bit)) == 0)
           degrees.push_back(0);
         else if (node.operation == Operation::variable && node.value >= first_state_variable)
-          degrees.push_back(StateVariable::with_number(node.value).role == Role::geometry ? 0 : 1);
+          degrees.push_back(Variable::with_number(node.value).kind == Variable::geometry ? 0 : 1);
         else if (node.operation == Operation::add || node.operation == Operation::multiply)
           degrees.push_back(node.operation == Operation::add ? std::max(of(0), of(1))
                                                              : of(0) + of(1));
@@ -50,8 +50,8 @@ namespace SuperLDG::internal
     const std::vector<Expression> parts = term.parts();
     return std::none_of(parts.begin(), parts.end(), [](const Expression &part) {
       return (part.nodes().back().variables & space_bits) != 0 ||
-             part.depends_on(StateVariable{Role::geometry, left_position}.number()) ||
-             part.depends_on(StateVariable{Role::geometry, right_position}.number());
+             part.depends_on(Variable{Variable::geometry, left_position}.number()) ||
+             part.depends_on(Variable{Variable::geometry, right_position}.number());
     });
   }
 

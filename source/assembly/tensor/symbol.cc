@@ -9,10 +9,10 @@ namespace SuperLDG::internal
   {
     bool has_no_derivative(const WeakTerm &term)
     {
-      const std::vector<StateVariable> fields = fields_in(term.source);
+      const std::vector<Variable> fields = fields_in(term.source);
       return term.flux.is_zero() && term.trace[0].is_zero() &&
              std::all_of(fields.begin(), fields.end(),
-                         [](const StateVariable &field) { return field.role == Role::value; });
+                         [](const Variable &field) { return field.kind == Variable::value; });
     }
   } // namespace
 
@@ -26,10 +26,10 @@ namespace SuperLDG::internal
       {point[d], point[d], width, width, Number(degree), 1 / width}};
     for (std::size_t v = 0; v < evaluator.state.size(); ++v)
     {
-      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
-      const bool is_known = index < state.size() && role != Role::slope;
+      const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
+      const bool is_known = index < state.size() && kind != Variable::slope;
       const Number of_field = is_known ? state[index] : Number(0);
-      evaluator.state[v] = {role == Role::geometry ? geometry[index] : of_field};
+      evaluator.state[v] = {kind == Variable::geometry ? geometry[index] : of_field};
     }
     const Number value = evaluator(point);
     return is_finite(value) ? value : Number(0);

@@ -16,9 +16,9 @@ namespace SuperLDG::internal
       std::map<unsigned int, Expression> frozen;
       for (const unsigned int variable : sum.state_variables())
       {
-        const auto [role, index] = StateVariable::with_number(variable);
+        const auto [kind, index] = Variable::with_number(variable);
         const bool is_typical =
-          !is_linear && role == Role::value && index < term.typical_values.size();
+          !is_linear && kind == Variable::value && index < term.typical_values.size();
         frozen[variable] =
           is_typical ? term.typical_values[index] : Expression(variable + 3) / (2 * variable + 1);
       }
@@ -64,13 +64,13 @@ namespace SuperLDG::internal
       }
       catch (const NotFinite &) // perhaps only because the solution differs from place to place
       {
-        if (term.is_fixed())
+        if (term.has_constant_jacobian())
           throw;
         adapt_to(coefficients_alone(term));
       }
     }
     else
-      plain = plain_rule<Number>(min_points, degree);
+      gauss = gauss_interval_rule<Number>(min_points, degree);
 
     for (const Interval<Number> &interval : space.axes[direction])
       inverse_widths.push_back(1 / interval.width);
@@ -135,26 +135,26 @@ namespace SuperLDG::internal
 
     for (std::size_t v = 0; v < evaluator.state.size(); ++v)
     {
-      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
       std::vector<Number> &state = evaluator.state[v];
       state.resize(state.size() + count);
       Number *const samples = &state[state.size() - count];
-      if (role == Role::geometry)
+      if (kind == Variable::geometry)
         std::fill_n(samples, count, geometry(index, cells));
-      if (role == Role::geometry || (role == Role::datum && values.data[index] == nullptr))
+      if (kind == Variable::geometry || (kind == Variable::datum && values.data[index] == nullptr))
         continue;
-      const std::size_t side = role == Role::right ? 1 : 0;
+      const std::size_t side = kind == Variable::right ? 1 : 0;
       if (end)
         tables[direction] = &end_values[1 - side];
       else
         tables[direction] =
-          role == Role::slope ? &rule(cell, direction).slopes : &rule(cell, direction).values;
+          kind == Variable::slope ? &rule(cell, direction).slopes : &rule(cell, direction).values;
       tensor_multiply_add(tables,
-                          role == Role::datum
+                          kind == Variable::datum
                             ? values.data[index] + across * grid.dofs_per_cell
                             : values.fields[index] + cells[side] * grid.dofs_per_cell,
                           samples);
-      for (std::size_t i = 0; i < count && role == Role::slope; ++i)
+      for (std::size_t i = 0; i < count && kind == Variable::slope; ++i)
         samples[i] *= inverse_width(cell);
     }
   }
@@ -192,22 +192,22 @@ namespace SuperLDG::internal
                                    TensorPoints<Number> &points) const
   {
     assert(first + n_cells <= space.grid->cells.size());
-    const std::size_t n = plain->points.size();
+    const std::size_t n = gauss->points.size();
     points[0].resize(n * n_cells); // the term does not read them
     points[1] = points[2] = {Number(0)};
     for (std::size_t v = 0; v < evaluator.state.size(); ++v)
     {
-      const auto [role, index] = StateVariable::with_number(evaluator.state_variables()[v]);
+      const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
       std::vector<Number> &state = evaluator.state[v];
       state.assign(n * n_cells, Number(0));
-      if (role != Role::geometry)
-        (role == Role::slope ? plain->slopes : plain->values)
+      if (kind != Variable::geometry)
+        (kind == Variable::slope ? gauss->slopes : gauss->values)
           .multiply_add(values.fields[index] + first * space.grid->dofs_per_cell, state.data(), 1,
                         n_cells);
-      for (std::size_t i = 0; i < state.size() && (role == Role::slope || role == Role::geometry);
-           ++i)
-        state[i] = role == Role::slope ? Number(state[i] * inverse_width(first + i / n))
-                                       : geometry(index, {{first + i / n, first + i / n}});
+      for (std::size_t i = 0;
+           i < state.size() && (kind == Variable::slope || kind == Variable::geometry); ++i)
+        state[i] = kind == Variable::slope ? Number(state[i] * inverse_width(first + i / n))
+                                           : geometry(index, {{first + i / n, first + i / n}});
     }
   }
 
@@ -215,14 +215,14 @@ namespace SuperLDG::internal
   void TermPoints<Number>::test_run(const std::size_t first, const std::size_t n_cells,
                                     const Part part, Number *samples, Number *coefficients) const
   {
-    const std::size_t n = plain->points.size();
+    const std::size_t n = gauss->points.size();
     for (std::size_t cell = 0; cell < n_cells && part == flux_part; ++cell)
     {
       const Number factor = inverse_width(first + cell) * normal_of(part);
       for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
         samples[i] *= factor;
     }
-    (part == flux_part ? plain->slope_moments : plain->moments)
+    (part == flux_part ? gauss->slope_moments : gauss->moments)
       .multiply_add(samples, coefficients + first * space.grid->dofs_per_cell, 1, n_cells);
   }
 

@@ -36,10 +36,11 @@ namespace SuperLDG::internal
           line[0].push_back(particle.place[0]);
         for (std::size_t v = 0; v < evaluator.state.size(); ++v)
         {
-          const auto [role, d] = StateVariable::with_number(evaluator.state_variables()[v]);
+          const auto [kind, d] = Variable::with_number(evaluator.state_variables()[v]);
           evaluator.state[v].clear();
           for (const Particle &particle : particles)
-            evaluator.state[v].push_back(role == Role::geometry ? particle.place[d] : particle.u);
+            evaluator.state[v].push_back(kind == Variable::position ? particle.place[d]
+                                                                    : particle.u);
         }
         evaluator.evaluate(line, time, values);
         return values;
@@ -50,7 +51,7 @@ namespace SuperLDG::internal
       static std::vector<Expression> on_one_line(std::vector<Expression> outputs)
       {
         const auto as_state = [](const unsigned int d) {
-          return std::pair(d, StateVariable{Role::geometry, d}.expression());
+          return std::pair(d, variable_for(Variable::position, d));
         };
         for (Expression &output : outputs)
           output = output.substitute({as_state(1), as_state(2)}).named(output.name());
@@ -248,7 +249,7 @@ namespace SuperLDG::internal
           }
       }
 
-      /** Locating a point in a mesh is dear, so only the paths that end in a crossing are. */
+      /** Locating a point in a mesh is costly, so only the paths that end in a crossing are. */
       bool stays_inside(const Position &corner, const unsigned int n_steps, const double step)
       {
         if (!region.holds)
@@ -303,9 +304,8 @@ namespace SuperLDG::internal
     {
       std::vector<Expression> all = rates_of_particles(problem);
       all.push_back(problem.initial_value[0]);
-      return std::any_of(all.begin(), all.end(), [](const Expression &function) {
-        return function.state_variables().size() > fields_in(function).size();
-      });
+      return std::any_of(all.begin(), all.end(),
+                         [](const Expression &function) { return uses_parameters(function); });
     }
   } // namespace
 

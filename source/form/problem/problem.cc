@@ -50,13 +50,14 @@ namespace SuperLDG::internal
       }
     for (const WeakTerm &term : equation.terms())
       for (const Expression &part : term.parts())
-        for (const auto &[role, index] : fields_in(part))
-          if (role != Role::datum && term.target >= n_unknowns() && index >= term.target)
+        for (const auto &[kind, index] : fields_in(part))
+          if (kind != Variable::datum && term.target >= n_unknowns() && index >= term.target)
             throw InputError("A registered condition or term makes a field depend on itself, as "
                              "when u^ uses q. Type that scheme with Discretization/Traces and "
                              "Boundary/Left traces, which solve for such a field.");
-    is_fixed = std::all_of(equation.terms().begin(), equation.terms().end(),
-                           [](const WeakTerm &term) { return term.is_fixed(); });
+    has_constant_jacobian =
+      std::all_of(equation.terms().begin(), equation.terms().end(),
+                  [](const WeakTerm &term) { return term.has_constant_jacobian(); });
   }
 
   void Problem::find_traits()
@@ -85,7 +86,7 @@ namespace SuperLDG::internal
   Expression Problem::on_solution(const Expression &expression) const
   {
     std::map<unsigned int, Expression> replacements;
-    for (const StateVariable &field : fields_in(expression))
+    for (const Variable &field : fields_in(expression))
       replacements[field.number()] =
         exact_solution.empty() ? initial_value[field.index].substitute(time_variable, initial_time)
                                : exact_solution[field.index];
@@ -103,7 +104,7 @@ namespace SuperLDG::internal
 
   bool Problem::has_constant_coefficients() const
   {
-    return (!typed || is_fixed) &&
+    return (!typed || has_constant_jacobian) &&
            all_are(all_coefficients(), [](const Expression &entry) { return entry.is_constant(); });
   }
 
@@ -120,7 +121,7 @@ namespace SuperLDG::internal
                      return !entry.depends_on_state() && !entry.depends_on(time_variable);
                    }) &&
            std::all_of(traces.flux.begin(), traces.flux.end(),
-                       [](const AlternatingFlux &flux) { return flux.is_plain(); });
+                       [](const AlternatingFlux &flux) { return flux.is_one_sided(); });
   }
 
   bool Problem::is_smooth() const
@@ -157,8 +158,8 @@ namespace SuperLDG::internal
   Expression Problem::with_boundary_values(const Expression &trace, const unsigned int face) const
   {
     std::map<unsigned int, Expression> values;
-    for (const StateVariable &field : fields_in(trace))
-      if (field.role == Role::datum)
+    for (const Variable &field : fields_in(trace))
+      if (field.kind == Variable::datum)
         values[field.number()] = traces.boundary[face].value.at(field.index);
     return trace.substitute(values);
   }

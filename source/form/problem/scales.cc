@@ -44,7 +44,7 @@ namespace SuperLDG::internal
       points.points.resize(n_samples);
       const Equation &equation = problem.equation;
       const unsigned int m = problem.n_unknowns();
-      const std::vector<Expression> fields = problem.is_fixed
+      const std::vector<Expression> fields = problem.has_constant_jacobian
                                                ? std::vector<Expression>(equation.n_fields())
                                                : equation.fields_for(known_solution(problem));
 
@@ -55,9 +55,10 @@ namespace SuperLDG::internal
         of_fields[(in_rates ? m + c : c) * m + c] = 1;
       for (const WeakTerm &term : equation.terms())
         for (const Expression *part : {&term.flux, &term.source})
-          for (const StateVariable &field : fields_in(*part))
+          for (const Variable &field : fields_in(*part))
           {
-            const int order = (part == &term.flux ? 1 : 0) + (field.role == Role::slope ? 1 : 0);
+            const int order =
+              (part == &term.flux ? 1 : 0) + (field.kind == Variable::slope ? 1 : 0);
             const Expression coefficient =
               with_fields(part->derivative(field.number()), fields, term.direction);
             if (coefficient.depends_on_state()) // on the cells

@@ -349,12 +349,12 @@ namespace SuperLDG::internal
 
     bool has_maximum_principle(const Problem &problem, const Domain &domain)
     {
-      const auto is_plain = [](const Boundary &side) {
+      const auto conserves_sign = [](const Boundary &side) {
         return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
                side.is("outflow");
       };
-      if (!problem.is_classical() ||
-          !std::all_of(problem.traces.boundary.begin(), problem.traces.boundary.end(), is_plain))
+      if (!problem.is_classical() || !std::all_of(problem.traces.boundary.begin(),
+                                                  problem.traces.boundary.end(), conserves_sign))
         return false;
       // Samples could miss a narrow place where the reaction is negative.
       return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;
@@ -382,7 +382,7 @@ namespace SuperLDG::internal
     require_well_posed(problem, nu, mu, scattered);
 
     problem.scales = measure_scales(problem, scattered);
-    if (!problem.is_fixed)
+    if (!problem.has_constant_jacobian)
       problem.typical_values = typical_values(problem, scattered);
     problem.equation.set_typical_values(problem.typical_values);
     problem.likely_growth = likely_growth(problem, nu, mu, points);
@@ -397,7 +397,7 @@ namespace SuperLDG::internal
     problem.has_fronts = has_fronts(problem, points);
     problem.has_singular_data = has_singular_data(problem, scattered, order);
     // The derivatives of a nonlinear system grow too fast to look further.
-    problem.has_travelling_kink =
-      has_travelling_kink(problem, scattered, problem.is_fixed ? std::min(2 * order, 8U) : 3);
+    problem.has_travelling_kink = has_travelling_kink(
+      problem, scattered, problem.has_constant_jacobian ? std::min(2 * order, 8U) : 3);
   }
 } // namespace SuperLDG::internal

@@ -5,11 +5,11 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    std::vector<Expression> unknowns_as(const Equation &equation, const Role role)
+    std::vector<Expression> unknowns_as(const Equation &equation, const Variable::Kind kind)
     {
       std::vector<Expression> list;
       for (unsigned int c = 0; c < equation.unknowns().size(); ++c)
-        list.push_back(StateVariable{role, c}.expression());
+        list.push_back(variable_for(kind, c));
       return list;
     }
 
@@ -18,7 +18,7 @@ namespace SuperLDG::internal
     states_at(const Equation &equation, const unsigned int face, const bool at_boundary)
     {
       std::array<std::vector<Expression>, 2> states = {
-        {unknowns_as(equation, Role::left), unknowns_as(equation, Role::right)}};
+        {unknowns_as(equation, Variable::left), unknowns_as(equation, Variable::right)}};
       if (at_boundary)
       {
         const std::vector<BoundaryTraces> traces = equation.boundary_traces(face);
@@ -33,7 +33,7 @@ namespace SuperLDG::internal
                                const unsigned int d)
     {
       const Upwinding upwinding(matrix);
-      const std::vector<Expression> transport = matrix * unknowns_as(equation, Role::slope);
+      const std::vector<Expression> transport = matrix * unknowns_as(equation, Variable::slope);
       for (unsigned int c = 0; c < transport.size(); ++c)
       {
         WeakTerm term{c, d, 0, -transport[c]};
@@ -65,7 +65,8 @@ namespace SuperLDG::internal
           throw InputError("The numerical flux '" + equation.traces.numerical_flux.name +
                            "' must give one expression for each unknown.");
         for (Expression &trace : traces)
-          trace = -on_side(trace, at_boundary && face % 2 == 0 ? Role::right : Role::left, d);
+          trace =
+            -on_side(trace, at_boundary && face % 2 == 0 ? Variable::right : Variable::left, d);
         return traces;
       };
       const std::vector<Expression> inner = trace_at(2 * d, false);

@@ -24,12 +24,12 @@ namespace SuperLDG::internal
       const std::vector<Expression> bias = delta[0].modulus() * q;
       for (unsigned int c = 0; c < q.size(); ++c)
       {
-        const Expression trace =
-          (on_side(flux[c] + bias[c], Role::right, 0) + on_side(flux[c] - bias[c], Role::left, 0)) /
-          2;
+        const Expression trace = (on_side(flux[c] + bias[c], Variable::right, 0) +
+                                  on_side(flux[c] - bias[c], Variable::left, 0)) /
+                                 2;
         const unsigned int r = equation.new_field();
         equation.add({r, 0, flux[c], 0, {{trace, trace}}});
-        equation.add_diffusive_flux(c, 0, -StateVariable{Role::value, r}.expression());
+        equation.add_diffusive_flux(c, 0, -variable_for(Variable::value, r));
       }
     };
     return {"Dispersion",

@@ -227,7 +227,7 @@ namespace SuperLDG::internal
       const Interval<Number> &interval = comparison.space.interval(cell, 0);
       const auto append = [&](const std::vector<Number> &along_x,
                               std::vector<ErrorProfile::Point> &list,
-                              const int what = FieldError<Number>::plain_values) {
+                              const int what = FieldError<Number>::unfiltered_values) {
         TensorPoints<Number> points = error.trace_corner();
         points[0] = along_x;
         const std::vector<Number> values = error.sample(points, what);

@@ -180,12 +180,12 @@ namespace SuperLDG::internal
     const std::vector<Number> &at_end = LegendreBasis<Number>::get(grid.degree).at(side_of(face));
     for (std::size_t v = 0; v < trace.state.size(); ++v)
     {
-      const auto [role, index] = StateVariable::with_number(trace.state_variables()[v]);
-      if (role == Role::geometry)
+      const auto [kind, index] = Variable::with_number(trace.state_variables()[v]);
+      if (kind == Variable::geometry)
         trace.state[v] = {index < left_width
                             ? Number(comparison.space.interval(cell, 0).lower + width(0) * face)
                             : width(0)};
-      else if (role == Role::datum)
+      else if (kind == Variable::datum)
         trace.state[v] = {
           comparison
             .boundary_data[(index * grid.boundary_faces.size() + grid.cells[cell].across[face]) *
@@ -257,7 +257,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Number FieldError<Number>::norm(const unsigned int which, const Approximation what)
   {
-    const bool filtered = what != plain_values;
+    const bool filtered = what != unfiltered_values;
     Number result = 0;
     if (const unsigned int n = comparison.conventions.sample_points; n > 0)
     {
@@ -269,11 +269,11 @@ namespace SuperLDG::internal
     }
     else
     {
-      std::optional<CellNorms> &norms = known_norms[plain_values - what];
+      std::optional<CellNorms> &norms = known_norms[unfiltered_values - what];
       // Where the exact solution needs more points than a polynomial, the norms need them too.
       const std::vector<Number> &rule =
         projections->quadrature(field.unknown).rule(cell, 0)->points;
-      const bool is_rough = grid.dim == 1 && rule.size() > 2 * grid.degree + 14;
+      const bool is_underresolved = grid.dim == 1 && rule.size() > 2 * grid.degree + 14;
       if (!norms)
         norms.emplace(
           grid.dim, filtered ? 2 * grid.degree + 2 : grid.degree + 1,
@@ -284,7 +284,7 @@ namespace SuperLDG::internal
             const std::vector<Number> errors = sample(wide, what);
             return std::vector<double>(errors.begin(), errors.end());
           },
-          is_rough && (!filtered || rule.size() > Precision<Number>::digits + 20)
+          is_underresolved && (!filtered || rule.size() > Precision<Number>::digits + 20)
             ? std::vector<double>(rule.begin(), rule.end())
             : std::vector<double>());
       const CellNorms::Value found =
@@ -307,19 +307,19 @@ namespace SuperLDG::internal
   template <typename Number>
   Number FieldError<Number>::root_mean_square()
   {
-    return comparison.conventions.sample_points > 0 ? norm(1, plain_values) : moments()[1];
+    return comparison.conventions.sample_points > 0 ? norm(1, unfiltered_values) : moments()[1];
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::mean_modulus(const bool filtered)
   {
-    return norm(0, filtered ? filtered_values : plain_values);
+    return norm(0, filtered ? filtered_values : unfiltered_values);
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::maximum(const bool filtered)
   {
-    return norm(2, filtered ? filtered_values : plain_values);
+    return norm(2, filtered ? filtered_values : unfiltered_values);
   }
 
   template <typename Number>

@@ -31,9 +31,10 @@ namespace SuperLDG::internal
         , space(solution.space)
         , grid(*space.grid)
         , context(context)
-        , values(
-            quantities, solution, context,
-            [this](const Expression &atom, const bool is_exact) { return reduce(atom, is_exact); })
+        , values(quantities, solution, context,
+                 [this](const Expression &written, const bool is_exact) {
+                   return reduce(written, is_exact);
+                 })
       {}
 
       Estimate value_of(const Expression &expression)
@@ -42,11 +43,11 @@ namespace SuperLDG::internal
         const bool waits_for_event =
           std::any_of(context.event_times.begin(), context.event_times.end(),
                       [](const Estimate &time) { return !is_finite(time.value); }) &&
-          values.quantities.notation.holds(expression,
-                                           [](const Atom &atom) { return atom.is("when"); });
+          values.quantities.notation.holds(
+            expression, [](const WrittenVariable &written) { return written.is("when"); });
         if (!is_finite(sampled.values[0]) && !waits_for_event)
           refuse(expression);
-        return {widen(sampled.values[0]), sampled.doubts[0],
+        return {widen(sampled.values[0]), sampled.uncertainties[0],
                 is_limited_by_quadrature || solution.unresolved_share > 0.5};
       }
 
@@ -78,9 +79,9 @@ namespace SuperLDG::internal
 
       Estimate reduce(const Expression &variable, const bool is_exact)
       {
-        const Atom &atom = *values.quantities.notation.as_atom(variable);
-        const Expression &argument = atom.arguments[0];
-        if (atom.is("when"))
+        const WrittenVariable &written = *values.quantities.notation.written_as(variable);
+        const Expression &argument = written.arguments[0];
+        if (written.is("when"))
         {
           const std::vector<Expression> &events = values.quantities.events;
           if (is_exact)
@@ -90,24 +91,25 @@ namespace SuperLDG::internal
                          [&](const Expression &event) { return are_identical(event, variable); }) -
             events.begin());
         }
-        if (atom.is("integral"))
-          return atom.arguments.size() > 1
-                   ? sum_over_cells(argument, is_exact, rule_of(atom.arguments[1]))
+        if (written.is("integral"))
+          return written.arguments.size() > 1
+                   ? sum_over_cells(argument, is_exact, rule_of(written.arguments[1]))
                    : integral(argument, is_exact);
-        if (!atom.is("maximum") && !atom.is("minimum"))
-          return over_faces(argument, is_exact, atom.is("node_maximum"));
+        if (!written.is("maximum") && !written.is("minimum"))
+          return over_faces(argument, is_exact, written.is("node_maximum"));
 
-        const Expression upward = atom.is("maximum") ? argument : -argument;
-        Estimate largest = atom.arguments.size() > 1
-                             ? largest_sample(upward, is_exact, rule_of(atom.arguments[1]).points)
-                             : maximum(upward, is_exact);
-        largest.value *= atom.is("maximum") ? 1 : -1;
+        const Expression upward = written.is("maximum") ? argument : -argument;
+        Estimate largest =
+          written.arguments.size() > 1
+            ? largest_sample(upward, is_exact, rule_of(written.arguments[1]).points)
+            : maximum(upward, is_exact);
+        largest.value *= written.is("maximum") ? 1 : -1;
         return largest;
       }
 
       QuadratureRule<Number> rule_of(const Expression &variable)
       {
-        const Atom &rule = *values.quantities.notation.as_atom(variable);
+        const WrittenVariable &rule = *values.quantities.notation.written_as(variable);
         if (rule.is("superconvergent"))
         {
           const std::vector<double> &points =
@@ -142,7 +144,7 @@ namespace SuperLDG::internal
           for (std::size_t d = 0, rest = i; d < grid.dim; rest /= weights[d++].size())
             weight *= weights[d][rest % weights[d].size()];
           own += weight * sampled.values[i];
-          sum.doubt += magnitude(weight) * sampled.doubts[i];
+          sum.uncertainty += magnitude(weight) * sampled.uncertainties[i];
         }
         sum.value += widen(own);
       }
@@ -163,8 +165,9 @@ namespace SuperLDG::internal
       {
         std::vector<std::shared_ptr<const FeatureFinder>> list = {
           std::make_shared<const FeatureFinder>(expression)};
-        if (is_exact || values.quantities.notation.holds(
-                          expression, [](const Atom &atom) { return atom.is("exact"); }))
+        if (is_exact ||
+            values.quantities.notation.holds(
+              expression, [](const WrittenVariable &written) { return written.is("exact"); }))
           for (const Field<Number> &field : context.exact)
             if (field.features)
               list.push_back(field.features);
@@ -222,8 +225,8 @@ namespace SuperLDG::internal
         }
         is_limited_by_quadrature =
           is_limited_by_quadrature ||
-          error > 100 * sum.doubt + context.accuracy * magnitude(sum.value);
-        sum.doubt += error;
+          error > 100 * sum.uncertainty + context.accuracy * magnitude(sum.value);
+        sum.uncertainty += error;
         return sum;
       }
 
@@ -232,8 +235,8 @@ namespace SuperLDG::internal
       {
         Notation &notation = values.quantities.notation;
         const Expression expression =
-          notation.rewritten(given, [&](const Atom &atom, const Expression &itself) {
-            return atom.kind == Atom::Kind::jet ? notation.on_face("hat", itself) : itself;
+          notation.rewritten(given, [&](const WrittenVariable &written, const Expression &itself) {
+            return written.kind == Variable::value ? notation.on_face("hat", itself) : itself;
           });
         const auto with_points = [&](const unsigned int n_points) {
           const QuadratureRule<Number> &rule = gauss_rule<Number>(n_points);
@@ -253,14 +256,15 @@ namespace SuperLDG::internal
                          space.volume(cell) / space.interval(cell, d).width,
                          takes_maximum ? own : total);
               if (takes_maximum)
-                total = {std::max(total.value, own.value), std::max(total.doubt, own.doubt)};
+                total = {std::max(total.value, own.value),
+                         std::max(total.uncertainty, own.uncertainty)};
             }
           return total;
         };
         const unsigned int n_points = grid.degree + 2 + Precision<Number>::digits / 3;
         Estimate result = with_points(2 * n_points);
         if (grid.dim > 1)
-          result.doubt += magnitude(result.value - with_points(n_points).value);
+          result.uncertainty += magnitude(result.value - with_points(n_points).value);
         return result;
       }
 
@@ -274,7 +278,7 @@ namespace SuperLDG::internal
             finite_values(expression, {cell, tensor_points(grid.dim, points), -1, is_exact});
           largest = {std::max(largest.value, widen(*std::max_element(sampled.values.begin(),
                                                                      sampled.values.end()))),
-                     std::max(largest.doubt, max_norm(sampled.doubts))};
+                     std::max(largest.uncertainty, max_norm(sampled.uncertainties))};
         }
         return largest;
       }
@@ -338,7 +342,7 @@ namespace SuperLDG::internal
             result.value = std::max(result.value, widen(peak.value));
           constexpr double share_of_accuracy = 1e-2;
           const double enough =
-            share_of_accuracy * context.accuracy * magnitude(result.value) + result.doubt;
+            share_of_accuracy * context.accuracy * magnitude(result.value) + result.uncertainty;
           for (const Peak &peak : std::exchange(peaks, {}))
           {
             const double excess = to_double(widen(peak.value) - result.value) + peak.room;
@@ -357,7 +361,7 @@ namespace SuperLDG::internal
             add_peaks(expression, place, peaks, true);
           }
         }
-        result.doubt += left;
+        result.uncertainty += left;
         return result;
       }
 

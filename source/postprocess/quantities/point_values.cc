@@ -11,9 +11,11 @@ namespace SuperLDG::internal
     constexpr double roundings_of_a_value = 4;
 
     template <typename Number>
-    Sampled<Number> uniform(const Number &value, const double doubt, const Place<Number> &place)
+    Sampled<Number> uniform(const Number &value, const double uncertainty,
+                            const Place<Number> &place)
     {
-      return {std::vector<Number>(place.size(), value), std::vector<double>(place.size(), doubt)};
+      return {std::vector<Number>(place.size(), value),
+              std::vector<double>(place.size(), uncertainty)};
     }
 
     /** a + factor b, over a divisor. */
@@ -24,7 +26,7 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < a.values.size(); ++i)
       {
         a.values[i] = (a.values[i] + b.values[i] * factor) / divisor;
-        a.doubts[i] = (a.doubts[i] + b.doubts[i]) / divisor;
+        a.uncertainties[i] = (a.uncertainties[i] + b.uncertainties[i]) / divisor;
       }
       return a;
     }
@@ -71,25 +73,26 @@ namespace SuperLDG::internal
     Samples<Number> samples, shifted;
     evaluator.evaluate(points, solution.time, samples);
     Sampled<Number> result{samples[0], std::vector<double>(place.size())};
-    if (!place.has_doubts)
+    if (!place.has_uncertainties)
       return result;
 
     for (std::size_t i = 0; i < place.size(); ++i)
-      result.doubts[i] =
+      result.uncertainties[i] =
         roundings_of_a_value * Precision<Number>::epsilon * magnitude(result.values[i]);
     for (std::size_t v = 0; v < leaves.size(); ++v)
     {
-      if (max_norm(leaves[v].doubts) == 0)
+      if (max_norm(leaves[v].uncertainties) == 0)
         continue;
       // Away from zero, where a root or a modulus might hide the change
       for (std::size_t i = 0; i < place.size(); ++i)
         evaluator.state[v][i] +=
-          leaves[v].values[i] < 0 ? -leaves[v].doubts[i] : leaves[v].doubts[i];
+          leaves[v].values[i] < 0 ? -leaves[v].uncertainties[i] : leaves[v].uncertainties[i];
       evaluator.evaluate(points, solution.time, shifted);
       evaluator.state[v] = leaves[v].values;
       for (std::size_t i = 0; i < place.size(); ++i)
-        result.doubts[i] += is_finite(shifted[0][i]) ? magnitude(shifted[0][i] - result.values[i])
-                                                     : magnitude(result.values[i]);
+        result.uncertainties[i] += is_finite(shifted[0][i])
+                                     ? magnitude(shifted[0][i] - result.values[i])
+                                     : magnitude(result.values[i]);
     }
     return result;
   }
@@ -115,44 +118,45 @@ namespace SuperLDG::internal
   Sampled<Number> PointValues<Number>::of_variable(const unsigned int number,
                                                    const Place<Number> &place)
   {
-    if (const auto [role, index] = StateVariable::with_number(number); role == Role::geometry)
+    if (const auto [kind, index] = Variable::with_number(number); kind == Variable::geometry)
       return uniform(of_geometry(index, place), 0, place);
     const Expression &itself =
       variables.try_emplace(number, Expression::variable(number)).first->second;
-    const Atom &atom = *quantities.notation.as_atom(itself);
-    if (atom.kind == Atom::Kind::jet)
-      return of_jet(atom, itself, place);
-    if (atom.is("h"))
+    const WrittenVariable &written = *quantities.notation.written_as(itself);
+    if (written.kind == Variable::value)
+      return of_jet(written, itself, place);
+    if (written.is("h"))
       return uniform(std::min(of_geometry(left_width, place), of_geometry(right_width, place)), 0,
                      place);
-    if (atom.is("at"))
-      return at_points(atom, place);
-    if (is_reduction(atom))
+    if (written.is("at"))
+      return at_points(written, place);
+    if (is_reduction(written))
     {
       const std::pair key(number, place.is_exact);
       if (reductions.count(key) == 0)
         reductions.emplace(key, reduction(itself, place.is_exact));
-      return uniform(narrow<Number>(reductions.at(key).value), reductions.at(key).doubt, place);
+      return uniform(narrow<Number>(reductions.at(key).value), reductions.at(key).uncertainty,
+                     place);
     }
 
-    const Expression &argument = atom.arguments.at(0);
-    if (atom.is("exact"))
+    const Expression &argument = written.arguments.at(0);
+    if (written.is("exact"))
     {
       Place<Number> of_exact = place;
       of_exact.is_exact = true;
       return (*this)(argument, of_exact);
     }
-    if (atom.is("hat") || atom.is("own"))
-      return atom.is("hat") ? with_traces(argument, place) : (*this)(argument, place);
-    if (atom.is("left") || atom.is("right"))
-      return on_side(argument, atom.is("left") ? Side::left : Side::right, place);
+    if (written.is("hat") || written.is("own"))
+      return written.is("hat") ? with_traces(argument, place) : (*this)(argument, place);
+    if (written.is("left") || written.is("right"))
+      return on_side(argument, written.is("left") ? Side::left : Side::right, place);
     const auto left = on_side(argument, Side::left, place);
     const auto right = on_side(argument, Side::right, place);
-    return atom.is("mean") ? combined(right, 1, left, 2) : combined(right, -1, left, 1);
+    return written.is("mean") ? combined(right, 1, left, 2) : combined(right, -1, left, 1);
   }
 
   template <typename Number>
-  Sampled<Number> PointValues<Number>::of_jet(const Atom &jet, const Expression &itself,
+  Sampled<Number> PointValues<Number>::of_jet(const WrittenVariable &jet, const Expression &itself,
                                               const Place<Number> &place)
   {
     if (place.is_exact && context.exact.empty())
@@ -171,13 +175,14 @@ namespace SuperLDG::internal
     Samples<Number> samples;
     sampler(place.cell, place.points, solution.time, samples);
 
-    double doubt = place.is_exact ? context.doubt_of_exact : function.doubts[place.cell];
+    double uncertainty =
+      place.is_exact ? context.uncertainty_of_exact : function.uncertainties[place.cell];
     for (unsigned int d = 0; d < space.grid->dim; ++d)
-      doubt *= std::pow(magnification_by_derivative(space.grid->degree,
-                                                    to_double(space.interval(place.cell, d).width)),
-                        jet.order[d]);
-    doubt += roundings_of_a_value * Precision<Number>::epsilon * max_norm(samples[0]);
-    return {samples[0], std::vector<double>(place.size(), doubt)};
+      uncertainty *= std::pow(magnification_by_derivative(
+                                space.grid->degree, to_double(space.interval(place.cell, d).width)),
+                              jet.order[d]);
+    uncertainty += roundings_of_a_value * Precision<Number>::epsilon * max_norm(samples[0]);
+    return {samples[0], std::vector<double>(place.size(), uncertainty)};
   }
 
   /** Outside a side stands the exact solution. */
@@ -246,7 +251,8 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Sampled<Number> PointValues<Number>::at_points(const Atom &at, const Place<Number> &place)
+  Sampled<Number> PointValues<Number>::at_points(const WrittenVariable &at,
+                                                 const Place<Number> &place)
   {
     std::vector<Sampled<Number>> coordinates;
     bool is_one_point = true;
@@ -268,12 +274,12 @@ namespace SuperLDG::internal
       if (!there)
         continue;
       there->is_exact = place.is_exact;
-      there->has_doubts = place.has_doubts;
+      there->has_uncertainties = place.has_uncertainties;
       const Sampled<Number> value = with_traces(at.arguments[0], *there);
       result.values[i] = value.values[0];
-      result.doubts[i] = value.doubts[0];
+      result.uncertainties[i] = value.uncertainties[0];
     }
-    return is_one_point ? uniform(result.values[0], result.doubts[0], place) : result;
+    return is_one_point ? uniform(result.values[0], result.uncertainties[0], place) : result;
   }
 
 #define INSTANTIATE(Number) template class PointValues<Number>;

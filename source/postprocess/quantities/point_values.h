@@ -12,28 +12,28 @@ namespace SuperLDG::internal
 
     std::size_t cell;
     TensorPoints<Number> points; ///< Of the unit cell.
-    int face = -1;          ///< Of the cell, if the points lie on one and traces have a meaning.
-    bool is_exact = false;  ///< Whether the fields are those of the exact solution.
-    bool has_doubts = true; ///< Whether they are wanted.
+    int face = -1;         ///< Of the cell, if the points lie on one and traces have a meaning.
+    bool is_exact = false; ///< Whether the fields are those of the exact solution.
+    bool has_uncertainties = true; ///< Whether they are wanted.
   };
 
   template <typename Number>
   struct Sampled
   {
     std::vector<Number> values;
-    std::vector<double> doubts;
+    std::vector<double> uncertainties;
   };
 
   /**
-   * Evaluates the expressions of Quantities at points. Each doubt goes through them by a
+   * Evaluates the expressions of Quantities at points. Each uncertainty goes through them by a
    * difference.
    */
   template <typename Number>
   class PointValues
   {
   public:
-    /** Gives an atom such as integral(e), of the computed or the exact solution. */
-    using Reduction = std::function<Estimate(const Expression &atom, bool is_exact)>;
+    /** Gives a variable such as integral(e), of the computed or the exact solution. */
+    using Reduction = std::function<Estimate(const Expression &written, bool is_exact)>;
 
     PointValues(Quantities quantities, const SolutionFields<Number> &solution,
                 const QuantityContext<Number> &context, Reduction reduction);
@@ -47,10 +47,11 @@ namespace SuperLDG::internal
   private:
     Sampled<Number> of_variable(unsigned int number, const Place<Number> &place);
     Number of_geometry(unsigned int which, const Place<Number> &place) const;
-    Sampled<Number> of_jet(const Atom &jet, const Expression &itself, const Place<Number> &place);
+    Sampled<Number> of_jet(const WrittenVariable &jet, const Expression &itself,
+                           const Place<Number> &place);
     Sampled<Number> on_side(const Expression &expression, Side side, const Place<Number> &place);
     Sampled<Number> with_traces(const Expression &expression, const Place<Number> &place);
-    Sampled<Number> at_points(const Atom &at, const Place<Number> &place);
+    Sampled<Number> at_points(const WrittenVariable &at, const Place<Number> &place);
     std::optional<Place<Number>> locate(const std::array<Number, 3> &point, bool finds_faces) const;
     /** An expression that is made from another at its first use. */
     const Expression &derived(const Expression &from, int purpose,
@@ -65,7 +66,7 @@ namespace SuperLDG::internal
     /** By the nodes of an expression, which the entry keeps alive. */
     std::map<const void *, std::pair<Expression, Evaluator<Number>>> evaluators;
     std::map<std::pair<const void *, int>, std::array<Expression, 2>> derived_expressions;
-    /** By the variable of an atom, and whether it is exact. */
+    /** By the variable of a variable, and whether it is exact. */
     std::map<std::pair<unsigned int, bool>, Sampler<Number>> samplers;
     std::map<std::pair<unsigned int, bool>, Estimate> reductions;
     std::map<unsigned int, Expression> variables;

@@ -1,6 +1,6 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
-#include <superldg/form/typed/principal_part.h>
+#include <superldg/form/strong/principal_part.h>
 #include <superldg/postprocess/quantities/quantities.h>
 #include <superldg/schemes/ldg/trace_sides.h>
 
@@ -10,9 +10,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    bool is_one_of(const Atom &atom, const std::set<std::string> &functions)
+    bool is_one_of(const WrittenVariable &written, const std::set<std::string> &functions)
     {
-      return atom.kind == Atom::Kind::call && functions.count(atom.name) != 0;
+      return written.kind == Variable::call && functions.count(written.name) != 0;
     }
 
     const std::set<std::string> rules = {"gauss", "lobatto", "radau_left", "radau_right",
@@ -49,9 +49,10 @@ namespace SuperLDG::internal
     return list;
   }
 
-  bool is_reduction(const Atom &atom)
+  bool is_reduction(const WrittenVariable &written)
   {
-    return is_one_of(atom, on_faces) || is_one_of(atom, {"integral", "maximum", "minimum", "when"});
+    return is_one_of(written, on_faces) ||
+           is_one_of(written, {"integral", "maximum", "minimum", "when"});
   }
 
   Quantities::Quantities(const Problem &problem, const Box &box)
@@ -79,12 +80,13 @@ namespace SuperLDG::internal
     for (const auto &[name, value] : equation.named_fields)
       names[name] = from_weak(value, 0);
     for (const auto &[name, meaning] : problem.definitions)
-      names[name] = notation.rewritten(meaning, [&](const Atom &jet, const Expression &itself) {
-        for (unsigned int d = 0; d < problem.dim; ++d)
-          if (jet.order == along(d, 1) && equation.gradient_field(jet.index, d) >= 0)
-            return notation.jet(equation.gradient_field(jet.index, d));
-        return itself;
-      });
+      names[name] =
+        notation.rewritten(meaning, [&](const WrittenVariable &jet, const Expression &itself) {
+          for (unsigned int d = 0; d < problem.dim; ++d)
+            if (jet.order == along(d, 1) && equation.gradient_field(jet.index, d) >= 0)
+              return notation.jet(equation.gradient_field(jet.index, d));
+          return itself;
+        });
     for (const WeakTrace &trace : equation.known_traces)
       add_trace(trace, problem);
     if (!problem.typed)
@@ -94,12 +96,13 @@ namespace SuperLDG::internal
   Expression Quantities::from_weak(const Expression &expression, const unsigned int d)
   {
     std::map<unsigned int, Expression> replacements;
-    for (const StateVariable &field : fields_in(expression))
+    for (const Variable &field : fields_in(expression))
     {
-      const Expression jet = notation.jet(field.index, along(d, field.role == Role::slope ? 1 : 0));
-      const bool is_on_face = field.role == Role::left || field.role == Role::right;
+      const Expression jet =
+        notation.jet(field.index, along(d, field.kind == Variable::slope ? 1 : 0));
+      const bool is_on_face = field.kind == Variable::left || field.kind == Variable::right;
       replacements[field.number()] =
-        is_on_face ? notation.on_face(field.role == Role::left ? "left" : "right", jet) : jet;
+        is_on_face ? notation.on_face(field.kind == Variable::left ? "left" : "right", jet) : jet;
     }
     return expression.substitute(replacements);
   }
@@ -128,11 +131,10 @@ namespace SuperLDG::internal
           const int field = component < 0 ? static_cast<int>(c) : equation.gradient_field(c, d);
           if (field < 0)
             continue;
-          const Expression value =
-            StateVariable{Role::value, static_cast<unsigned int>(field)}.expression();
+          const Expression value = variable_for(Variable::value, static_cast<unsigned int>(field));
           const Expression share = left_share(problem, component, d);
-          const Expression inner =
-            share * on_side(value, Role::left, d) + (1 - share) * on_side(value, Role::right, d);
+          const Expression inner = share * on_side(value, Variable::left, d) +
+                                   (1 - share) * on_side(value, Variable::right, d);
           WeakTrace trace{value, d, {{inner, inner}}, {}};
           for (unsigned int end = 0; end < 2 && !problem.periodic()[d]; ++end)
           {
@@ -167,7 +169,7 @@ namespace SuperLDG::internal
   Expression Quantities::meaning_of(const Expression &expression)
   {
     return notation.with_jets(notation.expanded(expression),
-                              [this](const Atom &jet, const Expression & /*itself*/) {
+                              [this](const WrittenVariable &jet, const Expression & /*itself*/) {
                                 Expression meaning = meanings.at(jet.index);
                                 for (unsigned int v = 0; v <= time_variable; ++v)
                                   meaning = notation.total_derivative(meaning, v, jet.order[v]);
@@ -180,9 +182,10 @@ namespace SuperLDG::internal
     return compose_trace(
       notation, notation.expanded(expression),
       [&](const Expression &part) -> std::optional<Expression> {
-        const Atom *const atom = notation.as_atom(part);
-        if (notation.holds(part, [](const Atom &inner) { return inner.kind == Atom::Kind::call; }))
-          return atom != nullptr ? std::optional(part) : std::nullopt;
+        const WrittenVariable *const written = notation.written_as(part);
+        if (notation.holds(
+              part, [](const WrittenVariable &inner) { return inner.kind == Variable::call; }))
+          return written != nullptr ? std::optional(part) : std::nullopt;
         const Expression meaning = meaning_of(part);
         for (const KnownTrace &known : traces)
         {
@@ -191,7 +194,7 @@ namespace SuperLDG::internal
           if (const std::optional<Expression> multiple = notation.proportion(meaning, known.of))
             return *multiple * (end < 0 ? known.value.inner : known.value.side[end]);
         }
-        if (atom == nullptr)
+        if (written == nullptr)
           return std::nullopt;
         return notation.on_face(end < 0 ? "mean" : "own", part);
       });
@@ -207,7 +210,7 @@ namespace SuperLDG::internal
             throw InputError("in 2D and 3D there are no nodes; use face_integral()");
           if (name == "face_integral" && notation.dim == 1)
             throw InputError("in 1D the faces are nodes; use node_sum()");
-          if (const Atom *const rule = notation.as_atom(x.back());
+          if (const WrittenVariable *const rule = notation.written_as(x.back());
               name != "at" && x.size() == 2 && (rule == nullptr || !is_one_of(*rule, rules)))
             throw InputError("the second argument is a rule, such as gauss(k + 1)");
           return notation.call(name, x);
@@ -226,34 +229,36 @@ namespace SuperLDG::internal
   {
     if (place == "top" && (expression.nodes().back().variables & space_bits) != 0)
       throw InputError("it varies in space. Put at(), integral() or the like around it");
-    for (const Expression &variable : notation.atoms_in(expression))
+    for (const Expression &variable : notation.variables_in(expression))
     {
-      const Atom &atom = *notation.as_atom(variable);
-      if (atom.kind != Atom::Kind::call && place == "top")
+      const WrittenVariable &written = *notation.written_as(variable);
+      if (written.kind != Variable::call && place == "top")
         throw InputError(notation.text(variable) +
                          " varies in space. Put at(), integral() or the like around it");
-      if (is_one_of(atom, sides) && place != "face")
-        throw InputError(atom.name +
+      if (is_one_of(written, sides) && place != "face")
+        throw InputError(written.name +
                          "() has a meaning only in node_sum(), node_maximum() and face_integral()");
-      if (is_one_of(atom, rules))
+      if (is_one_of(written, rules))
         throw InputError(
           "a rule stands only as the second argument of integral(), maximum() or minimum()");
-      if (atom.kind != Atom::Kind::call || atom.arguments.empty())
+      if (written.kind != Variable::call || written.arguments.empty())
         continue;
 
-      std::string inner = is_one_of(atom, on_faces) ? "face" : "cell";
-      if (atom.is("exact") || atom.is("when"))
-        inner = atom.is("when") ? "top" : place;
-      check(atom.arguments[0], inner);
-      for (std::size_t i = 1; i < atom.arguments.size(); ++i)
-        if (atom.is("at"))
-          check(atom.arguments[i], place);
-        else if (const Atom &rule = *notation.as_atom(atom.arguments[i]); !rule.arguments.empty())
+      std::string inner = is_one_of(written, on_faces) ? "face" : "cell";
+      if (written.is("exact") || written.is("when"))
+        inner = written.is("when") ? "top" : place;
+      check(written.arguments[0], inner);
+      for (std::size_t i = 1; i < written.arguments.size(); ++i)
+        if (written.is("at"))
+          check(written.arguments[i], place);
+        else if (const WrittenVariable &rule = *notation.written_as(written.arguments[i]);
+                 !rule.arguments.empty())
           check(rule.arguments[0], "top");
-      if (atom.is("when") &&
-          notation.holds(atom.arguments[0], [](const Atom &other) { return other.is("when"); }))
+      if (written.is("when") &&
+          notation.holds(written.arguments[0],
+                         [](const WrittenVariable &other) { return other.is("when"); }))
         throw InputError("when() cannot stand inside when()");
-      if (atom.is("when") &&
+      if (written.is("when") &&
           std::none_of(events.begin(), events.end(),
                        [&](const Expression &event) { return are_identical(event, variable); }))
         events.push_back(variable);
@@ -265,16 +270,18 @@ namespace SuperLDG::internal
     const Expression expression = quantity.expression =
       notation.expanded(quantity.expression).named("the quantity " + quantity.name);
     check(expression, "top");
-    const auto holds = [&](const std::function<bool(const Atom &)> &test) {
+    const auto holds = [&](const std::function<bool(const WrittenVariable &)> &test) {
       return notation.holds(expression, test);
     };
-    const auto is_rate = [](const Atom &atom) { return atom.order[time_variable] > 0; };
-    const auto has_rate = [&](const Atom &atom) {
-      return notation.holds(meaning_of(atom.arguments[0]), is_rate);
+    const auto is_rate = [](const WrittenVariable &written) {
+      return written.order[time_variable] > 0;
+    };
+    const auto has_rate = [&](const WrittenVariable &written) {
+      return notation.holds(meaning_of(written.arguments[0]), is_rate);
     };
     const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
 
-    if (holds([&](const Atom &jet) {
+    if (holds([&](const WrittenVariable &jet) {
           return is_rate(jet) &&
                  (jet.order[time_variable] > 1 || jet.index >= problem.n_unknowns() ||
                   problem.is_steady || (!is_algebraic.empty() && is_algebraic[jet.index]));
@@ -282,35 +289,36 @@ namespace SuperLDG::internal
       throw InputError("only the first rate of an unknown that evolves is known");
     if (problem.is_steady && !events.empty())
       throw InputError("a steady problem has no events");
-    if (problem.exact_solution.empty() && holds([&](const Atom &atom) {
-          return (atom.is("exact") && has_rate(atom)) ||
-                 (atom.is("when") && notation.holds(atom.arguments[0], [](const Atom &inner) {
-                   return inner.is("exact");
-                 }));
+    if (problem.exact_solution.empty() && holds([&](const WrittenVariable &written) {
+          return (written.is("exact") && has_rate(written)) ||
+                 (written.is("when") &&
+                  notation.holds(written.arguments[0],
+                                 [](const WrittenVariable &inner) { return inner.is("exact"); }));
         }))
       throw InputError("the error of a rate, or in an event, needs Problem/Exact solution");
 
     const std::array<bool, 3> periodic = problem.periodic();
     const bool has_sides = std::count(periodic.begin(), periodic.begin() + problem.dim, false) > 0;
-    const bool compares = holds([&](const Atom &atom) {
-      return atom.is("exact") || (has_sides && is_one_of(atom, {"left", "right", "mean", "jump"}));
+    const bool compares = holds([&](const WrittenVariable &written) {
+      return written.is("exact") ||
+             (has_sides && is_one_of(written, {"left", "right", "mean", "jump"}));
     });
     uses_exact_solution = uses_exact_solution || compares;
     uses_rates = uses_rates || holds(is_rate);
-    uses_superconvergent_points = uses_superconvergent_points || holds([](const Atom &atom) {
-                                    return atom.is("superconvergent");
-                                  });
+    uses_superconvergent_points =
+      uses_superconvergent_points ||
+      holds([](const WrittenVariable &written) { return written.is("superconvergent"); });
 
     const auto has_geometry = [](const Expression &part) {
       return part.state_variables().size() > fields_in(part).size();
     };
     quantity.depends_on_mesh =
-      has_geometry(expression) || holds([&](const Atom &atom) {
-        return is_one_of(atom, on_faces) || is_one_of(atom, rules) || atom.is("exact") ||
-               atom.is("h") ||
-               std::any_of(atom.arguments.begin(), atom.arguments.end(), has_geometry);
+      has_geometry(expression) || holds([&](const WrittenVariable &written) {
+        return is_one_of(written, on_faces) || is_one_of(written, rules) || written.is("exact") ||
+               written.is("h") ||
+               std::any_of(written.arguments.begin(), written.arguments.end(), has_geometry);
       });
-    quantity.holds_event = holds([](const Atom &atom) { return atom.is("when"); });
+    quantity.holds_event = holds([](const WrittenVariable &written) { return written.is("when"); });
     list.push_back(quantity);
   }
 

@@ -106,14 +106,14 @@ namespace SuperLDG::internal
         event_finder_for(quantities, solution, accuracy, EventsOf::true_solution);
 
       // A linear problem in many digits has its mesh from the trials before.
-      const bool is_scouted = problem.is_fixed && Precision<Number>::digits > 15;
-      unsigned int n_intervals = is_scouted ? 1 : 6;
+      const bool has_known_mesh = problem.has_constant_jacobian && Precision<Number>::digits > 15;
+      unsigned int n_intervals = has_known_mesh ? 1 : 6;
       if (!quantities.events.empty() || problem.has_fronts)
         n_intervals = 16;
       Trial result;
       roughness = {};
       std::vector<SolutionFields<Number>> states;
-      follow_stops(trial, n_intervals, is_scouted, solution, events, [&](const bool is_output) {
+      follow_stops(trial, n_intervals, has_known_mesh, solution, events, [&](const bool is_output) {
         // The start need not meet the sides.
         record_roughness(solution, problem.is_steady || solution.n_steps() > 0, roughness);
         if (is_output)
@@ -133,7 +133,7 @@ namespace SuperLDG::internal
         SolutionSample &sample = result.samples.emplace_back(
           sample_of(state.space, stated_unknowns(problem, state), state.time));
         for (std::size_t c = 0; c < sample.uncertainties.size(); ++c)
-          sample.uncertainties[c] = max_norm(state.fields[c].doubts);
+          sample.uncertainties[c] = max_norm(state.fields[c].uncertainties);
       }
       result.roughness = largest_of(roughness);
       result.value_at = point_values_of(states.back(), problem.n_stated_unknowns());

@@ -28,7 +28,7 @@ namespace SuperLDG::internal
         Coordinates place{};
         std::copy(point.begin(), point.end(), place.begin());
         const double value =
-          StateValues(*form, state).at_places({place}, input(Input::value, unknown))[0];
+          StateValues(*form, state).at_places({place}, variable_for(Variable::value, unknown))[0];
         if (std::isnan(value))
           throw InputError("The point lies outside the mesh.");
         return Float100(value);
@@ -77,11 +77,12 @@ namespace SuperLDG::internal
         std::vector<double> sizes = hidden_features(solution);
         std::vector<Snapshot> snapshots;
         Trial result;
-        const bool stops_are_dear = solution.system.is_fixed(); // each costs new factors
-        const unsigned int for_roughness = stops_are_dear ? 1 : 4;
+        const bool stops_are_costly =
+          solution.system.has_constant_jacobian(); // each costs new factors
+        const unsigned int for_roughness = stops_are_costly ? 1 : 4;
         const unsigned int n_intervals = has_events ? 16 : for_roughness;
         follow_stops(
-          trial, n_intervals, stops_are_dear, solution, events, [&](const bool is_output) {
+          trial, n_intervals, stops_are_costly, solution, events, [&](const bool is_output) {
             if (is_output || solution.n_steps() > 0) // the start need not meet the sides
             {
               const std::vector<double> jumps = solution.jumps();
@@ -98,7 +99,7 @@ namespace SuperLDG::internal
           std::tie(solution.time, solution.u) = std::pair(snapshot.time, snapshot.u);
           result.estimates.push_back(quantities.evaluate(study.quantities, snapshot.error));
           SolutionSample &sample = result.samples.emplace_back(sample_of(solution));
-          std::copy_n(solution.doubts(snapshot.error).begin(), study.n_stated,
+          std::copy_n(solution.uncertainties(snapshot.error).begin(), study.n_stated,
                       sample.uncertainties.begin());
         }
         result.value_at = point_values_of(solution);
@@ -217,8 +218,8 @@ namespace SuperLDG::internal
         constexpr double safety = 3; // where data jump, one more point gains little
         Snapshot snapshot{solution.time, solution.u, solution.error()};
         const std::vector<double> aliasing = solution.error_of_quadrature(finer);
-        trial.doubt_is_of_mesh = safety * max_norm(solution.sizes_of(aliasing)) >
-                                 max_norm(solution.sizes_of(snapshot.error));
+        trial.is_limited_by_quadrature = safety * max_norm(solution.sizes_of(aliasing)) >
+                                         max_norm(solution.sizes_of(snapshot.error));
         add_scaled(safety, aliasing, snapshot.error);
         return snapshot;
       }

@@ -109,11 +109,12 @@ namespace SuperLDG::internal
         nodes[d].push_back({constant_value<Float100>(point), true});
       const std::pair range(to_double(nodes[d].front().place), to_double(nodes[d].back().place));
       for (const Quantity &quantity : settings.quantities.list)
-        settings.quantities.notation.holds(quantity.expression, [&](const Atom &atom) {
-          if (atom.is("at") && atom.arguments[1 + d].is_constant())
-            add_node(d, constant_value<Float100>(atom.arguments[1 + d]));
-          return false;
-        });
+        settings.quantities.notation.holds(
+          quantity.expression, [&](const WrittenVariable &written) {
+            if (written.is("at") && written.arguments[1 + d].is_constant())
+              add_node(d, constant_value<Float100>(written.arguments[1 + d]));
+            return false;
+          });
       for (const Expression &datum : data_of(problem))
         for (const Float100 &kink :
              datum.is_smooth() ? std::vector<Float100>() : kinks_of(datum, d, range))

@@ -16,7 +16,7 @@ namespace SuperLDG::internal
 
     constexpr unsigned int max_trials = 80, max_breakdowns = 3;
     /** In time, while only the mesh is sought. */
-    constexpr double scouting_tolerance = 1e-5;
+    constexpr double pilot_tolerance = 1e-5;
     /** Rounding to the true digits may add ten times the uncertainty. */
     constexpr double share_of_allowance = 0.08;
 
@@ -38,11 +38,11 @@ namespace SuperLDG::internal
       {
         constexpr double safety = 3, slowest_fall = 0.9;
         const double fall = last <= noise ? 0 : std::min(last / earlier, slowest_fall);
-        return safety * std::max(last / (1 - fall), earlier * fall_of_roughness) + doubt;
+        return safety * std::max(last / (1 - fall), earlier * fall_of_roughness) + own_uncertainty;
       }
 
       double earlier, last;
-      double noise, doubt; ///< Of the last change, and of the last value.
+      double noise, own_uncertainty; ///< Of the last change, and of the last value.
       double fall_of_roughness;
     };
 
@@ -56,8 +56,8 @@ namespace SuperLDG::internal
         , processes(processes)
         , approximation(settings.on_mesh ? approximation_on_mesh(settings, processes)
                                          : approximation_on_box(settings))
-        , trial{settings, settings.times, scouting_tolerance, [this] { check_time(); }}
-        , tolerance(std::min(scouting_tolerance, first_share_of_steps * settings.accuracy))
+        , trial{settings, settings.times, pilot_tolerance, [this] { check_time(); }}
+        , tolerance(std::min(pilot_tolerance, first_share_of_steps * settings.accuracy))
       {}
 
       Findings run()
@@ -167,24 +167,24 @@ namespace SuperLDG::internal
         history.push_back(std::move(*result));
         if (history.size() > 3)
           history.pop_front();
-        const auto [excess, excess_of_doubt] = publish(history.back());
+        const auto [excess, excess_in_time] = publish(history.back());
         if (excess <= 1)
           return finish();
 
-        // The doubt should stay well within what is allowed. The first of three trials may be
-        // rough.
+        // The own_uncertainty should stay well within what is allowed. The first of three trials
+        // may be rough.
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
-        if (trial.tolerance == tolerance && excess_of_doubt > tolerated_share &&
-            !history.back().doubt_is_of_mesh)
+        if (trial.tolerance == tolerance && excess_in_time > tolerated_share &&
+            !history.back().is_limited_by_quadrature)
         {
           if (tolerance <= approximation->least_tolerance() && history.size() == 3)
             throw Limit{settings.on_mesh
                           ? "Round-off leaves too much: a general mesh has only 15 digits."
                           : "Round-off or quadrature leave too much, even in 100 digits."};
-          tolerance *= std::max(wanted_share / excess_of_doubt, largest_reduction);
+          tolerance *= std::max(wanted_share / excess_in_time, largest_reduction);
         }
         trial.tolerance = tolerance = std::max(tolerance, approximation->least_tolerance());
-        // In 2D and 3D cells are dear, and higher degrees mostly do.
+        // In 2D and 3D cells are costly, and higher degrees mostly do.
         const bool may_split = settings.problem.dim == 1 || history.size() == 3;
         constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
         approximation->improve(
@@ -221,7 +221,8 @@ namespace SuperLDG::internal
                    ? HUGE_VAL
                    : 0;
         return Changes{magnitude(second.value - first.value), magnitude(third.value - second.value),
-                       second.doubt + third.doubt, third.doubt, fall_of_roughness()}
+                       second.uncertainty + third.uncertainty, third.uncertainty,
+                       fall_of_roughness()}
           .uncertainty();
       }
 
@@ -240,15 +241,16 @@ namespace SuperLDG::internal
         return list;
       }
 
-      /** Returns the largest uncertainty, and the largest doubt, over what is allowed. */
+      /** Returns the largest uncertainty, and the largest own_uncertainty, over what is allowed. */
       std::pair<double, double> publish(const Trial &last)
       {
         std::pair<double, double> excess(history.size() < 3 ? HUGE_VAL : 0, 0);
-        const auto judge = [&](const double size, const double uncertainty, const double doubt) {
+        const auto judge = [&](const double size, const double uncertainty,
+                               const double own_uncertainty) {
           const double allowed =
             share_of_allowance * settings.accuracy * size + least_accurate_size;
           excess = {std::max(excess.first, uncertainty / allowed),
-                    std::max(excess.second, doubt / allowed)};
+                    std::max(excess.second, own_uncertainty / allowed)};
         };
 
         Findings next = findings;
@@ -264,7 +266,7 @@ namespace SuperLDG::internal
 
           for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
           {
-            const auto &[value, doubt, is_unresolved] = last.estimates[time][q];
+            const auto &[value, own_uncertainty, is_unresolved] = last.estimates[time][q];
             const double uncertainty = uncertainty_of_quantity(time, q);
             if (!is_finite(value))
             {
@@ -272,11 +274,12 @@ namespace SuperLDG::internal
               continue;
             }
             // A value that cannot be told from zero is held against the solution.
-            const double blur =
-              std::isfinite(uncertainty) ? uncertainty : doubt + settings.accuracy * last.scale;
+            const double blur = std::isfinite(uncertainty)
+                                  ? uncertainty
+                                  : own_uncertainty + settings.accuracy * last.scale;
             judge(magnitude(value) < 10 * blur ? std::max(last.scale, magnitude(value))
                                                : magnitude(value),
-                  uncertainty, doubt);
+                  uncertainty, own_uncertainty);
             next.answer.quantities.push_back(
               {{value, uncertainty, state_value(value, uncertainty).value},
                sample.time,

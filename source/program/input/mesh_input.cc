@@ -3,7 +3,7 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/shocks.h>
-#include <superldg/form/typed/principal_part.h>
+#include <superldg/form/strong/principal_part.h>
 
 namespace SuperLDG::internal
 {
@@ -14,7 +14,7 @@ namespace SuperLDG::internal
     /**
      * Adds it to the equations. Returns what is positive wherever the exact solution misses one.
      */
-    List add_source(const FunctionReader &read, const List &exact, TypedForm &form)
+    List add_source(const FunctionReader &read, const List &exact, StrongForm &form)
     {
       List excesses;
       const std::string path = "Problem/Source";
@@ -45,19 +45,18 @@ namespace SuperLDG::internal
       return excesses;
     }
 
-    /** For TypedForm::typical_place. */
+    /** For StrongForm::typical_place. */
     std::map<unsigned int, Expression> place_in(const MeshSource &source,
                                                 const unsigned int material)
     {
       std::map<unsigned int, Expression> place;
-      place[number_of(in_notation(input(Trait::material)))] =
-        exact_number(static_cast<double>(material));
+      place[number_of(variable_for(material_id))] = exact_number(static_cast<double>(material));
       for (unsigned int d = 0; d < source.dim; ++d)
         place[d] = exact_number(source.inner_points.at(material)[d]);
       return place;
     }
 
-    void require_well_posed(const MeshSource &source, TypedForm form)
+    void require_well_posed(const MeshSource &source, StrongForm form)
     {
       for (const auto &entry : source.inner_points)
       {
@@ -107,7 +106,7 @@ namespace SuperLDG::internal
     class SideReader
     {
     public:
-      SideReader(const EntryReader &entries, const TypedInput &typed, TypedSystem &system,
+      SideReader(const EntryReader &entries, const TypedInput &typed, MeshSystem &system,
                  const List &exact, const unsigned int id)
         : system(system)
         , exact(exact)
@@ -134,7 +133,7 @@ namespace SuperLDG::internal
     private:
       Expression on_exact(const Expression &expression) const
       {
-        return system.in_inputs(grammar.functions.at("exact")({expression}), place);
+        return system.in_integrand(grammar.functions.at("exact")({expression}), place);
       }
 
       /**
@@ -159,7 +158,8 @@ namespace SuperLDG::internal
           throw InputError(place + ": write " + condition->name +
                            (condition->takes_coefficient ? "(value, coefficient)." : "(value)."));
         const auto argument = [&](const std::size_t i) {
-          return system.in_inputs(parse_expression(arguments[i], symbols, place, grammar), place);
+          return system.in_integrand(parse_expression(arguments[i], symbols, place, grammar),
+                                     place);
         };
         const Expression coefficient = condition->takes_coefficient ? argument(1) : 0;
         const bool is_of_exact =
@@ -173,15 +173,16 @@ namespace SuperLDG::internal
         {
           Expression value = arguments.empty() || is_of_exact ? 0 : argument(0), slope;
           for (unsigned int d = 0; d < notation.dim && is_of_exact; ++d)
-            slope = slope + solution[c].derivative(d) * input(Input::normal, d);
+            slope = slope + solution[c].derivative(d) * variable_for(Variable::normal, d);
           if (is_of_exact)
-            value = condition->value_of({solution[c], slope, 0, coefficient, input(Trait::width)});
+            value =
+              condition->value_of({solution[c], slope, 0, coefficient, variable_for(face_width)});
           traces.apply(*condition, c, value, coefficient);
         }
         return traces;
       }
 
-      TypedSystem &system;
+      MeshSystem &system;
       const List &exact;
       const unsigned int id;
       const std::string place;
@@ -199,8 +200,8 @@ namespace SuperLDG::internal
         return value;
       };
       Symbols of_penalty = entries.constants;
-      of_penalty.emplace("h", input(Trait::width));
-      of_penalty.emplace("k", MeshStudy::degree_variable());
+      of_penalty.emplace("h", variable_for(face_width));
+      of_penalty.emplace("k", variable_for(degree_of_space));
       const std::string path = "Discretization/Penalty";
       const Expression penalty = entries.expression(path, of_penalty);
       std::map<unsigned int, Expression> ones;
@@ -213,7 +214,7 @@ namespace SuperLDG::internal
               lower_case(entries.text("Discretization/Numerical flux"))};
     }
 
-    void read_initial_rates(const FunctionReader &read, TypedForm &form, TypedSystem &system,
+    void read_initial_rates(const FunctionReader &read, StrongForm &form, MeshSystem &system,
                             MeshStudy &study)
     {
       const std::string path = "Problem/Initial rate";
@@ -230,7 +231,7 @@ namespace SuperLDG::internal
       {
         const unsigned int rate = system.rows[second_order[i]];
         study.initial_value[rate] =
-          rates.empty() ? study.exact_solution[rate] : system.in_inputs(rates[i], path);
+          rates.empty() ? study.exact_solution[rate] : system.in_integrand(rates[i], path);
       }
     }
   } // namespace
@@ -242,10 +243,10 @@ namespace SuperLDG::internal
   {
     const EntryReader plain(parameters);
     EntryReader entries(parameters);
-    entries.constants.emplace("material", in_notation(input(Trait::material)));
+    entries.constants.emplace("material", variable_for(material_id));
     std::optional<TypedInput> typed;
     read_terms(entries, problem);
-    TypedForm &form = typed.emplace(entries, problem, domain.box()).form;
+    StrongForm &form = typed.emplace(entries, problem, domain.box()).form;
     problem.is_steady = plain.flag("Problem/Steady") || !typed->has_rates();
     const FunctionReader read{entries, with_variables(entries.constants, problem.dim, true),
                               domain.box(), problem.is_steady, true};
@@ -261,7 +262,7 @@ namespace SuperLDG::internal
     const List excesses = add_source(read, exact, form);
 
     const std::string place = entries.prefix("Problem/Equation");
-    TypedSystem system(form, place);
+    MeshSystem system(form, place);
     const auto study = std::make_shared<MeshStudy>();
     study->source = source;
     study->n_stated = form.n_unknowns;
@@ -286,7 +287,8 @@ namespace SuperLDG::internal
     study->form.requirements = system.requirements();
     for (const Expression &excess : excesses)
       study->form.requirements.push_back(
-        {system.in_inputs(excess, place), "Problem/Exact solution does not meet the equation at ",
+        {system.in_integrand(excess, place),
+         "Problem/Exact solution does not meet the equation at ",
          ". For the source that it needs, set Problem/Source = manufactured."});
     read_mesh_quantities(entries, *typed, system, problem, *study, quantities);
 

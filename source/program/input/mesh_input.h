@@ -1,7 +1,7 @@
 #pragma once
 
-#include <superldg/assembly/integrands/typed_system.h>
 #include <superldg/postprocess/quantities/quantities.h>
+#include <superldg/schemes/any_mesh/mesh_system.h>
 #include <superldg/simulation/any_mesh/mesh_study.h>
 
 #include "typed_input.h"
@@ -17,6 +17,6 @@ namespace SuperLDG::internal
                                                    const Domain &domain, Problem &problem,
                                                    Quantities &quantities);
 
-  void read_mesh_quantities(const EntryReader &entries, TypedInput &typed, TypedSystem &system,
+  void read_mesh_quantities(const EntryReader &entries, TypedInput &typed, MeshSystem &system,
                             const Problem &problem, MeshStudy &study, Quantities &quantities);
 } // namespace SuperLDG::internal

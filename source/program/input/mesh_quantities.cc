@@ -13,8 +13,8 @@ namespace SuperLDG::internal
 
     void require_no_field(const Expression &expression)
     {
-      if (uses_fields(expression) || uses(expression, Input::trait) ||
-          uses(expression, Input::normal) ||
+      if (uses_fields(expression) || uses(expression, Variable::geometry) ||
+          uses(expression, Variable::normal) ||
           (expression.nodes().back().variables & space_bits) != 0)
         throw InputError("it varies in space. Put at(), integral() or the like around it");
     }
@@ -22,9 +22,9 @@ namespace SuperLDG::internal
     bool holds_event(const Expression &expression, const MeshStudy &study)
     {
       for (const unsigned int variable : expression.state_variables())
-        if (const auto [kind, index] = InputVariable::with_number(variable);
-            kind == Input::auxiliary && (study.reductions[index].kind == Kind::when ||
-                                         holds_event(study.reductions[index].argument, study)))
+        if (const auto [kind, index] = Variable::with_number(variable);
+            kind == Variable::placeholder && (study.reductions[index].kind == Kind::when ||
+                                              holds_event(study.reductions[index].argument, study)))
           return true;
       return false;
     }
@@ -50,11 +50,11 @@ namespace SuperLDG::internal
           throw InputError("the mesh has no boundary id " + general(id));
         reduction.boundary_id = static_cast<unsigned int>(id);
       }
-      if (reduction.kind != Kind::boundary_integral && uses(reduction.argument, Input::normal))
+      if (reduction.kind != Kind::boundary_integral && uses(reduction.argument, Variable::normal))
         throw InputError("the normal is known only in boundary_integral()");
       for (unsigned int c = 0; c < study.form.n_unknowns(); ++c)
-        if (!derivative_by(reduction.argument, Input::rate, c).is_zero() &&
-            !uses(study.form.source[c], Input::rate))
+        if (!derivative_by(reduction.argument, Variable::rate, c).is_zero() &&
+            !uses(study.form.source[c], Variable::rate))
           throw InputError("only the rate of an unknown that evolves is known");
       if (reduction.kind == Kind::when)
       {
@@ -66,7 +66,7 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void read_mesh_quantities(const EntryReader &entries, TypedInput &typed, TypedSystem &system,
+  void read_mesh_quantities(const EntryReader &entries, TypedInput &typed, MeshSystem &system,
                             const Problem &problem, MeshStudy &study, Quantities &quantities)
   {
     const std::string path = "Output/Quantities";
@@ -84,9 +84,9 @@ namespace SuperLDG::internal
       grammar.functions[name] =
         with_arguments(least, most, [&, kind](const std::vector<Expression> &x) {
           typed.form.notation.require_number(x[0], "its argument");
-          study.reductions.push_back(checked({kind, system.in_inputs(x[0], "its argument")},
+          study.reductions.push_back(checked({kind, system.in_integrand(x[0], "its argument")},
                                              {x.begin() + 1, x.end()}, study));
-          return in_notation(input(Input::auxiliary, study.reductions.size() - 1));
+          return variable_for(Variable::placeholder, study.reductions.size() - 1);
         });
     };
     define("at", Kind::at, problem.dim + 1, problem.dim + 1);
@@ -107,7 +107,7 @@ namespace SuperLDG::internal
       compares = false;
       const Expression typed_expression = parse_expression(formula, symbols, place, grammar);
       typed.form.notation.require_number(typed_expression, place);
-      const Expression expression = system.in_inputs(typed_expression, place);
+      const Expression expression = system.in_integrand(typed_expression, place);
       try
       {
         require_no_field(expression);

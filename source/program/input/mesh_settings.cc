@@ -75,7 +75,7 @@ namespace SuperLDG::internal
     read_mesh_output(entries, domain);
     read_time(entries, domain);
     for (const Expression &source_term : on_mesh->form.source)
-      if (method != "auto" && !uses(source_term, Input::rate))
+      if (method != "auto" && !uses(source_term, Variable::rate))
         entries.fail("Time/Method", "on a general mesh, an equation without a rate needs auto.");
   }
 

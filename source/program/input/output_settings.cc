@@ -19,7 +19,7 @@ namespace SuperLDG::internal
     std::vector<double> superconvergent_points(const EntryReader &entries, const Problem &problem,
                                                const unsigned int degree)
     {
-      if (!problem.is_fixed || !problem.has_constant_coefficients())
+      if (!problem.has_constant_jacobian || !problem.has_constant_coefficients())
         entries.fail(
           "Output/Quantities",
           "the rule 'superconvergent' needs a linear equation with constant coefficients.");

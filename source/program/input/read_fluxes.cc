@@ -15,8 +15,8 @@ namespace SuperLDG::internal
       {
         const bool is_unnamed = m == 1 && !entries.was_set("Problem/Unknowns");
         const std::string name = is_unnamed ? "u" : problem.unknowns[c];
-        symbols.emplace(name + "_left", StateVariable{Role::left, c}.expression());
-        symbols.emplace(name + "_right", StateVariable{Role::right, c}.expression());
+        symbols.emplace(name + "_left", variable_for(Variable::left, c));
+        symbols.emplace(name + "_right", variable_for(Variable::right, c));
       }
       if (const std::string word = entries.text(path);
           word.find("_left") == std::string::npos && word.find("_right") == std::string::npos)
@@ -35,8 +35,8 @@ namespace SuperLDG::internal
                 std::map<unsigned int, Expression> states;
                 for (unsigned int c = 0; c < rows.size(); ++c)
                 {
-                  states[StateVariable{Role::left, c}.number()] = face.left[c];
-                  states[StateVariable{Role::right, c}.number()] = face.right[c];
+                  states[Variable{Variable::left, c}.number()] = face.left[c];
+                  states[Variable{Variable::right, c}.number()] = face.right[c];
                 }
                 std::vector<Expression> traces(rows.size());
                 std::transform(rows.begin(), rows.end(), traces.begin(),
@@ -69,9 +69,7 @@ namespace SuperLDG::internal
       read_weights(entries, "Discretization/Flux weight", problem.dim);
     const std::vector<Expression> upwind_weights =
       read_weights(entries, "Discretization/Upwind weight", problem.dim);
-    const auto geometry = [](const Geometry which) {
-      return StateVariable{Role::geometry, which}.expression();
-    };
+    const auto geometry = [](const Geometry which) { return variable_for(which); };
     Symbols symbols = entries.constants;
     symbols.emplace("h", call("min", {geometry(left_width), geometry(right_width)}));
     symbols.emplace("k", geometry(degree_of_space));

@@ -255,7 +255,7 @@ namespace SuperLDG::internal
     require_constant_coefficients();
     read_sides_and_scheme(read, domain, typed, problem, warnings);
     require_constant_coefficients();
-    if (!problem.is_fixed)
+    if (!problem.has_constant_jacobian)
       throw InputError("The Fourier analysis needs a linear equation and a linear numerical flux.");
     problem.source.assign(problem.n_unknowns(), 0);
     survey(problem, domain, 0);

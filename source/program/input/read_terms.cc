@@ -37,7 +37,7 @@ namespace SuperLDG::internal
     const unsigned int m = problem.n_unknowns();
     Symbols symbols = with_variables(entries.constants, problem.dim, true);
     for (unsigned int c = 0; c < m; ++c)
-      symbols.emplace(problem.unknowns[c], StateVariable{Role::value, c}.expression());
+      symbols.emplace(problem.unknowns[c], variable_for(Variable::value, c));
     for (const Term &term : registered_terms())
       if (entries.has("Problem/Equation"))
       {

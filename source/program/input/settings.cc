@@ -5,11 +5,11 @@
 #include <superldg/numerics/by_digits.h>
 #include <superldg/postprocess/analysis.h>
 #include <superldg/postprocess/measures/measure.h>
+#include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/input/read_problem.h>
 #include <superldg/program/input/settings.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/initial_data.h>
-#include <superldg/schemes/ldg/orders.h>
 #include <superldg/time/integrator.h>
 
 #include <numeric>
@@ -142,7 +142,7 @@ namespace SuperLDG::internal
       for (const double h : {least.hi, greatest.hi})
       {
         for (std::size_t v = 0; v < penalty.state.size(); ++v)
-          penalty.state[v] = {StateVariable::with_number(penalty.state_variables()[v]).index ==
+          penalty.state[v] = {Variable::with_number(penalty.state_variables()[v]).index ==
                                   degree_of_space
                                 ? runs[run].degree
                                 : h};
@@ -176,7 +176,7 @@ namespace SuperLDG::internal
 
   bool Settings::suits_multigrid() const
   {
-    return problem.is_classical() && problem.is_fixed && !problem.is_steady;
+    return problem.is_classical() && problem.has_constant_jacobian && !problem.is_steady;
   }
 
   SolverKind Settings::expected_solver(const unsigned int n_processes) const

@@ -12,7 +12,7 @@ namespace SuperLDG::internal
     class Terms
     {
     public:
-      Terms(TypedForm given, const bool is_steady)
+      Terms(StrongForm given, const bool is_steady)
         : form(std::move(given))
         , notation(form.notation)
         , m(form.n_unknowns)
@@ -49,7 +49,6 @@ namespace SuperLDG::internal
         return true;
       }
 
-      /** Jet c of the notation is the variable of unknown c, since those were made first. */
       std::map<std::string, Coefficient> coefficients() const
       {
         std::map<std::string, Coefficient> all = {
@@ -64,7 +63,7 @@ namespace SuperLDG::internal
         return all;
       }
 
-      TypedForm form;
+      StrongForm form;
       Notation &notation;
       bool is_complete = true;
       std::vector<Expression> capacities;
@@ -72,15 +71,16 @@ namespace SuperLDG::internal
     private:
       bool is_of_unknowns(const Expression &expression) const
       {
-        return !notation.holds(expression, [](const Atom &atom) {
-          return atom.kind != Atom::Kind::jet || atom.order != MultiIndex{};
+        return !notation.holds(expression, [](const WrittenVariable &written) {
+          return written.kind != Variable::value || written.order != MultiIndex{};
         });
       }
 
       int unknown_in(const Expression &expression) const
       {
-        const Atom *const atom = notation.as_atom(expression);
-        return atom != nullptr && is_of_unknowns(expression) ? static_cast<int>(atom->index) : -1;
+        const WrittenVariable *const written = notation.written_as(expression);
+        return written != nullptr && is_of_unknowns(expression) ? static_cast<int>(written->index)
+                                                                : -1;
       }
 
       bool take_equation(const unsigned int c, const bool is_steady)
@@ -196,7 +196,7 @@ namespace SuperLDG::internal
     };
 
     /** Of conditions a u_x + b u = g, one for each unknown, that are all of one kind. */
-    std::optional<PlainSide> plain_side(TypedForm &form, const std::vector<Expression> &conditions,
+    std::optional<PlainSide> plain_side(StrongForm &form, const std::vector<Expression> &conditions,
                                         const unsigned int face)
     {
       Notation &notation = form.notation;
@@ -210,7 +210,7 @@ namespace SuperLDG::internal
         const Expression condition = form.meaning_of(given);
         if (!notation.holds_fields(condition))
           return std::nullopt;
-        const unsigned int c = notation.as_atom(notation.atoms_in(condition)[0])->index;
+        const unsigned int c = notation.written_as(notation.variables_in(condition)[0])->index;
         const Expression u = notation.jet(c), slope = notation.jet(c, along(direction_of(face), 1));
         const Expression a = condition.derivative(number_of(slope));
         const Expression b = condition.derivative(number_of(u));
@@ -245,7 +245,7 @@ namespace SuperLDG::internal
 
     Problem stated = problem;
     stated.coefficients = terms.coefficients();
-    TypedForm form = input.form;
+    StrongForm form = input.form;
     PlainSides sides;
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {

@@ -139,8 +139,10 @@ namespace SuperLDG::internal
     {
       const auto [left, right] = parse_relation(item, names, entries.prefix(path), grammar);
       notation.require_number(right - left, entries.prefix(path));
-      const Atom *const hat = notation.as_atom(left);
-      const auto is_call = [](const Atom &atom) { return atom.kind == Atom::Kind::call; };
+      const WrittenVariable *const hat = notation.written_as(left);
+      const auto is_call = [](const WrittenVariable &written) {
+        return written.kind == Variable::call;
+      };
       if (hat == nullptr || !hat->is("hat") || !notation.holds_fields(left) ||
           notation.holds(hat->arguments[0], is_call))
         entries.fail(path, "'" + abbreviate(item) +
@@ -167,10 +169,11 @@ namespace SuperLDG::internal
     const auto resolved = [&](const Expression &side) {
       notation.require_number(side, entries.prefix(path));
       const Expression result =
-        notation.rewritten(side, [&](const Atom &atom, const Expression &itself) {
-          return atom.is("exact") ? of_exact(atom.arguments[0]) : itself;
+        notation.rewritten(side, [&](const WrittenVariable &written, const Expression &itself) {
+          return written.is("exact") ? of_exact(written.arguments[0]) : itself;
         });
-      if (notation.holds(result, [](const Atom &atom) { return atom.kind == Atom::Kind::call; }))
+      if (notation.holds(
+            result, [](const WrittenVariable &written) { return written.kind == Variable::call; }))
         entries.fail(path,
                      "write the derivatives inside exact(), and only one exact() around them.");
       return result.named(path);

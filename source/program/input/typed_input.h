@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/program/input/read_problem.h>
-#include <superldg/schemes/typed_scheme.h>
+#include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal
 {
@@ -45,7 +45,7 @@ namespace SuperLDG::internal
     void read_sides_and_traces(const Problem &problem, bool with_sides);
     bool has_traces() const;
 
-    TypedForm form;
+    StrongForm form;
     Symbols symbols; ///< With the unknowns and the named fields.
     Conditions conditions;
     GivenTraces traces;

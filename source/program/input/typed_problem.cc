@@ -3,8 +3,8 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/form/typed/diffusions.h>
-#include <superldg/form/typed/weak_form.h>
+#include <superldg/form/strong/diffusions.h>
+#include <superldg/form/strong/weak_form.h>
 
 #include "typed_input.h"
 
@@ -19,20 +19,20 @@ namespace SuperLDG::internal
                                        },
                                        [](const BoundaryPoint &p) { return p.u; }};
 
-    const TypedScheme &read_scheme(const EntryReader &entries)
+    const DGScheme &read_scheme(const EntryReader &entries)
     {
       std::vector<std::string> names;
-      for (const TypedScheme &scheme : typed_schemes())
+      for (const DGScheme &scheme : dg_schemes())
         names.push_back(scheme.name);
-      return typed_schemes()[std::find(names.begin(), names.end(),
-                                       entries.choice("Discretization/Scheme", names)) -
-                             names.begin()];
+      return dg_schemes()[std::find(names.begin(), names.end(),
+                                    entries.choice("Discretization/Scheme", names)) -
+                          names.begin()];
     }
 
     /** As for the entries: with the flow, else from a side that gives u, else from the left. */
     bool suits_right(TypedInput &input, const unsigned int d)
     {
-      TypedForm form = input.form;
+      StrongForm form = input.form;
       write_in_unknowns(form, false);
       const std::vector<FormTerm> &terms = form.equations[0].terms;
       const auto is_flow = [&](const FormTerm &term) {
@@ -88,7 +88,7 @@ namespace SuperLDG::internal
     }
 
     /** A default scheme would take such a system for one of waves. */
-    void refuse_first_order_constraints(const EntryReader &entries, TypedForm &form)
+    void refuse_first_order_constraints(const EntryReader &entries, StrongForm &form)
     {
       const PrincipalPart principal(form);
       for (unsigned int c = 0; c < form.n_unknowns; ++c)
@@ -107,12 +107,13 @@ namespace SuperLDG::internal
     /** For a smooth solution, each trace should be what it stands for. */
     void check_consistency_of_traces(TypedInput &input, std::vector<std::string> &warnings)
     {
-      TypedForm &form = input.form;
+      StrongForm &form = input.form;
       Notation &notation = form.notation;
-      const Notation::Rewriting without_sides = [&](const Atom &atom, const Expression &itself) {
-        if (atom.kind != Atom::Kind::call || atom.is("h"))
+      const Notation::Rewriting without_sides = [&](const WrittenVariable &written,
+                                                    const Expression &itself) {
+        if (written.kind != Variable::call || written.is("h"))
           return itself;
-        return atom.is("jump") ? 0 : notation.rewritten(atom.arguments[0], without_sides);
+        return written.is("jump") ? 0 : notation.rewritten(written.arguments[0], without_sides);
       };
       for (unsigned int d = 0; d < notation.dim; ++d)
         for (const GivenTrace &trace : input.traces.inner[d])
@@ -133,7 +134,7 @@ namespace SuperLDG::internal
             const auto [lower, upper] = notation.box[direction_of(face)];
             std::map<unsigned int, Expression> geometry;
             for (const unsigned int variable : function.state_variables())
-              geometry[variable] = StateVariable::with_number(variable).role == Role::geometry
+              geometry[variable] = Variable::with_number(variable).kind == Variable::geometry
                                      ? 2
                                      : exact_number(upper - lower);
             return function.substitute(geometry);
@@ -146,7 +147,7 @@ namespace SuperLDG::internal
         }
     }
 
-    std::vector<std::pair<std::string, std::string>> statement_of(TypedForm &form)
+    std::vector<std::pair<std::string, std::string>> statement_of(StrongForm &form)
     {
       Notation &notation = form.notation;
       std::vector<std::pair<std::string, std::string>> lines;
@@ -165,10 +166,11 @@ namespace SuperLDG::internal
         for (unsigned int face = 2 * d; face < 2 * d + 2 && !form.periodic[d]; ++face)
         {
           const Expression with_data = notation.rewritten(
-            value.side[face % 2], [&](const Atom &atom, const Expression &itself) {
-              return atom.kind == Atom::Kind::datum ? form.data[atom.index].value.derivative(
-                                                        time_variable, atom.order[time_variable])
-                                                    : itself;
+            value.side[face % 2], [&](const WrittenVariable &written, const Expression &itself) {
+              return written.kind == Variable::datum
+                       ? form.data[written.index].value.derivative(time_variable,
+                                                                   written.order[time_variable])
+                       : itself;
             });
           add(face_names[face] + std::string(" traces"), head + " = " + notation.text(with_data));
         }
@@ -202,7 +204,7 @@ namespace SuperLDG::internal
     TypedTraits apply_scheme(const EntryReader &entries, TypedInput &input, const bool is_steady,
                              std::vector<std::string> &warnings)
     {
-      TypedForm &form = input.form;
+      StrongForm &form = input.form;
       TypedTraits traits{"the traces as given"};
       const PrincipalPart principal(form);
       for (unsigned int d = 0; d < form.notation.dim; ++d)
@@ -224,7 +226,7 @@ namespace SuperLDG::internal
           refuse_first_order_constraints(entries, form);
         const SchemeChoices choices = read_choices(entries, input);
         choose_traces(form, choices, input.conditions);
-        const TypedScheme &scheme = *choices.scheme;
+        const DGScheme &scheme = *choices.scheme;
         traits.scheme = scheme.source;
         traits.statement = statement_of(form);
         traits.has_local_traces = scheme.makes_fields;
@@ -241,7 +243,7 @@ namespace SuperLDG::internal
     {
       for (const WeakTrace &known : equation.known_traces)
       {
-        const unsigned int left = StateVariable{Role::left, 0}.number();
+        const unsigned int left = Variable{Variable::left, 0}.number();
         const Expression share = with_whole_value(known.trace[0].derivative(left));
         if (known.direction == d && are_identical(known.of, equation.unknowns()[0]) &&
             share.is_constant() && are_identical(known.trace[0], known.trace[1]))
@@ -251,7 +253,7 @@ namespace SuperLDG::internal
       return {Side::left, Expression(1) / 2, 1, 0};
     }
 
-    void add_hidden_unknowns(const FunctionReader &read, TypedForm &form, const WeakForm &weak,
+    void add_hidden_unknowns(const FunctionReader &read, StrongForm &form, const WeakForm &weak,
                              Problem &problem)
     {
       const std::string path = "Problem/Initial rate";
@@ -260,7 +262,7 @@ namespace SuperLDG::internal
       bool takes_rates = false;
       for (const Expression &meaning : weak.hidden_unknowns)
       {
-        const Atom *const jet = form.notation.as_atom(meaning);
+        const WrittenVariable *const jet = form.notation.written_as(meaning);
         const bool is_rate = jet != nullptr && jet->order == along(time_variable, 1);
         if (is_rate && rates.empty() && exact.empty())
           read.entries.fail(path, "the equation is of second order in time, so give this entry or "
@@ -280,7 +282,7 @@ namespace SuperLDG::internal
 
   void check_number_of_conditions(const EntryReader &entries, TypedInput &input)
   {
-    TypedForm &form = input.form;
+    StrongForm &form = input.form;
     PrincipalPart principal(form);
     // A steady first-order equation has no direction of its own, so it starts from its condition.
     if (!input.has_rates() && form.notation.dim == 1 && form.n_unknowns == 1 &&
@@ -313,7 +315,7 @@ namespace SuperLDG::internal
   void complete_typed_problem(const FunctionReader &read, TypedInput &input, Problem &problem,
                               std::vector<std::string> &warnings)
   {
-    TypedForm &form = input.form;
+    StrongForm &form = input.form;
     // Given traces state the scheme in full, so it gets no terms for fronts.
     const std::vector<NonlinearDiffusion> diffusions =
       input.has_traces() ? std::vector<NonlinearDiffusion>() : nonlinear_diffusions_of(form);
@@ -338,10 +340,10 @@ namespace SuperLDG::internal
         value = read.checked(value.named(path_of_side(face)));
     }
     problem.equation.traces = problem.traces;
-    problem.is_fixed = true;
+    problem.has_constant_jacobian = true;
     for (const WeakTerm &term : problem.equation.terms())
     {
-      problem.is_fixed = problem.is_fixed && term.is_fixed();
+      problem.has_constant_jacobian = problem.has_constant_jacobian && term.has_constant_jacobian();
       for (const Expression &part : term.parts())
         if (problem.is_steady && part.depends_on(time_variable))
           read.entries.fail("Problem/Equation",
@@ -351,7 +353,8 @@ namespace SuperLDG::internal
     for (const std::vector<Expression> &side : input.conditions)
       for (const Expression &condition : side)
         for (const Expression &coefficient : coefficients_in(form.notation, condition))
-          if (!problem.is_fixed && coefficient.depends_on(time_variable) && problem.dim == 1)
+          if (!problem.has_constant_jacobian && coefficient.depends_on(time_variable) &&
+              problem.dim == 1)
             traits.coefficients.push_back(coefficient);
     problem.set_typed(traits, PrincipalPart(form).leading_part(weak.divisors));
 

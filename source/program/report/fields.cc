@@ -61,7 +61,7 @@ namespace SuperLDG::internal
         return coefficients;
       };
       add("error" + suffix, grid.degree + 3,
-          projected_error(grid.degree + 3, FieldError<Number>::plain_values));
+          projected_error(grid.degree + 3, FieldError<Number>::unfiltered_values));
       if (!with_filter)
         continue;
       const unsigned int degree = 2 * grid.degree + 3;

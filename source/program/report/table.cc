@@ -146,9 +146,9 @@ namespace SuperLDG::internal
       notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. "
                          "It is shown as a bound, and has no order.");
     if (at_floor && std::any_of(report.runs.begin(), report.runs.end(),
-                                [](const RunResult &run) { return run.had_dear_references; }))
+                                [](const RunResult &run) { return run.had_costly_references; }))
       notes.emplace_back("No run was repeated for a domain average alone, since the reference "
-                         "solution is dear. Set Digits = 30 for more of them.");
+                         "solution is costly. Set Digits = 30 for more of them.");
     if (unresolved)
       notes.emplace_back("A value marked < may also be one that the quadrature or the reference "
                          "solution does not resolve to three digits; errors.csv tells which.");

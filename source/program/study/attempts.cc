@@ -2,9 +2,9 @@
 
 #include <superldg/accuracy/digits.h>
 #include <superldg/numerics/by_digits.h>
+#include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/study/memory.h>
 #include <superldg/program/study/run.h>
-#include <superldg/schemes/ldg/orders.h>
 
 namespace SuperLDG::internal
 {
@@ -77,14 +77,15 @@ namespace SuperLDG::internal
       policy.digits = settings.digits;
       policy.tolerance = is_controlled ? settings.tolerance : 0;
       policy.may_loosen = is_controlled && !settings.write_coefficients;
-      policy.loosening_pays =
-        !problem.is_fixed || !has_direct_solver || (problem.dim > 1 && problem.has_singular_data);
+      policy.loosening_pays = !problem.has_constant_jacobian || !has_direct_solver ||
+                              (problem.dim > 1 && problem.has_singular_data);
       policy.is_smooth = problem.is_smooth() && !problem.has_fronts;
       policy.is_line = problem.dim == 1;
       policy.holds_initial_value =
         !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree);
-      policy.expects_large_errors =
-        !problem.is_fixed && !settings.needs_references() && !settings.seeks_superconvergence();
+      policy.expects_large_errors = !problem.has_constant_jacobian &&
+                                    !settings.needs_references() &&
+                                    !settings.seeks_superconvergence();
       for (const FieldId &field : problem.fields())
         for (const std::string &measure : settings.measures)
         {

@@ -1,7 +1,7 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/study/description.h>
-#include <superldg/schemes/ldg/orders.h>
 #include <superldg/schemes/ldg/trace_sides.h>
 
 #include <set>
@@ -16,7 +16,7 @@ namespace SuperLDG::internal
     {
       const std::vector<Expression> &exact = study.exact_solution;
       const auto has_root = [](const Expression &in_materials) {
-        const Expression u = with_inputs(in_materials, Input::trait, {1});
+        const Expression u = in_materials.substitute(number_of(variable_for(material_id)), 1);
         return !u.is_smooth() ||
                std::any_of(u.nodes().begin(), u.nodes().end(), [](const Node &node) {
                  return (node.variables & space_bits) != 0 &&

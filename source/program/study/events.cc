@@ -5,10 +5,10 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** Add to the doubts the values that the modes of the highest degree take. */
+    /** Add to the uncertainties the values that the modes of the highest degree take. */
     template <typename Number>
-    void doubt_highest_modes(const Grid &grid, const bool of_any_cell,
-                             typename SolutionFields<Number>::Function &function)
+    void add_highest_modes(const Grid &grid, const bool of_any_cell,
+                           typename SolutionFields<Number>::Function &function)
     {
       const std::size_t n = grid.degree + 1;
       std::vector<double> sizes(grid.n_owned_cells);
@@ -22,7 +22,7 @@ namespace SuperLDG::internal
       const double height = std::pow(2 * grid.degree + 1, grid.dim / 2.); // of a shape function
       const double largest = max_norm(sizes);
       for (std::size_t cell = 0; cell < sizes.size(); ++cell)
-        function.doubts[cell] += height * (of_any_cell ? largest : sizes[cell]);
+        function.uncertainties[cell] += height * (of_any_cell ? largest : sizes[cell]);
     }
   } // namespace
 
@@ -46,19 +46,19 @@ namespace SuperLDG::internal
     const auto evaluate = [&quantities, context](const std::size_t event,
                                                  const SolutionFields<Number> &state) {
       const Expression &quantity =
-        quantities.notation.as_atom(quantities.events[event])->arguments[0];
+        quantities.notation.written_as(quantities.events[event])->arguments[0];
       return evaluate_quantities(quantities, {quantity}, state, context)[0];
     };
     source.value = [&quantities, &solution, evaluate](const std::size_t event) {
       return evaluate(event, solution.fields(quantities.uses_rates));
     };
-    source.ripple = [&quantities, &solution, evaluate](const std::size_t event,
-                                                       const bool of_any_cell) {
+    source.oscillation = [&quantities, &solution, evaluate](const std::size_t event,
+                                                            const bool of_any_cell) {
       SolutionFields<Number> state = solution.fields(quantities.uses_rates);
       for (auto *functions : {&state.fields, &state.rates})
         for (auto &function : *functions)
-          doubt_highest_modes<Number>(*state.space.grid, of_any_cell, function);
-      return evaluate(event, state).doubt;
+          add_highest_modes<Number>(*state.space.grid, of_any_cell, function);
+      return evaluate(event, state).uncertainty;
     };
     source.unknowns = [&solution] {
       const std::size_t n = solution.space.grid->n_owned_dofs();

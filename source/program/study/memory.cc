@@ -57,7 +57,7 @@ namespace SuperLDG::internal
         , number(by_digits(digits, sizeof(double), sizeof(DoubleDouble), sizeof(Float100)))
         , shifts(by_digits(digits, 4, 8, 16))
         , stages(digits / 2. + 2)
-        , varies(!problem.has_constant_coefficients() || !problem.is_fixed)
+        , varies(!problem.has_constant_coefficients() || !problem.has_constant_jacobian)
         , cells_differ(varies || settings.mesh.mapping[0] || !settings.mesh.perturbation.is_zero())
       {}
 
@@ -67,7 +67,7 @@ namespace SuperLDG::internal
         const double vectors_of_data =
           problem.source[0].depends_on(time_variable) ? 6 * shifts + 4 : 0;
         // Those of two collocation methods, with their data and residuals
-        const double vectors_of_stages = problem.is_fixed ? 0 : 8 * stages;
+        const double vectors_of_stages = problem.has_constant_jacobian ? 0 : 8 * stages;
         const double vectors = 16 + vectors_of_data + vectors_of_stages;
         const double blocks = varies ? 9 * dim * m * m : 0;
         return mesh + (vectors * m * dofs + blocks * dofs * dofs) * number;
@@ -83,7 +83,7 @@ namespace SuperLDG::internal
       double band_per_cell() const
       {
         const double entries = 5 * m * m * n * n;
-        const double complex_factors = 48 * (problem.is_fixed ? shifts : stages);
+        const double complex_factors = 48 * (problem.has_constant_jacobian ? shifts : stages);
         return entries * (2 * number + complex_factors);
       }
 
@@ -134,7 +134,7 @@ namespace SuperLDG::internal
     switch (settings.expected_solver(n_processes))
     {
       case SolverKind::band:
-        return of_system + run.cells * (problem.is_classical() && problem.is_fixed
+        return of_system + run.cells * (problem.is_classical() && problem.has_constant_jacobian
                                           ? run.chain_per_cell()
                                           : run.band_per_cell());
       case SolverKind::multigrid:

@@ -1,6 +1,6 @@
 #include "mesh_measures.h"
 
-#include <superldg/form/typed/notation.h>
+#include <superldg/form/strong/notation.h>
 #include <superldg/program/study/memory.h>
 
 #include <numeric>
@@ -62,13 +62,14 @@ namespace SuperLDG::internal
     constexpr double safety = 2;
     const MeshSpace &space = solution.space;
     const FormOperator &form = solution.system.form;
-    std::vector<double> shaken = solution.u;
-    const std::vector<double> noise = solution.doubts({});
+    std::vector<double> perturbed = solution.u;
+    const std::vector<double> noise = solution.uncertainties({});
     std::mt19937_64 random(1);
-    for (std::size_t i = 0; i < shaken.size(); ++i)
-      shaken[i] += error[i] + noise[i / space.basis.size % noise.size()] * centered_uniform(random);
+    for (std::size_t i = 0; i < perturbed.size(); ++i)
+      perturbed[i] +=
+        error[i] + noise[i / space.basis.size % noise.size()] * centered_uniform(random);
     const MeshState state = form.state_of(solution.time, solution.u);
-    const MeshState twin = form.state_of(solution.time, shaken);
+    const MeshState twin = form.state_of(solution.time, perturbed);
     const StateValues own(form, state), disturbed(form, twin);
     const auto difference = [](std::vector<double> a, const std::vector<double> &b) {
       std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::minus<>());
@@ -80,12 +81,12 @@ namespace SuperLDG::internal
       for (int d = solution_component;
            d < (form.form.diffuses(c) ? static_cast<int>(space.dim) : 0); ++d)
       {
-        const Expression field =
-          d < 0 ? input(Input::value, c) : input(Input::gradient, c * space.dim + d);
+        const Expression field = d < 0 ? variable_for(Variable::value, c)
+                                       : variable_for(Variable::gradient, c * space.dim + d);
         const std::vector<double> values = own.at(rules.fine_rule, field);
         const auto fine = norms(rules.fine_rule, difference(truth(rules.fine_rule, field), values));
-        const auto rough = norms(rules.rough_rule, difference(truth(rules.rough_rule, field),
-                                                              own.at(rules.rough_rule, field)));
+        const auto rough = norms(rules.coarse_rule, difference(truth(rules.coarse_rule, field),
+                                                               own.at(rules.coarse_rule, field)));
         const auto change =
           norms(rules.fine_rule, difference(disturbed.at(rules.fine_rule, field), values));
         if (!std::isfinite(fine.at("l2")))
@@ -143,10 +144,11 @@ namespace SuperLDG::internal
         study.exact_solution.empty() ? study.initial_value : study.exact_solution;
       return against(
         [&](const CellPoints &rule, const Expression &field) {
-          const auto [kind, index] = InputVariable::with_number(number_of(field));
+          const auto [kind, index] = Variable::with_number(number_of(field));
           const unsigned int dim = solution.space.dim;
-          return values.at(rule, kind == Input::value ? known[index]
-                                                      : known[index / dim].derivative(index % dim));
+          return values.at(rule, kind == Variable::value
+                                   ? known[index]
+                                   : known[index / dim].derivative(index % dim));
         },
         error);
     }

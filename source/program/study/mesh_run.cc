@@ -35,15 +35,15 @@ namespace SuperLDG::internal
       const MeshStudy &study = *settings.on_mesh;
       for (unsigned int c = 0; c < study.n_stated; ++c)
       {
-        add(settings.problem.name_of({c}), input(Input::value, c));
+        add(settings.problem.name_of({c}), variable_for(Variable::value, c));
         for (unsigned int d = 0; d < space.dim; ++d)
           add(settings.problem.name_of({c, static_cast<int>(d)}),
-              input(Input::gradient, c * space.dim + d));
+              variable_for(Variable::gradient, c * space.dim + d));
         if (!study.exact_solution.empty())
           add(study.n_stated == 1 ? "error" : "error_" + settings.problem.unknowns[c],
-              study.exact_solution[c] - input(Input::value, c));
+              study.exact_solution[c] - variable_for(Variable::value, c));
       }
-      add("material", input(Trait::material));
+      add("material", variable_for(material_id));
       return write_fields(fields, solution.time, *space.communicator, settings.directory / stem);
     }
 
@@ -200,10 +200,10 @@ namespace SuperLDG::internal
       {
         constexpr double multiple_of_jump = 4;
         SolutionSample sample = sample_of(solution);
-        const std::vector<double> doubts = solution.doubts(solution.error());
+        const std::vector<double> uncertainties = solution.uncertainties(solution.error());
         const std::vector<double> jumps = largest_jumps(solution);
         for (unsigned int c = 0; c < study.n_stated; ++c)
-          sample.uncertainties[c] = multiple_of_jump * (jumps[c] + doubts[c]);
+          sample.uncertainties[c] = multiple_of_jump * (jumps[c] + uncertainties[c]);
         result.picture = picture_of(settings.problem, {sample});
         result.picture.csv = csv_text(settings.problem, {sample});
       }
@@ -270,8 +270,8 @@ namespace SuperLDG::internal
     const MeshState state = solution.state_of(solution.u);
     for (unsigned int c = 0; c < study.n_stated; ++c)
     {
-      const std::vector<double> values =
-        StateValues(solution.system.form, state).at_places(places, input(Input::value, c));
+      const std::vector<double> values = StateValues(solution.system.form, state)
+                                           .at_places(places, variable_for(Variable::value, c));
       sample.values.emplace_back(values.begin(), values.end());
     }
     sample.uncertainties.resize(study.n_stated);
@@ -285,7 +285,7 @@ namespace SuperLDG::internal
     const MeshSource &source = *study.source;
     const double width = study.form.n_unknowns() * source.basis_size(degree);
     const double blocks_in_row = source.dim == 2 ? 7 : 13;
-    const double n_matrices = study.form.is_fixed() ? 1 : 3;
+    const double n_matrices = study.form.has_constant_jacobian() ? 1 : 3;
     const double blocks = n_matrices * blocks_in_row + 5; // with the masses
     const double geometry = std::pow(degree + 5, source.dim) * (source.dim + 3) * (source.dim + 1);
     return n_cells / n_processes *

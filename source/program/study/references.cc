@@ -20,7 +20,7 @@ namespace SuperLDG::internal
     constexpr double within_reach = 4e-3;
 
     /** From this one on, the least of the errors is not waited for. */
-    constexpr std::size_t dear_reference = 2;
+    constexpr std::size_t costly_reference = 2;
 
     /** In time, for the references of a front. */
     constexpr double tolerance_at_fronts = 1e-6;
@@ -71,7 +71,8 @@ namespace SuperLDG::internal
                                                problem.has_fronts ? tolerance_at_fronts : 0});
       choices.integrator.progress = [this](double /*time*/) { context.progress(0); };
       choices.follows_own_modes = false;
-      if (problem.is_steady && !problem.is_fixed) // of several solutions, the one that u_h is near
+      if (problem.is_steady &&
+          !problem.has_constant_jacobian) // of several solutions, the one that u_h is near
         choices.guess = solution.unknowns_on(solution.space);
       reference = std::make_unique<BoxSolution<Number>>(
         Space<Number>::on_box(problem.periodic(), solution.space.axes, degrees[index],
@@ -84,7 +85,7 @@ namespace SuperLDG::internal
 
   template <typename Number>
   std::map<std::string, Error> References<Number>::errors_against(const std::size_t index,
-                                                                  const double doubt)
+                                                                  const double added)
   {
     best = reference(index).unknowns_on(solution.space);
     Uncertainty uncertainty = solution.uncertainty();
@@ -93,7 +94,7 @@ namespace SuperLDG::internal
     // At a front, shorter steps would cost many times the run, and the degree is the limit anyway.
     (solution.problem.has_fronts ? uncertainty.unresolved : uncertainty.round_off) +=
       of_reference.drift;
-    uncertainty.unresolved += of_reference.unresolved + doubt;
+    uncertainty.unresolved += of_reference.unresolved + added;
     return evaluate_columns(context.settings, solution, solution.compare_with(best), uncertainty,
                             event_times, degrees[index] + 1);
   }
@@ -117,7 +118,7 @@ namespace SuperLDG::internal
   bool References<Number>::is_on_other_branch(const std::size_t index)
   {
     constexpr double share_of_solution = 0.25, multiple_of_defect = 20;
-    if (!solution.problem.is_steady || solution.problem.is_fixed)
+    if (!solution.problem.is_steady || solution.problem.has_constant_jacobian)
       return false;
     const BoxSolution<Number> &other = reference(index);
     const Grid &grid = *solution.space.grid;
@@ -159,7 +160,8 @@ namespace SuperLDG::internal
     for (double last_change = HUGE_VAL;; references.erase(first_needed++))
     {
       const std::size_t index = first_needed + 1;
-      were_dear = were_dear || (index >= dear_reference && context.settings.measures.size() > 1);
+      were_costly =
+        were_costly || (index >= costly_reference && context.settings.measures.size() > 1);
       const double defect = true_defect(index);
       const bool is_falling = defect <= falling_defect * largest_defect;
       n_standing = defect > standing_defect * largest_defect ? n_standing + 1 : 0;
@@ -167,7 +169,7 @@ namespace SuperLDG::internal
 
       std::map<std::string, Error> current =
         errors_against(index, is_falling ? 0 : slow_convergence * defect);
-      bool has_converged = true, doubt_matters = false, is_within_reach = false;
+      bool has_converged = true, defect_matters = false, is_within_reach = false;
       double largest_change = 0;
       for (auto &[name, error] : current)
       {
@@ -180,16 +182,16 @@ namespace SuperLDG::internal
           is_smooth && change < fast_fall * std::exchange(last_changes[name], change);
         const double tolerance = falls_fast ? tolerance_after_fast_fall : reference_tolerance;
         const bool is_settled = is_round_off || change <= tolerance * std::abs(error.value);
-        if (were_dear && name.find("domain_average") != std::string::npos)
+        if (were_costly && name.find("domain_average") != std::string::npos)
         {
           (is_round_off ? error.round_off : error.unresolved) += slow_convergence * change;
           if (!error.is_reliable() && error.value > error.round_off + error.unresolved)
-            remarks.insert("a domain average would need far dearer references, and is shown as a "
+            remarks.insert("a domain average would need far costlier references, and is shown as a "
                            "bound. To get it, ask for it alone in Output/Measures");
           continue;
         }
         has_converged = has_converged && is_settled;
-        doubt_matters = doubt_matters || (!is_falling && !error.is_reliable());
+        defect_matters = defect_matters || (!is_falling && !error.is_reliable());
         (is_round_off ? error.round_off : error.unresolved) +=
           (is_smooth && has_converged ? 1 : slow_convergence) * change;
         is_within_reach =
@@ -202,10 +204,10 @@ namespace SuperLDG::internal
       const bool is_hopeless =
         n_standing > 1 || (is_slow && !is_within_reach && !solution.problem.has_travelling_kink);
       last_change = largest_change;
-      if (!(has_converged && !doubt_matters) && !is_hopeless && index + 1 < degrees.size())
+      if (!(has_converged && !defect_matters) && !is_hopeless && index + 1 < degrees.size())
         continue;
 
-      if (n_standing > 1 || (n_standing > 0 && has_converged && doubt_matters))
+      if (n_standing > 1 || (n_standing > 0 && has_converged && defect_matters))
       {
         remove_bounds_of_derivatives(current);
         remarks.insert("the reference solution keeps a jump however high its degree, as at a layer "

@@ -184,7 +184,7 @@ namespace SuperLDG::internal
       unknowns.resize(m);
       SolutionSample sample = sample_of(solution.space, unknowns, solution.time);
       const Uncertainty limits = solution.uncertainty();
-      const double doubt = limits.round_off + limits.drift + limits.unresolved +
+      const double bound = limits.round_off + limits.drift + limits.unresolved +
                            (truth.empty() ? multiple_of_defect * solution.defect() : 0);
       if (!truth.empty())
       {
@@ -193,7 +193,7 @@ namespace SuperLDG::internal
           largest_differences(sample, sample_of(solution.space, truth, solution.time));
       }
       for (unsigned int c = 0; c < m; ++c)
-        sample.uncertainties[c] += solution.problem.scales.unit(c) * doubt;
+        sample.uncertainties[c] += solution.problem.scales.unit(c) * bound;
       return sample;
     }
 
@@ -260,7 +260,7 @@ namespace SuperLDG::internal
             solution, is_known || has_reference ? comparison.exact : std::vector<Field<Number>>()));
         result.rows.push_back(row);
         result.scale = solution.system.scale;
-        result.had_dear_references = references.were_dear;
+        result.had_costly_references = references.were_costly;
 
         std::set<std::string> remarks = solution.remarks();
         remarks.insert(references.remarks.begin(), references.remarks.end());

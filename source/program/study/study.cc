@@ -1,6 +1,7 @@
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/postprocess/measures/measure.h>
+#include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
 #include <superldg/program/input/read_problem.h>
@@ -9,7 +10,6 @@
 #include <superldg/program/study/description.h>
 #include <superldg/program/study/study.h>
 #include <superldg/program/study/sweep.h>
-#include <superldg/schemes/ldg/orders.h>
 #include <superldg/time/integrator.h>
 
 #include <ostream>

@@ -95,7 +95,7 @@ namespace SuperLDG::internal
           [&](const std::size_t a, const std::size_t b) { return costs[a] < costs[b]; });
       }
 
-      /** One worker starts with the cheap runs, for early rows; the rest with the dear ones. */
+      /** One worker starts with the cheap runs, for early rows; the rest with the costly ones. */
       void on_threads(const unsigned int n_workers)
       {
         std::vector<dealii::Threads::Task<void>> tasks;
@@ -292,7 +292,7 @@ namespace SuperLDG::internal
         });
     }
 
-    if (settings.problem.is_steady && settings.problem.is_fixed)
+    if (settings.problem.is_steady && settings.problem.has_constant_jacobian)
     {
       // A high degree on few cells has the slow modes of the equation itself.
       const Problem &problem = settings.problem;

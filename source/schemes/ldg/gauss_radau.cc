@@ -116,7 +116,7 @@ namespace SuperLDG::internal
       std::vector<Matrix<Number>>(2 * weights.size() + 2),
       gauss_radau_matrix(rule, for_q ? equation.flux : opposite(equation.flux)),
       {}};
-    result.of_derivative[for_q ? 1 : 0] = result.plain;
+    result.of_derivative[for_q ? 1 : 0] = result.of_values;
 
     const auto terms = correction_terms<Number>(equation, degree, weights.size(), width);
     Matrix<Number> correction;

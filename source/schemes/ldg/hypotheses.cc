@@ -31,7 +31,7 @@ namespace SuperLDG::internal
     }
 
     /** Linear terms with constant coefficients in 1D, and no penalty. */
-    bool is_plain_line(const Problem &problem)
+    bool is_linear_in_1d(const Problem &problem)
     {
       return problem.dim == 1 && problem.traits.theory == TermTheory::recursion &&
              problem.has_constant_coefficients() && problem.traces.flux[0].penalty.is_zero();
@@ -127,7 +127,7 @@ namespace SuperLDG::internal
       return problem.typed->order < 2 ? "the equation is of first order" : "";
     if (!is_classical && problem.has_gradient()) // the quasi-projection needs no more
       return "";
-    if (!is_classical && !is_plain_line(problem))
+    if (!is_classical && !is_linear_in_1d(problem))
       return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
              "coefficients";
     return why_convection_differs(problem);
@@ -146,7 +146,7 @@ namespace SuperLDG::internal
     if (problem.is_classical())
       return problem.has_constant_coefficients() ? Corrections::closed_form
                                                  : Corrections::along_line;
-    if (!is_plain_line(problem) || !why_convection_differs(problem).empty())
+    if (!is_linear_in_1d(problem) || !why_convection_differs(problem).empty())
       return Corrections::quasi_projection;
     // Each level of the recursion divides by the leading coefficient.
     const Traits &traits = problem.traits;

@@ -126,7 +126,8 @@ namespace SuperLDG::internal
       for (const auto &[output, factor] : term.combination)
         add_scaled(factor, samples[output], values);
       for (unsigned int d = 0; d < axes.size(); ++d)
-        matrices[d] = d == term.direction ? &tables[d]->of_column[term.column] : &tables[d]->plain;
+        matrices[d] =
+          d == term.direction ? &tables[d]->of_column[term.column] : &tables[d]->of_values;
       tensor_multiply_add(matrices, values.data(), coefficients);
       round_off += accuracy * max_norm(values) * matrices[term.direction]->row_norm();
     }

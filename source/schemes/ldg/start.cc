@@ -65,7 +65,7 @@ namespace SuperLDG::internal
         Samples<Number> samples;
         derivatives(index, tensor_points<Number>(dimension(), {0.5}), initial.time, samples);
 
-        const IntervalRule<Number> &rule = *plain_rule<Number>(n, degree());
+        const IntervalRule<Number> &rule = *gauss_interval_rule<Number>(n, degree());
         std::array<Matrix<Number>, 3> tables;
         std::array<const Matrix<Number> *, 3> matrices{};
         for (unsigned int d = 0; d < dimension(); ++d)

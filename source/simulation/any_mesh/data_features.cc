@@ -9,7 +9,7 @@ namespace SuperLDG::internal
     /** The steepness of FeatureFinder that the samples of a piece of time still show. */
     constexpr double steepness_in_time = 24;
 
-    /** The largest parts that hold no Input, and depend on one of these variables. */
+    /** The largest parts that hold no state variable, and depend on one of these variables. */
     std::vector<Expression> free_parts(const std::vector<Expression> &expressions,
                                        const unsigned int variables)
     {
@@ -96,7 +96,7 @@ namespace SuperLDG::internal
       constexpr std::array<double, 3> early_middle_and_late = {{0.1, 0.5, 1}};
       for (const double share : early_middle_and_late)
         for (const std::vector<double> &values : function.values(
-               [&](const InputVariable &position, std::vector<double> &x) {
+               [&](const Variable &position, std::vector<double> &x) {
                  x = space.cell_points.positions[position.index];
                },
                times.first + share * (times.second - times.first)))

@@ -1,5 +1,5 @@
 #include <superldg/base/text.h>
-#include <superldg/form/typed/notation.h>
+#include <superldg/form/strong/notation.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
 
@@ -14,7 +14,7 @@ namespace SuperLDG::internal
     MeshForm form_of_degree(const MeshForm &form, const unsigned int degree)
     {
       return form.transformed([degree](const Expression &part) {
-        return part.substitute(number_of(MeshStudy::degree_variable()), degree);
+        return part.substitute(number_of(variable_for(degree_of_space)), degree);
       });
     }
   } // namespace
@@ -63,7 +63,7 @@ namespace SuperLDG::internal
       image.assign(v.size(), 0.);
       matrices->add_rate(v, image);
     }
-    const Resolvent<double> &rough_resolvent() const override { return *matrices; }
+    const Resolvent<double> &approximate_resolvent() const override { return *matrices; }
 
   private:
     std::shared_ptr<const Matrices> matrices;
@@ -80,7 +80,7 @@ namespace SuperLDG::internal
     bool capacity_varies = false;
     for (unsigned int c = 0; c < form.form.n_unknowns(); ++c)
     {
-      is_constraint.push_back(!study.is_steady && !uses(form.form.source[c], Input::rate));
+      is_constraint.push_back(!study.is_steady && !uses(form.form.source[c], Variable::rate));
       for (unsigned int j = 0; j < form.form.n_unknowns(); ++j)
         capacity_varies = capacity_varies || uses_fields(form.form.capacity(c, j)) ||
                           form.form.capacity(c, j).depends_on(time_variable);
@@ -88,18 +88,18 @@ namespace SuperLDG::internal
     const MeshState zero = form.zero_state(study.initial_time);
     if (!capacity_varies)
       constant_masses = masses_at(zero);
-    if (!form.form.is_fixed() || has_constraints())
+    if (!form.form.has_constant_jacobian() || has_constraints())
     {
       set_up_probes();
       return;
     }
 
-    fixed = matrices_at(zero, tolerance);
+    constant_matrices = matrices_at(zero, tolerance);
     // What a boundary value adds to the rate of its cell, that cell takes up at once.
     effects.assign(size(), duration());
     for (const unsigned int cell : form.boundary_cells)
       std::fill_n(&effects[cell * form.width()], form.width(),
-                  std::min(duration(), 1 / fixed->cell_rate(cell)));
+                  std::min(duration(), 1 / constant_matrices->cell_rate(cell)));
   }
 
   MeshEvolution::~MeshEvolution() = default;
@@ -173,16 +173,16 @@ namespace SuperLDG::internal
   }
 
   void MeshEvolution::rate(const double &time, const Vector &u, const Vector &data, Vector &result,
-                           bool /*rough*/) const
+                           bool /*reduced_rule*/) const
   {
     assert(u.size() == size());
     // Newton's method for a steady problem gains digits from the form itself, whose round-off is
     // less.
-    if (is_fixed() && !study.is_steady)
+    if (has_constant_jacobian() && !study.is_steady)
     {
       result = data;
       result.resize(size());
-      return fixed->add_rate(u, result);
+      return constant_matrices->add_rate(u, result);
     }
     const MeshState state = form.state_of(time, u);
     result = weighed(state, form.residual(state));
@@ -193,8 +193,8 @@ namespace SuperLDG::internal
   {
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
     constexpr double in_steps = 1e-4, when_steady = 1e-7;
-    if (fixed)
-      return std::make_unique<Jacobian>(fixed);
+    if (constant_matrices)
+      return std::make_unique<Jacobian>(constant_matrices);
     const double tolerance = study.is_steady ? when_steady : in_steps;
     return std::make_unique<Jacobian>(matrices_at(form.state_of(time, u), tolerance));
   }
@@ -210,7 +210,7 @@ namespace SuperLDG::internal
   double MeshEvolution::slowest_cell_rate(const double time, const Vector &u) const
   {
     const std::shared_ptr<const Matrices> matrices =
-      fixed ? fixed : matrices_at(form.state_of(time, u), 1);
+      constant_matrices ? constant_matrices : matrices_at(form.state_of(time, u), 1);
     double least = HUGE_VAL;
     for (std::size_t cell = 0; cell < form.space->n_owned; ++cell)
       if (const double own = matrices->cell_rate(cell); own > 0)
@@ -221,7 +221,7 @@ namespace SuperLDG::internal
 
   const Resolvent<double> &MeshEvolution::resolvent() const
   {
-    return *fixed;
+    return *constant_matrices;
   }
 
   void MeshEvolution::set_up_probes()
@@ -241,18 +241,18 @@ namespace SuperLDG::internal
   {
     constexpr double roundings = 32;
     DataSample<double> sample;
-    if (is_fixed() && !study.is_steady)
+    if (has_constant_jacobian() && !study.is_steady)
     {
       const MeshState zero = form.zero_state(time);
       sample.values = weighed(zero, form.residual(zero));
     }
     else if (!probe_points[0].empty())
       for (const Vector &values : probes.values(
-             [&](const InputVariable &x, Vector &list) { list = probe_points[x.index]; }, time))
+             [&](const Variable &x, Vector &list) { list = probe_points[x.index]; }, time))
         for (const double value : values)
           sample.values.push_back(std::isfinite(value) ? value : 0);
 
-    const std::size_t width = is_fixed() ? form.width() : probe_points[0].size();
+    const std::size_t width = has_constant_jacobian() ? form.width() : probe_points[0].size();
     for (auto first = sample.values.begin(); first != sample.values.end();
          first += static_cast<long>(width))
       sample.noise.insert(sample.noise.end(), width,

@@ -1,5 +1,5 @@
 #include <superldg/base/exceptions.h>
-#include <superldg/form/typed/notation.h>
+#include <superldg/form/strong/notation.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_quantities.h>
 
@@ -35,7 +35,7 @@ namespace SuperLDG::internal
 
   MeshQuantities::MeshQuantities(MeshSolution &solution)
     : fine_rule(solution.space.gauss_points(solution.space.basis.degree + 5))
-    , rough_rule(solution.space.gauss_points(solution.space.basis.degree + 4))
+    , coarse_rule(solution.space.gauss_points(solution.space.basis.degree + 4))
     , solution(solution)
     , study(solution.system.study)
   {}
@@ -52,8 +52,8 @@ namespace SuperLDG::internal
         std::map<unsigned int, Expression> numbers;
         for (const unsigned int variable : expression.state_variables())
         {
-          const auto [kind, index] = InputVariable::with_number(variable);
-          if (kind != Input::auxiliary)
+          const auto [kind, index] = Variable::with_number(variable);
+          if (kind != Variable::placeholder)
             continue;
           const MeshReduction &reduction = study.reductions[index];
           if (reduction.kind == Kind::when)
@@ -62,7 +62,7 @@ namespace SuperLDG::internal
               std::count_if(study.reductions.begin(), study.reductions.begin() + index,
                             [](const MeshReduction &other) { return other.kind == Kind::when; });
             known[index] =
-              to_double(event_times.at(event).value) + event_shift * event_times[event].doubt;
+              to_double(event_times.at(event).value) + event_shift * event_times[event].uncertainty;
           }
           if (known.count(index) == 0)
           {
@@ -101,52 +101,53 @@ namespace SuperLDG::internal
     };
     Vector along_error = solution.u;
     add_scaled(1., error, along_error);
-    Vector doubts = changes_to(values_for(expressions, along_error, fine_rule, 1));
+    Vector uncertainties = changes_to(values_for(expressions, along_error, fine_rule, 1));
 
     // The means move together, and the other coefficients at random.
-    const Vector sizes = solution.doubts(error);
+    const Vector sizes = solution.uncertainties(error);
     const std::size_t n = solution.space.basis.size;
     for (const double sign : {-1, 1})
     {
       std::mt19937_64 random(1);
-      Vector shaken = solution.u;
-      for (std::size_t i = 0; i < shaken.size(); ++i)
-        shaken[i] += sizes[i / n % sizes.size()] *
-                     (i % n == 0 ? 1 : sign * centered_uniform(random) / std::sqrt(n));
-      add_scaled(0.5, changes_to(values_for(expressions, shaken, fine_rule)), doubts);
+      Vector perturbed = solution.u;
+      for (std::size_t i = 0; i < perturbed.size(); ++i)
+        perturbed[i] += sizes[i / n % sizes.size()] *
+                        (i % n == 0 ? 1 : sign * centered_uniform(random) / std::sqrt(n));
+      add_scaled(0.5, changes_to(values_for(expressions, perturbed, fine_rule)), uncertainties);
     }
-    const Vector of_rule = changes_to(values_for(expressions, solution.u, rough_rule));
+    const Vector of_rule = changes_to(values_for(expressions, solution.u, coarse_rule));
     std::vector<Estimate> estimates;
     for (std::size_t i = 0; i < values.size(); ++i)
     {
-      const double doubt =
-        doubts[i] + of_rule[i] + 8 * Precision<double>::epsilon * std::abs(values[i]);
-      estimates.push_back(
-        {values[i], std::isnan(doubt) ? unbounded : doubt, of_rule[i] > doubts[i]});
+      const double uncertainty =
+        uncertainties[i] + of_rule[i] + 8 * Precision<double>::epsilon * std::abs(values[i]);
+      estimates.push_back({values[i], std::isnan(uncertainty) ? unbounded : uncertainty,
+                           of_rule[i] > uncertainties[i]});
     }
     return estimates;
   }
 
-  double MeshQuantities::ripple_of(const Expression &expression, const bool of_any_cell) const
+  double MeshQuantities::oscillation_of(const Expression &expression, const bool of_any_cell) const
   {
-    constexpr unsigned int n_shakes = 3; // one may cancel by chance
+    constexpr unsigned int n_perturbations = 3; // one may cancel by chance
     const Vector jumps = solution.jumps(), sizes = solution.sizes_of(solution.u);
     const double largest_jump = solution.space.communicator->max(max_norm(jumps));
-    const double value = values_for({expression}, solution.u, rough_rule)[0];
+    const double value = values_for({expression}, solution.u, coarse_rule)[0];
     const std::size_t n = solution.space.basis.size, width = n * sizes.size();
     std::mt19937_64 random(1);
-    double ripple = 0;
-    for (unsigned int shake = 0; shake < n_shakes; ++shake)
+    double oscillation = 0;
+    for (unsigned int perturbation = 0; perturbation < n_perturbations; ++perturbation)
     {
-      Vector shaken = solution.u;
-      for (std::size_t i = 0; i < shaken.size(); ++i)
+      Vector perturbed = solution.u;
+      for (std::size_t i = 0; i < perturbed.size(); ++i)
       {
         const double jump = of_any_cell ? largest_jump : jumps[i / width];
-        shaken[i] += std::copysign(jump * sizes[i % width / n], centered_uniform(random));
+        perturbed[i] += std::copysign(jump * sizes[i % width / n], centered_uniform(random));
       }
-      ripple = std::max(ripple, std::abs(values_for({expression}, shaken, rough_rule)[0] - value));
+      oscillation = std::max(oscillation,
+                             std::abs(values_for({expression}, perturbed, coarse_rule)[0] - value));
     }
-    return ripple;
+    return oscillation;
   }
 
   EventFinder<double> MeshQuantities::event_finder(const double accuracy, const EventsOf subject)
@@ -166,8 +167,8 @@ namespace SuperLDG::internal
     source.value = [this, arguments](const std::size_t event) {
       return evaluate({arguments[event]}, solution.error())[0];
     };
-    source.ripple = [this, arguments](const std::size_t event, const bool of_any_cell) {
-      return ripple_of(arguments[event], of_any_cell);
+    source.oscillation = [this, arguments](const std::size_t event, const bool of_any_cell) {
+      return oscillation_of(arguments[event], of_any_cell);
     };
     source.unknowns = [this] {
       std::vector<Vector> list(solution.system.form.form.n_unknowns());

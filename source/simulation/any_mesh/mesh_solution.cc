@@ -13,8 +13,8 @@ namespace SuperLDG::internal
     /** One unknown without convection has only real modes. */
     bool may_oscillate(const MeshForm &form)
     {
-      return form.n_unknowns() > 1 || uses(form.source[0], Input::slope) ||
-             uses(form.source[0], Input::gradient) ||
+      return form.n_unknowns() > 1 || uses(form.source[0], Variable::slope) ||
+             uses(form.source[0], Variable::gradient) ||
              !std::all_of(form.convective_flux.begin(), form.convective_flux.end(),
                           std::mem_fn(&Expression::is_zero));
     }
@@ -56,7 +56,7 @@ namespace SuperLDG::internal
       Vector rate;
       system.rate(time, u, system.data(time).values, rate, false);
       settings.frequency =
-        frequencies_in(system, system.linearize(time, u, {})->rough_resolvent(), rate);
+        frequencies_in(system, system.linearize(time, u, {})->approximate_resolvent(), rate);
     }
     integrator = make_integrator<double>(system, settings);
     if (std::isfinite(space.communicator->max(max_norm(system.data(time).values))))
@@ -186,18 +186,19 @@ namespace SuperLDG::internal
     MeshState state = system.form.state_of(time, values);
     const std::vector<MeshReduction> &reductions = system.study.reductions;
     if (std::any_of(reductions.begin(), reductions.end(),
-                    [](const MeshReduction &own) { return uses(own.argument, Input::rate); }))
+                    [](const MeshReduction &own) { return uses(own.argument, Variable::rate); }))
       state.rate = system.weighed(state, system.form.residual(state));
     return state;
   }
 
   auto MeshSolution::effect_of_rate(const Vector &rate) const -> Vector
   {
-    if (!slow_solver || !system.is_fixed())
+    if (!slow_solver || !system.has_constant_jacobian())
     {
       slow_solver.reset();
       jacobian = system.linearize(time, u, {});
-      slow_solver = jacobian->rough_resolvent().at({integrator ? 1 / system.duration() : 0, 0});
+      slow_solver =
+        jacobian->approximate_resolvent().at({integrator ? 1 / system.duration() : 0, 0});
     }
     ComplexVector<double> effect;
     slow_solver->solve({rate, {}}, effect);
@@ -210,7 +211,7 @@ namespace SuperLDG::internal
   {
     Vector sum = integrator ? integrator->error : steady_error;
     sum.resize(u.size());
-    if (!system.is_fixed() || n_steps() == 0)
+    if (!system.has_constant_jacobian() || n_steps() == 0)
       return sum;
     // The steps use the assembled matrix, whose entries are rounded.
     const MeshState state = system.form.state_of(time, u);
@@ -221,7 +222,7 @@ namespace SuperLDG::internal
     return sum;
   }
 
-  auto MeshSolution::doubts(const Vector &error) const -> Vector
+  auto MeshSolution::uncertainties(const Vector &error) const -> Vector
   {
     constexpr double least_roundings = 16;
     Vector list = sizes_of(error);

@@ -11,10 +11,10 @@ namespace SuperLDG::internal
     , state(state)
   {}
 
-  const double *StateValues::coefficients(const InputVariable &field, const std::size_t cell) const
+  const double *StateValues::coefficients(const Variable &field, const std::size_t cell) const
   {
-    if (field.kind != Input::gradient)
-      return &(field.kind == Input::rate
+    if (field.kind != Variable::gradient)
+      return &(field.kind == Variable::rate
                  ? state.rate
                  : state.u)[cell * form.width() + field.index * space.basis.size];
     if (gradient[0].empty())
@@ -33,12 +33,12 @@ namespace SuperLDG::internal
     for (std::size_t first = 0; first < space.n_owned; first += batch)
     {
       const std::size_t count = std::min(batch, space.n_owned - first);
-      const auto load = [&](const InputVariable &variable, std::vector<double> &values) {
+      const auto load = [&](const Variable &variable, std::vector<double> &values) {
         values.resize(count * n);
         if (variable.is_field())
           table.multiply({coefficients(variable, first), space.basis.size, count, 1, form.width()},
                          values.data(), n);
-        else if (variable.kind == Input::position)
+        else if (variable.kind == Variable::position)
           std::copy_n(&points.positions[variable.index][first * n], values.size(), values.begin());
         else
           for (std::size_t i = 0; i < count; ++i)
@@ -63,14 +63,14 @@ namespace SuperLDG::internal
       places[p] = uses_place ? space.position_of(points[p]) : Coordinates{};
     }
     const Block table = space.basis.table(reference);
-    const auto load = [&](const InputVariable &variable, std::vector<double> &values) {
+    const auto load = [&](const Variable &variable, std::vector<double> &values) {
       values.assign(points.size(), 0.);
       for (std::size_t p = 0; p < points.size(); ++p)
       {
         if (!variable.is_field())
         {
-          values[p] = variable.kind == Input::position ? places[p][variable.index]
-                                                       : space.materials[points[p].cell];
+          values[p] = variable.kind == Variable::position ? places[p][variable.index]
+                                                          : space.materials[points[p].cell];
           continue;
         }
         const double *const own = coefficients(variable, points[p].cell);

@@ -25,10 +25,10 @@ namespace SuperLDG::internal
         ldg->apply(v, {}, image);
       }
 
-      const Resolvent<double> &rough_resolvent() const override
+      const Resolvent<double> &approximate_resolvent() const override
       {
         if (!solvers)
-          solvers = make_rough_resolvent(*ldg, settings);
+          solvers = make_approximate_resolvent(*ldg, settings);
         return *solvers;
       }
 
@@ -62,12 +62,12 @@ namespace SuperLDG::internal
   template <typename Number>
   void BoxEvolution<Number>::rate(const Number &time, const std::vector<Number> &u,
                                   const std::vector<Number> &data, std::vector<Number> &result,
-                                  const bool rough) const
+                                  const bool reduced_rule) const
   {
     assert(u.size() == size());
     if (!implicit_rates)
-      return scheme.rate(time, u, data, result, rough);
-    const std::vector<Number> inputs = implicit_rates->completed(time, u, data, rough);
+      return scheme.rate(time, u, data, result, reduced_rule);
+    const std::vector<Number> inputs = implicit_rates->completed(time, u, data, reduced_rule);
     result.assign(inputs.begin() + u.size(), inputs.end());
   }
 
@@ -79,24 +79,25 @@ namespace SuperLDG::internal
     if (implicit_rates)
       return implicit_rates->linearize(time, u, data);
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
-    SolverSettings rough = solver_settings;
+    SolverSettings loose = solver_settings;
     constexpr double for_exact_jacobian = 1e-9;
     constexpr double for_frozen_jacobian = 1e-4;
-    rough.tolerance = is_fixed() || problem.is_steady ? for_exact_jacobian : for_frozen_jacobian;
-    return std::make_unique<Jacobian<Number>>(scheme.jacobian(time, u, data), rough);
+    loose.tolerance =
+      has_constant_jacobian() || problem.is_steady ? for_exact_jacobian : for_frozen_jacobian;
+    return std::make_unique<Jacobian<Number>>(scheme.jacobian(time, u, data), loose);
   }
 
   template <typename Number>
   const Resolvent<Number> &BoxEvolution<Number>::resolvent() const
   {
-    assert(is_fixed());
+    assert(has_constant_jacobian());
     if (!solvers && implicit_rates)
     {
-      fixed_jacobian = linearize(initial_time, {}, {});
-      solvers = make_refined_resolvent(*fixed_jacobian, solver_settings.tolerance);
+      constant_jacobian = linearize(initial_time, {}, {});
+      solvers = make_refined_resolvent(*constant_jacobian, solver_settings.tolerance);
     }
     if (!solvers)
-      solvers = make_resolvent(*scheme.fixed, solver_settings);
+      solvers = make_resolvent(*scheme.assembled, solver_settings);
     return *solvers;
   }
 
@@ -159,7 +160,7 @@ namespace SuperLDG::internal
                                      const std::vector<Number> &data, const double accuracy) const
   {
     admissible.require(to_double(time), BoxView<Number>(space, u));
-    return scheme.is_fixed()
+    return scheme.has_constant_jacobian()
              ? 0
              : scheme.refine_quadrature(time, inputs_for(time, u, data), data, accuracy);
   }

@@ -55,8 +55,8 @@ namespace SuperLDG::internal
       void in_cells(std::vector<double> &of_cells) const
       {
         const Grid &grid = *space.grid;
-        const std::vector<StateVariable> fields = fields_in(term.flux);
-        const auto is_derivative = [this](const StateVariable &field) {
+        const std::vector<Variable> fields = fields_in(term.flux);
+        const auto is_derivative = [this](const Variable &field) {
           return equation.order_of(field.index) > 0;
         };
         if (!term.flux.depends_on(term.direction) ||
@@ -111,10 +111,10 @@ namespace SuperLDG::internal
       /** By how much an expression changes if u changes by 1 across a cell. */
       Expression response_of(const Expression &expression) const
       {
-        const Expression width = StateVariable{Role::geometry, left_width}.expression();
+        const Expression width = variable_for(left_width);
         Expression sum;
-        for (const StateVariable &field : fields_in(expression))
-          if (field.role != Role::datum)
+        for (const Variable &field : fields_in(expression))
+          if (field.kind != Variable::datum)
             sum = sum + call("abs", {expression.derivative(field.number())}) /
                           call("pow", {width, equation.order_of(field.index)});
         return sum;
@@ -143,7 +143,7 @@ namespace SuperLDG::internal
     bool is_used(const Equation &equation, const unsigned int field)
     {
       for (const WeakTerm &term : equation.terms())
-        for (const StateVariable &used : fields_in(term.flux + term.source))
+        for (const Variable &used : fields_in(term.flux + term.source))
           if (used.index == field)
             return true;
       return false;

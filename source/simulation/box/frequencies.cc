@@ -142,7 +142,7 @@ namespace SuperLDG::internal
     constexpr double round_off = 1e-12;
     constexpr double harmless_growth = 0.1; // of the energy's logarithm, over the whole run
     const Problem &problem = system.problem;
-    if (problem.is_dissipative || !system.is_fixed())
+    if (problem.is_dissipative || !system.has_constant_jacobian())
       return problem.is_dissipative;
     if (problem.typed && (problem.dim > 1 || problem.equation.has_implicit_rates()))
       return false;

@@ -89,7 +89,7 @@ namespace SuperLDG::internal
       image.assign(inputs.begin() + v.size(), inputs.end());
     }
 
-    const Resolvent<double> &rough_resolvent() const override
+    const Resolvent<double> &approximate_resolvent() const override
     {
       if (!pencil)
       {
@@ -157,7 +157,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Number>
   ImplicitRates<Number>::completed(const Number &time, const std::vector<Number> &u,
-                                   const std::vector<Number> &data, const bool rough) const
+                                   const std::vector<Number> &data, const bool reduced_rule) const
   {
     assert(scheme.equation.has_implicit_rates());
     const std::vector<bool> &is_algebraic = scheme.equation.is_algebraic;
@@ -165,7 +165,7 @@ namespace SuperLDG::internal
     std::vector<Number> inputs = latest.empty() ? u : latest;
     inputs.resize(2 * u.size(), Number(0));
     for (std::size_t i = 0; i < u.size(); ++i)
-      if (!is_algebraic[i / n] || scheme.is_fixed())
+      if (!is_algebraic[i / n] || scheme.has_constant_jacobian())
         inputs[i] = is_algebraic[i / n] ? Number(0) : u[i];
     const auto refresh = [&] {
       inverse = std::make_shared<const Inverse>(*scheme.jacobian(time, inputs, data), is_algebraic);
@@ -173,9 +173,9 @@ namespace SuperLDG::internal
     bool is_fresh = !inverse;
     if (is_fresh)
       refresh();
-    if (scheme.is_fixed())
+    if (scheme.has_constant_jacobian())
     {
-      inverse->solve(*scheme.fixed, data, inputs);
+      inverse->solve(*scheme.assembled, data, inputs);
       return inputs;
     }
 
@@ -185,7 +185,7 @@ namespace SuperLDG::internal
     double previous = HUGE_VAL;
     for (unsigned int iteration = 0; iteration < max_iterations; ++iteration)
     {
-      scheme.rate(time, inputs, data, residual, rough);
+      scheme.rate(time, inputs, data, residual, reduced_rule);
       const double size = inverse->correct(residual, inputs), contraction = size / previous;
       if (!std::isfinite(size))
         break;
@@ -214,9 +214,10 @@ namespace SuperLDG::internal
   ImplicitRates<Number>::linearize(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data) const
   {
-    return std::make_unique<Jacobian>(
-      scheme.is_fixed() ? scheme.fixed : scheme.jacobian(time, completed(time, u, data), data),
-      scheme.equation.is_algebraic);
+    return std::make_unique<Jacobian>(scheme.has_constant_jacobian()
+                                        ? scheme.assembled
+                                        : scheme.jacobian(time, completed(time, u, data), data),
+                                      scheme.equation.is_algebraic);
   }
 
 #define INSTANTIATE(Number) template class ImplicitRates<Number>;

@@ -35,14 +35,13 @@ namespace SuperLDG::internal
         const WeakTerm expanded = term.transformed([&](const Expression &part) {
           std::map<unsigned int, Expression> replacements = {
             {time_variable, problem.initial_time + t}};
-          for (const StateVariable &field : fields_in(part))
+          for (const Variable &field : fields_in(part))
           {
             std::vector<Expression> derivatives;
             for (unsigned int j = 0; j <= order; ++j)
-              derivatives.push_back(StateVariable{
-                field.role, field.role == Role::datum ? j * equation.n_data() + field.index
-                                                      : number_of(field.index, j)}
-                                      .expression());
+              derivatives.push_back(variable_for(field.kind, field.kind == Variable::datum
+                                                               ? j * equation.n_data() + field.index
+                                                               : number_of(field.index, j)));
             replacements[field.number()] = taylor_sum(derivatives, t);
           }
           return part.substitute(replacements);
@@ -113,7 +112,7 @@ namespace SuperLDG::internal
         ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
       const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),
                                              system.data(time, false).values);
-      const auto solver = jacobian->rough_resolvent().at({shift, 0});
+      const auto solver = jacobian->approximate_resolvent().at({shift, 0});
       std::vector<Number> highest(u.end() - n, u.end()), rate;
       u.resize(n * n_levels);
       constexpr double tolerated_aliasing = 100 * Precision<Number>::epsilon; // relative to u

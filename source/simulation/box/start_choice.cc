@@ -11,7 +11,7 @@ namespace SuperLDG::internal
     /** From this fall of the Legendre coefficients over two degrees, data count as unresolved. */
     constexpr double unresolved_fall = 0.25;
     /** Above this fall, what the terms add to the low moments may outlast the error. */
-    constexpr double doubtful_fall = 0.015;
+    constexpr double marginal_fall = 0.015;
     /** For resolved data, the term that matches the trace is about the size of the error. */
     constexpr double largest_trace_term = 5;
 
@@ -42,7 +42,7 @@ namespace SuperLDG::internal
           const IntervalRule<Number> *const own = quadrature.rule(cell, d).get();
           const IntervalRule<Number> &rule =
             own->points.size() < highest + 4
-              ? *plain_rule<Number>(highest + 2, highest)
+              ? *gauss_interval_rule<Number>(highest + 2, highest)
               : rules.try_emplace(own, QuadratureRule<Number>{own->points, own->weights}, highest)
                   .first->second;
           points[d] = rule.points;
@@ -62,35 +62,37 @@ namespace SuperLDG::internal
       sizes.noise = std::max(sizes.noise, margin * (grid.degree + 1) * quadrature.noise / unit);
     }
 
-    /** Whether the solutions differ by much more than the estimated error of @p plain. */
+    /** Whether the solutions differ by much more than the estimated error of @p from_l2. */
     template <typename Number>
-    bool are_far_apart(const BoxSolution<Number> &tried, const BoxSolution<Number> &plain)
+    bool are_far_apart(const BoxSolution<Number> &tried, const BoxSolution<Number> &from_l2)
     {
       constexpr double tolerated_ratio = 2.5; // they differ by about one error if all is well
-      const Space<Number> &space = plain.space;
+      const Space<Number> &space = from_l2.space;
       const std::size_t n = space.grid->n_owned_dofs(), dofs = space.grid->dofs_per_cell;
       double distance = 0, error = 0;
-      for (std::size_t i = 0; i < plain.u.size(); i += dofs)
+      for (std::size_t i = 0; i < from_l2.u.size(); i += dofs)
       {
         std::vector<Number> difference(&tried.u[i], &tried.u[i] + dofs);
-        add_scaled<Number>(-1, std::vector<Number>(&plain.u[i], &plain.u[i] + dofs), difference);
+        add_scaled<Number>(-1, std::vector<Number>(&from_l2.u[i], &from_l2.u[i] + dofs),
+                           difference);
         distance = std::max(distance, to_double(euclidean_norm(difference)) /
-                                        plain.problem.scales.unit(i / n));
+                                        from_l2.problem.scales.unit(i / n));
       }
-      for (unsigned int c = 0; c < plain.problem.n_unknowns(); ++c)
+      for (unsigned int c = 0; c < from_l2.problem.n_unknowns(); ++c)
       {
-        std::vector<Number> coefficients(plain.u.begin() + c * n, plain.u.begin() + (c + 1) * n);
-        for (const Number &ghost : space.ghost_values(plain.u.data() + c * n))
+        std::vector<Number> coefficients(from_l2.u.begin() + c * n,
+                                         from_l2.u.begin() + (c + 1) * n);
+        for (const Number &ghost : space.ghost_values(from_l2.u.data() + c * n))
           coefficients.push_back(ghost);
-        const ErrorEstimator<Number> estimator(space, plain.problem, solution_component,
+        const ErrorEstimator<Number> estimator(space, from_l2.problem, solution_component,
                                                coefficients.data());
         for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
           error = std::max(error, to_double(estimator.root_mean_square(cell).value_or(HUGE_VAL)) /
-                                    plain.problem.scales.unit(c));
+                                    from_l2.problem.scales.unit(c));
       }
       const Communicator &communicator = *space.grid->communicator;
       return communicator.max(distance) >
-             tolerated_ratio * communicator.max(error) + plain.uncertainty().noise_floor();
+             tolerated_ratio * communicator.max(error) + from_l2.uncertainty().noise_floor();
     }
 
     template <typename Number>
@@ -113,7 +115,7 @@ namespace SuperLDG::internal
         if (best.name == "l2" || is_on_l2 || choices.initial_data != "auto" ||
             choices.trial_times.empty())
           return best;
-        const bool is_barely_resolved = fall > least_doubtful_fall();
+        const bool is_barely_resolved = fall > least_marginal_fall();
         if (!(is_barely_resolved || may_last(best.name == "corrected" ? corrected : base)) ||
             !loses_trial(best.name, choices))
           return best;
@@ -139,15 +141,15 @@ namespace SuperLDG::internal
         if (fall > unresolved_fall || trace_term > largest_trace_term * tail.error + tail.noise)
           return {"l2", "the initial value is not resolved by the cells"};
 
-        const std::string plain = is_on_l2 ? "l2" : "gauss-radau";
+        const std::string uncorrected = is_on_l2 ? "l2" : "gauss-radau";
         if (!why_no_corrections(problem).empty())
-          return {plain, ""};
+          return {uncorrected, ""};
         // The projection that belongs to a typed scheme is among its corrections.
         constexpr double multiple_if_typed = 6, multiple_of_entries = 1.5;
         const double tolerated_multiple = problem.typed ? multiple_if_typed : multiple_of_entries;
         if (size_of_corrections() >
             tolerated_multiple * std::max(trace_term, tail.error) + tail.noise)
-          return {plain, "the correction terms do not fall"};
+          return {uncorrected, "the correction terms do not fall"};
         return {"corrected", ""};
       }
 
@@ -164,11 +166,11 @@ namespace SuperLDG::internal
       }
 
       /** Data that are steep on the scale of the domain lose most of their error as they spread. */
-      double least_doubtful_fall() const
+      double least_marginal_fall() const
       {
         constexpr double weight_of_steepness = 10, largest_reduction = 50;
         const double fall_on_domain = fall * std::pow(system.space.axes[0].size(), 2);
-        return doubtful_fall /
+        return marginal_fall /
                std::clamp(weight_of_steepness * (fall_on_domain - 1), 1., largest_reduction);
       }
 
@@ -193,7 +195,7 @@ namespace SuperLDG::internal
         // One step of backward Euler, short enough for that growth
         const double shift = 2 * growth;
         ComplexVector<double> left;
-        jacobian->rough_resolvent()
+        jacobian->approximate_resolvent()
           .at({shift, 0})
           ->solve({std::vector<double>(addition.begin(), addition.end()), {}}, left);
         return shift * system.communicator().max(max_norm(left.re)) > lasting_share * size;
@@ -201,20 +203,20 @@ namespace SuperLDG::internal
 
       bool loses_trial(const std::string &start, Choices choices) const
       {
-        constexpr double tolerance = 1e-11; // below the error of any start that is in doubt
+        constexpr double tolerance = 1e-11; // below the error of any start that is in uncertainty
         choices.integrator.tolerance = std::max(tolerance, choices.least_trial_tolerance);
         choices.judges_start = false;
         choices.initial_data = start;
         BoxSolution<Number> tried(system.space, problem, choices);
         choices.initial_data = "l2";
-        BoxSolution<Number> plain(system.space, problem, choices);
+        BoxSolution<Number> from_l2(system.space, problem, choices);
         try
         {
           for (const Number &time : choices.trial_times)
           {
             tried.advance_to(time);
-            plain.advance_to(time);
-            if (plain.n_steps() > 0 && are_far_apart(tried, plain))
+            from_l2.advance_to(time);
+            if (from_l2.n_steps() > 0 && are_far_apart(tried, from_l2))
               return true;
           }
         }

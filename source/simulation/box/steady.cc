@@ -77,13 +77,13 @@ namespace SuperLDG::internal
     system.scale = system.communicator().max(max_norm(state));
     const double gain = largest_gain<Number>(
       system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
-    if (!system.is_fixed() && !(gain * system.natural_rate() < singular_gain * 100))
+    if (!system.has_constant_jacobian() && !(gain * system.natural_rate() < singular_gain * 100))
       refuse_as_singular();
     const double aliasing =
-      system.is_fixed()
+      system.has_constant_jacobian()
         ? 0
         : system.admit(time, state, data.values, few_roundings<Number> * system.scale / gain);
-    if (!system.is_fixed() && !newton.solve(0, time, data.values, {}, state))
+    if (!system.has_constant_jacobian() && !newton.solve(0, time, data.values, {}, state))
       throw Breakdown("Newton's method loses the steady solution when its terms are integrated "
                       "more finely, near " +
                       system.place_of_largest(newton.last_step, to_double(time)) +

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <superldg/assembly/integrands/mesh_form.h>
 #include <superldg/base/communicator.h>
+#include <superldg/form/mesh_form.h>
 #include <superldg/numerics/products.h>
 
 #include <cstdint>

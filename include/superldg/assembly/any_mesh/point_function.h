@@ -1,7 +1,7 @@
 #pragma once
 
-#include <superldg/assembly/integrands/mesh_form.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/mesh_form.h>
 
 #include <optional>
 
@@ -12,13 +12,13 @@ namespace SuperLDG::internal
   {
   public:
     /** Gives the values of an input at all points. */
-    using Loader = std::function<void(const InputVariable &, std::vector<double> &)>;
+    using Loader = std::function<void(const Variable &, std::vector<double> &)>;
 
     /** The derivative of an output by a field. */
     struct Partial
     {
       unsigned int output;
-      InputVariable by;
+      Variable by;
       unsigned int sample; ///< Equal derivatives share one.
     };
 
@@ -26,7 +26,7 @@ namespace SuperLDG::internal
 
     bool is_zero() const { return n_nonzero == 0; }
     bool is_zero(const std::size_t output) const { return expressions[output].is_zero(); }
-    bool uses(Input kind) const;
+    bool uses(Variable::Kind kind) const;
 
     /** By output. They hold until the next call. */
     const Samples<double> &values(const Loader &load, double time);

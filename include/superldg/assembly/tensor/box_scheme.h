@@ -18,9 +18,9 @@ namespace SuperLDG::internal
     /** The space must outlive it. Quadrature is adapted to the coefficients at @p time. */
     BoxScheme(const Space<Number> &space, const Equation &equation, const Number &time);
 
-    /** With @p rough, on the second-best quadrature. */
+    /** With @p reduced_rule, on the second-best quadrature. */
     void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
-              std::vector<Number> &result, bool rough = false) const;
+              std::vector<Number> &result, bool reduced_rule = false) const;
     std::shared_ptr<const LDGOperator<Number>> jacobian(const Number &time,
                                                         const std::vector<Number> &u,
                                                         const std::vector<Number> &data) const;
@@ -40,15 +40,15 @@ namespace SuperLDG::internal
                                const std::vector<Number> &data,
                                std::vector<Number> &auxiliary) const
     {
-      return fixed->find_fields(u, data, auxiliary, addition(time, false));
+      return assembled->find_fields(u, data, auxiliary, addition(time, false));
     }
 
-    bool is_fixed() const { return pointwise_terms.empty(); }
+    bool has_constant_jacobian() const { return pointwise_terms.empty(); }
 
     const Space<Number> &space;
     const Equation equation;
     /** The assembled terms. */
-    std::shared_ptr<const LDGOperator<Number>> fixed;
+    std::shared_ptr<const LDGOperator<Number>> assembled;
     /** What quadrature leaves in their coefficients, relative to their size. */
     double coefficient_error = 0;
 
@@ -57,14 +57,14 @@ namespace SuperLDG::internal
     double round_off_of_rate(const Number &time, std::vector<Number> u,
                              const std::vector<Number> &data,
                              const std::vector<Number> &rate_of_u) const;
-    typename LDGOperator<Number>::Addition addition(const Number &time, bool rough) const;
+    typename LDGOperator<Number>::Addition addition(const Number &time, bool reduced_rule) const;
 
     std::vector<WeakTerm> pointwise_terms;
     unsigned int n_points;
     bool has_aliasing = false;
     double stalled_at = 0; ///< The change that more points failed to lower.
     mutable std::array<std::deque<PointwiseTerms<Number>>, 2>
-      integrals; ///< The best, and the rough.
+      integrals; ///< On the best rule, and on the reduced one.
     mutable std::optional<Assembler<Number>> jacobian_assembler;
   };
 } // namespace SuperLDG::internal

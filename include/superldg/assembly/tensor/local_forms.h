@@ -80,7 +80,7 @@ namespace SuperLDG::internal
                                  const std::vector<Number> &samples) const;
 
     Part part;
-    StateVariable trial;
+    Variable trial;
     Expression coefficient;
   };
 } // namespace SuperLDG::internal

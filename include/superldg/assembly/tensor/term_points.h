@@ -25,7 +25,7 @@ namespace SuperLDG::internal
 
     const IntervalRule<Number> &rule(const std::size_t cell, const unsigned int d) const
     {
-      return quadrature ? *quadrature->rule(cell, d) : *plain;
+      return quadrature ? *quadrature->rule(cell, d) : *gauss;
     }
 
     /**
@@ -71,7 +71,7 @@ namespace SuperLDG::internal
     bool is_smooth = true;
     std::vector<Number> inverse_widths;
     std::optional<AdaptedQuadrature<Number>> quadrature; ///< If the term varies in space.
-    std::shared_ptr<const IntervalRule<Number>> plain;
+    std::shared_ptr<const IntervalRule<Number>> gauss;
     std::array<Matrix<Number>, 2> end_values, end_tests;
   };
 

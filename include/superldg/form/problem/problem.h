@@ -3,8 +3,8 @@
 #include <superldg/base/faces.h>
 #include <superldg/expression/enclosure.h>
 #include <superldg/form/problem/scales.h>
+#include <superldg/form/strong/notation.h>
 #include <superldg/form/traits.h>
-#include <superldg/form/typed/notation.h>
 
 #include <optional>
 
@@ -99,7 +99,7 @@ namespace SuperLDG::internal
     /** In place of build(), once the unknowns are complete. */
     void set_typed(const TypedTraits &known, const LeadingPart &leading = {});
     /** Set by build(): whether all terms are linear, and do not vary in time. */
-    bool is_fixed = true;
+    bool has_constant_jacobian = true;
 
     /**
      * Set by survey(): whether the data, or a derivative that the corrections need, may be
@@ -160,7 +160,7 @@ namespace SuperLDG::internal
     /** The head of a field's columns: "u", "q", "qx", or in a system "NAME" and "q_NAME". */
     std::string name_of(const FieldId &field) const;
 
-    /** With the functions of a side in place of its Role::datum variables. */
+    /** With the functions of a side in place of its Variable::datum variables. */
     Expression with_boundary_values(const Expression &trace, unsigned int face) const;
 
     /** For each unknown, the terms whose sum is the source with which @p u is the solution. */

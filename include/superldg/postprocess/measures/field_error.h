@@ -56,10 +56,10 @@ namespace SuperLDG::internal
     {
       filtered_slopes = -3, ///< Along x.
       filtered_values = -2,
-      plain_values = -1
+      unfiltered_values = -1
     };
     /** The error on a tensor grid; or, for a direction from 0 up, its derivative. */
-    std::vector<Number> sample(const TensorPoints<Number> &points, int what = plain_values);
+    std::vector<Number> sample(const TensorPoints<Number> &points, int what = unfiltered_values);
 
     unsigned int dimension() const override { return grid.dim; }
     unsigned int degree() const override { return grid.degree; }

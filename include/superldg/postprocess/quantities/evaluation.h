@@ -2,7 +2,7 @@
 
 #include <superldg/accuracy/results.h>
 #include <superldg/postprocess/quantities/quantities.h>
-#include <superldg/simulation/box/solution_fields.h>
+#include <superldg/postprocess/quantities/solution_fields.h>
 #include <superldg/space/field.h>
 
 namespace SuperLDG::internal
@@ -11,9 +11,9 @@ namespace SuperLDG::internal
   template <typename Number>
   struct QuantityContext
   {
-    /** For each unknown, if exact() is used; and the doubt of their values. */
+    /** For each unknown, if exact() is used; and the uncertainty of their values. */
     std::vector<Field<Number>> exact = {};
-    double doubt_of_exact = 0;
+    double uncertainty_of_exact = 0;
     std::vector<Estimate> event_times = {}; ///< As in Quantities::events.
     double accuracy = 1e-8;                 ///< Relative, of integrals and maxima.
   };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <superldg/form/problem/problem.h>
-#include <superldg/form/typed/typed_form.h>
+#include <superldg/form/strong/strong_form.h>
 
 namespace SuperLDG::internal
 {
@@ -44,7 +44,7 @@ namespace SuperLDG::internal
 
     Notation notation;
     std::vector<Quantity> list;
-    /** The atoms when(Q). */
+    /** The variables when(Q). */
     std::vector<Expression> events;
     /** Of the rule `superconvergent`, in [0, 1], by degree. */
     std::map<unsigned int, std::vector<double>> superconvergent_points;
@@ -71,5 +71,5 @@ namespace SuperLDG::internal
   split_quantities(const std::string &text, const std::string &entry,
                    const std::vector<std::string> &taken = {});
 
-  bool is_reduction(const Atom &atom);
+  bool is_reduction(const WrittenVariable &written);
 } // namespace SuperLDG::internal

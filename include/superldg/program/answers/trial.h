@@ -16,9 +16,9 @@ namespace SuperLDG::internal
     std::vector<SolutionSample> samples;
     /** What the cells leave unresolved at any of the times that were looked at, relative to u. */
     double roughness = 0;
-    bool doubt_is_of_mesh = false; ///< Whether shorter steps would not lower it.
-    double scale = 0;              ///< Of the solution.
-    double noise = 0;              ///< The roughness that round-off may have.
+    bool is_limited_by_quadrature = false; ///< Whether shorter steps would not lower it.
+    double scale = 0;                      ///< Of the solution.
+    double noise = 0;                      ///< The roughness that round-off may have.
     /** An unknown at a point, at the last output time. */
     std::function<Float100(const std::vector<double> &, unsigned int)> value_at;
   };
@@ -64,11 +64,11 @@ namespace SuperLDG::internal
 
   /**
    * Takes a solution to the output times and its events, and calls look(is_output) at each stop.
-   * If @p stops_are_dear, those between the output times serve only the search for events.
+   * If @p stops_are_costly, those between the output times serve only the search for events.
    */
   template <typename Number, typename Solution, typename Look>
   void follow_stops(const TrialSettings &trial, const unsigned int n_intervals,
-                    const bool stops_are_dear, Solution &solution, EventFinder<Number> &events,
+                    const bool stops_are_costly, Solution &solution, EventFinder<Number> &events,
                     const Look &look)
   {
     std::size_t n_outputs_left = trial.times.size();
@@ -76,7 +76,7 @@ namespace SuperLDG::internal
     {
       if (n_outputs_left == 0 && events.has_all())
         break;
-      if (stops_are_dear && !is_output && events.has_all() && solution.n_steps() > 0)
+      if (stops_are_costly && !is_output && events.has_all() && solution.n_steps() > 0)
         continue;
       events.search_until(time);
       if (n_outputs_left > 0)

@@ -26,12 +26,12 @@ namespace SuperLDG::internal
     /** Why errors are unresolved, as clauses. */
     std::set<std::string> remarks;
     /** Whether it has taken several to resolve the solution. */
-    bool were_dear = false;
+    bool were_costly = false;
 
   private:
     const BoxSolution<Number> &reference(std::size_t index);
-    /** With @p doubt as a further error of the reference's values. */
-    std::map<std::string, Error> errors_against(std::size_t index, double doubt = 0);
+    /** With @p added as a further error of the reference's values. */
+    std::map<std::string, Error> errors_against(std::size_t index, double added = 0);
     /** Of a defect, what is more than round-off. */
     double true_defect(std::size_t index);
     bool is_on_other_branch(std::size_t index);

@@ -51,7 +51,7 @@ namespace SuperLDG::internal
     std::vector<Matrix<Number>> of_column;
 
     /** The projection without corrections. */
-    Matrix<Number> plain;
+    Matrix<Number> of_values;
     /** The row norms of of_derivative. */
     std::vector<double> gain;
   };

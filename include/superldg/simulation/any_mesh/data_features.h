@@ -10,7 +10,7 @@ namespace SuperLDG::internal
   public:
     explicit DataFeatures(const MeshStudy &study);
 
-    /** The parts of the form that vary in time, and hold no Input. */
+    /** The parts of the form that vary in time, and hold no state variable. */
     const std::vector<Expression> &parts_in_time() const { return in_time; }
     /** Relative to all pulses of the run. */
     double hidden_in_time(double from, double to) const;

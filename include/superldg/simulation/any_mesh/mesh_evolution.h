@@ -1,8 +1,8 @@
 #pragma once
 
-#include <superldg/assembly/any_mesh/mesh_resolvent.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/simulation/any_mesh/data_features.h>
+#include <superldg/solvers/mesh_resolvent.h>
 
 namespace SuperLDG::internal
 {
@@ -21,7 +21,7 @@ namespace SuperLDG::internal
     ~MeshEvolution() override;
 
     void rate(const double &time, const Vector &u, const Vector &data, Vector &result,
-              bool rough) const override;
+              bool reduced_rule) const override;
     /** W^-1 times a residual. */
     Vector weighed(const MeshState &state, const Vector &residual) const;
     std::unique_ptr<Linearization<double>> linearize(const double &time, const Vector &u,
@@ -33,7 +33,7 @@ namespace SuperLDG::internal
     /** The least rate at which a cell's mean would settle by itself. */
     double slowest_cell_rate(double time, const Vector &u) const;
 
-    bool is_fixed() const override { return fixed != nullptr; }
+    bool has_constant_jacobian() const override { return constant_matrices != nullptr; }
     const Resolvent<double> &resolvent() const override;
     DataSample<double> data(const double &time) const override;
     bool data_depend_on_time() const override { return !features.parts_in_time().empty(); }
@@ -63,7 +63,7 @@ namespace SuperLDG::internal
     mutable AdmissibleStates admissible = study.guards;
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
-    std::shared_ptr<const Matrices> fixed;
+    std::shared_ptr<const Matrices> constant_matrices;
     /**
      * Unless the system is fixed, its data only show where they have kinks: they are these parts at
      * a few points.

@@ -15,7 +15,7 @@ namespace SuperLDG::internal
     explicit MeshQuantities(MeshSolution &solution);
 
     /**
-     * Of expressions in the reductions, at the solution's time. The doubt
+     * Of expressions in the reductions, at the solution's time. The uncertainty
      * is the change under disturbances like the @p error, and under another rule.
      */
     std::vector<Estimate> evaluate(const std::vector<Expression> &expressions,
@@ -27,13 +27,13 @@ namespace SuperLDG::internal
     /** What that has found. */
     std::vector<Estimate> event_times;
     /** Of the integrals and norms, and a lesser one to judge it by. */
-    const CellPoints fine_rule, rough_rule;
+    const CellPoints fine_rule, coarse_rule;
 
   private:
     Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
                       const CellPoints &rule, double event_shift = 0) const;
-    /** By how much an expression changes if u is shaken by as much as it jumps between cells. */
-    double ripple_of(const Expression &expression, bool of_any_cell) const;
+    /** By how much an expression changes if u is perturbed by as much as it jumps between cells. */
+    double oscillation_of(const Expression &expression, bool of_any_cell) const;
 
     MeshSolution &solution;
     const MeshStudy &study;

@@ -41,7 +41,7 @@ namespace SuperLDG::internal
     /** An estimate of what steps, solvers and round-off have left in u. */
     Vector error() const;
     /** For each unknown, a bound on that in any coefficient. */
-    Vector doubts(const Vector &error) const;
+    Vector uncertainties(const Vector &error) const;
     /**
      * What the same state would change by if @p finer gave the integrals, also those of the start.
      */

@@ -5,7 +5,8 @@
 
 namespace SuperLDG::internal
 {
-  /** A number that follows from a field. In the expressions, Input::auxiliary i is reduction i. */
+  /** A number that follows from a field. In the expressions, Variable::placeholder i is reduction
+   * i. */
   struct MeshReduction
   {
     enum class Kind
@@ -25,15 +26,10 @@ namespace SuperLDG::internal
   };
 
   /**
-   * A problem of the program on a general mesh. Its expressions are in the Inputs of a MeshForm.
+   * A problem of the program on a general mesh. Its expressions are in the variables of a MeshForm.
    */
   struct MeshStudy
   {
-    /** Stands for k in a penalty. */
-    static Expression degree_variable()
-    {
-      return input(Input::auxiliary, InputVariable::data_stride);
-    }
 
     /**
      * Two expressions that should agree on a boundary, if the exact solution meets its conditions.

@@ -26,7 +26,7 @@ namespace SuperLDG::internal
 
   private:
     /** Those of one owned cell. */
-    const double *coefficients(const InputVariable &field, std::size_t cell) const;
+    const double *coefficients(const Variable &field, std::size_t cell) const;
     double search_cell(CellPoint start, const Expression &expression) const;
 
     const FormOperator &form;

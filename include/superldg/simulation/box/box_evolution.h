@@ -22,11 +22,11 @@ namespace SuperLDG::internal
     BoxEvolution(const BoxEvolution &) = delete;
 
     void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
-              std::vector<Number> &result, bool rough) const override;
+              std::vector<Number> &result, bool reduced_rule) const override;
     std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const override;
-    bool is_fixed() const override { return scheme.is_fixed(); }
+    bool has_constant_jacobian() const override { return scheme.has_constant_jacobian(); }
     const Resolvent<Number> &resolvent() const override;
 
     DataSample<Number> data(const Number &time) const override { return data(time, true); }
@@ -37,7 +37,8 @@ namespace SuperLDG::internal
     const std::vector<double> &data_effects() const override { return effects; }
     std::size_t n_boundary_data() const override
     {
-      return scheme.fixed->n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
+      return scheme.assembled->n_data * space.grid->boundary_faces.size() *
+             space.grid->dofs_per_cell;
     }
     double duration() const override { return problem.scales.duration; }
     bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
@@ -97,7 +98,7 @@ namespace SuperLDG::internal
     const std::vector<double> effects;
     mutable AdmissibleStates admissible;
     std::optional<ImplicitRates<Number>> implicit_rates;
-    mutable std::unique_ptr<Linearization<Number>> fixed_jacobian;
+    mutable std::unique_ptr<Linearization<Number>> constant_jacobian;
     mutable std::unique_ptr<Resolvent<Number>> solvers;
   };
 

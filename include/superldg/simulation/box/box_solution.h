@@ -1,9 +1,9 @@
 #pragma once
 
 #include <superldg/postprocess/measures/evaluation.h>
+#include <superldg/postprocess/quantities/solution_fields.h>
 #include <superldg/schemes/ldg/start.h>
 #include <superldg/simulation/box/box_evolution.h>
-#include <superldg/simulation/box/solution_fields.h>
 #include <superldg/time/integrator.h>
 
 namespace SuperLDG::internal
@@ -56,7 +56,7 @@ namespace SuperLDG::internal
     Checkpoint checkpoint() const;
     void return_to(const Checkpoint &earlier);
 
-    /** The doubts of the other fields are measured, by shaking the unknowns. */
+    /** The uncertainties of the other fields are measured, by perturbing the unknowns. */
     SolutionFields<Number> fields(bool with_rates) const;
 
     /** The current solution beside @p exact, one for each unknown. It refers to this object. */

@@ -19,7 +19,7 @@ namespace SuperLDG::internal
 
     /** u with its algebraic unknowns, and then R. They are not finite if Newton's method fails. */
     std::vector<Number> completed(const Number &time, const std::vector<Number> &u,
-                                  const std::vector<Number> &data, bool rough = false) const;
+                                  const std::vector<Number> &data, bool reduced_rule = false) const;
 
     std::unique_ptr<Linearization<Number>> linearize(const Number &time,
                                                      const std::vector<Number> &u,

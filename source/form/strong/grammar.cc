@@ -1,0 +1,133 @@
+// Reading and writing the Notation.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/text.h>
+#include <superldg/form/strong/notation.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Arguments = const std::vector<Expression> &;
+
+    bool is_unit_vector(const WrittenVariable &written)
+    {
+      return written.kind == Variable::unit_vector;
+    }
+  } // namespace
+
+  Grammar::Function with_arguments(const std::size_t least, const std::size_t most,
+                                   const Grammar::Function &function)
+  {
+    return [=](Arguments x) {
+      if (x.size() < least || x.size() > most)
+        throw InputError("it takes " + std::to_string(least) +
+                         (most > least ? " or " + std::to_string(most) : "") +
+                         " argument(s), not " + std::to_string(x.size()));
+      return function(x);
+    };
+  }
+
+  Expression Notation::component(const Expression &vector, const unsigned int d) const
+  {
+    const auto with_unit_along = [&](const unsigned int axis) {
+      return rewritten(vector, [axis](const WrittenVariable &written, const Expression &itself) {
+        return is_unit_vector(written) ? Expression(written.index == axis ? 1 : 0) : itself;
+      });
+    };
+    if (dim > 1 && !vanishes(with_unit_along(dim)))
+      throw InputError("a vector is expected, such as grad(u) or [a, b]");
+    return with_unit_along(d);
+  }
+
+  void Notation::require_number(const Expression &expression, const std::string &name) const
+  {
+    if (holds(expression, is_unit_vector))
+      throw InputError(name + ": a vector stands where a number is expected. Use div() or dot().");
+  }
+
+  Grammar Notation::grammar()
+  {
+    Grammar result;
+    result.differentiate = [this](const Expression &argument, const char letter) {
+      const std::size_t variable = std::string("xyzt").find(letter);
+      if (letter == 'n')
+        throw InputError("the outward derivative is known only at a side");
+      if (variable >= dim && variable != time_variable)
+        throw InputError(std::string("there is no derivative by '") + letter + "' in " +
+                         std::to_string(dim) + "D");
+      return derivative(argument, variable);
+    };
+
+    // In 1D a vector is a number.
+    const auto unit = [this](const unsigned int d) {
+      return dim == 1 ? 1 : add({Variable::unit_vector, d});
+    };
+    const auto define_sum = [&](const std::string &name, const std::size_t n_arguments,
+                                const std::function<Expression(Arguments, unsigned int)> &term) {
+      result.functions[name] = with_arguments(n_arguments, n_arguments, [this, term](Arguments x) {
+        Expression sum;
+        for (unsigned int d = 0; d < dim; ++d)
+          sum = sum + term(x, d);
+        return sum;
+      });
+    };
+    define_sum("[", dim, [unit](Arguments x, const unsigned int d) { return x[d] * unit(d); });
+    define_sum("grad", 1, [this, unit](Arguments x, const unsigned int d) {
+      return derivative(x[0], d) * unit(d);
+    });
+    define_sum("div", 1, [this](Arguments x, const unsigned int d) {
+      return derivative(component(x[0], d), d);
+    });
+    define_sum("laplace", 1,
+               [this](Arguments x, const unsigned int d) { return derivative(x[0], d, 2); });
+    define_sum("dot", 2, [this](Arguments x, const unsigned int d) {
+      return component(x[0], d) * component(x[1], d);
+    });
+    return result;
+  }
+
+  void Notation::add_traces_to(Grammar &grammar, Symbols &symbols)
+  {
+    for (const std::string name : {"left", "right", "own", "mean", "jump", "hat", "exact"})
+      grammar.functions[name] =
+        with_arguments(1, 1, [this, name](Arguments x) { return on_face(name, x[0]); });
+    grammar.functions["error"] =
+      with_arguments(1, 1, [this](Arguments x) { return on_face("exact", x[0]) - x[0]; });
+    symbols.emplace("h", call("h"));
+    symbols.emplace("k", variable_for(degree_of_space));
+    symbols.emplace("N", variable_for(number_of_cells));
+  }
+
+  std::string Notation::text(const WrittenVariable &written) const
+  {
+    std::string letters;
+    for (unsigned int v = 0; v <= time_variable; ++v)
+      letters.append(written.order[v], "xyzt"[v]);
+    std::vector<std::string> arguments;
+    for (const Expression &argument : written.arguments)
+      arguments.push_back(text(argument));
+
+    if (written.kind == Variable::call)
+      return written.name + (arguments.empty() ? "" : "(" + join(arguments, ", ") + ")");
+    if (written.kind == Variable::derivative)
+      return (is_name(arguments[0]) ? arguments[0] : "(" + arguments[0] + ")") + "_" + letters;
+    const std::string name = written.kind == Variable::value
+                               ? field_names.at(written.index)
+                               : "g" + std::to_string(written.index + 1);
+    return letters.empty() ? name : name + "_" + letters;
+  }
+
+  std::string Notation::text(const Expression &expression) const
+  {
+    return text_of(expression, [this](const unsigned int number) -> std::string {
+      const Variable variable = Variable::with_number(number);
+      if (variable.is_field())
+        return text(table.at(number));
+      const std::map<unsigned int, std::string> names = {
+        {degree_of_space, "k"}, {number_of_cells, "N"}, {material_id, "material"}};
+      return names.count(variable.index) != 0 ? names.at(variable.index) : "h";
+    });
+  }
+} // namespace SuperLDG::internal

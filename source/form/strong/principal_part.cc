@@ -1,0 +1,313 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/faces.h>
+#include <superldg/base/text.h>
+#include <superldg/form/strong/principal_part.h>
+#include <superldg/numerics/dense.h>
+#include <superldg/numerics/matrix.h>
+
+#include <numeric>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    constexpr unsigned int n_places = 4;
+    /** A coefficient that is this much smaller at a side than inside vanishes there. */
+    constexpr double vanishing_share = 1e-7;
+
+    bool is_derivative(const WrittenVariable &jet)
+    {
+      return jet.order != MultiIndex{};
+    }
+  } // namespace
+
+  PrincipalPart::PrincipalPart(StrongForm &form)
+    : form(form)
+  {
+    for (unsigned int c = 0; c < form.n_unknowns; ++c)
+    {
+      FormEquation unmarked = form.equations[c];
+      unmarked.rest = unmarked.rest + std::exchange(unmarked.explicit_rest, 0);
+      for (FormTerm &term : unmarked.terms)
+        term.is_explicit = false;
+      rows.push_back(form.meaning_of(form.sum_of(unmarked)));
+      capacities.push_back(form.capacity_of(c));
+      orders_in_time.push_back(form.order_in_time(c));
+    }
+  }
+
+  unsigned int PrincipalPart::order(const unsigned int unknown, const unsigned int d) const
+  {
+    unsigned int highest = 0;
+    for (const Expression &row : rows)
+      for (const Expression &variable : form.notation.variables_in(row))
+        if (const WrittenVariable &jet = *form.notation.written_as(variable); jet.index == unknown)
+          highest = std::max(highest, jet.order[d]);
+    return highest;
+  }
+
+  unsigned int PrincipalPart::order(const unsigned int d) const
+  {
+    unsigned int highest = 0;
+    for (unsigned int c = 0; c < rows.size(); ++c)
+      highest = std::max(highest, order(c, d));
+    return highest;
+  }
+
+  Expression PrincipalPart::coefficient(const unsigned int row, const unsigned int column,
+                                        const unsigned int d, const unsigned int order) const
+  {
+    return rows[row].derivative(number_of(form.notation.jet(column, along(d, order))));
+  }
+
+  int PrincipalPart::sign(const unsigned int unknown, const unsigned int d,
+                          const unsigned int order) const
+  {
+    return form.typical_value(coefficient(unknown, unknown, d, order)).sign();
+  }
+
+  std::optional<unsigned int> PrincipalPart::order_if_solvable() const
+  {
+    Notation &notation = form.notation;
+    unsigned int highest = 0;
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      const auto is_other_rate = [c](const WrittenVariable &jet) {
+        return jet.order[time_variable] > 0 &&
+               (jet.index != c || jet.order != along(time_variable, 1));
+      };
+      if (capacities[c].is_zero() || notation.holds(capacities[c], is_derivative) ||
+          notation.holds(rows[c], is_other_rate))
+        return std::nullopt;
+      highest = std::max(highest, notation.order_of(rows[c]));
+    }
+    return highest;
+  }
+
+  std::optional<ExpressionMatrix> PrincipalPart::matrix_of(const unsigned int d,
+                                                           const unsigned int order) const
+  {
+    ExpressionMatrix matrix(rows.size(), rows.size());
+    for (unsigned int c = 0; c < rows.size(); ++c)
+      for (unsigned int j = 0; j < rows.size(); ++j)
+      {
+        matrix(c, j) =
+          (coefficient(c, j, d, order) / capacities[c]).named("a coefficient of the equation");
+        if (form.notation.holds(matrix(c, j), is_derivative))
+          return std::nullopt;
+      }
+    return matrix;
+  }
+
+  std::vector<FoundCoefficient> PrincipalPart::distinct_diffusions() const
+  {
+    const std::string origin = "The diffusion of the equation";
+    std::vector<FoundCoefficient> list;
+    unsigned int n_directions = 0; // that have one
+    for (unsigned int d = 0; d < form.notation.dim; ++d)
+    {
+      const std::optional<ExpressionMatrix> nu = matrix_of(d, 2);
+      if (!nu || nu->is_zero())
+        continue;
+      ++n_directions;
+      const auto is_equal = [&](const FoundCoefficient &known) {
+        return std::equal(known.entries.begin(), known.entries.end(), nu->entries.begin(),
+                          are_identical);
+      };
+      if (std::any_of(list.begin(), list.end(), is_equal))
+        continue;
+      FoundCoefficient &found = list.emplace_back(nu->rows(), nu->rows());
+      found.entries = nu->entries;
+      found.origin = origin + " along " + "xyz"[d];
+    }
+    if (list.size() == 1 && n_directions == form.notation.dim)
+      list[0].origin = origin;
+    return list;
+  }
+
+  LeadingPart PrincipalPart::leading_part(const std::vector<Expression> &divisors) const
+  {
+    assert(divisors.size() == rows.size());
+    const unsigned int order = order_if_solvable().value_or(0);
+    LeadingPart leading;
+    if (order == 2)
+      leading.diffusions = distinct_diffusions();
+    if (order != 1)
+      return leading;
+
+    for (unsigned int d = 0; d < form.notation.dim; ++d)
+    {
+      const std::optional<ExpressionMatrix> factors = matrix_of(d, 1);
+      if (!factors)
+        return {};
+      leading.speeds.push_back(ExpressionMatrix::diagonal(rows.size(), -1) * *factors);
+    }
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      const Expression rest =
+        form.notation.rewritten(rows[c], [](const WrittenVariable &jet, const Expression &itself) {
+          return is_derivative(jet) ? 0 : itself;
+        });
+      leading.gain.push_back(rest / capacities[c]);
+      leading.source_factors.push_back(divisors[c] / capacities[c]);
+    }
+    return leading;
+  }
+
+  std::pair<unsigned int, unsigned int>
+  PrincipalPart::entering_waves(const std::vector<unsigned int> &unknowns,
+                                const unsigned int face) const
+  {
+    const std::size_t n = unknowns.size();
+    // A wave that stands still may start to enter, if its speed varies or other terms act on it.
+    bool may_turn = n < rows.size();
+    std::vector<Expression> speeds;
+    for (const unsigned int row : unknowns)
+      for (const unsigned int column : unknowns)
+      {
+        speeds.push_back(-coefficient(row, column, direction_of(face), 1) /
+                         (capacities[row].is_zero() ? 1 : capacities[row]));
+        may_turn = may_turn || !speeds.back().is_constant();
+      }
+    const auto eigenvalues_at = [&](const int place, const unsigned int sample) {
+      std::vector<std::complex<double>> matrix(speeds.size());
+      for (std::size_t ij = 0; ij < speeds.size(); ++ij)
+        matrix[ij] = to_double(form.typical_value(speeds[ij], place, sample));
+      return eigenvalues_of(matrix, n);
+    };
+
+    std::pair<unsigned int, unsigned int> range(n, 0);
+    for (unsigned int sample = 0; sample < (may_turn ? n_places : 1); ++sample)
+    {
+      double size = 0;
+      for (const std::complex<double> &speed : eigenvalues_at(-1, sample))
+        size = std::max(size, std::abs(speed));
+      unsigned int n_entering = 0, n_standing = 0;
+      constexpr double least_speed = 1e-25; // what round-off leaves where all speeds vanish
+      for (const std::complex<double> &speed : eigenvalues_at(static_cast<int>(face), sample))
+        if (!(std::abs(speed.real()) > std::max(vanishing_share * size, least_speed)))
+          ++n_standing;
+        else if (speed.real() * normal_of(face) < 0)
+          ++n_entering;
+      range = {std::min(range.first, n_entering),
+               std::max(range.second, n_entering + (may_turn ? n_standing : 0))};
+    }
+    // The flow of one nonlinear unknown may turn, and its value is ignored while it leaves.
+    if (rows.size() == 1 && speeds[0].depends_on_state())
+      range.second = 1;
+    return range;
+  }
+
+  std::pair<unsigned int, unsigned int>
+  PrincipalPart::conditions_needed(const unsigned int face) const
+  {
+    const unsigned int d = direction_of(face);
+    std::vector<unsigned int> of_first_order;
+    unsigned int least = 0, greatest = 0;
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      const unsigned int p = order(c, d);
+      if (p == 1)
+        of_first_order.push_back(c);
+      if (p < 2)
+        continue;
+      // The odd one of p = 2m + 1 belongs to the upper end if (-1)^m a > 0.
+      const int sign_of_order = p % 4 == 1 ? 1 : -1;
+      const int odd_side = p % 2 == 0 ? 0 : sign_of_order * sign(c, d, p);
+      const unsigned int count = p / 2 + (odd_side == normal_of(face) ? 1 : 0);
+      const Expression leading = form.notation.with_functions(
+        coefficient(c, c, d, p), std::vector<Expression>(rows.size(), 1));
+      const bool is_degenerate = abs(form.typical_value(leading, static_cast<int>(face))) <
+                                 vanishing_share * abs(form.typical_value(leading));
+      least += is_degenerate ? 0 : count;
+      greatest += count + (p % 2 == 1 && odd_side == 0 ? 1 : 0);
+    }
+    if (of_first_order.empty())
+      return {least, greatest};
+    const auto [fewest, most] = entering_waves(of_first_order, face);
+    return {least + fewest, greatest + most};
+  }
+
+  /**
+   * The highest rates, and the unknowns without a rate, are eliminated. The lower rates are the
+   * state.
+   */
+  std::vector<std::complex<double>>
+  PrincipalPart::rates_of_wave(const std::array<double, 3> &wave_number,
+                               const unsigned int sample) const
+  {
+    using Wide = Complex<Float100>;
+    const std::size_t m = rows.size();
+    std::vector<std::size_t> first(m + 1);
+    std::partial_sum(orders_in_time.begin(), orders_in_time.end(), first.begin() + 1);
+    const std::size_t n = first.back();
+
+    std::vector<Wide> of_highest(m * m), of_state(m * n);
+    for (std::size_t row = 0; row < m; ++row)
+      for (const Expression &variable : form.notation.variables_in(rows[row]))
+      {
+        const WrittenVariable &jet = *form.notation.written_as(variable);
+        Wide entry{form.typical_value(rows[row].derivative(number_of(variable)), -1, sample), 0};
+        for (unsigned int d = 0; d < 3; ++d)
+          for (unsigned int i = 0; i < jet.order[d]; ++i)
+            entry = entry * Wide{0, wave_number[d]};
+        const unsigned int rate = jet.order[time_variable];
+        Wide &sum = rate == orders_in_time[jet.index] ? of_highest[row * m + jet.index]
+                                                      : of_state[row * n + first[jet.index] + rate];
+        sum = sum + entry;
+      }
+
+    const std::vector<Wide> inverse = complex_inverse(of_highest, m);
+    std::vector<std::complex<double>> matrix(n * n);
+    for (std::size_t c = 0; c < m; ++c)
+      for (std::size_t i = first[c]; i < first[c + 1]; ++i)
+        for (std::size_t j = 0; j < n; ++j)
+        {
+          const bool is_highest = i + 1 == first[c + 1];
+          Wide entry{!is_highest && j == i + 1 ? 1 : 0, 0};
+          for (std::size_t row = 0; row < m && is_highest; ++row)
+            entry = entry - inverse[c * m + row] * of_state[row * n + j];
+          matrix[i * n + j] = {to_double(entry.re), to_double(entry.im)};
+        }
+    return n < 2 ? matrix : eigenvalues_of(matrix, n);
+  }
+
+  void PrincipalPart::require_well_posed() const
+  {
+    // Far beyond any scale that the lower terms could set
+    constexpr double long_wave = 1e13, short_wave = 1e15, certain_share = 1e-6;
+    const Box &box = form.notation.box;
+    const bool is_constant = std::all_of(rows.begin(), rows.end(), [&](const Expression &row) {
+      const std::vector<Expression> jets = form.notation.variables_in(row);
+      return std::all_of(jets.begin(), jets.end(), [&](const Expression &jet) {
+        return row.derivative(number_of(jet)).is_constant();
+      });
+    });
+
+    // Only the first sample lies at the start, where a nonlinear equation's state is known.
+    for (unsigned int bits = 1; bits < 1U << form.notation.dim; ++bits)
+    {
+      const auto growth = [&](const double waves_in_domain) {
+        std::array<double, 3> wave_number{};
+        for (unsigned int d = 0; d < form.notation.dim; ++d)
+          wave_number[d] = (bits >> d & 1U) * waves_in_domain / (box[d].second - box[d].first);
+        const std::vector<std::complex<double>> rates = rates_of_wave(wave_number, 0);
+        double largest = 0, size = 0;
+        for (const std::complex<double> &rate : rates)
+        {
+          largest = std::max(largest, rate.real());
+          size = std::max(size, std::abs(rate));
+        }
+        constexpr double exact_share = 1e-60; // one constant rate is its own eigenvalue
+        const double least_share = is_constant && rates.size() == 1 ? exact_share : certain_share;
+        return largest > least_share * size ? largest : 0;
+      };
+      if (const double slower = growth(long_wave), faster = growth(short_wave);
+          slower > 0 && faster > 5 * slower)
+        throw InputError(
+          "Problem/Equation is ill-posed: a wave of number w grows at a rate like w^" +
+          general(std::log(faster / slower) / std::log(short_wave / long_wave), 2) +
+          ", without bound. Check the sign of the highest derivative.");
+    }
+  }
+} // namespace SuperLDG::internal

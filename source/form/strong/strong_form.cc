@@ -1,0 +1,234 @@
+#include <superldg/base/exceptions.h>
+#include <superldg/base/faces.h>
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/expression/graph.h>
+#include <superldg/expression/limits.h>
+#include <superldg/form/strong/strong_form.h>
+
+#include <cassert>
+
+namespace SuperLDG::internal
+{
+  FaceValue operator+(const FaceValue &a, const FaceValue &b)
+  {
+    return {a.inner + b.inner, {{a.side[0] + b.side[0], a.side[1] + b.side[1]}}};
+  }
+
+  FaceValue operator*(const Expression &factor, const FaceValue &value)
+  {
+    return {factor * value.inner, {{factor * value.side[0], factor * value.side[1]}}};
+  }
+
+  FormEquation StrongForm::split(const Expression &sum)
+  {
+    FormEquation equation;
+    for (const auto &[factor, core, is_explicit] : summands_of(notation, sum))
+    {
+      const WrittenVariable *const written = notation.written_as(core);
+      if (core.is_constant())
+        equation.free_term = equation.free_term + factor;
+      else if (written == nullptr || written->kind != Variable::derivative)
+      {
+        Expression &rest = is_explicit ? equation.explicit_rest : equation.rest;
+        rest = rest + factor * core;
+      }
+      else
+      {
+        const FormTerm term{factor, written->arguments[0], written->index,
+                            written->order_in_space(), is_explicit};
+        const auto like =
+          std::find_if(equation.terms.begin(), equation.terms.end(), [&](const FormTerm &other) {
+            return other.direction == term.direction && other.order == term.order &&
+                   other.is_explicit == term.is_explicit &&
+                   are_identical(other.argument, term.argument);
+          });
+        if (like == equation.terms.end())
+          equation.terms.push_back(term);
+        else
+          like->factor = like->factor + factor;
+      }
+    }
+    return equation;
+  }
+
+  Expression StrongForm::sum_of(const FormEquation &equation)
+  {
+    Expression sum = equation.rest, marked = equation.explicit_rest;
+    for (const FormTerm &term : equation.terms)
+    {
+      Expression &part = term.is_explicit ? marked : sum;
+      part = part + term.factor * notation.derivative(term.argument, term.direction, term.order);
+    }
+    return marked.is_zero() ? sum : sum + notation.call("explicit", {marked});
+  }
+
+  unsigned int StrongForm::add_field(const std::string &name, const Expression &definition)
+  {
+    assert(definitions.size() == equations.size());
+    notation.field_names.push_back(name);
+    definitions.push_back(definition);
+    equations.push_back(split(definition));
+    return equations.size() - 1;
+  }
+
+  Expression StrongForm::in_unknowns(const Expression &expression)
+  {
+    std::vector<unsigned int> open;
+    const Notation::Rewriting replace = [&](const WrittenVariable &written,
+                                            const Expression &itself) {
+      if (written.index < n_unknowns)
+        return itself;
+      if (std::count(open.begin(), open.end(), written.index) != 0)
+        throw InputError("Problem/Equation: '" + notation.field_names[written.index] +
+                         "' is defined by itself. List it in Problem/Unknowns instead.");
+      open.push_back(written.index);
+      Expression value = notation.with_jets(definitions[written.index], replace);
+      open.pop_back();
+      for (unsigned int v = 0; v <= time_variable; ++v)
+        value = notation.derivative(value, v, written.order[v]);
+      return value;
+    };
+    return notation.with_jets(expression, replace);
+  }
+
+  Float100 StrongForm::typical_value(const Expression &expression, const int face,
+                                     const unsigned int sample)
+  {
+    // Just inside and just after the start, and off a state of zero, where a factor may vanish
+    const Expression tiny = Expression::decimal("1e-30");
+    const Expression in_jets = notation.rewritten(
+      meaning_of(expression), [&](const WrittenVariable &written, const Expression &itself) {
+        return written.is("explicit") ? written.arguments[0] : itself;
+      });
+    const Expression function = notation.rewritten(
+      in_jets, [&](const WrittenVariable & /*written*/, const Expression &itself) {
+        return notation.with_functions(itself, typical_solution) + tiny;
+      });
+
+    std::map<unsigned int, Expression> point;
+    for (unsigned int v = 0; v <= time_variable; ++v)
+    {
+      const auto [lower, upper] = notation.box[v];
+      // An irrational stride for each variable
+      double fraction = std::fmod((sample + 1) * std::sqrt(v + 5.1) + 0.17, 1.);
+      constexpr double inside = 1e-9; // a coefficient may be singular on the side itself
+      if (face >= 0 && direction_of(face) == v)
+        fraction = face % 2 == 0 ? inside : 1 - inside;
+      constexpr double early = 1e-3; // of the span; data may be singular at the start
+      point[v] = exact_number(lower + (upper - lower) *
+                                        (v == time_variable && sample == 0 ? early : fraction));
+    }
+    for (const unsigned int v : function.state_variables())
+      point[v] = 1;
+    for (const auto &[variable, value] : typical_place)
+      point[variable] = value;
+    return settled_value(function.substitute(point));
+  }
+
+  unsigned int StrongForm::order_in_time(const unsigned int unknown)
+  {
+    unsigned int order = 0;
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      notation.holds(in_unknowns(sum_of(equations[c])), [&](const WrittenVariable &written) {
+        if (written.kind == Variable::value && written.index == unknown)
+          order = std::max(order, written.order[time_variable]);
+        return false;
+      });
+    return order;
+  }
+
+  Expression StrongForm::capacity_of(const unsigned int unknown)
+  {
+    assert(unknown < n_unknowns);
+    const unsigned int order = order_in_time(unknown);
+    if (order == 0)
+      return 0;
+    return -meaning_of(sum_of(equations[unknown]))
+              .derivative(number_of(notation.jet(unknown, {{0, 0, 0, order}})));
+  }
+
+  void StrongForm::choose_signs()
+  {
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+    {
+      // Without a rate, u, -u_xx and u_xxxx belong on the left.
+      const Expression sum = meaning_of(sum_of(equations[c]));
+      Float100 left_factor = typical_value(capacity_of(c));
+      for (int order = max_order_in_space; order >= 0 && left_factor == 0; order -= 2)
+        for (unsigned int d = 0; d < notation.dim && left_factor == 0; ++d)
+        {
+          MultiIndex index{};
+          index[d] = order;
+          left_factor = typical_value(sum.derivative(number_of(notation.jet(c, index)))) *
+                        (order % 4 == 0 ? -1 : 1);
+        }
+      if (!(left_factor < 0))
+        continue;
+      const FormEquation given = equations[c];
+      equations[c] = split(-sum_of(given) - given.free_term);
+      equations[c].source_factor = -given.source_factor;
+    }
+  }
+
+  void StrongForm::drop_rates()
+  {
+    for (unsigned int field = 0; field < equations.size(); ++field)
+    {
+      const FormEquation given = equations[field];
+      const Expression sum =
+        notation.with_jets(sum_of(given) + given.free_term,
+                           [](const WrittenVariable &written, const Expression &itself) {
+                             return written.order[time_variable] > 0 ? 0 : itself;
+                           });
+      equations[field] = split(sum);
+      equations[field].source_factor = given.source_factor;
+      definitions[field] = field < n_unknowns ? definitions[field] : sum;
+    }
+  }
+
+  Expression StrongForm::with_datum(const Expression &value, const unsigned int face,
+                                    const Expression &like)
+  {
+    const auto parts = split_affine(notation, value);
+    if (!parts || parts->second.depends_on_state())
+      return value;
+    if (parts->second.is_zero())
+      return parts->first;
+
+    Datum datum{face, parts->second, 0, 0};
+    for (const Expression &variable : notation.variables_in(meaning_of(like)))
+      if (const WrittenVariable &written = *notation.written_as(variable);
+          written.order_in_space() >= datum.order)
+      {
+        datum.unknown = written.index;
+        datum.order = written.order_in_space();
+      }
+    data.push_back(datum);
+    return parts->first +
+           notation.add({Variable::datum, static_cast<unsigned int>(data.size() - 1)});
+  }
+
+  Expression
+  compose_trace(const Notation &notation, const Expression &expression,
+                const std::function<std::optional<Expression>(const Expression &)> &lookup)
+  {
+    Graph graph;
+    std::map<int, int> traces;
+    const std::function<int(int)> trace_of = [&](const int node) {
+      if (traces.count(node) != 0)
+        return traces.at(node);
+      const Expression part = graph.extract(node);
+      if (!notation.holds_fields(part))
+        return node;
+      if (const std::optional<Expression> known =
+            (graph[node].variables & bound_bits) == 0 ? lookup(part) : std::nullopt)
+        return traces[node] = graph.insert(*known);
+      Node changed = graph[node];
+      for (int &operand : changed.operands)
+        operand = operand < 0 ? -1 : trace_of(operand);
+      return traces[node] = graph.rebuild(changed);
+    };
+    return graph.extract(trace_of(graph.insert(expression)));
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,138 @@
+#include <superldg/postprocess/measures/measure.h>
+#include <superldg/postprocess/measures/orders.h>
+#include <superldg/schemes/ldg/hypotheses.h>
+
+#include <cassert>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Empty where u has order k+1 in L2. */
+    std::string why_no_order(const Problem &problem)
+    {
+      if (!problem.is_smooth())
+        return "The data are not smooth, so the orders of the theory do not apply.";
+      const std::string consequence = ", so no order is predicted.";
+      if (problem.has_fronts && problem.exact_solution.empty())
+        return "The diffusion comes near zero, where the solution may have a front" + consequence;
+      if (problem.typed)
+        return problem.typed->least_degree ? "" : "The traces are your own" + consequence;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        if (is_central(problem, d))
+          return "The order of a central flux depends on the degree and the mesh" + consequence;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        if (!problem.periodic()[d] &&
+            trace_end(problem, solution_component, d) == problem.traces.flux[d].side &&
+            !has_natural_boundaries(problem))
+          return "With a Flux weight below 1/2 the ends are closed for the other side" +
+                 consequence;
+      if (problem.traits.theory == TermTheory::unknown)
+        return "The equation has a term of your own" + consequence;
+      if (!problem.has_gradient() && problem.traits.has_flux() &&
+          !problem.traces.numerical_flux.is_upwind)
+        return "Without diffusion, only the upwind flux is known to give order k+1" + consequence;
+      return "";
+    }
+
+    /** Empty where there is superconvergence too. */
+    std::string why_not_superconvergent(const Problem &problem)
+    {
+      if (problem.typed && why_no_corrections(problem).empty())
+        return "Superconvergence is not proved for this equation and scheme";
+      if (!why_no_corrections(problem).empty())
+        return "Here " + why_no_corrections(problem);
+      if (!has_natural_boundaries(problem))
+        return "The boundary conditions are not the natural pair of the flux";
+      if (corrections_of(problem) != Corrections::quasi_projection)
+        return "";
+      if (!why_convection_differs(problem).empty())
+        return "Here " + why_convection_differs(problem);
+      if (!problem.traces.flux[0].penalty.is_zero())
+        return "The jumps have a penalty";
+      if (problem.traits.has_higher_derivatives())
+        return "The equation has derivatives above the second";
+      for (unsigned int d = 0; d < problem.dim && problem.dim > 1; ++d)
+        if (!problem.periodic()[d])
+          return "Boundary values are projected without corrections";
+      return "";
+    }
+  } // namespace
+
+  std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
+                                        const int component, const unsigned int degree,
+                                        const unsigned int level, const bool mesh_is_uniform)
+  {
+    assert(measure_registry().find(measure) != nullptr && level <= degree);
+    const Measure &info = *measure_registry().find(measure);
+    if (!info.order || !why_no_order(problem).empty() ||
+        vanishes_by_construction(problem, measure, component))
+      return std::nullopt;
+    if (problem.typed && degree < *problem.typed->least_degree)
+      return std::nullopt;
+    if (problem.typed && problem.typed->order_at_nodes && level == degree &&
+        why_no_corrections(problem).empty() && measure.rfind("node_", 0) == 0)
+      return problem.typed->order_at_nodes(degree);
+    const bool is_norm =
+      info.is_default ? measure == "l2" : info.order(1) == 2 && info.order(2) == 3;
+    if (is_norm && (component == solution_component || why_not_superconvergent(problem).empty()))
+      return degree + 1;
+    if (!why_not_superconvergent(problem).empty())
+      return std::nullopt;
+
+    const std::array<bool, 3> periodic = problem.periodic();
+    if (info.needs_whole_mesh &&
+        !(mesh_is_uniform && std::all_of(periodic.begin(), periodic.begin() + problem.dim,
+                                         [](const bool is) { return is; })))
+      return std::nullopt;
+    // Where nu varies with u, it is the flux nu q that superconverges.
+    const std::vector<Expression> &nu = problem.traits.diffusion.entries;
+    if (component != solution_component &&
+        std::any_of(nu.begin(), nu.end(),
+                    [](const Expression &entry) { return entry.depends_on_state(); }))
+      return std::nullopt;
+    if (measure == "dx_radau" &&
+        (!problem.has_diffusion() || level == 0 || !problem.is_classical()))
+      return degree + std::min(level, 1U);
+    // The slope of q gains an order from the second correction term, but only in pure diffusion.
+    const bool is_pure_diffusion = problem.has_constant_coefficients() &&
+                                   problem.source[0].is_zero() && !problem.traits.has_convection();
+    if (measure == "dx_radau" && component != solution_component &&
+        (!is_pure_diffusion || level < 2))
+      return degree + 1;
+    return std::min(info.order(degree), degree + level + 1.);
+  }
+
+  /**
+   * Its difference across a cell is the rate of the cell's mean, so it converges as the means do.
+   */
+  std::optional<double> predicted_order_of_flux(const Problem &problem, const unsigned int degree,
+                                                const unsigned int level)
+  {
+    return predicted_order(problem, "cell_average", solution_component, degree, level, false);
+  }
+
+  std::string limits_of_theory(const Problem &problem)
+  {
+    if (!why_no_order(problem).empty())
+      return why_no_order(problem);
+    if (problem.typed && problem.typed->order_at_nodes)
+      return "";
+    const std::string why = why_not_superconvergent(problem);
+    return why.empty() ? ""
+                       : why + ", so the theory predicts only order k+1 for " +
+                           (problem.n_stated_unknowns() == 1 ? "u_l2." : "the unknowns in L2.");
+  }
+
+  bool vanishes_by_construction(const Problem &problem, const std::string &measure,
+                                const int component)
+  {
+    // The integral of q_h is the difference of the traces of u at the two ends.
+    const auto is_exact = [&](const Side side) {
+      const Boundary &end = problem.traces.boundary[face_at(component, side)];
+      return end.is_periodic() || (problem.dim == 1 && end.is("dirichlet"));
+    };
+    return measure == "domain_average" && component != solution_component && is_exact(Side::left) &&
+           is_exact(Side::right);
+  }
+} // namespace SuperLDG::internal
