@@ -1,7 +1,8 @@
 // One rate of Euler's equations in double, for k = 2 on a periodic square: ours, and a plain loop
 // with sum factorization and the flux of Lax and Friedrichs. Prints names and seconds.
 
-#include <superldg/program/study/run.h>
+#include <superldg/program/back_ends/box_back_end.h>
+#include <superldg/program/back_ends/factory.h>
 
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -151,9 +152,9 @@ int main(int /*argc*/, char **argv)
   ours::Parameters parameters;
   parameters.read(argv[1]);
   parameters.set("Mesh/Cells", std::to_string(n_cells), "");
-  const ours::Settings settings(parameters);
-  const auto run =
-    ours::set_up_run<double>({settings, {"l2", n_modes - 1, n_cells}, ours::single_process()});
+  const ours::Settings settings = ours::read_settings(parameters);
+  const auto run = dynamic_cast<const ours::BoxBackEnd &>(*settings.back_end)
+                     .solution_for<double>(settings, {"l2", n_modes - 1, n_cells});
   std::vector<double> rate;
   std::cout << "ours " << best_time(20, [&] { run->system.apply(run->u, {}, rate); }) << '\n';
 

@@ -1,7 +1,8 @@
 // Computing times of the paper's examples: ours, and those of ScalarSolver with the paper's steps.
 // Usage: explicit_steps PRM_FOLDER. Prints names and seconds.
 
-#include <superldg/program/study/run.h>
+#include <superldg/program/back_ends/box_back_end.h>
+#include <superldg/program/back_ends/factory.h>
 #include <superldg/program/study/study.h>
 
 #include <iostream>
@@ -63,8 +64,9 @@ int main(const int argc, char **argv)
   parameters.read(folder + "/heat-periodic.prm");
   parameters.set("Time/Method", "ssp9", "");
   parameters.set("Time/Step", "2^-20", "");
-  const Settings settings(parameters);
-  const auto ours = set_up_run<DoubleDouble>({settings, {"corrected", 4, 128}, single_process()});
+  const Settings settings = read_settings(parameters);
+  const auto ours = dynamic_cast<const BoxBackEnd &>(*settings.back_end)
+                      .solution_for<DoubleDouble>(settings, {"corrected", 4, 128});
   ScalarSolver scalar(1, 4, 128);
   const auto as_scalar = [&](const std::size_t i) {
     return (ScalarSolver::Real(ours->u[i].hi) + ours->u[i].lo) *

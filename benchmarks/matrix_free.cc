@@ -1,7 +1,8 @@
 // One application of the LDG Laplacian in double, for k = 3 on a periodic box: ours, and the same
 // operator written with MatrixFree. Prints names and seconds.
 
-#include <superldg/program/study/run.h>
+#include <superldg/program/back_ends/box_back_end.h>
+#include <superldg/program/back_ends/factory.h>
 #include <superldg/space/dof_grid.h>
 
 #include <deal.II/fe/fe_dgq.h>
@@ -170,9 +171,9 @@ bool compare(const unsigned int n_cells)
   parameters.set("Problem/Initial value", "exp(sin(x + 2*y))", "");
   parameters.set("Mesh/Cells", std::to_string(n_cells), "");
   parameters.set("Discretization/Degrees", std::to_string(degree), "");
-  const ours::Settings settings(parameters);
-  const auto run =
-    ours::set_up_run<double>({settings, {"l2", degree, n_cells}, ours::single_process()});
+  const ours::Settings settings = ours::read_settings(parameters);
+  const auto run = dynamic_cast<const ours::BoxBackEnd &>(*settings.back_end)
+                     .solution_for<double>(settings, {"l2", degree, n_cells});
   std::vector<double> rate;
   std::cout << "ours_" << dim << "d " << best_time(20, [&] { run->system.apply(run->u, {}, rate); })
             << '\n';

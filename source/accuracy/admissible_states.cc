@@ -9,9 +9,9 @@ namespace SuperLDG::internal
 {
   AdmissibleStates::AdmissibleStates(const Problem &problem)
     : dim(problem.dim)
-    , n_stated_unknowns(problem.n_stated_unknowns())
-    , scales(problem.scales)
-    , initial_time(constant_value<double>(problem.initial_time))
+    , n_stated_unknowns(problem.n_stated_unknowns)
+    , scales(problem.survey.scales)
+    , initial_time(constant_value<double>(problem.domain.initial_time))
   {
     if (may_form_shocks(problem) && problem.exact_solution.empty())
       speeds = problem.traits.leading.speeds;
@@ -24,7 +24,7 @@ namespace SuperLDG::internal
         depends_on_time = depends_on_time || entry.depends_on(time_variable);
       }
       if (depends_on_u || depends_on_time)
-        diffusions.push_back({nu, depends_on_u, problem.diffusion_range.second});
+        diffusions.push_back({nu, depends_on_u, problem.survey.diffusion_range.second});
     }
   }
 

@@ -33,6 +33,12 @@ namespace SuperLDG
     }
   } // namespace
 
+  const BoundaryCondition internal::unnamed_condition{"(unnamed)",
+                                                      [](Point p) {
+                                                        return BoundaryTraces{p.u, p.q};
+                                                      },
+                                                      [](Point p) { return p.u; }};
+
   Registry<BoundaryCondition> &internal::boundary_registry()
   {
     static Registry<BoundaryCondition> registry = built_in_conditions();

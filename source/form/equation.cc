@@ -9,10 +9,6 @@ namespace SuperLDG
 
   namespace
   {
-    Expression value_of_field(const unsigned int field)
-    {
-      return variable_for(Variable::value, field);
-    }
 
     /** flux_x and the source, where the fields are these functions. */
     std::array<Expression, 2> strong_form(const WeakTerm &term,
@@ -38,7 +34,7 @@ namespace SuperLDG
   {
     assert(dim >= 1 && dim <= 3);
     for (unsigned int c = 0; c < n_unknowns; ++c)
-      unknown_list.push_back(value_of_field(c));
+      unknown_list.push_back(variable_for(Variable::value, c));
   }
 
   void Equation::add(const WeakTerm &term)
@@ -86,20 +82,27 @@ namespace SuperLDG
          variable_for(Variable::datum, c), on_side(traces.boundary[face].coefficient, inner, d),
          variable_for(inner == Variable::left ? left_width : right_width), normal_of(face),
          side_of(face) == traces.flux[d].side}));
+      if (const WeakTrace *const known = known_trace(unknown_list[c], d))
+        list[c].u = known->boundary[face % 2];
+      if (const WeakTrace *const known =
+            q < 0 ? nullptr : known_trace(variable_for(Variable::value, q), d))
+        list[c].q = known->boundary[face % 2];
     }
     return list;
   }
 
-  std::vector<Expression> Equation::outer_state(const unsigned int face) const
+  const WeakTrace *Equation::known_trace(const Expression &of, const unsigned int direction) const
   {
-    std::vector<Expression> state;
-    for (const BoundaryTraces &trace : boundary_traces(face))
-      state.push_back(trace.u);
     for (const WeakTrace &known : known_traces)
-      for (unsigned int c = 0; c < state.size() && known.direction == direction_of(face); ++c)
-        if (are_identical(known.of, unknown_list[c]))
-          state[c] = known.boundary[face % 2];
-    return state;
+      if (known.direction == direction && are_identical(known.of, of))
+        return &known;
+    return nullptr;
+  }
+
+  bool Equation::has_constant_jacobian() const
+  {
+    return std::all_of(term_list.begin(), term_list.end(),
+                       std::mem_fn(&WeakTerm::has_constant_jacobian));
   }
 
   std::vector<Expression> Equation::gradient(const unsigned int direction)
@@ -107,13 +110,13 @@ namespace SuperLDG
     if (direction >= dim)
       throw InputError("There is no direction " + std::to_string(direction) + " in " +
                        std::to_string(dim) + "D; they count from 0.");
-    const bool is_new = first_gradient[direction] < 0;
-    if (is_new)
-      first_gradient[direction] = static_cast<int>(field_count);
+    const bool is_new = gradient_fields[direction].empty();
+    for (unsigned int c = 0; c < unknown_list.size() && is_new; ++c)
+      gradient_fields[direction].push_back(field_count + c);
     std::vector<Expression> fields;
     for (unsigned int c = 0; c < unknown_list.size(); ++c)
     {
-      fields.push_back(value_of_field(gradient_field(c, direction)));
+      fields.push_back(variable_for(Variable::value, gradient_field(c, direction)));
       if (!is_new)
         continue;
       const Expression trace = weighted_trace(unknown_list[c], direction, false);
@@ -134,7 +137,7 @@ namespace SuperLDG
     const Expression trace = weighted_trace(of, direction, like_q);
     const unsigned int field = new_field();
     add({field, direction, of, 0, {{trace, trace}}});
-    return value_of_field(field);
+    return variable_for(Variable::value, field);
   }
 
   void Equation::add_diffusive_flux(const unsigned int unknown, const unsigned int direction,
@@ -148,7 +151,7 @@ namespace SuperLDG
         continue;
       const std::vector<BoundaryTraces> outer = boundary_traces(face);
       std::map<unsigned int, Expression> replacements;
-      for (unsigned int c = 0; c < outer.size() && first_gradient[direction] >= 0; ++c)
+      for (unsigned int c = 0; c < outer.size() && gradient_field(c, direction) >= 0; ++c)
         replacements[Variable{inner_side(face),
                               static_cast<unsigned int>(gradient_field(c, direction))}
                        .number()] = outer[c].q;
@@ -261,23 +264,33 @@ namespace SuperLDG
     for (const double unit : units_of_fields(units))
       unit_of_field.push_back(exact_number(unit));
 
+    const auto of_scaled_fields = [&](const Expression &part) {
+      std::map<unsigned int, Expression> replacements;
+      for (const Variable &field : fields_in(part))
+      {
+        const bool is_datum = field.kind == Variable::datum;
+        replacements[field.number()] =
+          unit_of_field[is_datum ? field.index % unknown_list.size() : field.index] *
+          field.expression();
+      }
+      return part.substitute(replacements);
+    };
+
     Equation result = *this;
     for (WeakTerm &term : result.term_list)
     {
       const Expression weight =
         term.target < unknown_list.size() ? exact_number(weights.at(term.target)) : 1;
       term = term.transformed([&](const Expression &part) {
-        std::map<unsigned int, Expression> replacements;
-        for (const Variable &field : fields_in(part))
-          replacements[field.number()] =
-            unit_of_field[field.kind == Variable::datum ? field.index % unknown_list.size()
-                                                        : field.index] *
-            field.expression();
-        return part.substitute(replacements) * (weight / unit_of_field[term.target]);
+        return of_scaled_fields(part) * (weight / unit_of_field[term.target]);
       });
       for (std::size_t c = 0; c < term.typical_values.size(); ++c)
         term.typical_values[c] = term.typical_values[c] / unit_of_field[c];
     }
+    for (WeakTrace &known : result.known_traces)
+      for (Expression *part :
+           {&known.trace[0], &known.trace[1], &known.boundary[0], &known.boundary[1]})
+        *part = of_scaled_fields(*part);
     return result;
   }
 } // namespace SuperLDG

@@ -176,8 +176,11 @@ namespace SuperLDG
       extra.add_diffusive_flux(unknown, d,
                                excess_of_modulus(factor * nu) * variable_for(Variable::value, q));
     WeakTerm term = extra.term_list.empty() ? WeakTerm{unknown, d} : extra.term_list[0];
-    if (gradient_field(unknown, d) < 0) // no q^ is known there, and a wall may be tight
-      term.boundary = {};
+    // A wall may be tight where q^ is not known, or is a given flux over nu.
+    for (unsigned int face = 2 * d; face < 2 * d + 2 && !traces.boundary[face].is_periodic();
+         ++face)
+      if (gradient_field(unknown, d) < 0 || traces.boundary[face].is(unnamed_condition.name))
+        term.boundary[face % 2] = 0;
     return term;
   }
 
@@ -212,7 +215,9 @@ namespace SuperLDG
       term.trace[face % 2] = term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d);
       if (traces.boundary[face].is_periodic())
         continue;
-      const std::vector<Expression> outside = outer_state(face);
+      std::vector<Expression> outside;
+      for (const BoundaryTraces &outer : boundary_traces(face))
+        outside.push_back(outer.u);
       const Expression wall_jump = normal_of(face) * (outside[c] - state_on(inner)[c]);
       term.boundary[face % 2] =
         term.boundary[face % 2] +
@@ -224,7 +229,7 @@ namespace SuperLDG
   Equation Equation::with_moving_fronts() const
   {
     const std::vector<NonlinearDiffusion> diffusions =
-      typed_diffusions.empty() ? nonlinear_diffusions() : typed_diffusions;
+      stated_diffusions.empty() ? nonlinear_diffusions() : stated_diffusions;
     Equation result = *this;
     for (WeakTerm &term : result.term_list)
       if (!diffusions.empty() && is_nonlinear_in_derivatives(term))

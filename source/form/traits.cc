@@ -1,3 +1,4 @@
+#include <superldg/expression/evaluator.h>
 #include <superldg/form/traits.h>
 
 #include <algorithm>
@@ -51,11 +52,12 @@ namespace SuperLDG::internal
     class TermReader
     {
     public:
-      TermReader(const Equation &equation, const bool is_linear)
+      explicit TermReader(const Equation &equation)
         : found(equation.dimension(), equation.unknowns().size())
         , unknowns(equation.unknowns())
         , m(unknowns.size())
-        , is_linear(is_linear)
+        , admits_higher_terms(equation.dimension() == 1 &&
+                              equation.traces.boundary[0].is_periodic())
         , derivatives(pure_derivatives(equation))
         , diffusion(equation.dimension(), ExpressionMatrix(m, m))
       {}
@@ -73,7 +75,9 @@ namespace SuperLDG::internal
         found.diffusion.entries = diffusion[0].entries;
         const auto is_like_first = [&](const ExpressionMatrix &nu) {
           return std::equal(nu.entries.begin(), nu.entries.end(), diffusion[0].entries.begin(),
-                            are_identical);
+                            [](const Expression &a, const Expression &b) {
+                              return are_identical(a, b) || with_whole_value(a - b).is_zero();
+                            });
         };
         const bool is_isotropic = std::all_of(diffusion.begin(), diffusion.end(), is_like_first);
         return fits && is_isotropic ? std::optional(found) : std::nullopt;
@@ -110,7 +114,7 @@ namespace SuperLDG::internal
         if (!fits)
           return;
         const unsigned int order = inner->order + 1;
-        fits = order == 2 || (order <= 4 && factor.is_constant() && diffusion.size() == 1);
+        fits = order == 2 || (order <= 4 && factor.is_constant() && admits_higher_terms);
         ExpressionMatrix &higher = order == 3 ? found.dispersion : found.hyperdiffusion;
         ExpressionMatrix &matrix = order == 2 ? diffusion[term.direction] : higher;
         const Expression signed_factor = order == 2 ? factor : -factor;
@@ -124,7 +128,15 @@ namespace SuperLDG::internal
         std::map<unsigned int, Expression> zeros;
         for (const Variable &field : fields_in(term.source))
           if (field.index >= m)
-            fits = false;
+          { // w(x) q_x is a diffusion too, though it does not conserve.
+            const Expression factor = term.source.derivative(field.number());
+            const std::optional<PureDerivative> &q = derivatives[field.index];
+            fits = fits && field.kind == Variable::slope && q && q->order == 1 &&
+                   factor.is_smooth() && !factor.depends_on_state();
+            read_derivative(term, q, factor);
+            found.theory = TermTheory::orders;
+            zeros[field.number()] = 0;
+          }
           else if (field.kind == Variable::slope)
           {
             Expression &speed = found.convection[term.direction](c, field.index);
@@ -134,12 +146,16 @@ namespace SuperLDG::internal
           }
 
         const Expression rest = term.source.substitute(zeros);
+        const ExpressionMatrix slopes = ExpressionMatrix::jacobian({rest}, unknowns);
+        const bool is_linear =
+          !switches_on_fields(rest) &&
+          std::none_of(slopes.entries.begin(), slopes.entries.end(), uses_fields) &&
+          substituted(rest, Variable::value, std::vector<Expression>(m)).is_zero();
         if (!is_linear)
         {
           found.production(c) = found.production(c) + rest;
           return;
         }
-        const ExpressionMatrix slopes = ExpressionMatrix::jacobian({rest}, unknowns);
         for (unsigned int j = 0; j < m; ++j)
           found.reaction(c, j) = found.reaction(c, j) - slopes(0, j);
       }
@@ -148,26 +164,11 @@ namespace SuperLDG::internal
       bool fits = true;
       const std::vector<Expression> unknowns;
       const unsigned int m;
-      const bool is_linear; ///< Whether a source without derivatives counts as C u, or as P.
+      const bool admits_higher_terms; ///< D and E are known only on a periodic line.
       const std::vector<std::optional<PureDerivative>> derivatives;
       std::vector<ExpressionMatrix> diffusion; ///< Along each direction.
     };
 
-    std::size_t n_terms_of_rates(const Equation &equation)
-    {
-      return std::count_if(
-        equation.terms().begin(), equation.terms().end(),
-        [&](const WeakTerm &term) { return term.target < equation.unknowns().size(); });
-    }
-
-    std::string name_of(const Coefficient &coefficient)
-    {
-      for (const ExpressionMatrix &part : coefficient)
-        for (const Expression &entry : part.entries)
-          if (!entry.is_zero())
-            return entry.name();
-      return "";
-    }
   } // namespace
 
   Traits::Traits(const unsigned int dim, const unsigned int n_unknowns)
@@ -180,27 +181,23 @@ namespace SuperLDG::internal
     , flux(dim, production)
   {}
 
-  void Traits::add(const Term &term, const Coefficient &coefficient, Equation &equation)
+  TermTheory Traits::read(const Equation &equation, const std::size_t first,
+                          const std::string &origin, const std::string &name)
   {
     assert(equation.dimension() == flux.size() && equation.unknowns().size() == reaction.rows());
-    const std::size_t n_before = n_terms_of_rates(equation);
-    term.add_to(equation, coefficient);
-    theory = std::min(theory, term.theory);
-
-    // The terms of the rates stand last, in the order in which they were added.
-    const std::vector<WeakTerm> &all = equation.terms();
-    const std::size_t n_new = n_terms_of_rates(equation) - n_before;
-    TermReader reader(equation, term.theory == TermTheory::recursion);
-    for (std::size_t i = all.size() - n_new; i < all.size(); ++i)
-      reader.read(all[i]);
-    if (const std::optional<Traits> part = reader.result())
-      take(*part, "Problem/" + term.name, name_of(coefficient));
-    else
+    TermReader reader(equation);
+    std::size_t number = 0;
+    for (const WeakTerm &term : equation.terms())
+      if (term.target < reaction.rows() && number++ >= first)
+        reader.read(term);
+    const std::optional<Traits> found = reader.result();
+    if (!found)
+    {
       has_other_terms = true;
-  }
+      return TermTheory::energy_estimate;
+    }
 
-  void Traits::take(const Traits &part, const std::string &origin, const std::string &name)
-  {
+    const Traits &part = *found;
     const auto add_to = [&](FoundCoefficient &sum, const FoundCoefficient &summand) {
       if (!summand.is_present())
         return;
@@ -216,6 +213,9 @@ namespace SuperLDG::internal
       add_to(convection[d], part.convection[d]);
       add_to(flux[d], part.flux[d]);
     }
+    const bool has_recursion =
+      !part.has_flux() && !part.production.is_present() && !part.has_higher_derivatives();
+    return has_recursion ? part.theory : TermTheory::orders;
   }
 
   ExpressionMatrix Traits::speeds(const unsigned int direction) const
@@ -228,28 +228,6 @@ namespace SuperLDG::internal
     std::transform(sum.entries.begin(), sum.entries.end(), slopes.entries.begin(),
                    sum.entries.begin(), std::plus<>());
     return sum;
-  }
-
-  void Traits::find_leading_part(const Equation &equation)
-  {
-    leading = {};
-    if (diffusion.is_present() && !hyperdiffusion.is_present() && !has_other_terms)
-      leading.diffusions = {diffusion};
-    if (equation.n_fields() > equation.unknowns().size())
-      return;
-    for (unsigned int d = 0; d < flux.size(); ++d)
-      leading.speeds.push_back(speeds(d));
-    if (has_other_terms)
-      return;
-
-    const std::vector<Expression> loss = reaction * equation.unknowns();
-    for (unsigned int c = 0; c < loss.size(); ++c)
-    {
-      Expression &gain = leading.gain.emplace_back(production(c) - loss[c]);
-      for (unsigned int d = 0; d < flux.size(); ++d)
-        gain = gain - flux[d](c).derivative(d);
-    }
-    leading.source_factors.assign(loss.size(), 1);
   }
 
   bool Traits::has_convection() const
@@ -268,8 +246,4 @@ namespace SuperLDG::internal
     return dispersion.is_present() || hyperdiffusion.is_present();
   }
 
-  bool Traits::is_of_first_order() const
-  {
-    return !diffusion.is_present() && !has_higher_derivatives() && !has_other_terms;
-  }
 } // namespace SuperLDG::internal

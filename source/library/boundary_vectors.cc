@@ -67,8 +67,8 @@ namespace SuperLDG::internal
     {
       std::vector<double> data = system.data;
       for (std::size_t i = 0; i < data.size(); ++i)
-        if (system.problem.traces.boundary[grid.boundary_faces[i / grid.dofs_per_cell].face].is(
-              "neumann") != (form == Form::divergence))
+        if (system.problem.side(grid.boundary_faces[i / grid.dofs_per_cell].face).is("neumann") !=
+            (form == Form::divergence))
           data[i] = 0;
       for (std::size_t i = 0; i < system.ldg->couplings.size(); ++i)
         if (system.ldg->couplings[i].from_data &&

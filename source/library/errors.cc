@@ -41,14 +41,14 @@ namespace SuperLDG
     for (unsigned int face = 0; face < 2 * dim; ++face)
       boundary_values[face] =
         derivative_of(field, derivative_along(static_cast<int>(direction_of(face)),
-                                              problem.traces.boundary[face].is("neumann") ? 1 : 0));
+                                              problem.side(face).is("neumann") ? 1 : 0));
     ProblemData<double> data(space, problem, level.value_or(0), boundary_values);
 
-    Comparison<double> comparison{
-      space, problem, exact.get_time(), u, {}, data.at(exact.get_time(), 0).values, {field}, level};
+    Comparison<double> comparison{space, problem, exact.get_time(), u, {field}, level};
+    const std::vector<double> values = data.at(exact.get_time(), 0).values;
+    std::vector<double> auxiliary;
     const BoxScheme<double> ldg(space, problem.equation, 0);
-    for (unsigned int d = 0; d < dim && problem.has_diffusion(); ++d)
-      comparison.q[d] = ldg.gradient(d, 0, u, comparison.boundary_data);
+    comparison.take_fields(problem.equation, ldg.fields(0, u, values, auxiliary), {});
 
     // The derivatives of the expansion to degree 2k + 5 magnify round-off more than those of u_h.
     Uncertainty uncertainty;

@@ -21,10 +21,10 @@ namespace SuperLDG::internal
     }
 
     /** For a condition that goes by its name. */
-    SideTraces named_traces(const std::string &name, const std::vector<Expression> &values,
+    SideTraces named_traces(MeshSystem &system, const std::string &name,
+                            const std::vector<Expression> &values,
                             const std::vector<Expression> &betas)
     {
-      SideTraces traces(values.size());
       const bool gives_flux = name == "flux" && boundary_registry().find(name) == nullptr;
       const BoundaryCondition *const condition =
         boundary_registry().find(gives_flux ? "robin" : name);
@@ -33,13 +33,10 @@ namespace SuperLDG::internal
                          join(boundary_registry().names(), ", ") +
                          " and flux; a period comes from Triangulation::add_periodicity(), and a "
                          "condition as text has an '='.");
-      for (unsigned int c = 0; c < values.size(); ++c)
-      {
-        traces.apply(*condition, c, values[c], betas[c]);
-        if (gives_flux)
-          traces.flux[c] =
-            std::exchange(traces.normal_slope[c], variable_for(Variable::placeholder, c));
-      }
+      SideTraces traces = system.traces_for({condition, values, betas, {}, {}, name, name});
+      for (unsigned int c = 0; c < values.size() && gives_flux; ++c)
+        traces.flux[c] =
+          std::exchange(traces.normal_slope[c], variable_for(Variable::placeholder, c));
       return traces;
     }
   } // namespace
@@ -81,13 +78,24 @@ namespace SuperLDG::internal
         "MeshProblem::equation states all terms. Leave convective_flux and production empty.");
 
     CoefficientReader reader(space, m);
-    TypedProblem typed(unknowns, space);
+    Statement statement = statement_on(space, unknowns);
+    StrongForm &form = statement.form;
+    const Symbols constants = {{"material", variable_for(material_id)}};
+    const std::string place = has_equation ? "MeshProblem::equation" : "MeshProblem::terms";
+    const Symbols of_terms = statement.symbols(constants);
     if (has_equation)
-      typed.read_equation(problem.equation);
+      read_equation(problem.equation, place, of_terms, form);
     else
-      typed.set_equations(reader.equations(problem.diffusion, problem.convection, problem.reaction,
-                                           typed.notation()));
-    const MeshSystem &main = typed.complete(problem.terms);
+      for (const Expression &sum :
+           reader.equations(problem.diffusion, problem.convection, problem.reaction, form.notation))
+        form.equations.push_back(form.split(sum));
+    add_terms(problem.terms, of_terms, statement);
+    form.choose_signs();
+    MeshSystem main(form, place);
+    if (main.system.n_unknowns() > m)
+      throw InputError(place +
+                       ": a field with second derivatives, or a rate that is differentiated "
+                       "again, needs a component of its own. List it in MeshProblem::unknowns.");
 
     SecondOrderSystem rest =
       nonlinear_terms(problem.convective_flux, problem.production, unknowns, dim);
@@ -102,13 +110,16 @@ namespace SuperLDG::internal
       if (boundary.condition == "periodic") // its faces then have no boundary id
         continue;
       const std::string name = "the boundary " + std::to_string(id);
+      SideStatement side{nullptr, {}, {}, {}, {}, "The condition of " + name, boundary.condition};
+      if (boundary.condition.find('=') != std::string::npos)
+        side.relations = statement.parse_relations(side.text, variables_for(Variable::normal, dim),
+                                                   statement.symbols(constants), side.place);
       sides[id] =
-        boundary.condition.find('=') != std::string::npos
-          ? typed.traces_for(boundary.condition, "The condition of " + name)
-          : named_traces(boundary.condition,
+        !side.relations.empty()
+          ? main.traces_for(side)
+          : named_traces(main, boundary.condition,
                          add_function<dim>(boundary.value, m, "The value of " + name, reader.data),
                          reader.read_beta(boundary.coefficient, "The coefficient of " + name));
-      sides[id].name = boundary.condition;
     }
 
     const MeshFluxes fluxes{problem.flux_weight, exact_number(problem.upwind_weight),

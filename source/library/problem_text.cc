@@ -1,13 +1,13 @@
 #include "problem_text.h"
 
+#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
-#include <superldg/form/term.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    /** MeshProblem::terms. */
+
     std::map<std::string, Coefficient>
     parse_terms(const std::map<std::string, std::string> &entries, const Symbols &symbols,
                 const unsigned int m, const unsigned int dim)
@@ -44,71 +44,27 @@ namespace SuperLDG::internal
       return entries;
     }
 
-    /** Of the quadrature points. Collective. */
-    Box box_around(const MeshSpace &space)
-    {
-      Box box{};
-      box[time_variable] = {0, 1}; // any span, so that samples tell functions of t apart
-      for (unsigned int d = 0; d < space.dim; ++d)
-      {
-        box[d] = {HUGE_VAL, -HUGE_VAL};
-        for (const double x : space.cell_points.positions[d])
-          box[d] = {std::min(box[d].first, x), std::max(box[d].second, x)};
-        box[d] = {-space.communicator->max(-box[d].first), space.communicator->max(box[d].second)};
-      }
-      return box;
-    }
   } // namespace
 
-  TypedProblem::TypedProblem(const std::vector<std::string> &unknowns, const MeshSpace &space)
-    : symbols(with_variables({}, space.dim, true))
+  Statement statement_on(const MeshSpace &space, const std::vector<std::string> &unknowns)
   {
-    form.notation = Notation(space.dim, box_around(space));
-    form.notation.field_names = unknowns;
-    form.n_unknowns = unknowns.size();
-    form.typical_solution.resize(unknowns.size());
-    for (unsigned int c = 0; c < unknowns.size(); ++c)
-      symbols[unknowns[c]] = form.notation.jet(c);
-    symbols.emplace("material", variable_for(material_id));
+    Domain domain; // any span of time serves, so that samples tell functions of t apart
+    for (unsigned int d = 0; d < space.dim; ++d)
+      for (const double sign : {-1, 1})
+      {
+        double farthest = -HUGE_VAL;
+        for (const double x : space.cell_points.positions[d])
+          farthest = std::max(farthest, sign * x);
+        domain.break_points[d].push_back(exact_number(sign * space.communicator->max(farthest)));
+      }
+    return {space.dim, unknowns, domain};
   }
 
-  void TypedProblem::read_equation(const std::string &text)
+  void add_terms(const std::map<std::string, std::string> &entries, const Symbols &symbols,
+                 Statement &statement)
   {
-    place = "MeshProblem::equation";
-    Symbols with_named_fields = symbols;
-    internal::read_equation(text, place, with_named_fields, form);
-  }
-
-  void TypedProblem::set_equations(const std::vector<Expression> &sums)
-  {
-    assert(sums.size() == form.n_unknowns);
-    form.definitions.resize(sums.size());
-    for (const Expression &sum : sums)
-      form.equations.push_back(form.split(sum));
-  }
-
-  const MeshSystem &TypedProblem::complete(const std::map<std::string, std::string> &terms)
-  {
-    assert(!typed && form.equations.size() >= form.n_unknowns);
-    if (!terms.empty())
-      take_terms(parse_terms(terms, symbols, form.n_unknowns, form.notation.dim), form);
-    form.choose_signs();
-    typed.emplace(form, place);
-    if (typed->system.n_unknowns() > form.n_unknowns)
-      throw InputError(place +
-                       ": a field with second derivatives, or a rate that is differentiated "
-                       "again, needs a component of its own. List it in MeshProblem::unknowns.");
-    return *typed;
-  }
-
-  SideTraces TypedProblem::traces_for(const std::string &text, const std::string &own_place)
-  {
-    Symbols names = symbols;
-    names.insert(form.names.begin(), form.names.end());
-    const Grammar grammar = typed->grammar_of_sides(names, {});
-    const std::vector<Relation> conditions =
-      typed->parse_conditions(split_list(text, ';'), names, grammar, own_place);
-    return typed->traces_for(conditions, own_place);
+    if (!entries.empty())
+      statement.add_terms(parse_terms(entries, symbols, statement.n_unknowns(), statement.dim));
   }
 
   SecondOrderSystem nonlinear_terms(const std::string &flux, const std::string &production,

@@ -4,6 +4,7 @@
 #include <superldg/form/problem/inflow.h>
 #include <superldg/library/adapters.h>
 #include <superldg/schemes/ldg/hypotheses.h>
+#include <superldg/schemes/lowering.h>
 
 namespace SuperLDG
 {
@@ -31,12 +32,6 @@ namespace SuperLDG
   {
     namespace
     {
-      Expression coefficient(const Formula &formula, const Symbols &symbols,
-                             const std::string &name, const Domain &domain)
-      {
-        return watch_poles(with_whole_value(parse_expression(formula.text(), symbols, name)),
-                           domain.box());
-      }
 
       void check_boundaries(const Problem &problem, const Grid &grid)
       {
@@ -47,11 +42,11 @@ namespace SuperLDG
                         [face](const BoundaryFace &boundary) { return boundary.face == face; });
           const bool has_boundary = grid.communicator->max(is_here ? 1 : 0) > 0;
           const std::string name = "Scheme::boundary[" + std::to_string(face) + "]";
-          if (has_boundary && problem.traces.boundary[face].is_periodic())
+          if (has_boundary && problem.side(face).is_periodic())
             refuse_periodic_boundary(face);
-          if (!has_boundary && !problem.traces.boundary[face].is_periodic())
+          if (!has_boundary && !problem.side(face).is_periodic())
             throw InputError(name + " is not periodic, but the mesh is periodic there.");
-          if (problem.traces.boundary[face].is("outflow") && problem.has_diffusion())
+          if (problem.side(face).is("outflow") && problem.has_diffusion())
             throw InputError(name +
                              " is outflow, but with diffusion it must be dirichlet or neumann.");
         }
@@ -82,14 +77,13 @@ namespace SuperLDG
 
       /** On the faces themselves, which need not lie on the bounding box. */
       template <typename Number>
-      void require_values_at_inflows(const Problem &problem, const Domain &domain,
-                                     const Space<Number> &space)
+      void require_values_at_inflows(const Problem &problem, const Space<Number> &space)
       {
         for (unsigned int face = 0; face < 2 * problem.dim && !problem.has_diffusion(); ++face)
         {
-          if (problem.traces.boundary[face].is("dirichlet"))
+          if (problem.side(face).is("dirichlet"))
             continue;
-          if (const auto place = first_inflow(problem, domain, face, places_on(space, face)))
+          if (const auto place = first_inflow(problem, face, places_on(space, face)))
             throw InputError("Scheme::boundary[" + std::to_string(face) +
                              "] is an inflow boundary without diffusion near " + *place +
                              ", so it must be dirichlet.");
@@ -140,46 +134,49 @@ namespace SuperLDG
     Problem problem_of(const Scheme &scheme, const Space<Number> &space, const Reach reach,
                        const Formula *exact_solution, const bool with_gradient)
     {
-      Problem problem;
-      problem.dim = space.grid->dim;
-      const Domain domain = domain_of(space);
-      const Symbols in_space = with_variables({}, problem.dim, false);
-      const Symbols in_time = with_variables({}, problem.dim, true);
+      const unsigned int dim = space.grid->dim;
+      Statement statement(dim, {"u"}, domain_of(space));
+      const auto read = [&](const Formula &formula, const std::string &name, const bool with_time) {
+        const Symbols symbols = with_variables({}, dim, with_time);
+        return statement.checked(with_whole_value(parse_expression(formula.text(), symbols, name)));
+      };
+      std::map<std::string, Coefficient> terms;
       const auto add = [&](const std::string &term, const Formula &formula,
                            const std::string &name) {
-        problem.coefficients[term].push_back(
-          ExpressionMatrix::diagonal(1, coefficient(formula, in_space, name, domain)));
+        terms[term].push_back(ExpressionMatrix::diagonal(1, read(formula, name, false)));
       };
       add("Diffusion", scheme.diffusion, "Scheme::diffusion");
       add("Reaction", scheme.reaction, "Scheme::reaction");
-      for (unsigned int d = 0; d < problem.dim; ++d)
+      for (unsigned int d = 0; d < dim; ++d)
       {
         add("Convection", scheme.convection[d], "Scheme::convection");
-        problem.traces.flux[d].side = scheme.flux[d];
+        statement.fluxes[d].side = scheme.flux[d];
       }
+      statement.add_terms(terms);
+      statement.needs_gradient |= with_gradient;
+
       if (exact_solution != nullptr)
-        problem.initial_value = problem.exact_solution = {
-          coefficient(*exact_solution, in_time, "SimulationData::exact_solution", domain)};
-      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-      {
-        problem.traces.boundary[face].condition =
-          boundary_registry().find(condition_of(scheme.boundary[face]));
-        problem.traces.boundary[face].value =
-          problem.boundary_value_of(problem.initial_value, face);
-      }
-      problem.build(with_gradient);
-      problem.source =
-        exact_solution != nullptr && scheme.source.text() == "manufactured"
-          ? problem.manufactured_source(problem.exact_solution)
-          : std::vector<Expression>{coefficient(scheme.source, in_time, "Scheme::source", domain)};
-      survey(problem, domain, space.grid->degree + 1);
+        statement.initial_value = statement.exact_solution = {
+          read(*exact_solution, "SimulationData::exact_solution", true)};
+      statement.manufactures_source =
+        exact_solution != nullptr && scheme.source.text() == "manufactured";
+      if (!statement.manufactures_source)
+        statement.source = {read(scheme.source, "Scheme::source", true)};
+      for (unsigned int face = 0; face < 2 * dim; ++face)
+        if (scheme.boundary[face] != BoundaryType::periodic)
+        {
+          statement.form.periodic[direction_of(face)] = false;
+          statement.sides[face].condition =
+            boundary_registry().find(condition_of(scheme.boundary[face]));
+          statement.take_values_of(statement.initial_value, face);
+        }
+
+      Problem problem = make_problem(statement, space.grid->degree + 1);
       if (reach == Reach::through_faces)
       {
         check_boundaries(problem, *space.grid);
-        space.grid->communicator->collectively(
-          [&] { require_values_at_inflows(problem, domain, space); });
+        space.grid->communicator->collectively([&] { require_values_at_inflows(problem, space); });
       }
-      check_problem(problem, domain);
       return problem;
     }
 

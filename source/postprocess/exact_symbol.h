@@ -25,7 +25,7 @@ namespace SuperLDG::internal
       , is_algebraic(equation.is_algebraic)
     {
       // At t = 0, t times a wave is a wave in the rate alone.
-      const Expression number = variable_for(0);
+      const Expression number = variable_for(Variable::placeholder, 0);
       for (unsigned int j = 0; j < m + is_algebraic.size(); ++j)
         for (const char *function : {"cos", "sin"})
         {

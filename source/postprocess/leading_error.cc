@@ -161,16 +161,13 @@ namespace SuperLDG::internal
     std::optional<Float100> share_in_trace(const Problem &problem)
     {
       const Expression share = left_share(problem, solution_component, 0);
-      if (!problem.typed)
-        return problem.has_gradient() || problem.n_unknowns() == 1
-                 ? std::optional(constant_value<Float100>(share))
-                 : std::nullopt;
+      if (problem.scheme.is_alternating && !problem.has_gradient() && problem.n_unknowns() > 1)
+        return std::nullopt;
       const Expression &u = problem.equation.unknowns()[0];
-      for (const WeakTrace &known : problem.equation.known_traces)
-        if (known.direction == 0 && are_identical(known.of, u) &&
-            Notation().vanishes(known.trace[0] - share * on_side(u, Variable::left, 0) -
-                                (1 - share) * on_side(u, Variable::right, 0)))
-          return constant_value<Float100>(share);
+      const Expression weighted =
+        share * on_side(u, Variable::left, 0) + (1 - share) * on_side(u, Variable::right, 0);
+      if (Notation().vanishes(problem.equation.known_trace(u, 0)->trace[0] - weighted))
+        return constant_value<Float100>(share);
       return std::nullopt;
     }
   } // namespace

@@ -12,43 +12,63 @@ namespace SuperLDG::internal
     class TraceChooser
     {
     public:
-      TraceChooser(StrongForm &form, const SchemeChoices &choices, const Conditions &conditions)
-        : form(form)
+      TraceChooser(Statement &statement, const DGScheme &scheme, const Conditions &conditions)
+        : statement(statement)
+        , form(statement.form)
         , notation(form.notation)
-        , choices(choices)
-        , scheme(*choices.scheme)
+        , scheme(scheme)
         , principal(form)
+        , penalty(statement.fluxes[0].penalty.substitute(number_of(variable_for(face_width)),
+                                                         notation.call("h")))
       {
         for (unsigned int face = 0; face < 2 * notation.dim; ++face)
           if (!form.periodic[direction_of(face)])
-            closures[face].emplace(form, principal, face, conditions[face]);
+            closures[face].emplace(form, principal, face, conditions[face], scheme.makes_fields);
       }
 
       void run()
       {
-        std::vector<Waves> waves;
         for (unsigned int d = 0; d < notation.dim; ++d)
-          waves.emplace_back(form, principal, d);
+          dissipation.push_back(is_deferred(d) ? ExpressionMatrix(form.n_unknowns, form.n_unknowns)
+                                               : Waves(form, principal, d).dissipation());
+        if (scheme.makes_fields && (statement.needs_gradient || principal.order() > 1))
+          for (unsigned int d = 0; d < notation.dim; ++d)
+            for (unsigned int c = 0; c < form.n_unknowns; ++c)
+              form.gradient_fields[d].push_back(
+                notation.written_as(derivative_field(notation.jet(c), d, 1, 1))->index);
 
         // A definition of the form refers to the old equations until all are done.
         std::vector<FormEquation> done;
         for (unsigned int c = 0; c < form.n_unknowns; ++c)
-          done.push_back(with_traces(FormEquation(form.equations[c]), c, waves));
+          done.push_back(with_traces(FormEquation(form.equations[c]), c));
         for (auto &name : form.names)
           name.second = with_fields(name.second, 0);
         for (unsigned int c = 0; c < form.n_unknowns; ++c)
           for (unsigned int d = 0; d < notation.dim; ++d)
-            record_trace_of_unknown(c, d, waves[d]);
+            record_traces(c, d);
         std::copy(done.begin(), done.end(), form.equations.begin());
       }
 
     private:
-      FormEquation with_traces(FormEquation equation, const unsigned int c,
-                               const std::vector<Waves> &waves)
+      bool is_deferred(const unsigned int d) const
+      {
+        for (const FormEquation &equation : form.equations)
+          for (const FormTerm &term : equation.terms)
+            if (term.is_deferred && term.direction == d && is_first_order(notation, term))
+              return true;
+        return false;
+      }
+
+      FormEquation with_traces(FormEquation equation, const unsigned int c)
       {
         std::array<bool, 3> has_explicit_waves{};
         for (FormTerm term : std::exchange(equation.terms, {}))
         {
+          if (term.is_deferred)
+          {
+            equation.terms.push_back(term);
+            continue;
+          }
           const unsigned int order = term.order + notation.order_of(term.argument);
           if (order > scheme.highest_order ||
               (!scheme.makes_fields && order > 2 && order > term.order))
@@ -60,7 +80,7 @@ namespace SuperLDG::internal
           if (order == 1)
           {
             term.hats = {
-              central_trace(term.argument, term.direction, !row_is_zero(waves[term.direction], c))};
+              central_trace(term.argument, term.direction, is_upwinded(c, term.direction))};
             has_explicit_waves[term.direction] |= term.is_explicit;
           }
           else if (scheme.makes_fields)
@@ -86,21 +106,21 @@ namespace SuperLDG::internal
 
         for (unsigned int d = 0; d < notation.dim; ++d)
         {
-          if (!row_is_zero(waves[d], c))
-            equation.face_terms.push_back({upwinding(waves[d], c, d), d, 0, has_explicit_waves[d]});
-          if (!scheme.takes_penalty && !choices.penalty.is_zero())
+          if (is_upwinded(c, d))
+            equation.face_terms.push_back({upwinding(c, d), d, 0, has_explicit_waves[d]});
+          if (!scheme.takes_penalty && !penalty.is_zero())
             equation.face_terms.push_back(
-              {{choices.penalty * notation.on_face("jump", notation.jet(c))}, d});
+              {{penalty * notation.on_face("jump", notation.jet(c))}, d});
         }
         return equation;
       }
 
-      bool row_is_zero(const Waves &waves, const unsigned int c) const
+      bool is_upwinded(const unsigned int c, const unsigned int d) const
       {
         for (unsigned int j = 0; j < form.n_unknowns; ++j)
-          if (!waves.dissipation(c, j).is_zero())
-            return false;
-        return true;
+          if (!dissipation[d](c, j).is_zero())
+            return true;
+        return false;
       }
 
       /** Each side's value from its Closure. */
@@ -114,23 +134,24 @@ namespace SuperLDG::internal
       }
 
       /** With upwinding() it is the upwind trace. */
-      FaceValue central_trace(const Expression &flux, const unsigned int d, const bool is_upwinded)
+      FaceValue central_trace(const Expression &flux, const unsigned int d,
+                              const bool has_upwinding)
       {
         return with_sides(
           notation.on_face("mean", flux), d, [&](Closure &closure, unsigned int /*face*/) {
             const Expression outside = closure.outside(flux, local);
-            return is_upwinded ? (notation.on_face("own", flux) + outside) / 2 : outside;
+            return has_upwinding ? (notation.on_face("own", flux) + outside) / 2 : outside;
           });
       }
 
       /** (2 lambda - 1) |A| jump(u) / 2, with lambda = 1 at a side. */
-      FaceValue upwinding(const Waves &waves, const unsigned int c, const unsigned int d)
+      FaceValue upwinding(const unsigned int c, const unsigned int d)
       {
         FaceValue sum;
         for (unsigned int j = 0; j < form.n_unknowns; ++j)
         {
-          const Expression u = notation.jet(j), &modulus = waves.dissipation(c, j);
-          const Expression inner = (2 * choices.upwind_weight[d] - 1) *
+          const Expression u = notation.jet(j), &modulus = dissipation[d](c, j);
+          const Expression inner = (2 * statement.fluxes[d].upwind_weight - 1) *
                                    notation.on_face("mean", modulus) * notation.on_face("jump", u) /
                                    2;
           sum = sum + with_sides(inner, d, [&](Closure &closure, const unsigned int face) {
@@ -148,7 +169,8 @@ namespace SuperLDG::internal
       {
         const Expression meaning = form.meaning_of(quantity);
         TraceRequest request{
-          notation, quantity, notation.order_of(meaning), order, choices.share_of_u[d], 0};
+          notation, quantity, notation.order_of(meaning), order, statement.fluxes[d].left_share(),
+          0};
         for (const Expression &variable : notation.variables_in(meaning))
           if (const WrittenVariable &jet = *notation.written_as(variable);
               jet.order_in_space() == request.level && order % 2 == 1)
@@ -163,7 +185,7 @@ namespace SuperLDG::internal
             notation.on_face("mean", pairing.coefficient) *
               notation.on_face("jump", notation.total_derivative(pairing.jet, d));
         }
-        request.penalty = choices.penalty;
+        request.penalty = penalty;
         return request;
       }
 
@@ -172,9 +194,12 @@ namespace SuperLDG::internal
         const TraceRequest request = request_for(quantity, d, order);
         FaceValue value =
           with_sides(scheme.trace(request), d, [&](Closure &closure, const unsigned int face) {
+            // The weights do not act at a side.
+            TraceRequest one_sided = request;
+            one_sided.share_of_u = statement.fluxes[d].side == Side::left ? 1 : 0;
+            const Expression share = (order == 2 ? one_sided : request).alternating_share();
             const bool is_natural =
-              scheme.makes_fields &&
-              notation.vanishes(request.alternating_share() - static_cast<int>(face % 2));
+              scheme.makes_fields && notation.vanishes(share - static_cast<int>(face % 2));
             return closure.trace(quantity, order, is_natural, local);
           });
         if (!is_known(quantity, d))
@@ -190,14 +215,17 @@ namespace SuperLDG::internal
                            });
       }
 
-      /** Where no higher term has given it one, that is the state between the waves. */
-      void record_trace_of_unknown(const unsigned int c, const unsigned int d, const Waves &waves)
+      /** Of u and q, where no term has given them one. That of u is then the state between the
+       * waves. */
+      void record_traces(const unsigned int c, const unsigned int d)
       {
         const Expression u = notation.jet(c);
+        if (!form.gradient_fields[d].empty())
+          trace_of(notation.jet(form.gradient_fields[d][c]), d, 2);
         if (is_known(u, d))
           return;
-        const Expression lean =
-          form.n_unknowns == 1 ? call("sign", {notation.on_face("mean", waves.speeds(0, 0))}) : 0;
+        const Expression speed = form.n_unknowns == 1 ? Waves(form, principal, d).speeds(0, 0) : 0;
+        const Expression lean = call("sign", {notation.on_face("mean", speed)});
         const Expression inner =
           notation.on_face("mean", u) - lean * notation.on_face("jump", u) / 2;
         form.known_traces.push_back(
@@ -244,14 +272,28 @@ namespace SuperLDG::internal
         return link;
       }
 
+      /** The gradient has the names of its columns, and the other fields have numbers. */
+      std::string name_for(const Expression &definition) const
+      {
+        const WrittenVariable *const derivative = notation.written_as(definition);
+        for (unsigned int c = 0; c < form.n_unknowns && derivative != nullptr &&
+                                 derivative->kind == Variable::derivative;
+             ++c)
+          if (const unsigned int d = derivative->index;
+              form.gradient_fields[d].size() == c &&
+              are_identical(derivative->arguments[0], variable_for(Variable::value, c)))
+            return field_name(static_cast<int>(d), notation.dim,
+                              form.n_unknowns == 1 ? "" : statement.unknowns[c]);
+        return "q" + std::to_string(kinds.size() + 1);
+      }
+
       Expression field_for(const Expression &definition, const std::string &kind,
                            const std::function<void(FormEquation &)> &add_traces)
       {
         for (unsigned int field = form.n_unknowns; field < form.definitions.size(); ++field)
           if (kinds.at(field) == kind && are_identical(form.definitions[field], definition))
             return notation.jet(field);
-        const unsigned int field =
-          form.add_field("q" + std::to_string(kinds.size() + 1), definition);
+        const unsigned int field = form.add_field(name_for(definition), definition);
         kinds[field] = kind;
         FormEquation equation = form.equations[field]; // the traces may add further fields
         add_traces(equation);
@@ -275,24 +317,22 @@ namespace SuperLDG::internal
         return with_fields(nested, order - jet.order_in_space());
       }
 
+      const Statement &statement;
       StrongForm &form;
       Notation &notation;
-      const SchemeChoices &choices;
       const DGScheme &scheme;
       const PrincipalPart principal;
+      const Expression penalty;
+      std::vector<ExpressionMatrix>
+        dissipation; ///< By direction; zero where convection is deferred.
       std::array<std::optional<Closure>, 6> closures;
       std::map<unsigned int, std::string> kinds; ///< Of the traces of each new field.
       const Closure::Local local = [this](const Expression &jet) { return local_value(jet); };
     };
   } // namespace
 
-  void choose_traces(StrongForm &form, const SchemeChoices &choices, const Conditions &given)
+  void choose_traces(Statement &statement, const DGScheme &scheme, const Conditions &conditions)
   {
-    Conditions conditions = given;
-    for (std::vector<Expression> &side : conditions)
-      for (Expression &condition : side)
-        condition = form.in_unknowns(condition);
-    write_in_unknowns(form, !choices.scheme->makes_fields);
-    TraceChooser(form, choices, conditions).run();
+    TraceChooser(statement, scheme, conditions).run();
   }
 } // namespace SuperLDG::internal

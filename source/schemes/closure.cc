@@ -2,6 +2,7 @@
 
 #include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
+#include <superldg/form/problem/statement.h>
 
 namespace SuperLDG::internal
 {
@@ -26,10 +27,11 @@ namespace SuperLDG::internal
 
   Waves::Waves(StrongForm &form, const PrincipalPart &principal, const unsigned int d)
     : speeds(form.n_unknowns, form.n_unknowns)
+    , capacities(form.n_unknowns)
   {
     Notation &notation = form.notation;
     const unsigned int m = form.n_unknowns;
-    std::vector<Expression> capacities(m);
+
     for (unsigned int c = 0; c < m; ++c)
     {
       const FormEquation &equation = form.equations[c];
@@ -53,12 +55,19 @@ namespace SuperLDG::internal
       capacities.assign(m, 1);
     for (unsigned int cj = 0; cj < m * m; ++cj)
       speeds.entries[cj] = speeds.entries[cj] / capacities[cj / m];
+  }
+
+  ExpressionMatrix Waves::dissipation() const
+  {
+    const unsigned int m = speeds.rows();
     const bool is_linear = std::none_of(speeds.entries.begin(), speeds.entries.end(),
                                         std::mem_fn(&Expression::depends_on_state));
-    dissipation = is_linear || m <= 2 ? speeds.modulus()
-                                      : ExpressionMatrix::diagonal(m, speeds.spectral_radius());
+    ExpressionMatrix result = is_linear || m <= 2
+                                ? speeds.modulus()
+                                : ExpressionMatrix::diagonal(m, speeds.spectral_radius());
     for (unsigned int cj = 0; cj < m * m; ++cj)
-      dissipation.entries[cj] = capacities[cj / m] * dissipation.entries[cj];
+      result.entries[cj] = capacities[cj / m] * result.entries[cj];
+    return result;
   }
 
   /**
@@ -88,11 +97,12 @@ namespace SuperLDG::internal
   }
 
   Closure::Closure(StrongForm &form, const PrincipalPart &principal, const unsigned int face,
-                   std::vector<Expression> conditions)
+                   std::vector<Expression> conditions, const bool is_alternating)
     : form(form)
     , notation(form.notation)
     , principal(principal)
     , face(face)
+    , is_as_in_paper(is_alternating && principal.order(direction_of(face)) == 2)
     , conditions(meanings_of(form, std::move(conditions)))
   {
     if (principal.order(direction_of(face)) == 1 && !this->conditions.empty() &&
@@ -101,8 +111,8 @@ namespace SuperLDG::internal
     else
       solve_for_derivatives();
     for (auto &[variable, value] : solution)
-      value = form.with_datum(value.named(std::string("Boundary/") + face_names[face]), face,
-                              Expression::variable(variable));
+      value =
+        form.with_datum(value.named(path_of_side(face)), face, Expression::variable(variable));
   }
 
   /**
@@ -114,13 +124,14 @@ namespace SuperLDG::internal
     Solution solved;
     for (const Expression &given_condition : conditions)
     {
-      const Expression condition = given_condition.substitute(solved);
+      Expression condition = given_condition.substitute(solved);
       const std::optional<Expression> pivot = choose_pivot(condition);
       if (!pivot || solved.count(number_of(*pivot)) != 0)
-        throw InputError(std::string("Boundary/") + face_names[face] + ": the condition on " +
+        throw InputError(path_of_side(face) + ": the condition on " +
                          notation.text(given_condition) +
                          " fixes nothing that enters there, or repeats another.");
       const unsigned int p = number_of(*pivot);
+      condition = with_datum_if_nonlinear(condition, *pivot);
       const Expression slope = condition.derivative(p);
       const Expression value =
         slope.depends_on(p) ? *pivot - condition / slope : -condition.substitute(p, 0) / slope;
@@ -129,6 +140,21 @@ namespace SuperLDG::internal
       solved[p] = value;
     }
     return solved;
+  }
+
+  /** The free term is divided by a slope that holds fields, so it must become a datum before. */
+  Expression Closure::with_datum_if_nonlinear(const Expression &condition,
+                                              const Expression &pivot) const
+  {
+    const Expression slope = condition.derivative(number_of(pivot));
+    const Expression at_zero =
+      notation.rewritten(slope, [](const WrittenVariable &, const Expression &) { return 0; });
+    const Float100 size =
+      uses_fields(slope) ? form.typical_value(at_zero, static_cast<int>(face)) : 0;
+    if (size == 0 || !is_finite(size))
+      return condition;
+    return -at_zero *
+           form.with_datum((-condition / at_zero).named(path_of_side(face)), face, pivot);
   }
 
   void Closure::solve_for_derivatives()
@@ -144,9 +170,8 @@ namespace SuperLDG::internal
       for (const Expression &variable : notation.variables_in(condition))
       {
         const WrittenVariable &jet = *notation.written_as(variable);
-        if (jet.order[d] >= std::max(principal.order(jet.index, d), 1U))
-          throw InputError(std::string("Boundary/") + face_names[face] + ": a condition holds " +
-                           notation.text(variable) +
+        if (jet.order[d] >= std::max(principal.order(jet.index, d), is_as_in_paper ? 2U : 1U))
+          throw InputError(path_of_side(face) + ": a condition holds " + notation.text(variable) +
                            ", but its derivatives must be lower than those of the equation.");
         if (jet.order == along(d, jet.order[d]) &&
             (!best || rank_of(jet) > rank_of(*notation.written_as(*best))) &&
@@ -190,8 +215,8 @@ namespace SuperLDG::internal
                                                  static_cast<int>(face))),
                           c});
       if (best.second == m)
-        throw InputError(std::string("Boundary/") + face_names[face] + ": the condition on " +
-                         notation.text(condition) + " fixes no wave that enters there.");
+        throw InputError(path_of_side(face) + ": the condition on " + notation.text(condition) +
+                         " fixes no wave that enters there.");
       const unsigned int p = number_of(amplitudes[best.second]);
       const Expression amplitude = -linearized.substitute(p, 0) / linearized.derivative(p);
       for (Expression &change : changes)
@@ -262,12 +287,18 @@ namespace SuperLDG::internal
     // A condition on several fields passes the penalty on, so that it still holds for the traces.
     const Expression n = variable_for(degree_of_space) + 1;
     const int power = static_cast<int>(2 * notation.order_of(inner) + 1) - static_cast<int>(order);
-    const Expression penalty = call("pow", {2 * n * n / notation.call("h"), power});
+    const Expression factor = is_as_in_paper ? 1 : 2 * n * n;
+    const Expression penalty = call("pow", {factor / notation.call("h"), power});
     for (const Pairing &pairing :
          pairings_of(notation, principal, inner, direction_of(face), order))
     {
-      const std::optional<Expression> value = given(*notation.written_as(pairing.partner));
-      if (value && (!is_natural || notation.holds_fields(*value)))
+      const WrittenVariable partner = *notation.written_as(pairing.partner);
+      const std::optional<Expression> value = given(partner);
+      const auto is_other_field = [&](const WrittenVariable &jet) {
+        return jet.kind == Variable::value &&
+               (jet.index != partner.index || jet.order != partner.order);
+      };
+      if (value && (!is_natural || notation.holds(*value, is_other_field)))
         result = result + normal_of(face) * penalty *
                             from_inside(pairing.signed_coefficient, local) *
                             (from_inside(*value, local) - from_inside(pairing.partner, local));

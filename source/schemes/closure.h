@@ -10,8 +10,11 @@ namespace SuperLDG::internal
   {
     Waves(StrongForm &form, const PrincipalPart &principal, unsigned int d);
 
-    ExpressionMatrix speeds;      ///< A over the capacity.
-    ExpressionMatrix dissipation; ///< The capacity times the modulus of the speeds.
+    /** The capacity times the modulus of the speeds. */
+    ExpressionMatrix dissipation() const;
+
+    ExpressionMatrix speeds;            ///< A over the capacity.
+    std::vector<Expression> capacities; ///< 1 if all are the same.
   };
 
   /** Whether it is a first derivative of something that holds no other. */
@@ -42,8 +45,10 @@ namespace SuperLDG::internal
     /** Gives the expression of the cell that stands for a jet of an unknown. */
     using Local = std::function<Expression(const Expression &jet)>;
 
+    /** @p is_alternating tells that the traces are LDG's, which close second derivatives as the
+     * paper does. */
     Closure(StrongForm &form, const PrincipalPart &principal, unsigned int face,
-            std::vector<Expression> conditions);
+            std::vector<Expression> conditions, bool is_alternating);
 
     /**
      * Of a quantity in a term of this order. @p is_natural tells if the partner's trace would come
@@ -60,6 +65,7 @@ namespace SuperLDG::internal
 
     Solution
     solve(const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const;
+    Expression with_datum_if_nonlinear(const Expression &condition, const Expression &pivot) const;
     void solve_for_derivatives();
     void solve_for_entering_waves();
     std::optional<Expression> given(const WrittenVariable &jet);
@@ -71,6 +77,7 @@ namespace SuperLDG::internal
     Notation &notation;
     const PrincipalPart &principal;
     const unsigned int face;
+    const bool is_as_in_paper;
     const std::vector<Expression> conditions;
     Solution solution; ///< By the variable of a jet.
   };

@@ -164,20 +164,20 @@ namespace SuperLDG::internal
     class AxisTraces
     {
     public:
-      AxisTraces(StrongForm &form, const PrincipalPart &principal, const GivenTraces &given,
-                 const Conditions &conditions, const unsigned int d)
+      AxisTraces(Statement &statement, const PrincipalPart &principal, const Conditions &conditions,
+                 const unsigned int d)
         : order(principal.order(d))
-        , inner(form, given.inner[d], given.exact_solution,
+        , inner(statement.form, statement.given_traces[d], statement.exact_solution,
                 "Discretization/Traces" + (d == 0 ? "" : std::string(" ") + "xyz"[d]), -1, false)
       {
+        StrongForm &form = statement.form;
         const bool takes_data = form.notation.dim == 1 || is_linear_with_constant_factors(form);
         for (unsigned int face = 2 * d; face < 2 * d + 2 && !form.periodic[d]; ++face)
-          if (given.side[face].empty())
-            closures[face % 2].emplace(form, principal, face, conditions[face]);
+          if (const std::vector<GivenTrace> &given = statement.sides.at(face).traces; given.empty())
+            closures[face % 2].emplace(form, principal, face, conditions[face], false);
           else
-            sides[face % 2].emplace(form, given.side[face], given.exact_solution,
-                                    std::string("Boundary/") + face_names[face] + " traces", face,
-                                    takes_data);
+            sides[face % 2].emplace(form, given, statement.exact_solution,
+                                    path_of_side(face) + " traces", face, takes_data);
       }
 
       bool has(const Expression &quantity) { return inner.find(quantity).has_value(); }
@@ -205,13 +205,14 @@ namespace SuperLDG::internal
     };
   } // namespace
 
-  void apply_traces(StrongForm &form, const GivenTraces &given, const Conditions &conditions)
+  void apply_given_traces(Statement &statement, const Conditions &conditions)
   {
+    StrongForm &form = statement.form;
     Notation &notation = form.notation;
     const PrincipalPart principal(form);
     for (unsigned int d = 0; d < notation.dim; ++d)
     {
-      AxisTraces traces(form, principal, given, conditions, d);
+      AxisTraces traces(statement, principal, conditions, d);
       for (FormEquation &equation : form.equations)
         for (FormTerm &term : equation.terms)
         {
@@ -224,7 +225,7 @@ namespace SuperLDG::internal
             return traces.has(u) ? std::optional(traces.of(u, notation)) : std::nullopt;
           });
         }
-      for (const GivenTrace &trace : given.inner[d])
+      for (const GivenTrace &trace : statement.given_traces[d])
         form.known_traces.push_back(
           {trace.of, d, traces.of(notation.expanded(trace.of), notation, true)});
     }

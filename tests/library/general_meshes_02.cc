@@ -249,7 +249,7 @@ void coefficients_and_components()
               2e-3);
 #ifdef DEAL_II_WITH_SUNDIALS
   SUNDIALS::ARKode<Values>::AdditionalData settings;
-  settings.final_time = settings.output_period = 0.5;
+  settings.problem.domain.final_time = settings.output_period = 0.5;
   SUNDIALS::ARKode<Values> arkode(settings);
   arkode.explicit_function = [&](const double t, const Values &v, Values &rate) {
     pair.rate(t, v, rate);

@@ -10,12 +10,12 @@
 double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
 {
   const Expression exact = parse("exp(x)*sin(y + 1)");
-  Problem problem;
+  TestProblem problem;
   problem.dim = 2;
   set(problem, "Diffusion", 1);
   for (unsigned int face = 0; face < 4; ++face)
     set_boundary(problem, face, face % 2 == 0 ? "dirichlet" : "neumann");
-  problem.build();
+  problem.build({exact});
   Axes<Real> axes;
   for (unsigned int j = 0; j < 2 * n_cells; ++j)
     axes[j % 2].push_back({Real(j >> 1U) / n_cells, Real(1) / n_cells});
@@ -27,7 +27,7 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   {
     const auto [cell, face] = grid.boundary_faces[i];
     choice.face = static_cast<int>(face);
-    const Field<Real> field = expression_field(space, problem.boundary_value_of({exact}, face)[0]);
+    const Field<Real> field = expression_field(space, problem.side(face).value[0]);
     Projector<Real>(space, problem, field, choice)
       .project(cell, AdaptedQuadrature<Real>(space, field, 0, choice.face), 0,
                &data[i * grid.dofs_per_cell]);
@@ -37,15 +37,9 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   ComplexVector<Real> load, u;
   ldg.rate(0, std::vector<Real>(grid.n_owned_dofs()), data, load.re);
   make_resolvent(*ldg.assembled, {})->at({})->solve(load, u);
-  const Comparison<Real> comparison{
-    space,
-    problem,
-    0,
-    u.re,
-    {{ldg.gradient(0, 0, u.re, data), ldg.gradient(1, 0, u.re, data)}},
-    data,
-    {expression_field(space, exact)},
-    {}};
+  Comparison<Real> comparison{space, problem, 0, u.re, {expression_field(space, exact)}, {}};
+  std::vector<Real> auxiliary;
+  comparison.take_fields(problem.equation, ldg.fields(0, u.re, data, auxiliary), {});
   return evaluate_measures(comparison, {"node_max"}, {}).at("u_node_max").value;
 }
 

@@ -9,13 +9,12 @@
 using Values = std::vector<Real>;
 
 /** u_I and q_I of each unknown, in the order of the fields. */
-std::vector<Values> interpolants_of(Problem problem, const std::vector<Expression> &solution,
+std::vector<Values> interpolants_of(TestProblem problem, const std::vector<Expression> &solution,
                                     const Space<Real> &space, const Values &weights,
                                     const Corrections expected_kind)
 {
-  problem.build();
-  problem.source = problem.manufactured_source(solution);
-  problem.convection_range[0] = {1, 2};
+  problem.build(solution);
+  problem.survey.convection_range[0] = {1, 2};
   if (corrections_of(problem) != expected_kind)
     throw std::logic_error("The test does not reach the code that it is for.");
   std::vector<Field<Real>> functions;
@@ -47,9 +46,9 @@ int main()
     ExpressionMatrix mix = ExpressionMatrix::diagonal(2, 1), unmix = mix;
     mix(0, 1) = number(-2, 2);
     unmix(0, 1) = -mix(0, 1);
-    Problem system;
+    TestProblem system;
     system.unknowns.resize(2);
-    std::array<Problem, 2> scalars;
+    std::array<TestProblem, 2> scalars;
     for (const char *term : {"Diffusion", "Convection", "Reaction"})
     {
       if (trial % 4 == 0 && term == std::string("Diffusion"))
@@ -57,7 +56,7 @@ int main()
       ExpressionMatrix diagonal(2, 2);
       for (unsigned int c = 0; c < 2; ++c)
         set(scalars[c], term, diagonal(c, c) = number(1, 2));
-      system.coefficients[term] = {mix * diagonal * unmix};
+      system.terms[term] = {mix * diagonal * unmix};
     }
 
     const std::vector<Expression> w = {parse("exp(sin(x - t))"), parse("cos(2*x + t^2)")};

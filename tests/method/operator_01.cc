@@ -30,7 +30,7 @@ int main()
   for (unsigned int trial = 0; trial < 60; ++trial)
   {
     const unsigned int dim = trial < 40 ? 1 : 2 + trial % 2;
-    Problem problem = random_problem(random, dim);
+    TestProblem problem = random_problem(random, dim);
     const Axes<Real> axes = random_axes(random, dim, 1 + random.below(dim == 3 ? 3 : 6));
     const unsigned int k = random.below(dim == 1 ? 17 : 3);
     const auto space = Space<Real>::on_box(problem.periodic(), axes, k);

@@ -12,7 +12,7 @@ int main()
   for (int trial = 0; trial < 60; ++trial)
   {
     const unsigned int k = random.below(17);
-    const Problem problem = random_problem(random, 1);
+    const TestProblem problem = random_problem(random, 1);
     const auto space =
       Space<Real>::on_box(problem.periodic(), random_axes(random, 1, 1 + random.below(5)), k);
     const Expression u = parse("exp(sin(" + random.text(0.5, 2) + "*x)) + x/(9 + x^2)");

@@ -3,6 +3,7 @@
 #include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/expression/parser.h>
 #include <superldg/form/problem/problem.h>
+#include <superldg/schemes/lowering.h>
 
 #include "../tests.h"
 
@@ -24,25 +25,51 @@ inline Axes<Real> random_axes(Random &random, const unsigned int dim, const unsi
   return axes;
 }
 
-inline void set(Problem &problem, const std::string &term, const Expression &value)
+/** A problem from its terms and traces, with no check that it is well posed. */
+struct TestProblem : Problem
 {
-  problem.coefficients[term].push_back(ExpressionMatrix::diagonal(1, value));
+  /** With the source that a @p solution needs, if there is one. */
+  void build(const std::vector<Expression> &solution = {})
+  {
+    Statement statement(dim, unknowns, {});
+    statement.add_terms(terms);
+    statement.fluxes = traces.flux;
+    statement.numerical_flux = traces.numerical_flux;
+    statement.exact_solution = solution;
+    statement.manufactures_source = !solution.empty();
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+      if (const Boundary &side = traces.boundary[face]; !side.is_periodic())
+      {
+        statement.sides[face] = {side.condition, {}, std::vector(n_unknowns(), side.coefficient)};
+        statement.take_values_of(statement.known_solution(), face);
+      }
+    Problem::operator=(lower(statement));
+  }
+
+  std::map<std::string, Coefficient> terms;
+  Traces traces;
+};
+
+inline void set(TestProblem &problem, const std::string &term, const Expression &value)
+{
+  problem.terms[term].push_back(ExpressionMatrix::diagonal(1, value));
 }
 
-inline void set_boundary(Problem &problem, const unsigned int face, const std::string &name)
+inline void set_boundary(TestProblem &problem, const unsigned int face, const std::string &name)
 {
   problem.traces.boundary[face].condition = boundary_registry().find(name);
 }
 
-inline Real coefficient(const Problem &problem, const std::string &term, const unsigned int d = 0)
+inline Real coefficient(const TestProblem &problem, const std::string &term,
+                        const unsigned int d = 0)
 {
-  return constant_value<Real>(problem.coefficients.at(term)[d](0, 0));
+  return constant_value<Real>(problem.terms.at(term)[d](0, 0));
 }
 
 /** Periodic, with constant coefficients and the upwind flux. */
-inline Problem random_problem(Random &random, const unsigned int dim)
+inline TestProblem random_problem(Random &random, const unsigned int dim)
 {
-  Problem problem;
+  TestProblem problem;
   problem.dim = dim;
   set(problem, "Diffusion", parse(random.text(0.1, 2)));
   set(problem, "Reaction", parse(random.text(0.1, 1)));

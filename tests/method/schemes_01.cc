@@ -36,7 +36,7 @@ void weighted_projections(Random &random)
   {
     const unsigned int k = trial % 10 == 0 ? 2 : random.below(7),
                        n = trial % 10 == 0 ? 5 : 1 + random.below(6);
-    Problem problem = random_problem(random, 1);
+    TestProblem problem = random_problem(random, 1);
     problem.traces.flux[0].weight =
       parse(trial % 10 == 0 ? "1/2" : random.text(-0.5, 1.5) + " + 1e-3");
     const auto space = Space<Real>::on_box(problem.periodic(), random_axes(random, 1, n), k);
@@ -105,11 +105,11 @@ void linear_systems(Random &random)
       }
     }
     const ExpressionMatrix modulus = reflection * moduli * reflection;
-    Problem problem;
+    TestProblem problem;
     problem.dim = dim;
     problem.unknowns.resize(m);
-    problem.coefficients = {{"Diffusion", {nu}},
-                            {"Convection", Coefficient(dim, reflection * speeds * reflection)}};
+    problem.terms = {{"Diffusion", {nu}},
+                     {"Convection", Coefficient(dim, reflection * speeds * reflection)}};
     for (AlternatingFlux &flux : problem.traces.flux)
       flux = {random.below(2) == 0 ? Side::left : Side::right, number(0, 1.5), number(0.5, 1.5),
               number(0, 2)};
@@ -166,7 +166,7 @@ void jacobians(Random &random)
   for (unsigned int trial = 0; trial < 36; ++trial)
   {
     const unsigned int dim = trial < 28 ? 1 : 2, m = 1 + trial % 2;
-    Problem problem;
+    TestProblem problem;
     problem.dim = dim;
     problem.unknowns.resize(m);
     std::vector<Expression> variables = Equation(dim, m).unknowns();
@@ -174,7 +174,7 @@ void jacobians(Random &random)
     for (const auto &[term, count, columns] :
          {std::tuple("Diffusion", 1U, m), {"Production", 1, 1}, {"Convective flux", dim, 1}})
       for (ExpressionMatrix &part :
-           problem.coefficients[term] = Coefficient(count, ExpressionMatrix(m, columns)))
+           problem.terms[term] = Coefficient(count, ExpressionMatrix(m, columns)))
         for (Expression &entry : part.entries)
           entry = random_function(random, variables, 2);
     problem.traces.numerical_flux =
@@ -223,7 +223,7 @@ void nonlinear_and_higher_terms(Random &random)
     const Expression w = Equation().unknowns()[0], size = parse(random.text(0.2, 2)),
                      sign = trial % 2 == 0 ? 1 : -1;
     const auto scheme_with = [&](const std::string &term, const Expression &value) {
-      Problem problem;
+      TestProblem problem;
       set(problem, term, value);
       problem.traces.flux[0].side = trial % 4 < 2 ? Side::left : Side::right;
       problem.traces.numerical_flux = *numerical_flux_registry().find(

@@ -91,6 +91,13 @@ namespace SuperLDG
       std::string csv; ///< solution.csv.
     };
 
+    /** What `Initial data = auto` takes on one mesh. */
+    struct StartChoice
+    {
+      std::string name;
+      std::string reason; ///< Why it is not the best start that is defined; empty if it is.
+    };
+
     /** One initial discretization, degree and mesh. */
     struct RunResult
     {

@@ -16,7 +16,7 @@ namespace SuperLDG::internal
     Side side = Side::left;
     Expression weight = 1;        ///< theta, the share of `side` in u^ and of the other side in q^.
     Expression upwind_weight = 1; ///< lambda, the share of the upwind side.
-    Expression penalty;           ///< tau, in the widths of the two cells and the degree.
+    Expression penalty;           ///< tau, in face_width and degree_of_space.
 
     /** The share of the value on the left in u^. */
     Expression left_share() const { return side == Side::left ? weight : 1 - weight; }

@@ -42,6 +42,9 @@ namespace SuperLDG
 
   namespace internal
   {
+    /** Of a side whose traces come from relations that no named condition can state. */
+    extern const BoundaryCondition unnamed_condition;
+
     /** "periodic" is in it too, without traces. */
     Registry<BoundaryCondition> &boundary_registry();
   } // namespace internal

@@ -5,6 +5,8 @@
 #include <superldg/form/numerical_flux.h>
 #include <superldg/form/weak_term.h>
 
+#include <optional>
+
 namespace SuperLDG
 {
   namespace internal
@@ -14,7 +16,9 @@ namespace SuperLDG
     {
       const BoundaryCondition *condition = boundary_registry().find("periodic");
       Expression coefficient;
-      std::vector<Expression> value; ///< For each unknown, if it takes one.
+      std::vector<Expression> value; ///< Its data: first one for each unknown, if it takes one.
+      /** 0 if it gives the value of each unknown, linearly or not, and 1 if it gives each slope. */
+      std::optional<unsigned int> order = std::nullopt;
 
       bool is(const std::string &name) const { return condition->name == name; }
       bool is_periodic() const { return !condition->traces; }
@@ -90,7 +94,8 @@ namespace SuperLDG
     /** The number of the field q_d of an unknown; -1 if there is none. */
     int gradient_field(const unsigned int unknown, const unsigned int d) const
     {
-      return first_gradient[d] < 0 ? -1 : first_gradient[d] + static_cast<int>(unknown);
+      return unknown < gradient_fields[d].size() ? static_cast<int>(gradient_fields[d][unknown])
+                                                 : -1;
     }
     unsigned int n_fields() const { return field_count; }
     /** Those of the auxiliary fields first, in their order. */
@@ -114,7 +119,7 @@ namespace SuperLDG
 
     /**
      * The equation of u_c / units[c], with rate c times weights[c]. Boundary values and q are in
-     * the same units as their unknown.
+     * the same units as their unknown. The known traces keep their values.
      */
     Equation in_units(const std::vector<double> &units, const std::vector<double> &weights) const;
 
@@ -138,19 +143,23 @@ namespace SuperLDG
     unsigned int n_data() const { return std::max(unknown_list.size(), data_orders[0].size()); }
 
     internal::Traces traces;
+    std::array<std::vector<unsigned int>, 3> gradient_fields; ///< By direction and unknown.
     /** With implicit rates: for each unknown, whether it has none. */
     std::vector<bool> is_algebraic;
-    /** How many derivatives each boundary value of a typed equation holds, and each unknown. */
+    /** How many derivatives each boundary value holds, if no named condition tells, and each
+     * unknown. */
     std::array<std::vector<unsigned int>, 6> data_orders;
     std::vector<unsigned int> unknown_orders;
     /** What Output/Quantities may use. */
     std::map<std::string, Expression> named_fields;
     std::vector<internal::WeakTrace> known_traces;
-    /** Those of a typed equation, whose terms no longer show them. */
-    std::vector<internal::NonlinearDiffusion> typed_diffusions;
+    /** Those of the strong form, where the weak terms may no longer show them. */
+    std::vector<internal::NonlinearDiffusion> stated_diffusions;
 
-    /** u^ of each unknown at a side that is not periodic. */
-    std::vector<Expression> outer_state(unsigned int face) const;
+    /** Null unless it is among the known traces. */
+    const internal::WeakTrace *known_trace(const Expression &of, unsigned int direction) const;
+    /** Whether no term is nonlinear, or varies in time. */
+    bool has_constant_jacobian() const;
     /// @endcond
 
   private:
@@ -167,7 +176,7 @@ namespace SuperLDG
 
     unsigned int dim, field_count;
     std::vector<Expression> unknown_list;
-    std::array<int, 3> first_gradient = {{-1, -1, -1}};
+
     std::vector<internal::WeakTerm> term_list;
   };
 } // namespace SuperLDG

@@ -13,8 +13,9 @@ namespace SuperLDG
     enum class TermTheory
     {
       unknown,
-      orders,   ///< Its orders can be predicted.
-      recursion ///< It is linear, and Cao and Zhang's correction functions extend to it.
+      energy_estimate, ///< It gives order k + 1 in L2.
+      orders,          ///< Its orders can be predicted.
+      recursion        ///< It is linear, and Cao and Zhang's correction functions extend to it.
     };
 
     /** How the report writes a term. If it is empty, by its name on the right. */
@@ -75,6 +76,12 @@ namespace SuperLDG
 
     /** The built-in ones first. References stay valid. */
     const std::deque<Term> &registered_terms();
+
+    /** -A u_d and -F_d, with each row times its factor if there are any. */
+    void add_linear_convection(Equation &equation, const ExpressionMatrix &speeds, unsigned int d,
+                               const std::vector<Expression> &row_factors = {});
+    void add_convective_flux(Equation &equation, const std::vector<Expression> &flux,
+                             unsigned int d, const std::vector<Expression> &row_factors = {});
 
     Term diffusion_term();
     Term convection_term();

@@ -34,15 +34,19 @@ namespace SuperLDG::internal
    *
    *      u_t + sum of (A_d u_d + (F_d)_d) + C u + D u_xxx + E u_xxxx = div(nu grad u) + P + others,
    *
-   * where nu, F and P may depend on u. So a registered term is seen just as a built-in one is.
+   * where nu, F and P may depend on u. So it does not matter how a term was stated.
    */
   struct Traits
   {
     /** Of an equation without terms. */
     explicit Traits(unsigned int dim = 1, unsigned int n_unknowns = 1);
 
-    /** Let @p term add itself to @p equation, and take in what it has added. */
-    void add(const Term &term, const Coefficient &coefficient, Equation &equation);
+    /**
+     * Take in the terms of the rates from number @p first on, which messages call by their @p
+     * origin and their coefficients by @p name. Returns the most that a theory may know of them.
+     */
+    TermTheory read(const Equation &equation, std::size_t first, const std::string &origin,
+                    const std::string &name);
 
     /** A_d + F_d'. */
     ExpressionMatrix speeds(unsigned int direction) const;
@@ -50,21 +54,16 @@ namespace SuperLDG::internal
     bool has_convection() const;
     bool has_flux() const;
     bool has_higher_derivatives() const;
-    bool is_of_first_order() const;
-    /** Sets `leading` from the other members, once all terms are in the @p equation. */
-    void find_leading_part(const Equation &equation);
 
     FoundCoefficient diffusion, reaction, dispersion, hyperdiffusion; ///< nu, C, D and E.
     FoundCoefficient production;                                      ///< P, a column.
     std::vector<FoundCoefficient> convection, flux; ///< For each direction: A, and the column F.
-    /** Such as a mixed derivative, or a function of the gradient. */
+    /** Such as a capacity that varies, a mixed derivative, or a function of the gradient. */
     bool has_other_terms = false;
     /** The least that is known of any term. */
     TermTheory theory = TermTheory::recursion;
+    unsigned int order = 0;              ///< In space.
+    bool has_second_derivatives = false; ///< Along some axis.
     LeadingPart leading;
-
-  private:
-    /** Add @p part, whose entries get the @p name that messages call them by. */
-    void take(const Traits &part, const std::string &origin, const std::string &name);
   };
 } // namespace SuperLDG::internal

@@ -71,7 +71,7 @@ namespace SuperLDG::internal
 
   inline Expression variable_for(const Variable::Kind kind, const unsigned int index)
   {
-    return variable_for(kind, index);
+    return Variable{kind, index}.expression();
   }
   inline Expression variable_for(const Geometry which)
   {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/form/problem/statement.h>
 #include <superldg/form/strong/principal_part.h>
 
 namespace SuperLDG::internal
@@ -32,7 +33,7 @@ namespace SuperLDG::internal
     Expression penalty = 0; ///< Discretization/Penalty.
   };
 
-  /** A rule that gives any typed equation its traces. */
+  /** A rule that gives any equation its traces. */
   struct DGScheme
   {
     std::string name;
@@ -56,14 +57,6 @@ namespace SuperLDG::internal
 
   const std::vector<DGScheme> &dg_schemes();
 
-  struct SchemeChoices
-  {
-    const DGScheme *scheme;
-    /** By direction: the share of the left side in hat(u), and that of the upwind side. */
-    std::array<Expression, 3> share_of_u = {{1, 1, 1}}, upwind_weight = {{1, 1, 1}};
-    Expression penalty = 0;
-  };
-
   /** For each side, the expressions that vanish there. */
   using Conditions = std::array<std::vector<Expression>, 6>;
 
@@ -73,25 +66,12 @@ namespace SuperLDG::internal
    */
   void write_in_unknowns(StrongForm &form, bool merges);
 
-  /** Give the terms the traces of a scheme, with any fields that it needs. */
-  void choose_traces(StrongForm &form, const SchemeChoices &choices, const Conditions &conditions);
+  /** Give the terms of the statement's form the traces of a scheme, with any fields that it needs.
+   */
+  void choose_traces(Statement &statement, const DGScheme &scheme, const Conditions &conditions);
 
-  /** The user's "hat(G) = value". */
-  struct GivenTrace
-  {
-    Expression of, value;
-  };
-
-  struct GivenTraces
-  {
-    std::array<std::vector<GivenTrace>, 3> inner;
-    /** A side that has none is closed from its conditions. */
-    std::array<std::vector<GivenTrace>, 6> side;
-    std::vector<Expression> exact_solution; ///< For exact(); may be empty.
-  };
-
-  /** Give the terms these traces. Throws an InputError with the name of one that is missing. */
-  void apply_traces(StrongForm &form, const GivenTraces &given, const Conditions &conditions);
+  /** Give them the user's traces. Throws an InputError with the name of one that is missing. */
+  void apply_given_traces(Statement &statement, const Conditions &conditions);
 
   /**
    * For each u_x in G, with n = 1: the term -[(hat(u) - u) c dG/du_x v_x], if there is a hat(u).

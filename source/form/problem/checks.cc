@@ -2,6 +2,7 @@
 #include <superldg/form/problem/checks.h>
 #include <superldg/form/problem/inflow.h>
 #include <superldg/form/problem/jumps.h>
+#include <superldg/form/problem/shocks.h>
 
 #include "surveys.h"
 
@@ -33,7 +34,7 @@ namespace SuperLDG::internal
         std::max(max_norm(points.closed().finite_values(u)), start ? max_norm(*start) : 0);
 
       SampleValues left_side(points.points.size());
-      double largest_term = size / problem.scales.duration / problem.scales.weight(c);
+      double largest_term = size / problem.survey.scales.duration / problem.survey.scales.weight(c);
       for (const Expression &term : terms)
       {
         const SampleValues values = points.finite_values(term.named("a derivative of " + u.name()));
@@ -48,8 +49,6 @@ namespace SuperLDG::internal
           "Problem/Exact solution does not satisfy the equation: the residual is " + residual +
           ". Correct it, or set 'Source = manufactured' to derive the source from it.");
 
-      const std::string hint = ". Leave that entry out to take it from the exact solution, as "
-                               "'Source = manufactured' does for the source.";
       residual =
         start && !problem.is_steady
           ? at_start.mismatch(*start, at_start.finite_values(problem.initial_value[c]), size)
@@ -57,19 +56,9 @@ namespace SuperLDG::internal
       if (!residual.empty())
         throw InputError(
           "Problem/Exact solution does not match Problem/Initial value: the residual is " +
-          residual + hint);
-      for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (problem.traces.boundary[face].takes_value() && !problem.typed)
-        {
-          const SamplePoints side = points.on_face(face);
-          const Expression wanted = problem.boundary_value_of(problem.exact_solution, face)[c];
-          residual = side.mismatch(side.finite_values(wanted, true),
-                                   side.finite_values(problem.traces.boundary[face].value[c], true),
-                                   max_norm(points.finite_values(wanted)));
-          if (!residual.empty())
-            throw InputError(std::string("Problem/Exact solution does not match Boundary/") +
-                             face_names[face] + " value: the residual is " + residual + hint);
-        }
+          residual +
+          ". Leave that entry out to take it from the exact solution, as 'Source = manufactured' "
+          "does for the source.");
     }
 
     /**
@@ -86,7 +75,7 @@ namespace SuperLDG::internal
       points.points.resize(problem.dim == 1 ? 24 : 80);
       const SamplePoints lower = points.on_face(2 * d), upper = points.on_face(2 * d + 1);
       const Expression datum = problem.on_solution(given);
-      const bool has_slope = datum.is_smooth() && !problem.has_singular_data;
+      const bool has_slope = datum.is_smooth() && !problem.survey.has_singular_data;
       for (unsigned int order = 0; order < (has_slope ? 2 : 1); ++order)
       {
         const Expression compared = order == 0 ? datum : datum.derivative(d);
@@ -122,8 +111,9 @@ namespace SuperLDG::internal
       for (std::size_t c = 0; c < problem.n_unknowns(); ++c)
         if (problem.source[c].depends_on(d))
           check(problem.source[c], points,
-                max_norm(at_start.values(problem.initial_value[c])) / problem.scales.duration);
-      for (const Expression &coefficient : problem.all_coefficients())
+                max_norm(at_start.values(problem.initial_value[c])) /
+                  problem.survey.scales.duration);
+      for (const Expression &coefficient : problem.coefficients)
         check(coefficient, points, 0);
       return warning;
     }
@@ -134,7 +124,7 @@ namespace SuperLDG::internal
     {
       SamplePoints corner = points.on_face(face).at_start();
       corner.points.resize(problem.dim == 1 ? 1 : 20);
-      const Boundary &side = problem.traces.boundary[face];
+      const Boundary &side = problem.side(face);
       const SampleValues given = corner.integrable_values(side.value[c], true);
       if (!side.is("dirichlet") || problem.is_steady)
         return "";
@@ -154,11 +144,11 @@ namespace SuperLDG::internal
                                      const unsigned int face)
     {
       if (problem.n_unknowns() == 1 || problem.has_gradient() || !problem.exact_solution.empty() ||
-          !problem.traces.boundary[face].is("dirichlet"))
+          !problem.side(face).is("dirichlet"))
         return "";
-      if (!has_outflow(problem, domain, face))
+      if (!has_outflow(speeds_on_solution(problem, face), problem.dim, domain, face))
         return "";
-      const std::string path = std::string("Boundary/") + face_names[face];
+      const std::string path = path_of_side(face);
       return path +
              " value is not met where waves leave: dirichlet gives only the waves that enter, "
              "so that side absorbs. For a wall that reflects, give a condition for some unknowns "
@@ -167,8 +157,13 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  Remarks check_problem(const Problem &problem, const Domain &domain)
+  Problem surveyed(Problem problem, const unsigned int order,
+                   const std::vector<SideCheck> &side_checks)
   {
+    problem.survey.shock = foreseen_shock(problem, {problem.domain.box(), problem.periodic()});
+    const Domain domain = well_before_shock(problem);
+    survey(problem, domain, order);
+
     const SamplePoints points(problem.dim, domain), closed = points.closed();
     for (const Expression &value : problem.initial_value)
       try
@@ -199,25 +194,24 @@ namespace SuperLDG::internal
       first.integrable_values(source);
     }
 
-    Remarks remarks;
+    Remarks &remarks = problem.remarks;
     const auto add = [](std::vector<std::string> &list, const std::string &remark) {
       if (!remark.empty())
         list.push_back(remark);
     };
-    for (const auto &check :
-         problem.typed ? problem.typed->side_checks : std::vector<TypedTraits::SideCheck>())
+    for (const SideCheck &check : side_checks)
     {
       const SamplePoints side = points.on_face(check.face);
       const double size = max_norm(points.integrable_values(check.left));
       const std::string residual = side.mismatch(side.integrable_values(check.left, true),
                                                  side.integrable_values(check.right, true), size);
       if (!residual.empty() && check.is_fatal)
-        throw InputError(check.complaint + residual + ".");
-      add(remarks.warnings, residual.empty() ? "" : check.complaint + residual + ".");
+        throw InputError(check.before + residual + check.after);
+      add(remarks.warnings, residual.empty() ? "" : check.before + residual + check.after);
     }
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {
-      const Boundary &side = problem.traces.boundary[face];
+      const Boundary &side = problem.side(face);
       points.on_face(face).finite_values(side.coefficient, true);
       for (unsigned int c = 0; c < side.value.size(); ++c)
       {
@@ -229,6 +223,6 @@ namespace SuperLDG::internal
       if (side.is_periodic() && side_of(face) == Side::left)
         add(remarks.warnings, check_periodicity(problem, points, direction_of(face)));
     }
-    return remarks;
+    return problem;
   }
 } // namespace SuperLDG::internal

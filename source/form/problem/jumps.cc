@@ -79,7 +79,7 @@ namespace SuperLDG::internal
       }
 
       // A jump may only be carried along the flow, and only without diffusion.
-      const bool is_diffusive = problem.diffusion_range.first > 0;
+      const bool is_diffusive = problem.survey.diffusion_range.first > 0;
       if (!is_diffusive && (problem.has_gradient() || problem.n_unknowns() > 1 ||
                             !problem.has_constant_coefficients()))
         return;

@@ -106,12 +106,11 @@ namespace SuperLDG::internal
       if (rate > 0)
         size = std::max(size, max_norm(samples_of(problem.source[c], points)) / rate);
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        for (std::size_t i = c; i < problem.traces.boundary[face].value.size();
-             i += problem.n_unknowns())
-          size = std::max(size, max_norm(samples_of(problem.traces.boundary[face].value[i],
-                                                    points.on_face(face), true)) *
-                                  std::pow(scales.lengths[direction_of(face)],
-                                           problem.equation.order_of_datum(face, i)));
+        for (std::size_t i = c; i < problem.side(face).value.size(); i += problem.n_unknowns())
+          size = std::max(
+            size, max_norm(samples_of(problem.side(face).value[i], points.on_face(face), true)) *
+                    std::pow(scales.lengths[direction_of(face)],
+                             problem.equation.order_of_datum(face, i)));
       return size;
     }
 
@@ -187,8 +186,8 @@ namespace SuperLDG::internal
       // A solution that starts from zero passes through small values.
       constexpr double small_share = 0.137;
       values.push_back(exact_number(large != 0 ? large
-                                               : small_share * problem.scales.size *
-                                                   problem.scales.unit(values.size())));
+                                               : small_share * problem.survey.scales.size *
+                                                   problem.survey.scales.unit(values.size())));
     }
     return values;
   }

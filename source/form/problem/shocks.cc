@@ -15,7 +15,8 @@ namespace SuperLDG::internal
 
     bool is_after_shock(const Problem &problem, const Expression &time)
     {
-      return problem.shock && constant_value<double>(time) > (*problem.shock)[time_variable];
+      return problem.survey.shock &&
+             constant_value<double>(time) > (*problem.survey.shock)[time_variable];
     }
   } // namespace
 
@@ -28,18 +29,20 @@ namespace SuperLDG::internal
     return false;
   }
 
-  void foresee_shock(Problem &problem, const Region &region)
+  std::optional<std::array<double, 4>> foreseen_shock(const Problem &problem, const Region &region)
   {
     // Such a solution has no shock, whereas an implicit one holds only until it forms.
     const bool is_ruled_out =
       !problem.exact_solution.empty() && is_explicit_and_smooth(problem.exact_solution[0]);
     if (may_form_shocks(problem) && problem.traits.leading.gain.size() == 1 && !is_ruled_out)
-      problem.shock = first_shock(problem, region);
+      return first_shock(problem, region);
+    return std::nullopt;
   }
 
-  Domain well_before_shock(const Problem &problem, Domain domain)
+  Domain well_before_shock(const Problem &problem)
   {
-    if (!problem.shock)
+    Domain domain = problem.domain;
+    if (!problem.survey.shock)
       return domain;
     const Expression safe_share = Expression(9) / 10; // nearer to it, derivatives lose their digits
     const Expression lifetime = until_shock(problem, domain.final_time) - domain.initial_time;
@@ -49,14 +52,15 @@ namespace SuperLDG::internal
 
   Expression until_shock(const Problem &problem, const Expression &time)
   {
-    return is_after_shock(problem, time) ? exact_number((*problem.shock)[time_variable]) : time;
+    return is_after_shock(problem, time) ? exact_number((*problem.survey.shock)[time_variable])
+                                         : time;
   }
 
   std::string why_too_late(const Problem &problem, const Expression &time)
   {
     if (!is_after_shock(problem, time))
       return "";
-    return shock_message(describe_point(*problem.shock, problem.dim),
+    return shock_message(describe_point(*problem.survey.shock, problem.dim),
                          "where characteristics cross");
   }
 

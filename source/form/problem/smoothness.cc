@@ -84,8 +84,7 @@ namespace SuperLDG::internal
           for (unsigned int other = 0; other < m; ++other)
           {
             const Expression &own = derivatives[j * m + other];
-            const Expression given =
-              problem.traces.boundary[face].value[other].derivative(time_variable, j);
+            const Expression given = problem.side(face).value[other].derivative(time_variable, j);
             mismatch = mismatch + inflow(c, other) * (given - own);
             scale += max_norm(inside.values(problem.on_solution(sizes(c, other)))) *
                      max_norm(inside.values(own));
@@ -118,7 +117,7 @@ namespace SuperLDG::internal
     points.points.push_back(scattered.points[0]);
     points = points.at_start();
     std::vector<Expression> data = problem.initial_value;
-    for (const std::vector<Expression> &more : {problem.source, problem.all_coefficients()})
+    for (const std::vector<Expression> &more : {problem.source, problem.coefficients})
       data.insert(data.end(), more.begin(), more.end());
     for (std::size_t i = 0; i < data.size(); ++i)
     {
@@ -144,8 +143,9 @@ namespace SuperLDG::internal
   bool has_travelling_kink(const Problem &problem, const SamplePoints &points,
                            const unsigned int order)
   {
-    if (problem.diffusion_range.second > 0 || problem.traits.hyperdiffusion.is_present() ||
-        problem.is_steady || (problem.typed && problem.typed->order > 1) || !problem.is_smooth())
+    if (problem.survey.diffusion_range.second > 0 || problem.traits.hyperdiffusion.is_present() ||
+        problem.is_steady || (problem.traits.has_other_terms && problem.traits.order > 1) ||
+        !problem.is_smooth())
       return false;
     constexpr std::size_t n_samples = 24;
     SamplePoints inside = points.at_start();
@@ -153,11 +153,12 @@ namespace SuperLDG::internal
     std::vector<Expression> derivatives;
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {
-      const Boundary &side = problem.traces.boundary[face];
+      const Boundary &side = problem.side(face);
       if (side.is_periodic() && side_of(face) == Side::left &&
           has_kink_at_seam(problem, inside, direction_of(face), order))
         return true;
-      if (!side.is("dirichlet") || !problem.exact_solution.empty())
+      if (!side.is("dirichlet") || !problem.exact_solution.empty() ||
+          problem.traits.has_other_terms)
         continue;
       if (derivatives.empty())
         derivatives = problem.initial_derivatives(order);

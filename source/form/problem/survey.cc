@@ -203,7 +203,7 @@ namespace SuperLDG::internal
       {
         // At a break point, round-off may give the wrong sign to a capacity that vanishes.
         const SamplePoints valid =
-          problem.typed ? with_finite_values(problem, leading, scattered) : points;
+          traits.has_other_terms ? with_finite_values(problem, leading, scattered) : points;
         require_no_growth(leading.origin, SampledMatrix(problem, leading, valid), valid,
                           backward_heat);
       }
@@ -302,7 +302,7 @@ namespace SuperLDG::internal
       };
       include(nu, points);
       for (unsigned int face = 0; face < 2 * problem.dim && problem.exact_solution.empty(); ++face)
-        if (const Boundary &side = problem.traces.boundary[face]; side.is("dirichlet"))
+        if (const Boundary &side = problem.side(face); side.is("dirichlet"))
         {
           ExpressionMatrix at_wall = nu;
           for (Expression &entry : at_wall.entries)
@@ -328,8 +328,8 @@ namespace SuperLDG::internal
     {
       double rate =
         std::max(0., -SampledMatrix(problem, problem.traits.reaction, points).range().first);
-      if (mu.range().first > 0 && problem.diffusion_range.first < 0)
-        rate += std::pow(problem.diffusion_range.first, 2) / (4 * mu.range().first);
+      if (mu.range().first > 0 && problem.survey.diffusion_range.first < 0)
+        rate += std::pow(problem.survey.diffusion_range.first, 2) / (4 * mu.range().first);
       if (problem.traits.production.is_present())
       {
         const ExpressionMatrix slopes = ExpressionMatrix::jacobian(
@@ -340,9 +340,10 @@ namespace SuperLDG::internal
       { // a Robin end that heats with u
         double heating = 0;
         for (const DoubleDouble &beta :
-             points.on_face(face).finite_values(problem.traces.boundary[face].coefficient, true))
+             points.on_face(face).finite_values(problem.side(face).coefficient, true))
           heating = std::max(heating, -normal_of(face) * beta.hi);
-        rate += nu.size * heating * (heating + 1 / problem.scales.lengths[direction_of(face)]);
+        rate +=
+          nu.size * heating * (heating + 1 / problem.survey.scales.lengths[direction_of(face)]);
       }
       return rate;
     }
@@ -353,21 +354,24 @@ namespace SuperLDG::internal
         return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
                side.is("outflow");
       };
-      if (!problem.is_classical() || !std::all_of(problem.traces.boundary.begin(),
-                                                  problem.traces.boundary.end(), conserves_sign))
+      if (!problem.is_classical() ||
+          !std::all_of(problem.equation.traces.boundary.begin(),
+                       problem.equation.traces.boundary.end(), conserves_sign))
         return false;
       // Samples could miss a narrow place where the reaction is negative.
       return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;
     }
   } // namespace
 
-  std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
-                                            const unsigned int direction)
+  std::pair<double, double> range_of_speeds(const ExpressionMatrix &speeds, const unsigned int dim,
+                                            const Domain &domain)
   {
-    const ExpressionMatrix speeds = problem.traits.speeds(direction);
     if (speeds.is_zero())
       return {0, 0};
-    return SampledMatrix(problem, speeds, SamplePoints(problem.dim, domain).closed()).range();
+    const Problem without_fields;
+    const SamplePoints points =
+      with_finite_values(without_fields, speeds, SamplePoints(dim, domain).closed());
+    return SampledMatrix(without_fields, speeds, points).range();
   }
 
   void survey(Problem &problem, const Domain &domain, const unsigned int order)
@@ -378,26 +382,26 @@ namespace SuperLDG::internal
       return SampledMatrix(problem, matrix, points);
     };
     const SampledMatrix nu = sampled(traits.diffusion), mu = sampled(traits.hyperdiffusion);
-    problem.diffusion_range = nu.range();
+    problem.survey.diffusion_range = nu.range();
     require_well_posed(problem, nu, mu, scattered);
 
-    problem.scales = measure_scales(problem, scattered);
+    problem.survey.scales = measure_scales(problem, scattered);
     if (!problem.has_constant_jacobian)
-      problem.typical_values = typical_values(problem, scattered);
-    problem.equation.set_typical_values(problem.typical_values);
-    problem.likely_growth = likely_growth(problem, nu, mu, points);
+      problem.survey.typical_values = typical_values(problem, scattered);
+    problem.equation.set_typical_values(problem.survey.typical_values);
+    problem.survey.likely_growth = likely_growth(problem, nu, mu, points);
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       const SampledMatrix speeds = sampled(traits.speeds(d));
-      problem.convection_range[d] = speeds.range();
-      problem.likely_growth += check_waves(problem, nu, speeds, d, points);
+      problem.survey.convection_range[d] = speeds.range();
+      problem.survey.likely_growth += check_waves(problem, nu, speeds, d, points);
       require_upwind_flux(traits.convection[d].origin, sampled(traits.convection[d]), points);
     }
-    problem.is_dissipative = has_maximum_principle(problem, domain);
-    problem.has_fronts = has_fronts(problem, points);
-    problem.has_singular_data = has_singular_data(problem, scattered, order);
+    problem.survey.is_dissipative = has_maximum_principle(problem, domain);
+    problem.survey.has_fronts = has_fronts(problem, points);
+    problem.survey.has_singular_data = has_singular_data(problem, scattered, order);
     // The derivatives of a nonlinear system grow too fast to look further.
-    problem.has_travelling_kink = has_travelling_kink(
+    problem.survey.has_travelling_kink = has_travelling_kink(
       problem, scattered, problem.has_constant_jacobian ? std::min(2 * order, 8U) : 3);
   }
 } // namespace SuperLDG::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-// The parts of survey().
+// The parts of surveyed().
 
 #include <superldg/form/problem/checks.h>
 
@@ -8,6 +8,9 @@
 
 namespace SuperLDG::internal
 {
+  /** Sets the Survey, but for the shock. Throws an InputError if the equation is ill-posed. */
+  void survey(Problem &problem, const Domain &domain, unsigned int order);
+
   Scales measure_scales(const Problem &problem, const SamplePoints &points);
 
   /** For each unknown, a value that the data give it; not zero, unless they give no other. */

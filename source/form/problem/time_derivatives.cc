@@ -28,10 +28,10 @@ namespace SuperLDG::internal
       return derivatives_in_time(exact_solution, order);
 
     const unsigned int m = n_unknowns();
-    const Expression elapsed = Expression::variable(time_variable) - initial_time;
+    const Expression elapsed = Expression::variable(time_variable) - domain.initial_time;
     std::vector<Expression> list;
     for (const Expression &value : initial_value)
-      list.push_back(value.substitute(time_variable, initial_time));
+      list.push_back(value.substitute(time_variable, domain.initial_time));
     for (unsigned int j = 0; j < order; ++j)
     {
       std::vector<Expression> u;
@@ -46,7 +46,7 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < m; ++c)
         list.push_back(std::accumulate(rates[c].begin(), rates[c].end(), source[c])
                          .derivative(time_variable, j)
-                         .substitute(time_variable, initial_time)
+                         .substitute(time_variable, domain.initial_time)
                          .named("a derivative of the solution in t"));
     }
     return list;

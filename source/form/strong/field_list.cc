@@ -10,10 +10,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    Expression value_of(const unsigned int field)
-    {
-      return variable_for(Variable::value, field);
-    }
 
     class Lowering
     {
@@ -131,7 +127,7 @@ namespace SuperLDG::internal
         for (unsigned int d = 0; d < notation.dim; ++d)
           for (unsigned int i = 0; i < written.order[d]; ++i)
             index = slope_of(index, d);
-        return value_of(index);
+        return variable_for(Variable::value, index);
       }
 
       Expression in_cell(const Expression &expression)
@@ -179,7 +175,7 @@ namespace SuperLDG::internal
             liftings.try_emplace({field, face.direction, face.is_explicit}, list.fields.size());
           if (is_new)
           {
-            WeakTerm term{field, face.direction, -value_of(new_field())};
+            WeakTerm term{field, face.direction, -variable_for(Variable::value, new_field())};
             term.is_consistent = false;
             term.is_explicit = face.is_explicit;
             add(term);
@@ -204,7 +200,16 @@ namespace SuperLDG::internal
 
         const Expression argument = notation.expanded(term.argument);
         const Expression factor = notation.expanded(term.factor);
-        add_source(target, factor * notation.total_derivative(argument, d, n), d, term.is_explicit);
+        if (n == 1 && notation.written_as(argument) != nullptr && !factor.depends_on_state())
+        { // The slope of one field needs no field of its own.
+          const unsigned int field = fields_in(in_cell(argument)).at(0).index;
+          WeakTerm weak{target, d, 0, factor * variable_for(Variable::slope, field)};
+          weak.is_explicit = term.is_explicit;
+          add(weak);
+        }
+        else
+          add_source(target, factor * notation.total_derivative(argument, d, n), d,
+                     term.is_explicit);
         for (unsigned int i = 0; i < n; ++i)
         {
           const Expression own =
@@ -245,7 +250,8 @@ namespace SuperLDG::internal
       void add_equation(const unsigned int target, const FormEquation &equation)
       {
         for (const FormTerm &term : equation.terms)
-          add_term(target, term);
+          if (!term.is_deferred)
+            add_term(target, term);
         for (const FaceTerm &term : equation.face_terms)
           add_face_term(target, term);
         add_source(target, equation.rest + (target < form.n_unknowns ? 0 : equation.free_term), 0,

@@ -128,8 +128,9 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void StrongForm::remove_poles()
+  bool StrongForm::remove_poles()
   {
+    bool has_poles = false;
     for (unsigned int c = 0; c < n_unknowns; ++c)
     {
       const FormEquation given = equations[c];
@@ -156,6 +157,8 @@ namespace SuperLDG::internal
       }
       equations[c] = split(sum);
       equations[c].source_factor = given.source_factor * product_of(multiplier);
+      has_poles = true;
     }
+    return has_poles;
   }
 } // namespace SuperLDG::internal

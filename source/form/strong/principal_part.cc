@@ -54,6 +54,26 @@ namespace SuperLDG::internal
     return highest;
   }
 
+  unsigned int PrincipalPart::order() const
+  {
+    return std::max({order(0), order(1), order(2)});
+  }
+
+  void PrincipalPart::describe(Traits &traits, const std::vector<Expression> &divisors) const
+  {
+    traits.order = order();
+    traits.leading = leading_part(divisors);
+    for (unsigned int d = 0; d < form.notation.dim; ++d)
+      for (unsigned int cj = 0; cj < rows.size() * rows.size(); ++cj)
+        traits.has_second_derivatives |=
+          !coefficient(cj / rows.size(), cj % rows.size(), d, 2).is_zero();
+    // Where it was read off the weak terms, it is known in a steady problem and beside dispersion
+    // too.
+    if (traits.diffusion.is_present() && !traits.hyperdiffusion.is_present() &&
+        !traits.has_other_terms)
+      traits.leading.diffusions = {traits.diffusion};
+  }
+
   Expression PrincipalPart::coefficient(const unsigned int row, const unsigned int column,
                                         const unsigned int d, const unsigned int order) const
   {

@@ -5,7 +5,7 @@
 
 namespace SuperLDG::internal
 {
-  void read_equation(const std::string &text, const std::string &place, Symbols &symbols,
+  void read_equation(const std::string &text, const std::string &place, Symbols symbols,
                      StrongForm &form)
   {
     constexpr std::size_t max_named_fields = 64;

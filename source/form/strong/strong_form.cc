@@ -163,12 +163,16 @@ namespace SuperLDG::internal
           left_factor = typical_value(sum.derivative(number_of(notation.jet(c, index)))) *
                         (order % 4 == 0 ? -1 : 1);
         }
-      if (!(left_factor < 0))
-        continue;
-      const FormEquation given = equations[c];
-      equations[c] = split(-sum_of(given) - given.free_term);
-      equations[c].source_factor = -given.source_factor;
+      if (left_factor < 0)
+        change_sign(c);
     }
+  }
+
+  void StrongForm::change_sign(const unsigned int unknown)
+  {
+    const FormEquation given = equations[unknown];
+    equations[unknown] = split(-sum_of(given) - given.free_term);
+    equations[unknown].source_factor = -given.source_factor;
   }
 
   void StrongForm::drop_rates()
@@ -190,13 +194,19 @@ namespace SuperLDG::internal
   Expression StrongForm::with_datum(const Expression &value, const unsigned int face,
                                     const Expression &like)
   {
-    const auto parts = split_affine(notation, value);
-    if (!parts || parts->second.depends_on_state())
+    const auto affine = split_affine(notation, value);
+    auto [of_fields, free] = affine.value_or(std::pair<Expression, Expression>());
+    for (const Summand &part : affine ? std::vector<Summand>() : summands_of(notation, value))
+    {
+      Expression &sum = part.core.is_constant() ? free : of_fields;
+      sum = (sum + part.factor * part.core).named(value.name());
+    }
+    if (free.depends_on_state())
       return value;
-    if (parts->second.is_zero())
-      return parts->first;
+    if (free.is_zero())
+      return affine ? of_fields : value;
 
-    Datum datum{face, parts->second, 0, 0};
+    Datum datum{face, free, 0, 0};
     for (const Expression &variable : notation.variables_in(meaning_of(like)))
       if (const WrittenVariable &written = *notation.written_as(variable);
           written.order_in_space() >= datum.order)
@@ -205,8 +215,7 @@ namespace SuperLDG::internal
         datum.order = written.order_in_space();
       }
     data.push_back(datum);
-    return parts->first +
-           notation.add({Variable::datum, static_cast<unsigned int>(data.size() - 1)});
+    return of_fields + notation.add({Variable::datum, static_cast<unsigned int>(data.size() - 1)});
   }
 
   Expression

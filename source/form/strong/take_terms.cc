@@ -33,7 +33,7 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void take_terms(const std::map<std::string, Coefficient> &coefficients, StrongForm &form)
+  bool take_terms(const std::map<std::string, Coefficient> &coefficients, StrongForm &form)
   {
     assert(form.equations.size() >= form.n_unknowns);
     Notation &notation = form.notation;
@@ -63,5 +63,6 @@ namespace SuperLDG::internal
     }
     for (unsigned int c = 0; c < m; ++c)
       form.equations[c] = form.split(sums[c]);
+    return equation.n_fields() > m;
   }
 } // namespace SuperLDG::internal

@@ -239,6 +239,9 @@ namespace SuperLDG::internal
               : form.notation.order_of(result.hidden_unknowns[c - form.n_unknowns]);
         }
         equation.data_orders = data_orders;
+        for (unsigned int d = 0; d < form.notation.dim; ++d)
+          for (const unsigned int field : form.gradient_fields[d])
+            equation.gradient_fields[d].push_back(numbers.at(field));
         for (const auto &[name, value] : list.named_fields)
           equation.named_fields[name] = renumbered(value);
         for (WeakTrace known : list.known_traces)

@@ -16,7 +16,7 @@ namespace SuperLDG::internal
 
   Term dispersion_term()
   {
-    // r = (delta q)_x, with q from the right where delta is positive
+    // Yan and Shu (2002): r = (delta q)_x, with q from the right where delta is positive
     const auto add = [](Equation &equation, const Coefficient &delta) {
       require_periodic_line(equation, delta[0], "Dispersion");
       const std::vector<Expression> q = equation.gradient(0);

@@ -7,6 +7,36 @@
 namespace SuperLDG::internal
 {
   template <typename Number>
+  void Comparison<Number>::take_fields(const Equation &equation, const FieldValues<Number> &values,
+                                       const Scales &scales)
+  {
+    const std::size_t n = space.grid->n_owned_dofs();
+    for (unsigned int d = 0; d < problem.dim && problem.measures_gradient; ++d)
+      for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+      {
+        const Number *const field = values.fields[equation.gradient_field(c, d)];
+        std::transform(
+          field, field + n, std::back_inserter(q[d]),
+          [unit = scales.unit(c)](const Number &value) { return Number(value * unit); });
+      }
+
+    if (problem.dim > 1)
+      return;
+    const TermPoints<Number> term_points(space, {}, time, 1);
+    for (const BoundaryFace &end : space.grid->boundary_faces)
+      for (const BoundaryTraces &outer : equation.boundary_traces(end.face))
+      {
+        Evaluator<Number> evaluator({outer.u, outer.q});
+        TensorPoints<Number> points;
+        Samples<Number> samples;
+        term_points.append(end.cell, side_of(end.face), values, evaluator, points);
+        evaluator.evaluate(points, time, samples);
+        traces_at_ends[end.face].insert(traces_at_ends[end.face].end(),
+                                        {samples[0][0], samples[1][0]});
+      }
+  }
+
+  template <typename Number>
   FieldError<Number>::FieldError(const Comparison<Number> &comparison,
                                  Interpolants<Number> *projections, const FieldId &field)
     : comparison(comparison)
@@ -21,7 +51,7 @@ namespace SuperLDG::internal
       if (!traces.emplace_back(comparison.space, problem, field.component, d).is_one_sided() &&
           has_projection)
         radau_shapes[d] = traces[d].radau_polynomials();
-    if (projections != nullptr && problem.has_singular_data &&
+    if (projections != nullptr && problem.survey.has_singular_data &&
         field.component != solution_component && !problem.exact_solution.empty())
     {
       const Expression q = problem.exact_solution[field.unknown].derivative(field.component);
@@ -169,37 +199,12 @@ namespace SuperLDG::internal
   template <typename Number>
   Number FieldError<Number>::boundary_trace_error(const unsigned int face)
   {
-    const Problem &problem = comparison.problem;
-    if (problem.typed)
-    {
-      values({Number(face)});
-      return exact_samples[0][0] - comparison.traces_at_ends[face].at(field.unknown);
-    }
-    const BoundaryTraces outer = problem.equation.boundary_traces(face)[field.unknown];
-    Evaluator<Number> trace(field.component == solution_component ? outer.u : outer.q);
-    const std::vector<Number> &at_end = LegendreBasis<Number>::get(grid.degree).at(side_of(face));
-    for (std::size_t v = 0; v < trace.state.size(); ++v)
-    {
-      const auto [kind, index] = Variable::with_number(trace.state_variables()[v]);
-      if (kind == Variable::geometry)
-        trace.state[v] = {index < left_width
-                            ? Number(comparison.space.interval(cell, 0).lower + width(0) * face)
-                            : width(0)};
-      else if (kind == Variable::datum)
-        trace.state[v] = {
-          comparison
-            .boundary_data[(index * grid.boundary_faces.size() + grid.cells[cell].across[face]) *
-                           grid.dofs_per_cell]};
-      else
-        trace.state[v] = {std::inner_product(
-          at_end.begin(), at_end.end(),
-          comparison.coefficients(
-            {field.unknown, index < problem.n_unknowns() ? solution_component : 0}) +
-            cell * grid.dofs_per_cell,
-          Number(0))};
-    }
+    const Number &trace = comparison.traces_at_ends[face].at(
+      2 * field.unknown + (field.component == solution_component ? 0 : 1));
+    if (!is_finite(trace) && field.component != solution_component) // a given flux over nu = 0
+      throw Undefined();
     values({Number(face)});
-    return exact_samples[0][0] - trace({{0, 0, 0, comparison.time}});
+    return exact_samples[0][0] - trace;
   }
 
   template <typename Number>
@@ -369,6 +374,8 @@ namespace SuperLDG::internal
     return distance_to(projections->corrected(field));
   }
 
-#define INSTANTIATE(Number) template class FieldError<Number>;
+#define INSTANTIATE(Number)                                                                        \
+  template struct Comparison<Number>;                                                              \
+  template class FieldError<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -14,23 +14,23 @@ namespace SuperLDG::internal
       if (!problem.is_smooth())
         return "The data are not smooth, so the orders of the theory do not apply.";
       const std::string consequence = ", so no order is predicted.";
-      if (problem.has_fronts && problem.exact_solution.empty())
+      if (problem.survey.has_fronts && problem.exact_solution.empty())
         return "The diffusion comes near zero, where the solution may have a front" + consequence;
-      if (problem.typed)
-        return problem.typed->least_degree ? "" : "The traces are your own" + consequence;
+      if (!problem.scheme.is_alternating)
+        return problem.scheme.least_degree ? "" : "The traces are your own" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (is_central(problem, d))
           return "The order of a central flux depends on the degree and the mesh" + consequence;
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (!problem.periodic()[d] &&
-            trace_end(problem, solution_component, d) == problem.traces.flux[d].side &&
+            trace_end(problem, solution_component, d) == problem.flux(d).side &&
             !has_natural_boundaries(problem))
           return "With a Flux weight below 1/2 the ends are closed for the other side" +
                  consequence;
       if (problem.traits.theory == TermTheory::unknown)
         return "The equation has a term of your own" + consequence;
-      if (!problem.has_gradient() && problem.traits.has_flux() &&
-          !problem.traces.numerical_flux.is_upwind)
+      if (!problem.has_gradient() && problem.scheme.has_numerical_flux &&
+          !problem.equation.traces.numerical_flux.is_upwind)
         return "Without diffusion, only the upwind flux is known to give order k+1" + consequence;
       return "";
     }
@@ -38,7 +38,7 @@ namespace SuperLDG::internal
     /** Empty where there is superconvergence too. */
     std::string why_not_superconvergent(const Problem &problem)
     {
-      if (problem.typed && why_no_corrections(problem).empty())
+      if (problem.has_only_energy_estimate() && why_no_corrections(problem).empty())
         return "Superconvergence is not proved for this equation and scheme";
       if (!why_no_corrections(problem).empty())
         return "Here " + why_no_corrections(problem);
@@ -48,7 +48,7 @@ namespace SuperLDG::internal
         return "";
       if (!why_convection_differs(problem).empty())
         return "Here " + why_convection_differs(problem);
-      if (!problem.traces.flux[0].penalty.is_zero())
+      if (!problem.flux(0).penalty.is_zero())
         return "The jumps have a penalty";
       if (problem.traits.has_higher_derivatives())
         return "The equation has derivatives above the second";
@@ -68,11 +68,11 @@ namespace SuperLDG::internal
     if (!info.order || !why_no_order(problem).empty() ||
         vanishes_by_construction(problem, measure, component))
       return std::nullopt;
-    if (problem.typed && degree < *problem.typed->least_degree)
+    if (degree < *problem.scheme.least_degree)
       return std::nullopt;
-    if (problem.typed && problem.typed->order_at_nodes && level == degree &&
-        why_no_corrections(problem).empty() && measure.rfind("node_", 0) == 0)
-      return problem.typed->order_at_nodes(degree);
+    if (problem.scheme.order_at_nodes && level == degree && why_no_corrections(problem).empty() &&
+        measure.rfind("node_", 0) == 0)
+      return problem.scheme.order_at_nodes(degree);
     const bool is_norm =
       info.is_default ? measure == "l2" : info.order(1) == 2 && info.order(2) == 3;
     if (is_norm && (component == solution_component || why_not_superconvergent(problem).empty()))
@@ -116,12 +116,12 @@ namespace SuperLDG::internal
   {
     if (!why_no_order(problem).empty())
       return why_no_order(problem);
-    if (problem.typed && problem.typed->order_at_nodes)
+    if (problem.scheme.order_at_nodes)
       return "";
     const std::string why = why_not_superconvergent(problem);
     return why.empty() ? ""
                        : why + ", so the theory predicts only order k+1 for " +
-                           (problem.n_stated_unknowns() == 1 ? "u_l2." : "the unknowns in L2.");
+                           (problem.n_stated_unknowns == 1 ? "u_l2." : "the unknowns in L2.");
   }
 
   bool vanishes_by_construction(const Problem &problem, const std::string &measure,
@@ -129,8 +129,8 @@ namespace SuperLDG::internal
   {
     // The integral of q_h is the difference of the traces of u at the two ends.
     const auto is_exact = [&](const Side side) {
-      const Boundary &end = problem.traces.boundary[face_at(component, side)];
-      return end.is_periodic() || (problem.dim == 1 && end.is("dirichlet"));
+      const Boundary &end = problem.side(face_at(component, side));
+      return end.is_periodic() || (problem.dim == 1 && end.order == 0U);
     };
     return measure == "domain_average" && component != solution_component && is_exact(Side::left) &&
            is_exact(Side::right);

@@ -2,7 +2,6 @@
 #include <superldg/base/text.h>
 #include <superldg/form/strong/principal_part.h>
 #include <superldg/postprocess/quantities/quantities.h>
-#include <superldg/schemes/ldg/trace_sides.h>
 
 #include <set>
 
@@ -55,8 +54,8 @@ namespace SuperLDG::internal
            is_one_of(written, {"integral", "maximum", "minimum", "when"});
   }
 
-  Quantities::Quantities(const Problem &problem, const Box &box)
-    : notation(problem.definitions.empty() ? Notation(problem.dim, box) : problem.notation)
+  Quantities::Quantities(const Problem &problem)
+    : notation(problem.dim, problem.domain.box())
   {
     const Equation &equation = problem.equation;
     const unsigned int m = problem.n_unknowns();
@@ -75,22 +74,19 @@ namespace SuperLDG::internal
                                 notation.total_derivative(meaning_of(from_weak(term.flux, d)), d) +
                                 meaning_of(from_weak(term.source, d));
 
-    for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
+    for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
       names[problem.unknowns[c]] = notation.jet(c);
     for (const auto &[name, value] : equation.named_fields)
       names[name] = from_weak(value, 0);
-    for (const auto &[name, meaning] : problem.definitions)
-      names[name] =
-        notation.rewritten(meaning, [&](const WrittenVariable &jet, const Expression &itself) {
-          for (unsigned int d = 0; d < problem.dim; ++d)
-            if (jet.order == along(d, 1) && equation.gradient_field(jet.index, d) >= 0)
-              return notation.jet(equation.gradient_field(jet.index, d));
-          return itself;
-        });
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      for (unsigned int c = 0; c < equation.gradient_fields[d].size(); ++c)
+        names.emplace(problem.name_of({c, static_cast<int>(d)}),
+                      notation.jet(equation.gradient_fields[d][c]));
     for (const WeakTrace &trace : equation.known_traces)
       add_trace(trace, problem);
-    if (!problem.typed)
-      add_traces_of_entries(problem);
+    for (unsigned int d = 0; d < problem.dim && has_whole_flux(problem); ++d)
+      for (unsigned int c = 0; c < m; ++c)
+        add_whole_flux(problem, c, d);
   }
 
   Expression Quantities::from_weak(const Expression &expression, const unsigned int d)
@@ -119,51 +115,37 @@ namespace SuperLDG::internal
     traces.push_back({meaning_of(from_weak(trace.of, d)), d, value});
   }
 
-  /** Those of u and q, and that of the whole flux: nu q less the convective one. */
-  void Quantities::add_traces_of_entries(const Problem &problem)
+  bool has_whole_flux(const Problem &problem)
   {
-    const Equation &equation = problem.equation;
-    for (unsigned int d = 0; d < problem.dim; ++d)
-      for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
-      {
-        for (const int component : {solution_component, static_cast<int>(d)})
-        {
-          const int field = component < 0 ? static_cast<int>(c) : equation.gradient_field(c, d);
-          if (field < 0)
-            continue;
-          const Expression value = variable_for(Variable::value, static_cast<unsigned int>(field));
-          const Expression share = left_share(problem, component, d);
-          const Expression inner = share * on_side(value, Variable::left, d) +
-                                   (1 - share) * on_side(value, Variable::right, d);
-          WeakTrace trace{value, d, {{inner, inner}}, {}};
-          for (unsigned int end = 0; end < 2 && !problem.periodic()[d]; ++end)
-          {
-            const BoundaryTraces outer = equation.boundary_traces(2 * d + end)[c];
-            trace.boundary[end] = component < 0 ? outer.u : outer.q;
-          }
-          add_trace(trace, problem);
-          names.emplace(problem.name_of({c, component}), notation.jet(field));
-        }
+    return problem.scheme.is_alternating && problem.n_unknowns() == problem.n_stated_unknowns;
+  }
 
-        const Expression convected = (problem.traits.convection[d] * equation.unknowns())[c];
-        WeakTrace flux{-convected, d, {}, {}};
-        for (unsigned int end = 0; end < 2; ++end)
-          flux.trace[end] = flux.boundary[end] = -on_side(convected, inner_side(end), d);
-        for (const WeakTerm &term : equation.terms())
-          if (term.target == c && term.direction == d)
-          {
-            flux.of = flux.of + term.flux;
-            for (unsigned int end = 0; end < 2; ++end)
-            {
-              flux.trace[end] = flux.trace[end] + term.trace[end];
-              flux.boundary[end] = flux.boundary[end] + term.boundary[end];
-            }
-          }
-        add_trace(flux, problem);
-        if (problem.dim == 1)
-          names.emplace(problem.n_unknowns() == 1 ? "flux" : "flux_" + problem.unknowns[c],
-                        from_weak(flux.of, d));
+  /** That is nu q less the convective flux. A term a u_x counts as a u. */
+  void Quantities::add_whole_flux(const Problem &problem, const unsigned int c,
+                                  const unsigned int d)
+  {
+    WeakTrace flux{0, d, {}, {}};
+    for (const WeakTerm &term : problem.equation.terms())
+    {
+      if (term.target != c || term.direction != d)
+        continue;
+      Expression carried;
+      for (const Variable &field : fields_in(term.source))
+        if (field.kind == Variable::slope)
+          carried = carried + term.source.derivative(field.number()) *
+                                variable_for(Variable::value, field.index);
+      flux.of = flux.of + term.flux + carried;
+      for (unsigned int end = 0; end < 2; ++end)
+      {
+        flux.trace[end] = flux.trace[end] + term.trace[end] + on_side(carried, inner_side(end), d);
+        flux.boundary[end] =
+          flux.boundary[end] + term.boundary[end] + on_side(carried, inner_side(end), d);
       }
+    }
+    add_trace(flux, problem);
+    if (problem.dim == 1)
+      names.emplace(problem.n_unknowns() == 1 ? "flux" : "flux_" + problem.unknowns[c],
+                    from_weak(flux.of, d));
   }
 
   Expression Quantities::meaning_of(const Expression &expression)
@@ -309,14 +291,11 @@ namespace SuperLDG::internal
       uses_superconvergent_points ||
       holds([](const WrittenVariable &written) { return written.is("superconvergent"); });
 
-    const auto has_geometry = [](const Expression &part) {
-      return part.state_variables().size() > fields_in(part).size();
-    };
     quantity.depends_on_mesh =
-      has_geometry(expression) || holds([&](const WrittenVariable &written) {
+      uses_parameters(expression) || holds([&](const WrittenVariable &written) {
         return is_one_of(written, on_faces) || is_one_of(written, rules) || written.is("exact") ||
                written.is("h") ||
-               std::any_of(written.arguments.begin(), written.arguments.end(), has_geometry);
+               std::any_of(written.arguments.begin(), written.arguments.end(), uses_parameters);
       });
     quantity.holds_event = holds([](const WrittenVariable &written) { return written.is("when"); });
     list.push_back(quantity);

@@ -8,9 +8,9 @@ namespace SuperLDG::internal
   void PictureRun::start(const Findings &findings)
   {
     const Problem &problem = settings.problem;
-    if (problem.is_steady || settings.on_mesh || findings.first_approximation == approximation ||
-        findings.samples.empty() ||
-        findings.samples.back().time == constant_value<double>(problem.initial_time))
+    if (problem.is_steady || !settings.back_end->capabilities().is_thread_safe ||
+        findings.first_approximation == approximation || findings.samples.empty() ||
+        findings.samples.back().time == constant_value<double>(problem.domain.initial_time))
       return;
     cancel();
     approximation = findings.first_approximation;
@@ -58,10 +58,10 @@ namespace SuperLDG::internal
     };
     const Problem &problem = settings.problem;
     const int n_intervals = problem.dim == 1 ? 48 : 12;
-    const Expression span = settings.times[n_output_times - 1] - problem.initial_time;
-    TrialSettings dense{settings, {}, tolerance, check_time};
+    const Expression span = settings.times[n_output_times - 1] - problem.domain.initial_time;
+    TrialSettings dense{settings, single_process(), {}, tolerance, check_time};
     for (int i = 0; i <= n_intervals; ++i)
-      dense.times.push_back(problem.initial_time + span * i / n_intervals);
-    trial = approximation->clone()->run(dense);
+      dense.times.push_back(problem.domain.initial_time + span * i / n_intervals);
+    trial = run_trial(*approximation->clone(), dense);
   }
 } // namespace SuperLDG::internal

@@ -4,6 +4,7 @@
 #include <superldg/program/answers/picture_run.h>
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
+#include <superldg/program/report/fields.h>
 
 #include <chrono>
 
@@ -92,6 +93,23 @@ namespace SuperLDG::internal
       return figures;
     }
 
+    /** Those of the last trial, at each output time. Collective. */
+    void write_fields(const Settings &settings, const Findings &findings,
+                      const Communicator &processes)
+    {
+      constexpr double no_bound = 1e30; // viewers read single precision, and no infinity
+      FieldSeries series(settings.directory / "solution", processes);
+      for (std::size_t i = 0; i < findings.snapshots.size(); ++i)
+      {
+        std::vector<double> uncertainties = findings.samples[i].uncertainties;
+        for (double &uncertainty : uncertainties)
+          uncertainty = std::fmin(uncertainty, no_bound);
+        series.add(findings.samples[i].time, [&](const std::filesystem::path &stem) {
+          return findings.snapshots[i]->write_fields(settings.field_format, stem, uncertainties);
+        });
+      }
+    }
+
     void present(Report report, const Settings &settings, const Findings &findings,
                  PictureRun &picture_run, std::ostream &table)
     {
@@ -146,6 +164,8 @@ namespace SuperLDG::internal
     const Findings findings = find_answer(settings, processes, [&](const Findings &so_far) {
       on_first_process([&] { show(so_far); });
     });
+    if (settings.field_format != "none")
+      write_fields(settings, findings, processes);
     on_first_process([&] {
       save(findings);
       present(std::move(report), settings, findings, picture_run, table);

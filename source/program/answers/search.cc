@@ -1,8 +1,9 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/form/problem/shocks.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/program/answers/search.h>
-#include <superldg/program/study/run.h>
+#include <superldg/program/discretization/memory.h>
 
 #include <chrono>
 #include <deque>
@@ -32,18 +33,18 @@ namespace SuperLDG::internal
       /**
        * The last change measures the error of the trial before. If the changes fall slowly, those
        * to come add up. Two trials may also agree by chance, so the change before counts too, as
-       * far as the roughness has not fallen since.
+       * far as the indicator has not fallen since.
        */
       double uncertainty() const
       {
         constexpr double safety = 3, slowest_fall = 0.9;
         const double fall = last <= noise ? 0 : std::min(last / earlier, slowest_fall);
-        return safety * std::max(last / (1 - fall), earlier * fall_of_roughness) + own_uncertainty;
+        return safety * std::max(last / (1 - fall), earlier * fall_of_indicator) + own_uncertainty;
       }
 
       double earlier, last;
       double noise, own_uncertainty; ///< Of the last change, and of the last value.
-      double fall_of_roughness;
+      double fall_of_indicator;
     };
 
     class Search
@@ -54,9 +55,8 @@ namespace SuperLDG::internal
         : settings(settings)
         , observer(observer)
         , processes(processes)
-        , approximation(settings.on_mesh ? approximation_on_mesh(settings, processes)
-                                         : approximation_on_box(settings))
-        , trial{settings, settings.times, pilot_tolerance, [this] { check_time(); }}
+        , approximation(settings.back_end->first_approximation(settings, processes))
+        , trial{settings, processes, settings.times, pilot_tolerance, [this] { check_time(); }}
         , tolerance(std::min(pilot_tolerance, first_share_of_steps * settings.accuracy))
       {}
 
@@ -109,21 +109,25 @@ namespace SuperLDG::internal
       }
 
       /** Agreement counts only once the solution meets the equation this well. */
-      double resolved_roughness() const
+      double resolved_indicator() const
       {
         constexpr double strictest = 1e-3;
         constexpr double loosest = 1e-2;
         return std::clamp(std::sqrt(settings.accuracy), strictest, loosest);
       }
 
-      std::optional<Trial> solve()
+      std::optional<Trial> solve(const unsigned int digits)
       {
-        if (!approximation->fits_in_memory(trial))
+        const double bytes = settings.back_end->memory(
+          settings, approximation->n_cells(), approximation->degree(), digits, processes.size());
+        if (processes.max(bytes / available_memory()) > 1)
           throw Limit{"The next mesh would not fit in memory."};
         try
         {
-          Trial result = approximation->run(trial);
-          findings.effort = approximation->effort(trial);
+          Trial result = run_trial(*approximation, trial);
+          findings.effort = "degree " + std::to_string(approximation->degree()) + " on " +
+                            general(approximation->n_cells(), 9) + " cells, in " +
+                            std::to_string(digits) + " digits";
           return result;
         }
         catch (const Breakdown &error) // perhaps only because the mesh is too coarse
@@ -143,22 +147,23 @@ namespace SuperLDG::internal
       /** Returns whether the accuracy is reached. */
       bool take_trial()
       {
-        constexpr double share_of_roughest = 0.1;
-        std::optional<Trial> result = solve();
+        constexpr double share_of_largest = 0.1;
+        const unsigned int digits = trial.digits_for(*approximation);
+        std::optional<Trial> result = solve(digits);
         if (!result)
         {
           approximation->split_all();
           return false;
         }
 
-        if (const double largest = result->roughness; largest > resolved_roughness())
+        if (const double largest = result->largest_indicator; largest > resolved_indicator())
         {
           if (!has_bounds)
             keep_as_first(false);
           history.clear();
           publish(*result);
           approximation->split_above(
-            std::max(resolved_roughness() / 2, share_of_roughest * largest));
+            result->indicators, std::max(resolved_indicator() / 2, share_of_largest * largest));
           return false;
         }
 
@@ -172,30 +177,34 @@ namespace SuperLDG::internal
           return finish();
 
         // The own_uncertainty should stay well within what is allowed. The first of three trials
-        // may be rough.
+        // may be loose.
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
         if (trial.tolerance == tolerance && excess_in_time > tolerated_share &&
             !history.back().is_limited_by_quadrature)
         {
-          if (tolerance <= approximation->least_tolerance() && history.size() == 3)
-            throw Limit{settings.on_mesh
-                          ? "Round-off leaves too much: a general mesh has only 15 digits."
-                          : "Round-off or quadrature leave too much, even in 100 digits."};
+          if (tolerance <= capabilities.least_tolerance && history.size() == 3)
+            throw Limit{"Round-off or quadrature leave too much, even in the " +
+                        std::to_string(capabilities.most_digits) +
+                        " digits that this mesh can have."};
           tolerance *= std::max(wanted_share / excess_in_time, largest_reduction);
         }
-        trial.tolerance = tolerance = std::max(tolerance, approximation->least_tolerance());
+        trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
         // In 2D and 3D cells are costly, and higher degrees mostly do.
         const bool may_split = settings.problem.dim == 1 || history.size() == 3;
         constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
-        approximation->improve(
-          may_split ? std::max(negligible_share * settings.accuracy, history.back().noise)
-                    : HUGE_VAL);
+        const double noise =
+          by_digits(digits, magnified_round_off<double>, magnified_round_off<DoubleDouble>,
+                    magnified_round_off<Float100>);
+        approximation->improve(history.back().indicators,
+                               may_split ? std::max(negligible_share * settings.accuracy, noise)
+                                         : HUGE_VAL);
         return false;
       }
 
       bool finish()
       {
-        const std::string shock = why_too_late(settings.problem, settings.final_time);
+        const std::string shock =
+          why_too_late(settings.problem, settings.problem.domain.final_time);
         for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
           if (!is_finite(history.back().estimates[0][q].value))
             findings.answer.failure = "The event of '" + settings.quantities.list[q].name +
@@ -204,9 +213,10 @@ namespace SuperLDG::internal
         return true;
       }
 
-      double fall_of_roughness() const
+      double fall_of_indicator() const
       {
-        return std::min(1., history[2].roughness / (history[0].roughness + almost_zero));
+        return std::min(1., history[2].largest_indicator /
+                              (history[0].largest_indicator + almost_zero));
       }
 
       double uncertainty_of_quantity(const std::size_t time, const std::size_t q) const
@@ -222,7 +232,7 @@ namespace SuperLDG::internal
                    : 0;
         return Changes{magnitude(second.value - first.value), magnitude(third.value - second.value),
                        second.uncertainty + third.uncertainty, third.uncertainty,
-                       fall_of_roughness()}
+                       fall_of_indicator()}
           .uncertainty();
       }
 
@@ -236,7 +246,7 @@ namespace SuperLDG::internal
         const std::vector<double> latest = largest_differences(second, third);
         for (std::size_t c = 0; c < list.size(); ++c)
           list[c] = Changes{earlier[c], latest[c], second.uncertainties[c] + third.uncertainties[c],
-                            third.uncertainties[c], fall_of_roughness()}
+                            third.uncertainties[c], fall_of_indicator()}
                       .uncertainty();
         return list;
       }
@@ -256,12 +266,13 @@ namespace SuperLDG::internal
         Findings next = findings;
         next.answer.quantities.clear();
         next.samples = last.samples;
+        next.snapshots = last.snapshots;
         for (std::size_t time = 0; time < trial.times.size(); ++time)
         {
           SolutionSample &sample = next.samples[time];
           sample.uncertainties = uncertainties_of_sample(last, time);
           for (std::size_t c = 0; c < sample.values.size() && settings.quantities.list.empty(); ++c)
-            judge(last.scale * settings.problem.scales.unit(c), sample.uncertainties[c],
+            judge(last.scale * settings.problem.survey.scales.unit(c), sample.uncertainties[c],
                   last.samples[time].uncertainties[c]);
 
           for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
@@ -300,17 +311,26 @@ namespace SuperLDG::internal
       solution_of(const Trial &last, const std::vector<double> &uncertainties) const
       {
         constexpr double safety = 3;
-        const auto before = history.size() < 3 ? last.value_at : history[1].value_at;
-        return [value_at = last.value_at, before, uncertainties](const std::vector<double> &point,
-                                                                 const unsigned int unknown) {
-          const Float100 value = value_at(point, unknown);
-          const double uncertainty =
-            std::max(uncertainties[unknown], safety * magnitude(value - before(point, unknown)));
+        const auto before = (history.size() < 3 ? last : history[1]).snapshots.back();
+        return [latest = last.snapshots.back(), before, uncertainties, dim = settings.problem.dim](
+                 const std::vector<double> &given, const unsigned int unknown) {
+          if (given.size() != dim || unknown >= uncertainties.size())
+            throw InputError("Give " + std::to_string(dim) +
+                             " coordinate(s), and an unknown below " +
+                             std::to_string(uncertainties.size()) + ".");
+          std::array<double, 3> point{};
+          std::copy(given.begin(), given.end(), point.begin());
+          const Float100 value = latest->value_at(point, unknown);
+          if (!is_finite(value))
+            throw InputError("The point lies outside the domain.");
+          const double uncertainty = std::max(
+            uncertainties[unknown], safety * magnitude(value - before->value_at(point, unknown)));
           return Answer::Value{value, uncertainty, state_value(value, uncertainty).value};
         };
       }
 
       const Settings &settings;
+      const Capabilities &capabilities = settings.back_end->capabilities();
       const std::function<void(const Findings &)> &observer;
       const Communicator &processes;
       const std::unique_ptr<Approximation> approximation;

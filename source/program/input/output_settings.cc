@@ -3,35 +3,13 @@
 #include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/postprocess/leading_error.h>
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/settings.h>
-#include <superldg/schemes/ldg/hypotheses.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    constexpr std::size_t max_rows = 100'000;
-    const std::string flux_measure = "flux_node_max";
-
-    /** In the unit interval. */
-    std::vector<double> superconvergent_points(const EntryReader &entries, const Problem &problem,
-                                               const unsigned int degree)
-    {
-      if (!problem.has_constant_jacobian || !problem.has_constant_coefficients())
-        entries.fail(
-          "Output/Quantities",
-          "the rule 'superconvergent' needs a linear equation with constant coefficients.");
-      std::vector<double> points =
-        leading_error_of(problem, degree).value_or(LeadingError()).points;
-      if (points.empty())
-        entries.fail("Output/Quantities", "the scheme has no superconvergent points for k = " +
-                                            std::to_string(degree) + ". See --analyze.");
-      for (double &point : points)
-        point = (point + 1) / 2;
-      return points;
-    }
 
     FilterShape read_filter(const EntryReader &entries, const Symbols &symbols,
                             const unsigned int degree)
@@ -76,14 +54,14 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  void Settings::read_times(const EntryReader &entries, const Domain &domain)
+  void Settings::read_times(const EntryReader &entries)
   {
     const std::string path = "Output/Times";
-    final_time = domain.final_time;
+    const Domain &domain = problem.domain;
     Symbols symbols = entries.constants;
-    symbols.emplace("T", final_time);
+    symbols.emplace("T", domain.final_time);
     const double start = entries.number("Problem/Initial time", domain.initial_time);
-    const double end = entries.number("Problem/Final time", final_time);
+    const double end = entries.number("Problem/Final time", domain.final_time);
 
     std::map<double, Expression> by_value;
     for (const std::string &item : entries.items(path))
@@ -100,57 +78,33 @@ namespace SuperLDG::internal
     for (const auto &entry : by_value)
       times.push_back(entry.second);
     if (times.empty())
-      times.push_back(final_time);
-    if (runs.size() * times.size() > max_rows)
-      entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) +
-                                   " rows; the limit is " + std::to_string(max_rows) + ".");
+      times.push_back(domain.final_time);
   }
 
-  void Settings::read_measures(const EntryReader &entries, const Domain &domain)
+  std::vector<std::string> read_measure_names(const EntryReader &entries,
+                                              const Capabilities &capabilities)
   {
     const std::string path = "Output/Measures";
-    const bool has_quantities = entries.has("Output/Quantities");
-    std::vector<std::string> allowed = measure_registry().names();
+    if (!entries.was_set(path) &&
+        (entries.has("Output/Quantities") || entries.has("Output/Accuracy")))
+      return {};
+    std::vector<std::string> allowed = capabilities.measures;
     allowed.insert(allowed.begin(), "all");
-    allowed.insert(allowed.end(), {flux_measure, "none"});
-    std::vector<std::string> chosen;
-    if (entries.was_set(path) || !(has_quantities || entries.has("Output/Accuracy")))
-      chosen = entries.choices(path, allowed);
-    const auto has = [](const std::vector<std::string> &list, const std::string &name) {
-      return std::count(list.begin(), list.end(), name) != 0;
-    };
+    allowed.emplace_back("none");
+    return entries.choices(path, allowed);
+  }
 
-    if (has(chosen, "all"))
-      measures = default_measures();
+  void Settings::read_measures(const EntryReader &entries)
+  {
+    const std::string path = "Output/Measures";
+    const std::vector<std::string> chosen = read_measure_names(entries, back_end->capabilities());
+    if (std::count(chosen.begin(), chosen.end(), "all") != 0)
+      measures = back_end->capabilities().default_measures;
     for (const std::string &name : chosen)
-      if (measure_registry().find(name) != nullptr && !has(measures, name))
+      if (measure_registry().find(name) != nullptr &&
+          std::count(measures.begin(), measures.end(), name) == 0)
         measures.push_back(name);
-    for (const RunKey &run : runs)
-      for (const char *name :
-           {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
-        if (const std::string why =
-              has(chosen, name) ? why_no_projection(problem, run.degree, run.cells) : "";
-            !why.empty())
-          entries.fail(path, std::string(name) + " needs a projection, but " + why + ".");
 
-    const bool has_flux = has(chosen, flux_measure) && !has(measures, flux_measure);
-    if (has_flux && (problem.dim > 1 || problem.typed))
-      entries.fail(
-        path,
-        flux_measure +
-          " is for the equations of the entries' terms, in 1D. Write yours in Output/Quantities.");
-    if (has_quantities || has_flux)
-      quantities = Quantities(problem, domain.box());
-    if (has_flux)
-      quantities.add_flux_errors(problem);
-    if (has_quantities)
-      quantities.read(entries.text("Output/Quantities"), entries.constants,
-                      entries.prefix("Output/Quantities"), problem);
-    for (const RunKey &run : runs)
-      if (quantities.uses_superconvergent_points &&
-          quantities.superconvergent_points.count(run.degree) == 0)
-        quantities.superconvergent_points[run.degree] =
-          superconvergent_points(entries, problem, run.degree);
     for (const FieldId &field : problem.fields())
       for (const std::string &measure : measures)
         for (const Quantity &quantity : quantities.list)
@@ -206,18 +160,17 @@ namespace SuperLDG::internal
               "a method with fixed steps");
     refuse_if(!measures.empty(), "Output/Measures");
     refuse_if(problem.has_total_degree, "Discretization/Space = P");
-    refuse_if(field_format != "none" || write_coefficients, "Output/Fields or Coefficients");
+    refuse_if(write_coefficients, "Output/Coefficients");
     for (const Quantity &quantity : quantities.list)
       refuse_if(quantity.depends_on_mesh,
                 "the quantity '" + quantity.name + "', which measures an error or uses the mesh");
   }
 
-  void Settings::read_output(const EntryReader &entries, const Domain &domain)
+  void Settings::read_output(const EntryReader &entries)
   {
-    read_times(entries, domain);
+    read_times(entries);
     directory = entries.text("Output/Directory");
-    read_measures(entries, domain);
-    read_conventions(entries);
+    read_measures(entries);
     field_format = entries.choice("Output/Fields", {"none", "vtu", "gnuplot"});
     write_coefficients = entries.flag("Output/Coefficients");
     if (entries.has("Output/Accuracy"))

@@ -66,18 +66,17 @@ namespace SuperLDG::internal
     const std::vector<WeakTerm> &terms = problem.equation.terms();
     const bool has_marks =
       std::any_of(terms.begin(), terms.end(), std::mem_fn(&WeakTerm::is_explicit));
-    if (chosen && chosen->explicit_half && on_mesh)
-      entries.fail("Time/Method", "an IMEX pair needs a box.");
+
     if (chosen && chosen->explicit_half && !has_marks)
       notes.emplace_back(
         "No term of the equation stands in explicit(), so only the source is explicit.");
   }
 
-  void Settings::read_steps(const EntryReader &entries, const Domain &domain)
+  void Settings::read_steps(const EntryReader &entries)
   {
     const std::string path = "Time/Step";
     Symbols symbols = entries.constants;
-    symbols.emplace("T", domain.final_time);
+    symbols.emplace("T", problem.domain.final_time);
     symbols.emplace("h", Expression::variable(1));
     for (unsigned int v = 0; v < step_variables.size(); ++v)
       symbols.emplace(step_variables[v], Expression::variable(v));
@@ -91,76 +90,43 @@ namespace SuperLDG::internal
     cuts_last_step = entries.flag("Time/Cut last step");
     if (cuts_last_step && steps.empty())
       entries.fail("Time/Cut last step", "it needs a method with fixed steps, and Time/Step.");
-    if (steps.size() < 2)
-      return;
-
-    if (on_mesh)
-      entries.fail(path, "a table in time needs a box. Give one step.");
-    if (runs.front().cells != runs.back().cells)
-      entries.fail(
-        path, "a list of steps makes a table in time, on one mesh. Give one number of Mesh/Cells.");
-    for (RunKey key : std::exchange(runs, {}))
-    {
-      const Axes<DoubleDouble> axes = mesh.axes<DoubleDouble>(key.cells, key.degree);
-      std::map<double, RunKey, std::greater<>> by_length;
-      for (; key.step < steps.size(); ++key.step)
-        by_length.emplace(step_for(key, axes)->hi, key);
-      for (const auto &entry : by_length)
-        runs.push_back(entry.second);
-    }
-    notes.push_back("The orders are those in the step, on " + std::to_string(runs[0].cells) +
-                    " cells. The error in space limits them.");
   }
 
-  void Settings::read_time(const EntryReader &entries, const Domain &domain)
+  void Settings::read_time(const EntryReader &entries)
   {
     read_method(entries);
-    read_steps(entries, domain);
+    read_steps(entries);
     tolerance =
       entries.number("Time/Tolerance", entries.expression("Time/Tolerance", entries.constants));
     constexpr double loosest_tolerance = 1e-3; // beyond it, the error estimates fail
     if (tolerance < 0 || tolerance > loosest_tolerance)
       entries.fail("Time/Tolerance", "it must lie between 0 and 1e-3.");
     solver = entries.choice("Time/Solver", {"auto", "direct", "amg"});
-    if (on_mesh)
-      return;
-    if (solver == "direct" && problem.dim > 1 &&
-        !(problem.has_constant_coefficients() && problem.n_unknowns() == 1 && !problem.typed))
-      entries.fail("Time/Solver",
-                   "in 2D and 3D the direct solver needs one unknown and constant coefficients.");
-    if (solver == "amg" && !has_trilinos())
-      entries.fail("Time/Solver",
-                   "amg needs Trilinos, and this SuperLDG was built without it. Use auto.");
-    if (solver == "amg" && problem.dim == 1)
-      entries.fail("Time/Solver", "amg is for 2D and 3D.");
-    if (solver == "amg" && !suits_multigrid())
-      entries.fail("Time/Solver", "amg is for one unknown that evolves by linear terms that do not "
-                                  "vary in time, with the default weights and no penalty.");
   }
 
   template <typename Number>
-  std::optional<Number> Settings::step_for(const RunKey &key, const Axes<Number> &axes) const
+  IntegratorSettings<Number> Settings::integrator_for(const RunKey &key,
+                                                      const std::pair<Number, Number> &widths,
+                                                      const SolveOptions &options) const
   {
-    return step_between<Number>(key, width_range(axes));
-  }
-
-  template <typename Number>
-  std::optional<Number> Settings::step_between(const RunKey &key,
-                                               const std::pair<Number, Number> &widths) const
-  {
+    IntegratorSettings<Number> result;
+    result.method = method;
+    result.own_method = own_method;
+    result.cuts_last_step = cuts_last_step;
+    result.tolerance = options.tolerance;
+    result.progress = options.progress;
     if (steps.empty())
-      return std::nullopt;
-    const auto &[least, greatest] = widths;
-    const Number value = Evaluator<Number>(
-      steps[key.step].substitute({{2, key.cells}, {3, key.degree}}))({{least, greatest, 0, 0}});
-    if (!is_finite(value) || !(value > 0))
-      throw InputError("Time/Step must be positive, but is " + general(to_double(value)) + ".");
-    return value;
+      return result;
+    const Expression step = steps[key.step].substitute({{2, key.cells}, {3, key.degree}});
+    result.step = Evaluator<Number>(step)({{widths.first, widths.second, 0, 0}});
+    if (!is_finite(*result.step) || !(*result.step > 0))
+      throw InputError("Time/Step must be positive, but is " + general(to_double(*result.step)) +
+                       ".");
+    return result;
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::optional<Number> Settings::step_for(const RunKey &, const Axes<Number> &) const;   \
-  template std::optional<Number> Settings::step_between(const RunKey &,                            \
-                                                        const std::pair<Number, Number> &) const;
+  template IntegratorSettings<Number> Settings::integrator_for(                                    \
+    const RunKey &, const std::pair<Number, Number> &, const SolveOptions &) const;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

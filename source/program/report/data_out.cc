@@ -194,11 +194,23 @@ namespace SuperLDG::internal
                            : write_patches(PatchOutput<3>(fields));
   }
 
-  void write_time_series(const std::vector<std::pair<double, std::string>> &files,
-                         const std::filesystem::path &path)
+  std::string suffix_of_time(const std::size_t index)
   {
-    std::ostringstream text;
-    dealii::DataOutBase::write_pvd_record(text, files);
-    replace_file(path, text.str());
+    const std::string digits = std::to_string(index);
+    return "-" + std::string(4 - std::min<std::size_t>(4, digits.size()), '0') + digits;
+  }
+
+  void FieldSeries::add(const double time,
+                        const std::function<std::string(const std::filesystem::path &)> &write)
+  {
+    files.emplace_back(time, write(name.string() + suffix_of_time(files.size())));
+    processes.collectively([&] {
+      if (processes.rank() > 0 ||
+          std::filesystem::path(files.back().second).extension() == ".gnuplot")
+        return;
+      std::ostringstream text;
+      dealii::DataOutBase::write_pvd_record(text, files);
+      replace_file(name.string() + ".pvd", text.str());
+    });
   }
 } // namespace SuperLDG::internal

@@ -4,29 +4,22 @@
 
 namespace SuperLDG::internal
 {
-  namespace
+  void OutputFields::add(std::string name, const unsigned int degree,
+                         std::vector<double> coefficients)
   {
-    /** DataOut holds its values in float. */
-    template <typename Number>
-    OutputFields::Function within_float_range(std::string name, const unsigned int degree,
-                                              const std::vector<Number> &coefficients,
-                                              const Communicator &communicator)
+    Function &function =
+      functions.emplace_back(Function{std::move(name), degree, std::move(coefficients)});
+    const double size = grid->communicator->max(max_norm(function.coefficients));
+    constexpr double least_single = 1e-30; // viewers read single precision
+    if (size > least_accurate_size && (size < least_single || size > 1 / least_single))
     {
-      OutputFields::Function function{
-        std::move(name), degree, {coefficients.begin(), coefficients.end()}};
-      const double size = communicator.max(max_norm(function.coefficients));
-      constexpr double least_single = 1e-30; // viewers read single precision
-      if (size > least_accurate_size && (size < least_single || size > 1 / least_single))
-      {
-        const int exponent = -static_cast<int>(std::floor(std::log10(size)));
-        function.name +=
-          (exponent > 0 ? "_times_1e" : "_over_1e") + std::to_string(std::abs(exponent));
-        for (double &value : function.coefficients)
-          value *= std::pow(10., exponent);
-      }
-      return function;
+      const int exponent = -static_cast<int>(std::floor(std::log10(size)));
+      function.name +=
+        (exponent > 0 ? "_times_1e" : "_over_1e") + std::to_string(std::abs(exponent));
+      for (double &value : function.coefficients)
+        value *= std::pow(10., exponent);
     }
-  } // namespace
+  }
 
   template <typename Number>
   OutputFields output_fields(const Comparison<Number> &comparison, const bool with_filter)
@@ -36,16 +29,15 @@ namespace SuperLDG::internal
     OutputFields fields{&grid, to_double(comparison.time), {}};
     const auto add = [&](const std::string &name, const unsigned int degree,
                          const std::vector<Number> &coefficients) {
-      fields.functions.push_back(
-        within_float_range(name, degree, coefficients, *grid.communicator));
+      fields.add(name, degree, {coefficients.begin(), coefficients.end()});
     };
     for (const FieldId &field : problem.fields())
       add(problem.name_of(field), grid.degree,
           {comparison.coefficients(field), comparison.coefficients(field) + grid.n_owned_dofs()});
 
-    for (unsigned int c = 0; c < problem.n_stated_unknowns(); ++c)
+    for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
     {
-      const std::string suffix = problem.n_stated_unknowns() == 1 ? "" : "_" + problem.unknowns[c];
+      const std::string suffix = problem.n_stated_unknowns == 1 ? "" : "_" + problem.unknowns[c];
       FieldError<Number> error(comparison, nullptr, {c});
       const auto projected_error = [&](const unsigned int degree, const int what) {
         const Field<Number> field{[&, what](const std::vector<MultiIndex> & /*derivatives*/) {

@@ -70,11 +70,11 @@ namespace SuperLDG::internal
 
       void choose_ticks()
       {
-        const double rough = std::max((high - low) / 8, logarithmic ? 1. : 0.);
-        const double unit = std::pow(10., std::floor(std::log10(rough)));
+        const double wanted = std::max((high - low) / 8, logarithmic ? 1. : 0.);
+        const double unit = std::pow(10., std::floor(std::log10(wanted)));
         double step = 10 * unit;
         for (const int multiple : {5, 2, 1})
-          if (rough <= multiple * unit)
+          if (wanted <= multiple * unit)
             step = multiple * unit;
         const int digits = std::clamp(
           static_cast<int>(std::log10(std::max(std::abs(low), std::abs(high)) / step)) + 2, 6, 16);

@@ -1,9 +1,7 @@
 // A run is repeated in more digits, or with shorter steps, until its errors are reliable.
 
 #include <superldg/accuracy/digits.h>
-#include <superldg/numerics/by_digits.h>
-#include <superldg/postprocess/measures/orders.h>
-#include <superldg/program/study/memory.h>
+#include <superldg/program/discretization/memory.h>
 #include <superldg/program/study/run.h>
 
 namespace SuperLDG::internal
@@ -23,22 +21,10 @@ namespace SuperLDG::internal
 
     bool fits_in_memory(const RunContext &context, const unsigned int digits)
     {
-      const double needed =
-        estimate_memory(context.settings, context.key, digits, context.communicator.size());
-      return context.communicator.max(needed / available_memory()) <= 1;
-    }
-
-    /** A graded mesh may have cells that a double cannot place. */
-    unsigned int digits_for_mesh(const RunContext &context)
-    {
-      const Axes<DoubleDouble> axes =
-        context.settings.mesh.axes<DoubleDouble>(context.key.cells, context.key.degree);
-      constexpr double narrowest = 1e-10; // a narrower cell keeps under six digits of its width
-      for (const auto &axis : axes)
-        for (const auto &[lower, width] : axis)
-          if (width.hi < narrowest * (magnitude(lower) + magnitude(axis.front().lower)))
-            return 30;
-      return 15;
+      const Communicator &processes = *context.options.processes;
+      const double needed = context.settings.back_end->memory_of_run(context.settings, context.key,
+                                                                     digits, processes.size());
+      return processes.max(needed / available_memory()) <= 1;
     }
 
     /** In units that give the domain the length 2 pi, and the unknowns equal sizes. */
@@ -46,9 +32,9 @@ namespace SuperLDG::internal
                           const bool is_normalized)
     {
       if (!measure.relative_to.empty())
-        return problem.scales.size > 0 ? 1 / problem.scales.size : 1;
+        return problem.survey.scales.size > 0 ? 1 / problem.survey.scales.size : 1;
       const auto length = [&](const unsigned int d) {
-        return problem.scales.lengths[d] / (2 * M_PI);
+        return problem.survey.scales.lengths[d] / (2 * M_PI);
       };
       double volume = 1, shortest = HUGE_VAL;
       for (unsigned int d = 0; d < problem.dim; ++d)
@@ -56,7 +42,7 @@ namespace SuperLDG::internal
         volume *= is_normalized ? 1 : length(d);
         shortest = std::min(shortest, length(d));
       }
-      double unit = problem.scales.unit(field.unknown);
+      double unit = problem.survey.scales.unit(field.unknown);
       if (field.component != solution_component)
         unit /= length(field.component);
       if (measure.is_derivative)
@@ -70,22 +56,16 @@ namespace SuperLDG::internal
     {
       const Problem &problem = settings.problem;
       const bool is_controlled = settings.method == "auto" && !problem.is_steady;
-      const SolverKind solver = settings.expected_solver(1);
-      const bool has_direct_solver =
-        solver != SolverKind::krylov && solver != SolverKind::multigrid;
+
       AccuracyPolicy policy;
       policy.digits = settings.digits;
       policy.tolerance = is_controlled ? settings.tolerance : 0;
       policy.may_loosen = is_controlled && !settings.write_coefficients;
-      policy.loosening_pays = !problem.has_constant_jacobian || !has_direct_solver ||
-                              (problem.dim > 1 && problem.has_singular_data);
-      policy.is_smooth = problem.is_smooth() && !problem.has_fronts;
+
       policy.is_line = problem.dim == 1;
       policy.holds_initial_value =
         !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree);
-      policy.expects_large_errors = !problem.has_constant_jacobian &&
-                                    !settings.needs_references() &&
-                                    !settings.seeks_superconvergence();
+
       for (const FieldId &field : problem.fields())
         for (const std::string &measure : settings.measures)
         {
@@ -93,8 +73,7 @@ namespace SuperLDG::internal
           const Measure &info = *measure_registry().find(measure);
           policy.column_units[column] =
             unit_of_column(problem, field, info, settings.conventions.at(degree).normalize);
-          if (vanishes_by_construction(problem, measure, field.component))
-            policy.vanishing_columns.insert(column);
+
           if (field.component == solution_component && !info.is_derivative &&
               info.relative_to.empty())
             policy.value_columns.insert(column);
@@ -114,27 +93,27 @@ namespace SuperLDG::internal
   {
     const Problem &problem = context.settings.problem;
     AccuracyPolicy policy = policy_of(context.settings, context.key.degree);
+    const unsigned int least_digits =
+      context.settings.back_end->tune(policy, context.settings, context.key);
     // One attempt is all that such a solution gets, so it must not be a loose one.
     const bool is_reproduced =
       are_in_space(problem.exact_solution, problem.dim, context.key.degree);
     policy.loosening_pays = policy.loosening_pays && !(is_reproduced && problem.is_smooth());
     RunContext next = context;
     std::optional<RunResult> cheapest;
-    for (std::optional<Attempt> attempt =
-           policy.first(context.settings.digits == 0 ? digits_for_mesh(context) : 0);
+    for (std::optional<Attempt> attempt = policy.first(least_digits);
          attempt && (!cheapest || fits_in_memory(context, attempt->digits));)
     {
-      next.tolerance = attempt->tolerance;
-      const auto compute = by_digits(attempt->digits, compute_run<double>,
-                                     compute_run<DoubleDouble>, compute_run<Float100>);
-      const RunResult result = compute(next);
+      next.options.digits = attempt->digits;
+      next.options.tolerance = std::max(attempt->tolerance, context.settings.tolerance);
+      const RunResult result = compute_run(next);
       if (!cheapest || reveals_more(result, *cheapest) ||
           (!result.rows.empty() && !cheapest->rows.empty() &&
            result.rows[0].digits == cheapest->rows[0].digits))
         cheapest = result;
       if (result.rows.empty())
         break;
-      next.start = {result.rows[0].initial_data, result.start_reason};
+      next.options.start = {result.rows[0].initial_data, result.start_reason};
       attempt = policy.next(*attempt, result);
       if (is_reproduced)
         break;

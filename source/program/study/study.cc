@@ -4,7 +4,7 @@
 #include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
-#include <superldg/program/input/read_problem.h>
+#include <superldg/program/back_ends/factory.h>
 #include <superldg/program/report/analysis.h>
 #include <superldg/program/report/report.h>
 #include <superldg/program/study/description.h>
@@ -39,9 +39,9 @@ namespace SuperLDG
       return {{name, method->tableau}};
     }
 
-    /** A box is for the first process alone; the others learn whether it has failed. */
-    void give_answer(const Parameters &parameters, const Settings &settings, std::ostream &table,
-                     std::ostream &warnings)
+    /** Unless they share the mesh, it is for the first process alone; the others learn whether it
+     * has failed. */
+    void give_answer(const Settings &settings, std::ostream &table, std::ostream &warnings)
     {
       const Communicator &world = running_processes();
       const auto work_on = [&](const Communicator &processes) {
@@ -49,11 +49,11 @@ namespace SuperLDG
              world.rank() == 0 ? settings.warnings : std::vector<std::string>())
           warnings << "Warning: " << warning << std::endl;
         const Answer answer =
-          report_answer(empty_report(parameters, settings), settings, processes, table, warnings);
+          report_answer(empty_report(settings), settings, processes, table, warnings);
         if (!answer.failure.empty())
           throw std::runtime_error("The accuracy is not reached. " + answer.failure);
       };
-      if (settings.on_mesh && settings.distributes_meshes())
+      if (settings.back_end->shares_meshes(settings))
         return work_on(world);
       world.collectively([&] {
         if (world.rank() == 0)
@@ -64,7 +64,7 @@ namespace SuperLDG
     Settings checked_settings(const Parameters &parameters, const Communicator &world)
     {
       std::optional<Settings> settings;
-      world.collectively([&] { check_runs(settings.emplace(parameters), world); });
+      world.collectively([&] { check_runs(settings.emplace(read_settings(parameters)), world); });
       return *settings;
     }
   } // namespace
@@ -110,10 +110,10 @@ namespace SuperLDG
     const Settings settings = checked_settings(*parameters, world);
     if (settings.accuracy > 0)
     {
-      give_answer(*parameters, settings, tables, warnings);
+      give_answer(settings, tables, warnings);
       return {};
     }
-    Report report = empty_report(*parameters, settings);
+    Report report = empty_report(settings);
     world.collectively([&] {
       if (!is_writer)
         return;
@@ -154,17 +154,15 @@ namespace SuperLDG
       if (world.rank() != 0)
         return;
       const EntryReader entries(*parameters);
-      if (entries.has("Mesh/File") || entries.has("Mesh/Generator"))
-        throw InputError(
-          "The Fourier analysis is for boxes, and not for Mesh/File or Mesh/Generator.");
-      std::vector<std::string> remarks = parameters->warnings;
-      const Problem problem = read_constant_scheme(entries, remarks);
+      const Problem problem = read_for_analysis(*parameters);
+      std::vector<std::string> remarks = problem.remarks.warnings;
       const std::vector<unsigned int> degrees =
         entries.whole_numbers("Discretization/Degrees", 0, max_degree);
       if (problem.n_unknowns() * std::pow(degrees.back() + 1, problem.dim) > 256)
         entries.fail("Discretization/Degrees",
                      "the Fourier analysis takes at most 256 unknowns on a cell.");
-      for (const unsigned int degree : problem.typed ? degrees : std::vector<unsigned int>())
+      for (const unsigned int degree :
+           problem.has_only_energy_estimate() ? degrees : std::vector<unsigned int>())
         if (const std::string finding =
               instability_of(problem, {{{0, 1}, {0, 1}, {0, 1}, {0, 0}}}, degree, 1);
             !finding.empty())

@@ -1,7 +1,5 @@
-#include <superldg/base/by_dimension.h>
 #include <superldg/base/text.h>
-#include <superldg/program/study/memory.h>
-#include <superldg/program/study/mesh_run.h>
+#include <superldg/program/discretization/memory.h>
 #include <superldg/program/study/progress.h>
 #include <superldg/program/study/run.h>
 #include <superldg/program/study/sweep.h>
@@ -43,36 +41,14 @@ namespace SuperLDG::internal
 
     const Communicator &mesh_owners(const Settings &settings, const Communicator &world)
     {
-      return settings.distributes_meshes() ? world : single_process();
-    }
-
-    /** Up to a common factor. */
-    double cost_of(const Settings &settings, const RunKey &key)
-    {
-      const unsigned int dim = settings.problem.dim;
-      if (settings.on_mesh)
-        return key.cells * std::pow(key.degree + 1., 2 * dim);
-      const double points_on_axis = key.cells * (key.degree + 1.);
-      const unsigned int power_of_steps =
-        settings.method == "auto" ? 0 : 2; // explicit ones are of size h^2
-      return std::pow(points_on_axis, dim + power_of_steps) * (key.degree + 2);
-    }
-
-    /** Of its first attempt. */
-    double memory_of(const Settings &settings, const RunKey &key, const unsigned int n_processes)
-    {
-      if (!settings.on_mesh)
-        return estimate_memory(settings, key, settings.digits == 0 ? 15 : settings.digits,
-                               n_processes);
-      const unsigned int highest_degree = key.degree + (settings.needs_references() ? 3 : 0);
-      return memory_on_mesh(*settings.on_mesh, key.cells, highest_degree, n_processes);
+      return settings.back_end->shares_meshes(settings) ? world : single_process();
     }
 
     std::vector<double> costs_of(const Settings &settings)
     {
       std::vector<double> costs;
       for (const RunKey &key : settings.runs)
-        costs.push_back(cost_of(settings, key));
+        costs.push_back(settings.back_end->cost(settings, key));
       return costs;
     }
 
@@ -111,7 +87,7 @@ namespace SuperLDG::internal
       /** Each process takes one run of each round, unless they share the meshes. */
       void on_processes()
       {
-        const bool share_runs = !settings.distributes_meshes();
+        const bool share_runs = !settings.back_end->shares_meshes(settings);
         for (std::size_t first = 0; first < waiting.size(); first += share_runs ? world.size() : 1)
         {
           std::vector<std::string> round(1);
@@ -165,18 +141,21 @@ namespace SuperLDG::internal
     private:
       RunResult compute(const std::size_t run)
       {
-        const auto report_progress = [this, run](const double fraction) {
+        const auto start = constant_value<double>(settings.problem.domain.initial_time);
+        const double span = constant_value<double>(settings.times.back()) - start;
+        const auto report_progress = [&](const double time) {
           if (cancelled)
             throw Cancelled();
           constexpr double share_of_steps = 0.95; // the errors are measured after them
-          progress.update(run, share_of_steps * fraction);
+          progress.update(run, share_of_steps * (time - start) / span);
         };
         RunResult result;
         for_run(settings.runs[run], [&] {
-          const RunContext context{settings, settings.runs[run], mesh_owners(settings, world),
-                                   report_progress, write_files};
+          SolveOptions options;
+          options.processes = &mesh_owners(settings, world);
+          options.progress = report_progress;
           result =
-            settings.on_mesh ? compute_mesh_run(context) : compute_run_in_due_precision(context);
+            compute_run_in_due_precision({settings, settings.runs[run], options, write_files});
         });
         return result;
       }
@@ -239,12 +218,13 @@ namespace SuperLDG::internal
     unsigned int count_workers(const Settings &settings)
     {
       // Trilinos and MPI are used from the main thread only.
-      if (settings.solver == "amg" || settings.on_mesh)
+      if (settings.solver == "amg" || !settings.back_end->capabilities().is_thread_safe)
         return 1;
       double largest = 1;
       for (const RunKey &key : settings.runs)
-        largest = std::max(
-          largest, estimate_memory(settings, key, settings.digits == 0 ? 30 : settings.digits, 1));
+        largest =
+          std::max(largest, settings.back_end->memory_of_run(
+                              settings, key, settings.digits == 0 ? 30 : settings.digits, 1));
       const double wanted =
         settings.threads == 0 ? dealii::MultithreadInfo::n_threads() : settings.threads;
       return static_cast<unsigned int>(
@@ -256,62 +236,21 @@ namespace SuperLDG::internal
   void check_runs(const Settings &settings, const Communicator &world)
   {
     const unsigned int n_processes = mesh_owners(settings, world).size();
-    if (n_processes > 1 &&
-        ((settings.solver == "direct" && !settings.on_mesh) || settings.method != "auto"))
-      throw InputError(
-        "On several processes, 2D and 3D need Time/Method = auto and Time/Solver = auto or amg.");
+    if (n_processes > 1 && settings.method != "auto")
+      throw InputError("On several processes, 2D and 3D need Time/Method = auto.");
     const double available = available_memory();
     for (const RunKey &key : settings.runs)
       for_run(key, [&] {
-        const double needed = memory_of(settings, key, n_processes);
+        const double needed = settings.back_end->memory_of_run(
+          settings, key, settings.digits == 0 ? 15 : settings.digits, n_processes);
         if (needed > available)
           throw InputError("The run needs an estimated " + general(needed / 1e9, 3) +
                            " GB of memory for each process, but only " +
                            general(available / 1e9, 3) +
                            " GB is available. Lower Mesh/Cells or Discretization/Degrees.");
-        constexpr double most_unknowns = 2e9; // deal.II's indices may have 32 bits
-        if (!settings.on_mesh &&
-            std::pow(key.cells * (key.degree + 1.), settings.problem.dim) > most_unknowns)
-          throw InputError("The run has more than the limit of 2e9 unknowns.");
       });
-
-    if (settings.on_mesh)
-      return;
-    for (auto key = settings.runs.rbegin();
-         key != settings.runs.rend() && key->initial_data == settings.runs.back().initial_data;
-         ++key)
-    {
-      settings.mesh.axes<DoubleDouble>(key->cells, key->degree);
-      if (settings.method != "auto")
-        for_run(*key, [&] {
-          RunContext context{settings, *key, single_process()};
-          if (key->initial_data == "auto") // it may take trial runs, and any start will do
-            context.start = {"l2", ""};
-          set_up_run<double>(context)->check_span(
-            constant_value<double>(settings.times.back() - settings.problem.initial_time));
-        });
-    }
-
-    if (settings.problem.is_steady && settings.problem.has_constant_jacobian)
-    {
-      // A high degree on few cells has the slow modes of the equation itself.
-      const Problem &problem = settings.problem;
-      const RunKey &coarsest = settings.runs.front();
-      const unsigned int degree = by_dimension<unsigned int>(problem.dim, 10, 7, 4);
-      const unsigned int n_cells =
-        std::min(coarsest.cells, by_dimension<unsigned int>(problem.dim, 64, 2, 2));
-      MeshFamily family = settings.mesh;
-      for (std::vector<Expression> &points : family.break_points)
-        if (n_cells < coarsest.cells && !points.empty())
-          points = {points.front(), points.back()};
-      family.mapping = {};
-      require_unique_solution(
-        {Space<double>::on_box(problem.periodic(), family.axes<double>(n_cells, coarsest.degree),
-                               degree),
-         problem,
-         0,
-         {}});
-    }
+    for (auto key = settings.runs.rbegin(); key != settings.runs.rend(); ++key)
+      for_run(*key, [&] { settings.back_end->check_run(settings, *key, n_processes); });
   }
 
   std::vector<RunResult> run_sweep(const Settings &settings, const Communicator &world,

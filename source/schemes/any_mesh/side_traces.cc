@@ -31,10 +31,10 @@ namespace SuperLDG::internal
     }
 
     /** Solves one condition after the other, first those without a derivative. */
-    class Closure
+    class SideClosure
     {
     public:
-      Closure(const SecondOrderSystem &system, const std::string &place)
+      SideClosure(const SecondOrderSystem &system, const std::string &place)
         : traces(system.n_unknowns())
         , dim(system.dim)
         , m(system.n_unknowns())
@@ -173,57 +173,37 @@ namespace SuperLDG::internal
     }
   } // namespace
 
-  Grammar MeshSystem::grammar_of_sides(Symbols &symbols,
-                                       const std::vector<Expression> &exact_solution)
+  SideTraces MeshSystem::named_traces(const SideStatement &side, const List &exact)
   {
-    Grammar grammar = notation.grammar();
-    List normal;
-    for (unsigned int d = 0; d < notation.dim; ++d)
-      normal.push_back(variable_for(Variable::normal, d));
-    symbols.emplace("normal", grammar.functions.at("[")(normal));
-    grammar.differentiate = [this, normal, along_axes = grammar.differentiate](
-                              const Expression &argument, const char letter) {
-      if (letter != 'n')
-        return along_axes(argument, letter);
-      Expression sum;
-      for (unsigned int d = 0; d < normal.size(); ++d)
-        sum = sum + normal[d] * notation.derivative(argument, d);
-      return sum;
-    };
-    const auto of_exact = [this, exact_solution](const List &x) {
-      if (exact_solution.empty())
-        throw InputError("it needs Problem/Exact solution");
-      return notation.with_functions(form.in_unknowns(x[0]), exact_solution);
-    };
-    grammar.functions["exact"] = with_arguments(1, 1, of_exact);
-    grammar.functions["error"] =
-      with_arguments(1, 1, [of_exact](const List &x) { return of_exact(x) - x[0]; });
-    return grammar;
-  }
-
-  std::vector<Relation> MeshSystem::parse_conditions(const std::vector<std::string> &items,
-                                                     const Symbols &symbols, const Grammar &grammar,
-                                                     const std::string &own_place) const
-  {
-    std::vector<Relation> relations;
-    for (const std::string &item : items)
+    SideTraces traces(system.n_unknowns());
+    const bool is_of_exact = side.condition->value_of && side.values.empty();
+    const List solution = is_of_exact ? completed(exact) : List();
+    for (unsigned int c = 0; c < traces.u.size(); ++c)
     {
-      const auto [left, right] = parse_relation(item, symbols, own_place, grammar);
-      notation.require_number(left - right, own_place);
-      if (!notation.holds_fields(left - right))
-        throw InputError(own_place + ": '" + abbreviate(item) + "' holds no unknown.");
-      relations.emplace_back(left, right);
+      const auto entry = [&](const List &list) {
+        return list.empty() ? 0 : in_integrand(list[c % list.size()], side.place);
+      };
+      Expression value = entry(side.values), slope;
+      for (unsigned int d = 0; d < notation.dim && is_of_exact; ++d)
+        slope = slope + solution[c].derivative(d) * variable_for(Variable::normal, d);
+      if (is_of_exact)
+        value = side.condition->value_of(
+          {solution[c], slope, 0, entry(side.coefficients), variable_for(face_width)});
+      traces.apply(*side.condition, c, value, entry(side.coefficients));
     }
-    return relations;
+    traces.name = side.text;
+    return traces;
   }
 
-  SideTraces MeshSystem::traces_for(const std::vector<Relation> &relations,
-                                    const std::string &own_place)
+  SideTraces MeshSystem::traces_for(const SideStatement &side, const List &exact)
   {
+    if (side.condition != nullptr)
+      return named_traces(side, exact);
+    const std::string &own_place = side.place;
     List conditions; // each is zero
-    for (const auto &[left, right] : relations)
+    for (const auto &[left, right] : side.relations)
       conditions.push_back(left - right);
-    Closure closure(system, own_place);
+    SideClosure closure(system, own_place);
     // Where u_t is an unknown with second derivatives, it meets the rate of each condition.
     for (std::size_t i = 0, n_stated = conditions.size(); i < n_stated; ++i)
     {
@@ -258,6 +238,7 @@ namespace SuperLDG::internal
     closure.add_slope_conditions(with_slopes);
     for (const Expression &condition : with_slopes)
       take_flux(notation, system, condition, closure.traces);
+    closure.traces.name = side.text;
     return closure.traces;
   }
 } // namespace SuperLDG::internal

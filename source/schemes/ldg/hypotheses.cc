@@ -34,17 +34,17 @@ namespace SuperLDG::internal
     bool is_linear_in_1d(const Problem &problem)
     {
       return problem.dim == 1 && problem.traits.theory == TermTheory::recursion &&
-             problem.has_constant_coefficients() && problem.traces.flux[0].penalty.is_zero();
+             problem.has_constant_coefficients() && problem.flux(0).penalty.is_zero();
     }
 
     std::string why_convection_differs_along(const Problem &problem, const unsigned int d)
     {
-      const auto [least, greatest] = problem.convection_range[d];
+      const auto [least, greatest] = problem.survey.convection_range[d];
       if (least < 0 && greatest > 0)
         return problem.n_unknowns() == 1
                  ? "the coefficients vary, and the flow changes its direction"
                  : "the waves run in both directions";
-      if (!problem.has_gradient() && comes_near_zero(problem.convection_range[d]))
+      if (!problem.has_gradient() && comes_near_zero(problem.survey.convection_range[d]))
         return std::string("there is no diffusion, and the convection along ") + "xyz"[d] +
                " comes near zero";
       if (least == 0 && greatest == 0)
@@ -53,8 +53,7 @@ namespace SuperLDG::internal
       const bool flows_right = greatest > 0;
       if (flows_right != (trace_end(problem, solution_component, d) == Side::right))
         return "the Flux takes the trace of u from downwind";
-      const Expression upwind_share =
-        problem.traits.has_flux() ? 1 : problem.traces.flux[d].upwind_weight;
+      const Expression upwind_share = problem.traits.has_flux() ? 1 : problem.flux(d).upwind_weight;
       const Expression of_convection = flows_right ? upwind_share : 1 - upwind_share;
       if (!with_whole_value(left_share(problem, solution_component, d) - of_convection).is_zero())
         return "the traces of convection and of diffusion have different weights";
@@ -67,7 +66,7 @@ namespace SuperLDG::internal
       const bool leads = problem.has_diffusion() && !problem.traits.hyperdiffusion.is_present();
       if (leads && nu.is_constant())
         return is_regular(nu) ? "" : "the diffusion matrix is singular";
-      if (problem.has_fronts || (leads && comes_near_zero(problem.diffusion_range)))
+      if (problem.survey.has_fronts || (leads && comes_near_zero(problem.survey.diffusion_range)))
         return "the coefficients vary, and the diffusion comes near zero";
       return "";
     }
@@ -77,10 +76,15 @@ namespace SuperLDG::internal
   {
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
     {
-      const Boundary &side = problem.traces.boundary[face];
+      const Boundary &side = problem.side(face);
       const bool takes_u_from_inside =
         side_of(face) == trace_end(problem, solution_component, direction_of(face));
-      if (side.takes_value() && !side.is(takes_u_from_inside ? "neumann" : "dirichlet"))
+      // At a point, what is given may depend on u. Along a side, only given functions are
+      // corrected.
+      const bool is_natural = problem.dim == 1
+                                ? side.order == (takes_u_from_inside ? 1U : 0U)
+                                : side.is(takes_u_from_inside ? "neumann" : "dirichlet");
+      if (side.takes_value() && !is_natural)
         return false;
     }
     return true;
@@ -91,7 +95,7 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < problem.dim; ++d)
       if (std::string why = why_convection_differs_along(problem, d); !why.empty())
         return why;
-    if (problem.traits.has_flux() && !problem.traces.numerical_flux.is_upwind)
+    if (problem.traits.has_flux() && !problem.equation.traces.numerical_flux.is_upwind)
       return "the numerical flux is not the upwind one";
     return "";
   }
@@ -117,14 +121,14 @@ namespace SuperLDG::internal
     const bool is_classical = problem.is_classical();
     if (is_classical && !problem.has_constant_coefficients() && problem.dim > 1)
       return "the coefficients vary in space, in more than one dimension";
-    if (problem.has_singular_data)
+    if (problem.survey.has_singular_data)
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
     if (std::string why = why_diffusion_degenerates(problem); !why.empty())
       return why;
-    if (problem.typed)
-      return problem.typed->order < 2 ? "the equation is of first order" : "";
+    if (problem.has_only_energy_estimate())
+      return problem.traits.order < 2 ? "the equation is of first order" : "";
     if (!is_classical && problem.has_gradient()) // the quasi-projection needs no more
       return "";
     if (!is_classical && !is_linear_in_1d(problem))
@@ -163,9 +167,9 @@ namespace SuperLDG::internal
 
   bool builds_start_on_l2(const Problem &problem)
   {
-    const auto &fluxes = problem.traces.flux;
+    const auto &fluxes = problem.equation.traces.flux;
     const auto is_weighted = [](const AlternatingFlux &flux) { return !flux.weight.is_one(); };
-    return problem.typed && !problem.has_total_degree &&
+    return !problem.scheme.is_alternating && !problem.has_total_degree &&
            std::any_of(fluxes.begin(), fluxes.begin() + problem.dim, is_weighted);
   }
 } // namespace SuperLDG::internal

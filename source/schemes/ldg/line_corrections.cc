@@ -99,7 +99,7 @@ namespace SuperLDG::internal
           for (unsigned int j = 1; j < jet_samplers.size(); ++j)
             jet_samplers[j].push_back(source(orders_up_to(highest - j * order, j - 1)));
         }
-        for (const Expression &coefficient : problem.all_coefficients())
+        for (const Expression &coefficient : problem.coefficients)
           data.push_back(coefficient);
         const unsigned int least_points = 2 * space.grid->degree + 1; // for W phi_i phi_j'
         for (const Expression &function : data)

@@ -123,7 +123,8 @@ namespace SuperLDG::internal
       {
         double size = 0;
         for (std::size_t column = 0; column < m * n; ++column)
-          size = std::max(size, magnitude(system(row, column)) * problem.scales.unit(column / n));
+          size =
+            std::max(size, magnitude(system(row, column)) * problem.survey.scales.unit(column / n));
         row_scales(row, row) = normalizing_factor(size);
       }
       inverse = inverse_of(row_scales * system) * row_scales;

@@ -164,7 +164,7 @@ namespace SuperLDG::internal
                                   coefficients.end());
       }
       start.round_off =
-        std::max(start.round_off, cell.round_off / initial.problem.scales.unit(unknown));
+        std::max(start.round_off, cell.round_off / initial.problem.survey.scales.unit(unknown));
     }
     return start;
   }

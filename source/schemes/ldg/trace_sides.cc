@@ -8,17 +8,17 @@ namespace SuperLDG::internal
   namespace
   {
     /** Otherwise u^ is the trace of convection. */
-    bool has_alternating_traces(const Problem &problem)
+    bool has_own_trace_of_u(const Problem &problem)
     {
-      return problem.has_gradient() || problem.typed;
+      return problem.has_gradient() || !problem.scheme.is_alternating;
     }
   } // namespace
 
   Expression left_share(const Problem &problem, const int component, const unsigned int direction)
   {
     assert(direction < problem.dim && component < static_cast<int>(problem.dim));
-    AlternatingFlux flux = problem.traces.flux[direction];
-    if (!problem.has_diffusion() && !has_alternating_traces(problem))
+    AlternatingFlux flux = problem.flux(direction);
+    if (!problem.has_diffusion() && !has_own_trace_of_u(problem))
       flux.weight = flux.upwind_weight;
     const bool is_like_q = component == static_cast<int>(direction);
     return is_like_q ? 1 - flux.left_share() : flux.left_share();
@@ -26,9 +26,9 @@ namespace SuperLDG::internal
 
   Side trace_end(const Problem &problem, const int component, const unsigned int direction)
   {
-    const AlternatingFlux &flux = problem.traces.flux[direction];
+    const AlternatingFlux &flux = problem.flux(direction);
     const bool is_like_q = component == static_cast<int>(direction);
-    const bool is_reversed = !flux.weight.is_one() && has_alternating_traces(problem) &&
+    const bool is_reversed = !flux.weight.is_one() && has_own_trace_of_u(problem) &&
                              constant_value<double>(flux.weight) < 0.5;
     return is_like_q != is_reversed ? flux.side : opposite(flux.side);
   }

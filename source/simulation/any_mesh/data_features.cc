@@ -55,7 +55,7 @@ namespace SuperLDG::internal
     for (const std::vector<Expression> *list :
          {&study.form.diffusive_flux, &study.form.convective_flux})
       in_cells.insert(in_cells.end(), list->begin(), list->end());
-    for (unsigned int c = 0; c < study.n_stated && !study.is_steady; ++c)
+    for (unsigned int c = 0; c < study.problem.n_stated_unknowns && !study.problem.is_steady; ++c)
       in_cells.push_back(
         study.initial_value[c].substitute(time_variable, exact_number(study.initial_time)));
     in_space = free_parts(in_cells, space_bits);

@@ -80,7 +80,8 @@ namespace SuperLDG::internal
     bool capacity_varies = false;
     for (unsigned int c = 0; c < form.form.n_unknowns(); ++c)
     {
-      is_constraint.push_back(!study.is_steady && !uses(form.form.source[c], Variable::rate));
+      is_constraint.push_back(!study.problem.is_steady &&
+                              !uses(form.form.source[c], Variable::rate));
       for (unsigned int j = 0; j < form.form.n_unknowns(); ++j)
         capacity_varies = capacity_varies || uses_fields(form.form.capacity(c, j)) ||
                           form.form.capacity(c, j).depends_on(time_variable);
@@ -125,21 +126,21 @@ namespace SuperLDG::internal
     const std::size_t width = form.width(), n = space.basis.size;
     const auto masses = std::make_shared<Masses>();
     masses->weights = {width, Vector(space.n_owned * width * width)};
-    if (!study.is_steady)
+    if (!study.problem.is_steady)
       communicator().collectively(
         [&] { masses->weights = CellDiagonal::capacity_of(form, state); });
     masses->capacity = masses->weights;
     Block mass;
-    for (std::size_t cell = 0; cell < space.n_owned && (study.is_steady || has_constraints());
-         ++cell)
+    for (std::size_t cell = 0;
+         cell < space.n_owned && (study.problem.is_steady || has_constraints()); ++cell)
     {
       space.find_mass(cell, mass);
       for (std::size_t column = 0; column < width; ++column)
-        if (study.is_steady || is_constraint[column / n])
+        if (study.problem.is_steady || is_constraint[column / n])
           std::copy_n(mass.column(column % n), n,
                       &masses->weights.entries[(cell * width + column) * width + column / n * n]);
     }
-    if (study.is_steady)
+    if (study.problem.is_steady)
       masses->capacity = masses->weights;
     masses->inverse_weights = masses->weights;
     masses->inverse_weights.invert();
@@ -178,7 +179,7 @@ namespace SuperLDG::internal
     assert(u.size() == size());
     // Newton's method for a steady problem gains digits from the form itself, whose round-off is
     // less.
-    if (has_constant_jacobian() && !study.is_steady)
+    if (has_constant_jacobian() && !study.problem.is_steady)
     {
       result = data;
       result.resize(size());
@@ -195,7 +196,7 @@ namespace SuperLDG::internal
     constexpr double in_steps = 1e-4, when_steady = 1e-7;
     if (constant_matrices)
       return std::make_unique<Jacobian>(constant_matrices);
-    const double tolerance = study.is_steady ? when_steady : in_steps;
+    const double tolerance = study.problem.is_steady ? when_steady : in_steps;
     return std::make_unique<Jacobian>(matrices_at(form.state_of(time, u), tolerance));
   }
 
@@ -241,7 +242,7 @@ namespace SuperLDG::internal
   {
     constexpr double roundings = 32;
     DataSample<double> sample;
-    if (has_constant_jacobian() && !study.is_steady)
+    if (has_constant_jacobian() && !study.problem.is_steady)
     {
       const MeshState zero = form.zero_state(time);
       sample.values = weighed(zero, form.residual(zero));

@@ -174,7 +174,7 @@ namespace SuperLDG::internal
       std::vector<Vector> list(solution.system.form.form.n_unknowns());
       for (std::size_t i = 0; i < solution.u.size(); ++i)
         list[i / solution.space.basis.size % list.size()].push_back(solution.u[i]);
-      list.resize(study.n_stated);
+      list.resize(study.problem.n_stated_unknowns);
       return list;
     };
     return {source, accuracy, subject};

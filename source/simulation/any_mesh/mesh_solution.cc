@@ -22,7 +22,7 @@ namespace SuperLDG::internal
     double tolerance_of_solves(const MeshStudy &study, const double tolerance_in_time)
     {
       constexpr double when_steady = 1e-7, least = 1e-13; // Newton's method repeats a steady solve
-      return study.is_steady ? when_steady : std::max(tolerance_in_time / 10, least);
+      return study.problem.is_steady ? when_steady : std::max(tolerance_in_time / 10, least);
     }
   } // namespace
 
@@ -35,7 +35,7 @@ namespace SuperLDG::internal
     , time(study.initial_time)
     , u(guess != nullptr ? projection(*guess) : projection(study.initial_value, new_space))
   {
-    if (study.is_steady)
+    if (study.problem.is_steady)
     {
       check();
       solve_steady();
@@ -44,7 +44,7 @@ namespace SuperLDG::internal
       meet_constraints();
     largest_sizes = sizes_of(u);
     system.scale = max_norm(largest_sizes);
-    if (study.is_steady)
+    if (study.problem.is_steady)
       return;
 
     settings.start = time;
@@ -267,7 +267,7 @@ namespace SuperLDG::internal
     const MeshState state = system.form.state_of(time, u);
     system.form.visit_jumps(
       state, [&](const HalfFace &face, const unsigned int c, const double square) {
-        if (c < study.n_stated)
+        if (c < study.problem.n_stated_unknowns)
           list[face.cell] +=
             square / std::pow(largest_sizes[c] + least_relative * system.scale + tiny, 2);
       });

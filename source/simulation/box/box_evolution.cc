@@ -44,10 +44,10 @@ namespace SuperLDG::internal
                                      const unsigned int level, const SolverSettings &settings)
     : space(std::move(new_space))
     , problem(std::move(new_problem))
-    , initial_time(constant_value<Number>(problem.initial_time))
+    , initial_time(constant_value<Number>(problem.domain.initial_time))
     , scheme(space,
-             problem.equation.with_moving_fronts().in_units(problem.scales.units,
-                                                            problem.scales.weights),
+             problem.equation.with_moving_fronts().in_units(problem.survey.scales.units,
+                                                            problem.survey.scales.weights),
              initial_time)
     , solver_settings(settings)
     , problem_data(space, problem, level, settings.tolerance / 100)
@@ -104,8 +104,8 @@ namespace SuperLDG::internal
   template <typename Number>
   double BoxEvolution<Number>::natural_rate() const
   {
-    if (problem.typed)
-      return problem.scales.rate > 0 ? problem.scales.rate : 1 / duration();
+    if (problem.has_only_energy_estimate())
+      return problem.survey.scales.rate > 0 ? problem.survey.scales.rate : 1 / duration();
     const Traits &traits = problem.traits;
     const auto size_of = [this](const ExpressionMatrix &matrix) {
       std::vector<double> entries;
@@ -117,10 +117,10 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       const double w = 2 * M_PI / to_double(space.length(d));
-      rate +=
-        w * (std::max(-problem.convection_range[d].first, problem.convection_range[d].second) +
-             w * (std::max(problem.diffusion_range.second, size_of(traits.diffusion)) +
-                  w * (size_of(traits.dispersion) + w * size_of(traits.hyperdiffusion))));
+      rate += w * (std::max(-problem.survey.convection_range[d].first,
+                            problem.survey.convection_range[d].second) +
+                   w * (std::max(problem.survey.diffusion_range.second, size_of(traits.diffusion)) +
+                        w * (size_of(traits.dispersion) + w * size_of(traits.hyperdiffusion))));
     }
     rate = communicator().max(rate);
     return rate > 0 ? rate : 1 / duration();
@@ -134,7 +134,7 @@ namespace SuperLDG::internal
     const std::size_t n = values.size() / problem.n_unknowns();
     for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
     {
-      const double factor = std::pow(problem.scales.unit(c), power_of_unit);
+      const double factor = std::pow(problem.survey.scales.unit(c), power_of_unit);
       for (std::size_t i = c * n; i < (c + 1) * n && factor != 1; ++i)
         values[i] *= factor;
     }

@@ -47,7 +47,7 @@ namespace SuperLDG::internal
     settings.initial_state = &state;
     // A front that starts from nothing looks the same at all scales, so no step would be short
     // enough.
-    settings.least_scale = problem.has_fronts ? problem.scales.size : 0;
+    settings.least_scale = problem.survey.has_fronts ? problem.survey.scales.size : 0;
     if (!cannot_grow(system))
     {
       settings.disturbance.emplace(system.communicator(), state.size(), space.grid->dofs_per_cell);
@@ -106,7 +106,7 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < problem.n_unknowns() && !problem.is_steady; ++c)
       {
         const AdaptedQuadrature<Number> &quadrature = initial.quadrature(c);
-        const double unit = problem.scales.unit(c);
+        const double unit = problem.survey.scales.unit(c);
         sources.start_noise = std::max(sources.start_noise, quadrature.noise / unit);
         sources.start_unresolved = std::max(sources.start_unresolved, quadrature.unresolved / unit);
         wave_number = std::max(wave_number, quadrature.wave_number(space));
@@ -185,63 +185,16 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  std::array<std::vector<Number>, 2> BoxSolution<Number>::traces_at_ends() const
-  {
-    std::array<std::vector<Number>, 2> traces;
-    if (!problem.typed || problem.dim > 1 || space.periodic[0])
-      return traces;
-    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
-    std::vector<std::vector<Number>> all = fields_for(state, false);
-    FieldValues<Number> values;
-    for (std::size_t f = 0; f < all.size(); ++f)
-    {
-      for (Number &coefficient : all[f])
-        coefficient *= units[f];
-      values.fields.push_back(all[f].data());
-    }
-
-    const TermPoints<Number> term_points(space, {}, time, 1);
-    for (const BoundaryFace &end : space.grid->boundary_faces)
-      for (const Expression &trace : problem.equation.outer_state(end.face))
-      {
-        Evaluator<Number> evaluator(problem.with_boundary_values(trace, end.face));
-        TensorPoints<Number> points;
-        Samples<Number> samples;
-        term_points.append(end.cell, side_of(end.face), values, evaluator, points);
-        evaluator.evaluate(points, time, samples);
-        traces[end.face].push_back(samples[0][0]);
-      }
-    return traces;
-  }
-
-  template <typename Number>
-  std::array<std::vector<Number>, 3>
-  BoxSolution<Number>::gradient_of(const std::vector<Number> &values,
-                                   const std::vector<Number> &data) const
-  {
-    std::array<std::vector<Number>, 3> q;
-    for (unsigned int d = 0; d < problem.dim && problem.has_diffusion(); ++d)
-      q[d] = system.scheme.gradient(d, time, values, data);
-    return q;
-  }
-
-  template <typename Number>
   Comparison<Number> BoxSolution<Number>::compare_with(std::vector<Field<Number>> exact) const
   {
-    const std::vector<Number> data = system.data(time, false).values;
-    std::array<std::vector<Number>, 3> q = gradient_of(state, data);
-    for (std::vector<Number> &component : q)
-      component = system.in_user_units(std::move(component));
-    return {space,
-            problem,
-            time,
-            u,
-            std::move(q),
-            system.in_user_units(data),
-            std::move(exact),
-            level,
-            {},
-            traces_at_ends()};
+    const std::vector<Number> data = system.data_of_fields(time);
+    const std::vector<Number> inputs = system.inputs_for(time, state, data);
+    std::vector<Number> auxiliary;
+    Comparison<Number> comparison{space, problem, time, u, std::move(exact), level};
+    comparison.take_fields(system.scheme.equation,
+                           system.scheme.fields(time, inputs, data, auxiliary),
+                           problem.survey.scales);
+    return comparison;
   }
 
   template <typename Number>

@@ -43,7 +43,7 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < problem.dim; ++d)
         speed +=
           system.communicator().max(largest_inside_cells(space, problem.traits.speeds(d)(0, 0)));
-      return [=, nu = std::abs(problem.diffusion_range.first)](const double duration) {
+      return [=, nu = std::abs(problem.survey.diffusion_range.first)](const double duration) {
         return speed * std::min(wave_number, std::sqrt(-negligible / (nu * duration)));
       };
     }
@@ -127,10 +127,8 @@ namespace SuperLDG::internal
       }
 
     const Problem &problem = system.problem;
-    unsigned int order = problem.typed ? problem.typed->order : 1;
-    for (unsigned int field = 0; field < problem.equation.n_fields() && !problem.typed; ++field)
-      order = std::max(order, problem.equation.order_of(field) + 1);
-    return problem.scales.rate * std::pow(waves_in_domain, order);
+    const unsigned int order = std::max(problem.traits.order, 1U);
+    return problem.survey.scales.rate * std::pow(waves_in_domain, order);
   }
 
   /** On a period, the Hermitian part of the symbol bounds the growth of the L2 norm. */
@@ -142,9 +140,10 @@ namespace SuperLDG::internal
     constexpr double round_off = 1e-12;
     constexpr double harmless_growth = 0.1; // of the energy's logarithm, over the whole run
     const Problem &problem = system.problem;
-    if (problem.is_dissipative || !system.has_constant_jacobian())
-      return problem.is_dissipative;
-    if (problem.typed && (problem.dim > 1 || problem.equation.has_implicit_rates()))
+    if (problem.survey.is_dissipative || !system.has_constant_jacobian())
+      return problem.survey.is_dissipative;
+    if (problem.equation.has_implicit_rates() ||
+        (problem.dim > 1 && problem.traits.has_other_terms))
       return false;
     for (const WeakTerm &term : problem.equation.terms())
       if (((term.flux + term.source).nodes().back().variables & space_bits) != 0 ||

@@ -8,20 +8,21 @@ namespace SuperLDG::internal
     : space(space)
     , n_unknowns(problem.n_unknowns())
     , n_data(std::max(n_unknowns, problem.equation.n_data()))
-    , scales(problem.scales)
+    , scales(problem.survey.scales)
     , source_tolerance(source_tolerance)
   {
-    std::vector<Expression> coefficients = problem.all_coefficients();
+    std::vector<Expression> coefficients = problem.coefficients;
+    for (unsigned int face = 0; face < 2 * problem.dim; ++face)
+      coefficients.push_back(problem.side(face).coefficient);
     for (unsigned int c = 0; c < n_data; ++c)
     {
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-        if (const Boundary &side = problem.traces.boundary[face];
-            side.takes_value() && !(problem.typed && side.value[c].is_zero()))
+        if (const Boundary &side = problem.side(face);
+            side.takes_value() && !side.value[c].is_zero())
         {
           add_boundary(problem, c, expression_field(space, side.value[c], Sampling::boundary),
                        level, face);
           time_dependent = time_dependent || side.value[c].depends_on(time_variable);
-          coefficients.push_back(side.coefficient);
         }
       if (c >= n_unknowns || problem.source[c].is_zero())
         continue;
@@ -37,8 +38,8 @@ namespace SuperLDG::internal
     for (const Expression &coefficient : coefficients)
       if (coefficient.depends_on(time_variable))
       {
-        const FeatureFinder features(with_fields(coefficient, problem.typical_values, 0));
-        const auto start = constant_value<double>(problem.initial_time);
+        const FeatureFinder features(with_fields(coefficient, problem.survey.typical_values, 0));
+        const auto start = constant_value<double>(problem.domain.initial_time);
         const double size = features.hidden_size(space.box(-1, start, start + scales.duration),
                                                  time_variable, visible_steepness);
         coefficients_in_time.emplace_back(features, size > 0 && std::isfinite(size) ? size : 1);
@@ -52,10 +53,10 @@ namespace SuperLDG::internal
     : space(space)
     , n_unknowns(1)
     , n_data(1)
-    , scales(problem.scales)
+    , scales(problem.survey.scales)
   {
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
-      if (problem.traces.boundary[face].takes_value())
+      if (problem.side(face).takes_value())
         add_boundary(problem, 0, boundary_values[face], level, face);
   }
 
@@ -64,15 +65,14 @@ namespace SuperLDG::internal
                                          const Field<Number> &field, const unsigned int level,
                                          const unsigned int face)
   {
-    const Boundary &side = problem.traces.boundary[face];
+    const Boundary &side = problem.side(face);
     const bool is_corrected =
-      problem.dim > 1 && problem.is_classical() && (side.is("dirichlet") || side.is("neumann"));
+      problem.dim > 1 && problem.is_classical() && side.order && unknown < n_unknowns;
     auto choice = ProjectionChoice<Number>::corrected(
       is_corrected ? level : 0,
-      side.is("neumann") ? static_cast<int>(direction_of(face)) : solution_component,
+      side.order == 1U ? static_cast<int>(direction_of(face)) : solution_component,
       static_cast<int>(face));
-    choice.gauss_radau =
-      !problem.has_total_degree && (!problem.typed || problem.typed->has_local_traces);
+    choice.gauss_radau = !problem.has_total_degree && problem.scheme.is_alternating;
     parts.push_back({unknown, choice.face, field, Projector<Number>(space, problem, field, choice),
                      1 / scales.unit(unknown),
                      std::pow(scales.lengths[direction_of(face)] / (2 * M_PI),

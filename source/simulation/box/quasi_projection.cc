@@ -16,7 +16,7 @@ namespace SuperLDG::internal
     Equation differentiated_equation(const Problem &problem, const unsigned int order)
     {
       const Equation equation =
-        problem.equation.in_units(problem.scales.units, problem.scales.weights);
+        problem.equation.in_units(problem.survey.scales.units, problem.survey.scales.weights);
       const unsigned int m = problem.n_unknowns();
       const auto number_of = [&](const unsigned int field, const unsigned int j) {
         return field < m ? j * m + field : field * (order + 1) + j;
@@ -34,7 +34,7 @@ namespace SuperLDG::internal
       {
         const WeakTerm expanded = term.transformed([&](const Expression &part) {
           std::map<unsigned int, Expression> replacements = {
-            {time_variable, problem.initial_time + t}};
+            {time_variable, problem.domain.initial_time + t}};
           for (const Variable &field : fields_in(part))
           {
             std::vector<Expression> derivatives;
@@ -63,7 +63,7 @@ namespace SuperLDG::internal
       problem.equation = differentiated_equation(problem, order);
       problem.unknowns.resize(problem.unknowns.size() * (order + 1));
       problem.source = derivatives_in_time(problem.source, order);
-      for (Boundary &side : problem.traces.boundary)
+      for (Boundary &side : problem.equation.traces.boundary)
         side.value = derivatives_in_time(side.value, order);
       return problem;
     }
@@ -91,7 +91,7 @@ namespace SuperLDG::internal
           ? Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())
               .project(quadrature, time)
           : project_gauss_radau(space, problem, field, quadrature, time, solution_component);
-      part.scale_by(1 / problem.scales.unit(u.size() / space.grid->n_owned_dofs()));
+      part.scale_by(1 / problem.survey.scales.unit(u.size() / space.grid->n_owned_dofs()));
       sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
       noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
       u.insert(u.end(), part.coefficients.begin(), part.coefficients.end());
@@ -104,7 +104,7 @@ namespace SuperLDG::internal
       double shift = 0;
       for (unsigned int j = 1; j <= n_levels; ++j)
         shift = std::max(shift, std::pow(sizes[j] / sizes[0], 1. / j));
-      shift += system.natural_rate() + 2 * problem.likely_growth;
+      shift += system.natural_rate() + 2 * problem.survey.likely_growth;
 
       const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
       BoxScheme<Number> scheme(space, differentiated.equation, time);
@@ -157,7 +157,7 @@ namespace SuperLDG::internal
       starts.push_back({std::vector<Number>(&u[first], &u[first] + space.grid->n_owned_dofs()),
                         std::vector<double>(space.grid->n_owned_cells, noise)});
     for (unsigned int c = 0; c < starts.size(); ++c)
-      starts[c].scale_by(problem.scales.unit(c));
+      starts[c].scale_by(problem.survey.scales.unit(c));
     return starts;
   }
 

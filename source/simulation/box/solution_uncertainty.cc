@@ -36,6 +36,32 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
+  std::array<std::vector<Number>, 3>
+  BoxSolution<Number>::gradient_of(std::vector<Number> error) const
+  {
+    const Equation &equation = system.scheme.equation;
+    std::shared_ptr<const LDGOperator<Number>> linear = system.scheme.assembled;
+    const auto is_nonlinear_gradient = [&](const WeakTerm &term) {
+      const std::vector<unsigned int> &q = equation.gradient_fields[term.direction];
+      return std::count(q.begin(), q.end(), term.target) != 0 && !term.has_constant_jacobian();
+    };
+    if (std::any_of(equation.terms().begin(), equation.terms().end(), is_nonlinear_gradient))
+    {
+      const std::vector<Number> data = system.data_of_fields(time);
+      linear = system.scheme.jacobian(time, system.inputs_for(time, state, data), data);
+    }
+    error.resize((equation.has_implicit_rates() ? 2 : 1) * u.size(), Number(0));
+    std::vector<Number> auxiliary;
+    const FieldValues<Number> values = linear->find_fields(error, {}, auxiliary);
+    std::array<std::vector<Number>, 3> q;
+    for (unsigned int d = 0; d < problem.dim; ++d)
+      for (const unsigned int field : equation.gradient_fields[d])
+        q[d].insert(q[d].end(), values.fields[field],
+                    values.fields[field] + space.grid->n_owned_dofs());
+    return q;
+  }
+
+  template <typename Number>
   Uncertainty BoxSolution<Number>::uncertainty() const
   {
     const Grid &grid = *space.grid;
@@ -58,14 +84,13 @@ namespace SuperLDG::internal
     Uncertainty result = uncertainty_from(all, grid.degree, grid.dim);
     for (double *part : {&result.round_off, &result.drift, &result.unresolved})
       *part = system.communicator().max(*part);
-    result.units = problem.scales.units;
+    result.units = problem.survey.scales.units;
     result.drift_is_aliasing = integrator && integrator->error_has_aliasing;
-    if (n_steps() == 0 && !problem.is_steady)
+    if ((n_steps() == 0 && !problem.is_steady) || !problem.measures_gradient)
       return result;
 
-    error.resize(u.size(), Number(0));
-    const std::array<std::vector<Number>, 3> slopes = gradient_of(error, {});
-    for (unsigned int d = 0; d < grid.dim && problem.has_diffusion(); ++d)
+    const std::array<std::vector<Number>, 3> slopes = gradient_of(std::move(error));
+    for (unsigned int d = 0; d < grid.dim; ++d)
     {
       result.gradient_drift[d].assign(grid.n_owned_cells,
                                       result.drift / to_double(space.length(d)));
@@ -138,7 +163,7 @@ namespace SuperLDG::internal
     SolutionFields<Number> result{space, time};
     result.unresolved_share =
       (limits.unresolved + (limits.drift_is_aliasing ? limits.drift : 0)) / bound;
-    const std::vector<double> units = problem.equation.units_of_fields(problem.scales.units);
+    const std::vector<double> units = problem.equation.units_of_fields(problem.survey.scales.units);
     for (std::size_t f = 0; f < own.size(); ++f)
     {
       const double unit = units[f % units.size()];

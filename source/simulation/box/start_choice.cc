@@ -30,7 +30,7 @@ namespace SuperLDG::internal
       const AdaptedQuadrature<Number> &quadrature = initial.quadrature(unknown);
       const Sampler<Number> sampler = initial.functions[unknown]({MultiIndex{}});
       const unsigned int highest = grid.degree + 4;
-      const double unit = initial.problem.scales.unit(unknown);
+      const double unit = initial.problem.survey.scales.unit(unknown);
       std::map<const IntervalRule<Number> *, IntervalRule<Number>> rules;
       Samples<Number> samples;
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -76,7 +76,7 @@ namespace SuperLDG::internal
         add_scaled<Number>(-1, std::vector<Number>(&from_l2.u[i], &from_l2.u[i] + dofs),
                            difference);
         distance = std::max(distance, to_double(euclidean_norm(difference)) /
-                                        from_l2.problem.scales.unit(i / n));
+                                        from_l2.problem.survey.scales.unit(i / n));
       }
       for (unsigned int c = 0; c < from_l2.problem.n_unknowns(); ++c)
       {
@@ -88,7 +88,7 @@ namespace SuperLDG::internal
                                                coefficients.data());
         for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
           error = std::max(error, to_double(estimator.root_mean_square(cell).value_or(HUGE_VAL)) /
-                                    from_l2.problem.scales.unit(c));
+                                    from_l2.problem.survey.scales.unit(c));
       }
       const Communicator &communicator = *space.grid->communicator;
       return communicator.max(distance) >
@@ -144,9 +144,10 @@ namespace SuperLDG::internal
         const std::string uncorrected = is_on_l2 ? "l2" : "gauss-radau";
         if (!why_no_corrections(problem).empty())
           return {uncorrected, ""};
-        // The projection that belongs to a typed scheme is among its corrections.
-        constexpr double multiple_if_typed = 6, multiple_of_entries = 1.5;
-        const double tolerated_multiple = problem.typed ? multiple_if_typed : multiple_of_entries;
+        // Where no theorem gives the scheme's own projection, that is among the corrections.
+        constexpr double multiple_with_projection = 6, multiple_without = 1.5;
+        const double tolerated_multiple =
+          problem.has_only_energy_estimate() ? multiple_with_projection : multiple_without;
         if (size_of_corrections() >
             tolerated_multiple * std::max(trace_term, tail.error) + tail.noise)
           return {uncorrected, "the correction terms do not fall"};

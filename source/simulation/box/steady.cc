@@ -70,7 +70,7 @@ namespace SuperLDG::internal
     // In natural rates. The first step is far shorter than any term's time; the last is Newton's.
     constexpr double first_shift = 100, last_shift = 1e-6;
     Newton<Number> newton(system);
-    if (!newton.solve_steady(first_shift * (system.natural_rate() + problem.likely_growth),
+    if (!newton.solve_steady(first_shift * (system.natural_rate() + problem.survey.likely_growth),
                              last_shift * system.natural_rate(), time, data.values, state))
       refuse_as_singular();
 

@@ -4,25 +4,22 @@
 
 namespace SuperLDG::internal
 {
-  /** What the user should know of a problem that runs. */
-  struct Remarks
+  /** Two functions of the place and the time that should agree on a side. */
+  struct SideCheck
   {
-    std::vector<std::string> warnings, notes;
+    unsigned int face;
+    Expression left, right;
+    std::string before, after; ///< The message, around the size and the place of the mismatch.
+    bool is_fatal;
   };
 
   /**
-   * Sample the problem after survey(), before it is solved. Throws an InputError for a problem
-   * without meaning, or an exact solution that is not one.
+   * The problem with its Survey, which looks at the derivatives of the data up to this @p order.
+   * Throws an InputError if it is ill-posed or has no meaning, or if its exact solution is none.
    */
-  Remarks check_problem(const Problem &problem, const Domain &domain);
+  Problem surveyed(Problem problem, unsigned int order, const std::vector<SideCheck> &side_checks);
 
-  /**
-   * Record the ranges of the coefficients, and whether derivatives up to this order are bounded.
-   * Throws an InputError if the equation is ill-posed.
-   */
-  void survey(Problem &problem, const Domain &domain, unsigned int order);
-
-  /** The least and greatest sampled speed along a direction. */
-  std::pair<double, double> range_of_speeds(const Problem &problem, const Domain &domain,
-                                            unsigned int direction);
+  /** The least and the greatest real part of an eigenvalue, at samples of the domain. */
+  std::pair<double, double> range_of_speeds(const ExpressionMatrix &speeds, unsigned int dim,
+                                            const Domain &domain);
 } // namespace SuperLDG::internal

@@ -11,11 +11,11 @@ namespace SuperLDG::internal
   /** Whether the equation is of first order, and the speeds of its waves depend on the unknowns. */
   bool may_form_shocks(const Problem &problem);
 
-  /** Sets Problem::shock. */
-  void foresee_shock(Problem &problem, const Region &region);
+  /** For Survey::shock. */
+  std::optional<std::array<double, 4>> foreseen_shock(const Problem &problem, const Region &region);
 
   /** The part of the domain in which the data may be checked. */
-  Domain well_before_shock(const Problem &problem, Domain domain);
+  Domain well_before_shock(const Problem &problem);
 
   /** This time, or that of the foreseen shock if it is earlier. */
   Expression until_shock(const Problem &problem, const Expression &time);

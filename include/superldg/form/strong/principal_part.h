@@ -16,8 +16,9 @@ namespace SuperLDG::internal
 
     /** The highest derivative of an unknown along an axis, in any equation. */
     unsigned int order(unsigned int unknown, unsigned int d) const;
-    /** The highest along an axis. */
+    /** The highest along an axis, and along any. */
     unsigned int order(unsigned int d) const;
+    unsigned int order() const;
     /** Of a derivative of unknown @p column in equation @p row. */
     Expression coefficient(unsigned int row, unsigned int column, unsigned int d,
                            unsigned int order) const;
@@ -36,6 +37,9 @@ namespace SuperLDG::internal
      * equation c has been divided by divisors[c].
      */
     LeadingPart leading_part(const std::vector<Expression> &divisors) const;
+
+    /** Sets that, and the orders. */
+    void describe(Traits &traits, const std::vector<Expression> &divisors) const;
 
   private:
     /** The highest derivative in space; empty unless leading_part() applies. */

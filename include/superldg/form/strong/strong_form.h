@@ -33,6 +33,8 @@ namespace SuperLDG::internal
     bool is_explicit = false; ///< In an IMEX method.
     /** Of G and its first n - 1 derivatives. A scheme sets them. */
     std::vector<FaceValue> hats = {};
+    /** Set in their place if its weak term is added later, together with others of its kind. */
+    bool is_deferred = false;
   };
 
   /** The term [value v^(test_order)]. */
@@ -99,17 +101,16 @@ namespace SuperLDG::internal
     /** The highest number of derivatives in t that an unknown has in any equation. */
     unsigned int order_in_time(unsigned int unknown);
 
-    /** Multiply each equation so that no coefficient is infinite at an end. */
-    void remove_poles();
+    /** Multiply each equation so that no coefficient is infinite at an end. Returns if one was. */
+    bool remove_poles();
     /**
      * Multiply each equation by 1 or -1, so that it reads capacity u_t = ..., or would with a rate.
      */
     void choose_signs();
+    void change_sign(unsigned int unknown);
     void drop_rates();
 
-    /**
-     * If @p value is affine in the fields, its free part becomes a Datum in the units of @p like.
-     */
+    /** The part of @p value that holds no field becomes a Datum, in the units of @p like. */
     Expression with_datum(const Expression &value, unsigned int face, const Expression &like);
 
     Notation notation;
@@ -126,19 +127,22 @@ namespace SuperLDG::internal
 
     std::vector<Datum> data;
     std::vector<KnownTrace> known_traces;
+    /** By direction, the field q of each unknown, if the scheme has made those. */
+    std::array<std::vector<unsigned int>, 3> gradient_fields;
     /** What the user's names of auxiliary fields stand for. */
     Symbols names;
   };
 
   /**
-   * Gives a form that has its unknowns the equations of a text, and @p symbols its named fields.
+   * Gives a form that has its unknowns the equations of a text, and its named fields.
    * Throws an InputError that begins with @p place.
    */
-  void read_equation(const std::string &text, const std::string &place, Symbols &symbols,
+  void read_equation(const std::string &text, const std::string &place, Symbols symbols,
                      StrongForm &form);
 
-  /** Adds to the right sides the rates of the registered terms with these coefficients, by name. */
-  void take_terms(const std::map<std::string, std::vector<ExpressionMatrix>> &coefficients,
+  /** Adds to the right sides the registered terms with these coefficients. Returns if they use q.
+   */
+  bool take_terms(const std::map<std::string, std::vector<ExpressionMatrix>> &coefficients,
                   StrongForm &form);
 
   /** factor * core, where the core is no sum. It is 1 in a summand without fields. */

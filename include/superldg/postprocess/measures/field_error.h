@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/assembly/tensor/term_points.h>
 #include <superldg/postprocess/cell_norms.h>
 #include <superldg/postprocess/estimate.h>
 #include <superldg/postprocess/filter.h>
@@ -24,14 +25,18 @@ namespace SuperLDG::internal
     const Problem &problem;
     Number time;
     const std::vector<Number> &u;
-    std::array<std::vector<Number>, 3> q; ///< Laid out as u. Empty without diffusion.
-    std::vector<Number> boundary_data;    ///< As for LDGOperator.
-    std::vector<Field<Number>> exact;     ///< For each unknown.
+    std::vector<Field<Number>> exact; ///< For each unknown.
     /** The correction level of the interpolant, if that is defined. */
     std::optional<unsigned int> level;
     NormConventions conventions = {};
-    /** In 1D, for a typed equation: hat(u) of each unknown at the two ends. */
+    std::array<std::vector<Number>, 3> q = {}; ///< Laid out as u, if the problem measures it.
+    /** In 1D, at each end that is not periodic: hat(u) and hat(q) of each unknown in turn. */
     std::array<std::vector<Number>, 2> traces_at_ends = {};
+
+    /** Sets those two, from the @p values of the fields of an @p equation in the problem's Scales.
+     */
+    void take_fields(const Equation &equation, const FieldValues<Number> &values,
+                     const Scales &scales);
 
     const Number *coefficients(const FieldId &field) const
     {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/form/problem/problem.h>
 #include <superldg/form/strong/strong_form.h>
 
@@ -21,7 +22,7 @@ namespace SuperLDG::internal
   public:
     Quantities() = default;
     /** With none in the list. */
-    Quantities(const Problem &problem, const Box &box);
+    explicit Quantities(const Problem &problem);
 
     /** Add "NAME = ...; NAME = ...". Throws an InputError that starts with @p entry. */
     void read(const std::string &text, const Symbols &constants, const std::string &entry,
@@ -32,6 +33,15 @@ namespace SuperLDG::internal
     bool has_events() const
     {
       return std::any_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event));
+    }
+
+    /** Adds the @p estimates of the list that have a value, by name. */
+    void add_columns(const std::vector<Estimate> &estimates,
+                     std::map<std::string, Error> &columns) const
+    {
+      for (std::size_t i = 0; i < estimates.size(); ++i)
+        if (is_finite(estimates[i].value))
+          columns[list[i].name] = estimates[i].as_column();
     }
 
     /** With each field as a function of the unknowns. */
@@ -53,7 +63,7 @@ namespace SuperLDG::internal
   private:
     Expression from_weak(const Expression &expression, unsigned int d);
     void add_trace(const WeakTrace &trace, const Problem &problem);
-    void add_traces_of_entries(const Problem &problem);
+    void add_whole_flux(const Problem &problem, unsigned int c, unsigned int d);
     void define_functions(Grammar &grammar);
     void check(const Expression &expression, const std::string &place);
     void add(Quantity quantity, const Problem &problem);
@@ -70,6 +80,9 @@ namespace SuperLDG::internal
   std::vector<std::pair<std::string, std::string>>
   split_quantities(const std::string &text, const std::string &entry,
                    const std::vector<std::string> &taken = {});
+
+  /** Whether the quantities know the numerical flux of each unknown. */
+  bool has_whole_flux(const Problem &problem);
 
   bool is_reduction(const WrittenVariable &written);
 } // namespace SuperLDG::internal

@@ -10,6 +10,7 @@ namespace SuperLDG::internal
     Answer answer;
     /** At the output times, with uncertainties that count the mesh. */
     std::vector<SolutionSample> samples;
+    std::vector<std::shared_ptr<const Snapshot>> snapshots; ///< As in Trial.
     /** The coarsest that has resolved the solution, or else the last. */
     std::shared_ptr<const Approximation> first_approximation;
     bool is_resolved = false; ///< By that one.

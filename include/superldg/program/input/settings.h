@@ -1,55 +1,51 @@
 #pragma once
 
-#include <superldg/form/problem/checks.h>
 #include <superldg/postprocess/measures/field_error.h>
-#include <superldg/postprocess/quantities/quantities.h>
+#include <superldg/program/discretization/back_end.h>
 #include <superldg/program/input/entry_reader.h>
-#include <superldg/simulation/any_mesh/mesh_study.h>
-#include <superldg/solvers/choice.h>
-#include <superldg/space/mesh.h>
-#include <superldg/time/tableau.h>
+#include <superldg/time/integrator.h>
+
+#include <filesystem>
 
 namespace SuperLDG::internal
 {
   constexpr unsigned int max_degree = 32;
   constexpr unsigned int max_cells = 10'000'000;
+  /** The measure that is a quantity. */
+  inline const std::string flux_measure = "flux_node_max";
 
-  /** One initial discretization, degree and mesh. */
-  struct RunKey
-  {
-    std::string initial_data; ///< As requested, so it may be "auto".
-    unsigned int degree;
-    unsigned int cells;
-    unsigned int step = 0;        ///< Which of Time/Step.
-    unsigned int refinements = 0; ///< Of a general mesh, whose `cells` are all of them.
-  };
+  unsigned int read_dimension(const EntryReader &entries);
 
   /** Time/Tableau and Time/Explicit tableau, if they are given. */
   std::optional<RungeKutta> read_own_method(const EntryReader &entries);
+
+  /** The words of Output/Measures; none if quantities or an answer stand in their place. */
+  std::vector<std::string> read_measure_names(const EntryReader &entries,
+                                              const Capabilities &capabilities);
+
+  /** Throws an InputError for the first entry that asks for more. */
+  void require_support(const EntryReader &entries, const Capabilities &capabilities,
+                       bool for_analysis = false);
+  /** Whether a back end reads the entry with this path. */
+  bool is_read_by(const Capabilities &capabilities, const std::string &path);
 
   /** A study, parsed and checked. */
   struct Settings
   {
     /** Throws an InputError that names the entry at fault. */
-    explicit Settings(const Parameters &parameters);
+    Settings(const Parameters &parameters, std::shared_ptr<const BackEnd> chosen);
 
-    /** Time/Step on one mesh, if it is given. */
+    /** For a run whose cells have these least and greatest widths. */
     template <typename Number>
-    std::optional<Number> step_for(const RunKey &key, const Axes<Number> &axes) const;
+    IntegratorSettings<Number> integrator_for(const RunKey &key,
+                                              const std::pair<Number, Number> &widths,
+                                              const SolveOptions &options) const;
 
-    /** The same between these least and greatest widths. */
-    template <typename Number>
-    std::optional<Number> step_between(const RunKey &key,
-                                       const std::pair<Number, Number> &widths) const;
-
-    /** Set for a general mesh. The problem then has only its names and its times. */
-    std::shared_ptr<const MeshStudy> on_mesh;
-    std::string mesh_file; ///< As it was found.
-    Problem problem;
-    MeshFamily mesh;
+    std::shared_ptr<const BackEnd> back_end;
+    const Problem &problem;
+    const Quantities &quantities;
     std::vector<RunKey> runs;
-    std::map<unsigned int, unsigned int> level_of_degree;
-    std::vector<Expression> correction_weights;
+
     unsigned int digits = 0;  ///< Zero for auto.
     unsigned int threads = 0; ///< Zero for auto.
 
@@ -66,15 +62,9 @@ namespace SuperLDG::internal
     std::string field_format;
     bool write_coefficients = false;
     std::map<unsigned int, NormConventions> conventions; ///< By degree.
-    Quantities quantities;
-    Expression final_time;
-    double accuracy = 0;   ///< Output/Accuracy, or zero for a table.
-    double time_limit = 0; ///< In seconds.
+    double accuracy = 0;                                 ///< Output/Accuracy, or zero for a table.
+    double time_limit = 0;                               ///< In seconds.
 
-    /** Whether several processes share each mesh, and not the runs. */
-    bool distributes_meshes() const;
-    /** The one that a run on a box will get, if so many processes share it. */
-    SolverKind expected_solver(unsigned int n_processes) const;
     bool filters() const;
     /** Whether some column may be of a higher order than k + 1. */
     bool seeks_superconvergence() const;
@@ -84,27 +74,16 @@ namespace SuperLDG::internal
     std::vector<std::string> notes;
     std::vector<std::string> warnings;
 
+    Parameters effective; ///< With the choices that `auto` has made.
+
   private:
-    bool suits_multigrid() const;
-    void read_for_general_mesh(const Parameters &parameters);
-    void read_mesh_runs(const EntryReader &entries, const MeshSource &source);
-    void read_mesh_output(const EntryReader &entries, const Domain &domain);
-    void read_mesh(const EntryReader &entries);
-    Domain read_domain(const EntryReader &entries, unsigned int n_cells, unsigned int degree) const;
-    void check_penalty(const EntryReader &entries) const;
-    std::vector<std::string> read_starts(const EntryReader &entries,
-                                         const std::vector<unsigned int> &degrees,
-                                         const std::vector<unsigned int> &cells);
-    void read_runs(const EntryReader &entries, const std::vector<unsigned int> &degrees,
-                   const std::vector<unsigned int> &cells);
-    void read_time(const EntryReader &entries, const Domain &domain);
-    void read_output(const EntryReader &entries, const Domain &domain);
     void read_method(const EntryReader &entries);
-    void read_steps(const EntryReader &entries, const Domain &domain);
-    void read_times(const EntryReader &entries, const Domain &domain);
-    void read_measures(const EntryReader &entries, const Domain &domain);
+    void read_steps(const EntryReader &entries);
+    void read_time(const EntryReader &entries);
+    void read_times(const EntryReader &entries);
+    void read_measures(const EntryReader &entries);
     void read_conventions(const EntryReader &entries);
     void read_accuracy(const EntryReader &entries);
+    void read_output(const EntryReader &entries);
   };
-
 } // namespace SuperLDG::internal

@@ -16,6 +16,10 @@ namespace SuperLDG::internal
       std::vector<double> coefficients;
     };
 
+    /** DataOut holds its values in float. So a function beyond that range is scaled, and its name
+     * says so. */
+    void add(std::string name, unsigned int degree, std::vector<double> coefficients);
+
     const Grid *grid;
     double time;
     std::vector<Function> functions;
@@ -23,8 +27,7 @@ namespace SuperLDG::internal
 
   /**
    * u_h, q_h and u - u_h; if asked, the filtered u_h and its error too. Errors are formed in
-   * working precision and then rounded. A function beyond the range of a float is scaled, and
-   * its name says so.
+   * working precision and then rounded.
    */
   template <typename Number>
   OutputFields output_fields(const Comparison<Number> &comparison, bool with_filter);
@@ -55,9 +58,27 @@ namespace SuperLDG::internal
   std::string write_fields(const PatchFields &fields, double time, const Communicator &communicator,
                            const std::filesystem::path &stem);
 
-  /** Write the PVD file that lists the files of a run with their times. */
-  void write_time_series(const std::vector<std::pair<double, std::string>> &files,
-                         const std::filesystem::path &path);
+  /** The files NAME-0000, NAME-0001, ... of a solution, and NAME.pvd that lists them as VTU files.
+   */
+  class FieldSeries
+  {
+  public:
+    FieldSeries(std::filesystem::path name, const Communicator &processes)
+      : name(std::move(name))
+      , processes(processes)
+    {}
+
+    /** The next file, which @p write gets without its extension and returns by name. Collective. */
+    void add(double time, const std::function<std::string(const std::filesystem::path &)> &write);
+
+  private:
+    const std::filesystem::path name;
+    const Communicator &processes;
+    std::vector<std::pair<double, std::string>> files;
+  };
+
+  /** "-0000", "-0001" and so on. */
+  std::string suffix_of_time(std::size_t index);
 
   /** A CSV table of the cells and the Legendre coefficients of u_h and q_h, with all digits. */
   template <typename Number>

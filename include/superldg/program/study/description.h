@@ -6,7 +6,7 @@
 namespace SuperLDG::internal
 {
   /** All that a report says before there are results. */
-  Report empty_report(const Parameters &given, const Settings &settings);
+  Report empty_report(const Settings &settings);
 
   /** What the runs have shown: which starts auto took, and which runs have settled. */
   Remarks remarks_on(const std::vector<RunResult> &runs);

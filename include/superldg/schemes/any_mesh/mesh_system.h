@@ -1,16 +1,14 @@
 #pragma once
 
+#include <superldg/form/problem/statement.h>
 #include <superldg/form/strong/strong_form.h>
 #include <superldg/schemes/any_mesh/ldg_form.h>
 
 namespace SuperLDG::internal
 {
 
-  /** Two sides that are equal. */
-  using Relation = std::pair<Expression, Expression>;
-
   /**
-   * A typed equation as a SecondOrderSystem. Its unknowns are the stated ones; then the named
+   * A strong form as a SecondOrderSystem. Its unknowns are the stated ones; then the named
    * fields that hold second derivatives; then u_t, where that is differentiated again.
    */
   class MeshSystem
@@ -24,19 +22,8 @@ namespace SuperLDG::internal
     Expression in_integrand(const Expression &expression, const std::string &place,
                             Variable::Kind first_derivative = Variable::gradient);
 
-    /**
-     * With u_n and `normal`. If there is an exact solution, also with exact(). It refers to this
-     * object.
-     */
-    Grammar grammar_of_sides(Symbols &symbols, const std::vector<Expression> &exact_solution);
-
-    /** Each item is one, such as "u_n = -u^4". */
-    std::vector<Relation> parse_conditions(const std::vector<std::string> &items,
-                                           const Symbols &symbols, const Grammar &grammar,
-                                           const std::string &place) const;
-
-    /** The traces that meet these conditions. */
-    SideTraces traces_for(const std::vector<Relation> &relations, const std::string &place);
+    /** The traces that meet its conditions. A named one without values takes those of @p exact. */
+    SideTraces traces_for(const SideStatement &side, const std::vector<Expression> &exact = {});
 
     /** All unknowns, where the stated ones are these functions. */
     std::vector<Expression> completed(const std::vector<Expression> &stated);
@@ -53,6 +40,7 @@ namespace SuperLDG::internal
     SecondOrderSystem system;
 
   private:
+    SideTraces named_traces(const SideStatement &side, const std::vector<Expression> &exact);
     void choose_unknowns();
     void choose_rates(const std::vector<Expression> &sums);
     /** With the named fields that are no unknowns written out. */

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/admissible_states.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/simulation/any_mesh/data_features.h>
 #include <superldg/solvers/mesh_resolvent.h>
@@ -60,7 +61,7 @@ namespace SuperLDG::internal
     std::shared_ptr<const Matrices> matrices_at(MeshState state, double tolerance) const;
     void set_up_probes();
 
-    mutable AdmissibleStates admissible = study.guards;
+    mutable AdmissibleStates admissible = AdmissibleStates(study.problem);
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
     std::shared_ptr<const Matrices> constant_matrices;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <superldg/accuracy/admissible_states.h>
 #include <superldg/assembly/mesh_tables/mesh_source.h>
+#include <superldg/form/problem/problem.h>
 
 namespace SuperLDG::internal
 {
@@ -30,6 +30,9 @@ namespace SuperLDG::internal
    */
   struct MeshStudy
   {
+    /** Lowers the statement, whose form gets its source. Throws an InputError that names the fault.
+     */
+    MeshStudy(Statement &statement, std::shared_ptr<const MeshSource> mesh);
 
     /**
      * Two expressions that should agree on a boundary, if the exact solution meets its conditions.
@@ -42,13 +45,12 @@ namespace SuperLDG::internal
     };
 
     std::shared_ptr<const MeshSource> source;
+    Problem problem;
     MeshForm form;
-    unsigned int n_stated = 1; ///< The first of the form's unknowns.
     /** For all unknowns. The second is empty if it is not known. */
     std::vector<Expression> initial_value, exact_solution;
     std::vector<SideCheck> side_checks;
-    AdmissibleStates guards; ///< As at the start of a run.
-    bool is_steady = false;
+
     double initial_time = 0, final_time = 1;
 
     std::vector<MeshReduction> reductions;

@@ -40,7 +40,7 @@ namespace SuperLDG::internal
       return scheme.assembled->n_data * space.grid->boundary_faces.size() *
              space.grid->dofs_per_cell;
     }
-    double duration() const override { return problem.scales.duration; }
+    double duration() const override { return problem.survey.scales.duration; }
     bool data_depend_on_time() const override { return problem_data.depend_on_time(); }
     double hidden_in_time(const double from, const double to) const override
     {

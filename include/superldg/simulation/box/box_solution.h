@@ -8,12 +8,6 @@
 
 namespace SuperLDG::internal
 {
-  /** What `Initial data = auto` takes on one mesh. */
-  struct StartChoice
-  {
-    std::string name;
-    std::string reason; ///< Why it is not the best start that is defined; empty if it is.
-  };
 
   /**
    * A problem on one space, with its solution at the current time. All members are collective.
@@ -106,9 +100,8 @@ namespace SuperLDG::internal
     /** Each field in the Scales, and then each rate if asked for. */
     std::vector<std::vector<Number>> fields_for(const std::vector<Number> &values,
                                                 bool with_rates) const;
-    std::array<std::vector<Number>, 2> traces_at_ends() const;
-    std::array<std::vector<Number>, 3> gradient_of(const std::vector<Number> &values,
-                                                   const std::vector<Number> &data) const;
+    /** What an error of the state makes of q, in the Scales. */
+    std::array<std::vector<Number>, 3> gradient_of(std::vector<Number> error) const;
 
     std::optional<unsigned int> level;
     std::optional<BoxEvolution<Number>> implicit_part; ///< For an IMEX method.

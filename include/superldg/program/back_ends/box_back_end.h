@@ -1,0 +1,71 @@
+#pragma once
+
+#include <superldg/program/input/settings.h>
+#include <superldg/simulation/box/box_solution.h>
+#include <superldg/solvers/choice.h>
+
+namespace SuperLDG::internal
+{
+  /** Tensor-product meshes, in all precisions. */
+  class BoxBackEnd : public BackEnd
+  {
+  public:
+    static Capabilities supported();
+    explicit BoxBackEnd(const EntryReader &entries);
+
+    const Problem &problem() const override { return lowered; }
+    const Capabilities &capabilities() const override { return support; }
+    const Quantities &quantities() const override { return stated_quantities; }
+    void complete(const EntryReader &entries, Settings &settings) const override;
+    std::optional<double> predicted_order(const std::string &measure, int component,
+                                          unsigned int degree) const override;
+    bool shares_meshes(const Settings &settings) const override;
+    double cost(const Settings &settings, const RunKey &key) const override;
+    double memory(const Settings &settings, double n_cells, unsigned int degree,
+                  unsigned int digits, unsigned int n_processes) const override;
+    double memory_of_run(const Settings &settings, const RunKey &key, unsigned int digits,
+                         unsigned int n_processes) const override;
+    unsigned int tune(AccuracyPolicy &policy, const Settings &settings,
+                      const RunKey &key) const override;
+    ReferencePlan references(const Settings &settings, const RunKey &key,
+                             const Communicator &processes) const override;
+    std::unique_ptr<Discretization> discretize(const Settings &settings, const RunKey &key,
+                                               const SolveOptions &options) const override;
+    std::unique_ptr<Approximation>
+    first_approximation(const Settings &settings, const Communicator &processes) const override;
+    void check_run(const Settings &settings, const RunKey &key,
+                   unsigned int n_processes) const override;
+
+    /** The solution of a run, at the initial time. */
+    template <typename Number>
+    std::unique_ptr<BoxSolution<Number>> solution_for(const Settings &settings, const RunKey &key,
+                                                      const SolveOptions &options = {}) const;
+
+    MeshFamily mesh;
+
+  private:
+    void read_mesh(const EntryReader &entries);
+    void read_corrections(const EntryReader &entries);
+    void read_quantities(const EntryReader &entries);
+    std::vector<std::string> read_starts(const EntryReader &entries, Settings &settings) const;
+    void list_steps(const EntryReader &entries, Settings &settings) const;
+    void check_penalty(const EntryReader &entries, const RunKey &key) const;
+    void check_solver(const EntryReader &entries, const std::string &solver) const;
+    void record_choices(Parameters &effective) const;
+    bool suits_multigrid() const;
+    /** The one that a run will get, if so many processes share it. */
+    SolverKind expected_solver(const Settings &settings, unsigned int n_processes) const;
+
+    const Capabilities support = supported();
+    std::vector<unsigned int> cells, degrees;
+    Problem lowered;
+    Quantities stated_quantities;
+    std::map<unsigned int, unsigned int> level_of_degree;
+    std::vector<Expression> correction_weights;
+  };
+
+  /** The L2 projection on these cells, as the start of a trial of an answer. */
+  template <typename Number>
+  std::unique_ptr<Discretization> discretize_box(const Settings &settings, const Axes<Number> &axes,
+                                                 unsigned int degree, const SolveOptions &options);
+} // namespace SuperLDG::internal

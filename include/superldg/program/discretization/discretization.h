@@ -1,0 +1,164 @@
+// All that tables and answers know of a solution, on any back end.
+#pragma once
+
+#include <superldg/base/communicator.h>
+#include <superldg/program/discretization/samples.h>
+#include <superldg/time/events.h>
+
+#include <filesystem>
+#include <memory>
+#include <set>
+
+namespace SuperLDG::internal
+{
+  /** How a Discretization is to be solved. */
+  struct SolveOptions
+  {
+    unsigned int digits = 15;
+    double tolerance = 0; ///< In time; zero for the least that the digits allow.
+    const Communicator *processes = &single_process(); ///< Those that share the mesh.
+    /** Told now and then which time has been reached. It may throw to cancel. */
+    std::function<void(double)> progress = [](double /*time*/) {};
+    /** What an earlier attempt has taken for `Initial data = auto`. */
+    std::optional<StartChoice> start = std::nullopt;
+  };
+
+  /** What a part of a mesh leaves unresolved, relative to the size of the solution. */
+  struct ErrorIndicator
+  {
+    double size = 0;    ///< Of its jumps and defects, or of the last two Legendre coefficients.
+    double earlier = 0; ///< Of the two coefficients before those, if they count.
+  };
+
+  /** The solution at one time. It may outlive its Discretization and the Settings. */
+  class Snapshot
+  {
+  public:
+    virtual ~Snapshot() = default;
+
+    /** Not a number outside the domain. Collective. */
+    virtual Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const = 0;
+
+    /** Writes u, q and the given uncertainty of each unknown. Returns the file. Collective. */
+    virtual std::string write_fields(const std::string &format, const std::filesystem::path &stem,
+                                     const std::vector<double> &uncertainties) const = 0;
+  };
+
+  class Discretization;
+
+  /**
+   * What errors are measured against: a reference solution if there is one, and else the exact
+   * solution, or at the start the initial value.
+   */
+  struct Truth
+  {
+    std::vector<Estimate> event_times = {};
+    const Discretization *reference = nullptr; ///< At the same time, from with_degree().
+    double uncertainty = 0;                    ///< Of its values, beyond what it knows itself.
+  };
+
+  /**
+   * A problem on one mesh, with one degree and in one precision, and its solution at the current
+   * time. The Settings must outlive it. All members are collective.
+   */
+  class Discretization
+  {
+  public:
+    virtual ~Discretization() = default;
+
+    /** Throws a Breakdown if the solution cannot be followed that far. */
+    virtual void advance_to(const Expression &time) = 0;
+
+    virtual StartChoice start() const = 0;
+    /** The time, h, the digits and the work so far. */
+    virtual Row status() const = 0;
+    /** The largest size of u so far. */
+    virtual double scale() const = 0;
+    /** Whether the initial value still gives all unknowns. */
+    virtual bool is_at_start() const = 0;
+    /** What the user should know of the run, as clauses. */
+    virtual std::set<std::string> remarks() const = 0;
+
+    /** @name The when() of the quantities, as EventFinder seeks them */
+    ///@{
+    virtual void watch_events(double accuracy, EventsOf subject) = 0;
+    virtual void search_events_until(const Expression &time) = 0;
+    virtual std::vector<Estimate> event_times() const = 0;
+    ///@}
+
+    /** @name For tables */
+    ///@{
+    /** The same problem on the same mesh, from its start and with controlled steps. */
+    virtual std::unique_ptr<Discretization> with_degree(unsigned int degree) const = 0;
+    /** The measures and the quantities, by column. */
+    virtual std::map<std::string, Error> errors(const Truth &truth) const = 0;
+    /** By how much the solution visibly fails the equation, as a size of u. */
+    virtual double defect() const = 0;
+    /** Whether a steady @p reference lies much further off than the defect explains. */
+    virtual bool is_on_other_branch(const Discretization & /*reference*/) const { return false; }
+    /** Whether it has come to rest in a state that the space holds. */
+    virtual bool has_settled() const { return false; }
+    /** That of the steps in the uncertainty of u. */
+    virtual double share_of_time_error() const { return 1; }
+    /** With its errors as uncertainties. Empty if the processes cannot gather it. */
+    virtual std::optional<SolutionSample> sample(const Truth &truth) const = 0;
+    virtual ErrorProfile error_profile(const Truth & /*truth*/) const { return {}; }
+    /** Output/Fields. Returns the name of the file to open. */
+    virtual std::string write_fields(const Truth &truth,
+                                     const std::filesystem::path &stem) const = 0;
+    /** Output/Coefficients, of this process's cells. */
+    virtual std::string coefficients() const { return {}; }
+    ///@}
+
+    /** @name For answers */
+    ///@{
+    /** Whether a stop costs much, beside what a look at the indicators then gains. */
+    virtual bool has_costly_stops() const = 0;
+    /** Raise the indicators to what the present state shows. */
+    virtual void update_indicators(bool is_output) = 0;
+    /** In the order of the Approximation that has made this object. */
+    virtual std::vector<ErrorIndicator> indicators() const = 0;
+    virtual std::shared_ptr<const Snapshot> snapshot() = 0;
+    /** Of one of its snapshots, after the search for events. The uncertainties omit the mesh. */
+    virtual std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) = 0;
+    /** Whether shorter steps would not lower those uncertainties. */
+    virtual bool is_limited_by_quadrature() const { return false; }
+    ///@}
+  };
+
+  inline bool are_all_found(const std::vector<Estimate> &event_times)
+  {
+    return std::all_of(event_times.begin(), event_times.end(),
+                       [](const Estimate &time) { return is_finite(time.value); });
+  }
+
+  /** The mesh and the degree of an answer, which each trial tells how to improve. */
+  class Approximation
+  {
+  public:
+    virtual ~Approximation() = default;
+    virtual std::unique_ptr<Approximation> clone() const = 0;
+
+    virtual unsigned int degree() const = 0;
+    virtual double n_cells() const = 0;
+    /** The least width of a cell relative to its place, as far as that limits the digits. */
+    virtual double finest_share() const { return 1; }
+
+    /** From the L2 projection, which exists for any data. */
+    virtual std::unique_ptr<Discretization> discretize(const SolveOptions &options) = 0;
+
+    virtual void split_all() = 0;
+    /** The cells whose indicators exceed the @p threshold. */
+    virtual void split_above(const std::vector<ErrorIndicator> &indicators, double threshold) = 0;
+    /** Raise the degree, and split the worst cells unless they are below @p negligible. */
+    virtual void improve(const std::vector<ErrorIndicator> &indicators, double negligible) = 0;
+  };
+
+  inline double largest_of(const std::vector<ErrorIndicator> &indicators)
+  {
+    double largest = 0;
+    for (const ErrorIndicator &indicator : indicators)
+      largest = std::max(largest, indicator.size);
+    return largest;
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,159 @@
+// What the runs on a box cost, and how they are set up.
+#include <superldg/base/by_dimension.h>
+#include <superldg/base/features.h>
+#include <superldg/postprocess/measures/orders.h>
+#include <superldg/program/back_ends/box_back_end.h>
+
+namespace SuperLDG::internal
+{
+  std::optional<double> BoxBackEnd::predicted_order(const std::string &measure, const int component,
+                                                    const unsigned int degree) const
+  {
+    const unsigned int level = level_of_degree.at(degree);
+    if (measure.empty())
+      return predicted_order_of_flux(lowered, degree, level);
+    bool is_uniform = mesh.perturbation.is_zero();
+    for (unsigned int d = 0; d < mesh.dim; ++d)
+      is_uniform = is_uniform && mesh.break_points[d].size() == 2 && !mesh.mapping[d];
+    return internal::predicted_order(lowered, measure, component, degree, level, is_uniform);
+  }
+
+  bool BoxBackEnd::suits_multigrid() const
+  {
+    return lowered.is_classical() && lowered.has_constant_jacobian && !lowered.is_steady;
+  }
+
+  SolverKind BoxBackEnd::expected_solver(const Settings &settings,
+                                         const unsigned int n_processes) const
+  {
+    const bool is_kronecker_sum =
+      mesh.dim > 1 && lowered.n_unknowns() == 1 && are_separable(lowered.equation.terms(), 1);
+    return choose_solver({mesh.dim, lowered.has_total_degree, is_kronecker_sum,
+                          settings.solver == "amg", n_processes});
+  }
+
+  bool BoxBackEnd::shares_meshes(const Settings &settings) const
+  {
+    return can_distribute_meshes() && mesh.dim > 1 && suits_multigrid() &&
+           stated_quantities.list.empty() && settings.accuracy == 0 &&
+           std::none_of(settings.measures.begin(), settings.measures.end(),
+                        [](const std::string &name) {
+                          return measure_registry().find(name)->needs_whole_mesh;
+                        });
+  }
+
+  double BoxBackEnd::cost(const Settings &settings, const RunKey &key) const
+  {
+    const double points_on_axis = key.cells * (key.degree + 1.);
+    const unsigned int power_of_steps = settings.method == "auto" ? 0 : 2; // explicit ones are h^2
+    return std::pow(points_on_axis, mesh.dim + power_of_steps) * (key.degree + 2);
+  }
+
+  void BoxBackEnd::check_run(const Settings &settings, const RunKey &key,
+                             const unsigned int n_processes) const
+  {
+    constexpr double most_unknowns = 2e9; // deal.II's indices may have 32 bits
+    if (std::pow(key.cells * (key.degree + 1.), mesh.dim) > most_unknowns)
+      throw InputError("The run has more than the limit of 2e9 unknowns.");
+    if (n_processes > 1 && settings.solver == "direct")
+      throw InputError("On several processes, 2D and 3D need Time/Solver = auto or amg.");
+    if (key.initial_data != settings.runs.back().initial_data) // all starts have the same meshes
+      return;
+    mesh.axes<DoubleDouble>(key.cells, key.degree);
+    if (settings.method != "auto")
+    {
+      SolveOptions options;
+      if (key.initial_data == "auto") // it may take trial runs, and any start will do
+        options.start = {"l2", ""};
+      solution_for<double>(settings, key, options)
+        ->check_span(constant_value<double>(settings.times.back() - lowered.domain.initial_time));
+    }
+    if (!lowered.is_steady || !lowered.has_constant_jacobian || key.cells != cells[0] ||
+        key.degree != degrees[0])
+      return;
+
+    // A high degree on few cells has the slow modes of the equation itself.
+    const auto degree = by_dimension<unsigned int>(mesh.dim, 10, 7, 4);
+    const unsigned int n_cells =
+      std::min(key.cells, by_dimension<unsigned int>(mesh.dim, 64, 2, 2));
+    MeshFamily family = mesh;
+    for (std::vector<Expression> &points : family.break_points)
+      if (n_cells < key.cells && !points.empty())
+        points = {points.front(), points.back()};
+    family.mapping = {};
+    const Axes<double> axes = family.axes<double>(n_cells, key.degree);
+    require_unique_solution(
+      {Space<double>::on_box(lowered.periodic(), axes, degree), lowered, 0, {}});
+  }
+
+  unsigned int BoxBackEnd::tune(AccuracyPolicy &policy, const Settings &settings,
+                                const RunKey &key) const
+  {
+    const SolverKind solver = expected_solver(settings, 1);
+    const bool has_direct_solver = solver != SolverKind::krylov && solver != SolverKind::multigrid;
+    policy.loosening_pays = !lowered.has_constant_jacobian || !has_direct_solver ||
+                            (mesh.dim > 1 && lowered.survey.has_singular_data);
+    policy.is_smooth = lowered.is_smooth() && !lowered.survey.has_fronts;
+    policy.expects_large_errors = !lowered.has_constant_jacobian && !settings.needs_references() &&
+                                  !settings.seeks_superconvergence();
+    for (const FieldId &field : lowered.fields())
+      for (const std::string &measure : settings.measures)
+        if (vanishes_by_construction(lowered, measure, field.component))
+          policy.vanishing_columns.insert(lowered.name_of(field) + "_" + measure);
+
+    // A graded mesh may have cells that a double cannot place.
+    constexpr double narrowest = 1e-10; // a narrower cell keeps under six digits of its width
+    for (const auto &axis : mesh.axes<DoubleDouble>(key.cells, key.degree))
+      for (const auto &[lower, width] : axis)
+        if (width.hi < narrowest * (magnitude(lower) + magnitude(axis.front().lower)))
+          return 30;
+    return 15;
+  }
+
+  ReferencePlan BoxBackEnd::references(const Settings &settings, const RunKey &key,
+                                       const Communicator & /*processes*/) const
+  {
+    // At a front nothing superconverges, and each further point that it crosses costs steps.
+    const bool has_fronts = lowered.survey.has_fronts,
+               is_for_nodes = settings.seeks_superconvergence();
+    const unsigned int first = has_fronts || !is_for_nodes ? key.degree + 2 : 2 * key.degree + 3;
+    const unsigned int count =
+      by_dimension<unsigned int>(mesh.dim, 8, 4, 2) + (is_for_nodes ? 0 : 1);
+    ReferencePlan plan{{}, lowered.is_smooth() && !has_fronts};
+    for (unsigned int i = 0; i < count; ++i)
+      plan.degrees.push_back(first + 2 * i + (mesh.dim == 1 ? i * i / 4 : 0));
+    return plan;
+  }
+
+  template <typename Number>
+  std::unique_ptr<BoxSolution<Number>> BoxBackEnd::solution_for(const Settings &settings,
+                                                                const RunKey &key,
+                                                                const SolveOptions &options) const
+  {
+    const Axes<Number> axes = mesh.axes<Number>(key.cells, key.degree);
+    typename BoxSolution<Number>::Choices choices{
+      options.start ? options.start->name : key.initial_data,
+      std::vector<Number>(level_of_degree.at(key.degree), Number(1)),
+      settings.integrator_for(key, width_range(axes), options), settings.solver == "amg",
+      !options.start};
+    for (std::size_t i = 0;
+         i < std::min(choices.correction_weights.size(), correction_weights.size()); ++i)
+      choices.correction_weights[i] = constant_value<Number>(correction_weights[i]);
+    for (const Expression &time : settings.times)
+      choices.trial_times.push_back(constant_value<Number>(time));
+    choices.least_trial_tolerance = settings.tolerance;
+
+    Space<Number> space =
+      Space<Number>::on_box(lowered.periodic(), axes, key.degree, *options.processes);
+    space.has_total_degree = lowered.has_total_degree;
+    auto solution = std::make_unique<BoxSolution<Number>>(space, lowered, choices);
+    if (options.start)
+      solution->start = *options.start;
+    return solution;
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<BoxSolution<Number>> BoxBackEnd::solution_for(                          \
+    const Settings &, const RunKey &, const SolveOptions &) const;
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

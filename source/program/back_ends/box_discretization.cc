@@ -1,0 +1,343 @@
+#include <superldg/numerics/by_digits.h>
+#include <superldg/program/back_ends/box_back_end.h>
+#include <superldg/schemes/ldg/hypotheses.h>
+
+#include "box_events.h"
+#include "box_snapshot.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    template <typename Number>
+    class BoxDiscretization : public Discretization
+    {
+    public:
+      BoxDiscretization(const Settings &settings, std::unique_ptr<BoxSolution<Number>> owned,
+                        SolveOptions options, const double step = 0)
+        : settings(settings)
+        , problem(settings.problem)
+        , options(std::move(options))
+        , solution(std::move(owned))
+        , space(solution->space)
+        , grid(*space.grid)
+        , step(step)
+      {}
+
+      void advance_to(const Expression &time) override
+      {
+        solution->advance_to(constant_value<Number>(time));
+      }
+      StartChoice start() const override { return solution->start; }
+      double scale() const override { return solution->system.scale; }
+      std::set<std::string> remarks() const override { return solution->remarks(); }
+      bool has_settled() const override { return solution->has_settled(); }
+
+      Row status() const override
+      {
+        const KrylovStatistics &krylov = solution->system.krylov;
+        Row row;
+        row.time = to_double(solution->time);
+        row.h = to_double(width_range(space.axes).second);
+        row.digits = Precision<Number>::digits;
+        row.time_steps = solution->n_steps();
+        row.krylov_iterations =
+          static_cast<double>(krylov.iterations) / std::max(1., static_cast<double>(krylov.solves));
+        const double elapsed = to_double(solution->time - solution->system.initial_time);
+        if (settings.steps.size() > 1)
+          row.step = settings.cuts_last_step || row.time_steps == 0
+                       ? step
+                       : elapsed / static_cast<double>(row.time_steps);
+        return row;
+      }
+
+      bool is_at_start() const override
+      {
+        const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
+        return solution->n_steps() == 0 && !problem.is_steady &&
+               std::count(is_algebraic.begin(), is_algebraic.end(), true) == 0;
+      }
+
+      void watch_events(const double wanted, const EventsOf subject) override
+      {
+        accuracy = std::max(wanted, few_roundings<Number>);
+        events.emplace(event_finder_for(settings.quantities, *solution, accuracy, subject));
+      }
+      void search_events_until(const Expression &time) override
+      {
+        events->search_until(constant_value<Number>(time));
+      }
+      std::vector<Estimate> event_times() const override { return events->times; }
+
+      std::unique_ptr<Discretization> with_degree(const unsigned int degree) const override
+      {
+        constexpr double tolerance_at_fronts = 1e-6;
+        const bool has_projection =
+          why_no_projection(problem, degree, space.axes[0].size()).empty();
+        typename BoxSolution<Number>::Choices choices{
+          solution->start.name == "l2" || !has_projection ? "l2" : "gauss-radau",
+          {},
+          {},
+          settings.solver == "amg"};
+        choices.integrator.tolerance =
+          std::max(options.tolerance, problem.survey.has_fronts ? tolerance_at_fronts : 0);
+        choices.integrator.progress = [this](double /*time*/) {
+          options.progress(to_double(solution->system.initial_time));
+        };
+        choices.follows_own_modes = false;
+        if (problem.is_steady && !problem.has_constant_jacobian) // the solution that u_h is near
+          choices.guess = solution->unknowns_on(space);
+        const auto finer =
+          Space<Number>::on_box(problem.periodic(), space.axes, degree, *options.processes);
+        return std::make_unique<BoxDiscretization>(
+          settings, std::make_unique<BoxSolution<Number>>(finer, problem, choices), options);
+      }
+
+      std::map<std::string, Error> errors(const Truth &truth) const override
+      {
+        const Uncertainty own = solution->uncertainty();
+        Uncertainty all = own;
+        unsigned int min_points = 0;
+        if (truth.reference != nullptr)
+        {
+          const BoxSolution<Number> &reference = solution_of(*truth.reference);
+          const Uncertainty added = reference.uncertainty();
+          all.round_off += added.round_off;
+          // At a front, shorter steps would cost many times the run, and the degree is the limit.
+          (problem.survey.has_fronts ? all.unresolved : all.round_off) += added.drift;
+          all.unresolved += added.unresolved + truth.uncertainty;
+          min_points = reference.space.grid->degree + 1;
+        }
+        std::map<std::string, Error> columns;
+        if (!settings.measures.empty())
+          columns = evaluate_measures(compare_with(truth), settings.measures, all, min_points);
+        const Quantities &quantities = settings.quantities;
+        if (quantities.list.empty())
+          return columns;
+
+        const double added_unresolved = all.unresolved - own.unresolved;
+        const QuantityContext<Number> context{
+          fields_of(truth), all.round_off - own.round_off + added_unresolved, truth.event_times};
+        std::vector<Estimate> estimates =
+          evaluate_quantities(quantities, solution->fields(quantities.uses_rates), context);
+        for (Estimate &estimate : estimates)
+          estimate.is_unresolved |= added_unresolved > own.round_off + own.drift;
+        quantities.add_columns(estimates, columns);
+        return columns;
+      }
+
+      double defect() const override
+      {
+        unsigned int order = 0;
+        for (unsigned int field = 0; field < problem.equation.n_fields(); ++field)
+          order = std::max(order, problem.equation.order_of(field));
+        const double noise = solution->uncertainty().noise_floor() *
+                             std::pow(magnification_by_derivative(grid.degree, 1), order);
+        const double size = solution->defect();
+        return size > noise ? size : 0;
+      }
+
+      bool is_on_other_branch(const Discretization &reference) const override
+      {
+        constexpr double share_of_solution = 0.25, multiple_of_defect = 20;
+        const BoxSolution<Number> &other = solution_of(reference);
+        double distance = 0;
+        for (std::size_t i = 0; i < problem.n_unknowns() * grid.n_owned_cells; ++i)
+        {
+          const Number difference =
+            solution->u[i * grid.dofs_per_cell] - other.u[i * other.space.grid->dofs_per_cell];
+          distance = std::max(distance, magnitude(difference) /
+                                          problem.survey.scales.unit(i / grid.n_owned_cells));
+        }
+        return distance > share_of_solution * other.system.scale &&
+               distance > multiple_of_defect * solution->defect();
+      }
+
+      double share_of_time_error() const override
+      {
+        const Uncertainty parts = solution->uncertainty();
+        return parts.drift / (parts.drift + parts.round_off);
+      }
+
+      /** Without a truth, its defect stands for its error. */
+      std::optional<SolutionSample> sample(const Truth &truth) const override
+      {
+        constexpr double multiple_of_defect = 4;
+        if (options.processes->size() > 1)
+          return std::nullopt;
+        const auto sampled = [this](std::vector<Field<Number>> unknowns) {
+          unknowns.resize(problem.n_stated_unknowns);
+          return sample_of(space, unknowns, solution->time);
+        };
+        SolutionSample result = sampled(solution->unknowns_on(space));
+        const bool has_truth =
+          truth.reference != nullptr || !problem.exact_solution.empty() || is_at_start();
+        if (has_truth)
+          result.uncertainties = largest_differences(result, sampled(fields_of(truth)));
+        const Uncertainty parts = solution->uncertainty();
+        const double bound = parts.round_off + parts.drift + parts.unresolved +
+                             (has_truth ? 0 : multiple_of_defect * solution->defect());
+        for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+          result.uncertainties[c] += problem.survey.scales.unit(c) * bound;
+        return result;
+      }
+
+      ErrorProfile error_profile(const Truth &truth) const override
+      {
+        const Comparison<Number> comparison = compare_with(truth);
+        ErrorProfile profile;
+        options.processes->collectively(
+          [&] { profile = internal::error_profile(comparison, settings.filters()); });
+        return profile;
+      }
+
+      std::string write_fields(const Truth &truth, const std::filesystem::path &stem) const override
+      {
+        return internal::write_fields(output_fields(compare_with(truth), settings.filters()),
+                                      settings.field_format, stem);
+      }
+
+      std::string coefficients() const override { return coefficients_text(compare_with({})); }
+
+      /** A linear problem in many digits has its mesh from the trials before. */
+      bool has_costly_stops() const override
+      {
+        return problem.has_constant_jacobian && Precision<Number>::digits > 15;
+      }
+
+      /**
+       * One for each interval of each axis. In 2D and 3D a cell counts by its share of the section,
+       * or a singular corner would never pass.
+       */
+      void update_indicators(bool /*is_output*/) override
+      {
+        const std::size_t n = grid.degree + 1;
+        const bool meets_sides = problem.is_steady || solution->n_steps() > 0; // a start need not
+        const auto defects =
+          meets_sides ? solution->defects_by_area() : std::array<std::vector<double>, 3>();
+        for (std::size_t d = 0, first = 0; d < grid.dim; first += space.axes[d++].size())
+        {
+          sizes.resize(std::max(sizes.size(), first + space.axes[d].size()));
+          for (std::size_t i = 0; i < defects[d].size(); ++i)
+            sizes[first + i].size = std::max(sizes[first + i].size, defects[d][i]);
+          for (std::size_t block = 0; block < problem.n_stated_unknowns * grid.n_owned_cells;
+               ++block)
+          {
+            const std::size_t cell = block % grid.n_owned_cells;
+            const double weight = share_of_section(space, cell, d) /
+                                  problem.survey.scales.unit(block / grid.n_owned_cells);
+            ErrorIndicator &own = sizes[first + grid.cells[cell].interval[d]];
+            for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
+              if (const std::size_t power = index_along(mode, n, d); power + 4 >= n && power > 0)
+              {
+                double &size = power + 2 >= n && power > 1 ? own.size : own.earlier;
+                size = std::max(size,
+                                weight * magnitude(solution->u[block * grid.dofs_per_cell + mode]));
+              }
+          }
+        }
+      }
+
+      std::vector<ErrorIndicator> indicators() const override
+      {
+        const double unit = scale() + least_accurate_size;
+        std::vector<ErrorIndicator> list = sizes;
+        for (ErrorIndicator &indicator : list)
+          indicator = {indicator.size / unit, indicator.earlier / unit};
+        return list;
+      }
+
+      std::shared_ptr<const Snapshot> snapshot() override
+      {
+        return std::make_shared<BoxSnapshot<Number>>(
+          problem, solution->fields(settings.quantities.uses_rates));
+      }
+
+      std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) override
+      {
+        const auto &own = dynamic_cast<const BoxSnapshot<Number> &>(snapshot);
+        return {evaluate_quantities<Number>(settings.quantities, own.state,
+                                            {{}, 0, events->times, accuracy}),
+                own.sample()};
+      }
+
+    private:
+      static const BoxSolution<Number> &solution_of(const Discretization &other)
+      {
+        return *dynamic_cast<const BoxDiscretization &>(other).solution;
+      }
+
+      /** If nothing is known, the solution itself. */
+      std::vector<Field<Number>> fields_of(const Truth &truth) const
+      {
+        if (truth.reference != nullptr)
+          return solution_of(*truth.reference).unknowns_on(space);
+        const bool takes_initial_value =
+          is_at_start() && (problem.exact_solution.empty() || !settings.quantities.uses_rates);
+        std::vector<Field<Number>> fields;
+        for (const Expression &function :
+             takes_initial_value ? problem.initial_value : problem.exact_solution)
+          fields.push_back(expression_field(space, function));
+        return fields.empty() ? solution->unknowns_on(space) : fields;
+      }
+
+      Comparison<Number> compare_with(const Truth &truth) const
+      {
+        Comparison<Number> comparison = solution->compare_with(fields_of(truth));
+        comparison.conventions = settings.conventions.at(grid.degree);
+        return comparison;
+      }
+
+      const Settings &settings;
+      const Problem &problem;
+      const SolveOptions options;
+      const std::unique_ptr<BoxSolution<Number>> solution;
+      const Space<Number> &space;
+      const Grid &grid;
+      const double step; ///< Time/Step, if it is given.
+      std::optional<EventFinder<Number>> events;
+      double accuracy = 0; ///< Of the events, and of the quadrature of an answer.
+      std::vector<ErrorIndicator> sizes;
+    };
+
+    template <typename Number>
+    std::unique_ptr<Discretization> discretize_run(const BoxBackEnd &back_end,
+                                                   const Settings &settings, const RunKey &key,
+                                                   const SolveOptions &options)
+    {
+      auto solution = back_end.solution_for<Number>(settings, key, options);
+      const auto step =
+        settings.integrator_for(key, width_range(solution->space.axes), options).step;
+      return std::make_unique<BoxDiscretization<Number>>(settings, std::move(solution), options,
+                                                         step ? to_double(*step) : 0);
+    }
+  } // namespace
+
+  std::unique_ptr<Discretization> BoxBackEnd::discretize(const Settings &settings,
+                                                         const RunKey &key,
+                                                         const SolveOptions &options) const
+  {
+    const auto in_digits = by_digits(options.digits, discretize_run<double>,
+                                     discretize_run<DoubleDouble>, discretize_run<Float100>);
+    return in_digits(*this, settings, key, options);
+  }
+
+  template <typename Number>
+  std::unique_ptr<Discretization> discretize_box(const Settings &settings, const Axes<Number> &axes,
+                                                 const unsigned int degree,
+                                                 const SolveOptions &options)
+  {
+    typename BoxSolution<Number>::Choices choices{"l2", {}, {}};
+    choices.integrator.tolerance = options.tolerance;
+    choices.integrator.progress = options.progress;
+    choices.follows_own_modes = false;
+    const auto space = Space<Number>::on_box(settings.problem.periodic(), axes, degree);
+    return std::make_unique<BoxDiscretization<Number>>(
+      settings, std::make_unique<BoxSolution<Number>>(space, settings.problem, choices), options);
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  template std::unique_ptr<Discretization> discretize_box(const Settings &, const Axes<Number> &,  \
+                                                          unsigned int, const SolveOptions &);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <superldg/postprocess/quantities/evaluation.h>
+#include <superldg/simulation/box/box_solution.h>
+#include <superldg/time/events.h>
+
+namespace SuperLDG::internal
+{
+  /** Add to the uncertainties the values that the modes of the highest degree take. */
+  template <typename Number>
+  void add_highest_modes(const Grid &grid, const bool of_any_cell,
+                         typename SolutionFields<Number>::Function &function)
+  {
+    const std::size_t n = grid.degree + 1;
+    std::vector<double> sizes(grid.n_owned_cells);
+    for (std::size_t i = 0; i < function.coefficients.size(); ++i)
+    {
+      double &size = sizes[i / grid.dofs_per_cell];
+      for (unsigned int d = 0; d < grid.dim; ++d)
+        if (index_along(i, n, d) == grid.degree)
+          size = std::max(size, magnitude(function.coefficients[i]));
+    }
+    const double height = std::pow(2 * grid.degree + 1, grid.dim / 2.); // of a shape function
+    const double largest = max_norm(sizes);
+    for (std::size_t cell = 0; cell < sizes.size(); ++cell)
+      function.uncertainties[cell] += height * (of_any_cell ? largest : sizes[cell]);
+  }
+  /** For the when() of these quantities, in their order. It refers to both arguments. */
+  template <typename Number>
+  EventFinder<Number> event_finder_for(const Quantities &quantities, BoxSolution<Number> &solution,
+                                       const double accuracy, const EventsOf subject)
+  {
+    QuantityContext<Number> context;
+    for (const Expression &function : solution.problem.exact_solution)
+      context.exact.push_back(expression_field(solution.space, function));
+    context.accuracy = accuracy;
+
+    EventSource<Number> source;
+    source.n_events = quantities.events.size();
+    source.duration = solution.system.duration();
+    source.advance_to = [&solution](const Number &time) { solution.advance_to(time); };
+    source.checkpoint = [&solution]() -> typename EventSource<Number>::Checkpoint {
+      return {solution.time,
+              [&solution, saved = solution.checkpoint()] { solution.return_to(saved); }};
+    };
+    const auto evaluate = [&quantities, context](const std::size_t event,
+                                                 const SolutionFields<Number> &state) {
+      const Expression &quantity =
+        quantities.notation.written_as(quantities.events[event])->arguments[0];
+      return evaluate_quantities(quantities, {quantity}, state, context)[0];
+    };
+    source.value = [&quantities, &solution, evaluate](const std::size_t event) {
+      return evaluate(event, solution.fields(quantities.uses_rates));
+    };
+    source.oscillation = [&quantities, &solution, evaluate](const std::size_t event,
+                                                            const bool of_any_cell) {
+      SolutionFields<Number> state = solution.fields(quantities.uses_rates);
+      for (auto *functions : {&state.fields, &state.rates})
+        for (auto &function : *functions)
+          add_highest_modes<Number>(*state.space.grid, of_any_cell, function);
+      return evaluate(event, state).uncertainty;
+    };
+    source.unknowns = [&solution] {
+      const std::size_t n = solution.space.grid->n_owned_dofs();
+      std::vector<std::vector<double>> list(solution.problem.n_stated_unknowns);
+      for (std::size_t i = 0; i < n * list.size(); ++i)
+        list[i / n].push_back(to_double(solution.u[i]) /
+                              solution.problem.survey.scales.unit(i / n));
+      return list;
+    };
+    return {source, accuracy, subject};
+  }
+
+} // namespace SuperLDG::internal

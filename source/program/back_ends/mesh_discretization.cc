@@ -1,0 +1,289 @@
+#include <superldg/simulation/any_mesh/state_values.h>
+
+#include <numeric>
+
+#include "mesh_back_end.h"
+#include "mesh_measures.h"
+#include "mesh_snapshot.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** The least edge and the greatest diameter. Collective. */
+    std::pair<double, double> width_range_of(const MeshSpace &space)
+    {
+      double shortest = HUGE_VAL;
+      for (const double edge : space.shortest_edges)
+        shortest = std::min(shortest, edge);
+      return {-space.communicator->max(-shortest),
+              space.communicator->max(max_norm(space.diameters))};
+    }
+
+    class MeshDiscretization : public Discretization
+    {
+    public:
+      MeshDiscretization(const Settings &settings, const MeshStudy &study, SpaceChoice choice,
+                         const std::shared_ptr<const MeshSpace> &space,
+                         const IntegratorSettings<double> &steps,
+                         const MeshSolution *guess = nullptr)
+        : settings(settings)
+        , study(study)
+        , choice(std::move(choice))
+        , steps(steps)
+        , solution(study, space, steps, settings.solver, guess)
+        , processes(*space->communicator)
+      {}
+
+      void advance_to(const Expression &time) override
+      {
+        solution.advance_to(constant_value<double>(time));
+      }
+      StartChoice start() const override { return {study.problem.is_steady ? "steady" : "l2", ""}; }
+      double scale() const override { return solution.system.scale; }
+
+      Row status() const override
+      {
+        const MeshSolverChoice &solver = solution.system.solver_choice;
+        Row row;
+        row.time = solution.time;
+        row.h = width_range_of(solution.space).second;
+        row.digits = Precision<double>::digits;
+        row.time_steps = solution.n_steps();
+        row.krylov_iterations = static_cast<double>(solver.n_iterations) /
+                                std::max(1., static_cast<double>(solver.n_solves));
+        row.refinements = static_cast<int>(choice.n_refinements);
+        return row;
+      }
+
+      bool is_at_start() const override
+      {
+        return !study.problem.is_steady && solution.n_steps() == 0 &&
+               !solution.system.has_constraints();
+      }
+
+      std::set<std::string> remarks() const override
+      {
+        constexpr double noticeable = 0.05; // a polygon only comes near a curve
+
+        const MeshState state = solution.state_of(solution.u);
+        const double length = study.source->box[0].second - study.source->box[0].first;
+        std::set<std::string> list = solution.remarks();
+        for (const auto &[id, left, right, has_derivative] : study.side_checks)
+        {
+          const Expression unit =
+            exact_number(solution.system.scale / (has_derivative ? length : 1));
+          std::vector<double> sums = {
+            solution.system.form.integrate_over_side(state, call("abs", {left - right}), id),
+            solution.system.form.integrate_over_side(
+              state, call("abs", {left}) + call("abs", {right}) + unit, id)};
+          processes.sum(sums);
+          if (sums[0] > noticeable * sums[1])
+            list.insert("the exact solution does not meet the conditions of the boundary " +
+                        std::to_string(id));
+        }
+        return list;
+      }
+
+      void watch_events(const double accuracy, const EventsOf subject) override
+      {
+        events.emplace(quantities().event_finder(std::max(accuracy, steps.tolerance), subject));
+      }
+      void search_events_until(const Expression &time) override
+      {
+        events->search_until(constant_value<double>(time));
+      }
+      std::vector<Estimate> event_times() const override { return events->times; }
+
+      std::unique_ptr<Discretization> with_degree(const unsigned int degree) const override
+      {
+        SpaceChoice finer = choice;
+        finer.degree = degree;
+        IntegratorSettings<double> controlled;
+        controlled.tolerance = steps.tolerance;
+        controlled.progress = [this](double /*time*/) { steps.progress(study.initial_time); };
+        return std::make_unique<MeshDiscretization>(
+          settings, study, finer, study.source->space(finer, processes), controlled,
+          study.problem.is_steady ? &solution : nullptr);
+      }
+
+      std::map<std::string, Error> errors(const Truth &truth) const override
+      {
+        const std::vector<double> error = solution.error();
+        std::map<std::string, Error> columns;
+        if (!settings.measures.empty())
+          columns =
+            truth.reference != nullptr ? against_reference(truth, error) : against_functions(error);
+        quantities().event_times = truth.event_times;
+        settings.quantities.add_columns(quantities().evaluate(study.quantities, error), columns);
+        return columns;
+      }
+
+      double defect() const override
+      {
+        constexpr double visible_jump = 1e-2; // relative to the solution
+        const double jump = max_norm(largest_jumps(solution));
+        return jump > visible_jump * scale() ? jump : 0;
+      }
+
+      /** The largest jump stands for the error. */
+      std::optional<SolutionSample> sample(const Truth & /*truth*/) const override
+      {
+        constexpr double multiple_of_jump = 4;
+        SolutionSample result = present().sample();
+        const std::vector<double> bounds = solution.uncertainties(solution.error()),
+                                  jumps = largest_jumps(solution);
+        for (std::size_t c = 0; c < result.uncertainties.size(); ++c)
+          result.uncertainties[c] = multiple_of_jump * (jumps[c] + bounds[c]);
+        return result;
+      }
+
+      std::string write_fields(const Truth & /*truth*/,
+                               const std::filesystem::path &stem) const override
+      {
+        const Problem &problem = study.problem;
+        MeshSnapshot::NamedFields errors;
+        for (unsigned int c = 0; c < problem.exact_solution.size(); ++c)
+          errors.emplace_back(problem.n_stated_unknowns == 1 ? "error"
+                                                             : "error_" + problem.unknowns[c],
+                              study.exact_solution[c] - variable_for(Variable::value, c));
+        return present().write(settings.field_format, stem, errors);
+      }
+
+      /** Each costs new factors. */
+      bool has_costly_stops() const override { return solution.system.has_constant_jacobian(); }
+
+      /** One for each owned cell. */
+      void update_indicators(const bool is_output) override
+      {
+        if (!sizes)
+          find_hidden_features();
+        if (!is_output && solution.n_steps() == 0) // the start need not meet the sides
+          return;
+        const std::vector<double> jumps = solution.jumps();
+        for (std::size_t cell = 0; cell < jumps.size(); ++cell)
+          (*sizes)[cell].size = std::max((*sizes)[cell].size, jumps[cell]);
+      }
+
+      std::vector<ErrorIndicator> indicators() const override { return *sizes; }
+
+      std::shared_ptr<const Snapshot> snapshot() override
+      {
+        constexpr double safety = 3; // where data jump, one more point gains little
+        if (!more_points)
+        {
+          SpaceChoice with_more_points = choice;
+          with_more_points.extra_points = 1;
+          more_points = study.source->space(with_more_points, processes);
+          lasting_form = std::make_shared<const FormOperator>(solution.system.form.space,
+                                                              solution.system.form.form);
+        }
+        std::vector<double> error = solution.error();
+        const std::vector<double> aliasing = solution.error_of_quadrature(more_points);
+        has_aliasing =
+          safety * max_norm(solution.sizes_of(aliasing)) > max_norm(solution.sizes_of(error));
+        add_scaled(safety, aliasing, error);
+        return std::make_shared<MeshSnapshot>(solution, lasting_form, error);
+      }
+
+      std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) override
+      {
+        const auto &own = dynamic_cast<const MeshSnapshot &>(snapshot);
+        solution.time = own.state.time;
+        std::copy_n(own.state.u.begin(), solution.u.size(), solution.u.begin());
+        quantities().event_times = events->times;
+        SolutionSample result = own.sample();
+        std::copy_n(solution.uncertainties(own.error).begin(), result.uncertainties.size(),
+                    result.uncertainties.begin());
+        return {quantities().evaluate(study.quantities, own.error), result};
+      }
+
+      bool is_limited_by_quadrature() const override { return has_aliasing; }
+
+    private:
+      /** Its rules are made at the first use, which a reference never has. */
+      MeshQuantities &quantities() const { return rules ? *rules : rules.emplace(solution); }
+
+      /** It refers to this object. */
+      MeshSnapshot present() const
+      {
+        return {solution, {std::shared_ptr<const void>(), &solution.system.form}};
+      }
+
+      std::map<std::string, Error> against_reference(const Truth &truth,
+                                                     std::vector<double> error) const
+      {
+        const MeshSolution &reference =
+          dynamic_cast<const MeshDiscretization &>(*truth.reference).solution;
+        const MeshState state = reference.system.form.state_of(reference.time, reference.u);
+        const StateValues values(reference.system.form, state);
+        for (double &entry :
+             error) // its steps have the same tolerance, and so about the same error
+          entry *= 2;
+        const auto of_reference = [&](const CellPoints &rule, const Variable &field) {
+          return values.at(rule, field.expression());
+        };
+        std::map<std::string, Error> columns =
+          measure_on_mesh(settings, solution, quantities(), of_reference, error);
+        for (auto &column : columns) // its jumps do not fall, so it misses a layer of any size
+          column.second.unresolved = truth.uncertainty > 0 ? unbounded : column.second.unresolved;
+        return columns;
+      }
+
+      std::map<std::string, Error> against_functions(const std::vector<double> &error) const
+      {
+        const MeshState state = solution.system.form.state_of(solution.time, solution.u);
+        const StateValues values(solution.system.form, state);
+        const std::vector<Expression> &known =
+          study.exact_solution.empty() ? study.initial_value : study.exact_solution;
+        const auto of_known = [&, dim = solution.space.dim](const CellPoints &rule,
+                                                            const Variable &field) {
+          return values.at(rule, field.kind == Variable::value
+                                   ? known[field.index]
+                                   : known[field.index / dim].derivative(field.index % dim));
+        };
+        return measure_on_mesh(settings, solution, quantities(), of_known, error);
+      }
+
+      /** Each counts by the root of its cell's share of the domain. */
+      void find_hidden_features()
+      {
+        const MeshSpace &space = solution.space;
+        const std::vector<double> &weights = space.cell_points.weights;
+        std::vector<double> volume = {std::accumulate(weights.begin(), weights.end(), 0.)};
+        processes.sum(volume);
+        const std::size_t n = space.cell_points.size();
+        sizes.emplace();
+        for (const double hidden : solution.system.features.hidden_in_cells(space))
+        {
+          const double *const first = &weights[sizes->size() * n];
+          sizes->push_back({hidden * std::sqrt(std::accumulate(first, first + n, 0.) / volume[0])});
+        }
+      }
+
+      const Settings &settings;
+      const MeshStudy &study;
+      const SpaceChoice choice;
+      const IntegratorSettings<double> steps;
+      mutable MeshSolution solution;
+      const Communicator &processes;
+      mutable std::optional<MeshQuantities> rules;
+      std::optional<EventFinder<double>> events;
+      std::optional<std::vector<ErrorIndicator>> sizes;
+      std::shared_ptr<const MeshSpace> more_points;
+      std::shared_ptr<const FormOperator> lasting_form; ///< For the snapshots.
+      bool has_aliasing = false;
+    };
+  } // namespace
+
+  std::unique_ptr<Discretization> discretize_mesh(const Settings &settings, const MeshStudy &study,
+                                                  const SpaceChoice &choice,
+                                                  const std::shared_ptr<const MeshSpace> &space,
+                                                  const RunKey &key, const SolveOptions &options)
+  {
+    IntegratorSettings<double> steps =
+      settings.integrator_for(key, width_range_of(*space), options);
+    steps.tolerance = std::max(steps.tolerance, settings.back_end->capabilities().least_tolerance);
+    return std::make_unique<MeshDiscretization>(settings, study, choice, space, steps);
+  }
+} // namespace SuperLDG::internal

@@ -1,0 +1,127 @@
+// Output/Quantities on a general mesh.
+
+#include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/schemes/any_mesh/mesh_system.h>
+
+#include "mesh_back_end.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    using Kind = MeshReduction::Kind;
+
+    void require_no_field(const Expression &expression)
+    {
+      if (uses_fields(expression) || uses(expression, Variable::geometry) ||
+          uses(expression, Variable::normal) ||
+          (expression.nodes().back().variables & space_bits) != 0)
+        throw InputError("it varies in space. Put at(), integral() or the like around it");
+    }
+
+    bool holds_event(const Expression &expression, const MeshStudy &study)
+    {
+      for (const unsigned int variable : expression.state_variables())
+        if (const auto [kind, index] = Variable::with_number(variable);
+            kind == Variable::placeholder && (study.reductions[index].kind == Kind::when ||
+                                              holds_event(study.reductions[index].argument, study)))
+          return true;
+      return false;
+    }
+
+    double number_from(const Expression &argument)
+    {
+      if (!argument.is_constant())
+        throw InputError("on a general mesh, a place or a boundary id must be a constant");
+      return constant_value<double>(argument);
+    }
+
+    /** @p arguments are those after the expression. */
+    MeshReduction checked(MeshReduction reduction, const std::vector<Expression> &arguments,
+                          const MeshStudy &study)
+    {
+      for (std::size_t d = 0; d < arguments.size() && reduction.kind == Kind::at; ++d)
+        reduction.place[d] = number_from(arguments[d]);
+      if (reduction.kind == Kind::boundary_integral && !arguments.empty())
+      {
+        const double id = number_from(arguments[0]);
+        if (!std::binary_search(study.source->boundary_ids.begin(),
+                                study.source->boundary_ids.end(), id))
+          throw InputError("the mesh has no boundary id " + general(id));
+        reduction.boundary_id = static_cast<unsigned int>(id);
+      }
+      if (reduction.kind != Kind::boundary_integral && uses(reduction.argument, Variable::normal))
+        throw InputError("the normal is known only in boundary_integral()");
+      for (unsigned int c = 0; c < study.form.n_unknowns(); ++c)
+        if (!derivative_by(reduction.argument, Variable::rate, c).is_zero() &&
+            !uses(study.form.source[c], Variable::rate))
+          throw InputError("only the rate of an unknown that evolves is known");
+      if (reduction.kind == Kind::when)
+      {
+        require_no_field(reduction.argument);
+        if (study.problem.is_steady || holds_event(reduction.argument, study))
+          throw InputError("a steady problem has no events, and when() cannot stand inside when()");
+      }
+      return reduction;
+    }
+  } // namespace
+
+  void MeshBackEnd::read_quantities(const EntryReader &entries, Statement &statement)
+  {
+    const std::string path = "Output/Quantities";
+    MeshSystem system(statement.form, path);
+    Symbols symbols = statement.symbols(entries.constants);
+    Grammar grammar =
+      statement.grammar_of_side(variables_for(Variable::normal, statement.dim), symbols);
+    bool compares = false;
+    for (const char *name : {"exact", "error"})
+      grammar.functions[name] =
+        [&compares, plain = grammar.functions[name]](const std::vector<Expression> &x) {
+          compares = true;
+          return plain(x);
+        };
+    const auto define = [&](const std::string &name, const Kind kind, const std::size_t least,
+                            const std::size_t most) {
+      grammar.functions[name] =
+        with_arguments(least, most, [&, kind](const std::vector<Expression> &x) {
+          statement.form.notation.require_number(x[0], "its argument");
+          study->reductions.push_back(checked({kind, system.in_integrand(x[0], "its argument")},
+                                              {x.begin() + 1, x.end()}, *study));
+          return variable_for(Variable::placeholder, study->reductions.size() - 1);
+        });
+    };
+    define("at", Kind::at, statement.dim + 1, statement.dim + 1);
+    define("integral", Kind::integral, 1, 1);
+    define("boundary_integral", Kind::boundary_integral, 1, 2);
+    define("maximum", Kind::maximum, 1, 1);
+    define("minimum", Kind::minimum, 1, 1);
+    define("when", Kind::when, 1, 1);
+    for (const char *name : {"face_integral", "gauss", "lobatto", "radau_left", "radau_right"})
+      grammar.functions[name] = [](const std::vector<Expression> & /*x*/) -> Expression {
+        throw InputError("it is for boxes. A general mesh has at, integral, boundary_integral, "
+                         "maximum, minimum and when");
+      };
+
+    for (const auto &[name, formula] : split_quantities(entries.text(path), entries.prefix(path)))
+    {
+      const std::string place = entries.prefix(path) + " (" + name + ")";
+      compares = false;
+      const Expression as_written = parse_expression(formula, symbols, place, grammar);
+      statement.form.notation.require_number(as_written, place);
+      const Expression expression = system.in_integrand(as_written, place);
+      try
+      {
+        require_no_field(expression);
+      }
+      catch (const InputError &error)
+      {
+        throw InputError(place + ": " + error.what() + ".");
+      }
+      study->quantities.push_back(expression);
+      stated_quantities.list.push_back(
+        {name, formula, 0, compares, false, holds_event(expression, *study)});
+      symbols.emplace(name, as_written);
+    }
+  }
+} // namespace SuperLDG::internal

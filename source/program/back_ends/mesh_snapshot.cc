@@ -1,0 +1,89 @@
+#include "mesh_snapshot.h"
+
+#include <superldg/program/report/fields.h>
+#include <superldg/simulation/any_mesh/state_values.h>
+
+namespace SuperLDG::internal
+{
+  MeshSnapshot::MeshSnapshot(const MeshSolution &solution, std::shared_ptr<const FormOperator> form,
+                             std::vector<double> error)
+    : form(std::move(form))
+    , state(this->form->state_of(solution.time, solution.u))
+    , error(std::move(error))
+    , box(solution.system.study.source->box)
+    , n_unknowns(solution.system.study.problem.n_stated_unknowns)
+  {
+    const Problem &problem = solution.system.study.problem;
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+    {
+      names.emplace_back(problem.name_of({c}), variable_for(Variable::value, c));
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        names.emplace_back(problem.name_of({c, static_cast<int>(d)}),
+                           variable_for(Variable::gradient, c * problem.dim + d));
+    }
+  }
+
+  Float100 MeshSnapshot::value_at(const std::array<double, 3> &point,
+                                  const unsigned int unknown) const
+  {
+    return StateValues(*form, state).at_places({point}, variable_for(Variable::value, unknown))[0];
+  }
+
+  std::string MeshSnapshot::write_fields(const std::string &format,
+                                         const std::filesystem::path &stem,
+                                         const std::vector<double> &uncertainties) const
+  {
+    NamedFields others;
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      others.emplace_back(names[c * (form->space->dim + 1)].first + "_uncertainty",
+                          exact_number(uncertainties[c]));
+    return write(format, stem, others);
+  }
+
+  std::string MeshSnapshot::write(const std::string &format, const std::filesystem::path &stem,
+                                  const NamedFields &others) const
+  {
+    const MeshSpace &space = *form->space;
+    PatchFields fields(space.dim, space.is_simplex, space.basis.degree, format);
+    std::vector<CellPoint> points;
+    for (unsigned int cell = 0; cell < space.n_owned; ++cell)
+      for (const Coordinates &point : fields.reference_points)
+      {
+        points.push_back({cell, point});
+        fields.positions.push_back(space.position_of(points.back()));
+      }
+
+    const StateValues values(*form, state);
+    for (const NamedFields &list : {names, others, {{"material", variable_for(material_id)}}})
+      for (const auto &[name, expression] : list)
+        fields.functions.emplace_back(name, values.at(points, expression));
+    return internal::write_fields(fields, state.time, *space.communicator, stem);
+  }
+
+  SolutionSample MeshSnapshot::sample() const
+  {
+    constexpr unsigned int n_intervals = 64;
+    SolutionSample sample{state.time, {{{}, {}, {0}}}};
+    for (unsigned int d = 0; d < form->space->dim; ++d)
+    {
+      const auto [lower, upper] = box[d];
+      sample.points[d].clear();
+      for (unsigned int i = 0; i <= n_intervals; ++i)
+        if (d < 2 || 2 * i == n_intervals)
+          sample.points[d].push_back(lower + (upper - lower) * i / n_intervals);
+    }
+    std::vector<Coordinates> places;
+    for (const double y : sample.points[1])
+      for (const double x : sample.points[0])
+        places.push_back({{x, y, sample.points[2][0]}});
+
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+    {
+      const std::vector<double> values =
+        StateValues(*form, state).at_places(places, variable_for(Variable::value, c));
+      sample.values.emplace_back(values.begin(), values.end());
+    }
+    sample.uncertainties.resize(n_unknowns);
+    return sample;
+  }
+} // namespace SuperLDG::internal

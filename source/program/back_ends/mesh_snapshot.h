@@ -1,0 +1,38 @@
+#pragma once
+
+#include <superldg/program/discretization/discretization.h>
+#include <superldg/simulation/any_mesh/mesh_solution.h>
+
+namespace SuperLDG::internal
+{
+  /** A state with the operator that gives its gradient. */
+  class MeshSnapshot : public Snapshot
+  {
+  public:
+    using NamedFields = std::vector<std::pair<std::string, Expression>>;
+
+    /** Collective. */
+    MeshSnapshot(const MeshSolution &solution, std::shared_ptr<const FormOperator> form,
+                 std::vector<double> error = {});
+
+    Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const override;
+    std::string write_fields(const std::string &format, const std::filesystem::path &stem,
+                             const std::vector<double> &uncertainties) const override;
+
+    /** Writes u, q, these @p others and the material, on a patch for each cell. Collective. */
+    std::string write(const std::string &format, const std::filesystem::path &stem,
+                      const NamedFields &others) const;
+
+    /** On a grid around the mesh, with no value outside it and with no uncertainty. Collective. */
+    SolutionSample sample() const;
+
+    const std::shared_ptr<const FormOperator> form;
+    const MeshState state;
+    const std::vector<double> error; ///< As MeshSolution::error() estimates it.
+
+  private:
+    const Box box;
+    const unsigned int n_unknowns;
+    NamedFields names; ///< Of each unknown, with its q after it.
+  };
+} // namespace SuperLDG::internal

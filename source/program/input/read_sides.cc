@@ -1,0 +1,266 @@
+#include <superldg/base/text.h>
+#include <superldg/form/problem/inflow.h>
+#include <superldg/form/strong/principal_part.h>
+#include <superldg/program/input/read_statement.h>
+#include <superldg/schemes/lowering.h>
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Whether one word states the side, with functions of the place and the time alone. */
+    bool is_named(const EntryReader &entries, const Statement &statement, const std::string &path)
+    {
+      if (entries.text(path).find_first_of("=;") != std::string::npos ||
+          split_list(entries.text(path + " coefficient"), ';').size() > 1)
+        return false;
+      for (const char *entry : {" value", " coefficient"})
+        for (const Expression &function : entries.column(
+               path + entry, statement.symbols(entries.constants), statement.n_unknowns()))
+          if (function.depends_on_state())
+            return false;
+      return true;
+    }
+
+    /** A word for each unknown, with values and coefficients that may hold the unknowns. */
+    std::vector<Relation> read_words(const EntryReader &entries, const unsigned int face,
+                                     Statement &statement)
+    {
+      const std::string path = path_of_side(face);
+      const unsigned int m = statement.n_unknowns();
+      const Symbols symbols = statement.symbols(entries.constants);
+      const std::vector<std::string> words = split_list(lower_case(entries.text(path)), ';');
+      const std::vector<Expression> values = entries.column(path + " value", symbols, m);
+      const std::vector<Expression> betas = entries.column(path + " coefficient", symbols, m);
+      if (words.size() != 1 && words.size() != m)
+        entries.fail(path, "it has " + std::to_string(words.size()) +
+                             " kinds of side, but Problem/Unknowns names " + std::to_string(m) +
+                             ".");
+
+      std::vector<Relation> relations;
+      for (unsigned int c = 0; c < m; ++c)
+      {
+        const std::string &word = words[c % words.size()];
+        const std::vector<std::string> known = {"dirichlet", "neumann", "robin", "outflow"};
+        if (std::count(known.begin(), known.end(), word) == 0)
+          entries.fail(path, "'" + abbreviate(word) + "' is not one of " + join(known, ", ") +
+                               ", nor a condition such as u = 0.");
+        if (word == "robin" && betas.empty())
+          entries.fail(path + " coefficient", "a robin side needs this entry.");
+        if (word == "outflow")
+          continue;
+        if (values.empty() && statement.exact_solution.empty())
+          entries.fail(path + " value", "without an exact solution this entry is required.");
+        const Expression left = statement.operator_of(*boundary_registry().find(word), c,
+                                                      betas.empty() ? 0 : betas[c], face);
+        relations.emplace_back(
+          left, values.empty() ? statement.form.notation.with_functions(
+                                   statement.form.in_unknowns(left), statement.exact_solution)
+                               : values[c]);
+      }
+      return relations;
+    }
+
+    /** A named side gets its values later. Empty if it is periodic. */
+    std::optional<SideStatement> read_side(const EntryReader &entries, const unsigned int face,
+                                           Statement &statement)
+    {
+      const std::string path = path_of_side(face);
+      SideStatement side;
+      side.traces = read_traces(entries, path + " traces", statement);
+      if (!side.traces.empty() && !(statement.has_given_traces() && entries.is(path, "periodic")))
+        entries.fail(path + " traces",
+                     "they need Discretization/Traces, and stand in place of " + path + ".");
+      if (entries.is(path, "periodic"))
+        return side.traces.empty() ? std::nullopt : std::optional(side);
+
+      if (is_named(entries, statement, path))
+        side.condition =
+          boundary_registry().find(entries.choice(path, boundary_registry().names()));
+      else if (entries.text(path).find('=') == std::string::npos)
+        side.relations = read_words(entries, face, statement);
+      else if (entries.has(path + " value") || entries.has(path + " coefficient"))
+        entries.fail(path, "its conditions hold their values, so leave out " + path +
+                             " value and coefficient.");
+      else
+      {
+        std::vector<Expression> normal(statement.dim);
+        normal[direction_of(face)] = normal_of(face);
+        side.relations = statement.parse_relations(
+          entries.text(path), normal, statement.symbols(entries.constants), entries.prefix(path));
+      }
+      return side;
+    }
+
+    /** Without diffusion, a side through which nothing enters takes no value, whatever its name. */
+    void fit_to_flow(const EntryReader &entries, const unsigned int face, Statement &statement)
+    {
+      const std::string path = path_of_side(face);
+      SideStatement &side = statement.sides.at(face);
+      const unsigned int d = direction_of(face);
+      const bool is_unset = entries.is(path, "periodic"),
+                 is_first_order = is_upwinded_alone(statement);
+      if (is_first_order && !(is_unset && entries.was_set(path)) &&
+          !has_inflow(speeds_of(statement, d, true), statement.dim, statement.domain, face))
+      { // A nonlinear flow may turn, so there a dirichlet end keeps its value.
+        const std::vector<Expression> speeds = speeds_of(statement, d, false).entries;
+        if (!side.is("dirichlet") || std::none_of(speeds.begin(), speeds.end(), uses_fields))
+          side.condition = boundary_registry().find("outflow");
+        return;
+      }
+      if (!is_first_order && !statement.terms) // the lowering counts its conditions
+        return;
+      if (is_unset)
+        entries.fail(path, "it is periodic, but " + path_of_side(face ^ 1U) +
+                             " is not. Set both to periodic, or neither.");
+      if (side.is("outflow") && PrincipalPart(statement.form).order(d) == 2)
+        entries.fail(path,
+                     "with diffusion each end needs a dirichlet, neumann or robin condition.");
+      if (is_first_order && (side.is("neumann") || side.is("robin") || side.is("outflow")))
+        entries.fail(
+          path, "there is no diffusion and this is an inflow boundary, so it must be dirichlet.");
+    }
+
+    void read_values(const EntryReader &entries, const unsigned int face,
+                     const BoundaryCondition &condition, Statement &statement)
+    {
+      const std::string value = path_of_side(face) + " value",
+                        coefficient = path_of_side(face) + " coefficient";
+      const auto read = [&](const std::string &path, const bool is_used) {
+        if (is_used)
+          return read_functions(entries, path, statement, statement.n_unknowns());
+        if (entries.has(path))
+          statement.warnings.push_back(
+            path + " is ignored, since that side is " +
+            (condition.name == "outflow" ? "an outflow boundary" : condition.name) + ".");
+        return std::vector<Expression>();
+      };
+      const std::vector<Expression> coefficients = read(coefficient, condition.takes_coefficient);
+      const std::vector<Expression> values = read(value, static_cast<bool>(condition.value_of));
+      if (condition.takes_coefficient && coefficients.empty())
+        entries.fail(coefficient, "a " + condition.name + " side needs this entry.");
+      if (!condition.value_of)
+        return;
+      if (values.empty() && statement.exact_solution.empty())
+        entries.fail(value, "without an exact solution this entry is required.");
+      statement.sides.at(face).coefficients = coefficients;
+      statement.sides.at(face).values = values;
+      if (values.empty())
+        statement.take_values_of(statement.exact_solution, face);
+    }
+
+    /** The items of Boundary/By id, by id. */
+    std::map<unsigned int, std::vector<std::string>>
+    conditions_by_id(const EntryReader &entries, const std::set<unsigned int> &boundary_ids)
+    {
+      const std::string path = "Boundary/By id";
+      std::vector<std::string> known;
+      for (const unsigned int id : boundary_ids)
+        known.push_back(std::to_string(id));
+      std::map<unsigned int, std::vector<std::string>> lists;
+      std::vector<std::string> ids;
+      for (std::string item : split_list(entries.text(path), ';'))
+      {
+        if (const std::size_t end = item.find_first_not_of("0123456789, ");
+            end != std::string::npos && item[end] == ':')
+        {
+          ids = split_list(item.substr(0, end));
+          item = trim(item.substr(end + 1));
+        }
+        if (ids.empty())
+          entries.fail(path, "'" + abbreviate(item) +
+                               "' needs its boundary id in front, as in 0: u = 1.");
+        for (const std::string &id : ids)
+        {
+          if (std::count(known.begin(), known.end(), id) == 0)
+            entries.fail(path, "the mesh has no boundary id " + abbreviate(id) + ". It has " +
+                                 abbreviate(join(known, ", ")) + ".");
+          lists[std::stoul(id)].push_back(item);
+        }
+      }
+      for (const unsigned int id : boundary_ids)
+        if (lists.count(id) == 0)
+          entries.fail(path, "the mesh has the boundary id " + std::to_string(id) +
+                               ", which has no condition. Give one, or write " +
+                               std::to_string(id) + ": outflow.");
+      return lists;
+    }
+
+    /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. The value may be "exact".
+     */
+    void read_named_side(const std::string &item, Symbols symbols, Statement &statement,
+                         SideStatement &side)
+    {
+      const std::string &place = side.place;
+      const std::size_t open = std::min(item.find('('), item.size());
+      const BoundaryCondition *const condition = side.condition =
+        boundary_registry().find(lower_case(trim(item.substr(0, open))));
+      const std::vector<std::string> arguments =
+        open < item.size() && item.back() == ')'
+          ? split_list(item.substr(open + 1, item.size() - open - 2))
+          : std::vector<std::string>();
+      if (condition == nullptr || !condition->traces || (open < item.size() && arguments.empty()))
+        throw InputError(
+          place + ": '" + abbreviate(item) +
+          "' is no condition such as u = 0, and no word such as dirichlet or outflow.");
+      const bool has_right_count =
+        condition->takes_coefficient ? arguments.size() == 2 : arguments.size() <= 1;
+      if (!has_right_count)
+        throw InputError(place + ": write " + condition->name +
+                         (condition->takes_coefficient ? "(value, coefficient)." : "(value)."));
+
+      const Grammar grammar =
+        statement.grammar_of_side(variables_for(Variable::normal, statement.dim), symbols);
+      if (condition->takes_coefficient)
+        side.coefficients = {parse_expression(arguments[1], symbols, place, grammar)};
+      if (!arguments.empty() && arguments[0] != "exact")
+        side.values = {parse_expression(arguments[0], symbols, place, grammar)};
+      else if (condition->value_of && statement.exact_solution.empty())
+        throw InputError(place + ": without Problem/Exact solution, write " + condition->name +
+                         "(value).");
+    }
+  } // namespace
+
+  void read_sides(const EntryReader &entries, Statement &statement)
+  {
+    const unsigned int n_faces = 2 * statement.dim;
+    for (unsigned int face = 0; face < n_faces; ++face)
+      if (const std::optional<SideStatement> side = read_side(entries, face, statement))
+      {
+        statement.sides[face] = *side;
+        statement.sides.emplace(face ^ 1U, SideStatement{boundary_registry().find("outflow")});
+      }
+    normalize(statement);
+
+    for (unsigned int face = 0; face < n_faces; ++face)
+      if (statement.sides.count(face) == 0)
+        read_values(entries, face, *boundary_registry().find("periodic"), statement);
+      else if (const SideStatement &side = statement.sides.at(face); side.condition != nullptr)
+      {
+        fit_to_flow(entries, face, statement);
+        read_values(entries, face, *side.condition, statement);
+      }
+    for (unsigned int face = n_faces; face < face_names.size(); ++face)
+      if (!entries.is(path_of_side(face), "periodic") ||
+          entries.has(path_of_side(face) + " traces"))
+        statement.warnings.push_back(path_of_side(face) + " is ignored, since Dimension is " +
+                                     std::to_string(statement.dim) + ".");
+  }
+
+  void read_sides_by_id(const EntryReader &entries, const std::set<unsigned int> &ids,
+                        Statement &statement)
+  {
+    const Symbols symbols = statement.symbols(entries.constants);
+    for (const auto &[id, items] : conditions_by_id(entries, ids))
+    {
+      SideStatement &side = statement.sides[id];
+      side.place = entries.prefix("Boundary/By id") + " (" + std::to_string(id) + ")";
+      side.text = "'" + abbreviate(join(items, "; ")) + "'";
+      if (items.size() == 1 && items[0].find('=') == std::string::npos)
+        read_named_side(items[0], symbols, statement, side);
+      else
+        side.relations = statement.parse_relations(
+          join(items, ";"), variables_for(Variable::normal, statement.dim), symbols, side.place);
+    }
+  }
+} // namespace SuperLDG::internal
