@@ -3,7 +3,6 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/dense.h>
-#include <superldg/numerics/matrix.h>
 
 namespace SuperLDG::internal
 {

@@ -26,7 +26,7 @@ namespace SuperLDG::internal
 
     bool is_limited_by_resolution(const Row &row)
     {
-      return std::any_of(row.errors.begin(), row.errors.end(), [](const auto &entry) {
+      return any_of(row.errors, [](const auto &entry) {
         return !entry.second.is_reliable() && entry.second.unresolved > entry.second.round_off;
       });
     }
@@ -88,8 +88,7 @@ namespace SuperLDG::internal
     const auto shows_value = [this](const auto &entry) {
       return value_columns.count(entry.first) != 0 && entry.second.is_reliable();
     };
-    if (row.time_steps == 0 && holds_initial_value &&
-        std::none_of(row.errors.begin(), row.errors.end(), shows_value))
+    if (row.time_steps == 0 && holds_initial_value && !any_of(row.errors, shows_value))
       return 1;
     const double plausible = least_plausible_error(row, scale);
     double reduction = 1;

@@ -1,8 +1,6 @@
 #include <superldg/accuracy/uncertainty.h>
 #include <superldg/numerics/precision.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   double coefficients_to_values(const unsigned int degree, const unsigned int dim)
@@ -12,7 +10,7 @@ namespace SuperLDG::internal
 
   double magnification_by_derivative(const unsigned int degree, const double width)
   {
-    assert(width > 0);
+    SUPERLDG_ASSERT(width > 0, "a cell without width");
     return std::pow(degree + 1, 2) / width;
   }
 

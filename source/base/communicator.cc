@@ -107,7 +107,6 @@ namespace SuperLDG::internal
 
   std::shared_ptr<const Communicator> processes_of(const std::any &handle)
   {
-
 #ifdef SUPERLDG_HAS_MPI
     if (mpi_is_running() &&
         dealii::Utilities::MPI::n_mpi_processes(std::any_cast<MPI_Comm>(handle)) > 1)

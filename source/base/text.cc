@@ -165,4 +165,9 @@ namespace SuperLDG::internal
   {
     return print(value, digits, {});
   }
+
+  void fail_assertion(const char *const place, const char *const message)
+  {
+    throw std::logic_error(std::string("A fault in SuperLDG: ") + message + " (" + place + ").");
+  }
 } // namespace SuperLDG::internal

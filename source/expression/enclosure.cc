@@ -296,8 +296,7 @@ namespace SuperLDG::internal
              divisor.operation != Operation::watch;
     };
     const std::vector<Node> &given = expression.nodes();
-    if (std::none_of(given.begin(), given.end(),
-                     [&](const Node &node) { return divides_by_variable(given, node); }))
+    if (!any_of(given, [&](const Node &node) { return divides_by_variable(given, node); }))
       return expression;
 
     // Above 2^-5 of its greatest size, each division by it costs less than two digits.

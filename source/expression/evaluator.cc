@@ -46,7 +46,6 @@ namespace SuperLDG::internal
         }
       return false;
     }
-
   } // namespace
 
   template <typename Number>
@@ -263,8 +262,7 @@ namespace SuperLDG::internal
     const auto execute_all = [&](const std::vector<int> &list) {
       try
       {
-        return std::any_of(list.begin(), list.end(),
-                           [&](const int n) { return execute_or_recall(n, points); });
+        return any_of(list, [&](const int n) { return execute_or_recall(n, points); });
       }
       catch (const NoConvergence &) // the points are tried one by one, to name the place
       {
@@ -334,9 +332,7 @@ namespace SuperLDG::internal
     auto &outputs = careful_points[{point, approach.inward, approach.on_boundary}];
     if (outputs.empty())
     {
-      std::vector<Float100> wide(point.size());
-      std::transform(point.begin(), point.end(), wide.begin(),
-                     [](const Number &x) { return widen(x); });
+      const auto wide = mapped<Float100>(point, [](const Number &x) { return widen(x); });
       for (const Float100 &value :
            careful_values(*program, wide, Precision<Number>::epsilon, approach))
         outputs.push_back(narrow<Number>(value));
@@ -424,6 +420,6 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class Evaluator<Number>;                                                                \
-  template Number constant_value(const Expression &);
+  SUPERLDG_INSTANTIATE(constant_value<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

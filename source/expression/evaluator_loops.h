@@ -164,5 +164,4 @@ namespace SuperLDG::internal
     }
     return false;
   }
-
 } // namespace SuperLDG::internal

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/functions.h>
 
@@ -50,7 +49,7 @@ namespace SuperLDG
   {
     if (variable < first_state_variable)
       return (nodes().back().variables & bit_of(variable)) != 0;
-    return std::any_of(nodes().begin(), nodes().end(), [variable](const Node &node) {
+    return any_of(nodes(), [variable](const Node &node) {
       return node.operation == Operation::variable && node.value == variable;
     });
   }
@@ -67,7 +66,7 @@ namespace SuperLDG
 
   bool Expression::is_smooth() const
   {
-    return std::none_of(nodes().begin(), nodes().end(), [](const Node &node) {
+    return !any_of(nodes(), [](const Node &node) {
       return node.is_switch() && (node.variables & ~bound_bits) != 0;
     });
   }

@@ -3,8 +3,6 @@
 #include <superldg/expression/graph.h>
 #include <superldg/numerics/dense.h>
 
-#include <cassert>
-
 namespace SuperLDG
 {
   using namespace internal;
@@ -65,7 +63,7 @@ namespace SuperLDG
     /** The coefficients of det(w - A) from the highest, by Faddeev and LeVerrier's recursion. */
     std::vector<Expression> characteristic_polynomial(const ExpressionMatrix &matrix)
     {
-      assert(matrix.rows() == matrix.columns());
+      SUPERLDG_ASSERT(matrix.rows() == matrix.columns(), "no square matrix");
       std::vector<Expression> coefficients = {1};
       ExpressionMatrix power(matrix.rows(), matrix.rows());
       for (unsigned int j = 1; j <= matrix.rows(); ++j)
@@ -239,8 +237,7 @@ namespace SuperLDG
                            call("sqrt", {call("abs", {p[2]})})});
       }
 
-      // Real zeros lie within Laguerre's bounds, from where Newton's method falls to the outer
-      // ones.
+      // Real zeros lie within Laguerre's bounds, and Newton's method falls to the outer ones.
       const int n = static_cast<int>(matrix.rows());
       const Expression mean = -p[1] / n;
       const Expression spread =
@@ -272,19 +269,17 @@ namespace SuperLDG
 
   bool ExpressionMatrix::is_zero() const
   {
-    return std::all_of(entries.begin(), entries.end(),
-                       [](const Expression &entry) { return entry.is_zero(); });
+    return all_of(entries, [](const Expression &entry) { return entry.is_zero(); });
   }
 
   bool ExpressionMatrix::is_constant() const
   {
-    return std::all_of(entries.begin(), entries.end(),
-                       [](const Expression &entry) { return entry.is_constant(); });
+    return all_of(entries, [](const Expression &entry) { return entry.is_constant(); });
   }
 
   std::vector<Expression> ExpressionMatrix::operator*(const std::vector<Expression> &vector) const
   {
-    assert(entries.empty() || vector.size() >= columns());
+    SUPERLDG_ASSERT(entries.empty() || vector.size() >= columns(), "the vector is too short");
     ExpressionMatrix column(vector.size());
     column.entries = vector;
     return (*this * column).entries;
@@ -292,7 +287,7 @@ namespace SuperLDG
 
   ExpressionMatrix ExpressionMatrix::operator*(const ExpressionMatrix &other) const
   {
-    assert(entries.empty() || other.rows() == columns());
+    SUPERLDG_ASSERT(entries.empty() || other.rows() == columns(), "the shapes differ");
     ExpressionMatrix product(rows(), other.columns());
     for (unsigned int i = 0; i < rows(); ++i)
       for (unsigned int j = 0; j < other.columns(); ++j)

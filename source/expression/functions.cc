@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/functions.h>
 
 namespace SuperLDG::internal

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/graph.h>
 #include <superldg/expression/limits.h>
 
@@ -204,10 +203,8 @@ namespace SuperLDG::internal
 
   std::vector<int> Graph::insert(const std::vector<Expression> &expressions)
   {
-    std::vector<int> roots(expressions.size());
-    std::transform(expressions.begin(), expressions.end(), roots.begin(),
-                   [this](const Expression &expression) { return insert(expression); });
-    return roots;
+    return mapped<int>(expressions,
+                       [this](const Expression &expression) { return insert(expression); });
   }
 
   /** Only where the variable is free: a node that binds it anew is left whole. */

@@ -36,10 +36,10 @@ namespace SuperLDG::internal
     SeriesEnd(const Program &program, const int node)
     {
       const std::vector<int> &loop = program.loops.at(node);
-      const bool is_nested = (program.nodes[node].variables & bound_bits) != 0 ||
-                             std::any_of(loop.begin(), loop.end(), [&](const int inner) {
-                               return program.nodes[inner].operation == Operation::series;
-                             });
+      const bool is_nested =
+        (program.nodes[node].variables & bound_bits) != 0 || any_of(loop, [&](const int inner) {
+          return program.nodes[inner].operation == Operation::series;
+        });
       most_zeros = is_nested ? 40 : 200;
     }
 
@@ -84,9 +84,7 @@ namespace SuperLDG::internal
       run(program.main_list);
     }
 
-    /**
-     * After a run: whether its outputs change much if each sum is disturbed by a few roundings.
-     */
+    /** After a run: whether its outputs change much if each sum is disturbed by a few roundings. */
     bool has_cancelled(const std::vector<Real> &outputs)
     {
       disturbance = accuracy * Real(4);

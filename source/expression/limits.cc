@@ -76,7 +76,7 @@ namespace SuperLDG::internal
     void take_limits(const Program &program, const std::vector<Float100> &point,
                      const double epsilon, Displacement move, std::vector<Float100> &results)
     {
-      if (std::all_of(results.begin(), results.end(), has_value))
+      if (all_of(results, has_value))
         return;
       const std::vector<Float100> far = settle(program, point, epsilon, move);
       if (std::equal(results.begin(), results.end(), far.begin(),
@@ -110,7 +110,7 @@ namespace SuperLDG::internal
       const double size_at_pole = std::pow(epsilon, -0.1);
       constexpr double least_fall = 1.2;
       const auto may_be_pole = [=](const Float100 &value) { return !(abs(value) < size_at_pole); };
-      if (point[time_variable] == 0 || std::none_of(results.begin(), results.end(), may_be_pole))
+      if (point[time_variable] == 0 || !any_of(results, may_be_pole))
         return;
       const Float100 step = abs(point[time_variable]) * (2 * epsilon);
       point[time_variable] += step;
@@ -132,7 +132,7 @@ namespace SuperLDG::internal
     if (!program.state_variables.empty())
       return results;
     allow_for_rounded_time(program, point, epsilon, results);
-    if (std::all_of(results.begin(), results.end(), has_value))
+    if (all_of(results, has_value))
       return results;
 
     const long tiny = -2L * std::ilogb(epsilon);

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/functions.h>
 #include <superldg/expression/parser.h>
@@ -439,7 +438,7 @@ namespace SuperLDG::internal
         const std::string known = "; the names known here are " + abbreviate(join(values, ", "));
         if (word.size() == 1)
           fail("unknown name '" + word + "'" + known);
-        values.insert(values.end(), functions.begin(), functions.end());
+        append_range(values, functions);
         fail("unknown name '" + abbreviate(word) + "'; the nearest is '" +
              nearest_name(word, values) + "'" + known);
       }
@@ -494,8 +493,7 @@ namespace SuperLDG::internal
   bool is_name(const std::string &text)
   {
     return !text.empty() && is_letter(text[0]) &&
-           std::all_of(text.begin(), text.end(),
-                       [](const char c) { return is_letter(c) || is_digit(c); });
+           all_of(text, [](const char c) { return is_letter(c) || is_digit(c); });
   }
 
   Symbols parse_constants(const std::string &text, const std::string &name, const Symbols &known)

@@ -11,7 +11,7 @@ namespace SuperLDG::internal
     bool is_harmless(const Expression &expression)
     {
       const std::vector<Node> &nodes = expression.nodes();
-      return std::all_of(nodes.begin(), nodes.end(), [](const Node &node) {
+      return all_of(nodes, [](const Node &node) {
         return node.variables == 0 ||
                ((node.variables & (bound_bits | state_bit)) == 0 &&
                 node.operation < Operation::watch && node.operation != Operation::power &&

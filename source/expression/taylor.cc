@@ -1,4 +1,4 @@
-// The derivatives of a Graph.
+// The derivatives of a Graph, by Griewank and Walther, Evaluating Derivatives, Chapter 13.
 
 #include <superldg/expression/graph.h>
 

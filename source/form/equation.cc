@@ -1,15 +1,12 @@
 #include <superldg/base/faces.h>
 #include <superldg/form/equation.h>
 
-#include <cassert>
-
 namespace SuperLDG
 {
   using namespace internal;
 
   namespace
   {
-
     /** flux_x and the source, where the fields are these functions. */
     std::array<Expression, 2> strong_form(const WeakTerm &term,
                                           const std::vector<Expression> &fields)
@@ -32,7 +29,7 @@ namespace SuperLDG
     , dim(dim)
     , field_count(n_unknowns)
   {
-    assert(dim >= 1 && dim <= 3);
+    SUPERLDG_ASSERT(dim >= 1 && dim <= 3, "invalid dimension");
     for (unsigned int c = 0; c < n_unknowns; ++c)
       unknown_list.push_back(variable_for(Variable::value, c));
   }
@@ -43,8 +40,7 @@ namespace SuperLDG
       throw InputError(
         "A term is added to an unknown or a direction that the equation does not have.");
     const std::vector<Expression> parts = term.parts();
-    if (std::all_of(parts.begin(), parts.end(),
-                    [](const Expression &part) { return part.is_zero(); }))
+    if (all_of(parts, [](const Expression &part) { return part.is_zero(); }))
       return;
     const auto rank = [this](const WeakTerm &of) {
       return of.target < unknown_list.size() ? ~0U : of.target;
@@ -70,7 +66,7 @@ namespace SuperLDG
 
   std::vector<BoundaryTraces> Equation::boundary_traces(const unsigned int face) const
   {
-    assert(face < 2 * dim && !traces.boundary[face].is_periodic());
+    SUPERLDG_ASSERT(face < 2 * dim && !traces.boundary[face].is_periodic(), "no such wall");
     const unsigned int d = direction_of(face);
     const Variable::Kind inner = inner_side(face);
     std::vector<BoundaryTraces> list;
@@ -101,8 +97,7 @@ namespace SuperLDG
 
   bool Equation::has_constant_jacobian() const
   {
-    return std::all_of(term_list.begin(), term_list.end(),
-                       std::mem_fn(&WeakTerm::has_constant_jacobian));
+    return all_of(term_list, std::mem_fn(&WeakTerm::has_constant_jacobian));
   }
 
   std::vector<Expression> Equation::gradient(const unsigned int direction)
@@ -167,7 +162,7 @@ namespace SuperLDG
 
   std::vector<Expression> Equation::fields_for(const std::vector<Expression> &u) const
   {
-    assert(u.size() == unknown_list.size());
+    SUPERLDG_ASSERT(u.size() == unknown_list.size(), "wrong number of functions");
     std::vector<Expression> fields = u;
     fields.resize(field_count);
     for (std::size_t c = 0; c < is_algebraic.size(); ++c)
@@ -193,7 +188,7 @@ namespace SuperLDG
 
   unsigned int Equation::order_of(const unsigned int field) const
   {
-    assert(field < field_count);
+    SUPERLDG_ASSERT(field < field_count, "no such field");
     if (field < unknown_list.size())
       return unknown_orders[field];
     unsigned int order = 0;
@@ -255,7 +250,7 @@ namespace SuperLDG
                               const std::vector<double> &weights) const
   {
     const auto are_ones = [](const std::vector<double> &list) {
-      return std::all_of(list.begin(), list.end(), [](const double value) { return value == 1; });
+      return all_of(list, [](const double value) { return value == 1; });
     };
     if (are_ones(units) && are_ones(weights))
       return *this;

@@ -62,20 +62,6 @@ namespace SuperLDG
       return n * n / variable_for(side == Variable::left ? left_width : right_width);
     }
 
-    /** Entry (c, j) is the derivative of the flux of unknown c by q_d of unknown j. */
-    ExpressionMatrix diffusion_along(const Equation &equation, const unsigned int d)
-    {
-      const unsigned int m = equation.unknowns().size();
-      ExpressionMatrix nu(m, m);
-      for (const WeakTerm &term : equation.terms())
-        for (unsigned int j = 0; j < m && term.target < m && term.direction == d; ++j)
-        {
-          const auto q = static_cast<unsigned int>(equation.gradient_field(j, d));
-          const Expression entry = term.flux.derivative(Variable{Variable::value, q}.number());
-          nu(term.target, j) = nu(term.target, j) + entry;
-        }
-      return nu;
-    }
   } // namespace
 
   Expression internal::continued_past_zero(const Expression &expression)
@@ -118,28 +104,6 @@ namespace SuperLDG
           open.push_back(j);
     }
     return reached.count(c) == 0;
-  }
-
-  std::vector<NonlinearDiffusion> Equation::nonlinear_diffusions() const
-  {
-    const unsigned int m = unknown_list.size();
-    for (unsigned int field = m; field < field_count; ++field)
-      if (order_of(field) > 1) // then a negative nu may be meant
-        return {};
-
-    const auto is_unknown = [m](const Variable &field) { return field.index < m; };
-    std::vector<NonlinearDiffusion> list;
-    for (unsigned int d = 0; d < dim; ++d)
-    {
-      if (gradient_field(0, d) < 0)
-        continue;
-      const ExpressionMatrix nu = diffusion_along(*this, d);
-      for (unsigned int c = 0; c < m; ++c)
-        if (const std::vector<Variable> used = fields_in(nu(c, c));
-            !used.empty() && std::all_of(used.begin(), used.end(), is_unknown))
-          list.push_back({c, d, nu(c, c), 1, is_own_diffusion(nu, c)});
-    }
-    return list;
   }
 
   int Equation::derivative_field(const unsigned int unknown, const unsigned int d) const
@@ -190,10 +154,8 @@ namespace SuperLDG
     const unsigned int c = diffusion.unknown, d = diffusion.direction;
     const Expression &nu = diffusion.nu;
     const auto state_on = [this, d](const Variable::Kind side) {
-      std::vector<Expression> state;
-      for (const Expression &u : unknown_list)
-        state.push_back(on_side(u, side, d));
-      return state;
+      return mapped<Expression>(unknown_list,
+                                [&](const Expression &u) { return on_side(u, side, d); });
     };
 
     WeakTerm term = undershoot_term(diffusion);
@@ -215,9 +177,7 @@ namespace SuperLDG
       term.trace[face % 2] = term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d);
       if (traces.boundary[face].is_periodic())
         continue;
-      std::vector<Expression> outside;
-      for (const BoundaryTraces &outer : boundary_traces(face))
-        outside.push_back(outer.u);
+      const auto outside = mapped<Expression>(boundary_traces(face), &BoundaryTraces::u);
       const Expression wall_jump = normal_of(face) * (outside[c] - state_on(inner)[c]);
       term.boundary[face % 2] =
         term.boundary[face % 2] +
@@ -228,8 +188,6 @@ namespace SuperLDG
 
   Equation Equation::with_moving_fronts() const
   {
-    const std::vector<NonlinearDiffusion> diffusions =
-      stated_diffusions.empty() ? nonlinear_diffusions() : stated_diffusions;
     Equation result = *this;
     for (WeakTerm &term : result.term_list)
       if (!diffusions.empty() && is_nonlinear_in_derivatives(term))

@@ -2,13 +2,11 @@
 #include <superldg/form/mesh_form.h>
 
 #include <algorithm>
-#include <cassert>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-
     bool has_slope(const MeshForm &form, const std::function<bool(const Expression &)> &test)
     {
       for (const Expression &part : form.parts())
@@ -41,8 +39,7 @@ namespace SuperLDG::internal
   bool MeshForm::is_affine() const
   {
     const std::vector<Expression> all = parts();
-    return std::none_of(all.begin(), all.end(), switches_on_fields) &&
-           !has_slope(*this, uses_fields);
+    return !any_of(all, switches_on_fields) && !has_slope(*this, uses_fields);
   }
 
   bool MeshForm::has_constant_jacobian() const
@@ -54,7 +51,8 @@ namespace SuperLDG::internal
 
   bool MeshForm::diffuses(const unsigned int unknown) const
   {
-    assert(unknown < n_unknowns() && diffusive_flux.size() == n_unknowns() * dim);
+    SUPERLDG_ASSERT(unknown < n_unknowns() && diffusive_flux.size() == n_unknowns() * dim,
+                    "no such flux");
     for (const Expression &flux : diffusive_flux)
       for (unsigned int d = 0; d < dim; ++d)
         if (!derivative_by(flux, Variable::gradient, unknown * dim + d).is_zero())
@@ -64,7 +62,7 @@ namespace SuperLDG::internal
 
   Expression MeshForm::capacity(const unsigned int c, const unsigned int j) const
   {
-    assert(c < n_unknowns() && j < n_unknowns());
+    SUPERLDG_ASSERT(c < n_unknowns() && j < n_unknowns(), "no such unknown");
     return -derivative_by(source[c], Variable::rate, j);
   }
 

@@ -19,8 +19,7 @@ namespace SuperLDG
 
   bool internal::is_zero(const Coefficient &coefficient)
   {
-    return std::all_of(coefficient.begin(), coefficient.end(),
-                       std::mem_fn(&ExpressionMatrix::is_zero));
+    return all_of(coefficient, std::mem_fn(&ExpressionMatrix::is_zero));
   }
 
   const std::deque<Term> &internal::registered_terms()

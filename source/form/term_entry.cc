@@ -21,7 +21,7 @@ namespace SuperLDG::internal
 
       bool fits(const Rows &rows) const
       {
-        return rows.size() == m && std::all_of(rows.begin(), rows.end(), [this](const auto &row) {
+        return rows.size() == m && all_of(rows, [this](const auto &row) {
                  return row.size() == std::size_t(n_parts) * width;
                });
       }
@@ -74,8 +74,7 @@ namespace SuperLDG::internal
       }
     if (rows.empty() || (rows.size() == 1 && rows[0].size() == 1 && rows[0][0].is_zero()))
       return {};
-    const bool is_column =
-      std::all_of(rows.begin(), rows.end(), [](const auto &row) { return row.size() == 1; });
+    const bool is_column = all_of(rows, [](const auto &row) { return row.size() == 1; });
     if (m == 1 && is_column) // as ParsedFunction lists the directions
       for (; rows.size() > 1; rows.erase(rows.begin() + 1))
         rows[0].push_back(rows[1][0]);

@@ -2,7 +2,6 @@
 #include <superldg/form/traits.h>
 
 #include <algorithm>
-#include <cassert>
 #include <optional>
 
 namespace SuperLDG::internal
@@ -64,7 +63,7 @@ namespace SuperLDG::internal
 
       void read(const WeakTerm &term)
       {
-        assert(term.target < m);
+        SUPERLDG_ASSERT(term.target < m, "a term of no rate");
         read_flux(term);
         read_source(term);
       }
@@ -79,7 +78,7 @@ namespace SuperLDG::internal
                               return are_identical(a, b) || with_whole_value(a - b).is_zero();
                             });
         };
-        const bool is_isotropic = std::all_of(diffusion.begin(), diffusion.end(), is_like_first);
+        const bool is_isotropic = all_of(diffusion, is_like_first);
         return fits && is_isotropic ? std::optional(found) : std::nullopt;
       }
 
@@ -87,7 +86,7 @@ namespace SuperLDG::internal
       bool holds_derivatives(const Expression &expression) const
       {
         const std::vector<Variable> fields = fields_in(expression);
-        return std::any_of(fields.begin(), fields.end(), [this](const Variable &field) {
+        return any_of(fields, [this](const Variable &field) {
           return field.kind == Variable::slope || field.index >= m;
         });
       }
@@ -148,8 +147,7 @@ namespace SuperLDG::internal
         const Expression rest = term.source.substitute(zeros);
         const ExpressionMatrix slopes = ExpressionMatrix::jacobian({rest}, unknowns);
         const bool is_linear =
-          !switches_on_fields(rest) &&
-          std::none_of(slopes.entries.begin(), slopes.entries.end(), uses_fields) &&
+          !switches_on_fields(rest) && !any_of(slopes.entries, uses_fields) &&
           substituted(rest, Variable::value, std::vector<Expression>(m)).is_zero();
         if (!is_linear)
         {
@@ -168,7 +166,6 @@ namespace SuperLDG::internal
       const std::vector<std::optional<PureDerivative>> derivatives;
       std::vector<ExpressionMatrix> diffusion; ///< Along each direction.
     };
-
   } // namespace
 
   Traits::Traits(const unsigned int dim, const unsigned int n_unknowns)
@@ -184,7 +181,9 @@ namespace SuperLDG::internal
   TermTheory Traits::read(const Equation &equation, const std::size_t first,
                           const std::string &origin, const std::string &name)
   {
-    assert(equation.dimension() == flux.size() && equation.unknowns().size() == reaction.rows());
+    SUPERLDG_ASSERT(equation.dimension() == flux.size() &&
+                      equation.unknowns().size() == reaction.rows(),
+                    "traits of another equation");
     TermReader reader(equation);
     std::size_t number = 0;
     for (const WeakTerm &term : equation.terms())
@@ -232,18 +231,16 @@ namespace SuperLDG::internal
 
   bool Traits::has_convection() const
   {
-    return std::any_of(convection.begin(), convection.end(),
-                       std::mem_fn(&FoundCoefficient::is_present));
+    return any_of(convection, std::mem_fn(&FoundCoefficient::is_present));
   }
 
   bool Traits::has_flux() const
   {
-    return std::any_of(flux.begin(), flux.end(), std::mem_fn(&FoundCoefficient::is_present));
+    return any_of(flux, std::mem_fn(&FoundCoefficient::is_present));
   }
 
   bool Traits::has_higher_derivatives() const
   {
     return dispersion.is_present() || hyperdiffusion.is_present();
   }
-
 } // namespace SuperLDG::internal

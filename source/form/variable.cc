@@ -1,8 +1,6 @@
 #include <superldg/expression/graph.h>
 #include <superldg/form/variable.h>
 
-#include <algorithm>
-
 namespace SuperLDG::internal
 {
   std::vector<Expression> variables_for(const Variable::Kind kind, const unsigned int count)
@@ -25,7 +23,7 @@ namespace SuperLDG::internal
   bool uses(const Expression &expression, const Variable::Kind kind)
   {
     const std::vector<unsigned int> numbers = expression.state_variables();
-    return std::any_of(numbers.begin(), numbers.end(), [kind](const unsigned int number) {
+    return any_of(numbers, [kind](const unsigned int number) {
       return Variable::with_number(number).kind == kind;
     });
   }

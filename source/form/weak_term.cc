@@ -1,11 +1,9 @@
 #include <superldg/form/weak_term.h>
 
 #include <algorithm>
-#include <cassert>
 
 namespace SuperLDG::internal
 {
-
   bool is_linear_and_invariant(const Expression &expression)
   {
     enum Kind
@@ -63,7 +61,7 @@ namespace SuperLDG::internal
 
   Expression on_side(const Expression &expression, const Variable::Kind side, const unsigned int d)
   {
-    assert((side == Variable::left || side == Variable::right) && d < 3);
+    SUPERLDG_ASSERT((side == Variable::left || side == Variable::right) && d < 3, "no such side");
     std::map<unsigned int, Expression> replacements = {
       {d, variable_for(side == Variable::left ? left_position : right_position)}};
     for (const Variable &field : fields_in(expression))
@@ -84,7 +82,7 @@ namespace SuperLDG::internal
   bool WeakTerm::has_constant_jacobian() const
   {
     const std::vector<Expression> all = parts();
-    return std::all_of(all.begin(), all.end(), is_linear_and_invariant);
+    return all_of(all, is_linear_and_invariant);
   }
 
   bool varies_along_one_axis(const Expression &factor, const unsigned int d)
@@ -99,8 +97,7 @@ namespace SuperLDG::internal
       const auto is_across = [&](const WeakTerm &term) {
         return term.target == field.index && term.direction != d;
       };
-      return field.kind == Variable::datum || field.index < n_unknowns ||
-             std::none_of(terms.begin(), terms.end(), is_across);
+      return field.kind == Variable::datum || field.index < n_unknowns || !any_of(terms, is_across);
     };
     for (const WeakTerm &term : terms)
       for (const Expression &part : term.parts())

@@ -1,4 +1,5 @@
 #include <superldg/assembly/tensor/box_scheme.h>
+#include <superldg/base/by_dimension.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/patch_forms.h>
@@ -101,13 +102,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::vector<double> boundary_coefficients(const dealii::DoFHandler<dim> &,              \
-                                                     const Scheme &, Form,                         \
-                                                     const BoundaryValues<dim> &, unsigned int);   \
-  template std::vector<double> gradient_coefficients(const dealii::DoFHandler<dim> &,              \
-                                                     const Scheme &, const BoundaryValues<dim> &,  \
-                                                     const std::vector<double> &, unsigned int);
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(boundary_coefficients<dim>);                                                \
+  SUPERLDG_INSTANTIATE(gradient_coefficients<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

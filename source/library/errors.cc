@@ -1,4 +1,5 @@
 #include <superldg/assembly/tensor/box_scheme.h>
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/text.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/errors.h>
@@ -67,7 +68,7 @@ namespace SuperLDG
         if (errors.count(field + measure) != 0)
           available.push_back(field + measure);
     for (const auto &entry : errors)
-      if (std::count(available.begin(), available.end(), entry.first) == 0)
+      if (!internal::contains(available, entry.first))
         available.push_back(entry.first);
     for (const std::string &column : columns)
       if (errors.count(column) == 0)
@@ -82,11 +83,6 @@ namespace SuperLDG
     }
   }
 
-#define INSTANTIATE(dim)                                                                           \
-  template Errors internal::errors_of(const dealii::DoFHandler<dim> &, const Scheme &,             \
-                                      const std::vector<double> &, const dealii::Function<dim> &,  \
-                                      const std::vector<std::string> &);
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+#define INSTANTIATE(dim) SUPERLDG_INSTANTIATE(internal::errors_of<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG

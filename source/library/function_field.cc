@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/user_function.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/library/function_field.h>
@@ -8,7 +7,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-
     std::vector<double> transformed(const std::array<Matrix<double>, 3> &matrices,
                                     const std::vector<double> &tensor)
     {

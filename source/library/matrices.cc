@@ -1,5 +1,6 @@
 #include <superldg/assembly/tensor/local_forms.h>
 #include <superldg/assembly/tensor/system_matrix.h>
+#include <superldg/base/by_dimension.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/patch_forms.h>
 #include <superldg/library/scheme_as_problem.h>
@@ -235,7 +236,6 @@ namespace SuperLDG
                        const Form form, dealii::SparseMatrix<double> &matrix,
                        const unsigned int direction)
   {
-
     assemble(dof_handler, *blocks_of(dof_handler, scheme, form, direction), matrix);
   }
 
@@ -251,9 +251,7 @@ namespace SuperLDG
 #define INSTANTIATE(dim)                                                                           \
   template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
                                 dealii::TrilinosWrappers::SparseMatrix &, unsigned int);
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 #undef INSTANTIATE
 #endif
 
@@ -289,7 +287,5 @@ namespace SuperLDG
                                       dealii::DynamicSparsityPattern &);                           \
   template void assemble_matrix(const dealii::DoFHandler<dim> &, const Scheme &, Form,             \
                                 dealii::SparseMatrix<double> &, unsigned int);
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG

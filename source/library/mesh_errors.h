@@ -33,20 +33,17 @@ namespace SuperLDG::internal
       return (8 * across(step) - across(2 * step)) / (12 * step);
     }
 
-    /**
-     * The measures_of_any_mesh of one field, by a Gauss rule of @p n_points; then the largest
-     * noise of a value.
-     */
+    /** Of one field, by a Gauss rule of @p n_points. The entry "noise" bounds their round-off. */
     template <int dim>
-    std::array<double, 4> measure_field(const MeshSpace &space, const std::vector<double> &computed,
-                                        const dealii::Function<dim> &exact,
-                                        const unsigned int unknown, const int component,
-                                        const unsigned int n_points)
+    std::map<std::string, double>
+    measure_field(const MeshSpace &space, const std::vector<double> &computed,
+                  const dealii::Function<dim> &exact, const unsigned int unknown,
+                  const int component, const unsigned int n_points)
     {
       constexpr double epsilon = Precision<double>::epsilon;
       const CellPoints points = space.gauss_points(n_points);
       const Block table = space.basis.table(points.reference);
-      std::vector<double> sums(4); // of e^2, of the squared means, of e, and of 1
+      std::vector<double> errors;
       double noise = 0;
       space.communicator->collectively([&] {
         for (std::size_t cell = 0, p = 0; cell < space.n_owned; ++cell)
@@ -56,7 +53,6 @@ namespace SuperLDG::internal
                     &computed[(cell * exact.n_components + unknown) * space.basis.size],
                     values.data());
           const double step = space.shortest_edges[cell] / (4 * n_points * n_points * n_points);
-          double integral = 0, volume = 0;
           for (std::size_t q = 0; q < points.size(); ++q, ++p)
           {
             dealii::Point<dim> point;
@@ -69,22 +65,17 @@ namespace SuperLDG::internal
             const double size_of_difference = std::abs(value) + std::abs(truth) * point.norm();
             noise = std::max(noise, component < 0 ? noise_of_value
                                                   : 2 * epsilon * size_of_difference / step);
-            const double error = truth - values[q];
-            sums[0] += error * error * points.weights[p];
-            integral += error * points.weights[p];
-            volume += points.weights[p];
+            errors.push_back(truth - values[q]);
           }
-          sums[1] += std::pow(integral / volume, 2);
-          sums[2] += integral;
-          sums[3] += volume;
         }
       });
-      space.communicator->sum(sums);
-      if (!std::isfinite(sums[0]))
+      std::map<std::string, double> norms = norms_of(space, points, errors, false);
+      if (!std::isfinite(norms.at("l2")))
         throw InputError("The Function, or the solution, is not finite.");
-      return {{std::sqrt(sums[0]), std::sqrt(sums[1] / static_cast<double>(space.n_global)),
-               std::abs(sums[2]) / sums[3],
-               space.communicator->max(noise) * std::max(1., std::sqrt(sums[3]))}};
+      const double root_of_volume =
+        norms_of(space, points, std::vector(errors.size(), 1.), false).at("l2");
+      norms["noise"] = space.communicator->max(noise) * std::max(1., root_of_volume);
+      return norms;
     }
   } // namespace
 
@@ -98,7 +89,8 @@ namespace SuperLDG::internal
       throw InputError("The exact solution needs " + std::to_string(unknowns.size()) +
                        " component(s), one for each unknown.");
     std::map<std::string, Error> result;
-    std::set<std::string> unknown_requests(measures.begin(), measures.end());
+    const std::set<std::string> requests(measures.begin(), measures.end());
+    std::set<std::string> unknown_requests = requests;
     for (int component = -1; component < dim; ++component)
     {
       std::optional<Local> field;
@@ -106,24 +98,23 @@ namespace SuperLDG::internal
       {
         const std::string head =
           field_name(component, dim, unknowns.size() == 1 ? "" : unknowns[c]) + "_";
-        std::optional<std::array<std::array<double, 4>, 2>> found;
-        for (std::size_t i = 0; i < measures_of_any_mesh.size(); ++i)
+        std::map<std::string, double> fine, coarse;
+        for (const std::string &measure : measures_of_any_mesh)
         {
-          const std::string column = head + measures_of_any_mesh[i];
-          if (std::count(measures.begin(), measures.end(), column) +
-                std::count(measures.begin(), measures.end(), measures_of_any_mesh[i]) ==
-              0)
+          const std::string column = head + measure;
+          if (requests.count(column) + requests.count(measure) == 0)
             continue;
           unknown_requests.erase(column);
-          unknown_requests.erase(measures_of_any_mesh[i]);
+          unknown_requests.erase(measure);
           if (!field)
             field = component < 0 ? u : single_gradient(time, u, component);
-          if (!found)
-            found = std::array<std::array<double, 4>, 2>{
-              {measure_field(space, *field, exact, c, component, space.basis.degree + 5),
-               measure_field(space, *field, exact, c, component, space.basis.degree + 3)}};
-          const auto &[fine, coarse] = *found;
-          result[column] = {fine[i], fine[3], 2 * std::abs(fine[i] - coarse[i]), std::nullopt};
+          if (fine.empty())
+          {
+            fine = measure_field(space, *field, exact, c, component, space.basis.degree + 5);
+            coarse = measure_field(space, *field, exact, c, component, space.basis.degree + 3);
+          }
+          result[column] = {fine[measure], fine["noise"],
+                            2 * std::abs(fine[measure] - coarse[measure]), std::nullopt};
         }
       }
     }

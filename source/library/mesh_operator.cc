@@ -69,8 +69,7 @@ namespace SuperLDG::internal
     has_identity_mass = forms.main.has_identity_mass();
     main = std::make_unique<FormOperator>(numbering->space, std::move(forms.main));
     const std::vector<Expression> others = forms.rest.source;
-    if (!problem.convective_flux.empty() ||
-        !std::all_of(others.begin(), others.end(), std::mem_fn(&Expression::is_zero)))
+    if (!problem.convective_flux.empty() || !all_of(others, std::mem_fn(&Expression::is_zero)))
       rest = std::make_unique<FormOperator>(numbering->space, std::move(forms.rest));
     loaded_cells = has_boundary_load ? BoundaryLoad::cells_in_reach(*main) : main->owned_cells;
     check_coefficients(*main);

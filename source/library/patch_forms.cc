@@ -1,4 +1,3 @@
-#include <superldg/form/strong/notation.h>
 #include <superldg/library/patch_forms.h>
 
 #include "problem_forms.h"

@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/postprocessing.h>
 #include <superldg/library/scheme_as_problem.h>
@@ -28,11 +29,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::vector<double> filtered_coefficients(const dealii::DoFHandler<dim> &,              \
-                                                     const std::vector<double> &,                  \
-                                                     const dealii::DoFHandler<dim> &);             \
-  template void estimate_from(const dealii::DoFHandler<dim> &, const Scheme &,                     \
-                              const BoundaryValues<dim> &, const std::vector<double> &,            \
-                              dealii::Vector<float> &);
-  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(filtered_coefficients<dim>);                                                \
+  SUPERLDG_INSTANTIATE(estimate_from<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

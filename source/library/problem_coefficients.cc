@@ -2,7 +2,6 @@
 
 #include <superldg/form/strong/principal_part.h>
 #include <superldg/numerics/dense.h>
-#include <superldg/schemes/any_mesh/mesh_system.h>
 
 namespace SuperLDG::internal
 {
@@ -14,9 +13,8 @@ namespace SuperLDG::internal
       constexpr double round_off = 1e-7; // of eigenvalues that meet
       const double least = -round_off * invariant_size(matrix, n);
       const auto eigenvalues = eigenvalues_of({matrix.begin(), matrix.end()}, n);
-      return std::all_of(
-        eigenvalues.begin(), eigenvalues.end(),
-        [least](const std::complex<double> &value) { return value.real() >= least; });
+      return all_of(eigenvalues,
+                    [least](const std::complex<double> &value) { return value.real() >= least; });
     }
 
     /** By its principal minors. */
@@ -214,10 +212,8 @@ namespace SuperLDG::internal
 
     std::vector<double> values(size);
     evaluate(space.n_owned > 0 ? space.center_of(0) : Coordinates{}, 0, values.data());
-    std::vector<Expression> entries;
-    entries.reserve(size);
-    for (const double value : values)
-      entries.push_back(value == 0 || value == 1 ? static_cast<int>(value) : exact_number(value));
-    return entries;
+    return mapped<Expression>(values, [&](const double value) {
+      return value == 0 || value == 1 ? static_cast<int>(value) : exact_number(value);
+    });
   }
 } // namespace SuperLDG::internal

@@ -1,9 +1,10 @@
 #include "problem_forms.h"
 
+#include <superldg/base/by_dimension.h>
 #include <superldg/base/text.h>
+#include <superldg/schemes/any_mesh/mesh_system.h>
 
 #include "problem_coefficients.h"
-#include "problem_text.h"
 
 namespace SuperLDG::internal
 {
@@ -14,10 +15,76 @@ namespace SuperLDG::internal
       std::vector<std::string> names = split_list(list);
       for (unsigned int c = 0; c < count && trim(list).empty(); ++c)
         names.push_back(count == 1 ? "u" : "u" + std::to_string(c));
-      if (names.size() != count || !std::all_of(names.begin(), names.end(), is_name))
+      if (names.size() != count || !all_of(names, is_name))
         throw InputError("MeshProblem::unknowns needs " + std::to_string(count) +
                          " name(s), one for each selected component.");
       return names;
+    }
+
+    std::map<std::string, Coefficient>
+    parse_terms(const std::map<std::string, std::string> &entries, const Symbols &symbols,
+                const unsigned int m, const unsigned int dim)
+    {
+      std::vector<std::string> names;
+      std::map<std::string, Coefficient> coefficients;
+      for (const Term &term : registered_terms())
+      {
+        names.push_back(term.name);
+        const std::string place = "MeshProblem::terms (" + term.name + ")";
+        if (const auto entry = entries.find(term.name); entry != entries.end())
+          coefficients[term.name] =
+            coefficient_from(term, parse_rows(entry->second, symbols, place), m, dim, place);
+      }
+      for (const auto &entry : entries)
+        if (coefficients.count(entry.first) == 0)
+          throw InputError("MeshProblem::terms: '" + abbreviate(entry.first) + "' is not one of " +
+                           join(names, ", ") + ".");
+      return coefficients;
+    }
+
+    /** Row by row. Blank text is zero. */
+    std::vector<Expression> parse_table(const std::string &text, const Symbols &symbols,
+                                        const unsigned int rows, const unsigned int columns,
+                                        const std::string &name)
+    {
+      std::vector<Expression> entries;
+      for (const std::vector<Expression> &row : parse_rows(text, symbols, name))
+        append_range(entries, row);
+      if (!entries.empty() && entries.size() != std::size_t(rows) * columns)
+        throw InputError(name + " needs " + std::to_string(rows) + " row(s) between ';', each of " +
+                         std::to_string(columns) + " expression(s).");
+      entries.resize(std::size_t(rows) * columns);
+      return entries;
+    }
+
+    /** With no equation yet, on the box around the quadrature points. Collective. */
+    Statement statement_on(const MeshSpace &space, const std::vector<std::string> &unknowns)
+    {
+      Domain domain; // any span of time serves, so that samples tell functions of t apart
+      for (unsigned int d = 0; d < space.dim; ++d)
+        for (const double sign : {-1, 1})
+        {
+          double farthest = -HUGE_VAL;
+          for (const double x : space.cell_points.positions[d])
+            farthest = std::max(farthest, sign * x);
+          domain.break_points[d].push_back(exact_number(sign * space.communicator->max(farthest)));
+        }
+      return {space.dim, unknowns, domain};
+    }
+
+    /** MeshProblem::convective_flux and MeshProblem::production. */
+    SecondOrderSystem nonlinear_terms(const std::string &flux, const std::string &production,
+                                      const std::vector<std::string> &unknowns,
+                                      const unsigned int dim)
+    {
+      const unsigned int m = unknowns.size();
+      Symbols symbols = with_variables({}, dim, true);
+      for (unsigned int c = 0; c < m; ++c)
+        symbols[unknowns[c]] = variable_for(Variable::value, c);
+      SecondOrderSystem system(dim, m);
+      system.convective_flux = parse_table(flux, symbols, m, dim, "MeshProblem::convective_flux");
+      system.source = parse_table(production, symbols, m, 1, "MeshProblem::production");
+      return system;
     }
 
     /** For a condition that goes by its name. */
@@ -89,7 +156,8 @@ namespace SuperLDG::internal
       for (const Expression &sum :
            reader.equations(problem.diffusion, problem.convection, problem.reaction, form.notation))
         form.equations.push_back(form.split(sum));
-    add_terms(problem.terms, of_terms, statement);
+    if (!problem.terms.empty())
+      statement.add_terms(parse_terms(problem.terms, of_terms, m, dim));
     form.choose_signs();
     MeshSystem main(form, place);
     if (main.system.n_unknowns() > m)
@@ -135,8 +203,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(dim)                                                                           \
-  template ProblemForms forms_of(const MeshProblem<dim> &, const MeshSpace &, unsigned int);       \
-  template std::vector<Expression> add_function(const dealii::Function<dim> *, unsigned int,       \
-                                                const std::string &, std::vector<PointData> &);
-  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(forms_of<dim>);                                                             \
+  SUPERLDG_INSTANTIATE(add_function<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

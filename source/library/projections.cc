@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/function_field.h>
 #include <superldg/library/projections.h>
@@ -61,10 +62,6 @@ namespace SuperLDG
 
 #define INSTANTIATE(dim)                                                                           \
   template class QRadau<dim>;                                                                      \
-  template std::vector<double> internal::corrected_coefficients(                                   \
-    const dealii::DoFHandler<dim> &, const Scheme &, const dealii::Function<dim> &,                \
-    std::optional<unsigned int>);
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(internal::corrected_coefficients<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/parser.h>
 #include <superldg/form/problem/inflow.h>
@@ -32,14 +31,13 @@ namespace SuperLDG
   {
     namespace
     {
-
       void check_boundaries(const Problem &problem, const Grid &grid)
       {
         for (unsigned int face = 0; face < 2 * grid.dim; ++face)
         {
-          const bool is_here =
-            std::any_of(grid.boundary_faces.begin(), grid.boundary_faces.end(),
-                        [face](const BoundaryFace &boundary) { return boundary.face == face; });
+          const bool is_here = any_of(grid.boundary_faces, [face](const BoundaryFace &boundary) {
+            return boundary.face == face;
+          });
           const bool has_boundary = grid.communicator->max(is_here ? 1 : 0) > 0;
           const std::string name = "Scheme::boundary[" + std::to_string(face) + "]";
           if (has_boundary && problem.side(face).is_periodic())
@@ -193,8 +191,8 @@ namespace SuperLDG
     }
 
 #define INSTANTIATE(Number)                                                                        \
-  template Domain domain_of(const Space<Number> &);                                                \
-  template Problem problem_of(const Scheme &, const Space<Number> &, Reach, const Formula *, bool);
+  SUPERLDG_INSTANTIATE(domain_of<Number>);                                                         \
+  SUPERLDG_INSTANTIATE(problem_of<Number>);
     SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
   } // namespace internal
 } // namespace SuperLDG

@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
@@ -99,7 +100,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(dim)                                                                           \
   template class SchemeAsProblem<dim>;                                                             \
-  template bool needs_any_mesh(const dealii::DoFHandler<dim> &);                                   \
-  template void check_boundary_values(const Scheme &, const BoundaryValues<dim> &);
-  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(needs_any_mesh<dim>);                                                       \
+  SUPERLDG_INSTANTIATE(check_boundary_values<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,3 +1,4 @@
+#include <superldg/base/by_dimension.h>
 #include <superldg/expression/parser.h>
 #include <superldg/library/adapters.h>
 #include <superldg/library/vector_access.h>
@@ -24,7 +25,7 @@ namespace SuperLDG::internal
       if (cell->is_locally_owned())
       {
         cell->get_dof_indices(local);
-        all.insert(all.end(), local.begin(), local.end());
+        append_range(all, local);
       }
     return all;
   }
@@ -48,13 +49,12 @@ namespace SuperLDG::internal
 
     Space<Number> space{grid, {}};
     for (unsigned int d = 0; d < dim; ++d)
-      space.periodic[d] = grid->communicator->max(
-                            std::any_of(grid->boundary_faces.begin(), grid->boundary_faces.end(),
-                                        [d](const BoundaryFace &boundary) {
-                                          return direction_of(boundary.face) == d;
-                                        })
-                              ? 1
-                              : 0) == 0;
+      space.periodic[d] = grid->communicator->max(any_of(grid->boundary_faces,
+                                                         [d](const BoundaryFace &boundary) {
+                                                           return direction_of(boundary.face) == d;
+                                                         })
+                                                    ? 1
+                                                    : 0) == 0;
     for (unsigned int d = 0; d < dim; ++d)
       for (const auto &[lower, upper] : grid->extents[d])
         space.axes[d].push_back({lower, Number(upper) - lower});
@@ -88,7 +88,5 @@ namespace SuperLDG::internal
     const dealii::DoFHandler<dim> &, std::size_t);                                                 \
   INSTANTIATE_SPACE(double, dim)                                                                   \
   INSTANTIATE_SPACE(DoubleDouble, dim) INSTANTIATE_SPACE(Float100, dim)
-  INSTANTIATE(1)
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

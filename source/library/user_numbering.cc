@@ -48,9 +48,8 @@ namespace SuperLDG::internal
       bool is_known = false;
       for (const char *start : {"FE_DGQ", "FE_DGP<", "FE_DGPMonomial", "FE_SimplexDGP"})
         is_known = is_known || name.rfind(start, 0) == 0;
-      if (!is_known || std::any_of(selected.begin(), selected.end(), [&](const unsigned int c) {
-            return part(c).get_name() != name;
-          }))
+      if (!is_known ||
+          any_of(selected, [&](const unsigned int c) { return part(c).get_name() != name; }))
         throw InputError(
           "SuperLDG needs the same discontinuous element for all unknowns: FE_DGQLegendre, "
           "FE_DGQ, FE_DGP or FE_SimplexDGP. The DoFHandler has " +

@@ -3,7 +3,6 @@
 #include <Eigen/Eigenvalues>
 
 #include <algorithm>
-#include <cassert>
 #include <stdexcept>
 #include <utility>
 
@@ -17,7 +16,7 @@ namespace SuperLDG::internal
     template <typename Scalar>
     Eigen::Map<const Dense<Scalar>> view(const std::vector<Scalar> &entries, const std::size_t rows)
     {
-      assert(rows > 0 && entries.size() % rows == 0);
+      SUPERLDG_ASSERT(rows > 0 && entries.size() % rows == 0, "a partial row");
       return {entries.data(), static_cast<Eigen::Index>(rows),
               static_cast<Eigen::Index>(entries.size() / rows)};
     }

@@ -1,8 +1,6 @@
 #include <superldg/base/memo.h>
 #include <superldg/numerics/legendre.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -11,7 +9,7 @@ namespace SuperLDG::internal
     template <typename Number>
     std::pair<Number, Number> legendre_pair(const unsigned int n, const Number &x)
     {
-      assert(n >= 1);
+      SUPERLDG_ASSERT(n >= 1, "a rule without points");
       Number previous = 1, current = x;
       for (unsigned int j = 1; j < n; ++j)
         previous = std::exchange(current, (x * current * (2 * j + 1) - previous * j) / (j + 1));
@@ -150,10 +148,10 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::vector<Number> lobatto_points(unsigned int);                                       \
-  template const QuadratureRule<Number> &gauss_rule(unsigned int);                                 \
-  template const std::vector<Number> &interior_radau_points(unsigned int, Side);                   \
-  template Matrix<Number> legendre_values(unsigned int, const std::vector<Number> &);              \
+  SUPERLDG_INSTANTIATE(lobatto_points<Number>);                                                    \
+  SUPERLDG_INSTANTIATE(gauss_rule<Number>);                                                        \
+  SUPERLDG_INSTANTIATE(interior_radau_points<Number>);                                             \
+  SUPERLDG_INSTANTIATE(legendre_values<Number>);                                                   \
   template struct LegendreBasis<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

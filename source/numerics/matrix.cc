@@ -2,11 +2,8 @@
 #include <superldg/numerics/matrix.h>
 #include <superldg/numerics/wide_products.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
-
   template <typename Number>
   double Matrix<Number>::row_norm() const
   {
@@ -24,7 +21,9 @@ namespace SuperLDG::internal
   template <typename Number>
   void Matrix<Number>::add(const Number &factor, const Matrix &other)
   {
-    assert(empty() || other.empty() || (n_rows == other.n_rows && n_columns == other.n_columns));
+    SUPERLDG_ASSERT(empty() || other.empty() ||
+                      (n_rows == other.n_rows && n_columns == other.n_columns),
+                    "the shapes differ");
     if (empty())
       *this = Matrix(other.rows(), other.columns());
     for (std::size_t i = 0; i < other.entries.size(); ++i)
@@ -34,7 +33,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Matrix<Number> Matrix<Number>::operator*(const Matrix &other) const
   {
-    assert(empty() || other.empty() || n_columns == other.n_rows);
+    SUPERLDG_ASSERT(empty() || other.empty() || n_columns == other.n_rows, "the shapes differ");
     if (empty() || other.empty())
       return {};
     Matrix product(n_rows, other.n_columns);
@@ -66,7 +65,7 @@ namespace SuperLDG::internal
                        const std::vector<std::vector<Number>> &vectors,
                        std::vector<std::vector<Number>> &results)
   {
-    assert(!vectors.empty() && vectors.size() >= weights.columns());
+    SUPERLDG_ASSERT(!vectors.empty() && vectors.size() >= weights.columns(), "too few vectors");
     // In slices that stay in the cache
     const std::size_t size = vectors[0].size(), slice = std::min(size, 512 / sizeof(Number));
     results.resize(weights.rows());
@@ -91,7 +90,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void add_scaled(const Number &factor, const std::vector<Number> &x, std::vector<Number> &y)
   {
-    assert(x.size() <= y.size());
+    SUPERLDG_ASSERT(x.size() <= y.size(), "the sum is too short");
     if (x.empty())
       return;
     Matrix<Number> scalar(1, 1);
@@ -125,7 +124,7 @@ namespace SuperLDG::internal
   std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &shift,
                                                const Matrix<Number> &matrix)
   {
-    assert(matrix.rows() == matrix.columns());
+    SUPERLDG_ASSERT(matrix.rows() == matrix.columns(), "no square matrix");
     const std::size_t n = matrix.rows();
     std::vector<Complex<Number>> a(n * n);
     for (std::size_t i = 0; i < n; ++i)
@@ -138,7 +137,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>> a, const std::size_t n)
   {
-    assert(a.size() == n * n);
+    SUPERLDG_ASSERT(a.size() == n * n, "no square matrix");
     std::vector<std::size_t> pivot_row(n);
     for (std::size_t p = 0; p < n; ++p)
     {
@@ -179,15 +178,11 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class Matrix<Number>;                                                                   \
-  template void combine_vectors(const Matrix<Number> &, const std::vector<std::vector<Number>> &,  \
-                                std::vector<std::vector<Number>> &);                               \
-  template std::vector<Complex<Number>> complex_inverse(std::vector<Complex<Number>>,              \
-                                                        std::size_t);                              \
-  template Matrix<Number> inverse_of(const Matrix<Number> &);                                      \
+  SUPERLDG_INSTANTIATE(combine_vectors<Number>);                                                   \
+  SUPERLDG_INSTANTIATE(complex_inverse<Number>);                                                   \
+  SUPERLDG_INSTANTIATE(inverse_of<Number>);                                                        \
   template void add_scaled(const Number &, const std::vector<Number> &, std::vector<Number> &);    \
-  template void tensor_multiply_add(const std::array<const Matrix<Number> *, 3> &, const Number *, \
-                                    Number *);                                                     \
-  template std::vector<Complex<Number>> shifted_inverse(const Complex<Number> &,                   \
-                                                        const Matrix<Number> &);
+  SUPERLDG_INSTANTIATE(tensor_multiply_add<Number>);                                               \
+  SUPERLDG_INSTANTIATE(shifted_inverse<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

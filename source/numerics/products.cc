@@ -2,7 +2,6 @@
 #include <superldg/numerics/precision.h>
 #include <superldg/numerics/products.h>
 
-#include <cassert>
 #include <utility>
 
 namespace SuperLDG::internal
@@ -83,7 +82,7 @@ namespace SuperLDG::internal
 
   void PackedBlock::multiply(const BlockView &b, double *c, const std::size_t stride) const
   {
-    assert(b.rows == inner);
+    SUPERLDG_ASSERT(b.rows == inner, "the shapes differ");
     fastest_kernels().product(
       {panels.data(), b.data, c, rows, inner, b.columns, b.row_stride, b.column_stride, 1, stride});
   }
@@ -91,7 +90,7 @@ namespace SuperLDG::internal
   void PackedBlock::multiply_add(const double factor, const BlockView &b, double *c,
                                  const std::size_t stride) const
   {
-    assert(b.rows == inner);
+    SUPERLDG_ASSERT(b.rows == inner, "the shapes differ");
     fastest_kernels().product({panels.data(), b.data, c, rows, inner, b.columns, b.row_stride,
                                b.column_stride, 1, stride, true, factor});
   }
@@ -106,7 +105,7 @@ namespace SuperLDG::internal
 
   void add_image(const double factor, const BlockView &a, const double *x, double *y)
   {
-    assert(a.row_stride == 1);
+    SUPERLDG_ASSERT(a.row_stride == 1, "columns with a stride");
     fastest_kernels().add_image(a.data, a.rows, a.columns, a.column_stride, factor, x, y);
   }
 

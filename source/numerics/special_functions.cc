@@ -13,9 +13,7 @@ namespace SuperLDG::internal
       y.push_back(2 * x * y[0] - 2 / sqrt(acos(Float100(-1))));
       for (unsigned int n = 1; n < 26; ++n)
         y.push_back(2 * (x * y[n] + y[n - 1]) / (n + 1));
-      std::vector<DoubleDouble> series(y.size());
-      std::transform(y.begin(), y.end(), series.begin(), narrow<DoubleDouble, Float100>);
-      return series;
+      return mapped<DoubleDouble>(y, narrow<DoubleDouble, Float100>);
     }
 
     /** Arguments are reduced by multiples of a period over 2^16, in two levels of 2^8. */

@@ -224,7 +224,7 @@ namespace SuperLDG::internal
 
     bool fit_fixed_point(const std::vector<Float100> &numbers)
     {
-      return std::all_of(numbers.begin(), numbers.end(), [](const Float100 &number) {
+      return all_of(numbers, [](const Float100 &number) {
         const mpfr_srcptr x = number.backend().data();
         return mpfr_regular_p(x) ? std::abs(mpfr_custom_get_exp(x)) < range : mpfr_zero_p(x);
       });
@@ -237,7 +237,7 @@ namespace SuperLDG::internal
   {
     const std::size_t count = weights.columns();
     if (count > AlignedNumbers::max_size || !fit_fixed_point(weights.storage()) ||
-        !std::all_of(vectors.begin(), vectors.end(), fit_fixed_point))
+        !all_of(vectors, fit_fixed_point))
       return false;
 
     // Each column of weights passes its size on to its vector.

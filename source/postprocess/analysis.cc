@@ -3,7 +3,6 @@
 #include <superldg/base/text.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/postprocess/analysis.h>
-#include <superldg/time/integrator.h>
 #include <superldg/time/stability.h>
 
 #include <numeric>
@@ -232,8 +231,7 @@ namespace SuperLDG::internal
     for (const auto &[name, tableau] : methods)
       add_step(name, tableau.stability_polynomial(), 0);
     for (const Angles &angles : symbol.coarse_grid())
-      spectrum.insert(spectrum.end(), symbol.eigenvalues(angles).begin(),
-                      symbol.eigenvalues(angles).end());
+      append_range(spectrum, symbol.eigenvalues(angles));
 
     ExactSymbol exact(equation);
     eigenvalue_order = order_of_eigenvalues(equation, degree, exact);

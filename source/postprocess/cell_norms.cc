@@ -2,8 +2,6 @@
 #include <superldg/numerics/precision.h>
 #include <superldg/postprocess/cell_norms.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -32,7 +30,7 @@ namespace SuperLDG::internal
     : dim(dim)
     , function(std::move(new_function))
   {
-    assert(dim >= 1 && dim <= 3);
+    SUPERLDG_ASSERT(dim >= 1 && dim <= 3, "invalid dimension");
     // Panels of four equal parts, which crowd towards the ends as the zeros of a polynomial do
     const unsigned int n_panels = by_dimension<unsigned int>(dim, 8, 4, 3) * (degree + 1);
     std::vector<double> ends = special_points, line = {0};

@@ -2,8 +2,6 @@
 #include <superldg/schemes/ldg/radau_polynomial.h>
 #include <superldg/space/jumps.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   template <typename Number>
@@ -23,7 +21,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::optional<Number> ErrorEstimator<Number>::root_mean_square(const std::size_t cell) const
   {
-    assert(cell < space.grid->n_owned_cells);
+    SUPERLDG_ASSERT(cell < space.grid->n_owned_cells, "no owned cell");
     const Grid &grid = *space.grid;
     const unsigned int k = grid.degree;
     std::vector<Number> parts;

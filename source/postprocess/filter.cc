@@ -103,7 +103,7 @@ namespace SuperLDG::internal
         find_intervals(interval);
         std::vector<Number> key = unit_points;
         key.insert(key.end(), {room_below, room_above, width});
-        key.insert(key.end(), nodes.begin(), nodes.end());
+        append_range(key, nodes);
         if (known.size() > 32)
           known.clear();
         const auto [entry, is_new] =
@@ -318,9 +318,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::vector<Number> project_on_halves(const Space<Number> &, const Field<Number> &,     \
-                                                 unsigned int);                                    \
-  template Field<Number> filtered_field(const Space<Number> &, const Number *, double *,           \
-                                        const FilterShape &);
+  SUPERLDG_INSTANTIATE(project_on_halves<Number>);                                                 \
+  SUPERLDG_INSTANTIATE(filtered_field<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

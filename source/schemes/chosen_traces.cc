@@ -1,6 +1,5 @@
 // Applies a DGScheme to a StrongForm.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
 
 #include "closure.h"
@@ -209,14 +208,12 @@ namespace SuperLDG::internal
 
       bool is_known(const Expression &quantity, const unsigned int d) const
       {
-        return std::any_of(form.known_traces.begin(), form.known_traces.end(),
-                           [&](const KnownTrace &known) {
-                             return known.direction == d && are_identical(known.of, quantity);
-                           });
+        return any_of(form.known_traces, [&](const KnownTrace &known) {
+          return known.direction == d && are_identical(known.of, quantity);
+        });
       }
 
-      /** Of u and q, where no term has given them one. That of u is then the state between the
-       * waves. */
+      /** Of u and q, where no term gave them one. That of u is the state between the waves. */
       void record_traces(const unsigned int c, const unsigned int d)
       {
         const Expression u = notation.jet(c);

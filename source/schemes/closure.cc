@@ -1,6 +1,5 @@
 #include "closure.h"
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
 #include <superldg/form/problem/statement.h>
 
@@ -49,9 +48,8 @@ namespace SuperLDG::internal
     }
 
     // A common capacity cancels, and may vanish at an end.
-    if (std::all_of(capacities.begin(), capacities.end(), [&](const Expression &capacity) {
-          return are_identical(capacity, capacities[0]);
-        }))
+    if (all_of(capacities,
+               [&](const Expression &capacity) { return are_identical(capacity, capacities[0]); }))
       capacities.assign(m, 1);
     for (unsigned int cj = 0; cj < m * m; ++cj)
       speeds.entries[cj] = speeds.entries[cj] / capacities[cj / m];
@@ -60,8 +58,7 @@ namespace SuperLDG::internal
   ExpressionMatrix Waves::dissipation() const
   {
     const unsigned int m = speeds.rows();
-    const bool is_linear = std::none_of(speeds.entries.begin(), speeds.entries.end(),
-                                        std::mem_fn(&Expression::depends_on_state));
+    const bool is_linear = !any_of(speeds.entries, std::mem_fn(&Expression::depends_on_state));
     ExpressionMatrix result = is_linear || m <= 2
                                 ? speeds.modulus()
                                 : ExpressionMatrix::diagonal(m, speeds.spectral_radius());
@@ -174,6 +171,7 @@ namespace SuperLDG::internal
           throw InputError(path_of_side(face) + ": a condition holds " + notation.text(variable) +
                            ", but its derivatives must be lower than those of the equation.");
         if (jet.order == along(d, jet.order[d]) &&
+            jet.order[d] <= form.order_of_condition(condition, d) &&
             (!best || rank_of(jet) > rank_of(*notation.written_as(*best))) &&
             !notation.vanishes(condition.derivative(number_of(variable))))
           best = variable;
@@ -287,7 +285,7 @@ namespace SuperLDG::internal
     // A condition on several fields passes the penalty on, so that it still holds for the traces.
     const Expression n = variable_for(degree_of_space) + 1;
     const int power = static_cast<int>(2 * notation.order_of(inner) + 1) - static_cast<int>(order);
-    const Expression factor = is_as_in_paper ? 1 : 2 * n * n;
+    const Expression factor = is_as_in_paper && form.order_in_time(0) < 2 ? 1 : 2 * n * n;
     const Expression penalty = call("pow", {factor / notation.call("h"), power});
     for (const Pairing &pairing :
          pairings_of(notation, principal, inner, direction_of(face), order))
@@ -295,8 +293,10 @@ namespace SuperLDG::internal
       const WrittenVariable partner = *notation.written_as(pairing.partner);
       const std::optional<Expression> value = given(partner);
       const auto is_other_field = [&](const WrittenVariable &jet) {
+        const bool is_negligible =
+          jet.order[direction_of(face)] > partner.order[direction_of(face)];
         return jet.kind == Variable::value &&
-               (jet.index != partner.index || jet.order != partner.order);
+               (jet.index != partner.index || (jet.order != partner.order && !is_negligible));
       };
       if (value && (!is_natural || notation.holds(*value, is_other_field)))
         result = result + normal_of(face) * penalty *

@@ -45,8 +45,7 @@ namespace SuperLDG::internal
     /** Gives the expression of the cell that stands for a jet of an unknown. */
     using Local = std::function<Expression(const Expression &jet)>;
 
-    /** @p is_alternating tells that the traces are LDG's, which close second derivatives as the
-     * paper does. */
+    /** @p is_alternating is for LDG's traces, which close second derivatives as in the paper. */
     Closure(StrongForm &form, const PrincipalPart &principal, unsigned int face,
             std::vector<Expression> conditions, bool is_alternating);
 

@@ -44,9 +44,8 @@ namespace SuperLDG::internal
   {
     for (unsigned int c = 0; c < m; ++c)
       scales.push_back(form.capacity_of(c).is_zero() ? 1 : with_whole_value(form.capacity_of(c)));
-    const bool are_equal = std::all_of(scales.begin(), scales.end(), [&](const Expression &scale) {
-      return are_identical(scale, scales[0]);
-    });
+    const bool are_equal =
+      all_of(scales, [&](const Expression &scale) { return are_identical(scale, scales[0]); });
     for (Expression &scale : scales)
       if (!scale.is_constant())
       {

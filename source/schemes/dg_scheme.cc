@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/schemes/dg_scheme.h>
 
 namespace SuperLDG::internal

@@ -1,6 +1,6 @@
 // hat(u) = mean(u) and hat(u_x) = mean(u_x) + (k + 1)^2 jump(u) / h + h jump(u_xx) / (2k (k + 1)).
 // Cao, Liu and Zhang (2017) prove order 2k at the nodes for this second factor. The start builds on
-// the L2 projection.
+// the L2 projection. See Liu and Yan, Commun. Comput. Phys. 8 (2010).
 
 #include <superldg/schemes/dg_scheme.h>
 

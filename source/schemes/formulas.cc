@@ -50,12 +50,9 @@ namespace SuperLDG::internal
           add_value("added flux of " + name, term.value, term.direction);
     }
     for (unsigned int i = 0; i < form.data.size(); ++i)
-      if (const std::string name = "g" + std::to_string(i + 1);
-          std::any_of(lines.begin(), lines.end(), [&](const auto &line) {
-            return line.second.find(name) != std::string::npos;
-          }))
+      if (const std::string name = "g" + std::to_string(i + 1); any_of(
+            lines, [&](const auto &line) { return line.second.find(name) != std::string::npos; }))
         add("Data", name + " = " + notation.text(form.data[i].value));
     return lines;
   }
-
 } // namespace SuperLDG::internal

@@ -1,6 +1,5 @@
 // Applies the traces that a user has stated to a StrongForm.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
 
 #include "closure.h"

@@ -1,5 +1,6 @@
 // hat(u) = mean(u) and hat(nu u_x) = mean(nu u_x) + penalty mean(nu) jump(u). The default penalty,
 // (k + 1)^2 / h, exceeds the k^2 / h that coercivity needs. The start builds on the L2 projection.
+// See Arnold, SIAM J. Numer. Anal. 19 (1982).
 
 #include <superldg/schemes/dg_scheme.h>
 

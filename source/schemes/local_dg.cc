@@ -1,5 +1,5 @@
 // Each derivative is a field of its own, and the traces alternate: for u_t = q_x with q = u_x, they
-// are hat(u) = left(u) and hat(q) = right(q). Its projections are those of Gauss and Radau.
+// are hat(u) = left(u) and hat(q) = right(q). See Cao and Zhang, (2.3) and (2.4).
 
 #include <superldg/schemes/dg_scheme.h>
 

@@ -1,7 +1,9 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/fronts.h>
+#include <superldg/form/problem/negligible_terms.h>
 #include <superldg/form/strong/diffusions.h>
 #include <superldg/form/strong/weak_form.h>
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/trace_sides.h>
 #include <superldg/schemes/lowering.h>
 
@@ -82,6 +84,8 @@ namespace SuperLDG::internal
         statement.terms ? lower_terms() : lower_form();
         PrincipalPart(form).describe(problem.traits, divisors);
         problem.measures_gradient = problem.has_gradient() && problem.traits.has_second_derivatives;
+        if (equation.diffusions.empty() && problem.traits.order == 2)
+          list_diffusions_of_traits();
         problem.has_constant_jacobian = equation.has_constant_jacobian();
         drop_unused_choices();
         record_missing_traces();
@@ -96,7 +100,7 @@ namespace SuperLDG::internal
       {
         std::set<unsigned int> orders;
         for (const Expression &condition : conditions[face])
-          orders.insert(form.notation.order_of(form.in_unknowns(condition)));
+          orders.insert(form.order_of_condition(condition, direction_of(face)));
         const bool is_uniform =
           conditions[face].size() == m && orders.size() == 1 && *orders.begin() < 2;
         return is_uniform ? std::optional(*orders.begin()) : std::nullopt;
@@ -131,6 +135,8 @@ namespace SuperLDG::internal
             equation.add({c, d, 0, 0, {{trace, trace}}});
           }
         require_explicit_fields(equation);
+        if (problem.traits.has_other_terms)
+          equation.diffusions = nonlinear_diffusions_of(form);
 
         Traits &traits = problem.traits;
         problem.scheme.upwinds = traits.has_convection();
@@ -167,7 +173,7 @@ namespace SuperLDG::internal
         add_hidden_unknowns(weak.hidden_unknowns);
         for (NonlinearDiffusion &diffusion : diffusions)
           diffusion.factor = diffusion.factor / divisors[diffusion.unknown];
-        equation.stated_diffusions = diffusions;
+        equation.diffusions = diffusions;
 
         equation.traces = traces;
         for (unsigned int d = 0; d < statement.dim && !problem.scheme.is_alternating; ++d)
@@ -231,6 +237,16 @@ namespace SuperLDG::internal
                          "it needs the terms of first order as a*u_x or (F(u))_x, and none in "
                          "explicit(). Give the flux in Discretization/Traces.");
         return convection;
+      }
+
+      /** The traits know nu in a steady problem too. */
+      void list_diffusions_of_traits()
+      {
+        const ExpressionMatrix &nu = problem.traits.diffusion;
+        for (unsigned int d = 0; d < statement.dim; ++d)
+          for (unsigned int c = 0; c < m; ++c)
+            if (uses_fields(nu(c, c)))
+              equation.diffusions.push_back({c, d, nu(c, c), 1, is_own_diffusion(nu, c)});
       }
 
       void list_coefficients()
@@ -335,8 +351,7 @@ namespace SuperLDG::internal
         std::vector<std::string> &warnings = problem.remarks.warnings;
         const auto drop = [&](Expression &weight, const std::string &why) {
           const std::string warning = weight.name() + " is ignored, since " + why + ".";
-          if (!std::exchange(weight, 1).is_one() &&
-              std::count(warnings.begin(), warnings.end(), warning) == 0)
+          if (!std::exchange(weight, 1).is_one() && !contains(warnings, warning))
             warnings.push_back(warning);
         };
         for (unsigned int d = 0; d < statement.dim && problem.scheme.is_alternating; ++d)
@@ -424,8 +439,6 @@ namespace SuperLDG::internal
   void normalize(Statement &statement)
   {
     StrongForm &form = statement.form;
-    form.typical_solution =
-      statement.exact_solution.empty() ? statement.initial_value : statement.exact_solution;
     bool has_only_names = true;
     for (const auto &[face, side] : statement.sides)
     {
@@ -469,6 +482,22 @@ namespace SuperLDG::internal
   Problem make_problem(Statement statement, const unsigned int order)
   {
     const std::vector<SideCheck> side_checks = side_checks_of(statement);
-    return surveyed(lower(statement), order, side_checks);
+    Statement pruned = statement;
+    Problem problem = surveyed(lower(statement), order, side_checks);
+    if (problem.is_steady || !problem.scheme.is_alternating ||
+        (has_interpolants(problem) && has_natural_boundaries(problem)))
+      return problem;
+    try
+    {
+      if (drop_negligible_terms(pruned))
+        problem.nearby = std::make_shared<const Problem>(surveyed(lower(pruned), order, {}));
+      if (problem.for_theory().fields().size() != problem.fields().size())
+        problem.nearby.reset();
+    }
+    catch (const InputError &) // a small term may be what makes the problem well posed
+    {
+      problem.nearby.reset();
+    }
+    return problem;
   }
 } // namespace SuperLDG::internal

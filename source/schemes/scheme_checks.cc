@@ -1,6 +1,5 @@
 #include "scheme_checks.h"
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/strong/principal_part.h>
@@ -53,8 +52,7 @@ namespace SuperLDG::internal
     for (const auto &[face, side] : statement.sides)
     {
       const std::vector<std::string> known = {"dirichlet", "neumann", "robin", "outflow"};
-      if (side.condition != nullptr &&
-          std::count(known.begin(), known.end(), side.condition->name) == 0)
+      if (side.condition != nullptr && !contains(known, side.condition->name))
         statement.fail(path_of_side(face), "'" + side.condition->name + "' is not one of " +
                                              join(known, ", ") +
                                              ", nor a condition such as u = 0.");
@@ -142,8 +140,7 @@ namespace SuperLDG::internal
       const std::string path = path_of_side(face);
       const auto of_exact = [&, range =
                                   notation.box[direction_of(face)]](const Expression &expression) {
-        const Expression function = notation.with_functions(
-          form.in_unknowns(without_sides(notation, expression)), statement.exact_solution);
+        const Expression function = statement.on_exact(without_sides(notation, expression));
         std::map<unsigned int, Expression> geometry; // any degree, and any width
         for (const unsigned int variable : function.state_variables())
           geometry[variable] = Variable::with_number(variable).is_field()

@@ -1,6 +1,6 @@
 // All derivatives go to the test function, with alternating traces. An even order also needs a
 // penalty: for u_xx, hat(u) = left(u) and hat(u_x) = right(u_x) + (k + 1)^2 jump(u) / h. The start
-// builds on the Gauss-Radau projection.
+// builds on the Gauss-Radau projection. See Cheng and Shu, Math. Comp. 77 (2008).
 
 #include <superldg/schemes/dg_scheme.h>
 

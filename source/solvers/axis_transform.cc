@@ -43,8 +43,7 @@ namespace SuperLDG::internal
         });
       std::vector<double> result(tensor.size());
       const std::size_t m = tensor.size() / n;
-      // Forward, the axis runs fastest in the tensor and slowest in the result; backward, the
-      // reverse.
+      // Forward, the axis is fastest in the tensor and slowest in the result; else the reverse.
       if (forward)
         multiply_by_columns({panels.data(), tensor.data(), result.data(), n, n, m, 1, n, m, 1});
       else

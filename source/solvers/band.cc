@@ -3,8 +3,6 @@
 #include <superldg/numerics/kernel.h>
 #include <superldg/solvers/resolvents.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -315,12 +313,10 @@ namespace SuperLDG::internal
                                                          const SystemMatrix<Number> &system,
                                                          const SystemMatrix<Number> *of_rates)
   {
-    assert(space.grid->dim == 1);
+    SUPERLDG_ASSERT(space.grid->dim == 1, "only a line has a band");
     return std::make_unique<BandResolvent<Number>>(space, system, of_rates);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_band_resolvent(                                 \
-    const Space<Number> &, const SystemMatrix<Number> &, const SystemMatrix<Number> *);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_band_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -3,7 +3,6 @@
 #include <Eigen/OrderingMethods>
 #include <Eigen/Sparse>
 
-#include <cassert>
 #include <cstring>
 
 namespace SuperLDG::internal
@@ -178,7 +177,8 @@ namespace SuperLDG::internal
   void BlockLU::solve(double *real_part, double *imaginary_part,
                       const std::size_t n_owned_rows) const
   {
-    assert(n_parts == 1 || n_owned_rows == 0 || imaginary_part != nullptr);
+    SUPERLDG_ASSERT(n_parts == 1 || n_owned_rows == 0 || imaginary_part != nullptr,
+                    "a complex part is missing");
     const std::array<double *, 2> given = {{real_part, imaginary_part}};
     std::array<std::vector<double>, 2> x, own, others;
     for (unsigned int part = 0; part < n_parts; ++part)

@@ -48,10 +48,10 @@ namespace SuperLDG::internal
     };
 
     const auto convert = [&](const std::vector<Source> &row) {
-      const bool merges = block_size <= largest_merged_block ||
-                          std::any_of(row.begin(), row.end(), [&](const Source &entry) {
-                            return system.pool[entry.block].rows() == block_size;
-                          });
+      const bool merges =
+        block_size <= largest_merged_block || any_of(row, [&](const Source &entry) {
+          return system.pool[entry.block].rows() == block_size;
+        });
       std::map<std::tuple<unsigned int, std::array<signed char, 3>, int>, Sum> sums;
       for (const Source &entry : row)
         if (entry.block != 0)

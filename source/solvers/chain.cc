@@ -2,10 +2,7 @@
 // receives two numbers, alpha_j from the left and beta_j from the right, and sends one each way.
 // The cells are eliminated independently, which leaves two scalar sweeps.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/solvers/resolvents.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -327,7 +324,7 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg,
                                                           const SystemMatrix<Number> &system)
   {
-    assert(ldg.space.grid->dim == 1);
+    SUPERLDG_ASSERT(ldg.space.grid->dim == 1, "only a line is a chain");
     if (ldg.n_unknowns > 1 || ldg.n_fields > 2 || system.reach > 1 || !ldg.space.fills_box() ||
         ldg.space.grid->boundary_faces.size() > 2)
       return nullptr;
@@ -335,8 +332,6 @@ namespace SuperLDG::internal
     return resolvent->has_rank_one ? std::move(resolvent) : nullptr;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &,    \
-                                                                   const SystemMatrix<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_chain_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,8 +1,6 @@
 #include <superldg/base/features.h>
 #include <superldg/solvers/resolvents.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -40,7 +38,7 @@ namespace SuperLDG::internal
 
   SolverKind choose_solver(const SolverNeeds &needs)
   {
-    assert(needs.dim >= 1 && needs.dim <= 3 && needs.n_processes > 0);
+    SUPERLDG_ASSERT(needs.dim >= 1 && needs.dim <= 3 && needs.n_processes > 0, "invalid needs");
     if (needs.dim == 1)
       return SolverKind::band;
     if (needs.has_total_degree)
@@ -82,9 +80,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_approximate_resolvent(                          \
-    const LDGOperator<Number> &, const SolverSettings &);                                          \
-  template std::unique_ptr<Resolvent<Number>> make_resolvent(const LDGOperator<Number> &,          \
-                                                             const SolverSettings &);
+  SUPERLDG_INSTANTIATE(make_approximate_resolvent<Number>);                                        \
+  SUPERLDG_INSTANTIATE(make_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

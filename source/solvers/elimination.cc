@@ -117,8 +117,6 @@ namespace SuperLDG::internal
     return std::make_unique<LUResolvent>(system, of_rates);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_lu_resolvent(const SystemMatrix<Number> &,      \
-                                                                const SystemMatrix<Number> *);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_lu_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

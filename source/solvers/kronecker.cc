@@ -4,8 +4,6 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/solvers/resolvents.h>
 
-#include <cassert>
-
 #include "axis_transform.h"
 
 namespace SuperLDG::internal
@@ -306,7 +304,7 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(const LDGOperator<Number> &ldg,
                                                               const SystemMatrix<Number> &system)
   {
-    assert(ldg.is_separable && ldg.n_unknowns == 1);
+    SUPERLDG_ASSERT(ldg.is_separable && ldg.n_unknowns == 1, "no Kronecker sum");
     KroneckerSum sum = split_by_axis(ldg, system, 0);
     if (sum.is_symmetric())
       return std::make_unique<KroneckerResolvent<double>>(std::move(sum));
@@ -318,14 +316,12 @@ namespace SuperLDG::internal
   make_kronecker_preconditioner(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
                                 const unsigned int unknown)
   {
-    assert(unknown < ldg.n_unknowns);
+    SUPERLDG_ASSERT(unknown < ldg.n_unknowns, "no such unknown");
     return std::make_unique<KroneckerPreconditioner>(split_by_axis(ldg, system, unknown));
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_kronecker_resolvent(                            \
-    const LDGOperator<Number> &, const SystemMatrix<Number> &);                                    \
-  template std::unique_ptr<Resolvent<double>> make_kronecker_preconditioner(                       \
-    const LDGOperator<Number> &, const SystemMatrix<Number> &, unsigned int);
+  SUPERLDG_INSTANTIATE(make_kronecker_resolvent<Number>);                                          \
+  SUPERLDG_INSTANTIATE(make_kronecker_preconditioner<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -2,12 +2,9 @@
 // space and of algebraic multigrid on the continuous multilinear functions, since aggregation alone
 // copes badly with a modal basis.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/features.h>
 #include <superldg/solvers/resolvents.h>
 #include <superldg/solvers/shifted_gmres.h>
-
-#include <cassert>
 
 #include "smoother.h"
 #include "vertex_space.h"
@@ -16,7 +13,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-
     /** An approximate inverse of gamma - A. */
     class Cycle
     {
@@ -30,9 +26,9 @@ namespace SuperLDG::internal
         , coarse_solver(vertices.solver_for(gamma))
       {
         for (std::size_t i = 0; i < matrix.n_rows(); ++i)
-          if (std::any_of(
-                matrix.row(i).begin(), matrix.row(i).end(),
-                [&](const BlockMatrix::Entry &entry) { return entry.column >= matrix.n_rows(); }))
+          if (any_of(matrix.row(i), [&](const BlockMatrix::Entry &entry) {
+                return entry.column >= matrix.n_rows();
+              }))
             cells_at_cut.push_back(i);
       }
 
@@ -144,7 +140,7 @@ namespace SuperLDG::internal
           [&](const double *v, double *image) { std::copy_n(v, n, image); });
 
         std::vector<double> vector = b.re;
-        vector.insert(vector.end(), b.im.begin(), b.im.end());
+        append_range(vector, b.im);
         vector.resize(2 * n);
         const std::optional<unsigned int> iterations =
           system.solve(preconditioner, vector, tolerance, enough, most_iterations);
@@ -179,15 +175,13 @@ namespace SuperLDG::internal
                                                               const SystemMatrix<Number> &system,
                                                               const SolverSettings &settings)
   {
-    assert(settings.statistics != nullptr);
+    SUPERLDG_ASSERT(settings.statistics != nullptr, "no counter of iterations");
     if (!has_trilinos())
       throw InputError(
         "Time steps on a distributed mesh need Trilinos, and this SuperLDG was built without it.");
     return std::make_unique<MultigridResolvent>(space, system, settings);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_multigrid_resolvent(                            \
-    const Space<Number> &, const SystemMatrix<Number> &, const SolverSettings &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_multigrid_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -95,9 +95,8 @@ namespace SuperLDG::internal
       Eigen::MatrixXd products(const std::vector<std::vector<double>> &vectors,
                                const std::vector<const std::vector<Number> *> &others) const
       {
-        std::vector<std::vector<double>> weighted(others.size());
-        std::transform(others.begin(), others.end(), weighted.begin(),
-                       [this](const auto *other) { return weigh(*other); });
+        auto weighted =
+          mapped<std::vector<double>>(others, [this](const auto *other) { return weigh(*other); });
         std::vector<double> sums;
         for (const std::vector<double> &vector : vectors)
           for (const std::vector<double> &other : weighted)
@@ -247,8 +246,6 @@ namespace SuperLDG::internal
     return std::make_unique<RecyclingResolvent<Number>>(ldg, std::move(iterative), tolerance);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<Number>> make_recycling_resolvent(                            \
-    const LDGOperator<Number> &, std::unique_ptr<Resolvent<Number>>, double);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_recycling_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

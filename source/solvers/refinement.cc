@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/solvers/resolvents.h>
 
 namespace SuperLDG::internal
@@ -162,11 +161,8 @@ namespace SuperLDG::internal
 #define INSTANTIATE(Number)                                                                        \
   template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \
     const Linearization<Number> &, double);                                                        \
-  template void find_residual(const LDGOperator<Number> &, const Complex<Number> &,                \
-                              const ComplexVector<Number> &, const ComplexVector<Number> &,        \
-                              ComplexVector<Number> &);                                            \
-  template std::unique_ptr<ShiftedSolver<Number>> make_refined_solver(                             \
-    const LDGOperator<Number> &, const Complex<Number> &, std::unique_ptr<ShiftedSolver<Number>>); \
+  SUPERLDG_INSTANTIATE(find_residual<Number>);                                                     \
+  SUPERLDG_INSTANTIATE(make_refined_solver<Number>);                                               \
   template std::unique_ptr<Resolvent<Number>> make_refined_resolvent(                              \
     const LDGOperator<Number> &, std::unique_ptr<Resolvent<double>>, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

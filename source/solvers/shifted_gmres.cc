@@ -5,8 +5,6 @@
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_gmres.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -43,7 +41,6 @@ namespace SuperLDG::internal
     private:
       std::pair<unsigned int, double> last_halving;
     };
-
   } // namespace
 
   auto ShiftedSystem::preconditioner_from(const Action &inverse, const Action &mass) const -> Action
@@ -68,7 +65,7 @@ namespace SuperLDG::internal
                                                    const double reduction, const double enough,
                                                    const unsigned int most_iterations) const
   {
-    assert(vector.size() == size || vector.size() == 2 * size);
+    SUPERLDG_ASSERT(vector.size() == size || vector.size() == 2 * size, "wrong size");
     const double largest = communicator.max(max_norm(vector));
     if (largest == 0 || !std::isfinite(largest))
       return 0;

@@ -222,8 +222,6 @@ namespace SuperLDG::internal
     return std::make_unique<SparseResolvent>(ldg, system, settings);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Resolvent<double>> make_sparse_resolvent(                               \
-    const LDGOperator<Number> &, const SystemMatrix<Number> &, const SolverSettings &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_sparse_resolvent<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

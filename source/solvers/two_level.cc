@@ -1,7 +1,6 @@
 #include <superldg/solvers/two_level.h>
 
 #include <algorithm>
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -166,7 +165,7 @@ namespace SuperLDG::internal
 
   void TwoLevel::apply(const double *b, double *x) const
   {
-    assert(residual.empty() || b != x);
+    SUPERLDG_ASSERT(residual.empty() || b != x, "a solve in place");
     const std::size_t n_hats = hats.columns;
     std::copy_n(b, residual.size(), x);
     smooth(x);

@@ -1,6 +1,5 @@
 #include "vertex_space.h"
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -102,7 +101,7 @@ namespace SuperLDG::internal
 
   void VertexSpace::prolong(const std::vector<double> &coarse, double *fine) const
   {
-    assert(coarse.size() == space.size());
+    SUPERLDG_ASSERT(coarse.size() == space.size(), "wrong number of vertices");
     const std::size_t n = hats.columns();
     for (std::size_t cell = 0; cell < matrix.n_rows(); ++cell)
     {

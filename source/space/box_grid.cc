@@ -5,8 +5,6 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
-#include <cassert>
-
 #include "shared_box.h"
 
 namespace SuperLDG::internal
@@ -90,7 +88,7 @@ namespace SuperLDG::internal
                                             const unsigned int degree,
                                             const Communicator &communicator)
   {
-    assert(!nodes.empty() && nodes.size() <= 3);
+    SUPERLDG_ASSERT(!nodes.empty() && nodes.size() <= 3, "invalid dimension");
     const auto make = by_dimension(nodes.size(), make_grid<1>, make_grid<2>, make_grid<3>);
     return make(nodes, periodic, degree, communicator.size() > 1);
   }

@@ -1,4 +1,5 @@
-#include <superldg/base/exceptions.h>
+#include <superldg/base/by_dimension.h>
+#include <superldg/numerics/precision.h>
 #include <superldg/space/cell_loop.h>
 #include <superldg/space/dof_grid.h>
 
@@ -218,9 +219,9 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(dim)                                                                           \
   template class DoFGrid<dim>;                                                                     \
-  template bool is_mesh_of_boxes(const dealii::DoFHandler<dim> &, bool);                           \
-  template unsigned int legendre_degree(const dealii::DoFHandler<dim> &);                          \
+  SUPERLDG_INSTANTIATE(is_mesh_of_boxes<dim>);                                                     \
+  SUPERLDG_INSTANTIATE(legendre_degree<dim>);                                                      \
   template dealii::DoFHandler<dim>::active_cell_iterator active_neighbor<dim>(                     \
     const dealii::DoFHandler<dim>::active_cell_iterator &, unsigned int);
-  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

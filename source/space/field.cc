@@ -1,9 +1,7 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/separation.h>
 #include <superldg/numerics/legendre.h>
 #include <superldg/space/field.h>
 
-#include <cassert>
 #include <deque>
 
 namespace SuperLDG::internal
@@ -145,7 +143,7 @@ namespace SuperLDG::internal
   Number inner_position(const Space<Number> &space, const std::size_t cell, const unsigned int d,
                         const Number &unit_point)
   {
-    assert(unit_point >= 0 && unit_point <= 1);
+    SUPERLDG_ASSERT(unit_point >= 0 && unit_point <= 1, "outside the cell");
     const auto &axis = space.axes[d];
     const auto &[lower, width] = space.interval(cell, d);
     const double extent =
@@ -176,9 +174,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template Number inner_position(const Space<Number> &, std::size_t, unsigned int,                 \
-                                 const Number &);                                                  \
-  template Field<Number> expression_field(const Space<Number> &, const Expression &, Sampling);    \
-  template Field<Number> polynomial_field(const Space<Number> &, unsigned int, const Number *);
+  SUPERLDG_INSTANTIATE(inner_position<Number>);                                                    \
+  SUPERLDG_INSTANTIATE(expression_field<Number>);                                                  \
+  SUPERLDG_INSTANTIATE(polynomial_field<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,9 +1,7 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/space/mesh.h>
 
-#include <cassert>
 #include <random>
 
 namespace SuperLDG::internal
@@ -137,7 +135,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Axes<Number> MeshFamily::axes(const unsigned int n_cells, const unsigned int degree) const
   {
-    assert(n_cells > 0);
+    SUPERLDG_ASSERT(n_cells > 0, "a mesh without cells");
     const auto points = break_points_for(n_cells, degree);
     const auto fraction = constant_value<Number>(
       perturbation.substitute(cells_variable, n_cells).substitute(degree_variable, degree));

@@ -2,7 +2,6 @@
 #include <superldg/base/memo.h>
 #include <superldg/space/quadrature.h>
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -227,7 +226,7 @@ namespace SuperLDG::internal
   const RulePointer<Number> &gauss_interval_rule(const unsigned int n_points,
                                                  const unsigned int degree)
   {
-    assert(n_points > 0);
+    SUPERLDG_ASSERT(n_points > 0, "a rule without points");
     static Memo<std::pair<unsigned int, unsigned int>, RulePointer<Number>> rules;
     return rules.get({n_points, degree}, [&] {
       return std::make_shared<const IntervalRule<Number>>(gauss_rule<Number>(n_points), degree);
@@ -239,7 +238,7 @@ namespace SuperLDG::internal
     : points(std::move(rule.points))
     , weights(std::move(rule.weights))
   {
-    assert(points.size() == weights.size());
+    SUPERLDG_ASSERT(points.size() == weights.size(), "wrong number of weights");
     points.insert(points.end(), {Number(0), Number(1)});
     weights.resize(points.size(), Number(0));
     values = legendre_values(degree, points);
@@ -304,8 +303,7 @@ namespace SuperLDG::internal
         if (size > 0 && rules[d].size() % 8 == 0) // neighbors mostly need the same rule
           --size;
         if (!probe.steep_cells.empty() &&
-            std::any_of(group.begin(), group.end(),
-                        [&](const std::size_t cell) { return probe.steep_cells[cell]; }))
+            any_of(group, [&](const std::size_t cell) { return probe.steep_cells[cell]; }))
           size = sizes.size();
         while (size < sizes.size() && probe.error(group, d, sizes[size], {0, 1}) > 0)
           ++size;
@@ -362,7 +360,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template struct IntervalRule<Number>;                                                            \
-  template const RulePointer<Number> &gauss_interval_rule(unsigned int, unsigned int);             \
+  SUPERLDG_INSTANTIATE(gauss_interval_rule<Number>);                                               \
   template class AdaptedQuadrature<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,14 +1,12 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/space/space.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   template <typename Number>
   bool Space<Number>::has_mode(std::size_t mode) const
   {
-    assert(mode < grid->dofs_per_cell);
+    SUPERLDG_ASSERT(mode < grid->dofs_per_cell, "no such mode");
     std::size_t total = 0;
     for (; mode > 0 && has_total_degree; mode /= grid->degree + 1)
       total += mode % (grid->degree + 1);
@@ -18,7 +16,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void Space<Number>::restrict_to_modes(Number *coefficients, const std::size_t size) const
   {
-    assert(size % grid->dofs_per_cell == 0);
+    SUPERLDG_ASSERT(size % grid->dofs_per_cell == 0, "a partial cell");
     for (std::size_t mode = 0; mode < grid->dofs_per_cell && has_total_degree; ++mode)
       for (std::size_t i = mode; i < size && !has_mode(mode); i += grid->dofs_per_cell)
         coefficients[i] = 0;
@@ -93,13 +91,13 @@ namespace SuperLDG::internal
              (side_of(boundary.face) == Side::left ? 0 : axes[d].size() - 1);
     };
     return count == grid->n_owned_cells && grid->communicator->size() == 1 &&
-           std::all_of(grid->boundary_faces.begin(), grid->boundary_faces.end(), is_outer);
+           all_of(grid->boundary_faces, is_outer);
   }
 
   template <typename Number>
   std::vector<std::size_t> Space<Number>::cells_in_order() const
   {
-    assert(fills_box());
+    SUPERLDG_ASSERT(fills_box(), "no whole box");
     std::vector<std::size_t> cells(grid->n_owned_cells);
     for (std::size_t cell = 0; cell < cells.size(); ++cell)
     {

@@ -5,8 +5,6 @@
 #include <superldg/numerics/legendre.h>
 #include <superldg/time/collocation.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -29,7 +27,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const CollocationTable<Number> &CollocationTable<Number>::get(const unsigned int s)
   {
-    assert(s > 0);
+    SUPERLDG_ASSERT(s > 0, "a method without stages");
     static Memo<unsigned int, CollocationTable> tables;
     return tables.get(s, [s] {
       const auto [c, w] = nodes_and_weights(s);
@@ -101,7 +99,7 @@ namespace SuperLDG::internal
 
   void StageSolver::solve(std::vector<double> &stages) const
   {
-    assert(stages.size() % t.rows() == 0);
+    SUPERLDG_ASSERT(stages.size() % t.rows() == 0, "a partial stage");
     const std::size_t n = stages.size() / t.rows();
     std::vector<double> y(stages.size());
     q_transposed.multiply_add(stages.data(), y.data(), n);

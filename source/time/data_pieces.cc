@@ -1,9 +1,7 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
 
-#include <cassert>
 #include <optional>
 
 namespace SuperLDG::internal
@@ -114,8 +112,7 @@ namespace SuperLDG::internal
       {
         const unsigned int n = max_data_degree<Number> / stride;
         piece.coefficients.resize(n + 1);
-        // The points pair up about the middle, with equal cosines for even m and opposite ones for
-        // odd m.
+        // The points pair up about the middle, with cosines that differ by (-1)^m.
         for (unsigned int parity = 0; parity < 2; ++parity)
         {
           std::vector<std::vector<Number>> pairs, sums;
@@ -194,7 +191,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<std::vector<Number>> DataPiece<Number>::at(const std::vector<Number> &times) const
   {
-    assert(!coefficients.empty());
+    SUPERLDG_ASSERT(!coefficients.empty(), "an empty piece");
     Matrix<Number> chebyshev(times.size(), coefficients.size());
     for (std::size_t i = 0; i < times.size(); ++i)
     {
@@ -274,7 +271,6 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template struct DataPiece<Number>;                                                               \
-  template void for_each_data_piece(const Evolution<Number> &, const Number &, const Number &,     \
-                                    const std::function<void(const DataPiece<Number> &)> &);
+  SUPERLDG_INSTANTIATE(for_each_data_piece<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,7 +1,6 @@
 #include <superldg/numerics/precision.h>
 #include <superldg/time/disturbance.h>
 
-#include <cassert>
 #include <utility>
 
 namespace SuperLDG::internal
@@ -19,7 +18,7 @@ namespace SuperLDG::internal
     , dofs_per_cell(dofs_per_cell)
     , random(1 + communicator.rank())
   {
-    assert(dofs_per_cell > 0 && size % dofs_per_cell == 0);
+    SUPERLDG_ASSERT(dofs_per_cell > 0 && size % dofs_per_cell == 0, "a partial cell");
     add_noise(1);
   }
 
@@ -37,7 +36,7 @@ namespace SuperLDG::internal
 
   void Disturbance::record(const double share_of_run, const double size_of_u)
   {
-    assert(share_of_run >= 0);
+    SUPERLDG_ASSERT(share_of_run >= 0, "a time before the start");
     const double previous_scale = std::exchange(scale, std::max(scale, size_of_u));
     if (first_scale == 0)
       first_scale = scale;

@@ -1,8 +1,5 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/events.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -39,8 +36,7 @@ namespace SuperLDG::internal
   template <typename Number>
   bool EventFinder<Number>::has_all() const
   {
-    return std::all_of(times.begin(), times.end(),
-                       [](const Estimate &time) { return is_finite(time.value); });
+    return all_of(times, [](const Estimate &time) { return is_finite(time.value); });
   }
 
   template <typename Number>
@@ -163,8 +159,8 @@ namespace SuperLDG::internal
   template <typename Number>
   Estimate EventFinder<Number>::close_in(const std::size_t event, Sample before, Sample after)
   {
-    assert(before.checkpoint.time < after.checkpoint.time);
-    assert((before.value < 0) != (after.value < 0));
+    SUPERLDG_ASSERT(before.checkpoint.time < after.checkpoint.time, "wrong order");
+    SUPERLDG_ASSERT((before.value < 0) != (after.value < 0), "no change of sign");
     constexpr unsigned int max_trials = 60 + Precision<Number>::digits;
     std::array<double, 2> weights = {{1, 1}};
     int last_side = -1;

@@ -1,6 +1,5 @@
 // The methods with equal steps that published tables were computed with.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
@@ -10,7 +9,6 @@
 #include <superldg/time/stability.h>
 
 #include <algorithm>
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -68,7 +66,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
-        assert(u.size() == system.size() && from < to);
+        SUPERLDG_ASSERT(u.size() == system.size() && from < to, "wrong size or times");
         for_each_data_piece<Number>(system, from, to, [this](const DataPiece<Number> &piece) {
           this->account_for(piece);
           pieces.push_back(piece);
@@ -408,8 +406,6 @@ namespace SuperLDG::internal
     return std::make_unique<SSP9<Number>>(system, settings);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Integrator<Number>> make_fixed_steps(                                   \
-    const Evolution<Number> &, const IntegratorSettings<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_fixed_steps<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -22,8 +22,6 @@ namespace SuperLDG::internal
     return integrator;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Integrator<Number>> make_integrator(                                    \
-    const Evolution<Number> &, const IntegratorSettings<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_integrator<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

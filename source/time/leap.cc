@@ -1,8 +1,6 @@
 #include <superldg/numerics/products.h>
 #include <superldg/time/leap.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -73,7 +71,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void Leap<Number>::take(std::vector<Number> &u, const bool with_data) const
   {
-    assert(u.size() == change.columns());
+    SUPERLDG_ASSERT(u.size() == change.columns(), "wrong size");
     std::vector<Number> increment = with_data ? offset : std::vector<Number>(u.size(), Number(0));
     change.multiply_add(u.data(), increment.data());
     add_scaled<Number>(1, increment, u);

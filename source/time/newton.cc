@@ -1,8 +1,5 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/newton.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -19,7 +16,7 @@ namespace SuperLDG::internal
                              const std::vector<Number> &data, const std::vector<Number> &b,
                              std::vector<Number> &u)
   {
-    assert(u.size() == system.size() && (b.empty() || b.size() == u.size()));
+    SUPERLDG_ASSERT(u.size() == system.size() && (b.empty() || b.size() == u.size()), "wrong size");
     const auto norm = [this](const std::vector<Number> &v) {
       return system.communicator().max(max_norm(v));
     };

@@ -1,15 +1,12 @@
 // The default integrator of a fixed system. It applies a Pade approximant of the exponential to the
 // system together with its polynomial data, so time-dependent boundary values cost no order.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/time/data_pieces.h>
 #include <superldg/time/integrator.h>
 #include <superldg/time/leap.h>
 #include <superldg/time/pade_table.h>
 #include <superldg/time/stability.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -86,7 +83,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
-        assert(u.size() == system.size() && from < to);
+        SUPERLDG_ASSERT(u.size() == system.size() && from < to, "wrong size or times");
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           cross(piece, u);
@@ -340,8 +337,6 @@ namespace SuperLDG::internal
     return std::make_unique<Pade<Number>>(system, settings);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Integrator<Number>> make_pade(const Evolution<Number> &,                \
-                                                         const IntegratorSettings<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_pade<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -38,9 +38,7 @@ namespace SuperLDG::internal
     {
       using Root = Complex<DoubleDouble>;
       const std::size_t degree = polynomial.size() - 1;
-      std::vector<DoubleDouble> rounded(polynomial.size());
-      std::transform(polynomial.begin(), polynomial.end(), rounded.begin(),
-                     narrow<DoubleDouble, Wide>);
+      const auto rounded = mapped<DoubleDouble>(polynomial, narrow<DoubleDouble, Wide>);
       const double radius = std::pow(magnitude(polynomial.back()), -1. / degree);
       constexpr double off_axis = 0.3; // conjugate guesses would never part
       std::vector<Root> z(degree);

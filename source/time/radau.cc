@@ -2,13 +2,10 @@
 // Radau IIA methods. The better one is kept. Their difference controls the step, and is carried
 // along by the linearized system as the estimate of the error.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/time/collocation.h>
 #include <superldg/time/integrator.h>
 #include <superldg/time/stability.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -69,7 +66,7 @@ namespace SuperLDG::internal
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
-        assert(u.size() == system.size() && from < to);
+        SUPERLDG_ASSERT(u.size() == system.size() && from < to, "wrong size or times");
         this->error.resize(u.size(), Number(0));
         if (first_scale == 0)
           first_scale = norm(u);
@@ -473,8 +470,6 @@ namespace SuperLDG::internal
     return std::make_unique<Radau<Number>>(system, settings);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Integrator<Number>> make_radau(const Evolution<Number> &,               \
-                                                          const IntegratorSettings<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(make_radau<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -239,9 +239,7 @@ namespace SuperLDG::internal
     const Arnoldi arnoldi(product_with(jacobian), size, n_vectors, single_process());
     if (!arnoldi.is_finite())
       return 0;
-    std::vector<std::complex<double>> eigenvalues;
-    for (const RitzValue &estimate : arnoldi.ritz_values())
-      eigenvalues.push_back(estimate.value);
+    const auto eigenvalues = mapped<std::complex<double>>(arnoldi.ritz_values(), &RitzValue::value);
     // From order 3 on, a region holds this half disc. Weaker growth is left to the Disturbance.
     return largest_stable_step(eigenvalues, polynomial, 1);
   }
@@ -269,8 +267,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template double largest_stable_step(const Linearization<Number> &, std::size_t,                  \
-                                      const std::vector<double> &, std::size_t);                   \
-  template double fastest_growth(const Evolution<Number> &, const Linearization<Number> &, double);
+  SUPERLDG_INSTANTIATE(largest_stable_step<Number>);                                               \
+  SUPERLDG_INSTANTIATE(fastest_growth<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/parser.h>
@@ -184,10 +183,7 @@ namespace SuperLDG::internal
 
   std::vector<std::string> runge_kutta_names()
   {
-    std::vector<std::string> names;
-    for (const NamedMethod &method : named_methods())
-      names.push_back(method.name);
-    return names;
+    return mapped<std::string>(named_methods(), &NamedMethod::name);
   }
 
   std::optional<RungeKutta> named_runge_kutta(const std::string &name)

@@ -249,17 +249,17 @@ void coefficients_and_components()
               2e-3);
 #ifdef DEAL_II_WITH_SUNDIALS
   SUNDIALS::ARKode<Values>::AdditionalData settings;
-  settings.problem.domain.final_time = settings.output_period = 0.5;
+  settings.final_time = settings.output_period = 0.5;
   SUNDIALS::ARKode<Values> arkode(settings);
   arkode.explicit_function = [&](const double t, const Values &v, Values &rate) {
     pair.rate(t, v, rate);
     return 0;
   };
   arkode.solve_ode(start);
-  u = start;
+  // No line of output, which must be the same without SUNDIALS
+  AssertThrow(pair.errors(start, turning).at("u1_l2").value < 2e-3,
+              ExcMessage("ARKode has not reached the solution."));
 #endif
-  check_below("and by SUNDIALS, where deal.II has it", pair.errors(u, turning).at("u1_l2").value,
-              2e-3);
 }
 
 /** The estimate over the error, for -laplace(u) + u = f on a period. */

@@ -1,7 +1,54 @@
 """Problems that grow, have fronts or layers, or come in SI units."""
+import cmath
 import math
 
+import plain_ldg
+from plain_ldg import Wave
 from support import ROOT, ProgramTest, read_rows
+
+FROM_L2 = "Discretization/Initial data = l2"
+
+
+def error_of_growing_reaction():
+    """u_t = u_xx + (15 + cos t) u + f, with u = exp(-t) sin 4x."""
+    wave = Wave(4, degree=4, n_cells=16)
+
+    def rate(t, u):
+        return [a + (15 + math.cos(t)) * b - math.cos(t) * math.exp(-t) * f
+                for a, b, f in zip(wave.second(u), u, wave.projection)]
+    return wave.l2_error(wave.crank_nicolson(rate, wave.projection, 2, 200), math.exp(-2))
+
+
+def error_of_turing_system():
+    """u_t = u_xx/100 + 10 u - 20 v + f, v_t = v_xx + 10 u - 15 v + g; u = 2 v = exp(-t) cos x."""
+    wave = Wave(1, degree=3, n_cells=64)
+
+    def rate(t, both):
+        u, v, load = both[:4], both[4:], [math.exp(-t) * c for c in wave.projection]
+        return ([d / 100 + 10 * a - 20 * b - 0.99 * f
+                 for d, a, b, f in zip(wave.second(u), u, v, load)]
+                + [d + 10 * a - 15 * b - 2.5 * f for d, a, b, f in zip(wave.second(v), u, v, load)])
+    start = wave.projection + [c / 2 for c in wave.projection]
+    return wave.l2_error(wave.crank_nicolson(rate, start, 4, 400)[:4], math.exp(-4))
+
+
+def error_of_diffusion(nu, decay):
+    """u_t = nu(t) u_xx from sin x, until t = 0.7."""
+    wave = Wave(1, degree=2, n_cells=16)
+    u = wave.crank_nicolson(lambda t, u: [nu(t) * d for d in wave.second(u)], wave.projection,
+                            0.7, 1500)
+    return wave.l2_error(u, decay)
+
+
+def error_of_waves(wave, speeds, time):
+    """The mean of upwinded waves with these speeds, from the same sine."""
+    def end_of(speed):
+        upwind = wave.from_left if speed > 0 else wave.from_right
+        return wave.crank_nicolson(lambda t, u: [-speed * d for d in upwind(u)], wave.projection,
+                                   time, 2000)
+    number = 2 * math.pi / wave.length
+    return wave.l2_error([sum(c) / len(speeds) for c in zip(*map(end_of, speeds))],
+                         sum(cmath.exp(-1j * number * a * time) for a in speeds) / len(speeds))
 
 
 class HardProblems(ProgramTest):
@@ -20,26 +67,30 @@ class HardProblems(ProgramTest):
         return float(cell["u_0"])
 
     def test_growth_of_round_off(self):
-        """The values are those of runs in 30 and 100 digits."""
-        for name, expected in (("fixed-step-growth", 3.3934e-5), ("turing-growth", 3.850e-8)):
+        for name, expected in (("fixed-step-growth", error_of_growing_reaction()),
+                               ("turing-growth", error_of_turing_system())):
             with self.subTest(name):
-                self.assert_true(self.run_file(name)[0], "u_l2", expected)
+                self.assert_true(self.run_file(name, FROM_L2)[0], "u_l2", expected)
                 self.assertIn("u_l2", self.run_file(name, "Digits = 15")[0]["round_off"])
 
     def test_long_steps_do_not_damp_growth(self):
-        """u_h leaves for the wells at 1 and -1. Early output times, which force short steps, give
-        the value."""
-        self.assert_true(self.run_file("damped-instability")[0], "u_l2", 1.5014)
+        """The exact solution w is the middle root of u - u^3 = w - w^3, and u_h leaves it for the
+        nearer of the others, up to thin layers between them."""
+        def distance(x):
+            w = abs(math.cos(10) * math.sin(x) / 2)
+            return (math.sqrt(4 - 3 * w * w) - 3 * w) / 2
+        self.assert_true(self.run_file("damped-instability")[0], "u_l2",
+                         plain_ldg.l2_distance([[0]] * 2, distance, 0, 2 * math.pi), 0.02)
         self.run_file("damped-instability", "Time/Method = backward-euler; Time/Step = 1/2")
         self.assertIn("too long for a mode that grows", self.screen)
 
     def test_explicit_steps_stay_stable(self):
-        self.assert_true(self.run_file("default-step-unstable")[0], "u_l2", 1.5937e-4)
-        # At t = 0 nothing limits this step. The default integrator gives the value.
-        late = "Problem/Diffusion = 2*t; Problem/Exact solution = exp(-t^2)*sin(x)"
-        expected = float(self.run_file("default-step-unstable", late + "; Time/Method = auto")[0]
-                         ["u_l2"])
-        self.assert_true(self.run_file("default-step-unstable", late)[0], "u_l2", expected)
+        self.assert_true(self.run_file("default-step-unstable", FROM_L2)[0], "u_l2",
+                         error_of_diffusion(lambda t: 1 + 2 * t, math.exp(-0.7 - 0.49)))
+        # At t = 0 nothing limits this step.
+        late = f"Problem/Diffusion = 2*t; Problem/Exact solution = exp(-t^2)*sin(x); {FROM_L2}"
+        self.assert_true(self.run_file("default-step-unstable", late)[0], "u_l2",
+                         error_of_diffusion(lambda t: 2 * t, math.exp(-0.49)))
         self.assert_refused(self.call(ROOT / "tests/hard/default-step-unstable.prm", "--set",
                                       "Time/Step = 2e-3"), "has become unstable")
 
@@ -56,8 +107,12 @@ class HardProblems(ProgramTest):
         self.assertIn("u_l2", row["unresolved"])
 
     def test_reference_on_the_same_branch(self):
-        """The value is that from a guess near the solution."""
-        self.assert_true(self.run_file("other-branch")[0], "u_l2", 5.6993e-2)
+        """Each of the two layers is tanh(5x), and they meet with an error of 1e-4."""
+        def layers(x):
+            return math.tanh(5 * x) + math.tanh(5 * (2 - x)) - 1
+        cells = plain_ldg.steady_between_zeros(0.02, lambda u: u - u ** 3, layers, 2, 1, 8)
+        self.assert_true(self.run_file("other-branch")[0], "u_l2",
+                         plain_ldg.l2_distance(cells, layers, 0, 2))
 
     def test_fronts_move(self):
         """Against travelling waves in closed form, from either side."""
@@ -115,16 +170,26 @@ class HardProblems(ProgramTest):
         self.assertIn("that side absorbs", self.screen)
 
     def test_ordinary_problems_run(self):
-        """The values are those of the same problems in other units, or one unknown at a time."""
-        self.assert_true(self.run_file("elastic-wave")[0], "v_l2", 8.3808e-2)
-        self.assert_true(self.run_file("sound-wave", "Mesh/Cells = 128")[0], "r_l2", 6.4e-7, 0.01)
+        """The elastic wave is a single one. The sound is two, up to its amplitude of 1/100."""
+        self.assert_true(self.run_file("elastic-wave", FROM_L2)[0], "v_l2",
+                         error_of_waves(Wave(1, 1, 8), [math.sqrt(2e11 / 7800)], 1e-3))
+        self.assert_true(self.run_file("sound-wave", f"Mesh/Cells = 128; {FROM_L2}")[0], "r_l2",
+                         error_of_waves(Wave(2 * math.pi, 1, 128, 1), [340, -340], 1e-4) / 100,
+                         0.01)
         self.run_file("sound-wave")
         both = self.run_file("steady-units")[0]
         alone = self.run_file("steady-units", "Problem/Unknowns = u; Problem/Diffusion = 1; "
                               "Problem/Exact solution = exp(x)")[0]
         self.assert_true(both, "c_l2", float(alone["u_l2"]))
         self.assert_true(self.run_file("logarithm")[1], "u_l2_order", 3, 0.02)
-        self.assertLess(abs(math.log(float(self.run_file("radial-core")[0]["u_l2"]) / 3e-7)), 0.3)
+
+    def test_radial_core(self):
+        """u_h is closer to the Gauss-Radau projection than either is to u."""
+        def exact(x):
+            return math.exp(-x * x / 4.4) / 1.1
+        cells = plain_ldg.gauss_radau(exact, 1e-6, 1, degree=2, n_cells=16, end=0)
+        self.assert_true(self.run_file("radial-core")[0], "u_l2",
+                         plain_ldg.l2_distance(cells, exact, 1e-6, 1), 0.05)
 
     def test_unusual_ends_and_coefficients(self):
         """Each has an exact solution, and so the order k+1."""

@@ -267,7 +267,7 @@ class Meshes(ProgramTest):
                 f"{TRIANGLES} | By id = 1, 2: u = 0; 3: outflow": "there is diffusion",
                 f"{TRIANGLES} | {walls} | Quantities = a = at(u, 3, 0)": "outside the mesh",
                 f"{TRIANGLES} | {walls} | Cells = 4": "Use Mesh/Refinements",
-                f"{TRIANGLES} | {walls} | Digits = 30": "in double",
+                f"{TRIANGLES} | {walls} | Digits = 30": "has 15 digits",
                 f"{TRIANGLES} | {walls} | Equation = u_t = -laplace(u)": "ill-posed",
                 f"{TRIANGLES} | {walls} | Equation = u_t = u_xxx": "more than two derivatives",
                 f"{TRIANGLES} | {walls} | Exact solution = x*t": "does not meet the equation",

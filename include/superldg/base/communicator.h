@@ -1,5 +1,8 @@
 #pragma once
 
+#include <superldg/base/exceptions.h>
+#include <superldg/base/ranges.h>
+
 #include <any>
 #include <cstddef>
 #include <functional>
@@ -36,6 +39,11 @@ namespace SuperLDG::internal
 
     /** Do local work. If it throws on any process, then all throw the same error. */
     void collectively(const std::function<void()> &work) const;
+    /** The same, with work for the first process alone. */
+    void on_first(const std::function<void()> &work) const
+    {
+      collectively(rank() == 0 ? work : [] {});
+    }
   };
 
   const Communicator &single_process();

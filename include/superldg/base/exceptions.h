@@ -2,6 +2,12 @@
 
 #include <stdexcept>
 
+/// @cond
+/** A contract, in all builds. The message says what is wrong; it is never the user's fault. */
+#define SUPERLDG_ASSERT(condition, message)                                                        \
+  ((condition) ? void() : SuperLDG::internal::fail_assertion(__FILE__ ": " #condition, message))
+/// @endcond
+
 namespace SuperLDG
 {
   /** Input that cannot be used. The message names the cause; the program exits with status 2. */
@@ -13,6 +19,8 @@ namespace SuperLDG
 
   namespace internal
   {
+    [[noreturn]] void fail_assertion(const char *place, const char *message);
+
     /** The solution cannot be followed any further. What was found before that time holds. */
     class Breakdown : public InputError
     {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/base/exceptions.h>
+#include <superldg/base/ranges.h>
 
 #include <algorithm>
 #include <deque>
@@ -43,14 +44,7 @@ namespace SuperLDG::internal
       return nullptr;
     }
 
-    std::vector<std::string> names() const
-    {
-      std::vector<std::string> result;
-      result.reserve(listed.size());
-      for (const Plugin *plugin : listed)
-        result.push_back(plugin->name);
-      return result;
-    }
+    std::vector<std::string> names() const { return mapped<std::string>(listed, &Plugin::name); }
 
   private:
     std::deque<Plugin> plugins;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <superldg/base/exceptions.h>
+#include <superldg/base/ranges.h>
+
 #include <string>
 #include <vector>
 

@@ -9,6 +9,9 @@ namespace SuperLDG::internal
   /** The least and the greatest x, y, z and t. */
   using Box = std::array<std::pair<double, double>, 4>;
 
+  /** Samples show all of a function, unless some part of it is steeper than this on a cell. */
+  constexpr double visible_steepness = 24;
+
   /**
    * Finds the structure that samples along one variable could miss.
    *

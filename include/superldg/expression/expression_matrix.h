@@ -2,8 +2,6 @@
 
 #include <superldg/expression/expression.h>
 
-#include <cassert>
-
 namespace SuperLDG
 {
   /** A small matrix of expressions, such as a coefficient of a system. */
@@ -28,13 +26,13 @@ namespace SuperLDG
     /** An entry. */
     Expression &operator()(const unsigned int i, const unsigned int j = 0)
     {
-      assert(i < rows() && j < n_columns);
+      SUPERLDG_ASSERT(i < rows() && j < n_columns, "no such entry");
       return entries[i * n_columns + j];
     }
     /** An entry. */
     const Expression &operator()(const unsigned int i, const unsigned int j = 0) const
     {
-      assert(i < rows() && j < n_columns);
+      SUPERLDG_ASSERT(i < rows() && j < n_columns, "no such entry");
       return entries[i * n_columns + j];
     }
 

@@ -6,8 +6,8 @@
 namespace SuperLDG::internal
 {
   /**
-   * The generalized alternating traces along one direction, and the bias of linear convection.
-   * With the default values they are upwind, and Cao and Zhang's alternating fluxes:
+   * The weighted traces of Cheng, Meng and Zhang (2017) along one direction, and the upwind bias.
+   * With the default values they are upwind, and Cao and Zhang's fluxes (2.4) and (2.5):
    *
    *      u^ = u-, q^ = q+ for Side::left,      u^ = u+, q^ = q- for Side::right.
    */

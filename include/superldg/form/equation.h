@@ -146,15 +146,13 @@ namespace SuperLDG
     std::array<std::vector<unsigned int>, 3> gradient_fields; ///< By direction and unknown.
     /** With implicit rates: for each unknown, whether it has none. */
     std::vector<bool> is_algebraic;
-    /** How many derivatives each boundary value holds, if no named condition tells, and each
-     * unknown. */
+    /** The derivatives that each boundary value holds, unless a name tells, and each unknown. */
     std::array<std::vector<unsigned int>, 6> data_orders;
     std::vector<unsigned int> unknown_orders;
     /** What Output/Quantities may use. */
     std::map<std::string, Expression> named_fields;
     std::vector<internal::WeakTrace> known_traces;
-    /** Those of the strong form, where the weak terms may no longer show them. */
-    std::vector<internal::NonlinearDiffusion> stated_diffusions;
+    std::vector<internal::NonlinearDiffusion> diffusions; ///< For with_moving_fronts().
 
     /** Null unless it is among the known traces. */
     const internal::WeakTrace *known_trace(const Expression &of, unsigned int direction) const;
@@ -165,8 +163,6 @@ namespace SuperLDG
   private:
     Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
 
-    /** Those in the fluxes of the fields of gradient(). */
-    std::vector<internal::NonlinearDiffusion> nonlinear_diffusions() const;
     /** The field that is this derivative of an unknown, with any traces; -1 if there is none. */
     int derivative_field(unsigned int unknown, unsigned int d) const;
     /** Whether the term holds a derivative with a factor that depends on the fields. */

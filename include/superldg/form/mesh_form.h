@@ -6,7 +6,6 @@
 
 namespace SuperLDG::internal
 {
-
   using Coordinates = std::array<double, 3>;
 
   /** Values that a user's function gives at a point. */

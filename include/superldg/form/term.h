@@ -30,9 +30,7 @@ namespace SuperLDG
   /** The value of a term's entry: one matrix or column, or one for each direction. */
   using Coefficient = std::vector<ExpressionMatrix>;
 
-  /**
-   * A term of the equation, with the entry of `subsection Problem` that gives its coefficient.
-   */
+  /** A term of the equation, with the entry of `subsection Problem` that gives its coefficient. */
   struct Term
   {
     /**

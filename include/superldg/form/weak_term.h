@@ -6,7 +6,6 @@
 
 namespace SuperLDG::internal
 {
-
   /** Whether it is a sum of fields, with factors that depend on neither the fields nor t. */
   bool is_linear_and_invariant(const Expression &expression);
 

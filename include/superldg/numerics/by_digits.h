@@ -3,7 +3,6 @@
 #include <superldg/numerics/precision.h>
 
 #include <array>
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -15,7 +14,7 @@ namespace SuperLDG::internal
   constexpr Value by_digits(const unsigned int digits, const Value of_15, const Value of_30,
                             const Value of_100)
   {
-    assert(digits == 15 || digits == 30 || digits == 100);
+    SUPERLDG_ASSERT(digits == 15 || digits == 30 || digits == 100, "no such precision");
     if (digits == 15)
       return of_15;
     return digits == 30 ? of_30 : of_100;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <superldg/base/exceptions.h>
+
 #include <complex>
 #include <vector>
 

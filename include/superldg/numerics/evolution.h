@@ -78,9 +78,7 @@ namespace SuperLDG::internal
   {
     std::vector<Number> values;
     std::vector<double> noise;
-    /**
-     * The rates at which round-off in the source, and quadrature in any datum, may change u.
-     */
+    /** The rates at which round-off in the source, and quadrature in any datum, may change u. */
     double source_noise = 0, unresolved = 0;
   };
 

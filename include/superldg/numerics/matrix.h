@@ -3,7 +3,6 @@
 #include <superldg/numerics/precision.h>
 
 #include <array>
-#include <cassert>
 #include <vector>
 
 namespace SuperLDG::internal
@@ -37,12 +36,12 @@ namespace SuperLDG::internal
 
     Number &operator()(const std::size_t i, const std::size_t j)
     {
-      assert(i < n_rows && j < n_columns);
+      SUPERLDG_ASSERT(i < n_rows && j < n_columns, "no such entry");
       return entries[i + j * column_length];
     }
     const Number &operator()(const std::size_t i, const std::size_t j) const
     {
-      assert(i < n_rows && j < n_columns);
+      SUPERLDG_ASSERT(i < n_rows && j < n_columns, "no such entry");
       return entries[i + j * column_length];
     }
 
@@ -81,7 +80,7 @@ namespace SuperLDG::internal
   template <typename Number>
   double max_distance(std::vector<Number> a, const std::vector<Number> &b)
   {
-    assert(a.size() == b.size());
+    SUPERLDG_ASSERT(a.size() == b.size(), "the sizes differ");
     add_scaled<Number>(-1, b, a);
     return max_norm(a);
   }
@@ -124,7 +123,7 @@ namespace SuperLDG::internal
   /** The largest of those indices. */
   inline std::size_t largest_index(const std::size_t entry, const std::size_t n)
   {
-    assert(n > 1 || entry == 0);
+    SUPERLDG_ASSERT(n > 1 || entry == 0, "no such entry");
     return entry == 0 ? 0 : std::max(entry % n, largest_index(entry / n, n));
   }
 } // namespace SuperLDG::internal

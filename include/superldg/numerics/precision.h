@@ -1,5 +1,7 @@
 #pragma once
 
+#include <superldg/base/exceptions.h>
+#include <superldg/base/ranges.h>
 #include <superldg/numerics/double_double.h>
 
 #include <boost/multiprecision/mpfr.hpp>
@@ -202,3 +204,5 @@ namespace SuperLDG
 
 /** Expand a macro once for each working precision, for explicit instantiations. */
 #define SUPERLDG_FOR_EACH_PRECISION(MACRO) MACRO(double) MACRO(DoubleDouble) MACRO(Float100)
+/** An explicit instantiation of a function template, which takes its signature from there. */
+#define SUPERLDG_INSTANTIATE(function) template decltype(function) function

@@ -3,6 +3,8 @@
 // Products and inverses of the dense blocks of a cell, in double, by the kernels that suit the
 // processor. Eigen would be held to the instructions that all processors have.
 
+#include <superldg/base/exceptions.h>
+
 #include <cstddef>
 #include <vector>
 

@@ -13,7 +13,7 @@ namespace SuperLDG::internal
   };
 
   /**
-   * The SIAC filter of a function of the space: its convolution, along each axis, with the
+   * The filter of Cockburn, Luskin, Shu and Süli (2003): the convolution, along each axis, with the
    * combination of 2k+1 B-splines of order k+1 that reproduces polynomials of degree 2k. Their
    * scale is the greatest width of a cell. Near an end they are shifted into the domain, and
    * combined anew for each point.

@@ -66,8 +66,7 @@ namespace SuperLDG::internal
    */
   void write_in_unknowns(StrongForm &form, bool merges);
 
-  /** Give the terms of the statement's form the traces of a scheme, with any fields that it needs.
-   */
+  /** Give the terms of the statement's form the traces of a scheme, with the fields it needs. */
   void choose_traces(Statement &statement, const DGScheme &scheme, const Conditions &conditions);
 
   /** Give them the user's traces. Throws an InputError with the name of one that is missing. */

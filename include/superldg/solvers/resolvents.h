@@ -34,9 +34,7 @@ namespace SuperLDG::internal
   std::unique_ptr<Resolvent<double>> make_approximate_resolvent(const LDGOperator<Number> &ldg,
                                                                 const SolverSettings &settings);
 
-  /**
-   * For 1D: a direct solver in working precision. Null unless cells couple through one trace.
-   */
+  /** For 1D: a direct solver in working precision. Null unless cells couple through one trace. */
   template <typename Number>
   std::unique_ptr<Resolvent<Number>> make_chain_resolvent(const LDGOperator<Number> &ldg,
                                                           const SystemMatrix<Number> &system);
@@ -79,9 +77,7 @@ namespace SuperLDG::internal
   make_kronecker_preconditioner(const LDGOperator<Number> &ldg, const SystemMatrix<Number> &system,
                                 unsigned int unknown);
 
-  /**
-   * For one process: a Krylov method with those sums as its preconditioner, or else sparse LU.
-   */
+  /** For one process: a Krylov method with those sums as its preconditioner, or else sparse LU. */
   template <typename Number>
   std::unique_ptr<Resolvent<double>> make_sparse_resolvent(const LDGOperator<Number> &ldg,
                                                            const SystemMatrix<Number> &system,

@@ -54,9 +54,7 @@ namespace SuperLDG::internal
   template <int dim>
   bool is_mesh_of_boxes(const dealii::DoFHandler<dim> &dof_handler, bool matching);
 
-  /**
-   * The Grid of a DoFHandler whose cells are boxes. A face that does not match has no neighbor.
-   */
+  /** The Grid of a DoFHandler whose cells are boxes. A face that does not match has no neighbor. */
   template <int dimension>
   class DoFGrid : public Grid
   {

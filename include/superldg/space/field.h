@@ -42,6 +42,14 @@ namespace SuperLDG::internal
   Field<Number> expression_field(const Space<Number> &space, const Expression &expression,
                                  Sampling sampling = Sampling::values);
 
+  template <typename Number>
+  std::vector<Field<Number>> expression_fields(const Space<Number> &space,
+                                               const std::vector<Expression> &list)
+  {
+    return mapped<Field<Number>>(list,
+                                 [&](const Expression &e) { return expression_field(space, e); });
+  }
+
   /**
    * The place of a point of the unit interval in a cell, off the faces by more than the
    * round-off of the nodes.

@@ -4,8 +4,6 @@
 #include <superldg/numerics/legendre.h>
 #include <superldg/space/grid.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   /**
@@ -16,7 +14,8 @@ namespace SuperLDG::internal
   Number jump_across(const Grid &grid, const Number *field, const std::size_t cell,
                      const unsigned int face, const std::size_t first_mode = 0)
   {
-    assert(cell < grid.n_owned_cells && !grid.cells[cell].at_boundary[face]);
+    SUPERLDG_ASSERT(cell < grid.n_owned_cells && !grid.cells[cell].at_boundary[face],
+                    "no inner face");
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
     const std::vector<Number> &own_end = basis.at(side_of(face));
     const std::vector<Number> &other_end = basis.at(opposite(side_of(face)));

@@ -30,11 +30,6 @@ namespace SuperLDG::internal
                                                                          unsigned int degree);
 
   /**
-   * Samples show all that a function has, unless some part of it is steeper than this on a cell.
-   */
-  constexpr double visible_steepness = 24;
-
-  /**
    * For each interval of a space, a quadrature that resolves one function to working precision:
    * a Gauss rule of enough points or, around kinks and layers, several.
    */

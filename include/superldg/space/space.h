@@ -5,8 +5,6 @@
 #include <superldg/space/grid.h>
 #include <superldg/space/mesh.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   /** The finite element space: deal.II's grid, with the nodes in working precision. */
@@ -29,7 +27,7 @@ namespace SuperLDG::internal
 
     const Interval<Number> &interval(const std::size_t cell, const unsigned int d) const
     {
-      assert(cell < grid->cells.size() && d < grid->dim);
+      SUPERLDG_ASSERT(cell < grid->cells.size() && d < grid->dim, "no such cell or axis");
       return axes[d][grid->cells[cell].interval[d]];
     }
 

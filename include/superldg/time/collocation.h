@@ -8,7 +8,7 @@ namespace SuperLDG::internal
   /**
    * The Radau IIA method of s stages, which is L-stable and of order 2s - 1. Its unknowns Z_i
    * are the increments of u at the nodes c_i, and it solves (D Z)_i / step = R(t + c_i step, u +
-   * Z_i).
+   * Z_i). See Hairer and Wanner, Solving Ordinary Differential Equations II, IV.5 and IV.8.
    */
   template <typename Number>
   struct CollocationTable

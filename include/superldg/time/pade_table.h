@@ -7,7 +7,8 @@ namespace SuperLDG::internal
   /**
    * The Pade approximant of exp(z) of degrees (s - 2, s), which is L-stable and of order 2s - 2, as
    * a product of s/2 real factors F_i(z) = 1 + z Re(weight_i / (pole_i - z)). The factors are all
-   * of moderate size, whereas partial fractions would cancel and lose s/2 digits.
+   * of moderate size, whereas partial fractions would cancel and lose s/2 digits. See Hairer and
+   * Wanner, Solving Ordinary Differential Equations II, Theorems IV.3.11 and IV.4.12.
    */
   template <typename Number>
   struct PadeTable

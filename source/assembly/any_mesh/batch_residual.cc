@@ -1,7 +1,5 @@
 // The discrete gradient, the projected flux, and the residual.
 
-#include <cassert>
-
 #include "cell_batch.h"
 
 namespace SuperLDG::internal
@@ -72,7 +70,7 @@ namespace SuperLDG::internal
 
   void CellBatch::copy_gradient(const unsigned int direction, std::vector<double> &q) const
   {
-    assert(direction < dim && q.size() == space.n_owned * m * n);
+    SUPERLDG_ASSERT(direction < dim && q.size() == space.n_owned * m * n, "wrong size of q");
     for (unsigned int c = 0; c < m; ++c)
       for (std::size_t i = 0; i < cells.size(); ++i)
         std::copy_n(&gradient[c * dim + direction][i * n], n, &q[(cells[i] * m + c) * n]);

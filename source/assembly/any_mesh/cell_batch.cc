@@ -1,10 +1,5 @@
 #include "cell_batch.h"
 
-#include <superldg/base/exceptions.h>
-#include <superldg/form/strong/notation.h>
-
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -12,8 +7,8 @@ namespace SuperLDG::internal
     std::vector<Expression> cell_parts_of(const MeshForm &form)
     {
       std::vector<Expression> parts = form.diffusive_flux;
-      parts.insert(parts.end(), form.convective_flux.begin(), form.convective_flux.end());
-      parts.insert(parts.end(), form.source.begin(), form.source.end());
+      append_range(parts, form.convective_flux);
+      append_range(parts, form.source);
       return parts;
     }
 
@@ -80,7 +75,9 @@ namespace SuperLDG::internal
     , reference_slopes(m * dim)
     , vector_at_points(dim)
   {
-    assert(form.dim == dim && form.face_term.size() == m && form.diffusive_flux.size() == m * dim);
+    SUPERLDG_ASSERT(form.dim == dim && form.face_term.size() == m &&
+                      form.diffusive_flux.size() == m * dim,
+                    "the form does not fit the space");
     for (unsigned int r = 0; r < dim; ++r)
     {
       slopes_at_points[r].assign(space.slopes[r].view());
@@ -118,7 +115,7 @@ namespace SuperLDG::internal
     // Long enough to pay for entering an evaluator, and short enough for the cache
     constexpr std::size_t points_in_batch = 700;
     const std::size_t size = std::max<std::size_t>(4, points_in_batch / n_points / 4 * 4);
-    assert(new_state.u.size() == space.n_local() * m * n);
+    SUPERLDG_ASSERT(new_state.u.size() == space.n_local() * m * n, "a state without ghosts");
     state = &new_state;
     for (std::size_t first = 0; first < all_cells.size(); first += size)
     {
@@ -212,7 +209,7 @@ namespace SuperLDG::internal
     }
     else
     {
-      assert(kind == Variable::geometry && index == material_id);
+      SUPERLDG_ASSERT(kind == Variable::geometry && index == material_id, "unknown variable");
       for (std::size_t i = 0; i < cells.size(); ++i)
         std::fill_n(&values[i * n_points], n_points, space.materials[cells[i]]);
     }
@@ -269,7 +266,7 @@ namespace SuperLDG::internal
   void CellBatch::load_field_on_faces(const Faces &faces, const Variable &variable,
                                       std::vector<double> &values)
   {
-    assert(variable.kind != Variable::slope);
+    SUPERLDG_ASSERT(variable.kind != Variable::slope, "a face has no slopes");
     values.assign(faces.list.size() * space.n_face_points, 0.);
     const double *const own =
       variable.kind == Variable::outer ? nullptr : coefficients_of(variable).data();

@@ -2,7 +2,6 @@
 #include <superldg/assembly/any_mesh/sparse_rows.h>
 
 #include <algorithm>
-#include <cassert>
 #include <cmath>
 
 namespace SuperLDG::internal
@@ -19,7 +18,7 @@ namespace SuperLDG::internal
         if (!face->at_boundary())
           (face->outer_share(flux_weight) != 0 ? patch : columns[cell]).push_back(face->other);
       for (const unsigned int row : patch)
-        columns[row].insert(columns[row].end(), patch.begin(), patch.end());
+        append_range(columns[row], patch);
     }
     for (std::vector<unsigned int> &list : columns)
     {
@@ -70,7 +69,7 @@ namespace SuperLDG::internal
   std::size_t CellMatrix::place_of(const std::size_t cell, const unsigned int column) const
   {
     const auto found = std::lower_bound(columns[cell].begin(), columns[cell].end(), column);
-    assert(found != columns[cell].end() && *found == column);
+    SUPERLDG_ASSERT(found != columns[cell].end() && *found == column, "no such block");
     return found - columns[cell].begin();
   }
 
@@ -144,7 +143,7 @@ namespace SuperLDG::internal
                                  const std::size_t first, const std::size_t end, const double *x,
                                  double *y) const
   {
-    assert(first <= end && end <= columns[cell].size());
+    SUPERLDG_ASSERT(first <= end && end <= columns[cell].size(), "a range beyond the row");
     const std::size_t size = (end - first) * width;
     gathered.resize(std::max(size, gathered.size()));
     double *entry = gathered.data();

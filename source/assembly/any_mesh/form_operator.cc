@@ -1,6 +1,4 @@
-#include <superldg/base/exceptions.h>
 
-#include <cassert>
 #include <numeric>
 
 #include "patch_jacobian.h"
@@ -28,10 +26,7 @@ namespace SuperLDG::internal
       explicit Checks(const std::vector<MeshForm::Requirement> &list)
         : list(list)
       {
-        std::vector<Expression> violations;
-        violations.reserve(list.size());
-        for (const MeshForm::Requirement &requirement : list)
-          violations.push_back(requirement.violation);
+        const auto violations = mapped<Expression>(list, &MeshForm::Requirement::violation);
         function = PointFunction(violations);
       }
 
@@ -78,7 +73,7 @@ namespace SuperLDG::internal
 
   MeshState FormOperator::state_of(const double time, std::vector<double> u) const
   {
-    assert(u.empty() || u.size() >= space->n_owned * width());
+    SUPERLDG_ASSERT(u.empty() || u.size() >= space->n_owned * width(), "u is too short");
     u.resize(space->n_local() * width());
     space->update_ghosts(u, width());
     return {time, std::move(u)};
@@ -91,7 +86,7 @@ namespace SuperLDG::internal
 
   std::vector<double> FormOperator::sum_on_owners(std::vector<double> local) const
   {
-    assert(local.size() == space->n_local() * width());
+    SUPERLDG_ASSERT(local.size() == space->n_local() * width(), "no room for the ghosts");
     space->add_ghosts(local, width());
     local.resize(space->n_owned * width());
     return local;

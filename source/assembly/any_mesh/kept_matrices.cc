@@ -1,7 +1,6 @@
 #include <superldg/assembly/any_mesh/cell_matrix.h>
 #include <superldg/assembly/any_mesh/kept_matrices.h>
 
-#include <cassert>
 #include <numeric>
 
 #include "cell_batch.h"
@@ -49,7 +48,7 @@ namespace SuperLDG::internal
 
   SparseRows stiffness_of(const FormOperator &form)
   {
-    assert(form.form.has_constant_jacobian());
+    SUPERLDG_ASSERT(form.form.has_constant_jacobian(), "the matrices change");
     SparseRows stiffness;
     std::vector<unsigned int> order;
     const auto keep = [&](const CellMatrix &matrix, const unsigned int cell) {
@@ -86,20 +85,20 @@ namespace SuperLDG::internal
     inside.sides.clear();
     const std::vector<Expression> parts = inside.parts();
     const auto has_no_data = [](const Expression &part) { return without_fields(part).is_zero(); };
-    return form.has_constant_jacobian() && std::all_of(parts.begin(), parts.end(), has_no_data);
+    return form.has_constant_jacobian() && all_of(parts, has_no_data);
   }
 
   BoundaryLoad::BoundaryLoad(const FormOperator &form)
     : batch(std::make_unique<CellBatch>(*form.space, form.form))
   {
-    assert(suits(form.form));
+    SUPERLDG_ASSERT(suits(form.form), "an unsuitable form");
     const MeshSpace &space = *form.space;
     const std::size_t m = batch->m, n = batch->n;
     std::map<unsigned int, Side> by_id;
     for (const auto &[id, side] : form.form.sides)
     {
       std::vector<Expression> data = side.trace;
-      data.insert(data.end(), side.term.begin(), side.term.end());
+      append_range(data, side.term);
       std::transform(data.begin(), data.end(), data.begin(), without_fields);
       by_id[id] = {PointFunction(data), {}, std::vector<SparseRows>(2 * m)};
     }
@@ -137,7 +136,7 @@ namespace SuperLDG::internal
 
   void BoundaryLoad::add_to(const double time, std::vector<double> &result)
   {
-    assert(result.size() == batch->space.n_local() * batch->m * batch->n);
+    SUPERLDG_ASSERT(result.size() == batch->space.n_local() * batch->m * batch->n, "wrong size");
     for (Side &side : sides)
     {
       side.faces.data.clear(); // the user's functions may have changed
@@ -165,7 +164,7 @@ namespace SuperLDG::internal
     : form(form)
     , direction(direction)
   {
-    assert(direction < form.space->dim);
+    SUPERLDG_ASSERT(direction < form.space->dim, "no such direction");
     const FormOperator lifting(form.space, gradient_alone(form.form));
     std::vector<unsigned int> patch;
     Block moments;

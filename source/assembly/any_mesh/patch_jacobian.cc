@@ -1,7 +1,5 @@
 #include "patch_jacobian.h"
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -36,8 +34,7 @@ namespace SuperLDG::internal
   void PatchJacobian::evaluate_slopes()
   {
     const bool has_sides =
-      std::any_of(batch.sides.begin(), batch.sides.end(),
-                  [](const auto &side) { return !side.second.faces.list.empty(); });
+      any_of(batch.sides, [](const auto &side) { return !side.second.faces.list.empty(); });
     if (batch.needs_gradient)
       batch.find_gradient();
     if (batch.needs_flux_on_sides && has_sides)
@@ -222,7 +219,7 @@ namespace SuperLDG::internal
       for (const auto &[c, by, sample] : *partials)
         for (unsigned int d = 0; d < dim; ++d)
         {
-          assert(by.kind == Variable::value);
+          SUPERLDG_ASSERT(by.kind == Variable::value, "an unexpected variable");
           Block &target = gradient[c * dim + d][by.index];
           make_room(target);
           add_columns(
@@ -310,7 +307,7 @@ namespace SuperLDG::internal
           {
             if (product.empty())
               product.set_to_zero(size, columns.size());
-            assert(batch.needs_gradient);
+            SUPERLDG_ASSERT(batch.needs_gradient, "a batch without q");
             add_product(-1, lifted[d].view().transposed(), of_flux.view(), product.column(0), size);
           }
         const Block &own = rows[c][j];

@@ -1,5 +1,4 @@
 #include <superldg/assembly/any_mesh/point_function.h>
-#include <superldg/form/strong/notation.h>
 
 namespace SuperLDG::internal
 {
@@ -19,9 +18,9 @@ namespace SuperLDG::internal
 
   bool PointFunction::uses(const Variable::Kind kind) const
   {
-    return std::any_of(
-      expressions.begin(), expressions.end(),
-      [kind](const Expression &expression) { return internal::uses(expression, kind); });
+    return any_of(expressions, [kind](const Expression &expression) {
+      return internal::uses(expression, kind);
+    });
   }
 
   void PointFunction::evaluate(Evaluator<double> &evaluator, const Loader &load, const double time,

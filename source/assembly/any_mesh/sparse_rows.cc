@@ -1,5 +1,4 @@
 #include <superldg/assembly/any_mesh/sparse_rows.h>
-#include <superldg/base/exceptions.h>
 #include <superldg/base/threads.h>
 
 #include <algorithm>

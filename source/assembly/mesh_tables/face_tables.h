@@ -23,7 +23,7 @@ namespace SuperLDG::internal
 
     void add(const Face &face)
     {
-      assert(face.points.size() == space.n_face_points);
+      SUPERLDG_ASSERT(face.points.size() == space.n_face_points, "faces with different rules");
       HalfFace half = own_half(face);
       if (!face.other)
       {

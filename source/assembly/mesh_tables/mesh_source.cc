@@ -229,7 +229,7 @@ namespace SuperLDG::internal
       };
       std::vector<bool> is_inside;
       for (const auto &cells : coarse->locate(places))
-        is_inside.push_back(std::any_of(cells.begin(), cells.end(), is_in_cell));
+        is_inside.push_back(any_of(cells, is_in_cell));
       return is_inside;
     };
     return result;

@@ -1,4 +1,5 @@
 #include <superldg/assembly/mesh_tables/mesh_space.h>
+#include <superldg/base/by_dimension.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>
@@ -292,13 +293,13 @@ namespace SuperLDG::internal
     for (const Cell &cell : cells)
     {
       Cell(&mesh, cell->level(), cell->index(), &continuous)->get_dof_indices(indices);
-      vertices.of_cells.insert(vertices.of_cells.end(), indices.begin(), indices.end());
+      append_range(vertices.of_cells, indices);
     }
     return vertices;
   }
 
 #define INSTANTIATE(dim)                                                                           \
   template class TriangulationSpace<dim>;                                                          \
-  template Basis basis_of(const dealii::FiniteElement<dim> &);
-  INSTANTIATE(1) INSTANTIATE(2) INSTANTIATE(3)
+  SUPERLDG_INSTANTIATE(basis_of<dim>);
+  SUPERLDG_FOR_EACH_DIMENSION(INSTANTIATE)
 } // namespace SuperLDG::internal

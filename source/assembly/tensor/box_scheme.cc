@@ -1,7 +1,5 @@
 #include <superldg/assembly/tensor/box_scheme.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -22,7 +20,7 @@ namespace SuperLDG::internal
     , equation(equation)
     , n_points(3 * space.grid->degree / 2 + 2)
   {
-    assert(equation.dimension() == space.grid->dim);
+    SUPERLDG_ASSERT(equation.dimension() == space.grid->dim, "the dimensions differ");
     std::vector<WeakTerm> linear_terms;
     for (const WeakTerm &term : equation.terms())
       (term.has_constant_jacobian() ? linear_terms : pointwise_terms).push_back(term);
@@ -107,7 +105,8 @@ namespace SuperLDG::internal
                                                   const std::vector<Number> &u,
                                                   const std::vector<Number> &data) const
   {
-    assert(d < space.grid->dim && equation.gradient_field(0, d) >= 0);
+    SUPERLDG_ASSERT(d < space.grid->dim && equation.gradient_field(0, d) >= 0,
+                    "there is no such q");
     std::vector<Number> auxiliary;
     const Number *const q =
       fields(time, u, data, auxiliary).fields.at(equation.gradient_field(0, d));

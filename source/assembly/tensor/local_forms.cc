@@ -1,7 +1,5 @@
 #include <superldg/assembly/tensor/local_forms.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -27,7 +25,9 @@ namespace SuperLDG::internal
   template <typename Number>
   Matrix<Number> full_block(const Matrix<Number> &block, const unsigned int d, const Grid &grid)
   {
-    assert(block.empty() || block.rows() == grid.dofs_per_cell || block.rows() == grid.degree + 1);
+    SUPERLDG_ASSERT(block.empty() || block.rows() == grid.dofs_per_cell ||
+                      block.rows() == grid.degree + 1,
+                    "a block of neither a cell nor an axis");
     if (block.empty() || block.rows() == grid.dofs_per_cell)
       return block;
     const std::size_t n = block.rows(), stride = integer_power(n, d);
@@ -87,7 +87,7 @@ namespace SuperLDG::internal
   Matrix<Number> LocalForm::constant_block(const unsigned int degree, const Number &width,
                                            const Number &value) const
   {
-    assert(width > 0);
+    SUPERLDG_ASSERT(width > 0, "a cell without width");
     if (value == 0)
       return {};
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(degree);
@@ -178,9 +178,8 @@ namespace SuperLDG::internal
   template Matrix<Number> LocalForm::sampled_block(                                                \
     const Grid &, unsigned int, const Number &,                                                    \
     const std::array<const IntervalRule<Number> *, 3> &, const std::vector<Number> &) const;       \
-  template Matrix<Number> full_block(const Matrix<Number> &, unsigned int, const Grid &);          \
-  template void add_block(Matrix<Number> &, const Matrix<Number> &, unsigned int, const Grid &);   \
-  template Matrix<Number> multiply_blocks(const Matrix<Number> &, unsigned int,                    \
-                                          const Matrix<Number> &, unsigned int, const Grid &);
+  SUPERLDG_INSTANTIATE(full_block<Number>);                                                        \
+  SUPERLDG_INSTANTIATE(add_block<Number>);                                                         \
+  SUPERLDG_INSTANTIATE(multiply_blocks<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

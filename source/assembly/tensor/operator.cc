@@ -2,8 +2,6 @@
 
 #include <boost/container_hash/hash.hpp>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -86,9 +84,7 @@ namespace SuperLDG::internal
       runs.push_back(find_runs(i));
       needs_ghosts.push_back(
         grid.communicator->max(
-          std::any_of(runs[i].begin(), runs[i].end(), [](const Run &run) { return run.from_ghost; })
-            ? 1
-            : 0) > 0);
+          any_of(runs[i], [](const Run &run) { return run.from_ghost; }) ? 1 : 0) > 0);
     }
   }
 
@@ -124,14 +120,14 @@ namespace SuperLDG::internal
   void LDGOperator<Number>::add_coupling(const std::size_t coupling, const Number *source,
                                          Number *result) const
   {
-    assert(coupling < couplings.size());
+    SUPERLDG_ASSERT(coupling < couplings.size(), "no such coupling");
     const std::size_t dofs = space.grid->dofs_per_cell;
     const std::size_t line_stride =
       integer_power(space.grid->degree + 1, couplings[coupling].direction);
     const std::vector<Number> ghosts =
       needs_ghosts[coupling] ? space.ghost_values(source) : std::vector<Number>();
     const auto is_zero = [](const Number &value) { return value == 0; };
-    if (!couplings[coupling].from_data && std::all_of(ghosts.begin(), ghosts.end(), is_zero) &&
+    if (!couplings[coupling].from_data && all_of(ghosts, is_zero) &&
         std::all_of(source, source + space.grid->n_owned_dofs(), is_zero))
       return;
     for (const Run &run : runs[coupling])
@@ -167,9 +163,11 @@ namespace SuperLDG::internal
   LDGOperator<Number>::find_fields(const std::vector<Number> &u, const std::vector<Number> &data,
                                    std::vector<Number> &auxiliary, const Addition &addition) const
   {
-    assert(u.size() >= size() && u.size() <= n_fields * space.grid->n_owned_dofs());
-    assert(data.empty() ||
-           data.size() >= n_data * space.grid->boundary_faces.size() * space.grid->dofs_per_cell);
+    SUPERLDG_ASSERT(u.size() >= size() && u.size() <= n_fields * space.grid->n_owned_dofs(),
+                    "wrong size of u");
+    SUPERLDG_ASSERT(data.empty() || data.size() >= n_data * space.grid->boundary_faces.size() *
+                                                     space.grid->dofs_per_cell,
+                    "too few boundary data");
     const std::size_t n = space.grid->n_owned_dofs();
     const std::size_t on_boundary = space.grid->boundary_faces.size() * space.grid->dofs_per_cell;
     auxiliary.assign((n_fields - n_unknowns) * n, Number(0));
@@ -193,7 +191,7 @@ namespace SuperLDG::internal
   void LDGOperator<Number>::apply(const std::vector<Number> &u, const std::vector<Number> &data,
                                   std::vector<Number> &rate, const Addition &addition) const
   {
-    assert(rate.empty() || &rate != &u);
+    SUPERLDG_ASSERT(rate.empty() || &rate != &u, "a rate in place");
     const Grid &grid = *space.grid;
     const std::size_t n_boundary_data = n_data * grid.boundary_faces.size() * grid.dofs_per_cell;
     if (data.size() > n_boundary_data)

@@ -1,7 +1,5 @@
 #include <superldg/assembly/tensor/pointwise_term.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -48,7 +46,7 @@ namespace SuperLDG::internal
   bool is_same_in_all_cells(const WeakTerm &term)
   {
     const std::vector<Expression> parts = term.parts();
-    return std::none_of(parts.begin(), parts.end(), [](const Expression &part) {
+    return !any_of(parts, [](const Expression &part) {
       return (part.nodes().back().variables & space_bits) != 0 ||
              part.depends_on(Variable{Variable::geometry, left_position}.number()) ||
              part.depends_on(Variable{Variable::geometry, right_position}.number());
@@ -62,7 +60,7 @@ namespace SuperLDG::internal
     : first_target(terms[0].target)
     , term_points(space, terms[0], time, n_points)
   {
-    assert(n_points > 0);
+    SUPERLDG_ASSERT(n_points > 0, "a rule without points");
     // Long enough to pay for entering the evaluator, and short enough for the cache
     constexpr std::size_t points_in_batch = 512, cells_on_line = 64;
     const Grid &grid = *space.grid;

@@ -1,8 +1,6 @@
 #include <superldg/assembly/tensor/symbol.h>
 #include <superldg/numerics/dense.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -11,8 +9,7 @@ namespace SuperLDG::internal
     {
       const std::vector<Variable> fields = fields_in(term.source);
       return term.flux.is_zero() && term.trace[0].is_zero() &&
-             std::all_of(fields.begin(), fields.end(),
-                         [](const Variable &field) { return field.kind == Variable::value; });
+             all_of(fields, [](const Variable &field) { return field.kind == Variable::value; });
     }
   } // namespace
 
@@ -64,7 +61,7 @@ namespace SuperLDG::internal
     : size(equation.unknowns().size() * (degree + 1))
     , is_algebraic(equation.is_algebraic)
   {
-    assert(d < equation.dimension() && width > 0);
+    SUPERLDG_ASSERT(d < equation.dimension() && width > 0, "invalid axis or width");
     const std::size_t m = equation.unknowns().size();
     const std::size_t n = degree + 1;
     const std::size_t n_inputs = m + is_algebraic.size();
@@ -132,9 +129,7 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class FourierSymbol<Number>;                                                            \
-  template Number frozen_value(const Expression &, unsigned int, unsigned int, const Number &,     \
-                               const std::array<Number, 4> &, const std::vector<Number> &);        \
-  template std::vector<Complex<Number>> solved_for_rates(const std::vector<Complex<Number>> &,     \
-                                                         const std::vector<bool> &, std::size_t);
+  SUPERLDG_INSTANTIATE(frozen_value<Number>);                                                      \
+  SUPERLDG_INSTANTIATE(solved_for_rates<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

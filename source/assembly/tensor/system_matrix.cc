@@ -1,6 +1,5 @@
 #include <superldg/assembly/tensor/system_matrix.h>
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -106,7 +105,7 @@ namespace SuperLDG::internal
   template <typename Number>
   std::size_t SystemMatrix<Number>::column_cell(std::size_t cell, const Entry &entry) const
   {
-    assert(cell < grid.cells.size());
+    SUPERLDG_ASSERT(cell < grid.cells.size(), "no such cell");
     for (unsigned int d = 0; d < grid.dim; ++d)
       for (int step = 0; step < std::abs(entry.offset[d]); ++step)
         cell = grid.cells[cell].across[2 * d + (entry.offset[d] < 0 ? 0 : 1)];

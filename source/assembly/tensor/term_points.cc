@@ -1,8 +1,5 @@
 #include <superldg/assembly/tensor/term_points.h>
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/graph.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -49,8 +46,7 @@ namespace SuperLDG::internal
   {
     const unsigned int degree = space.grid->degree;
     const std::vector<Expression> parts = term.parts();
-    is_smooth = std::all_of(parts.begin(), parts.end(),
-                            [](const Expression &part) { return part.is_smooth(); });
+    is_smooth = all_of(parts, [](const Expression &part) { return part.is_smooth(); });
 
     const auto adapt_to = [&](const Expression &function) {
       quadrature.emplace(space, expression_field(space, function, Sampling::integrand), time, -1,
@@ -191,7 +187,7 @@ namespace SuperLDG::internal
                                    const FieldValues<Number> &values, Evaluator<Number> &evaluator,
                                    TensorPoints<Number> &points) const
   {
-    assert(first + n_cells <= space.grid->cells.size());
+    SUPERLDG_ASSERT(first + n_cells <= space.grid->cells.size(), "no such cells");
     const std::size_t n = gauss->points.size();
     points[0].resize(n * n_cells); // the term does not read them
     points[1] = points[2] = {Number(0)};

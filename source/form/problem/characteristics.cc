@@ -258,10 +258,10 @@ namespace SuperLDG::internal
         for (unsigned int i = 0; i < n_steps && !bundle.empty(); ++i)
         {
           advance(bundle, start + i * step, step);
-          path.insert(path.end(), bundle.begin(), bundle.end());
+          append_range(path, bundle);
         }
         const std::vector<bool> is_inside = are_inside(particles_of(path));
-        return std::count(is_inside.begin(), is_inside.end(), false) == 0;
+        return !contains(is_inside, false);
       }
 
       /** Taken back into the period. */
@@ -286,10 +286,7 @@ namespace SuperLDG::internal
 
       std::vector<bool> are_inside(const std::vector<Particle> &particles) const
       {
-        std::vector<Position> places;
-        places.reserve(particles.size());
-        for (const Particle &particle : particles)
-          places.push_back(particle.place);
+        const auto places = mapped<Position>(particles, &Particle::place);
         return region.holds ? region.holds(places) : std::vector<bool>(places.size(), true);
       }
 
@@ -304,14 +301,13 @@ namespace SuperLDG::internal
     {
       std::vector<Expression> all = rates_of_particles(problem);
       all.push_back(problem.initial_value[0]);
-      return std::any_of(all.begin(), all.end(),
-                         [](const Expression &function) { return uses_parameters(function); });
+      return any_of(all, [](const Expression &function) { return uses_parameters(function); });
     }
   } // namespace
 
   std::optional<std::array<double, 4>> first_shock(const Problem &problem, const Region &region)
   {
-    assert(problem.traits.leading.gain.size() == 1);
+    SUPERLDG_ASSERT(problem.traits.leading.gain.size() == 1, "no scalar law");
     if (depends_on_material(problem))
       return std::nullopt;
 

@@ -1,4 +1,3 @@
-#include <superldg/base/text.h>
 #include <superldg/form/problem/checks.h>
 #include <superldg/form/problem/inflow.h>
 #include <superldg/form/problem/jumps.h>
@@ -146,7 +145,9 @@ namespace SuperLDG::internal
       if (problem.n_unknowns() == 1 || problem.has_gradient() || !problem.exact_solution.empty() ||
           !problem.side(face).is("dirichlet"))
         return "";
-      if (!has_outflow(speeds_on_solution(problem, face), problem.dim, domain, face))
+      const ExpressionMatrix reversed =
+        ExpressionMatrix::diagonal(problem.n_unknowns(), -1) * speeds_on_solution(problem, face);
+      if (!has_inflow(reversed, problem.dim, domain, face))
         return "";
       const std::string path = path_of_side(face);
       return path +

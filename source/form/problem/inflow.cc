@@ -33,7 +33,6 @@ namespace SuperLDG::internal
           return i;
       return std::nullopt;
     }
-
   } // namespace
 
   ExpressionMatrix speeds_on_solution(const Problem &problem, const unsigned int face)
@@ -50,12 +49,6 @@ namespace SuperLDG::internal
     const SamplePoints points = SamplePoints(dim, domain).closed();
     return first_crossing(speeds, points, points.on_face(face), normal_of(face), mismatch_tolerance)
       .has_value();
-  }
-
-  bool has_outflow(const ExpressionMatrix &speeds, const unsigned int dim, const Domain &domain,
-                   const unsigned int face)
-  {
-    return has_inflow(ExpressionMatrix::diagonal(speeds.rows(), -1) * speeds, dim, domain, face);
   }
 
   std::optional<std::string> first_inflow(const Problem &problem, const unsigned int face,

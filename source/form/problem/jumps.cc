@@ -1,7 +1,8 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/jumps.h>
+
+#include "sample_points.h"
 
 namespace SuperLDG::internal
 {
@@ -69,14 +70,11 @@ namespace SuperLDG::internal
       };
       if (u.is_smooth() && problem.on_solution(problem.traits.diffusion(c, c)).is_smooth())
         return;
-      Place lower{}, size{};
-      lower[time_variable] = constant_value<DoubleDouble>(domain.initial_time);
-      size[time_variable] = constant_value<DoubleDouble>(domain.final_time - domain.initial_time);
-      for (unsigned int d = 0; d < problem.dim; ++d)
-      {
-        lower[d] = constant_value<DoubleDouble>(domain.break_points[d].front());
-        size[d] = constant_value<DoubleDouble>(domain.break_points[d].back()) - lower[d];
-      }
+      const SamplePoints box(problem.dim, domain);
+      const Place &lower = box.lower;
+      Place size;
+      std::transform(box.upper.begin(), box.upper.end(), lower.begin(), size.begin(),
+                     std::minus<>());
 
       // A jump may only be carried along the flow, and only without diffusion.
       const bool is_diffusive = problem.survey.diffusion_range.first > 0;

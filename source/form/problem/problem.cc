@@ -1,37 +1,21 @@
-#include <superldg/base/exceptions.h>
-#include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/problem.h>
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    template <typename Test>
-    bool all_are(const std::vector<Expression> &list, const Test &test)
-    {
-      return std::all_of(list.begin(), list.end(), test);
-    }
 
     bool all_smooth(const std::vector<Expression> &list)
     {
-      return all_are(list, [](const Expression &entry) { return entry.is_smooth(); });
+      return all_of(list, std::mem_fn(&Expression::is_smooth));
     }
   } // namespace
 
   Problem::Problem(const Statement &statement)
-    : dim(statement.dim)
-    , unknowns(statement.unknowns)
+    : Givens(statement)
     , n_stated_unknowns(unknowns.size())
-    , domain(statement.domain)
-    , is_steady(statement.is_steady)
-    , has_total_degree(statement.has_total_degree)
-    , text(statement.text)
-    , source(statement.source)
-    , initial_value(statement.initial_value)
-    , exact_solution(statement.exact_solution)
     , traits(dim, n_stated_unknowns)
     , remarks{statement.warnings, {}}
   {
@@ -41,19 +25,13 @@ namespace SuperLDG::internal
 
   Expression Problem::on_solution(const Expression &expression) const
   {
-    std::map<unsigned int, Expression> replacements;
-    for (const Variable &field : fields_in(expression))
-      replacements[field.number()] =
-        exact_solution.empty()
-          ? initial_value[field.index].substitute(time_variable, domain.initial_time)
-          : exact_solution[field.index];
-    return replacements.empty() ? expression : expression.substitute(replacements);
+    return uses_fields(expression) ? with_fields(expression, known_solution(), 0) : expression;
   }
 
   bool Problem::has_constant_coefficients() const
   {
     return (!traits.has_other_terms || has_constant_jacobian) &&
-           all_are(coefficients, [](const Expression &entry) { return entry.is_constant(); });
+           all_of(coefficients, [](const Expression &entry) { return entry.is_constant(); });
   }
 
   bool Problem::has_smooth_coefficients() const
@@ -64,22 +42,21 @@ namespace SuperLDG::internal
   bool Problem::is_classical() const
   {
     return n_unknowns() == 1 && !has_total_degree && traits.theory == TermTheory::recursion &&
-           all_are(coefficients,
-                   [](const Expression &entry) {
-                     return !entry.depends_on_state() && !entry.depends_on(time_variable);
-                   }) &&
-           std::all_of(equation.traces.flux.begin(), equation.traces.flux.end(),
-                       [](const AlternatingFlux &flux) { return flux.is_one_sided(); });
+           all_of(coefficients,
+                  [](const Expression &entry) {
+                    return !entry.depends_on_state() && !entry.depends_on(time_variable);
+                  }) &&
+           all_of(equation.traces.flux,
+                  [](const AlternatingFlux &flux) { return flux.is_one_sided(); });
   }
 
   bool Problem::is_smooth() const
   {
     return !survey.has_singular_data && !survey.has_travelling_kink && has_smooth_coefficients() &&
            all_smooth(source) && all_smooth(initial_value) && all_smooth(exact_solution) &&
-           std::all_of(equation.traces.boundary.begin(), equation.traces.boundary.end(),
-                       [](const Boundary &side) {
-                         return all_smooth(side.value) && side.coefficient.is_smooth();
-                       });
+           all_of(equation.traces.boundary, [](const Boundary &side) {
+             return all_smooth(side.value) && side.coefficient.is_smooth();
+           });
   }
 
   std::array<bool, 3> Problem::periodic() const
@@ -104,17 +81,13 @@ namespace SuperLDG::internal
 
   Expression Problem::with_boundary_values(const Expression &trace, const unsigned int face) const
   {
-    std::map<unsigned int, Expression> values;
-    for (const Variable &field : fields_in(trace))
-      if (field.kind == Variable::datum)
-        values[field.number()] = side(face).value.at(field.index);
-    return trace.substitute(values);
+    return substituted(trace, Variable::datum, side(face).value);
   }
 
   std::vector<std::vector<Expression>>
   Problem::terms_of_equation(const std::vector<Expression> &u) const
   {
-    assert(u.size() == n_unknowns());
+    SUPERLDG_ASSERT(u.size() == n_unknowns(), "wrong number of functions");
     std::vector<std::vector<Expression>> terms = equation.rates_for(u);
     for (unsigned int c = 0; c < u.size(); ++c)
     {
@@ -125,5 +98,4 @@ namespace SuperLDG::internal
     }
     return terms;
   }
-
 } // namespace SuperLDG::internal

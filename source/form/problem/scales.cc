@@ -25,14 +25,6 @@ namespace SuperLDG::internal
       return found;
     }
 
-    std::vector<Expression> known_solution(const Problem &problem)
-    {
-      std::vector<Expression> u;
-      for (const Expression &unknown : problem.equation.unknowns())
-        u.push_back(problem.on_solution(unknown));
-      return u;
-    }
-
     /**
      * Entry c m + j is what a wave in unknown j that spans the domain adds to equation c; with @p
      * in_rates, a wave in its rate.
@@ -46,7 +38,7 @@ namespace SuperLDG::internal
       const unsigned int m = problem.n_unknowns();
       const std::vector<Expression> fields = problem.has_constant_jacobian
                                                ? std::vector<Expression>(equation.n_fields())
-                                               : equation.fields_for(known_solution(problem));
+                                               : equation.fields_for(problem.known_solution());
 
       // Row f holds the size of field f, for a unit wave in each unknown.
       std::vector<double> of_fields(std::size_t(equation.n_fields()) * m),
@@ -177,7 +169,7 @@ namespace SuperLDG::internal
   std::vector<Expression> typical_values(const Problem &problem, const SamplePoints &points)
   {
     std::vector<Expression> values;
-    for (const Expression &u : known_solution(problem))
+    for (const Expression &u : problem.known_solution())
     {
       std::vector<double> samples = samples_of(u, points);
       std::sort(samples.begin(), samples.end(),

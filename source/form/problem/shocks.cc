@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/problem/shocks.h>
 
@@ -9,8 +8,7 @@ namespace SuperLDG::internal
     bool is_explicit_and_smooth(const Expression &u)
     {
       return u.is_smooth() &&
-             std::none_of(u.nodes().begin(), u.nodes().end(),
-                          [](const Node &node) { return node.operation == Operation::root; });
+             !any_of(u.nodes(), [](const Node &node) { return node.operation == Operation::root; });
     }
 
     bool is_after_shock(const Problem &problem, const Expression &time)

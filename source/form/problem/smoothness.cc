@@ -27,7 +27,7 @@ namespace SuperLDG::internal
     /** Only these operations can make a derivative unbounded. */
     bool may_be_singular(const Expression &datum)
     {
-      return std::any_of(datum.nodes().begin(), datum.nodes().end(), [&](const Node &node) {
+      return any_of(datum.nodes(), [&](const Node &node) {
         const Operation operation = node.operation;
         const bool is_entire =
           operation <= Operation::multiply || operation == Operation::exp ||
@@ -118,7 +118,7 @@ namespace SuperLDG::internal
     points = points.at_start();
     std::vector<Expression> data = problem.initial_value;
     for (const std::vector<Expression> &more : {problem.source, problem.coefficients})
-      data.insert(data.end(), more.begin(), more.end());
+      append_range(data, more);
     for (std::size_t i = 0; i < data.size(); ++i)
     {
       if (has_root_of_kink(data[i]))

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
@@ -24,12 +23,9 @@ namespace SuperLDG::internal
   }
 
   Statement::Statement(const unsigned int dim, std::vector<std::string> names, Domain new_domain)
-    : dim(dim)
-    , unknowns(std::move(names))
-    , domain(std::move(new_domain))
-    , initial_value(unknowns.size())
-    , source(unknowns.size())
+    : Givens{dim, std::move(names), std::move(new_domain)}
   {
+    initial_value = source = std::vector<Expression>(n_unknowns());
     form.notation = Notation(dim, domain.box());
     form.notation.field_names = unknowns;
     form.n_unknowns = n_unknowns();
@@ -57,11 +53,10 @@ namespace SuperLDG::internal
 
   bool Statement::has_given_traces() const
   {
-    return std::any_of(given_traces.begin(), given_traces.end(),
-                       [](const std::vector<GivenTrace> &list) { return !list.empty(); });
+    return any_of(given_traces, [](const std::vector<GivenTrace> &list) { return !list.empty(); });
   }
 
-  std::vector<Expression> Statement::known_solution() const
+  std::vector<Expression> Givens::known_solution() const
   {
     std::vector<Expression> list = exact_solution;
     for (unsigned int c = list.size(); c < n_unknowns(); ++c)
@@ -115,7 +110,7 @@ namespace SuperLDG::internal
     const auto of_exact = [this](const std::vector<Expression> &x) {
       if (exact_solution.empty())
         throw InputError("it needs Problem/Exact solution");
-      return form.notation.with_functions(form.in_unknowns(x[0]), exact_solution);
+      return on_exact(x[0]);
     };
     grammar.functions["exact"] = with_arguments(1, 1, of_exact);
     grammar.functions["error"] = with_arguments(

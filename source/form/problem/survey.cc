@@ -39,10 +39,8 @@ namespace SuperLDG::internal
 
       std::vector<double> moduli(const std::size_t i) const
       {
-        std::vector<double> list;
-        for (const std::complex<double> &entry : entries(i))
-          list.push_back(std::abs(entry));
-        return list;
+        return mapped<double>(entries(i),
+                              [&](const std::complex<double> &entry) { return std::abs(entry); });
       }
 
       const Spectrum &entries(const std::size_t i) const { return at[i % at.size()]; }
@@ -96,7 +94,7 @@ namespace SuperLDG::internal
           const auto is_equal = [&](const std::complex<double> &other) {
             return std::abs(other - w) <= round_off();
           };
-          if (std::any_of(used.begin(), used.end(), is_equal))
+          if (any_of(used, is_equal))
             continue;
           used.push_back(w);
           multiply(product, entries(i), -w);
@@ -288,8 +286,7 @@ namespace SuperLDG::internal
     bool has_fronts(const Problem &problem, const ExpressionMatrix &nu, const SamplePoints &points)
     {
       constexpr double near_zero = 1e-3;
-      if (std::none_of(nu.entries.begin(), nu.entries.end(),
-                       std::mem_fn(&Expression::depends_on_state)))
+      if (!any_of(nu.entries, std::mem_fn(&Expression::depends_on_state)))
         return false;
       double least = HUGE_VAL, greatest = -HUGE_VAL;
       const auto include = [&](const ExpressionMatrix &matrix, const SamplePoints &at) {
@@ -317,9 +314,8 @@ namespace SuperLDG::internal
       const Traits &traits = problem.traits;
       if (traits.leading.diffusions.empty()) // other terms may lead
         return !traits.hyperdiffusion.is_present() && has_fronts(problem, traits.diffusion, points);
-      return std::any_of(
-        traits.leading.diffusions.begin(), traits.leading.diffusions.end(),
-        [&](const ExpressionMatrix &nu) { return has_fronts(problem, nu, points); });
+      return any_of(traits.leading.diffusions,
+                    [&](const ExpressionMatrix &nu) { return has_fronts(problem, nu, points); });
     }
 
     /** The largest rate that the terms without derivatives, and the ends, suggest. */
@@ -354,9 +350,7 @@ namespace SuperLDG::internal
         return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
                side.is("outflow");
       };
-      if (!problem.is_classical() ||
-          !std::all_of(problem.equation.traces.boundary.begin(),
-                       problem.equation.traces.boundary.end(), conserves_sign))
+      if (!problem.is_classical() || !all_of(problem.equation.traces.boundary, conserves_sign))
         return false;
       // Samples could miss a narrow place where the reaction is negative.
       return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;

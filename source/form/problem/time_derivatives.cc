@@ -29,9 +29,7 @@ namespace SuperLDG::internal
 
     const unsigned int m = n_unknowns();
     const Expression elapsed = Expression::variable(time_variable) - domain.initial_time;
-    std::vector<Expression> list;
-    for (const Expression &value : initial_value)
-      list.push_back(value.substitute(time_variable, domain.initial_time));
+    std::vector<Expression> list = known_solution();
     for (unsigned int j = 0; j < order; ++j)
     {
       std::vector<Expression> u;

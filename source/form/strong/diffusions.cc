@@ -47,7 +47,7 @@ namespace SuperLDG::internal
         if (std::optional<NonlinearDiffusion> found = diffusion_along(form, principal, c, d))
         {
           const auto is_own = [c](const ExpressionMatrix &nu) { return is_own_diffusion(nu, c); };
-          found->is_own = std::all_of(matrices.begin(), matrices.end(), is_own);
+          found->is_own = all_of(matrices, is_own);
           list.push_back(*found);
         }
     return list;

@@ -4,13 +4,10 @@
 
 #include "field_list.h"
 
-#include <superldg/base/exceptions.h>
-
 namespace SuperLDG::internal
 {
   namespace
   {
-
     class Lowering
     {
     public:

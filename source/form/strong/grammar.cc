@@ -1,6 +1,5 @@
 // Reading and writing the Notation.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/text.h>
 #include <superldg/form/strong/notation.h>

@@ -1,15 +1,12 @@
 // The table of variables, and the calculus on it.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
-#include <superldg/expression/graph.h>
 #include <superldg/expression/limits.h>
 #include <superldg/form/strong/notation.h>
 
 namespace SuperLDG::internal
 {
-
   Expression Notation::add(const WrittenVariable &written)
   {
     if (written.kind <= Variable::datum && written.order == MultiIndex{})
@@ -63,10 +60,8 @@ namespace SuperLDG::internal
 
   std::vector<Expression> Notation::variables_in(const Expression &expression) const
   {
-    std::vector<Expression> list;
-    for (const Variable &variable : fields_in(expression))
-      list.push_back(variable.expression());
-    return list;
+    return mapped<Expression>(fields_in(expression),
+                              [&](const Variable &variable) { return variable.expression(); });
   }
 
   bool Notation::holds(const Expression &expression,
@@ -75,8 +70,8 @@ namespace SuperLDG::internal
     for (const Variable &variable : fields_in(expression))
     {
       const WrittenVariable &written = table.at(variable.number());
-      if (test(written) || std::any_of(written.arguments.begin(), written.arguments.end(),
-                                       [&](const Expression &inner) { return holds(inner, test); }))
+      if (test(written) ||
+          any_of(written.arguments, [&](const Expression &inner) { return holds(inner, test); }))
         return true;
     }
     return false;
@@ -94,6 +89,13 @@ namespace SuperLDG::internal
     for (const Expression &variable : variables_in(expression))
       replacements[number_of(variable)] = change(*written_as(variable), variable);
     return expression.substitute(replacements);
+  }
+
+  Expression Notation::without_marks(const Expression &expression) const
+  {
+    return rewritten(expression, [](const WrittenVariable &written, const Expression &itself) {
+      return written.is("explicit") ? written.arguments[0] : itself;
+    });
   }
 
   Expression Notation::with_jets(const Expression &expression, const Rewriting &change)

@@ -1,9 +1,6 @@
-// u_t = (x^2 u_x)_x / x^2 has no integrals on a cell at the centre, whereas x^2 u_t = (x^2 u_x)_x
-// has.
+// u_t = (x^2 u_x)_x / x^2 has no integrals on a cell at the centre; times x^2 it has.
 
-#include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
-#include <superldg/expression/limits.h>
 #include <superldg/form/strong/strong_form.h>
 
 #include <numeric>
@@ -102,7 +99,7 @@ namespace SuperLDG::internal
         const Fraction b = of(node.operands[1]);
         if (node.operation == Operation::multiply)
         {
-          a.divisors.insert(a.divisors.end(), b.divisors.begin(), b.divisors.end());
+          append_range(a.divisors, b.divisors);
           return {a.numerator * b.numerator, a.divisors};
         }
         const Factors common = common_multiple(a.divisors, b.divisors);

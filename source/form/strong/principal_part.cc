@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
 #include <superldg/base/text.h>
 #include <superldg/form/strong/principal_part.h>
@@ -26,11 +25,7 @@ namespace SuperLDG::internal
   {
     for (unsigned int c = 0; c < form.n_unknowns; ++c)
     {
-      FormEquation unmarked = form.equations[c];
-      unmarked.rest = unmarked.rest + std::exchange(unmarked.explicit_rest, 0);
-      for (FormTerm &term : unmarked.terms)
-        term.is_explicit = false;
-      rows.push_back(form.meaning_of(form.sum_of(unmarked)));
+      rows.push_back(form.meaning_of(form.notation.without_marks(form.sum_of(form.equations[c]))));
       capacities.push_back(form.capacity_of(c));
       orders_in_time.push_back(form.order_in_time(c));
     }
@@ -67,8 +62,7 @@ namespace SuperLDG::internal
       for (unsigned int cj = 0; cj < rows.size() * rows.size(); ++cj)
         traits.has_second_derivatives |=
           !coefficient(cj / rows.size(), cj % rows.size(), d, 2).is_zero();
-    // Where it was read off the weak terms, it is known in a steady problem and beside dispersion
-    // too.
+    // The weak terms give it in a steady problem and beside dispersion too.
     if (traits.diffusion.is_present() && !traits.hyperdiffusion.is_present() &&
         !traits.has_other_terms)
       traits.leading.diffusions = {traits.diffusion};
@@ -134,7 +128,7 @@ namespace SuperLDG::internal
         return std::equal(known.entries.begin(), known.entries.end(), nu->entries.begin(),
                           are_identical);
       };
-      if (std::any_of(list.begin(), list.end(), is_equal))
+      if (any_of(list, is_equal))
         continue;
       FoundCoefficient &found = list.emplace_back(nu->rows(), nu->rows());
       found.entries = nu->entries;
@@ -147,7 +141,7 @@ namespace SuperLDG::internal
 
   LeadingPart PrincipalPart::leading_part(const std::vector<Expression> &divisors) const
   {
-    assert(divisors.size() == rows.size());
+    SUPERLDG_ASSERT(divisors.size() == rows.size(), "wrong number of divisors");
     const unsigned int order = order_if_solvable().value_or(0);
     LeadingPart leading;
     if (order == 2)
@@ -297,11 +291,10 @@ namespace SuperLDG::internal
     // Far beyond any scale that the lower terms could set
     constexpr double long_wave = 1e13, short_wave = 1e15, certain_share = 1e-6;
     const Box &box = form.notation.box;
-    const bool is_constant = std::all_of(rows.begin(), rows.end(), [&](const Expression &row) {
+    const bool is_constant = all_of(rows, [&](const Expression &row) {
       const std::vector<Expression> jets = form.notation.variables_in(row);
-      return std::all_of(jets.begin(), jets.end(), [&](const Expression &jet) {
-        return row.derivative(number_of(jet)).is_constant();
-      });
+      return all_of(
+        jets, [&](const Expression &jet) { return row.derivative(number_of(jet)).is_constant(); });
     });
 
     // Only the first sample lies at the start, where a nonlinear equation's state is known.

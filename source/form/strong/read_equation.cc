@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/functions.h>
 #include <superldg/form/strong/strong_form.h>
@@ -60,5 +59,4 @@ namespace SuperLDG::internal
       form.equations.push_back(form.split(sum));
     }
   }
-
 } // namespace SuperLDG::internal

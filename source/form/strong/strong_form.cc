@@ -1,12 +1,8 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/faces.h>
-#include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
 #include <superldg/expression/limits.h>
 #include <superldg/form/strong/strong_form.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -65,7 +61,7 @@ namespace SuperLDG::internal
 
   unsigned int StrongForm::add_field(const std::string &name, const Expression &definition)
   {
-    assert(definitions.size() == equations.size());
+    SUPERLDG_ASSERT(definitions.size() == equations.size(), "a field without definition");
     notation.field_names.push_back(name);
     definitions.push_back(definition);
     equations.push_back(split(definition));
@@ -79,7 +75,7 @@ namespace SuperLDG::internal
                                             const Expression &itself) {
       if (written.index < n_unknowns)
         return itself;
-      if (std::count(open.begin(), open.end(), written.index) != 0)
+      if (contains(open, written.index))
         throw InputError("Problem/Equation: '" + notation.field_names[written.index] +
                          "' is defined by itself. List it in Problem/Unknowns instead.");
       open.push_back(written.index);
@@ -92,15 +88,24 @@ namespace SuperLDG::internal
     return notation.with_jets(expression, replace);
   }
 
+  unsigned int StrongForm::order_of_condition(const Expression &condition, const unsigned int d)
+  {
+    const Expression meaning = meaning_of(condition);
+    const Expression a = meaning.derivative(number_of(notation.jet(0)));
+    const Expression b = meaning.derivative(number_of(notation.jet(0, along(d, 1))));
+    const double least_length =
+      Precision<double>::epsilon * (notation.box[d].second - notation.box[d].first);
+    const unsigned int order = notation.order_of(meaning);
+    const bool is_robin = n_unknowns == 1 && order == 1 && a.is_constant() && b.is_constant();
+    return is_robin && abs(typical_value(b)) < least_length * abs(typical_value(a)) ? 0 : order;
+  }
+
   Float100 StrongForm::typical_value(const Expression &expression, const int face,
                                      const unsigned int sample)
   {
     // Just inside and just after the start, and off a state of zero, where a factor may vanish
     const Expression tiny = Expression::decimal("1e-30");
-    const Expression in_jets = notation.rewritten(
-      meaning_of(expression), [&](const WrittenVariable &written, const Expression &itself) {
-        return written.is("explicit") ? written.arguments[0] : itself;
-      });
+    const Expression in_jets = notation.without_marks(meaning_of(expression));
     const Expression function = notation.rewritten(
       in_jets, [&](const WrittenVariable & /*written*/, const Expression &itself) {
         return notation.with_functions(itself, typical_solution) + tiny;
@@ -140,7 +145,7 @@ namespace SuperLDG::internal
 
   Expression StrongForm::capacity_of(const unsigned int unknown)
   {
-    assert(unknown < n_unknowns);
+    SUPERLDG_ASSERT(unknown < n_unknowns, "no such unknown");
     const unsigned int order = order_in_time(unknown);
     if (order == 0)
       return 0;

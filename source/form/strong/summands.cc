@@ -123,7 +123,7 @@ namespace SuperLDG::internal
       {
         const Expression factor = expression.derivative(number_of(variable));
         const std::vector<Expression> inner = notation.variables_in(factor);
-        if (factor.depends_on(time_variable) || std::any_of(inner.begin(), inner.end(), is_field))
+        if (factor.depends_on(time_variable) || any_of(inner, is_field))
           return std::nullopt;
         linear = linear + factor * variable;
         zeros[number_of(variable)] = 0;

@@ -4,8 +4,6 @@
 #include <superldg/form/strong/strong_form.h>
 #include <superldg/form/term.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -35,7 +33,7 @@ namespace SuperLDG::internal
 
   bool take_terms(const std::map<std::string, Coefficient> &coefficients, StrongForm &form)
   {
-    assert(form.equations.size() >= form.n_unknowns);
+    SUPERLDG_ASSERT(form.equations.size() >= form.n_unknowns, "too few equations");
     Notation &notation = form.notation;
     const unsigned int m = form.n_unknowns;
     Equation equation(notation.dim, m, traces_without_sides());

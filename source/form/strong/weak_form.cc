@@ -1,6 +1,5 @@
 // Decides which fields are unknowns, and puts the others in an order in which each can be computed.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 
 #include <numeric>
@@ -29,9 +28,8 @@ namespace SuperLDG::internal
           if (depends_on_itself(field))
             make_unknown(field);
 
-        const bool is_steady =
-          std::none_of(unknowns.begin(), unknowns.end(),
-                       [this](const unsigned int field) { return list.fields[field].rate >= 0; });
+        const bool is_steady = !any_of(
+          unknowns, [this](const unsigned int field) { return list.fields[field].rate >= 0; });
         const bool is_implicit = !is_steady && !solve_for_rates();
         number_fields(is_implicit);
         number_data();

@@ -26,7 +26,6 @@ namespace SuperLDG::internal
       }
       return states;
     }
-
   } // namespace
 
   /** With each cell's own A. At the boundary lambda is 1. */

@@ -202,7 +202,7 @@ namespace SuperLDG::internal
                            " is not finite at t = " + general(to_double(comparison.time)) +
                            ". Scale the problem so that u stays below 1e150.");
         previous = column.measure->relative_to.empty() ? error : quotient_of(error, previous);
-        if (std::count(measures.begin(), measures.end(), column.measure->name) != 0)
+        if (contains(measures, column.measure->name))
           errors[name] = previous;
       }
     }
@@ -248,9 +248,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::map<std::string, Error> evaluate_measures(const Comparison<Number> &,              \
-                                                          const std::vector<std::string> &,        \
-                                                          const Uncertainty &, unsigned int);      \
-  template ErrorProfile error_profile(const Comparison<Number> &, bool);
+  SUPERLDG_INSTANTIATE(evaluate_measures<Number>);                                                 \
+  SUPERLDG_INSTANTIATE(error_profile<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -2,8 +2,6 @@
 #include <superldg/postprocess/measures/orders.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -63,7 +61,8 @@ namespace SuperLDG::internal
                                         const int component, const unsigned int degree,
                                         const unsigned int level, const bool mesh_is_uniform)
   {
-    assert(measure_registry().find(measure) != nullptr && level <= degree);
+    SUPERLDG_ASSERT(measure_registry().find(measure) != nullptr && level <= degree,
+                    "unknown measure, or too high a level");
     const Measure &info = *measure_registry().find(measure);
     if (!info.order || !why_no_order(problem).empty() ||
         vanishes_by_construction(problem, measure, component))
@@ -88,8 +87,7 @@ namespace SuperLDG::internal
     // Where nu varies with u, it is the flux nu q that superconverges.
     const std::vector<Expression> &nu = problem.traits.diffusion.entries;
     if (component != solution_component &&
-        std::any_of(nu.begin(), nu.end(),
-                    [](const Expression &entry) { return entry.depends_on_state(); }))
+        any_of(nu, [](const Expression &entry) { return entry.depends_on_state(); }))
       return std::nullopt;
     if (measure == "dx_radau" &&
         (!problem.has_diffusion() || level == 0 || !problem.is_classical()))
@@ -112,8 +110,9 @@ namespace SuperLDG::internal
     return predicted_order(problem, "cell_average", solution_component, degree, level, false);
   }
 
-  std::string limits_of_theory(const Problem &problem)
+  std::string limits_of_theory(const Problem &stated)
   {
+    const Problem &problem = stated.for_theory();
     if (!why_no_order(problem).empty())
       return why_no_order(problem);
     if (problem.scheme.order_at_nodes)

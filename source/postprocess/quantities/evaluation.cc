@@ -1,6 +1,5 @@
 // Integrals, maxima and sums over the nodes.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/space/quadrature.h>
 
@@ -41,8 +40,8 @@ namespace SuperLDG::internal
       {
         const Sampled<Number> sampled = at_top(expression);
         const bool waits_for_event =
-          std::any_of(context.event_times.begin(), context.event_times.end(),
-                      [](const Estimate &time) { return !is_finite(time.value); }) &&
+          any_of(context.event_times,
+                 [](const Estimate &time) { return !is_finite(time.value); }) &&
           values.quantities.notation.holds(
             expression, [](const WrittenVariable &written) { return written.is("when"); });
         if (!is_finite(sampled.values[0]) && !waits_for_event)
@@ -392,10 +391,8 @@ namespace SuperLDG::internal
                                             const QuantityContext<Number> &context)
   {
     Reductions<Number> reductions(quantities, solution, context);
-    std::vector<Estimate> estimates(expressions.size());
-    std::transform(expressions.begin(), expressions.end(), estimates.begin(),
-                   [&](const Expression &expression) { return reductions.value_of(expression); });
-    return estimates;
+    return mapped<Estimate>(
+      expressions, [&](const Expression &expression) { return reductions.value_of(expression); });
   }
 
 #define INSTANTIATE(Number)                                                                        \

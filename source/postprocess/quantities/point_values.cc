@@ -1,7 +1,6 @@
 #include "point_values.h"
 
 #include <superldg/accuracy/uncertainty.h>
-#include <superldg/base/exceptions.h>
 
 namespace SuperLDG::internal
 {

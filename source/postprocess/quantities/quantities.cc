@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/form/strong/principal_part.h>
 #include <superldg/postprocess/quantities/quantities.h>
@@ -20,16 +19,15 @@ namespace SuperLDG::internal
     const std::set<std::string> sides = {"left", "right", "own", "mean", "jump", "hat"};
   } // namespace
 
-  std::vector<std::pair<std::string, std::string>>
-  split_quantities(const std::string &text, const std::string &entry,
-                   const std::vector<std::string> &taken)
+  void Quantities::read(const std::string &text, const std::string &entry, Symbols symbols,
+                        const Grammar &grammar, const std::function<void(Quantity)> &add)
   {
     constexpr std::size_t max_quantities = 200;
     std::set<std::string> heads = {
       "initial_data",      "degree",    "cells",     "time", "h", "digits", "step", "time_steps",
       "krylov_iterations", "round_off", "unresolved"};
-    heads.insert(taken.begin(), taken.end());
-    std::vector<std::pair<std::string, std::string>> list;
+    for (const Quantity &quantity : list)
+      heads.insert(quantity.name);
     for (const std::string &item : split_list(text, ';'))
     {
       const std::size_t equals = item.find('=');
@@ -43,9 +41,19 @@ namespace SuperLDG::internal
         throw InputError(entry + ": there are more than the limit of " +
                          std::to_string(max_quantities) + ".");
 
-      list.emplace_back(name, trim(item.substr(equals + 1)));
+      const std::string formula = trim(item.substr(equals + 1)), place = entry + " (" + name + ")";
+      const Expression expression = parse_expression(formula, symbols, place, grammar);
+      try
+      {
+        add({name, formula, expression});
+      }
+      catch (const InputError &error)
+      {
+        const std::string reason = error.what();
+        throw InputError(place + ": " + reason + (reason.back() == '.' ? "" : "."));
+      }
+      symbols.emplace(name, expression);
     }
-    return list;
   }
 
   bool is_reduction(const WrittenVariable &written)
@@ -241,8 +249,7 @@ namespace SuperLDG::internal
                          [](const WrittenVariable &other) { return other.is("when"); }))
         throw InputError("when() cannot stand inside when()");
       if (written.is("when") &&
-          std::none_of(events.begin(), events.end(),
-                       [&](const Expression &event) { return are_identical(event, variable); }))
+          !any_of(events, [&](const Expression &event) { return are_identical(event, variable); }))
         events.push_back(variable);
     }
   }
@@ -294,8 +301,7 @@ namespace SuperLDG::internal
     quantity.depends_on_mesh =
       uses_parameters(expression) || holds([&](const WrittenVariable &written) {
         return is_one_of(written, on_faces) || is_one_of(written, rules) || written.is("exact") ||
-               written.is("h") ||
-               std::any_of(written.arguments.begin(), written.arguments.end(), uses_parameters);
+               written.is("h") || any_of(written.arguments, uses_parameters);
       });
     quantity.holds_event = holds([](const WrittenVariable &written) { return written.is("when"); });
     list.push_back(quantity);
@@ -310,25 +316,10 @@ namespace SuperLDG::internal
     notation.add_traces_to(grammar, symbols);
     define_functions(grammar);
     symbols.emplace("superconvergent", notation.call("superconvergent"));
-
-    std::vector<std::string> taken;
-    for (const Quantity &quantity : list)
-      taken.push_back(quantity.name);
-    for (const auto &[name, formula] : split_quantities(text, entry, taken))
-    {
-      const std::string place = entry + " (" + name + ")";
-      const Expression expression = parse_expression(formula, symbols, place, grammar);
-      notation.require_number(expression, place);
-      try
-      {
-        add({name, formula, expression}, problem);
-      }
-      catch (const InputError &error)
-      {
-        throw InputError(place + ": " + error.what() + ".");
-      }
-      symbols.emplace(name, expression);
-    }
+    read(text, entry, symbols, grammar, [&](const Quantity &quantity) {
+      notation.require_number(quantity.expression, "its value");
+      add(quantity, problem);
+    });
   }
 
   void Quantities::add_flux_errors(const Problem &problem)

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/program/answers/answer.h>
 
 namespace SuperLDG

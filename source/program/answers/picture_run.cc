@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/program/answers/picture_run.h>
 
 #include <chrono>
@@ -8,7 +7,7 @@ namespace SuperLDG::internal
   void PictureRun::start(const Findings &findings)
   {
     const Problem &problem = settings.problem;
-    if (problem.is_steady || !settings.back_end->capabilities().is_thread_safe ||
+    if (problem.is_steady || !settings.back_end->capabilities.is_thread_safe ||
         findings.first_approximation == approximation || findings.samples.empty() ||
         findings.samples.back().time == constant_value<double>(problem.domain.initial_time))
       return;

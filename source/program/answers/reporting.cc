@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/program/answers/picture_run.h>
@@ -94,19 +93,18 @@ namespace SuperLDG::internal
     }
 
     /** Those of the last trial, at each output time. Collective. */
-    void write_fields(const Settings &settings, const Findings &findings,
-                      const Communicator &processes)
+    void write_fields(const Settings &settings, const Findings &findings)
     {
       constexpr double no_bound = 1e30; // viewers read single precision, and no infinity
-      FieldSeries series(settings.directory / "solution", processes);
+      FieldSeries series{settings.directory / "solution"};
       for (std::size_t i = 0; i < findings.snapshots.size(); ++i)
       {
-        std::vector<double> uncertainties = findings.samples[i].uncertainties;
-        for (double &uncertainty : uncertainties)
-          uncertainty = std::fmin(uncertainty, no_bound);
-        series.add(findings.samples[i].time, [&](const std::filesystem::path &stem) {
-          return findings.snapshots[i]->write_fields(settings.field_format, stem, uncertainties);
-        });
+        OutputFields fields = findings.snapshots[i]->fields(settings.field_format);
+        for (unsigned int c = 0; c < settings.problem.n_stated_unknowns; ++c)
+          fields.add(settings.problem.unknowns[c] + "_uncertainty",
+                     std::vector(fields.positions.size(),
+                                 std::fmin(findings.samples[i].uncertainties[c], no_bound)));
+        series.add(fields);
       }
     }
 
@@ -137,13 +135,7 @@ namespace SuperLDG::internal
   {
     constexpr std::chrono::seconds quiet_time(2);
     const std::filesystem::path &directory = settings.directory;
-    const auto on_first_process = [&](const std::function<void()> &work) {
-      processes.collectively([&] {
-        if (processes.rank() == 0)
-          work();
-      });
-    };
-    on_first_process([&] { prepare_directory(directory); });
+    processes.on_first([&] { prepare_directory(directory); });
     auto last_shown = std::chrono::steady_clock::now();
     const auto save = [&](const Findings &findings) {
       replace_file(directory / "effective.prm", report.parameters);
@@ -162,11 +154,11 @@ namespace SuperLDG::internal
       last_shown = std::chrono::steady_clock::now();
     };
     const Findings findings = find_answer(settings, processes, [&](const Findings &so_far) {
-      on_first_process([&] { show(so_far); });
+      processes.on_first([&] { show(so_far); });
     });
     if (settings.field_format != "none")
-      write_fields(settings, findings, processes);
-    on_first_process([&] {
+      write_fields(settings, findings);
+    processes.on_first([&] {
       save(findings);
       present(std::move(report), settings, findings, picture_run, table);
     });

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/by_digits.h>
@@ -330,7 +329,7 @@ namespace SuperLDG::internal
       }
 
       const Settings &settings;
-      const Capabilities &capabilities = settings.back_end->capabilities();
+      const Capabilities &capabilities = settings.back_end->capabilities;
       const std::function<void(const Findings &)> &observer;
       const Communicator &processes;
       const std::unique_ptr<Approximation> approximation;

@@ -68,9 +68,9 @@ namespace SuperLDG::internal
       std::vector<Expression> data = problem.coefficients;
       for (const Expression &value : problem.initial_value)
         data.push_back(value.substitute(time_variable, problem.domain.initial_time));
-      data.insert(data.end(), problem.source.begin(), problem.source.end());
+      append_range(data, problem.source);
       for (const Boundary &side : problem.equation.traces.boundary)
-        data.insert(data.end(), side.value.begin(), side.value.end());
+        append_range(data, side.value);
       return data;
     }
 
@@ -180,8 +180,7 @@ namespace SuperLDG::internal
 
       const double least_cells = std::max(dim == 3 ? 2U : 4U, hint.cells);
       constexpr double too_wide = 1.5; // in even widths; halves of less would be too narrow
-      for (std::vector<bool> is_wide = {true};
-           std::count(is_wide.begin(), is_wide.end(), true) > 0;)
+      for (std::vector<bool> is_wide = {true}; contains(is_wide, true);)
       {
         is_wide.clear();
         for (unsigned int d = 0; d < dim; ++d)
@@ -260,8 +259,7 @@ namespace SuperLDG::internal
     void BoxApproximation::improve(const std::vector<ErrorIndicator> &indicators,
                                    const double negligible)
     {
-      // Over two degrees. Where the coefficients fall by less, halving a cell gains more for the
-      // work.
+      // Over two degrees. Where the coefficients fall by less, halving a cell pays better.
       constexpr double slow_fall = 0.12, share_of_largest = 0.05;
       if (k >= highest_degree(dim))
         return split_all();

@@ -11,11 +11,12 @@ namespace SuperLDG::internal
   {
     const unsigned int level = level_of_degree.at(degree);
     if (measure.empty())
-      return predicted_order_of_flux(lowered, degree, level);
+      return predicted_order_of_flux(lowered.for_theory(), degree, level);
     bool is_uniform = mesh.perturbation.is_zero();
     for (unsigned int d = 0; d < mesh.dim; ++d)
       is_uniform = is_uniform && mesh.break_points[d].size() == 2 && !mesh.mapping[d];
-    return internal::predicted_order(lowered, measure, component, degree, level, is_uniform);
+    return internal::predicted_order(lowered.for_theory(), measure, component, degree, level,
+                                     is_uniform);
   }
 
   bool BoxBackEnd::suits_multigrid() const
@@ -35,11 +36,10 @@ namespace SuperLDG::internal
   bool BoxBackEnd::shares_meshes(const Settings &settings) const
   {
     return can_distribute_meshes() && mesh.dim > 1 && suits_multigrid() &&
-           stated_quantities.list.empty() && settings.accuracy == 0 &&
-           std::none_of(settings.measures.begin(), settings.measures.end(),
-                        [](const std::string &name) {
-                          return measure_registry().find(name)->needs_whole_mesh;
-                        });
+           quantities.list.empty() && settings.accuracy == 0 &&
+           !any_of(settings.measures, [](const std::string &name) {
+             return measure_registry().find(name)->needs_whole_mesh;
+           });
   }
 
   double BoxBackEnd::cost(const Settings &settings, const RunKey &key) const

@@ -54,8 +54,7 @@ namespace SuperLDG::internal
       bool is_at_start() const override
       {
         const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
-        return solution->n_steps() == 0 && !problem.is_steady &&
-               std::count(is_algebraic.begin(), is_algebraic.end(), true) == 0;
+        return solution->n_steps() == 0 && !problem.is_steady && !contains(is_algebraic, true);
       }
 
       void watch_events(const double wanted, const EventsOf subject) override
@@ -191,10 +190,9 @@ namespace SuperLDG::internal
         return profile;
       }
 
-      std::string write_fields(const Truth &truth, const std::filesystem::path &stem) const override
+      OutputFields fields(const Truth &truth) const override
       {
-        return internal::write_fields(output_fields(compare_with(truth), settings.filters()),
-                                      settings.field_format, stem);
+        return output_fields(compare_with(truth), settings.field_format, settings.filters());
       }
 
       std::string coefficients() const override { return coefficients_text(compare_with({})); }
@@ -274,10 +272,8 @@ namespace SuperLDG::internal
           return solution_of(*truth.reference).unknowns_on(space);
         const bool takes_initial_value =
           is_at_start() && (problem.exact_solution.empty() || !settings.quantities.uses_rates);
-        std::vector<Field<Number>> fields;
-        for (const Expression &function :
-             takes_initial_value ? problem.initial_value : problem.exact_solution)
-          fields.push_back(expression_field(space, function));
+        const auto fields = expression_fields(space, takes_initial_value ? problem.initial_value
+                                                                         : problem.exact_solution);
         return fields.empty() ? solution->unknowns_on(space) : fields;
       }
 
@@ -336,8 +332,6 @@ namespace SuperLDG::internal
       settings, std::make_unique<BoxSolution<Number>>(space, settings.problem, choices), options);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::unique_ptr<Discretization> discretize_box(const Settings &, const Axes<Number> &,  \
-                                                          unsigned int, const SolveOptions &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(discretize_box<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -31,8 +31,7 @@ namespace SuperLDG::internal
                                        const double accuracy, const EventsOf subject)
   {
     QuantityContext<Number> context;
-    for (const Expression &function : solution.problem.exact_solution)
-      context.exact.push_back(expression_field(solution.space, function));
+    context.exact = expression_fields(solution.space, solution.problem.exact_solution);
     context.accuracy = accuracy;
 
     EventSource<Number> source;
@@ -40,8 +39,7 @@ namespace SuperLDG::internal
     source.duration = solution.system.duration();
     source.advance_to = [&solution](const Number &time) { solution.advance_to(time); };
     source.checkpoint = [&solution]() -> typename EventSource<Number>::Checkpoint {
-      return {solution.time,
-              [&solution, saved = solution.checkpoint()] { solution.return_to(saved); }};
+      return {solution.time, solution.checkpoint()};
     };
     const auto evaluate = [&quantities, context](const std::size_t event,
                                                  const SolutionFields<Number> &state) {
@@ -70,5 +68,4 @@ namespace SuperLDG::internal
     };
     return {source, accuracy, subject};
   }
-
 } // namespace SuperLDG::internal

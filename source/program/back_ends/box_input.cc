@@ -17,24 +17,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** With Output/Accuracy, a list is only a hint, and may be missing. */
-    std::vector<unsigned int> numbers_or(const EntryReader &entries, const std::string &path,
-                                         const unsigned int least, const unsigned int greatest,
-                                         const unsigned int fallback)
-    {
-      return entries.has("Output/Accuracy") && !entries.has(path)
-               ? std::vector{fallback}
-               : entries.whole_numbers(path, least, greatest);
-    }
-
-    std::vector<std::string> each_once(const std::vector<std::string> &list)
-    {
-      std::vector<std::string> result;
-      for (const std::string &item : list)
-        if (std::count(result.begin(), result.end(), item) == 0)
-          result.push_back(item);
-      return result;
-    }
 
     /** In the unit interval. */
     std::vector<double> superconvergent_points(const EntryReader &entries, const Problem &problem,
@@ -53,7 +35,6 @@ namespace SuperLDG::internal
         point = (point + 1) / 2;
       return points;
     }
-
   } // namespace
 
   Capabilities BoxBackEnd::supported()
@@ -70,14 +51,15 @@ namespace SuperLDG::internal
   }
 
   BoxBackEnd::BoxBackEnd(const EntryReader &entries)
+    : BackEnd(supported())
   {
     mesh.dim = read_dimension(entries);
     read_mesh(entries);
     unsigned int n_segments = 1;
     for (unsigned int d = 0; d < mesh.dim; ++d)
       n_segments = std::lcm<unsigned int>(n_segments, mesh.break_points[d].size() - 1);
-    cells = numbers_or(entries, "Mesh/Cells", 1, max_cells, n_segments);
-    degrees = numbers_or(entries, "Discretization/Degrees", 0, max_degree, 2);
+    cells = entries.whole_numbers("Mesh/Cells", 1, max_cells, n_segments);
+    degrees = entries.whole_numbers("Discretization/Degrees", 0, max_degree, 2);
 
     Statement statement = read_equation(
       entries, mesh.dim, read_domain(entries, mesh.break_points_for(cells[0], degrees[0])));
@@ -140,22 +122,22 @@ namespace SuperLDG::internal
   void BoxBackEnd::read_quantities(const EntryReader &entries)
   {
     const std::string path = "Output/Quantities";
-    const std::vector<std::string> measures = read_measure_names(entries, support);
-    const bool has_flux = std::count(measures.begin(), measures.end(), flux_measure) != 0 &&
-                          measure_registry().find(flux_measure) == nullptr;
+    const std::vector<std::string> measures = read_measure_names(entries, capabilities);
+    const bool has_flux =
+      contains(measures, flux_measure) && measure_registry().find(flux_measure) == nullptr;
     if (has_flux && (lowered.dim > 1 || !has_whole_flux(lowered)))
       entries.fail("Output/Measures",
                    flux_measure + " is for the default scheme in 1D, with first derivatives in t. "
                                   "Write yours in Output/Quantities.");
     if (entries.has(path) || has_flux)
-      stated_quantities = Quantities(lowered);
+      quantities = Quantities(lowered);
     if (has_flux)
-      stated_quantities.add_flux_errors(lowered);
+      quantities.add_flux_errors(lowered);
     if (entries.has(path))
-      stated_quantities.read(entries.text(path), entries.constants, entries.prefix(path), lowered);
+      quantities.read(entries.text(path), entries.constants, entries.prefix(path), lowered);
     for (const unsigned int degree : degrees)
-      if (stated_quantities.uses_superconvergent_points)
-        stated_quantities.superconvergent_points[degree] =
+      if (quantities.uses_superconvergent_points)
+        quantities.superconvergent_points[degree] =
           superconvergent_points(entries, lowered, degree);
   }
 
@@ -166,36 +148,35 @@ namespace SuperLDG::internal
     std::vector<std::string> names = initial_data_registry().names();
     names.insert(names.begin(), "auto");
     std::vector<std::string> starts = entries.choices(path, names);
-    const auto has = [&](const std::string &name) {
-      return std::count(starts.begin(), starts.end(), name) != 0;
-    };
     if (lowered.is_steady)
     {
       if (starts != std::vector<std::string>{"auto"})
-        settings.warnings.push_back(path + " is ignored, since the lowered is steady.");
+        settings.warnings.push_back(path + " is ignored, since the problem is steady.");
       return {"steady"};
     }
-    if (!obstacle.empty() && has("corrected"))
+    if (!obstacle.empty() && contains(starts, "corrected"))
       entries.fail(path, "the correction functions of 'corrected' are not defined here: " +
                            obstacle + ". Use gauss-radau or auto.");
     for (const unsigned int degree : degrees)
       for (const unsigned int n_cells : cells)
         if (const std::string why = why_no_projection(lowered, degree, n_cells);
-            !why.empty() &&
-            ((has("corrected") && !builds_start_on_l2(lowered)) || has("gauss-radau")))
+            !why.empty() && ((contains(starts, "corrected") && !builds_start_on_l2(lowered)) ||
+                             contains(starts, "gauss-radau")))
           entries.fail(path, why + ", not for k = " + std::to_string(degree) +
                                " and N = " + std::to_string(n_cells) + ". Use l2 or auto.");
 
     const std::string best = obstacle.empty() ? "corrected" : "gauss-radau";
-    if (!obstacle.empty() && has("auto") && !builds_start_on_l2(lowered) &&
+    if (!obstacle.empty() && contains(starts, "auto") && !builds_start_on_l2(lowered) &&
         !lowered.has_total_degree)
       settings.notes.push_back(
         "At best, the initial data are the Gauss-Radau projection (gauss-radau), "
         "because the correction functions are not defined: " +
         obstacle + ".");
-    if (has(best))
-      std::replace(starts.begin(), starts.end(), std::string("auto"), best);
-    starts = each_once(starts);
+    const bool has_best = contains(starts, best);
+    for (const std::string &start : std::exchange(starts, {}))
+      if (const std::string &name = start == "auto" && has_best ? best : start;
+          !contains(starts, name))
+        starts.push_back(name);
     if (obstacle.empty() && lowered.scheme.least_degree &&
         (starts.size() > 1 || (starts[0] != "auto" && starts[0] != best)))
       settings.notes.emplace_back(
@@ -277,14 +258,14 @@ namespace SuperLDG::internal
       for (const unsigned int degree : degrees)
         for (const unsigned int n_cells : cells)
           settings.runs.push_back({start, degree, n_cells});
-    const std::vector<std::string> named = read_measure_names(entries, support);
+    const std::vector<std::string> named = read_measure_names(entries, capabilities);
     for (const RunKey &run : settings.runs)
     {
       check_penalty(entries, run);
       const std::string why = why_no_projection(lowered, run.degree, run.cells);
       for (const char *name :
            {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
-        if (!why.empty() && std::count(named.begin(), named.end(), name) != 0)
+        if (!why.empty() && contains(named, name))
           entries.fail("Output/Measures",
                        std::string(name) + " needs a projection, but " + why + ".");
     }

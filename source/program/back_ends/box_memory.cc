@@ -119,5 +119,4 @@ namespace SuperLDG::internal
     const double bytes_per_sample = digits == 15 ? 40 : 400;
     return bytes + bytes_per_sample * std::pow(samples_per_axis, settings.problem.dim);
   }
-
 } // namespace SuperLDG::internal

@@ -15,7 +15,6 @@ namespace SuperLDG::internal
             points[d].push_back(space.axes[d][0].lower + space.length(d) * i / n_intervals);
       return points;
     }
-
   } // namespace
 
   template <typename Number>
@@ -80,9 +79,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template std::vector<Float100> values_at(const Space<Number> &, const Field<Number> &,           \
-                                           const TensorPoints<Number> &, const Number &);          \
-  template SolutionSample sample_of(const Space<Number> &, const std::vector<Field<Number>> &,     \
-                                    const Number &);
+  SUPERLDG_INSTANTIATE(values_at<Number>);                                                         \
+  SUPERLDG_INSTANTIATE(sample_of<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -10,10 +10,8 @@ namespace SuperLDG::internal
   std::vector<Float100> values_at(const Space<Number> &space, const Field<Number> &field,
                                   const TensorPoints<Number> &points, const Number &time);
 
-  /** At evenly spaced points, with the ends: along x in 1D, and else in the middle plane across z.
-   */
+  /** At evenly spaced points, with the ends: along x in 1D, and else in the middle plane. */
   template <typename Number>
   SolutionSample sample_of(const Space<Number> &space, const std::vector<Field<Number>> &unknowns,
                            const Number &time);
-
 } // namespace SuperLDG::internal

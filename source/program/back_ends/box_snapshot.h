@@ -2,7 +2,6 @@
 
 #include <superldg/postprocess/quantities/solution_fields.h>
 #include <superldg/program/discretization/discretization.h>
-#include <superldg/program/report/fields.h>
 
 #include "box_samples.h"
 
@@ -47,20 +46,13 @@ namespace SuperLDG::internal
       return result;
     }
 
-    std::string write_fields(const std::string &format, const std::filesystem::path &stem,
-                             const std::vector<double> &uncertainties) const override
+    OutputFields fields(const std::string &format) const override
     {
-      const Grid &grid = *state.space.grid;
-      OutputFields fields{&grid, to_double(state.time), {}};
+      BoxFields<Number> list(state.space, format, state.time);
       for (const auto &[name, number] : names)
-      {
-        const std::vector<Number> &coefficients = state.fields[number].coefficients;
-        fields.add(name, grid.degree, {coefficients.begin(), coefficients.end()});
-      }
-      for (unsigned int c = 0; c < n_unknowns; ++c)
-        fields.add(names[c].first + "_uncertainty", 0,
-                   std::vector<double>(grid.n_owned_cells, uncertainties[c]));
-      return internal::write_fields(fields, format, stem);
+        list.add_polynomials(name, state.space.grid->degree,
+                             state.fields[number].coefficients.data());
+      return list;
     }
 
     const SolutionFields<Number> state;

@@ -61,6 +61,7 @@ namespace SuperLDG::internal
   }
 
   MeshBackEnd::MeshBackEnd(const Parameters &parameters)
+    : BackEnd(supported())
   {
     const EntryReader entries(parameters);
     const unsigned int dim = read_dimension(entries);
@@ -95,12 +96,9 @@ namespace SuperLDG::internal
     constexpr unsigned int most_refinements = 20, highest_degree = 12;
     constexpr double most_cells = 1e9;
     const std::vector<unsigned int> degrees =
-      entries.has("Output/Accuracy") && !entries.has("Discretization/Degrees")
-        ? std::vector{2U}
-        : entries.whole_numbers("Discretization/Degrees", 0, highest_degree);
+      entries.whole_numbers("Discretization/Degrees", 0, highest_degree, 2);
     for (const unsigned int degree : degrees)
     {
-
       for (const unsigned int refinements :
            entries.whole_numbers("Mesh/Refinements", 0, most_refinements))
       {
@@ -128,15 +126,14 @@ namespace SuperLDG::internal
     const std::vector<Expression> &exact = study->exact_solution;
     const auto has_root = [](const Expression &in_materials) {
       const Expression u = in_materials.substitute(number_of(variable_for(material_id)), 1);
-      return !u.is_smooth() ||
-             std::any_of(u.nodes().begin(), u.nodes().end(), [](const Node &node) {
-               return (node.variables & space_bits) != 0 &&
-                      (node.operation == Operation::power || node.operation == Operation::sqrt ||
-                       node.operation == Operation::atan2 || node.operation == Operation::log);
-             });
+      return !u.is_smooth() || any_of(u.nodes(), [](const Node &node) {
+        return (node.variables & space_bits) != 0 &&
+               (node.operation == Operation::power || node.operation == Operation::sqrt ||
+                node.operation == Operation::atan2 || node.operation == Operation::log);
+      });
     };
     if (measure != "l2" || degree == 0 || exact.empty() || !study->form.diffuses(0) ||
-        std::any_of(exact.begin(), exact.end(), has_root))
+        any_of(exact, has_root))
       return std::nullopt;
     return component == solution_component ? degree + 1 : degree;
   }
@@ -178,7 +175,7 @@ namespace SuperLDG::internal
                                  const RunKey & /*key*/) const
   {
     policy.loosening_pays = policy.expects_large_errors = true;
-    return policy.digits = support.most_digits;
+    return policy.digits = capabilities.most_digits;
   }
 
   ReferencePlan MeshBackEnd::references(const Settings &settings, const RunKey &key,
@@ -186,9 +183,9 @@ namespace SuperLDG::internal
   {
     ReferencePlan plan{{key.degree + 2, key.degree + 3}, false, true};
     for (const unsigned int degree : {key.degree + 4, key.degree + 5})
-      if (processes.max(2 *
-                        memory(settings, key.cells, degree, support.most_digits, processes.size()) /
-                        available_memory()) <= 1)
+      if (processes.max(
+            2 * memory(settings, key.cells, degree, capabilities.most_digits, processes.size()) /
+            available_memory()) <= 1)
         plan.degrees.push_back(degree);
     return plan;
   }

@@ -13,8 +13,6 @@ namespace SuperLDG::internal
     explicit MeshBackEnd(const Parameters &parameters);
 
     const Problem &problem() const override { return study->problem; }
-    const Capabilities &capabilities() const override { return support; }
-    const Quantities &quantities() const override { return stated_quantities; }
     void complete(const EntryReader &entries, Settings &settings) const override;
     std::optional<double> predicted_order(const std::string &measure, int component,
                                           unsigned int degree) const override;
@@ -36,10 +34,8 @@ namespace SuperLDG::internal
   private:
     void read_quantities(const EntryReader &entries, Statement &statement);
 
-    const Capabilities support = supported();
     std::string file; ///< As it was found.
     std::optional<MeshStudy> study;
-    Quantities stated_quantities;
   };
 
   /** On the @p space of this @p choice. */

@@ -138,8 +138,7 @@ namespace SuperLDG::internal
         return result;
       }
 
-      std::string write_fields(const Truth & /*truth*/,
-                               const std::filesystem::path &stem) const override
+      OutputFields fields(const Truth & /*truth*/) const override
       {
         const Problem &problem = study.problem;
         MeshSnapshot::NamedFields errors;
@@ -147,7 +146,7 @@ namespace SuperLDG::internal
           errors.emplace_back(problem.n_stated_unknowns == 1 ? "error"
                                                              : "error_" + problem.unknowns[c],
                               study.exact_solution[c] - variable_for(Variable::value, c));
-        return present().write(settings.field_format, stem, errors);
+        return present().fields_with(errors, settings.field_format);
       }
 
       /** Each costs new factors. */
@@ -283,7 +282,7 @@ namespace SuperLDG::internal
   {
     IntegratorSettings<double> steps =
       settings.integrator_for(key, width_range_of(*space), options);
-    steps.tolerance = std::max(steps.tolerance, settings.back_end->capabilities().least_tolerance);
+    steps.tolerance = std::max(steps.tolerance, settings.back_end->capabilities.least_tolerance);
     return std::make_unique<MeshDiscretization>(settings, study, choice, space, steps);
   }
 } // namespace SuperLDG::internal

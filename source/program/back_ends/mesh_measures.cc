@@ -6,35 +6,6 @@
 
 namespace SuperLDG::internal
 {
-  namespace
-  {
-    std::map<std::string, double> norms_of(const MeshSpace &space, const CellPoints &rule,
-                                           const std::vector<double> &values, const bool normalize)
-    {
-      std::vector<double> sums(4); // of e^2, of the squared means, of e, and of 1
-      const double factor = normalizing_factor(space.communicator->max(max_norm(values)));
-      for (std::size_t first = 0; first < values.size(); first += rule.size())
-      {
-        double integral = 0, volume = 0;
-        for (std::size_t p = first; p < first + rule.size(); ++p)
-        {
-          sums[0] += std::pow(factor * values[p], 2) * rule.weights[p];
-          integral += factor * values[p] * rule.weights[p];
-          volume += rule.weights[p];
-        }
-        sums[1] += std::pow(integral / volume, 2);
-        sums[2] += integral;
-        sums[3] += volume;
-      }
-      space.communicator->sum(sums);
-
-      return {{"l2", std::sqrt(sums[0] / (normalize ? sums[3] : 1)) / factor},
-              {"cell_average", std::sqrt(sums[1] / static_cast<double>(space.n_global)) / factor},
-              {"domain_average", std::abs(sums[2]) / sums[3] / factor}};
-    }
-
-  } // namespace
-
   std::vector<double> largest_jumps(const MeshSolution &solution)
   {
     const MeshSpace &space = solution.space;
@@ -99,5 +70,4 @@ namespace SuperLDG::internal
       }
     return columns;
   }
-
 } // namespace SuperLDG::internal

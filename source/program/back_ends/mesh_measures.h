@@ -11,8 +11,7 @@ namespace SuperLDG::internal
   /** The values of an unknown, or of a component of its gradient, at the points of a rule. */
   using FieldAtPoints = std::function<std::vector<double>(const CellPoints &, const Variable &)>;
 
-  /** Output/Measures against the @p truth, where the solution has this estimated @p error.
-   * Collective. */
+  /** Output/Measures against the @p truth, given the estimated @p error of u. Collective. */
   std::map<std::string, Error> measure_on_mesh(const Settings &settings,
                                                const MeshSolution &solution,
                                                const MeshQuantities &rules,

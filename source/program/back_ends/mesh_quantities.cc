@@ -103,25 +103,14 @@ namespace SuperLDG::internal
                          "maximum, minimum and when");
       };
 
-    for (const auto &[name, formula] : split_quantities(entries.text(path), entries.prefix(path)))
-    {
-      const std::string place = entries.prefix(path) + " (" + name + ")";
-      compares = false;
-      const Expression as_written = parse_expression(formula, symbols, place, grammar);
-      statement.form.notation.require_number(as_written, place);
-      const Expression expression = system.in_integrand(as_written, place);
-      try
-      {
+    quantities.read(
+      entries.text(path), entries.prefix(path), symbols, grammar, [&](const Quantity &written) {
+        statement.form.notation.require_number(written.expression, "its value");
+        const Expression &expression =
+          study->quantities.emplace_back(system.in_integrand(written.expression, "its value"));
         require_no_field(expression);
-      }
-      catch (const InputError &error)
-      {
-        throw InputError(place + ": " + error.what() + ".");
-      }
-      study->quantities.push_back(expression);
-      stated_quantities.list.push_back(
-        {name, formula, 0, compares, false, holds_event(expression, *study)});
-      symbols.emplace(name, as_written);
-    }
+        quantities.list.push_back({written.name, written.text, 0, std::exchange(compares, false),
+                                   false, holds_event(expression, *study)});
+      });
   }
 } // namespace SuperLDG::internal

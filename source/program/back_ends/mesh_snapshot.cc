@@ -1,6 +1,5 @@
 #include "mesh_snapshot.h"
 
-#include <superldg/program/report/fields.h>
 #include <superldg/simulation/any_mesh/state_values.h>
 
 namespace SuperLDG::internal
@@ -29,22 +28,11 @@ namespace SuperLDG::internal
     return StateValues(*form, state).at_places({point}, variable_for(Variable::value, unknown))[0];
   }
 
-  std::string MeshSnapshot::write_fields(const std::string &format,
-                                         const std::filesystem::path &stem,
-                                         const std::vector<double> &uncertainties) const
-  {
-    NamedFields others;
-    for (unsigned int c = 0; c < n_unknowns; ++c)
-      others.emplace_back(names[c * (form->space->dim + 1)].first + "_uncertainty",
-                          exact_number(uncertainties[c]));
-    return write(format, stem, others);
-  }
-
-  std::string MeshSnapshot::write(const std::string &format, const std::filesystem::path &stem,
-                                  const NamedFields &others) const
+  OutputFields MeshSnapshot::fields_with(const NamedFields &others, const std::string &format) const
   {
     const MeshSpace &space = *form->space;
-    PatchFields fields(space.dim, space.is_simplex, space.basis.degree, format);
+    OutputFields fields(space.dim, space.is_simplex, space.basis.degree, format, state.time,
+                        *space.communicator);
     std::vector<CellPoint> points;
     for (unsigned int cell = 0; cell < space.n_owned; ++cell)
       for (const Coordinates &point : fields.reference_points)
@@ -56,8 +44,8 @@ namespace SuperLDG::internal
     const StateValues values(*form, state);
     for (const NamedFields &list : {names, others, {{"material", variable_for(material_id)}}})
       for (const auto &[name, expression] : list)
-        fields.functions.emplace_back(name, values.at(points, expression));
-    return internal::write_fields(fields, state.time, *space.communicator, stem);
+        fields.add(name, values.at(points, expression));
+    return fields;
   }
 
   SolutionSample MeshSnapshot::sample() const

@@ -16,12 +16,13 @@ namespace SuperLDG::internal
                  std::vector<double> error = {});
 
     Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const override;
-    std::string write_fields(const std::string &format, const std::filesystem::path &stem,
-                             const std::vector<double> &uncertainties) const override;
+    OutputFields fields(const std::string &format) const override
+    {
+      return fields_with({}, format);
+    }
 
-    /** Writes u, q, these @p others and the material, on a patch for each cell. Collective. */
-    std::string write(const std::string &format, const std::filesystem::path &stem,
-                      const NamedFields &others) const;
+    /** u, q, these @p others and the material. Collective. */
+    OutputFields fields_with(const NamedFields &others, const std::string &format) const;
 
     /** On a grid around the mesh, with no value outside it and with no uncertainty. Collective. */
     SolutionSample sample() const;

@@ -24,8 +24,7 @@ namespace SuperLDG::internal
         const std::vector<std::string> controllers =
           split_list(line.substr(first + 1, second - first - 1));
         if (second == std::string::npos ||
-            (!controllers.empty() &&
-             std::count(controllers.begin(), controllers.end(), "memory") == 0))
+            (!controllers.empty() && !contains(controllers, "memory")))
           continue;
         for (auto group = std::filesystem::path(line.substr(second + 1)).relative_path();;
              group = group.parent_path())
@@ -42,7 +41,6 @@ namespace SuperLDG::internal
       }
       return least;
     }
-
   } // namespace
 
   double available_memory()

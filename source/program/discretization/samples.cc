@@ -1,5 +1,4 @@
 #include <superldg/base/text.h>
-#include <superldg/numerics/matrix.h>
 #include <superldg/program/discretization/samples.h>
 
 namespace SuperLDG::internal

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/program/input/entry_reader.h>
@@ -56,7 +55,7 @@ namespace SuperLDG::internal
     if (list.size() > max_list_length)
       fail(path,
            "the list is longer than the limit of " + std::to_string(max_list_length) + " items.");
-    if (std::count(list.begin(), list.end(), "") != 0)
+    if (contains(list, ""))
       fail(path, "the list has an empty item.");
     return list;
   }
@@ -87,10 +86,8 @@ namespace SuperLDG::internal
   std::vector<Expression> EntryReader::expressions(const std::string &path,
                                                    const Symbols &symbols) const
   {
-    std::vector<Expression> list;
-    for (const std::string &typed : items(path))
-      list.push_back(item(path, typed, symbols));
-    return list;
+    return mapped<Expression>(items(path),
+                              [&](const std::string &typed) { return item(path, typed, symbols); });
   }
 
   std::vector<std::vector<Expression>> EntryReader::table(const std::string &path,
@@ -148,8 +145,11 @@ namespace SuperLDG::internal
 
   std::vector<unsigned int> EntryReader::whole_numbers(const std::string &path,
                                                        const unsigned int least,
-                                                       const unsigned int greatest) const
+                                                       const unsigned int greatest,
+                                                       const std::optional<unsigned int> hint) const
   {
+    if (hint && has("Output/Accuracy") && !has(path))
+      return {*hint};
     std::set<unsigned int> found;
     for (const Expression &item : expressions(path, constants))
       found.insert(whole_number(path, item, least, greatest));
@@ -173,7 +173,7 @@ namespace SuperLDG::internal
     std::vector<std::string> list = items(path);
     for (std::string &item : list)
     {
-      if (std::count(allowed.begin(), allowed.end(), lower_case(item)) == 0)
+      if (!contains(allowed, lower_case(item)))
         fail(path, "'" + abbreviate(item) + "' is not one of " + join(allowed, ", ") +
                      "; the nearest is '" + nearest_name(item, allowed) + "'.");
       item = lower_case(item);

@@ -1,8 +1,6 @@
 // The subsection Output.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
-#include <superldg/expression/evaluator.h>
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/program/input/settings.h>
 
@@ -10,7 +8,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-
     FilterShape read_filter(const EntryReader &entries, const Symbols &symbols,
                             const unsigned int degree)
     {
@@ -97,12 +94,11 @@ namespace SuperLDG::internal
   void Settings::read_measures(const EntryReader &entries)
   {
     const std::string path = "Output/Measures";
-    const std::vector<std::string> chosen = read_measure_names(entries, back_end->capabilities());
-    if (std::count(chosen.begin(), chosen.end(), "all") != 0)
-      measures = back_end->capabilities().default_measures;
+    const std::vector<std::string> chosen = read_measure_names(entries, back_end->capabilities);
+    if (contains(chosen, "all"))
+      measures = back_end->capabilities.default_measures;
     for (const std::string &name : chosen)
-      if (measure_registry().find(name) != nullptr &&
-          std::count(measures.begin(), measures.end(), name) == 0)
+      if (measure_registry().find(name) != nullptr && !contains(measures, name))
         measures.push_back(name);
 
     for (const FieldId &field : problem.fields())

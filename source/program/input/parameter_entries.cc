@@ -140,7 +140,7 @@ namespace SuperLDG::internal
                "tau >= 0, which adds tau times the jump of u to the diffusive flux. An expression "
                "in k and in h, the smaller of the two cells."},
               {"Discretization/Numerical flux", "auto",
-               "For Problem/Convective flux: one of " +
+               "For Problem/Convective flux, or (F(u))_x in an equation: one of " +
                  join(numerical_flux_registry().names(), ", ") +
                  ", or an expression in u_left and u_right. With auto it is godunov, and for a "
                  "system lax-friedrichs."},
@@ -216,7 +216,7 @@ namespace SuperLDG::internal
          "Divide L1 norms by the size of the domain, and L2 norms by its root: true or false."},
         {"Output/Fields", "none",
          "Write u_h, q_h and the error of each run and time, with seven digits: none, vtu or "
-         "gnuplot."},
+         "gnuplot. With Accuracy, the uncertainty stands in place of the error."},
         {"Output/Coefficients", "false",
          "Write the Legendre coefficients of each run and time, with all digits: true or false."}};
     }

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/program/input/parameters.h>

@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/parser.h>
 #include <superldg/program/input/parameters.h>
@@ -45,7 +44,7 @@ namespace SuperLDG::internal
     }
 
     const std::vector<std::string> names = split_list(variables);
-    const bool are_ours = std::all_of(names.begin(), names.end(), [](const std::string &name) {
+    const bool are_ours = all_of(names, [](const std::string &name) {
       return name.size() == 1 && std::string("xyzt").find(name) != std::string::npos;
     });
     if (names.size() == dim || names.size() == dim + 1)

@@ -81,8 +81,7 @@ namespace SuperLDG::internal
       statement.is_steady = statement.is_steady || !statement.has_rates();
     }
 
-    /** For each unknown. Those with fewer derivatives in t may be left out, and then take @p
-     * others. */
+    /** For each unknown. One with fewer derivatives in t may be left out, and takes @p others. */
     std::vector<Expression> read_start(const EntryReader &entries, const std::string &path,
                                        const unsigned int order_in_time,
                                        std::vector<Expression> others, Statement &statement)
@@ -154,6 +153,7 @@ namespace SuperLDG::internal
     if (exact.empty() && !entries.has("Problem/Initial value") && !statement.is_steady)
       entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
     statement.initial_value = read_start(entries, "Problem/Initial value", 1, exact, statement);
+    statement.form.typical_solution = exact.empty() ? statement.initial_value : exact;
 
     const std::string rate = "Problem/Initial rate";
     bool needs_rate = false;

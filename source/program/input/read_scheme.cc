@@ -28,8 +28,7 @@ namespace SuperLDG::internal
                              ", nor an expression in " + statement.unknowns[0] + "_left and " +
                              statement.unknowns[0] + "_right.");
       const std::vector<std::vector<Expression>> rows = entries.table(path, symbols);
-      if (rows.size() != m ||
-          std::any_of(rows.begin(), rows.end(), [&](const std::vector<Expression> &row) {
+      if (rows.size() != m || any_of(rows, [&](const std::vector<Expression> &row) {
             return row.size() != 1 && row.size() != statement.dim;
           }))
         entries.fail(path, "it needs a row for each unknown, between ';', with one expression or "
@@ -41,12 +40,9 @@ namespace SuperLDG::internal
                   states[Variable{Variable::left, c}.number()] = face.left[c];
                   states[Variable{Variable::right, c}.number()] = face.right[c];
                 }
-                std::vector<Expression> traces(rows.size());
-                std::transform(rows.begin(), rows.end(), traces.begin(),
-                               [&](const std::vector<Expression> &row) {
-                                 return row[face.direction % row.size()].substitute(states);
-                               });
-                return traces;
+                return mapped<Expression>(rows, [&](const std::vector<Expression> &row) {
+                  return row[face.direction % row.size()].substitute(states);
+                });
               }};
     }
     /** One for each direction. */
@@ -128,9 +124,7 @@ namespace SuperLDG::internal
   {
     statement.has_total_degree =
       entries.choice("Discretization/Space", {"q", "p"}) == "p" && statement.dim > 1;
-    std::vector<std::string> names;
-    for (const DGScheme &scheme : dg_schemes())
-      names.push_back(scheme.name);
+    const auto names = mapped<std::string>(dg_schemes(), &DGScheme::name);
     statement.scheme = entries.choice("Discretization/Scheme", names);
     for (unsigned int d = 0; d < statement.dim; ++d)
     {
@@ -160,8 +154,8 @@ namespace SuperLDG::internal
     StrongForm &form = statement.form;
     const auto gives_value = [&](const unsigned int face) {
       const std::vector<Relation> relations = statement.relations_at(face);
-      return std::any_of(relations.begin(), relations.end(), [&](const Relation &relation) {
-        return form.notation.order_of(form.in_unknowns(relation.first - relation.second)) == 0;
+      return any_of(relations, [&](const Relation &relation) {
+        return form.order_of_condition(relation.first - relation.second, direction_of(face)) == 0;
       });
     };
     for (unsigned int d = 0; d < statement.dim && !statement.has_given_traces(); ++d)

@@ -42,7 +42,7 @@ namespace SuperLDG::internal
       {
         const std::string &word = words[c % words.size()];
         const std::vector<std::string> known = {"dirichlet", "neumann", "robin", "outflow"};
-        if (std::count(known.begin(), known.end(), word) == 0)
+        if (!contains(known, word))
           entries.fail(path, "'" + abbreviate(word) + "' is not one of " + join(known, ", ") +
                                ", nor a condition such as u = 0.");
         if (word == "robin" && betas.empty())
@@ -53,10 +53,7 @@ namespace SuperLDG::internal
           entries.fail(path + " value", "without an exact solution this entry is required.");
         const Expression left = statement.operator_of(*boundary_registry().find(word), c,
                                                       betas.empty() ? 0 : betas[c], face);
-        relations.emplace_back(
-          left, values.empty() ? statement.form.notation.with_functions(
-                                   statement.form.in_unknowns(left), statement.exact_solution)
-                               : values[c]);
+        relations.emplace_back(left, values.empty() ? statement.on_exact(left) : values[c]);
       }
       return relations;
     }
@@ -104,7 +101,7 @@ namespace SuperLDG::internal
           !has_inflow(speeds_of(statement, d, true), statement.dim, statement.domain, face))
       { // A nonlinear flow may turn, so there a dirichlet end keeps its value.
         const std::vector<Expression> speeds = speeds_of(statement, d, false).entries;
-        if (!side.is("dirichlet") || std::none_of(speeds.begin(), speeds.end(), uses_fields))
+        if (!side.is("dirichlet") || !any_of(speeds, uses_fields))
           side.condition = boundary_registry().find("outflow");
         return;
       }
@@ -172,7 +169,7 @@ namespace SuperLDG::internal
                                "' needs its boundary id in front, as in 0: u = 1.");
         for (const std::string &id : ids)
         {
-          if (std::count(known.begin(), known.end(), id) == 0)
+          if (!contains(known, id))
             entries.fail(path, "the mesh has no boundary id " + abbreviate(id) + ". It has " +
                                  abbreviate(join(known, ", ")) + ".");
           lists[std::stoul(id)].push_back(item);
@@ -186,8 +183,7 @@ namespace SuperLDG::internal
       return lists;
     }
 
-    /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. The value may be "exact".
-     */
+    /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. A value may be "exact". */
     void read_named_side(const std::string &item, Symbols symbols, Statement &statement,
                          SideStatement &side)
     {

@@ -74,15 +74,14 @@ namespace SuperLDG::internal
   Settings::Settings(const Parameters &parameters, std::shared_ptr<const BackEnd> chosen)
     : back_end(std::move(chosen))
     , problem(back_end->problem())
-    , quantities(back_end->quantities())
+    , quantities(back_end->quantities)
     , notes(problem.remarks.notes)
     , warnings(parameters.warnings)
     , effective(parameters)
   {
     constexpr std::size_t max_rows = 100'000;
     const EntryReader entries(parameters);
-    warnings.insert(warnings.end(), problem.remarks.warnings.begin(),
-                    problem.remarks.warnings.end());
+    append_range(warnings, problem.remarks.warnings);
     digits = read_digits(entries);
     threads = entries.is("Threads", "auto") ? 0 : read_count(entries, "Threads", 4096);
     read_output(entries);
@@ -114,17 +113,15 @@ namespace SuperLDG::internal
 
   bool Settings::seeks_superconvergence() const
   {
-    return quantities.uses_exact_solution ||
-           std::any_of(measures.begin(), measures.end(), [](const std::string &name) {
+    return quantities.uses_exact_solution || any_of(measures, [](const std::string &name) {
              return name != "l1" && name != "l2" && name != "max";
            });
   }
 
   bool Settings::filters() const
   {
-    return std::any_of(measures.begin(), measures.end(), [](const std::string &name) {
+    return any_of(measures, [](const std::string &name) {
       return name.rfind("filtered", 0) == 0 && measure_registry().find(name)->needs_whole_mesh;
     });
   }
-
 } // namespace SuperLDG::internal

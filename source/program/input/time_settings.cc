@@ -1,6 +1,5 @@
 // The subsection Time.
 
-#include <superldg/base/exceptions.h>
 #include <superldg/base/features.h>
 #include <superldg/base/text.h>
 #include <superldg/expression/evaluator.h>
@@ -64,8 +63,7 @@ namespace SuperLDG::internal
 
     const std::optional<RungeKutta> chosen = own_method ? own_method : named_runge_kutta(method);
     const std::vector<WeakTerm> &terms = problem.equation.terms();
-    const bool has_marks =
-      std::any_of(terms.begin(), terms.end(), std::mem_fn(&WeakTerm::is_explicit));
+    const bool has_marks = any_of(terms, std::mem_fn(&WeakTerm::is_explicit));
 
     if (chosen && chosen->explicit_half && !has_marks)
       notes.emplace_back(

@@ -4,66 +4,84 @@
 
 namespace SuperLDG::internal
 {
-  void OutputFields::add(std::string name, const unsigned int degree,
-                         std::vector<double> coefficients)
+  template <typename Number>
+  BoxFields<Number>::BoxFields(const Space<Number> &space, const std::string &format,
+                               const Number &time)
+    : OutputFields(space.grid->dim, false, space.grid->degree, format, to_double(time),
+                   *space.grid->communicator)
+    , space(space)
   {
-    Function &function =
-      functions.emplace_back(Function{std::move(name), degree, std::move(coefficients)});
-    const double size = grid->communicator->max(max_norm(function.coefficients));
-    constexpr double least_single = 1e-30; // viewers read single precision
-    if (size > least_accurate_size && (size < least_single || size > 1 / least_single))
-    {
-      const int exponent = -static_cast<int>(std::floor(std::log10(size)));
-      function.name +=
-        (exponent > 0 ? "_times_1e" : "_over_1e") + std::to_string(std::abs(exponent));
-      for (double &value : function.coefficients)
-        value *= std::pow(10., exponent);
-    }
+    has_boxes = true;
+    for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
+      for (std::array<double, 3> point : reference_points)
+      {
+        for (unsigned int d = 0; d < dim; ++d)
+          point[d] =
+            to_double(space.interval(cell, d).lower + space.interval(cell, d).width * point[d]);
+        positions.push_back(point);
+      }
   }
 
   template <typename Number>
-  OutputFields output_fields(const Comparison<Number> &comparison, const bool with_filter)
+  void BoxFields<Number>::add_polynomials(const std::string &name, const unsigned int degree,
+                                          const Number *const coefficients)
+  {
+    std::vector<Number> along_axis;
+    for (unsigned int i = 0; i <= n_subdivisions; ++i)
+      along_axis.push_back(Number(i) / n_subdivisions);
+    const Sampler<Number> sampler = polynomial_field(space, degree, coefficients)({MultiIndex{}});
+    Samples<Number> samples;
+    std::vector<double> values;
+    for (std::size_t cell = 0; cell < space.grid->n_owned_cells; ++cell)
+    {
+      sampler(cell, tensor_points(dim, along_axis), Number(time), samples);
+      for (const Number &value : samples[0])
+        values.push_back(to_double(value));
+    }
+    add(name, values);
+  }
+
+  template <typename Number>
+  OutputFields output_fields(const Comparison<Number> &comparison, const std::string &format,
+                             const bool with_filter)
   {
     const Grid &grid = *comparison.space.grid;
     const Problem &problem = comparison.problem;
-    OutputFields fields{&grid, to_double(comparison.time), {}};
-    const auto add = [&](const std::string &name, const unsigned int degree,
-                         const std::vector<Number> &coefficients) {
-      fields.add(name, degree, {coefficients.begin(), coefficients.end()});
-    };
+    BoxFields<Number> fields(comparison.space, format, comparison.time);
     for (const FieldId &field : problem.fields())
-      add(problem.name_of(field), grid.degree,
-          {comparison.coefficients(field), comparison.coefficients(field) + grid.n_owned_dofs()});
+      fields.add_polynomials(problem.name_of(field), grid.degree, comparison.coefficients(field));
+    // Errors are formed in working precision, and an exact solution need not be finite on a face.
+    const auto add_projected = [&](const std::string &name, const unsigned int degree,
+                                   const Field<Number> &field) {
+      std::vector<Number> coefficients;
+      grid.communicator->collectively(
+        [&] { coefficients = project_on_halves(comparison.space, field, degree); });
+      fields.add_polynomials(name, degree, coefficients.data());
+    };
 
     for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
     {
       const std::string suffix = problem.n_stated_unknowns == 1 ? "" : "_" + problem.unknowns[c];
       FieldError<Number> error(comparison, nullptr, {c});
-      const auto projected_error = [&](const unsigned int degree, const int what) {
-        const Field<Number> field{[&, what](const std::vector<MultiIndex> & /*derivatives*/) {
-          return [&, what](const std::size_t cell, const TensorPoints<Number> &points,
-                           const Number & /*time*/, Samples<Number> &values) {
+      const auto error_field = [&error](const int what) {
+        return Field<Number>{[&error, what](const std::vector<MultiIndex> & /*derivatives*/) {
+          return [&error, what](const std::size_t cell, const TensorPoints<Number> &points,
+                                const Number & /*time*/, Samples<Number> &values) {
             error.reinit(cell);
             values = {error.sample(points, what)};
           };
         }};
-        std::vector<Number> coefficients;
-        grid.communicator->collectively(
-          [&] { coefficients = project_on_halves(comparison.space, field, degree); });
-        return coefficients;
       };
-      add("error" + suffix, grid.degree + 3,
-          projected_error(grid.degree + 3, FieldError<Number>::unfiltered_values));
+      add_projected("error" + suffix, grid.degree + 3,
+                    error_field(FieldError<Number>::unfiltered_values));
       if (!with_filter)
         continue;
       const unsigned int degree = 2 * grid.degree + 3;
-      add("filtered" + suffix, degree,
-          project_on_halves(comparison.space,
-                            filtered_field(comparison.space, comparison.coefficients({c}), nullptr,
-                                           comparison.conventions.filter),
-                            degree));
-      add("filtered_error" + suffix, degree,
-          projected_error(degree, FieldError<Number>::filtered_values));
+      add_projected("filtered" + suffix, degree,
+                    filtered_field(comparison.space, comparison.coefficients({c}), nullptr,
+                                   comparison.conventions.filter));
+      add_projected("filtered_error" + suffix, degree,
+                    error_field(FieldError<Number>::filtered_values));
     }
     return fields;
   }
@@ -93,7 +111,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template OutputFields output_fields(const Comparison<Number> &, bool);                           \
-  template std::string coefficients_text(const Comparison<Number> &);
+  template class BoxFields<Number>;                                                                \
+  SUPERLDG_INSTANTIATE(output_fields<Number>);                                                     \
+  SUPERLDG_INSTANTIATE(coefficients_text<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

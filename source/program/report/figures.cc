@@ -21,8 +21,7 @@ namespace SuperLDG::internal
     void add_figure(std::vector<Figure> &figures, const std::string &name,
                     const std::string &caption, const Plot &plot)
     {
-      if (std::any_of(plot.series.begin(), plot.series.end(),
-                      [](const Series &series) { return !series.points.empty(); }))
+      if (any_of(plot.series, [](const Series &series) { return !series.points.empty(); }))
         figures.push_back({name + ".svg", caption, plot.svg()});
     }
 
@@ -211,8 +210,7 @@ namespace SuperLDG::internal
         std::find_if(report.runs.rbegin(), report.runs.rend(), [&](const RunResult &run) {
           const auto &errors = run.rows.back().errors;
           return run_name(run.rows.back()) == run_name(sweep.finest()) &&
-                 std::any_of(errors.begin(), errors.end(),
-                             [](const auto &entry) { return entry.second.is_reliable(); });
+                 any_of(errors, [](const auto &entry) { return entry.second.is_reliable(); });
         });
       if (shown != report.runs.rend())
         add_figure(

@@ -93,8 +93,7 @@ pre { background: #f5f5f5; padding: 0.8rem; }
                          "</thead><tbody>\n";
       for (const ReportColumn &column : report.columns)
       {
-        if (std::none_of(sweeps.begin(), sweeps.end(),
-                         [&](const Sweep &sweep) { return sweep.has(column); }))
+        if (!any_of(sweeps, [&](const Sweep &sweep) { return sweep.has(column); }))
           continue;
         html += "<tr>" + element("th", column.name()) + element("td", symbol_of(column)) +
                 element("td", column.description);

@@ -66,7 +66,7 @@ namespace SuperLDG::internal
   {
     std::vector<std::string> starts;
     for (const Row *row : rows)
-      if (std::count(starts.begin(), starts.end(), row->initial_data) == 0)
+      if (!contains(starts, row->initial_data))
         starts.push_back(row->initial_data);
     return starts[0] == "steady"
              ? "steady state"
@@ -75,8 +75,7 @@ namespace SuperLDG::internal
 
   bool Sweep::has(const ReportColumn &column) const
   {
-    return std::any_of(rows.begin(), rows.end(),
-                       [&](const Row *row) { return row->errors.count(column.name()) != 0; });
+    return any_of(rows, [&](const Row *row) { return row->errors.count(column.name()) != 0; });
   }
 
   std::optional<double> Sweep::last_order(const ReportColumn &column) const
@@ -123,11 +122,7 @@ namespace SuperLDG::internal
         groups.emplace_back();
       groups.back().push_back(&column);
     }
-    std::vector<Table> tables;
-    tables.reserve(groups.size());
-    for (const auto &group : groups)
-      tables.push_back(make_table(sweep, group));
-    return tables;
+    return mapped<Table>(groups, [&](const auto &group) { return make_table(sweep, group); });
   }
 
   std::vector<std::string> notes_of(const Report &report)
@@ -145,8 +140,8 @@ namespace SuperLDG::internal
     if (at_floor)
       notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. "
                          "It is shown as a bound, and has no order.");
-    if (at_floor && std::any_of(report.runs.begin(), report.runs.end(),
-                                [](const RunResult &run) { return run.had_costly_references; }))
+    if (at_floor &&
+        any_of(report.runs, [](const RunResult &run) { return run.had_costly_references; }))
       notes.emplace_back("No run was repeated for a domain average alone, since the reference "
                          "solution is costly. Set Digits = 30 for more of them.");
     if (unresolved)

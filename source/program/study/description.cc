@@ -1,5 +1,4 @@
 #include <superldg/base/text.h>
-#include <superldg/expression/evaluator.h>
 #include <superldg/program/study/description.h>
 
 #include <set>
@@ -8,7 +7,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-
     std::vector<ReportColumn> columns_of(const Settings &settings)
     {
       const Problem &problem = settings.problem;
@@ -108,8 +106,7 @@ namespace SuperLDG::internal
                   scheme_text(parameters, settings)};
     const Problem &problem = settings.problem;
     report.problem = {{"Equation", problem.text}, {"Scheme", report.scheme}};
-    report.problem.insert(report.problem.end(), problem.scheme.formulas.begin(),
-                          problem.scheme.formulas.end());
+    append_range(report.problem, problem.scheme.formulas);
     report.is_in_time = settings.steps.size() > 1;
     std::map<std::string, std::string> symbols = {{"Source", " f"}};
     std::set<std::string> always_shown = {"Source",
@@ -131,7 +128,7 @@ namespace SuperLDG::internal
                                   always_shown.count(name) != 0 &&
                                   !parameters.get(entry.path + " traces").empty();
       if (value.empty() || name == "Equation" || is_traced_side ||
-          !is_read_by(settings.back_end->capabilities(), entry.path))
+          !is_read_by(settings.back_end->capabilities, entry.path))
         continue;
       if (always_shown.count(name) != 0 ||
           (value != entry.default_value && entry.path.rfind("Output", 0) != 0 && name != "Threads"))

@@ -21,7 +21,6 @@ namespace SuperLDG::internal
 
     /** Defects that fall to this share converge, and those that keep that share do not move. */
     constexpr double falling_defect = 0.6, standing_defect = 0.9;
-
   } // namespace
 
   References::References(const RunContext &context, const Discretization &solution,
@@ -138,5 +137,4 @@ namespace SuperLDG::internal
       return current;
     }
   }
-
 } // namespace SuperLDG::internal

@@ -50,7 +50,7 @@ namespace SuperLDG::internal
         , name(solution->start().name + "-k" + std::to_string(context.key.degree) + "-N" +
                std::to_string(context.key.cells) +
                (settings.steps.size() > 1 ? "-step" + std::to_string(context.key.step + 1) : ""))
-        , fields(settings.directory / ("solution-" + name), processes)
+        , fields{settings.directory / ("solution-" + name)}
       {}
 
       RunResult compute()
@@ -105,11 +105,10 @@ namespace SuperLDG::internal
 
         result.time_share = std::max(result.time_share, solution->share_of_time_error());
         const bool shows_nothing =
-          std::none_of(row.errors.begin(), row.errors.end(),
-                       [](const auto &entry) { return entry.second.is_reliable(); });
+          !any_of(row.errors, [](const auto &entry) { return entry.second.is_reliable(); });
         result.n_settled = shows_nothing && solution->has_settled() ? result.n_settled + 1 : 0;
         if (context.write_files)
-          write(row.time, truth);
+          write(truth);
         if (is_drawn(context, result.rows.size()))
           if (const std::optional<SolutionSample> sample = solution->sample(truth))
             samples.push_back(*sample);
@@ -124,7 +123,7 @@ namespace SuperLDG::internal
           result.profile = solution->error_profile(truth);
       }
 
-      void write(const double time, const Truth &truth)
+      void write(const Truth &truth)
       {
         if (settings.write_coefficients)
         {
@@ -136,9 +135,7 @@ namespace SuperLDG::internal
           processes.collectively([&] { replace_file(settings.directory / file, text); });
         }
         if (settings.field_format != "none")
-          fields.add(time, [&](const std::filesystem::path &stem) {
-            return solution->write_fields(truth, stem);
-          });
+          fields.add(solution->fields(truth));
       }
 
       const RunContext &context;

@@ -1,7 +1,5 @@
 #include <superldg/base/files.h>
-#include <superldg/base/text.h>
 #include <superldg/postprocess/measures/measure.h>
-#include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
 #include <superldg/program/back_ends/factory.h>
@@ -24,8 +22,14 @@ namespace SuperLDG
     {
       std::vector<Row> rows;
       for (const RunResult &run : runs)
-        rows.insert(rows.end(), run.rows.begin(), run.rows.end());
+        append_range(rows, run.rows);
       return rows;
+    }
+
+    void warn(const std::vector<std::string> &list, std::ostream &stream)
+    {
+      for (const std::string &warning : list)
+        stream << "Warning: " << warning << std::endl;
     }
 
     /** The user's, unless the analysis has it anyway. */
@@ -39,15 +43,12 @@ namespace SuperLDG
       return {{name, method->tableau}};
     }
 
-    /** Unless they share the mesh, it is for the first process alone; the others learn whether it
-     * has failed. */
+    /** Unless they share the mesh, the first process works, and the others learn of a failure. */
     void give_answer(const Settings &settings, std::ostream &table, std::ostream &warnings)
     {
       const Communicator &world = running_processes();
       const auto work_on = [&](const Communicator &processes) {
-        for (const std::string &warning :
-             world.rank() == 0 ? settings.warnings : std::vector<std::string>())
-          warnings << "Warning: " << warning << std::endl;
+        processes.on_first([&] { warn(settings.warnings, warnings); });
         const Answer answer =
           report_answer(empty_report(settings), settings, processes, table, warnings);
         if (!answer.failure.empty())
@@ -55,10 +56,7 @@ namespace SuperLDG
       };
       if (settings.back_end->shares_meshes(settings))
         return work_on(world);
-      world.collectively([&] {
-        if (world.rank() == 0)
-          work_on(single_process());
-      });
+      world.on_first([&] { work_on(single_process()); });
     }
 
     Settings checked_settings(const Parameters &parameters, const Communicator &world)
@@ -106,7 +104,6 @@ namespace SuperLDG
   std::vector<Row> Study::run(std::ostream &tables, std::ostream &warnings) const
   {
     const Communicator &world = running_processes();
-    const bool is_writer = world.rank() == 0;
     const Settings settings = checked_settings(*parameters, world);
     if (settings.accuracy > 0)
     {
@@ -114,11 +111,8 @@ namespace SuperLDG
       return {};
     }
     Report report = empty_report(settings);
-    world.collectively([&] {
-      if (!is_writer)
-        return;
-      for (const std::string &warning : settings.warnings)
-        warnings << "Warning: " << warning << std::endl;
+    world.on_first([&] {
+      warn(settings.warnings, warnings);
       prepare_directory(settings.directory);
     });
 
@@ -130,13 +124,10 @@ namespace SuperLDG
       replace_file(settings.directory / "errors.csv", csv_text(report));
     };
     const std::vector<RunResult> runs = run_sweep(settings, world, true, save);
-    world.collectively([&] {
-      if (!is_writer)
-        return;
+    world.on_first([&] {
       Remarks remarks = remarks_on(runs);
-      for (const std::string &warning : remarks.warnings)
-        warnings << "Warning: " << warning << std::endl;
-      report.notes.insert(report.notes.end(), remarks.notes.begin(), remarks.notes.end());
+      warn(remarks.warnings, warnings);
+      append_range(report.notes, remarks.notes);
       tables << screen_text(report) << std::flush;
       remarks.warnings.insert(remarks.warnings.begin(), settings.warnings.begin(),
                               settings.warnings.end());
@@ -149,10 +140,7 @@ namespace SuperLDG
 
   void Study::analyze(std::ostream &table, std::ostream &warnings) const
   {
-    const Communicator &world = running_processes();
-    world.collectively([&] {
-      if (world.rank() != 0)
-        return;
+    running_processes().on_first([&] {
       const EntryReader entries(*parameters);
       const Problem problem = read_for_analysis(*parameters);
       std::vector<std::string> remarks = problem.remarks.warnings;
@@ -168,8 +156,7 @@ namespace SuperLDG
             !finding.empty())
           remarks.push_back(finding);
       const std::map<std::string, Tableau> methods = other_explicit_methods(entries);
-      for (const std::string &warning : remarks)
-        warnings << "Warning: " << warning << std::endl;
+      warn(remarks, warnings);
       prepare_directory(entries.text("Output/Directory"));
       std::vector<Analysis> analyses;
       analyses.reserve(degrees.size());

@@ -44,14 +44,6 @@ namespace SuperLDG::internal
       return settings.back_end->shares_meshes(settings) ? world : single_process();
     }
 
-    std::vector<double> costs_of(const Settings &settings)
-    {
-      std::vector<double> costs;
-      for (const RunKey &key : settings.runs)
-        costs.push_back(settings.back_end->cost(settings, key));
-      return costs;
-    }
-
     class Sweep
     {
     public:
@@ -61,10 +53,12 @@ namespace SuperLDG::internal
         , world(world)
         , write_files(write_files)
         , observer(observer)
-        , progress(costs_of(settings), world.rank() == 0)
+        , costs(mapped<double>(
+            settings.runs,
+            [&](const RunKey &key) { return settings.back_end->cost(settings, key); }))
+        , progress(costs, world.rank() == 0)
         , waiting(settings.runs.size())
       {
-        const std::vector<double> costs = costs_of(settings);
         std::iota(waiting.begin(), waiting.end(), 0);
         std::stable_sort(
           waiting.begin(), waiting.end(),
@@ -93,7 +87,6 @@ namespace SuperLDG::internal
           std::vector<std::string> round(1);
           if (share_runs)
           {
-
             try
             {
               if (first + world.rank() < waiting.size())
@@ -206,6 +199,7 @@ namespace SuperLDG::internal
       const Communicator &world;
       const bool write_files;
       const SweepObserver &observer;
+      const std::vector<double> costs;
       Progress progress;
       std::mutex mutex;
       std::deque<std::size_t> waiting;
@@ -218,7 +212,7 @@ namespace SuperLDG::internal
     unsigned int count_workers(const Settings &settings)
     {
       // Trilinos and MPI are used from the main thread only.
-      if (settings.solver == "amg" || !settings.back_end->capabilities().is_thread_safe)
+      if (settings.solver == "amg" || !settings.back_end->capabilities.is_thread_safe)
         return 1;
       double largest = 1;
       for (const RunKey &key : settings.runs)

@@ -3,8 +3,6 @@
 #include <superldg/form/fronts.h>
 #include <superldg/schemes/any_mesh/ldg_form.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -110,7 +108,7 @@ namespace SuperLDG::internal
       MeshForm::Side side(const unsigned int id, SideTraces traces) const
       {
         // Where nu(u) vanishes inside, only the penalty lets the value of the wall in.
-        if (std::any_of(nu.entries.begin(), nu.entries.end(), uses_fields))
+        if (any_of(nu.entries, uses_fields))
           for (List *list : {&traces.u, &traces.normal_slope})
             for (Expression &trace : *list)
               trace = trace.substitute(number_of(variable_for(face_is_penalized)), 1);
@@ -164,8 +162,7 @@ namespace SuperLDG::internal
           throw InputError("On a general mesh the numerical flux is one of " +
                            join(numerical_flux_registry().names(), ", ") + ", and not '" +
                            abbreviate(name) + "'.");
-        if (std::all_of(normal_flux.begin(), normal_flux.end(),
-                        std::mem_fn(&Expression::is_zero)) ||
+        if (all_of(normal_flux, std::mem_fn(&Expression::is_zero)) ||
             std::equal(u.begin(), u.end(), outer.begin(), are_identical))
           return normal_flux;
         FaceStates face{u, outer, {}, variables_for(Variable::placeholder, m)};
@@ -302,7 +299,7 @@ namespace SuperLDG::internal
   void SideTraces::apply(const BoundaryCondition &condition, const unsigned int unknown,
                          const Expression &value, const Expression &coefficient)
   {
-    assert(condition.traces && unknown < u.size());
+    SUPERLDG_ASSERT(condition.traces && unknown < u.size(), "no wall or no unknown");
     const auto traces_for = [&](const bool on_flux_side) {
       return condition.traces({variable_for(Variable::value, unknown),
                                variable_for(Variable::placeholder, unknown), value, coefficient,
@@ -324,9 +321,11 @@ namespace SuperLDG::internal
   MeshForm ldg_form(const SecondOrderSystem &system, const MeshFluxes &fluxes,
                     const std::map<unsigned int, SideTraces> &sides)
   {
-    assert(system.speeds.size() == system.dim);
-    assert(system.diffusive_flux.size() == system.n_unknowns() * system.dim);
-    assert(system.convective_flux.size() == system.diffusive_flux.size());
+    SUPERLDG_ASSERT(system.speeds.size() == system.dim, "wrong number of speeds");
+    SUPERLDG_ASSERT(system.diffusive_flux.size() == system.n_unknowns() * system.dim,
+                    "wrong number of diffusive fluxes");
+    SUPERLDG_ASSERT(system.convective_flux.size() == system.diffusive_flux.size(),
+                    "wrong number of convective fluxes");
     const LdgTerms terms(system, fluxes);
     MeshForm form;
     form.dim = system.dim;

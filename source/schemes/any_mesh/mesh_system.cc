@@ -1,18 +1,9 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/schemes/any_mesh/mesh_system.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-
-    Expression without_marks(const Notation &notation, const Expression &expression)
-    {
-      return notation.rewritten(expression,
-                                [](const WrittenVariable &written, const Expression &itself) {
-                                  return written.is("explicit") ? written.arguments[0] : itself;
-                                });
-    }
 
     /** From one cell to the next. */
     bool may_jump(const Expression &factor)
@@ -33,7 +24,7 @@ namespace SuperLDG::internal
       if (const int c = unknown_of_field[field]; c >= 0)
       {
         const FormEquation &equation = form.equations[field];
-        sums[c] = resolved(without_marks(notation, form.sum_of(equation))) + equation.free_term -
+        sums[c] = resolved(notation.without_marks(form.sum_of(equation))) + equation.free_term -
                   (field < form.n_unknowns ? 0 : notation.jet(field));
       }
     choose_rates(sums);
@@ -110,7 +101,7 @@ namespace SuperLDG::internal
       expression, [&](const WrittenVariable &jet, const Expression &itself) {
         if (jet.index < form.n_unknowns || unknown_of_field.at(jet.index) >= 0)
           return itself;
-        Expression value = resolved(without_marks(notation, form.definitions[jet.index]));
+        Expression value = resolved(notation.without_marks(form.definitions[jet.index]));
         for (unsigned int v = 0; v <= time_variable; ++v)
           value = notation.derivative(value, v, jet.order[v]);
         return value;
@@ -120,9 +111,7 @@ namespace SuperLDG::internal
   Expression MeshSystem::in_integrand(const Expression &expression, const std::string &own_place,
                                       const Variable::Kind first_derivative)
   {
-    const Expression in_jets = notation.expanded(resolved(expression));
-    const auto in_cell = [&](const Expression &variable) {
-      const WrittenVariable &jet = *notation.written_as(variable);
+    const auto in_cell = [&](const WrittenVariable &jet, const Expression &variable) {
       const bool is_of_rate = jet.order[time_variable] > 0 && unknown_of_rate.at(jet.index) >= 0;
       const unsigned int c = (is_of_rate ? unknown_of_rate : unknown_of_field).at(jet.index);
       const unsigned int in_time = jet.order[time_variable] - (is_of_rate ? 1 : 0);
@@ -136,10 +125,8 @@ namespace SuperLDG::internal
           return variable_for(first_derivative, c * notation.dim + d);
       return variable_for(in_time == 0 ? Variable::value : Variable::rate, c);
     };
-    std::map<unsigned int, Expression> replacements;
-    for (const Variable &field : fields_in(in_jets))
-      replacements[field.number()] = in_cell(field.expression());
-    return in_jets.substitute(replacements).named(expression.name());
+    return notation.rewritten(notation.expanded(resolved(expression)), in_cell)
+      .named(expression.name());
   }
 
   Expression MeshSystem::add_equation(const unsigned int row, const Expression &sum)
@@ -172,8 +159,7 @@ namespace SuperLDG::internal
         continue;
       }
       const std::vector<Expression> inner = coefficients_in(notation, term.argument);
-      if (term.order == 2 &&
-          (uses_parameters(term.argument) || std::any_of(inner.begin(), inner.end(), may_jump)))
+      if (term.order == 2 && (uses_parameters(term.argument) || any_of(inner, may_jump)))
         refuse("what is differentiated twice must not have a coefficient that jumps");
       // c sigma_x = (c sigma)_x - c_x sigma
       const Expression flux =
@@ -195,8 +181,7 @@ namespace SuperLDG::internal
     for (unsigned int j = 0; j < system.n_unknowns(); ++j)
       slopes.push_back(derivative_by(argument, Variable::value, j));
     const bool is_linear =
-      argument.is_smooth() &&
-      std::all_of(slopes.begin(), slopes.end(), std::mem_fn(&Expression::is_constant));
+      argument.is_smooth() && all_of(slopes, std::mem_fn(&Expression::is_constant));
     if (factor.is_constant() && !is_linear)
     {
       Expression &component = system.convective_flux[row * notation.dim + d];
@@ -230,10 +215,9 @@ namespace SuperLDG::internal
 
   std::vector<Expression> MeshSystem::completed(const std::vector<Expression> &stated)
   {
-    std::vector<Expression> list;
-    for (const Expression &meaning : meanings)
-      list.push_back(in_integrand(notation.with_functions(meaning, stated), place));
-    return list;
+    return mapped<Expression>(meanings, [&](const Expression &meaning) {
+      return in_integrand(notation.with_functions(meaning, stated), place);
+    });
   }
 
   std::vector<MeshForm::Requirement> MeshSystem::requirements() const

@@ -1,7 +1,5 @@
 // From conditions, as equations, to traces.
 
-#include <superldg/base/exceptions.h>
-#include <superldg/base/text.h>
 #include <superldg/schemes/any_mesh/mesh_system.h>
 
 #include <set>
@@ -54,8 +52,8 @@ namespace SuperLDG::internal
       {
         const Expression condition = substituted(given, Variable::value, traces.u);
         const std::vector<unsigned int> involved = unknowns_in(condition, Variable::value);
-        if (involved.size() > 1 && std::none_of(involved.begin(), involved.end(),
-                                                [&](const unsigned int c) { return diffuses(c); }))
+        if (involved.size() > 1 &&
+            !any_of(involved, [&](const unsigned int c) { return diffuses(c); }))
           return project_on(condition, involved);
         const Expression u = variable_for(Variable::value, involved[0]);
         replace_in(traces.u, u, solved_for(condition, u, u));

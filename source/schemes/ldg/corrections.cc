@@ -1,7 +1,5 @@
 #include <superldg/schemes/ldg/corrections.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -10,7 +8,7 @@ namespace SuperLDG::internal
     template <typename Number>
     void clear_trace(Matrix<Number> &w, const std::vector<Number> &end_values)
     {
-      assert(end_values.size() == w.rows());
+      SUPERLDG_ASSERT(end_values.size() == w.rows(), "wrong number of end values");
       const std::size_t k = w.rows() - 1;
       for (std::size_t column = 0; column < w.columns(); ++column)
       {
@@ -37,7 +35,7 @@ namespace SuperLDG::internal
   correction_terms(const AxisEquation<Number> &equation, const unsigned int degree,
                    const unsigned int level, const Number &width)
   {
-    assert(width > 0);
+    SUPERLDG_ASSERT(width > 0, "a cell without width");
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(degree);
     const Matrix<Number> zero(degree + 1, 2 * level + 2);
     std::vector<CorrectionTerm<Number>> terms(level + 1, {zero, zero});
@@ -61,8 +59,6 @@ namespace SuperLDG::internal
     return terms;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::vector<CorrectionTerm<Number>> correction_terms(                                   \
-    const AxisEquation<Number> &, unsigned int, unsigned int, const Number &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(correction_terms<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,6 +1,5 @@
 #include <superldg/schemes/ldg/gauss_radau.h>
 
-#include <cassert>
 #include <set>
 
 namespace SuperLDG::internal
@@ -104,7 +103,7 @@ namespace SuperLDG::internal
   AxisMatrices<Number> AxisProjection<Number>::compute(const IntervalRule<Number> &rule,
                                                        const Number &width) const
   {
-    assert(rule.moments.rows() == degree + 1 && width > 0);
+    SUPERLDG_ASSERT(rule.moments.rows() == degree + 1 && width > 0, "invalid rule or width");
     if (role == AxisRole::l2)
       return {{rule.moments}, {}, rule.moments, {}};
 
@@ -133,6 +132,6 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class AxisProjection<Number>;                                                           \
-  template Matrix<Number> gauss_radau_matrix(const IntervalRule<Number> &, Side);
+  SUPERLDG_INSTANTIATE(gauss_radau_matrix<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

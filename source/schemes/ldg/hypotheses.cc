@@ -1,4 +1,3 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/schemes/ldg/hypotheses.h>
@@ -79,8 +78,7 @@ namespace SuperLDG::internal
       const Boundary &side = problem.side(face);
       const bool takes_u_from_inside =
         side_of(face) == trace_end(problem, solution_component, direction_of(face));
-      // At a point, what is given may depend on u. Along a side, only given functions are
-      // corrected.
+      // At a point, a value may depend on u. Along a side, only given functions are corrected.
       const bool is_natural = problem.dim == 1
                                 ? side.order == (takes_u_from_inside ? 1U : 0U)
                                 : side.is(takes_u_from_inside ? "neumann" : "dirichlet");
@@ -112,8 +110,9 @@ namespace SuperLDG::internal
     return "";
   }
 
-  std::string why_no_corrections(const Problem &problem)
+  std::string why_no_corrections(const Problem &stated)
   {
+    const Problem &problem = corrected_as(stated);
     if (problem.has_total_degree)
       return "the space has the total degree k";
     if (problem.equation.has_implicit_rates())
@@ -143,8 +142,9 @@ namespace SuperLDG::internal
       throw InputError("The correction functions are not defined here: " + why + ".");
   }
 
-  Corrections corrections_of(const Problem &problem)
+  Corrections corrections_of(const Problem &stated)
   {
+    const Problem &problem = corrected_as(stated);
     if (!why_no_corrections(problem).empty())
       return Corrections::none;
     if (problem.is_classical())
@@ -165,11 +165,21 @@ namespace SuperLDG::internal
     return kind == Corrections::closed_form || kind == Corrections::along_line;
   }
 
+  const Problem &corrected_as(const Problem &problem)
+  {
+    return problem.nearby && has_interpolants(*problem.nearby) ? *problem.nearby : problem;
+  }
+
   bool builds_start_on_l2(const Problem &problem)
   {
     const auto &fluxes = problem.equation.traces.flux;
     const auto is_weighted = [](const AlternatingFlux &flux) { return !flux.weight.is_one(); };
-    return !problem.scheme.is_alternating && !problem.has_total_degree &&
-           std::any_of(fluxes.begin(), fluxes.begin() + problem.dim, is_weighted);
+    // As in u_t = u_xxt: it is the rate that has the alternating traces.
+    const bool acts_on_rate =
+      problem.traits.order > 1 && !problem.has_gradient() && problem.equation.has_implicit_rates();
+    return !problem.has_total_degree &&
+           (problem.scheme.is_alternating
+              ? acts_on_rate
+              : std::any_of(fluxes.begin(), fluxes.begin() + problem.dim, is_weighted));
   }
 } // namespace SuperLDG::internal

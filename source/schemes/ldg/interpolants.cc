@@ -2,8 +2,6 @@
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
-#include <cassert>
-
 #include "line_corrections.h"
 
 namespace SuperLDG::internal
@@ -35,7 +33,7 @@ namespace SuperLDG::internal
                                      std::vector<Field<Number>> functions, const Number &time,
                                      std::vector<Number> weights, const unsigned int min_points)
     : space(space)
-    , problem(problem)
+    , problem(corrected_as(problem))
     , functions(std::move(functions))
     , time(time)
     , weights(std::move(weights))
@@ -45,7 +43,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const AdaptedQuadrature<Number> &Interpolants<Number>::quadrature(const unsigned int unknown)
   {
-    assert(unknown < functions.size());
+    SUPERLDG_ASSERT(unknown < functions.size(), "no such unknown");
     return quadratures.try_emplace(unknown, space, functions[unknown], time, -1, min_points)
       .first->second;
   }
@@ -77,7 +75,7 @@ namespace SuperLDG::internal
     const Key key(field.unknown, field.component);
     if (weights.empty())
       return gauss_radau(field);
-    assert(has_interpolants(problem));
+    SUPERLDG_ASSERT(has_interpolants(problem), "no correction functions");
     if (interpolants.count(key) == 0 && corrections_of(problem) == Corrections::closed_form)
       interpolants.emplace(
         key, Projector<Number>(space, problem, functions[0], {true, weights, field.component, -1})
@@ -92,7 +90,7 @@ namespace SuperLDG::internal
   {
     const std::vector<FieldId> fields = problem.fields();
     const std::vector<Projected<Number>> sums = line_corrections(*this);
-    assert(sums.size() == fields.size());
+    SUPERLDG_ASSERT(sums.size() == fields.size(), "wrong number of sums");
     for (std::size_t i = 0; i < fields.size(); ++i)
     {
       Projected<Number> result = gauss_radau(fields[i]);
@@ -104,8 +102,6 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class Interpolants<Number>;                                                             \
-  template Projected<Number> project_gauss_radau(                                                  \
-    const Space<Number> &, const Problem &, const Field<Number> &,                                 \
-    const AdaptedQuadrature<Number> &, const Number &, int);
+  SUPERLDG_INSTANTIATE(project_gauss_radau<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

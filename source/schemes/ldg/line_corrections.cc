@@ -45,8 +45,9 @@ namespace SuperLDG::internal
         , convection(space, of.problem.traits.convection[0], orders_up_to(highest))
         , reaction(space, of.problem.traits.reaction, orders_up_to(highest))
       {
-        assert(of.problem.dim == 1);
-        assert(traces[0].is_one_sided() || of.problem.has_constant_coefficients());
+        SUPERLDG_ASSERT(of.problem.dim == 1, "no line");
+        SUPERLDG_ASSERT(traces[0].is_one_sided() || of.problem.has_constant_coefficients(),
+                        "weighted traces with coefficients that vary");
         set_up_samplers();
         sums.assign(order * m, {std::vector<Number>(space.grid->n_owned_dofs(), Number(0)),
                                 std::vector<double>(space.grid->n_owned_cells)});
@@ -293,7 +294,7 @@ namespace SuperLDG::internal
         {
           std::vector<Number> line;
           for (const Column<Number> &on_cell : term)
-            line.insert(line.end(), on_cell[c].begin(), on_cell[c].end());
+            append_range(line, on_cell[c]);
           traces[field].generalize(line);
           for (std::size_t i = 0; i < term.size(); ++i)
             std::copy_n(&line[i * n], n, term[i][c].begin());
@@ -367,7 +368,6 @@ namespace SuperLDG::internal
     return LineRecursion<Number>(of).sums;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::vector<Projected<Number>> line_corrections(Interpolants<Number> &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(line_corrections<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -6,7 +6,7 @@ namespace SuperLDG::internal
 {
   /**
    * The correction functions in 1D, for any linear system u_t + A u_x + C u = (nu u_x)_x + f.
-   * With e = u - u_I and r = q - q_I, whose traces vanish, level l solves
+   * With e = u - u_I and r = q - q_I, whose traces vanish, Cao and Zhang's Lemma 3.2 becomes
    *
    *     (e_l, v_x) = -(r_{l-1}, v),
    *     (nu r_l - A e_l, v_x) = -((d/dt + C - A_x) e_{l-1}, v)

@@ -3,8 +3,6 @@
 #include <superldg/expression/expression_matrix.h>
 #include <superldg/space/quadrature.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   /** For each unknown, its values at the points of a rule, or its Legendre coefficients. */
@@ -22,10 +20,11 @@ namespace SuperLDG::internal
   void add_transformed(const Number &factor, const Matrix<Number> &matrix, const Column<Number> &x,
                        Column<Number> &y)
   {
-    assert(x.size() == y.size());
+    SUPERLDG_ASSERT(x.size() == y.size(), "the columns differ in length");
     for (std::size_t c = 0; c < x.size(); ++c)
     {
-      assert(x[c].size() == matrix.columns() && y[c].size() == matrix.rows());
+      SUPERLDG_ASSERT(x[c].size() == matrix.columns() && y[c].size() == matrix.rows(),
+                      "the shapes differ");
       std::vector<Number> image(matrix.rows(), Number(0));
       matrix.multiply_add(x[c].data(), image.data());
       add_scaled(factor, image, y[c]);
@@ -41,7 +40,7 @@ namespace SuperLDG::internal
                      Column<Number> &y) const
     {
       const std::size_t m = x.size();
-      assert(entries.size() == m * m && y.size() == m);
+      SUPERLDG_ASSERT(entries.size() == m * m && y.size() == m, "wrong size");
       for (std::size_t ij = 0; ij < entries.size(); ++ij)
         for (std::size_t p = 0; order < entries[ij].size() && p < x[0].size(); ++p)
           y[ij / m][p] += factor * entries[ij][order][p] * x[ij % m][p];
@@ -134,7 +133,7 @@ namespace SuperLDG::internal
     Column<Number> solve(const Column<Number> &moments) const
     {
       const std::size_t m = moments.size(), n = moments[0].size();
-      assert(m * n == inverse.rows());
+      SUPERLDG_ASSERT(m * n == inverse.rows(), "wrong size");
       std::vector<Number> target(m * n), solution(m * n, Number(0));
       for (std::size_t i = 0; i < m * n; ++i)
         target[i] = i % n == 0 ? Number(0) : moments[i / n][i % n];

@@ -11,7 +11,8 @@ namespace SuperLDG::internal
     , derivatives(1)
   {
     const std::vector<Number> &weights = choice.weights;
-    assert(weights.empty() || corrections_of(problem) == Corrections::closed_form);
+    SUPERLDG_ASSERT(weights.empty() || corrections_of(problem) == Corrections::closed_form,
+                    "corrections without a closed form");
     for (unsigned int d = 0; d < problem.dim; ++d)
     {
       AxisRole role =

@@ -160,8 +160,7 @@ namespace SuperLDG::internal
           throw InputError("The initial discretization '" + name + "' must give " +
                            std::to_string(grid.dofs_per_cell) +
                            " finite coefficients for each cell.");
-        start.coefficients.insert(start.coefficients.end(), coefficients.begin(),
-                                  coefficients.end());
+        append_range(start.coefficients, coefficients);
       }
       start.round_off =
         std::max(start.round_off, cell.round_off / initial.problem.survey.scales.unit(unknown));
@@ -169,8 +168,6 @@ namespace SuperLDG::internal
     return start;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template Start<Number> discretize_initial_value(                                                 \
-    Interpolants<Number> &, const CorrectedStart<Number> &, const std::string &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(discretize_initial_value<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

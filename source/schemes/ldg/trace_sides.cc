@@ -1,8 +1,6 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/schemes/ldg/trace_sides.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -16,7 +14,8 @@ namespace SuperLDG::internal
 
   Expression left_share(const Problem &problem, const int component, const unsigned int direction)
   {
-    assert(direction < problem.dim && component < static_cast<int>(problem.dim));
+    SUPERLDG_ASSERT(direction < problem.dim && component < static_cast<int>(problem.dim),
+                    "no such direction");
     AlternatingFlux flux = problem.flux(direction);
     if (!problem.has_diffusion() && !has_own_trace_of_u(problem))
       flux.weight = flux.upwind_weight;

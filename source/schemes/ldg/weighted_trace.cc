@@ -3,7 +3,6 @@
 #include <superldg/schemes/ldg/trace_sides.h>
 #include <superldg/schemes/ldg/weighted_trace.h>
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -39,8 +38,9 @@ namespace SuperLDG::internal
                                                    std::vector<Number> other,
                                                    std::vector<Number> targets) const
   {
-    assert(own.size() == space.axes[d].size() && other.size() == own.size() &&
-           targets.size() == own.size());
+    SUPERLDG_ASSERT(own.size() == space.axes[d].size() && other.size() == own.size() &&
+                      targets.size() == own.size(),
+                    "wrong number of intervals");
     if (end == Side::left)
       for (std::vector<Number> *list : {&own, &other, &targets})
         std::reverse(list->begin(), list->end());
@@ -84,7 +84,7 @@ namespace SuperLDG::internal
     if (is_one_sided())
       return;
     const Grid &grid = *space.grid;
-    assert(coefficients.size() == grid.n_owned_dofs());
+    SUPERLDG_ASSERT(coefficients.size() == grid.n_owned_dofs(), "wrong size");
     const LegendreBasis<Number> &basis = LegendreBasis<Number>::get(grid.degree);
     const std::size_t n = grid.degree + 1;
     const std::size_t stride = integer_power(n, d);
@@ -173,6 +173,6 @@ namespace SuperLDG::internal
 
 #define INSTANTIATE(Number)                                                                        \
   template class WeightedTrace<Number>;                                                            \
-  template std::vector<Number> generalized_radau_points(unsigned int, const Number &, bool);
+  SUPERLDG_INSTANTIATE(generalized_radau_points<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

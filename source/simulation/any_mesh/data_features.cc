@@ -6,8 +6,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** The steepness of FeatureFinder that the samples of a piece of time still show. */
-    constexpr double steepness_in_time = 24;
 
     /** The largest parts that hold no state variable, and depend on one of these variables. */
     std::vector<Expression> free_parts(const std::vector<Expression> &expressions,
@@ -54,7 +52,7 @@ namespace SuperLDG::internal
     std::vector<Expression> in_cells = study.form.source;
     for (const std::vector<Expression> *list :
          {&study.form.diffusive_flux, &study.form.convective_flux})
-      in_cells.insert(in_cells.end(), list->begin(), list->end());
+      append_range(in_cells, *list);
     for (unsigned int c = 0; c < study.problem.n_stated_unknowns && !study.problem.is_steady; ++c)
       in_cells.push_back(
         study.initial_value[c].substitute(time_variable, exact_number(study.initial_time)));
@@ -65,7 +63,7 @@ namespace SuperLDG::internal
     for (const Expression &part : in_time)
     {
       const FeatureFinder finder(part);
-      if (const double size = finder.hidden_size(whole, time_variable, steepness_in_time); size > 0)
+      if (const double size = finder.hidden_size(whole, time_variable, visible_steepness); size > 0)
         pulses.emplace_back(finder, std::isfinite(size) ? size : 1);
     }
   }
@@ -76,7 +74,7 @@ namespace SuperLDG::internal
     box[time_variable] = {from, to};
     double largest = 0;
     for (const auto &[finder, size] : pulses)
-      largest = std::max(largest, finder.hidden_size(box, time_variable, steepness_in_time) / size);
+      largest = std::max(largest, finder.hidden_size(box, time_variable, visible_steepness) / size);
     return largest;
   }
 

@@ -1,9 +1,5 @@
 #include <superldg/base/text.h>
-#include <superldg/form/strong/notation.h>
-#include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
-
-#include <cassert>
 
 #include "mesh_view.h"
 
@@ -107,7 +103,7 @@ namespace SuperLDG::internal
 
   bool MeshEvolution::has_constraints() const
   {
-    return std::count(is_constraint.begin(), is_constraint.end(), true) > 0;
+    return contains(is_constraint, true);
   }
 
   void MeshEvolution::apply_mass(double *v) const
@@ -176,9 +172,8 @@ namespace SuperLDG::internal
   void MeshEvolution::rate(const double &time, const Vector &u, const Vector &data, Vector &result,
                            bool /*reduced_rule*/) const
   {
-    assert(u.size() == size());
-    // Newton's method for a steady problem gains digits from the form itself, whose round-off is
-    // less.
+    SUPERLDG_ASSERT(u.size() == size(), "wrong size");
+    // A steady Newton iteration gains digits from the form itself, which has less round-off.
     if (has_constant_jacobian() && !study.problem.is_steady)
     {
       result = data;

@@ -1,5 +1,3 @@
-#include <superldg/base/exceptions.h>
-#include <superldg/form/strong/notation.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_quantities.h>
 
@@ -162,7 +160,7 @@ namespace SuperLDG::internal
     source.processes = &*solution.space.communicator;
     source.advance_to = [this](const double &time) { solution.advance_to(time); };
     source.checkpoint = [this]() -> EventSource<double>::Checkpoint {
-      return {solution.time, [this, saved = solution.checkpoint()] { solution.return_to(saved); }};
+      return {solution.time, solution.checkpoint()};
     };
     source.value = [this, arguments](const std::size_t event) {
       return evaluate({arguments[event]}, solution.error())[0];

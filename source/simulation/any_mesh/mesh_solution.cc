@@ -1,10 +1,7 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_solution.h>
 #include <superldg/time/newton.h>
 #include <superldg/time/stability.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -15,8 +12,7 @@ namespace SuperLDG::internal
     {
       return form.n_unknowns() > 1 || uses(form.source[0], Variable::slope) ||
              uses(form.source[0], Variable::gradient) ||
-             !std::all_of(form.convective_flux.begin(), form.convective_flux.end(),
-                          std::mem_fn(&Expression::is_zero));
+             !all_of(form.convective_flux, std::mem_fn(&Expression::is_zero));
     }
 
     double tolerance_of_solves(const MeshStudy &study, const double tolerance_in_time)
@@ -153,19 +149,15 @@ namespace SuperLDG::internal
     check();
   }
 
-  auto MeshSolution::checkpoint() const -> Checkpoint
+  std::function<void()> MeshSolution::checkpoint()
   {
-    assert(integrator);
-    return {time, u, largest_sizes, *integrator};
-  }
-
-  void MeshSolution::return_to(const Checkpoint &earlier)
-  {
-    time = earlier.time;
-    u = earlier.u;
-    largest_sizes = earlier.largest_sizes;
-    system.scale = max_norm(largest_sizes);
-    integrator->return_to(earlier.steps);
+    SUPERLDG_ASSERT(integrator, "a steady problem has no steps");
+    return
+      [this, saved = std::tuple(time, u, largest_sizes), steps = StepRecord<double>(*integrator)] {
+        std::tie(time, u, largest_sizes) = saved;
+        system.scale = max_norm(largest_sizes);
+        integrator->return_to(steps);
+      };
   }
 
   auto MeshSolution::sizes_of(const Vector &values) const -> Vector
@@ -185,8 +177,8 @@ namespace SuperLDG::internal
   {
     MeshState state = system.form.state_of(time, values);
     const std::vector<MeshReduction> &reductions = system.study.reductions;
-    if (std::any_of(reductions.begin(), reductions.end(),
-                    [](const MeshReduction &own) { return uses(own.argument, Variable::rate); }))
+    if (any_of(reductions,
+               [](const MeshReduction &own) { return uses(own.argument, Variable::rate); }))
       state.rate = system.weighed(state, system.form.residual(state));
     return state;
   }

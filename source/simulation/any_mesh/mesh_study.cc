@@ -8,8 +8,7 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** Adds it to the equations. Returns what is positive wherever the exact solution misses one.
-     */
+    /** Adds it to the equations. Returns what is positive where the exact solution misses one. */
     std::vector<Expression> add_source(Statement &statement)
     {
       const Expression round_off = Expression::decimal("1e-7");
@@ -24,8 +23,7 @@ namespace SuperLDG::internal
         Expression misfit = equation.free_term, size = call("abs", {equation.free_term});
         for (const Summand &part : summands_of(form.notation, form.sum_of(equation)))
         {
-          const Expression value = form.notation.with_functions(
-            form.in_unknowns(part.factor * part.core), statement.exact_solution);
+          const Expression value = statement.on_exact(part.factor * part.core);
           misfit = misfit + value;
           size = size + call("abs", {value});
         }
@@ -53,8 +51,6 @@ namespace SuperLDG::internal
     void normalize_on(const MeshSource &source, Statement &statement)
     {
       StrongForm &form = statement.form;
-      form.typical_solution =
-        statement.exact_solution.empty() ? statement.initial_value : statement.exact_solution;
       form.typical_place = place_in(source, source.inner_points.begin()->first);
       form.choose_signs();
       if (statement.is_steady)
@@ -96,12 +92,9 @@ namespace SuperLDG::internal
     for (const auto &[id, side] : statement.sides)
     {
       sides[id] = system.traces_for(side, exact);
-      const auto on_exact = [&](const Expression &part) {
-        return strong.notation.with_functions(strong.in_unknowns(part), exact);
-      };
       for (const auto &[left, right] : exact.empty() ? std::vector<Relation>() : side.relations)
-        side_checks.push_back(
-          {id, on_exact(left), on_exact(right), strong.notation.order_of(left - right) > 0});
+        side_checks.push_back({id, statement.on_exact(left), statement.on_exact(right),
+                               strong.notation.order_of(left - right) > 0});
     }
 
     problem.traits.has_other_terms = true; // no theorem of the boxes applies

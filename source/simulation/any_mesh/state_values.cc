@@ -45,7 +45,7 @@ namespace SuperLDG::internal
             std::fill_n(&values[i * n], n, space.materials[first + i]);
       };
       const std::vector<double> &values = function.values(load, state.time)[0];
-      result.insert(result.end(), values.begin(), values.end());
+      append_range(result, values);
     }
     return result;
   }

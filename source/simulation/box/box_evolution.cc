@@ -1,8 +1,6 @@
-#include <superldg/base/text.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/simulation/box/box_evolution.h>
 
-#include <cassert>
 #include <numeric>
 
 #include "box_view.h"
@@ -64,7 +62,7 @@ namespace SuperLDG::internal
                                   const std::vector<Number> &data, std::vector<Number> &result,
                                   const bool reduced_rule) const
   {
-    assert(u.size() == size());
+    SUPERLDG_ASSERT(u.size() == size(), "wrong size");
     if (!implicit_rates)
       return scheme.rate(time, u, data, result, reduced_rule);
     const std::vector<Number> inputs = implicit_rates->completed(time, u, data, reduced_rule);
@@ -90,7 +88,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const Resolvent<Number> &BoxEvolution<Number>::resolvent() const
   {
-    assert(has_constant_jacobian());
+    SUPERLDG_ASSERT(has_constant_jacobian(), "the Jacobian varies");
     if (!solvers && implicit_rates)
     {
       constant_jacobian = linearize(initial_time, {}, {});
@@ -130,7 +128,7 @@ namespace SuperLDG::internal
   std::vector<Number> BoxEvolution<Number>::scaled(std::vector<Number> values,
                                                    const int power_of_unit) const
   {
-    assert(values.size() % problem.n_unknowns() == 0);
+    SUPERLDG_ASSERT(values.size() % problem.n_unknowns() == 0, "wrong size");
     const std::size_t n = values.size() / problem.n_unknowns();
     for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
     {

@@ -1,9 +1,6 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/base/text.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/simulation/box/box_solution.h>
-
-#include <cassert>
 
 #include "start_choice.h"
 
@@ -45,8 +42,7 @@ namespace SuperLDG::internal
     IntegratorSettings<Number> settings = choices.integrator;
     settings.start = time;
     settings.initial_state = &state;
-    // A front that starts from nothing looks the same at all scales, so no step would be short
-    // enough.
+    // A front that starts from nothing looks the same at all scales, so no step is short enough.
     settings.least_scale = problem.survey.has_fronts ? problem.survey.scales.size : 0;
     if (!cannot_grow(system))
     {
@@ -75,9 +71,7 @@ namespace SuperLDG::internal
   template <typename Number>
   double BoxSolution<Number>::discretize_start(const Choices &choices)
   {
-    std::vector<Field<Number>> functions;
-    for (const Expression &value : problem.initial_value)
-      functions.push_back(expression_field(space, value));
+    const std::vector<Field<Number>> functions = expression_fields(space, problem.initial_value);
     Interpolants<Number> initial(space, problem, choices.guess.empty() ? functions : choices.guess,
                                  time, choices.correction_weights);
     std::vector<Projected<Number>> by_solves;
@@ -137,8 +131,7 @@ namespace SuperLDG::internal
   {
     const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
     std::vector<Number> values = state;
-    if (!is_algebraic.empty() &&
-        (!integrator || std::count(is_algebraic.begin(), is_algebraic.end(), true) > 0))
+    if (!is_algebraic.empty() && (!integrator || contains(is_algebraic, true)))
       values = system.inputs_for(time, state, system.data_of_fields(time));
     if (!is_algebraic.empty() && !std::isfinite(max_norm(values)))
       throw Breakdown("At t = " + general(to_double(time)) +
@@ -149,20 +142,14 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  auto BoxSolution<Number>::checkpoint() const -> Checkpoint
+  std::function<void()> BoxSolution<Number>::checkpoint()
   {
-    assert(integrator);
-    return {time, state, u, system.scale, *integrator};
-  }
-
-  template <typename Number>
-  void BoxSolution<Number>::return_to(const Checkpoint &earlier)
-  {
-    time = earlier.time;
-    state = earlier.state;
-    u = earlier.u;
-    system.scale = earlier.scale;
-    integrator->return_to(earlier.steps);
+    SUPERLDG_ASSERT(integrator, "a steady problem has no steps");
+    return [this, saved = std::tuple(time, state, u, system.scale),
+            steps = StepRecord<Number>(*integrator)] {
+      std::tie(time, state, u, system.scale) = saved;
+      integrator->return_to(steps);
+    };
   }
 
   template <typename Number>
@@ -200,11 +187,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Comparison<Number> BoxSolution<Number>::compare_with(const std::vector<Expression> &exact) const
   {
-    std::vector<Field<Number>> fields(exact.size());
-    std::transform(exact.begin(), exact.end(), fields.begin(), [this](const Expression &function) {
-      return expression_field(space, function);
-    });
-    return compare_with(fields);
+    return compare_with(expression_fields(space, exact));
   }
 
   template <typename Number>

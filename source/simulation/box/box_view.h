@@ -4,8 +4,6 @@
 #include <superldg/space/jumps.h>
 #include <superldg/space/space.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   /** A state on a box that one process holds. */
@@ -72,7 +70,8 @@ namespace SuperLDG::internal
   private:
     const Number *coefficients(const unsigned int unknown, const std::size_t cell) const
     {
-      assert(cell < n_cells() && (unknown + 1) * grid.n_owned_dofs() <= u.size());
+      SUPERLDG_ASSERT(cell < n_cells() && (unknown + 1) * grid.n_owned_dofs() <= u.size(),
+                      "no such cell or unknown");
       return &u[unknown * grid.n_owned_dofs() + cell * grid.dofs_per_cell];
     }
 

@@ -2,8 +2,6 @@
 
 #include <superldg/simulation/box/box_evolution.h>
 
-#include <cassert>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -59,8 +57,7 @@ namespace SuperLDG::internal
         const auto is_derivative = [this](const Variable &field) {
           return equation.order_of(field.index) > 0;
         };
-        if (!term.flux.depends_on(term.direction) ||
-            std::none_of(fields.begin(), fields.end(), is_derivative))
+        if (!term.flux.depends_on(term.direction) || !any_of(fields, is_derivative))
           return;
         Evaluator<Number> evaluator({term.flux, response_of(term.flux)});
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -155,7 +152,7 @@ namespace SuperLDG::internal
                                                 const Number &time, const std::vector<Number> &u,
                                                 const bool by_area)
   {
-    assert(u.size() == system.size());
+    SUPERLDG_ASSERT(u.size() == system.size(), "wrong size");
     const Space<Number> &space = system.space;
     const Equation &equation = system.scheme.equation;
     const std::vector<Number> data = system.data_of_fields(time);
@@ -194,8 +191,6 @@ namespace SuperLDG::internal
     return result;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::array<std::vector<double>, 3> defects_of(                                          \
-    const BoxEvolution<Number> &, const Number &, const std::vector<Number> &, bool);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(defects_of<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

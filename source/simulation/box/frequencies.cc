@@ -177,9 +177,8 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
-  template double visible_frequency(const BoxEvolution<Number> &, const std::vector<Number> &,     \
-                                    double);                                                       \
-  template bool cannot_grow(const BoxEvolution<Number> &);                                         \
+  SUPERLDG_INSTANTIATE(visible_frequency<Number>);                                                 \
+  SUPERLDG_INSTANTIATE(cannot_grow<Number>);                                                       \
   template std::function<double(double)> frequency_bound(                                          \
     const BoxEvolution<Number> &, const std::vector<Number> &, double, double);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

@@ -1,8 +1,5 @@
-#include <superldg/base/exceptions.h>
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/solvers/resolvents.h>
-
-#include <cassert>
 
 namespace SuperLDG::internal
 {
@@ -159,7 +156,7 @@ namespace SuperLDG::internal
   ImplicitRates<Number>::completed(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data, const bool reduced_rule) const
   {
-    assert(scheme.equation.has_implicit_rates());
+    SUPERLDG_ASSERT(scheme.equation.has_implicit_rates(), "the rates are explicit");
     const std::vector<bool> &is_algebraic = scheme.equation.is_algebraic;
     const std::size_t n = u.size() / is_algebraic.size();
     std::vector<Number> inputs = latest.empty() ? u : latest;

@@ -1,3 +1,4 @@
+#include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/simulation/box/problem_data.h>
 
 namespace SuperLDG::internal
@@ -20,8 +21,8 @@ namespace SuperLDG::internal
         if (const Boundary &side = problem.side(face);
             side.takes_value() && !side.value[c].is_zero())
         {
-          add_boundary(problem, c, expression_field(space, side.value[c], Sampling::boundary),
-                       level, face);
+          add_boundary(corrected_as(problem), c,
+                       expression_field(space, side.value[c], Sampling::boundary), level, face);
           time_dependent = time_dependent || side.value[c].depends_on(time_variable);
         }
       if (c >= n_unknowns || problem.source[c].is_zero())
@@ -93,8 +94,7 @@ namespace SuperLDG::internal
   std::vector<double> ProblemData<Number>::effects() const
   {
     const Grid &grid = *space.grid;
-    const bool has_source =
-      std::any_of(parts.begin(), parts.end(), [](const Part &part) { return part.face < 0; });
+    const bool has_source = any_of(parts, [](const Part &part) { return part.face < 0; });
     std::vector<double> list(
       (n_data * grid.boundary_faces.size() + (has_source ? n_unknowns * grid.n_owned_cells : 0)) *
         grid.dofs_per_cell,

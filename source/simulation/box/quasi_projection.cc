@@ -2,7 +2,6 @@
 #include <superldg/schemes/ldg/interpolants.h>
 #include <superldg/simulation/box/box_evolution.h>
 
-#include <cassert>
 #include <numeric>
 
 namespace SuperLDG::internal
@@ -25,9 +24,7 @@ namespace SuperLDG::internal
       Equation result(problem.dim, m * (order + 1), equation.traces);
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)
         for (unsigned int j = 0; j <= order; ++j)
-          result.data_orders[face].insert(result.data_orders[face].end(),
-                                          equation.data_orders[face].begin(),
-                                          equation.data_orders[face].end());
+          append_range(result.data_orders[face], equation.data_orders[face]);
       while (result.n_fields() < equation.n_fields() * (order + 1))
         result.new_field();
       for (const WeakTerm &term : equation.terms())
@@ -73,7 +70,8 @@ namespace SuperLDG::internal
   std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
                                                   const unsigned int n_levels)
   {
-    assert(corrections_of(system.problem) == Corrections::quasi_projection);
+    SUPERLDG_ASSERT(corrections_of(system.problem) == Corrections::quasi_projection,
+                    "the start needs no solves");
     const Problem &problem = system.problem;
     const Space<Number> &space = system.space;
     const Number &time = system.initial_time;
@@ -94,13 +92,12 @@ namespace SuperLDG::internal
       part.scale_by(1 / problem.survey.scales.unit(u.size() / space.grid->n_owned_dofs()));
       sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
       noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
-      u.insert(u.end(), part.coefficients.begin(), part.coefficients.end());
+      append_range(u, part.coefficients);
     }
 
     if (n_levels > 0 && sizes[0] > 0)
     {
-      // Above the rates of the solution the smooth part of the error does not grow from level to
-      // level.
+      // Above the rates of the solution the smooth part of the error does not grow with the level.
       double shift = 0;
       for (unsigned int j = 1; j <= n_levels; ++j)
         shift = std::max(shift, std::pow(sizes[j] / sizes[0], 1. / j));
@@ -121,9 +118,8 @@ namespace SuperLDG::internal
       for (unsigned int n_orders = n_levels; n_orders > 0; --n_orders)
       {
         std::vector<Number> previous = u;
-        previous.insert(previous.end(), highest.begin(), highest.end());
-        // Each order is linear in itself, with the Jacobian of order 0, and sees only those below
-        // it.
+        append_range(previous, highest);
+        // Each order is linear in itself, with the Jacobian of order 0, and sees only lower ones.
         double size = HUGE_VAL;
         for (unsigned int iteration = 0; iteration < 100 + n_orders; ++iteration)
         {
@@ -161,8 +157,6 @@ namespace SuperLDG::internal
     return starts;
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &,           \
-                                                           unsigned int);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(quasi_projection<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

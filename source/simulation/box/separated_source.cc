@@ -17,9 +17,8 @@ namespace SuperLDG::internal
     const std::vector<SeparatedTerm> terms = separate_time(source);
     if (terms.empty() || !source.depends_on(time_variable))
       return nullptr;
-    std::vector<Expression> in_time(terms.size());
-    std::transform(terms.begin(), terms.end(), in_time.begin(),
-                   [](const SeparatedTerm &term) { return term.in_time; });
+    const auto in_time =
+      mapped<Expression>(terms, [](const SeparatedTerm &term) { return term.in_time; });
     std::unique_ptr<SeparatedSource> result(new SeparatedSource(in_time));
     try
     {

@@ -43,9 +43,9 @@ namespace SuperLDG::internal
     std::shared_ptr<const LDGOperator<Number>> linear = system.scheme.assembled;
     const auto is_nonlinear_gradient = [&](const WeakTerm &term) {
       const std::vector<unsigned int> &q = equation.gradient_fields[term.direction];
-      return std::count(q.begin(), q.end(), term.target) != 0 && !term.has_constant_jacobian();
+      return contains(q, term.target) && !term.has_constant_jacobian();
     };
-    if (std::any_of(equation.terms().begin(), equation.terms().end(), is_nonlinear_gradient))
+    if (any_of(equation.terms(), is_nonlinear_gradient))
     {
       const std::vector<Number> data = system.data_of_fields(time);
       linear = system.scheme.jacobian(time, system.inputs_for(time, state, data), data);

@@ -204,7 +204,7 @@ namespace SuperLDG::internal
 
       bool loses_trial(const std::string &start, Choices choices) const
       {
-        constexpr double tolerance = 1e-11; // below the error of any start that is in uncertainty
+        constexpr double tolerance = 1e-11; // below the error of any start that is in doubt
         choices.integrator.tolerance = std::max(tolerance, choices.least_trial_tolerance);
         choices.judges_start = false;
         choices.initial_data = start;
@@ -240,7 +240,7 @@ namespace SuperLDG::internal
         std::vector<Number> state;
         for_each_unknown([&](const unsigned int c) {
           const std::vector<Number> &part = start(c).coefficients;
-          state.insert(state.end(), part.begin(), part.end());
+          append_range(state, part);
         });
         return system.from_user_units(state);
       }
@@ -272,13 +272,10 @@ namespace SuperLDG::internal
                            const CorrectedStart<Number> &corrected,
                            const typename BoxSolution<Number>::Choices &choices)
   {
-    assert(!system.problem.is_steady);
+    SUPERLDG_ASSERT(!system.problem.is_steady, "a steady problem has no start");
     return StartJudge<Number>(system, initial, corrected).verdict(choices);
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template StartChoice choose_start(const BoxEvolution<Number> &, Interpolants<Number> &,          \
-                                    const CorrectedStart<Number> &,                                \
-                                    const BoxSolution<Number>::Choices &);
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(choose_start<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

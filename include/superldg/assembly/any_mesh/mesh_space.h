@@ -164,4 +164,8 @@ namespace SuperLDG::internal
   private:
     std::map<std::array<std::int64_t, 9>, unsigned int> known_face_tables;
   };
+
+  /** The measures l2, cell_average and domain_average of values on a rule. Collective. */
+  std::map<std::string, double> norms_of(const MeshSpace &space, const CellPoints &rule,
+                                         const std::vector<double> &values, bool normalize);
 } // namespace SuperLDG::internal

@@ -25,9 +25,7 @@ namespace SuperLDG::internal
     }
   };
 
-  /**
-   * The rows of one cell, divided by its mass matrix, which is its volume times the identity.
-   */
+  /** The rows of one cell, divided by its mass matrix, which is its volume times the identity. */
   template <typename Number>
   struct CellRows
   {

@@ -28,9 +28,7 @@ namespace SuperLDG::internal
      */
     SystemMatrix(const LDGOperator<Number> &ldg, const std::vector<int> &inputs);
 
-    /**
-     * The entries in the rows of one unknown on an owned cell. Cells that are alike share them.
-     */
+    /** The entries in the rows of one unknown on an owned cell. Cells that are alike share them. */
     const std::vector<Entry> &row(const unsigned int unknown, const std::size_t cell) const
     {
       return distinct_rows[row_numbers[unknown][cell]];

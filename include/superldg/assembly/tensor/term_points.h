@@ -4,9 +4,7 @@
 
 namespace SuperLDG::internal
 {
-  /**
-   * The coefficients of each field on the owned cells, and of each unknown's boundary values.
-   */
+  /** The coefficients of each field on the owned cells, and of each unknown's boundary values. */
   template <typename Number>
   struct FieldValues
   {

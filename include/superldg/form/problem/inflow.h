@@ -7,11 +7,9 @@ namespace SuperLDG::internal
 {
   ExpressionMatrix speeds_on_solution(const Problem &problem, unsigned int face);
 
-  /** Whether a wave enters anywhere through this face of the domain, and whether one leaves. */
+  /** Whether a wave enters anywhere through this face of the domain. */
   bool has_inflow(const ExpressionMatrix &speeds, unsigned int dim, const Domain &domain,
                   unsigned int face);
-  bool has_outflow(const ExpressionMatrix &speeds, unsigned int dim, const Domain &domain,
-                   unsigned int face);
 
   /**
    * The first of these places, given in double, at which a wave enters through a face of a cell

@@ -55,8 +55,7 @@ namespace SuperLDG::internal
     bool has_travelling_kink = false; ///< Whether the data meet in one that nothing smooths.
     bool has_fronts = false;          ///< Whether a diffusion that depends on u comes near zero.
     bool is_dissipative = false;      ///< Whether the maximum principle rules out any growth.
-    /** A guess, to place shifts beyond it. What the digits depend on is measured; see Disturbance.
-     */
+    /** A guess, to place shifts beyond it. For the digits it is measured; see Disturbance. */
     double likely_growth = 0;
     /** A value that each unknown takes, unless the Jacobian is constant. */
     std::vector<Expression> typical_values;
@@ -68,35 +67,27 @@ namespace SuperLDG::internal
    * A Statement after its lowering, with all that was found of it. Only the lowering sets its
    * members. On a general mesh the Equation is empty, and a MeshStudy holds the integrands.
    */
-  struct Problem
+  struct Problem : Givens
   {
     Problem() = default;
     /** With the names, the times and the data, but with no equation yet. */
     explicit Problem(const Statement &statement);
 
-    unsigned int dim = 1;
-    /** The stated ones, and then those that the lowering adds, such as u_t in a wave equation. */
-    std::vector<std::string> unknowns = {"u"};
+    /** The other unknowns are those that the lowering adds, such as u_t in a wave equation. */
     unsigned int n_stated_unknowns = 1;
-    Domain domain;
-    bool is_steady = false;
-    bool has_total_degree = false; ///< Whether the space is P_k.
-
-    std::string text; ///< The equation, as the report prints it.
     Equation equation;
     bool has_constant_jacobian = true;
     std::vector<Expression> coefficients; ///< Of the equation, for the checks of their smoothness.
-    /** For each unknown. The initial value may have only a limit at the initial time. */
-    std::vector<Expression> source = {0}, initial_value = {0};
-    std::vector<Expression> exact_solution; ///< Empty if it is not known.
-
     Traits traits;
     SchemeTraits scheme;
     bool measures_gradient = false; ///< Whether the tables have the columns of q.
     Survey survey;
     Remarks remarks;
+    /** The same without its negligible terms, if it has any. It is never the one that is solved. */
+    std::shared_ptr<const Problem> nearby;
 
-    unsigned int n_unknowns() const { return unknowns.size(); }
+    /** That of the predicted orders. */
+    const Problem &for_theory() const { return nearby ? *nearby : *this; }
     const Boundary &side(const unsigned int face) const { return equation.traces.boundary[face]; }
     const AlternatingFlux &flux(const unsigned int d) const { return equation.traces.flux[d]; }
 

@@ -42,16 +42,32 @@ namespace SuperLDG::internal
     }
   };
 
+  /** What a problem keeps of its Statement, whatever it is lowered to. */
+  struct Givens
+  {
+    unsigned int n_unknowns() const { return unknowns.size(); }
+    /** The exact solution, or else the initial value. */
+    std::vector<Expression> known_solution() const;
+
+    unsigned int dim = 1;
+    std::vector<std::string> unknowns = {"u"};
+    Domain domain = {};
+    /** For each unknown. The initial value may have only a limit at the initial time. */
+    std::vector<Expression> source = {0}, initial_value = {0};
+    std::vector<Expression> exact_solution = {}; ///< Empty if it is not known.
+    bool is_steady = false;
+    bool has_total_degree = false;    ///< Whether the space is P_k.
+    std::string text = std::string(); ///< The equation, as the report prints it.
+  };
+
   /**
    * A problem as its user states it, on any mesh. The entries of a parameter file, a typed
    * equation, a Scheme and a MeshProblem all fill it in. Each back end lowers it to its own form.
    */
-  struct Statement
+  struct Statement : Givens
   {
     /** With no equation yet, and with zero data. */
     Statement(unsigned int dim, std::vector<std::string> unknowns, Domain domain);
-
-    unsigned int n_unknowns() const { return unknowns.size(); }
 
     /** The equations become u_t = 0, unless they are there, and gain these terms. */
     void add_terms(const std::map<std::string, Coefficient> &coefficients);
@@ -61,8 +77,11 @@ namespace SuperLDG::internal
     /** Whether it is the paper's method, with any weights. */
     bool has_default_scheme() const { return scheme == "ldg" && !has_given_traces(); }
 
-    /** The exact solution, or else the initial value. */
-    std::vector<Expression> known_solution() const;
+    /** With the exact solution for the unknowns. */
+    Expression on_exact(const Expression &expression)
+    {
+      return form.notation.with_functions(form.in_unknowns(expression), exact_solution);
+    }
 
     /** The conditions of a side of a box, as relations even if a name states them. */
     std::vector<Relation> relations_at(unsigned int face);
@@ -88,12 +107,6 @@ namespace SuperLDG::internal
     /** Throws an InputError about the entry with this path. */
     [[noreturn]] void fail(const std::string &path, const std::string &reason) const;
 
-    unsigned int dim;
-    std::vector<std::string> unknowns;
-    Domain domain;
-    bool is_steady = false;
-
-    std::string text; ///< The equation, as the report prints it.
     StrongForm form;
     /** The terms that make up the whole form, if they are to bring their own traces. */
     std::optional<std::map<std::string, Coefficient>> terms;
@@ -102,12 +115,10 @@ namespace SuperLDG::internal
     /** By the face of a box, where a missing side is periodic, or by boundary id. */
     std::map<unsigned int, SideStatement> sides;
 
-    /** For each unknown. The exact solution and the initial rate may be empty. */
-    std::vector<Expression> exact_solution, initial_value, initial_rate, source;
+    std::vector<Expression> initial_rate; ///< For each unknown, or empty.
     bool manufactures_source = false;
 
     std::string scheme = "ldg";
-    bool has_total_degree = false;         ///< Whether the space is P_k.
     std::array<AlternatingFlux, 3> fluxes; ///< Their penalty is in face_width and degree_of_space.
     std::optional<NumericalFlux> numerical_flux; ///< Empty for the default.
     std::array<std::vector<GivenTrace>, 3> given_traces;

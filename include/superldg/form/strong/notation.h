@@ -23,7 +23,6 @@ namespace SuperLDG::internal
    */
   struct WrittenVariable
   {
-
     bool is(const std::string &function) const
     {
       return kind == Variable::call && name == function;
@@ -70,6 +69,8 @@ namespace SuperLDG::internal
       std::function<Expression(const WrittenVariable &written, const Expression &itself)>;
     /** With each of variables_in() replaced. */
     Expression rewritten(const Expression &expression, const Rewriting &change) const;
+    /** With the argument of each explicit() in its place. */
+    Expression without_marks(const Expression &expression) const;
     /** With each jet replaced, at any depth. */
     Expression with_jets(const Expression &expression, const Rewriting &change);
     /** With these functions of the place and the time for the fields. */

@@ -98,6 +98,8 @@ namespace SuperLDG::internal
      * Of the highest rate of an unknown in its own equation, on the left side. Zero if it has none.
      */
     Expression capacity_of(unsigned int unknown);
+    /** That of a condition. A slope does not count where it acts over less than the round-off. */
+    unsigned int order_of_condition(const Expression &condition, unsigned int direction);
     /** The highest number of derivatives in t that an unknown has in any equation. */
     unsigned int order_in_time(unsigned int unknown);
 
@@ -121,8 +123,7 @@ namespace SuperLDG::internal
     std::vector<Expression> definitions;
     /** Of the unknowns: the exact solution, or else the initial value. */
     std::vector<Expression> typical_solution;
-    /** If the domain does not fill the notation's box: x, y, z and the material at a point in it.
-     */
+    /** If the domain does not fill the notation's box: x, y, z and the material of a point. */
     std::map<unsigned int, Expression> typical_place;
 
     std::vector<Datum> data;
@@ -140,8 +141,7 @@ namespace SuperLDG::internal
   void read_equation(const std::string &text, const std::string &place, Symbols symbols,
                      StrongForm &form);
 
-  /** Adds to the right sides the registered terms with these coefficients. Returns if they use q.
-   */
+  /** Adds to the right sides the registered terms with these coefficients. True if they use q. */
   bool take_terms(const std::map<std::string, std::vector<ExpressionMatrix>> &coefficients,
                   StrongForm &form);
 

@@ -33,8 +33,7 @@ namespace SuperLDG::internal
     /** In 1D, at each end that is not periodic: hat(u) and hat(q) of each unknown in turn. */
     std::array<std::vector<Number>, 2> traces_at_ends = {};
 
-    /** Sets those two, from the @p values of the fields of an @p equation in the problem's Scales.
-     */
+    /** Sets those two, from the @p values of the fields of an @p equation in its Scales. */
     void take_fields(const Equation &equation, const FieldValues<Number> &values,
                      const Scales &scales);
 

@@ -1,8 +1,8 @@
 #pragma once
 
-// Cao and Zhang's orders: k+1 in L2, k+2 at the Radau points and towards the Gauss-Radau
-// projection, and 2k+1 at the nodes and in averages. A start with l correction terms limits them to
-// k+l+1.
+// Cao and Zhang's orders: 2k+1 at the nodes (Theorem 4.4) and in averages (Theorem 4.5), k+2 at the
+// Radau points (Theorems 4.6 and 4.7) and towards the Gauss-Radau projection (Corollary 4.3), and
+// k+1 in L2. A start with l correction terms limits them to k+l+1 (Theorem 4.1).
 
 #include <superldg/form/problem/problem.h>
 
@@ -18,7 +18,7 @@ namespace SuperLDG::internal
                                                 unsigned int level);
 
   /** Why some orders are not predicted for this problem; empty if all are. */
-  std::string limits_of_theory(const Problem &problem);
+  std::string limits_of_theory(const Problem &stated);
 
   /** Whether the scheme makes this error zero whatever the solution. */
   bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);

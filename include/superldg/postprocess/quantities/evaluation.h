@@ -31,9 +31,7 @@ namespace SuperLDG::internal
                                             const SolutionFields<Number> &solution,
                                             const QuantityContext<Number> &context)
   {
-    std::vector<Expression> expressions;
-    for (const Quantity &quantity : quantities.list)
-      expressions.push_back(quantity.expression);
+    const auto expressions = mapped<Expression>(quantities.list, &Quantity::expression);
     return evaluate_quantities(quantities, expressions, solution, context);
   }
 } // namespace SuperLDG::internal

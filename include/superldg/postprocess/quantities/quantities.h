@@ -27,13 +27,13 @@ namespace SuperLDG::internal
     /** Add "NAME = ...; NAME = ...". Throws an InputError that starts with @p entry. */
     void read(const std::string &text, const Symbols &constants, const std::string &entry,
               const Problem &problem);
+    /** The same for any back end, whose @p add checks each quantity and puts it in the list. */
+    void read(const std::string &text, const std::string &entry, Symbols symbols,
+              const Grammar &grammar, const std::function<void(Quantity)> &add);
     /** For each unknown, the largest error of its whole flux at the nodes. */
     void add_flux_errors(const Problem &problem);
 
-    bool has_events() const
-    {
-      return std::any_of(list.begin(), list.end(), std::mem_fn(&Quantity::holds_event));
-    }
+    bool has_events() const { return any_of(list, std::mem_fn(&Quantity::holds_event)); }
 
     /** Adds the @p estimates of the list that have a value, by name. */
     void add_columns(const std::vector<Estimate> &estimates,
@@ -72,14 +72,6 @@ namespace SuperLDG::internal
     std::vector<Expression> meanings;
     std::vector<KnownTrace> traces;
   };
-
-  /**
-   * The names and formulas of "NAME = ...; NAME = ...". No name may head another column, or be @p
-   * taken.
-   */
-  std::vector<std::pair<std::string, std::string>>
-  split_quantities(const std::string &text, const std::string &entry,
-                   const std::vector<std::string> &taken = {});
 
   /** Whether the quantities know the numerical flux of each unknown. */
   bool has_whole_flux(const Problem &problem);

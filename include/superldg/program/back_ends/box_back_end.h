@@ -14,8 +14,6 @@ namespace SuperLDG::internal
     explicit BoxBackEnd(const EntryReader &entries);
 
     const Problem &problem() const override { return lowered; }
-    const Capabilities &capabilities() const override { return support; }
-    const Quantities &quantities() const override { return stated_quantities; }
     void complete(const EntryReader &entries, Settings &settings) const override;
     std::optional<double> predicted_order(const std::string &measure, int component,
                                           unsigned int degree) const override;
@@ -56,10 +54,8 @@ namespace SuperLDG::internal
     /** The one that a run will get, if so many processes share it. */
     SolverKind expected_solver(const Settings &settings, unsigned int n_processes) const;
 
-    const Capabilities support = supported();
     std::vector<unsigned int> cells, degrees;
     Problem lowered;
-    Quantities stated_quantities;
     std::map<unsigned int, unsigned int> level_of_degree;
     std::vector<Expression> correction_weights;
   };

@@ -50,11 +50,12 @@ namespace SuperLDG::internal
   class BackEnd
   {
   public:
+    explicit BackEnd(Capabilities capabilities)
+      : capabilities(std::move(capabilities))
+    {}
     virtual ~BackEnd() = default;
 
-    virtual const Capabilities &capabilities() const = 0;
     virtual const Problem &problem() const = 0;
-    virtual const Quantities &quantities() const = 0;
 
     /** Once the other settings are read: adds the runs, its remarks and its effective entries. */
     virtual void complete(const EntryReader &entries, Settings &settings) const = 0;
@@ -89,5 +90,8 @@ namespace SuperLDG::internal
                                                        const SolveOptions &options) const = 0;
     virtual std::unique_ptr<Approximation>
     first_approximation(const Settings &settings, const Communicator &processes) const = 0;
+
+    const Capabilities capabilities;
+    Quantities quantities;
   };
 } // namespace SuperLDG::internal

@@ -3,9 +3,9 @@
 
 #include <superldg/base/communicator.h>
 #include <superldg/program/discretization/samples.h>
+#include <superldg/program/report/fields.h>
 #include <superldg/time/events.h>
 
-#include <filesystem>
 #include <memory>
 #include <set>
 
@@ -39,9 +39,8 @@ namespace SuperLDG::internal
     /** Not a number outside the domain. Collective. */
     virtual Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const = 0;
 
-    /** Writes u, q and the given uncertainty of each unknown. Returns the file. Collective. */
-    virtual std::string write_fields(const std::string &format, const std::filesystem::path &stem,
-                                     const std::vector<double> &uncertainties) const = 0;
+    /** u and q. Collective. */
+    virtual OutputFields fields(const std::string &format) const = 0;
   };
 
   class Discretization;
@@ -103,9 +102,8 @@ namespace SuperLDG::internal
     /** With its errors as uncertainties. Empty if the processes cannot gather it. */
     virtual std::optional<SolutionSample> sample(const Truth &truth) const = 0;
     virtual ErrorProfile error_profile(const Truth & /*truth*/) const { return {}; }
-    /** Output/Fields. Returns the name of the file to open. */
-    virtual std::string write_fields(const Truth &truth,
-                                     const std::filesystem::path &stem) const = 0;
+    /** Output/Fields: u, q and the errors. */
+    virtual OutputFields fields(const Truth &truth) const = 0;
     /** Output/Coefficients, of this process's cells. */
     virtual std::string coefficients() const { return {}; }
     ///@}
@@ -128,8 +126,7 @@ namespace SuperLDG::internal
 
   inline bool are_all_found(const std::vector<Estimate> &event_times)
   {
-    return std::all_of(event_times.begin(), event_times.end(),
-                       [](const Estimate &time) { return is_finite(time.value); });
+    return all_of(event_times, [](const Estimate &time) { return is_finite(time.value); });
   }
 
   /** The mesh and the degree of an answer, which each trial tells how to improve. */

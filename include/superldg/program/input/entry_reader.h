@@ -49,9 +49,10 @@ namespace SuperLDG::internal
     std::uint64_t whole_number(const std::string &path, const Expression &value,
                                std::uint64_t least, std::uint64_t greatest) const;
 
-    /** Ascending, each once, and at least one. */
+    /** Ascending, each once, and at least one. For an answer, the @p hint may stand in. */
     std::vector<unsigned int> whole_numbers(const std::string &path, unsigned int least,
-                                            unsigned int greatest) const;
+                                            unsigned int greatest,
+                                            std::optional<unsigned int> hint = std::nullopt) const;
 
     std::string choice(const std::string &path, const std::vector<std::string> &allowed) const;
     std::vector<std::string> choices(const std::string &path,

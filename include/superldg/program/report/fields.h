@@ -6,75 +6,58 @@
 
 namespace SuperLDG::internal
 {
-  /** Functions on the owned cells of a grid, by their Legendre coefficients. */
-  struct OutputFields
+  /** Functions at the same points of each owned cell. All members are collective. */
+  class OutputFields
   {
-    struct Function
-    {
-      std::string name;
-      unsigned int degree;
-      std::vector<double> coefficients;
-    };
+  public:
+    /** Without cells yet. The @p format is vtu or gnuplot. */
+    OutputFields(unsigned int dim, bool is_simplex, unsigned int degree, std::string format,
+                 double time, const Communicator &processes);
 
-    /** DataOut holds its values in float. So a function beyond that range is scaled, and its name
-     * says so. */
-    void add(std::string name, unsigned int degree, std::vector<double> coefficients);
+    /** The files hold floats. So a function beyond that range is scaled, and its name says so. */
+    void add(std::string name, std::vector<double> values);
 
-    const Grid *grid;
-    double time;
-    std::vector<Function> functions;
-  };
+    /** Writes STEM.FORMAT, or a part for each process and STEM.pvtu. Returns the file to open. */
+    std::string write(const std::filesystem::path &stem) const;
 
-  /**
-   * u_h, q_h and u - u_h; if asked, the filtered u_h and its error too. Errors are formed in
-   * working precision and then rounded.
-   */
-  template <typename Number>
-  OutputFields output_fields(const Comparison<Number> &comparison, bool with_filter);
-
-  /**
-   * Write STEM.vtu or STEM.gnuplot through DataOut. Several processes write a part each, and
-   * STEM.pvtu. Returns the name of the file to open.
-   */
-  std::string write_fields(const OutputFields &fields, const std::string &format,
-                           const std::filesystem::path &stem);
-
-  /** Functions at the same points of each cell of a general mesh. */
-  struct PatchFields
-  {
-    PatchFields(unsigned int dim, bool is_simplex, unsigned int degree, std::string format);
-
-    unsigned int dim;
-    bool is_simplex;
-    std::string format;
+    const unsigned int dim;
+    const bool is_simplex;
+    const std::string format;
+    const double time;
+    const Communicator &processes;
     unsigned int n_subdivisions;
     std::vector<std::array<double, 3>> reference_points;
-    /** Cell by cell. */
-    std::vector<std::array<double, 3>> positions;
+    std::vector<std::array<double, 3>> positions; ///< Cell by cell.
+    bool has_boxes = false; ///< Then the corners stand for them, and keep all their digits.
     std::vector<std::pair<std::string, std::vector<double>>> functions;
   };
 
-  /** As above. */
-  std::string write_fields(const PatchFields &fields, double time, const Communicator &communicator,
-                           const std::filesystem::path &stem);
-
-  /** The files NAME-0000, NAME-0001, ... of a solution, and NAME.pvd that lists them as VTU files.
-   */
-  class FieldSeries
+  /** On the cells of a space, which must outlive it. */
+  template <typename Number>
+  class BoxFields : public OutputFields
   {
   public:
-    FieldSeries(std::filesystem::path name, const Communicator &processes)
-      : name(std::move(name))
-      , processes(processes)
-    {}
-
-    /** The next file, which @p write gets without its extension and returns by name. Collective. */
-    void add(double time, const std::function<std::string(const std::filesystem::path &)> &write);
+    BoxFields(const Space<Number> &space, const std::string &format, const Number &time);
+    /** From Legendre coefficients. */
+    void add_polynomials(const std::string &name, unsigned int degree, const Number *coefficients);
 
   private:
-    const std::filesystem::path name;
-    const Communicator &processes;
-    std::vector<std::pair<double, std::string>> files;
+    const Space<Number> &space;
+  };
+
+  /** u_h, q_h and u - u_h; if asked, the filtered u_h and its error too. */
+  template <typename Number>
+  OutputFields output_fields(const Comparison<Number> &comparison, const std::string &format,
+                             bool with_filter);
+
+  /** The files NAME-0000, NAME-0001, ... of a solution, and NAME.pvd that lists them. */
+  struct FieldSeries
+  {
+    /** Writes the next file. Collective. */
+    void add(const OutputFields &fields);
+
+    std::filesystem::path name;
+    std::vector<std::pair<double, std::string>> files = {};
   };
 
   /** "-0000", "-0001" and so on. */

@@ -6,7 +6,6 @@
 
 namespace SuperLDG::internal
 {
-
   /**
    * A strong form as a SecondOrderSystem. Its unknowns are the stated ones; then the named
    * fields that hold second derivatives; then u_t, where that is differentiated again.
@@ -17,8 +16,7 @@ namespace SuperLDG::internal
     /** The form must outlive it. Errors begin with @p place. */
     MeshSystem(StrongForm &form, const std::string &place);
 
-    /** From the notation of the form. @p first_derivative is Variable::gradient or Variable::slope.
-     */
+    /** From the form's notation. @p first_derivative is Variable::gradient or Variable::slope. */
     Expression in_integrand(const Expression &expression, const std::string &place,
                             Variable::Kind first_derivative = Variable::gradient);
 

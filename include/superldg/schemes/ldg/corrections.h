@@ -32,7 +32,7 @@ namespace SuperLDG::internal
    *
    * or wu_i = -Pu0 integral(D wu_{i-1}) / a without diffusion. Pu0 and Pq0 keep the moments below k
    * and make the field's trace vanish. For the heat equation these are W_2 and W_1 of Cao and
-   * Zhang.
+   * Zhang, (3.22) to (3.24), and their Lemma 3.2 gives the recursion.
    */
   template <typename Number>
   std::vector<CorrectionTerm<Number>> correction_terms(const AxisEquation<Number> &equation,

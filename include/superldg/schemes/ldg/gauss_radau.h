@@ -1,6 +1,6 @@
 #pragma once
 
-// The Gauss-Radau projections P- and P+ of Cao and Zhang. On each cell, v - P v is orthogonal to
+// The Gauss-Radau projections of Cao and Zhang, Section 3. On each cell, v - P v is orthogonal to
 // the polynomials below degree k, and vanishes at the right end for P-, and at the left end for P+.
 // The flux u^ = u- projects u with P- and q with P+; the other flux swaps them.
 

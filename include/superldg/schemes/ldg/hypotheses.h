@@ -26,14 +26,16 @@ namespace SuperLDG::internal
   std::string why_no_projection(const Problem &problem, unsigned int degree, std::size_t n_cells);
 
   /** Given the projections. */
-  std::string why_no_corrections(const Problem &problem);
+  std::string why_no_corrections(const Problem &stated);
   /** Throws that as an InputError. */
   void require_corrections(const Problem &problem);
 
-  Corrections corrections_of(const Problem &problem);
+  Corrections corrections_of(const Problem &stated);
 
   /** Whether the correction functions give u_I and q_I. */
   bool has_interpolants(const Problem &problem);
+  /** The nearby problem if that has interpolants, and else the problem itself. */
+  const Problem &corrected_as(const Problem &problem);
 
   /** Whether the corrected start builds on the L2 projection, since hat(u) has no side. */
   bool builds_start_on_l2(const Problem &problem);

@@ -18,9 +18,7 @@ namespace SuperLDG::internal
     const Projected<Number> &l2(unsigned int unknown);
     /** The Gauss-Radau projection of the field's trace, generalized if that is weighted. */
     const Projected<Number> &gauss_radau(const FieldId &field);
-    /**
-     * The same less the correction functions. Unless the level is 0, the problem must have them.
-     */
+    /** Cao and Zhang's u_I and q_I, (3.30). Unless the level is 0, the problem must have them. */
     const Projected<Number> &corrected(const FieldId &field);
 
     const Space<Number> &space;

@@ -2,7 +2,7 @@
 
 // Along an axis, the leading error of LDG on a cell is a multiple of a Radau polynomial, whose
 // weighted trace vanishes. The jump at the cell's other end gives the multiple. So the jumps
-// estimate the error, on boxes and on any mesh.
+// estimate the error on any mesh; see Adjerid and Klauser (2005), and Cao and Zhang's Theorem 4.6.
 
 #include <superldg/numerics/legendre.h>
 

@@ -6,9 +6,9 @@
 namespace SuperLDG::internal
 {
   /**
-   * The weighted trace of a field along one direction. The generalized Gauss-Radau projection
-   * fixes it at each node through the coefficients of degree k, which is one bidiagonal solve
-   * for each line of cells. Where the line ends, the trace is that of the last cell alone.
+   * A weighted trace along one direction. The generalized Gauss-Radau projection of Meng, Shu and
+   * Wu (2016) fixes it at each node through the coefficients of degree k: one bidiagonal solve for
+   * each line of cells. Where the line ends, the trace is that of the last cell alone.
    */
   template <typename Number>
   class WeightedTrace

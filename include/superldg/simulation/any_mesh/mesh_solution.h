@@ -26,15 +26,8 @@ namespace SuperLDG::internal
       return integrator ? integrator->remarks : std::set<std::string>();
     }
 
-    /** A state to come back to, of a problem that is not steady. */
-    struct Checkpoint
-    {
-      double time;
-      Vector u, largest_sizes;
-      StepRecord<double> steps;
-    };
-    Checkpoint checkpoint() const;
-    void return_to(const Checkpoint &earlier);
+    /** What brings back the present state, of a problem that is not steady. */
+    std::function<void()> checkpoint();
 
     /** With the rate, if a quantity needs it. */
     MeshState state_of(const Vector &values) const;

@@ -5,8 +5,7 @@
 
 namespace SuperLDG::internal
 {
-  /** A number that follows from a field. In the expressions, Variable::placeholder i is reduction
-   * i. */
+  /** A number that follows from a field. Variable::placeholder i stands for reduction i. */
   struct MeshReduction
   {
     enum class Kind
@@ -30,8 +29,7 @@ namespace SuperLDG::internal
    */
   struct MeshStudy
   {
-    /** Lowers the statement, whose form gets its source. Throws an InputError that names the fault.
-     */
+    /** Lowers the statement, whose form gets its source. An InputError names any fault. */
     MeshStudy(Statement &statement, std::shared_ptr<const MeshSource> mesh);
 
     /**

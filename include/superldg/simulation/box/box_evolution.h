@@ -104,7 +104,7 @@ namespace SuperLDG::internal
 
   /**
    * The corrected start of any scheme with diffusion, after Douglas, Dupont and Wheeler's
-   * quasi-projection. With U_0(t) the Gauss-Radau or the L2 projection of u(t), level j solves
+   * quasi-projection (1978). With U_0(t) the Gauss-Radau or L2 projection of u(t), level j solves
    *
    *      s U_j - R(U_j, t) = s U_{j-1} - U_{j-1}'
    *
@@ -145,9 +145,7 @@ namespace SuperLDG::internal
   template <typename Number>
   bool cannot_grow(const BoxEvolution<Number> &system);
 
-  /**
-   * The highest frequency that can survive for a given duration, in data up to a wave number.
-   */
+  /** The highest frequency that can survive for a given duration, in data up to a wave number. */
   template <typename Number>
   std::function<double(double)> frequency_bound(const BoxEvolution<Number> &system,
                                                 const std::vector<Number> &u, double wave_number,

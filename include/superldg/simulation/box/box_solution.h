@@ -8,10 +8,7 @@
 
 namespace SuperLDG::internal
 {
-
-  /**
-   * A problem on one space, with its solution at the current time. All members are collective.
-   */
+  /** A problem on one space, with its solution at the current time. All members are collective. */
   template <typename Number>
   class BoxSolution
   {
@@ -39,16 +36,8 @@ namespace SuperLDG::internal
 
     void advance_to(const Number &new_time);
 
-    /** A state to come back to, of a problem that is not steady. */
-    struct Checkpoint
-    {
-      Number time;
-      std::vector<Number> state, u;
-      double scale;
-      StepRecord<Number> steps;
-    };
-    Checkpoint checkpoint() const;
-    void return_to(const Checkpoint &earlier);
+    /** What brings back the present state, of a problem that is not steady. */
+    std::function<void()> checkpoint();
 
     /** The uncertainties of the other fields are measured, by perturbing the unknowns. */
     SolutionFields<Number> fields(bool with_rates) const;
