@@ -175,8 +175,8 @@ namespace SuperLDG::internal
     const auto &fluxes = problem.equation.traces.flux;
     const auto is_weighted = [](const AlternatingFlux &flux) { return !flux.weight.is_one(); };
     // As in u_t = u_xxt: it is the rate that has the alternating traces.
-    const bool acts_on_rate =
-      problem.traits.order > 1 && !problem.has_gradient() && problem.equation.has_implicit_rates();
+    const bool acts_on_rate = problem.traits.order == 2 && !problem.traits.has_second_derivatives &&
+                              problem.equation.has_implicit_rates();
     return !problem.has_total_degree &&
            (problem.scheme.is_alternating
               ? acts_on_rate
