@@ -39,6 +39,7 @@ void weighted_projections(Random &random)
     TestProblem problem = random_problem(random, 1);
     problem.traces.flux[0].weight =
       parse(trial % 10 == 0 ? "1/2" : random.text(-0.5, 1.5) + " + 1e-3");
+    problem.build();
     const auto space = Space<Real>::on_box(problem.periodic(), random_axes(random, 1, n), k);
     const Real start = space.axes[0][0].lower, length = space.length(0);
     const Expression u = parse("exp(sin(2*pi*x/" + full_text(length) + "))");
