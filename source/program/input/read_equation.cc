@@ -92,7 +92,7 @@ namespace SuperLDG::internal
         if (statement.is_steady || statement.form.order_in_time(c) >= order_in_time)
           needing.push_back(c);
       const bool has_all = needing.empty() || split_list(entries.text(path), ';').size() == m;
-      const std::vector<Expression> given =
+      std::vector<Expression> given =
         read_functions(entries, path, statement, has_all ? m : needing.size());
       if (has_all && others.empty())
         return given;

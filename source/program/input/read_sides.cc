@@ -151,9 +151,8 @@ namespace SuperLDG::internal
     conditions_by_id(const EntryReader &entries, const std::set<unsigned int> &boundary_ids)
     {
       const std::string path = "Boundary/By id";
-      std::vector<std::string> known;
-      for (const unsigned int id : boundary_ids)
-        known.push_back(std::to_string(id));
+      const auto known =
+        mapped<std::string>(boundary_ids, [](const unsigned int id) { return std::to_string(id); });
       std::map<unsigned int, std::vector<std::string>> lists;
       std::vector<std::string> ids;
       for (std::string item : split_list(entries.text(path), ';'))
