@@ -179,12 +179,11 @@ namespace SuperLDG::internal
   auto MeshOperator<dim>::residual(const double time, Local u) const -> Local
   {
     set_time(time);
-    const bool uses_matrix = has_boundary_load;
-    Local result = uses_matrix ? boundary_vector(time) : Local(size);
-    if (uses_matrix && communicator().max(max_norm(u)) > 0)
+    Local result = has_boundary_load ? boundary_vector(time) : Local(size);
+    if (has_boundary_load && communicator().max(max_norm(u)) > 0)
       add_scaled(-1., multiply(stiffness, u), result);
     const MeshState state = main->state_of(time, std::move(u));
-    if (!uses_matrix)
+    if (!has_boundary_load)
       result = main->residual(state);
     if (rest)
       add_scaled(1., rest->residual(state), result);

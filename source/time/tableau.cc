@@ -18,7 +18,7 @@ namespace SuperLDG::internal
     const std::vector<NamedMethod> &named_methods()
     {
       static const std::vector<NamedMethod> methods = {
-        // Ascher, Ruuth and Spiteri (1997): implicit stages, explicit stages, order
+        // Ascher, Ruuth and Spiteri (1997), 2.1, 2.6 and 2.8: implicit and explicit stages, order
         {"ars111", "", "0; 0, 1; 0, 1", "0; 1; 1"},
         {"ars222", "g = 1 - sqrt(2)/2, d = 1 - 1/(2*g)", "0; 0, g; 0, 1 - g, g; 0, 1 - g, g",
          "0; g; d, 1 - d; d, 1 - d"},
@@ -29,7 +29,7 @@ namespace SuperLDG::internal
         {"backward-euler", "", "1; 1", ""},
         {"crank-nicolson", "", "0; 1/2, 1/2; 1/2, 1/2", ""},
         {"rk4", "", "0; 1/2; 0, 1/2; 0, 0, 1; 1/6, 1/3, 1/3, 1/6", ""},
-        // L-stable: Alexander (1977), and Hairer and Wanner's of five stages
+        // L-stable: Alexander (1977), and Hairer and Wanner's of five stages (volume II, page 100)
         {"sdirk2", "g = 1 - sqrt(2)/2", "g; 1 - g, g; 1 - g, g", ""},
         {"sdirk3",
          "g = root(w, w^3 - 3*w^2 + 3*w/2 - 1/6, 0.44), a = -(6*g^2 - 16*g + 1)/4, b = 1 - g - a",
@@ -38,7 +38,7 @@ namespace SuperLDG::internal
          "1/4; 1/2, 1/4; 17/50, -1/25, 1/4; 371/1360, -137/2720, 15/544, 1/4; "
          "25/24, -49/48, 125/16, -85/12, 1/4; 25/24, -49/48, 125/16, -85/12, 1/4",
          ""},
-        // Shu and Osher (1988), and Ketcheson's of ten stages (2008)
+        // Shu and Osher (1988), and Ketcheson's of ten stages (2008, Pseudocode 3)
         {"ssp2", "", "0; 1; 1/2, 1/2", ""},
         {"ssp3", "", "0; 1; 1/4, 1/4; 1/6, 1/6, 2/3", ""},
         {"ssp4", "a = 1/6, b = 1/15, c = 1/10",

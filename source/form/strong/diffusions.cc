@@ -7,12 +7,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    bool holds_derivatives(const Notation &notation, const Expression &expression)
-    {
-      return notation.holds(
-        expression, [](const WrittenVariable &written) { return written.order != MultiIndex{}; });
-    }
-
     std::optional<NonlinearDiffusion> diffusion_along(StrongForm &form,
                                                       const PrincipalPart &principal,
                                                       const unsigned int c, const unsigned int d)
@@ -26,7 +20,7 @@ namespace SuperLDG::internal
         if (term.direction != d || term.order > 1 || term.is_explicit)
           continue;
         const Expression nu = notation.expanded(term.argument).derivative(slope);
-        if (!notation.holds_fields(nu) || holds_derivatives(notation, whole))
+        if (!notation.holds_fields(nu) || notation.holds(whole, &WrittenVariable::is_derivative))
           continue;
         // Beside other terms, its own nu may vanish or be negative without harm.
         const bool is_alone = notation.vanishes(whole - term.factor * nu);

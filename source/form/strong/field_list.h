@@ -17,7 +17,7 @@ namespace SuperLDG::internal
       bool is_given = false;
     };
 
-    /** A Variable::datum variable is an index of `data`. */
+    /** The index of a Variable::datum is one of `data`. */
     struct DatumRate
     {
       Datum datum;

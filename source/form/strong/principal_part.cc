@@ -13,11 +13,6 @@ namespace SuperLDG::internal
     constexpr unsigned int n_places = 4;
     /** A coefficient that is this much smaller at a side than inside vanishes there. */
     constexpr double vanishing_share = 1e-7;
-
-    bool is_derivative(const WrittenVariable &jet)
-    {
-      return jet.order != MultiIndex{};
-    }
   } // namespace
 
   PrincipalPart::PrincipalPart(StrongForm &form)
@@ -90,7 +85,8 @@ namespace SuperLDG::internal
         return jet.order[time_variable] > 0 &&
                (jet.index != c || jet.order != along(time_variable, 1));
       };
-      if (capacities[c].is_zero() || notation.holds(capacities[c], is_derivative) ||
+      if (capacities[c].is_zero() ||
+          notation.holds(capacities[c], &WrittenVariable::is_derivative) ||
           notation.holds(rows[c], is_other_rate))
         return std::nullopt;
       highest = std::max(highest, notation.order_of(rows[c]));
@@ -107,7 +103,7 @@ namespace SuperLDG::internal
       {
         matrix(c, j) =
           (coefficient(c, j, d, order) / capacities[c]).named("a coefficient of the equation");
-        if (form.notation.holds(matrix(c, j), is_derivative))
+        if (form.notation.holds(matrix(c, j), &WrittenVariable::is_derivative))
           return std::nullopt;
       }
     return matrix;
@@ -160,7 +156,7 @@ namespace SuperLDG::internal
     {
       const Expression rest =
         form.notation.rewritten(rows[c], [](const WrittenVariable &jet, const Expression &itself) {
-          return is_derivative(jet) ? 0 : itself;
+          return jet.is_derivative() ? 0 : itself;
         });
       leading.gain.push_back(rest / capacities[c]);
       leading.source_factors.push_back(divisors[c] / capacities[c]);

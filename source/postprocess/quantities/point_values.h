@@ -66,7 +66,7 @@ namespace SuperLDG::internal
     /** By the nodes of an expression, which the entry keeps alive. */
     std::map<const void *, std::pair<Expression, Evaluator<Number>>> evaluators;
     std::map<std::pair<const void *, int>, std::array<Expression, 2>> derived_expressions;
-    /** By the variable of a variable, and whether it is exact. */
+    /** By the number of a variable, and whether it is exact. */
     std::map<std::pair<unsigned int, bool>, Sampler<Number>> samplers;
     std::map<std::pair<unsigned int, bool>, Estimate> reductions;
     std::map<unsigned int, Expression> variables;

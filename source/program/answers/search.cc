@@ -175,8 +175,8 @@ namespace SuperLDG::internal
         if (excess <= 1)
           return finish();
 
-        // The own_uncertainty should stay well within what is allowed. The first of three trials
-        // may be loose.
+        // A trial's own uncertainty should stay well within what is allowed. The first of three
+        // trials may be loose.
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
         if (trial.tolerance == tolerance && excess_in_time > tolerated_share &&
             !history.back().is_limited_by_quadrature)
@@ -250,7 +250,7 @@ namespace SuperLDG::internal
         return list;
       }
 
-      /** Returns the largest uncertainty, and the largest own_uncertainty, over what is allowed. */
+      /** Returns the largest uncertainty, and the largest own uncertainty, over what is allowed. */
       std::pair<double, double> publish(const Trial &last)
       {
         std::pair<double, double> excess(history.size() < 3 ? HUGE_VAL : 0, 0);

@@ -28,6 +28,7 @@ namespace SuperLDG::internal
       return kind == Variable::call && name == function;
     }
     unsigned int order_in_space() const { return order[0] + order[1] + order[2]; }
+    bool is_derivative() const { return order != MultiIndex{}; }
 
     Variable::Kind kind = Variable::value;
     unsigned int index = 0;
@@ -49,7 +50,7 @@ namespace SuperLDG::internal
       , box(box)
     {}
 
-    /** The variable of a variable. Equal variables have the same one. */
+    /** The expression that stands for it. Equal variables have the same one. */
     Expression add(const WrittenVariable &written);
     Expression jet(unsigned int field, const MultiIndex &order = {});
     Expression call(const std::string &name, const std::vector<Expression> &arguments = {});
