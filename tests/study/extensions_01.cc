@@ -56,6 +56,9 @@ void mixed_derivative()
 /** The checks read the weak form, and so see a term whose name they have never heard. */
 void traits_of_registered_terms()
 {
+  Study older;
+  set(older, heat);
+  const double before = older.compute()[1].errors.at("u_l2").value;
   register_term(
     {"Conduction", "c, in c u_xx on the right.", [](Equation &equation, const Coefficient &c) {
        equation.add_diffusive_flux(0, 0, c[0](0, 0) * equation.gradient(0)[0]);
@@ -65,6 +68,9 @@ void traits_of_registered_terms()
        const Expression u = equation.unknowns()[0];
        equation.add_diffusive_flux(0, 0, -g[0](0, 0) * u * u);
      }});
+  check("a study that is older than the terms keeps its result",
+        older.compute()[1].errors.at("u_l2").value == before);
+
   const auto run = [](const Entries &entries) {
     Study study;
     set(study, heat);

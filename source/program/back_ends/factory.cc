@@ -25,8 +25,8 @@ namespace SuperLDG::internal
     const EntryReader entries(parameters);
     require_support(entries, capabilities_for(entries));
     if (has_general_mesh(entries))
-      return {parameters, std::make_shared<MeshBackEnd>(parameters)};
-    return {parameters, std::make_shared<BoxBackEnd>(entries)};
+      return {entries, std::make_shared<MeshBackEnd>(entries)};
+    return {entries, std::make_shared<BoxBackEnd>(entries)};
   }
 
   Problem read_for_analysis(const Parameters &parameters)

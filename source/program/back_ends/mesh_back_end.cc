@@ -60,15 +60,15 @@ namespace SuperLDG::internal
     return list;
   }
 
-  MeshBackEnd::MeshBackEnd(const Parameters &parameters)
+  MeshBackEnd::MeshBackEnd(const EntryReader &entries)
     : BackEnd(supported())
   {
-    const EntryReader entries(parameters);
     const unsigned int dim = read_dimension(entries);
     const bool has_file = entries.has("Mesh/File");
     if (has_file && entries.has("Mesh/Generator"))
       entries.fail("Mesh/Generator", "give this entry or Mesh/File, not both.");
-    file = has_file ? find_file(entries.text("Mesh/File"), parameters.place_of("Mesh/File")) : "";
+    file = has_file ? find_file(entries.text("Mesh/File"), entries.parameters.place_of("Mesh/File"))
+                    : "";
     const std::shared_ptr<MeshSource> source =
       MeshSource::make(dim, file, has_file ? "" : entries.text("Mesh/Generator"),
                        entries.prefix(has_file ? "Mesh/File" : "Mesh/Generator"));
@@ -78,7 +78,7 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < dim; ++d)
       ends[d] = {exact_number(source->box[d].first), exact_number(source->box[d].second)};
 
-    EntryReader with_material(parameters);
+    EntryReader with_material = entries;
     with_material.constants.emplace("material", variable_for(material_id));
     Statement statement = read_equation(with_material, dim, read_domain(entries, ends));
     read_data(with_material, statement);

@@ -10,7 +10,7 @@ namespace SuperLDG::internal
   {
   public:
     static Capabilities supported();
-    explicit MeshBackEnd(const Parameters &parameters);
+    explicit MeshBackEnd(const EntryReader &entries);
 
     const Problem &problem() const override { return study->problem; }
     void complete(const EntryReader &entries, Settings &settings) const override;

@@ -6,42 +6,11 @@
 
 namespace SuperLDG::internal
 {
-  struct Parameters::Handler : dealii::ParameterHandler
-  {
-    /** Call work(name) inside the subsection of an entry. */
-    template <typename Work>
-    void at(const std::string &path, const Work &work)
-    {
-      const std::size_t slash = path.find('/');
-      if (slash != std::string::npos)
-        enter_subsection(path.substr(0, slash));
-      work(path.substr(slash + 1));
-      if (slash != std::string::npos)
-        leave_subsection();
-    }
-  };
-
   Parameters::Parameters()
-    : handler(std::make_unique<Handler>())
   {
-    // Nearly every value may be an expression, so Settings checks them, not a pattern.
     for (const ParameterEntry &entry : parameter_entries())
-      handler->at(entry.path, [&](const std::string &name) {
-        handler->declare_entry(name, entry.default_value, dealii::Patterns::Anything(),
-                               entry.documentation);
-      });
+      values[entry.path] = entry.default_value;
   }
-
-  Parameters::Parameters(const Parameters &other)
-    : Parameters()
-  {
-    title = other.title;
-    warnings = other.warnings;
-    for (const auto &[path, place] : other.places)
-      store(path, other.get(path), place);
-  }
-
-  Parameters::~Parameters() = default;
 
   void Parameters::read(const std::filesystem::path &file)
   {
@@ -65,7 +34,8 @@ namespace SuperLDG::internal
   void Parameters::set(const std::string &typed_path, const std::string &typed_value,
                        const std::string &place)
   {
-    const std::string path = canonical_path(typed_path, place);
+    const std::string path =
+      values.count(typed_path) != 0 ? typed_path : canonical_path(typed_path, place);
     const std::string value =
       trim(path == "Output/Directory" ? typed_value : plain_characters(decode_text(typed_value)));
     const std::size_t slash = path.rfind('/');
@@ -74,7 +44,8 @@ namespace SuperLDG::internal
     if (part == function_parts.end())
     {
       parsed_functions.erase(path);
-      store(path, value, place);
+      values[path] = value;
+      places[path] = place;
     }
     else
     {
@@ -83,23 +54,14 @@ namespace SuperLDG::internal
     }
   }
 
-  void Parameters::store(const std::string &path, const std::string &value,
-                         const std::string &place)
-  {
-    handler->at(path, [&](const std::string &name) { handler->set(name, value); });
-    places[path] = place;
-  }
-
   std::string Parameters::get(const std::string &path) const
   {
     if (const auto function = parsed_functions.find(path); function != parsed_functions.end())
       return expand_parsed_function(function->second,
                                     std::clamp(std::atoi(get("Dimension").c_str()), 1, 3),
                                     place_of(path) + ": " + path);
-    const std::size_t slash = path.find('/');
-    return slash == std::string::npos
-             ? handler->get(path)
-             : handler->get({path.substr(0, slash)}, path.substr(slash + 1));
+    // A term may have been registered after this object was made.
+    return values.count(path) != 0 ? values.at(path) : Parameters().values.at(path);
   }
 
   std::string Parameters::place_of(const std::string &path) const
@@ -110,9 +72,24 @@ namespace SuperLDG::internal
 
   std::string Parameters::text(const bool with_documentation) const
   {
+    using Handler = dealii::ParameterHandler;
+    Handler handler;
+    for (const ParameterEntry &entry : parameter_entries())
+    {
+      const std::size_t slash = entry.path.find('/');
+      if (slash != std::string::npos)
+        handler.enter_subsection(entry.path.substr(0, slash));
+      // Nearly every value may be an expression, so Settings checks them, not a pattern.
+      const std::string name = entry.path.substr(slash + 1);
+      handler.declare_entry(name, entry.default_value, dealii::Patterns::Anything(),
+                            entry.documentation);
+      handler.set(name, get(entry.path));
+      if (slash != std::string::npos)
+        handler.leave_subsection();
+    }
     std::ostringstream out;
-    handler->print_parameters(out, (with_documentation ? Handler::PRM : Handler::ShortPRM) |
-                                     Handler::KeepDeclarationOrder);
+    handler.print_parameters(out, (with_documentation ? Handler::PRM : Handler::ShortPRM) |
+                                    Handler::KeepDeclarationOrder);
     return out.str();
   }
 } // namespace SuperLDG::internal

@@ -71,16 +71,15 @@ namespace SuperLDG::internal
               "Time/Step", "a table in time", "Give one step.");
   }
 
-  Settings::Settings(const Parameters &parameters, std::shared_ptr<const BackEnd> chosen)
+  Settings::Settings(const EntryReader &entries, std::shared_ptr<const BackEnd> chosen)
     : back_end(std::move(chosen))
     , problem(back_end->problem())
     , quantities(back_end->quantities)
     , notes(problem.remarks.notes)
-    , warnings(parameters.warnings)
-    , effective(parameters)
+    , warnings(entries.parameters.warnings)
+    , effective(entries.parameters)
   {
     constexpr std::size_t max_rows = 100'000;
-    const EntryReader entries(parameters);
     append_range(warnings, problem.remarks.warnings);
     digits = read_digits(entries);
     threads = entries.is("Threads", "auto") ? 0 : read_count(entries, "Threads", 4096);

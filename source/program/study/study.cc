@@ -63,7 +63,7 @@ namespace SuperLDG
     {
       std::optional<Settings> settings;
       world.collectively([&] { check_runs(settings.emplace(read_settings(parameters)), world); });
-      return *settings;
+      return std::move(*settings);
     }
   } // namespace
 

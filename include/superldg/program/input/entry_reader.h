@@ -62,10 +62,10 @@ namespace SuperLDG::internal
     std::string prefix(const std::string &path) const;
     [[noreturn]] void fail(const std::string &path, const std::string &reason) const;
 
+    const Parameters &parameters;
     Symbols constants;
 
   private:
-    const Parameters &parameters;
     std::map<std::string, std::string> defaults;
   };
 } // namespace SuperLDG::internal

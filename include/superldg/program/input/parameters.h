@@ -3,7 +3,6 @@
 #include <array>
 #include <filesystem>
 #include <map>
-#include <memory>
 #include <string>
 #include <vector>
 
@@ -48,13 +47,11 @@ namespace SuperLDG::internal
   /** The declared path that @p typed means. Throws an InputError with the nearest one. */
   std::string canonical_path(const std::string &typed, const std::string &place);
 
-  /** The entries in a dealii::ParameterHandler, and where each was set. */
+  /** The value of each entry, and where it was set. */
   class Parameters
   {
   public:
     Parameters();
-    Parameters(const Parameters &other);
-    ~Parameters();
 
     void read(const std::filesystem::path &file);
     void set(const std::string &path, const std::string &value, const std::string &place);
@@ -64,18 +61,14 @@ namespace SuperLDG::internal
     /** Empty if the entry has its default. */
     std::string place_of(const std::string &path) const;
 
-    /** All entries, as a .prm file. */
+    /** All entries, as the .prm file that dealii::ParameterHandler writes. */
     std::string text(bool with_documentation) const;
 
     std::string title = "SuperLDG study";
     std::vector<std::string> warnings;
 
   private:
-    void store(const std::string &path, const std::string &value, const std::string &place);
-
-    struct Handler;
-    std::unique_ptr<Handler> handler;
-    std::map<std::string, std::string> places;
+    std::map<std::string, std::string> values, places;
     std::map<std::string, std::array<std::string, 3>> parsed_functions;
   };
 } // namespace SuperLDG::internal

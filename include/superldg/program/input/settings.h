@@ -33,7 +33,7 @@ namespace SuperLDG::internal
   struct Settings
   {
     /** Throws an InputError that names the entry at fault. */
-    Settings(const Parameters &parameters, std::shared_ptr<const BackEnd> chosen);
+    Settings(const EntryReader &entries, std::shared_ptr<const BackEnd> chosen);
 
     /** For a run whose cells have these least and greatest widths. */
     template <typename Number>
