@@ -120,7 +120,7 @@ namespace SuperLDG::internal
       return {operation == Operation::abs ? Image{a.modulus(), sign} : Image{sign}, flips};
     }
 
-    /** Encloses each node of a program on a box, with its slope along one variable. */
+    /** Encloses each node of a program, with its slope along one variable or along paths. */
     class Enclosure
     {
     public:
@@ -142,9 +142,23 @@ namespace SuperLDG::internal
         run(program.main_list);
       }
 
+      Enclosure(const Program &program, const std::vector<Span> &spans)
+        : entries(program.nodes.size())
+        , program(program)
+        , spans(&spans)
+        , limit(visible_steepness)
+      {
+        run(program.main_list);
+      }
+
       std::vector<Entry> entries;
 
     private:
+      static bool is_bound(const Node &variable_node)
+      {
+        return (variable_node.variables & bound_bits) != 0;
+      }
+
       void run(const std::vector<int> &list)
       {
         for (const int n : list)
@@ -163,9 +177,14 @@ namespace SuperLDG::internal
           return {std::strtold(node.digits.c_str(), nullptr), 0};
         if (node.operation != Operation::variable)
           return {node.operation == Operation::pi ? M_PI : static_cast<double>(node.value), 0};
+        if (spans != nullptr && !is_bound(node))
+        {
+          const auto &[values, changes] = (*spans)[program.position_of(node.value)];
+          return {{values.first, values.second}, {changes.first, changes.second}};
+        }
         if (node.value <= time_variable)
           return {{box[node.value].first, box[node.value].second}, node.value == variable ? 1 : 0};
-        return {node.value < first_state_variable ? bound[node.value] : Range(0.5, 1), 0};
+        return {is_bound(node) ? bound[node.value] : Range(0.5, 1), 0};
       }
 
       /**
@@ -214,7 +233,8 @@ namespace SuperLDG::internal
                      Range::product(image.by_first.size(), a.hidden) +
                        Range::product(image.by_second.size(), b.hidden),
                      a.moves || b.moves};
-        const bool varies = (node.variables & bit_of(variable)) != 0;
+        const bool varies =
+          (node.variables & (spans != nullptr ? state_bit : bit_of(variable))) != 0;
         const bool in_space = (node.variables & space_bits) != 0;
         const bool counts =
           varies && (variable != time_variable || !(node.is_switch() ? in_space : result.moves));
@@ -231,6 +251,8 @@ namespace SuperLDG::internal
       Range::Real drift(const Node &node, const Entry &a, const Entry &b) const
       {
         constexpr double share_of_range = 1e-9; // stands in for a slope that is zero
+        if (spans != nullptr)
+          return 0;
         if ((node.variables & bit_of(variable)) == 0)
           return share_of_range * (a.value.width() + b.value.width());
         const Range slope = compares(node.operation) ? a.slope - b.slope : a.slope;
@@ -262,8 +284,9 @@ namespace SuperLDG::internal
       }
 
       const Program &program;
-      const Box &box;
-      const unsigned int variable;
+      const Box box = {};
+      const unsigned int variable = 0;
+      const std::vector<Span> *spans = nullptr; ///< In place of those two.
       const double limit;
       std::array<Range, first_state_variable> bound;
     };
@@ -277,6 +300,15 @@ namespace SuperLDG::internal
       return 0;
     return static_cast<double>(
       Enclosure(program, box, variable, steepness).entries[program.outputs[0]].hidden);
+  }
+
+  PathBounds FeatureFinder::bounds_along(const std::vector<Span> &spans) const
+  {
+    SUPERLDG_ASSERT(spans.size() == time_variable + 1 + program.state_variables.size(),
+                    "wrong number of spans");
+    const Enclosure::Entry entry = Enclosure(program, spans).entries[program.outputs[0]];
+    return {static_cast<double>(entry.value.lower), static_cast<double>(entry.value.upper),
+            static_cast<double>(entry.hidden), static_cast<double>(entry.slope.size())};
   }
 
   double lower_bound_of(const Expression &expression, const Box &box)

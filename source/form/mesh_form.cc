@@ -24,6 +24,14 @@ namespace SuperLDG::internal
     return list;
   }
 
+  std::vector<Expression> MeshForm::cell_parts() const
+  {
+    std::vector<Expression> list = diffusive_flux;
+    append_range(list, convective_flux);
+    append_range(list, source);
+    return list;
+  }
+
   MeshForm MeshForm::transformed(const std::function<Expression(const Expression &)> &change) const
   {
     MeshForm form = *this;

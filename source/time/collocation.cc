@@ -31,10 +31,11 @@ namespace SuperLDG::internal
     static Memo<unsigned int, CollocationTable> tables;
     return tables.get(s, [s] {
       const auto [c, w] = nodes_and_weights(s);
-      CollocationTable table{{}, {s, s}, {s, s}, {s, s}, {s, s}};
+      CollocationTable table{{}, {s, s}, {1, s}, {s, s}, {s, s}, {s, s}};
       for (unsigned int i = 1; i <= s; ++i)
       {
         table.nodes.push_back(narrow<Number>(c[i]));
+        table.slope_at_start(0, i - 1) = narrow<Number>(Float100(-w[i] / w[0] / c[i]));
         Float100 diagonal = 0;
         for (unsigned int j = 0; j <= s; ++j)
           if (j != i)
@@ -142,6 +143,16 @@ namespace SuperLDG::internal
         stages.push_back(entry * sum / step);
     solve(stages);
     std::copy(stages.end() - static_cast<long>(v.size()), stages.end(), v.begin());
+  }
+
+  std::vector<double> StageSolver::effect_of(std::vector<double> rate) const
+  {
+    resolvent.apply_mass(rate.data());
+    ComplexVector<double> effect;
+    blocks.front().solver->solve({rate, {}}, effect);
+    for (std::size_t i = 0; i < effect.im.size(); ++i)
+      effect.re[i] = std::hypot(effect.re[i], effect.im[i]);
+    return effect.re;
   }
 
 #define INSTANTIATE(Number) template struct CollocationTable<Number>;

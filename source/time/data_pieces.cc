@@ -209,12 +209,13 @@ namespace SuperLDG::internal
 
   template <typename Number>
   void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,
-                           const std::function<void(const DataPiece<Number> &)> &visit)
+                           const std::function<bool(const DataPiece<Number> &)> &visit)
   {
     if (!system.data_depend_on_time() && system.hidden_in_time(to_double(from), to_double(to)) == 0)
     {
       const DataSample<Number> sample = system.data(from);
-      return visit({from, to - from, {sample.values}, 0, sample.source_noise, sample.unresolved});
+      visit({from, to - from, {sample.values}, 0, sample.source_noise, sample.unresolved});
+      return;
     }
 
     const double total_length = to_double(to - from);
@@ -262,8 +263,8 @@ namespace SuperLDG::internal
           held = std::move(joined.piece);
           continue;
         }
-      if (held)
-        visit(*held);
+      if (held && !visit(*held))
+        return;
       held = std::move(piece);
     }
     visit(*held);

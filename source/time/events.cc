@@ -5,16 +5,10 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** The least stride, as shares of the duration and of the time gone by. They bound the work. */
-    constexpr double share_of_duration = 1e-6, share_of_elapsed = 1e-3;
-    /** A curve that leaves a line by less than this share of its change has not turned back. */
-    constexpr double share_of_change = 0.5;
-    /** At this share of its height, a pulse has moved by about half its width. */
-    constexpr double share_of_excursion = 0.25;
-    /** Of an unknown's size, and of the largest one's. Less may be the error of the steps. */
-    constexpr double negligible_share = 1e-6, negligible_share_of_all = 1e-9;
-    /** The stride aims at this bend, and changes by at most this factor. */
-    constexpr double wanted_bend = 0.7, largest_factor = 8;
+    int sign_of(const bool is_negative)
+    {
+      return is_negative ? -1 : 1;
+    }
   } // namespace
 
   template <typename Number>
@@ -24,13 +18,18 @@ namespace SuperLDG::internal
     , source(std::move(new_source))
     , accuracy(accuracy)
     , subject(subject)
-    , latest(times.size())
+    , watches(times.size())
   {
     if (times.empty())
       return;
-    first = look(true);
-    excursions.resize(first->unknowns.size());
-    accept(*first);
+    step_start = step_end = checkpoint();
+    for (std::size_t event = 0; event < times.size(); ++event)
+    {
+      const Estimate first = source.estimate(event);
+      watches[event].latest = {step_end->time, narrow<Number>(first.value)};
+      watches[event].uncertainty = first.uncertainty;
+    }
+    judge_signs_at_stop();
   }
 
   template <typename Number>
@@ -40,143 +39,221 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  auto EventFinder<Number>::sample(const std::size_t event) const -> Sample
+  auto EventFinder<Number>::checkpoint() const -> Checkpoint
   {
-    const Estimate estimate = source.value(event);
-    return {source.checkpoint(), narrow<Number>(estimate.value), estimate.uncertainty};
+    return std::make_shared<const typename EventSource<Number>::Checkpoint>(source.checkpoint());
   }
 
   template <typename Number>
-  auto EventFinder<Number>::look(const bool is_stop) const -> Look
+  bool EventFinder<Number>::is_sought(const std::size_t event) const
   {
-    Look result{source.checkpoint(), source.unknowns(), {}};
-    for (std::size_t event = 0; event < times.size(); ++event)
-      if (!is_finite(times[event].value))
-      {
-        Sample &own = result.samples[event] = sample(event);
-        const bool counts_oscillations = is_stop && subject == EventsOf::discrete_solution;
-        own.margin =
-          own.uncertainty + (counts_oscillations ? 0 : source.oscillation(event, !is_stop));
-      }
-    return result;
-  }
-
-  template <typename Number>
-  double EventFinder<Number>::bend(const Look &next) const
-  {
-    if (!previous)
-      return 0;
-    const Number &now = current->checkpoint.time;
-    const double reach =
-      to_double((next.checkpoint.time - now) / (now - previous->checkpoint.time));
-    double size_of_all = almost_zero, largest = 0;
-    for (const std::vector<double> &unknown : next.unknowns)
-      size_of_all = std::max(size_of_all, max_norm(unknown));
-    for (std::size_t c = 0; c < next.unknowns.size(); ++c)
-    {
-      const std::vector<double> &own = current->unknowns[c];
-      std::vector<double> on_line = own;
-      add_scaled(reach, own, on_line);
-      add_scaled(-reach, previous->unknowns[c], on_line);
-      const double tolerated = source.processes->max(std::max(
-        {share_of_change * max_distance(next.unknowns[c], own), share_of_excursion * excursions[c],
-         negligible_share * max_norm(own), negligible_share_of_all * size_of_all}));
-      largest = std::max(largest, max_distance(next.unknowns[c], on_line) / tolerated);
-    }
-    for (const auto &[event, after] : next.samples)
-    {
-      const Sample &before = current->samples.at(event);
-      const Number on_line =
-        before.value + (before.value - previous->samples.at(event).value) * reach;
-      const double clearance = std::min(magnitude(before.value), magnitude(after.value));
-      const double tolerated =
-        share_of_change * std::max(magnitude(after.value - before.value), clearance) +
-        std::max(before.margin, after.margin) + almost_zero;
-      largest = std::max(largest, magnitude(after.value - on_line) / tolerated);
-    }
-    return source.processes->max(largest);
-  }
-
-  template <typename Number>
-  void EventFinder<Number>::accept(Look next)
-  {
-    for (const auto &[event, now] : next.samples)
-    {
-      if (magnitude(now.value) <= now.margin)
-        continue;
-      if (latest[event] && (latest[event]->value < 0) != (now.value < 0))
-      {
-        times[event] = close_in(event, *latest[event], now);
-        now.checkpoint.restore();
-      }
-      latest[event] = now;
-    }
-    for (std::size_t c = 0; c < excursions.size(); ++c)
-      excursions[c] = std::max(excursions[c], max_distance(next.unknowns[c], first->unknowns[c]));
-    previous = std::exchange(current, std::move(next));
+    return !is_finite(times[event].value) && !watches[event].opposite_time;
   }
 
   template <typename Number>
   void EventFinder<Number>::search_until(const Number &time)
   {
-    while (!has_all() && current->checkpoint.time < time)
+    constexpr double share_of_roughness = 0.1;
+    const StepWatcher<Number> watcher{[this] { return share_of_roughness * source.roughness(); },
+                                      [this](const Step<Number> &step) { return visit(step); }};
+    for (bool has_arrived = false; !has_all() && !has_arrived;)
     {
-      const Number now = current->checkpoint.time;
-      const double least =
-        std::max({share_of_duration * source.duration,
-                  share_of_elapsed * to_double(now - first->checkpoint.time),
-                  magnitude(now) * Precision<Number>::epsilon / share_of_elapsed});
-      // Equal strides leave no sliver before the time.
-      const double n_strides = std::ceil(to_double(time - now) / std::max(stride, least));
-      const bool is_last = n_strides <= 1;
-      const Number next_time = is_last ? time : Number(now + (time - now) / n_strides);
-      try
-      {
-        source.advance_to(next_time);
-      }
-      catch (const Breakdown &) // the events may lie just before a blow-up
-      {
-        if (stride <= least)
-          throw;
-        current->checkpoint.restore();
-        stride = to_double(next_time - now) / largest_factor;
-        continue;
-      }
+      source.follow_to(time, watcher);
+      has_arrived = !(checkpoint()->time < time);
+      if (has_arrived)
+        judge_signs_at_stop();
+      locate_events();
+    }
+  }
 
-      Look next = look(is_last);
-      const double own_bend = bend(next);
-      const bool is_too_far = own_bend > 1 && stride > least;
-      stride = to_double(next_time - now) * std::clamp(wanted_bend / (own_bend + almost_zero),
-                                                       1 / largest_factor, largest_factor);
-      if (is_too_far)
-        current->checkpoint.restore();
+  /** Returns whether no further sign has changed. */
+  template <typename Number>
+  bool EventFinder<Number>::visit(const Step<Number> &step)
+  {
+    constexpr unsigned int degrees_in_panel = 4;
+    const unsigned int n_panels = (step.degree + degrees_in_panel - 1) / degrees_in_panel;
+    step_start = std::exchange(step_end, checkpoint());
+    bool goes_on = true;
+    for (std::size_t event = 0; event < times.size(); ++event)
+    {
+      if (!is_sought(event))
+        continue;
+      const Estimate estimate = source.estimate(event);
+      const Sample end{step.end, narrow<Number>(estimate.value)};
+      watches[event].uncertainty = estimate.uncertainty;
+      for (unsigned int i = 1; i <= n_panels && is_sought(event); ++i)
+      {
+        const Number time = step.begin + (step.end - step.begin) * i / n_panels;
+        scan(event, step, i < n_panels ? sample(event, step, time) : end, 0);
+      }
+      if (n_panels == 0)
+        take(event, step, end);
+      step_end->restore();
+      goes_on = goes_on && is_sought(event);
+    }
+    return goes_on;
+  }
+
+  template <typename Number>
+  void EventFinder<Number>::show(const Step<Number> &step, const Number &time) const
+  {
+    if (step.state_at)
+      source.show(time, step.state_at(time));
+  }
+
+  template <typename Number>
+  auto EventFinder<Number>::sample(const std::size_t event, const Step<Number> &step,
+                                   const Number &time) const -> Sample
+  {
+    show(step, time);
+    return {time, source.value(event)};
+  }
+
+  /** From the latest sample on, in parts that are too straight to hide two changes of sign. */
+  template <typename Number>
+  void EventFinder<Number>::scan(const std::size_t event, const Step<Number> &step,
+                                 const Sample &end, const unsigned int depth)
+  {
+    constexpr double off_middle = 0.47, bends_in_clearance = 4; // so that no period fits
+    constexpr unsigned int greatest_depth = 30;
+    if (!is_sought(event))
+      return;
+    const Sample begin = watches[event].latest;
+    const Sample middle = sample(event, step, begin.time + (end.time - begin.time) * off_middle);
+    const Number change = end.value - begin.value;
+    const double bend = magnitude(middle.value - begin.value - change * off_middle);
+    const double clearance =
+      (begin.value < 0) != (end.value < 0)
+        ? magnitude(change) / 2
+        : std::min({magnitude(begin.value), magnitude(middle.value), magnitude(end.value)});
+    const bool is_bent = bend > clearance / bends_in_clearance + watches[event].uncertainty;
+    for (const Sample &next : {middle, end})
+      if (is_bent && depth < greatest_depth)
+        scan(event, step, next, depth + 1);
+      else if (is_sought(event))
+        take(event, step, next);
+  }
+
+  template <typename Number>
+  void EventFinder<Number>::take(const std::size_t event, const Step<Number> &step,
+                                 const Sample &next)
+  {
+    constexpr double near_share = 1e-2; // of the largest value; a wider margin is the mesh's fault
+    constexpr double margins_to_return = 10;
+    Watch &watch = watches[event];
+    const Sample before = std::exchange(watch.latest, next);
+    const double height = watch.sign * to_double(next.value);
+    const double earlier_height = watch.sign * to_double(before.value);
+    const double error_of_output = leeway_of_dense_output * watch.uncertainty;
+    const bool has_turned = watch.is_nearing && height > earlier_height;
+    watch.is_nearing = height < earlier_height;
+    watch.largest = std::max({watch.largest, height, earlier_height});
+
+    if (has_turned && earlier_height < near_share * watch.largest && !watch.near_turn)
+    {
+      show(step, next.time);
+      const double margin =
+        error_of_output +
+        (subject == EventsOf::true_solution ? source.oscillation(event, false) : 0);
+      if (earlier_height < margin && margin < near_share * watch.largest)
+        watch.near_turn = {before.time, margin};
+    }
+    if (watch.near_turn && !watch.touch_time &&
+        height > margins_to_return * watch.near_turn->second)
+    {
+      watch.touch_time = watch.near_turn->first;
+      times[event].uncertainty = HUGE_VAL;
+    }
+
+    if (height > error_of_output)
+      std::tie(watch.clear_time, watch.before_clear) = std::tie(next.time, step_start);
+    else if (height <= 0 && magnitude(next.value) > watch.uncertainty)
+    {
+      show(step, next.time);
+      judge_sign(event, source.oscillation(event, true));
+    }
+  }
+
+  template <typename Number>
+  void EventFinder<Number>::judge_sign(const std::size_t event, const double oscillation)
+  {
+    Watch &watch = watches[event];
+    if (!(magnitude(watch.latest.value) > watch.uncertainty + oscillation))
+      return;
+    if (watch.sign == -sign_of(watch.latest.value < 0))
+      watch.opposite_time = watch.latest.time;
+    else
+    {
+      watch.sign = sign_of(watch.latest.value < 0);
+      std::tie(watch.clear_time, watch.before_clear) = std::tie(watch.latest.time, step_start);
+    }
+  }
+
+  template <typename Number>
+  void EventFinder<Number>::judge_signs_at_stop()
+  {
+    for (std::size_t event = 0; event < times.size(); ++event)
+      if (is_sought(event) && watches[event].sign != sign_of(watches[event].latest.value < 0))
+        judge_sign(event,
+                   subject == EventsOf::true_solution ? source.oscillation(event, false) : 0);
+  }
+
+  template <typename Number>
+  auto EventFinder<Number>::trial(const std::size_t event, const Checkpoint &start,
+                                  const Number &time) const -> Trial
+  {
+    start->restore();
+    source.advance_to(time);
+    const Estimate estimate = source.estimate(event);
+    return {checkpoint(), narrow<Number>(estimate.value), estimate.uncertainty};
+  }
+
+  template <typename Number>
+  void EventFinder<Number>::locate_events()
+  {
+    for (std::size_t event = 0; event < times.size(); ++event)
+    {
+      const Watch &watch = watches[event];
+      if (!watch.opposite_time || is_finite(times[event].value))
+        continue;
+      const Checkpoint now = checkpoint();
+      Trial before = trial(event, watch.before_clear, watch.clear_time);
+      if (sign_of(before.value < 0) != watch.sign) // by the error of the dense output
+        before = trial(event, watch.before_clear, watch.before_clear->time);
+      Trial after = trial(event, before.checkpoint, *watch.opposite_time);
+      if (sign_of(after.value < 0) == watch.sign)
+        after = trial(event, after.checkpoint, now->time);
+      Estimate &found = times[event];
+      if ((before.value < 0) != (after.value < 0))
+        found = close_in(event, before, after);
       else
-        accept(std::move(next));
+        found = {widen(*watch.opposite_time), to_double(now->time - before.checkpoint->time), true};
+      if (watch.touch_time)
+        found.uncertainty += magnitude(found.value - widen(*watch.touch_time));
+      now->restore();
     }
   }
 
   /** The Illinois method. Each trial starts from the latest state before the event. */
   template <typename Number>
-  Estimate EventFinder<Number>::close_in(const std::size_t event, Sample before, Sample after)
+  Estimate EventFinder<Number>::close_in(const std::size_t event, Trial before, Trial after)
   {
-    SUPERLDG_ASSERT(before.checkpoint.time < after.checkpoint.time, "wrong order");
+    SUPERLDG_ASSERT(before.checkpoint->time < after.checkpoint->time, "wrong order");
     SUPERLDG_ASSERT((before.value < 0) != (after.value < 0), "no change of sign");
     constexpr unsigned int max_trials = 60 + Precision<Number>::digits;
     std::array<double, 2> weights = {{1, 1}};
     int last_side = -1;
-    for (unsigned int trial = 0; trial < max_trials; ++trial)
+    for (unsigned int count = 0; count < max_trials; ++count)
     {
-      const Number &start = before.checkpoint.time, width = after.checkpoint.time - start;
+      const Number &start = before.checkpoint->time, width = after.checkpoint->time - start;
       const Number early = before.value * weights[0], late = after.value * weights[1];
-      before.checkpoint.restore();
-      source.advance_to(start + width * early / (early - late));
-      const Sample middle = sample(event);
+      const Trial middle = trial(event, before.checkpoint, start + width * early / (early - late));
 
       // The lesser slope of the two sides, so that a jump or a bend does not flatter it
-      const Number &time = middle.checkpoint.time;
+      const Number &time = middle.checkpoint->time;
       const double slope =
         std::min(magnitude((middle.value - before.value) / (time - start)),
-                 magnitude((after.value - middle.value) / (after.checkpoint.time - time)));
+                 magnitude((after.value - middle.value) / (after.checkpoint->time - time)));
       const double uncertainty =
         std::fmin(2 * (magnitude(middle.value) + middle.uncertainty) / slope, to_double(width));
       if (magnitude(middle.value) <= 4 * middle.uncertainty ||
@@ -189,8 +266,8 @@ namespace SuperLDG::internal
       weights[1 - side] /= side == last_side ? 2 : 1;
       last_side = side;
     }
-    return {widen(after.checkpoint.time), to_double(after.checkpoint.time - before.checkpoint.time),
-            true};
+    return {widen(after.checkpoint->time),
+            to_double(after.checkpoint->time - before.checkpoint->time), true};
   }
 
 #define INSTANTIATE(Number) template class EventFinder<Number>;

@@ -30,6 +30,7 @@ namespace SuperLDG::internal
                  std::vector<double> stability_polynomial)
         : system(system)
         , progress(settings.progress)
+        , start(settings.start)
         , method(settings.method)
         , polynomial(std::move(stability_polynomial))
         , cut_length(settings.cuts_last_step ? settings.step : std::nullopt)
@@ -70,15 +71,40 @@ namespace SuperLDG::internal
         for_each_data_piece<Number>(system, from, to, [this](const DataPiece<Number> &piece) {
           this->account_for(piece);
           pieces.push_back(piece);
+          return true;
         });
-        const std::vector<Number> start = u;
+        const std::vector<Number> first_state = u;
         const std::optional<Disturbance> first_disturbance = this->disturbance;
         while (!take_steps(u, from, to))
         {
-          u = start;
+          u = first_state;
           this->disturbance = first_disturbance;
         }
         pieces.clear();
+      }
+
+      /** The steps have no dense output, and may be too many to look at each. */
+      void follow(std::vector<Number> &u, const Number &from, const Number &to,
+                  const StepWatcher<Number> &watcher) override
+      {
+        constexpr double share_of_run = 1. / 256, share_of_elapsed = 1. / 8;
+        for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
+          const double for_data =
+            to_double(piece.length) / static_cast<double>(piece.coefficients.size());
+          const Number end = piece.begin + piece.length;
+          for (Number time = piece.begin; time < end;)
+          {
+            const double wanted = std::min({for_data, share_of_run * system.duration(),
+                                            share_of_elapsed * to_double(time - start)});
+            const double stride = longest_step * std::max(1., std::floor(wanted / longest_step));
+            const Step<Number> step{time, std::min<Number>(time + stride, end)};
+            advance(u, step.begin, step.end);
+            if (!watcher.visit(step))
+              return false;
+            time = step.end;
+          }
+          return true;
+        });
       }
 
     protected:
@@ -233,6 +259,7 @@ namespace SuperLDG::internal
       }
 
       std::function<void(double)> progress;
+      const Number start;
       const std::string method;
       const std::vector<double> polynomial;
       const std::optional<Number> cut_length; ///< Of all steps but the last, if that is cut.

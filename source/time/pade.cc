@@ -71,8 +71,7 @@ namespace SuperLDG::internal
     public:
       Pade(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
         : system(system)
-        , frequency(settings.frequency)
-        , progress(settings.progress)
+        , settings(settings)
         , tolerance(std::max(settings.tolerance, 256 * Precision<Number>::epsilon))
         , table(PadeTable<Number>::get(degree_for(tolerance)))
       {
@@ -87,8 +86,23 @@ namespace SuperLDG::internal
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           cross(piece, u);
-          progress(to_double(piece.begin + piece.length));
+          settings.progress(to_double(piece.begin + piece.length));
+          return true;
         });
+      }
+
+      /** Its own steps are equal, and pass over all that is damped in the end. */
+      void follow(std::vector<Number> &u, const Number &from, const Number &to,
+                  const StepWatcher<Number> &watcher) override
+      {
+        if (!collocation)
+          collocation = make_radau(system, settings);
+        collocation->return_to(*this);
+        const auto visit = [&](const Step<Number> &step) {
+          this->return_to(*collocation);
+          return watcher.visit(step);
+        };
+        collocation->follow(u, from, to, {watcher.negligible, visit});
       }
 
     private:
@@ -112,7 +126,7 @@ namespace SuperLDG::internal
       void cross(const DataPiece<Number> &piece, std::vector<Number> &u)
       {
         const double duration = to_double(piece.length);
-        const double phase = (frequency(duration) + 2 * growth) * duration;
+        const double phase = (settings.frequency(duration) + 2 * growth) * duration;
         const auto order = static_cast<unsigned int>(2 * table.poles.size());
         constexpr double beyond_any_run = 1e9; // keeps the count an integer
         const double undamped = 1 + phase / undamped_radians(phase, order - 2, order);
@@ -213,7 +227,7 @@ namespace SuperLDG::internal
       {
         steps.leap.emplace(
           [&](const std::vector<Number> &v, const bool with_data) {
-            progress(to_double(piece.begin));
+            settings.progress(to_double(piece.begin));
             return increment_of(steps, v,
                                 with_data ? piece.coefficients[0] : std::vector<Number>());
           },
@@ -314,15 +328,16 @@ namespace SuperLDG::internal
           if (this->disturbance)
             steps.sizes.push_back(norm(u));
           // The final number of steps is not known yet; it is mostly near eight.
-          progress(to_double(piece.begin) +
-                   to_double(piece.length) * (1 - 8. / (8 + static_cast<double>(n + step))));
+          settings.progress(to_double(piece.begin) +
+                            to_double(piece.length) *
+                              (1 - 8. / (8 + static_cast<double>(n + step))));
         }
         return u;
       }
 
       const Evolution<Number> &system;
-      std::function<double(double)> frequency;
-      std::function<void(double)> progress;
+      const IntegratorSettings<Number> settings;
+      std::unique_ptr<Integrator<Number>> collocation;
       double tolerance;
       const PadeTable<Number> &table;
       using Integrator<Number>::scale;

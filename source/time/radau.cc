@@ -3,9 +3,10 @@
 // along by the linearized system as the estimate of the error.
 
 #include <superldg/base/text.h>
-#include <superldg/time/collocation.h>
 #include <superldg/time/integrator.h>
-#include <superldg/time/stability.h>
+
+#include "growth_limit.h"
+#include "stage_iteration.h"
 
 namespace SuperLDG::internal
 {
@@ -62,10 +63,36 @@ namespace SuperLDG::internal
         , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
                   &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
         , to_better(tables[0]->interpolation(tables[1]->nodes))
+        , growth(tables[0]->nodes.size())
       {}
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
       {
+        run(u, from, to, nullptr);
+      }
+
+      void follow(std::vector<Number> &u, const Number &from, const Number &to,
+                  const StepWatcher<Number> &new_watcher) override
+      {
+        run(u, from, to, &new_watcher);
+      }
+
+    private:
+      static constexpr double noise_of_step = 256 * Precision<Number>::epsilon;
+
+      /** One step by the better method. */
+      struct Attempt
+      {
+        const DataPiece<Number> &piece;
+        Number time, length;
+        std::vector<Number> start;
+        std::vector<Number> stages = {}; ///< Their increments, one after the other.
+      };
+
+      void run(std::vector<Number> &u, const Number &from, const Number &to,
+               const StepWatcher<Number> *new_watcher)
+      {
+        watcher = new_watcher;
         SUPERLDG_ASSERT(u.size() == system.size() && from < to, "wrong size or times");
         this->error.resize(u.size(), Number(0));
         if (first_scale == 0)
@@ -73,6 +100,7 @@ namespace SuperLDG::internal
         scale = std::max({scale, settings.least_scale, norm(u)});
         span = to_double(to - from);
         longest_to_damp = HUGE_VAL;
+        lately = {to_double(from)};
         constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
         // A nonsmooth start sends a part of its transient into the slow modes, so the first steps
         // are short.
@@ -81,22 +109,9 @@ namespace SuperLDG::internal
                         : std::clamp(wanted_step, least_share_of_span * span, span / 4);
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
-          cross(piece, to, u);
+          return cross(piece, to, u);
         });
-        this->n_roundings = 4 * std::sqrt(this->n_steps);
       }
-
-    private:
-      static constexpr double noise_of_step = 256 * Precision<Number>::epsilon;
-
-      /** What Newton's method made of one method's stages. */
-      struct Outcome
-      {
-        bool converged = false;
-        double contraction = 0;
-        double noise = 0;    ///< Where round-off ended it.
-        double leftover = 0; ///< Else, the share of its last update that further ones would add.
-      };
 
       template <typename Entry>
       double norm(const std::vector<Entry> &v) const
@@ -109,7 +124,8 @@ namespace SuperLDG::internal
         return piece.at({time})[0];
       }
 
-      void cross(const DataPiece<Number> &piece, const Number &end, std::vector<Number> &u)
+      /** Returns whether the run is to go on. */
+      bool cross(const DataPiece<Number> &piece, const Number &end, std::vector<Number> &u)
       {
         unsigned int rejections = 0;
         for (Number done = 0;;)
@@ -122,30 +138,51 @@ namespace SuperLDG::internal
             settings.progress(to_double(time));
           }
           if (left == 0)
-            return;
-          const unsigned int s = tables[0]->nodes.size();
-          const double remaining = to_double(end - time), frequency = settings.frequency(remaining);
-          longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
-          const double longest =
-            std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step});
-          constexpr double slack = 0.95; // a step may be that much too long, to save one
-          constexpr double hopeless_count = 1e11;
-          const double count = std::ceil(slack * to_double(left) / longest);
-          const Number step = left / count;
-          if (++n_attempts > max_attempts || count > hopeless_count)
-            give_up(u, to_double(time));
-
-          const bool accepted = attempt(piece, time, step, remaining, rejections, u);
-          rejections = accepted ? 0 : rejections + 1;
-          if (accepted)
-            done = count == 1 ? piece.length : Number(done + step);
+            return true;
+          const double remaining = to_double(end - time);
+          const double count = steps_across(to_double(left), remaining);
+          Attempt next{piece, time, left / count, u};
+          require_headway(next, to_double(done), remaining, rejections);
+          if (!attempt(next, remaining, rejections, u))
+          {
+            ++rejections;
+            continue;
+          }
+          rejections = 0;
+          done = count == 1 ? piece.length : Number(done + next.length);
+          const auto state_at = [&](const Number &moment) { return dense_output(next, moment); };
+          const auto degree = static_cast<unsigned int>(tables[1]->nodes.size());
+          if (watcher && !watcher->visit({time, piece.begin + done, degree, state_at}))
+            return false;
         }
       }
 
-      /** Also sets the length of the next one. */
-      bool attempt(const DataPiece<Number> &piece, const Number &time, const Number &step,
-                   const double remaining, const unsigned int rejections, std::vector<Number> &u)
+      double steps_across(const double length, const double remaining)
       {
+        constexpr double slack = 0.95; // a step may be that much too long, to save one
+        const unsigned int s = tables[0]->nodes.size();
+        const double frequency = settings.frequency(remaining);
+        longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
+        return std::ceil(
+          slack * length /
+          std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step}));
+      }
+
+      std::vector<Number> dense_output(const Attempt &step, const Number &time) const
+      {
+        std::vector<Number> u = step.start;
+        tables[1]
+          ->interpolation({Number((time - step.time) / step.length)})
+          .multiply_add(step.stages.data(), u.data(), u.size());
+        return u;
+      }
+
+      /** Also sets the length of the next one. */
+      bool attempt(Attempt &next, const double remaining, const unsigned int rejections,
+                   std::vector<Number> &u)
+      {
+        const DataPiece<Number> &piece = next.piece;
+        const Number &time = next.time, &step = next.length;
         const double length = to_double(step);
         constexpr double same_step = 1e-6; // a relative change that the iteration absorbs
         const bool reuses_factors =
@@ -156,14 +193,14 @@ namespace SuperLDG::internal
           return false;
 
         const std::size_t n = u.size();
-        std::vector<Number> coarse(n * tables[0]->nodes.size(), Number(0)),
-          better(n * tables[1]->nodes.size(), Number(0));
-        Outcome outcome = iterate(0, piece, time, step, u, coarse);
+        std::vector<Number> coarse(n * tables[0]->nodes.size(), Number(0)), &better = next.stages;
+        better.assign(n * tables[1]->nodes.size(), Number(0));
+        StageOutcome outcome = iteration(0)(piece, time, step, u, coarse);
         const double contraction = outcome.contraction, coarse_noise = outcome.noise;
         if (outcome.converged)
         {
           to_better.multiply_add(coarse.data(), better.data(), n);
-          outcome = iterate(1, piece, time, step, u, better);
+          outcome = iteration(1)(piece, time, step, u, better);
         }
         if (!reuses_factors && outcome.converged)
           fresh_contraction = contraction;
@@ -173,6 +210,7 @@ namespace SuperLDG::internal
           contraction < std::max(fast_contraction, tolerated_aging * fresh_contraction);
         if (!outcome.converged)
         {
+          trouble = outcome.last_update;
           wanted_step = reuses_factors ? length : length / 3;
           return false;
         }
@@ -183,8 +221,19 @@ namespace SuperLDG::internal
           difference[i] = to_double(increment[i] - coarse[coarse.size() - n + i]);
         const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
                                4 * (outcome.noise + coarse_noise) + least_accurate_size;
-        const double excess =
-          lasting_size(difference, length, remaining - length, allowed) / allowed;
+        const double time_to_damp = watcher ? 0 : remaining - length;
+        double excess = lasting_size(difference, length, time_to_damp, allowed) / allowed;
+        if (excess <= 1)
+        {
+          const Passage passage = passage_of(next);
+          if (passage.share_before_pulse < 1)
+          {
+            constexpr double short_of_pulse = 0.9; // the steps close in, until a stage meets it
+            wanted_step = short_of_pulse * passage.share_before_pulse * length;
+            return false;
+          }
+          excess = std::max(excess, excess_at_start(next, passage, allowed));
+        }
 
         const double change =
           change_of_step(excess, contraction, tables[0]->nodes.size(), rejections);
@@ -192,7 +241,7 @@ namespace SuperLDG::internal
           wanted_step = excess <= 1 && is_slight(change) ? length : length * change;
         if (!(excess <= 1))
         {
-          trouble.assign(difference.begin(), difference.end());
+          trouble = difference;
           constexpr double may_be_noise = 1e-8; // relative to the solution
           if (norm(difference) < may_be_noise * scale)
             prepare_for(piece, time + step, u, increment);
@@ -203,7 +252,7 @@ namespace SuperLDG::internal
         solvers[0]->propagate(error);
         for (std::size_t i = 0; i < n; ++i)
           this->error[i] = error[i] + difference[i] +
-                           std::copysign(outcome.leftover * last_update[i], difference[i]);
+                           std::copysign(outcome.leftover * outcome.last_update[i], difference[i]);
         this->integrated_noise += outcome.noise;
         add_scaled<Number>(1, increment, u);
         scale = std::max(scale, norm(u));
@@ -215,42 +264,60 @@ namespace SuperLDG::internal
         }
         slope.assign(n, Number(0));
         add_scaled<Number>(1 / step, increment, slope);
-        ++this->n_steps;
+        this->n_roundings = 4 * std::sqrt(++this->n_steps);
         return true;
       }
 
+      Passage passage_of(const Attempt &step)
+      {
+        if (!system.has_features_in_state())
+          return {};
+        std::vector<Moment<Number>> path = {
+          {step.time, step.start, data_at(step.piece, step.time)}};
+        for (const Number &node : tables[1]->nodes)
+        {
+          const Number time = step.time + node * step.length;
+          path.push_back({time, dense_output(step, time), data_at(step.piece, time)});
+        }
+        const Passage own = system.passage(path);
+        const Communicator &processes = system.communicator();
+        const Passage all{-processes.max(-own.share_before_pulse), processes.max(own.jumps) > 0,
+                          processes.max(own.jumps_at_start) > 0};
+        lately.has_jumped = lately.has_jumped || all.jumps;
+        return all;
+      }
+
       /**
-       * A long step damps a mode that grows, and both methods would agree on that. So the Jacobian
-       * is searched for such modes: at intervals, when the steps have lengthened, and often while
-       * one limits them.
+       * Neither method samples the start of a step. So both miss a switch before their first stage,
+       * and a transient that is over by then. The rate there shows either.
        */
+      double excess_at_start(const Attempt &step, const Passage &passage, double allowed) const
+      {
+        if (!passage.jumps_at_start && !watcher)
+          return 0;
+        if (!passage.jumps_at_start)
+        {
+          constexpr double finest_dense_output = 1e-10; // relative to u
+          allowed = std::max(
+            {leeway_of_dense_output * allowed, finest_dense_output * scale, watcher->negligible()});
+        }
+        std::vector<Number> defect;
+        system.rate(step.time, step.start, data_at(step.piece, step.time), defect, false);
+        Matrix<Number> negative_slope;
+        negative_slope.add(-1 / step.length, tables[1]->slope_at_start);
+        negative_slope.multiply_add(step.stages.data(), defect.data(), defect.size());
+        const std::vector<double> rounded(defect.begin(), defect.end());
+        // The data may be singular there.
+        return std::isfinite(norm(rounded)) ? norm(solvers[1]->effect_of(rounded)) / allowed : 0;
+      }
+
       bool resolves_growth(const double time, const double length)
       {
-        constexpr double searches_per_run = 16, lengthening = 4, steps_between_searches = 8;
         constexpr double hopeless_round_off = 1e3; // relative to u: all values are marked then
-        if (!this->disturbance || this->gain() * Precision<Number>::epsilon > hopeless_round_off)
-        {
-          growth.longest_step = HUGE_VAL;
-          return true;
-        }
-        // The stability function of s stages follows exp(z) to a percent up to here.
-        constexpr double exponent_per_stage = 0.6;
-        const double resolved_exponent =
-          exponent_per_stage * static_cast<double>(tables[0]->nodes.size());
-        growth.shortest_step = std::min(growth.shortest_step, length);
-        const bool is_due = time >= growth.next_search && !growth.has_seen_jacobian;
-        if (is_due || length > lengthening * growth.shortest_step)
-        {
-          growth.has_seen_jacobian = true;
-          const double rate =
-            fastest_growth(system, *jacobian, resolved_exponent / (lengthening * length));
-          growth.longest_step = resolved_exponent / rate;
-          growth.shortest_step = length;
-          growth.next_search = time + std::min(system.duration() / searches_per_run,
-                                               steps_between_searches * growth.longest_step);
-        }
-        constexpr double slack = 1.1; // above that of the count of steps
-        return length < slack * growth.longest_step;
+        if (this->disturbance && this->gain() * Precision<Number>::epsilon <= hopeless_round_off)
+          return growth.admits(system, *jacobian, time, length);
+        growth.longest_step = HUGE_VAL;
+        return true;
       }
 
       /**
@@ -282,80 +349,16 @@ namespace SuperLDG::internal
           add_scaled<Number>(step / 2, slope, u);
         jacobian = system.linearize(time + step / 2, u, data_at(piece, time + step / 2));
         factored_step = to_double(step);
-        growth.has_seen_jacobian = false;
+        growth.note_new_jacobian();
         for (unsigned int i = 0; i < 2; ++i)
           solvers[i].emplace(*tables[i], jacobian->approximate_resolvent(), factored_step);
       }
 
-      /**
-       * Newton's method with one Jacobian. Its residuals are in working precision, and its solves
-       * in double.
-       */
-      Outcome iterate(const unsigned int method, const DataPiece<Number> &piece, const Number &time,
-                      const Number &step, const std::vector<Number> &u, std::vector<Number> &stages)
+      StageIteration<Number> iteration(const unsigned int method) const
       {
-        const CollocationTable<Number> &table = *tables[method];
-        const std::size_t n = u.size(), s = table.nodes.size();
-        std::vector<Number> times(s, time);
-        add_scaled(step, table.nodes, times);
-        const std::vector<std::vector<Number>> data = piece.at(times);
-        Matrix<Number> negative_derivative;
-        negative_derivative.add(-1 / step, table.derivative);
-
-        Outcome outcome;
-        std::vector<Number> residual(n * s), state(n), rate, evolving;
-        double first = 0, previous = HUGE_VAL;
-        for (unsigned int iteration = 0; iteration < 8 * s + 20; ++iteration)
-        {
-          for (std::size_t i = 0; i < s; ++i)
-          {
-            std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
-            system.rate(times[i], state, data[i], rate, method == 0);
-            std::copy(rate.begin(), rate.end(), &residual[i * n]);
-          }
-          evolving = stages;
-          for (std::size_t i = 0; i < s; ++i)
-            system.apply_mass(evolving.data() + i * n);
-          negative_derivative.multiply_add(evolving.data(), residual.data(), n);
-          std::vector<double> update(residual.begin(), residual.end());
-          if (!std::isfinite(norm(update)))
-          {
-            trouble.assign(residual.end() - n, residual.end());
-            break;
-          }
-          solvers[method]->solve(update);
-          for (std::size_t i = 0; i < update.size(); ++i)
-            stages[i] += update[i];
-
-          const double size = norm(update);
-          const double size_of_u = std::max(scale, norm(stages));
-          const double ratio = size / previous;
-          first = iteration == 0 ? size : first;
-          const bool has_stalled = ratio > 0.5 && size < magnified_round_off<Number> * size_of_u;
-          if (iteration > 0 && !has_stalled)
-            outcome.contraction = std::pow(size / first, 1. / iteration);
-          const double left =
-            iteration < 2 ? size : size * std::min(1., 3 * std::max(ratio, outcome.contraction));
-          const double margin = method == 0 ? 10 : 100; // the better method is the one that is kept
-          if (has_stalled || left <= tolerance * size_of_u / margin + least_accurate_size)
-          {
-            last_update.assign(update.end() - n, update.end());
-            outcome.converged = true;
-            if (has_stalled)
-              outcome.noise = left;
-            else if (size > 0)
-              outcome.leftover = left / size;
-            return outcome;
-          }
-          constexpr double worst_at_first = 1.5, worst_later = 0.7; // the first updates may grow
-          if (!(outcome.contraction < (iteration < 3 ? worst_at_first : worst_later)))
-          {
-            trouble.assign(update.end() - n, update.end());
-            break;
-          }
-          previous = size;
-        }
-        return outcome;
+        const bool is_coarse = method == 0;
+        const double margin = is_coarse ? 10 : 100; // the better method is the one that is kept
+        return {system, *tables[method], *solvers[method], is_coarse, tolerance / margin, scale};
       }
 
       /**
@@ -410,19 +413,59 @@ namespace SuperLDG::internal
         return std::min(size, far_size);
       }
 
-      [[noreturn]] void give_up(const std::vector<Number> &u, const double time) const
+      /** A step is judged by the time since the data last had a kink, and not by the time left. */
+      void require_headway(const Attempt &next, const double since_kink, const double remaining,
+                           const unsigned int rejections)
       {
-        if (n_attempts > max_attempts)
-          throw Breakdown("The time error is not under control after " +
+        constexpr double least_share = 1e-13, most_undamped_steps = 1e11;
+        constexpr unsigned int most_rejections = 200;
+        const double time = to_double(next.time);
+        if (++n_attempts > max_attempts || remaining > most_undamped_steps * longest_undamped)
+          throw Breakdown("The time error is not under control within " +
                           std::to_string(max_attempts) + " steps, at t = " + general(time) +
                           ". Shorten Problem/Final time, or set Time/Tolerance.");
+        if (next.length < least_share * since_kink || rejections > most_rejections)
+          give_up(next.start, time);
+
+        constexpr unsigned int attempts_in_stall = 500;
+        constexpr double share_of_elapsed = 1e-3;
+        if (++lately.n_attempts < attempts_in_stall)
+          return;
+        const double gained = time - lately.time;
+        if (lately.has_jumped && gained * max_attempts < remaining * attempts_in_stall &&
+            gained < share_of_elapsed * (time - to_double(settings.start)))
+          refuse_switch(next.start, time);
+        lately = {time};
+      }
+
+      [[noreturn]] void refuse_switch(const std::vector<Number> &u, const double time) const
+      {
+        const std::vector<std::string> names =
+          system.communicator().all_gather(abbreviate(system.latest_switch()));
+        const std::string name = *std::max_element(names.begin(), names.end());
+        throw Breakdown("The solution stays at " +
+                        (name.empty() ? "a jump of a term" : "the switch " + name) + " near " +
+                        place_of_trouble(u, time) +
+                        ", since each side of it drives the solution to the other. Write a steep "
+                        "ramp in its place, such as a tanh.");
+      }
+
+      std::string place_of_trouble(const std::vector<Number> &u, const double time) const
+      {
+        return system.place_of_largest(
+          trouble.empty() ? u : std::vector<Number>(trouble.begin(), trouble.end()), time);
+      }
+
+      [[noreturn]] void give_up(const std::vector<Number> &u, const double time) const
+      {
         constexpr double great_gain = 1e3, great_rate = 1e6; // since the start, and per span
         if (norm(u) > great_gain * first_scale && norm(slope) * span > great_rate * norm(u))
           throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
                           ", where it has reached " + scientific(norm(u), 1) + ".");
+        if (lately.has_jumped)
+          refuse_switch(u, time);
         throw Breakdown(
-          "Newton's method fails however short the step, near " +
-          system.place_of_largest(trouble.empty() ? u : trouble, time) +
+          "Newton's method fails however short the step, near " + place_of_trouble(u, time) +
           ". The solution may blow up there, or leave the range in which the terms are defined.");
       }
 
@@ -443,13 +486,15 @@ namespace SuperLDG::internal
         std::optional<StageSolver> solver;
         double step = 0;
       } far;
+      GrowthLimit growth;
+      const StepWatcher<Number> *watcher = nullptr;
+      /** The attempts since some time, which tell whether the steps stall at a switch. */
       struct
       {
-        double longest_step = HUGE_VAL;  ///< That resolves the modes that grow.
-        double shortest_step = HUGE_VAL; ///< Since the last search for them.
-        double next_search = -HUGE_VAL;
-        bool has_seen_jacobian = false;
-      } growth;
+        double time = 0;
+        unsigned int n_attempts = 0;
+        bool has_jumped = false;
+      } lately;
       /** The steps at which waves survive, and at which enough of them follow. */
       double longest_undamped = 0, longest_to_damp = 0;
 
@@ -457,9 +502,8 @@ namespace SuperLDG::internal
       using Integrator<Number>::scale;
       double first_scale = 0;
       std::size_t n_attempts = 0;
-      std::vector<Number> slope;       ///< Over the last step.
-      std::vector<double> last_update; ///< Of the last stage, in the last Newton iteration.
-      std::vector<Number> trouble;     ///< Largest where the last attempt failed.
+      std::vector<Number> slope;   ///< Over the last step.
+      std::vector<double> trouble; ///< Largest where the last attempt failed.
     };
   } // namespace
 

@@ -12,6 +12,20 @@ namespace SuperLDG::internal
   /** Samples show all of a function, unless some part of it is steeper than this on a cell. */
   constexpr double visible_steepness = 24;
 
+  /** The values of a variable on some straight paths, and its changes from end to end. */
+  struct Span
+  {
+    std::pair<double, double> values, changes;
+  };
+
+  /** What is known of a function on such paths. Any entry may be infinite. */
+  struct PathBounds
+  {
+    double lower, upper;
+    double hidden; ///< As FeatureFinder::hidden_size().
+    double slope;  ///< In the share of the path.
+  };
+
   /**
    * Finds the structure that samples along one variable could miss.
    *
@@ -31,6 +45,9 @@ namespace SuperLDG::internal
      * count whose place in time is the same for all x: a feature that moves shows at every time.
      */
     double hidden_size(const Box &box, unsigned int variable, double steepness) const;
+
+    /** The @p spans are those of x, y, z and t, and then of the state variables. */
+    PathBounds bounds_along(const std::vector<Span> &spans) const;
 
   private:
     Program program;

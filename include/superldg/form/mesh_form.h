@@ -48,6 +48,8 @@ namespace SuperLDG::internal
     unsigned int n_unknowns() const { return source.size(); }
     /** All that enters the equations. */
     std::vector<Expression> parts() const;
+    /** sigma, F and S. */
+    std::vector<Expression> cell_parts() const;
     MeshForm transformed(const std::function<Expression(const Expression &)> &change) const;
 
     /** Whether its Jacobian is the same at all states. */

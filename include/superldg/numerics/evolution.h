@@ -93,6 +93,21 @@ namespace SuperLDG::internal
     virtual const Resolvent<double> &approximate_resolvent() const = 0;
   };
 
+  /** A state with its time and its data. */
+  template <typename Number>
+  struct Moment
+  {
+    Number time;
+    std::vector<Number> u, data;
+  };
+
+  /** What the terms do, as functions of the state, between the samples of a step. */
+  struct Passage
+  {
+    double share_before_pulse = 1; ///< Of the step, up to a pulse that no sample has met.
+    bool jumps = false, jumps_at_start = false; ///< Anywhere, and before the second sample.
+  };
+
   /** The system E u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
   template <typename Number>
   class Evolution
@@ -135,6 +150,13 @@ namespace SuperLDG::internal
 
     /** A bound on the effect on u of a pulse that samples in this interval could miss. */
     virtual double hidden_in_time(double from, double to) const = 0;
+
+    /** Whether a term may have a pulse or a jump at some state. The next two are for that case. */
+    virtual bool has_features_in_state() const = 0;
+    /** Of a step, from its start and its stages. */
+    virtual Passage passage(const std::vector<Moment<Number>> &path) const = 0;
+    /** The last switch that a passage has jumped across, as a formula; empty if there is none. */
+    virtual std::string latest_switch() const = 0;
 
     /**
      * Called with each state that a step starts from or ends in. Throws a Breakdown if it is not

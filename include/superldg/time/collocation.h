@@ -18,8 +18,9 @@ namespace SuperLDG::internal
     /** From the increments at the nodes to those at other points of the step. */
     Matrix<Number> interpolation(const std::vector<Number> &points) const;
 
-    std::vector<Number> nodes; ///< The last is 1.
-    Matrix<Number> derivative; ///< D.
+    std::vector<Number> nodes;     ///< The last is 1.
+    Matrix<Number> derivative;     ///< D.
+    Matrix<Number> slope_at_start; ///< The same as one row, for the start of the step.
     /** D = Q T Q^T. Its eigenvectors would lose a digit for every two stages. */
     Matrix<double> q, q_transposed, t;
   };
@@ -48,6 +49,9 @@ namespace SuperLDG::internal
 
     /** One step of v' = J v: (D / step - J) V = D 1 v / step for its stage values V. */
     void propagate(std::vector<double> &v) const;
+
+    /** The size of what a @p rate, held over a part of the step, leaves in each entry. */
+    std::vector<double> effect_of(std::vector<double> rate) const;
 
   private:
     /** One row of T or, for a complex pair, two; z_1 + mixing z_2 is then a complex unknown. */

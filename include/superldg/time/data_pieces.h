@@ -28,8 +28,9 @@ namespace SuperLDG::internal
   /**
    * Cut [from, to] into pieces on which polynomials give the data to round-off, and visit them in
    * order. They crowd around singularities, isolate kinks and jumps, and do not depend on the mesh.
+   * The visitor returns whether to go on.
    */
   template <typename Number>
   void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,
-                           const std::function<void(const DataPiece<Number> &)> &visit);
+                           const std::function<bool(const DataPiece<Number> &)> &visit);
 } // namespace SuperLDG::internal

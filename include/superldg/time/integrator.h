@@ -67,6 +67,28 @@ namespace SuperLDG::internal
     double scale = 0;
   };
 
+  /** A step that has just been taken. */
+  template <typename Number>
+  struct Step
+  {
+    Number begin, end;
+    unsigned int degree = 0; ///< Of its dense output; zero if it has none.
+    std::function<std::vector<Number>(const Number &time)> state_at = nullptr;
+  };
+
+  /** Looks at each step of a run. */
+  template <typename Number>
+  struct StepWatcher
+  {
+    /** By how much the dense output from the present state on may be wrong, as a size of u. */
+    std::function<double()> negligible;
+    /** Returns whether the run is to go on. */
+    std::function<bool(const Step<Number> &)> visit;
+  };
+
+  /** Dense output is held to this multiple of the error that a step may have. */
+  constexpr double leeway_of_dense_output = 100;
+
   template <typename Number>
   class Integrator : public StepRecord<Number>
   {
@@ -75,6 +97,13 @@ namespace SuperLDG::internal
 
     /** Collective. */
     virtual void advance(std::vector<Number> &u, const Number &from, const Number &to) = 0;
+
+    /**
+     * The same in steps that resolve all times, and not only the last. The watcher may end it
+     * early. Collective.
+     */
+    virtual void follow(std::vector<Number> &u, const Number &from, const Number &to,
+                        const StepWatcher<Number> &watcher) = 0;
 
     /** Throws an InputError if this much time would take too many steps. */
     virtual void check_span(double /*duration*/) const {}

@@ -4,14 +4,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    std::vector<Expression> cell_parts_of(const MeshForm &form)
-    {
-      std::vector<Expression> parts = form.diffusive_flux;
-      append_range(parts, form.convective_flux);
-      append_range(parts, form.source);
-      return parts;
-    }
-
     /** From an array of all owned cells, with @p width entries for each. */
     void gather(const double *all, const std::vector<unsigned int> &cells, const std::size_t stride,
                 const std::size_t width, std::vector<double> &part)
@@ -64,7 +56,7 @@ namespace SuperLDG::internal
     , m(form.n_unknowns())
     , n(space.basis.size)
     , n_points(space.cell_points.size())
-    , cell_terms(cell_parts_of(form))
+    , cell_terms(form.cell_parts())
     , face_term(form.face_term)
     , gradient(m * dim)
     , flux(m * dim)

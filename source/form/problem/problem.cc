@@ -21,6 +21,9 @@ namespace SuperLDG::internal
   {
     if (is_steady)
       domain.final_time = domain.initial_time;
+    for (const auto &[id, side] : statement.sides)
+      for (const auto &[left, right] : side.relations)
+        typed_conditions.emplace_back(id, left - right);
   }
 
   Expression Problem::on_solution(const Expression &expression) const

@@ -36,8 +36,13 @@ namespace SuperLDG::internal
 
     EventSource<Number> source;
     source.n_events = quantities.events.size();
-    source.duration = solution.system.duration();
     source.advance_to = [&solution](const Number &time) { solution.advance_to(time); };
+    source.follow_to = [&solution](const Number &time, const StepWatcher<Number> &watcher) {
+      solution.follow_to(time, watcher);
+    };
+    source.show = [&solution](const Number &time, const std::vector<Number> &state) {
+      solution.set_state(time, state);
+    };
     source.checkpoint = [&solution]() -> typename EventSource<Number>::Checkpoint {
       return {solution.time, solution.checkpoint()};
     };
@@ -47,8 +52,11 @@ namespace SuperLDG::internal
         quantities.notation.written_as(quantities.events[event])->arguments[0];
       return evaluate_quantities(quantities, {quantity}, state, context)[0];
     };
-    source.value = [&quantities, &solution, evaluate](const std::size_t event) {
+    source.estimate = [&quantities, &solution, evaluate](const std::size_t event) {
       return evaluate(event, solution.fields(quantities.uses_rates));
+    };
+    source.value = [estimate = source.estimate](const std::size_t event) {
+      return narrow<Number>(estimate(event).value);
     };
     source.oscillation = [&quantities, &solution, evaluate](const std::size_t event,
                                                             const bool of_any_cell) {
@@ -58,14 +66,7 @@ namespace SuperLDG::internal
           add_highest_modes<Number>(*state.space.grid, of_any_cell, function);
       return evaluate(event, state).uncertainty;
     };
-    source.unknowns = [&solution] {
-      const std::size_t n = solution.space.grid->n_owned_dofs();
-      std::vector<std::vector<double>> list(solution.problem.n_stated_unknowns);
-      for (std::size_t i = 0; i < n * list.size(); ++i)
-        list[i / n].push_back(to_double(solution.u[i]) /
-                              solution.problem.survey.scales.unit(i / n));
-      return list;
-    };
+    source.roughness = [&solution] { return solution.roughness(); };
     return {source, accuracy, subject};
   }
 } // namespace SuperLDG::internal

@@ -123,7 +123,8 @@ namespace SuperLDG::internal
       {
         constexpr double visible_jump = 1e-2; // relative to the solution
         const double jump = max_norm(largest_jumps(solution));
-        return jump > visible_jump * scale() ? jump : 0;
+        const double blind = processes.max(max_norm(shares_of_blind_time())) * scale();
+        return std::max(blind, jump > visible_jump * scale() ? jump : 0);
       }
 
       /** The largest jump stands for the error. */
@@ -162,6 +163,9 @@ namespace SuperLDG::internal
         const std::vector<double> jumps = solution.jumps();
         for (std::size_t cell = 0; cell < jumps.size(); ++cell)
           (*sizes)[cell].size = std::max((*sizes)[cell].size, jumps[cell]);
+        const std::vector<double> blind = shares_of_blind_time();
+        for (std::size_t cell = 0; cell < blind.size() && is_output; ++cell)
+          (*sizes)[cell].size = std::max((*sizes)[cell].size, indicator_of_blind_time(blind[cell]));
       }
 
       std::vector<ErrorIndicator> indicators() const override { return *sizes; }
@@ -202,6 +206,11 @@ namespace SuperLDG::internal
     private:
       /** Its rules are made at the first use, which a reference never has. */
       MeshQuantities &quantities() const { return rules ? *rules : rules.emplace(solution); }
+
+      std::vector<double> shares_of_blind_time() const
+      {
+        return solution.system.shares_of_blind_time(solution.time, solution.u);
+      }
 
       /** It refers to this object. */
       MeshSnapshot present() const

@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
+#include <superldg/simulation/any_mesh/state_values.h>
 
 #include "mesh_view.h"
 
@@ -12,6 +13,56 @@ namespace SuperLDG::internal
       return form.transformed([degree](const Expression &part) {
         return part.substitute(number_of(variable_for(degree_of_space)), degree);
       });
+    }
+
+    bool can_sample(const Variable &variable)
+    {
+      return variable.kind == Variable::value || variable.kind == Variable::gradient ||
+             (variable.kind == Variable::geometry && variable.index == material_id);
+    }
+
+    StateSamples samples_on_side(const FormOperator &form, const MeshState &state,
+                                 const std::vector<Variable> &unknowns, const unsigned int id)
+    {
+      const MeshSpace &space = *form.space;
+      StateSamples samples;
+      samples.values.resize(unknowns.size());
+      for (const HalfFace &face : space.faces)
+      {
+        if (face.boundary_id != id)
+          continue;
+        const std::size_t first = samples.cells.size() * space.n_face_points;
+        samples.cells.push_back(face.cell);
+        for (unsigned int d = 0; d < space.dim; ++d)
+          std::copy_n(&space.face_positions[d][face.points], space.n_face_points,
+                      std::back_inserter(samples.positions[d]));
+        for (std::size_t v = 0; v < unknowns.size(); ++v)
+        {
+          samples.values[v].resize(first + space.n_face_points);
+          add_image(1, space.face_tables[face.table].view(),
+                    &state.u[face.cell * form.width() + unknowns[v].index * space.basis.size],
+                    &samples.values[v][first]);
+        }
+      }
+      return samples;
+    }
+
+    /** It refers to the form. Collective. */
+    SampledState sampled(const FormOperator &form, const double time, const std::vector<double> &u)
+    {
+      return {time,
+              [&form, state = form.state_of(time, u)](const std::vector<Variable> &variables,
+                                                      const std::optional<unsigned int> side) {
+                if (side)
+                  return samples_on_side(form, state, variables, *side);
+                const CellPoints &points = form.space->cell_points;
+                StateSamples samples{{form.owned_cells.begin(), form.owned_cells.end()},
+                                     points.positions};
+                const StateValues values(form, state);
+                for (const Variable &variable : variables)
+                  samples.values.push_back(values.at(points, variable.expression()));
+                return samples;
+              }};
     }
   } // namespace
 
@@ -72,6 +123,7 @@ namespace SuperLDG::internal
     , form(space, form_of_degree(study.form, space->basis.degree))
     , features(study)
     , solver_choice(form, solver)
+    , state_features(study.problem, form.form.cell_parts(), can_sample)
   {
     bool capacity_varies = false;
     for (unsigned int c = 0; c < form.form.n_unknowns(); ++c)
@@ -201,6 +253,19 @@ namespace SuperLDG::internal
     if (!admissible.admits_all()) // the view copies u, and exchanges its ghosts
       admissible.require(time, MeshView(form, time, u));
     return 0; // the rule is fixed; see MeshSolution::error_of_quadrature()
+  }
+
+  Passage MeshEvolution::passage(const std::vector<Moment<double>> &path) const
+  {
+    return state_features.follow(mapped<SampledState>(
+      path, [this](const Moment<double> &moment) { return sampled(form, moment.time, moment.u); }));
+  }
+
+  auto MeshEvolution::shares_of_blind_time(const double time, const Vector &u) const -> Vector
+  {
+    if (state_features.is_empty())
+      return {};
+    return state_features.shares_of_blind_time(sampled(form, time, u), form.space->n_owned);
   }
 
   double MeshEvolution::slowest_cell_rate(const double time, const Vector &u) const

@@ -156,24 +156,29 @@ namespace SuperLDG::internal
         arguments.push_back(reduction.argument);
     EventSource<double> source;
     source.n_events = arguments.size();
-    source.duration = solution.system.duration();
-    source.processes = &*solution.space.communicator;
     source.advance_to = [this](const double &time) { solution.advance_to(time); };
+    source.follow_to = [this](const double &time, const StepWatcher<double> &watcher) {
+      solution.follow_to(time, watcher);
+    };
+    source.show = [this](const double &time, const Vector &state) {
+      solution.time = time;
+      solution.u = state;
+    };
     source.checkpoint = [this]() -> EventSource<double>::Checkpoint {
       return {solution.time, solution.checkpoint()};
     };
     source.value = [this, arguments](const std::size_t event) {
+      return values_for({arguments[event]}, solution.u, fine_rule)[0];
+    };
+    source.estimate = [this, arguments](const std::size_t event) {
       return evaluate({arguments[event]}, solution.error())[0];
     };
     source.oscillation = [this, arguments](const std::size_t event, const bool of_any_cell) {
       return oscillation_of(arguments[event], of_any_cell);
     };
-    source.unknowns = [this] {
-      std::vector<Vector> list(solution.system.form.form.n_unknowns());
-      for (std::size_t i = 0; i < solution.u.size(); ++i)
-        list[i / solution.space.basis.size % list.size()].push_back(solution.u[i]);
-      list.resize(study.problem.n_stated_unknowns);
-      return list;
+    source.roughness = [this] { // a start need not meet the sides
+      const double jump = solution.n_steps() > 0 ? max_norm(solution.jumps()) : 0;
+      return solution.space.communicator->max(jump) * solution.system.scale;
     };
     return {source, accuracy, subject};
   }

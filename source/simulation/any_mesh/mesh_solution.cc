@@ -141,12 +141,32 @@ namespace SuperLDG::internal
     if (!integrator || !(new_time > time))
       return;
     integrator->advance(u, time, new_time);
+    arrive_at(new_time);
+    check();
+  }
+
+  void MeshSolution::follow_to(const double new_time, const StepWatcher<double> &watcher)
+  {
+    if (!(new_time > time))
+      return;
+    bool goes_on = true;
+    const auto visit = [&](const Step<double> &step) {
+      arrive_at(step.end);
+      return goes_on = watcher.visit(step);
+    };
+    const double from = time;
+    integrator->follow(u, from, new_time, {watcher.negligible, visit});
+    time = goes_on ? new_time : time;
+    check();
+  }
+
+  void MeshSolution::arrive_at(const double new_time)
+  {
     time = new_time;
     const Vector sizes = sizes_of(u);
     std::transform(sizes.begin(), sizes.end(), largest_sizes.begin(), largest_sizes.begin(),
                    [](const double a, const double b) { return std::max(a, b); });
     system.scale = max_norm(largest_sizes);
-    check();
   }
 
   std::function<void()> MeshSolution::checkpoint()

@@ -35,6 +35,14 @@ namespace SuperLDG::internal
       SolverSettings settings;
       mutable std::unique_ptr<Resolvent<double>> solvers;
     };
+
+    std::vector<Expression> integrands_of(const Problem &problem)
+    {
+      std::vector<Expression> list;
+      for (const WeakTerm &term : problem.equation.terms())
+        list.insert(list.end(), {term.flux, term.source});
+      return list;
+    }
   } // namespace
 
   template <typename Number>
@@ -51,6 +59,8 @@ namespace SuperLDG::internal
     , problem_data(space, problem, level, settings.tolerance / 100)
     , effects(problem_data.effects())
     , admissible(problem)
+    , state_features(problem, integrands_of(problem),
+                     [](const Variable &variable) { return variable.kind == Variable::value; })
   {
     solver_settings.statistics = &krylov;
     if (scheme.equation.has_implicit_rates())

@@ -121,7 +121,28 @@ namespace SuperLDG::internal
     if (problem.is_steady || !(new_time > time))
       return;
     integrator->advance(state, time, new_time);
+    set_state(new_time, state);
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::follow_to(const Number &new_time, const StepWatcher<Number> &watcher)
+  {
+    if (!(new_time > time))
+      return;
+    bool goes_on = true;
+    const auto visit = [&](const Step<Number> &step) {
+      set_state(step.end, state);
+      return goes_on = watcher.visit(step);
+    };
+    integrator->follow(state, Number(time), new_time, {watcher.negligible, visit});
+    time = goes_on ? new_time : time;
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::set_state(const Number &new_time, const std::vector<Number> &new_state)
+  {
     time = new_time;
+    state = new_state;
     complete_state();
     system.scale = std::max(system.scale, system.communicator().max(max_norm(state)));
   }

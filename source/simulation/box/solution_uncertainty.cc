@@ -139,9 +139,20 @@ namespace SuperLDG::internal
   template <typename Number>
   double BoxSolution<Number>::defect() const
   {
-    double largest = 0;
+    double largest = max_norm(shares_of_blind_time()) * system.scale;
     for (const std::vector<double> &along_axis : defects_of(system, time, state, false))
       largest = std::max(largest, max_norm(along_axis));
+    return system.communicator().max(largest);
+  }
+
+  template <typename Number>
+  double BoxSolution<Number>::roughness() const
+  {
+    const Grid &grid = *space.grid;
+    double largest = 0;
+    for (std::size_t i = 0; i < state.size() && grid.degree > 0; ++i)
+      if (largest_index(i % grid.dofs_per_cell, grid.degree + 1) == grid.degree)
+        largest = std::max(largest, magnitude(state[i]));
     return system.communicator().max(largest);
   }
 
@@ -185,6 +196,7 @@ namespace SuperLDG::internal
 #define INSTANTIATE(Number)                                                                        \
   template Uncertainty BoxSolution<Number>::uncertainty() const;                                   \
   template bool BoxSolution<Number>::has_settled() const;                                          \
+  template double BoxSolution<Number>::roughness() const;                                          \
   template double BoxSolution<Number>::defect() const;                                             \
   template SolutionFields<Number> BoxSolution<Number>::fields(bool) const;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)

@@ -78,6 +78,8 @@ namespace SuperLDG::internal
     Equation equation;
     bool has_constant_jacobian = true;
     std::vector<Expression> coefficients; ///< Of the equation, for the checks of their smoothness.
+    /** By side, what its typed conditions make zero. Of its variables only the unknowns count. */
+    std::vector<std::pair<unsigned int, Expression>> typed_conditions;
     Traits traits;
     SchemeTraits scheme;
     bool measures_gradient = false; ///< Whether the tables have the columns of q.

@@ -30,6 +30,15 @@ namespace SuperLDG::internal
     double earlier = 0; ///< Of the two coefficients before those, if they count.
   };
 
+  /**
+   * Of a cell that has passed over a feature in u for this share of the time. That share cannot
+   * reach zero where a layer starts from a jump, but it falls below the accuracy.
+   */
+  inline double indicator_of_blind_time(const double share)
+  {
+    return std::sqrt(share);
+  }
+
   /** The solution at one time. It may outlive its Discretization and the Settings. */
   class Snapshot
   {

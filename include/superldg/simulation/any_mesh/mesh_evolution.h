@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/admissible_states.h>
+#include <superldg/accuracy/state_features.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/simulation/any_mesh/data_features.h>
 #include <superldg/solvers/mesh_resolvent.h>
@@ -42,6 +43,11 @@ namespace SuperLDG::internal
     const Vector &data_effects() const override { return effects; }
     double duration() const override;
     double hidden_in_time(double from, double to) const override;
+    bool has_features_in_state() const override { return !state_features.is_empty(); }
+    Passage passage(const std::vector<Moment<double>> &path) const override;
+    std::string latest_switch() const override { return state_features.latest_switch(); }
+    /** For each owned cell, or empty; see StateFeatures. */
+    std::vector<double> shares_of_blind_time(double time, const Vector &u) const;
     std::string place_of_largest(const Vector &values, double time) const override;
     const Communicator &communicator() const override { return *form.space->communicator; }
     std::size_t size() const override { return form.space->n_owned * form.width(); }
@@ -62,6 +68,7 @@ namespace SuperLDG::internal
     void set_up_probes();
 
     mutable AdmissibleStates admissible = AdmissibleStates(study.problem);
+    mutable StateFeatures state_features;
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
     std::shared_ptr<const Matrices> constant_matrices;

@@ -20,6 +20,8 @@ namespace SuperLDG::internal
                  const MeshSolution *guess = nullptr);
 
     void advance_to(double new_time);
+    /** The same with Integrator::follow(). The watcher finds it at the end of each step. */
+    void follow_to(double new_time, const StepWatcher<double> &watcher);
     std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
     std::set<std::string> remarks() const
     {
@@ -58,6 +60,7 @@ namespace SuperLDG::internal
     void solve_steady();
     void meet_constraints();
     void check() const;
+    void arrive_at(double new_time);
     /** What a lasting error of the rate does to u. */
     Vector effect_of_rate(const Vector &rate) const;
 

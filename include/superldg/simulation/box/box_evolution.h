@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/admissible_states.h>
+#include <superldg/accuracy/state_features.h>
 #include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/simulation/box/problem_data.h>
@@ -47,6 +48,13 @@ namespace SuperLDG::internal
       return problem_data.hidden_in_time(from, to, scale);
     }
 
+    bool has_features_in_state() const override { return !state_features.is_empty(); }
+    Passage passage(const std::vector<Moment<Number>> &path) const override;
+    std::string latest_switch() const override { return state_features.latest_switch(); }
+    /** For each owned cell, or empty; see StateFeatures. */
+    std::vector<double> shares_of_blind_time(const Number &time,
+                                             const std::vector<Number> &u) const;
+
     double admit(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
                  double accuracy) const override;
     std::string place_of_largest(const std::vector<Number> &values, double time) const override;
@@ -92,11 +100,14 @@ namespace SuperLDG::internal
 
   private:
     std::vector<Number> scaled(std::vector<Number> values, int power_of_unit) const;
+    /** It refers to the moment. */
+    SampledState sampled(const Moment<Number> &moment) const;
 
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
     const std::vector<double> effects;
     mutable AdmissibleStates admissible;
+    mutable StateFeatures state_features;
     std::optional<ImplicitRates<Number>> implicit_rates;
     mutable std::unique_ptr<Linearization<Number>> constant_jacobian;
     mutable std::unique_ptr<Resolvent<Number>> solvers;

@@ -35,6 +35,10 @@ namespace SuperLDG::internal
     BoxSolution(Space<Number> space, Problem problem, const Choices &choices);
 
     void advance_to(const Number &new_time);
+    /** The same with Integrator::follow(). The watcher finds it at the end of each step. */
+    void follow_to(const Number &new_time, const StepWatcher<Number> &watcher);
+    /** With a state as the integrator has it. */
+    void set_state(const Number &new_time, const std::vector<Number> &new_state);
 
     /** What brings back the present state, of a problem that is not steady. */
     std::function<void()> checkpoint();
@@ -57,12 +61,19 @@ namespace SuperLDG::internal
      */
     bool has_settled() const;
 
-    /** The largest of defects_of(), in the problem's Scales. */
+    /** The largest of defects_of(), or of what blind cells may miss, in the problem's Scales. */
     double defect() const;
     std::array<std::vector<double>, 3> defects_by_area() const
     {
       return defects_of(system, time, state, true);
     }
+
+    std::vector<double> shares_of_blind_time() const
+    {
+      return system.shares_of_blind_time(time, state);
+    }
+    /** The largest coefficient of the highest degree, in the problem's Scales. */
+    double roughness() const;
 
     /** What the user should know of this run, as clauses. */
     std::set<std::string> remarks() const
