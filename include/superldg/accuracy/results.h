@@ -66,6 +66,16 @@ namespace SuperLDG
       bool is_unresolved = false; ///< Whether more digits would not lower the uncertainty.
     };
 
+    /** Of a quantity that waits for one of these events. It may be in doubt whether that comes. */
+    inline Estimate unknown_by_events(const std::vector<Estimate> &event_times)
+    {
+      Estimate unknown;
+      for (const Estimate &time : event_times)
+        if (!is_finite(time.value))
+          unknown.uncertainty += time.uncertainty;
+      return unknown;
+    }
+
     /** The error of u along a few cells. */
     struct ErrorProfile
     {

@@ -46,6 +46,8 @@ namespace SuperLDG::internal
             expression, [](const WrittenVariable &written) { return written.is("when"); });
         if (!is_finite(sampled.values[0]) && !waits_for_event)
           refuse(expression);
+        if (!is_finite(sampled.values[0]))
+          return unknown_by_events(context.event_times);
         return {widen(sampled.values[0]), sampled.uncertainties[0],
                 is_limited_by_quadrature || solution.unresolved_share > 0.5};
       }

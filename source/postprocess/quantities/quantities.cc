@@ -304,6 +304,12 @@ namespace SuperLDG::internal
                written.is("h") || any_of(written.arguments, uses_parameters);
       });
     quantity.holds_event = holds([](const WrittenVariable &written) { return written.is("when"); });
+    quantity.is_of_events_alone =
+      quantity.holds_event && !expression.depends_on(time_variable) &&
+      all_of(expression.state_variables(), [this](const unsigned int number) {
+        const WrittenVariable *written = notation.written_as(Expression::variable(number));
+        return written != nullptr && written->is("when");
+      });
     list.push_back(quantity);
   }
 

@@ -4,6 +4,7 @@
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
 #include <superldg/program/report/fields.h>
+#include <superldg/program/report/output_folder.h>
 
 #include <chrono>
 
@@ -108,25 +109,37 @@ namespace SuperLDG::internal
       }
     }
 
-    void present(Report report, const Settings &settings, const Findings &findings,
-                 PictureRun &picture_run, std::ostream &table)
+    bool has_values(const Findings &findings)
     {
-      const Answer &answer = findings.answer;
+      return !findings.answer.quantities.empty() || !findings.samples.empty();
+    }
+
+    void print(Report &report, const Settings &settings, const Findings &findings,
+               std::ostream &table)
+    {
       if (!findings.effort.empty())
         report.notes.push_back("The last trial had " + findings.effort +
                                ". Each uncertainty counts the mesh, the steps and the round-off.");
-      const Rows rows = rows_of(answer);
-      table << screen_of(rows, settings.problem.is_steady);
+      if (findings.answer.failure.empty() && findings.samples.size() < settings.times.size())
+        report.notes.emplace_back("The events need no later time, and the solution is not followed "
+                                  "to the last output time.");
+      table << screen_of(rows_of(findings.answer), settings.problem.is_steady);
       for (const std::string &note : report.notes)
         table << wrap("Note: " + note, 100, "      ") << std::endl;
+    }
 
+    void write_report(Report report, const Settings &settings, const Findings &findings,
+                      PictureRun &picture_run)
+    {
+      const Answer &answer = findings.answer;
       if (!answer.failure.empty())
         report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
       const std::vector<Figure> pictures =
         pictures_of(settings, findings, picture_run.result(findings));
       for (const Figure &figure : pictures)
         replace_file(settings.directory / figure.file_name, figure.svg);
-      replace_file(settings.directory / "report.html", html_of_answer(report, rows, pictures));
+      replace_file(settings.directory / "report.html",
+                   html_of_answer(report, rows_of(answer), pictures));
     }
   } // namespace
 
@@ -135,17 +148,20 @@ namespace SuperLDG::internal
   {
     constexpr std::chrono::seconds quiet_time(2);
     const std::filesystem::path &directory = settings.directory;
-    processes.on_first([&] { prepare_directory(directory); });
+    std::optional<OutputFolder> folder;
+    processes.on_first(
+      [&] { folder.emplace(directory, OutputFolder::Kind::study, report.parameters); });
     auto last_shown = std::chrono::steady_clock::now();
     const auto save = [&](const Findings &findings) {
-      replace_file(directory / "effective.prm", report.parameters);
+      folder->take_over();
       replace_file(directory / "quantities.csv", csv_of(rows_of(findings.answer)));
       if (!findings.samples.empty())
         replace_file(directory / "solution.csv", csv_text(settings.problem, findings.samples));
     };
     PictureRun picture_run(settings);
     const auto show = [&](const Findings &so_far) {
-      save(so_far);
+      if (has_values(so_far))
+        save(so_far);
       if (so_far.is_resolved)
         picture_run.start(so_far);
       if (std::chrono::steady_clock::now() - last_shown < quiet_time)
@@ -159,8 +175,14 @@ namespace SuperLDG::internal
     if (settings.field_format != "none")
       write_fields(settings, findings);
     processes.on_first([&] {
+      print(report, settings, findings, table);
+      if (!has_values(findings) && folder->holds_old_results())
+      {
+        table << "Note: There is no value, so the output folder keeps what it had." << std::endl;
+        return;
+      }
       save(findings);
-      present(std::move(report), settings, findings, picture_run, table);
+      write_report(std::move(report), settings, findings, picture_run);
     });
     return findings.answer;
   }

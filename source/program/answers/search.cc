@@ -1,16 +1,19 @@
+#include <superldg/base/interruption.h>
 #include <superldg/base/text.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/answers/search.h>
 #include <superldg/program/discretization/memory.h>
 
-#include <chrono>
-#include <deque>
+#include "history.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
+    using Clock = std::chrono::steady_clock;
+    using Observer = std::function<void(const Findings &)>;
+
     /** Of the accuracy that is asked for. The errors of the steps add up. */
     constexpr double first_share_of_steps = 1e-4;
 
@@ -24,95 +27,150 @@ namespace SuperLDG::internal
     struct Limit
     {
       std::string reason;
+      bool is_breakdown = false;
     };
 
-    /** The changes of one value over the last three trials, and what those trials tell of it. */
-    struct Changes
+    /** The largest uncertainty, and the largest that a trial has of its own, over what is allowed.
+     */
+    struct Excess
     {
-      /**
-       * The last change measures the error of the trial before. If the changes fall slowly, those
-       * to come add up. Two trials may also agree by chance, so the change before counts too, as
-       * far as the indicator has not fallen since.
-       */
-      double uncertainty() const
-      {
-        constexpr double safety = 3, slowest_fall = 0.9;
-        const double fall = last <= noise ? 0 : std::min(last / earlier, slowest_fall);
-        return safety * std::max(last / (1 - fall), earlier * fall_of_indicator) + own_uncertainty;
-      }
-
-      double earlier, last;
-      double noise, own_uncertainty; ///< Of the last change, and of the last value.
-      double fall_of_indicator;
+      double total = 0, own = 0;
     };
+
+    /** By time and name, with the lesser uncertainty where both have a value. */
+    void merge_quantities(const std::vector<Answer::Quantity> &others, Answer &answer)
+    {
+      std::vector<Answer::Quantity> &list = answer.quantities;
+      for (const Answer::Quantity &other : others)
+      {
+        const auto same = std::find_if(list.begin(), list.end(), [&](const Answer::Quantity &own) {
+          return own.time == other.time && own.name == other.name;
+        });
+        if (same == list.end())
+          list.push_back(other);
+        else if (other.uncertainty < same->uncertainty)
+          *same = other;
+      }
+      std::stable_sort(list.begin(), list.end(),
+                       [](const auto &a, const auto &b) { return a.time < b.time; });
+    }
 
     class Search
     {
     public:
-      Search(const Settings &settings, const Communicator &processes,
-             const std::function<void(const Findings &)> &observer)
+      Search(const Settings &settings, const Communicator &processes, Scope scope,
+             const Clock::time_point deadline, Observer observer)
         : settings(settings)
-        , observer(observer)
+        , observer(std::move(observer))
         , processes(processes)
         , approximation(settings.back_end->first_approximation(settings, processes))
-        , trial{settings, processes, settings.times, pilot_tolerance, [this] { check_time(); }}
+        , trial{settings, processes, std::move(scope), pilot_tolerance,
+                [this](const double time) { on_step(time); }}
         , tolerance(std::min(pilot_tolerance, first_share_of_steps * settings.accuracy))
-      {}
+      {
+        findings.deadline = deadline;
+      }
 
       Findings run()
       {
-        const std::string shock = drop_times_after_shock();
         try
         {
-          for (unsigned int number = 0; !trial.times.empty() && !take_trial(); ++number)
+          for (unsigned int number = 0; !scope.times.empty() && !take_trial(); ++number)
             if (number == max_trials)
               throw Limit{"The values do not settle in " + std::to_string(max_trials) +
-                          " refinements."};
+                          " refinements." + state_of_search()};
         }
         catch (const Limit &limit)
         {
-          findings.answer.failure = limit.reason + state_of_search();
+          findings.answer.failure = limit.reason;
+          if (!has_passed(findings.deadline))
+            settle_earlier_times(limit.is_breakdown, findings.deadline);
         }
-        if (!shock.empty())
-          findings.answer.failure = shock;
-        return findings;
+        return with_earlier_times();
       }
 
     private:
-      std::string drop_times_after_shock()
+      /** Collective. */
+      bool has_passed(const Clock::time_point time) const
       {
-        const auto is_late = [&](const Expression &time) {
-          return !why_too_late(settings.problem, time).empty();
-        };
-        trial.times.erase(std::remove_if(trial.times.begin(), trial.times.end(), is_late),
-                          trial.times.end());
-        return why_too_late(settings.problem, settings.times.back());
+        return processes.max(Clock::now() > time ? 1 : 0) > 0;
+      }
+
+      Clock::time_point after_share(const double share) const
+      {
+        return start +
+               std::chrono::duration_cast<Clock::duration>(share * (findings.deadline - start));
       }
 
       void check_time() const
       {
-        if (processes.max(
-              std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()) >
-            settings.time_limit)
-          throw Limit{"Output/Time limit has passed."};
+        if (has_passed(findings.deadline))
+          throw Limit{"Output/Time limit has passed, after " + general(settings.time_limit) +
+                      " s." + state_of_search()};
+      }
+
+      void on_step(const double time)
+      {
+        constexpr double share_before_detour = 0.5, share_after_detour = 0.85;
+        furthest_time = std::max(furthest_time, time);
+        check_time();
+        if (!earlier && has_passed(after_share(share_before_detour)))
+          settle_earlier_times(false, after_share(share_after_detour));
+      }
+
+      /** What keeps the late times from settling need not cost the early ones, nor the events. */
+      void settle_earlier_times(const bool after_breakdown, const Clock::time_point deadline)
+      {
+        if (findings.has_bounds || (earlier && earlier->has_bounds))
+          return;
+        earlier.emplace();
+        Scope part = scope;
+        part.n_required =
+          std::count_if(scope.times.begin(), scope.times.end(), [this](const Expression &time) {
+            return constant_value<double>(time) <= std::nextafter(furthest_time, HUGE_VAL);
+          });
+        if (part.n_required >= scope.n_required && !after_breakdown)
+          part.n_required = std::max(n_resolved_times, scope.n_required / 2);
+        part.n_required = std::min(part.n_required, scope.n_required);
+        const bool keeps_events =
+          after_breakdown && !scope.expects_breakdown && settings.quantities.has_events();
+        if (!keeps_events && (part.n_required == 0 || part.n_required == scope.n_required))
+          return;
+        part.expects_breakdown = true;
+        if (!keeps_events)
+        {
+          part.times.resize(part.n_required);
+          part.last_for_events = part.times.back();
+        }
+        const Observer report = [this](const Findings &so_far) {
+          earlier = so_far;
+          observer(with_earlier_times());
+        };
+        earlier = Search(settings, processes, part, deadline, report).run();
+      }
+
+      Findings with_earlier_times() const
+      {
+        if (findings.has_bounds || !earlier || !earlier->has_bounds)
+          return findings;
+        Findings result = *earlier;
+        result.deadline = findings.deadline;
+        result.answer.failure = findings.answer.failure;
+        merge_quantities(findings.answer.quantities, result.answer);
+        return result;
       }
 
       std::string state_of_search() const
       {
         if (findings.effort.empty())
-          return "";
-        return history.empty() ? " The solution is not resolved by " + findings.effort +
-                                   ", as at a shock or a very thin layer."
-                               : " The values still change with " + findings.effort +
-                                   ", as at a singularity or in chaos.";
-      }
-
-      /** Agreement counts only once the solution meets the equation this well. */
-      double resolved_indicator() const
-      {
-        constexpr double strictest = 1e-3;
-        constexpr double loosest = 1e-2;
-        return std::clamp(std::sqrt(settings.accuracy), strictest, loosest);
+          return " No trial has ended.";
+        if (history.is_empty())
+          return " The solution is not yet resolved by " + findings.effort + ".";
+        if (!history.gives_bounds())
+          return " Too few trials have ended to tell the error.";
+        return " The values still change with " + findings.effort +
+               (has_stopped_settling ? ", and no less than before, as at a singularity or in chaos."
+                                     : ".");
       }
 
       std::optional<Trial> solve(const unsigned int digits)
@@ -120,19 +178,24 @@ namespace SuperLDG::internal
         const double bytes = settings.back_end->memory(
           settings, approximation->n_cells(), approximation->degree(), digits, processes.size());
         if (processes.max(bytes / available_memory()) > 1)
-          throw Limit{"The next mesh would not fit in memory."};
+          throw Limit{"The next mesh would not fit in memory." + state_of_search()};
+        // Several processes can stop together only between the steps.
+        const Interruptible scope_of_limit(processes.size() == 1 ? [this] { check_time(); }
+                                                                 : std::function<void()>());
         try
         {
           Trial result = run_trial(*approximation, trial);
           findings.effort = "degree " + std::to_string(approximation->degree()) + " on " +
                             general(approximation->n_cells(), 9) + " cells, in " +
                             std::to_string(digits) + " digits";
+          n_resolved_times = result.n_resolved_times;
           return result;
         }
         catch (const Breakdown &error) // perhaps only because the mesh is too coarse
         {
           if (++n_breakdowns > max_breakdowns)
-            throw Limit{error.what()};
+            throw Limit{error.what(), true};
+          furthest_time = -HUGE_VAL;
           return std::nullopt;
         }
       }
@@ -155,49 +218,55 @@ namespace SuperLDG::internal
           return false;
         }
 
-        if (const double largest = result->largest_indicator; largest > resolved_indicator())
+        if (const double largest = result->largest_indicator; largest > trial.resolved_indicator())
         {
-          if (!has_bounds)
+          if (!findings.has_bounds)
             keep_as_first(false);
-          history.clear();
+          history.interrupt();
           publish(*result);
-          approximation->split_above(
-            result->indicators, std::max(resolved_indicator() / 2, share_of_largest * largest));
+          approximation->split_above(result->indicators, std::max(trial.resolved_indicator() / 2,
+                                                                  share_of_largest * largest));
           return false;
         }
 
-        if (history.empty())
+        if (history.is_empty())
           keep_as_first(true);
-        history.push_back(std::move(*result));
-        if (history.size() > 3)
-          history.pop_front();
-        const auto [excess, excess_in_time] = publish(history.back());
-        if (excess <= 1)
+        history.add(std::move(*result));
+        const Excess excess = publish(history.last());
+        if (excess.total <= 1)
           return finish();
 
-        // A trial's own uncertainty should stay well within what is allowed. The first of three
-        // trials may be loose.
-        constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
-        if (trial.tolerance == tolerance && excess_in_time > tolerated_share &&
-            !history.back().is_limited_by_quadrature)
-        {
-          if (tolerance <= capabilities.least_tolerance && history.size() == 3)
-            throw Limit{"Round-off or quadrature leave too much, even in the " +
-                        std::to_string(capabilities.most_digits) +
-                        " digits that this mesh can have."};
-          tolerance *= std::max(wanted_share / excess_in_time, largest_reduction);
-        }
-        trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
+        tighten_steps(excess.own);
         // In 2D and 3D cells are costly, and higher degrees mostly do.
-        const bool may_split = settings.problem.dim == 1 || history.size() == 3;
+        const bool may_split = settings.problem.dim == 1 || history.gives_bounds();
         constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
         const double noise =
           by_digits(digits, magnified_round_off<double>, magnified_round_off<DoubleDouble>,
                     magnified_round_off<Float100>);
-        approximation->improve(history.back().indicators,
+        approximation->improve(history.last().indicators,
                                may_split ? std::max(negligible_share * settings.accuracy, noise)
                                          : HUGE_VAL);
         return false;
+      }
+
+      /** A trial's own uncertainty should stay well within what is allowed. The first may be loose.
+       */
+      void tighten_steps(const double own_excess)
+      {
+        constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
+        constexpr double without_bound = 1e-2;
+        if (trial.tolerance == tolerance && own_excess > tolerated_share &&
+            !history.last().is_limited_by_quadrature)
+        {
+          if (tolerance <= capabilities.least_tolerance && history.gives_bounds())
+            throw Limit{"Round-off or quadrature leave too much, even in the " +
+                        std::to_string(capabilities.most_digits) +
+                        " digits that this mesh can have."};
+          tolerance *= std::isfinite(own_excess)
+                         ? std::max(wanted_share / own_excess, largest_reduction)
+                         : without_bound;
+        }
+        trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
       }
 
       bool finish()
@@ -205,147 +274,122 @@ namespace SuperLDG::internal
         const std::string shock =
           why_too_late(settings.problem, settings.problem.domain.final_time);
         for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
-          if (!is_finite(history.back().estimates[0][q].value))
+          if (!is_finite(history.last().estimates[0][q].value))
             findings.answer.failure = "The event of '" + settings.quantities.list[q].name +
                                       "' does not happen before " +
                                       (shock.empty() ? "Problem/Final time." : "a shock. " + shock);
         return true;
       }
 
-      double fall_of_indicator() const
+      Excess excess_of(const double size, const double uncertainty, const double own) const
       {
-        return std::min(1., history[2].largest_indicator /
-                              (history[0].largest_indicator + almost_zero));
+        const double allowed = share_of_allowance * settings.accuracy * size + least_accurate_size;
+        return {uncertainty / allowed, own / allowed};
       }
 
-      double uncertainty_of_quantity(const std::size_t time, const std::size_t q) const
+      /**
+       * What a quantity that cannot be told from zero is held against: what the variation of u
+       * would make of it, if that acted as the errors of the steps do.
+       */
+      double natural_size(const Trial &last, const std::size_t time, const double own) const
       {
-        if (history.size() < 3)
-          return HUGE_VAL;
-        const Estimate &first = history[0].estimates[time][q];
-        const Estimate &second = history[1].estimates[time][q];
-        const Estimate &third = history[2].estimates[time][q];
-        if (!is_finite(first.value + second.value + third.value))
-          return is_finite(first.value) || is_finite(second.value) || is_finite(third.value)
-                   ? HUGE_VAL
-                   : 0;
-        return Changes{magnitude(second.value - first.value), magnitude(third.value - second.value),
-                       second.uncertainty + third.uncertainty, third.uncertainty,
-                       fall_of_indicator()}
-          .uncertainty();
+        double error_of_u = 0;
+        for (std::size_t c = 0; time < last.samples.size() && c < last.samples[time].values.size();
+             ++c)
+          error_of_u = std::max(error_of_u, last.samples[time].uncertainties[c] /
+                                              settings.problem.survey.scales.unit(c));
+        return std::fmin(last.scale, last.variation * (own / error_of_u));
       }
 
-      std::vector<double> uncertainties_of_sample(const Trial &last, const std::size_t time) const
+      Excess add_quantity(const Trial &last, const std::size_t time, const std::size_t q,
+                          Answer &answer)
       {
-        std::vector<double> list(last.samples[time].values.size(), HUGE_VAL);
-        if (history.size() < 3)
-          return list;
-        const SolutionSample &second = history[1].samples[time], &third = history[2].samples[time];
-        const std::vector<double> earlier = largest_differences(history[0].samples[time], second);
-        const std::vector<double> latest = largest_differences(second, third);
-        for (std::size_t c = 0; c < list.size(); ++c)
-          list[c] = Changes{earlier[c], latest[c], second.uncertainties[c] + third.uncertainties[c],
-                            third.uncertainties[c], fall_of_indicator()}
-                      .uncertainty();
-        return list;
-      }
+        const auto &[value, own, is_unresolved] = last.estimates[time][q];
+        double uncertainty = history.uncertainty_of_quantity(time, q);
+        if (!is_finite(value))
+          return {uncertainty, own};
+        const double natural = natural_size(last, time, own);
+        const double blur =
+          std::isfinite(uncertainty) ? uncertainty : own + settings.accuracy * natural;
+        const Excess excess = excess_of(
+          magnitude(value) < 10 * blur ? std::max(natural, magnitude(value)) : magnitude(value),
+          uncertainty, own);
 
-      /** Returns the largest uncertainty, and the largest own uncertainty, over what is allowed. */
-      std::pair<double, double> publish(const Trial &last)
-      {
-        std::pair<double, double> excess(history.size() < 3 ? HUGE_VAL : 0, 0);
-        const auto judge = [&](const double size, const double uncertainty,
-                               const double own_uncertainty) {
-          const double allowed =
-            share_of_allowance * settings.accuracy * size + least_accurate_size;
-          excess = {std::max(excess.first, uncertainty / allowed),
-                    std::max(excess.second, own_uncertainty / allowed)};
-        };
-
-        Findings next = findings;
-        next.answer.quantities.clear();
-        next.samples = last.samples;
-        next.snapshots = last.snapshots;
-        for (std::size_t time = 0; time < trial.times.size(); ++time)
-        {
-          SolutionSample &sample = next.samples[time];
-          sample.uncertainties = uncertainties_of_sample(last, time);
-          for (std::size_t c = 0; c < sample.values.size() && settings.quantities.list.empty(); ++c)
-            judge(last.scale * settings.problem.survey.scales.unit(c), sample.uncertainties[c],
-                  last.samples[time].uncertainties[c]);
-
-          for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
-          {
-            const auto &[value, own_uncertainty, is_unresolved] = last.estimates[time][q];
-            const double uncertainty = uncertainty_of_quantity(time, q);
-            if (!is_finite(value))
-            {
-              excess.first = std::max(excess.first, uncertainty);
-              continue;
-            }
-            // A value that cannot be told from zero is held against the solution.
-            const double blur = std::isfinite(uncertainty)
-                                  ? uncertainty
-                                  : own_uncertainty + settings.accuracy * last.scale;
-            judge(magnitude(value) < 10 * blur ? std::max(last.scale, magnitude(value))
-                                               : magnitude(value),
-                  uncertainty, own_uncertainty);
-            next.answer.quantities.push_back(
-              {{value, uncertainty, state_value(value, uncertainty).value},
-               sample.time,
-               settings.quantities.list[q].name});
-          }
-        }
-        next.answer.solution = solution_of(last, next.samples.back().uncertainties);
-
-        // A later trial that is not resolved does not displace bounds.
-        if (history.size() == 3 || !has_bounds)
-          findings = next;
-        has_bounds = has_bounds || history.size() == 3;
-        observer(findings);
+        const bool drifts =
+          excess.total > 1 && history.gives_bounds() && history.has_stopped_settling(time, q);
+        has_stopped_settling = has_stopped_settling || drifts;
+        if (drifts || (excess.total > 1 && magnitude(value) <= 2 * uncertainty))
+          uncertainty = HUGE_VAL;
+        answer.quantities.push_back({{value, uncertainty, state_value(value, uncertainty).value},
+                                     constant_value<double>(scope.times[time]),
+                                     settings.quantities.list[q].name});
         return excess;
       }
 
-      std::function<Answer::Value(const std::vector<double> &, unsigned int)>
-      solution_of(const Trial &last, const std::vector<double> &uncertainties) const
+      Excess publish(const Trial &last)
       {
-        constexpr double safety = 3;
-        const auto before = (history.size() < 3 ? last : history[1]).snapshots.back();
-        return [latest = last.snapshots.back(), before, uncertainties, dim = settings.problem.dim](
-                 const std::vector<double> &given, const unsigned int unknown) {
-          if (given.size() != dim || unknown >= uncertainties.size())
-            throw InputError("Give " + std::to_string(dim) +
-                             " coordinate(s), and an unknown below " +
-                             std::to_string(uncertainties.size()) + ".");
-          std::array<double, 3> point{};
-          std::copy(given.begin(), given.end(), point.begin());
-          const Float100 value = latest->value_at(point, unknown);
-          if (!is_finite(value))
-            throw InputError("The point lies outside the domain.");
-          const double uncertainty = std::max(
-            uncertainties[unknown], safety * magnitude(value - before->value_at(point, unknown)));
-          return Answer::Value{value, uncertainty, state_value(value, uncertainty).value};
+        Excess largest{history.gives_bounds() ? 0 : HUGE_VAL};
+        const auto raise = [&](const Excess &excess) {
+          largest = {std::max(largest.total, excess.total), std::max(largest.own, excess.own)};
         };
+
+        Findings next = findings;
+        next.samples = last.samples;
+        next.snapshots = last.snapshots;
+        for (std::size_t time = 0; time < next.samples.size(); ++time)
+        {
+          SolutionSample &sample = next.samples[time];
+          sample.uncertainties = history.uncertainties_of_sample(last, time);
+          for (std::size_t c = 0; c < sample.values.size() && settings.quantities.list.empty(); ++c)
+            raise(excess_of(last.scale * settings.problem.survey.scales.unit(c),
+                            sample.uncertainties[c], last.samples[time].uncertainties[c]));
+        }
+        next.answer = {};
+        has_stopped_settling = false;
+        for (std::size_t time = 0; time < scope.times.size(); ++time)
+          for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)
+            raise(add_quantity(last, time, q, next.answer));
+        if (last.samples.size() == scope.times.size())
+          next.answer.solution = history.solution_of(last, settings.problem.dim);
+
+        // A later trial that is not resolved does not displace bounds.
+        next.has_bounds = history.gives_bounds();
+        if (next.has_bounds || !findings.has_bounds)
+          findings = next;
+        observer(with_earlier_times());
+        return largest;
       }
 
       const Settings &settings;
       const Capabilities &capabilities = settings.back_end->capabilities;
-      const std::function<void(const Findings &)> &observer;
+      const Observer observer;
       const Communicator &processes;
+      const Clock::time_point start = Clock::now();
       const std::unique_ptr<Approximation> approximation;
       TrialSettings trial;
+      const Scope &scope = trial.scope;
       double tolerance; ///< Once the mesh is found.
-      const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
       unsigned int n_breakdowns = 0;
-      std::deque<Trial> history; ///< The last trials that were resolved, in a row.
+      double furthest_time = -HUGE_VAL; ///< Of the trials since the last that broke down.
+      std::size_t n_resolved_times = 0; ///< By the last trial.
+      bool has_stopped_settling = false;
+      History history;
       Findings findings;
-      bool has_bounds = false;
+      std::optional<Findings> earlier; ///< Set once the earlier times have been sought.
     };
   } // namespace
 
   Findings find_answer(const Settings &settings, const Communicator &processes,
-                       const std::function<void(const Findings &)> &observer)
+                       const Observer &observer)
   {
-    return Search(settings, processes, observer).run();
+    constexpr double longest_limit = 1e9; // in seconds; the clock must not overflow
+    const Clock::time_point deadline =
+      Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                       std::chrono::duration<double>(std::min(settings.time_limit, longest_limit)));
+    const Scope scope = scope_of(settings);
+    Findings findings = Search(settings, processes, scope, deadline, observer).run();
+    if (scope.n_required < settings.times.size() && !asks_for_events_alone(settings))
+      findings.answer.failure = why_too_late(settings.problem, settings.times.back());
+    return findings;
   }
 } // namespace SuperLDG::internal

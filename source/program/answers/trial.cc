@@ -18,13 +18,13 @@ namespace SuperLDG::internal
       constexpr double round_off = 1e-10; // an end must be met, and not only come near
       const Problem &problem = trial.settings.problem;
       const Expression &first = problem.domain.initial_time;
-      const Expression last = trial.settings.quantities.has_events()
-                                ? until_shock(problem, problem.domain.final_time)
-                                : trial.times.back();
+      const Expression last = trial.settings.quantities.has_events() ? trial.scope.last_for_events
+                                                                     : trial.scope.times.back();
       const Float100 margin = constant_value<Float100>(last - first) / (4 * n_intervals);
       std::map<Float100, Stop> stops;
-      for (const Expression &time : trial.times)
-        stops[constant_value<Float100>(time)] = {time, true};
+      for (const Expression &time : trial.scope.times)
+        if (why_too_late(problem, time).empty())
+          stops[constant_value<Float100>(time)] = {time, true};
       for (int i = 0; i <= n_intervals; ++i)
       {
         const Expression time = i == n_intervals ? last : first + (last - first) * i / n_intervals;
@@ -36,7 +36,156 @@ namespace SuperLDG::internal
       }
       return stops;
     }
+
+    class TrialRun
+    {
+    public:
+      TrialRun(Approximation &approximation, const TrialSettings &trial)
+        : trial(trial)
+        , settings(trial.settings)
+        , solution(approximation.discretize({trial.digits_for(approximation), trial.tolerance,
+                                             &trial.processes,
+                                             [this](const double time) { count_step(time); }}))
+      {}
+
+      Trial run()
+      {
+        constexpr double share_of_accuracy = 1e-3; // for quadrature and the times of events
+        constexpr int looks_at_events = 16, usual_looks = 6;
+        solution->watch_events(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
+                               EventsOf::true_solution);
+        int n_intervals = solution->has_costly_stops() ? 1 : usual_looks;
+        if (settings.quantities.has_events() || settings.problem.survey.has_fronts)
+          n_intervals = looks_at_events;
+        try
+        {
+          for (const auto &entry : stops_of(trial, n_intervals))
+            go_to(entry.second);
+        }
+        catch (const Breakdown &)
+        {
+          if (!has_required_times() || !(has_events() || trial.scope.expects_breakdown))
+            throw;
+        }
+        evaluate();
+        return std::move(result);
+      }
+
+    private:
+      bool has_required_times() const { return result.snapshots.size() >= trial.scope.n_required; }
+      bool has_events() const { return are_all_found(solution->event_times()); }
+
+      void count_step(const double time)
+      {
+        constexpr double multiple_of_required = 4, spare_steps = 2000;
+        trial.on_step(time);
+        if (!is_complete)
+          ++n_required_steps;
+        else if (++n_further_steps > multiple_of_required * n_required_steps + spare_steps)
+          throw Breakdown("The further times take too long.");
+      }
+
+      void go_to(const Stop &stop)
+      {
+        const bool has_outputs_left = result.snapshots.size() < trial.scope.times.size();
+        const bool may_skip =
+          solution->has_costly_stops() && !stop.is_output && solution->status().time_steps > 0;
+        if (has_events() && (!has_outputs_left || may_skip))
+          return;
+        if (!has_events())
+        {
+          solution->search_events_until(stop.time);
+          if (has_events() || !has_outputs_left)
+            look(has_events());
+        }
+        if (!has_outputs_left)
+          return;
+        solution->advance_to(stop.time);
+        look(stop.is_output);
+        if (!stop.is_output)
+          return;
+        result.snapshots.push_back(solution->snapshot());
+        if (trial.processes.max(largest_of(solution->indicators())) <= trial.resolved_indicator())
+          result.n_resolved_times = result.snapshots.size();
+        is_complete = has_required_times() && has_events();
+      }
+
+      void look(const bool gives_values)
+      {
+        solution->update_indicators(gives_values);
+        if (is_complete)
+          return;
+        result.indicators = solution->indicators();
+        result.largest_indicator = trial.processes.max(largest_of(result.indicators));
+        result.scale = solution->scale();
+        result.variation = solution->variation();
+        is_complete = has_required_times() && has_events();
+      }
+
+      std::vector<Estimate> estimates_at(const Snapshot &snapshot)
+      {
+        try
+        {
+          return solution->quantities_at(snapshot);
+        }
+        catch (const NotFinite &) // perhaps only because the mesh is too coarse
+        {
+          if (result.largest_indicator <= trial.resolved_indicator())
+            throw;
+          return std::vector<Estimate>(settings.quantities.list.size());
+        }
+      }
+
+      void evaluate()
+      {
+        for (const std::shared_ptr<const Snapshot> &snapshot : result.snapshots)
+        {
+          result.samples.push_back(solution->sample_at(*snapshot));
+          if (result.estimates.size() < trial.scope.n_required)
+            result.estimates.push_back(estimates_at(*snapshot));
+        }
+        if (result.estimates.size() < trial.scope.times.size())
+          result.estimates.resize(trial.scope.times.size(), solution->quantities_of_events());
+        if (settings.field_format == "none" && !result.snapshots.empty())
+          result.snapshots = {result.snapshots.back()};
+        result.is_limited_by_quadrature = solution->is_limited_by_quadrature();
+      }
+
+      const TrialSettings &trial;
+      const Settings &settings;
+      Trial result;
+      bool is_complete = false; ///< Whether it has the required times and the events.
+      double n_required_steps = 0, n_further_steps = 0;
+      const std::unique_ptr<Discretization> solution;
+    };
   } // namespace
+
+  bool asks_for_events_alone(const Settings &settings)
+  {
+    const std::vector<Quantity> &quantities = settings.quantities.list;
+    return !quantities.empty() && settings.field_format == "none" &&
+           all_of(quantities, std::mem_fn(&Quantity::is_of_events_alone));
+  }
+
+  Scope scope_of(const Settings &settings)
+  {
+    const Problem &problem = settings.problem;
+    Scope scope{settings.times, 0, until_shock(problem, problem.domain.final_time)};
+    if (asks_for_events_alone(settings))
+      return scope;
+    scope.n_required =
+      std::count_if(scope.times.begin(), scope.times.end(),
+                    [&](const Expression &time) { return why_too_late(problem, time).empty(); });
+    if (!settings.quantities.has_events())
+      scope.times.resize(scope.n_required);
+    return scope;
+  }
+
+  double TrialSettings::resolved_indicator() const
+  {
+    constexpr double strictest = 1e-3, loosest = 1e-2;
+    return std::clamp(std::sqrt(settings.accuracy), strictest, loosest);
+  }
 
   unsigned int TrialSettings::digits_for(const Approximation &approximation) const
   {
@@ -51,45 +200,7 @@ namespace SuperLDG::internal
 
   Trial run_trial(Approximation &approximation, const TrialSettings &trial)
   {
-    constexpr double share_of_accuracy = 1e-3; // for quadrature and the times of events
-    constexpr int looks_at_events = 16, usual_looks = 6;
-    const Settings &settings = trial.settings;
-    trial.on_step();
-    const auto solution =
-      approximation.discretize({trial.digits_for(approximation), trial.tolerance, &trial.processes,
-                                [&](double /*time*/) { trial.on_step(); }});
-    solution->watch_events(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
-                           EventsOf::true_solution);
-
-    int n_intervals = solution->has_costly_stops() ? 1 : usual_looks;
-    if (settings.quantities.has_events() || settings.problem.survey.has_fronts)
-      n_intervals = looks_at_events;
-    Trial result;
-    for (const auto &entry : stops_of(trial, n_intervals))
-    {
-      const auto &[time, is_output] = entry.second;
-      const bool has_outputs_left = result.snapshots.size() < trial.times.size();
-      const bool may_skip =
-        solution->has_costly_stops() && !is_output && solution->status().time_steps > 0;
-      if (are_all_found(solution->event_times()) && (!has_outputs_left || may_skip))
-        continue;
-      solution->search_events_until(time);
-      if (has_outputs_left)
-        solution->advance_to(time);
-      solution->update_indicators(is_output);
-      if (is_output)
-        result.snapshots.push_back(solution->snapshot());
-    }
-
-    for (const std::shared_ptr<const Snapshot> &snapshot : result.snapshots)
-      std::tie(result.estimates.emplace_back(), result.samples.emplace_back()) =
-        solution->evaluate(*snapshot);
-    if (settings.field_format == "none")
-      result.snapshots = {result.snapshots.back()};
-    result.indicators = solution->indicators();
-    result.largest_indicator = trial.processes.max(largest_of(result.indicators));
-    result.is_limited_by_quadrature = solution->is_limited_by_quadrature();
-    result.scale = solution->scale();
-    return result;
+    trial.on_step(constant_value<double>(trial.settings.problem.domain.initial_time));
+    return TrialRun(approximation, trial).run();
   }
 } // namespace SuperLDG::internal

@@ -3,6 +3,7 @@
 #include <superldg/schemes/ldg/hypotheses.h>
 
 #include "box_events.h"
+#include "box_indicators.h"
 #include "box_snapshot.h"
 
 namespace SuperLDG::internal
@@ -22,6 +23,7 @@ namespace SuperLDG::internal
         , space(solution->space)
         , grid(*space.grid)
         , step(step)
+        , mesh_indicators(*solution, settings.accuracy)
       {}
 
       void advance_to(const Expression &time) override
@@ -203,47 +205,12 @@ namespace SuperLDG::internal
         return problem.has_constant_jacobian && Precision<Number>::digits > 15;
       }
 
-      /**
-       * One for each interval of each axis. In 2D and 3D a cell counts by its share of the section,
-       * or a singular corner would never pass.
-       */
-      void update_indicators(bool /*is_output*/) override
+      void update_indicators(const bool gives_values) override
       {
-        const std::size_t n = grid.degree + 1;
-        const bool meets_sides = problem.is_steady || solution->n_steps() > 0; // a start need not
-        const auto defects =
-          meets_sides ? solution->defects_by_area() : std::array<std::vector<double>, 3>();
-        for (std::size_t d = 0, first = 0; d < grid.dim; first += space.axes[d++].size())
-        {
-          sizes.resize(std::max(sizes.size(), first + space.axes[d].size()));
-          for (std::size_t i = 0; i < defects[d].size(); ++i)
-            sizes[first + i].size = std::max(sizes[first + i].size, defects[d][i]);
-          for (std::size_t block = 0; block < problem.n_stated_unknowns * grid.n_owned_cells;
-               ++block)
-          {
-            const std::size_t cell = block % grid.n_owned_cells;
-            const double weight = share_of_section(space, cell, d) /
-                                  problem.survey.scales.unit(block / grid.n_owned_cells);
-            ErrorIndicator &own = sizes[first + grid.cells[cell].interval[d]];
-            for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
-              if (const std::size_t power = index_along(mode, n, d); power + 4 >= n && power > 0)
-              {
-                double &size = power + 2 >= n && power > 1 ? own.size : own.earlier;
-                size = std::max(size,
-                                weight * magnitude(solution->u[block * grid.dofs_per_cell + mode]));
-              }
-          }
-        }
+        mesh_indicators.update(gives_values);
       }
-
-      std::vector<ErrorIndicator> indicators() const override
-      {
-        const double unit = scale() + least_accurate_size;
-        std::vector<ErrorIndicator> list = sizes;
-        for (ErrorIndicator &indicator : list)
-          indicator = {indicator.size / unit, indicator.earlier / unit};
-        return list;
-      }
+      double variation() const override { return mesh_indicators.variation(); }
+      std::vector<ErrorIndicator> indicators() const override { return mesh_indicators.list(); }
 
       std::shared_ptr<const Snapshot> snapshot() override
       {
@@ -251,15 +218,32 @@ namespace SuperLDG::internal
           problem, solution->fields(settings.quantities.uses_rates));
       }
 
-      std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) override
+      std::vector<Estimate> quantities_at(const Snapshot &snapshot) override
       {
-        const auto &own = dynamic_cast<const BoxSnapshot<Number> &>(snapshot);
-        return {evaluate_quantities<Number>(settings.quantities, own.state,
-                                            {{}, 0, events->times, accuracy}),
-                own.sample()};
+        return evaluate_quantities<Number>(settings.quantities, own(snapshot).state,
+                                           {{}, 0, events->times, accuracy});
+      }
+
+      SolutionSample sample_at(const Snapshot &snapshot) override { return own(snapshot).sample(); }
+
+      std::vector<Estimate> quantities_of_events() override
+      {
+        const std::vector<Quantity> &list = settings.quantities.list;
+        std::vector<Estimate> estimates(list.size());
+        for (std::size_t q = 0; q < list.size(); ++q)
+          if (list[q].is_of_events_alone)
+            estimates[q] = evaluate_quantities<Number>(settings.quantities, {list[q].expression},
+                                                       {space, solution->time},
+                                                       {{}, 0, events->times, accuracy})[0];
+        return estimates;
       }
 
     private:
+      static const BoxSnapshot<Number> &own(const Snapshot &snapshot)
+      {
+        return dynamic_cast<const BoxSnapshot<Number> &>(snapshot);
+      }
+
       static const BoxSolution<Number> &solution_of(const Discretization &other)
       {
         return *dynamic_cast<const BoxDiscretization &>(other).solution;
@@ -293,7 +277,7 @@ namespace SuperLDG::internal
       const double step; ///< Time/Step, if it is given.
       std::optional<EventFinder<Number>> events;
       double accuracy = 0; ///< Of the events, and of the quadrature of an answer.
-      std::vector<ErrorIndicator> sizes;
+      BoxIndicators<Number> mesh_indicators;
     };
 
     template <typename Number>

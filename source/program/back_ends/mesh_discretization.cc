@@ -1,3 +1,5 @@
+#include <superldg/accuracy/variation.h>
+#include <superldg/base/text.h>
 #include <superldg/simulation/any_mesh/state_values.h>
 
 #include <numeric>
@@ -154,21 +156,41 @@ namespace SuperLDG::internal
       bool has_costly_stops() const override { return solution.system.has_constant_jacobian(); }
 
       /** One for each owned cell. */
-      void update_indicators(const bool is_output) override
+      void update_indicators(const bool gives_values) override
       {
-        if (!sizes)
+        const MeshSpace &space = solution.space;
+        if (variations.empty())
+        {
+          variations.resize(study.problem.n_stated_unknowns);
+          jumps_so_far.resize(space.n_owned);
           find_hidden_features();
-        if (!is_output && solution.n_steps() == 0) // the start need not meet the sides
+        }
+        const std::size_t width = solution.system.form.width();
+        for (std::size_t c = 0; c < variations.size(); ++c)
+          for (std::size_t cell = 0; cell < space.n_owned; ++cell)
+            variations[c].add(&solution.u[cell * width + c * space.basis.size], space.basis.size);
+        if (!gives_values && solution.n_steps() == 0) // the start need not meet the sides
           return;
         const std::vector<double> jumps = solution.jumps();
         for (std::size_t cell = 0; cell < jumps.size(); ++cell)
-          (*sizes)[cell].size = std::max((*sizes)[cell].size, jumps[cell]);
+          jumps_so_far[cell] = std::max(jumps_so_far[cell], jumps[cell]);
         const std::vector<double> blind = shares_of_blind_time();
-        for (std::size_t cell = 0; cell < blind.size() && is_output; ++cell)
-          (*sizes)[cell].size = std::max((*sizes)[cell].size, indicator_of_blind_time(blind[cell]));
+        for (std::size_t cell = 0; cell < blind.size() && gives_values; ++cell)
+          least_indicators[cell] =
+            std::max(least_indicators[cell], indicator_of_blind_time(blind[cell]));
       }
 
-      std::vector<ErrorIndicator> indicators() const override { return *sizes; }
+      double variation() const override { return scale() * varying_share(); }
+
+      std::vector<ErrorIndicator> indicators() const override
+      {
+        const double share = varying_share();
+        std::vector<ErrorIndicator> list;
+        list.reserve(jumps_so_far.size());
+        for (std::size_t cell = 0; cell < jumps_so_far.size(); ++cell)
+          list.push_back({std::max(jumps_so_far[cell] / share, least_indicators[cell])});
+        return list;
+      }
 
       std::shared_ptr<const Snapshot> snapshot() override
       {
@@ -189,16 +211,40 @@ namespace SuperLDG::internal
         return std::make_shared<MeshSnapshot>(solution, lasting_form, error);
       }
 
-      std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) override
+      std::vector<Estimate> quantities_at(const Snapshot &snapshot) override
       {
         const auto &own = dynamic_cast<const MeshSnapshot &>(snapshot);
         solution.time = own.state.time;
         std::copy_n(own.state.u.begin(), solution.u.size(), solution.u.begin());
         quantities().event_times = events->times;
+        const std::vector<Estimate> estimates = quantities().evaluate(study.quantities, own.error);
+        for (std::size_t q = 0; q < estimates.size(); ++q)
+          if (const Quantity &quantity = settings.quantities.list[q];
+              !is_finite(estimates[q].value) &&
+              (!quantity.holds_event || are_all_found(events->times)))
+            throw NotFinite("Output/Quantities: " + quantity.name +
+                            " is not finite at t = " + general(solution.time) + ".");
+        return estimates;
+      }
+
+      SolutionSample sample_at(const Snapshot &snapshot) override
+      {
+        const auto &own = dynamic_cast<const MeshSnapshot &>(snapshot);
         SolutionSample result = own.sample();
         std::copy_n(solution.uncertainties(own.error).begin(), result.uncertainties.size(),
                     result.uncertainties.begin());
-        return {quantities().evaluate(study.quantities, own.error), result};
+        return result;
+      }
+
+      std::vector<Estimate> quantities_of_events() override
+      {
+        quantities().event_times = events->times;
+        std::vector<Estimate> estimates(study.quantities.size());
+        for (std::size_t q = 0; q < estimates.size(); ++q)
+          if (settings.quantities.list[q].is_of_events_alone)
+            estimates[q] = quantities().evaluate({study.quantities[q]},
+                                                 std::vector<double>(solution.u.size()))[0];
+        return estimates;
       }
 
       bool is_limited_by_quadrature() const override { return has_aliasing; }
@@ -210,6 +256,14 @@ namespace SuperLDG::internal
       std::vector<double> shares_of_blind_time() const
       {
         return solution.system.shares_of_blind_time(solution.time, solution.u);
+      }
+
+      double varying_share() const
+      {
+        double largest = 0;
+        for (std::size_t c = 0; c < variations.size(); ++c)
+          largest = std::fmax(largest, variations[c].size(processes) / solution.sizes_so_far()[c]);
+        return share_without_offset(largest);
       }
 
       /** It refers to this object. */
@@ -261,11 +315,11 @@ namespace SuperLDG::internal
         std::vector<double> volume = {std::accumulate(weights.begin(), weights.end(), 0.)};
         processes.sum(volume);
         const std::size_t n = space.cell_points.size();
-        sizes.emplace();
         for (const double hidden : solution.system.features.hidden_in_cells(space))
         {
-          const double *const first = &weights[sizes->size() * n];
-          sizes->push_back({hidden * std::sqrt(std::accumulate(first, first + n, 0.) / volume[0])});
+          const double *const first = &weights[least_indicators.size() * n];
+          least_indicators.push_back(hidden *
+                                     std::sqrt(std::accumulate(first, first + n, 0.) / volume[0]));
         }
       }
 
@@ -277,7 +331,9 @@ namespace SuperLDG::internal
       const Communicator &processes;
       mutable std::optional<MeshQuantities> rules;
       std::optional<EventFinder<double>> events;
-      std::optional<std::vector<ErrorIndicator>> sizes;
+      std::vector<Variation> variations;
+      /** For each owned cell. The second are for what the solution itself does not show. */
+      std::vector<double> jumps_so_far, least_indicators;
       std::shared_ptr<const MeshSpace> more_points;
       std::shared_ptr<const FormOperator> lasting_form; ///< For the snapshots.
       bool has_aliasing = false;

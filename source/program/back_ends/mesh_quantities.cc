@@ -30,6 +30,14 @@ namespace SuperLDG::internal
       return false;
     }
 
+    bool is_of_events_alone(const Expression &expression, const MeshStudy &study)
+    {
+      return expression.depends_on_state() && !expression.depends_on(time_variable) &&
+             all_of(expression.state_variables(), [&](const unsigned int variable) {
+               return study.reductions.at(Variable::with_number(variable).index).kind == Kind::when;
+             });
+    }
+
     double number_from(const Expression &argument)
     {
       if (!argument.is_constant())
@@ -110,7 +118,8 @@ namespace SuperLDG::internal
           study->quantities.emplace_back(system.in_integrand(written.expression, "its value"));
         require_no_field(expression);
         quantities.list.push_back({written.name, written.text, 0, std::exchange(compares, false),
-                                   false, holds_event(expression, *study)});
+                                   false, holds_event(expression, *study),
+                                   is_of_events_alone(expression, *study)});
       });
   }
 } // namespace SuperLDG::internal

@@ -4,6 +4,7 @@
 #include <superldg/program/answers/search.h>
 #include <superldg/program/back_ends/factory.h>
 #include <superldg/program/report/analysis.h>
+#include <superldg/program/report/output_folder.h>
 #include <superldg/program/report/report.h>
 #include <superldg/program/study/description.h>
 #include <superldg/program/study/study.h>
@@ -111,15 +112,15 @@ namespace SuperLDG
       return {};
     }
     Report report = empty_report(settings);
+    std::optional<OutputFolder> folder;
     world.on_first([&] {
       warn(settings.warnings, warnings);
-      prepare_directory(settings.directory);
+      folder.emplace(settings.directory, OutputFolder::Kind::study, report.parameters);
     });
 
     // errors.csv is replaced after each run, so that finished rows outlive an interruption.
     const auto save = [&](const std::vector<RunResult> &runs) {
-      if (report.runs.empty())
-        replace_file(settings.directory / "effective.prm", report.parameters);
+      folder->take_over();
       report.runs = runs;
       replace_file(settings.directory / "errors.csv", csv_text(report));
     };
@@ -157,11 +158,13 @@ namespace SuperLDG
           remarks.push_back(finding);
       const std::map<std::string, Tableau> methods = other_explicit_methods(entries);
       warn(remarks, warnings);
-      prepare_directory(entries.text("Output/Directory"));
+      OutputFolder folder(entries.text("Output/Directory"), OutputFolder::Kind::analysis,
+                          parameters->text(false));
       std::vector<Analysis> analyses;
       analyses.reserve(degrees.size());
       for (const unsigned int degree : degrees)
         analyses.emplace_back(problem, degree, methods);
+      folder.take_over();
       table << write_analysis(analyses, entries.text("Output/Directory")) << std::flush;
     });
   }

@@ -119,8 +119,10 @@ namespace SuperLDG::internal
     {
       const double uncertainty =
         uncertainties[i] + of_rule[i] + 8 * Precision<double>::epsilon * std::abs(values[i]);
-      estimates.push_back({values[i], std::isnan(uncertainty) ? unbounded : uncertainty,
-                           of_rule[i] > uncertainties[i]});
+      estimates.push_back(std::isnan(values[i])
+                            ? unknown_by_events(event_times)
+                            : Estimate{values[i], std::isnan(uncertainty) ? unbounded : uncertainty,
+                                       of_rule[i] > uncertainties[i]});
     }
     return estimates;
   }

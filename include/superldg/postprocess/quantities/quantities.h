@@ -14,6 +14,7 @@ namespace SuperLDG::internal
     bool depends_on_mesh = false;
     bool is_flux_error = false;
     bool holds_event = false;
+    bool is_of_events_alone = false; ///< Then it is the same at all output times.
   };
 
   /** Output/Quantities. The jets of the notation are the fields of the problem's equation. */

@@ -27,7 +27,7 @@ namespace SuperLDG::internal
 
   private:
     void cancel();
-    void run(std::size_t n_output_times);
+    void run(std::size_t n_output_times, std::chrono::steady_clock::time_point deadline_of_search);
 
     const Settings &settings;
     std::shared_ptr<const Approximation> approximation;

@@ -3,6 +3,8 @@
 #include <superldg/program/answers/answer.h>
 #include <superldg/program/answers/trial.h>
 
+#include <chrono>
+
 namespace SuperLDG::internal
 {
   struct Findings
@@ -15,6 +17,9 @@ namespace SuperLDG::internal
     std::shared_ptr<const Approximation> first_approximation;
     bool is_resolved = false; ///< By that one.
     std::string effort;       ///< The last mesh, degree and digits, in a phrase.
+    bool has_bounds = false;  ///< Whether three trials in a row have resolved the solution.
+    /** At which the search had to end. */
+    std::chrono::steady_clock::time_point deadline;
   };
 
   /**

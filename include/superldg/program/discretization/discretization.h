@@ -23,7 +23,7 @@ namespace SuperLDG::internal
     std::optional<StartChoice> start = std::nullopt;
   };
 
-  /** What a part of a mesh leaves unresolved, relative to the size of the solution. */
+  /** What a part of a mesh leaves unresolved, relative to the variation of the solution. */
   struct ErrorIndicator
   {
     double size = 0;    ///< Of its jumps and defects, or of the last two Legendre coefficients.
@@ -121,13 +121,19 @@ namespace SuperLDG::internal
     ///@{
     /** Whether a stop costs much, beside what a look at the indicators then gains. */
     virtual bool has_costly_stops() const = 0;
-    /** Raise the indicators to what the present state shows. */
-    virtual void update_indicators(bool is_output) = 0;
+    /** Raise the indicators to what the present state shows, at an output or an event or between.
+     */
+    virtual void update_indicators(bool gives_values) = 0;
+    /** The size of u without its offset, up to the last of those looks; see Variation. */
+    virtual double variation() const = 0;
     /** In the order of the Approximation that has made this object. */
     virtual std::vector<ErrorIndicator> indicators() const = 0;
     virtual std::shared_ptr<const Snapshot> snapshot() = 0;
     /** Of one of its snapshots, after the search for events. The uncertainties omit the mesh. */
-    virtual std::pair<std::vector<Estimate>, SolutionSample> evaluate(const Snapshot &snapshot) = 0;
+    virtual std::vector<Estimate> quantities_at(const Snapshot &snapshot) = 0;
+    virtual SolutionSample sample_at(const Snapshot &snapshot) = 0;
+    /** Those that are functions of events alone. The others have no value. */
+    virtual std::vector<Estimate> quantities_of_events() = 0;
     /** Whether shorter steps would not lower those uncertainties. */
     virtual bool is_limited_by_quadrature() const { return false; }
     ///@}

@@ -45,6 +45,8 @@ namespace SuperLDG::internal
      * For each owned cell, the L2 norm of its jumps, relative to the sizes of u and of the domain.
      */
     Vector jumps() const;
+    /** For each unknown, the largest coefficient so far. */
+    const Vector &sizes_so_far() const { return largest_sizes; }
     /** For each unknown, the largest coefficient now. */
     Vector sizes_of(const Vector &values) const;
 

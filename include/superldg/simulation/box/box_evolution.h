@@ -135,6 +135,14 @@ namespace SuperLDG::internal
                                                 const Number &time, const std::vector<Number> &u,
                                                 bool by_area);
 
+  /**
+   * For each cell, what u may lack at this time since the cell is too wide for a ripple of the
+   * initial value or of the source. The projection of a ripple is small in all its coefficients.
+   */
+  template <typename Number>
+  std::vector<double> effects_of_unseen_data(const BoxEvolution<Number> &system,
+                                             const Number &time);
+
   /** The share of the domain's cross-section along @p d that a cell has. */
   template <typename Number>
   double share_of_section(const Space<Number> &space, const std::size_t cell, const unsigned int d)

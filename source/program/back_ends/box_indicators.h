@@ -1,0 +1,126 @@
+#pragma once
+
+#include <superldg/accuracy/variation.h>
+#include <superldg/program/discretization/discretization.h>
+#include <superldg/simulation/box/box_solution.h>
+
+namespace SuperLDG::internal
+{
+  /**
+   * One for each interval of each axis. In 2D and 3D a cell counts by its share of the section, or
+   * a singular corner would never pass.
+   */
+  template <typename Number>
+  class BoxIndicators
+  {
+  public:
+    /** The solution must outlive it. */
+    BoxIndicators(const BoxSolution<Number> &solution, const double accuracy)
+      : solution(solution)
+      , problem(solution.problem)
+      , space(solution.space)
+      , grid(*space.grid)
+      , accuracy(accuracy)
+      , variations(problem.n_stated_unknowns)
+    {
+      for (unsigned int d = 0; d < grid.dim; ++d)
+      {
+        first_of_axis[d] = sizes.size();
+        sizes.resize(sizes.size() + space.axes[d].size());
+      }
+      least_indicators.resize(sizes.size());
+    }
+
+    void update(const bool gives_values)
+    {
+      if (problem.is_steady || solution.n_steps() > 0) // a start need not meet the sides
+        add_defects();
+      for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+        for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+          add_modes(c, cell);
+      if (!gives_values)
+        return;
+      const std::vector<double> blind = solution.shares_of_blind_time();
+      for (std::size_t cell = 0; cell < blind.size(); ++cell)
+        raise(cell, indicator_of_blind_time(blind[cell]));
+      constexpr double share_of_accuracy = 1e-4; // a derivative magnifies a ripple
+      const std::vector<double> unseen = effects_of_unseen_data(solution.system, solution.time);
+      const double negligible = share_of_accuracy * accuracy * variation();
+      for (std::size_t cell = 0; cell < unseen.size(); ++cell)
+        raise(cell, unseen[cell] > negligible ? 1 : 0);
+    }
+
+    double variation() const
+    {
+      double largest = 0;
+      for (unsigned int c = 0; c < variations.size(); ++c)
+        largest =
+          std::max(largest, variations[c].size(*grid.communicator) / problem.survey.scales.unit(c));
+      return solution.system.scale * share_without_offset(largest / solution.system.scale);
+    }
+
+    std::vector<ErrorIndicator> list() const
+    {
+      const double unit = variation() + least_accurate_size;
+      std::vector<ErrorIndicator> result;
+      for (std::size_t i = 0; i < sizes.size(); ++i)
+        result.push_back(
+          {std::max(sizes[i].size / unit, least_indicators[i]), sizes[i].earlier / unit});
+      return result;
+    }
+
+  private:
+    std::size_t interval_of(const std::size_t cell, const unsigned int d) const
+    {
+      return first_of_axis[d] + grid.cells[cell].interval[d];
+    }
+
+    void raise(const std::size_t cell, const double indicator)
+    {
+      for (unsigned int d = 0; d < grid.dim; ++d)
+      {
+        double &least = least_indicators[interval_of(cell, d)];
+        least = std::max(least, share_of_section(space, cell, d) * indicator);
+      }
+    }
+
+    void add_defects()
+    {
+      const std::array<std::vector<double>, 3> defects = solution.defects_by_area();
+      for (unsigned int d = 0; d < grid.dim; ++d)
+        for (std::size_t i = 0; i < defects[d].size(); ++i)
+        {
+          double &size = sizes[first_of_axis[d] + i].size;
+          size = std::max(size, defects[d][i]);
+        }
+    }
+
+    void add_modes(const unsigned int c, const std::size_t cell)
+    {
+      const std::size_t n = grid.degree + 1;
+      const Number *const own = &solution.u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell];
+      variations[c].add(own, grid.dofs_per_cell);
+      for (unsigned int d = 0; d < grid.dim; ++d)
+      {
+        const double weight = share_of_section(space, cell, d) / problem.survey.scales.unit(c);
+        ErrorIndicator &indicator = sizes[interval_of(cell, d)];
+        for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
+          if (const std::size_t power = index_along(mode, n, d); power + 4 >= n && power > 0)
+          {
+            double &size = power + 2 >= n && power > 1 ? indicator.size : indicator.earlier;
+            size = std::max(size, weight * magnitude(own[mode]));
+          }
+      }
+    }
+
+    const BoxSolution<Number> &solution;
+    const Problem &problem;
+    const Space<Number> &space;
+    const Grid &grid;
+    const double accuracy;
+    std::array<std::size_t, 3> first_of_axis = {};
+    std::vector<ErrorIndicator> sizes;    ///< In the problem's Scales.
+    std::vector<double> least_indicators; ///< For what the solution itself does not show.
+    std::vector<Variation> variations;
+  };
+} // namespace SuperLDG::internal
