@@ -212,6 +212,8 @@ namespace SuperLDG::internal
     , leading_error(leading_error_of(problem, degree))
   {
     const Equation &equation = problem.equation;
+    if (leading_error && problem.has_total_degree && problem.dim > 1)
+      leading_error = {leading_error->shape, {}, {}, leading_error->order, {}, {}, false};
     BoxSymbol symbol(problem, degree);
     spectral_radius = symbol.greatest([](const Eigenvalues &values) {
       double largest = 0;

@@ -157,10 +157,12 @@ namespace SuperLDG::internal
   void Closure::solve_for_derivatives()
   {
     const unsigned int d = direction_of(face);
-    // Of equally high derivatives, that of an unknown with the fewest conditions so far
+    // Of equally high derivatives, that of an unknown that diffuses, with the fewest conditions so
+    // far
     std::vector<int> n_conditions(form.n_unknowns);
     const auto rank_of = [&](const WrittenVariable &jet) {
-      return std::pair(jet.order[d], -n_conditions[jet.index]);
+      return std::tuple(jet.order[d], principal.order_of_equation(jet.index, d) > 1,
+                        -n_conditions[jet.index]);
     };
     solution = solve([&](const Expression &condition) {
       std::optional<Expression> best;

@@ -1,6 +1,7 @@
 // Applies the traces that a user has stated to a StrongForm.
 
 #include <superldg/base/faces.h>
+#include <superldg/expression/graph.h>
 
 #include "closure.h"
 
@@ -29,6 +30,9 @@ namespace SuperLDG::internal
       std::optional<Expression> find(const Expression &quantity)
       {
         for (std::size_t i = 0; i < given.size(); ++i)
+          if (are_identical(quantity, notation.expanded(given[i].of)))
+            return value_of(i);
+        for (std::size_t i = 0; i < given.size(); ++i)
           if (const std::optional<Expression> multiple =
                 notation.proportion(quantity, notation.expanded(given[i].of)))
             return *multiple * value_of(i);
@@ -46,19 +50,63 @@ namespace SuperLDG::internal
       /** Also from the traces of its parts. */
       Expression trace_of(const Expression &quantity)
       {
-        const Expression trace = compose_trace(notation, quantity, [&](const Expression &part) {
-          std::optional<Expression> found = find(part);
+        const auto of_factor = [&](const Expression &part) {
+          std::optional<Expression> found = belongs_to_a_term(part) ? std::nullopt : find(part);
           if (!found && notation.written_as(part) != nullptr)
             throw InputError(
               entry + ": the scheme needs hat(" + notation.text(part) + ")" +
               (are_identical(part, quantity) ? "" : " or hat(" + notation.text(quantity) + ")") +
               ", which is not given.");
           return found;
-        });
+        };
+        const auto of_summand = [&](const Expression &part) -> std::optional<Expression> {
+          if (std::optional<Expression> found = find(part); found || is_sum_or_multiple(part))
+            return found;
+          return compose_trace(notation, part, of_factor);
+        };
+        const Expression trace = compose_trace(notation, quantity, of_summand);
         return find(quantity) ? trace : with_coefficients_placed(trace);
       }
 
     private:
+      bool is_sum_or_multiple(const Expression &expression) const
+      {
+        Graph graph;
+        const Node top = graph[graph.insert(expression)];
+        const auto is_coefficient = [&](const unsigned int i) {
+          return !notation.holds_fields(graph.extract(top.operands[i]));
+        };
+        return top.operation == Operation::add || top.operation == Operation::negate ||
+               (top.operation == Operation::multiply && (is_coefficient(0) || is_coefficient(1))) ||
+               (top.operation == Operation::divide && is_coefficient(1));
+      }
+
+      /**
+       * The trace of a flux such as u^2/2 holds for its own term alone, and not for the u^2 in a
+       * coefficient, if that can be had from the traces of the fields.
+       */
+      bool belongs_to_a_term(const Expression &part)
+      {
+        const auto has_trace = [this](const Expression &field) {
+          return any_of(given, [&](const GivenTrace &trace) {
+            return notation.proportion(field, notation.expanded(trace.of)).has_value();
+          });
+        };
+        if (notation.written_as(part) != nullptr || !all_of(notation.variables_in(part), has_trace))
+          return false;
+        for (const FormEquation &equation : form.equations)
+          for (const FormTerm &term : equation.terms)
+          {
+            const Expression flux = notation.expanded(term.argument);
+            if (notation.proportion(part, flux))
+              return true;
+            for (const Summand &summand : summands_of(notation, flux))
+              if (!summand.core.is_constant() && notation.proportion(part, summand.core))
+                return true;
+          }
+        return false;
+      }
+
       /** A coefficient that jumps is taken from the side of the fields, or else from both. */
       Expression with_coefficients_placed(const Expression &trace)
       {

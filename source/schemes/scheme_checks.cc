@@ -25,6 +25,110 @@ namespace SuperLDG::internal
                                                  " = ...; or give Discretization/Traces.");
     }
 
+    /** Empty if the side has as many conditions as it needs. */
+    std::string misfit_of_count(Statement &statement, const PrincipalPart &principal,
+                                const unsigned int face)
+    {
+      const SideStatement &side = statement.sides.at(face);
+      // A name serves all unknowns, whether they need it or not.
+      const unsigned int order = principal.order(direction_of(face));
+      const bool is_for_all = order == 2 && statement.has_default_scheme()
+                                ? !side.values.empty()
+                                : order == 1 && side.is("dirichlet");
+      if (is_for_all || !side.traces.empty())
+        return "";
+      const std::size_t count = statement.relations_at(face).size();
+      const auto [least, greatest] = principal.conditions_needed(face);
+      if (count >= least && count <= greatest)
+        return "";
+      return "it has " + std::to_string(count) + " condition(s), but the equation needs " +
+             std::to_string(least) + (greatest > least ? " to " + std::to_string(greatest) : "") +
+             " there.";
+    }
+
+    /** The sides that fit, and then how clearly each unknown has a condition where it enters. */
+    std::pair<unsigned int, double> merit_of_signs(Statement &statement,
+                                                   const std::vector<unsigned int> &unknowns)
+    {
+      StrongForm &form = statement.form;
+      const PrincipalPart principal(form);
+      std::pair<unsigned int, double> merit(0, 0);
+      for (const auto &entry : statement.sides)
+      {
+        const unsigned int face = entry.first;
+        merit.first += misfit_of_count(statement, principal, face).empty() ? 1 : 0;
+        for (const unsigned int c : unknowns)
+          for (const auto &[left, right] : statement.relations_at(face))
+            if (const Expression condition = form.meaning_of(left - right);
+                principal.sign(c, direction_of(face), 1) == normal_of(face) &&
+                condition.depends_on(number_of(form.notation.jet(c))))
+              merit.second +=
+                1. / static_cast<double>(form.notation.variables_in(condition).size());
+      }
+      return merit;
+    }
+
+    /** w_x = -u and -w_x = u are the same equation, but would be upwinded from opposite ends. */
+    void choose_free_signs(Statement &statement)
+    {
+      constexpr std::size_t most_equations = 6;
+      StrongForm &form = statement.form;
+      std::vector<unsigned int> free;
+      for (unsigned int c = 0; c < form.n_unknowns && free.size() < most_equations; ++c)
+        if (form.order_in_time(c) == 0 &&
+            form.notation.order_of(form.meaning_of(form.sum_of(form.equations[c]))) == 1)
+          free.push_back(c);
+      if (free.empty())
+        return;
+      const std::vector<FormEquation> given = form.equations;
+      std::vector<FormEquation> best = given;
+      std::pair<unsigned int, double> best_merit = merit_of_signs(statement, free);
+      for (unsigned int flips = 1; flips < 1U << free.size(); ++flips)
+      {
+        form.equations = given;
+        for (std::size_t i = 0; i < free.size(); ++i)
+          if ((flips >> i & 1U) != 0)
+            form.change_sign(free[i]);
+        if (const auto merit = merit_of_signs(statement, free); merit > best_merit)
+          std::tie(best, best_merit) = std::tie(form.equations, merit);
+      }
+      form.equations = best;
+    }
+
+    /**
+     * A condition with the rate of an unknown gives the wall a state of its own. The cells hold it
+     * as their own value there, so it cannot start from another.
+     */
+    void require_continuous_wall(Statement &statement, const unsigned int face)
+    {
+      constexpr double round_off = 1e-20;
+      StrongForm &form = statement.form;
+      const unsigned int d = direction_of(face);
+      const std::vector<Expression> &points = statement.domain.break_points[d];
+      for (const auto &[left, right] : statement.sides.at(face).relations)
+        for (const Expression &variable : form.notation.variables_in(form.meaning_of(left - right)))
+        {
+          const WrittenVariable jet = *form.notation.written_as(variable);
+          if (jet.kind != Variable::value || jet.order[time_variable] == 0 ||
+              jet.order[time_variable] < form.order_in_time(jet.index))
+            continue;
+          const Expression wall = face % 2 == 0 ? points.front() : points.back();
+          const Expression inward =
+            normal_of(face) * (points.front() - points.back()) * Expression::decimal("1e-60");
+          const auto start_at = [&](const Expression &place) {
+            return form.typical_value(statement.initial_value[jet.index].substitute(
+              {{d, place}, {time_variable, statement.domain.initial_time}}));
+          };
+          const Float100 own = start_at(wall), inside = start_at(wall + inward);
+          if (abs(own - inside) > round_off * (1 + abs(own)))
+            statement.fail(
+              path_of_side(face),
+              "its rate makes the value at the wall a state of its own, which starts at " +
+                general(to_double(own)) + " beside " + general(to_double(inside)) +
+                " inside. Give Problem/Initial value a thin layer there in place of the jump.");
+        }
+    }
+
     /** What a trace is where nothing jumps. */
     Expression without_sides(const Notation &notation, const Expression &trace)
     {
@@ -40,15 +144,6 @@ namespace SuperLDG::internal
   void require_fitting_conditions(Statement &statement)
   {
     StrongForm &form = statement.form;
-    const PrincipalPart principal(form);
-    if (!statement.is_steady && !statement.has_given_traces())
-      refuse_first_order_constraints(statement, principal);
-    const auto count = [&](const unsigned int face) { return statement.relations_at(face).size(); };
-    if (!statement.has_rates() && statement.dim == 1 && form.n_unknowns == 1 &&
-        principal.order() == 1 && !statement.has_given_traces() && count(0) + count(1) == 1 &&
-        principal.conditions_needed(count(0) == 0 ? 0 : 1).first > 0)
-      return form.change_sign(0);
-
     for (const auto &[face, side] : statement.sides)
     {
       const std::vector<std::string> known = {"dirichlet", "neumann", "robin", "outflow"};
@@ -56,20 +151,17 @@ namespace SuperLDG::internal
         statement.fail(path_of_side(face), "'" + side.condition->name + "' is not one of " +
                                              join(known, ", ") +
                                              ", nor a condition such as u = 0.");
-      // A name serves all unknowns, whether they need it or not.
-      const unsigned int order = principal.order(direction_of(face));
-      const bool is_for_all = order == 2 && statement.has_default_scheme()
-                                ? !side.values.empty()
-                                : order == 1 && side.is("dirichlet");
-      if (is_for_all || !side.traces.empty())
-        continue;
-      if (const auto [least, greatest] = principal.conditions_needed(face);
-          count(face) < least || count(face) > greatest)
-        statement.fail(path_of_side(face),
-                       "it has " + std::to_string(count(face)) +
-                         " condition(s), but the equation needs " + std::to_string(least) +
-                         (greatest > least ? " to " + std::to_string(greatest) : "") + " there.");
+      require_continuous_wall(statement, face);
     }
+    if (!statement.has_given_traces())
+      choose_free_signs(statement);
+    const PrincipalPart principal(form);
+    if (!statement.is_steady && !statement.has_given_traces())
+      refuse_first_order_constraints(statement, principal);
+    for (const auto &entry : statement.sides)
+      if (const std::string misfit = misfit_of_count(statement, principal, entry.first);
+          !misfit.empty())
+        statement.fail(path_of_side(entry.first), misfit);
   }
 
   void require_explicit_fields(const Equation &equation)

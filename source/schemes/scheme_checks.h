@@ -7,7 +7,8 @@ namespace SuperLDG::internal
 {
   /**
    * Each side must have as many conditions as the equation needs, of kinds that the scheme can
-   * close. A steady equation of first order takes the sign that makes its condition an inflow.
+   * close. An equation of first order without a rate takes the sign that makes its condition an
+   * inflow.
    */
   void require_fitting_conditions(Statement &statement);
 

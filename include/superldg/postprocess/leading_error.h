@@ -14,6 +14,8 @@ namespace SuperLDG::internal
     /** Elsewhere, in the cell average, and in hat(u) if that is of u alone. */
     double order = 0;
     std::optional<double> order_of_average, order_at_nodes;
+    /** In P_k a slanted wave has other errors, and only the plain order is given. */
+    bool tells_superconvergence = true;
   };
 
   /** For a linear scheme with constant coefficients. Nothing if it has no such mode. */

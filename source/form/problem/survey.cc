@@ -124,12 +124,20 @@ namespace SuperLDG::internal
      * As in u_t = v, v_t = u_xx: the reaction closes the chain of a diffusion that has no
      * eigenvalue.
      */
-    bool makes_waves(const SampledMatrix &nu, const SampledMatrix &reaction)
+    bool makes_waves(const SampledMatrix &nu, const Problem &problem, const SamplePoints &points)
     {
+      ExpressionMatrix loss = problem.traits.reaction; // C - dP/du
+      for (unsigned int c = 0; c < nu.n; ++c)
+        for (unsigned int j = 0; j < nu.n; ++j)
+          loss(c, j) = loss(c, j) - derivative_by(problem.traits.production(c), Variable::value, j);
+      const SampledMatrix reaction(problem, loss, points);
       double largest = 0, real_part = 0;
       Spectrum symbol(nu.n * nu.n);
       for (std::size_t j = 0; j < symbol.size(); ++j)
-        symbol[j] = -nu.entries(0)[j] - reaction.entries(0)[j] * (j % (nu.n + 1) == 0 ? 0. : 1.);
+      { // In a short wave, the reaction counts only where there is no diffusion.
+        const bool has_diffusion = nu.entries(0)[j] != 0. || j % (nu.n + 1) == 0;
+        symbol[j] = -(has_diffusion ? nu : reaction).entries(0)[j];
+      }
       for (const std::complex<double> &rate : eigenvalues_of(symbol, nu.n))
       {
         largest = std::max(largest, std::abs(rate));
@@ -155,10 +163,10 @@ namespace SuperLDG::internal
 
     /** Of a constant matrix that damps nothing. */
     void require_waves(const std::string &name, const SampledMatrix &matrix,
-                       const SamplePoints &points, const SampledMatrix &reaction)
+                       const SamplePoints &points, const Problem &problem)
     {
       if (matrix.n > 1 && matrix.at.size() == 1 && matrix.range().second <= matrix.round_off() &&
-          !matrix.is_diagonalizable(0) && !makes_waves(matrix, reaction))
+          !matrix.is_diagonalizable(0) && !makes_waves(matrix, problem, points))
         refuse_as_ill_posed(name + " damps nothing, and cannot be diagonalized", matrix, points, 0);
     }
 
@@ -208,14 +216,13 @@ namespace SuperLDG::internal
       if (traits.has_other_terms) // they may be the leading ones
         return;
 
-      const SampledMatrix reaction(problem, traits.reaction, points);
       require_no_growth(traits.hyperdiffusion.origin, mu, points, "The equation is ill-posed.");
-      require_waves(traits.hyperdiffusion.origin, mu, points, reaction);
+      require_waves(traits.hyperdiffusion.origin, mu, points, problem);
       if (mu.range().first > 0)
         return;
       if (traits.hyperdiffusion.is_present()) // it leaves some waves to the diffusion
         require_no_growth(traits.diffusion.origin, nu, points, backward_heat);
-      require_waves(traits.diffusion.origin, nu, points, reaction);
+      require_waves(traits.diffusion.origin, nu, points, problem);
       require_hyperbolic(traits.dispersion.origin,
                          SampledMatrix(problem, traits.dispersion, points), points);
     }

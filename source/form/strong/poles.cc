@@ -1,5 +1,6 @@
 // u_t = (x^2 u_x)_x / x^2 has no integrals on a cell at the centre; times x^2 it has.
 
+#include <superldg/base/faces.h>
 #include <superldg/expression/graph.h>
 #include <superldg/form/strong/strong_form.h>
 
@@ -55,16 +56,20 @@ namespace SuperLDG::internal
     private:
       bool vanishes_at_an_end(const Expression &factor) const
       {
-        constexpr double rounding_of_end = 1e-14;
+        // Beside its value just inside, since an exponential may be far larger further on
+        constexpr double rounding_of_end = 1e-5;
         if (factor.depends_on_state())
           return false;
-        const Float100 inside = abs(form.typical_value(factor));
-        for (unsigned int d = 0; d < form.notation.dim; ++d)
-          for (const double end : {form.notation.box[d].first, form.notation.box[d].second})
-            if (!form.periodic[d] && factor.depends_on(d) &&
-                abs(form.typical_value(factor.substitute(d, exact_number(end)))) <=
-                  rounding_of_end * inside)
-              return true;
+        for (unsigned int face = 0; face < 2 * form.notation.dim; ++face)
+        {
+          const unsigned int d = direction_of(face);
+          const auto [lower, upper] = form.notation.box[d];
+          const Expression end = exact_number(face % 2 == 0 ? lower : upper);
+          if (!form.periodic[d] && factor.depends_on(d) &&
+              abs(form.typical_value(factor.substitute(d, end))) <=
+                rounding_of_end * abs(form.typical_value(factor, static_cast<int>(face))))
+            return true;
+        }
         return false;
       }
 

@@ -1,4 +1,3 @@
-#include <superldg/base/faces.h>
 #include <superldg/base/text.h>
 #include <superldg/form/strong/principal_part.h>
 #include <superldg/numerics/dense.h>
@@ -8,13 +7,6 @@
 
 namespace SuperLDG::internal
 {
-  namespace
-  {
-    constexpr unsigned int n_places = 4;
-    /** A coefficient that is this much smaller at a side than inside vanishes there. */
-    constexpr double vanishing_share = 1e-7;
-  } // namespace
-
   PrincipalPart::PrincipalPart(StrongForm &form)
     : form(form)
   {
@@ -33,6 +25,14 @@ namespace SuperLDG::internal
       for (const Expression &variable : form.notation.variables_in(row))
         if (const WrittenVariable &jet = *form.notation.written_as(variable); jet.index == unknown)
           highest = std::max(highest, jet.order[d]);
+    return highest;
+  }
+
+  unsigned int PrincipalPart::order_of_equation(const unsigned int row, const unsigned int d) const
+  {
+    unsigned int highest = 0;
+    for (const Expression &variable : form.notation.variables_in(rows[row]))
+      highest = std::max(highest, form.notation.written_as(variable)->order[d]);
     return highest;
   }
 
@@ -162,80 +162,6 @@ namespace SuperLDG::internal
       leading.source_factors.push_back(divisors[c] / capacities[c]);
     }
     return leading;
-  }
-
-  std::pair<unsigned int, unsigned int>
-  PrincipalPart::entering_waves(const std::vector<unsigned int> &unknowns,
-                                const unsigned int face) const
-  {
-    const std::size_t n = unknowns.size();
-    // A wave that stands still may start to enter, if its speed varies or other terms act on it.
-    bool may_turn = n < rows.size();
-    std::vector<Expression> speeds;
-    for (const unsigned int row : unknowns)
-      for (const unsigned int column : unknowns)
-      {
-        speeds.push_back(-coefficient(row, column, direction_of(face), 1) /
-                         (capacities[row].is_zero() ? 1 : capacities[row]));
-        may_turn = may_turn || !speeds.back().is_constant();
-      }
-    const auto eigenvalues_at = [&](const int place, const unsigned int sample) {
-      std::vector<std::complex<double>> matrix(speeds.size());
-      for (std::size_t ij = 0; ij < speeds.size(); ++ij)
-        matrix[ij] = to_double(form.typical_value(speeds[ij], place, sample));
-      return eigenvalues_of(matrix, n);
-    };
-
-    std::pair<unsigned int, unsigned int> range(n, 0);
-    for (unsigned int sample = 0; sample < (may_turn ? n_places : 1); ++sample)
-    {
-      double size = 0;
-      for (const std::complex<double> &speed : eigenvalues_at(-1, sample))
-        size = std::max(size, std::abs(speed));
-      unsigned int n_entering = 0, n_standing = 0;
-      constexpr double least_speed = 1e-25; // what round-off leaves where all speeds vanish
-      for (const std::complex<double> &speed : eigenvalues_at(static_cast<int>(face), sample))
-        if (!(std::abs(speed.real()) > std::max(vanishing_share * size, least_speed)))
-          ++n_standing;
-        else if (speed.real() * normal_of(face) < 0)
-          ++n_entering;
-      range = {std::min(range.first, n_entering),
-               std::max(range.second, n_entering + (may_turn ? n_standing : 0))};
-    }
-    // The flow of one nonlinear unknown may turn, and its value is ignored while it leaves.
-    if (rows.size() == 1 && speeds[0].depends_on_state())
-      range.second = 1;
-    return range;
-  }
-
-  std::pair<unsigned int, unsigned int>
-  PrincipalPart::conditions_needed(const unsigned int face) const
-  {
-    const unsigned int d = direction_of(face);
-    std::vector<unsigned int> of_first_order;
-    unsigned int least = 0, greatest = 0;
-    for (unsigned int c = 0; c < rows.size(); ++c)
-    {
-      const unsigned int p = order(c, d);
-      if (p == 1)
-        of_first_order.push_back(c);
-      if (p < 2)
-        continue;
-      // The odd one of p = 2m + 1 belongs to the upper end if (-1)^m a > 0.
-      const int sign_of_order = p % 4 == 1 ? 1 : -1;
-      const int odd_side = p % 2 == 0 ? 0 : sign_of_order * sign(c, d, p);
-      const unsigned int count = p / 2 + (odd_side == normal_of(face) ? 1 : 0);
-      const Expression leading = form.notation.with_functions(
-        coefficient(c, c, d, p), std::vector<Expression>(rows.size(), 1));
-      const bool is_degenerate = abs(form.typical_value(leading, static_cast<int>(face))) <
-                                 vanishing_share * abs(form.typical_value(leading));
-      least += is_degenerate ? 0 : count;
-      greatest += count + (p % 2 == 1 && odd_side == 0 ? 1 : 0);
-    }
-    if (of_first_order.empty())
-      return {least, greatest};
-    const auto [fewest, most] = entering_waves(of_first_order, face);
-    return {least + fewest, greatest + most};
   }
 
   /**

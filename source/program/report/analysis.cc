@@ -85,6 +85,9 @@ namespace SuperLDG::internal
       const std::vector<std::string> found = findings_of(analysis);
       if (!analysis.leading_error)
         return "";
+      if (!analysis.leading_error->tells_superconvergence)
+        return "k = " + std::to_string(analysis.degree) + ": order " + found[2] +
+               ". In the space P, what superconverges along an axis does not for a slanted wave.\n";
       const std::string at_nodes = found[3].empty() ? "" : found[3] + " at the nodes, ";
       const std::string orders =
         "order " + found[2] + ", " + at_nodes + found[4] + " in cell averages. ";
@@ -110,7 +113,7 @@ namespace SuperLDG::internal
         rows.back().push_back(std::isfinite(step.second) ? general(step.second, 4) : "");
       rows.back().push_back(analysis.eigenvalue_order ? fixed(*analysis.eigenvalue_order, 2) : "");
       const std::string suffix = "-k" + rows.back()[0] + ".svg";
-      if (analysis.leading_error)
+      if (analysis.leading_error && analysis.leading_error->tells_superconvergence)
         replace_file(directory / ("leading-error" + suffix), error_plot(analysis).svg());
       replace_file(directory / ("spectrum" + suffix), spectrum_plot(analysis).svg());
       replace_file(directory / ("dispersion" + suffix), wave_plot(analysis, true).svg());

@@ -104,6 +104,23 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       return html + "</tbody></table></div>\n";
     }
 
+    /** Whether the factors around this '*' would read as one number, a difference or a divisor. */
+    bool needs_dot(const std::string &formula, const std::size_t star)
+    {
+      const std::size_t next = formula.find_first_not_of(' ', star + 1);
+      if (next != std::string::npos &&
+          std::string("0123456789.+-").find(formula[next]) != std::string::npos)
+        return true;
+      int depth = 0;
+      for (std::size_t i = star; i-- > 0 && depth >= 0;)
+      {
+        if (depth == 0 && std::string("/*=;").find(formula[i]) != std::string::npos)
+          return formula[i] == '/';
+        depth += (formula[i] == ')' ? 1 : 0) - (formula[i] == '(' ? 1 : 0);
+      }
+      return false;
+    }
+
     /** With subscripts and powers, and the usual signs for the traces. */
     std::string mathematics(const std::string &text)
     {
@@ -115,8 +132,10 @@ pre { background: #f5f5f5; padding: 0.8rem; }
         {"jump", {{"⟦", "⟧"}}}};
       std::string html, word;
       std::vector<std::string> closings;
-      for (const char c : text + " ")
+      const std::string formula = std::regex_replace(text, std::regex(R"(\*\*)"), "^") + " ";
+      for (std::size_t i = 0; i < formula.size(); ++i)
       {
+        const char c = formula[i];
         if (c >= 'a' && c <= 'z')
         {
           word += c;
@@ -133,16 +152,22 @@ pre { background: #f5f5f5; padding: 0.8rem; }
           html += word + closings.back();
           closings.pop_back();
         }
+        else if (c == '*')
+          html += word + (needs_dot(formula, i) ? "·" : " ");
         else
         {
-          static const std::map<char, std::string> signs = {{';', "<br>"}, {'*', " "}, {'-', "−"}};
+          static const std::map<char, std::string> signs = {{';', "<br>"}, {'-', "−"}};
           html += word + (signs.count(c) != 0 ? signs.at(c) : escape_xml({c}));
         }
         word.clear();
       }
-      static const std::regex subscript("_([xyztn]{1,20})\\b"), power(R"(\^(\d{1,20}))"),
-        one_name(R"(\((\w{1,40})\)<sup>([^\d]))");
-      html = std::regex_replace(html, one_name, "$1<sup>$2");
+      static const std::regex subscript("_([xyztn]{1,20})\\b"),
+        power(R"(\^ ?(\d{1,20}(\.\d{1,20})?)(?![\w.]| ?\^))"),
+        one_name(R"(\((\w{1,40})\)<sup>([^\d<]{1,3})</sup>(?! ?\^))"),
+        power_of_side(R"(</sup> ?\^)");
+      html = std::regex_replace(html, one_name, "$1<sup>$2</sup>");
+      // The sign of a side is no sign of the exponent.
+      html = std::regex_replace(html, power_of_side, "</sup>&#94;");
       return std::regex_replace(std::regex_replace(html, subscript, "<sub>$1</sub>"), power,
                                 "<sup>$1</sup>");
     }

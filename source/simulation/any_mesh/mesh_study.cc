@@ -47,10 +47,12 @@ namespace SuperLDG::internal
       return place;
     }
 
-    /** Gives the equation its sign, and drops the rates of a steady problem. */
+    /** Frees the equation of poles, gives it its sign, and drops the rates of a steady problem. */
     void normalize_on(const MeshSource &source, Statement &statement)
     {
       StrongForm &form = statement.form;
+      form.periodic.fill(false);
+      form.remove_poles(); // as on an axis, which is an end of the box around the mesh
       form.typical_place = place_in(source, source.inner_points.begin()->first);
       form.choose_signs();
       if (statement.is_steady)

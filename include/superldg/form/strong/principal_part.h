@@ -16,6 +16,8 @@ namespace SuperLDG::internal
 
     /** The highest derivative of an unknown along an axis, in any equation. */
     unsigned int order(unsigned int unknown, unsigned int d) const;
+    /** The highest of any unknown along an axis, in one equation. */
+    unsigned int order_of_equation(unsigned int row, unsigned int d) const;
     /** The highest along an axis, and along any. */
     unsigned int order(unsigned int d) const;
     unsigned int order() const;
@@ -49,6 +51,10 @@ namespace SuperLDG::internal
     std::vector<FoundCoefficient> distinct_diffusions() const;
     std::pair<unsigned int, unsigned int> entering_waves(const std::vector<unsigned int> &unknowns,
                                                          unsigned int face) const;
+    std::vector<std::complex<double>>
+    transported_speeds(const std::vector<unsigned int> &transported, unsigned int d, int place,
+                       unsigned int sample) const;
+    std::optional<unsigned int> conditions_of_partial_diffusion(unsigned int face) const;
     /**
      * The rates of a wave, with the coefficients of one sample point. Empty if they are not
      * determined.
