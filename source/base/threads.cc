@@ -1,3 +1,4 @@
+#include <superldg/base/interruption.h>
 #include <superldg/base/threads.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -14,7 +15,10 @@ namespace SuperLDG::internal
     if (n_items < 2 * grain || dealii::MultithreadInfo::n_threads() == 1)
       work(0, n_items);
     else
+    {
+      const Interruptible not_in_tasks(nullptr);
       dealii::parallel::apply_to_subranges(std::size_t(0), n_items, work, grain);
+    }
   }
 
   BackgroundWork::BackgroundWork(const std::function<void()> &work)

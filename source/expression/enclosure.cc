@@ -128,7 +128,8 @@ namespace SuperLDG::internal
       {
         Range value, slope;
         Range::Real hidden = 0;
-        bool moves = false; ///< Whether its slope depends on the place.
+        bool moves = false;      ///< Whether its slope depends on the place.
+        std::uint64_t jumps = 0; ///< As in PathBounds.
       };
 
       Enclosure(const Program &program, const Box &box, const unsigned int variable,
@@ -167,7 +168,7 @@ namespace SuperLDG::internal
           if (node.operands[0] < 0)
             entries[n] = leaf(node);
           else
-            entries[n] = node.binds() ? loop(n) : inner(node);
+            entries[n] = node.binds() ? loop(n) : inner(n);
         }
       }
 
@@ -211,8 +212,9 @@ namespace SuperLDG::internal
         return sum;
       }
 
-      Entry inner(const Node &node) const
+      Entry inner(const int n) const
       {
+        const Node &node = program.nodes[n];
         const auto operand = [&](const unsigned int i) -> const Entry & {
           return entries[node.operands[node.operands[i] < 0 ? 0 : i]];
         };
@@ -223,7 +225,8 @@ namespace SuperLDG::internal
             return a.value.holds(0) ? c : b;
           const Range value = hull(b.value, c.value);
           return {value, hull(b.slope, c.slope),
-                  a.hidden > 0 ? value.width() : std::max(b.hidden, c.hidden), true};
+                  a.hidden > 0 ? value.width() : std::max(b.hidden, c.hidden), true,
+                  a.jumps | b.jumps | c.jumps};
         }
 
         const auto [image, flips] =
@@ -244,6 +247,9 @@ namespace SuperLDG::internal
         if (counts && (flips || (!is_linear && is_steep(node.operation, a, result))))
           result.hidden = Range::infinity;
         result.hidden = result.hidden > 0 ? std::min(result.hidden, result.value.width()) : 0;
+        const bool jumps_here = flips && node.operation != Operation::abs;
+        if (result.hidden > 0)
+          result.jumps = a.jumps | b.jumps | (jumps_here ? std::uint64_t(1) << n % 64 : 0);
         return result;
       }
 
@@ -308,7 +314,8 @@ namespace SuperLDG::internal
                     "wrong number of spans");
     const Enclosure::Entry entry = Enclosure(program, spans).entries[program.outputs[0]];
     return {static_cast<double>(entry.value.lower), static_cast<double>(entry.value.upper),
-            static_cast<double>(entry.hidden), static_cast<double>(entry.slope.size())};
+            static_cast<double>(entry.hidden), entry.jumps,
+            static_cast<double>(entry.slope.size())};
   }
 
   double lower_bound_of(const Expression &expression, const Box &box)

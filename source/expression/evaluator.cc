@@ -351,7 +351,7 @@ namespace SuperLDG::internal
       outputs.clear();
       for (const int output : program->outputs)
         outputs.push_back(first_pass.values[output]);
-      if (!std::isfinite(max_norm(point)) ||
+      if (!std::isfinite(max_norm(point)) || (first_pass.left_domain && !first_pass.met_delicate) ||
           (std::isfinite(max_norm(outputs)) && !first_pass.left_range &&
            !(first_pass.met_delicate && first_pass.has_cancelled(outputs))))
         return;

@@ -40,10 +40,33 @@ namespace SuperLDG::internal
       }
     }
 
+    /** From y'' = x y. Near 0, Boost drops even the linear term. */
+    template <typename Real>
+    Real airy_series(const Real &x, const int kind)
+    {
+      using namespace boost::math;
+      static const std::array<Real, 4> at_zero = {
+        {airy_ai(Real(0)), airy_ai_prime(Real(0)), airy_bi(Real(0)), airy_bi_prime(Real(0))}};
+      const bool is_slope = kind % 2 == 1;
+      const Real &value = at_zero[kind - kind % 2], &slope = at_zero[kind - kind % 2 + 1];
+      Real sum = is_slope ? slope : Real(value + slope * x);
+      // The terms of the powers n and n + 1, each over x
+      Real even = value * x * x / 6, odd = slope * x * x * x / 12;
+      for (int n = 3; abs(even) + abs(odd) > std::numeric_limits<Real>::epsilon() / (8 * n); n += 3)
+      {
+        sum += is_slope ? Real(n * even + (n + 1) * odd) : Real(x * (even + odd));
+        even *= x * x * x / ((n + 2) * (n + 3));
+        odd *= x * x * x / ((n + 3) * (n + 4));
+      }
+      return sum;
+    }
+
     template <typename Real>
     Real airy(const Real &x, const int kind)
     {
       using namespace boost::math;
+      if (abs(x) < 1)
+        return airy_series(x, kind);
       if (kind < 2)
         return kind == 0 ? airy_ai(x) : airy_ai_prime(x);
       return kind == 2 ? airy_bi(x) : airy_bi_prime(x);

@@ -80,7 +80,7 @@ namespace SuperLDG::internal
     void run(const std::vector<Real> &new_point)
     {
       point = &new_point;
-      met_delicate = left_range = false;
+      met_delicate = left_range = left_domain = false;
       run(program.main_list);
     }
 
@@ -109,6 +109,8 @@ namespace SuperLDG::internal
     std::vector<Real> values; ///< By node.
     bool met_delicate = false;
     bool left_range = false; ///< Whether that was for another cause than a pole.
+    /** Whether a function had no value at a variable itself. More digits would not give it one. */
+    bool left_domain = false;
 
   private:
     void run(const std::vector<int> &list)
@@ -132,6 +134,11 @@ namespace SuperLDG::internal
             const double share = n % 3 == 0 ? -1 : 0.6 + 0.1 * (n % 7);
             values[n] = values[n] + (abs(a) < abs(b) ? a : b) * disturbance * Real(share);
           }
+          if (node.operation > Operation::divide && a < Real(0) &&
+              !(values[n] <= a || values[n] > a) &&
+              program.nodes[node.operands[0]].variables == state_bit &&
+              program.nodes[node.operands[0]].operation == Operation::variable)
+            left_domain = true;
           if (is_delicate(node, a, b, values[n]))
           {
             met_delicate = true;

@@ -1,3 +1,4 @@
+#include <superldg/base/interruption.h>
 #include <superldg/solvers/block_lu.h>
 
 #include <Eigen/OrderingMethods>
@@ -135,6 +136,7 @@ namespace SuperLDG::internal
 
   void BlockLU::eliminate(const unsigned int k)
   {
+    allow_interruption();
     Cross &cross = crosses[k];
     if (n_parts == 1)
       invert(cross.pivot[0].column(0), n);

@@ -1,4 +1,5 @@
 #include <superldg/base/compatibility.h>
+#include <superldg/base/interruption.h>
 #include <superldg/solvers/resolvents.h>
 #include <superldg/solvers/shifted_gmres.h>
 
@@ -28,6 +29,7 @@ namespace SuperLDG::internal
 
       State check(const unsigned int step, const double value) override
       {
+        allow_interruption();
         if (step == 0 || value < last_halving.second / 2)
           last_halving = {step, value};
         const State state = dealii::ReductionControl::check(step, value);

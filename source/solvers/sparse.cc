@@ -1,3 +1,4 @@
+#include <superldg/base/interruption.h>
 #include <superldg/solvers/resolvents.h>
 
 #include <Eigen/Core>
@@ -155,6 +156,7 @@ namespace SuperLDG::internal
         std::size_t count = 0;
         for (; !(residual.norm() <= target); ++count)
         {
+          allow_interruption();
           if (count > 5 / (1 - rate) && !(residual.norm() < first * std::pow(rate, count)))
             return false;
           ComplexColumn step = residual;

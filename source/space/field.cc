@@ -1,3 +1,4 @@
+#include <superldg/base/interruption.h>
 #include <superldg/expression/separation.h>
 #include <superldg/numerics/legendre.h>
 #include <superldg/space/field.h>
@@ -26,6 +27,7 @@ namespace SuperLDG::internal
       void operator()(const std::size_t cell, const TensorPoints<Number> &unit_points,
                       const Number &time, Samples<Number> &values)
       {
+        allow_interruption();
         std::array<Number, 3> center{};
         for (unsigned int d = 0; d < space->grid->dim; ++d)
         {

@@ -1,3 +1,4 @@
+#include <superldg/base/interruption.h>
 #include <superldg/base/memo.h>
 #include <superldg/base/threads.h>
 #include <superldg/numerics/dense.h>
@@ -108,6 +109,7 @@ namespace SuperLDG::internal
     for (auto block = blocks.rbegin(); block != blocks.rend(); ++block)
     {
       double *const first = &y[block->first * n], *const second = first + (block->size - 1) * n;
+      allow_interruption();
       b.re.resize(n);
       b.im.resize(n);
       for (std::size_t j = 0; j < n; ++j)

@@ -50,7 +50,8 @@ def main() -> None:
             write_parameters(name, getattr(mp, name), order, SMALL + FAR + FARTHER[:1])
     for name in ("besselj", "bessely", "besseli", "besselk"):
         write_parameters(name, getattr(mp, name), "-2.4", SMALL[2:] + FAR)
-    for m in ["1e-9", "0.3", "0.999999", "1", "2.5"]:
+    for m in ["1e-9", "0.3", "0.99999904632568359375",
+              "1", "2.5"]:
         quarter = mp.ellipk(mp.mpf(m)) if float(m) < 1 else 1.5
         for kind in ("sn", "cn", "dn"):
             write_parameters("jacobi" + kind, lambda m, x: mp.ellipfun(kind, x, m=m), m,

@@ -28,6 +28,13 @@ namespace SuperLDG
       using InputError::InputError;
     };
 
+    /** The equations are too ill-conditioned for the working precision. */
+    class TooFewDigits : public InputError
+    {
+    public:
+      using InputError::InputError;
+    };
+
     /** A function has no finite value at a point where one is needed. */
     class NotFinite : public InputError
     {

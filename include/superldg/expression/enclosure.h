@@ -22,8 +22,9 @@ namespace SuperLDG::internal
   struct PathBounds
   {
     double lower, upper;
-    double hidden; ///< As FeatureFinder::hidden_size().
-    double slope;  ///< In the share of the path.
+    double hidden;       ///< As FeatureFinder::hidden_size().
+    std::uint64_t jumps; ///< A bit for each switch that makes the function jump there.
+    double slope;        ///< In the share of the path.
   };
 
   /**

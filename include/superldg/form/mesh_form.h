@@ -8,7 +8,7 @@ namespace SuperLDG::internal
 {
   using Coordinates = std::array<double, 3>;
 
-  /** Values that a user's function gives at a point. */
+  /** Values that a user's function gives at a point, or a datum that needs its own integrals. */
   struct PointData
   {
     /** Entry i of PointData g is the coefficient g stride + i. */
@@ -16,6 +16,9 @@ namespace SuperLDG::internal
 
     unsigned int size;
     std::function<void(const Coordinates &, unsigned int material, double *values)> evaluate;
+    /** In its place: one function of x, y, z and t, which the rules take as AdaptedValues. */
+    Expression formula = 0;
+    double tolerance = 0;
   };
 
   /**

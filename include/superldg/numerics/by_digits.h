@@ -26,6 +26,13 @@ namespace SuperLDG::internal
                      Precision<Float100>::epsilon);
   }
 
+  /** The next working precision, of one that is not the last. */
+  constexpr unsigned int digits_after(const unsigned int digits)
+  {
+    SUPERLDG_ASSERT(digits < working_digits.back(), "there are no more digits");
+    return digits == working_digits[0] ? working_digits[1] : working_digits[2];
+  }
+
   /** The fewest working digits that @p suffice, or else the most. */
   template <typename Test>
   unsigned int fewest_digits(const Test &suffice)

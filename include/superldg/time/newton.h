@@ -23,11 +23,18 @@ namespace SuperLDG::internal
 
     /**
      * For R = 0. Where the guess is too far off, steps in a pseudo-time lead it nearer; their
-     * shifts fall from the first to the least. Returns false if a fixed system is singular, and
-     * throws a Breakdown if any other fails. Collective.
+     * shifts fall from the first to the least. The last resort is continuation. Returns false if a
+     * fixed system is singular, and throws a Breakdown if any other fails. Collective.
      */
     [[nodiscard]] bool solve_steady(double first_shift, double least_shift, const Number &time,
                                     const std::vector<Number> &data, std::vector<Number> &u);
+
+    /**
+     * After a steady solve: whether the inverse still undoes the Jacobian on the mode @p slow. It
+     * does not if that solves the homogeneous problem but for round-off. Collective.
+     */
+    bool determines(const std::vector<Number> &slow, const Number &time,
+                    const std::vector<Number> &data, const std::vector<Number> &u) const;
 
     /** Apply the inverse of shift - R' that the last solve used. */
     std::vector<Number> apply_inverse(const std::vector<Number> &v) const;
@@ -36,9 +43,16 @@ namespace SuperLDG::internal
     std::vector<Number> last_step;
 
   private:
+    bool follow_pseudo_time(double first_shift, double least_shift, const Number &time,
+                            const std::vector<Number> &data, std::vector<Number> &u);
+    bool follow_homotopy(const Number &time, const std::vector<Number> &data,
+                         std::vector<Number> &u);
+
     const Evolution<Number> &system;
     std::unique_ptr<Linearization<Number>> jacobian;
     std::unique_ptr<ShiftedSolver<double>> solver;
     double solver_shift = 0;
+    /** In its place, for a fixed system that a solver in double cannot bear. */
+    std::unique_ptr<ShiftedSolver<Number>> precise_solver;
   };
 } // namespace SuperLDG::internal

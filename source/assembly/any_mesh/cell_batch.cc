@@ -1,5 +1,7 @@
 #include "cell_batch.h"
 
+#include <superldg/base/interruption.h>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -11,24 +13,6 @@ namespace SuperLDG::internal
       part.resize(cells.size() * width);
       for (std::size_t i = 0; i < cells.size(); ++i)
         std::copy_n(all + cells[i] * stride, width, &part[i * width]);
-    }
-
-    void append_data(const PointData &data, const std::array<std::vector<double>, 3> &positions,
-                     const std::size_t first, const std::size_t count, const unsigned int material,
-                     Samples<double> &samples)
-    {
-      thread_local std::vector<double> entries;
-      entries.resize(data.size);
-      samples.resize(data.size);
-      for (std::size_t q = first; q < first + count; ++q)
-      {
-        Coordinates point{};
-        for (unsigned int d = 0; d < 3 && !positions[d].empty(); ++d)
-          point[d] = positions[d][q];
-        data.evaluate(point, material, entries.data());
-        for (unsigned int i = 0; i < data.size; ++i)
-          samples[i].push_back(entries[i]);
-      }
     }
 
     double geometry_of(const MeshSpace &space, const HalfFace &face, const Geometry which)
@@ -113,6 +97,7 @@ namespace SuperLDG::internal
     {
       cells.assign(all_cells.data() + first,
                    all_cells.data() + std::min(first + size, all_cells.size()));
+      allow_interruption();
       reinit();
       work();
     }
@@ -195,8 +180,8 @@ namespace SuperLDG::internal
       const unsigned int group = index / PointData::stride;
       const auto [entry, is_new] = cell_data.try_emplace(group);
       for (std::size_t i = 0; i < cells.size() && is_new; ++i)
-        append_data(form.data[group], space.cell_points.positions, cells[i] * n_points, n_points,
-                    space.materials[cells[i]], entry->second);
+        data_tables.append(group, false, cells[i] * n_points, space.materials[cells[i]],
+                           state->time, entry->second);
       values = entry->second[index % PointData::stride];
     }
     else
@@ -283,9 +268,9 @@ namespace SuperLDG::internal
     for (std::size_t i = 0; i < faces.list.size() && is_new; ++i)
     {
       const HalfFace &face = *faces.list[i].first;
-      append_data(form.data[group], space.face_positions,
-                  is_outer ? face.other_points : face.points, space.n_face_points,
-                  space.materials[is_outer ? face.other : face.cell], entry->second);
+      data_tables.append(group, true, is_outer ? face.other_points : face.points,
+                         space.materials[is_outer ? face.other : face.cell], state->time,
+                         entry->second);
     }
     values = entry->second[variable.index % PointData::stride];
   }

@@ -3,6 +3,8 @@
 #include <superldg/assembly/any_mesh/form_operator.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 
+#include "data_tables.h"
+
 namespace SuperLDG::internal
 {
   /**
@@ -92,6 +94,7 @@ namespace SuperLDG::internal
     std::array<PackedBlock, 3> slopes_at_points, slope_tests;
     std::vector<double> weights;
     Samples<double> inverse_jacobians;
+    DataTables data_tables = {space, form.data};
     std::map<unsigned int, Samples<double>> cell_data;
     /** Each is empty until it is needed. */
     Samples<double> coefficients, reference_slopes;

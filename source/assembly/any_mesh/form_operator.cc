@@ -175,25 +175,41 @@ namespace SuperLDG::internal
   }
 
   double FormOperator::integrate_over_side(const MeshState &state, const Expression &integrand,
-                                           const std::optional<unsigned int> id) const
+                                           const std::optional<unsigned int> id,
+                                           const std::optional<double> tolerance) const
   {
-    std::map<unsigned int, PointFunction> integrands;
+    const unsigned int dim = space->dim - 1;
+    std::map<unsigned int, std::pair<PointFunction, std::optional<AdaptedValues>>> integrands;
     for (const auto &[own_id, side] : form.sides)
-      if (own_id == id.value_or(own_id))
-        integrands.emplace(
-          own_id, std::vector{substituted(substituted(integrand, Variable::value, side.trace),
-                                          Variable::gradient, side.trace_of_gradient)});
+    {
+      if (own_id != id.value_or(own_id))
+        continue;
+      const Expression on_side = substituted(substituted(integrand, Variable::value, side.trace),
+                                             Variable::gradient, side.trace_of_gradient);
+      auto &[function, rule] = integrands[own_id];
+      function = PointFunction({on_side});
+      if (tolerance && may_have_features(on_side))
+        rule.emplace(on_side, dim, points_along_axis(space->n_face_points, dim), *tolerance);
+    }
     double sum = 0;
     batch->for_each_batch(state, boundary_cells, [&] {
       batch->find_gradient();
-      for (auto &[own_id, function] : integrands)
+      for (auto &[own_id, entry] : integrands)
       {
+        auto &[function, rule] = entry;
         CellBatch::Faces &faces = batch->sides.at(own_id).faces;
-        const double *next =
-          faces.list.empty() ? nullptr : function.values(batch->on(faces), state.time)[0].data();
+        if (faces.list.empty())
+          continue;
+        std::vector<double> values = function.values(batch->on(faces), state.time)[0], weights;
         for (const auto &[face, place] : faces.list)
-          for (std::size_t q = 0; q < space->n_face_points; ++q)
-            sum += *next++ * space->face_weights[face->points + q];
+          std::copy_n(&space->face_weights[face->points], space->n_face_points,
+                      std::back_inserter(weights));
+        Samples<double> inputs(rule ? rule->variables().size() : 0);
+        for (std::size_t v = 0; v < inputs.size(); ++v)
+          batch->on(faces)(rule->variables()[v], inputs[v]);
+        if (rule)
+          rule->adapt_all(inputs, weights.data(), state.time, 0, values);
+        sum = std::inner_product(values.begin(), values.end(), weights.begin(), sum);
       }
     });
     return sum;

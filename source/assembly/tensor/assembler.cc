@@ -1,4 +1,5 @@
 #include <superldg/assembly/tensor/assembler.h>
+#include <superldg/base/interruption.h>
 
 namespace SuperLDG::internal
 {
@@ -63,6 +64,7 @@ namespace SuperLDG::internal
   template <typename Number>
   Matrix<Number> Assembler<Number>::block_of(const Entry &entry, const std::size_t cell) const
   {
+    allow_interruption();
     const Grid &grid = *space.grid;
     const unsigned int d = entry.points->direction;
     const Number &width = space.interval(cell, d).width;

@@ -1,4 +1,5 @@
 #include <superldg/assembly/tensor/pointwise_term.h>
+#include <superldg/base/interruption.h>
 
 namespace SuperLDG::internal
 {
@@ -103,6 +104,7 @@ namespace SuperLDG::internal
         cells_in_batch * (group.first != flux_part && cells_in_batch > 1 ? faces_for_a_cell : 1);
       for (std::size_t start = 0; start < group.cells.size(); start += batch)
       {
+        allow_interruption();
         const std::size_t stop = std::min(start + batch, group.cells.size());
         if (group.first != flux_part || !term_points.takes_runs())
         {

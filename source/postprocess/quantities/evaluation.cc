@@ -1,9 +1,10 @@
 // Integrals, maxima and sums over the nodes.
 
+#include <superldg/base/interruption.h>
 #include <superldg/base/text.h>
 #include <superldg/space/quadrature.h>
 
-#include "point_values.h"
+#include "steep_integrals.h"
 
 namespace SuperLDG::internal
 {
@@ -72,6 +73,7 @@ namespace SuperLDG::internal
 
       Sampled<Number> finite_values(const Expression &expression, const Place<Number> &place)
       {
+        allow_interruption();
         Sampled<Number> sampled = values(expression, place);
         if (!std::isfinite(max_norm(sampled.values)))
           refuse(expression);
@@ -177,12 +179,16 @@ namespace SuperLDG::internal
 
       /** For each cell and axis, the finest of the rules that those features ask for. */
       std::function<const IntervalRule<Number> &(std::size_t, unsigned int)>
-      adapted_rules(const Expression &expression, const bool is_exact, double &error)
+      adapted_rules(const Expression &expression, const bool is_exact, double &error,
+                    const std::function<bool(std::size_t cell)> &is_left_out = nullptr)
       {
         Field<Number> field{[&](const std::vector<MultiIndex> & /*derivatives*/) {
           return [&](const std::size_t cell, const TensorPoints<Number> &points,
                      const Number & /*time*/, Samples<Number> &samples) {
-            samples = {finite_values(expression, {cell, points, -1, is_exact, false}).values};
+            const Place<Number> place{cell, points, -1, is_exact, false};
+            samples = {is_left_out && is_left_out(cell)
+                         ? std::vector<Number>(place.size(), Number(0))
+                         : finite_values(expression, place).values};
           };
         }};
         field.is_smooth = expression.is_smooth();
@@ -210,11 +216,40 @@ namespace SuperLDG::internal
 
       Estimate integral(const Expression &expression, const bool is_exact)
       {
+        constexpr double multiple_of_accuracy = 10; // which has a wide margin for quadrature
+        std::vector<std::optional<Estimate>> steep(grid.n_owned_cells);
+        if (!is_exact && SteepIntegral<Number>::applies(values.quantities.notation, expression))
+        {
+          SteepIntegral<Number> integrals(values, solution, expression,
+                                          multiple_of_accuracy * context.accuracy);
+          for (std::size_t cell = 0; cell < steep.size(); ++cell)
+            steep[cell] = integrals.over(cell);
+        }
+        const Estimate sum = integral_with(expression, is_exact, steep);
+        if (grid.dim > 1 || std::is_same_v<Number, double> ||
+            !any_of(steep, [](const std::optional<Estimate> &own) { return own.has_value(); }))
+          return sum;
+        // On a line the other rules have more digits, if they find the same.
+        const Estimate finer = integral_with(expression, is_exact, decltype(steep)(steep.size()));
+        return magnitude(finer.value - sum.value) <= sum.uncertainty ? finer : sum;
+      }
+
+      /** With the integrals that are @p known already, by cell. */
+      Estimate integral_with(const Expression &expression, const bool is_exact,
+                             const std::vector<std::optional<Estimate>> &known)
+      {
         double error_of_mean = 0, error = 0;
-        const auto rule = adapted_rules(expression, is_exact, error_of_mean);
+        const auto is_known = [&](const std::size_t cell) { return known[cell].has_value(); };
+        const auto rule = adapted_rules(expression, is_exact, error_of_mean, is_known);
         Estimate sum{0};
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {
+          if (is_known(cell))
+          {
+            sum.value += known[cell]->value;
+            sum.uncertainty += known[cell]->uncertainty;
+            continue;
+          }
           TensorPoints<Number> points = tensor_points<Number>(0, {}), weights;
           for (unsigned int d = 0; d < grid.dim; ++d)
           {

@@ -1,5 +1,6 @@
 #include "point_values.h"
 
+#include <superldg/accuracy/domain_of_function.h>
 #include <superldg/accuracy/uncertainty.h>
 
 namespace SuperLDG::internal
@@ -72,12 +73,29 @@ namespace SuperLDG::internal
     Samples<Number> samples, shifted;
     evaluator.evaluate(points, solution.time, samples);
     Sampled<Number> result{samples[0], std::vector<double>(place.size())};
+    if (!place.is_exact && !std::isfinite(max_norm(result.values)))
+    {
+      const auto reaches =
+        mapped<double>(evaluator.state_variables(),
+                       [&](const unsigned int number) { return reach_of(number, place.cell); });
+      result.uncertainties =
+        move_into_domain(result.values, reaches, [&](const std::size_t v, const double distance) {
+          for (Number &value : evaluator.state[v])
+            value += distance;
+          evaluator.evaluate(points, solution.time, shifted);
+          evaluator.state[v] = leaves[v].values;
+          return shifted[0];
+        });
+    }
     if (!place.has_uncertainties)
       return result;
 
+    // What underflows is not zero, as a root of it would show. 100 digits have a wider range.
+    const bool may_underflow = Precision<Number>::digits < 100 && expression.nodes().size() > 1;
     for (std::size_t i = 0; i < place.size(); ++i)
-      result.uncertainties[i] =
-        roundings_of_a_value * Precision<Number>::epsilon * magnitude(result.values[i]);
+      result.uncertainties[i] +=
+        roundings_of_a_value * Precision<Number>::epsilon * magnitude(result.values[i]) +
+        (may_underflow ? almost_zero : 0);
     for (std::size_t v = 0; v < leaves.size(); ++v)
     {
       if (max_norm(leaves[v].uncertainties) == 0)
@@ -94,6 +112,21 @@ namespace SuperLDG::internal
                                      : magnitude(result.values[i]);
     }
     return result;
+  }
+
+  template <typename Number>
+  double PointValues<Number>::reach_of(const unsigned int number, const std::size_t cell)
+  {
+    const WrittenVariable *const jet = quantities.notation.written_as(Expression::variable(number));
+    if (jet == nullptr || jet->kind != Variable::value || jet->order != MultiIndex{})
+      return 0;
+    const Grid &grid = *space.grid;
+    const typename SolutionFields<Number>::Function &field = solution.fields.at(jet->index);
+    const auto [entry, is_new] = roughness.try_emplace(jet->index, 0);
+    for (std::size_t i = 0; i < field.coefficients.size() && is_new && grid.degree > 0; ++i)
+      if (largest_index(i % grid.dofs_per_cell, grid.degree + 1) == grid.degree)
+        entry->second = std::max(entry->second, magnitude(field.coefficients[i]));
+    return reach_in_roughness * (entry->second + field.uncertainties[cell]);
   }
 
   template <typename Number>

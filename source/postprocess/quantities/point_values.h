@@ -45,6 +45,8 @@ namespace SuperLDG::internal
     bool has_left_domain = false;
 
   private:
+    /** How far the error of a field may take it from the domain of a function; else 0. */
+    double reach_of(unsigned int number, std::size_t cell);
     Sampled<Number> of_variable(unsigned int number, const Place<Number> &place);
     Number of_geometry(unsigned int which, const Place<Number> &place) const;
     Sampled<Number> of_jet(const WrittenVariable &jet, const Expression &itself,
@@ -70,5 +72,6 @@ namespace SuperLDG::internal
     std::map<std::pair<unsigned int, bool>, Sampler<Number>> samplers;
     std::map<std::pair<unsigned int, bool>, Estimate> reductions;
     std::map<unsigned int, Expression> variables;
+    std::map<unsigned int, double> roughness; ///< By field: its largest highest coefficient.
   };
 } // namespace SuperLDG::internal

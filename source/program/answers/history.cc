@@ -10,7 +10,7 @@ namespace SuperLDG::internal
       /**
        * The last change measures the error of the trial before. If the changes fall slowly, those
        * to come add up. Two trials may also agree by chance, so the change before counts too, as
-       * far as the indicator has not fallen since.
+       * far as the indicators of both have not fallen below that of the first.
        */
       double uncertainty() const
       {
@@ -35,7 +35,8 @@ namespace SuperLDG::internal
 
   double History::fall_of_indicator() const
   {
-    return std::min(1., last().largest_indicator / (in_a_row[0].largest_indicator + almost_zero));
+    const double later = std::max(in_a_row[1].largest_indicator, in_a_row[2].largest_indicator);
+    return std::min(1., later / (in_a_row[0].largest_indicator + almost_zero));
   }
 
   double History::uncertainty_of_quantity(const std::size_t time, const std::size_t q) const

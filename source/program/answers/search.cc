@@ -173,6 +173,7 @@ namespace SuperLDG::internal
                                      : ".");
       }
 
+      /** Nothing if it fails, and another is to be tried. */
       std::optional<Trial> solve(const unsigned int digits)
       {
         const double bytes = settings.back_end->memory(
@@ -196,8 +197,15 @@ namespace SuperLDG::internal
           if (++n_breakdowns > max_breakdowns)
             throw Limit{error.what(), true};
           furthest_time = -HUGE_VAL;
-          return std::nullopt;
+          approximation->split_all();
         }
+        catch (const TooFewDigits &error)
+        {
+          if (digits == capabilities.most_digits)
+            throw Limit{error.what()};
+          trial.least_digits = digits_after(digits);
+        }
+        return std::nullopt;
       }
 
       void keep_as_first(const bool is_resolved)
@@ -213,10 +221,7 @@ namespace SuperLDG::internal
         const unsigned int digits = trial.digits_for(*approximation);
         std::optional<Trial> result = solve(digits);
         if (!result)
-        {
-          approximation->split_all();
           return false;
-        }
 
         if (const double largest = result->largest_indicator; largest > trial.resolved_indicator())
         {
@@ -308,6 +313,9 @@ namespace SuperLDG::internal
         double uncertainty = history.uncertainty_of_quantity(time, q);
         if (!is_finite(value))
           return {uncertainty, own};
+        if (getenv("DBG"))
+          fprintf(stderr, "DBG %s ind %g tol %g v %.12g own %g unc %g\n", findings.effort.c_str(),
+                  last.largest_indicator, trial.tolerance, to_double(value), own, uncertainty);
         const double natural = natural_size(last, time, own);
         const double blur =
           std::isfinite(uncertainty) ? uncertainty : own + settings.accuracy * natural;

@@ -195,7 +195,7 @@ namespace SuperLDG::internal
       std::min(tolerance / margin_of_tolerance, approximation.finest_share() / margin_of_width);
     const unsigned int needed =
       fewest_digits([least](const unsigned int digits) { return least > epsilon_of(digits); });
-    return std::min(std::max(needed, settings.digits), settings.back_end->capabilities.most_digits);
+    return std::min(std::max(needed, least_digits), settings.back_end->capabilities.most_digits);
   }
 
   Trial run_trial(Approximation &approximation, const TrialSettings &trial)

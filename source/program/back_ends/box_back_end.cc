@@ -81,9 +81,7 @@ namespace SuperLDG::internal
       if (n_cells < key.cells && !points.empty())
         points = {points.front(), points.back()};
     family.mapping = {};
-    const Axes<double> axes = family.axes<double>(n_cells, key.degree);
-    require_unique_solution(
-      {Space<double>::on_box(lowered.periodic(), axes, degree), lowered, 0, {}});
+    require_unique_solution(lowered, family.axes<DoubleDouble>(n_cells, key.degree), degree);
   }
 
   unsigned int BoxBackEnd::tune(AccuracyPolicy &policy, const Settings &settings,

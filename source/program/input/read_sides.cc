@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/form/problem/inflow.h>
+#include <superldg/form/problem/steady_guess.h>
 #include <superldg/form/strong/principal_part.h>
 #include <superldg/program/input/read_statement.h>
 #include <superldg/schemes/lowering.h>
@@ -214,6 +215,12 @@ namespace SuperLDG::internal
         throw InputError(place + ": without Problem/Exact solution, write " + condition->name +
                          "(value).");
     }
+
+    bool needs_guess(const EntryReader &entries, const Statement &statement)
+    {
+      return statement.is_steady && statement.exact_solution.empty() &&
+             !entries.has("Problem/Initial value");
+    }
   } // namespace
 
   void read_sides(const EntryReader &entries, Statement &statement)
@@ -225,6 +232,8 @@ namespace SuperLDG::internal
         statement.sides[face] = *side;
         statement.sides.emplace(face ^ 1U, SideStatement{boundary_registry().find("outflow")});
       }
+    if (needs_guess(entries, statement)) // the signs may depend on it
+      guess_from_sides(statement, true);
     normalize(statement);
 
     for (unsigned int face = 0; face < n_faces; ++face)
@@ -235,6 +244,9 @@ namespace SuperLDG::internal
         fit_to_flow(entries, face, statement);
         read_values(entries, face, *side.condition, statement);
       }
+    const auto is_named = [](const auto &side) { return !side.second.values.empty(); };
+    if (needs_guess(entries, statement) && any_of(statement.sides, is_named))
+      guess_from_sides(statement, true);
     for (unsigned int face = n_faces; face < face_names.size(); ++face)
       if (!entries.is(path_of_side(face), "periodic") ||
           entries.has(path_of_side(face) + " traces"))
@@ -257,5 +269,7 @@ namespace SuperLDG::internal
         side.relations = statement.parse_relations(
           join(items, ";"), variables_for(Variable::normal, statement.dim), symbols, side.place);
     }
+    if (needs_guess(entries, statement))
+      guess_from_sides(statement, false);
   }
 } // namespace SuperLDG::internal

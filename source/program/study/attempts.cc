@@ -1,6 +1,7 @@
 // A run is repeated in more digits, or with shorter steps, until its errors are reliable.
 
 #include <superldg/accuracy/digits.h>
+#include <superldg/numerics/by_digits.h>
 #include <superldg/program/discretization/memory.h>
 #include <superldg/program/study/run.h>
 
@@ -106,7 +107,18 @@ namespace SuperLDG::internal
     {
       next.options.digits = attempt->digits;
       next.options.tolerance = std::max(attempt->tolerance, context.settings.tolerance);
-      const RunResult result = compute_run(next);
+      RunResult result;
+      try
+      {
+        result = compute_run(next);
+      }
+      catch (const TooFewDigits &)
+      {
+        if (policy.digits != 0 || attempt->digits == working_digits.back())
+          throw;
+        attempt = policy.first(digits_after(attempt->digits));
+        continue;
+      }
       if (!cheapest || reveals_more(result, *cheapest) ||
           (!result.rows.empty() && !cheapest->rows.empty() &&
            result.rows[0].digits == cheapest->rows[0].digits))

@@ -1,12 +1,14 @@
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/expression/graph.h>
+#include <superldg/form/integrated_data.h>
 #include <superldg/simulation/any_mesh/data_features.h>
+
+#include <numeric>
 
 namespace SuperLDG::internal
 {
   namespace
   {
-
     /** The largest parts that hold no state variable, and depend on one of these variables. */
     std::vector<Expression> free_parts(const std::vector<Expression> &expressions,
                                        const unsigned int variables)
@@ -43,28 +45,88 @@ namespace SuperLDG::internal
       }
       return box;
     }
+
+    /** The points of the scheme in the cells, or on one side: equally many for each of the cells.
+     */
+    struct Places
+    {
+      Places(const MeshSpace &space, const std::optional<unsigned int> side)
+        : n_each(side ? space.n_face_points : space.cell_points.size())
+      {
+        if (!side)
+        {
+          positions = space.cell_points.positions;
+          cells.resize(space.n_owned);
+          std::iota(cells.begin(), cells.end(), 0);
+          return;
+        }
+        for (const HalfFace &face : space.faces)
+        {
+          if (face.boundary_id != side)
+            continue;
+          cells.push_back(face.cell);
+          for (unsigned int d = 0; d < space.dim; ++d)
+            std::copy_n(&space.face_positions[d][face.points], n_each,
+                        std::back_inserter(positions[d]));
+        }
+      }
+
+      /** Along an axis on which its points agree, a face has no more extent. */
+      void flatten(const std::size_t i, const unsigned int dim, Box &box) const
+      {
+        constexpr double round_off = 1e-9;
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          const double *const first = &positions[d][i * n_each];
+          const auto [least, greatest] = std::minmax_element(first, first + n_each);
+          if (*greatest - *least < round_off * (box[d].second - box[d].first))
+            box[d] = {*least, *least};
+        }
+      }
+
+      std::size_t n_each;
+      std::vector<unsigned int> cells;
+      std::array<std::vector<double>, 3> positions;
+    };
   } // namespace
 
   DataFeatures::DataFeatures(const MeshStudy &study)
     : study(study)
     , in_time(free_parts(study.form.parts(), bit_of(time_variable)))
   {
-    std::vector<Expression> in_cells = study.form.source;
-    for (const std::vector<Expression> *list :
-         {&study.form.diffusive_flux, &study.form.convective_flux})
-      append_range(in_cells, *list);
+    const Box whole = study.box();
+    MeshForm form = study.form;
     for (unsigned int c = 0; c < study.problem.n_stated_unknowns && !study.problem.is_steady; ++c)
-      in_cells.push_back(
+      form.source.push_back(
         study.initial_value[c].substitute(time_variable, exact_number(study.initial_time)));
-    in_space = free_parts(in_cells, space_bits);
+    form = with_integrated_data(form, whole, 0);
+    add_data(form.cell_parts(), form, std::nullopt);
+    for (const auto &[id, side] : form.sides)
+    {
+      std::vector<Expression> integrands = side.trace;
+      append_range(integrands, side.term);
+      add_data(integrands, form, id);
+    }
 
-    Box whole = study.source->box;
-    whole[time_variable] = {study.initial_time, study.final_time};
     for (const Expression &part : in_time)
     {
       const FeatureFinder finder(part);
       if (const double size = finder.hidden_size(whole, time_variable, visible_steepness); size > 0)
         pulses.emplace_back(finder, std::isfinite(size) ? size : 1);
+    }
+  }
+
+  void DataFeatures::add_data(const std::vector<Expression> &integrands, const MeshForm &form,
+                              const std::optional<unsigned int> side)
+  {
+    for (const Expression &part : free_parts(integrands, space_bits))
+      in_space.push_back({part, side, false});
+    for (unsigned int group = 0; group < form.data.size(); ++group)
+    {
+      const unsigned int number =
+        Variable{Variable::coefficient, group * PointData::stride}.number();
+      if (any_of(integrands, [&](const Expression &own) { return own.depends_on(number); }))
+        in_space.push_back({form.data[group].formula, side, true});
     }
   }
 
@@ -78,34 +140,50 @@ namespace SuperLDG::internal
     return largest;
   }
 
-  std::vector<double> DataFeatures::hidden_in_cells(const MeshSpace &space) const
+  void DataFeatures::add_hidden(const Datum &datum, const MeshSpace &space,
+                                std::vector<double> &hidden) const
   {
     constexpr double most = 1e3; // a singularity has no bound
+    constexpr double overestimate = 4;
     const double steepness = 4 * std::pow(space.cell_points.size(), 1. / space.dim);
     const std::pair times(study.initial_time, study.final_time);
-    std::vector<double> hidden(space.n_owned);
-    std::vector<Box> boxes;
-    for (unsigned int cell = 0; cell < space.n_owned && !in_space.empty(); ++cell)
-      boxes.push_back(box_of(space, cell, times));
-    for (const Expression &part : in_space)
+    const Places places(space, datum.side);
+    PointFunction function({datum.function});
+    double size = 0;
+    std::vector<double> shown(places.cells.size()); // the range of the samples
+    constexpr std::array<double, 3> early_middle_and_late = {{0.1, 0.5, 1}};
+    for (const double share : early_middle_and_late)
+      for (const std::vector<double> &values :
+           function.values([&](const Variable &x,
+                               std::vector<double> &list) { list = places.positions[x.index]; },
+                           times.first + share * (times.second - times.first)))
+        for (std::size_t i = 0; i < shown.size(); ++i)
+        {
+          const double *const first = &values[i * places.n_each];
+          const auto [least, greatest] = std::minmax_element(first, first + places.n_each);
+          shown[i] = std::max(shown[i], *greatest - *least);
+          size = std::max({size, -*least, *greatest});
+        }
+    size = space.communicator->max(size) + least_accurate_size;
+
+    const FeatureFinder finder(datum.function);
+    for (std::size_t i = 0; i < places.cells.size(); ++i)
     {
-      PointFunction function({part});
-      double size = 0;
-      constexpr std::array<double, 3> early_middle_and_late = {{0.1, 0.5, 1}};
-      for (const double share : early_middle_and_late)
-        for (const std::vector<double> &values : function.values(
-               [&](const Variable &position, std::vector<double> &x) {
-                 x = space.cell_points.positions[position.index];
-               },
-               times.first + share * (times.second - times.first)))
-          size = std::max(size, max_norm(values));
-      size = space.communicator->max(size) + least_accurate_size;
-      const FeatureFinder finder(part);
-      for (unsigned int cell = 0; cell < space.n_owned; ++cell)
-        for (unsigned int d = 0; d < space.dim; ++d)
-          hidden[cell] = std::max(
-            hidden[cell], std::fmin(most, finder.hidden_size(boxes[cell], d, steepness) / size));
+      const unsigned int cell = places.cells[i];
+      Box box = box_of(space, cell, times);
+      places.flatten(i, space.dim, box);
+      for (unsigned int d = 0; d < space.dim; ++d)
+        if (const double own = finder.hidden_size(box, d, steepness);
+            !datum.is_integrated || own > overestimate * shown[i])
+          hidden[cell] = std::max(hidden[cell], std::fmin(most, own / size));
     }
+  }
+
+  std::vector<double> DataFeatures::hidden_in_cells(const MeshSpace &space) const
+  {
+    std::vector<double> hidden(space.n_owned);
+    for (const Datum &datum : in_space)
+      add_hidden(datum, space, hidden);
     return hidden;
   }
 } // namespace SuperLDG::internal

@@ -1,4 +1,5 @@
 #include <superldg/base/text.h>
+#include <superldg/form/integrated_data.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
 #include <superldg/simulation/any_mesh/state_values.h>
 
@@ -8,11 +9,20 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** The range of the tolerance to which narrow data are integrated. */
+    constexpr double finest_data = 1e-11, coarsest_data = 1e-6;
+
     MeshForm form_of_degree(const MeshForm &form, const unsigned int degree)
     {
       return form.transformed([degree](const Expression &part) {
         return part.substitute(number_of(variable_for(degree_of_space)), degree);
       });
+    }
+
+    double tolerance_of_solves(const MeshStudy &study, const double tolerance_in_time)
+    {
+      constexpr double when_steady = 1e-7, least = 1e-13; // Newton's method repeats a steady solve
+      return study.problem.is_steady ? when_steady : std::max(tolerance_in_time / 10, least);
     }
 
     bool can_sample(const Variable &variable)
@@ -120,7 +130,8 @@ namespace SuperLDG::internal
                                const std::shared_ptr<const MeshSpace> &space,
                                const std::string &solver, const double tolerance)
     : study(study)
-    , form(space, form_of_degree(study.form, space->basis.degree))
+    , tolerance_of_data(std::clamp(tolerance, finest_data, coarsest_data))
+    , form(space, with_integrated_data(form_of_degree(study.form, space->basis.degree)))
     , features(study)
     , solver_choice(form, solver)
     , state_features(study.problem, form.form.cell_parts(), can_sample)
@@ -143,7 +154,7 @@ namespace SuperLDG::internal
       return;
     }
 
-    constant_matrices = matrices_at(zero, tolerance);
+    constant_matrices = matrices_at(zero, tolerance_of_solves(study, tolerance));
     // What a boundary value adds to the rate of its cell, that cell takes up at once.
     effects.assign(size(), duration());
     for (const unsigned int cell : form.boundary_cells)
@@ -152,6 +163,11 @@ namespace SuperLDG::internal
   }
 
   MeshEvolution::~MeshEvolution() = default;
+
+  MeshForm MeshEvolution::with_integrated_data(MeshForm given) const
+  {
+    return internal::with_integrated_data(std::move(given), study.box(), tolerance_of_data);
+  }
 
   bool MeshEvolution::has_constraints() const
   {

@@ -1,34 +1,13 @@
+#include <superldg/accuracy/domain_of_function.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/simulation/any_mesh/mesh_quantities.h>
+#include <superldg/space/adapted_values.h>
 
 namespace SuperLDG::internal
 {
   namespace
   {
     using Kind = MeshReduction::Kind;
-
-    double reduce(const MeshReduction &reduction, const Expression &argument,
-                  const FormOperator &form, const MeshState &state, const StateValues &values,
-                  const CellPoints &rule)
-    {
-      if (reduction.kind == Kind::integral)
-        return values.integral(rule, argument);
-      if (reduction.kind == Kind::maximum || reduction.kind == Kind::minimum)
-        return reduction.kind == Kind::maximum ? values.maximum(rule, argument)
-                                               : -values.maximum(rule, -argument);
-      if (reduction.kind == Kind::boundary_integral)
-      {
-        std::vector<double> sum = {
-          form.integrate_over_side(state, argument, reduction.boundary_id)};
-        form.space->communicator->sum(sum);
-        return sum[0];
-      }
-      const double value = values.at_places({reduction.place}, argument)[0];
-      if (std::isnan(value) && std::isnan(values.at_places({reduction.place}, 1)[0]))
-        throw InputError("Output/Quantities: the point " + form.space->describe(reduction.place) +
-                         " lies outside the mesh.");
-      return value;
-    }
   } // namespace
 
   MeshQuantities::MeshQuantities(MeshSolution &solution)
@@ -38,11 +17,45 @@ namespace SuperLDG::internal
     , study(solution.system.study)
   {}
 
+  double MeshQuantities::reduce(const MeshReduction &reduction, const Expression &argument,
+                                const MeshState &state, const StateValues &values,
+                                const CellPoints &rule, const double shift) const
+  {
+    const FormOperator &form = solution.system.form;
+    if (reduction.kind == Kind::integral)
+    {
+      const Estimate integral = values.integral(rule, argument, solution.system.tolerance_of_data);
+      return to_double(integral.value) + shift * integral.uncertainty;
+    }
+    if (reduction.kind == Kind::maximum || reduction.kind == Kind::minimum)
+      return reduction.kind == Kind::maximum ? values.maximum(rule, argument)
+                                             : -values.maximum(rule, -argument);
+    if (reduction.kind == Kind::boundary_integral)
+    {
+      std::vector<double> sum = {form.integrate_over_side(state, argument, reduction.boundary_id,
+                                                          solution.system.tolerance_of_data)};
+      form.space->communicator->sum(sum);
+      return sum[0];
+    }
+    const double value = values.at_places({reduction.place}, argument)[0];
+    if (std::isnan(value) && std::isnan(values.at_places({reduction.place}, 1)[0]))
+      throw InputError("Output/Quantities: the point " + form.space->describe(reduction.place) +
+                       " lies outside the mesh.");
+    return value;
+  }
+
   auto MeshQuantities::values_for(const std::vector<Expression> &expressions, const Vector &u,
-                                  const CellPoints &rule, const double event_shift) const -> Vector
+                                  const CellPoints &rule, const double shift) const -> Vector
   {
     const MeshState state = solution.state_of(u);
-    const StateValues values(solution.system.form, state);
+    StateValues values(solution.system.form, state);
+    if (any_of(study.reductions,
+               [](const MeshReduction &own) { return may_have_features(own.argument); }))
+    {
+      const double jump = solution.space.communicator->max(max_norm(solution.jumps()));
+      for (const double size : solution.sizes_so_far())
+        values.reaches.push_back(reach_in_roughness * (jump + few_roundings<double>)*size);
+    }
     std::map<unsigned int, double> known;
     // Nothing if a reduction in it has no value
     const std::function<std::optional<Expression>(const Expression &)> with_numbers =
@@ -60,14 +73,13 @@ namespace SuperLDG::internal
               std::count_if(study.reductions.begin(), study.reductions.begin() + index,
                             [](const MeshReduction &other) { return other.kind == Kind::when; });
             known[index] =
-              to_double(event_times.at(event).value) + event_shift * event_times[event].uncertainty;
+              to_double(event_times.at(event).value) + shift * event_times[event].uncertainty;
           }
           if (known.count(index) == 0)
           {
             const std::optional<Expression> argument = with_numbers(reduction.argument);
             known[index] =
-              argument ? reduce(reduction, *argument, solution.system.form, state, values, rule)
-                       : std::nan("");
+              argument ? reduce(reduction, *argument, state, values, rule, shift) : std::nan("");
           }
           if (!std::isfinite(known[index]))
             return std::optional<Expression>();

@@ -14,19 +14,13 @@ namespace SuperLDG::internal
              uses(form.source[0], Variable::gradient) ||
              !all_of(form.convective_flux, std::mem_fn(&Expression::is_zero));
     }
-
-    double tolerance_of_solves(const MeshStudy &study, const double tolerance_in_time)
-    {
-      constexpr double when_steady = 1e-7, least = 1e-13; // Newton's method repeats a steady solve
-      return study.problem.is_steady ? when_steady : std::max(tolerance_in_time / 10, least);
-    }
   } // namespace
 
   MeshSolution::MeshSolution(const MeshStudy &study,
                              const std::shared_ptr<const MeshSpace> &new_space,
                              IntegratorSettings<double> settings, const std::string &solver,
                              const MeshSolution *guess)
-    : system(study, new_space, solver, tolerance_of_solves(study, settings.tolerance))
+    : system(study, new_space, solver, settings.tolerance)
     , space(*new_space)
     , time(study.initial_time)
     , u(guess != nullptr ? projection(*guess) : projection(study.initial_value, new_space))
@@ -70,7 +64,7 @@ namespace SuperLDG::internal
   {
     MeshForm load = system.form.form.transformed([](const Expression & /*part*/) { return 0; });
     load.source = functions;
-    const FormOperator form(on, std::move(load));
+    const FormOperator form(on, system.with_integrated_data(std::move(load)));
     Vector values = on->times_inverse_mass(
       form.residual(form.zero_state(system.study.initial_time)), functions.size());
     if (!std::isfinite(space.communicator->max(max_norm(values))))
@@ -98,12 +92,13 @@ namespace SuperLDG::internal
 
   void MeshSolution::solve_steady()
   {
-    // A mode that is this much slower than the slowest cell solves the homogeneous problem.
+    // A mode that is this much slower than the slowest cell may solve the homogeneous problem.
     constexpr double singular_gain = 1e11;
     const auto refuse_as_singular = [] {
-      throw InputError(
-        "The steady problem has no unique solution: with zero data it has one that is not "
-        "zero. Some boundary must fix the value, or a reaction must.");
+      throw InputError("The steady problem has no unique solution, as far as the 15 digits of a "
+                       "general mesh tell: "
+                       "with zero data it has one that is not zero. Some boundary must fix the "
+                       "value, or a reaction must.");
     };
     const double rate = system.slowest_cell_rate(time, u);
     Newton<double> newton(system);
@@ -113,7 +108,9 @@ namespace SuperLDG::internal
     Vector ones(u.size());
     for (std::size_t first = 0; first < ones.size(); first += space.basis.size)
       ones[first] = 1;
-    if (!(space.communicator->max(max_norm(newton.apply_inverse(ones))) * rate < singular_gain))
+    const Vector slow = newton.apply_inverse(ones);
+    if (!(space.communicator->max(max_norm(slow)) * rate < singular_gain) &&
+        !newton.determines(slow, time, {}, u))
       refuse_as_singular();
   }
 

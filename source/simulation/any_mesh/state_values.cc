@@ -1,5 +1,7 @@
+#include <superldg/accuracy/domain_of_function.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/simulation/any_mesh/state_values.h>
+#include <superldg/space/adapted_values.h>
 
 #include <numeric>
 
@@ -109,13 +111,38 @@ namespace SuperLDG::internal
     return result;
   }
 
-  double StateValues::integral(const CellPoints &points, const Expression &expression) const
+  std::vector<double> StateValues::within_domain(const CellPoints &points,
+                                                 const Expression &expression) const
   {
-    const std::vector<double> values = at(points, expression);
-    std::vector<double> sum = {static_cast<double>(
-      std::inner_product(values.begin(), values.end(), points.weights.begin(), 0.L))};
-    space.communicator->sum(sum);
-    return sum[0];
+    std::vector<double> values = at(points, expression);
+    move_into_domain(values, reaches, [&](const std::size_t c, const double distance) {
+      const Variable u{Variable::value, static_cast<unsigned int>(c)};
+      return at(points, expression.substitute(u.number(), u.expression() + exact_number(distance)));
+    });
+    return values;
+  }
+
+  Estimate StateValues::integral(const CellPoints &points, const Expression &expression,
+                                 const double tolerance) const
+  {
+    std::vector<double> values = within_domain(points, expression);
+    double error = 0;
+    if (may_have_features(expression))
+    {
+      AdaptedValues rule(expression, space.dim, points_along_axis(points.size(), space.dim),
+                         tolerance);
+      const auto inputs = mapped<std::vector<double>>(rule.variables(), [&](const Variable &input) {
+        return input.kind == Variable::position ? points.positions[input.index]
+                                                : at(points, input.expression());
+      });
+      error = rule.adapt_all(inputs, points.weights.data(), state.time,
+                             space.communicator->max(max_norm(values)), values);
+    }
+    std::vector<double> sums = {static_cast<double>(std::inner_product(
+                                  values.begin(), values.end(), points.weights.begin(), 0.L)),
+                                error};
+    space.communicator->sum(sums);
+    return {sums[0], sums[1]};
   }
 
   /** On a pattern of 3^dim points, which shrinks when its middle is the best. */
@@ -148,7 +175,7 @@ namespace SuperLDG::internal
   double StateValues::maximum(const CellPoints &points, const Expression &expression) const
   {
     constexpr std::size_t cells_to_search = 8;
-    const std::vector<double> values = at(points, expression);
+    const std::vector<double> values = within_domain(points, expression);
     if (!std::isfinite(space.communicator->max(max_norm(values))))
       return std::nan("");
     std::multimap<double, CellPoint, std::greater<>> by_value;

@@ -5,32 +5,33 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /**
-     * The size by which the inverse of the Jacobian magnifies its slowest mode, by inverse
-     * iteration.
-     */
+    /** The slowest mode of the Jacobian, and the size by which its inverse magnifies that. */
     template <typename Number>
-    double
-    largest_gain(const BoxEvolution<Number> &system,
-                 const std::function<std::vector<Number>(const std::vector<Number> &)> &inverse)
+    struct SlowestMode
     {
-      std::vector<Number> v(system.size(), Number(0));
-      for (std::size_t i = 0; i < v.size(); i += system.space.grid->dofs_per_cell)
-        v[i] = 1 + scattered_value(i) / 2;
-      double gain = 0;
-      for (int iteration = 0; iteration < 3 && std::isfinite(gain); ++iteration)
+      /** By inverse iteration. */
+      SlowestMode(const BoxEvolution<Number> &system,
+                  const std::function<std::vector<Number>(const std::vector<Number> &)> &inverse)
+        : values(system.size(), Number(0))
       {
-        v = inverse(v);
-        const double size = system.communicator().max(max_norm(v));
-        gain = std::max(gain, size);
-        for (Number &entry : v)
-          entry /= size;
+        for (std::size_t i = 0; i < values.size(); i += system.space.grid->dofs_per_cell)
+          values[i] = 1 + scattered_value(i) / 2;
+        for (int iteration = 0; iteration < 3 && std::isfinite(gain); ++iteration)
+        {
+          values = inverse(values);
+          const double size = system.communicator().max(max_norm(values));
+          gain = std::max(gain, size);
+          for (Number &entry : values)
+            entry /= size;
+        }
       }
-      return gain;
-    }
+
+      std::vector<Number> values;
+      double gain = 0;
+    };
 
     /**
-     * A mode that is this much slower than the terms of the equation is taken for a solution of
+     * A mode that is this much slower than the terms of the equation may be a solution of
      * the homogeneous problem.
      */
     constexpr double singular_gain = 1e9;
@@ -41,25 +42,51 @@ namespace SuperLDG::internal
         "The steady problem has no unique solution: with zero data it has one that is not zero. "
         "Periodic or neumann ends need a term in u itself, which must not match an eigenvalue.");
     }
-  } // namespace
 
-  void require_unique_solution(const BoxEvolution<double> &system)
-  {
-    const double rate = system.natural_rate();
-    const auto solver = system.resolvent().at({rate / singular_gain / 100, 0});
-    const auto inverse = [&](const std::vector<double> &v) {
-      ComplexVector<double> x;
+    /** Over the natural rate, with a shift that lets it reach @p largest. */
+    template <typename Number>
+    double relative_gain(const Problem &problem, const Axes<DoubleDouble> &given,
+                         const unsigned int degree, const double largest)
+    {
+      Axes<Number> axes;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        for (const auto &[lower, width] : given[d])
+          axes[d].push_back({narrow<Number>(widen(lower)), narrow<Number>(widen(width))});
+      const BoxEvolution<Number> system(Space<Number>::on_box(problem.periodic(), axes, degree),
+                                        problem, 0, {});
+      const double rate = system.natural_rate();
       try
       {
-        solver->solve({v, {}}, x);
+        const auto solver = system.resolvent().at({Number(rate / largest), Number(0)});
+        const auto inverse = [&](const std::vector<Number> &v) {
+          ComplexVector<Number> x;
+          solver->solve({v, {}}, x);
+          return x.re;
+        };
+        return SlowestMode<Number>(system, inverse).gain * rate;
       }
       catch (const Breakdown &)
       {
-        refuse_as_singular();
+        return HUGE_VAL;
       }
-      return x.re;
-    };
-    if (!(largest_gain<double>(system, inverse) * rate < singular_gain))
+    }
+  } // namespace
+
+  /**
+   * A thin domain or an insulator has a slow mode too, but its gain stays as it is with more digits
+   * and a higher degree, whereas that of a solution of the homogeneous problem grows.
+   */
+  void require_unique_solution(const Problem &problem, const Axes<DoubleDouble> &axes,
+                               const unsigned int degree)
+  {
+    constexpr double tolerated_growth = 30, gain_in_30_digits = 1e24;
+    if (relative_gain<double>(problem, axes, degree, 100 * singular_gain) < singular_gain)
+      return;
+    const double first = relative_gain<DoubleDouble>(problem, axes, degree, gain_in_30_digits);
+    if (!(first < gain_in_30_digits / tolerated_growth))
+      refuse_as_singular();
+    const double second = relative_gain<DoubleDouble>(problem, axes, degree + 2, gain_in_30_digits);
+    if (!(second < tolerated_growth * first))
       refuse_as_singular();
   }
 
@@ -72,12 +99,15 @@ namespace SuperLDG::internal
     Newton<Number> newton(system);
     if (!newton.solve_steady(first_shift * (system.natural_rate() + problem.survey.likely_growth),
                              last_shift * system.natural_rate(), time, data.values, state))
-      refuse_as_singular();
+      throw TooFewDigits("The steady problem cannot be solved on this mesh in " +
+                         std::to_string(Precision<Number>::digits) +
+                         " digits. It is too ill-conditioned, or has no unique solution.");
 
     system.scale = system.communicator().max(max_norm(state));
-    const double gain = largest_gain<Number>(
+    const auto [slow, gain] = SlowestMode<Number>(
       system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
-    if (!system.has_constant_jacobian() && !(gain * system.natural_rate() < singular_gain * 100))
+    if (!system.has_constant_jacobian() && !(gain * system.natural_rate() < singular_gain * 100) &&
+        !newton.determines(slow, time, data.values, state))
       refuse_as_singular();
     const double aliasing =
       system.has_constant_jacobian()

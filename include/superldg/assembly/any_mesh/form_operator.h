@@ -74,9 +74,13 @@ namespace SuperLDG::internal
     /** Throws an InputError if a requirement of the form is violated, or a term is not finite. */
     void check(const MeshState &state) const;
 
-    /** Over this process's faces with that id, or with any. The integrand sees u^ and q^. */
+    /**
+     * Over this process's faces with that id, or with any. The integrand sees u^ and q^. With a @p
+     * tolerance, it takes AdaptedValues.
+     */
     double integrate_over_side(const MeshState &state, const Expression &integrand,
-                               std::optional<unsigned int> id) const;
+                               std::optional<unsigned int> id,
+                               std::optional<double> tolerance = std::nullopt) const;
 
     /** The integral over each half face of the square of the jump; on the boundary, of u^ - u. */
     void visit_jumps(const MeshState &state,

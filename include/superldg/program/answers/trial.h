@@ -45,6 +45,7 @@ namespace SuperLDG::internal
     double tolerance; ///< In time.
     /** Told which time has been reached. It may throw to end the trial. */
     std::function<void(double)> on_step;
+    unsigned int least_digits = settings.digits;
 
     /** The fewest that serve this tolerance on the cells of an approximation. */
     unsigned int digits_for(const Approximation &approximation) const;

@@ -17,7 +17,7 @@ namespace SuperLDG::internal
   public:
     using Vector = std::vector<double>;
 
-    /** The study must outlive it. The solves of a linear problem reach this @p tolerance. */
+    /** The study must outlive it. The @p tolerance is that of the steps. */
     MeshEvolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
                   const std::string &solver, double tolerance);
     ~MeshEvolution() override;
@@ -52,7 +52,11 @@ namespace SuperLDG::internal
     const Communicator &communicator() const override { return *form.space->communicator; }
     std::size_t size() const override { return form.space->n_owned * form.width(); }
 
+    /** The form of a study, or one like it, with what it needs for its data to be integrated. */
+    MeshForm with_integrated_data(MeshForm given) const;
+
     const MeshStudy &study;
+    const double tolerance_of_data;
     const FormOperator form;
     const DataFeatures features;
     mutable MeshSolverChoice solver_choice;

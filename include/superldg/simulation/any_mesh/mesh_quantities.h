@@ -30,8 +30,12 @@ namespace SuperLDG::internal
     const CellPoints fine_rule, coarse_rule;
 
   private:
+    double reduce(const MeshReduction &reduction, const Expression &argument,
+                  const MeshState &state, const StateValues &values, const CellPoints &rule,
+                  double shift) const;
+    /** With the events and the adaptive integrals moved by @p shift times their uncertainties. */
     Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
-                      const CellPoints &rule, double event_shift = 0) const;
+                      const CellPoints &rule, double shift = 0) const;
     /** By how much an expression changes if u is perturbed by as much as it jumps between cells. */
     double oscillation_of(const Expression &expression, bool of_any_cell) const;
 

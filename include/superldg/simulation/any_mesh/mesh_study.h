@@ -42,6 +42,14 @@ namespace SuperLDG::internal
       bool has_derivative;
     };
 
+    /** Around the mesh, and over the run. */
+    Box box() const
+    {
+      Box whole = source->box;
+      whole[time_variable] = {initial_time, final_time};
+      return whole;
+    }
+
     std::shared_ptr<const MeshSource> source;
     Problem problem;
     MeshForm form;

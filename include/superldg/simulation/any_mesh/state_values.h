@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/assembly/any_mesh/form_operator.h>
 
 namespace SuperLDG::internal
@@ -19,12 +20,21 @@ namespace SuperLDG::internal
     /** The mean over the cells that hold each place; not a number where none does. Collective. */
     std::vector<double> at_places(const std::vector<Coordinates> &places,
                                   const Expression &expression) const;
-    /** Collective. */
-    double integral(const CellPoints &points, const Expression &expression) const;
+    /**
+     * By a Gauss rule, or adaptively to the @p tolerance in the cells in which that could miss
+     * something. The uncertainty is what the latter leaves. Collective.
+     */
+    Estimate integral(const CellPoints &points, const Expression &expression,
+                      double tolerance) const;
     /** From the best points of a rule, by a search in their cells. Collective. */
     double maximum(const CellPoints &points, const Expression &expression) const;
 
+    /** By unknown: how far an error may take it from the domain of an integrand. */
+    std::vector<double> reaches;
+
   private:
+    /** As at(), with the fields moved into the domain of the expression. */
+    std::vector<double> within_domain(const CellPoints &points, const Expression &expression) const;
     /** Those of one owned cell. */
     const double *coefficients(const Variable &field, std::size_t cell) const;
     double search_cell(CellPoint start, const Expression &expression) const;

@@ -113,8 +113,9 @@ namespace SuperLDG::internal
   };
 
   /**
-   * Throws an InputError if a linear steady problem has no unique solution. The space should be
-   * of high degree.
+   * Throws an InputError if a linear steady problem has no unique solution. The degree should be
+   * high.
    */
-  void require_unique_solution(const BoxEvolution<double> &system);
+  void require_unique_solution(const Problem &problem, const Axes<DoubleDouble> &axes,
+                               unsigned int degree);
 } // namespace SuperLDG::internal
