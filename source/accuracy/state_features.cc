@@ -145,7 +145,6 @@ namespace SuperLDG::internal
       if (finding.jumps)
         latest_jump = {part, path[i], path[i + 1]};
       passage.jumps = passage.jumps || finding.jumps;
-      passage.jumps_at_start = passage.jumps_at_start || (finding.jumps && i == 0);
       if (finding.missed > 0 && end > start)
       {
         const double before = path[i][time_variable], after = path[i + 1][time_variable];

@@ -449,6 +449,8 @@ namespace SuperLDG::internal
     if (has_poles || !has_only_names || !statement.has_default_scheme())
       statement.terms.reset();
 
+    if (!statement.terms && !statement.has_given_traces())
+      statement.sort_equations();
     if (!statement.terms)
       form.choose_signs();
     if (statement.is_steady)

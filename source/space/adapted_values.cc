@@ -9,6 +9,9 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** By so much an interval bound may exceed what it bounds. */
+    constexpr double overestimate = 4;
+
     /** With the ends, so that the interpolant can be held against them. */
     const IntervalRule<double> &rule_of_panels(const unsigned int n)
     {
@@ -106,6 +109,12 @@ namespace SuperLDG::internal
     for (std::size_t mode = 0; mode < heights.size(); ++mode)
       for (unsigned int d = 0; d < dim; ++d)
         heights[mode] *= std::sqrt(2 * index_along(mode, n, d) + 1);
+    const IntervalRule<double> &rule = *gauss_interval_rule<double>(n, n - 1);
+    for (unsigned int half = 0; half < 2; ++half)
+      to_halves[half] =
+        rule.moments * legendre_values(n - 1, mapped<double>(rule.points, [half](const double x) {
+                                         return (x + half) / 2;
+                                       }));
   }
 
   std::vector<double> AdaptedValues::plain(const Samples<double> &values, const double time)
@@ -119,9 +128,9 @@ namespace SuperLDG::internal
 
   /** A polynomial lies within the sum of its coefficients, times the heights, of its mean. */
   PathBounds AdaptedValues::bounds_of(const Samples<double> &polynomials, const unsigned int d,
-                                      const unsigned int along, const double time) const
+                                      const unsigned int along, const double time,
+                                      const double reach) const
   {
-    constexpr double margin = 1e-9; // so that a switch on a face does not count
     const std::size_t stride = integer_power(n, along), size = integer_power(n, d);
     std::vector<Span> spans(time_variable + 1);
     spans[time_variable].values = {time, time};
@@ -132,7 +141,7 @@ namespace SuperLDG::internal
       {
         const auto power = static_cast<double>(mode / stride % n);
         const double height = heights[mode] * std::abs(coefficients[mode]);
-        radius += (1 - margin) * height;
+        radius += reach * height;
         spread += mode == stride ? 0 : power * (power + 1) * height;
       }
       const double change = 2 * heights[stride] * coefficients[stride];
@@ -140,6 +149,45 @@ namespace SuperLDG::internal
         {{coefficients[0] - radius, coefficients[0] + radius}, {change - spread, change + spread}});
     }
     return features.bounds_along(spans);
+  }
+
+  /**
+   * The mean of what a panel may hide from its @p inner integrals. A jump that they cross leaves
+   * them smooth. The bounds become sharp only as the inner directions are halved too.
+   */
+  double AdaptedValues::unmet_in(Samples<double> polynomials, const unsigned int d,
+                                 const double width, const double time, const Integral &inner) const
+  {
+    constexpr std::size_t most_parts = 8;
+    const Matrix<double> identity = Matrix<double>::identity(n);
+    std::vector<Samples<double>> parts = {std::move(polynomials)};
+    for (unsigned int level = 0;; ++level)
+    {
+      double sum = 0;
+      std::vector<Samples<double>> suspects;
+      for (Samples<double> &part : parts)
+        if (const PathBounds bounds = bounds_of(part, d, d - 1, time);
+            bounds.hidden > overestimate * inner.met_size || (bounds.jumps & ~inner.met_jumps) != 0)
+        {
+          sum += std::ldexp(bounds.hidden, -static_cast<int>(level));
+          suspects.push_back(std::move(part));
+        }
+      if (suspects.empty() || suspects.size() >= most_parts ||
+          std::ldexp(width, static_cast<int>(level / (d - 1))) >= 1)
+        return sum;
+      parts.clear();
+      for (const Samples<double> &suspect : suspects)
+        for (const Matrix<double> &to_half : to_halves)
+        {
+          std::array<const Matrix<double> *, 3> matrices{};
+          std::fill_n(matrices.begin(), d, &identity);
+          matrices[level % (d - 1)] = &to_half;
+          Samples<double> &half =
+            parts.emplace_back(suspect.size(), std::vector<double>(integer_power(n, d)));
+          for (std::size_t v = 0; v < half.size(); ++v)
+            tensor_multiply_add(matrices, suspect[v].data(), half[v].data());
+        }
+    }
   }
 
   auto AdaptedValues::panel_of(const Samples<double> &polynomials, const unsigned int d,
@@ -188,13 +236,12 @@ namespace SuperLDG::internal
         sum.moments[mode] += weight * shapes(q, mode / inner) * by_point[q * inner + mode % inner];
     }
 
-    // A jump that the inner integrals cross leaves them smooth, and needs no narrower panel.
-    constexpr double overestimate = 4, widest_witness = 0.25;
+    constexpr double widest_witness = 0.25;
     const PathBounds bounds = bounds_of(local, d, d - 1, time);
-    const bool is_met =
-      bounds.hidden <= overestimate * sum.met_size && (bounds.jumps & ~sum.met_jumps) == 0;
     const double hidden = std::isfinite(bounds.hidden) ? bounds.hidden : max_norm(by_point) + 1;
-    panel.own_error = width * std::max(is_met ? 0 : hidden, mismatch_at_ends(rule, by_point));
+    const double unmet =
+      d > 1 && hidden > 0 ? std::min(hidden, unmet_in(local, d, width, time, sum)) : hidden;
+    panel.own_error = width * std::max(unmet, mismatch_at_ends(rule, by_point));
     const auto [least, greatest] = std::minmax_element(by_point.begin(), by_point.end());
     if (width <= widest_witness && hidden <= overestimate * (*greatest - *least))
       sum.met_size = std::max(sum.met_size, hidden);
@@ -250,6 +297,9 @@ namespace SuperLDG::internal
     for (unsigned int d = 0; d < dim && !is_steep; ++d)
       is_steep = bounds_of(polynomials, dim, d, time).hidden > tolerance * floor;
     if (!is_steep)
+      return std::nullopt;
+    const PathBounds closed = bounds_of(polynomials, dim, 0, time, 1 / just_inside);
+    if (!std::isfinite(closed.upper - closed.lower) && closed.jumps == 0)
       return std::nullopt;
     const Integral integral = integrate(polynomials, dim, time, floor);
     if (!std::isfinite(integral.modulus))

@@ -5,15 +5,15 @@
 #include <superldg/base/text.h>
 #include <superldg/time/integrator.h>
 
+#include "error_damping.h"
 #include "growth_limit.h"
+#include "headway.h"
 #include "stage_iteration.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    constexpr std::size_t max_attempts = 200'000;
-
     /** While Newton's method contracts like this, new factors would not pay. */
     constexpr double fast_contraction = 0.05;
 
@@ -63,7 +63,9 @@ namespace SuperLDG::internal
         , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
                   &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
         , to_better(tables[0]->interpolation(tables[1]->nodes))
+        , damping(system.communicator(), *tables[0])
         , growth(tables[0]->nodes.size())
+        , headway(to_double(settings.start))
       {}
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
@@ -99,8 +101,8 @@ namespace SuperLDG::internal
           first_scale = norm(u);
         scale = std::max({scale, settings.least_scale, norm(u)});
         span = to_double(to - from);
-        longest_to_damp = HUGE_VAL;
-        lately = {to_double(from)};
+        damping.longest_step = HUGE_VAL;
+        headway.restart(to_double(from));
         constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
         // A nonsmooth start sends a part of its transient into the slow modes, so the first steps
         // are short.
@@ -142,7 +144,11 @@ namespace SuperLDG::internal
           const double remaining = to_double(end - time);
           const double count = steps_across(to_double(left), remaining);
           Attempt next{piece, time, left / count, u};
-          require_headway(next, to_double(done), remaining, rejections);
+          if (!makes_headway(next, to_double(done), remaining, rejections))
+          {
+            rejections = 0;
+            continue;
+          }
           if (!attempt(next, remaining, rejections, u))
           {
             ++rejections;
@@ -165,7 +171,7 @@ namespace SuperLDG::internal
         longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
         return std::ceil(
           slack * length /
-          std::min({wanted_step, longest_undamped, longest_to_damp, growth.longest_step}));
+          std::min({wanted_step, longest_undamped, damping.longest_step, growth.longest_step}));
       }
 
       std::vector<Number> dense_output(const Attempt &step, const Number &time) const
@@ -222,18 +228,20 @@ namespace SuperLDG::internal
         const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
                                4 * (outcome.noise + coarse_noise) + least_accurate_size;
         const double time_to_damp = watcher ? 0 : remaining - length;
-        double excess = lasting_size(difference, length, time_to_damp, allowed) / allowed;
-        if (excess <= 1)
+        double excess =
+          damping.lasting_size(difference,
+                               {*solvers[0], jacobian, length, time_to_damp, longest_undamped},
+                               allowed, scale) /
+          allowed;
+        const Passage passage = excess <= 1 || rejections > 0 ? passage_of(next) : Passage();
+        if (excess <= 1 && passage.share_before_pulse < 1)
         {
-          const Passage passage = passage_of(next);
-          if (passage.share_before_pulse < 1)
-          {
-            constexpr double short_of_pulse = 0.9; // the steps close in, until a stage meets it
-            wanted_step = short_of_pulse * passage.share_before_pulse * length;
-            return false;
-          }
-          excess = std::max(excess, excess_at_start(next, passage, allowed));
+          constexpr double short_of_pulse = 0.9; // the steps close in, until a stage meets it
+          wanted_step = short_of_pulse * passage.share_before_pulse * length;
+          return false;
         }
+        if (excess <= 1)
+          excess = std::max(excess, excess_at_start(next, passage.jumps, allowed));
 
         const double change =
           change_of_step(excess, contraction, tables[0]->nodes.size(), rejections);
@@ -262,6 +270,8 @@ namespace SuperLDG::internal
           jacobian->approximate_resolvent().apply_mass(this->disturbance->values.data());
           this->disturbance->record(length / system.duration(), scale);
         }
+        if (passage.jumps)
+          this->integrated_noise += error_at_switch(next, u, allowed);
         slope.assign(n, Number(0));
         add_scaled<Number>(1 / step, increment, slope);
         this->n_roundings = 4 * std::sqrt(++this->n_steps);
@@ -281,21 +291,21 @@ namespace SuperLDG::internal
         }
         const Passage own = system.passage(path);
         const Communicator &processes = system.communicator();
-        const Passage all{-processes.max(-own.share_before_pulse), processes.max(own.jumps) > 0,
-                          processes.max(own.jumps_at_start) > 0};
-        lately.has_jumped = lately.has_jumped || all.jumps;
+        const Passage all{-processes.max(-own.share_before_pulse), processes.max(own.jumps) > 0};
+        if (all.jumps)
+          headway.note_jump();
         return all;
       }
 
       /**
        * Neither method samples the start of a step. So both miss a switch before their first stage,
-       * and a transient that is over by then. The rate there shows either.
+       * and a transient that is over by then. The rate there shows either, and a later switch too.
        */
-      double excess_at_start(const Attempt &step, const Passage &passage, double allowed) const
+      double excess_at_start(const Attempt &step, const bool jumps, double allowed) const
       {
-        if (!passage.jumps_at_start && !watcher)
+        if (!jumps && !watcher)
           return 0;
-        if (!passage.jumps_at_start)
+        if (!jumps)
         {
           constexpr double finest_dense_output = 1e-10; // relative to u
           allowed = std::max(
@@ -309,6 +319,23 @@ namespace SuperLDG::internal
         const std::vector<double> rounded(defect.begin(), defect.end());
         // The data may be singular there.
         return std::isfinite(norm(rounded)) ? norm(solvers[1]->effect_of(rounded)) / allowed : 0;
+      }
+
+      /**
+       * An error of u shifts the time at which it meets a switch. If the rate is greater beyond
+       * that, so is the error, which no Jacobian shows.
+       */
+      double error_at_switch(const Attempt &step, const std::vector<Number> &u,
+                             const double allowed) const
+      {
+        std::vector<Number> rate;
+        const Number end = step.time + step.length;
+        system.rate(end, u, data_at(step.piece, end), rate, false);
+        system.apply_mass(rate.data());
+        const double before = norm(slope), rise = norm(rate) - before;
+        const double shift =
+          std::fmin((norm(this->error) + allowed) / before, to_double(end - settings.start));
+        return allowed + (rise > before ? shift * rise : 0);
       }
 
       bool resolves_growth(const double time, const double length)
@@ -361,81 +388,32 @@ namespace SuperLDG::internal
         return {system, *tables[method], *solvers[method], is_coarse, tolerance / margin, scale};
       }
 
-      /**
-       * What the steps that follow will damp need not be resolved, so a finer mesh needs no more of
-       * them. Returns the size that is left, and after how many steps.
-       */
-      std::pair<double, int> damp(const StageSolver &solver, std::vector<double> v,
-                                  const double steps_left, const double enough) const
+      /** Throws a Breakdown, unless a looser tolerance may help. */
+      bool makes_headway(const Attempt &next, const double since_kink, const double remaining,
+                         const unsigned int rejections)
       {
-        double size = norm(v);
-        constexpr double round_off_of_count = 0.01;
-        constexpr int most_steps = 40;
-        int count = 0;
-        while (count + 1 <= steps_left + round_off_of_count && count < most_steps && size > enough)
-        {
-          solver.propagate(v);
-          ++count;
-          const double before = std::exchange(size, std::min(size, norm(v)));
-          if (size > before / 2)
-            break;
-        }
-        return {size, count};
-      }
-
-      /**
-       * Short steps damp slowly, and would stay short after a kink. So their error is also followed
-       * through long ones, of which as many must then be taken.
-       */
-      double lasting_size(const std::vector<double> &v, const double length, const double time_left,
-                          const double allowed)
-      {
-        constexpr double n_long_steps = 12;
-        constexpr double negligible = 1e-4;   // of what is allowed
-        constexpr double linear_range = 1e-6; // relative to the solution
-        const double size = damp(*solvers[0], v, time_left / length, negligible * allowed).first;
-        const double long_step = std::min(time_left / n_long_steps, longest_undamped);
-        if (!(size > negligible * allowed && size < linear_range * scale) || long_step < length)
-          return size;
-        constexpr double longest_kept = 1.2, shortest_kept = 0.5; // the old step, over this one
-        if (!(far.solver && far.step <= longest_kept * long_step &&
-              far.step > shortest_kept * long_step))
-        {
-          far.solver.reset();
-          far.jacobian = jacobian;
-          far.step = long_step;
-          far.solver.emplace(*tables[0], jacobian->approximate_resolvent(), long_step);
-        }
-        const auto [far_size, count] =
-          damp(*far.solver, v, time_left / far.step, negligible * allowed);
-        if (far_size < allowed && size > allowed)
-          longest_to_damp = std::min(longest_to_damp, time_left / count);
-        return std::min(size, far_size);
-      }
-
-      /** A step is judged by the time since the data last had a kink, and not by the time left. */
-      void require_headway(const Attempt &next, const double since_kink, const double remaining,
-                           const unsigned int rejections)
-      {
-        constexpr double least_share = 1e-13, most_undamped_steps = 1e11;
-        constexpr unsigned int most_rejections = 200;
         const double time = to_double(next.time);
-        if (++n_attempts > max_attempts || remaining > most_undamped_steps * longest_undamped)
+        const auto verdict = headway.judge(
+          {time, to_double(next.length), since_kink, remaining, longest_undamped, rejections});
+        if (verdict == Headway::Verdict::too_many_steps)
           throw Breakdown("The time error is not under control within " +
-                          std::to_string(max_attempts) + " steps, at t = " + general(time) +
-                          ". Shorten Problem/Final time, or set Time/Tolerance.");
-        if (next.length < least_share * since_kink || rejections > most_rejections)
-          give_up(next.start, time);
-
-        constexpr unsigned int attempts_in_stall = 500;
-        constexpr double share_of_elapsed = 1e-3;
-        if (++lately.n_attempts < attempts_in_stall)
-          return;
-        const double gained = time - lately.time;
-        if (lately.has_jumped && gained * max_attempts < remaining * attempts_in_stall &&
-            gained < share_of_elapsed * (time - to_double(settings.start)))
+                          std::to_string(Headway::max_attempts) + " steps, at t = " +
+                          general(time) + ". Shorten Problem/Final time, or set Time/Tolerance.");
+        // The rounding of u blurs a switch, and the more so the more the rate jumps.
+        constexpr double loosening = 100, loosest_at_switch = 1e6 * noise_of_step;
+        if (verdict != Headway::Verdict::goes_on && headway.has_met_switch() &&
+            tolerance < loosest_at_switch)
+        {
+          tolerance *= loosening;
+          wanted_step =
+            loosening * loosening * std::max(to_double(next.length), noise_of_step * since_kink);
+          return false;
+        }
+        if (verdict == Headway::Verdict::stays_at_switch)
           refuse_switch(next.start, time);
-        lately = {time};
+        if (verdict == Headway::Verdict::too_short_step)
+          give_up(next.start, time);
+        return true;
       }
 
       [[noreturn]] void refuse_switch(const std::vector<Number> &u, const double time) const
@@ -443,11 +421,11 @@ namespace SuperLDG::internal
         const std::vector<std::string> names =
           system.communicator().all_gather(abbreviate(system.latest_switch()));
         const std::string name = *std::max_element(names.begin(), names.end());
-        throw Breakdown("The solution stays at " +
+        throw Breakdown("The computed solution stays at " +
                         (name.empty() ? "a jump of a term" : "the switch " + name) + " near " +
                         place_of_trouble(u, time) +
-                        ", since each side of it drives the solution to the other. Write a steep "
-                        "ramp in its place, such as a tanh.");
+                        ", since each side drives it to the other. Write a steep ramp in the place "
+                        "of the jump, such as a tanh.");
       }
 
       std::string place_of_trouble(const std::vector<Number> &u, const double time) const
@@ -462,8 +440,6 @@ namespace SuperLDG::internal
         if (norm(u) > great_gain * first_scale && norm(slope) * span > great_rate * norm(u))
           throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
                           ", where it has reached " + scientific(norm(u), 1) + ".");
-        if (lately.has_jumped)
-          refuse_switch(u, time);
         throw Breakdown(
           "Newton's method fails however short the step, near " + place_of_trouble(u, time) +
           ". The solution may blow up there, or leave the range in which the terms are defined.");
@@ -471,7 +447,7 @@ namespace SuperLDG::internal
 
       const Evolution<Number> &system;
       const IntegratorSettings<Number> settings;
-      const double tolerance;
+      double tolerance;
       const std::array<const CollocationTable<Number> *, 2> tables;
       const Matrix<Number> to_better;
 
@@ -480,28 +456,15 @@ namespace SuperLDG::internal
       double factored_step = 0, fresh_contraction = 0;
       bool factors_serve = false;
 
-      struct
-      {
-        std::shared_ptr<const Linearization<Number>> jacobian;
-        std::optional<StageSolver> solver;
-        double step = 0;
-      } far;
+      ErrorDamping<Number> damping;
       GrowthLimit growth;
       const StepWatcher<Number> *watcher = nullptr;
-      /** The attempts since some time, which tell whether the steps stall at a switch. */
-      struct
-      {
-        double time = 0;
-        unsigned int n_attempts = 0;
-        bool has_jumped = false;
-      } lately;
-      /** The steps at which waves survive, and at which enough of them follow. */
-      double longest_undamped = 0, longest_to_damp = 0;
+      Headway headway;
+      double longest_undamped = 0; ///< The step at which waves still survive.
 
       double wanted_step = 0, span = 0, aliasing = 0;
       using Integrator<Number>::scale;
       double first_scale = 0;
-      std::size_t n_attempts = 0;
       std::vector<Number> slope;   ///< Over the last step.
       std::vector<double> trouble; ///< Largest where the last attempt failed.
     };

@@ -7,57 +7,12 @@ import subprocess
 import time
 from fractions import Fraction
 
+from drawn_problems import KINDS, drawn_problem
 from support import PROGRAM, ROOT, ProgramTest, read_rows, typed_options
 
 SHOCK = "Equation = u_t + u*u_x = 0 | Initial value = sin(x) | Quantities = a = at(u, 1) | "
 TRAVELLING_KINK = ("Equation = u_t + u_x = 0 | Initial value = abs(x - pi) | Accuracy = 1e-12 | "
                    "Quantities = peak = maximum(u)")
-
-
-def layer(draw):
-    eps, x = 10 ** -draw.uniform(1, 7), draw.uniform(0.1, 3)
-    return (f"Equation = u_x = {eps!r}*u_xx + 1 | Left = u = 0 | Right = u = 0 | "
-            "Break points = 0, 1",
-            f"at(u, 1 - {x!r}*{eps!r})",
-            1 - x * eps - (math.exp(-x) - math.exp(-1 / eps)) / -math.expm1(-1 / eps))
-
-
-def inner_layer(draw):
-    eps, middle = 10 ** -draw.uniform(3, 7), draw.uniform(-0.5, 0.5)
-    return (f"Equation = {eps!r}*u_xx + (x - {middle!r})*u_x = 0 | Left = u = -1 | Right = u = 1 | "
-            "Break points = -1, 1", "maximum(u_x)", math.sqrt(2 / (math.pi * eps)))
-
-
-def step(draw):
-    t, edge, z = 10 ** -draw.uniform(4, 6), draw.uniform(0.3, 0.7), draw.uniform(-1, 2)
-    return (f"Equation = u_t = u_xx | Initial value = if(x < {edge!r}, 1, 0) | Left = u_x = 0 | "
-            f"Right = u_x = 0 | Break points = 0, 1 | Final time = {t!r}",
-            f"at(u, {edge!r} + 2*{z!r}*sqrt({t!r}))", math.erfc(z) / 2)
-
-
-def front(draw):
-    nu, x = 10 ** -draw.uniform(1, 1.7), draw.uniform(0.2, 0.3)
-    wave = f"(1 - tanh((x - t/2)/(4*{nu!r})))/2"
-    return (f"Equation = u_t + u*u_x = {nu!r}*u_xx | Initial value = {wave} | Left = u = {wave} | "
-            f"Right = u = {wave} | Break points = -1, 1",
-            f"when(at(u, {x!r}) - 0.4)", 2 * (x - 4 * nu * math.atanh(0.2)))
-
-
-def growth(draw):
-    rate, w = draw.uniform(2, 15), draw.randint(1, 3)
-    return (f"Equation = u_t = u_xx + {rate!r}*u | Initial value = sin({w}*x)", "at(u, 1)",
-            math.exp(rate - w * w) * math.sin(w))
-
-
-def sphere(draw):
-    """In SI units."""
-    radius, capacity, conductivity = (10 ** draw.uniform(*r) for r in ((-6, 3), (3, 7), (-2, 2)))
-    t = draw.uniform(0.05, 0.3)
-    return (f"Equation = {capacity!r}*u_t = ({conductivity!r}*x^2*u_x)_x/x^2 | Initial value = 1 | "
-            f"Right = u = 0 | Break points = 0, {radius!r} | "
-            f"Final time = {t!r}*{capacity!r}*{radius!r}^2/{conductivity!r}", "at(u, 0)",
-            2 * math.fsum((-1) ** (n + 1) * math.exp(-(n * math.pi) ** 2 * t)
-                          for n in range(1, 40)))
 
 
 class Answers(ProgramTest):
@@ -83,13 +38,10 @@ class Answers(ProgramTest):
 
     def test_drawn_problems(self):
         draw = random.Random(2021)
-        for case in range(36):
-            kind = (layer, inner_layer, step, front, growth, sphere)[case % 6]
-            settings, formula, truth = kind(draw)
-            accuracy = 10. ** -draw.randint(3, 9)
-            with self.subTest(settings, formula=formula, accuracy=accuracy):
-                row, = self.answer(self.typed(f"{settings} | Quantities = v = {formula} | "
-                                              f"Accuracy = {accuracy}"))
+        for number in range(3 * len(KINDS)):
+            settings, accuracy, truth = drawn_problem(draw, number)
+            with self.subTest(settings):
+                row, = self.answer(self.typed(settings))
                 self.assert_holds(row, Fraction(truth), accuracy, 1e-14)
 
     def test_profile_alone(self):

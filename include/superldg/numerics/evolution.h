@@ -105,7 +105,7 @@ namespace SuperLDG::internal
   struct Passage
   {
     double share_before_pulse = 1; ///< Of the step, up to a pulse that no sample has met.
-    bool jumps = false, jumps_at_start = false; ///< Anywhere, and before the second sample.
+    bool jumps = false;
   };
 
   /** The system E u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */

@@ -3,6 +3,7 @@
 #include <superldg/expression/enclosure.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/form/variable.h>
+#include <superldg/numerics/matrix.h>
 
 #include <optional>
 
@@ -35,7 +36,7 @@ namespace SuperLDG::internal
 
     /**
      * From those at the n_points^dim points. Nothing if the plain values serve, but for a part far
-     * below the @p size that the function has elsewhere, or if it is not finite.
+     * below the @p size that the function has elsewhere, or if it is singular.
      */
     std::optional<Result> adapted(const Samples<double> &values, double time, double size = 0);
 
@@ -47,6 +48,9 @@ namespace SuperLDG::internal
                      std::vector<double> &plain_values);
 
   private:
+    /** Of the range of a polynomial, so that a switch on a face does not count. */
+    static constexpr double just_inside = 1 - 1e-9;
+
     struct Integral;
     struct Panel;
 
@@ -55,8 +59,10 @@ namespace SuperLDG::internal
                        double floor);
     Panel panel_of(const Samples<double> &polynomials, unsigned int d, double begin, double width,
                    double time, double floor);
+    double unmet_in(Samples<double> polynomials, unsigned int d, double width, double time,
+                    const Integral &inner) const;
     PathBounds bounds_of(const Samples<double> &polynomials, unsigned int d, unsigned int along,
-                         double time) const;
+                         double time, double reach = just_inside) const;
 
     const Expression function;
     const unsigned int dim, n;
@@ -64,7 +70,8 @@ namespace SuperLDG::internal
     const FeatureFinder features;
     Evaluator<double> evaluator;
     std::vector<Variable> inputs;
-    std::vector<double> heights; ///< Of the shape functions.
+    std::array<Matrix<double>, 2> to_halves; ///< From Legendre coefficients to those of each.
+    std::vector<double> heights;             ///< Of the shape functions.
     TensorPoints<double> points = {{{}, {0}, {0}}};
     Samples<double> samples;
   };

@@ -43,6 +43,12 @@ namespace SuperLDG::internal
     needs_gradient = take_terms(coefficients, form);
   }
 
+  void Statement::sort_equations()
+  {
+    source = mapped<Expression>(form.sort_equations(),
+                                [this](const unsigned int place) { return source[place]; });
+  }
+
   bool Statement::has_rates()
   {
     for (unsigned int c = 0; c < n_unknowns(); ++c)

@@ -4,6 +4,9 @@
 #include <superldg/expression/limits.h>
 #include <superldg/form/strong/strong_form.h>
 
+#include <numeric>
+#include <set>
+
 namespace SuperLDG::internal
 {
   FaceValue operator+(const FaceValue &a, const FaceValue &b)
@@ -171,6 +174,34 @@ namespace SuperLDG::internal
       if (left_factor < 0)
         change_sign(c);
     }
+  }
+
+  std::vector<unsigned int> StrongForm::sort_equations()
+  {
+    std::vector<unsigned int> given(n_unknowns), places(n_unknowns, n_unknowns);
+    std::iota(given.begin(), given.end(), 0);
+    unsigned int n_with_rate = 0;
+    for (unsigned int c = 0; c < n_unknowns && n_unknowns > 1; ++c)
+    {
+      // By their orders in time and then in space
+      std::map<std::pair<unsigned int, unsigned int>, std::set<unsigned int>> unknowns;
+      for (const Expression &variable :
+           notation.variables_in(notation.without_marks(meaning_of(sum_of(equations[c])))))
+      {
+        const WrittenVariable &jet = *notation.written_as(variable);
+        unknowns[{jet.order[time_variable], jet.order_in_space()}].insert(jet.index);
+      }
+      if (unknowns.empty() || unknowns.rbegin()->second.size() > 1)
+        return given;
+      n_with_rate += unknowns.rbegin()->first.first > 0 ? 1 : 0;
+      places[*unknowns.rbegin()->second.begin()] = c;
+    }
+    if (contains(places, n_unknowns) || n_with_rate == 0 || n_with_rate == n_unknowns)
+      return given;
+    const std::vector<FormEquation> former = equations;
+    for (unsigned int c = 0; c < n_unknowns; ++c)
+      equations[c] = former[places[c]];
+    return places;
   }
 
   void StrongForm::change_sign(const unsigned int unknown)

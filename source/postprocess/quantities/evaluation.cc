@@ -21,6 +21,26 @@ namespace SuperLDG::internal
       return rule;
     }
 
+    /** The integral of |f|, and its part in the panels that have closed in on a point. */
+    struct Moduli
+    {
+      void add(const double share_of_cell, const double part)
+      {
+        constexpr double tiny_share = 1e-10;
+        whole += part;
+        at_points += share_of_cell < tiny_share ? part : 0;
+      }
+
+      /** That of 1/x has as much in each decade. */
+      bool may_diverge() const
+      {
+        constexpr double largest_share = 0.02;
+        return at_points > largest_share * whole;
+      }
+
+      double whole = 0, at_points = 0;
+    };
+
     template <typename Number>
     class Reductions
     {
@@ -137,7 +157,7 @@ namespace SuperLDG::internal
       /** Adds the sum with the product of these weights. */
       void accumulate(const Expression &expression, const Place<Number> &place,
                       const std::array<std::vector<Number>, 3> &weights, const Number &measure,
-                      Estimate &sum)
+                      Estimate &sum, Moduli *moduli = nullptr)
       {
         const Sampled<Number> sampled = finite_values(expression, place);
         Number own = 0;
@@ -148,6 +168,8 @@ namespace SuperLDG::internal
             weight *= weights[d][rest % weights[d].size()];
           own += weight * sampled.values[i];
           sum.uncertainty += magnitude(weight) * sampled.uncertainties[i];
+          if (moduli != nullptr)
+            moduli->add(magnitude(weight / measure), magnitude(weight * sampled.values[i]));
         }
         sum.value += widen(own);
       }
@@ -242,6 +264,7 @@ namespace SuperLDG::internal
         const auto is_known = [&](const std::size_t cell) { return known[cell].has_value(); };
         const auto rule = adapted_rules(expression, is_exact, error_of_mean, is_known);
         Estimate sum{0};
+        Moduli moduli;
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {
           if (is_known(cell))
@@ -256,13 +279,19 @@ namespace SuperLDG::internal
             points[d] = rule(cell, d).points;
             weights[d] = rule(cell, d).weights;
           }
-          accumulate(expression, {cell, points, -1, is_exact}, weights, space.volume(cell), sum);
+          accumulate(expression, {cell, points, -1, is_exact}, weights, space.volume(cell), sum,
+                     &moduli);
           error += error_of_mean * to_double(space.volume(cell));
         }
         is_limited_by_quadrature =
           is_limited_by_quadrature ||
           error > 100 * sum.uncertainty + context.accuracy * magnitude(sum.value);
         sum.uncertainty += error;
+        if (moduli.may_diverge())
+        {
+          is_limited_by_quadrature = true;
+          sum.uncertainty = unbounded;
+        }
         return sum;
       }
 

@@ -240,6 +240,9 @@ namespace SuperLDG::internal
         const Excess excess = publish(history.last());
         if (excess.total <= 1)
           return finish();
+        if (!unbounded_name.empty())
+          throw Limit{"'" + unbounded_name +
+                      "' holds an integral that does not converge at a point, and seems infinite."};
 
         tighten_steps(excess.own);
         // In 2D and 3D cells are costly, and higher degrees mostly do.
@@ -326,12 +329,15 @@ namespace SuperLDG::internal
         const bool drifts =
           excess.total > 1 && history.gives_bounds() && history.has_stopped_settling(time, q);
         has_stopped_settling = has_stopped_settling || drifts;
-        if (drifts || (excess.total > 1 && magnitude(value) <= 2 * uncertainty))
+        constexpr double share_without_digit = 0.05;
+        if (drifts || (excess.total > 1 && uncertainty > share_without_digit * magnitude(value)))
           uncertainty = HUGE_VAL;
+        if (is_unresolved && own >= unbounded && history.gives_bounds())
+          unbounded_name = settings.quantities.list[q].name;
         answer.quantities.push_back({{value, uncertainty, state_value(value, uncertainty).value},
                                      constant_value<double>(scope.times[time]),
                                      settings.quantities.list[q].name});
-        return excess;
+        return {excess.total, is_unresolved && own >= unbounded ? 0 : excess.own};
       }
 
       Excess publish(const Trial &last)
@@ -381,6 +387,7 @@ namespace SuperLDG::internal
       double furthest_time = -HUGE_VAL; ///< Of the trials since the last that broke down.
       std::size_t n_resolved_times = 0; ///< By the last trial.
       bool has_stopped_settling = false;
+      std::string unbounded_name; ///< Of a quantity whose quadrature gives no bound.
       History history;
       Findings findings;
       std::optional<Findings> earlier; ///< Set once the earlier times have been sought.

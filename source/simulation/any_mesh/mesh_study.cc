@@ -54,6 +54,7 @@ namespace SuperLDG::internal
       form.periodic.fill(false);
       form.remove_poles(); // as on an axis, which is an end of the box around the mesh
       form.typical_place = place_in(source, source.inner_points.begin()->first);
+      statement.sort_equations();
       form.choose_signs();
       if (statement.is_steady)
         return form.drop_rates();

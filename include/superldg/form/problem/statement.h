@@ -72,6 +72,9 @@ namespace SuperLDG::internal
     /** The equations become u_t = 0, unless they are there, and gain these terms. */
     void add_terms(const std::map<std::string, Coefficient> &coefficients);
 
+    /** StrongForm::sort_equations(). Each source stays with its equation. */
+    void sort_equations();
+
     bool has_rates();
     bool has_given_traces() const;
     /** Whether it is the paper's method, with any weights. */

@@ -109,6 +109,11 @@ namespace SuperLDG::internal
      * Multiply each equation by 1 or -1, so that it reads capacity u_t = ..., or would with a rate.
      */
     void choose_signs();
+    /**
+     * If equations with and without a rate do not stand in the places of their unknowns, as in
+     * "w_x = -u; u_t = u_xx" for u and w, they are put there. Returns the former place of each.
+     */
+    std::vector<unsigned int> sort_equations();
     void change_sign(unsigned int unknown);
     void drop_rates();
 
