@@ -29,6 +29,18 @@ namespace SuperLDG::internal
       return variables;
     }
 
+    /** By the rounding of the fields. In more digits, a whole step may lie within that. */
+    void stretch(PulseFinder::Point &from, PulseFinder::Point &to)
+    {
+      constexpr double rounding = 1e-13;
+      for (std::size_t v = time_variable + 1; v < from.size(); ++v)
+      {
+        const double distance = std::copysign(rounding * to[v], to[v] - from[v]);
+        from[v] -= distance;
+        to[v] += distance;
+      }
+    }
+
     /** The samples of one part of an equation, at the moments of a path. */
     class Paths
     {
@@ -86,6 +98,7 @@ namespace SuperLDG::internal
               least[input] = std::min(least[input], value(moment, input, p));
               greatest[input] = std::max(greatest[input], value(moment, input, p));
             }
+        stretch(least, greatest);
         return spans_among({least, greatest});
       }
 
@@ -139,21 +152,34 @@ namespace SuperLDG::internal
                                    const std::vector<PulseFinder::Point> &path, Passage &passage)
   {
     const double start = path.front()[time_variable], end = path.back()[time_variable];
+    const auto note = [&](const PulseFinder::Finding &finding, const PulseFinder::Point &from,
+                          const PulseFinder::Point &to) {
+      if (finding.jumps)
+        latest_jump = {part, from, to};
+      passage.is_rough = passage.is_rough || finding.is_rough;
+      passage.jumps = passage.jumps || finding.jumps;
+    };
     for (std::size_t i = 0; i + 1 < path.size(); ++i)
     {
       const PulseFinder::Finding finding = parts[part].finder.examine(path[i], path[i + 1]);
-      if (finding.jumps)
-        latest_jump = {part, path[i], path[i + 1]};
-      passage.jumps = passage.jumps || finding.jumps;
-      if (finding.missed > 0 && end > start)
+      note(finding, path[i], path[i + 1]);
+      if (finding.width > 0 && end > start)
       {
         const double before = path[i][time_variable], after = path[i + 1][time_variable];
         const double time = before + finding.place * (after - before);
         passage.share_before_pulse =
           std::min(passage.share_before_pulse, (time - start) / (end - start));
+        passage.width_of_pulse =
+          std::min(passage.width_of_pulse, finding.width * (after - before) / (end - start));
         return;
       }
     }
+    PulseFinder::Point from = path.front(), to = path.back();
+    stretch(from, to);
+    const PulseFinder::Finding whole = parts[part].finder.examine(from, to);
+    note(whole, from, to);
+    if (whole.width > 0)
+      passage.width_of_pulse = std::min(passage.width_of_pulse, whole.width);
   }
 
   Passage StateFeatures::follow(const std::vector<SampledState> &path)
@@ -186,7 +212,7 @@ namespace SuperLDG::internal
                                     const std::size_t end) {
         const std::vector<PulseFinder::Point> points = in_order_of_state(paths.points(first, end));
         for (std::size_t i = 0; i + 1 < points.size() && cells.count(cell) == 0; ++i)
-          if (part.finder.examine(points[i], points[i + 1]).missed > 0)
+          if (part.finder.examine(points[i], points[i + 1]).width > 0)
             cells.insert(cell);
       });
     }

@@ -49,6 +49,21 @@ namespace SuperLDG::internal
     return features.bounds_along(spans);
   }
 
+  /** Of a pulse that has this @p value in the middle of a part, and rises by this @p height. */
+  double PulseFinder::width_at(const Point &from, const Point &to, const Part &part,
+                               const double value, const double height)
+  {
+    const double middle = (part.begin + part.end) / 2;
+    const auto is_outside = [&](const double share) {
+      return std::abs(value_at(from, to, share) - value) > height / 2;
+    };
+    double width = part.end - part.begin;
+    while (middle + width / 4 > middle && is_outside(middle - width / 4) &&
+           is_outside(middle + width / 4))
+      width /= 2;
+    return width;
+  }
+
   /**
    * A kink or a smooth extremum leaves the values at the ends of a part by no more than its length
    * times the slopes that the ends of the path show. A pulse leaves them by far more.
@@ -72,6 +87,7 @@ namespace SuperLDG::internal
     const double explained = explained_slopes * std::max(slope_at_ends, change);
 
     Finding finding;
+    finding.is_rough = true;
     finding.jumps = change > explained_slopes * slope_at_ends + negligible;
     std::multimap<double, Part> by_promise = {{0, whole}};
     for (unsigned int count = 0; count < most_parts && !by_promise.empty(); ++count)
@@ -89,7 +105,7 @@ namespace SuperLDG::internal
       // A cusp is steep at all scales, but no higher than the ends of the path let expect.
       const double reach = std::isfinite(bounds.slope) ? length : 1;
       if (height > explained * reach && height * length > negligible)
-        return {height * length, middle, finding.jumps};
+        return {width_at(from, to, part, value, height), middle, true, finding.jumps};
       if (std::isfinite(value))
         for (const Part &half : {Part{part.begin, middle, part.first, value},
                                  Part{middle, part.end, value, part.last}})

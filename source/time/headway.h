@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstddef>
+#include <superldg/numerics/evolution.h>
 
 namespace SuperLDG::internal
 {
@@ -32,14 +32,18 @@ namespace SuperLDG::internal
 
     void restart(const double time) { window = {time}; }
 
-    /** The latest attempt has crossed a switch in the state. */
-    void note_jump()
+    /** Of the latest attempt. */
+    void note(const Passage &passage)
     {
+      if (passage.is_rough)
+        near_feature_until = n_attempts + attempts_near_feature;
+      if (!passage.jumps)
+        return;
       ++window.n_jumps;
       near_switch_until = n_attempts + attempts_near_switch;
     }
 
-    bool has_met_switch() const { return near_switch_until > 0; }
+    bool is_near_feature() const { return n_attempts < near_feature_until; }
 
     /** A step is short beside the time gone by, and never beside the time left. */
     Verdict judge(const Attempt &next)
@@ -59,7 +63,7 @@ namespace SuperLDG::internal
     }
 
   private:
-    static constexpr std::size_t attempts_near_switch = 30;
+    static constexpr std::size_t attempts_near_switch = 30, attempts_near_feature = 300;
 
     bool has_stalled(const Attempt &next)
     {
@@ -76,7 +80,7 @@ namespace SuperLDG::internal
     }
 
     const double start;
-    std::size_t n_attempts = 0, near_switch_until = 0;
+    std::size_t n_attempts = 0, near_switch_until = 0, near_feature_until = 0;
     struct
     {
       double time = 0;

@@ -6,8 +6,8 @@
 #include <superldg/time/integrator.h>
 
 #include "error_damping.h"
+#include "feature_watch.h"
 #include "growth_limit.h"
-#include "headway.h"
 #include "stage_iteration.h"
 
 namespace SuperLDG::internal
@@ -59,13 +59,13 @@ namespace SuperLDG::internal
       Radau(const Evolution<Number> &system, const IntegratorSettings<Number> &settings)
         : system(system)
         , settings(settings)
-        , tolerance(std::max(settings.tolerance, noise_of_step))
+        , headway(to_double(settings.start))
+        , features(system, headway, settings.tolerance, noise_of_step)
         , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
                   &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
         , to_better(tables[0]->interpolation(tables[1]->nodes))
         , damping(system.communicator(), *tables[0])
         , growth(tables[0]->nodes.size())
-        , headway(to_double(settings.start))
       {}
 
       void advance(std::vector<Number> &u, const Number &from, const Number &to) override
@@ -82,14 +82,7 @@ namespace SuperLDG::internal
     private:
       static constexpr double noise_of_step = 256 * Precision<Number>::epsilon;
 
-      /** One step by the better method. */
-      struct Attempt
-      {
-        const DataPiece<Number> &piece;
-        Number time, length;
-        std::vector<Number> start;
-        std::vector<Number> stages = {}; ///< Their increments, one after the other.
-      };
+      using Attempt = CollocationStep<Number>; ///< By the better method.
 
       void run(std::vector<Number> &u, const Number &from, const Number &to,
                const StepWatcher<Number> *new_watcher)
@@ -143,7 +136,7 @@ namespace SuperLDG::internal
             return true;
           const double remaining = to_double(end - time);
           const double count = steps_across(to_double(left), remaining);
-          Attempt next{piece, time, left / count, u};
+          Attempt next{*tables[1], piece, time, left / count, u};
           if (!makes_headway(next, to_double(done), remaining, rejections))
           {
             rejections = 0;
@@ -156,7 +149,7 @@ namespace SuperLDG::internal
           }
           rejections = 0;
           done = count == 1 ? piece.length : Number(done + next.length);
-          const auto state_at = [&](const Number &moment) { return dense_output(next, moment); };
+          const auto state_at = [&](const Number &moment) { return next.state_at(moment); };
           const auto degree = static_cast<unsigned int>(tables[1]->nodes.size());
           if (watcher && !watcher->visit({time, piece.begin + done, degree, state_at}))
             return false;
@@ -172,15 +165,6 @@ namespace SuperLDG::internal
         return std::ceil(
           slack * length /
           std::min({wanted_step, longest_undamped, damping.longest_step, growth.longest_step}));
-      }
-
-      std::vector<Number> dense_output(const Attempt &step, const Number &time) const
-      {
-        std::vector<Number> u = step.start;
-        tables[1]
-          ->interpolation({Number((time - step.time) / step.length)})
-          .multiply_add(step.stages.data(), u.data(), u.size());
-        return u;
       }
 
       /** Also sets the length of the next one. */
@@ -217,6 +201,8 @@ namespace SuperLDG::internal
         if (!outcome.converged)
         {
           trouble = outcome.last_update;
+          if (rejections > 0)
+            features.look_for_switch(next, coarse, outcome.last_update);
           wanted_step = reuses_factors ? length : length / 3;
           return false;
         }
@@ -233,15 +219,20 @@ namespace SuperLDG::internal
                                {*solvers[0], jacobian, length, time_to_damp, longest_undamped},
                                allowed, scale) /
           allowed;
-        const Passage passage = excess <= 1 || rejections > 0 ? passage_of(next) : Passage();
+        const Passage passage = features.passage_of(next);
+        if (features.sharpens_for(passage.width_of_pulse * norm(increment) / scale))
+          return false;
         if (excess <= 1 && passage.share_before_pulse < 1)
         {
           constexpr double short_of_pulse = 0.9; // the steps close in, until a stage meets it
           wanted_step = short_of_pulse * passage.share_before_pulse * length;
           return false;
         }
-        if (excess <= 1)
-          excess = std::max(excess, excess_at_start(next, passage.jumps, allowed));
+        const double at_start = excess <= 1 && (passage.is_rough || watcher)
+                                  ? next.error_at_start(system, *solvers[1])
+                                  : 0;
+        excess =
+          std::max(excess, at_start / (passage.is_rough ? allowed : allowed_in_output(allowed)));
 
         const double change =
           change_of_step(excess, contraction, tables[0]->nodes.size(), rejections);
@@ -256,86 +247,43 @@ namespace SuperLDG::internal
           return false;
         }
 
-        std::vector<double> error(this->error.begin(), this->error.end());
-        solvers[0]->propagate(error);
-        for (std::size_t i = 0; i < n; ++i)
-          this->error[i] = error[i] + difference[i] +
-                           std::copysign(outcome.leftover * outcome.last_update[i], difference[i]);
-        this->integrated_noise += outcome.noise;
-        add_scaled<Number>(1, increment, u);
-        scale = std::max(scale, norm(u));
-        if (this->disturbance)
-        {
-          solvers[0]->propagate(this->disturbance->values);
-          jacobian->approximate_resolvent().apply_mass(this->disturbance->values.data());
-          this->disturbance->record(length / system.duration(), scale);
-        }
-        if (passage.jumps)
-          this->integrated_noise += error_at_switch(next, u, allowed);
+        take(next, difference, outcome, u);
+        if (passage.is_rough)
+          features.add_lag(next.with_data(time + step, u), to_double(time + step - settings.start),
+                           at_start + norm(difference), slope, *this);
         slope.assign(n, Number(0));
         add_scaled<Number>(1 / step, increment, slope);
         this->n_roundings = 4 * std::sqrt(++this->n_steps);
         return true;
       }
 
-      Passage passage_of(const Attempt &step)
+      /** Moves u, its error and the disturbance to the end of the step. */
+      void take(const Attempt &step, const std::vector<double> &difference,
+                const StageOutcome &outcome, std::vector<Number> &u)
       {
-        if (!system.has_features_in_state())
-          return {};
-        std::vector<Moment<Number>> path = {
-          {step.time, step.start, data_at(step.piece, step.time)}};
-        for (const Number &node : tables[1]->nodes)
+        const std::size_t n = u.size();
+        std::vector<double> error(this->error.begin(), this->error.end());
+        solvers[0]->propagate(error);
+        for (std::size_t i = 0; i < n; ++i)
+          this->error[i] = error[i] + difference[i] +
+                           std::copysign(outcome.leftover * outcome.last_update[i], difference[i]);
+        this->integrated_noise += outcome.noise;
+        add_scaled<Number>(1, {step.stages.end() - n, step.stages.end()}, u);
+        scale = std::max(scale, norm(u));
+        if (this->disturbance)
         {
-          const Number time = step.time + node * step.length;
-          path.push_back({time, dense_output(step, time), data_at(step.piece, time)});
+          solvers[0]->propagate(this->disturbance->values);
+          jacobian->approximate_resolvent().apply_mass(this->disturbance->values.data());
+          this->disturbance->record(to_double(step.length) / system.duration(), scale);
         }
-        const Passage own = system.passage(path);
-        const Communicator &processes = system.communicator();
-        const Passage all{-processes.max(-own.share_before_pulse), processes.max(own.jumps) > 0};
-        if (all.jumps)
-          headway.note_jump();
-        return all;
       }
 
-      /**
-       * Neither method samples the start of a step. So both miss a switch before their first stage,
-       * and a transient that is over by then. The rate there shows either, and a later switch too.
-       */
-      double excess_at_start(const Attempt &step, const bool jumps, double allowed) const
+      double allowed_in_output(const double allowed) const
       {
-        if (!jumps && !watcher)
-          return 0;
-        if (!jumps)
-        {
-          constexpr double finest_dense_output = 1e-10; // relative to u
-          allowed = std::max(
-            {leeway_of_dense_output * allowed, finest_dense_output * scale, watcher->negligible()});
-        }
-        std::vector<Number> defect;
-        system.rate(step.time, step.start, data_at(step.piece, step.time), defect, false);
-        Matrix<Number> negative_slope;
-        negative_slope.add(-1 / step.length, tables[1]->slope_at_start);
-        negative_slope.multiply_add(step.stages.data(), defect.data(), defect.size());
-        const std::vector<double> rounded(defect.begin(), defect.end());
-        // The data may be singular there.
-        return std::isfinite(norm(rounded)) ? norm(solvers[1]->effect_of(rounded)) / allowed : 0;
-      }
-
-      /**
-       * An error of u shifts the time at which it meets a switch. If the rate is greater beyond
-       * that, so is the error, which no Jacobian shows.
-       */
-      double error_at_switch(const Attempt &step, const std::vector<Number> &u,
-                             const double allowed) const
-      {
-        std::vector<Number> rate;
-        const Number end = step.time + step.length;
-        system.rate(end, u, data_at(step.piece, end), rate, false);
-        system.apply_mass(rate.data());
-        const double before = norm(slope), rise = norm(rate) - before;
-        const double shift =
-          std::fmin((norm(this->error) + allowed) / before, to_double(end - settings.start));
-        return allowed + (rise > before ? shift * rise : 0);
+        constexpr double finest = 1e-10; // relative to u
+        return watcher ? std::max({leeway_of_dense_output * allowed, finest * scale,
+                                   watcher->negligible()})
+                       : HUGE_VAL;
       }
 
       bool resolves_growth(const double time, const double length)
@@ -399,33 +347,17 @@ namespace SuperLDG::internal
           throw Breakdown("The time error is not under control within " +
                           std::to_string(Headway::max_attempts) + " steps, at t = " +
                           general(time) + ". Shorten Problem/Final time, or set Time/Tolerance.");
-        // The rounding of u blurs a switch, and the more so the more the rate jumps.
-        constexpr double loosening = 100, loosest_at_switch = 1e6 * noise_of_step;
-        if (verdict != Headway::Verdict::goes_on && headway.has_met_switch() &&
-            tolerance < loosest_at_switch)
+        if (features.loosens_if(verdict != Headway::Verdict::goes_on))
         {
-          tolerance *= loosening;
-          wanted_step =
-            loosening * loosening * std::max(to_double(next.length), noise_of_step * since_kink);
+          constexpr double fresh_start = 1e4; // above the step that was stuck
+          wanted_step = fresh_start * std::max(to_double(next.length), noise_of_step * since_kink);
           return false;
         }
         if (verdict == Headway::Verdict::stays_at_switch)
-          refuse_switch(next.start, time);
+          features.refuse_switch(place_of_trouble(next.start, time));
         if (verdict == Headway::Verdict::too_short_step)
           give_up(next.start, time);
         return true;
-      }
-
-      [[noreturn]] void refuse_switch(const std::vector<Number> &u, const double time) const
-      {
-        const std::vector<std::string> names =
-          system.communicator().all_gather(abbreviate(system.latest_switch()));
-        const std::string name = *std::max_element(names.begin(), names.end());
-        throw Breakdown("The computed solution stays at " +
-                        (name.empty() ? "a jump of a term" : "the switch " + name) + " near " +
-                        place_of_trouble(u, time) +
-                        ", since each side drives it to the other. Write a steep ramp in the place "
-                        "of the jump, such as a tanh.");
       }
 
       std::string place_of_trouble(const std::vector<Number> &u, const double time) const
@@ -440,6 +372,10 @@ namespace SuperLDG::internal
         if (norm(u) > great_gain * first_scale && norm(slope) * span > great_rate * norm(u))
           throw Breakdown("The solution blows up near " + system.place_of_largest(u, time) +
                           ", where it has reached " + scientific(norm(u), 1) + ".");
+        if (headway.is_near_feature())
+          throw BreakdownAtFeature("No step is short enough near " + place_of_trouble(u, time) +
+                                   ", where a term changes sharply with the solution. Write it as "
+                                   "a wider, smooth function.");
         throw Breakdown(
           "Newton's method fails however short the step, near " + place_of_trouble(u, time) +
           ". The solution may blow up there, or leave the range in which the terms are defined.");
@@ -447,7 +383,9 @@ namespace SuperLDG::internal
 
       const Evolution<Number> &system;
       const IntegratorSettings<Number> settings;
-      double tolerance;
+      Headway headway;
+      FeatureWatch<Number> features;
+      const double &tolerance = features.tolerance;
       const std::array<const CollocationTable<Number> *, 2> tables;
       const Matrix<Number> to_better;
 
@@ -459,7 +397,6 @@ namespace SuperLDG::internal
       ErrorDamping<Number> damping;
       GrowthLimit growth;
       const StepWatcher<Number> *watcher = nullptr;
-      Headway headway;
       double longest_undamped = 0; ///< The step at which waves still survive.
 
       double wanted_step = 0, span = 0, aliasing = 0;

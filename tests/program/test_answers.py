@@ -27,7 +27,7 @@ class Answers(ProgramTest):
 
     def test_reference_values(self):
         cases = sorted((ROOT / "tests/reference/answers").glob("*.prm"))
-        self.assertEqual(len(cases), 13)
+        self.assertEqual(len(cases), 28)
         for case in cases:
             with self.subTest(case.stem):
                 accuracy = Fraction(re.search(r"set Accuracy *= (\S+)", case.read_text())[1])

@@ -28,6 +28,13 @@ namespace SuperLDG
       using InputError::InputError;
     };
 
+    /** A Breakdown at a narrow feature in u, which the errors of the steps may have caused. */
+    class BreakdownAtFeature : public Breakdown
+    {
+    public:
+      using Breakdown::Breakdown;
+    };
+
     /** The equations are too ill-conditioned for the working precision. */
     class TooFewDigits : public InputError
     {

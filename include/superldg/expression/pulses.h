@@ -20,10 +20,10 @@ namespace SuperLDG::internal
     /** What lies on the straight path between two points. */
     struct Finding
     {
-      /** The mean of a pulse that neither end shows; zero if there is none. */
-      double missed = 0;
-      double place = 1;   ///< Of that pulse, as a share of the path.
-      bool jumps = false; ///< Whether the ends differ by more than their slopes explain.
+      /** Of a pulse that neither end shows, as shares of the path. Without one the width is 0. */
+      double width = 0, place = 1;
+      bool is_rough = false; ///< Whether it may have a kink, a jump or a steep part.
+      bool jumps = false;    ///< Whether the ends differ by more than their slopes explain.
     };
 
     explicit PulseFinder(const Expression &function);
@@ -49,6 +49,8 @@ namespace SuperLDG::internal
 
     double value_at(const Point &from, const Point &to, double share);
     double slope_at(const Point &from, const Point &to, double share, double value);
+    double width_at(const Point &from, const Point &to, const Part &part, double value,
+                    double height);
     PathBounds bounds_on(const Point &from, const Point &to, const Part &part) const;
 
     Expression function;

@@ -104,7 +104,9 @@ namespace SuperLDG::internal
   /** What the terms do, as functions of the state, between the samples of a step. */
   struct Passage
   {
-    double share_before_pulse = 1; ///< Of the step, up to a pulse that no sample has met.
+    double share_before_pulse = 1;    ///< Of the step, up to a pulse that no sample has met.
+    double width_of_pulse = HUGE_VAL; ///< The least of any that it crosses, as a share of the step.
+    bool is_rough = false;            ///< Whether a term has a kink, a jump or a steep part there.
     bool jumps = false;
   };
 

@@ -63,6 +63,8 @@ namespace SuperLDG::internal
     double data_noise = 0;
     /** The integrals over time of DataPiece::noise and of DataPiece::unresolved. */
     double integrated_noise = 0, integrated_unresolved = 0;
+    /** By how much the errors of the steps at kinks in u have moved the solution in time. */
+    double lag = 0, error_of_lag = 0; ///< The second is its part in the integrated noise.
     /** The largest size of u so far, to which a tolerance is relative. */
     double scale = 0;
   };

@@ -197,7 +197,14 @@ namespace SuperLDG::internal
           if (++n_breakdowns > max_breakdowns)
             throw Limit{error.what(), true};
           furthest_time = -HUGE_VAL;
-          approximation->split_all();
+          if (dynamic_cast<const BreakdownAtFeature *>(&error) == nullptr)
+            approximation->split_all();
+          else
+          {
+            constexpr double tightening = 1e-3;
+            trial.tolerance = std::max(tightening * trial.tolerance, capabilities.least_tolerance);
+            tolerance = std::min(tolerance, trial.tolerance);
+          }
         }
         catch (const TooFewDigits &error)
         {
@@ -316,9 +323,6 @@ namespace SuperLDG::internal
         double uncertainty = history.uncertainty_of_quantity(time, q);
         if (!is_finite(value))
           return {uncertainty, own};
-        if (getenv("DBG"))
-          fprintf(stderr, "DBG %s ind %g tol %g v %.12g own %g unc %g\n", findings.effort.c_str(),
-                  last.largest_indicator, trial.tolerance, to_double(value), own, uncertainty);
         const double natural = natural_size(last, time, own);
         const double blur =
           std::isfinite(uncertainty) ? uncertainty : own + settings.accuracy * natural;
