@@ -17,10 +17,10 @@ namespace SuperLDG::internal
       : Range(point, point)
     {}
     Range(const Real a, const Real b)
-      : lower(std::min({a, b, largest}))
-      , upper(std::max({a, b, -largest}))
+      : lower(std::min(std::min(a, b), largest))
+      , upper(std::max(std::max(a, b), -largest))
     {
-      if (std::isnan(a) || std::isnan(b))
+      if (std::isunordered(a, b))
       {
         lower = -infinity;
         upper = infinity;

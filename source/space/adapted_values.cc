@@ -41,6 +41,32 @@ namespace SuperLDG::internal
       return image;
     }
 
+    /** The entries of a tensor of @p n in each direction, with the axes 0 and @p d exchanged. */
+    std::vector<double> with_axis_first(const std::vector<double> &given, const unsigned int n,
+                                        const unsigned int d)
+    {
+      const std::size_t stride = integer_power(n, d);
+      std::vector<double> result(given.size());
+      for (std::size_t i = 0; i < given.size(); ++i)
+      {
+        const std::size_t first = index_along(i, n, 0), other = index_along(i, n, d);
+        result[i - first - other * stride + other + first * stride] = given[i];
+      }
+      return result;
+    }
+
+    /** That along which the values at the points of a tensor rule vary most. */
+    unsigned int steepest_axis(const std::vector<double> &values, const unsigned int n,
+                               const unsigned int dim)
+    {
+      std::vector<double> variations(dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        for (std::size_t i = 0; i < values.size(); ++i)
+          if (index_along(i, n, d) > 0)
+            variations[d] += std::abs(values[i] - values[i - integer_power(n, d)]);
+      return std::max_element(variations.begin(), variations.end()) - variations.begin();
+    }
+
     /** The first @p n rows and columns. */
     Matrix<double> square_part(const Matrix<double> &matrix, const unsigned int n)
     {
@@ -291,7 +317,7 @@ namespace SuperLDG::internal
     const double floor = share_of_size * size;
     const IntervalRule<double> &rule = *gauss_interval_rule<double>(n, n - 1);
     const Matrix<double> moments = square_part(rule.moments, n);
-    const auto polynomials = mapped<std::vector<double>>(
+    auto polynomials = mapped<std::vector<double>>(
       values, [&](const std::vector<double> &own) { return along_each_axis(moments, dim, own); });
     bool is_steep = false;
     for (unsigned int d = 0; d < dim && !is_steep; ++d)
@@ -301,10 +327,15 @@ namespace SuperLDG::internal
     const PathBounds closed = bounds_of(polynomials, dim, 0, time, 1 / just_inside);
     if (!std::isfinite(closed.upper - closed.lower) && closed.jumps == 0)
       return std::nullopt;
+    // The inner integrals should cross a feature. Along it, the bounds are far from sharp.
+    const unsigned int across = steepest_axis(plain(values, time), n, dim);
+    for (std::vector<double> &coefficients : polynomials)
+      coefficients = with_axis_first(coefficients, n, across);
     const Integral integral = integrate(polynomials, dim, time, floor);
     if (!std::isfinite(integral.modulus))
       return std::nullopt;
-    return Result{along_each_axis(square_part(rule.values, n), dim, integral.moments),
+    return Result{along_each_axis(square_part(rule.values, n), dim,
+                                  with_axis_first(integral.moments, n, across)),
                   integral.error};
   }
 

@@ -211,7 +211,11 @@ namespace SuperLDG::internal
         std::vector<double> difference(n);
         for (std::size_t i = 0; i < n; ++i)
           difference[i] = to_double(increment[i] - coarse[coarse.size() - n + i]);
+        // The data are known no better than the time, which matters as a pulse starts from rest.
+        const double blur_of_time =
+          system.data_depend_on_time() ? few_roundings<Number> * magnitude(time) : 0;
         const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
+                               blur_of_time / length * norm(increment) +
                                4 * (outcome.noise + coarse_noise) + least_accurate_size;
         const double time_to_damp = watcher ? 0 : remaining - length;
         double excess =
@@ -248,9 +252,11 @@ namespace SuperLDG::internal
         }
 
         take(next, difference, outcome, u);
-        if (passage.is_rough)
+        if (headway.is_near_feature())
           features.add_lag(next.with_data(time + step, u), to_double(time + step - settings.start),
-                           at_start + norm(difference), slope, *this);
+                           at_start + norm(difference) +
+                             outcome.leftover * norm(outcome.last_update),
+                           slope, *this);
         slope.assign(n, Number(0));
         add_scaled<Number>(1 / step, increment, slope);
         this->n_roundings = 4 * std::sqrt(++this->n_steps);

@@ -4,6 +4,7 @@ import os
 import subprocess
 import tempfile
 import unittest
+from fractions import Fraction
 from pathlib import Path
 
 PROGRAM = os.environ["SUPERLDG"]
@@ -39,8 +40,9 @@ def options(settings):
 
 SECTIONS = {
     "Problem": "Equation, Unknowns, Exact solution, Initial value, Initial rate, Source, "
-               "Final time, Diffusion, Convection, Convective flux",
-    "Mesh": "Cells, Break points, Perturbation, File, Generator, Refinements",
+               "Final time, Diffusion, Convection, Convective flux, Production",
+    "Mesh": "Cells, Break points, Break points y, Perturbation, File, Generator, "
+            "Refinements",
     "Discretization": "Degrees, Scheme, Traces, Space, Initial data",
     "Time": "Method, Step, Tableau, Explicit tableau, Cut last step",
     "Output": "Measures, Quantities, Accuracy, Times, Sample points, Time limit, Filter splines, "
@@ -93,6 +95,15 @@ class ProgramTest(unittest.TestCase):
 
     def rows(self):
         return read_rows(self.output / "errors.csv")
+
+    def answer(self, result, status=0):
+        self.assertEqual(result.returncode, status, result.stderr)
+        return read_rows(self.output / "quantities.csv")
+
+    def assert_holds(self, row, truth, accuracy, slack):
+        error, uncertainty = abs(Fraction(row["value"]) - truth), Fraction(row["uncertainty"])
+        self.assertLessEqual(error, uncertainty + slack * abs(truth), row)
+        self.assertLessEqual(uncertainty, accuracy * abs(truth), row)
 
     def assert_refused(self, result, *words):
         self.assertEqual(result.returncode, 2, result.stderr)

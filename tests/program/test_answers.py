@@ -16,15 +16,6 @@ TRAVELLING_KINK = ("Equation = u_t + u_x = 0 | Initial value = abs(x - pi) | Acc
 
 
 class Answers(ProgramTest):
-    def answer(self, result, status=0):
-        self.assertEqual(result.returncode, status, result.stderr)
-        return read_rows(self.output / "quantities.csv")
-
-    def assert_holds(self, row, truth, accuracy, slack):
-        error, uncertainty = abs(Fraction(row["value"]) - truth), Fraction(row["uncertainty"])
-        self.assertLessEqual(error, uncertainty + slack * abs(truth), row)
-        self.assertLessEqual(uncertainty, accuracy * abs(truth), row)
-
     def test_reference_values(self):
         cases = sorted((ROOT / "tests/reference/answers").glob("*.prm"))
         self.assertEqual(len(cases), 28)
@@ -64,6 +55,7 @@ class Answers(ProgramTest):
         result = self.typed(TRAVELLING_KINK + " | Time limit = 3")
         row, = self.answer(result, 1)
         self.assertIn("Time limit has passed", result.stderr)
+        self.assertNotIn("shock", result.stderr)
         self.assertLessEqual(abs(float(row["value"]) - math.pi), float(row["uncertainty"]))
 
     def test_event_that_does_not_happen(self):

@@ -26,7 +26,7 @@ def measures(row):
 class Reference(ProgramTest):
     def test_independent_solver(self):
         cases = sorted(REFERENCE.glob("*.prm"))
-        self.assertEqual(len(cases), 60)
+        self.assertEqual(len(cases), 61)
         for case in cases:
             with self.subTest(case.stem):
                 screen = self.study(file=case).stdout

@@ -24,7 +24,8 @@ namespace SuperLDG::internal
     /**
      * For R = 0. Where the guess is too far off, steps in a pseudo-time lead it nearer; their
      * shifts fall from the first to the least. The last resort is continuation. Returns false if a
-     * fixed system is singular, and throws a Breakdown if any other fails. Collective.
+     * fixed system is singular in the working precision, and throws a Breakdown if any other fails.
+     * Collective.
      */
     [[nodiscard]] bool solve_steady(double first_shift, double least_shift, const Number &time,
                                     const std::vector<Number> &data, std::vector<Number> &u);

@@ -180,8 +180,8 @@ namespace SuperLDG::internal
       const unsigned int group = index / PointData::stride;
       const auto [entry, is_new] = cell_data.try_emplace(group);
       for (std::size_t i = 0; i < cells.size() && is_new; ++i)
-        data_tables.append(group, false, cells[i] * n_points, space.materials[cells[i]],
-                           state->time, entry->second);
+        data_tables.append(group, false, cells[i] * n_points, space.materials[cells[i]], time(),
+                           entry->second);
       values = entry->second[index % PointData::stride];
     }
     else
@@ -269,8 +269,7 @@ namespace SuperLDG::internal
     {
       const HalfFace &face = *faces.list[i].first;
       data_tables.append(group, true, is_outer ? face.other_points : face.points,
-                         space.materials[is_outer ? face.other : face.cell], state->time,
-                         entry->second);
+                         space.materials[is_outer ? face.other : face.cell], time(), entry->second);
     }
     values = entry->second[variable.index % PointData::stride];
   }

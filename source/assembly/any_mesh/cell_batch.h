@@ -67,6 +67,8 @@ namespace SuperLDG::internal
 
   private:
     void reinit();
+    /** A user's data, which do not depend on it, may be loaded without a state. */
+    double time() const { return state != nullptr ? state->time : 0; }
     /** Sets the weights and the inverse Jacobians, which work on faces does not need. */
     void load_geometry();
     /** Of an unknown or its rate. */

@@ -277,11 +277,24 @@ namespace SuperLDG::internal
             throw Limit{"Round-off or quadrature leave too much, even in the " +
                         std::to_string(capabilities.most_digits) +
                         " digits that this mesh can have."};
+          require_gain_from_steps(own_excess);
           tolerance *= std::isfinite(own_excess)
                          ? std::max(wanted_share / own_excess, largest_reduction)
                          : without_bound;
         }
         trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
+      }
+
+      /** Some errors fall with neither the steps nor the mesh, such as that of a band in double. */
+      void require_gain_from_steps(const double own_excess)
+      {
+        constexpr unsigned int most_futile_trials = 2;
+        const bool is_futile =
+          std::isfinite(own_excess) && own_excess > std::max(1., last_own_excess);
+        n_futile_trials = is_futile ? n_futile_trials + 1 : 0;
+        last_own_excess = own_excess;
+        if (n_futile_trials > most_futile_trials && history.gives_bounds())
+          throw Limit{"Round-off or quadrature leave too much, and shorter steps do not lower it."};
       }
 
       bool finish()
@@ -387,9 +400,10 @@ namespace SuperLDG::internal
       TrialSettings trial;
       const Scope &scope = trial.scope;
       double tolerance; ///< Once the mesh is found.
-      unsigned int n_breakdowns = 0;
-      double furthest_time = -HUGE_VAL; ///< Of the trials since the last that broke down.
-      std::size_t n_resolved_times = 0; ///< By the last trial.
+      unsigned int n_breakdowns = 0, n_futile_trials = 0;
+      double last_own_excess = HUGE_VAL; ///< When the steps were last shortened.
+      double furthest_time = -HUGE_VAL;  ///< Of the trials since the last that broke down.
+      std::size_t n_resolved_times = 0;  ///< By the last trial.
       bool has_stopped_settling = false;
       std::string unbounded_name; ///< Of a quantity whose quadrature gives no bound.
       History history;
