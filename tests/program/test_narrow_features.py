@@ -7,6 +7,8 @@ from support import ProgramTest, read_rows
 
 LINE = "Break points = 0, 1"
 BOX = f"Dimension = 2 | {LINE} | Break points y = 0, "
+ROW = ("Dimension = 2 | Generator = subdivided_hyper_rectangle: 8, 1 : 0, 0 : 8, 1 : false | "
+       "By id = 0: u_n = 0")
 VESSEL = 1.54176667  # the wall of a slab that takes up gas from a vessel, by its series
 
 
@@ -20,7 +22,7 @@ class NarrowFeatures(ProgramTest):
 
     def test_features_in_u(self):
         self.assert_all((
-            ("on a mesh", f"{SQUARE} | By id = 0, 1, 2, 3: u_n = 0 | Initial value = 0 | "
+            ("on a mesh", f"{ROW} | Initial value = 0 | "
              "Equation = u_t = laplace(u) + if(abs(u - 0.3) < 1e-3, 0.01, 1)",
              "at(u, 0.3, 0.2)", 1e-3, 0.802),
             ("as a difference", f"{INSULATED} | Initial value = 0 | "
@@ -40,10 +42,11 @@ class NarrowFeatures(ProgramTest):
         swing = f"{INSULATED} | Equation = u_t = u_xx + cos(t) | Initial value = 0 | Final time = 9"
         self.assert_all((
             ("barely", swing, "when(at(u, 1/2) - 0.9999999)", 1e-6, math.asin(0.9999999)),
-            ("on a mesh", f"{SQUARE} | By id = 0, 1, 2, 3: u_n = 0 | Initial value = 0 | "
+            ("on a mesh", f"{ROW} | Initial value = 0 | "
              "Equation = u_t = laplace(u) - u + if(abs(t - 50.5) < 0.5, 1, 0) | Final time = 999",
              "when(at(u, 0, 0) - 1/2)", 1e-3, 50 + math.log(2))), slack=1e-12)
-        result = self.typed(swing + " | Accuracy = 1e-6 | Quantities = v = when(at(u, 0) - 1.000001)")
+        result = self.typed(
+            swing + " | Accuracy = 1e-6 | Quantities = v = when(at(u, 0) - 1.000001)")
         self.assertIn("does not happen", result.stderr)
 
     def test_integrands(self):
@@ -108,7 +111,8 @@ class NarrowFeatures(ProgramTest):
         """A kink at rest."""
         self.assert_all([("kink", "Unknowns = u, v | Diffusion = 0, 0; 1, 0 | "
                           "Production = v; -4*sin(u) | Initial value = 4*atan(exp(2*x)); 0 | "
-                          "Left = neumann | Right = neumann | Break points = -12, 12",
+                          "Left = neumann | Right = neumann | Boundary/Left value = 0 | "
+                          "Boundary/Right value = 0 | Break points = -12, 12",
                           "at(u, 1/2)", 1e-4, 4 * math.atan(math.e))], slack=1e-8)
 
     def test_viscous_gas_flows_out(self):
@@ -123,7 +127,7 @@ class NarrowFeatures(ProgramTest):
             "Right = v = exact(v); p/r = exact(p/r) | Break points = -2, 2 | Final time = 0.5 | "
             "Cells = 16, 32 | Degrees = 3 | Measures = l2")
         for unknown in "rmE":
-            self.assertAlmostEqual(float(rows[1][f"{unknown}_l2_order"]), 4, delta=0.35)
+            self.assertGreater(float(rows[1][f"{unknown}_l2_order"]), 3.7)
 
     def test_analysis_of_total_degree(self):
         result = self.typed("Dimension = 2 | Equation = u_t + u_x + u_y = 0 | Degrees = 2 | "
@@ -133,7 +137,7 @@ class NarrowFeatures(ProgramTest):
         self.assertEqual((row["plain_order"], row["node_order"]), ("3.0", ""))
 
     def test_formula_in_the_report(self):
-        self.typed_rows("Equation = u_t = u_xx + (1+u^2)^1.5 - 2*3*u**2 + u/2*u | Final time = 0.1 | "
-                        "Initial value = sin(x) | Cells = 4 | Degrees = 1 | Measures = l2")
+        self.typed_rows("Equation = u_t = u_xx + (1+u^2)^1.5 - 2*3*u**2 + u/2*u | Cells = 4 | "
+                        "Initial value = sin(x) | Final time = 0.1 | Degrees = 1 | Measures = l2")
         self.assertIn("(1+u<sup>2</sup>)<sup>1.5</sup> − 2·3 u<sup>2</sup> + u/2·u",
                       self.text("report.html"))
