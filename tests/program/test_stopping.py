@@ -32,7 +32,8 @@ class Stopping(ProgramTest):
     def test_limit_ends_a_steady_trial(self):
         """The first trial alone would take minutes."""
         result = self.typed("Equation = div((1 + u^2)*grad(u)) - u + sin(x + y + z) = 0 | "
-                            "Dimension = 3 | Cells = 8 | Degrees = 5 | Accuracy = 1e-6 | Time limit = 1")
+                            "Dimension = 3 | Cells = 8 | Degrees = 5 | "
+                            "Accuracy = 1e-6 | Time limit = 1")
         self.assertEqual(result.returncode, 1, result.stderr)
         self.assertIn("Time limit has passed, after 1 s. No trial has ended.", result.stderr)
 

@@ -52,8 +52,8 @@ def main() -> None:
         write_parameters(name, getattr(mp, name), "-2.4", SMALL[2:] + FAR)
     for modulus in ["1e-9", "0.3", "0.99999904632568359375", "1", "2.5"]:
         quarter = mp.ellipk(mp.mpf(modulus)) if float(modulus) < 1 else 1.5
-        for kind in ("sn", "cn", "dn"):
-            write_parameters("jacobi" + kind, lambda m, x: mp.ellipfun(kind, x, m=m), modulus,
+        for letters in ("sn", "cn", "dn"):
+            write_parameters("jacobi" + letters, lambda m, x: mp.ellipfun(letters, x, m=m), modulus,
                              SMALL[1::2] + FAR + ["-555.5"] + near(quarter, 2 * quarter))
     write("gamma(#)", mp.gamma, both + ["1.0000001", "-3.0000001", "-0.9999999999", "140.5"])
     write("expint(#)", mp.e1, SMALL + FAR + FARTHER)

@@ -247,7 +247,7 @@ namespace SuperLDG::internal
           for (std::size_t cell = 0; cell < steep.size(); ++cell)
             steep[cell] = integrals.over(cell);
         }
-        const Estimate sum = integral_with(expression, is_exact, steep);
+        Estimate sum = integral_with(expression, is_exact, steep);
         if (grid.dim > 1 || std::is_same_v<Number, double> ||
             !any_of(steep, [](const std::optional<Estimate> &own) { return own.has_value(); }))
           return sum;

@@ -217,7 +217,7 @@ namespace SuperLDG::internal
         solution.time = own.state.time;
         std::copy_n(own.state.u.begin(), solution.u.size(), solution.u.begin());
         quantities().event_times = events->times;
-        const std::vector<Estimate> estimates = quantities().evaluate(study.quantities, own.error);
+        std::vector<Estimate> estimates = quantities().evaluate(study.quantities, own.error);
         for (std::size_t q = 0; q < estimates.size(); ++q)
           if (const Quantity &quantity = settings.quantities.list[q];
               !is_finite(estimates[q].value) &&
