@@ -38,6 +38,7 @@ namespace SuperLDG::internal
       text(result.breakdown);
       SolutionPicture &picture = result.picture;
       text(picture.csv);
+      text(picture.suffix);
       for (std::string &name : sized(picture.names))
         text(name);
       const auto numbers = [&](std::vector<double> &list) {
@@ -55,10 +56,14 @@ namespace SuperLDG::internal
       for (Row &row : sized(result.rows))
       {
         transfer(row.initial_data, row.degree, row.cells, row.time, row.h, row.digits,
-                 row.time_steps, row.krylov_iterations, row.step, row.refinements);
+                 row.time_steps, row.krylov_iterations, row.step, row.refinements, row.resolution);
         std::vector<std::pair<std::string, Error>> errors(row.errors.begin(), row.errors.end());
         for (auto &[name, error] : sized(errors))
-          transfer(name, error.value, error.round_off, error.unresolved);
+        {
+          std::string digits = error.full_value ? full_text(*error.full_value) : "-";
+          transfer(name, error.value, error.round_off, error.unresolved, digits);
+          error.full_value = digits == "-" ? std::nullopt : std::optional(Float100(digits));
+        }
         row.errors.insert(errors.begin(), errors.end());
       }
       for (auto &cell : sized(result.profile.cells))
@@ -78,7 +83,8 @@ namespace SuperLDG::internal
     {
       std::vector<Row> &rows = runs[run].rows;
       const std::vector<Row> &coarse = runs[run - 1].rows;
-      if (runs[run - 1].requested_start != runs[run].requested_start ||
+      if (runs[run - 1].swept_case != runs[run].swept_case ||
+          runs[run - 1].requested_start != runs[run].requested_start ||
           (!rows.empty() && !coarse.empty() && coarse[0].degree != rows[0].degree))
       {
         have_limit.clear();
@@ -90,7 +96,8 @@ namespace SuperLDG::internal
           const auto before = coarse[i].errors.find(name);
           const double refinement = resolution_of(rows[i]) / resolution_of(coarse[i]);
           if (before == coarse[i].errors.end() || !before->second.is_reliable() ||
-              !error.is_reliable() || refinement == 1 || without_order.count(name) != 0)
+              !error.is_reliable() || refinement == 1 ||
+              rows[i].initial_data != coarse[i].initial_data || without_order.count(name) != 0)
             continue;
           const double order =
             std::log(std::abs(before->second.value / error.value)) / std::log(refinement);
@@ -104,6 +111,14 @@ namespace SuperLDG::internal
             error.order = order;
         }
     }
+  }
+
+  std::string text_of(const SweptValues &values)
+  {
+    const auto text = [](const auto &entry) {
+      return entry.first + " = " + general(entry.second, 10);
+    };
+    return join(mapped<std::string>(values, text), ", ");
   }
 
   std::string true_digits(const Float100 &value, const double uncertainty)

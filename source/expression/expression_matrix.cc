@@ -123,8 +123,9 @@ namespace SuperLDG
       return values;
     }
 
-    /** Lagrange's polynomial through the moduli of the eigenvalues, at the matrix. */
-    ExpressionMatrix constant_modulus(const ExpressionMatrix &matrix)
+    /** Lagrange's polynomial through the values of a function at the eigenvalues, at the matrix. */
+    ExpressionMatrix constant_function(const ExpressionMatrix &matrix,
+                                       const std::function<Float100(const WideComplex &)> &function)
     {
       const unsigned int n = matrix.rows();
       const std::vector<WideComplex> values = distinct_eigenvalues(matrix);
@@ -135,7 +136,7 @@ namespace SuperLDG
       {
         std::vector<WideComplex> term(sum.size());
         for (unsigned int i = 0; i < n; ++i)
-          term[i * n + i].re = sqrt(own.re * own.re + own.im * own.im);
+          term[i * n + i].re = function(own);
         for (const WideComplex &other : values)
           if (&other != &own)
           {
@@ -154,9 +155,24 @@ namespace SuperLDG
       ExpressionMatrix result(n, n);
       constexpr double round_off = 1e-106; // of 100-digit sums that should vanish
       for (unsigned int ij = 0; ij < n * n; ++ij)
-        if (magnitude(sum[ij]) > round_off * max_norm(given))
+        if (magnitude(sum[ij]) > round_off * max_norm(sum))
           result.entries[ij] = Expression::decimal(sum[ij].str(0, std::ios::scientific));
       return result;
+    }
+
+    ExpressionMatrix constant_modulus(const ExpressionMatrix &matrix)
+    {
+      return constant_function(
+        matrix, [](const WideComplex &w) -> Float100 { return sqrt(w.re * w.re + w.im * w.im); });
+    }
+
+    ExpressionMatrix constant_sign(const ExpressionMatrix &matrix)
+    {
+      const double radius = max_norm(mapped<double>(
+        distinct_eigenvalues(matrix), [](const WideComplex &w) { return modulus(w); }));
+      return constant_function(matrix, [zero = cluster_width * radius](const WideComplex &w) {
+        return Float100(magnitude(w.re) > zero && magnitude(w.im) <= zero ? w.re.sign() : 0);
+      });
     }
 
     Expression discriminant_of(const std::vector<Expression> &quadratic)
@@ -183,11 +199,30 @@ namespace SuperLDG
       return result;
     }
 
+    /** The line through the signs at both eigenvalues, at the matrix. */
+    ExpressionMatrix sign_of_pair(const ExpressionMatrix &matrix)
+    {
+      const std::vector<Expression> p = characteristic_polynomial(matrix);
+      const Expression discriminant = discriminant_of(p);
+      const Expression gap = call("sqrt", {call("abs", {discriminant})});
+      const Expression lower = call("sign", {-p[1] - gap}), upper = call("sign", {gap - p[1]});
+      const Expression slope = (upper - lower) / call("if", {gap, gap, 1});
+
+      ExpressionMatrix result(2, 2);
+      for (unsigned int ij = 0; ij < 4; ++ij)
+      {
+        const Expression offset = ij % 3 == 0 ? (lower + upper + slope * p[1]) / 2 : 0;
+        result.entries[ij] =
+          call("if", {less(discriminant, 0), 0, slope * matrix.entries[ij] + offset});
+      }
+      return result;
+    }
+
     /**
-     * For real eigenvalues it is A sign(A). Newton and Schulz's iteration X <- X (3 - X^2) / 2
-     * finds the sign of all but those below 1e-9 of the largest, whose moduli come out too small.
+     * For real eigenvalues. Newton and Schulz's iteration X <- X (3 - X^2) / 2 finds the sign of
+     * all but those below 1e-9 of the largest, which come out too small.
      */
-    ExpressionMatrix modulus_by_iteration(const ExpressionMatrix &matrix)
+    ExpressionMatrix sign_by_iteration(const ExpressionMatrix &matrix)
     {
       constexpr int n_stretched_steps = 25, n_newton_steps = 7;
       const unsigned int n = matrix.rows();
@@ -202,8 +237,7 @@ namespace SuperLDG
       };
       const Expression size = call("sqrt", {call("abs", {trace_of(matrix * matrix)})});
       const int scale = graph.insert(1 / call("if", {size, size, 1}));
-      const std::vector<int> given = graph.insert(matrix.entries);
-      std::vector<int> sign = given;
+      std::vector<int> sign = graph.insert(matrix.entries);
       for (int &entry : sign)
         entry = graph.multiply(entry, scale);
       for (int step = 0; step < n_stretched_steps + n_newton_steps; ++step)
@@ -218,9 +252,25 @@ namespace SuperLDG
         sign = product(sign, factor);
       }
       ExpressionMatrix result(n, n);
-      const std::vector<int> entries = product(given, sign);
-      std::transform(entries.begin(), entries.end(), result.entries.begin(),
+      std::transform(sign.begin(), sign.end(), result.entries.begin(),
                      [&](const int entry) { return graph.extract(entry); });
+      return result;
+    }
+
+    /** A function of a matrix, from that of each group of coupled indices. */
+    ExpressionMatrix
+    by_groups(const ExpressionMatrix &matrix,
+              const std::function<ExpressionMatrix(const ExpressionMatrix &)> &function)
+    {
+      ExpressionMatrix result(matrix.rows(), matrix.rows());
+      for (const Indices &group : coupled_groups(matrix, true))
+      {
+        const ExpressionMatrix given = part_of(matrix, group);
+        const ExpressionMatrix part = given.is_zero() ? given : function(given);
+        for (unsigned int i = 0; i < group.size(); ++i)
+          for (unsigned int j = 0; j < group.size(); ++j)
+            result(group[i], group[j]) = part(i, j);
+      }
       return result;
     }
 
@@ -298,21 +348,24 @@ namespace SuperLDG
 
   ExpressionMatrix ExpressionMatrix::modulus() const
   {
-    ExpressionMatrix result(rows(), rows());
-    for (const Indices &group : coupled_groups(*this, true))
-    {
-      ExpressionMatrix part = part_of(*this, group);
-      if (group.size() == 1)
-        part(0, 0) = part(0, 0).is_zero() ? 0 : call("abs", {part(0, 0)});
-      else if (group.size() == 2)
-        part = modulus_of_pair(part);
-      else
-        part = part.is_constant() ? constant_modulus(part) : modulus_by_iteration(part);
-      for (unsigned int i = 0; i < group.size(); ++i)
-        for (unsigned int j = 0; j < group.size(); ++j)
-          result(group[i], group[j]) = part(i, j);
-    }
-    return result;
+    return by_groups(*this, [](const ExpressionMatrix &part) {
+      if (part.rows() == 1)
+        return diagonal(1, call("abs", {part(0, 0)}));
+      if (part.rows() == 2)
+        return modulus_of_pair(part);
+      return part.is_constant() ? constant_modulus(part) : part * sign_by_iteration(part);
+    });
+  }
+
+  ExpressionMatrix ExpressionMatrix::sign() const
+  {
+    return by_groups(*this, [](const ExpressionMatrix &part) {
+      if (part.rows() == 1)
+        return diagonal(1, with_whole_value(call("sign", {part(0, 0)})));
+      if (part.is_constant())
+        return constant_sign(part);
+      return part.rows() == 2 ? sign_of_pair(part) : sign_by_iteration(part);
+    });
   }
 
   Expression ExpressionMatrix::spectral_radius() const

@@ -496,7 +496,8 @@ namespace SuperLDG::internal
            all_of(text, [](const char c) { return is_letter(c) || is_digit(c); });
   }
 
-  Symbols parse_constants(const std::string &text, const std::string &name, const Symbols &known)
+  Symbols parse_constants(const std::string &text, const std::string &name, const Symbols &known,
+                          const Symbols &overridden)
   {
     static const std::set<std::string> variables = {"x", "y", "z", "t"};
     if (text.size() > max_expression_length)
@@ -514,8 +515,9 @@ namespace SuperLDG::internal
         throw InputError(name + ": '" + key + "' is the name of a variable or a function.");
       if (!defined.insert(key).second)
         throw InputError(name + ": '" + key + "' is defined twice.");
-      constants.insert_or_assign(
-        key, parse_expression(item.substr(equals + 1), constants, name + " (" + key + ")"));
+      if (overridden.count(key) == 0)
+        constants.insert_or_assign(
+          key, parse_expression(item.substr(equals + 1), constants, name + " (" + key + ")"));
     }
     return constants;
   }

@@ -23,6 +23,22 @@ namespace SuperLDG
     return traces;
   }
 
+  std::optional<std::pair<unsigned int, unsigned int>>
+  internal::broken_derivative_of(const Equation &equation, const unsigned int field)
+  {
+    const std::vector<WeakTerm> &terms = equation.terms();
+    const auto defines_it = [field](const WeakTerm &term) { return term.target == field; };
+    if (field < equation.unknowns().size() ||
+        std::count_if(terms.begin(), terms.end(), defines_it) != 1)
+      return std::nullopt;
+
+    const WeakTerm &term = *std::find_if(terms.begin(), terms.end(), defines_it);
+    if (term.source.nodes().size() > 1 || !uses(term.source, Variable::slope) ||
+        !term.trace[0].is_zero())
+      return std::nullopt;
+    return std::pair(fields_in(term.source)[0].index, term.direction);
+  }
+
   Equation::Equation(const unsigned int dim, const unsigned int n_unknowns, Traces traces)
     : traces(std::move(traces))
     , unknown_orders(n_unknowns)
@@ -129,10 +145,25 @@ namespace SuperLDG
   {
     if (direction >= dim || !traces.boundary[2 * direction].is_periodic())
       throw InputError("Derivatives above the second need a periodic direction.");
-    const Expression trace = weighted_trace(of, direction, like_q);
+    return derivative_with_trace(of, direction, weighted_trace(of, direction, like_q));
+  }
+
+  Expression Equation::derivative_with_trace(const Expression &of, const unsigned int direction,
+                                             const Expression &trace)
+  {
+    for (const WeakTerm &term : term_list)
+      if (term.target >= unknown_list.size() && term.direction == direction &&
+          are_identical(term.flux, of) && are_identical(term.trace[0], trace))
+        return variable_for(Variable::value, term.target);
+
     const unsigned int field = new_field();
     add({field, direction, of, 0, {{trace, trace}}});
-    return variable_for(Variable::value, field);
+    known_traces.push_back({of, direction, {{trace, trace}}, {}});
+
+    std::size_t number = dim * unknown_list.size() + 1;
+    while (named_fields.count("q" + std::to_string(number)) != 0)
+      ++number;
+    return named_fields["q" + std::to_string(number)] = variable_for(Variable::value, field);
   }
 
   void Equation::add_diffusive_flux(const unsigned int unknown, const unsigned int direction,
@@ -246,6 +277,21 @@ namespace SuperLDG
     return part;
   }
 
+  Expression Equation::in_scaled_fields(const Expression &expression,
+                                        const std::vector<double> &units) const
+  {
+    const std::vector<double> unit_of_field = units_of_fields(units);
+    std::map<unsigned int, Expression> replacements;
+    for (const Variable &field : fields_in(expression))
+    {
+      const bool is_datum = field.kind == Variable::datum;
+      const double unit = unit_of_field[is_datum ? field.index % unknown_list.size() : field.index];
+      if (unit != 1)
+        replacements[field.number()] = exact_number(unit) * field.expression();
+    }
+    return replacements.empty() ? expression : expression.substitute(replacements);
+  }
+
   Equation Equation::in_units(const std::vector<double> &units,
                               const std::vector<double> &weights) const
   {
@@ -259,33 +305,20 @@ namespace SuperLDG
     for (const double unit : units_of_fields(units))
       unit_of_field.push_back(exact_number(unit));
 
-    const auto of_scaled_fields = [&](const Expression &part) {
-      std::map<unsigned int, Expression> replacements;
-      for (const Variable &field : fields_in(part))
-      {
-        const bool is_datum = field.kind == Variable::datum;
-        replacements[field.number()] =
-          unit_of_field[is_datum ? field.index % unknown_list.size() : field.index] *
-          field.expression();
-      }
-      return part.substitute(replacements);
-    };
-
     Equation result = *this;
     for (WeakTerm &term : result.term_list)
     {
       const Expression weight =
         term.target < unknown_list.size() ? exact_number(weights.at(term.target)) : 1;
       term = term.transformed([&](const Expression &part) {
-        return of_scaled_fields(part) * (weight / unit_of_field[term.target]);
+        return in_scaled_fields(part, units) * (weight / unit_of_field[term.target]);
       });
       for (std::size_t c = 0; c < term.typical_values.size(); ++c)
         term.typical_values[c] = term.typical_values[c] / unit_of_field[c];
     }
     for (WeakTrace &known : result.known_traces)
-      for (Expression *part :
-           {&known.trace[0], &known.trace[1], &known.boundary[0], &known.boundary[1]})
-        *part = of_scaled_fields(*part);
+      known =
+        known.transformed([&](const Expression &part) { return in_scaled_fields(part, units); });
     return result;
   }
 } // namespace SuperLDG

@@ -1,3 +1,4 @@
+#include <superldg/expression/evaluator.h>
 #include <superldg/form/weak_term.h>
 
 #include <algorithm>
@@ -68,6 +69,21 @@ namespace SuperLDG::internal
       if (field.kind == Variable::value)
         replacements[field.number()] = variable_for(side, field.index);
     return expression.substitute(replacements);
+  }
+
+  std::vector<Expression> upwind_state(const ExpressionMatrix &sign, const Expression &bias,
+                                       const std::vector<Expression> &left,
+                                       const std::vector<Expression> &right)
+  {
+    std::vector<Expression> state(left.size());
+    for (unsigned int c = 0; c < left.size(); ++c)
+      for (unsigned int j = 0; j < left.size(); ++j)
+      {
+        const int identity = c == j ? 1 : 0;
+        const Expression share = with_whole_value((identity + bias * sign(c, j)) / 2);
+        state[c] = state[c] + share * left[j] + (identity - share) * right[j];
+      }
+    return state;
   }
 
   WeakTerm WeakTerm::transformed(const std::function<Expression(const Expression &)> &change) const

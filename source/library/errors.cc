@@ -45,11 +45,14 @@ namespace SuperLDG
                                               problem.side(face).is("neumann") ? 1 : 0));
     ProblemData<double> data(space, problem, level.value_or(0), boundary_values);
 
-    Comparison<double> comparison{space, problem, exact.get_time(), u, {field}, level};
     const std::vector<double> values = data.at(exact.get_time(), 0).values;
     std::vector<double> auxiliary;
     const BoxScheme<double> ldg(space, problem.equation, 0);
-    comparison.take_fields(problem.equation, ldg.fields(0, u, values, auxiliary), {});
+    const Comparison<double> comparison{
+      {space, problem, exact.get_time(), u},
+      computed_fields(space, problem, exact.get_time(), ldg.fields(0, u, values, auxiliary)),
+      with_gradient(problem, field),
+      level};
 
     // The derivatives of the expansion to degree 2k + 5 magnify round-off more than those of u_h.
     Uncertainty uncertainty;

@@ -49,8 +49,8 @@ namespace SuperLDG
     if (n_terms > space.grid->degree)
       throw InputError("The correction level " + std::to_string(n_terms) + " is above the degree " +
                        std::to_string(space.grid->degree) + ".");
-    if (n_terms > 0)
-      require_corrections(problem);
+    if (const std::string why = why_no_interpolants(problem); n_terms > 0 && !why.empty())
+      throw InputError("The correction functions are not defined here: " + why + ".");
 
     Interpolants<double> projections(space, problem, {function_field(space, function)},
                                      function.get_time(), std::vector<double>(n_terms, 1));

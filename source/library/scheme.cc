@@ -180,7 +180,7 @@ namespace SuperLDG
 
     std::optional<unsigned int> full_level(const Problem &problem, const Grid &grid)
     {
-      return why_no_corrections(problem).empty() ? std::optional(grid.degree) : std::nullopt;
+      return has_interpolants(problem) ? std::optional(grid.degree) : std::nullopt;
     }
 
     void check_direction(const unsigned int direction, const unsigned int dim)

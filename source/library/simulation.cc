@@ -61,7 +61,7 @@ namespace SuperLDG
     check_direction(direction, discrete->problem.dim);
     if (!discrete->problem.has_diffusion())
       throw InputError("Without diffusion the scheme has no q.");
-    return in_dof_order(discrete->compare_with(std::vector<Expression>()).q[direction]);
+    return in_dof_order(discrete->measured_fields().at(1 + direction).coefficients);
   }
 
   template <typename Number>

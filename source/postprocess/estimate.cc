@@ -4,17 +4,36 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    template <typename Number>
+    std::vector<WeightedTrace<Number>> traces_of_flux(const Space<Number> &space,
+                                                      const Problem &problem, const int component)
+    {
+      std::vector<WeightedTrace<Number>> traces;
+      for (unsigned int d = 0; d < problem.dim; ++d)
+        traces.emplace_back(space, problem, component, d);
+      return traces;
+    }
+  } // namespace
+
   template <typename Number>
   ErrorEstimator<Number>::ErrorEstimator(const Space<Number> &space, const Problem &problem,
                                          const int component, const Number *coefficients)
+    : ErrorEstimator(space, traces_of_flux(space, problem, component), coefficients)
+  {}
+
+  template <typename Number>
+  ErrorEstimator<Number>::ErrorEstimator(const Space<Number> &space,
+                                         const std::vector<WeightedTrace<Number>> &traces,
+                                         const Number *coefficients)
     : space(space)
     , coefficients(coefficients)
   {
-    for (unsigned int d = 0; d < problem.dim; ++d)
+    for (unsigned int d = 0; d < traces.size(); ++d)
     {
-      const WeightedTrace<Number> trace(space, problem, component, d);
-      trace_end[d] = trace.end;
-      shapes[d] = trace.radau_polynomials();
+      trace_end[d] = traces[d].end;
+      shapes[d] = traces[d].radau_polynomials();
     }
   }
 

@@ -1,6 +1,7 @@
 // Applies a DGScheme to a StrongForm.
 
 #include <superldg/base/faces.h>
+#include <superldg/expression/evaluator.h>
 
 #include "closure.h"
 
@@ -40,8 +41,7 @@ namespace SuperLDG::internal
         std::vector<FormEquation> done;
         for (unsigned int c = 0; c < form.n_unknowns; ++c)
           done.push_back(with_traces(FormEquation(form.equations[c]), c));
-        for (auto &name : form.names)
-          name.second = with_fields(name.second, 0);
+        name_fields();
         for (unsigned int c = 0; c < form.n_unknowns; ++c)
           for (unsigned int d = 0; d < notation.dim; ++d)
             record_traces(c, d);
@@ -49,6 +49,55 @@ namespace SuperLDG::internal
       }
 
     private:
+      /** The user's names take the fields that mean the same. The others keep their numbers. */
+      void name_fields()
+      {
+        for (auto &[name, value] : form.names)
+        {
+          const std::optional<Expression> whole = field_that_means(value);
+          value = whole ? *whole
+                        : notation.rewritten(
+                            value, [&](const WrittenVariable & /*part*/, const Expression &part) {
+                              const std::optional<Expression> known = field_that_means(part);
+                              return known ? *known : with_fields(part, 0);
+                            });
+          if (const WrittenVariable *const jet = notation.written_as(value);
+              jet != nullptr && kinds.count(jet->index) != 0 && !jet->is_derivative())
+            notation.field_names[jet->index] = name;
+        }
+
+        for (const auto &entry : kinds)
+        {
+          const Expression field = notation.jet(entry.first);
+          const auto taken = form.names.find(notation.field_names[entry.first]);
+          const auto holds_it = [&entry](const auto &list) { return contains(list, entry.first); };
+          if (taken != form.names.end() && !are_identical(taken->second, field))
+            notation.field_names[entry.first] = unused_name();
+          else if (any_of(form.gradient_fields, holds_it))
+            continue;
+          form.names.emplace(notation.field_names[entry.first], field);
+        }
+      }
+
+      std::string unused_name() const
+      {
+        for (unsigned int number = 1;; ++number)
+          if (std::string name = "q" + std::to_string(number);
+              form.names.count(name) == 0 && !contains(notation.field_names, name))
+            return name;
+      }
+
+      /** A multiple of one of the scheme's fields. */
+      std::optional<Expression> field_that_means(const Expression &expression)
+      {
+        const Expression meaning = form.meaning_of(expression);
+        for (const auto &entry : kinds)
+          if (const Expression field = notation.jet(entry.first);
+              const auto multiple = notation.proportion(meaning, form.meaning_of(field)))
+            return with_whole_value(*multiple) * field;
+        return std::nullopt;
+      }
+
       bool is_deferred(const unsigned int d) const
       {
         for (const FormEquation &equation : form.equations)

@@ -235,8 +235,9 @@ namespace SuperLDG::internal
         FaceValue value{inner.trace_of(quantity)};
         for (unsigned int end = 0; end < 2; ++end)
           if (closures[end])
-            value.side[end] = closures[end]->trace(quantity, order, false,
-                                                   [](const Expression &jet) { return jet; });
+            value.side[end] =
+              closures[end]->trace(quantity, order, is_from_inside(value.inner, end, notation),
+                                   [](const Expression &jet) { return jet; });
           else if (sides[end])
             value.side[end] =
               is_optional ? sides[end]->find(quantity).value_or(notation.on_face("own", quantity))
@@ -245,6 +246,16 @@ namespace SuperLDG::internal
       }
 
     private:
+      /** Whether a trace needs nothing from beyond this end. Its partner's is then natural. */
+      static bool is_from_inside(const Expression &trace, const unsigned int end,
+                                 const Notation &notation)
+      {
+        return !notation.holds(trace, [end](const WrittenVariable &written) {
+          return written.is(end == 0 ? "left" : "right") || written.is("mean") ||
+                 written.is("jump");
+        });
+      }
+
       unsigned int order;
       TraceList inner;
       std::array<std::optional<TraceList>, 2> sides;

@@ -4,7 +4,6 @@
 #include <superldg/form/strong/diffusions.h>
 #include <superldg/form/strong/weak_form.h>
 #include <superldg/schemes/ldg/hypotheses.h>
-#include <superldg/schemes/ldg/trace_sides.h>
 #include <superldg/schemes/lowering.h>
 
 #include <numeric>
@@ -12,6 +11,7 @@
 
 #include "closure.h"
 #include "convection.h"
+#include "measured_fields.h"
 #include "scheme_checks.h"
 
 namespace SuperLDG::internal
@@ -68,9 +68,9 @@ namespace SuperLDG::internal
         , statement(statement)
         , form(statement.form)
         , m(form.n_unknowns)
-        , rows(m)
         , divisors(m, 1)
       {
+        rows.resize(m);
         std::iota(rows.begin(), rows.end(), 0);
         for (unsigned int face = 0; face < 2 * statement.dim; ++face)
           for (const auto &[left, right] : statement.relations_at(face))
@@ -82,13 +82,15 @@ namespace SuperLDG::internal
           traces.boundary[face].order = order_of_side(face);
 
         statement.terms ? lower_terms() : lower_form();
-        PrincipalPart(form).describe(problem.traits, divisors);
-        problem.measures_gradient = problem.has_gradient() && problem.traits.has_second_derivatives;
+        const PrincipalPart principal(form);
+        principal.describe(problem.traits, divisors);
+        problem.measures_gradient = problem.has_gradient() && problem.traits.order > 1;
         if (equation.diffusions.empty() && problem.traits.order == 2)
           list_diffusions_of_traits();
         problem.has_constant_jacobian = equation.has_constant_jacobian();
         drop_unused_choices();
-        record_missing_traces();
+        record_traces(problem, statement, principal);
+        problem.measured_fields = measured_fields_of(problem);
         add_sources();
       }
 
@@ -199,6 +201,7 @@ namespace SuperLDG::internal
           known.least_degree.reset();
           list_coefficients();
           apply_given_traces(statement, conditions);
+          known.formulas = formulas_of(form);
           return std::nullopt;
         }
 
@@ -229,7 +232,6 @@ namespace SuperLDG::internal
         known.least_degree = scheme.least_degree(order);
         if (statement.dim == 1 && form.periodic[0] && order == 2)
           known.order_at_nodes = scheme.order_at_nodes;
-        defers_convection = !convection.leaves_terms || m > 1;
         known.upwinds = convection.leaves_terms || !is_zero(convection.speeds);
         known.has_numerical_flux = !is_zero(convection.fluxes);
         if (statement.numerical_flux && convection.leaves_terms)
@@ -366,40 +368,6 @@ namespace SuperLDG::internal
             "Discretization/Numerical flux is ignored, since Problem/Convective flux is 0.");
       }
 
-      /** So that each unknown and each component of q has a trace, which the measures take. */
-      void record_missing_traces()
-      {
-        for (unsigned int d = 0; d < statement.dim; ++d)
-          for (unsigned int c = 0; c < m; ++c)
-            for (const int component : {solution_component, static_cast<int>(d)})
-              if (const int field =
-                    component < 0 ? static_cast<int>(c) : equation.gradient_field(c, d);
-                  field >= 0)
-                record_trace(variable_for(Variable::value, field), {c, component}, d);
-      }
-
-      void record_trace(const Expression &value, const FieldId &field, const unsigned int d)
-      {
-        const Expression share = problem.scheme.is_alternating
-                                   ? left_share(problem, field.component, d)
-                                   : Expression(1) / 2;
-        const Expression inner = share * on_side(value, Variable::left, d) +
-                                 (1 - share) * on_side(value, Variable::right, d);
-        WeakTrace trace{value, d, {{inner, inner}}, {}};
-        for (unsigned int end = 0; end < 2; ++end)
-        {
-          if (problem.side(2 * d + end).is_periodic())
-            continue;
-          const BoundaryTraces outer = equation.boundary_traces(2 * d + end)[field.unknown];
-          trace.boundary[end] = field.component == solution_component ? outer.u : outer.q;
-        }
-        // The upwind trace of a deferred convection has the side and the weight of the Flux.
-        const bool is_of_convection =
-          problem.scheme.is_alternating && !problem.has_gradient() && defers_convection;
-        if (equation.known_trace(value, d) == nullptr || is_of_convection)
-          equation.known_traces.insert(equation.known_traces.begin(), trace);
-      }
-
       void add_sources()
       {
         problem.source.assign(problem.n_unknowns(), 0);
@@ -429,9 +397,8 @@ namespace SuperLDG::internal
       Conditions conditions;
       Traces traces;
       std::vector<NonlinearDiffusion> diffusions;
-      bool defers_convection = false;
       /** For each stated unknown, as in WeakForm. */
-      std::vector<unsigned int> rows;
+      std::vector<unsigned int> &rows = problem.rows;
       std::vector<Expression> divisors;
     };
   } // namespace

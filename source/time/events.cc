@@ -12,9 +12,9 @@ namespace SuperLDG::internal
   } // namespace
 
   template <typename Number>
-  EventFinder<Number>::EventFinder(EventSource<Number> new_source, const double accuracy,
+  EventFinder<Number>::EventFinder(QuantitySource<Number> new_source, const double accuracy,
                                    const EventsOf subject)
-    : times(new_source.n_events)
+    : times(new_source.n_quantities)
     , source(std::move(new_source))
     , accuracy(accuracy)
     , subject(subject)
@@ -41,7 +41,7 @@ namespace SuperLDG::internal
   template <typename Number>
   auto EventFinder<Number>::checkpoint() const -> Checkpoint
   {
-    return std::make_shared<const typename EventSource<Number>::Checkpoint>(source.checkpoint());
+    return std::make_shared<const typename QuantitySource<Number>::Checkpoint>(source.checkpoint());
   }
 
   template <typename Number>
@@ -53,9 +53,9 @@ namespace SuperLDG::internal
   template <typename Number>
   void EventFinder<Number>::search_until(const Number &time)
   {
-    constexpr double share_of_roughness = 0.1;
-    const StepWatcher<Number> watcher{[this] { return share_of_roughness * source.roughness(); },
-                                      [this](const Step<Number> &step) { return visit(step); }};
+    const StepWatcher<Number> watcher{
+      [this] { return negligible_share_of_roughness * source.roughness(); },
+      [this](const Step<Number> &step) { return visit(step); }};
     for (bool has_arrived = false; !has_all() && !has_arrived;)
     {
       source.follow_to(time, watcher);

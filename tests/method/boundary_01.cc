@@ -37,9 +37,12 @@ double node_error(const unsigned int n_cells, ProjectionChoice<Real> choice)
   ComplexVector<Real> load, u;
   ldg.rate(0, std::vector<Real>(grid.n_owned_dofs()), data, load.re);
   make_resolvent(*ldg.assembled, {})->at({})->solve(load, u);
-  Comparison<Real> comparison{space, problem, 0, u.re, {expression_field(space, exact)}, {}};
   std::vector<Real> auxiliary;
-  comparison.take_fields(problem.equation, ldg.fields(0, u.re, data, auxiliary), {});
+  const Comparison<Real> comparison{
+    {space, problem, 0, u.re},
+    computed_fields<Real>(space, problem, 0, ldg.fields(0, u.re, data, auxiliary)),
+    with_gradient(problem, expression_field(space, exact)),
+    {}};
   return evaluate_measures(comparison, {"node_max"}, {}).at("u_node_max").value;
 }
 

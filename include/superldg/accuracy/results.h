@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <memory>
 #include <optional>
 #include <set>
 #include <string>
@@ -12,6 +13,9 @@
 
 namespace SuperLDG
 {
+  /** The value of each constant of Problem/Sweep, by its name and in the order of the entry. */
+  using SweptValues = std::vector<std::pair<std::string, double>>;
+
   /** One measured error, with bounds on what is not true in it. */
   struct Error
   {
@@ -19,6 +23,9 @@ namespace SuperLDG
     double round_off = 0;        ///< An estimate, from above, of its round-off and time error.
     double unresolved = 0;       ///< The same for quadrature and for a computed reference solution.
     std::optional<double> order; ///< Against the next coarser mesh, if both errors are reliable.
+
+    /** Of a quantity: its value in the working precision. */
+    std::optional<Float100> full_value = std::nullopt;
 
     /** Whether the value is right to a relative 1e-3. */
     bool is_reliable() const
@@ -43,6 +50,8 @@ namespace SuperLDG
     double step = 0;                     ///< The time step, in a table in time; else zero.
     /** Of a general mesh, whose `cells` are all its cells; -1 on a box. */
     int refinements = -1;
+    SweptValues swept = {}; ///< Empty without Problem/Sweep.
+    double resolution = 0;  ///< Output/Orders against, if that is given; else zero.
   };
 
   namespace internal
@@ -57,6 +66,7 @@ namespace SuperLDG
       {
         Error column;
         column.value = to_double(value);
+        column.full_value = value;
         (is_unresolved ? column.unresolved : column.round_off) = uncertainty;
         return column;
       }
@@ -98,7 +108,8 @@ namespace SuperLDG
       std::vector<double> x, y, times;
       /** Entry i m + c has unknown c at time i, with x fastest. */
       std::vector<std::vector<double>> values;
-      std::string csv; ///< solution.csv.
+      std::string csv;    ///< solution.csv.
+      std::string suffix; ///< Of the name of that file, in a sweep.
     };
 
     /** What `Initial data = auto` takes on one mesh. */
@@ -107,6 +118,8 @@ namespace SuperLDG
       std::string name;
       std::string reason; ///< Why it is not the best start that is defined; empty if it is.
     };
+
+    class Snapshot;
 
     /** One initial discretization, degree and mesh. */
     struct RunResult
@@ -126,11 +139,15 @@ namespace SuperLDG
       std::vector<std::string> remarks;
       /** Why the rows end early, if they do. */
       std::string breakdown;
+      std::size_t swept_case = 0; ///< Which combination of the swept values.
+      /** If the next swept value starts from it. It stays on its process. */
+      std::shared_ptr<const Snapshot> solution;
     };
 
     /**
-     * Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a sweep must ascend.
-     * Those columns that may have a limit get orders only if they are seen to tend to zero.
+     * Set each order to log(e_coarse / e) / log(N / N_coarse). The meshes of a degree must ascend,
+     * and no order is taken across two starts. Those columns that may have a limit get orders only
+     * if they are seen to tend to zero.
      */
     void compute_orders(std::vector<RunResult> &runs,
                         const std::set<std::string> &may_have_limit = {},
@@ -139,10 +156,15 @@ namespace SuperLDG
     /** What grows like 1 / h, or in a table in time 1 / step. */
     inline double resolution_of(const Row &row)
     {
+      if (row.resolution > 0)
+        return row.resolution;
       if (row.refinements >= 0)
         return std::ldexp(1., row.refinements);
       return row.step > 0 ? 1 / row.step : row.cells;
     }
+
+    /** "eps = 0.01, theta = 1". */
+    std::string text_of(const SweptValues &values);
 
     /** The digits of a value that are true but for rounding the last; "0" if there is none. */
     std::string true_digits(const Float100 &value, double uncertainty);

@@ -51,6 +51,9 @@ namespace SuperLDG
      * vary and more than two are coupled, the eigenvalues must be real.
      */
     ExpressionMatrix modulus() const;
+    /** The same with their signs. A pair that is not real has the sign 0. */
+    ExpressionMatrix sign() const;
+
     /** The largest modulus of an eigenvalue. If more than two are coupled, they must be real. */
     Expression spectral_radius() const;
 

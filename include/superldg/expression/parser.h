@@ -45,7 +45,10 @@ namespace SuperLDG::internal
   /** Whether the text can name a variable or a constant. */
   bool is_name(const std::string &text);
 
-  /** Add "omega = 2*pi, eps = 1e-3" to @p known. A constant may use those before it. */
+  /**
+   * Add "omega = 2*pi, eps = 1e-3" to @p known. A constant may use those before it. One that is
+   * among the @p overridden keeps its known value.
+   */
   Symbols parse_constants(const std::string &text, const std::string &name,
-                          const Symbols &known = {});
+                          const Symbols &known = {}, const Symbols &overridden = {});
 } // namespace SuperLDG::internal

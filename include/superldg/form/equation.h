@@ -83,6 +83,16 @@ namespace SuperLDG
     void add_production(unsigned int unknown, const Expression &production);
 
     /// @cond
+    /**
+     * The field that is the derivative of @p of with this trace. A new one is named as a typed
+     * equation's would be.
+     */
+    Expression derivative_with_trace(const Expression &of, unsigned int direction,
+                                     const Expression &trace);
+
+    /** That from the side of u^ or, with @p like_q, from that of q^. */
+    Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
+
     /** A field without terms yet. */
     unsigned int new_field() { return field_count++; }
     void add(const internal::WeakTerm &term);
@@ -129,6 +139,10 @@ namespace SuperLDG
      */
     Equation with_moving_fronts() const;
 
+    /** An expression with the same value, in the fields of in_units(). */
+    Expression in_scaled_fields(const Expression &expression,
+                                const std::vector<double> &units) const;
+
     /** The unit of each field, if the unknowns have these. */
     std::vector<double> units_of_fields(const std::vector<double> &units) const;
     /** Without the terms that an IMEX method takes explicitly. */
@@ -149,7 +163,10 @@ namespace SuperLDG
     /** The derivatives that each boundary value holds, unless a name tells, and each unknown. */
     std::array<std::vector<unsigned int>, 6> data_orders;
     std::vector<unsigned int> unknown_orders;
-    /** What Output/Quantities may use. */
+    /** For each boundary value that is the highest rate of another: that one. Else -1. */
+    std::array<std::vector<int>, 6> undifferentiated_data;
+
+    /** The user's, and those that the scheme has made beyond q. */
     std::map<std::string, Expression> named_fields;
     std::vector<internal::WeakTrace> known_traces;
     std::vector<internal::NonlinearDiffusion> diffusions; ///< For with_moving_fronts().
@@ -161,8 +178,6 @@ namespace SuperLDG
     /// @endcond
 
   private:
-    Expression weighted_trace(const Expression &expression, unsigned int d, bool like_q) const;
-
     /** The field that is this derivative of an unknown, with any traces; -1 if there is none. */
     int derivative_field(unsigned int unknown, unsigned int d) const;
     /** Whether the term holds a derivative with a factor that depends on the fields. */
@@ -175,4 +190,11 @@ namespace SuperLDG
 
     std::vector<internal::WeakTerm> term_list;
   };
+
+  namespace internal
+  {
+    /** If a field is the slope of another on each cell: that one, and the direction. */
+    std::optional<std::pair<unsigned int, unsigned int>>
+    broken_derivative_of(const Equation &equation, unsigned int field);
+  } // namespace internal
 } // namespace SuperLDG

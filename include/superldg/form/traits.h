@@ -64,6 +64,10 @@ namespace SuperLDG::internal
     TermTheory theory = TermTheory::recursion;
     unsigned int order = 0;              ///< In space.
     bool has_second_derivatives = false; ///< Along some axis.
+    /** The derivatives in space that stand on a highest rate, as the two in u_xxt. */
+    unsigned int order_of_mass = 0;
+    /** The p with which the rates of short waves grow at least like w^p; 0 if they do not grow. */
+    unsigned int order_of_rates = 0;
     LeadingPart leading;
   };
 } // namespace SuperLDG::internal

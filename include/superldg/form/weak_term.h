@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/expression/expression_matrix.h>
 #include <superldg/form/variable.h>
 
 #include <functional>
@@ -24,6 +25,14 @@ namespace SuperLDG::internal
 
   /** An expression of the cell, as seen from one side of a face across direction @p d. */
   Expression on_side(const Expression &expression, Variable::Kind side, unsigned int d);
+
+  /**
+   * The state between the waves on a face: mean(v) - bias sign(A) jump(v) / 2, for the values
+   * @p left and @p right of a vector v.
+   */
+  std::vector<Expression> upwind_state(const ExpressionMatrix &sign, const Expression &bias,
+                                       const std::vector<Expression> &left,
+                                       const std::vector<Expression> &right);
 
   /**
    * One part of the equation of a field: along one direction, it adds flux_x + source, as
@@ -74,5 +83,14 @@ namespace SuperLDG::internal
     Expression of;
     unsigned int direction;
     std::array<Expression, 2> trace, boundary;
+
+    /** With each of those four replaced by @p change of it. */
+    WeakTrace transformed(const std::function<Expression(const Expression &)> &change) const
+    {
+      return {of,
+              direction,
+              {{change(trace[0]), change(trace[1])}},
+              {{change(boundary[0]), change(boundary[1])}}};
+    }
   };
 } // namespace SuperLDG::internal

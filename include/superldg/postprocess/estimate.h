@@ -16,6 +16,10 @@ namespace SuperLDG::internal
     ErrorEstimator(const Space<Number> &space, const Problem &problem, int component,
                    const Number *coefficients);
 
+    /** With these traces, by direction. */
+    ErrorEstimator(const Space<Number> &space, const std::vector<WeightedTrace<Number>> &traces,
+                   const Number *coefficients);
+
     /** Of the error on a cell. Nothing where the polynomial has no jump to show. */
     std::optional<Number> root_mean_square(std::size_t cell) const;
 

@@ -63,6 +63,17 @@ namespace SuperLDG::internal
   Field<Number> polynomial_field(const Space<Number> &space, unsigned int degree,
                                  const Number *coefficients);
 
+  /** The same field, which keeps alive what it refers to. */
+  template <typename Number>
+  Field<Number> owning(Field<Number> field, const std::shared_ptr<const void> &storage)
+  {
+    field.make_sampler = [inner = field.make_sampler,
+                          storage](const std::vector<MultiIndex> &derivatives) {
+      return inner(derivatives);
+    };
+    return field;
+  }
+
   /** The same points in each direction of the space. */
   template <typename Number>
   TensorPoints<Number> tensor_points(const unsigned int dim, const std::vector<Number> &points)

@@ -5,9 +5,12 @@
 
 namespace SuperLDG::internal
 {
-  /** A solution that can go back, and the quantities whose changes of sign are sought. */
+  /** For the true solution, dense output may be wrong by this share of the mesh's oscillations. */
+  constexpr double negligible_share_of_roughness = 0.1;
+
+  /** A solution that can go back, and the quantities that are watched along its way. */
   template <typename Number>
-  struct EventSource
+  struct QuantitySource
   {
     struct Checkpoint
     {
@@ -15,7 +18,7 @@ namespace SuperLDG::internal
       std::function<void()> restore;
     };
 
-    std::size_t n_events = 0;
+    std::size_t n_quantities = 0;
     std::function<void(const Number &)> advance_to;
     /** The same with Integrator::follow(). The solution is at the end of each step that it shows.
      */
@@ -47,7 +50,7 @@ namespace SuperLDG::internal
   {
   public:
     /** At the solution's start. @p accuracy is relative to the time. */
-    EventFinder(EventSource<Number> source, double accuracy, EventsOf subject);
+    EventFinder(QuantitySource<Number> source, double accuracy, EventsOf subject);
 
     /** Advance the solution to @p time, but not beyond the step in which the last event lies. */
     void search_until(const Number &time);
@@ -57,7 +60,7 @@ namespace SuperLDG::internal
     std::vector<Estimate> times;
 
   private:
-    using Checkpoint = std::shared_ptr<const typename EventSource<Number>::Checkpoint>;
+    using Checkpoint = std::shared_ptr<const typename QuantitySource<Number>::Checkpoint>;
 
     struct Sample
     {
@@ -103,7 +106,7 @@ namespace SuperLDG::internal
     Trial trial(std::size_t event, const Checkpoint &start, const Number &time) const;
     Estimate close_in(std::size_t event, Trial before, Trial after);
 
-    const EventSource<Number> source;
+    const QuantitySource<Number> source;
     const double accuracy;
     const EventsOf subject;
     std::vector<Watch> watches;

@@ -89,7 +89,21 @@ namespace SuperLDG::internal
 
   void Notation::add_traces_to(Grammar &grammar, Symbols &symbols)
   {
-    for (const std::string name : {"left", "right", "own", "mean", "jump", "hat", "exact"})
+    // On one side, h is the width of that side's cell.
+    const auto of_sides = [this](const std::string &name, const Expression &argument) {
+      const unsigned int h = number_of(call("h"));
+      if (!argument.depends_on(h))
+        return on_face(name, argument);
+      const Expression left = on_face("left", argument.substitute(h, variable_for(left_width)));
+      const Expression right = on_face("right", argument.substitute(h, variable_for(right_width)));
+      if (name == "left" || name == "right")
+        return name == "left" ? left : right;
+      return name == "mean" ? (left + right) / 2 : right - left;
+    };
+    for (const std::string name : {"left", "right", "mean", "jump"})
+      grammar.functions[name] =
+        with_arguments(1, 1, [of_sides, name](Arguments x) { return of_sides(name, x[0]); });
+    for (const std::string name : {"own", "hat", "exact"})
       grammar.functions[name] =
         with_arguments(1, 1, [this, name](Arguments x) { return on_face(name, x[0]); });
     grammar.functions["error"] =

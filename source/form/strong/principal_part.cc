@@ -49,9 +49,32 @@ namespace SuperLDG::internal
     return std::max({order(0), order(1), order(2)});
   }
 
+  void PrincipalPart::describe_rates(Traits &traits) const
+  {
+    int least = max_order_in_space;
+    for (unsigned int c = 0; c < rows.size(); ++c)
+    {
+      if (orders_in_time[c] == 0)
+        continue;
+      int of_mass = 0, of_others = 0;
+      for (const Expression &variable : form.notation.variables_in(rows[c]))
+      {
+        const WrittenVariable &jet = *form.notation.written_as(variable);
+        const unsigned int in_time = jet.order[time_variable];
+        int &order = in_time > 0 && in_time == orders_in_time[jet.index] ? of_mass : of_others;
+        order = std::max(order, static_cast<int>(jet.order_in_space()));
+      }
+      traits.order_of_mass = std::max<unsigned int>(traits.order_of_mass, of_mass);
+      least = std::min(least, (of_others - of_mass) / static_cast<int>(orders_in_time[c]));
+    }
+    // As in u_t = v, v_t = u_xx, an equation without derivatives takes part in the waves.
+    traits.order_of_rates = std::max(least, traits.order_of_mass == 0 && order() > 0 ? 1 : 0);
+  }
+
   void PrincipalPart::describe(Traits &traits, const std::vector<Expression> &divisors) const
   {
     traits.order = order();
+    describe_rates(traits);
     traits.leading = leading_part(divisors);
     for (unsigned int d = 0; d < form.notation.dim; ++d)
       for (unsigned int cj = 0; cj < rows.size() * rows.size(); ++cj)

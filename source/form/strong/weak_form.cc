@@ -197,6 +197,18 @@ namespace SuperLDG::internal
           result.data[datum.face][data_numbers[i]] = datum.value;
           data_orders[datum.face][data_numbers[i]] = datum.order;
         }
+
+        for (unsigned int face = 0; face < 2 * form.notation.dim; ++face)
+          undifferentiated_data[face].assign(depth * m, -1);
+        for (std::size_t i = 0; i < form.data.size(); ++i)
+        {
+          std::size_t highest = i;
+          while (list.data[highest].rate >= 0)
+            highest = list.data[highest].rate;
+          if (highest != i)
+            undifferentiated_data[form.data[i].face][data_numbers[highest]] =
+              static_cast<int>(data_numbers[i]);
+        }
       }
 
       Expression renumbered(const Expression &expression) const
@@ -237,18 +249,14 @@ namespace SuperLDG::internal
               : form.notation.order_of(result.hidden_unknowns[c - form.n_unknowns]);
         }
         equation.data_orders = data_orders;
+        equation.undifferentiated_data = undifferentiated_data;
         for (unsigned int d = 0; d < form.notation.dim; ++d)
           for (const unsigned int field : form.gradient_fields[d])
             equation.gradient_fields[d].push_back(numbers.at(field));
         for (const auto &[name, value] : list.named_fields)
           equation.named_fields[name] = renumbered(value);
-        for (WeakTrace known : list.known_traces)
-        {
-          for (Expression *part : {&known.of, &known.trace[0], &known.trace[1], &known.boundary[0],
-                                   &known.boundary[1]})
-            *part = renumbered(*part);
-          equation.known_traces.push_back(known);
-        }
+        for (const WeakTrace &known : list.known_traces)
+          equation.known_traces.emplace_back(known.transformed(renumber)).of = renumber(known.of);
       }
 
       StrongForm &form;
@@ -258,6 +266,7 @@ namespace SuperLDG::internal
       unsigned int n_fields = 0;
       std::vector<unsigned int> data_numbers;
       std::array<std::vector<unsigned int>, 6> data_orders;
+      std::array<std::vector<int>, 6> undifferentiated_data;
     };
   } // namespace
 

@@ -40,7 +40,7 @@ namespace SuperLDG::internal
       list.add({{"l2", "L2 norm of the error", Reduction::l2_norm, optimal, false,
                  R"(\|@-@_h\|_{L^2})", "‖@ − @ₕ‖"},
                 [](auto &error) { return std::vector{error.root_mean_square()}; }});
-      list.add({{"projection", "L2 distance to the Gauss-Radau projection", Reduction::l2_norm,
+      list.add({{"projection", "L2 distance to the scheme's projection", Reduction::l2_norm,
                  one_higher, false, R"(\|P@-@_h\|_{L^2})", "‖P@ − @ₕ‖"},
                 [](auto &error) { return std::vector{error.distance_to_projection()}; }});
       list.add({{"interpolant", "L2 distance to the corrected interpolant", Reduction::l2_norm,

@@ -89,39 +89,58 @@ namespace SuperLDG::internal
       bool is_defined = true;
     };
 
+    /** Of the values of a field on a cell: the round-off, and what is unresolved. */
     template <typename Number>
-    void tally_field(const Comparison<Number> &comparison, Interpolants<Number> &projections,
-                     const Uncertainty &uncertainty, const FieldId &field,
+    std::pair<double, double> uncertainties_of(const Comparison<Number> &comparison,
+                                               const Uncertainty &uncertainty,
+                                               const AdaptedQuadrature<Number> &quadrature,
+                                               const std::size_t number, const std::size_t cell)
+    {
+      const MeasuredField &field = comparison.problem.measured_fields[number];
+      const unsigned int degree = comparison.space.grid->degree;
+      double unit = uncertainty.units.empty() ? 1 : uncertainty.units[field.id.unknown];
+      double drift = unit * uncertainty.drift;
+      if (field.is_auxiliary)
+      {
+        unit = comparison.fields[number].gains[cell];
+        drift = comparison.fields[number].drifts[cell];
+      }
+      double round_off = unit * uncertainty.round_off + projection_gain(degree) * quadrature.noise;
+      double unresolved = unit * uncertainty.unresolved + quadrature.unresolved;
+
+      if (const int d = field.id.component; d != solution_component)
+      {
+        const double magnification =
+          magnification_by_derivative(degree, to_double(comparison.space.interval(cell, d).width));
+        round_off *= magnification;
+        unresolved *= magnification;
+        drift =
+          uncertainty.gradient_drift[d].empty() ? 0 : unit * uncertainty.gradient_drift[d][cell];
+      }
+      (uncertainty.drift_is_aliasing ? unresolved : round_off) += drift;
+      return {round_off, unresolved};
+    }
+
+    template <typename Number>
+    void tally_field(const Comparison<Number> &comparison, SchemeProjections<Number> &projections,
+                     const Uncertainty &uncertainty, const std::size_t number,
                      std::vector<Column<Number>> &columns)
     {
       const Grid &grid = *comparison.space.grid;
-      const AdaptedQuadrature<Number> &quadrature = projections.quadrature(field.unknown);
-      FieldError<Number> error(comparison, &projections, field);
+      const bool is_unknown = number < comparison.problem.n_stated_unknowns;
+      const AdaptedQuadrature<Number> &quadrature =
+        projections.functions.quadrature(field_of_rules(comparison.problem, number));
+      FieldError<Number> error(comparison, &projections, number);
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
       {
         error.reinit(cell);
         const Number volume = comparison.space.volume(cell);
-        const auto magnification = [&](const unsigned int d) {
-          return magnification_by_derivative(grid.degree, to_double(error.width(d)));
-        };
         double steepest = 0;
         for (unsigned int d = 0; d < grid.dim; ++d)
-          steepest = std::max(steepest, magnification(d));
-
-        const double unit = uncertainty.units.empty() ? 1 : uncertainty.units[field.unknown];
-        double round_off =
-          unit * uncertainty.round_off + projection_gain(grid.degree) * quadrature.noise;
-        double unresolved = unit * uncertainty.unresolved + quadrature.unresolved;
-        double drift = unit * uncertainty.drift;
-        if (field.component != solution_component)
-        {
-          round_off *= magnification(field.component);
-          unresolved *= magnification(field.component);
-          drift = uncertainty.gradient_drift[field.component].empty()
-                    ? 0
-                    : unit * uncertainty.gradient_drift[field.component][cell];
-        }
-        (uncertainty.drift_is_aliasing ? unresolved : round_off) += drift;
+          steepest =
+            std::max(steepest, magnification_by_derivative(grid.degree, to_double(error.width(d))));
+        const auto [round_off, unresolved] =
+          uncertainties_of(comparison, uncertainty, quadrature, number, cell);
 
         for (Column<Number> &column : columns)
         {
@@ -138,7 +157,7 @@ namespace SuperLDG::internal
           }
           catch (const NotFinite &)
           { // a derivative may be infinite at a singularity
-            if (field.component == solution_component && !column.measure->is_derivative)
+            if (is_unknown && !column.measure->is_derivative)
               throw;
             column.is_defined = false;
           }
@@ -169,12 +188,15 @@ namespace SuperLDG::internal
                     const Uncertainty &uncertainty, const unsigned int min_points)
   {
     const Communicator &communicator = *comparison.space.grid->communicator;
-    Interpolants<Number> projections(
+    Interpolants<Number> functions(
       comparison.space, comparison.problem, comparison.exact, comparison.time,
       std::vector<Number>(comparison.level.value_or(0), Number(1)), min_points);
+    SchemeProjections<Number> projections(comparison, functions);
+
     std::map<std::string, Error> errors;
-    for (const FieldId &field : comparison.problem.fields())
+    for (std::size_t number = 0; number < comparison.fields.size(); ++number)
     {
+      const MeasuredField &field = comparison.problem.measured_fields[number];
       std::vector<Column<Number>> columns; // a divisor comes just before its measure
       for (const std::string &name : measures)
       {
@@ -183,8 +205,17 @@ namespace SuperLDG::internal
           columns.emplace_back(*divisor);
         columns.emplace_back(measure);
       }
-      communicator.collectively(
-        [&] { tally_field(comparison, projections, uncertainty, field, columns); });
+      try
+      {
+        communicator.collectively(
+          [&] { tally_field(comparison, projections, uncertainty, number, columns); });
+      }
+      catch (const NotFinite &) // a higher derivative may be infinite at a singularity
+      {
+        if (!field.is_auxiliary)
+          throw;
+        continue;
+      }
 
       Error previous;
       for (const Column<Number> &column : columns)
@@ -196,8 +227,11 @@ namespace SuperLDG::internal
         if (communicator.max(column.is_defined ? 0 : 1) > 0 || !value)
           continue;
         Error error{*value, *result(column.round_off), *result(column.unresolved), std::nullopt};
-        const std::string name = comparison.problem.name_of(field) + "_" + column.measure->name;
-        if (!std::isfinite(error.value + error.round_off + error.unresolved))
+        const std::string name = field.name + "_" + column.measure->name;
+        const bool is_finite = std::isfinite(error.value + error.round_off + error.unresolved);
+        if (!is_finite && field.is_auxiliary)
+          continue;
+        if (!is_finite)
           throw InputError("The measure " + name +
                            " is not finite at t = " + general(to_double(comparison.time)) +
                            ". Scale the problem so that u stays below 1e150.");
@@ -214,7 +248,7 @@ namespace SuperLDG::internal
   {
     constexpr unsigned int n_cells = 4, n_intervals = 48;
     const Grid &grid = *comparison.space.grid;
-    FieldError<Number> error(comparison, nullptr, {});
+    FieldError<Number> error(comparison, nullptr, 0);
     std::vector<Number> even;
     for (unsigned int i = 0; i <= n_intervals; ++i)
       even.push_back(Number(i) / n_intervals);

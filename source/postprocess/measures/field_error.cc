@@ -7,54 +7,26 @@
 namespace SuperLDG::internal
 {
   template <typename Number>
-  void Comparison<Number>::take_fields(const Equation &equation, const FieldValues<Number> &values,
-                                       const Scales &scales)
-  {
-    const std::size_t n = space.grid->n_owned_dofs();
-    for (unsigned int d = 0; d < problem.dim && problem.measures_gradient; ++d)
-      for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
-      {
-        const Number *const field = values.fields[equation.gradient_field(c, d)];
-        std::transform(
-          field, field + n, std::back_inserter(q[d]),
-          [unit = scales.unit(c)](const Number &value) { return Number(value * unit); });
-      }
-
-    if (problem.dim > 1)
-      return;
-    const TermPoints<Number> term_points(space, {}, time, 1);
-    for (const BoundaryFace &end : space.grid->boundary_faces)
-      for (const BoundaryTraces &outer : equation.boundary_traces(end.face))
-      {
-        Evaluator<Number> evaluator({outer.u, outer.q});
-        TensorPoints<Number> points;
-        Samples<Number> samples;
-        term_points.append(end.cell, side_of(end.face), values, evaluator, points);
-        evaluator.evaluate(points, time, samples);
-        traces_at_ends[end.face].insert(traces_at_ends[end.face].end(),
-                                        {samples[0][0], samples[1][0]});
-      }
-  }
-
-  template <typename Number>
   FieldError<Number>::FieldError(const Comparison<Number> &comparison,
-                                 Interpolants<Number> *projections, const FieldId &field)
+                                 SchemeProjections<Number> *projections,
+                                 const std::size_t measured_field)
     : comparison(comparison)
     , grid(*comparison.space.grid)
     , projections(projections)
-    , field(field)
-    , has_projection(
-        why_no_projection(comparison.problem, grid.degree, comparison.space.axes[0].size()).empty())
+    , number(measured_field)
+    , field(comparison.problem.measured_fields[number])
+    , coefficients(comparison.fields[number].coefficients.data())
+    , sides(comparison, field)
   {
     const Problem &problem = comparison.problem;
     for (unsigned int d = 0; d < grid.dim; ++d)
-      if (!traces.emplace_back(comparison.space, problem, field.component, d).is_one_sided() &&
-          has_projection)
-        radau_shapes[d] = traces[d].radau_polynomials();
+      if (!sides.traces[d].is_one_sided() && sides.has_gauss_radau)
+        radau_shapes[d] = sides.traces[d].radau_polynomials();
+
     if (projections != nullptr && problem.survey.has_singular_data &&
-        field.component != solution_component && !problem.exact_solution.empty())
+        field.id.component != solution_component && !problem.exact_solution.empty())
     {
-      const Expression q = problem.exact_solution[field.unknown].derivative(field.component);
+      const Expression q = problem.exact_solution[field.id.unknown].derivative(field.id.component);
       own_quadrature.emplace(
         comparison.space,
         expression_field(comparison.space, (q * (q + 1)).named(q.name()), Sampling::integrand),
@@ -81,8 +53,7 @@ namespace SuperLDG::internal
     {
       const MultiIndex slope =
         derivative_along(what == filtered_slopes ? 0 : std::max<int>(what, solution_component));
-      exact[slot] = comparison.exact[field.unknown]({derivative_along(field.component) + slope});
-      const Number *const coefficients = comparison.coefficients(field);
+      exact[slot] = comparison.exact[number]({slope});
       double *const gain = what == filtered_values ? &filter_gain : nullptr;
       const Field<Number> function =
         what <= filtered_values
@@ -108,14 +79,13 @@ namespace SuperLDG::internal
   std::vector<Number> FieldError<Number>::radau_points(const unsigned int d,
                                                        const bool of_slope) const
   {
-    if (comparison.space.has_total_degree)
+    if (!sides.has_gauss_radau)
       return {};
-    if (traces[d].is_one_sided())
+    if (sides.traces[d].is_one_sided())
       return interior_radau_points<Number>(grid.degree,
                                            of_slope ? opposite(trace_end(d)) : trace_end(d));
-    return has_projection ? generalized_radau_points(
-                              grid.degree, radau_shapes[d][grid.cells[cell].interval[d]], of_slope)
-                          : std::vector<Number>();
+    return generalized_radau_points(grid.degree, radau_shapes[d][grid.cells[cell].interval[d]],
+                                    of_slope);
   }
 
   template <typename Number>
@@ -163,7 +133,8 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < grid.dim && weight != 0; ++d)
       {
         const unsigned int face = face_at(d, trace_end(d));
-        const Number share = grid.cells[own].at_boundary[face] ? Number(1) : traces[d].own_share;
+        const Number share =
+          grid.cells[own].at_boundary[face] ? Number(1) : sides.traces[d].own_share;
         const bool crosses = (across >> d & 1U) != 0;
         weight *= crosses ? Number(1 - share) : share;
         if (crosses && weight != 0)
@@ -181,29 +152,30 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Number> FieldError<Number>::at_nodes()
   {
-    if (grid.dim > 1)
+    if (grid.dim > 1 || !field.traces[0])
       return {trace_error()};
+
     std::vector<Number> errors;
     for (unsigned int face = 0; face < 2; ++face)
       if (grid.cells[cell].at_boundary[face])
-        errors.push_back(boundary_trace_error(face));
-      else if (side_of(face) == trace_end(0))
+        errors.push_back(node_error(face));
+      else if (side_of(face) == (field.has_plain_traces ? trace_end(0) : Side::right))
       {
         const bool is_periodic_seam =
           grid.cells[cell].interval[0] == (face == 0 ? 0 : comparison.space.axes[0].size() - 1);
-        errors.insert(errors.end(), is_periodic_seam ? 2 : 1, trace_error());
+        errors.insert(errors.end(), is_periodic_seam ? 2 : 1,
+                      field.has_plain_traces ? trace_error() : node_error(face));
       }
     return errors;
   }
 
   template <typename Number>
-  Number FieldError<Number>::boundary_trace_error(const unsigned int face)
+  Number FieldError<Number>::node_error(const unsigned int end)
   {
-    const Number &trace = comparison.traces_at_ends[face].at(
-      2 * field.unknown + (field.component == solution_component ? 0 : 1));
-    if (!is_finite(trace) && field.component != solution_component) // a given flux over nu = 0
-      throw Undefined();
-    values({Number(face)});
+    const Number &trace = comparison.fields[number].traces.at(2 * cell + end);
+    if (!is_finite(trace) && number >= comparison.problem.n_stated_unknowns)
+      throw Undefined(); // as for a given flux over nu = 0
+    values({Number(end)});
     return exact_samples[0][0] - trace;
   }
 
@@ -237,8 +209,7 @@ namespace SuperLDG::internal
   template <typename Number>
   const std::array<Number, 2> &FieldError<Number>::moments()
   {
-    const AdaptedQuadrature<Number> &quadrature =
-      own_quadrature ? *own_quadrature : projections->quadrature(field.unknown);
+    const AdaptedQuadrature<Number> &quadrature = own_quadrature ? *own_quadrature : rules();
     additions.unresolved += own_quadrature ? std::sqrt(own_quadrature->unresolved) : 0;
     if (known_moments)
       return *known_moments;
@@ -249,8 +220,8 @@ namespace SuperLDG::internal
     if (own_quadrature)
     {
       integrand(cell, quadrature.points(cell), comparison.time, exact_samples);
-      polynomial_field(comparison.space, grid.degree, comparison.coefficients(field))(
-        {MultiIndex{}})(cell, quadrature.points(cell), comparison.time, computed_samples);
+      polynomial_field(comparison.space, grid.degree, coefficients)({MultiIndex{}})(
+        cell, quadrature.points(cell), comparison.time, computed_samples);
       add_scaled<Number>(-1, computed_samples[0], errors = exact_samples[0]);
     }
     else
@@ -276,8 +247,7 @@ namespace SuperLDG::internal
     {
       std::optional<CellNorms> &norms = known_norms[unfiltered_values - what];
       // Where the exact solution needs more points than a polynomial, the norms need them too.
-      const std::vector<Number> &rule =
-        projections->quadrature(field.unknown).rule(cell, 0)->points;
+      const std::vector<Number> &rule = rules().rule(cell, 0)->points;
       const bool is_underresolved = grid.dim == 1 && rule.size() > 2 * grid.degree + 14;
       if (!norms)
         norms.emplace(
@@ -336,11 +306,15 @@ namespace SuperLDG::internal
   template <typename Number>
   std::optional<Number> FieldError<Number>::estimate()
   {
-    if (!has_projection)
-      throw Undefined();
+    const Space<Number> &space = comparison.space;
+    if (!estimator && sides.has_gauss_radau && field.has_plain_traces)
+      estimator.emplace(space, sides.traces, coefficients);
+    // The jump of an upwinded wave is as large as its error, whichever way it runs.
+    if (!estimator && !field.is_auxiliary &&
+        why_no_projection(comparison.problem, grid.degree, space.axes[0].size()).empty())
+      estimator.emplace(space, comparison.problem, field.id.component, coefficients);
     if (!estimator)
-      estimator.emplace(comparison.space, comparison.problem, field.component,
-                        comparison.coefficients(field));
+      throw Undefined();
     if (std::optional<Number> value = estimator->root_mean_square(cell))
       return value;
     throw Undefined();
@@ -353,29 +327,30 @@ namespace SuperLDG::internal
     std::vector<Number> difference(grid.dofs_per_cell);
     const std::size_t first = cell * grid.dofs_per_cell;
     std::transform(&projected.coefficients[first],
-                   &projected.coefficients[first] + difference.size(),
-                   comparison.coefficients(field) + first, difference.begin(), std::minus<>());
+                   &projected.coefficients[first] + difference.size(), coefficients + first,
+                   difference.begin(), std::minus<>());
     return euclidean_norm(difference);
   }
 
   template <typename Number>
   Number FieldError<Number>::distance_to_projection()
   {
-    if (!has_projection)
+    const Projected<Number> *const projection = projections->of(number);
+    if (projection == nullptr)
       throw Undefined();
-    return distance_to(projections->gauss_radau(field));
+    return distance_to(*projection);
   }
 
   template <typename Number>
   std::optional<Number> FieldError<Number>::distance_to_interpolant()
   {
-    if (!comparison.level || !has_projection)
+    if (!comparison.level || field.is_auxiliary ||
+        !why_no_projection(comparison.problem, grid.degree, comparison.space.axes[0].size())
+           .empty())
       return std::nullopt;
-    return distance_to(projections->corrected(field));
+    return distance_to(projections->functions.corrected(field.id));
   }
 
-#define INSTANTIATE(Number)                                                                        \
-  template struct Comparison<Number>;                                                              \
-  template class FieldError<Number>;
+#define INSTANTIATE(Number) template class FieldError<Number>;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

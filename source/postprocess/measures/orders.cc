@@ -1,5 +1,6 @@
 #include <superldg/postprocess/measures/measure.h>
 #include <superldg/postprocess/measures/orders.h>
+#include <superldg/postprocess/symbol_orders.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 
 namespace SuperLDG::internal
@@ -15,7 +16,9 @@ namespace SuperLDG::internal
       if (problem.survey.has_fronts && problem.exact_solution.empty())
         return "The diffusion comes near zero, where the solution may have a front" + consequence;
       if (!problem.scheme.is_alternating)
-        return problem.scheme.least_degree ? "" : "The traces are your own" + consequence;
+        return problem.scheme.least_degree
+                 ? ""
+                 : "The traces are your own, so no theorem gives their orders.";
       for (unsigned int d = 0; d < problem.dim; ++d)
         if (is_central(problem, d))
           return "The order of a central flux depends on the degree and the mesh" + consequence;
@@ -55,6 +58,56 @@ namespace SuperLDG::internal
           return "Boundary values are projected without corrections";
       return "";
     }
+
+    /** The wave equation, and one derivative of third or fourth order; see doc/features.md. */
+    bool has_own_theorem(const Problem &problem)
+    {
+      const Traits &traits = problem.traits;
+      if (problem.dim > 1 || !problem.scheme.is_alternating || problem.n_stated_unknowns > 1 ||
+          !problem.has_constant_jacobian || !problem.has_constant_coefficients() ||
+          !problem.periodic()[0] || !problem.flux(0).is_one_sided() || problem.is_steady)
+        return false;
+
+      // There is one term for each field, and one for each rate.
+      const std::size_t n_terms = problem.equation.terms().size();
+      if (problem.rows[0] != 0)
+        return traits.order == 2 && traits.order_of_mass == 0 && n_terms == 3 &&
+               !uses(problem.equation.terms().back().source, Variable::value);
+      return traits.has_higher_derivatives() && n_terms == traits.order;
+    }
+
+    /** Whether the modes on a period, with frozen coefficients, stand for the solution. */
+    bool suits_symbol(const Problem &problem, const bool mesh_is_uniform)
+    {
+      if (problem.dim > 1 || problem.is_steady || !problem.is_smooth() ||
+          !why_no_corrections(problem).empty() || contains(problem.equation.is_algebraic, true))
+        return false;
+      if (problem.traits.order < 2 && problem.n_unknowns() == 1 &&
+          !problem.has_constant_coefficients() && !why_convection_differs(problem).empty() &&
+          problem.scheme.is_alternating)
+        return false; // the flow may turn
+
+      // Means of both sides owe an order to the symmetry of an even mesh, and to a period.
+      const auto is_one_sided = [](const MeasuredField &field) {
+        const Expression share = with_whole_value(field.left_shares[0]);
+        return field.has_plain_traces && (share.is_zero() || share.is_one());
+      };
+      const bool has_sides = problem.scheme.is_alternating
+                               ? !is_central(problem, 0)
+                               : all_of(problem.measured_fields, is_one_sided);
+      return problem.periodic()[0] ? has_sides || mesh_is_uniform : has_sides;
+    }
+
+    /** As in nu(u) u_x. Then it is the flux that superconverges, and not its factors. */
+    bool is_nonlinear_in_derivatives(const Problem &problem)
+    {
+      for (const WeakTerm &term : problem.equation.terms())
+        for (const Variable &field : fields_in(term.flux + term.source))
+          if (problem.equation.order_of(field.index) > 0 &&
+              uses_fields(term.flux.derivative(field.number())))
+            return true;
+      return false;
+    }
   } // namespace
 
   std::optional<double> predicted_order(const Problem &problem, const std::string &measure,
@@ -65,7 +118,7 @@ namespace SuperLDG::internal
                     "unknown measure, or too high a level");
     const Measure &info = *measure_registry().find(measure);
     if (!info.order || !why_no_order(problem).empty() ||
-        vanishes_by_construction(problem, measure, component))
+        vanishes_by_construction(problem, measure, {"", {0, component}}))
       return std::nullopt;
     if (degree < *problem.scheme.least_degree)
       return std::nullopt;
@@ -101,6 +154,39 @@ namespace SuperLDG::internal
     return std::min(info.order(degree), degree + level + 1.);
   }
 
+  std::vector<std::map<std::string, Prediction>> predictions_of_symbol(const Problem &problem,
+                                                                       const unsigned int degree,
+                                                                       const bool mesh_is_uniform)
+  {
+    constexpr unsigned int largest_size = 24; // of a symbol that 100 digits invert in no time
+    const std::vector<MeasuredField> &fields = problem.measured_fields;
+    std::vector<std::map<std::string, Prediction>> predictions(fields.size());
+    const bool has_theory =
+      why_no_order(problem).empty() && why_not_superconvergent(problem).empty();
+    if ((has_theory && !any_of(fields, std::mem_fn(&MeasuredField::is_auxiliary))) ||
+        problem.n_unknowns() * (degree + 1) > largest_size ||
+        !suits_symbol(problem, mesh_is_uniform))
+      return predictions;
+
+    const std::vector<FieldOrders> orders = orders_of_symbol(problem, degree);
+    const bool is_as_analyzed =
+      mesh_is_uniform && problem.periodic()[0] && problem.has_constant_coefficients();
+    for (std::size_t f = 0; f < fields.size(); ++f)
+    {
+      if (f >= problem.n_stated_unknowns && is_nonlinear_in_derivatives(problem))
+        break;
+      for (const auto &[measure, order] : orders[f])
+      {
+        // The cells at a wall have other errors, but their traces and means keep the order.
+        const bool is_of_means = measure.rfind("node_", 0) == 0 || measure == "cell_average";
+        if (is_of_means || problem.periodic()[0])
+          predictions[f][measure] = {is_as_analyzed ? order : std::min(order, 2. * degree + 1),
+                                     !has_own_theorem(problem)};
+      }
+    }
+    return predictions;
+  }
+
   /**
    * Its difference across a cell is the rate of the cell's mean, so it converges as the means do.
    */
@@ -115,7 +201,7 @@ namespace SuperLDG::internal
     const Problem &problem = stated.for_theory();
     if (!why_no_order(problem).empty())
       return why_no_order(problem);
-    if (problem.scheme.order_at_nodes)
+    if (problem.scheme.order_at_nodes || has_own_theorem(problem))
       return "";
     const std::string why = why_not_superconvergent(problem);
     return why.empty() ? ""
@@ -124,8 +210,12 @@ namespace SuperLDG::internal
   }
 
   bool vanishes_by_construction(const Problem &problem, const std::string &measure,
-                                const int component)
+                                const MeasuredField &field)
   {
+    const int component = field.id.component;
+    if (field.is_auxiliary)
+      return measure == "domain_average" && field.order > 0;
+
     // The integral of q_h is the difference of the traces of u at the two ends.
     const auto is_exact = [&](const Side side) {
       const Boundary &end = problem.side(face_at(component, side));

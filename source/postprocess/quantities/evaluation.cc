@@ -104,15 +104,24 @@ namespace SuperLDG::internal
       {
         const WrittenVariable &written = *values.quantities.notation.written_as(variable);
         const Expression &argument = written.arguments[0];
+        const auto place_in = [&variable](const std::vector<Expression> &list) {
+          const auto is_same = [&](const Expression &other) {
+            return are_identical(other, variable);
+          };
+          return std::find_if(list.begin(), list.end(), is_same) - list.begin();
+        };
         if (written.is("when"))
         {
-          const std::vector<Expression> &events = values.quantities.events;
           if (is_exact)
             throw InputError("Output/Quantities: exact() and error() cannot stand around when().");
-          return context.event_times.at(
-            std::find_if(events.begin(), events.end(),
-                         [&](const Expression &event) { return are_identical(event, variable); }) -
-            events.begin());
+          return context.event_times.at(place_in(values.quantities.events));
+        }
+        if (QuantityHistory::kinds().count(written.name) != 0)
+        {
+          const Estimate &history =
+            context.histories.at(place_in(values.quantities.history_variables));
+          is_limited_by_quadrature = is_limited_by_quadrature || history.is_unresolved;
+          return history;
         }
         if (written.is("integral"))
           return written.arguments.size() > 1

@@ -17,6 +17,16 @@ namespace SuperLDG::internal
                                          "superconvergent"};
     const std::set<std::string> on_faces = {"node_sum", "node_maximum", "face_integral"};
     const std::set<std::string> sides = {"left", "right", "own", "mean", "jump", "hat"};
+    bool is_history(const WrittenVariable &written)
+    {
+      return written.kind == Variable::call && QuantityHistory::kinds().count(written.name) != 0;
+    }
+
+    /** Whether its value needs other times than the present and the initial one. */
+    bool is_of_other_times(const WrittenVariable &written)
+    {
+      return written.is("when") || (is_history(written) && !written.is("initial"));
+    }
   } // namespace
 
   void Quantities::read(const std::string &text, const std::string &entry, Symbols symbols,
@@ -58,7 +68,7 @@ namespace SuperLDG::internal
 
   bool is_reduction(const WrittenVariable &written)
   {
-    return is_one_of(written, on_faces) ||
+    return is_one_of(written, on_faces) || is_history(written) ||
            is_one_of(written, {"integral", "maximum", "minimum", "when"});
   }
 
@@ -212,6 +222,8 @@ namespace SuperLDG::internal
     for (const char *name : {"node_sum", "node_maximum", "face_integral", "when", "gauss",
                              "lobatto", "radau_left", "radau_right"})
       define(name, 1, 1);
+    for (const auto &history : QuantityHistory::kinds())
+      define(history.first, 1, 1);
   }
 
   /** @p place is "top", "cell" or "face". */
@@ -235,8 +247,9 @@ namespace SuperLDG::internal
         continue;
 
       std::string inner = is_one_of(written, on_faces) ? "face" : "cell";
-      if (written.is("exact") || written.is("when"))
-        inner = written.is("when") ? "top" : place;
+      const bool is_in_time = written.is("when") || is_history(written);
+      if (written.is("exact") || is_in_time)
+        inner = is_in_time ? "top" : place;
       check(written.arguments[0], inner);
       for (std::size_t i = 1; i < written.arguments.size(); ++i)
         if (written.is("at"))
@@ -248,10 +261,33 @@ namespace SuperLDG::internal
           notation.holds(written.arguments[0],
                          [](const WrittenVariable &other) { return other.is("when"); }))
         throw InputError("when() cannot stand inside when()");
+      if (is_in_time && notation.holds(written.arguments[0], is_of_other_times))
+        throw InputError(misplaced_history);
+      if (written.is("exact") && notation.holds(written.arguments[0], is_history))
+        throw InputError(
+          "exact() and error() must stand inside initial() and the functions of time");
+      if (is_history(written))
+        add_history(variable);
       if (written.is("when") &&
           !any_of(events, [&](const Expression &event) { return are_identical(event, variable); }))
         events.push_back(variable);
     }
+  }
+
+  void Quantities::add_history(const Expression &variable)
+  {
+    if (any_of(history_variables,
+               [&](const Expression &known) { return are_identical(known, variable); }))
+      return;
+    const WrittenVariable &written = *notation.written_as(variable);
+    QuantityHistory history{QuantityHistory::kinds().at(written.name), {}, notation.box};
+    notation.holds(variable, [&history](const WrittenVariable &inner) {
+      for (const Expression &argument : inner.arguments)
+        history.add_part(argument);
+      return false;
+    });
+    histories.push_back(history);
+    history_variables.push_back(variable);
   }
 
   void Quantities::add(Quantity quantity, const Problem &problem)
@@ -278,13 +314,16 @@ namespace SuperLDG::internal
       throw InputError("only the first rate of an unknown that evolves is known");
     if (problem.is_steady && !events.empty())
       throw InputError("a steady problem has no events");
+    if (problem.is_steady && !histories.empty())
+      throw InputError("a steady problem has no past");
     if (problem.exact_solution.empty() && holds([&](const WrittenVariable &written) {
           return (written.is("exact") && has_rate(written)) ||
-                 (written.is("when") &&
+                 ((written.is("when") || is_history(written)) &&
                   notation.holds(written.arguments[0],
                                  [](const WrittenVariable &inner) { return inner.is("exact"); }));
         }))
-      throw InputError("the error of a rate, or in an event, needs Problem/Exact solution");
+      throw InputError(
+        "the error of a rate, in an event or at other times needs Problem/Exact solution");
 
     const std::array<bool, 3> periodic = problem.periodic();
     const bool has_sides = std::count(periodic.begin(), periodic.begin() + problem.dim, false) > 0;

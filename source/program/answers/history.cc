@@ -107,11 +107,11 @@ namespace SuperLDG::internal
                          std::to_string(uncertainties.size()) + ".");
       std::array<double, 3> point{};
       std::copy(given.begin(), given.end(), point.begin());
-      const Float100 value = snapshot->value_at(point, unknown);
+      const Float100 value = snapshot->values_at({point}, unknown)[0];
       if (!is_finite(value))
         throw InputError("The point lies outside the domain.");
       const double uncertainty = std::max(
-        uncertainties[unknown], safety * magnitude(value - before->value_at(point, unknown)));
+        uncertainties[unknown], safety * magnitude(value - before->values_at({point}, unknown)[0]));
       return Answer::Value{value, uncertainty, state_value(value, uncertainty).value};
     };
   }

@@ -3,51 +3,16 @@
 #include <superldg/program/answers/picture_run.h>
 #include <superldg/program/answers/reporting.h>
 #include <superldg/program/answers/search.h>
-#include <superldg/program/report/fields.h>
 #include <superldg/program/report/output_folder.h>
 
 #include <chrono>
+
+#include "answer_files.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    using Rows = std::vector<std::vector<std::string>>;
-
-    Rows rows_of(const Answer &answer)
-    {
-      Rows rows = {{"time", "name", "value", "uncertainty"}};
-      for (const Answer::Quantity &quantity : answer.quantities)
-      {
-        const StatedValue stated = state_value(quantity.value, quantity.uncertainty);
-        rows.push_back(
-          {general(quantity.time, 15), quantity.name, stated.value, stated.uncertainty});
-      }
-      return rows;
-    }
-
-    std::string csv_of(const Rows &rows)
-    {
-      std::string text;
-      for (const std::vector<std::string> &row : rows)
-        text += join(row, ",") + "\n";
-      return text;
-    }
-
-    std::string screen_of(const Rows &rows, const bool is_steady)
-    {
-      std::vector<std::string> lines(rows.size());
-      for (std::size_t column = is_steady ? 1 : 0; column < rows[0].size(); ++column)
-      {
-        std::size_t width = 0;
-        for (const std::vector<std::string> &row : rows)
-          width = std::max(width, row[column].size());
-        for (std::size_t i = 0; i < rows.size(); ++i)
-          lines[i] += right_aligned(rows[i][column], width + 2);
-      }
-      return rows.size() > 1 ? join(lines, "\n") + "\n\n" : "";
-    }
-
     /** At the last time. */
     std::string values_so_far(const Findings &findings)
     {
@@ -91,22 +56,6 @@ namespace SuperLDG::internal
             figures.push_back(figure);
       }
       return figures;
-    }
-
-    /** Those of the last trial, at each output time. Collective. */
-    void write_fields(const Settings &settings, const Findings &findings)
-    {
-      constexpr double no_bound = 1e30; // viewers read single precision, and no infinity
-      FieldSeries series{settings.directory / "solution"};
-      for (std::size_t i = 0; i < findings.snapshots.size(); ++i)
-      {
-        OutputFields fields = findings.snapshots[i]->fields(settings.field_format);
-        for (unsigned int c = 0; c < settings.problem.n_stated_unknowns; ++c)
-          fields.add(settings.problem.unknowns[c] + "_uncertainty",
-                     std::vector(fields.positions.size(),
-                                 std::fmin(findings.samples[i].uncertainties[c], no_bound)));
-        series.add(fields);
-      }
     }
 
     bool has_values(const Findings &findings)

@@ -353,7 +353,8 @@ namespace SuperLDG::internal
           unbounded_name = settings.quantities.list[q].name;
         answer.quantities.push_back({{value, uncertainty, state_value(value, uncertainty).value},
                                      constant_value<double>(scope.times[time]),
-                                     settings.quantities.list[q].name});
+                                     settings.quantities.list[q].name,
+                                     settings.swept});
         return {excess.total, is_unresolved && own >= unbounded ? 0 : excess.own};
       }
 
@@ -413,13 +414,14 @@ namespace SuperLDG::internal
   } // namespace
 
   Findings find_answer(const Settings &settings, const Communicator &processes,
-                       const Observer &observer)
+                       const Observer &observer, const std::shared_ptr<const Snapshot> &guess)
   {
     constexpr double longest_limit = 1e9; // in seconds; the clock must not overflow
     const Clock::time_point deadline =
       Clock::now() + std::chrono::duration_cast<Clock::duration>(
                        std::chrono::duration<double>(std::min(settings.time_limit, longest_limit)));
-    const Scope scope = scope_of(settings);
+    Scope scope = scope_of(settings);
+    scope.guess = guess;
     Findings findings = Search(settings, processes, scope, deadline, observer).run();
     if (scope.n_required < settings.times.size() && !asks_for_events_alone(settings))
       findings.answer.failure = why_too_late(settings.problem, settings.times.back());

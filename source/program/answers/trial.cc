@@ -43,19 +43,20 @@ namespace SuperLDG::internal
       TrialRun(Approximation &approximation, const TrialSettings &trial)
         : trial(trial)
         , settings(trial.settings)
-        , solution(approximation.discretize({trial.digits_for(approximation), trial.tolerance,
-                                             &trial.processes,
-                                             [this](const double time) { count_step(time); }}))
+        , solution(approximation.discretize(
+            {trial.digits_for(approximation), trial.tolerance, &trial.processes,
+             [this](const double time) { count_step(time); }, std::nullopt, trial.scope.guess}))
       {}
 
       Trial run()
       {
         constexpr double share_of_accuracy = 1e-3; // for quadrature and the times of events
         constexpr int looks_at_events = 16, usual_looks = 6;
-        solution->watch_events(std::min(trial.tolerance, share_of_accuracy * settings.accuracy),
-                               EventsOf::true_solution);
+        const double accuracy = std::min(trial.tolerance, share_of_accuracy * settings.accuracy);
+        solution->watch_histories(accuracy, EventsOf::true_solution);
+        solution->watch_events(accuracy, EventsOf::true_solution);
         int n_intervals = solution->has_costly_stops() ? 1 : usual_looks;
-        if (settings.quantities.has_events() || settings.problem.survey.has_fronts)
+        if (settings.quantities.follows_steps() || settings.problem.survey.has_fronts)
           n_intervals = looks_at_events;
         try
         {

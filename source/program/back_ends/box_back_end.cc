@@ -3,20 +3,38 @@
 #include <superldg/base/features.h>
 #include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/back_ends/box_back_end.h>
+#include <superldg/schemes/ldg/hypotheses.h>
+
+#include "box_samples.h"
 
 namespace SuperLDG::internal
 {
-  std::optional<double> BoxBackEnd::predicted_order(const std::string &measure, const int component,
-                                                    const unsigned int degree) const
+  std::optional<Prediction> BoxBackEnd::predicted_order(const std::string &measure,
+                                                        const std::size_t field,
+                                                        const unsigned int degree) const
   {
+    const Problem &problem = lowered.for_theory();
     const unsigned int level = level_of_degree.at(degree);
-    if (measure.empty())
-      return predicted_order_of_flux(lowered.for_theory(), degree, level);
+    const MeasuredField &own = lowered.measured_fields[field];
     bool is_uniform = mesh.perturbation.is_zero();
     for (unsigned int d = 0; d < mesh.dim; ++d)
       is_uniform = is_uniform && mesh.break_points[d].size() == 2 && !mesh.mapping[d];
-    return internal::predicted_order(lowered.for_theory(), measure, component, degree, level,
-                                     is_uniform);
+
+    std::optional<double> of_theory;
+    if (measure.empty())
+      of_theory = predicted_order_of_flux(problem, degree, level);
+    else if (!own.is_auxiliary)
+      of_theory =
+        internal::predicted_order(problem, measure, own.id.component, degree, level, is_uniform);
+    if (of_theory)
+      return Prediction{*of_theory};
+
+    if (level < degree || solves_of_degree.at(degree) < needed_solves(lowered, degree))
+      return std::nullopt;
+    if (of_symbol.count(degree) == 0)
+      of_symbol[degree] = predictions_of_symbol(lowered, degree, is_uniform);
+    const std::map<std::string, Prediction> &known = of_symbol.at(degree)[field];
+    return known.count(measure) == 0 ? std::nullopt : std::optional(known.at(measure));
   }
 
   bool BoxBackEnd::suits_multigrid() const
@@ -94,10 +112,10 @@ namespace SuperLDG::internal
     policy.is_smooth = lowered.is_smooth() && !lowered.survey.has_fronts;
     policy.expects_large_errors = !lowered.has_constant_jacobian && !settings.needs_references() &&
                                   !settings.seeks_superconvergence();
-    for (const FieldId &field : lowered.fields())
+    for (const MeasuredField &field : lowered.measured_fields)
       for (const std::string &measure : settings.measures)
-        if (vanishes_by_construction(lowered, measure, field.component))
-          policy.vanishing_columns.insert(lowered.name_of(field) + "_" + measure);
+        if (vanishes_by_construction(lowered, measure, field))
+          policy.vanishing_columns.insert(field.name + "_" + measure);
 
     // A graded mesh may have cells that a double cannot place.
     constexpr double narrowest = 1e-10; // a narrower cell keeps under six digits of its width
@@ -137,6 +155,7 @@ namespace SuperLDG::internal
     for (std::size_t i = 0;
          i < std::min(choices.correction_weights.size(), correction_weights.size()); ++i)
       choices.correction_weights[i] = constant_value<Number>(correction_weights[i]);
+    choices.n_solves = solves_of_degree.at(key.degree);
     for (const Expression &time : settings.times)
       choices.trial_times.push_back(constant_value<Number>(time));
     choices.least_trial_tolerance = settings.tolerance;
@@ -144,6 +163,8 @@ namespace SuperLDG::internal
     Space<Number> space =
       Space<Number>::on_box(lowered.periodic(), axes, key.degree, *options.processes);
     space.has_total_degree = lowered.has_total_degree;
+    if (options.guess)
+      choices.guess = guess_on(space, lowered, *options.guess);
     auto solution = std::make_unique<BoxSolution<Number>>(space, lowered, choices);
     if (options.start)
       solution->start = *options.start;

@@ -28,7 +28,10 @@ namespace SuperLDG::internal
 
       void advance_to(const Expression &time) override
       {
-        solution->advance_to(constant_value<Number>(time));
+        if (histories)
+          histories->advance_to(constant_value<Number>(time));
+        else
+          solution->advance_to(constant_value<Number>(time));
       }
       StartChoice start() const override { return solution->start; }
       double scale() const override { return solution->system.scale; }
@@ -56,13 +59,34 @@ namespace SuperLDG::internal
       bool is_at_start() const override
       {
         const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
-        return solution->n_steps() == 0 && !problem.is_steady && !contains(is_algebraic, true);
+        // A further field may hold a rate, which the initial value does not give.
+        const bool may_need_rates =
+          !is_algebraic.empty() &&
+          any_of(problem.measured_fields, std::mem_fn(&MeasuredField::is_auxiliary));
+        return solution->n_steps() == 0 && !problem.is_steady && !contains(is_algebraic, true) &&
+               !may_need_rates;
+      }
+
+      void watch_histories(const double wanted, const EventsOf subject) override
+      {
+        const Quantities &quantities = settings.quantities;
+        if (quantities.histories.empty())
+          return;
+        const double own = subject == EventsOf::true_solution
+                             ? std::max(wanted, few_roundings<Number>)
+                             : accuracy_in_table();
+        histories.emplace(
+          source_of(quantities.history_variables, quantities, *solution, histories, own),
+          quantities.histories, own, subject);
+        histories->start();
       }
 
       void watch_events(const double wanted, const EventsOf subject) override
       {
         accuracy = std::max(wanted, few_roundings<Number>);
-        events.emplace(event_finder_for(settings.quantities, *solution, accuracy, subject));
+        const QuantitySource<Number> source = source_of(
+          settings.quantities.events, settings.quantities, *solution, histories, accuracy);
+        events.emplace(histories ? histories->recording(source) : source, accuracy, subject);
       }
       void search_events_until(const Expression &time) override
       {
@@ -118,7 +142,8 @@ namespace SuperLDG::internal
 
         const double added_unresolved = all.unresolved - own.unresolved;
         const QuantityContext<Number> context{
-          fields_of(truth), all.round_off - own.round_off + added_unresolved, truth.event_times};
+          fields_of(truth), all.round_off - own.round_off + added_unresolved, truth.event_times,
+          accuracy_in_table(), histories_at(solution->time)};
         std::vector<Estimate> estimates =
           evaluate_quantities(quantities, solution->fields(quantities.uses_rates), context);
         for (Estimate &estimate : estimates)
@@ -220,8 +245,9 @@ namespace SuperLDG::internal
 
       std::vector<Estimate> quantities_at(const Snapshot &snapshot) override
       {
-        return evaluate_quantities<Number>(settings.quantities, own(snapshot).state,
-                                           {{}, 0, events->times, accuracy});
+        const SolutionFields<Number> &state = own(snapshot).state;
+        return evaluate_quantities<Number>(
+          settings.quantities, state, {{}, 0, events->times, accuracy, histories_at(state.time)});
       }
 
       SolutionSample sample_at(const Snapshot &snapshot) override { return own(snapshot).sample(); }
@@ -239,6 +265,20 @@ namespace SuperLDG::internal
       }
 
     private:
+      /** An error needs few digits, but the drift of a value may lie in its last ones. */
+      double accuracy_in_table() const
+      {
+        constexpr double of_errors = 1e-8, roundings_of_values = 1e3;
+        const bool has_values =
+          !all_of(settings.quantities.list, std::mem_fn(&Quantity::depends_on_mesh));
+        return has_values ? roundings_of_values * Precision<Number>::epsilon : of_errors;
+      }
+
+      std::vector<Estimate> histories_at(const Number &time) const
+      {
+        return histories ? histories->values_at(time) : std::vector<Estimate>();
+      }
+
       static const BoxSnapshot<Number> &own(const Snapshot &snapshot)
       {
         return dynamic_cast<const BoxSnapshot<Number> &>(snapshot);
@@ -249,21 +289,35 @@ namespace SuperLDG::internal
         return *dynamic_cast<const BoxDiscretization &>(other).solution;
       }
 
-      /** If nothing is known, the solution itself. */
-      std::vector<Field<Number>> fields_of(const Truth &truth) const
+      /** The exact solution, or at the start the initial value. Empty if nothing is known. */
+      const std::vector<Expression> &known_functions() const
       {
-        if (truth.reference != nullptr)
-          return solution_of(*truth.reference).unknowns_on(space);
         const bool takes_initial_value =
           is_at_start() && (problem.exact_solution.empty() || !settings.quantities.uses_rates);
-        const auto fields = expression_fields(space, takes_initial_value ? problem.initial_value
-                                                                         : problem.exact_solution);
-        return fields.empty() ? solution->unknowns_on(space) : fields;
+        return takes_initial_value ? problem.initial_value : problem.exact_solution;
+      }
+
+      /** Null if functions are the truth. If nothing is known, the solution itself. */
+      const BoxSolution<Number> *reference_of(const Truth &truth) const
+      {
+        if (truth.reference != nullptr)
+          return &solution_of(*truth.reference);
+        return known_functions().empty() ? solution.get() : nullptr;
+      }
+
+      std::vector<Field<Number>> fields_of(const Truth &truth) const
+      {
+        const BoxSolution<Number> *const reference = reference_of(truth);
+        return reference != nullptr ? reference->unknowns_on(space)
+                                    : expression_fields(space, known_functions());
       }
 
       Comparison<Number> compare_with(const Truth &truth) const
       {
-        Comparison<Number> comparison = solution->compare_with(fields_of(truth));
+        const BoxSolution<Number> *const reference = reference_of(truth);
+        Comparison<Number> comparison = reference != nullptr
+                                          ? solution->compare_with(*reference)
+                                          : solution->compare_with(known_functions());
         comparison.conventions = settings.conventions.at(grid.degree);
         return comparison;
       }
@@ -275,6 +329,7 @@ namespace SuperLDG::internal
       const Space<Number> &space;
       const Grid &grid;
       const double step; ///< Time/Step, if it is given.
+      std::optional<HistoryRecorder<Number>> histories;
       std::optional<EventFinder<Number>> events;
       double accuracy = 0; ///< Of the events, and of the quadrature of an answer.
       BoxIndicators<Number> mesh_indicators;
@@ -312,6 +367,8 @@ namespace SuperLDG::internal
     choices.integrator.progress = options.progress;
     choices.follows_own_modes = false;
     const auto space = Space<Number>::on_box(settings.problem.periodic(), axes, degree);
+    if (options.guess)
+      choices.guess = guess_on(space, settings.problem, *options.guess);
     return std::make_unique<BoxDiscretization<Number>>(
       settings, std::make_unique<BoxSolution<Number>>(space, settings.problem, choices), options);
   }

@@ -2,7 +2,7 @@
 
 #include <superldg/postprocess/quantities/evaluation.h>
 #include <superldg/simulation/box/box_solution.h>
-#include <superldg/time/events.h>
+#include <superldg/time/history_recorder.h>
 
 namespace SuperLDG::internal
 {
@@ -25,17 +25,22 @@ namespace SuperLDG::internal
     for (std::size_t cell = 0; cell < sizes.size(); ++cell)
       function.uncertainties[cell] += height * (of_any_cell ? largest : sizes[cell]);
   }
-  /** For the when() of these quantities, in their order. It refers to both arguments. */
+  /**
+   * Of the arguments of these @p variables, such as when(Q), with the initial values that a
+   * recorder has. It refers to all that it is given.
+   */
   template <typename Number>
-  EventFinder<Number> event_finder_for(const Quantities &quantities, BoxSolution<Number> &solution,
-                                       const double accuracy, const EventsOf subject)
+  QuantitySource<Number> source_of(const std::vector<Expression> &variables,
+                                   const Quantities &quantities, BoxSolution<Number> &solution,
+                                   const std::optional<HistoryRecorder<Number>> &recorder,
+                                   const double accuracy)
   {
     QuantityContext<Number> context;
     context.exact = expression_fields(solution.space, solution.problem.exact_solution);
     context.accuracy = accuracy;
 
-    EventSource<Number> source;
-    source.n_events = quantities.events.size();
+    QuantitySource<Number> source;
+    source.n_quantities = variables.size();
     source.advance_to = [&solution](const Number &time) { solution.advance_to(time); };
     source.follow_to = [&solution](const Number &time, const StepWatcher<Number> &watcher) {
       solution.follow_to(time, watcher);
@@ -43,14 +48,16 @@ namespace SuperLDG::internal
     source.show = [&solution](const Number &time, const std::vector<Number> &state) {
       solution.set_state(time, state);
     };
-    source.checkpoint = [&solution]() -> typename EventSource<Number>::Checkpoint {
+    source.checkpoint = [&solution]() -> typename QuantitySource<Number>::Checkpoint {
       return {solution.time, solution.checkpoint()};
     };
-    const auto evaluate = [&quantities, context](const std::size_t event,
-                                                 const SolutionFields<Number> &state) {
-      const Expression &quantity =
-        quantities.notation.written_as(quantities.events[event])->arguments[0];
-      return evaluate_quantities(quantities, {quantity}, state, context)[0];
+    const auto evaluate = [&variables, &quantities, &recorder,
+                           context](const std::size_t number, const SolutionFields<Number> &state) {
+      QuantityContext<Number> present = context;
+      if (recorder)
+        present.histories = recorder->values_at(state.time);
+      const Expression &quantity = quantities.notation.written_as(variables[number])->arguments[0];
+      return evaluate_quantities(quantities, {quantity}, state, present)[0];
     };
     source.estimate = [&quantities, &solution, evaluate](const std::size_t event) {
       return evaluate(event, solution.fields(quantities.uses_rates));
@@ -67,6 +74,6 @@ namespace SuperLDG::internal
       return evaluate(event, state).uncertainty;
     };
     source.roughness = [&solution] { return solution.roughness(); };
-    return {source, accuracy, subject};
+    return source;
   }
 } // namespace SuperLDG::internal

@@ -117,6 +117,23 @@ namespace SuperLDG::internal
     if (!correction_weights.empty() && corrections_of(lowered) == Corrections::quasi_projection)
       entries.fail("Discretization/Correction weights",
                    "here the start is corrected by solves, which have no terms to weigh.");
+
+    const std::string solves_path = "Discretization/Correction solves";
+    for (const auto &[degree, level] : level_of_degree)
+    {
+      Symbols symbols = entries.constants;
+      symbols["k"] = degree;
+      unsigned int &count = solves_of_degree[degree];
+      if (entries.is(solves_path, "auto"))
+        count = correction_weights.empty() ? needed_solves(lowered, level) : 0;
+      else
+        count = entries.whole_number(solves_path, entries.expression(solves_path, symbols), 0,
+                                     2 * max_degree + 1);
+      if (count > 0 && !correction_weights.empty())
+        entries.fail(solves_path, "solves have no terms for Correction weights to weigh.");
+      if (count > 0 && !lowered.knows_initial_rates())
+        entries.fail(solves_path, "here solves need the rates of Problem/Exact solution.");
+    }
   }
 
   void BoxBackEnd::read_quantities(const EntryReader &entries)
@@ -265,7 +282,9 @@ namespace SuperLDG::internal
       const std::string why = why_no_projection(lowered, run.degree, run.cells);
       for (const char *name :
            {"projection", "interpolant", "radau", "dx_radau", "estimate", "effectivity"})
-        if (!why.empty() && contains(named, name))
+        if (!why.empty() && contains(named, name) &&
+            (lowered.scheme.is_alternating || lowered.has_total_degree ||
+             std::string(name) != "projection"))
           entries.fail("Output/Measures",
                        std::string(name) + " needs a projection, but " + why + ".");
     }

@@ -1,14 +1,19 @@
 #pragma once
 
-#include <superldg/program/discretization/samples.h>
+#include <superldg/program/discretization/discretization.h>
 #include <superldg/space/field.h>
 
 namespace SuperLDG::internal
 {
-  /** A field at ascending points of the domain, with x fastest. On one process. */
+  /** Of a polynomial field. Not a number outside the domain. On one process. */
   template <typename Number>
-  std::vector<Float100> values_at(const Space<Number> &space, const Field<Number> &field,
-                                  const TensorPoints<Number> &points, const Number &time);
+  std::vector<Float100> values_at_places(const Space<Number> &space, const Field<Number> &field,
+                                         const std::vector<std::array<double, 3>> &places);
+
+  /** Each unknown of a solution on any mesh, at the Gauss points; zero outside its domain. */
+  template <typename Number>
+  std::vector<Field<Number>> guess_on(const Space<Number> &space, const Problem &problem,
+                                      const Snapshot &solution);
 
   /** At evenly spaced points, with the ends: along x in 1D, and else in the middle plane. */
   template <typename Number>

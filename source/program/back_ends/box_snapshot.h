@@ -15,24 +15,15 @@ namespace SuperLDG::internal
       : state(std::move(fields))
       , n_unknowns(problem.n_stated_unknowns)
     {
-      for (const auto &[c, d] : problem.fields())
-        names.emplace_back(problem.name_of({c, d}),
-                           d == solution_component ? c : problem.equation.gradient_field(c, d));
+      for (const MeasuredField &own : problem.measured_fields)
+        if (own.value.nodes().size() == 1)
+          names.emplace_back(own.name, fields_in(own.value)[0].index);
     }
 
-    Float100 value_at(const std::array<double, 3> &point, const unsigned int unknown) const override
+    std::vector<Float100> values_at(const std::vector<std::array<double, 3>> &points,
+                                    const unsigned int unknown) const override
     {
-      constexpr double round_off = 1e-14; // of a point that is given in double
-      const Space<Number> &space = state.space;
-      TensorPoints<Number> points = tensor_points<Number>(0, {});
-      for (unsigned int d = 0; d < space.grid->dim; ++d)
-      {
-        const double share = to_double((point[d] - space.axes[d][0].lower) / space.length(d));
-        if (!(std::abs(share - 0.5) <= 0.5 + round_off))
-          return std::nan("");
-        points[d] = {Number(point[d])};
-      }
-      return values_at(space, field(unknown), points, state.time)[0];
+      return values_at_places(state.space, field(unknown), points);
     }
 
     SolutionSample sample() const

@@ -119,9 +119,9 @@ namespace SuperLDG::internal
   }
 
   /** Without an exact solution, a corner may make it singular. */
-  std::optional<double> MeshBackEnd::predicted_order(const std::string &measure,
-                                                     const int component,
-                                                     const unsigned int degree) const
+  std::optional<Prediction> MeshBackEnd::predicted_order(const std::string &measure,
+                                                         const std::size_t field,
+                                                         const unsigned int degree) const
   {
     const std::vector<Expression> &exact = study->exact_solution;
     const auto has_root = [](const Expression &in_materials) {
@@ -135,7 +135,7 @@ namespace SuperLDG::internal
     if (measure != "l2" || degree == 0 || exact.empty() || !study->form.diffuses(0) ||
         any_of(exact, has_root))
       return std::nullopt;
-    return component == solution_component ? degree + 1 : degree;
+    return Prediction{degree + 1. - problem().measured_fields[field].order};
   }
 
   bool MeshBackEnd::shares_meshes(const Settings & /*settings*/) const

@@ -14,8 +14,8 @@ namespace SuperLDG::internal
 
     const Problem &problem() const override { return study->problem; }
     void complete(const EntryReader &entries, Settings &settings) const override;
-    std::optional<double> predicted_order(const std::string &measure, int component,
-                                          unsigned int degree) const override;
+    std::optional<Prediction> predicted_order(const std::string &measure, std::size_t field,
+                                              unsigned int degree) const override;
     bool shares_meshes(const Settings &settings) const override;
     double cost(const Settings &settings, const RunKey &key) const override;
     double memory(const Settings &settings, double n_cells, unsigned int degree,

@@ -2,6 +2,7 @@
 #include <superldg/base/text.h>
 #include <superldg/simulation/any_mesh/state_values.h>
 
+#include <cstring>
 #include <numeric>
 
 #include "mesh_back_end.h"
@@ -22,13 +23,38 @@ namespace SuperLDG::internal
               space.communicator->max(max_norm(space.diameters))};
     }
 
+    /** From a solution on any mesh, which must outlive it. It is zero outside that mesh. */
+    MeshSolution::Guess guess_from(const Snapshot &solution)
+    {
+      return [&solution](const MeshSpace &space, const unsigned int unknown) {
+        std::vector<Coordinates> own(space.n_owned * space.cell_points.size());
+        for (std::size_t i = 0; i < own.size(); ++i)
+          for (unsigned int d = 0; d < space.dim; ++d)
+            own[i][d] = space.cell_points.positions[d][i];
+
+        // Each process in turn asks all of them for its points.
+        const Communicator &processes = *space.communicator;
+        const std::vector<std::string> messages = processes.all_gather(
+          {reinterpret_cast<const char *>(own.data()), own.size() * sizeof(Coordinates)});
+        std::vector<double> result;
+        for (unsigned int rank = 0; rank < messages.size(); ++rank)
+        {
+          std::vector<Coordinates> places(messages[rank].size() / sizeof(Coordinates));
+          std::memcpy(places.data(), messages[rank].data(), messages[rank].size());
+          for (const Float100 &value : solution.values_at(places, unknown))
+            if (rank == processes.rank())
+              result.push_back(is_finite(value) ? to_double(value) : 0);
+        }
+        return result;
+      };
+    }
+
     class MeshDiscretization : public Discretization
     {
     public:
       MeshDiscretization(const Settings &settings, const MeshStudy &study, SpaceChoice choice,
                          const std::shared_ptr<const MeshSpace> &space,
-                         const IntegratorSettings<double> &steps,
-                         const MeshSolution *guess = nullptr)
+                         const IntegratorSettings<double> &steps, const MeshSolution::Guess &guess)
         : settings(settings)
         , study(study)
         , choice(std::move(choice))
@@ -39,7 +65,10 @@ namespace SuperLDG::internal
 
       void advance_to(const Expression &time) override
       {
-        solution.advance_to(constant_value<double>(time));
+        if (histories)
+          histories->advance_to(constant_value<double>(time));
+        else
+          solution.advance_to(constant_value<double>(time));
       }
       StartChoice start() const override { return {study.problem.is_steady ? "steady" : "l2", ""}; }
       double scale() const override { return solution.system.scale; }
@@ -87,9 +116,21 @@ namespace SuperLDG::internal
         return list;
       }
 
+      void watch_histories(const double accuracy, const EventsOf subject) override
+      {
+        if (!settings.quantities.histories.empty())
+          quantities().histories =
+            &histories.emplace(quantities().source_of_histories(), settings.quantities.histories,
+                               std::max(accuracy, steps.tolerance), subject);
+        if (histories)
+          histories->start();
+      }
+
       void watch_events(const double accuracy, const EventsOf subject) override
       {
-        events.emplace(quantities().event_finder(std::max(accuracy, steps.tolerance), subject));
+        const QuantitySource<double> source = quantities().source_of_events();
+        events.emplace(histories ? histories->recording(source) : source,
+                       std::max(accuracy, steps.tolerance), subject);
       }
       void search_events_until(const Expression &time) override
       {
@@ -106,7 +147,7 @@ namespace SuperLDG::internal
         controlled.progress = [this](double /*time*/) { steps.progress(study.initial_time); };
         return std::make_unique<MeshDiscretization>(
           settings, study, finer, study.source->space(finer, processes), controlled,
-          study.problem.is_steady ? &solution : nullptr);
+          study.problem.is_steady ? solution.as_guess() : nullptr);
       }
 
       std::map<std::string, Error> errors(const Truth &truth) const override
@@ -330,6 +371,7 @@ namespace SuperLDG::internal
       mutable MeshSolution solution;
       const Communicator &processes;
       mutable std::optional<MeshQuantities> rules;
+      std::optional<HistoryRecorder<double>> histories;
       std::optional<EventFinder<double>> events;
       std::vector<Variation> variations;
       /** For each owned cell. The second are for what the solution itself does not show. */
@@ -348,6 +390,7 @@ namespace SuperLDG::internal
     IntegratorSettings<double> steps =
       settings.integrator_for(key, width_range_of(*space), options);
     steps.tolerance = std::max(steps.tolerance, settings.back_end->capabilities.least_tolerance);
-    return std::make_unique<MeshDiscretization>(settings, study, choice, space, steps);
+    return std::make_unique<MeshDiscretization>(
+      settings, study, choice, space, steps, options.guess ? guess_from(*options.guess) : nullptr);
   }
 } // namespace SuperLDG::internal

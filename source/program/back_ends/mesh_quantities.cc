@@ -20,14 +20,26 @@ namespace SuperLDG::internal
         throw InputError("it varies in space. Put at(), integral() or the like around it");
     }
 
-    bool holds_event(const Expression &expression, const MeshStudy &study)
+    /** Calls @p visit with each reduction that an expression holds, at any depth. */
+    void for_each_reduction(const Expression &expression, const MeshStudy &study,
+                            const std::function<void(unsigned int number)> &visit)
     {
       for (const unsigned int variable : expression.state_variables())
         if (const auto [kind, index] = Variable::with_number(variable);
-            kind == Variable::placeholder && (study.reductions[index].kind == Kind::when ||
-                                              holds_event(study.reductions[index].argument, study)))
-          return true;
-      return false;
+            kind == Variable::placeholder)
+        {
+          visit(index);
+          for_each_reduction(study.reductions[index].argument, study, visit);
+        }
+    }
+
+    bool holds_event(const Expression &expression, const MeshStudy &study)
+    {
+      bool holds = false;
+      for_each_reduction(expression, study, [&](const unsigned int number) {
+        holds = holds || study.reductions[number].kind == Kind::when;
+      });
+      return holds;
     }
 
     bool is_of_events_alone(const Expression &expression, const MeshStudy &study)
@@ -65,12 +77,9 @@ namespace SuperLDG::internal
         if (!derivative_by(reduction.argument, Variable::rate, c).is_zero() &&
             !uses(study.form.source[c], Variable::rate))
           throw InputError("only the rate of an unknown that evolves is known");
-      if (reduction.kind == Kind::when)
-      {
-        require_no_field(reduction.argument);
-        if (study.problem.is_steady || holds_event(reduction.argument, study))
-          throw InputError("a steady problem has no events, and when() cannot stand inside when()");
-      }
+      if (reduction.kind == Kind::when &&
+          (study.problem.is_steady || holds_event(reduction.argument, study)))
+        throw InputError("a steady problem has no events, and when() cannot stand inside when()");
       return reduction;
     }
   } // namespace
@@ -89,13 +98,37 @@ namespace SuperLDG::internal
           compares = true;
           return plain(x);
         };
+    std::set<unsigned int> of_other_times; // the events, and the histories but for initial()
+    const auto add_in_time = [&](const std::string &name, const Expression &argument) {
+      require_no_field(argument);
+      for_each_reduction(argument, *study, [&](const unsigned int number) {
+        if (of_other_times.count(number) != 0)
+          throw InputError(misplaced_history);
+      });
+      if (name != "initial")
+        of_other_times.insert(study->reductions.size() - 1);
+      if (name == "when")
+        return;
+      if (study->problem.is_steady)
+        throw InputError("a steady problem has no past");
+
+      QuantityHistory &history = quantities.histories.emplace_back(
+        QuantityHistory{QuantityHistory::kinds().at(name), {}, statement.domain.box()});
+      history.add_part(argument);
+      for_each_reduction(argument, *study, [&](const unsigned int number) {
+        history.add_part(study->reductions[number].argument);
+      });
+    };
+
     const auto define = [&](const std::string &name, const Kind kind, const std::size_t least,
                             const std::size_t most) {
       grammar.functions[name] =
-        with_arguments(least, most, [&, kind](const std::vector<Expression> &x) {
+        with_arguments(least, most, [&, name, kind](const std::vector<Expression> &x) {
           statement.form.notation.require_number(x[0], "its argument");
           study->reductions.push_back(checked({kind, system.in_integrand(x[0], "its argument")},
                                               {x.begin() + 1, x.end()}, *study));
+          if (kind >= Kind::when)
+            add_in_time(name, study->reductions.back().argument);
           return variable_for(Variable::placeholder, study->reductions.size() - 1);
         });
     };
@@ -105,6 +138,8 @@ namespace SuperLDG::internal
     define("maximum", Kind::maximum, 1, 1);
     define("minimum", Kind::minimum, 1, 1);
     define("when", Kind::when, 1, 1);
+    for (const auto &history : QuantityHistory::kinds())
+      define(history.first, Kind::history, 1, 1);
     for (const char *name : {"face_integral", "gauss", "lobatto", "radau_left", "radau_right"})
       grammar.functions[name] = [](const std::vector<Expression> & /*x*/) -> Expression {
         throw InputError("it is for boxes. A general mesh has at, integral, boundary_integral, "

@@ -22,10 +22,12 @@ namespace SuperLDG::internal
     }
   }
 
-  Float100 MeshSnapshot::value_at(const std::array<double, 3> &point,
-                                  const unsigned int unknown) const
+  std::vector<Float100> MeshSnapshot::values_at(const std::vector<std::array<double, 3>> &points,
+                                                const unsigned int unknown) const
   {
-    return StateValues(*form, state).at_places({point}, variable_for(Variable::value, unknown))[0];
+    const std::vector<double> values =
+      StateValues(*form, state).at_places(points, variable_for(Variable::value, unknown));
+    return {values.begin(), values.end()};
   }
 
   OutputFields MeshSnapshot::fields_with(const NamedFields &others, const std::string &format) const

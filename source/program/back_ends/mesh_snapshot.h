@@ -15,7 +15,8 @@ namespace SuperLDG::internal
     MeshSnapshot(const MeshSolution &solution, std::shared_ptr<const FormOperator> form,
                  std::vector<double> error = {});
 
-    Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const override;
+    std::vector<Float100> values_at(const std::vector<std::array<double, 3>> &points,
+                                    unsigned int unknown) const override;
     OutputFields fields(const std::string &format) const override
     {
       return fields_with({}, format);

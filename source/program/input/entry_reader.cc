@@ -16,8 +16,10 @@ namespace SuperLDG::internal
   {
     for (const ParameterEntry &entry : parameter_entries())
       defaults[entry.path] = entry.default_value;
+    constants.insert(parameters.swept.begin(), parameters.swept.end());
     if (!is("Problem/Constants", "none"))
-      constants = parse_constants(text("Problem/Constants"), prefix("Problem/Constants"));
+      constants = parse_constants(text("Problem/Constants"), prefix("Problem/Constants"), constants,
+                                  constants);
   }
 
   std::string EntryReader::prefix(const std::string &path) const
@@ -81,6 +83,29 @@ namespace SuperLDG::internal
       fail(path, "the items of a list are separated by commas, not by spaces as in '" +
                    abbreviate(typed) + "'.");
     return parse_expression(typed, symbols, prefix(path)).named(path);
+  }
+
+  std::vector<Expression> EntryReader::range(const std::string &path, const std::string &typed,
+                                             const Symbols &symbols) const
+  {
+    constexpr double rounding = 1e-9;
+    std::vector<Expression> parts;
+    for (const std::string &part :
+         typed.find('?') == std::string::npos ? split_list(typed, ':') : std::vector{typed})
+      parts.push_back(item(path, part, symbols));
+    if (parts.size() == 1)
+      return parts;
+
+    const double count = parts.size() == 3 && number(path, parts[1]) != 0
+                           ? number(path, (parts[2] - parts[0]) / parts[1])
+                           : -1;
+    if (!(count >= 0 && count < max_list_length))
+      fail(path, "a range is FIRST:STEP:LAST with a step towards LAST, and holds at most " +
+                   std::to_string(max_list_length) + " values.");
+    std::vector<Expression> values;
+    for (int i = 0; i <= count + rounding; ++i)
+      values.push_back(i > count - rounding ? parts[2] : parts[0] + i * parts[1]);
+    return values;
   }
 
   std::vector<Expression> EntryReader::expressions(const std::string &path,

@@ -25,30 +25,6 @@ namespace SuperLDG::internal
       return shape;
     }
 
-    /** One time, or FIRST:STEP:LAST. */
-    std::vector<Expression> times_in(const EntryReader &entries, const std::string &item,
-                                     const Symbols &symbols)
-    {
-      constexpr double max_times = 10'000, rounding = 1e-9;
-      const std::string path = "Output/Times";
-      std::vector<Expression> parts;
-      for (const std::string &part :
-           item.find('?') == std::string::npos ? split_list(item, ':') : std::vector{item})
-        parts.push_back(entries.item(path, part, symbols));
-      if (parts.size() == 1)
-        return parts;
-
-      const double count = parts.size() == 3 && entries.number(path, parts[1]) > 0
-                             ? entries.number(path, (parts[2] - parts[0]) / parts[1])
-                             : -1;
-      if (!(count >= 0 && count < max_times))
-        entries.fail(path, "a range is FIRST:STEP:LAST with a positive step, and holds at most " +
-                             general(max_times) + " times.");
-      std::vector<Expression> times;
-      for (int i = 0; i <= count + rounding; ++i)
-        times.push_back(i > count - rounding ? parts[2] : parts[0] + i * parts[1]);
-      return times;
-    }
   } // namespace
 
   void Settings::read_times(const EntryReader &entries)
@@ -62,7 +38,7 @@ namespace SuperLDG::internal
 
     std::map<double, Expression> by_value;
     for (const std::string &item : entries.items(path))
-      for (const Expression &time : times_in(entries, item, symbols))
+      for (const Expression &time : entries.range(path, item, symbols))
       {
         const double value = entries.number(path, time);
         if (problem.is_steady)
@@ -101,10 +77,12 @@ namespace SuperLDG::internal
       if (measure_registry().find(name) != nullptr && !contains(measures, name))
         measures.push_back(name);
 
-    for (const FieldId &field : problem.fields())
+    // The column of a further field gives way to a quantity.
+    for (const MeasuredField &field : problem.measured_fields)
       for (const std::string &measure : measures)
         for (const Quantity &quantity : quantities.list)
-          if (quantity.name == problem.name_of(field) + "_" + measure)
+          if (quantity.name == field.name + "_" + measure && !field.is_auxiliary &&
+              field.name == problem.name_of(field.id))
             entries.fail("Output/Quantities", "'" + quantity.name + "' would head two columns.");
     if (measures.empty() && quantities.list.empty() && !entries.has("Output/Accuracy"))
       entries.fail(path, "without a measure, give Output/Quantities.");
@@ -132,6 +110,40 @@ namespace SuperLDG::internal
     if (normalize)
       notes.emplace_back(
         "The L1 norms are divided by the size of the domain, and the L2 norms by its root.");
+  }
+
+  void Settings::read_resolution(const EntryReader &entries)
+  {
+    const std::string path = "Output/Orders against";
+    if (!entries.has(path))
+      return;
+    if (accuracy > 0 || steps.size() > 1)
+      entries.fail(path,
+                   "it is for a table over the meshes, and not for an answer or a table in time.");
+
+    Symbols symbols = entries.constants;
+    symbols.emplace("N", variable_for(number_of_cells));
+    symbols.emplace("k", variable_for(degree_of_space));
+    symbols.emplace("h", variable_for(face_width));
+    resolution = entries.expression(path, symbols);
+    if (!resolution->depends_on(number_of(variable_for(number_of_cells))) &&
+        !resolution->depends_on(number_of(variable_for(face_width))))
+      entries.fail(path, "it must depend on N or h.");
+    notes.push_back("The observed orders are against " + entries.text(path) + ", in place of N.");
+  }
+
+  double Settings::resolution_of(const Row &row) const
+  {
+    if (!resolution)
+      return 0;
+    const double value = Evaluator<double>(
+      resolution->substitute({{number_of(variable_for(number_of_cells)), row.cells},
+                              {number_of(variable_for(degree_of_space)), row.degree},
+                              {number_of(variable_for(face_width)), exact_number(row.h)}}))({});
+    if (!(value > 0 && value < HUGE_VAL))
+      throw InputError("Output/Orders against: it is " + general(value) +
+                       ", but must be positive.");
+    return value;
   }
 
   void Settings::read_accuracy(const EntryReader &entries)

@@ -53,6 +53,10 @@ namespace SuperLDG::internal
                                      {"Problem/Constants", "",
                                       "Names for all other expressions, such as: omega = 2*pi, eps "
                                       "= 1e-3. Each may use those before it."},
+                                     {"Problem/Sweep", "",
+                                      "Constants that take several values, in all combinations, "
+                                      "such as: eps = 1e-2, 1e-4; theta = 0.6:0.2:1. "
+                                      "They override Constants, which may use them."},
                                      {"Problem/Initial time", "0",
                                       "Where the run starts. All other times are absolute."},
                                      {"Problem/Final time", "1", "T, not before the initial time."},
@@ -118,41 +122,45 @@ namespace SuperLDG::internal
 
     Entries discretization_entries()
     {
-      return {{"Discretization/Degrees", "",
-               "A list of polynomial degrees k. Required, unless Output/Accuracy is given."},
-              {"Discretization/Space", "Q",
-               "Q for degree k in each direction, or P for the total degree k."},
-              {"Discretization/Scheme", "ldg", "ldg, ultra-weak, interior-penalty or direct."},
-              {"Discretization/Traces", "",
-               "A scheme in full, such as hat(u) = left(u); hat(q) = right(q)."},
-              {"Discretization/Traces y", "", "The same across y. By default as across x."},
-              {"Discretization/Traces z", "", "The same across z. By default as across x."},
-              {"Discretization/Flux", "auto",
-               "left or right: the side from which the trace of u comes. With auto it follows the "
-               "flow, else the boundary pair, else it is left. One for all directions, or a list."},
-              {"Discretization/Flux weight", "1",
-               "theta, the share of that side in the trace of u, and of the other in that of q. "
-               "1/2 is the central flux. One for all directions, or a list."},
-              {"Discretization/Upwind weight", "1",
-               "lambda >= 1/2, the share of the upwind side for Problem/Convection. One for all "
-               "directions, or a list."},
-              {"Discretization/Penalty", "0",
-               "tau >= 0, which adds tau times the jump of u to the diffusive flux. An expression "
-               "in k and in h, the smaller of the two cells."},
-              {"Discretization/Numerical flux", "auto",
-               "For Problem/Convective flux, or (F(u))_x in an equation: one of " +
-                 join(numerical_flux_registry().names(), ", ") +
-                 ", or an expression in u_left and u_right. With auto it is godunov, and for a "
-                 "system lax-friedrichs."},
-              {"Discretization/Initial data", "auto",
-               "A list out of " + join(initial_data_registry().names(), ", ") +
-                 ". With auto, each run takes the first of corrected, gauss-radau and l2 that is "
-                 "defined and whose terms fall."},
-              {"Discretization/Correction level", "k",
-               "The number l of correction terms, from 0 to k. It may use k."},
-              {"Discretization/Correction weights", "",
-               "A factor for each term of the corrected initial data. Missing ones are 1, and "
-               "spare ones are ignored."}};
+      return {
+        {"Discretization/Degrees", "",
+         "A list of polynomial degrees k. Required, unless Output/Accuracy is given."},
+        {"Discretization/Space", "Q",
+         "Q for degree k in each direction, or P for the total degree k."},
+        {"Discretization/Scheme", "ldg", "ldg, ultra-weak, interior-penalty or direct."},
+        {"Discretization/Traces", "",
+         "A scheme in full, such as hat(u) = left(u); hat(q) = right(q)."},
+        {"Discretization/Traces y", "", "The same across y. By default as across x."},
+        {"Discretization/Traces z", "", "The same across z. By default as across x."},
+        {"Discretization/Flux", "auto",
+         "left or right: the side from which the trace of u comes. With auto it follows the "
+         "flow, else the boundary pair, else it is left. One for all directions, or a list."},
+        {"Discretization/Flux weight", "1",
+         "theta, the share of that side in the trace of u, and of the other in that of q. "
+         "1/2 is the central flux. One for all directions, or a list."},
+        {"Discretization/Upwind weight", "1",
+         "lambda >= 1/2, the share of the upwind side for Problem/Convection. One for all "
+         "directions, or a list."},
+        {"Discretization/Penalty", "0",
+         "tau >= 0, which adds tau times the jump of u to the diffusive flux. An expression "
+         "in k and in h, the smaller of the two cells."},
+        {"Discretization/Numerical flux", "auto",
+         "For Problem/Convective flux, or (F(u))_x in an equation: one of " +
+           join(numerical_flux_registry().names(), ", ") +
+           ", or an expression in u_left and u_right. With auto it is godunov, and for a "
+           "system lax-friedrichs."},
+        {"Discretization/Initial data", "auto",
+         "A list out of " + join(initial_data_registry().names(), ", ") +
+           ". With auto, each degree takes the first of corrected, gauss-radau and l2 that is "
+           "defined and whose terms fall. The scheme's own projection is projection."},
+        {"Discretization/Correction level", "k",
+         "The number l of correction terms, from 0 to k. It may use k."},
+        {"Discretization/Correction solves", "auto",
+         "How many solves with the scheme correct the start. It may use k. With 0 it takes the "
+         "correction functions where those are defined."},
+        {"Discretization/Correction weights", "",
+         "A factor for each term of the corrected initial data. Missing ones are 1, and "
+         "spare ones are ignored."}};
     }
 
     Entries time_entries()
@@ -212,6 +220,9 @@ namespace SuperLDG::internal
         {"Output/Filter splines", "",
          "The number of B-splines of the filter, by default 2k+1. It may use k."},
         {"Output/Filter scale", "1", "Their scale, as a multiple of the greatest width of a cell."},
+        {"Output/Orders against", "",
+         "What takes the place of N in the observed orders, such as N/log(N). It may use N, k and "
+         "h."},
         {"Output/Normalize", "false",
          "Divide L1 norms by the size of the domain, and L2 norms by its root: true or false."},
         {"Output/Fields", "none",

@@ -1,6 +1,9 @@
 #include <superldg/base/text.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/input/settings.h>
+#include <superldg/program/input/sweep.h>
+
+#include <deal.II/base/multithread_info.h>
 
 namespace SuperLDG::internal
 {
@@ -87,6 +90,12 @@ namespace SuperLDG::internal
     read_time(entries);
     back_end->complete(entries, *this);
     read_conventions(entries);
+    read_resolution(entries);
+    swept = values_of(entries.parameters);
+    for (const auto &constant : swept)
+      if (any_of(quantities.list,
+                 [&](const Quantity &other) { return other.name == constant.first; }))
+        entries.fail("Output/Quantities", "'" + constant.first + "' would head two columns.");
     if (runs.size() * times.size() > max_rows)
       entries.fail("Mesh/Cells", "the study has " + std::to_string(runs.size() * times.size()) +
                                    " rows; the limit is " + std::to_string(max_rows) + ".");
@@ -103,6 +112,11 @@ namespace SuperLDG::internal
         effective.set("Problem/" + term.name, "", "auto");
     if (measures.empty() && !entries.was_set("Output/Measures"))
       effective.set("Output/Measures", "none", "auto");
+  }
+
+  unsigned int Settings::n_threads() const
+  {
+    return threads == 0 ? dealii::MultithreadInfo::n_threads() : threads;
   }
 
   bool Settings::needs_references() const

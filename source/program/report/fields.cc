@@ -48,8 +48,10 @@ namespace SuperLDG::internal
     const Grid &grid = *comparison.space.grid;
     const Problem &problem = comparison.problem;
     BoxFields<Number> fields(comparison.space, format, comparison.time);
-    for (const FieldId &field : problem.fields())
-      fields.add_polynomials(problem.name_of(field), grid.degree, comparison.coefficients(field));
+    for (std::size_t i = 0; i < comparison.fields.size(); ++i)
+      if (const std::vector<Number> &coefficients = comparison.fields[i].coefficients;
+          !problem.measured_fields[i].is_auxiliary || std::isfinite(max_norm(coefficients)))
+        fields.add_polynomials(problem.measured_fields[i].name, grid.degree, coefficients.data());
     // Errors are formed in working precision, and an exact solution need not be finite on a face.
     const auto add_projected = [&](const std::string &name, const unsigned int degree,
                                    const Field<Number> &field) {
@@ -62,7 +64,7 @@ namespace SuperLDG::internal
     for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
     {
       const std::string suffix = problem.n_stated_unknowns == 1 ? "" : "_" + problem.unknowns[c];
-      FieldError<Number> error(comparison, nullptr, {c});
+      FieldError<Number> error(comparison, nullptr, c);
       const auto error_field = [&error](const int what) {
         return Field<Number>{[&error, what](const std::vector<MultiIndex> & /*derivatives*/) {
           return [&error, what](const std::size_t cell, const TensorPoints<Number> &points,
@@ -78,8 +80,8 @@ namespace SuperLDG::internal
         continue;
       const unsigned int degree = 2 * grid.degree + 3;
       add_projected("filtered" + suffix, degree,
-                    filtered_field(comparison.space, comparison.coefficients({c}), nullptr,
-                                   comparison.conventions.filter));
+                    filtered_field(comparison.space, comparison.fields[c].coefficients.data(),
+                                   nullptr, comparison.conventions.filter));
       add_projected("filtered_error" + suffix, degree,
                     error_field(FieldError<Number>::filtered_values));
     }
@@ -90,22 +92,21 @@ namespace SuperLDG::internal
   std::string coefficients_text(const Comparison<Number> &comparison)
   {
     const Grid &grid = *comparison.space.grid;
-    const std::vector<FieldId> fields = comparison.problem.fields();
     std::string text = "time";
     for (unsigned int d = 0; d < grid.dim; ++d)
       text += std::string(",") + "xyz"[d] + ",h" + "xyz"[d];
-    for (const FieldId &field : fields)
+    for (const MeasuredField &field : comparison.problem.measured_fields)
       for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
-        text += "," + comparison.problem.name_of(field) + "_" + std::to_string(i);
+        text += "," + field.name + "_" + std::to_string(i);
     for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
     {
       text += "\n" + full_text(comparison.time);
       for (unsigned int d = 0; d < grid.dim; ++d)
         text += "," + full_text(comparison.space.interval(cell, d).lower) + "," +
                 full_text(comparison.space.interval(cell, d).width);
-      for (const FieldId &field : fields)
+      for (const ComputedField<Number> &field : comparison.fields)
         for (std::size_t i = 0; i < grid.dofs_per_cell; ++i)
-          text += "," + full_text(comparison.coefficients(field)[cell * grid.dofs_per_cell + i]);
+          text += "," + full_text(field.coefficients[cell * grid.dofs_per_cell + i]);
     }
     return text + "\n";
   }

@@ -35,33 +35,70 @@ namespace SuperLDG::internal
       return row.initial_data + "-k" + std::to_string(row.degree);
     }
 
-    Plot convergence_plot(const Report &report, const Sweep &sweep, const std::string &field)
+    /** With a tick for each row. */
+    Plot empty_plot(const Report &report, const Refinement &refinement, const std::string &title)
     {
-      Plot plot{label_of(field) + ": " + sweep.title(),
-                {report.is_in_time ? "1 / step" : "cells N", true},
-                {"error", true},
-                {}};
-      for (const Row *row : sweep.rows)
+      Plot plot{title, {report.is_in_time ? "1 / step" : "cells N", true}, {"error", true}, {}};
+      for (const Row *row : refinement.rows)
         plot.x.ticks.emplace_back(resolution_of(*row), report.is_in_time
                                                          ? general(resolution_of(*row), 3)
                                                          : std::to_string(row->cells));
+      return plot;
+    }
+
+    Series series_of(const Refinement &refinement, const ReportColumn &column,
+                     const std::string &label, const std::size_t style)
+    {
+      Series series{label, {}, static_cast<unsigned int>(style)};
+      for (const Row *row : refinement.rows)
+        if (const auto value = reliable_value(*row, column.name()))
+          series.points.emplace_back(resolution_of(*row), *value);
+      return series;
+    }
+
+    /** One for each column, start and degree at the last time, with a line for each swept value. */
+    std::vector<Figure> swept_figures(const Report &report)
+    {
+      std::map<std::pair<std::string, unsigned int>, std::map<std::size_t, Refinement>> groups;
+      for (const Refinement &refinement : refinements_of(report))
+        groups[{refinement.requested_start, refinement.finest().degree}][refinement.swept_case] =
+          refinement;
+
+      std::vector<Figure> figures;
+      for (const auto &[key, cases] : groups)
+        for (const ReportColumn &column : report.columns)
+        {
+          const Refinement &first = cases.begin()->second;
+          const std::string degree = std::to_string(key.second);
+          Plot plot = empty_plot(report, first,
+                                 column.name() + ": k = " + degree + ", " + first.circumstances());
+          for (const auto &[number, refinement] : cases)
+            plot.series.push_back(
+              series_of(refinement, column, text_of(report.cases[number]), plot.series.size()));
+          add_figure(figures, "convergence-" + key.first + "-k" + degree + "-" + column.name(),
+                     "Convergence of " + column.name() + ", for each swept value.", plot);
+        }
+      return figures;
+    }
+
+    Plot convergence_plot(const Report &report, const Refinement &refinement,
+                          const std::string &field)
+    {
+      Plot plot = empty_plot(report, refinement, label_of(field) + ": " + refinement.title());
       std::map<double, Series> lowest_of_order;
       for (const ReportColumn &column : report.columns)
       {
-        if (column.field != field || (column.is_value && !sweep.last_order(column)))
+        if (column.field != field || (column.is_value && !refinement.last_order(column)))
           continue;
-        Series series{column.name(), {}, static_cast<unsigned int>(plot.series.size())};
-        for (const Row *row : sweep.rows)
-          if (const auto value = reliable_value(*row, column.name()))
-            series.points.emplace_back(resolution_of(*row), *value);
+        const Series series = series_of(refinement, column, column.name(), plot.series.size());
         plot.series.push_back(series);
         // Without a theory, the one reference slope is that of the best approximation.
-        const std::optional<double> order =
+        const std::optional<Prediction> slope =
           column.measure == "l2" && !column.is_quantity() && !report.is_in_time
-            ? sweep.finest().degree + 1
-            : sweep.predicted_order(column);
-        if (order && series.points.size() > 1)
-          if (Series &lowest = lowest_of_order[*order];
+            ? Prediction{refinement.finest().degree + 1.}
+            : refinement.prediction(column);
+        if (slope && series.points.size() > 1)
+          if (Series &lowest = lowest_of_order[slope->order];
               lowest.points.empty() || series.points.back().second < lowest.points.back().second)
             lowest = series;
       }
@@ -94,8 +131,10 @@ namespace SuperLDG::internal
     Plot pointwise_plot(const RunResult &run)
     {
       const Row &row = run.rows.back();
-      Plot plot{
-        "N = " + std::to_string(row.cells) + ", " + Sweep{{&row}}.title(), {"x"}, {"u - u_h"}, {}};
+      Plot plot{"N = " + std::to_string(row.cells) + ", " + Refinement{{&row}}.title(),
+                {"x"},
+                {"u - u_h"},
+                {}};
       const auto add = [&](Series series, const std::vector<ErrorProfile::Point> &points) {
         for (const auto &[x, error] : points)
           series.points.emplace_back(x, error);
@@ -118,7 +157,7 @@ namespace SuperLDG::internal
     Plot filter_plot(const RunResult &run)
     {
       const Row &row = run.rows.back();
-      Plot plot{"N = " + std::to_string(row.cells) + ", " + Sweep{{&row}}.title(),
+      Plot plot{"N = " + std::to_string(row.cells) + ", " + Refinement{{&row}}.title(),
                 {"x"},
                 {"size of the error", true},
                 {{"before the filter", {}, 0, Series::Line::solid, false},
@@ -191,34 +230,37 @@ namespace SuperLDG::internal
 
   std::vector<Figure> make_figures(const Report &report)
   {
+    if (report.is_swept())
+      return swept_figures(report);
+
     std::vector<std::string> fields;
     for (const ReportColumn &column : report.columns)
       if (fields.empty() || fields.back() != column.field)
         fields.push_back(column.field);
 
     std::vector<Figure> figures;
-    for (const Sweep &sweep : sweeps_of(report))
+    for (const Refinement &refinement : refinements_of(report))
     {
-      if (sweep.finest().time != report.runs.front().rows.back().time)
+      if (refinement.finest().time != report.runs.front().rows.back().time)
         continue;
       for (const std::string &field : fields)
-        add_figure(figures, "convergence-" + run_name(sweep.finest()) + "-" + label_of(field),
+        add_figure(figures, "convergence-" + run_name(refinement.finest()) + "-" + label_of(field),
                    "Convergence of " + label_of(field) +
                      ". Each dashed line falls with the order at its end.",
-                   convergence_plot(report, sweep, field));
+                   convergence_plot(report, refinement, field));
       const auto shown =
         std::find_if(report.runs.rbegin(), report.runs.rend(), [&](const RunResult &run) {
           const auto &errors = run.rows.back().errors;
-          return run_name(run.rows.back()) == run_name(sweep.finest()) &&
+          return run_name(run.rows.back()) == run_name(refinement.finest()) &&
                  any_of(errors, [](const auto &entry) { return entry.second.is_reliable(); });
         });
       if (shown != report.runs.rend())
         add_figure(
-          figures, "pointwise-" + run_name(sweep.finest()),
+          figures, "pointwise-" + run_name(refinement.finest()),
           "The error of u over a few cells. With superconvergence it crosses zero at the marks.",
           pointwise_plot(*shown));
       if (shown != report.runs.rend() && !shown->profile.filtered_cells.empty())
-        add_figure(figures, "filtered-" + run_name(sweep.finest()),
+        add_figure(figures, "filtered-" + run_name(refinement.finest()),
                    "The size of the error before and after the SIAC filter.", filter_plot(*shown));
     }
     for (const std::string &field : fields)

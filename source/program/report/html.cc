@@ -64,28 +64,32 @@ pre { background: #f5f5f5; padding: 0.8rem; }
                          table_row(symbols, "th") + table_row(head, "th") + "</thead><tbody>\n";
       for (const auto &row : table.rows)
         html += table_row(row);
-      return html + "</tbody>" +
-             (table.predicted.empty() ? "" : "<tfoot>" + table_row(table.predicted) + "</tfoot>") +
+      std::string foot;
+      for (const auto &row : table.predicted)
+        foot += table_row(row);
+      return html + "</tbody>" + (foot.empty() ? "" : "<tfoot>" + foot + "</tfoot>") +
              "</table></div>\n";
     }
 
-    std::string verdict(const std::optional<double> observed, const std::optional<double> predicted)
+    std::string verdict(const std::optional<double> observed,
+                        const std::optional<Prediction> &predicted)
     {
       if (!observed)
         return "<td>no order</td>";
       if (!predicted)
         return "<td>" + fixed(*observed, 2) + ", no prediction</td>";
-      const bool reached = *observed >= *predicted - order_slack;
+      const bool reached = *observed >= predicted->order - order_slack;
       const std::string start = reached ? "<td class=\"reached\">" : "<td class=\"below\">";
       const std::string verdict = reached ? " reaches " : " is below ";
-      return start + fixed(*observed, 2) + verdict + general(*predicted) + "</td>";
+      return start + fixed(*observed, 2) + verdict + general(predicted->order) +
+             (predicted->is_of_symbol ? " (Fourier)" : "") + "</td>";
     }
 
-    std::string verdicts(const Report &report, const std::vector<Sweep> &sweeps)
+    std::string verdicts(const Report &report, const std::vector<Refinement> &refinements)
     {
       std::vector<std::string> head = {"measure", "symbol", "meaning"};
-      for (const Sweep &sweep : sweeps)
-        head.push_back(sweep.title());
+      for (const Refinement &refinement : refinements)
+        head.push_back(refinement.title());
       std::string html = "<p>The observed order on the finest mesh that gives one, against the "
                          "order that theory predicts for the corrected start, with a slack of " +
                          general(order_slack) + ".</p>\n" +
@@ -93,12 +97,13 @@ pre { background: #f5f5f5; padding: 0.8rem; }
                          "</thead><tbody>\n";
       for (const ReportColumn &column : report.columns)
       {
-        if (!any_of(sweeps, [&](const Sweep &sweep) { return sweep.has(column); }))
+        if (!any_of(refinements,
+                    [&](const Refinement &refinement) { return refinement.has(column); }))
           continue;
         html += "<tr>" + element("th", column.name()) + element("td", symbol_of(column)) +
                 element("td", column.description);
-        for (const Sweep &sweep : sweeps)
-          html += verdict(sweep.last_order(column), sweep.predicted_order(column));
+        for (const Refinement &refinement : refinements)
+          html += verdict(refinement.last_order(column), refinement.prediction(column));
         html += "</tr>\n";
       }
       return html + "</tbody></table></div>\n";
@@ -190,7 +195,7 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       std::string html = "<div class=\"scroll\"><table>\n";
       for (const auto &[key, value] : report.problem)
       {
-        const bool is_formula = key == "Equation" || key == "Discretized as" ||
+        const bool is_formula = key == "Equation" || key.rfind("Discretized as", 0) == 0 ||
                                 lower_case(key).find("traces") != std::string::npos;
         html += "<tr>" + element("th", key) + "<td>" +
                 (is_formula ? "<span class=\"math\">" + mathematics(value) + "</span>"
@@ -223,19 +228,32 @@ pre { background: #f5f5f5; padding: 0.8rem; }
       return html + "</nav>\n" + body + "\n</body></html>\n";
     }
 
-    /** Of the last run. */
+    /** Of the last run, and of that of each swept case. */
     std::vector<Figure> pictures_of(const Report &report)
     {
-      const RunResult &run = report.runs.back();
-      std::vector<Figure> pictures = solution_figures(run.picture);
+      std::map<std::size_t, const RunResult *> last_runs;
+      for (const RunResult &run : report.runs)
+        last_runs[run.swept_case] = &run;
+
+      std::vector<std::pair<std::string, SolutionPicture>> on_lines;
+      for (const auto &[number, run] : last_runs)
+        if (report.is_swept() && !run->picture.times.empty() && run->picture.y.empty())
+          on_lines.emplace_back(text_of(report.cases[number]), run->picture);
+      std::vector<Figure> pictures =
+        on_lines.empty() ? solution_figures(report.runs.back().picture) : swept_profiles(on_lines);
+
       for (const ReportColumn &column : report.columns)
       {
-        std::vector<std::pair<double, double>> points;
-        for (const Row &row : run.rows)
-          if (column.is_quantity() && row.errors.count(column.name()) != 0)
-            points.emplace_back(row.time, row.errors.at(column.name()).value);
-        for (const Figure &figure : quantity_figure(column.name(), points))
-          pictures.push_back(figure);
+        std::vector<Curve> curves;
+        for (const auto &[number, run] : last_runs)
+        {
+          Curve &curve = curves.emplace_back(Curve{text_of(report.cases[number]), {}});
+          for (const Row &row : run->rows)
+            if (column.is_quantity() && run->rows.size() > 1 &&
+                row.errors.count(column.name()) != 0)
+              curve.points.emplace_back(row.time, row.errors.at(column.name()).value);
+        }
+        append_range(pictures, quantity_figure(column.name(), "time t", curves));
       }
       return pictures;
     }
@@ -257,12 +275,12 @@ pre { background: #f5f5f5; padding: 0.8rem; }
   std::string html_text(const Report &report, const std::vector<Figure> &figures,
                         const std::vector<Figure> &pictures)
   {
-    const std::vector<Sweep> sweeps = sweeps_of(report);
+    const std::vector<Refinement> refinements = refinements_of(report);
     std::string tables;
-    for (const Sweep &sweep : sweeps)
+    for (const Refinement &refinement : refinements)
     {
-      tables += element("h3", sweep.title()) + "\n";
-      for (const Table &table : tables_of(report, sweep, 5))
+      tables += element("h3", refinement.title()) + "\n";
+      for (const Table &table : tables_of(report, refinement, 5))
         tables += html_table(table);
     }
     const std::string plots =
@@ -271,7 +289,7 @@ pre { background: #f5f5f5; padding: 0.8rem; }
         : figures_of(figures);
     std::vector<std::pair<std::string, std::string>> sections = {
       {"Problem", problem_section(report)},
-      {"Orders", verdicts(report, sweeps)},
+      {"Orders", verdicts(report, refinements)},
       {"Plots", plots},
       {"Tables", tables}};
     sections.emplace(figures.empty() ? sections.begin() : sections.end(), "Solution",
@@ -299,8 +317,9 @@ pre { background: #f5f5f5; padding: 0.8rem; }
     for (const std::vector<Figure> *list : {&figures, &pictures})
       for (const Figure &figure : *list)
         replace_file(directory / figure.file_name, figure.svg);
-    if (!report.runs.back().picture.csv.empty())
-      replace_file(directory / "solution.csv", report.runs.back().picture.csv);
+    for (const RunResult &run : report.runs)
+      if (!run.picture.csv.empty())
+        replace_file(directory / ("solution" + run.picture.suffix + ".csv"), run.picture.csv);
     replace_file(directory / "tables.md", markdown_text(report));
     replace_file(directory / "tables.tex", latex_text(report));
     replace_file(directory / "report.html", html_text(report, figures, pictures));

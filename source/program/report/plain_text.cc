@@ -12,8 +12,7 @@ namespace SuperLDG::internal
     std::string screen_table(const Table &table)
     {
       std::vector<std::vector<std::string>> rows = table.rows;
-      if (!table.predicted.empty())
-        rows.push_back(table.predicted);
+      append_range(rows, table.predicted);
       std::vector<std::string> lines(rows.size() + 1);
       for (std::size_t pair = 0; pair <= table.measures.size(); ++pair)
       {
@@ -51,6 +50,17 @@ namespace SuperLDG::internal
       return "| " + join(cells, " | ") + " |\n";
     }
 
+    /** The value, and its uncertainty. Beyond the usual seven digits, all are true. */
+    std::pair<std::string, std::string> quantity_text(const Error &error)
+    {
+      constexpr double eighth_digit = 1e-8;
+      const double uncertainty = error.round_off + error.unresolved;
+      if (!error.full_value || !(uncertainty < eighth_digit * std::abs(error.value)))
+        return {scientific(error.value, 6), scientific(uncertainty, 1)};
+      const StatedValue stated = state_value(*error.full_value, uncertainty);
+      return {stated.value, stated.uncertainty};
+    }
+
     std::string csv_row(const Report &report, const Row &row)
     {
       std::vector<std::string> cells = {row.initial_data,          std::to_string(row.degree),
@@ -58,6 +68,8 @@ namespace SuperLDG::internal
                                         general(row.h, 15),        std::to_string(row.digits)};
       if (report.is_in_time)
         cells.push_back(general(row.step, 15));
+      for (const auto &constant : row.swept)
+        cells.push_back(general(constant.second, 15));
       std::vector<std::string> at_floor, unresolved;
       for (const ReportColumn &column : report.columns)
       {
@@ -68,10 +80,10 @@ namespace SuperLDG::internal
           continue;
         }
         const Error &error = entry->second;
-        cells.insert(cells.end(),
-                     {scientific(error.value, 6), error.order ? fixed(*error.order, 4) : ""});
+        const auto [value, uncertainty] = quantity_text(error);
+        cells.insert(cells.end(), {value, error.order ? fixed(*error.order, 4) : ""});
         if (column.is_quantity())
-          cells.push_back(scientific(error.round_off + error.unresolved, 1));
+          cells.push_back(uncertainty);
         if (!error.is_reliable())
           (error.unresolved > error.round_off ? unresolved : at_floor).push_back(column.name());
       }
@@ -86,6 +98,8 @@ namespace SuperLDG::internal
   {
     std::string text = "initial_data,degree,cells,time,h,digits,";
     text += report.is_in_time ? "step," : "";
+    for (const auto &constant : report.cases[0])
+      text += constant.first + ",";
     for (const ReportColumn &column : report.columns)
       text += column.name() + "," + column.name() + "_order," +
               (column.is_quantity() ? column.name() + "_uncertainty," : "");
@@ -99,11 +113,11 @@ namespace SuperLDG::internal
   std::string screen_text(const Report &report)
   {
     std::string text;
-    for (const Sweep &sweep : sweeps_of(report))
+    for (const Refinement &refinement : refinements_of(report))
     {
       std::vector<std::string> tables;
       for (std::size_t n_measures = 5; n_measures > 0 && tables.empty(); --n_measures)
-        for (const Table &table : tables_of(report, sweep, n_measures))
+        for (const Table &table : tables_of(report, refinement, n_measures))
         {
           tables.push_back(screen_table(table));
           if (n_measures > 1 && tables.back().find('\n') > screen_width)
@@ -112,7 +126,7 @@ namespace SuperLDG::internal
             break;
           }
         }
-      text += sweep.title() + ": errors and observed orders\n\n" + join(tables, "\n") + "\n";
+      text += refinement.title() + ": errors and observed orders\n\n" + join(tables, "\n") + "\n";
     }
     for (const std::string &note : notes_of(report))
       text += wrap("Note: " + note, screen_width, "      ") + "\n";
@@ -126,10 +140,10 @@ namespace SuperLDG::internal
       text += "- " + key + ": " + escape_markdown(value) + "\n";
     for (const std::string &note : notes_of(report))
       text += "\n" + escape_markdown(note) + "\n";
-    for (const Sweep &sweep : sweeps_of(report))
+    for (const Refinement &refinement : refinements_of(report))
     {
-      text += "\n## " + escape_markdown(sweep.title()) + "\n";
-      for (const Table &table : tables_of(report, sweep, 5))
+      text += "\n## " + escape_markdown(refinement.title()) + "\n";
+      for (const Table &table : tables_of(report, refinement, 5))
       {
         std::vector<std::string> head = {table.variable, "digits"};
         for (const std::string &measure : table.measures)
@@ -138,8 +152,8 @@ namespace SuperLDG::internal
           "\n" + markdown_row(head) + markdown_row(std::vector<std::string>(head.size(), "---:"));
         for (const auto &row : table.rows)
           text += markdown_row(row);
-        if (!table.predicted.empty())
-          text += markdown_row(table.predicted);
+        for (const auto &row : table.predicted)
+          text += markdown_row(row);
       }
     }
     return text;

@@ -66,14 +66,59 @@ namespace SuperLDG::internal
   std::vector<Figure> quantity_figure(const std::string &name,
                                       const std::vector<std::pair<double, double>> &against_time)
   {
+    return quantity_figure(name, "time t", {{"", against_time}});
+  }
+
+  std::vector<Figure> quantity_figure(const std::string &name, const std::string &variable,
+                                      const std::vector<Curve> &curves)
+  {
     constexpr std::size_t most_markers = 20;
-    if (against_time.size() < 2)
+    constexpr double range_for_logarithms = 50;
+    Plot plot{name, {variable}, {name}, {}};
+    double least = HUGE_VAL, greatest = -HUGE_VAL;
+    for (const Curve &curve : curves)
+    {
+      plot.series.push_back({curve.label, curve.points,
+                             static_cast<unsigned int>(plot.series.size()), Series::Line::solid,
+                             curve.points.size() <= most_markers});
+      for (const auto &point : curve.points)
+        std::tie(least, greatest) =
+          std::pair(std::min(least, point.first), std::max(greatest, point.first));
+    }
+    if (!(least < greatest))
       return {};
-    const Plot plot{
-      name,
-      {"time t"},
-      {name},
-      {{"", against_time, 0, Series::Line::solid, against_time.size() <= most_markers}}};
-    return {{"quantity-" + name + ".svg", "The quantity " + name + " against time.", plot.svg()}};
+
+    const bool is_in_time = variable == "time t";
+    plot.x.logarithmic = !is_in_time && least > 0 && greatest > range_for_logarithms * least;
+    return {{"quantity-" + name + ".svg",
+             "The quantity " + name + " against " + (is_in_time ? "time" : variable) + ".",
+             plot.svg()}};
+  }
+
+  std::vector<Figure>
+  swept_profiles(const std::vector<std::pair<std::string, SolutionPicture>> &pictures)
+  {
+    constexpr std::size_t most_curves = 12;
+    const std::size_t count = std::min(pictures.size(), most_curves);
+    std::vector<Figure> figures;
+    for (std::size_t c = 0; count > 0 && c < pictures[0].second.names.size(); ++c)
+    {
+      const std::string &name = pictures[0].second.names[c];
+      Plot plot{name, {"x"}, {name}, {}};
+      for (unsigned int curve = 0; curve < count; ++curve)
+      {
+        const auto &[label, picture] =
+          pictures[count == 1 ? 0 : curve * (pictures.size() - 1) / (count - 1)];
+        const std::vector<double> &values =
+          picture.values[picture.values.size() - picture.names.size() + c];
+        Series &series =
+          plot.series.emplace_back(Series{label, {}, curve, Series::Line::solid, false});
+        for (std::size_t j = 0; j < picture.x.size(); ++j)
+          series.points.emplace_back(picture.x[j], values[j]);
+      }
+      figures.push_back({"profile-" + std::to_string(c + 1) + ".svg",
+                         "The solution " + name + " along x, at the last time.", plot.svg()});
+    }
+    return figures;
   }
 } // namespace SuperLDG::internal

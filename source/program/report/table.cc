@@ -25,44 +25,55 @@ namespace SuperLDG::internal
       const double unit = std::pow(10., std::floor(std::log10(bound)));
       return "<" + scientific(std::ceil(bound / unit) * unit, 0);
     }
-
-    Table make_table(const Sweep &sweep, const std::vector<const ReportColumn *> &columns)
-    {
-      Table table{columns, {}, {}, {"theory", ""}};
-      for (const Row *row : sweep.rows)
-        table.rows.push_back({row->step > 0 ? general(row->step, 3) : std::to_string(row->cells),
-                              std::to_string(row->digits)});
-      if (sweep.finest().step > 0)
-        table.variable = "step";
-      bool has_prediction = false;
-      for (const ReportColumn *column : columns)
-      {
-        table.measures.push_back(column->name());
-        for (std::size_t i = 0; i < sweep.rows.size(); ++i)
-        {
-          const auto entry = sweep.rows[i]->errors.find(column->name());
-          const bool known = entry != sweep.rows[i]->errors.end();
-          table.rows[i].push_back(
-            known ? error_text(entry->second, !sweep.last_order(*column) && column->is_value) : "");
-          table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2)
-                                                               : "-");
-        }
-        const std::optional<double> predicted = sweep.predicted_order(*column);
-        table.predicted.insert(table.predicted.end(), {"", predicted ? general(*predicted) : "-"});
-        has_prediction = has_prediction || predicted;
-      }
-      if (!has_prediction)
-        table.predicted.clear();
-      return table;
-    }
   } // namespace
 
-  std::string Sweep::title() const
+  Table make_table(const Refinement &refinement, const std::vector<const ReportColumn *> &columns)
   {
-    return "k = " + std::to_string(finest().degree) + ", " + circumstances();
+    Table table{columns, {}, {}, {}};
+    for (const Row *row : refinement.rows)
+      table.rows.push_back({row->step > 0 ? general(row->step, 3) : std::to_string(row->cells),
+                            std::to_string(row->digits)});
+    if (refinement.finest().step > 0)
+      table.variable = "step";
+    for (const ReportColumn *column : columns)
+    {
+      table.measures.push_back(column->name());
+      for (std::size_t i = 0; i < refinement.rows.size(); ++i)
+      {
+        const auto entry = refinement.rows[i]->errors.find(column->name());
+        const bool known = entry != refinement.rows[i]->errors.end();
+        table.rows[i].push_back(
+          known ? error_text(entry->second, !refinement.last_order(*column) && column->is_value)
+                : "");
+        table.rows[i].push_back(known && entry->second.order ? fixed(*entry->second.order, 2)
+                                                             : "-");
+      }
+    }
+
+    for (const bool is_of_symbol : {false, true})
+    {
+      std::vector<std::string> row = {is_of_symbol ? "Fourier" : "theory", ""};
+      bool has_any = false;
+      for (const ReportColumn *column : columns)
+      {
+        const std::optional<Prediction> prediction = refinement.prediction(*column);
+        const bool is_here = prediction && prediction->is_of_symbol == is_of_symbol;
+        row.insert(row.end(), {"", is_here ? general(prediction->order) : "-"});
+        has_any = has_any || is_here;
+      }
+      if (has_any)
+        table.predicted.push_back(row);
+    }
+    return table;
   }
 
-  std::string Sweep::circumstances() const
+  std::string Refinement::title() const
+  {
+    return text_of(finest().swept) + (finest().swept.empty() ? "" : ", ") +
+           "k = " + std::to_string(finest().degree) + ", " + circumstances();
+  }
+
+  std::string Refinement::circumstances() const
   {
     std::vector<std::string> starts;
     for (const Row *row : rows)
@@ -73,12 +84,12 @@ namespace SuperLDG::internal
              : "t = " + general(finest().time, 10) + ", " + join(starts, " and ") + " initial data";
   }
 
-  bool Sweep::has(const ReportColumn &column) const
+  bool Refinement::has(const ReportColumn &column) const
   {
     return any_of(rows, [&](const Row *row) { return row->errors.count(column.name()) != 0; });
   }
 
-  std::optional<double> Sweep::last_order(const ReportColumn &column) const
+  std::optional<double> Refinement::last_order(const ReportColumn &column) const
   {
     for (auto row = rows.rbegin(); row != rows.rend(); ++row)
       if (const auto entry = (*row)->errors.find(column.name());
@@ -87,34 +98,36 @@ namespace SuperLDG::internal
     return std::nullopt;
   }
 
-  std::optional<double> Sweep::predicted_order(const ReportColumn &column) const
+  std::optional<Prediction> Refinement::prediction(const ReportColumn &column) const
   {
-    const auto entry = column.predicted_order.find(finest().degree);
-    return entry == column.predicted_order.end() ? std::nullopt : std::optional(entry->second);
+    const auto entry = column.predictions.find({swept_case, finest().degree});
+    return entry == column.predictions.end() ? std::nullopt : std::optional(entry->second);
   }
 
-  std::vector<Sweep> sweeps_of(const Report &report)
+  std::vector<Refinement> refinements_of(const Report &report)
   {
-    std::vector<Sweep> sweeps;
+    std::vector<Refinement> refinements;
     for (const RunResult &run : report.runs)
     {
       const Row &row = run.rows.front();
-      if (sweeps.empty() || sweeps.back().finest().degree != row.degree ||
-          sweeps.back().requested_start != run.requested_start)
-        sweeps.resize(sweeps.size() + run.rows.size(), {{}, run.requested_start});
+      if (refinements.empty() || refinements.back().finest().degree != row.degree ||
+          refinements.back().requested_start != run.requested_start ||
+          refinements.back().swept_case != run.swept_case)
+        refinements.resize(refinements.size() + run.rows.size(),
+                           {{}, run.requested_start, run.swept_case});
       for (std::size_t i = 0; i < run.rows.size(); ++i)
-        sweeps[sweeps.size() - run.rows.size() + i].rows.push_back(&run.rows[i]);
+        refinements[refinements.size() - run.rows.size() + i].rows.push_back(&run.rows[i]);
     }
-    return sweeps;
+    return refinements;
   }
 
-  std::vector<Table> tables_of(const Report &report, const Sweep &sweep,
+  std::vector<Table> tables_of(const Report &report, const Refinement &refinement,
                                const std::size_t max_measures)
   {
     std::vector<std::vector<const ReportColumn *>> groups;
     for (const ReportColumn &column : report.columns)
     {
-      if (!sweep.has(column))
+      if (!refinement.has(column))
         continue;
       const bool fits = !groups.empty() && groups.back().size() < max_measures;
       if (!fits ||
@@ -122,7 +135,7 @@ namespace SuperLDG::internal
         groups.emplace_back();
       groups.back().push_back(&column);
     }
-    return mapped<Table>(groups, [&](const auto &group) { return make_table(sweep, group); });
+    return mapped<Table>(groups, [&](const auto &group) { return make_table(refinement, group); });
   }
 
   std::vector<std::string> notes_of(const Report &report)
@@ -137,6 +150,14 @@ namespace SuperLDG::internal
             (error.unresolved > error.round_off ? unresolved : at_floor) = true;
 
     std::vector<std::string> notes = report.notes;
+    const auto has_symbol = [](const ReportColumn &column) {
+      return any_of(column.predictions,
+                    [](const auto &entry) { return entry.second.is_of_symbol; });
+    };
+    if (any_of(report.columns, has_symbol))
+      notes.emplace_back(
+        "An order marked Fourier is no theorem. It is that of the scheme's Fourier "
+        "symbol, on an even period and with frozen coefficients.");
     if (at_floor)
       notes.emplace_back("A value marked < is zero or lies at the round-off floor of its digits. "
                          "It is shown as a bound, and has no order.");

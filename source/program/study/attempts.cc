@@ -29,8 +29,8 @@ namespace SuperLDG::internal
     }
 
     /** In units that give the domain the length 2 pi, and the unknowns equal sizes. */
-    double unit_of_column(const Problem &problem, const FieldId &field, const Measure &measure,
-                          const bool is_normalized)
+    double unit_of_column(const Problem &problem, const MeasuredField &field,
+                          const Measure &measure, const bool is_normalized)
     {
       if (!measure.relative_to.empty())
         return problem.survey.scales.size > 0 ? 1 / problem.survey.scales.size : 1;
@@ -43,9 +43,9 @@ namespace SuperLDG::internal
         volume *= is_normalized ? 1 : length(d);
         shortest = std::min(shortest, length(d));
       }
-      double unit = problem.survey.scales.unit(field.unknown);
-      if (field.component != solution_component)
-        unit /= length(field.component);
+      const int d = field.id.component;
+      double unit = problem.survey.scales.unit(field.id.unknown) /
+                    std::pow(d == solution_component ? shortest : length(d), field.order);
       if (measure.is_derivative)
         unit /= shortest;
       if (measure.reduction == Reduction::l1_norm)
@@ -67,15 +67,15 @@ namespace SuperLDG::internal
       policy.holds_initial_value =
         !problem.is_steady && are_in_space(problem.initial_value, problem.dim, degree);
 
-      for (const FieldId &field : problem.fields())
+      for (const MeasuredField &field : problem.measured_fields)
         for (const std::string &measure : settings.measures)
         {
-          const std::string column = problem.name_of(field) + "_" + measure;
+          const std::string column = field.name + "_" + measure;
           const Measure &info = *measure_registry().find(measure);
           policy.column_units[column] =
             unit_of_column(problem, field, info, settings.conventions.at(degree).normalize);
 
-          if (field.component == solution_component && !info.is_derivative &&
+          if (field.order == 0 && !field.is_auxiliary && !info.is_derivative &&
               info.relative_to.empty())
             policy.value_columns.insert(column);
         }

@@ -7,46 +7,102 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    std::vector<ReportColumn> columns_of(const Settings &settings)
+    /** Those of q stand in errors.csv even where they are empty. */
+    std::vector<std::string> field_names_of(const std::vector<Settings> &cases)
     {
-      const Problem &problem = settings.problem;
-      const auto predict = [&](ReportColumn &column, const std::string &measure,
-                               const int component) {
-        for (const auto &entry : settings.conventions) // there is one for each degree
-          if (const auto order =
-                settings.back_end->predicted_order(measure, component, entry.first))
-            column.predicted_order[entry.first] = *order;
+      std::vector<std::string> names;
+      const auto add = [&names](const std::string &name) {
+        if (!contains(names, name))
+          names.push_back(name);
       };
+      const Problem &first = cases[0].problem;
+      for (int component = solution_component; component < static_cast<int>(first.dim); ++component)
+        for (unsigned int c = 0; c < first.n_stated_unknowns; ++c)
+          add(first.name_of({c, component}));
+      for (const Settings &settings : cases)
+        for (const MeasuredField &field : settings.problem.measured_fields)
+          add(field.name);
+      return names;
+    }
+
+    /** Of a measure of the field with this name. The @p measure is empty for the whole flux. */
+    void predict(ReportColumn &column, const std::vector<Settings> &cases, const std::string &name,
+                 const std::string &measure)
+    {
+      for (std::size_t number = 0; number < cases.size(); ++number)
+      {
+        const Settings &settings = cases[number];
+        const std::vector<MeasuredField> &fields = settings.problem.measured_fields;
+        const auto field =
+          std::find_if(fields.begin(), fields.end(),
+                       [&](const MeasuredField &other) { return other.name == name; });
+        const bool has_own_filter = measure.rfind("filtered", 0) == 0 &&
+                                    !settings.conventions.rbegin()->second.filter.is_default();
+        if (field == fields.end() || settings.steps.size() > 1 || has_own_filter)
+          continue;
+        for (const auto &entry : settings.conventions) // there is one for each degree
+          if (const auto prediction =
+                settings.back_end->predicted_order(measure, field - fields.begin(), entry.first))
+            column.predictions[{number, entry.first}] = *prediction;
+      }
+    }
+
+    std::vector<ReportColumn> columns_of(const std::vector<Settings> &cases)
+    {
+      const Settings &settings = cases[0];
+      const std::vector<Quantity> &quantities = settings.quantities.list;
       std::vector<ReportColumn> columns;
-      // The columns of q stand in errors.csv even where they are empty.
-      for (int component = solution_component; component < static_cast<int>(problem.dim);
-           ++component)
-        for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
-          for (const std::string &measure : settings.measures)
-          {
-            const Measure &info = *measure_registry().find(measure);
-            ReportColumn column{problem.name_of({c, component}),
-                                measure,
-                                info.description,
-                                {},
-                                info.symbol,
-                                info.plain_symbol};
+      for (const std::string &field : field_names_of(cases))
+        for (const std::string &measure : settings.measures)
+        {
+          const Measure &info = *measure_registry().find(measure);
+          ReportColumn column{field, measure, info.description, {}, info.symbol, info.plain_symbol};
+          if (any_of(quantities,
+                     [&](const Quantity &other) { return other.name == column.name(); }))
+            continue;
+          predict(column, cases, field, measure);
+          columns.push_back(column);
+        }
 
-            const bool has_own_filter = measure.rfind("filtered", 0) == 0 &&
-                                        !settings.conventions.rbegin()->second.filter.is_default();
-            if (settings.steps.size() < 2 && !has_own_filter)
-              predict(column, measure, component);
-            columns.push_back(column);
-          }
-
-      for (const Quantity &quantity : settings.quantities.list)
+      for (const Quantity &quantity : quantities)
       {
         ReportColumn &column = columns.emplace_back(
           ReportColumn{"", quantity.name, quantity.text, {}, "", "", !quantity.depends_on_mesh});
         if (quantity.is_flux_error)
-          predict(column, "", solution_component);
+          predict(column, cases, settings.problem.measured_fields[0].name, "");
       }
       return columns;
+    }
+
+    /** One that not all swept cases have says for which it holds. */
+    std::vector<std::string> merged(const std::vector<Settings> &cases,
+                                    std::vector<std::string> Settings::*const remarks)
+    {
+      std::vector<std::string> distinct;
+      std::map<std::string, std::vector<std::string>> values;
+      for (const Settings &settings : cases)
+        for (const std::string &remark : settings.*remarks)
+        {
+          if (values.count(remark) == 0)
+            distinct.push_back(remark);
+          values[remark].push_back(text_of(settings.swept));
+        }
+      for (std::string &remark : distinct)
+        if (values.at(remark).size() < cases.size())
+          remark = "For " + abbreviate(join(values.at(remark), "; ")) + ": " + remark;
+      return distinct;
+    }
+
+    /** What `auto` has chosen stands only if it is the same in all swept cases. */
+    Parameters common_parameters(const std::vector<Settings> &cases)
+    {
+      Parameters common = cases[0].effective;
+      for (const ParameterEntry &entry : parameter_entries())
+        if (any_of(cases, [&](const Settings &other) {
+              return other.effective.get(entry.path) != common.get(entry.path);
+            }))
+          common.set(entry.path, entry.default_value, "auto");
+      return common;
     }
 
     std::string scheme_text(const Parameters &parameters, const Settings &settings)
@@ -82,31 +138,45 @@ namespace SuperLDG::internal
       std::string text;
       for (std::size_t i = 0; i < rows.size(); ++i)
       {
-        const bool is_new_degree = i == 0 || rows[i]->degree != rows[i - 1]->degree;
+        const bool is_new_degree =
+          i == 0 || rows[i]->degree != rows[i - 1]->degree || rows[i]->swept != rows[i - 1]->swept;
         if (i > 0)
           text += is_new_degree ? "; " : ", ";
         if (is_new_degree)
-          text += "k = " + std::to_string(rows[i]->degree) + " on N = ";
+          text += text_of(rows[i]->swept) + (rows[i]->swept.empty() ? "" : ", ") +
+                  "k = " + std::to_string(rows[i]->degree) + " on N = ";
         text += std::to_string(rows[i]->cells);
       }
       return abbreviate(text);
     }
   } // namespace
 
-  Report empty_report(const Settings &settings)
+  std::vector<std::string> warnings_of(const std::vector<Settings> &cases)
   {
-    const Parameters &parameters = settings.effective;
+    return merged(cases, &Settings::warnings);
+  }
+
+  Report empty_report(const std::vector<Settings> &cases)
+  {
+    const Settings &settings = cases[0];
+    const Parameters parameters = common_parameters(cases);
     Report report{parameters.title,
                   {},
-                  settings.notes,
-                  columns_of(settings),
+                  merged(cases, &Settings::notes),
+                  columns_of(cases),
                   "# All parameters of this run of SuperLDG " SUPERLDG_VERSION ".\n" +
                     parameters.text(false),
                   {},
                   scheme_text(parameters, settings)};
     const Problem &problem = settings.problem;
+    const bool formulas_vary = any_of(cases, [&](const Settings &other) {
+      return other.problem.scheme.formulas != problem.scheme.formulas;
+    });
     report.problem = {{"Equation", problem.text}, {"Scheme", report.scheme}};
-    append_range(report.problem, problem.scheme.formulas);
+    for (const auto &[label, formula] : problem.scheme.formulas)
+      report.problem.emplace_back(label + (formulas_vary ? " for " + text_of(settings.swept) : ""),
+                                  formula);
+    report.cases = mapped<SweptValues>(cases, &Settings::swept);
     report.is_in_time = settings.steps.size() > 1;
     std::map<std::string, std::string> symbols = {{"Source", " f"}};
     std::set<std::string> always_shown = {"Source",

@@ -43,11 +43,11 @@ namespace SuperLDG::internal
   /** In a layer of unknown width, a derivative may have any size. */
   void References::remove_bounds_of_derivatives(std::map<std::string, Error> &errors) const
   {
-    for (const FieldId &field : settings.problem.fields())
+    for (const MeasuredField &field : settings.problem.measured_fields)
       for (const std::string &measure : settings.measures)
-        if (const auto entry = errors.find(settings.problem.name_of(field) + "_" + measure);
-            entry != errors.end() && (field.component != solution_component ||
-                                      measure_registry().find(measure)->is_derivative))
+        if (const auto entry = errors.find(field.name + "_" + measure);
+            entry != errors.end() &&
+            (field.order > 0 || measure_registry().find(measure)->is_derivative))
           entry->second.unresolved = unbounded;
     for (const Quantity &quantity : settings.quantities.list)
       if (quantity.depends_on_mesh && errors.count(quantity.name) != 0)
@@ -85,7 +85,7 @@ namespace SuperLDG::internal
       for (auto &[name, error] : current)
       {
         const double change =
-          std::abs(error.value - std::exchange(previous.at(name).value, error.value));
+          std::abs(error.value - std::exchange(previous[name].value, error.value));
         largest_change = std::max(largest_change, change);
         constexpr double margin = 30; // a higher degree has more round-off than this one
         const bool is_round_off = change <= margin * error.round_off;

@@ -4,21 +4,34 @@
 #include <superldg/program/study/references.h>
 #include <superldg/program/study/run.h>
 
+#include <regex>
+
 namespace SuperLDG::internal
 {
   namespace
   {
+    /** Relative: of the times of events, and of integrals and extrema in time. */
+    constexpr double accuracy_in_time = 1e-8;
+
+    /** In the names of its files. */
+    std::string name_of_run(const Settings &settings, const RunKey &key, const std::string &start)
+    {
+      return start + "-k" + std::to_string(key.degree) + "-N" + std::to_string(key.cells) +
+             (settings.steps.size() > 1 ? "-step" + std::to_string(key.step + 1) : "") +
+             settings.effective.suffix;
+    }
+
     /** In a run of their own, so that the search leaves the steps of the rows as they are. */
     std::vector<Estimate> find_events(RunContext context, const StartChoice &start)
     {
-      constexpr double accuracy = 1e-8;
       constexpr int n_intervals = 32;
       const Settings &settings = context.settings;
       if (!settings.quantities.has_events())
         return {};
       context.options.start = start;
       const auto solution = settings.back_end->discretize(settings, context.key, context.options);
-      solution->watch_events(accuracy, EventsOf::discrete_solution);
+      solution->watch_histories(accuracy_in_time, EventsOf::discrete_solution);
+      solution->watch_events(accuracy_in_time, EventsOf::discrete_solution);
       const Domain &domain = settings.problem.domain;
       const Expression span =
         until_shock(settings.problem, domain.final_time) - domain.initial_time;
@@ -47,9 +60,7 @@ namespace SuperLDG::internal
         , settings(context.settings)
         , processes(*context.options.processes)
         , solution(settings.back_end->discretize(settings, context.key, context.options))
-        , name(solution->start().name + "-k" + std::to_string(context.key.degree) + "-N" +
-               std::to_string(context.key.cells) +
-               (settings.steps.size() > 1 ? "-step" + std::to_string(context.key.step + 1) : ""))
+        , name(name_of_run(settings, context.key, solution->start().name))
         , fields{settings.directory / ("solution-" + name)}
       {}
 
@@ -69,6 +80,7 @@ namespace SuperLDG::internal
         {
           result.picture = picture_of(settings.problem, samples);
           result.picture.csv = csv_text(settings.problem, samples);
+          result.picture.suffix = settings.effective.suffix;
         }
         return result;
       }
@@ -77,6 +89,7 @@ namespace SuperLDG::internal
       void add_rows()
       {
         const std::vector<Estimate> event_times = find_events(context, solution->start());
+        solution->watch_histories(accuracy_in_time, EventsOf::discrete_solution);
         References references(context, *solution, event_times);
         for (const Expression &time : settings.times)
         {
@@ -84,6 +97,8 @@ namespace SuperLDG::internal
           solution->advance_to(time);
           add_row(time, references);
         }
+        if (settings.is_continued())
+          result.solution = solution->snapshot();
         if (are_all_found(event_times))
           return;
         require_no_shock_before(settings.problem, settings.problem.domain.final_time);
@@ -97,6 +112,7 @@ namespace SuperLDG::internal
         row.initial_data = solution->start().name;
         row.degree = context.key.degree;
         row.cells = context.key.cells;
+        row.resolution = settings.resolution_of(row);
         const bool is_known = !settings.problem.exact_solution.empty() || solution->is_at_start();
         const bool has_reference = !is_known && settings.needs_references();
         row.errors =
@@ -142,12 +158,24 @@ namespace SuperLDG::internal
       const Settings &settings;
       const Communicator &processes;
       const std::unique_ptr<Discretization> solution;
-      const std::string name; ///< In the names of its files.
+      const std::string name;
       FieldSeries fields;
       std::vector<SolutionSample> samples;
       RunResult result;
     };
   } // namespace
+
+  void remove_files_of_run(const Settings &settings, const RunKey &key, const std::string &start)
+  {
+    if (any_of(settings.runs, [&](const RunKey &other) { return other.initial_data == start; }))
+      return;
+    const std::regex pattern("(solution|coefficients)-" + name_of_run(settings, key, start) +
+                             R"((-\d{4,}(\.\d+)?)?\.(csv|vtu|pvtu|pvd|gnuplot))");
+    std::error_code ignored;
+    for (const auto &entry : std::filesystem::directory_iterator(settings.directory, ignored))
+      if (std::regex_match(entry.path().filename().string(), pattern))
+        std::filesystem::remove(entry.path(), ignored);
+  }
 
   RunResult compute_run(const RunContext &context)
   {

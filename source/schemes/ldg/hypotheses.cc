@@ -115,25 +115,35 @@ namespace SuperLDG::internal
     const Problem &problem = corrected_as(stated);
     if (problem.has_total_degree)
       return "the space has the total degree k";
-    if (problem.equation.has_implicit_rates())
-      return "the rates are given implicitly";
-    const bool is_classical = problem.is_classical();
-    if (is_classical && !problem.has_constant_coefficients() && problem.dim > 1)
-      return "the coefficients vary in space, in more than one dimension";
+    if (!problem.knows_initial_rates() &&
+        (problem.traits.order_of_mass == 0 || contains(problem.equation.is_algebraic, true)))
+      return "neither the equation nor an exact solution gives the rates at the start";
     if (problem.survey.has_singular_data)
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
-    if (std::string why = why_diffusion_degenerates(problem); !why.empty())
+    return why_diffusion_degenerates(problem);
+  }
+
+  std::string why_no_interpolants(const Problem &stated)
+  {
+    const Problem &problem = corrected_as(stated);
+    if (std::string why = why_no_corrections(problem); !why.empty())
       return why;
-    if (problem.has_only_energy_estimate())
-      return problem.traits.order < 2 ? "the equation is of first order" : "";
-    if (!is_classical && problem.has_gradient()) // the quasi-projection needs no more
-      return "";
-    if (!is_classical && !is_linear_in_1d(problem))
-      return "there is no diffusion, and the scheme is not a linear one in 1D with constant "
-             "coefficients";
-    return why_convection_differs(problem);
+    if (problem.equation.has_implicit_rates())
+      return "the rates are given implicitly";
+    if (problem.is_classical() && !problem.has_constant_coefficients() && problem.dim > 1)
+      return "the coefficients vary in space, in more than one dimension";
+    if (!problem.is_classical() && !is_linear_in_1d(problem))
+      return "the scheme is not a linear one in 1D with constant coefficients";
+    if (std::string why = why_convection_differs(problem); !why.empty())
+      return why;
+
+    // Each level of the recursion divides by the leading coefficient.
+    const Traits &traits = problem.traits;
+    const ExpressionMatrix &leading =
+      problem.has_diffusion() ? traits.diffusion : traits.convection[0];
+    return problem.is_classical() || is_regular(leading) ? "" : "the leading matrix is singular";
   }
 
   void require_corrections(const Problem &problem)
@@ -147,22 +157,45 @@ namespace SuperLDG::internal
     const Problem &problem = corrected_as(stated);
     if (!why_no_corrections(problem).empty())
       return Corrections::none;
-    if (problem.is_classical())
-      return problem.has_constant_coefficients() ? Corrections::closed_form
-                                                 : Corrections::along_line;
-    if (!is_linear_in_1d(problem) || !why_convection_differs(problem).empty())
+    if (!why_no_interpolants(problem).empty())
       return Corrections::quasi_projection;
-    // Each level of the recursion divides by the leading coefficient.
-    const Traits &traits = problem.traits;
-    const ExpressionMatrix &leading =
-      problem.has_diffusion() ? traits.diffusion : traits.convection[0];
-    return is_regular(leading) ? Corrections::along_line : Corrections::quasi_projection;
+    return problem.is_classical() && problem.has_constant_coefficients() ? Corrections::closed_form
+                                                                         : Corrections::along_line;
   }
 
   bool has_interpolants(const Problem &problem)
   {
     const Corrections kind = corrections_of(problem);
     return kind == Corrections::closed_form || kind == Corrections::along_line;
+  }
+
+  bool suits_gauss_radau(const Problem &stated)
+  {
+    const Problem &problem = corrected_as(stated);
+    return !problem.has_only_energy_estimate() && has_natural_boundaries(problem) &&
+           why_convection_differs(problem).empty();
+  }
+
+  unsigned int needed_solves(const Problem &stated, const unsigned int level)
+  {
+    const Problem &problem = corrected_as(stated);
+    const Traits &traits = problem.traits;
+    // Along the sides of a box the boundary values limit the order, whatever the start.
+    if (has_interpolants(problem) && (problem.dim > 1 || has_natural_boundaries(problem)))
+      return 0;
+    if (level == 0 || traits.order_of_rates == 0 || !problem.knows_initial_rates())
+      return 0;
+
+    // Each solve damps the fast modes by h^p, and each field beyond u magnifies them by 1 / h.
+    // With second derivatives, the projections of the named schemes have gained one order.
+    const bool has_gained = traits.order == 2 && traits.order_of_rates == 2 &&
+                            problem.scheme.least_degree &&
+                            !contains(problem.equation.is_algebraic, true) &&
+                            (!problem.scheme.is_alternating || has_natural_boundaries(problem));
+    const unsigned int n_orders = level + traits.order - (has_gained ? 2 : 1);
+    const unsigned int p = traits.order_of_rates;
+    // On a coarse mesh a second derivative may outweigh the higher ones.
+    return std::max((n_orders + p - 1) / p, (level + 1) / 2);
   }
 
   const Problem &corrected_as(const Problem &problem)

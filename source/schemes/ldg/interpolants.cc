@@ -20,11 +20,7 @@ namespace SuperLDG::internal
       Projector<Number>(space, problem, field, ProjectionChoice<Number>::corrected(0, component))
         .project(quadrature, time);
     for (unsigned int d = 0; d < problem.dim; ++d)
-      if (const WeightedTrace<Number> trace(space, problem, component, d); !trace.is_one_sided())
-      {
-        trace.generalize(result.coefficients);
-        result.round_off.assign(result.round_off.size(), trace.gain() * max_norm(result.round_off));
-      }
+      generalize(result, WeightedTrace<Number>(space, problem, component, d));
     return result;
   }
 

@@ -21,7 +21,8 @@ namespace SuperLDG::internal
         role = AxisRole::l2;
       if (face >= 0 && direction_of(face) == d)
         role = AxisRole::trace;
-      AxisEquation<Number> equation{1, 0, opposite(trace_end(problem, solution_component, d))};
+      const Side end = choice.ends ? (*choice.ends)[d] : trace_end(problem, solution_component, d);
+      AxisEquation<Number> equation{1, 0, opposite(end)};
       if (!weights.empty())
         equation = {constant_value<Number>(problem.traits.diffusion(0, 0)),
                     constant_value<Number>(problem.traits.convection[d](0, 0)), equation.flux};

@@ -10,10 +10,11 @@ namespace SuperLDG::internal
     class Cell : public InitialCell<Number>
     {
     public:
-      Cell(Interpolants<Number> &initial, const CorrectedStart<Number> &corrected,
-           const unsigned int unknown)
+      Cell(Interpolants<Number> &initial, const GlobalStart<Number> &corrected,
+           const GlobalStart<Number> &own, const unsigned int unknown)
         : initial(initial)
         , corrected(corrected)
+        , own(own)
         , unknown(unknown)
       {}
 
@@ -49,6 +50,8 @@ namespace SuperLDG::internal
           corrected_values = &corrected(unknown);
         return part_of(*corrected_values);
       }
+
+      std::vector<Number> own_projection() { return part_of(own(unknown)); }
 
       /** The Taylor polynomial at the center, of degree k in each direction. */
       std::vector<Number> taylor_polynomial()
@@ -98,11 +101,17 @@ namespace SuperLDG::internal
       }
 
       Interpolants<Number> &initial;
-      const CorrectedStart<Number> &corrected;
+      const GlobalStart<Number> &corrected, &own;
       const Projected<Number> *corrected_values = nullptr;
       const unsigned int unknown;
       Sampler<Number> sampler, derivatives;
     };
+
+    template <typename Number>
+    std::vector<Number> projection_start(InitialCell<Number> &cell)
+    {
+      return dynamic_cast<Cell<Number> &>(cell).own_projection();
+    }
 
     template <typename Number>
     std::vector<Number> taylor_start(InitialCell<Number> &cell)
@@ -134,15 +143,16 @@ namespace SuperLDG::internal
       built_in.add({"l2", [](auto &cell) { return cell.l2_projection(); }});
       built_in.add_replaceable({"taylor", [](auto &cell) { return taylor_start(cell); }});
       built_in.add_replaceable({"gauss", [](auto &cell) { return gauss_start(cell); }});
+      built_in.add_replaceable({"projection", [](auto &cell) { return projection_start(cell); }});
       return built_in;
     }();
     return registry;
   }
 
   template <typename Number>
-  Start<Number> discretize_initial_value(Interpolants<Number> &initial,
-                                         const CorrectedStart<Number> &corrected,
-                                         const std::string &name)
+  Start<Number>
+  discretize_initial_value(Interpolants<Number> &initial, const GlobalStart<Number> &corrected,
+                           const GlobalStart<Number> &own_projection, const std::string &name)
   {
     const InitialData *const plugin = initial_data_registry().find(name);
     if (plugin == nullptr)
@@ -152,7 +162,7 @@ namespace SuperLDG::internal
     start.coefficients.reserve(initial.functions.size() * grid.n_owned_dofs());
     for (unsigned int unknown = 0; unknown < initial.functions.size(); ++unknown)
     {
-      Cell<Number> cell(initial, corrected, unknown);
+      Cell<Number> cell(initial, corrected, own_projection, unknown);
       for (; cell.index < grid.n_owned_cells; ++cell.index)
       {
         const std::vector<Number> coefficients = std::get<InitialRule<Number>>(plugin->rules)(cell);

@@ -10,14 +10,18 @@ namespace SuperLDG::internal
   template <typename Number>
   WeightedTrace<Number>::WeightedTrace(const Space<Number> &space, const Problem &problem,
                                        const int component, const unsigned int direction)
-    : end(trace_end(problem, component, direction))
-    , own_share(constant_value<Number>(left_share(problem, component, direction)))
+    : WeightedTrace(space, constant_value<Number>(left_share(problem, component, direction)),
+                    trace_end(problem, component, direction), direction)
+  {}
+
+  template <typename Number>
+  WeightedTrace<Number>::WeightedTrace(const Space<Number> &space, const Number &left_share,
+                                       const Side end_if_central, const unsigned int direction)
+    : end(2 * left_share == 1 ? end_if_central : (2 * left_share > 1 ? Side::right : Side::left))
+    , own_share(end == Side::right ? left_share : Number(1 - left_share))
     , space(space)
     , d(direction)
-  {
-    if (end == Side::left)
-      own_share = 1 - own_share;
-  }
+  {}
 
   template <typename Number>
   double WeightedTrace<Number>::gain() const

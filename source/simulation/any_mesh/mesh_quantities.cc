@@ -8,6 +8,21 @@ namespace SuperLDG::internal
   namespace
   {
     using Kind = MeshReduction::Kind;
+
+    /** Directly, or in the argument of one that is taken at the present time. */
+    bool uses_reduction(const std::vector<Expression> &expressions, const MeshStudy &study,
+                        const std::size_t number)
+    {
+      for (const Expression &expression : expressions)
+        for (const unsigned int variable : expression.state_variables())
+          if (const auto [kind, index] = Variable::with_number(variable);
+              kind == Variable::placeholder &&
+              (index == number ||
+               (study.reductions[index].kind < Kind::when &&
+                uses_reduction({study.reductions[index].argument}, study, number))))
+            return true;
+      return false;
+    }
   } // namespace
 
   MeshQuantities::MeshQuantities(MeshSolution &solution)
@@ -45,7 +60,8 @@ namespace SuperLDG::internal
   }
 
   auto MeshQuantities::values_for(const std::vector<Expression> &expressions, const Vector &u,
-                                  const CellPoints &rule, const double shift) const -> Vector
+                                  const CellPoints &rule, const double shift,
+                                  const std::size_t moved) const -> Vector
   {
     const MeshState state = solution.state_of(u);
     StateValues values(solution.system.form, state);
@@ -67,13 +83,15 @@ namespace SuperLDG::internal
           if (kind != Variable::placeholder)
             continue;
           const MeshReduction &reduction = study.reductions[index];
-          if (reduction.kind == Kind::when)
+          if (reduction.kind == Kind::when || reduction.kind == Kind::history)
           {
-            const std::size_t event =
-              std::count_if(study.reductions.begin(), study.reductions.begin() + index,
-                            [](const MeshReduction &other) { return other.kind == Kind::when; });
-            known[index] =
-              to_double(event_times.at(event).value) + shift * event_times[event].uncertainty;
+            const std::size_t number = std::count_if(
+              study.reductions.begin(), study.reductions.begin() + index,
+              [&](const MeshReduction &other) { return other.kind == reduction.kind; });
+            const Estimate &found =
+              (reduction.kind == Kind::when ? event_times : histories->values_at(solution.time))
+                .at(number);
+            known[index] = to_double(found.value) + (index == moved ? found.uncertainty : 0);
           }
           if (known.count(index) == 0)
           {
@@ -112,6 +130,11 @@ namespace SuperLDG::internal
     Vector along_error = solution.u;
     add_scaled(1., error, along_error);
     Vector uncertainties = changes_to(values_for(expressions, along_error, fine_rule, 1));
+
+    for (std::size_t i = 0; i < study.reductions.size(); ++i)
+      if (study.reductions[i].kind >= Kind::when && uses_reduction(expressions, study, i))
+        add_scaled(1., changes_to(values_for(expressions, solution.u, fine_rule, 0, i)),
+                   uncertainties);
 
     // The means move together, and the other coefficients at random.
     const Vector sizes = solution.uncertainties(error);
@@ -162,14 +185,14 @@ namespace SuperLDG::internal
     return oscillation;
   }
 
-  EventFinder<double> MeshQuantities::event_finder(const double accuracy, const EventsOf subject)
+  QuantitySource<double> MeshQuantities::source_of(const MeshReduction::Kind kind)
   {
     std::vector<Expression> arguments;
     for (const MeshReduction &reduction : study.reductions)
-      if (reduction.kind == Kind::when)
+      if (reduction.kind == kind)
         arguments.push_back(reduction.argument);
-    EventSource<double> source;
-    source.n_events = arguments.size();
+    QuantitySource<double> source;
+    source.n_quantities = arguments.size();
     source.advance_to = [this](const double &time) { solution.advance_to(time); };
     source.follow_to = [this](const double &time, const StepWatcher<double> &watcher) {
       solution.follow_to(time, watcher);
@@ -178,7 +201,7 @@ namespace SuperLDG::internal
       solution.time = time;
       solution.u = state;
     };
-    source.checkpoint = [this]() -> EventSource<double>::Checkpoint {
+    source.checkpoint = [this]() -> QuantitySource<double>::Checkpoint {
       return {solution.time, solution.checkpoint()};
     };
     source.value = [this, arguments](const std::size_t event) {
@@ -194,6 +217,6 @@ namespace SuperLDG::internal
       const double jump = solution.n_steps() > 0 ? max_norm(solution.jumps()) : 0;
       return solution.space.communicator->max(jump) * solution.system.scale;
     };
-    return {source, accuracy, subject};
+    return source;
   }
 } // namespace SuperLDG::internal

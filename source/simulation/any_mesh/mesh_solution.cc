@@ -19,11 +19,11 @@ namespace SuperLDG::internal
   MeshSolution::MeshSolution(const MeshStudy &study,
                              const std::shared_ptr<const MeshSpace> &new_space,
                              IntegratorSettings<double> settings, const std::string &solver,
-                             const MeshSolution *guess)
+                             const Guess &guess)
     : system(study, new_space, solver, settings.tolerance)
     , space(*new_space)
     , time(study.initial_time)
-    , u(guess != nullptr ? projection(*guess) : projection(study.initial_value, new_space))
+    , u(guess ? projection(guess) : projection(study.initial_value, new_space))
   {
     if (study.problem.is_steady)
     {
@@ -73,19 +73,32 @@ namespace SuperLDG::internal
     return values;
   }
 
-  auto MeshSolution::projection(const MeshSolution &other) const -> Vector
+  auto MeshSolution::as_guess() const -> Guess
+  {
+    return [this](const MeshSpace &other, const unsigned int unknown) {
+      const std::size_t n_points = other.cell_points.size(), m = system.form.form.n_unknowns();
+      const Block table = space.basis.table(other.cell_points.reference);
+      Vector values(space.n_owned * n_points);
+      for (std::size_t cell = 0; cell < space.n_owned; ++cell)
+        add_image(1, table.view(), &u[(cell * m + unknown) * table.columns],
+                  &values[cell * n_points]);
+      return values;
+    };
+  }
+
+  auto MeshSolution::projection(const Guess &guess) const -> Vector
   {
     const std::size_t n_points = space.cell_points.size(), m = system.form.form.n_unknowns();
-    const Block table = other.space.basis.table(space.cell_points.reference);
     Vector moments(system.size());
-    for (std::size_t block = 0; block < space.n_owned * m; ++block)
+    for (unsigned int c = 0; c < m; ++c)
     {
-      Vector values(n_points);
-      add_image(1, table.view(), &other.u[block * table.columns], values.data());
-      for (std::size_t q = 0; q < n_points; ++q)
-        values[q] *= space.cell_points.weights[block / m * n_points + q];
-      add_product(1, space.values.view().transposed(), by_columns(values.data(), n_points, 1),
-                  &moments[block * space.basis.size], 0);
+      Vector values = guess(space, c);
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] *= space.cell_points.weights[i];
+      for (std::size_t cell = 0; cell < space.n_owned; ++cell)
+        add_product(1, space.values.view().transposed(),
+                    by_columns(&values[cell * n_points], n_points, 1),
+                    &moments[(cell * m + c) * space.basis.size], 0);
     }
     return space.times_inverse_mass(moments, m);
   }

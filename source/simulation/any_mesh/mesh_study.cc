@@ -107,6 +107,9 @@ namespace SuperLDG::internal
       false,
       "LDG with alternating traces, upwinding, and the penalty nu/h except between matching boxes"};
     problem.measures_gradient = true; // of each unknown that diffuses
+    for (const FieldId &id : problem.fields())
+      problem.measured_fields.push_back(
+        {problem.name_of(id), id, false, id.component == solution_component ? 0U : 1U});
     problem.survey.shock = foreseen_shock(problem, source->region(initial_time, final_time));
 
     const AlternatingFlux &flux = statement.fluxes[0];

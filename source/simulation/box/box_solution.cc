@@ -1,11 +1,48 @@
 #include <superldg/base/text.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/simulation/box/box_solution.h>
+#include <superldg/simulation/box/quasi_projection.h>
+
+#include <numeric>
 
 #include "start_choice.h"
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** Of the initial value. A rate is projected as its unknown is, and a constraint not at all. */
+    template <typename Number>
+    std::vector<Projected<Number>> own_projections(Interpolants<Number> &initial)
+    {
+      const Problem &problem = initial.problem;
+      std::vector<Projected<Number>> list;
+      std::vector<Number> u;
+      for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
+        append_range(u, list.emplace_back(initial.l2(c)).coefficients);
+
+      std::vector<unsigned int> stated(problem.n_stated_unknowns);
+      std::iota(stated.begin(), stated.end(), 0);
+      for (const std::vector<unsigned int> &targets : std::set{stated, problem.rows})
+      {
+        std::vector<Expression> values = problem.initial_value;
+        for (const unsigned int c : stated)
+          values[c] = problem.initial_value[targets[c]];
+        Interpolants<Number> functions(initial.space, problem,
+                                       measured_functions(initial.space, problem, values),
+                                       initial.time, {});
+        SchemeProjections<Number> projections({initial.space, problem, initial.time, u}, functions);
+        for (const unsigned int c : stated)
+        {
+          if (projections.of(c) == nullptr)
+            throw InputError("Discretization/Initial data: no projection makes the traces of " +
+                             problem.unknowns[c] + " exact here. Use l2 or auto.");
+          list[targets[c]] = *projections.of(c);
+        }
+      }
+      return list;
+    }
+  } // namespace
   template <typename Number>
   BoxSolution<Number>::BoxSolution(Space<Number> new_space, Problem new_problem,
                                    const Choices &choices)
@@ -74,15 +111,21 @@ namespace SuperLDG::internal
     const std::vector<Field<Number>> functions = expression_fields(space, problem.initial_value);
     Interpolants<Number> initial(space, problem, choices.guess.empty() ? functions : choices.guess,
                                  time, choices.correction_weights);
-    std::vector<Projected<Number>> by_solves;
-    const CorrectedStart<Number> corrected =
-      [&](const unsigned int c) -> const Projected<Number> & {
+    const unsigned int n_solves = choices.n_solves.value_or(
+      level ? 0 : needed_solves(problem, choices.correction_weights.size()));
+    std::vector<Projected<Number>> by_solves, by_traces;
+    const GlobalStart<Number> corrected = [&](const unsigned int c) -> const Projected<Number> & {
       require_corrections(problem);
-      if (level)
+      if (level && n_solves == 0)
         return initial.corrected({c});
       if (by_solves.empty())
-        by_solves = quasi_projection(system, (choices.correction_weights.size() + 1) / 2);
+        by_solves = quasi_projection(system, n_solves);
       return by_solves[c];
+    };
+    const GlobalStart<Number> own = [&](const unsigned int c) -> const Projected<Number> & {
+      if (by_traces.empty())
+        by_traces = own_projections(initial);
+      return by_traces[c];
     };
     if (!problem.is_steady &&
         (start.name == "auto" || (start.name == "corrected" && choices.judges_start)))
@@ -94,7 +137,7 @@ namespace SuperLDG::internal
     double wave_number = 0;
     system.communicator().collectively([&] {
       Start<Number> found =
-        discretize_initial_value(initial, corrected, problem.is_steady ? "l2" : start.name);
+        discretize_initial_value(initial, corrected, own, problem.is_steady ? "l2" : start.name);
       u = std::move(found.coefficients);
       sources.start_noise = found.round_off / projection_gain(space.grid->degree);
       for (unsigned int c = 0; c < problem.n_unknowns() && !problem.is_steady; ++c)
@@ -193,22 +236,55 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Comparison<Number> BoxSolution<Number>::compare_with(std::vector<Field<Number>> exact) const
+  std::vector<ComputedField<Number>>
+  BoxSolution<Number>::measured_fields_for(const std::vector<Number> &values) const
   {
     const std::vector<Number> data = system.data_of_fields(time);
-    const std::vector<Number> inputs = system.inputs_for(time, state, data);
+    const std::vector<Number> inputs = system.inputs_for(time, values, data);
     std::vector<Number> auxiliary;
-    Comparison<Number> comparison{space, problem, time, u, std::move(exact), level};
-    comparison.take_fields(system.scheme.equation,
-                           system.scheme.fields(time, inputs, data, auxiliary),
-                           problem.survey.scales);
+    return computed_fields(space, problem, time,
+                           system.scheme.fields(time, inputs, data, auxiliary));
+  }
+
+  template <typename Number>
+  Comparison<Number>
+  BoxSolution<Number>::compare_with_fields(std::vector<Field<Number>> exact) const
+  {
+    Comparison<Number> comparison{
+      {space, problem, time, u}, measured_fields(), std::move(exact), level};
+    if (any_of(problem.measured_fields, std::mem_fn(&MeasuredField::is_auxiliary)))
+      add_uncertainties(comparison.fields);
     return comparison;
   }
 
   template <typename Number>
   Comparison<Number> BoxSolution<Number>::compare_with(const std::vector<Expression> &exact) const
   {
-    return compare_with(expression_fields(space, exact));
+    return compare_with_fields(measured_functions(space, problem, exact));
+  }
+
+  template <typename Number>
+  Comparison<Number> BoxSolution<Number>::compare_with(const BoxSolution &reference) const
+  {
+    const std::vector<Field<Number>> unknowns = reference.unknowns_on(space);
+    std::shared_ptr<const std::vector<ComputedField<Number>>> computed;
+    std::vector<Field<Number>> exact;
+    for (const MeasuredField &field : problem.measured_fields)
+    {
+      if (!field.is_auxiliary)
+      {
+        exact.push_back(
+          derivative_of(unknowns[field.id.unknown], derivative_along(field.id.component)));
+        continue;
+      }
+      if (!computed)
+        computed =
+          std::make_shared<const std::vector<ComputedField<Number>>>(reference.measured_fields());
+      const Field<Number> polynomial = polynomial_field(
+        space, reference.space.grid->degree, (*computed)[exact.size()].coefficients.data());
+      exact.push_back(owning(polynomial, computed));
+    }
+    return compare_with_fields(std::move(exact));
   }
 
   template <typename Number>

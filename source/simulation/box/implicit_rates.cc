@@ -65,6 +65,24 @@ namespace SuperLDG::internal
     std::unique_ptr<ShiftedSolver<double>> solver;
   };
 
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_pencil_resolvent(const LDGOperator<Number> &jacobian,
+                                                           const std::vector<bool> &is_algebraic)
+  {
+    const SystemMatrix<Number> of_rates(jacobian, fields_of_rates(is_algebraic, false));
+    return make_direct_resolvent(jacobian.space, SystemMatrix<Number>(jacobian), &of_rates);
+  }
+
+  template <typename Number>
+  std::vector<Number> solve_with_mass(const LDGOperator<Number> &jacobian,
+                                      const std::vector<Number> &data)
+  {
+    std::vector<Number> inputs(2 * jacobian.size(), Number(0));
+    typename ImplicitRates<Number>::Inverse(jacobian, std::vector<bool>(jacobian.n_unknowns))
+      .solve(jacobian, data, inputs);
+    return {inputs.begin() + jacobian.size(), inputs.end()};
+  }
+
   /** With x' = shift x - b, the equation (shift - R') x = b reads (-shift G_r - G_u) x = -G_r b. */
   template <typename Number>
   class ImplicitRates<Number>::Jacobian : public Linearization<Number>, private Resolvent<double>
@@ -89,10 +107,7 @@ namespace SuperLDG::internal
     const Resolvent<double> &approximate_resolvent() const override
     {
       if (!pencil)
-      {
-        const SystemMatrix<Number> of_rates(*matrix, fields_of_rates(is_algebraic, false));
-        pencil = make_direct_resolvent(matrix->space, SystemMatrix<Number>(*matrix), &of_rates);
-      }
+        pencil = make_pencil_resolvent(*matrix, is_algebraic);
       return *this;
     }
 
@@ -217,6 +232,9 @@ namespace SuperLDG::internal
                                       scheme.equation.is_algebraic);
   }
 
-#define INSTANTIATE(Number) template class ImplicitRates<Number>;
+#define INSTANTIATE(Number)                                                                        \
+  template class ImplicitRates<Number>;                                                            \
+  SUPERLDG_INSTANTIATE(make_pencil_resolvent<Number>);                                             \
+  SUPERLDG_INSTANTIATE(solve_with_mass<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -1,8 +1,6 @@
-#include <superldg/schemes/ldg/hypotheses.h>
-#include <superldg/schemes/ldg/interpolants.h>
-#include <superldg/simulation/box/box_evolution.h>
+#include <superldg/simulation/box/quasi_projection.h>
 
-#include <numeric>
+#include "start_series.h"
 
 namespace SuperLDG::internal
 {
@@ -10,7 +8,7 @@ namespace SuperLDG::internal
   {
     /**
      * The system of the derivatives in t up to @p order, at the initial time. Derivative j of
-     * unknown c is unknown j m + c.
+     * unknown c is unknown j m + c, and implicit rates follow in the same order.
      */
     Equation differentiated_equation(const Problem &problem, const unsigned int order)
     {
@@ -18,7 +16,9 @@ namespace SuperLDG::internal
         problem.equation.in_units(problem.survey.scales.units, problem.survey.scales.weights);
       const unsigned int m = problem.n_unknowns();
       const auto number_of = [&](const unsigned int field, const unsigned int j) {
-        return field < m ? j * m + field : field * (order + 1) + j;
+        const unsigned int n_inputs = equation.has_implicit_rates() ? 2 * m : m;
+        return field < n_inputs ? (field / m * (order + 1) + j) * m + field % m
+                                : field * (order + 1) + j;
       };
       const Expression t = Expression::variable(time_variable);
       Equation result(problem.dim, m * (order + 1), equation.traces);
@@ -55,105 +55,211 @@ namespace SuperLDG::internal
       return result;
     }
 
-    Problem with_differentiated_data(Problem problem, const unsigned int order)
+    /** From the derivatives of a function, those of (s - d/dt) of it. They are one fewer. */
+    template <typename Number>
+    void apply_shift(const double shift, std::vector<std::vector<Number>> &derivatives)
     {
-      problem.equation = differentiated_equation(problem, order);
-      problem.unknowns.resize(problem.unknowns.size() * (order + 1));
-      problem.source = derivatives_in_time(problem.source, order);
-      for (Boundary &side : problem.equation.traces.boundary)
-        side.value = derivatives_in_time(side.value, order);
-      return problem;
+      for (std::size_t j = 0; j + 1 < derivatives.size(); ++j)
+        for (std::size_t i = 0; i < derivatives[j].size(); ++i)
+          derivatives[j][i] = derivatives[j][i] * shift - derivatives[j + 1][i];
+      derivatives.pop_back();
     }
+
+    template <typename Number>
+    std::vector<Number> joined(const std::vector<std::vector<Number>> &parts,
+                               const std::size_t count)
+    {
+      std::vector<Number> all;
+      for (std::size_t j = 0; j < count; ++j)
+        append_range(all, parts[j]);
+      return all;
+    }
+
+    template <typename Number>
+    class Recursion
+    {
+    public:
+      Recursion(const BoxEvolution<Number> &system, StartSeries<Number> series)
+        : system(system)
+        , time(system.initial_time)
+        , n(system.size())
+        , n_levels(series.u.size() - 1)
+        , u(std::move(series.u))
+        , scale(size_of(u[0]))
+      {
+        noise = series.noise[0];
+        if (n_levels == 0)
+          return;
+        choose_shift();
+        if (!(scale > 0))
+          return;
+
+        // The levels apply (1 - d/dt / s)^L.
+        double weight = 1;
+        for (unsigned int j = 1; j <= n_levels; ++j)
+          noise += (weight *= (n_levels + 1. - j) / (j * shift)) * series.noise[j];
+
+        for (unsigned int j = 0; j < n_levels; ++j)
+          data.push_back(derivative_of_data(system, j));
+        factorize();
+        system.has_constant_jacobian() ? solve_linear_levels() : solve_nonlinear_levels();
+      }
+
+      const std::vector<Number> &result() const { return u[0]; }
+
+      double noise = 0;
+
+    private:
+      double size_of(const std::vector<Number> &values) const
+      {
+        return system.communicator().max(max_norm(values));
+      }
+
+      /** Above the rates of the solution, the smooth part of the error does not grow with the
+       * level. */
+      void choose_shift()
+      {
+        shift = system.natural_rate() + 2 * system.problem.survey.likely_growth;
+        // A solution that passes through zero has the size that its derivatives give it.
+        for (unsigned int j = 1; j <= n_levels; ++j)
+          scale = std::max(
+            scale, std::min(size_of(u[j]) / std::pow(shift, j), system.problem.survey.scales.size));
+        double rate = 0;
+        for (unsigned int j = 1; j <= n_levels && scale > 0; ++j)
+          rate = std::max(rate, std::pow(size_of(u[j]) / scale, 1. / j));
+        shift += rate;
+      }
+
+      void factorize()
+      {
+        const std::vector<bool> &is_algebraic = system.problem.equation.is_algebraic;
+        if (is_algebraic.empty())
+          linearization = system.linearize(time, u[0], data[0]);
+        else
+          pencil = make_pencil_resolvent(
+            *(jacobian = system.scheme.jacobian(time, joined(u, 2), data[0])), is_algebraic);
+        solver = (pencil ? *pencil : linearization->approximate_resolvent()).at({shift, 0});
+      }
+
+      /** The levels commute with d/dt, so Horner's scheme needs one solve for each. */
+      void solve_linear_levels()
+      {
+        std::vector<std::vector<Number>> shifted_data, guesses;
+        for (unsigned int level = 0; level < n_levels; ++level)
+        {
+          shifted_data.push_back(data[0]);
+          guesses.push_back(u[0]);
+          apply_shift(shift, data);
+          apply_shift(shift, u);
+        }
+        for (unsigned int level = n_levels; level-- > 0;)
+        {
+          solve(system.scheme, shifted_data[level], u[0], std::pow(shift, level), guesses[level]);
+          u[0] = std::move(guesses[level]);
+        }
+      }
+
+      void solve_nonlinear_levels()
+      {
+        const std::size_t n_boundary = system.n_boundary_data();
+        std::vector<Number> all_data, sources;
+        for (const std::vector<Number> &own : data)
+        {
+          all_data.insert(all_data.end(), own.begin(), own.begin() + n_boundary);
+          sources.insert(sources.end(), own.begin() + n_boundary, own.end());
+        }
+        append_range(all_data, sources);
+
+        BoxScheme<Number> scheme(system.space,
+                                 differentiated_equation(system.problem, n_levels - 1), time);
+        std::vector<Number> values = joined(u, n_levels), inputs = values;
+        if (pencil)
+          append_range(inputs, joined<Number>({u.begin() + 1, u.end()}, n_levels));
+        constexpr double tolerated_aliasing = 100 * Precision<Number>::epsilon; // relative to u
+        scheme.refine_quadrature(time, inputs, all_data, tolerated_aliasing * scale * shift);
+
+        while (u.size() > 1)
+        {
+          apply_shift(shift, u);
+          solve(scheme, all_data, joined(u, u.size()), 1, values);
+          for (std::size_t j = 0; j < u.size(); ++j)
+            u[j].assign(values.begin() + j * n, values.begin() + (j + 1) * n);
+        }
+      }
+
+      /**
+       * G(t, U, s U - w) = 0, for as many derivatives as @p w has, from a guess of U that is this
+       * @p multiple of the solution's size. Each derivative is linear in itself, with the Jacobian
+       * of the first, and sees only those before it.
+       */
+      void solve(const BoxScheme<Number> &scheme, const std::vector<Number> &own_data,
+                 const std::vector<Number> &w, const double multiple, std::vector<Number> &values)
+      {
+        constexpr double stalled = 0.8; // a contraction
+        constexpr std::size_t max_iterations = 100;
+        const std::size_t n_orders = w.size() / n;
+        std::vector<Number> rates(values.size(), Number(0)), residual;
+        double size = HUGE_VAL;
+        for (std::size_t iteration = 0; iteration < max_iterations + n_orders; ++iteration)
+        {
+          for (std::size_t i = 0; i < w.size(); ++i)
+            rates[i] = values[i] * shift - w[i];
+          scheme.rate(time, pencil ? joined<Number>({values, rates}, 2) : values, own_data,
+                      residual);
+          if (!pencil)
+            add_scaled<Number>(-1, rates, residual);
+
+          const double before = std::exchange(size, 0);
+          for (std::size_t j = 0; j < n_orders; ++j)
+          {
+            ComplexVector<double> step;
+            const auto first = residual.begin() + j * n;
+            solver->solve({std::vector<double>(first, first + n), {}}, step);
+            for (std::size_t i = 0; i < n; ++i)
+              values[j * n + i] += step.re[i];
+            size = std::max(size, max_norm(step.re) / (multiple * std::pow(shift, j)));
+          }
+          size = system.communicator().max(size);
+          if (size <= Precision<Number>::epsilon * scale ||
+              (iteration > n_orders && !(size < stalled * before)))
+            break;
+        }
+        if (!(size < well_above_round_off<Number>() * scale))
+          throw Breakdown(
+            "The corrected start does not converge on this mesh. Use gauss-radau or auto.");
+        noise += 2 * size;
+      }
+
+      const BoxEvolution<Number> &system;
+      const Number &time;
+      const std::size_t n;
+      const unsigned int n_levels;
+      /** By the order of their derivative in t. */
+      std::vector<std::vector<Number>> u, data;
+      double scale, shift = 0;
+
+      std::unique_ptr<Linearization<Number>> linearization;
+      /** With implicit rates, these two stand in its place. */
+      std::shared_ptr<const LDGOperator<Number>> jacobian;
+      std::unique_ptr<Resolvent<double>> pencil;
+      std::unique_ptr<ShiftedSolver<double>> solver;
+    };
   } // namespace
 
   template <typename Number>
   std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
                                                   const unsigned int n_levels)
   {
-    SUPERLDG_ASSERT(corrections_of(system.problem) == Corrections::quasi_projection,
-                    "the start needs no solves");
-    const Problem &problem = system.problem;
-    const Space<Number> &space = system.space;
-    const Number &time = system.initial_time;
-    const std::size_t n = system.size();
-
-    std::vector<Number> u;
-    std::vector<double> sizes(n_levels + 1);
-    double noise = 0;
-    for (const Expression &function : problem.initial_derivatives(n_levels))
-    {
-      const Field<Number> field = expression_field(space, function);
-      const AdaptedQuadrature<Number> quadrature(space, field, time);
-      Projected<Number> part =
-        builds_start_on_l2(problem)
-          ? Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2())
-              .project(quadrature, time)
-          : project_gauss_radau(space, problem, field, quadrature, time, solution_component);
-      part.scale_by(1 / problem.survey.scales.unit(u.size() / space.grid->n_owned_dofs()));
-      sizes[u.size() / n] = std::max(sizes[u.size() / n], max_norm(part.coefficients));
-      noise = std::max(noise, u.size() < n ? max_norm(part.round_off) : 0);
-      append_range(u, part.coefficients);
-    }
-
-    if (n_levels > 0 && sizes[0] > 0)
-    {
-      // Above the rates of the solution the smooth part of the error does not grow with the level.
-      double shift = 0;
-      for (unsigned int j = 1; j <= n_levels; ++j)
-        shift = std::max(shift, std::pow(sizes[j] / sizes[0], 1. / j));
-      shift += system.natural_rate() + 2 * problem.survey.likely_growth;
-
-      const Problem differentiated = with_differentiated_data(problem, n_levels - 1);
-      BoxScheme<Number> scheme(space, differentiated.equation, time);
-      const std::vector<Number> data =
-        ProblemData<Number>(space, differentiated, 0).at(time, 0).values;
-      const auto jacobian = system.linearize(time, std::vector<Number>(u.begin(), u.begin() + n),
-                                             system.data(time, false).values);
-      const auto solver = jacobian->approximate_resolvent().at({shift, 0});
-      std::vector<Number> highest(u.end() - n, u.end()), rate;
-      u.resize(n * n_levels);
-      constexpr double tolerated_aliasing = 100 * Precision<Number>::epsilon; // relative to u
-      scheme.refine_quadrature(time, u, data, tolerated_aliasing * sizes[0] * shift);
-
-      for (unsigned int n_orders = n_levels; n_orders > 0; --n_orders)
-      {
-        std::vector<Number> previous = u;
-        append_range(previous, highest);
-        // Each order is linear in itself, with the Jacobian of order 0, and sees only lower ones.
-        double size = HUGE_VAL;
-        for (unsigned int iteration = 0; iteration < 100 + n_orders; ++iteration)
-        {
-          scheme.rate(time, u, data, rate);
-          const double before = std::exchange(size, 0);
-          for (std::size_t first = 0; first < n_orders * n; first += n)
-          {
-            ComplexVector<double> residual{std::vector<double>(n), {}}, step;
-            for (std::size_t i = first; i < first + n; ++i)
-              residual.re[i - first] =
-                to_double(rate[i] - previous[i + n] + (previous[i] - u[i]) * shift);
-            solver->solve(residual, step);
-            for (std::size_t i = 0; i < n; ++i)
-              u[first + i] += step.re[i];
-            size = std::max(size, max_norm(step.re) / std::pow(shift, first / n));
-          }
-          constexpr double stalled = 0.8; // a contraction
-          if (size <= Precision<Number>::epsilon * sizes[0] ||
-              (iteration > n_orders + 1 && !(size < stalled * before)))
-            break;
-        }
-        if (!(size < well_above_round_off<Number>() * sizes[0]))
-          throw Breakdown(
-            "The corrected start does not converge on this mesh. Use gauss-radau or auto.");
-        noise += 2 * size;
-      }
-    }
-
+    const Recursion<Number> recursion(system, projected_series(system, n_levels));
+    const Grid &grid = *system.space.grid;
     std::vector<Projected<Number>> starts;
-    for (std::size_t first = 0; first < n; first += space.grid->n_owned_dofs())
-      starts.push_back({std::vector<Number>(&u[first], &u[first] + space.grid->n_owned_dofs()),
-                        std::vector<double>(space.grid->n_owned_cells, noise)});
-    for (unsigned int c = 0; c < starts.size(); ++c)
-      starts[c].scale_by(problem.survey.scales.unit(c));
+    for (unsigned int c = 0; c < system.problem.n_unknowns(); ++c)
+    {
+      const auto first = recursion.result().begin() + c * grid.n_owned_dofs();
+      starts.push_back({std::vector<Number>(first, first + grid.n_owned_dofs()),
+                        std::vector<double>(grid.n_owned_cells, recursion.noise)});
+      starts.back().scale_by(system.problem.survey.scales.unit(c));
+    }
     return starts;
   }
 

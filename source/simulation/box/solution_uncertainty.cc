@@ -157,19 +157,57 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  std::vector<Number> BoxSolution<Number>::perturbed_state(const double perturbation) const
+  {
+    std::mt19937_64 random(1);
+    std::vector<Number> perturbed = state;
+    for (Number &coefficient : perturbed)
+      coefficient += centered_uniform(random) < 0 ? -perturbation : perturbation;
+    space.restrict_to_modes(perturbed.data(), perturbed.size());
+    return perturbed;
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::add_uncertainties(std::vector<ComputedField<Number>> &list) const
+  {
+    const Grid &grid = *space.grid;
+    const double perturbation = well_above_round_off<Number>() * system.scale + least_accurate_size;
+    const std::vector<Number> &error = integrator ? integrator->error : steady_error;
+    const double size_of_error = max_norm(error);
+    std::vector<Number> drifted = state;
+    for (std::size_t i = 0; i < error.size() && size_of_error > 0; ++i)
+      drifted[i] += error[i] / size_of_error * perturbation;
+
+    const auto rough = measured_fields_for(perturbed_state(perturbation));
+    const auto moved = measured_fields_for(drifted);
+    const double relative_drift = uncertainty().drift / (system.scale + least_accurate_size);
+    const double to_values = coefficients_to_values(grid.degree, grid.dim);
+    for (std::size_t f = 0; f < list.size(); ++f)
+    {
+      const std::vector<Number> &own = list[f].coefficients;
+      list[f].gains.assign(grid.n_owned_cells, 0);
+      list[f].drifts.assign(grid.n_owned_cells, relative_drift * max_norm(own));
+      for (std::size_t i = 0; i < own.size(); ++i)
+      {
+        double &gain = list[f].gains[i / grid.dofs_per_cell];
+        double &drift = list[f].drifts[i / grid.dofs_per_cell];
+        gain = std::max(gain, magnitude(rough[f].coefficients[i] - own[i]) / perturbation);
+        drift = std::max(drift, to_values * size_of_error *
+                                  magnitude(moved[f].coefficients[i] - own[i]) / perturbation);
+      }
+    }
+  }
+
+  template <typename Number>
   SolutionFields<Number> BoxSolution<Number>::fields(const bool with_rates) const
   {
     const Grid &grid = *space.grid;
     const Uncertainty limits = uncertainty();
     const double bound = limits.round_off + limits.drift + limits.unresolved;
     const double perturbation = well_above_round_off<Number>() * system.scale + least_accurate_size;
-    std::mt19937_64 random(1);
-    std::vector<Number> perturbed = state;
-    for (Number &coefficient : perturbed)
-      coefficient += centered_uniform(random) < 0 ? -perturbation : perturbation;
-    space.restrict_to_modes(perturbed.data(), perturbed.size());
     std::vector<std::vector<Number>> own = fields_for(state, with_rates);
-    const std::vector<std::vector<Number>> other = fields_for(perturbed, with_rates);
+    const std::vector<std::vector<Number>> other =
+      fields_for(perturbed_state(perturbation), with_rates);
 
     SolutionFields<Number> result{space, time};
     result.unresolved_share =
@@ -198,6 +236,8 @@ namespace SuperLDG::internal
   template bool BoxSolution<Number>::has_settled() const;                                          \
   template double BoxSolution<Number>::roughness() const;                                          \
   template double BoxSolution<Number>::defect() const;                                             \
+  template void BoxSolution<Number>::add_uncertainties(std::vector<ComputedField<Number>> &)       \
+    const;                                                                                         \
   template SolutionFields<Number> BoxSolution<Number>::fields(bool) const;
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

@@ -102,7 +102,7 @@ namespace SuperLDG::internal
       using Choices = typename BoxSolution<Number>::Choices;
 
       StartJudge(const BoxEvolution<Number> &system, Interpolants<Number> &initial,
-                 const CorrectedStart<Number> &corrected)
+                 const GlobalStart<Number> &corrected)
         : system(system)
         , problem(system.problem)
         , initial(initial)
@@ -147,7 +147,7 @@ namespace SuperLDG::internal
         // Where no theorem gives the scheme's own projection, that is among the corrections.
         constexpr double multiple_with_projection = 6, multiple_without = 1.5;
         const double tolerated_multiple =
-          problem.has_only_energy_estimate() ? multiple_with_projection : multiple_without;
+          suits_gauss_radau(problem) ? multiple_without : multiple_with_projection;
         if (size_of_corrections() >
             tolerated_multiple * std::max(trace_term, tail.error) + tail.noise)
           return {uncorrected, "the correction terms do not fall"};
@@ -164,6 +164,10 @@ namespace SuperLDG::internal
         {
           return HUGE_VAL;
         }
+        catch (const NotFinite &) // a derivative in t, as where a capacity vanishes
+        {
+          return HUGE_VAL;
+        }
       }
 
       /** Data that are steep on the scale of the domain lose most of their error as they spread. */
@@ -176,7 +180,7 @@ namespace SuperLDG::internal
       }
 
       /** Whether what a start adds to the L2 projection outlasts it, in a system that grows. */
-      bool may_last(const CorrectedStart<Number> &start) const
+      bool may_last(const GlobalStart<Number> &start) const
       {
         constexpr double lasting_share = 0.02;
         if (cannot_grow(system))
@@ -235,7 +239,7 @@ namespace SuperLDG::internal
       }
 
       /** All unknowns, in the problem's Scales. */
-      std::vector<Number> state_of(const CorrectedStart<Number> &start) const
+      std::vector<Number> state_of(const GlobalStart<Number> &start) const
       {
         std::vector<Number> state;
         for_each_unknown([&](const unsigned int c) {
@@ -245,7 +249,7 @@ namespace SuperLDG::internal
         return system.from_user_units(state);
       }
 
-      double distance(const CorrectedStart<Number> &a, const CorrectedStart<Number> &b) const
+      double distance(const GlobalStart<Number> &a, const GlobalStart<Number> &b) const
       {
         return system.communicator().max(max_distance(state_of(a), state_of(b)));
       }
@@ -255,21 +259,20 @@ namespace SuperLDG::internal
       Interpolants<Number> &initial;
       const bool is_on_l2 = builds_start_on_l2(problem);
       /** The partial sums of the series. */
-      const CorrectedStart<Number> l2 = [this](const unsigned int c) -> const Projected<Number> & {
+      const GlobalStart<Number> l2 = [this](const unsigned int c) -> const Projected<Number> & {
         return initial.l2(c);
       };
-      const CorrectedStart<Number> base =
-        [this](const unsigned int c) -> const Projected<Number> & {
+      const GlobalStart<Number> base = [this](const unsigned int c) -> const Projected<Number> & {
         return is_on_l2 ? initial.l2(c) : initial.gauss_radau({c});
       };
-      const CorrectedStart<Number> &corrected;
+      const GlobalStart<Number> &corrected;
       double fall = 0; ///< Of the Legendre coefficients of the data, over two degrees.
     };
   } // namespace
 
   template <typename Number>
   StartChoice choose_start(const BoxEvolution<Number> &system, Interpolants<Number> &initial,
-                           const CorrectedStart<Number> &corrected,
+                           const GlobalStart<Number> &corrected,
                            const typename BoxSolution<Number>::Choices &choices)
   {
     SUPERLDG_ASSERT(!system.problem.is_steady, "a steady problem has no start");

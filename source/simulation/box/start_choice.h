@@ -12,6 +12,6 @@ namespace SuperLDG::internal
    */
   template <typename Number>
   StartChoice choose_start(const BoxEvolution<Number> &system, Interpolants<Number> &initial,
-                           const CorrectedStart<Number> &corrected,
+                           const GlobalStart<Number> &corrected,
                            const typename BoxSolution<Number>::Choices &choices);
 } // namespace SuperLDG::internal

@@ -23,6 +23,33 @@ namespace SuperLDG::internal
     int component = solution_component;
   };
 
+  /** A function of the solution that has columns of its own in a table. */
+  struct MeasuredField
+  {
+    /** The head of its columns. */
+    std::string name;
+    /** Of an auxiliary field, this tells only the unknown that it derives from. */
+    FieldId id = {};
+    /** Whether it is neither an unknown nor a component of the gradient. */
+    bool is_auxiliary = false;
+    /** The derivatives that it holds. */
+    unsigned int order = 0;
+
+    /** @name On boxes */
+    ///@{
+    /** Of the cell, in the fields of the equation. */
+    Expression value = 0;
+    /** By direction, where the scheme has one. */
+    std::array<std::optional<WeakTrace>, 3> traces = {};
+    /** Of its own left value in those. Without a trace, that of its unknown. */
+    std::array<Expression, 3> left_shares = {};
+    /** Whether its traces are means of its own two values, with constant weights. */
+    bool has_plain_traces = true;
+    /** Whether it is a derivative of the polynomial on each cell, which has a lower degree. */
+    bool is_broken_derivative = false;
+    ///@}
+  };
+
   /** What the user should know of a problem that runs. */
   struct Remarks
   {
@@ -75,6 +102,8 @@ namespace SuperLDG::internal
 
     /** The other unknowns are those that the lowering adds, such as u_t in a wave equation. */
     unsigned int n_stated_unknowns = 1;
+    /** For each stated unknown, the one that holds its equation: itself, or else its rate. */
+    std::vector<unsigned int> rows;
     Equation equation;
     bool has_constant_jacobian = true;
     std::vector<Expression> coefficients; ///< Of the equation, for the checks of their smoothness.
@@ -83,6 +112,8 @@ namespace SuperLDG::internal
     Traits traits;
     SchemeTraits scheme;
     bool measures_gradient = false; ///< Whether the tables have the columns of q.
+    /** The stated unknowns come first. */
+    std::vector<MeasuredField> measured_fields;
     Survey survey;
     Remarks remarks;
     /** The same without its negligible terms, if it has any. It is never the one that is solved. */
@@ -108,7 +139,7 @@ namespace SuperLDG::internal
     bool is_smooth() const;
     std::array<bool, 3> periodic() const;
 
-    /** u and the measured components of q, for each unknown in the order of the columns. */
+    /** u and the measured components of q, for each unknown. */
     std::vector<FieldId> fields() const;
 
     /** The head of a field's columns: "u", "q", "qx", or in a system "NAME" and "q_NAME". */
@@ -119,6 +150,9 @@ namespace SuperLDG::internal
 
     /** For each unknown, the terms whose sum is the source with which @p u is the solution. */
     std::vector<std::vector<Expression>> terms_of_equation(const std::vector<Expression> &u) const;
+
+    /** Whether initial_derivatives() can give any beyond the initial value. */
+    bool knows_initial_rates() const;
 
     /**
      * The derivatives in t of the solution, up to @p order, at the initial time. Derivative j of

@@ -44,6 +44,8 @@ namespace SuperLDG::internal
     void describe(Traits &traits, const std::vector<Expression> &divisors) const;
 
   private:
+    /** Sets Traits::order_of_mass and Traits::order_of_rates. */
+    void describe_rates(Traits &traits) const;
     /** The highest derivative in space; empty unless leading_part() applies. */
     std::optional<unsigned int> order_if_solvable() const;
     /** The factors of that derivative in u_t = ...; empty if they hold derivatives themselves. */

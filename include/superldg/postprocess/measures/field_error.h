@@ -1,57 +1,21 @@
 #pragma once
 
-#include <superldg/assembly/tensor/term_points.h>
 #include <superldg/postprocess/cell_norms.h>
 #include <superldg/postprocess/estimate.h>
-#include <superldg/postprocess/filter.h>
+#include <superldg/postprocess/measures/comparison.h>
 #include <superldg/postprocess/measures/measure.h>
-#include <superldg/schemes/ldg/interpolants.h>
+#include <superldg/postprocess/projections/scheme_projections.h>
 
 namespace SuperLDG::internal
 {
-  /** How other authors take their norms. */
-  struct NormConventions
-  {
-    unsigned int sample_points = 0; ///< Of a Gauss rule on each cell; 0 for the true norms.
-    bool normalize = false;         ///< By the size of the domain.
-    FilterShape filter = {};
-  };
-
-  /** A computed solution at one time, beside the functions that it approximates. */
-  template <typename Number>
-  struct Comparison
-  {
-    const Space<Number> &space;
-    const Problem &problem;
-    Number time;
-    const std::vector<Number> &u;
-    std::vector<Field<Number>> exact; ///< For each unknown.
-    /** The correction level of the interpolant, if that is defined. */
-    std::optional<unsigned int> level;
-    NormConventions conventions = {};
-    std::array<std::vector<Number>, 3> q = {}; ///< Laid out as u, if the problem measures it.
-    /** In 1D, at each end that is not periodic: hat(u) and hat(q) of each unknown in turn. */
-    std::array<std::vector<Number>, 2> traces_at_ends = {};
-
-    /** Sets those two, from the @p values of the fields of an @p equation in its Scales. */
-    void take_fields(const Equation &equation, const FieldValues<Number> &values,
-                     const Scales &scales);
-
-    const Number *coefficients(const FieldId &field) const
-    {
-      return (field.component == solution_component ? u : q[field.component]).data() +
-             field.unknown * space.grid->n_owned_dofs();
-    }
-  };
-
   /** The CellError of one field, moved from cell to cell. */
   template <typename Number>
   class FieldError : public CellError<Number>
   {
   public:
     /** Without the projections of the exact solution it gives point values only. */
-    FieldError(const Comparison<Number> &comparison, Interpolants<Number> *projections,
-               const FieldId &field);
+    FieldError(const Comparison<Number> &comparison, SchemeProjections<Number> *projections,
+               std::size_t measured_field);
 
     void reinit(std::size_t new_cell);
 
@@ -71,7 +35,7 @@ namespace SuperLDG::internal
     {
       return comparison.space.interval(cell, d).width;
     }
-    Side trace_end(const unsigned int d) const override { return traces[d].end; }
+    Side trace_end(const unsigned int d) const override { return sides.end(cell, d); }
     std::vector<Number> values(const std::vector<Number> &unit_points) override;
     std::vector<Number> at_radau_points() override;
     std::vector<Number> slopes_at_radau_points() override;
@@ -103,7 +67,13 @@ namespace SuperLDG::internal
   private:
     /** At the trace corner, weighted between the cells that meet there. */
     Number trace_error();
-    Number boundary_trace_error(unsigned int face);
+    /** In 1D, from ComputedField::traces. */
+    Number node_error(unsigned int end);
+
+    const AdaptedQuadrature<Number> &rules() const
+    {
+      return projections->functions.quadrature(field_of_rules(comparison.problem, number));
+    }
     Number distance_to(const Projected<Number> &projected);
     /** The mean of the error, and its root mean square. */
     const std::array<Number, 2> &moments();
@@ -116,13 +86,14 @@ namespace SuperLDG::internal
 
     const Comparison<Number> &comparison;
     const Grid &grid;
-    Interpolants<Number> *projections;
-    const FieldId field;
+    SchemeProjections<Number> *projections;
+    const std::size_t number;
+    const MeasuredField &field;
+    const Number *const coefficients;
     std::size_t cell = 0;
-    std::vector<WeightedTrace<Number>> traces;
+    const FieldSides<Number> sides;
     std::array<std::vector<Number>, 3> radau_shapes; ///< Of weighted traces.
-    bool has_projection;
-    std::array<Sampler<Number>, 6> exact, computed; ///< By `what`.
+    std::array<Sampler<Number>, 6> exact, computed;  ///< By `what`.
     double filter_gain = 1;
     /** For a derivative that may be unbounded. */
     std::optional<AdaptedQuadrature<Number>> own_quadrature;

@@ -13,13 +13,29 @@ namespace SuperLDG::internal
                                         int component, unsigned int degree, unsigned int level,
                                         bool mesh_is_uniform);
 
-  /** The same for the whole flux at the nodes: nu q^ less the convective one. */
+  /** An order in h, and whether only the Fourier symbol tells it. */
+  struct Prediction
+  {
+    double order;
+    bool is_of_symbol = false;
+  };
+
+  /**
+   * For each measured field, by the measure: what the symbol predicts for the corrected start,
+   * where the theory above does not reach.
+   */
+  std::vector<std::map<std::string, Prediction>>
+  predictions_of_symbol(const Problem &problem, unsigned int degree, bool mesh_is_uniform);
+
+  /** The same as predicted_order() for the whole flux at the nodes: nu q^ less the convective one.
+   */
   std::optional<double> predicted_order_of_flux(const Problem &problem, unsigned int degree,
                                                 unsigned int level);
 
   /** Why some orders are not predicted for this problem; empty if all are. */
   std::string limits_of_theory(const Problem &stated);
 
-  /** Whether the scheme makes this error zero whatever the solution. */
-  bool vanishes_by_construction(const Problem &problem, const std::string &measure, int component);
+  /** Whether the scheme may make this error zero whatever the solution. */
+  bool vanishes_by_construction(const Problem &problem, const std::string &measure,
+                                const MeasuredField &field);
 } // namespace SuperLDG::internal

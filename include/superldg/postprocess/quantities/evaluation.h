@@ -16,6 +16,7 @@ namespace SuperLDG::internal
     double uncertainty_of_exact = 0;
     std::vector<Estimate> event_times = {}; ///< As in Quantities::events.
     double accuracy = 1e-8;                 ///< Relative, of integrals and maxima.
+    std::vector<Estimate> histories = {};   ///< As in Quantities::histories.
   };
 
   /** Expressions of these quantities that do not vary in space. On one process. */

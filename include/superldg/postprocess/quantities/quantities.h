@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/history.h>
 #include <superldg/accuracy/results.h>
 #include <superldg/form/problem/problem.h>
 #include <superldg/form/strong/strong_form.h>
@@ -34,6 +35,13 @@ namespace SuperLDG::internal
     /** For each unknown, the largest error of its whole flux at the nodes. */
     void add_flux_errors(const Problem &problem);
 
+    bool follows_steps() const
+    {
+      return has_events() || any_of(histories, [](const QuantityHistory &history) {
+               return history.kind != QuantityHistory::Kind::initial;
+             });
+    }
+
     bool has_events() const { return any_of(list, std::mem_fn(&Quantity::holds_event)); }
 
     /** Adds the @p estimates of the list that have a value, by name. */
@@ -55,6 +63,9 @@ namespace SuperLDG::internal
 
     Notation notation;
     std::vector<Quantity> list;
+    /** Each comes after those that it uses. On boxes, with their variables such as initial(Q). */
+    std::vector<QuantityHistory> histories;
+    std::vector<Expression> history_variables;
     /** The variables when(Q). */
     std::vector<Expression> events;
     /** Of the rule `superconvergent`, in [0, 1], by degree. */
@@ -67,6 +78,7 @@ namespace SuperLDG::internal
     void add_whole_flux(const Problem &problem, unsigned int c, unsigned int d);
     void define_functions(Grammar &grammar);
     void check(const Expression &expression, const std::string &place);
+    void add_history(const Expression &variable);
     void add(Quantity quantity, const Problem &problem);
 
     Symbols names;
@@ -76,6 +88,10 @@ namespace SuperLDG::internal
 
   /** Whether the quantities know the numerical flux of each unknown. */
   bool has_whole_flux(const Problem &problem);
+
+  /** Why a function of the past cannot stand where it does. */
+  inline const std::string misplaced_history =
+    "inside when(), initial() and the functions of time, only initial() may stand of these";
 
   bool is_reduction(const WrittenVariable &written);
 } // namespace SuperLDG::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <superldg/numerics/precision.h>
+#include <superldg/accuracy/results.h>
 
 #include <functional>
 #include <string>
@@ -8,7 +8,7 @@
 
 namespace SuperLDG
 {
-  /** What Output/Accuracy gives. */
+  /** What Output/Accuracy gives. With Problem/Sweep, its functions are for the last value. */
   struct Answer
   {
     /** A value of the true solution. */
@@ -23,8 +23,9 @@ namespace SuperLDG
     /** One quantity at one output time: a line of quantities.csv. */
     struct Quantity : Value
     {
-      double time = 0;  ///< t.
-      std::string name; ///< As in Output/Quantities.
+      double time = 0;        ///< t.
+      std::string name;       ///< As in Output/Quantities.
+      SweptValues swept = {}; ///< Empty without Problem/Sweep.
     };
 
     /**
@@ -38,7 +39,7 @@ namespace SuperLDG
      */
     Value at(const std::vector<double> &point, unsigned int unknown = 0) const;
 
-    std::vector<Quantity> quantities; ///< By time, and then as they were given.
+    std::vector<Quantity> quantities; ///< By swept value, by time, and then as they were given.
     std::string failure;              ///< Why the accuracy is not reached; empty if it is.
 
     /// @cond

@@ -24,8 +24,10 @@ namespace SuperLDG::internal
 
   /**
    * Refines until the solution meets the equation, and then until the quantities settle. The
-   * observer gets what is known after each trial. The @p processes share a general mesh.
+   * observer gets what is known after each trial. The @p processes share a general mesh. A steady
+   * problem may start from a @p guess.
    */
   Findings find_answer(const Settings &settings, const Communicator &processes,
-                       const std::function<void(const Findings &)> &observer);
+                       const std::function<void(const Findings &)> &observer,
+                       const std::shared_ptr<const Snapshot> &guess = nullptr);
 } // namespace SuperLDG::internal

@@ -30,6 +30,7 @@ namespace SuperLDG::internal
     std::size_t n_required;
     Expression last_for_events;
     bool expects_breakdown = false; ///< Then one after the required times only ends the trial.
+    std::shared_ptr<const Snapshot> guess = nullptr; ///< As in SolveOptions.
   };
 
   bool asks_for_events_alone(const Settings &settings);

@@ -15,8 +15,8 @@ namespace SuperLDG::internal
 
     const Problem &problem() const override { return lowered; }
     void complete(const EntryReader &entries, Settings &settings) const override;
-    std::optional<double> predicted_order(const std::string &measure, int component,
-                                          unsigned int degree) const override;
+    std::optional<Prediction> predicted_order(const std::string &measure, std::size_t field,
+                                              unsigned int degree) const override;
     bool shares_meshes(const Settings &settings) const override;
     double cost(const Settings &settings, const RunKey &key) const override;
     double memory(const Settings &settings, double n_cells, unsigned int degree,
@@ -56,8 +56,10 @@ namespace SuperLDG::internal
 
     std::vector<unsigned int> cells, degrees;
     Problem lowered;
-    std::map<unsigned int, unsigned int> level_of_degree;
+    std::map<unsigned int, unsigned int> level_of_degree, solves_of_degree;
     std::vector<Expression> correction_weights;
+    /** By degree, from their first use. */
+    mutable std::map<unsigned int, std::vector<std::map<std::string, Prediction>>> of_symbol;
   };
 
   /** The L2 projection on these cells, as the start of a trial of an answer. */

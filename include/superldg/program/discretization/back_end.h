@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/digits.h>
+#include <superldg/postprocess/measures/orders.h>
 #include <superldg/postprocess/quantities/quantities.h>
 #include <superldg/program/discretization/discretization.h>
 
@@ -60,9 +61,10 @@ namespace SuperLDG::internal
     /** Once the other settings are read: adds the runs, its remarks and its effective entries. */
     virtual void complete(const EntryReader &entries, Settings &settings) const = 0;
 
-    /** Of a measure of a field; with an empty @p measure, of the whole flux at the nodes. */
-    virtual std::optional<double> predicted_order(const std::string &measure, int component,
-                                                  unsigned int degree) const = 0;
+    /** Of a measure of a measured field; with an empty @p measure, of the whole flux at the nodes.
+     */
+    virtual std::optional<Prediction> predicted_order(const std::string &measure, std::size_t field,
+                                                      unsigned int degree) const = 0;
 
     /** Whether several processes share each mesh, and not the runs. */
     virtual bool shares_meshes(const Settings &settings) const = 0;

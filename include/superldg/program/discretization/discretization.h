@@ -11,6 +11,8 @@
 
 namespace SuperLDG::internal
 {
+  class Snapshot;
+
   /** How a Discretization is to be solved. */
   struct SolveOptions
   {
@@ -19,8 +21,10 @@ namespace SuperLDG::internal
     const Communicator *processes = &single_process(); ///< Those that share the mesh.
     /** Told now and then which time has been reached. It may throw to cancel. */
     std::function<void(double)> progress = [](double /*time*/) {};
-    /** What an earlier attempt has taken for `Initial data = auto`. */
+    /** What is already chosen for `Initial data = auto`. */
     std::optional<StartChoice> start = std::nullopt;
+    /** For a steady problem, in place of its initial value. */
+    std::shared_ptr<const Snapshot> guess = nullptr;
   };
 
   /** What a part of a mesh leaves unresolved, relative to the variation of the solution. */
@@ -45,8 +49,9 @@ namespace SuperLDG::internal
   public:
     virtual ~Snapshot() = default;
 
-    /** Not a number outside the domain. Collective. */
-    virtual Float100 value_at(const std::array<double, 3> &point, unsigned int unknown) const = 0;
+    /** Not a number outside the domain. All processes must give the same points. */
+    virtual std::vector<Float100> values_at(const std::vector<std::array<double, 3>> &points,
+                                            unsigned int unknown) const = 0;
 
     /** u and q. Collective. */
     virtual OutputFields fields(const std::string &format) const = 0;
@@ -86,6 +91,10 @@ namespace SuperLDG::internal
     virtual bool is_at_start() const = 0;
     /** What the user should know of the run, as clauses. */
     virtual std::set<std::string> remarks() const = 0;
+
+    /** Before the events, and before any step: keep what initial(), time_integral() and so on need.
+     */
+    virtual void watch_histories(double accuracy, EventsOf subject) = 0;
 
     /** @name The when() of the quantities, as EventFinder seeks them */
     ///@{

@@ -33,6 +33,10 @@ namespace SuperLDG::internal
     /** One item of a list. */
     Expression item(const std::string &path, const std::string &typed,
                     const Symbols &symbols) const;
+    /** The same, or the values of FIRST:STEP:LAST. */
+    std::vector<Expression> range(const std::string &path, const std::string &typed,
+                                  const Symbols &symbols) const;
+
     std::vector<Expression> expressions(const std::string &path, const Symbols &symbols) const;
 
     /**

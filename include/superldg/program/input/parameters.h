@@ -1,5 +1,7 @@
 #pragma once
 
+#include <superldg/expression/expression.h>
+
 #include <array>
 #include <filesystem>
 #include <map>
@@ -64,6 +66,10 @@ namespace SuperLDG::internal
     /** All entries, as the .prm file that dealii::ParameterHandler writes. */
     std::string text(bool with_documentation) const;
 
+    /** In one case of Problem/Sweep, the values of its constants. */
+    std::vector<std::pair<std::string, Expression>> swept;
+    /** Then "-value1", "-value2" and so on, for the names of its files. */
+    std::string suffix;
     std::string title = "SuperLDG study";
     std::vector<std::string> warnings;
 

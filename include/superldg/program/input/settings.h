@@ -65,6 +65,20 @@ namespace SuperLDG::internal
     double accuracy = 0;                                 ///< Output/Accuracy, or zero for a table.
     double time_limit = 0;                               ///< In seconds.
 
+    SweptValues swept; ///< Of this case of Problem/Sweep.
+
+    /** Output/Orders against, or zero. Throws an InputError unless it is positive. */
+    double resolution_of(const Row &row) const;
+
+    /** Whether each swept value starts from the solution of the one before. */
+    bool is_continued() const
+    {
+      return !swept.empty() && problem.is_steady && !problem.has_constant_jacobian;
+    }
+
+    /** Threads, or those of the machine. */
+    unsigned int n_threads() const;
+
     bool filters() const;
     /** Whether some column may be of a higher order than k + 1. */
     bool seeks_superconvergence() const;
@@ -83,7 +97,10 @@ namespace SuperLDG::internal
     void read_times(const EntryReader &entries);
     void read_measures(const EntryReader &entries);
     void read_conventions(const EntryReader &entries);
+    void read_resolution(const EntryReader &entries);
     void read_accuracy(const EntryReader &entries);
     void read_output(const EntryReader &entries);
+
+    std::optional<Expression> resolution;
   };
 } // namespace SuperLDG::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/results.h>
+#include <superldg/postprocess/measures/orders.h>
 
 #include <filesystem>
 
@@ -11,9 +12,10 @@ namespace SuperLDG::internal
     std::string field;
     std::string measure;
     std::string description;
-    std::map<unsigned int, double> predicted_order; ///< By degree.
-    std::string symbol, plain_symbol;               ///< As in MeasureInfo.
-    bool is_value = false; ///< A quantity of the solution alone, and no error.
+    /** By swept case and degree. */
+    std::map<std::pair<std::size_t, unsigned int>, Prediction> predictions;
+    std::string symbol, plain_symbol; ///< As in MeasureInfo.
+    bool is_value = false;            ///< A quantity of the solution alone, and no error.
 
     std::string name() const { return is_quantity() ? measure : field + "_" + measure; }
     bool is_quantity() const { return field.empty(); }
@@ -28,10 +30,14 @@ namespace SuperLDG::internal
     std::vector<ReportColumn> columns;
     std::string parameters;
 
-    /** The finished runs, by initial discretization, then degree, then mesh. */
+    /** The finished runs, by swept case, then initial discretization, then degree, then mesh. */
     std::vector<RunResult> runs;
     std::string scheme;      ///< In a phrase, for captions.
     bool is_in_time = false; ///< Whether the rows differ in the step, and not in N.
+    /** Those of Problem/Sweep. Without it there is one, which is empty. */
+    std::vector<SweptValues> cases = {{}};
+
+    bool is_swept() const { return !cases[0].empty(); }
   };
 
   std::string csv_text(const Report &report);
@@ -54,6 +60,21 @@ namespace SuperLDG::internal
   /** Empty unless there are two points. */
   std::vector<Figure> quantity_figure(const std::string &name,
                                       const std::vector<std::pair<double, double>> &against_time);
+
+  /** One curve of a figure that compares swept values. */
+  struct Curve
+  {
+    std::string label;
+    std::vector<std::pair<double, double>> points;
+  };
+
+  /** Against time or a swept constant. Empty unless a curve has two points. */
+  std::vector<Figure> quantity_figure(const std::string &name, const std::string &variable,
+                                      const std::vector<Curve> &curves);
+
+  /** In 1D: each unknown at the last time, with a curve for each of the labelled pictures. */
+  std::vector<Figure>
+  swept_profiles(const std::vector<std::pair<std::string, SolutionPicture>> &pictures);
 
   /** The @p pictures of the solution lead if there are no errors to show. */
   std::string html_text(const Report &report, const std::vector<Figure> &figures,

@@ -30,10 +30,22 @@ namespace SuperLDG::internal
   /** Throws that as an InputError. */
   void require_corrections(const Problem &problem);
 
+  /** Of the correction functions, which give an interpolant too. */
+  std::string why_no_interpolants(const Problem &stated);
+
   Corrections corrections_of(const Problem &stated);
 
   /** Whether the correction functions give u_I and q_I. */
   bool has_interpolants(const Problem &problem);
+  /** Whether a Gauss-Radau projection makes all traces of the unknowns and of q exact. */
+  bool suits_gauss_radau(const Problem &stated);
+
+  /**
+   * The solves of the quasi-projection that give the orders of @p level correction terms. There
+   * are none where the correction functions give them.
+   */
+  unsigned int needed_solves(const Problem &stated, unsigned int level);
+
   /** The nearby problem if that has interpolants, and else the problem itself. */
   const Problem &corrected_as(const Problem &problem);
 

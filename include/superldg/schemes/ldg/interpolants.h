@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/schemes/ldg/projector.h>
+#include <superldg/schemes/ldg/weighted_trace.h>
 
 namespace SuperLDG::internal
 {
@@ -47,6 +48,17 @@ namespace SuperLDG::internal
                                         const Field<Number> &field,
                                         const AdaptedQuadrature<Number> &quadrature,
                                         const Number &time, int component);
+
+  /** Turns a plain Gauss-Radau projection into that of a weighted trace. */
+  template <typename Number>
+  void generalize(Projected<Number> &projection, const WeightedTrace<Number> &trace)
+  {
+    if (trace.is_one_sided())
+      return;
+    trace.generalize(projection.coefficients);
+    std::vector<double> &round_off = projection.round_off;
+    round_off.assign(round_off.size(), trace.gain() * max_norm(round_off));
+  }
 
   /** A partial derivative of a field. */
   template <typename Number>

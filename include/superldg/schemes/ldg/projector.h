@@ -30,6 +30,9 @@ namespace SuperLDG::internal
     int component = solution_component; ///< Project u, or its derivative q_d.
     int face = -1;                      ///< Project boundary values along this face instead.
 
+    /** For each axis, the end that Gauss-Radau matches in u, if it is not that of the Flux. */
+    std::optional<std::array<Side, 3>> ends = std::nullopt;
+
     static ProjectionChoice l2() { return {false, {}, solution_component, -1}; }
 
     static ProjectionChoice corrected(const unsigned int level,

@@ -12,13 +12,13 @@ namespace SuperLDG::internal
     double round_off = 0;                  ///< In the problem's Scales.
   };
 
-  /** Gives the corrected start of an unknown, wherever it comes from. */
+  /** Gives a start of an unknown that is found for all cells at once. */
   template <typename Number>
-  using CorrectedStart = std::function<const Projected<Number> &(unsigned int unknown)>;
+  using GlobalStart = std::function<const Projected<Number> &(unsigned int unknown)>;
 
   /** Apply the registered initial discretization @p name. */
   template <typename Number>
-  Start<Number> discretize_initial_value(Interpolants<Number> &initial,
-                                         const CorrectedStart<Number> &corrected,
-                                         const std::string &name);
+  Start<Number>
+  discretize_initial_value(Interpolants<Number> &initial, const GlobalStart<Number> &corrected,
+                           const GlobalStart<Number> &own_projection, const std::string &name);
 } // namespace SuperLDG::internal

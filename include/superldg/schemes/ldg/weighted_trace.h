@@ -18,6 +18,10 @@ namespace SuperLDG::internal
     WeightedTrace(const Space<Number> &space, const Problem &problem, int component,
                   unsigned int direction);
 
+    /** With this share of the left side. */
+    WeightedTrace(const Space<Number> &space, const Number &left_share, Side end_if_central,
+                  unsigned int direction);
+
     bool is_one_sided() const { return own_share == 1; }
 
     /**

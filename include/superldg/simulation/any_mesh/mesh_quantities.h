@@ -2,7 +2,7 @@
 
 #include <superldg/simulation/any_mesh/mesh_solution.h>
 #include <superldg/simulation/any_mesh/state_values.h>
-#include <superldg/time/events.h>
+#include <superldg/time/history_recorder.h>
 
 namespace SuperLDG::internal
 {
@@ -21,21 +21,27 @@ namespace SuperLDG::internal
     std::vector<Estimate> evaluate(const std::vector<Expression> &expressions,
                                    const Vector &error) const;
 
-    /** For the reductions when(), in their order. */
-    EventFinder<double> event_finder(double accuracy, EventsOf subject);
+    /** The arguments of the reductions when(), and of the histories, in their order. */
+    QuantitySource<double> source_of_events() { return source_of(MeshReduction::Kind::when); }
+    QuantitySource<double> source_of_histories() { return source_of(MeshReduction::Kind::history); }
 
-    /** What that has found. */
+    /** What has been found of those. */
     std::vector<Estimate> event_times;
+    const HistoryRecorder<double> *histories = nullptr;
     /** Of the integrals and norms, and a lesser one to judge it by. */
     const CellPoints fine_rule, coarse_rule;
 
   private:
+    QuantitySource<double> source_of(MeshReduction::Kind kind);
     double reduce(const MeshReduction &reduction, const Expression &argument,
                   const MeshState &state, const StateValues &values, const CellPoints &rule,
                   double shift) const;
-    /** With the events and the adaptive integrals moved by @p shift times their uncertainties. */
+    /**
+     * With the adaptive integrals moved by @p shift times their uncertainties, and the event or
+     * history that is reduction number @p moved by its own.
+     */
     Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
-                      const CellPoints &rule, double shift = 0) const;
+                      const CellPoints &rule, double shift = 0, std::size_t moved = -1) const;
     /** By how much an expression changes if u is perturbed by as much as it jumps between cells. */
     double oscillation_of(const Expression &expression, bool of_any_cell) const;
 

@@ -11,13 +11,19 @@ namespace SuperLDG::internal
   public:
     using Vector = std::vector<double>;
 
+    /** The values of an unknown at the cell_points of a space. */
+    using Guess = std::function<std::vector<double>(const MeshSpace &, unsigned int unknown)>;
+
     /**
      * A steady problem is solved at once, from the @p guess if there is one. The study must outlive
      * it.
      */
     MeshSolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
                  IntegratorSettings<double> settings, const std::string &solver,
-                 const MeshSolution *guess = nullptr);
+                 const Guess &guess = nullptr);
+
+    /** As a guess on the same cells. It refers to this object. */
+    Guess as_guess() const;
 
     void advance_to(double new_time);
     /** The same with Integrator::follow(). The watcher finds it at the end of each step. */
@@ -58,7 +64,7 @@ namespace SuperLDG::internal
   private:
     Vector projection(const std::vector<Expression> &functions,
                       const std::shared_ptr<const MeshSpace> &on) const;
-    Vector projection(const MeshSolution &other) const;
+    Vector projection(const Guess &guess) const;
     void solve_steady();
     void meet_constraints();
     void check() const;

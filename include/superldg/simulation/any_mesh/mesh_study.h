@@ -15,7 +15,8 @@ namespace SuperLDG::internal
       boundary_integral,
       maximum,
       minimum,
-      when
+      when,
+      history
     };
 
     Kind kind;

@@ -114,18 +114,6 @@ namespace SuperLDG::internal
   };
 
   /**
-   * The corrected start of any scheme with diffusion, after Douglas, Dupont and Wheeler's
-   * quasi-projection (1978). With U_0(t) the Gauss-Radau or L2 projection of u(t), level j solves
-   *
-   *      s U_j - R(U_j, t) = s U_{j-1} - U_{j-1}'
-   *
-   * in Taylor arithmetic at the initial time. Each level gains two orders.
-   */
-  template <typename Number>
-  std::vector<Projected<Number>> quasi_projection(const BoxEvolution<Number> &system,
-                                                  unsigned int n_levels);
-
-  /**
    * For each axis and interval, by how much a solution fails the equation between the cells, at the
    * sides, and where a coefficient is not resolved; as a size of u. With @p by_area, a part of a
    * face counts by its share.

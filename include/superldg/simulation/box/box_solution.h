@@ -20,6 +20,9 @@ namespace SuperLDG::internal
       IntegratorSettings<Number> integrator;
       bool use_multigrid = false; ///< Also where another solver would do.
       bool judges_start = false;  ///< Whether to find out if the terms of "corrected" fall.
+      /** Of the corrected start. By default there are none if the correction functions are defined.
+       */
+      std::optional<unsigned int> n_solves = std::nullopt;
       /** For a steady problem, in place of its initial value. */
       std::vector<Field<Number>> guess = {};
       /**
@@ -46,10 +49,17 @@ namespace SuperLDG::internal
     /** The uncertainties of the other fields are measured, by perturbing the unknowns. */
     SolutionFields<Number> fields(bool with_rates) const;
 
+    /** Those of the problem, without the uncertainties of the auxiliary ones. */
+    std::vector<ComputedField<Number>> measured_fields() const
+    {
+      return measured_fields_for(state);
+    }
+
     /** The current solution beside @p exact, one for each unknown. It refers to this object. */
-    Comparison<Number> compare_with(std::vector<Field<Number>> exact) const;
-    /** The same beside expressions. */
     Comparison<Number> compare_with(const std::vector<Expression> &exact) const;
+
+    /** The same beside a solution on the same cells. It refers to both. */
+    Comparison<Number> compare_with(const BoxSolution &reference) const;
 
     /** The unknowns, on a space with the same cells. They refer to this object. */
     std::vector<Field<Number>> unknowns_on(const Space<Number> &cells) const;
@@ -100,6 +110,16 @@ namespace SuperLDG::internal
     /** Each field in the Scales, and then each rate if asked for. */
     std::vector<std::vector<Number>> fields_for(const std::vector<Number> &values,
                                                 bool with_rates) const;
+    std::vector<ComputedField<Number>> measured_fields_for(const std::vector<Number> &values) const;
+
+    Comparison<Number> compare_with_fields(std::vector<Field<Number>> exact) const;
+
+    /** ComputedField::gains and drifts, by perturbing the state. */
+    void add_uncertainties(std::vector<ComputedField<Number>> &list) const;
+
+    /** The state with a change of this size in each coefficient, without a pattern. */
+    std::vector<Number> perturbed_state(double perturbation) const;
+
     /** What an error of the state makes of q, in the Scales. */
     std::array<std::vector<Number>, 3> gradient_of(std::vector<Number> error) const;
 

@@ -5,6 +5,16 @@
 
 namespace SuperLDG::internal
 {
+  /** Of -shift G_r - G_u, for the @p jacobian of equations G(t, u, r) = 0 with the rates r. */
+  template <typename Number>
+  std::unique_ptr<Resolvent<double>> make_pencil_resolvent(const LDGOperator<Number> &jacobian,
+                                                           const std::vector<bool> &is_algebraic);
+
+  /** The r with G_r r + G_d data = 0, if no unknown is algebraic. */
+  template <typename Number>
+  std::vector<Number> solve_with_mass(const LDGOperator<Number> &jacobian,
+                                      const std::vector<Number> &data);
+
   /**
    * Turns equations G(t, u, u') = 0 into u' = R(t, u), so that all integrators serve them. Newton's
    * method finds the rates, and the unknowns that have none. Those keep the rate 0 in R, and their
@@ -25,8 +35,9 @@ namespace SuperLDG::internal
                                                      const std::vector<Number> &u,
                                                      const std::vector<Number> &data) const;
 
-  private:
     class Inverse;
+
+  private:
     class Jacobian;
 
     const BoxScheme<Number> &scheme;

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <superldg/form/problem/problem.h>
+#include <superldg/form/strong/principal_part.h>
+
+namespace SuperLDG::internal
+{
+  /** Give each unknown and each component of q the trace that the scheme really uses. */
+  void record_traces(Problem &problem, const Statement &statement, const PrincipalPart &principal);
+
+  /** For Problem::measured_fields: the unknowns, q, and the named fields by their order. */
+  std::vector<MeasuredField> measured_fields_of(const Problem &problem);
+} // namespace SuperLDG::internal
