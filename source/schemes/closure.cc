@@ -300,7 +300,13 @@ namespace SuperLDG::internal
         return jet.kind == Variable::value &&
                (jet.index != partner.index || (jet.order != partner.order && !is_negligible));
       };
-      if (value && (!is_natural || notation.holds(*value, is_other_field)))
+      // A field whose source has both traces from its own cell lacks a degree there. A penalty
+      // would magnify its error.
+      const unsigned int d = direction_of(face);
+      WrittenVariable source = partner;
+      source.order[d] -= partner.order[d] > 0 ? 1 : 0;
+      const bool lacks_degree = notation.order_of(quantity) == 0 && !given(source);
+      if (value && (!(is_natural || lacks_degree) || notation.holds(*value, is_other_field)))
         result = result + normal_of(face) * penalty *
                             from_inside(pairing.signed_coefficient, local) *
                             (from_inside(*value, local) - from_inside(pairing.partner, local));

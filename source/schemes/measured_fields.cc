@@ -202,6 +202,8 @@ namespace SuperLDG::internal
         const Expression &share = field.left_shares[d] =
           trace ? share_of_left(trace->trace[0], leading)
                 : earlier.at(field.id.unknown).left_shares[d];
+        field.has_nodal_values |=
+          trace || (value.nodes().size() == 1 && leading < problem.n_unknowns());
         field.has_plain_traces &=
           !trace || (share.is_constant() &&
                      samples.vanishes(trace->trace[0] - weighted_mean(value, share, d)));

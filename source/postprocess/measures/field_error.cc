@@ -152,6 +152,8 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<Number> FieldError<Number>::at_nodes()
   {
+    if (!field.has_nodal_values)
+      throw Undefined();
     if (grid.dim > 1 || !field.traces[0])
       return {trace_error()};
 

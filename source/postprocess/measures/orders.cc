@@ -169,8 +169,6 @@ namespace SuperLDG::internal
       return predictions;
 
     const std::vector<FieldOrders> orders = orders_of_symbol(problem, degree);
-    const bool is_as_analyzed =
-      mesh_is_uniform && problem.periodic()[0] && problem.has_constant_coefficients();
     for (std::size_t f = 0; f < fields.size(); ++f)
     {
       if (f >= problem.n_stated_unknowns && is_nonlinear_in_derivatives(problem))
@@ -180,7 +178,7 @@ namespace SuperLDG::internal
         // The cells at a wall have other errors, but their traces and means keep the order.
         const bool is_of_means = measure.rfind("node_", 0) == 0 || measure == "cell_average";
         if (is_of_means || problem.periodic()[0])
-          predictions[f][measure] = {is_as_analyzed ? order : std::min(order, 2. * degree + 1),
+          predictions[f][measure] = {std::min(order, 2. * degree + 1), // all that the start gives
                                      !has_own_theorem(problem)};
       }
     }

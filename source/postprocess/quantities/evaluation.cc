@@ -208,18 +208,21 @@ namespace SuperLDG::internal
         return list;
       }
 
-      /** For each cell and axis, the finest of the rules that those features ask for. */
+      /**
+       * For each cell and axis, the finest of the rules that those features ask for. The tolerance
+       * and the @p error are those of the expression times a @p weight of its cell.
+       */
       std::function<const IntervalRule<Number> &(std::size_t, unsigned int)>
       adapted_rules(const Expression &expression, const bool is_exact, double &error,
-                    const std::function<bool(std::size_t cell)> &is_left_out = nullptr)
+                    const std::function<double(std::size_t cell)> &weight)
       {
         Field<Number> field{[&](const std::vector<MultiIndex> & /*derivatives*/) {
           return [&](const std::size_t cell, const TensorPoints<Number> &points,
                      const Number & /*time*/, Samples<Number> &samples) {
             const Place<Number> place{cell, points, -1, is_exact, false};
-            samples = {is_left_out && is_left_out(cell)
-                         ? std::vector<Number>(place.size(), Number(0))
-                         : finite_values(expression, place).values};
+            samples = {std::vector<Number>(place.size(), Number(0))};
+            if (weight(cell) > 0)
+              add_scaled<Number>(weight(cell), finite_values(expression, place).values, samples[0]);
           };
         }};
         field.is_smooth = expression.is_smooth();
@@ -271,7 +274,14 @@ namespace SuperLDG::internal
       {
         double error_of_mean = 0, error = 0;
         const auto is_known = [&](const std::size_t cell) { return known[cell].has_value(); };
-        const auto rule = adapted_rules(expression, is_exact, error_of_mean, is_known);
+        // What is large in the thin cells of a layer must not set the noise of the wide ones.
+        double mean_volume = 0;
+        for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+          mean_volume += to_double(space.volume(cell)) / static_cast<double>(grid.n_owned_cells);
+        const auto rule =
+          adapted_rules(expression, is_exact, error_of_mean, [&](const std::size_t cell) {
+            return is_known(cell) ? 0 : to_double(space.volume(cell)) / mean_volume;
+          });
         Estimate sum{0};
         Moduli moduli;
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -290,7 +300,7 @@ namespace SuperLDG::internal
           }
           accumulate(expression, {cell, points, -1, is_exact}, weights, space.volume(cell), sum,
                      &moduli);
-          error += error_of_mean * to_double(space.volume(cell));
+          error += error_of_mean * mean_volume;
         }
         is_limited_by_quadrature =
           is_limited_by_quadrature ||
@@ -395,7 +405,8 @@ namespace SuperLDG::internal
       {
         constexpr unsigned int n_intervals = 8;
         double error_of_rules = 0, left = 0;
-        const auto rule = adapted_rules(smooth_part(expression), is_exact, error_of_rules);
+        const auto rule = adapted_rules(smooth_part(expression), is_exact, error_of_rules,
+                                        [](std::size_t /*cell*/) { return 1.; });
         std::vector<Peak> peaks;
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {

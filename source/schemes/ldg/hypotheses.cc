@@ -187,12 +187,13 @@ namespace SuperLDG::internal
       return 0;
 
     // Each solve damps the fast modes by h^p, and each field beyond u magnifies them by 1 / h.
-    // With second derivatives, the projections of the named schemes have gained one order.
+    // What is left of them should fall faster than the error, or it would blur the orders. But
+    // where diffusion damps it, and the named schemes' projections have gained one, that is idle.
     const bool has_gained = traits.order == 2 && traits.order_of_rates == 2 &&
                             problem.scheme.least_degree &&
                             !contains(problem.equation.is_algebraic, true) &&
                             (!problem.scheme.is_alternating || has_natural_boundaries(problem));
-    const unsigned int n_orders = level + traits.order - (has_gained ? 2 : 1);
+    const unsigned int n_orders = level + traits.order - (has_gained ? 2 : 0);
     const unsigned int p = traits.order_of_rates;
     // On a coarse mesh a second derivative may outweigh the higher ones.
     return std::max((n_orders + p - 1) / p, (level + 1) / 2);

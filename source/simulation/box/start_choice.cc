@@ -69,8 +69,9 @@ namespace SuperLDG::internal
       constexpr double tolerated_ratio = 2.5; // they differ by about one error if all is well
       const Space<Number> &space = from_l2.space;
       const std::size_t n = space.grid->n_owned_dofs(), dofs = space.grid->dofs_per_cell;
+      const unsigned int m = from_l2.problem.n_stated_unknowns; // the L2 start costs u_t an order
       double distance = 0, error = 0;
-      for (std::size_t i = 0; i < from_l2.u.size(); i += dofs)
+      for (std::size_t i = 0; i < m * n; i += dofs)
       {
         std::vector<Number> difference(&tried.u[i], &tried.u[i] + dofs);
         add_scaled<Number>(-1, std::vector<Number>(&from_l2.u[i], &from_l2.u[i] + dofs),
@@ -78,7 +79,7 @@ namespace SuperLDG::internal
         distance = std::max(distance, to_double(euclidean_norm(difference)) /
                                         from_l2.problem.survey.scales.unit(i / n));
       }
-      for (unsigned int c = 0; c < from_l2.problem.n_unknowns(); ++c)
+      for (unsigned int c = 0; c < m; ++c)
       {
         std::vector<Number> coefficients(from_l2.u.begin() + c * n,
                                          from_l2.u.begin() + (c + 1) * n);
@@ -93,6 +94,19 @@ namespace SuperLDG::internal
       const Communicator &communicator = *space.grid->communicator;
       return communicator.max(distance) >
              tolerated_ratio * communicator.max(error) + from_l2.uncertainty().noise_floor();
+    }
+
+    /** In the problem's Scales. It needs the exact solution. */
+    template <typename Number>
+    double l2_error_of(const BoxSolution<Number> &solution)
+    {
+      const std::map<std::string, Error> errors =
+        evaluate_measures(solution.compare_with(solution.problem.exact_solution), {"l2"}, {});
+      double largest = 0;
+      for (unsigned int c = 0; c < solution.problem.n_stated_unknowns; ++c)
+        largest = std::max(largest, errors.at(solution.problem.name_of({c}) + "_l2").value /
+                                      solution.problem.survey.scales.unit(c));
+      return largest;
     }
 
     template <typename Number>
@@ -197,13 +211,15 @@ namespace SuperLDG::internal
         const double growth = fastest_growth(system, *jacobian, 0.5 / system.duration());
         if (growth == 0)
           return false;
-        // One step of backward Euler, short enough for that growth
+        // Steps of backward Euler, short enough for that growth. Each damps a wave by h alone.
         const double shift = 2 * growth;
-        ComplexVector<double> left;
-        jacobian->approximate_resolvent()
-          .at({shift, 0})
-          ->solve({std::vector<double>(addition.begin(), addition.end()), {}}, left);
-        return shift * system.communicator().max(max_norm(left.re)) > lasting_share * size;
+        const int n_steps = problem.traits.order_of_rates == 1 ? 3 : 1;
+        const auto solver = jacobian->approximate_resolvent().at({shift, 0});
+        ComplexVector<double> left{std::vector<double>(addition.begin(), addition.end()), {}};
+        for (int step = 0; step < n_steps; ++step)
+          solver->solve({std::exchange(left, {}).re, {}}, left);
+        return std::pow(shift, n_steps) * system.communicator().max(max_norm(left.re)) >
+               lasting_share * size;
       }
 
       bool loses_trial(const std::string &start, Choices choices) const
@@ -221,7 +237,8 @@ namespace SuperLDG::internal
           {
             tried.advance_to(time);
             from_l2.advance_to(time);
-            if (from_l2.n_steps() > 0 && are_far_apart(tried, from_l2))
+            if (from_l2.n_steps() > 0 && are_far_apart(tried, from_l2) &&
+                (problem.exact_solution.empty() || l2_error_of(tried) > l2_error_of(from_l2)))
               return true;
           }
         }

@@ -43,6 +43,8 @@ namespace SuperLDG::internal
     std::array<std::optional<WeakTrace>, 3> traces = {};
     /** Of its own left value in those. Without a trace, that of its unknown. */
     std::array<Expression, 3> left_shares = {};
+    /** Whether it has a trace, or is the rate of a wave, which takes the side of its unknown. */
+    bool has_nodal_values = false;
     /** Whether its traces are means of its own two values, with constant weights. */
     bool has_plain_traces = true;
     /** Whether it is a derivative of the polynomial on each cell, which has a lower degree. */
