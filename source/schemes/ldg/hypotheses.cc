@@ -180,8 +180,12 @@ namespace SuperLDG::internal
   {
     const Problem &problem = corrected_as(stated);
     const Traits &traits = problem.traits;
+    // A system of second order may have waves that nothing damps, as Schroedinger's has.
+    const bool may_disperse =
+      traits.order == 2 && problem.n_unknowns() > 1 && !(problem.survey.diffusion_range.first > 0);
     // Along the sides of a box the boundary values limit the order, whatever the start.
-    if (has_interpolants(problem) && (problem.dim > 1 || has_natural_boundaries(problem)))
+    if (has_interpolants(problem) && !may_disperse &&
+        (problem.dim > 1 || has_natural_boundaries(problem)))
       return 0;
     if (level == 0 || traits.order_of_rates == 0 || !problem.knows_initial_rates())
       return 0;
@@ -189,7 +193,7 @@ namespace SuperLDG::internal
     // Each solve damps the fast modes by h^p, and each field beyond u magnifies them by 1 / h.
     // What is left of them should fall faster than the error, or it would blur the orders. But
     // where diffusion damps it, and the named schemes' projections have gained one, that is idle.
-    const bool has_gained = traits.order == 2 && traits.order_of_rates == 2 &&
+    const bool has_gained = traits.order == 2 && traits.order_of_rates == 2 && !may_disperse &&
                             problem.scheme.least_degree &&
                             !contains(problem.equation.is_algebraic, true) &&
                             (!problem.scheme.is_alternating || has_natural_boundaries(problem));
