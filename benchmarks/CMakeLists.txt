@@ -1,6 +1,6 @@
 # benchmarks/run builds and runs these. The baseline in binary128 needs GCC's libquadmath.
 add_custom_target(benchmarks)
-set(programs any_mesh euler_rate explicit_steps kept_scheme matrix_free plain_deal_ii)
+set(programs any_mesh euler_rate explicit_steps kept_scheme matrix_free plain_deal_ii starts)
 if(DEAL_II_WITH_SUNDIALS)
   list(APPEND programs sundials)
 endif()

@@ -25,7 +25,7 @@ endfunction()
 
 set(categories numerics expression method study library cookbook release)
 set(program_files analysis answers comparison failures files hard_problems input meshes narrow_features one_problem
-  portable quantities reference release reports steps stopping true_digits typed typed_entries)
+  orders portable quantities reference release reports steps stopping sweeps true_digits typed typed_entries)
 set(parallel_tests OFF)
 if(SUPERLDG_DISTRIBUTES AND DEAL_II_WITH_P4EST) # the tests of the library bring p4est's meshes
   set(parallel_tests ON)

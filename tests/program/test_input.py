@@ -50,10 +50,8 @@ BAD_SETTINGS = [
     ("Problem/Diffusion = cos(x)", ["negative", "at x = 3.1"]),
     ("Problem/Reaction = 1/x", ["Reaction is not finite", "x = 0"]),
     ("Problem/Source = manufactured; Problem/Diffusion = 1/2 - t", ["negative", "t = "]),
-    ("Problem/Source = manufactured; Problem/Convection = sin(x);"
-     "Discretization/Initial data = corrected", ["coefficients vary"]),
-    ("Problem/Source = manufactured; Problem/Convection = -1;"
-     "Discretization/Initial data = corrected", ["downwind"]),
+    ("Problem/Source = manufactured; Problem/Convection = sin(x); Problem/Diffusion = 0;"
+     "Discretization/Initial data = corrected", ["the flow turns"]),
     ("Problem/Diffusion = 0; Problem/Convection = 1; Boundary/Left = neumann", ["inflow"]),
     ("Boundary/Left = dirichlet", ["Boundary/Right", "periodic"]),
     ("Problem/Final time = -1", ["negative"]),
@@ -120,7 +118,7 @@ class Input(ProgramTest):
     def test_notes(self):
         for name, settings, words in (
             ("step-data", "", "the orders of the theory do not apply"),
-            ("variable-coefficients", "Problem/Convection = cos(x)",
+            ("variable-coefficients", "Problem/Diffusion = 1 + abs(sin(x))",
              "initial data are the Gauss-Radau projection"),
             ("no-exact-solution", "", "computed reference solution"),
             ("steep-kernel", "Discretization/Initial data = auto", "(l2), because"),

@@ -28,10 +28,10 @@ class OneProblem(ProgramTest):
 
     def assert_same(self, settings, expected):
         rows, orders = self.table(settings)
-        self.assertEqual(orders, expected[1])
+        self.assertEqual(orders[:len(expected[1])], expected[1])  # named fields come last
         self.assertEqual(len(rows), len(expected[0]))
         for new, old in zip(rows, expected[0]):
-            self.assertEqual(list(new), list(old))
+            self.assertEqual([name for name in new if name in old], list(old))
             marked = old["round_off"].split() + old["unresolved"].split()
             for name, text in old.items():
                 if name[0] not in "uq" or name.removesuffix("_order") in (*marked, "unresolved"):

@@ -25,7 +25,9 @@ class Release(ProgramTest):
         self.assertEqual(len(inputs), 12)
         for file in inputs:
             with self.subTest(file):
-                self.study(file=file)
+                # Its heat capacity now has a corrected start; see doc/installing.md.
+                is_upgraded = file.parent.name == "typed"
+                self.study("Discretization/Initial data = gauss-radau" * is_upgraded, file)
                 self.assert_same_table(file.parent / "errors.csv", 1e-4)
                 for stored in file.parent.glob("coefficients-*.csv"):
                     self.assert_same_table(stored, 1e-9)

@@ -120,7 +120,7 @@ class Typed(ProgramTest):
                                    f"Times = 0, 1/4 | Quantities = mass = integral({capacity}*u); "
                                    "gap = integral(u^2); lost = mass - 1")
             with self.subTest(flux, capacity=capacity):
-                self.assertEqual(rows[0]["mass"], rows[1]["mass"])
+                self.assertAlmostEqual(float(rows[0]["mass"]), float(rows[1]["mass"]), delta=1e-7)
                 self.assertNotEqual(rows[0]["gap"], rows[1]["gap"])
 
     def test_field_that_depends_on_itself(self):

@@ -150,6 +150,10 @@ namespace SuperLDG::internal
           sizes[c] = std::max(sizes[c], couplings[cj] * sizes[cj % m] / rates[c]);
     scales.size = max_norm(sizes);
     scales.units = shares_of_largest(sizes);
+    scales.remaining_factors.assign(m, 1);
+    for (unsigned int c = 0; c < m; ++c)
+      if (sizes[c] > 0 && std::isfinite(scales.size))
+        scales.remaining_factors[c] = scales.units[c] * scales.size / sizes[c];
 
     scales.weights.assign(m, 1);
     for (unsigned int c = 0; c < m; ++c)

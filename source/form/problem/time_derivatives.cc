@@ -11,6 +11,13 @@ namespace SuperLDG::internal
       return std::accumulate(terms.begin(), terms.end(), Expression());
     }
 
+    std::vector<Expression> initial_state(const Problem &problem)
+    {
+      return mapped<Expression>(problem.initial_value, [&](const Expression &u) {
+        return u.substitute(time_variable, problem.domain.initial_time);
+      });
+    }
+
     /** M in the equations M u_t = ..., at the initial value. It must hold no derivatives. */
     ExpressionMatrix initial_mass(const Problem &problem)
     {
@@ -20,7 +27,7 @@ namespace SuperLDG::internal
 
       const Expression &start = problem.domain.initial_time;
       const std::vector<Expression> rates = variables_for(Variable::placeholder, m);
-      std::vector<Expression> u = problem.known_solution();
+      std::vector<Expression> u = initial_state(problem);
       for (unsigned int c = 0; c < m; ++c)
         u[c] = u[c] + rates[c] * (Expression::variable(time_variable) - start);
       const auto residuals = mapped<Expression>(
@@ -75,9 +82,19 @@ namespace SuperLDG::internal
     return list;
   }
 
+  bool Problem::starts_on_exact_solution() const
+  {
+    const auto is_series = [](const Node &node) { return node.operation == Operation::series; };
+    for (std::size_t c = 0; c < exact_solution.size(); ++c)
+      if (any_of(exact_solution[c].nodes(), is_series) &&
+          !are_identical(exact_solution[c], initial_value[c]))
+        return false;
+    return !exact_solution.empty();
+  }
+
   bool Problem::knows_initial_rates() const
   {
-    if (!exact_solution.empty() || !equation.has_implicit_rates())
+    if (starts_on_exact_solution() || !equation.has_implicit_rates())
       return true;
     if (contains(equation.is_algebraic, true) || traits.order_of_mass > 0)
       return false;
@@ -94,18 +111,18 @@ namespace SuperLDG::internal
 
   std::vector<Expression> Problem::initial_derivatives(const unsigned int order) const
   {
-    if (!exact_solution.empty())
+    if (starts_on_exact_solution())
       return derivatives_in_time(exact_solution, order);
 
     SUPERLDG_ASSERT(order == 0 || knows_initial_rates(), "the equation does not give the rates");
     if (order == 0)
-      return known_solution();
+      return initial_state(*this);
 
     // With the Taylor polynomial of degree j, derivative j of the equation lacks M u^(j+1).
     const ExpressionMatrix mass = initial_mass(*this);
     const unsigned int m = n_unknowns();
     const Expression elapsed = Expression::variable(time_variable) - domain.initial_time;
-    std::vector<Expression> list = known_solution();
+    std::vector<Expression> list = initial_state(*this);
     for (unsigned int j = 0; j < order; ++j)
     {
       std::vector<Expression> u;

@@ -82,10 +82,6 @@ namespace SuperLDG::internal
       if (problem.dim > 1 || problem.is_steady || !problem.is_smooth() ||
           !why_no_corrections(problem).empty() || contains(problem.equation.is_algebraic, true))
         return false;
-      if (problem.traits.order < 2 && problem.n_unknowns() == 1 &&
-          !problem.has_constant_coefficients() && !why_convection_differs(problem).empty() &&
-          problem.scheme.is_alternating)
-        return false; // the flow may turn
 
       // Means of both sides owe an order to the symmetry of an even mesh, and to a period.
       const auto is_one_sided = [](const MeasuredField &field) {
@@ -125,6 +121,13 @@ namespace SuperLDG::internal
     if (problem.scheme.order_at_nodes && level == degree && why_no_corrections(problem).empty() &&
         measure.rfind("node_", 0) == 0)
       return problem.scheme.order_at_nodes(degree);
+    // Cao, Shu and Zhang (2017), for a speed with simple zeros
+    const auto [least_speed, greatest_speed] = problem.survey.convection_range[0];
+    if (problem.dim == 1 && flow_may_stop(problem) && least_speed * greatest_speed < 0 &&
+        degree > 0 && problem.has_constant_jacobian && problem.flux(0).is_one_sided() &&
+        measure == "node_rms")
+      return degree + 1.5;
+
     const bool is_norm =
       info.is_default ? measure == "l2" : info.order(1) == 2 && info.order(2) == 3;
     if (is_norm && (component == solution_component || why_not_superconvergent(problem).empty()))

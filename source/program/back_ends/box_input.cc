@@ -119,13 +119,18 @@ namespace SuperLDG::internal
                    "here the start is corrected by solves, which have no terms to weigh.");
 
     const std::string solves_path = "Discretization/Correction solves";
+    // By its name, the corrected start is the interpolant u_I wherever that suits the ends.
+    const bool wants_interpolant =
+      !correction_weights.empty() ||
+      (has_interpolants(lowered) && has_natural_boundaries(lowered) &&
+       contains(entries.items("Discretization/Initial data"), "corrected"));
     for (const auto &[degree, level] : level_of_degree)
     {
       Symbols symbols = entries.constants;
       symbols["k"] = degree;
       unsigned int &count = solves_of_degree[degree];
       if (entries.is(solves_path, "auto"))
-        count = correction_weights.empty() ? needed_solves(lowered, level) : 0;
+        count = wants_interpolant ? 0 : needed_solves(lowered, level);
       else
         count = entries.whole_number(solves_path, entries.expression(solves_path, symbols), 0,
                                      2 * max_degree + 1);

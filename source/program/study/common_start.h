@@ -6,13 +6,16 @@ namespace SuperLDG::internal
 {
   /**
    * Gives the runs of one degree the same start, after `auto` has judged each mesh alone. It is
-   * that of the finest mesh, unless that ruins a coarser one.
+   * that of the finest mesh, unless that makes the error on a coarser one much larger.
    */
   class CommonStart
   {
   public:
-    /** From coarse to fine, each with its own choice. All must have rows. */
-    explicit CommonStart(std::vector<RunResult> runs);
+    /**
+     * From coarse to fine, each with its own choice. All must have rows. The @p norms are the
+     * columns that judge a start best, if the rows have them.
+     */
+    CommonStart(std::vector<RunResult> runs, std::vector<std::string> norms);
 
     /** The runs that are still to be repeated, each with its start. */
     std::map<std::size_t, StartChoice> open_runs() const;
@@ -35,7 +38,10 @@ namespace SuperLDG::internal
       return own[run].rows[0].initial_data;
     }
 
+    bool is_ruined(const RunResult &repeat, const RunResult &first) const;
+
     const std::vector<RunResult> own;
+    const std::vector<std::string> norms;
     std::vector<std::map<std::string, RunResult>> by_start;
     std::size_t decisive; ///< The run whose own start is the common one.
   };

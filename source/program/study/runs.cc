@@ -314,7 +314,11 @@ namespace SuperLDG::internal
         for (std::size_t job = first; job < end; ++job)
           if (!runs.emplace_back(finished.at(job)).breakdown.empty())
             return;
-        CommonStart common(std::move(runs));
+        const Problem &problem = cases[jobs[first].swept_case].problem;
+        std::vector<std::string> norms;
+        for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+          norms.push_back(problem.name_of({c}) + "_l2");
+        CommonStart common(std::move(runs), norms);
         if (common.open_runs().empty())
           return;
 

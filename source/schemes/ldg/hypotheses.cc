@@ -71,6 +71,16 @@ namespace SuperLDG::internal
     }
   } // namespace
 
+  bool flow_may_stop(const Problem &problem)
+  {
+    const auto may_vanish = [](const std::pair<double, double> &range) {
+      return range.first < range.second &&
+             (range.first * range.second < 0 || comes_near_zero(range));
+    };
+    return problem.traits.order < 2 && problem.n_unknowns() == 1 &&
+           any_of(problem.survey.convection_range, may_vanish);
+  }
+
   bool has_natural_boundaries(const Problem &problem)
   {
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
@@ -122,6 +132,8 @@ namespace SuperLDG::internal
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
+    if (flow_may_stop(problem)) // no mode is fast there
+      return "there is no diffusion, and the flow turns or comes near zero";
     return why_diffusion_degenerates(problem);
   }
 
@@ -183,20 +195,21 @@ namespace SuperLDG::internal
     // A system of second order may have waves that nothing damps, as Schroedinger's has.
     const bool may_disperse =
       traits.order == 2 && problem.n_unknowns() > 1 && !(problem.survey.diffusion_range.first > 0);
-    // Along the sides of a box the boundary values limit the order, whatever the start.
-    if (has_interpolants(problem) && !may_disperse &&
-        (problem.dim > 1 || has_natural_boundaries(problem)))
+    // The correction functions do not see a wall. Solves do, but need data that meet it. Along the
+    // sides of a box the boundary values limit the order, whatever the start.
+    const bool needs_wall =
+      problem.dim == 1 && !has_natural_boundaries(problem) && problem.starts_on_exact_solution();
+    if (has_interpolants(problem) && !needs_wall &&
+        !(may_disperse && has_natural_boundaries(problem)))
       return 0;
     if (level == 0 || traits.order_of_rates == 0 || !problem.knows_initial_rates())
       return 0;
 
     // Each solve damps the fast modes by h^p, and each field beyond u magnifies them by 1 / h.
     // What is left of them should fall faster than the error, or it would blur the orders. But
-    // where diffusion damps it, and the named schemes' projections have gained one, that is idle.
+    // where diffusion damps it, and the projection has gained an order, that is idle.
     const bool has_gained = traits.order == 2 && traits.order_of_rates == 2 && !may_disperse &&
-                            problem.scheme.least_degree &&
-                            !contains(problem.equation.is_algebraic, true) &&
-                            (!problem.scheme.is_alternating || has_natural_boundaries(problem));
+                            !contains(problem.equation.is_algebraic, true);
     const unsigned int n_orders = level + traits.order - (has_gained ? 2 : 0);
     const unsigned int p = traits.order_of_rates;
     // On a coarse mesh a second derivative may outweigh the higher ones.

@@ -150,6 +150,17 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  double BoxEvolution<Number>::balanced_size(const std::vector<Number> &values) const
+  {
+    const std::vector<double> &factors = problem.survey.scales.remaining_factors;
+    const std::size_t n = values.size() / problem.n_unknowns();
+    double size = std::isfinite(max_norm(values)) ? 0 : HUGE_VAL;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      size = std::max(size, magnitude(values[i]) * factors[i / n % factors.size()]);
+    return communicator().max(size);
+  }
+
+  template <typename Number>
   std::string BoxEvolution<Number>::place_of_largest(const std::vector<Number> &values,
                                                      const double time) const
   {

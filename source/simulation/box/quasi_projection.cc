@@ -112,7 +112,10 @@ namespace SuperLDG::internal
     private:
       double size_of(const std::vector<Number> &values) const
       {
-        return system.communicator().max(max_norm(values));
+        // In a wave the unknowns pass their sizes to each other.
+        return system.problem.traits.order_of_rates == 1
+                 ? system.balanced_size(values)
+                 : system.communicator().max(max_norm(values));
       }
 
       /** Above the rates of the solution, the smooth part of the error does not grow with the
@@ -121,9 +124,10 @@ namespace SuperLDG::internal
       {
         shift = system.natural_rate() + 2 * system.problem.survey.likely_growth;
         // A solution that passes through zero has the size that its derivatives give it.
+        constexpr double share_near_zero = 0.1;
         for (unsigned int j = 1; j <= n_levels; ++j)
-          scale = std::max(
-            scale, std::min(size_of(u[j]) / std::pow(shift, j), system.problem.survey.scales.size));
+          scale = std::max(scale, share_near_zero * std::min(size_of(u[j]) / std::pow(shift, j),
+                                                             system.problem.survey.scales.size));
         double rate = 0;
         for (unsigned int j = 1; j <= n_levels && scale > 0; ++j)
           rate = std::max(rate, std::pow(size_of(u[j]) / scale, 1. / j));

@@ -15,7 +15,7 @@ namespace SuperLDG::internal
     /** For resolved data, the term that matches the trace is about the size of the error. */
     constexpr double largest_trace_term = 5;
 
-    /** The largest over the cells and unknowns, in the problem's Scales. */
+    /** The largest over the cells and unknowns, in units that make those equally large. */
     struct TailSizes
     {
       double error = 0;     ///< Of the L2 projection, from the next two degrees.
@@ -30,7 +30,8 @@ namespace SuperLDG::internal
       const AdaptedQuadrature<Number> &quadrature = initial.quadrature(unknown);
       const Sampler<Number> sampler = initial.functions[unknown]({MultiIndex{}});
       const unsigned int highest = grid.degree + 4;
-      const double unit = initial.problem.survey.scales.unit(unknown);
+      const Scales &scales = initial.problem.survey.scales;
+      const double unit = scales.unit(unknown) / scales.remaining_factors.at(unknown);
       std::map<const IntervalRule<Number> *, IntervalRule<Number>> rules;
       Samples<Number> samples;
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
@@ -174,11 +175,11 @@ namespace SuperLDG::internal
         {
           return distance(corrected, base);
         }
-        catch (const Breakdown &)
+        catch (const TooFewDigits &)
         {
-          return HUGE_VAL;
+          throw;
         }
-        catch (const NotFinite &) // a derivative in t, as where a capacity vanishes
+        catch (const InputError &) // the solves fail, or a derivative in t has no value
         {
           return HUGE_VAL;
         }
@@ -268,7 +269,9 @@ namespace SuperLDG::internal
 
       double distance(const GlobalStart<Number> &a, const GlobalStart<Number> &b) const
       {
-        return system.communicator().max(max_distance(state_of(a), state_of(b)));
+        std::vector<Number> difference = state_of(a);
+        add_scaled<Number>(-1, state_of(b), difference);
+        return system.balanced_size(difference);
       }
 
       const BoxEvolution<Number> &system;

@@ -29,7 +29,7 @@ namespace SuperLDG::internal
     {
       const Expression &start = problem.domain.initial_time;
       const Expression size = variable_for(Variable::placeholder, 0);
-      std::vector<Expression> u = problem.known_solution();
+      std::vector<Expression> u = problem.initial_value;
       for (unsigned int c = 0; c < u.size(); ++c)
         u[c] = u[c].substitute(time_variable, start) +
                size * (Expression::variable(time_variable) - start) *

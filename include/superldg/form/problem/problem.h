@@ -153,12 +153,15 @@ namespace SuperLDG::internal
     /** For each unknown, the terms whose sum is the source with which @p u is the solution. */
     std::vector<std::vector<Expression>> terms_of_equation(const std::vector<Expression> &u) const;
 
+    /** Whether the exact solution holds at the start. A series may not converge there. */
+    bool starts_on_exact_solution() const;
+
     /** Whether initial_derivatives() can give any beyond the initial value. */
     bool knows_initial_rates() const;
 
     /**
      * The derivatives in t of the solution, up to @p order, at the initial time. Derivative j of
-     * unknown c is entry j m + c. Without an exact solution, the equation gives them.
+     * unknown c is entry j m + c. Unless it starts on the exact solution, the equation gives them.
      */
     std::vector<Expression> initial_derivatives(unsigned int order) const;
   };

@@ -18,6 +18,8 @@ namespace SuperLDG::internal
      * Powers of two. They make all capacities about 1, or all steady equations act equally fast.
      */
     std::vector<double> weights = {1};
+    /** What the unknowns must still be multiplied by, in those units, to be equally large. */
+    std::vector<double> remaining_factors = {1};
     /** Of the largest unknown, as far as the data tell. */
     double size = 0;
     /** Of the run; for a steady problem, the time that its terms take to cross the domain. */

@@ -19,6 +19,9 @@ namespace SuperLDG::internal
   /** Whether each boundary supplies just the trace that the flux takes from outside. */
   bool has_natural_boundaries(const Problem &problem);
 
+  /** Whether one unknown is carried, without diffusion, by a flow that is zero somewhere. */
+  bool flow_may_stop(const Problem &problem);
+
   /** The correction functions need u^ to be the trace of convection too. */
   std::string why_convection_differs(const Problem &problem);
 

@@ -74,6 +74,9 @@ namespace SuperLDG::internal
       return scaled(std::move(values), 1);
     }
 
+    /** The largest entry of such a vector, in units that make all unknowns equally large. */
+    double balanced_size(const std::vector<Number> &values) const;
+
     /** What the scheme takes: u and, if they are implicit, its rates. */
     std::vector<Number> inputs_for(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data) const
