@@ -26,9 +26,13 @@ int main(const int argc, char **argv)
         !settings.back_end->capabilities.has_other_starts)
       continue;
 
-    RunContext context{settings, settings.runs.back(), {}};
-    context.key.initial_data = "auto";
-    Row row;
+    const auto is_of_first_start = [&](const RunKey &key) {
+      return key.initial_data == settings.runs[0].initial_data;
+    };
+    RunContext context{
+      settings, *std::find_if(settings.runs.rbegin(), settings.runs.rend(), is_of_first_start), {}};
+    const std::string requested = context.key.initial_data;
+    SuperLDG::Row row;
     const double whole =
       best_time(1, [&] { row = compute_run_in_due_precision(context).rows.at(0); });
     if (row.initial_data != "corrected")
@@ -37,10 +41,10 @@ int main(const int argc, char **argv)
     context.options.digits = row.digits;
     const auto set_up = [&](const std::string &start) {
       context.key.initial_data = start;
-      return seconds_of(
-        [&] { settings.back_end->discretize(settings, context.key, context.options); });
+      return best_time(
+        2, [&] { settings.back_end->discretize(settings, context.key, context.options); });
     };
-    const double start = std::max(0., set_up("auto") - set_up("l2"));
+    const double start = std::max(0., set_up(requested) - set_up("l2"));
     const std::string name = file.path().stem();
     std::cout << name << " " << start << "\n" << name << "_run " << whole - start << std::endl;
   }

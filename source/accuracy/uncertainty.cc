@@ -3,6 +3,18 @@
 
 namespace SuperLDG::internal
 {
+  void Uncertainty::add_drift_of(const Uncertainty &other)
+  {
+    drift += other.drift;
+    for (std::size_t d = 0; d < gradient_drift.size(); ++d)
+    {
+      std::vector<double> &own = gradient_drift[d];
+      own.resize(std::max(own.size(), other.gradient_drift[d].size()));
+      for (std::size_t cell = 0; cell < other.gradient_drift[d].size(); ++cell)
+        own[cell] += other.gradient_drift[d][cell];
+    }
+  }
+
   double coefficients_to_values(const unsigned int degree, const unsigned int dim)
   {
     return 2 * std::pow(degree + 1., (dim + 1) / 2.);

@@ -83,23 +83,29 @@ namespace SuperLDG::internal
                                          const Expression &upwind_weight, const unsigned int d)
     {
       const unsigned int m = speeds.rows();
-      const auto between = [&](const std::vector<Expression> &left,
-                               const std::vector<Expression> &right, const Expression &bias) {
+      const auto sign_between = [&](const std::vector<Expression> &left,
+                                    const std::vector<Expression> &right) {
         ExpressionMatrix mean = speeds;
         for (Expression &speed : mean.entries)
           if (!speed.is_constant())
             speed = (substituted(on_side(speed, Variable::left, d), Variable::left, left) +
                      substituted(on_side(speed, Variable::right, d), Variable::right, right)) /
                     2;
-        return upwind_state(mean.sign(), bias, left, right);
+        return mean.sign();
       };
 
       const std::array<std::vector<Expression>, 2> sides = {
         {variables_for(Variable::left, m), variables_for(Variable::right, m)}};
-      const std::vector<Expression> inner = between(sides[0], sides[1], 2 * upwind_weight - 1);
+      const ExpressionMatrix sign = sign_between(sides[0], sides[1]);
+      const Expression bias = 2 * upwind_weight - 1;
+      const std::vector<Expression> inner = upwind_state(sign, bias, sides[0], sides[1]);
       std::vector<WeakTrace> traces;
       for (unsigned int c = 0; c < m; ++c)
-        traces.push_back({variable_for(Variable::value, c), d, {{inner[c], inner[c]}}, {}});
+        traces.push_back({variable_for(Variable::value, c),
+                          d,
+                          {{inner[c], inner[c]}},
+                          {},
+                          with_whole_value((1 + bias * sign(c, c)) / 2)});
 
       for (unsigned int end = 0; end < 2 && !problem.periodic()[d]; ++end)
       {
@@ -107,7 +113,8 @@ namespace SuperLDG::internal
         const std::vector<BoundaryTraces> outer = problem.equation.boundary_traces(2 * d + end);
         for (unsigned int c = 0; c < m; ++c)
           states[end][c] = outer[c].u;
-        const std::vector<Expression> at_side = between(states[0], states[1], 1);
+        const std::vector<Expression> at_side =
+          upwind_state(sign_between(states[0], states[1]), 1, states[0], states[1]);
         const unsigned int beyond =
           number_of(variable_for(end == 0 ? left_position : right_position));
         const Expression within = variable_for(end == 0 ? right_position : left_position);
@@ -170,8 +177,11 @@ namespace SuperLDG::internal
       return sources.empty() ? 0 : origin_of(problem, leading_field(equation, sources));
     }
 
-    Expression share_of_left(const Expression &trace, const unsigned int field)
+    Expression share_of_left(const WeakTrace &known, const unsigned int field)
     {
+      if (known.left_share)
+        return *known.left_share;
+      const Expression &trace = known.trace[0];
       const Expression left = derivative_by(trace, Variable::left, field);
       const Expression right = derivative_by(trace, Variable::right, field);
       if (left.is_zero() || right.is_zero())
@@ -200,8 +210,7 @@ namespace SuperLDG::internal
       {
         const std::optional<WeakTrace> &trace = field.traces[d] = weak_trace_of(problem, value, d);
         const Expression &share = field.left_shares[d] =
-          trace ? share_of_left(trace->trace[0], leading)
-                : earlier.at(field.id.unknown).left_shares[d];
+          trace ? share_of_left(*trace, leading) : earlier.at(field.id.unknown).left_shares[d];
         field.has_nodal_values |=
           trace || (value.nodes().size() == 1 && leading < problem.n_unknowns());
         field.has_plain_traces &=

@@ -84,9 +84,13 @@ void starts()
       ratio(value(rows.at(i), "u_l2") / value(rows.at(i + 10), "u_l2"));
   }
   check_below("the default start is never much worse than the L2 projection", ratio.value, 3.5);
-  const Rows rows = compute("Mesh/Cells = 8, 2048; Output/Measures = l2", "steep-kernel");
-  check("it is chosen for each mesh",
-        rows[0].initial_data == "l2" && rows[1].initial_data == "corrected");
+  const auto start_on = [](const std::string &cells) {
+    return compute("Output/Measures = l2; Mesh/Cells = " + cells, "steep-kernel")
+      .back()
+      .initial_data;
+  };
+  check("a mesh that it would ruin decides for its degree",
+        start_on("8, 2048") == "l2" && start_on("2048") == "corrected");
 }
 
 void singular_data()

@@ -15,6 +15,9 @@ namespace SuperLDG::internal
       return margin * (round_off + drift);
     }
 
+    /** Of another solution on the same cells. */
+    void add_drift_of(const Uncertainty &other);
+
     double round_off = 0;  ///< In the values of u, varying from point to point.
     double drift = 0;      ///< In the values of u, from time stepping.
     double unresolved = 0; ///< In the values of u, from quadrature.

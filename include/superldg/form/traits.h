@@ -68,6 +68,8 @@ namespace SuperLDG::internal
     unsigned int order_of_mass = 0;
     /** The p with which the rates of short waves grow at least like w^p; 0 if they do not grow. */
     unsigned int order_of_rates = 0;
+    /** Whether a first-order system has other characteristics along each axis, as sound has. */
+    bool has_crossing_waves = false;
     LeadingPart leading;
   };
 } // namespace SuperLDG::internal

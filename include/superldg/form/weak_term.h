@@ -4,6 +4,7 @@
 #include <superldg/form/variable.h>
 
 #include <functional>
+#include <optional>
 
 namespace SuperLDG::internal
 {
@@ -83,8 +84,10 @@ namespace SuperLDG::internal
     Expression of;
     unsigned int direction;
     std::array<Expression, 2> trace, boundary;
+    /** Of the left value of `of`, where that is cheaper to tell than to find by a derivative. */
+    std::optional<Expression> left_share = std::nullopt;
 
-    /** With each of those four replaced by @p change of it. */
+    /** With each of its four traces replaced by @p change of it. */
     WeakTrace transformed(const std::function<Expression(const Expression &)> &change) const
     {
       return {of,

@@ -7,6 +7,17 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    bool commute(const ExpressionMatrix &a, const ExpressionMatrix &b, const Notation &samples)
+    {
+      const std::vector<Expression> first = (a * b).entries, second = (b * a).entries;
+      return std::equal(
+        first.begin(), first.end(), second.begin(),
+        [&](const Expression &x, const Expression &y) { return samples.vanishes(x - y); });
+    }
+  } // namespace
+
   PrincipalPart::PrincipalPart(StrongForm &form)
     : form(form)
   {
@@ -76,6 +87,11 @@ namespace SuperLDG::internal
     traits.order = order();
     describe_rates(traits);
     traits.leading = leading_part(divisors);
+    const std::vector<ExpressionMatrix> &speeds = traits.leading.speeds;
+    for (std::size_t d = 1; d < speeds.size() && rows.size() > 1; ++d)
+      for (std::size_t other = 0; other < d; ++other)
+        traits.has_crossing_waves =
+          traits.has_crossing_waves || !commute(speeds[d], speeds[other], form.notation);
     for (unsigned int d = 0; d < form.notation.dim; ++d)
       for (unsigned int cj = 0; cj < rows.size() * rows.size(); ++cj)
         traits.has_second_derivatives |=

@@ -91,7 +91,9 @@ namespace SuperLDG::internal
       const bool has_sides = problem.scheme.is_alternating
                                ? !is_central(problem, 0)
                                : all_of(problem.measured_fields, is_one_sided);
-      return problem.periodic()[0] ? has_sides || mesh_is_uniform : has_sides;
+      if (problem.periodic()[0])
+        return has_sides || mesh_is_uniform;
+      return has_sides && problem.starts_on_exact_solution(); // other data may not meet the walls
     }
 
     /** As in nu(u) u_x. Then it is the flux that superconverges, and not its factors. */

@@ -129,7 +129,10 @@ namespace SuperLDG::internal
           const Uncertainty added = reference.uncertainty();
           all.round_off += added.round_off;
           // At a front, shorter steps would cost many times the run, and the degree is the limit.
-          (problem.survey.has_fronts ? all.unresolved : all.round_off) += added.drift;
+          if (problem.survey.has_fronts)
+            all.unresolved += added.drift;
+          else
+            all.add_drift_of(added);
           all.unresolved += added.unresolved + truth.uncertainty;
           min_points = reference.space.grid->degree + 1;
         }
@@ -142,8 +145,9 @@ namespace SuperLDG::internal
 
         const double added_unresolved = all.unresolved - own.unresolved;
         const QuantityContext<Number> context{
-          fields_of(truth), all.round_off - own.round_off + added_unresolved, truth.event_times,
-          accuracy_in_table(), histories_at(solution->time)};
+          fields_of(truth),
+          all.round_off - own.round_off + all.drift - own.drift + added_unresolved,
+          truth.event_times, accuracy_in_table(), histories_at(solution->time)};
         std::vector<Estimate> estimates =
           evaluate_quantities(quantities, solution->fields(quantities.uses_rates), context);
         for (Estimate &estimate : estimates)

@@ -64,6 +64,7 @@ namespace SuperLDG::internal
     double largest_defect = truth.reference->defect();
     unsigned int n_standing = 0;
     std::map<std::string, double> last_changes;
+    const std::size_t first_index = first_needed + 1;
     for (double last_change = HUGE_VAL;; references.erase(first_needed++))
     {
       const std::size_t index = first_needed + 1;
@@ -88,9 +89,15 @@ namespace SuperLDG::internal
           std::abs(error.value - std::exchange(previous[name].value, error.value));
         largest_change = std::max(largest_change, change);
         constexpr double margin = 30; // a higher degree has more round-off than this one
-        const bool is_round_off = change <= margin * error.round_off;
-        const bool falls_fast =
-          is_smooth && change < fast_fall * std::exchange(last_changes[name], change);
+        const double earlier = std::exchange(last_changes[name], change);
+        // While the changes still fall, one more reference costs less than a repeat of the run.
+        Error with_change = error;
+        with_change.round_off += change;
+        const bool deserves_next = error.is_reliable() && !with_change.is_reliable() &&
+                                   (index == first_index || change < earlier / 2) &&
+                                   index + 1 < plan.degrees.size();
+        const bool is_round_off = change <= margin * error.round_off && !deserves_next;
+        const bool falls_fast = is_smooth && change < fast_fall * earlier;
         const double tolerance = falls_fast
                                    ? tolerance_after_fast_fall
                                    : reference_tolerance * slow_convergence / error_per_change;

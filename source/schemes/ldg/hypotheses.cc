@@ -132,6 +132,8 @@ namespace SuperLDG::internal
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
+    if (problem.traits.has_crossing_waves) // the nodes keep order k + 1, whatever the start
+      return "the system has other characteristics along each axis";
     if (flow_may_stop(problem)) // no mode is fast there
       return "there is no diffusion, and the flow turns or comes near zero";
     return why_diffusion_degenerates(problem);

@@ -267,24 +267,26 @@ namespace SuperLDG::internal
   Comparison<Number> BoxSolution<Number>::compare_with(const BoxSolution &reference) const
   {
     const std::vector<Field<Number>> unknowns = reference.unknowns_on(space);
-    std::shared_ptr<const std::vector<ComputedField<Number>>> computed;
-    std::vector<Field<Number>> exact;
-    for (const MeasuredField &field : problem.measured_fields)
+    const auto computed = std::make_shared<std::vector<ComputedField<Number>>>();
+    if (any_of(problem.measured_fields, std::mem_fn(&MeasuredField::is_auxiliary)))
+      *computed = reference.compare_with_fields({}).fields;
+
+    Comparison<Number> comparison = compare_with_fields({});
+    for (std::size_t f = 0; f < problem.measured_fields.size(); ++f)
     {
-      if (!field.is_auxiliary)
+      const auto &[unknown, component] = problem.measured_fields[f].id;
+      if (!problem.measured_fields[f].is_auxiliary)
       {
-        exact.push_back(
-          derivative_of(unknowns[field.id.unknown], derivative_along(field.id.component)));
+        comparison.exact.push_back(derivative_of(unknowns[unknown], derivative_along(component)));
         continue;
       }
-      if (!computed)
-        computed =
-          std::make_shared<const std::vector<ComputedField<Number>>>(reference.measured_fields());
-      const Field<Number> polynomial = polynomial_field(
-        space, reference.space.grid->degree, (*computed)[exact.size()].coefficients.data());
-      exact.push_back(owning(polynomial, computed));
+      const ComputedField<Number> &other = (*computed)[f];
+      comparison.exact.push_back(
+        owning(polynomial_field(space, reference.space.grid->degree, other.coefficients.data()),
+               computed));
+      add_scaled(1., other.drifts, comparison.fields[f].drifts);
     }
-    return compare_with_fields(std::move(exact));
+    return comparison;
   }
 
   template <typename Number>

@@ -15,6 +15,10 @@ namespace SuperLDG::internal
     /** For resolved data, the term that matches the trace is about the size of the error. */
     constexpr double largest_trace_term = 5;
 
+    /** Of the error of a start to that of the L2 projection. If all is well they differ by about
+     * one. */
+    constexpr double tolerated_ratio = 2.5;
+
     /** The largest over the cells and unknowns, in units that make those equally large. */
     struct TailSizes
     {
@@ -67,7 +71,6 @@ namespace SuperLDG::internal
     template <typename Number>
     bool are_far_apart(const BoxSolution<Number> &tried, const BoxSolution<Number> &from_l2)
     {
-      constexpr double tolerated_ratio = 2.5; // they differ by about one error if all is well
       const Space<Number> &space = from_l2.space;
       const std::size_t n = space.grid->n_owned_dofs(), dofs = space.grid->dofs_per_cell;
       const unsigned int m = from_l2.problem.n_stated_unknowns; // the L2 start costs u_t an order
@@ -97,17 +100,30 @@ namespace SuperLDG::internal
              tolerated_ratio * communicator.max(error) + from_l2.uncertainty().noise_floor();
     }
 
-    /** In the problem's Scales. It needs the exact solution. */
+    /** The L2 errors of a solution, and the least that its space allows, in the problem's Scales.
+     */
     template <typename Number>
-    double l2_error_of(const BoxSolution<Number> &solution)
+    std::pair<double, double> error_and_best(const BoxSolution<Number> &solution)
     {
-      const std::map<std::string, Error> errors =
-        evaluate_measures(solution.compare_with(solution.problem.exact_solution), {"l2"}, {});
-      double largest = 0;
-      for (unsigned int c = 0; c < solution.problem.n_stated_unknowns; ++c)
-        largest = std::max(largest, errors.at(solution.problem.name_of({c}) + "_l2").value /
-                                      solution.problem.survey.scales.unit(c));
-      return largest;
+      const Problem &problem = solution.problem;
+      Comparison<Number> comparison = solution.compare_with(problem.exact_solution);
+      comparison.fields.resize(problem.n_stated_unknowns);
+      const auto largest_error = [&] {
+        const std::map<std::string, Error> errors = evaluate_measures(comparison, {"l2"}, {});
+        double largest = 0;
+        for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+          largest = std::max(largest, errors.at(problem.name_of({c}) + "_l2").value /
+                                        problem.survey.scales.unit(c));
+        return largest;
+      };
+
+      const double error = largest_error();
+      Interpolants<Number> exact(solution.space, problem, comparison.exact, solution.time, {});
+      solution.system.communicator().collectively([&] {
+        for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
+          comparison.fields[c].coefficients = exact.l2(c).coefficients;
+      });
+      return {error, largest_error()};
     }
 
     template <typename Number>
@@ -152,6 +168,7 @@ namespace SuperLDG::internal
         for (double *size : {&tail.error, &tail.remainder, &tail.noise})
           *size = system.communicator().max(*size);
         fall = tail.remainder / (tail.error + tail.noise + almost_zero);
+        relative_error = tail.error / (problem.survey.scales.size + almost_zero);
         const double trace_term = distance(base, l2);
         if (fall > unresolved_fall || trace_term > largest_trace_term * tail.error + tail.noise)
           return {"l2", "the initial value is not resolved by the cells"};
@@ -225,8 +242,13 @@ namespace SuperLDG::internal
 
       bool loses_trial(const std::string &start, Choices choices) const
       {
-        constexpr double tolerance = 1e-11; // below the error of any start that is in doubt
-        choices.integrator.tolerance = std::max(tolerance, choices.least_trial_tolerance);
+        constexpr double share_of_error = 1e-2, least_tolerance = 1e-11, loosest_tolerance = 1e-5;
+        const bool knows_errors = !problem.exact_solution.empty();
+        // Steep data lose most of their error as they spread.
+        const double tolerance =
+          fall > least_marginal_fall() && !knows_errors ? 0 : share_of_error * relative_error;
+        choices.integrator.tolerance = std::max(
+          std::clamp(tolerance, least_tolerance, loosest_tolerance), choices.least_trial_tolerance);
         choices.judges_start = false;
         choices.initial_data = start;
         BoxSolution<Number> tried(system.space, problem, choices);
@@ -237,9 +259,13 @@ namespace SuperLDG::internal
           for (const Number &time : choices.trial_times)
           {
             tried.advance_to(time);
+            const auto [error, best] =
+              knows_errors ? error_and_best(tried) : std::pair(HUGE_VAL, 0.);
+            if (error <= tolerated_ratio * best)
+              continue;
             from_l2.advance_to(time);
             if (from_l2.n_steps() > 0 && are_far_apart(tried, from_l2) &&
-                (problem.exact_solution.empty() || l2_error_of(tried) > l2_error_of(from_l2)))
+                (!knows_errors || error > error_and_best(from_l2).first))
               return true;
           }
         }
@@ -286,7 +312,8 @@ namespace SuperLDG::internal
         return is_on_l2 ? initial.l2(c) : initial.gauss_radau({c});
       };
       const GlobalStart<Number> &corrected;
-      double fall = 0; ///< Of the Legendre coefficients of the data, over two degrees.
+      double relative_error = 0; ///< Of the L2 projection.
+      double fall = 0;           ///< Of the Legendre coefficients of the data, over two degrees.
     };
   } // namespace
 
