@@ -34,6 +34,8 @@ SUPERCONVERGENT = (
      "Right = v = exact(v)", "p v"),
     ("Unknowns = a, b | Equation = a_t + b_xx = 0; b_t = a_xx | Final time = 0.1 | "
      "Exact solution = cos(x - t); sin(x - t)", "a b q_a q_b"),
+    ("Unknowns = u, w | Equation = u_t = w_xx; w = u - u_xx | Final time = 1e-6 | "
+     "Exact solution = exp(-2*t)*sin(x); 2*exp(-2*t)*sin(x)", "u w q_u q_w"),
     ("Equation = u_t + (u^2/2)_x = 0 | Initial value = -2 + sin(x) | Final time = 0.02", "u"),
 )
 
@@ -90,7 +92,8 @@ class Orders(ProgramTest):
                 ("Equation = u_t = u_xx | Scheme = direct", ("u", "u_x")),
                 ("Equation = u_t = u_xx | Scheme = interior-penalty | Left = dirichlet | "
                  "Right = neumann", ("u", "u_x")),
-                (f"Equation = u_t + u_xxx = 0 | {MADE} | Scheme = ultra-weak", ("u", "u_x", "u_xx")),
+                (f"Equation = u_t + u_xxx = 0 | {MADE} | Scheme = ultra-weak",
+                 ("u", "u_x", "u_xx")),
                 (f"Unknowns = u, v | Equation = u_t + v_x = 0; v_t + 4*u_x + v_x = 0 | {MADE}",
                  ("u", "v"))):
             with self.subTest(problem):
@@ -106,8 +109,8 @@ class Orders(ProgramTest):
 
     def test_distance_to_own_projection(self):
         for scheme in ("direct", "ultra-weak"):
-            row = self.typed_rows(f"Equation = u_t = u_xx | Scheme = {scheme} | {HEAT} | {UNEVEN} | "
-                                  "Degrees = 3 | Measures = projection")[1]
+            row = self.typed_rows(f"Equation = u_t = u_xx | Scheme = {scheme} | {HEAT} | "
+                                  f"{UNEVEN} | Degrees = 3 | Measures = projection")[1]
             self.assert_order(row, "u_projection", 6)
 
     def test_one_start_for_a_degree(self):
@@ -153,6 +156,6 @@ class Orders(ProgramTest):
         self.assertAlmostEqual(float(row["norm"]) / float(row["q_l2"]), 1, delta=1e-4)
 
     def test_names_that_have_no_value(self):
-        row, = self.typed_rows(f"Equation = u_t = u_xx; r = sqrt(u); s = u^2 | {HEAT} | Cells = 4 | "
-                               "Degrees = 1 | Measures = l2 | Quantities = s_l2 = 7")
+        row, = self.typed_rows(f"Equation = u_t = u_xx; r = sqrt(u); s = u^2 | {HEAT} | "
+                               "Cells = 4 | Degrees = 1 | Measures = l2 | Quantities = s_l2 = 7")
         self.assertEqual((row["r_l2"], float(row["s_l2"])), ("", 7))

@@ -19,6 +19,18 @@ class Parallel(ProgramTest):
         self.assertEqual((len(cells), sum(cells)), (3, 64))
         self.assertLess(max(cells), 32)
 
+    def test_ranks_share_a_sweep(self):
+        sweep = ("Equation = u_t = nu*u_xx | Initial value = sin(x) | Sweep = nu = 1, 2, 3, 4 | "
+                 "Quantities = m = at(u, 1) | ")
+        for kind, file in (("Cells = 4, 8 | Degrees = 1", "errors.csv"),
+                           ("Accuracy = 1e-8", "quantities.csv")):
+            self.assertEqual(self.typed(sweep + kind).returncode, 0)
+            alone = self.text(file)
+            result = self.call(self.save("set Threads = auto\n"), *typed_options(sweep + kind),
+                               launcher=THREE_RANKS)
+            self.assertEqual(result.returncode, 0, result.stderr)
+            self.assertEqual(self.text(file), alone)
+
     def test_bad_input_gives_one_message(self):
         on_one_rank = ("Dimension = 2; Mesh/Cells = 8; Problem/Exact solution = none;"
                        "Problem/Initial value = if(x < 0.1 && y < 0.1 && x*y > 1e-5, log(-1), 0)")

@@ -115,8 +115,8 @@ class Histories(ProgramTest):
 
     def test_general_mesh(self):
         self.assert_values(
-            f"Equation = u_t = laplace(u) | Initial value = sin(x)*sin(y) | {SQUARE} | Quantities = "
-            "a = time_integral(integral(u)); b = integral(u)/initial(integral(u)); "
+            f"Equation = u_t = laplace(u) | Initial value = sin(x)*sin(y) | {SQUARE} | "
+            "Quantities = a = time_integral(integral(u)); b = integral(u)/initial(integral(u)); "
             "c = time_maximum(t*at(u, pi/2, pi/2))", 1e-4,
             [2 * (1 - math.exp(-2)), math.exp(-2), math.exp(-1) / 2])
 

@@ -51,10 +51,12 @@ namespace SuperLDG::internal
       std::vector<double> of_norms, of_others;
       for (const auto &[name, error] : repeat.rows[time].errors)
         if (const auto before = first.rows[time].errors.find(name);
-            before != first.rows[time].errors.end() && error.is_reliable() &&
-            before->second.is_reliable())
-          (contains(norms, name) ? of_norms : of_others)
-            .push_back(std::abs(error.value / before->second.value));
+            before != first.rows[time].errors.end() && error.is_reliable())
+        {
+          const Error &other = before->second;
+          const double bound = std::abs(other.value) + other.round_off + other.unresolved;
+          (contains(norms, name) ? of_norms : of_others).push_back(std::abs(error.value) / bound);
+        }
 
       // Another measure may be small by chance, so there it takes most of them.
       const auto is_large = [](const double ratio) { return ratio > tolerated_ratio; };

@@ -122,7 +122,11 @@ namespace SuperLDG::internal
        * level. */
       void choose_shift()
       {
-        shift = system.natural_rate() + 2 * system.problem.survey.likely_growth;
+        shift = system.natural_rate();
+        // That takes a constraint to be as fast as the run, however short this is.
+        if (contains(system.problem.equation.is_algebraic, true) && size_of(u[1]) > 0)
+          shift = std::fmin(shift, size_of(u[1]) / scale);
+        shift += 2 * system.problem.survey.likely_growth;
         // A solution that passes through zero has the size that its derivatives give it.
         constexpr double share_near_zero = 0.1;
         for (unsigned int j = 1; j <= n_levels; ++j)

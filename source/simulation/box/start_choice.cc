@@ -19,6 +19,9 @@ namespace SuperLDG::internal
      * one. */
     constexpr double tolerated_ratio = 2.5;
 
+    /** In time. It lies below the error of any start that is in doubt. */
+    constexpr double trial_tolerance = 1e-11;
+
     /** The largest over the cells and unknowns, in units that make those equally large. */
     struct TailSizes
     {
@@ -240,32 +243,45 @@ namespace SuperLDG::internal
                lasting_share * size;
       }
 
-      bool loses_trial(const std::string &start, Choices choices) const
+      BoxSolution<Number> trial_of(const std::string &start, Choices choices,
+                                   const double tolerance) const
       {
-        constexpr double share_of_error = 1e-2, least_tolerance = 1e-11, loosest_tolerance = 1e-5;
-        const bool knows_errors = !problem.exact_solution.empty();
-        // Steep data lose most of their error as they spread.
-        const double tolerance =
-          fall > least_marginal_fall() && !knows_errors ? 0 : share_of_error * relative_error;
-        choices.integrator.tolerance = std::max(
-          std::clamp(tolerance, least_tolerance, loosest_tolerance), choices.least_trial_tolerance);
+        choices.integrator.tolerance = std::max(tolerance, choices.least_trial_tolerance);
         choices.judges_start = false;
         choices.initial_data = start;
-        BoxSolution<Number> tried(system.space, problem, choices);
-        choices.initial_data = "l2";
-        BoxSolution<Number> from_l2(system.space, problem, choices);
+        return {system.space, problem, choices};
+      }
+
+      /** Then no other start can be much better. Long steps can only make it seem worse. */
+      bool stays_near_best(const std::string &start, const Choices &choices) const
+      {
+        constexpr double share_of_error = 1e-2, loosest_tolerance = 1e-5;
+        BoxSolution<Number> tried =
+          trial_of(start, choices,
+                   std::clamp(share_of_error * relative_error, trial_tolerance, loosest_tolerance));
+        return all_of(choices.trial_times, [&tried](const Number &time) {
+          tried.advance_to(time);
+          const auto [error, best] = error_and_best(tried);
+          return error <= tolerated_ratio * best;
+        });
+      }
+
+      bool loses_trial(const std::string &start, const Choices &choices) const
+      {
+        const bool knows_errors = !problem.exact_solution.empty();
         try
         {
+          if (knows_errors && stays_near_best(start, choices))
+            return false;
+
+          BoxSolution<Number> tried = trial_of(start, choices, trial_tolerance);
+          BoxSolution<Number> from_l2 = trial_of("l2", choices, trial_tolerance);
           for (const Number &time : choices.trial_times)
           {
             tried.advance_to(time);
-            const auto [error, best] =
-              knows_errors ? error_and_best(tried) : std::pair(HUGE_VAL, 0.);
-            if (error <= tolerated_ratio * best)
-              continue;
             from_l2.advance_to(time);
             if (from_l2.n_steps() > 0 && are_far_apart(tried, from_l2) &&
-                (!knows_errors || error > error_and_best(from_l2).first))
+                (!knows_errors || error_and_best(tried).first > error_and_best(from_l2).first))
               return true;
           }
         }
