@@ -65,7 +65,6 @@ namespace SuperLDG::internal
       track.features = mapped<FeatureFinder>(
         histories[i].parts_in_time, [](const Expression &part) { return FeatureFinder(part); });
       const Estimate first = source.estimate(i);
-      track.time = source.checkpoint().time;
       track.value = narrow<Number>(first.value) * sign_of(i);
       track.uncertainty = first.uncertainty;
       track.size = magnitude(track.value);
@@ -147,7 +146,7 @@ namespace SuperLDG::internal
                         0};
       const double uncertainty =
         std::max(std::exchange(track.uncertainty, end.uncertainty), end.uncertainty);
-      std::tie(track.time, track.value) = std::tie(whole.end, whole.last);
+      track.value = whole.last;
       track.size = std::max(track.size, magnitude(whole.last));
       track.result.is_unresolved |= end.is_unresolved;
 

@@ -34,9 +34,9 @@ namespace SuperLDG::internal
     struct Track
     {
       std::vector<FeatureFinder> features;
-      Number time = 0, value = 0; ///< The latest sample.
-      double uncertainty = 0;     ///< Of that.
-      double size = 0;            ///< The largest modulus so far.
+      Number value = 0;       ///< The latest sample.
+      double uncertainty = 0; ///< Of that.
+      double size = 0;        ///< The largest modulus so far.
       Estimate result;
       double oscillation = 0; ///< Where the maximum lies.
       /** With fixed steps: the slope in the step before, and its length. */

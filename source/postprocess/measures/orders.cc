@@ -206,6 +206,8 @@ namespace SuperLDG::internal
       return why_no_order(problem);
     if (problem.scheme.order_at_nodes || has_own_theorem(problem))
       return "";
+    if (problem.dim == 1 && flow_may_stop(problem))
+      return "The flow turns or comes near zero, which limits the order at the nodes.";
     const std::string why = why_not_superconvergent(problem);
     return why.empty() ? ""
                        : why + ", so the theory predicts only order k+1 for " +
