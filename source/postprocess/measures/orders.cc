@@ -12,7 +12,7 @@ namespace SuperLDG::internal
     {
       if (!problem.is_smooth())
         return "The data are not smooth, so the orders of the theory do not apply.";
-      const std::string consequence = ", so no order is predicted.";
+      const std::string consequence = ", so no theorem gives the orders."; // the symbol still may
       if (problem.survey.has_fronts && problem.exact_solution.empty())
         return "The diffusion comes near zero, where the solution may have a front" + consequence;
       if (!problem.scheme.is_alternating)
