@@ -1,6 +1,8 @@
 #include <superldg/base/faces.h>
 #include <superldg/form/equation.h>
 
+#include <numeric>
+
 namespace SuperLDG
 {
   using namespace internal;
@@ -21,6 +23,11 @@ namespace SuperLDG
     Traces traces;
     traces.numerical_flux.trace = [](const FaceStates &face) { return face.flux; };
     return traces;
+  }
+
+  Expression internal::total_of(const std::vector<Expression> &terms)
+  {
+    return std::accumulate(terms.begin(), terms.end(), Expression());
   }
 
   std::optional<std::pair<unsigned int, unsigned int>>

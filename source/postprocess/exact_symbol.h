@@ -4,8 +4,6 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/numerics/dense.h>
 
-#include <numeric>
-
 namespace SuperLDG::internal
 {
   using Eigenvalues = std::vector<std::complex<double>>;
@@ -33,7 +31,7 @@ namespace SuperLDG::internal
           u[j % m] = call(function, {number * Expression::variable(0)}) *
                      (j < m ? 1 : Expression::variable(time_variable));
           for (const std::vector<Expression> &terms : equation.rates_for(u))
-            parts.emplace_back(std::accumulate(terms.begin(), terms.end(), Expression()));
+            parts.emplace_back(total_of(terms));
         }
     }
 

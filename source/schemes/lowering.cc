@@ -379,9 +379,7 @@ namespace SuperLDG::internal
           const FormEquation &own = form.equations[c];
           const Expression &given = statement.source[c];
           if (statement.manufactures_source)
-            problem.source[rows[c]] =
-              std::accumulate(terms[rows[c]].begin(), terms[rows[c]].end(), Expression())
-                .named("the manufactured source");
+            problem.source[rows[c]] = total_of(terms[rows[c]]).named("the manufactured source");
           else
             problem.source[rows[c]] =
               statement.checked((own.source_factor / divisors[c] * given +

@@ -193,6 +193,9 @@ namespace SuperLDG
 
   namespace internal
   {
+    /** Of the terms that Equation::rates_for() gives for one unknown. */
+    Expression total_of(const std::vector<Expression> &terms);
+
     /** If a field is the slope of another on each cell: that one, and the direction. */
     std::optional<std::pair<unsigned int, unsigned int>>
     broken_derivative_of(const Equation &equation, unsigned int field);

@@ -1,16 +1,9 @@
 #include <superldg/form/problem/problem.h>
 
-#include <numeric>
-
 namespace SuperLDG::internal
 {
   namespace
   {
-    Expression sum_of(const std::vector<Expression> &terms)
-    {
-      return std::accumulate(terms.begin(), terms.end(), Expression());
-    }
-
     std::vector<Expression> initial_state(const Problem &problem)
     {
       return mapped<Expression>(problem.initial_value, [&](const Expression &u) {
@@ -32,7 +25,7 @@ namespace SuperLDG::internal
         u[c] = u[c] + rates[c] * (Expression::variable(time_variable) - start);
       const auto residuals = mapped<Expression>(
         problem.equation.rates_for(u), [&](const std::vector<Expression> &terms) {
-          return -sum_of(terms).substitute(time_variable, start);
+          return -total_of(terms).substitute(time_variable, start);
         });
       return ExpressionMatrix::jacobian(residuals, rates);
     }
@@ -136,7 +129,7 @@ namespace SuperLDG::internal
       const std::vector<std::vector<Expression>> rates = equation.rates_for(u);
       std::vector<Expression> residuals(m);
       for (unsigned int c = 0; c < m; ++c)
-        residuals[c] = (source[c] + sum_of(rates[c]))
+        residuals[c] = (source[c] + total_of(rates[c]))
                          .derivative(time_variable, j)
                          .substitute(time_variable, domain.initial_time);
       for (const Expression &derivative : solution_of(mass, residuals))

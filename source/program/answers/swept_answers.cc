@@ -222,7 +222,8 @@ namespace SuperLDG::internal
       return quantity_figure(name, is_in_time ? "time t" : settings.swept[0].first, curves);
     }
 
-    std::vector<Figure> pictures_of(const SweptSearch &search, const std::vector<Settings> &cases)
+    std::vector<Figure> pictures_of(const SweptSearch &search, const Answer &answer,
+                                    const std::vector<Settings> &cases)
     {
       std::vector<std::pair<std::string, SolutionPicture>> pictures;
       for (const auto &[number, own] : search.finished)
@@ -231,7 +232,7 @@ namespace SuperLDG::internal
 
       std::vector<Figure> figures;
       for (const Quantity &quantity : cases[0].quantities.list)
-        append_range(figures, figure_of(quantity.name, search.joined(), cases[0]));
+        append_range(figures, figure_of(quantity.name, answer, cases[0]));
       if (!pictures.empty())
         append_range(figures, cases[0].problem.dim == 1 ? swept_profiles(pictures)
                                                         : solution_figures(pictures.back().second));
@@ -279,7 +280,7 @@ namespace SuperLDG::internal
         if (!own.picture.csv.empty())
           replace_file(directory / ("solution" + cases[number].effective.suffix + ".csv"),
                        own.picture.csv);
-      const std::vector<Figure> pictures = pictures_of(search, cases);
+      const std::vector<Figure> pictures = pictures_of(search, answer, cases);
       for (const Figure &figure : pictures)
         replace_file(directory / figure.file_name, figure.svg);
       replace_file(directory / "report.html", html_of_answer(report, rows, pictures));

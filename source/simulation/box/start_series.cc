@@ -4,8 +4,6 @@
 #include <superldg/schemes/ldg/hypotheses.h>
 #include <superldg/schemes/ldg/interpolants.h>
 
-#include <numeric>
-
 namespace SuperLDG::internal
 {
   namespace
@@ -37,7 +35,7 @@ namespace SuperLDG::internal
 
       const std::vector<std::vector<Expression>> terms = problem.equation.rates_for(u);
       for (unsigned int c = 0; c < u.size(); ++c)
-        problem.source[c] = -std::accumulate(terms[c].begin(), terms[c].end(), Expression())
+        problem.source[c] = -total_of(terms[c])
                                .substitute(time_variable, start)
                                .derivative(number_of(size))
                                .substitute(number_of(size), 0);
