@@ -71,19 +71,34 @@ namespace SuperLDG::internal
     return decoded;
   }
 
-  std::string read_text_file(const std::filesystem::path &path)
+  std::filesystem::path find_file(const std::string &name, const std::filesystem::path &folder)
+  {
+    std::error_code ignored;
+    for (const std::filesystem::path &candidate : {std::filesystem::path(name), folder / name})
+      if (!name.empty() && std::filesystem::exists(candidate, ignored))
+        return std::filesystem::absolute(candidate).lexically_normal();
+    return name;
+  }
+
+  std::string read_text_file(const std::filesystem::path &path, const std::size_t max_size)
   {
     std::error_code ignored;
     if (std::filesystem::is_directory(path, ignored))
-      throw InputError("'" + path.string() + "' is a folder, not a parameter file.");
+      throw InputError("'" + path.string() + "' is a folder, not a file.");
     std::ifstream file(path, std::ios::binary);
     if (!file)
       throw InputError("Cannot read '" + path.string() + "': " + std::strerror(errno) + ".");
-    std::string bytes(max_input_file_size + 1, ' ');
-    bytes.resize(file.read(bytes.data(), static_cast<std::streamsize>(bytes.size())).gcount());
-    if (bytes.size() > max_input_file_size)
+    constexpr std::size_t chunk = 1 << 16;
+    std::string bytes;
+    while (file && bytes.size() <= max_size)
+    {
+      const std::size_t before = bytes.size();
+      bytes.resize(before + chunk);
+      bytes.resize(before + file.read(&bytes[before], chunk).gcount());
+    }
+    if (bytes.size() > max_size)
       throw InputError("'" + path.string() + "' is larger than the limit of " +
-                       std::to_string(max_input_file_size) + " bytes.");
+                       std::to_string(max_size) + " bytes.");
     std::string text = decode_text(bytes);
     if (text.find('\0') != std::string::npos)
       throw InputError("'" + path.string() + "' is not a text file.");

@@ -1,3 +1,4 @@
+#include <superldg/expression/data_table.h>
 #include <superldg/expression/enclosure.h>
 #include <superldg/expression/graph.h>
 
@@ -29,6 +30,8 @@ namespace SuperLDG::internal
       {
         case Operation::watch: // a pole just outside the box is no hidden feature either
           return {a.modulus().lower < a.size() / 16 ? hull(a, 0) : a, 1};
+        case Operation::scalar:
+          return {a, 1};
         case Operation::negate:
           return {-a, -1};
         case Operation::add:
@@ -93,6 +96,22 @@ namespace SuperLDG::internal
       return operation == Operation::less || operation == Operation::equal;
     }
 
+    /** Also tells whether a row of the table lies inside the range, by more than the @p drift. */
+    std::pair<Image, bool> table_image(const Node &node, const Range &a, const Range::Real drift)
+    {
+      const Range::Real margin =
+        a.size() < Range::infinity ? std::min(drift + edge * a.size(), a.width() / 2) : 0;
+      const auto lower = static_cast<double>(a.lower + margin),
+                 upper = static_cast<double>(a.upper - margin);
+      const auto range_of = [&](const unsigned int order) {
+        const auto [least, greatest] = node.table->range(lower, upper, order);
+        return Range(least, greatest);
+      };
+      const auto [first, end] = node.table->rows_between(lower, upper);
+      const auto order = static_cast<unsigned int>(node.value);
+      return {{range_of(order), range_of(order + 1)}, first < end};
+    }
+
     /**
      * Also tells whether the switch flips inside the ranges. A flip at an end of the box does not
      * count: @p drift is what the rounding of that end does to the argument.
@@ -118,6 +137,13 @@ namespace SuperLDG::internal
       if (operation == Operation::less)
         return {{Range(x.upper < 0 ? 1 : 0, x.lower < 0 ? 1 : 0)}, flips};
       return {operation == Operation::abs ? Image{a.modulus(), sign} : Image{sign}, flips};
+    }
+
+    /** Whether a switch that flips makes its value jump. */
+    bool jumps_at_flip(const Node &node)
+    {
+      return node.operation == Operation::table ? node.table->jumps_in(node.value)
+                                                : node.operation != Operation::abs;
     }
 
     /** Encloses each node of a program, with its slope along one variable or along paths. */
@@ -229,9 +255,7 @@ namespace SuperLDG::internal
                   a.jumps | b.jumps | c.jumps};
         }
 
-        const auto [image, flips] =
-          node.is_switch() ? switch_image(node.operation, a.value, b.value, drift(node, a, b))
-                           : std::pair(smooth_image(node.operation, a.value, b.value), false);
+        const auto [image, flips] = image_of(node, a, b);
         Entry result{image.value, image.by_first * a.slope + image.by_second * b.slope,
                      Range::product(image.by_first.size(), a.hidden) +
                        Range::product(image.by_second.size(), b.hidden),
@@ -247,10 +271,20 @@ namespace SuperLDG::internal
         if (counts && (flips || (!is_linear && is_steep(node.operation, a, result))))
           result.hidden = Range::infinity;
         result.hidden = result.hidden > 0 ? std::min(result.hidden, result.value.width()) : 0;
-        const bool jumps_here = flips && node.operation != Operation::abs;
+        const bool jumps_here = flips && jumps_at_flip(node);
         if (result.hidden > 0)
           result.jumps = a.jumps | b.jumps | (jumps_here ? std::uint64_t(1) << n % 64 : 0);
         return result;
+      }
+
+      /** With whether it is a switch that flips. */
+      std::pair<Image, bool> image_of(const Node &node, const Entry &a, const Entry &b) const
+      {
+        if (node.operation == Operation::table)
+          return table_image(node, a.value, drift(node, a, b));
+        if (node.is_switch())
+          return switch_image(node.operation, a.value, b.value, drift(node, a, b));
+        return {smooth_image(node.operation, a.value, b.value), false};
       }
 
       /** By the least slope, since an extremum may reach across the switch by very little. */

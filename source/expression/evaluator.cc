@@ -214,6 +214,8 @@ namespace SuperLDG::internal
       over_grid([](Value p, Value q, Value) { return p * q; });
     else if (operation == Operation::negate)
       over_grid([](Value p, Value, Value) { return -p; });
+    else if (operation == Operation::table)
+      over_grid([&node](Value p, Value, Value) { return tabulated(node, p); });
     else if (operation == Operation::select)
       over_grid(
         [](Value p, Value q, Value r) { return p == Number(0) ? r : (is_finite(p) ? q : p); });

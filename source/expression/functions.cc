@@ -1,3 +1,4 @@
+#include <superldg/expression/complex_parts.h>
 #include <superldg/expression/functions.h>
 
 namespace SuperLDG::internal
@@ -69,6 +70,28 @@ namespace SuperLDG::internal
       return graph.apply(Operation::airy, x.back(), kind);
     }
 
+    NamedFunction complex_part(const unsigned int part)
+    {
+      return {1,
+              [part](Graph &graph, const Arguments &x) { return complex_parts(graph, x[0])[part]; },
+              false};
+    }
+
+    int conjugate(Graph &graph, const Arguments &x)
+    {
+      const auto [re, im] = complex_parts(graph, x[0]);
+      return graph.subtract(re, graph.multiply(graph.variable(imaginary_unit), im));
+    }
+
+    int modulus_of(Graph &graph, const int z)
+    {
+      const auto [re, im] = complex_parts(graph, z);
+      if (graph.is_integer(im, 0))
+        return graph.apply(Operation::abs, re);
+      const int square = graph.multiply(re, re);
+      return graph.modulus(graph.add(square, graph.multiply(im, im)));
+    }
+
     int sum(Graph &graph, const Arguments &x)
     {
       int total = graph.integer(0);
@@ -101,7 +124,7 @@ namespace SuperLDG::internal
   const std::map<std::string, NamedFunction> &named_functions()
   {
     static const std::map<std::string, NamedFunction> functions = {
-      {"abs", primitive(Operation::abs)},
+      {"abs", {1, [](Graph &graph, const Arguments &x) { return modulus_of(graph, x[0]); }}},
       {"acos", primitive(Operation::acos)},
       {"acosh", primitive(Operation::acosh)},
       {"airy", {0, airy_function, false}},
@@ -116,6 +139,7 @@ namespace SuperLDG::internal
       {"besselk", with_parameter(Operation::bessel_k, 0)},
       {"bessely", with_parameter(Operation::bessel_y, 0)},
       {"ceil", {1, ceiling}},
+      {"conj", {1, conjugate, false}},
       {"cos", primitive(Operation::cos)},
       {"cosh", primitive(Operation::cosh)},
       {"cot", {1, cotangent}},
@@ -129,6 +153,7 @@ namespace SuperLDG::internal
       {"floor", primitive(Operation::floor)},
       {"gamma", unreserved(primitive(Operation::gamma))},
       {"if", primitive(Operation::select, 3)},
+      {"imag", complex_part(1)},
       {"int", {1, nearest_integer}},
       {"jacobicn", with_parameter(Operation::jacobi_cn, 1)},
       {"jacobidn", with_parameter(Operation::jacobi_dn, 1)},
@@ -140,6 +165,7 @@ namespace SuperLDG::internal
       {"max", extremum(true)},
       {"min", extremum(false)},
       {"pow", primitive(Operation::power, 2)},
+      {"real", complex_part(0)},
       {"rint", {1, nearest_integer}},
       {"sec", reciprocal(Operation::cos)},
       {"sech", unreserved(reciprocal(Operation::cosh))},

@@ -70,6 +70,11 @@ namespace SuperLDG::internal
     return nodes[node].operation == Operation::integer && nodes[node].value == value;
   }
 
+  bool Graph::is_modulus(const int node) const
+  {
+    return nodes[node].operation == Operation::sqrt && nodes[node].value == 1;
+  }
+
   int Graph::integer_power(const int base, const std::int64_t exponent)
   {
     if (exponent <= 0)
@@ -132,13 +137,23 @@ namespace SuperLDG::internal
           if (is_integer(factor, -1))
             return negate(other);
         }
-        return -1;
+        return a == b && is_modulus(a) ? nodes[a].operands[0] : -1;
       case Operation::divide:
         if (both_whole)
           return j != 0 && i % j == 0 ? integer(i / j) : -1;
         return is_integer(a, 0) || is_integer(b, 1) ? a : -1;
       case Operation::power:
-        return whole(b) && std::abs(j) <= largest_multiplied_power ? integer_power(a, j) : -1;
+        if (whole(b) && std::abs(j) <= largest_multiplied_power)
+          return integer_power(a, j);
+        if (!is_modulus(a))
+          return -1;
+        {
+          const int square = nodes[a].operands[0];
+          return apply(Operation::power, square, divide(b, integer(2)));
+        }
+      case Operation::scalar: // it is unknown only at the present time
+        return nodes[b].operation == Operation::variable && nodes[b].value == time_variable ? -1
+                                                                                            : a;
       case Operation::select:
         if (whole(a))
           return i != 0 ? b : c;

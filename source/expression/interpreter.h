@@ -124,6 +124,8 @@ namespace SuperLDG::internal
                         : (*point)[program.position_of(node.value)];
         else if (node.binds())
           values[n] = run_loop(n);
+        else if (node.operation == Operation::table)
+          values[n] = tabulated(node, operand(n, 0));
         else if (node.operation > Operation::variable)
         {
           const Real &a = operand(n, 0), &b = operand(n, 1);

@@ -2,6 +2,7 @@
 
 // One operation on numbers of any precision.
 
+#include <superldg/expression/data_table.h>
 #include <superldg/expression/expression.h>
 #include <superldg/numerics/special_functions.h>
 
@@ -95,6 +96,17 @@ namespace SuperLDG::internal
       return higher_function(operation, x, parameter);
   }
 
+  template <typename Real>
+  Real tabulated(const Node &node, const Real &x)
+  {
+    const auto order = static_cast<unsigned int>(node.value);
+    if constexpr (std::is_class_v<Real> && !std::is_same_v<Real, DoubleDouble> &&
+                  !std::is_same_v<Real, Float100>)
+      return Real(node.table->value(x.rounded(), order));
+    else
+      return node.table->value(x, order);
+  }
+
   /** Comparisons take numbers as equal that differ by no more than this many roundings. */
   constexpr double roundings_of_a_tie = 4;
 
@@ -117,6 +129,7 @@ namespace SuperLDG::internal
     switch (operation)
     {
       case Operation::watch:
+      case Operation::scalar:
         return a;
       case Operation::negate:
         return -a;

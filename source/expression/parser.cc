@@ -316,8 +316,16 @@ namespace SuperLDG::internal
         const std::size_t start = position;
         const std::string word = next_name(), lower = lower_case(word);
         const std::size_t after = text.find_first_not_of(' ', position + word.size());
+        const bool is_called = after != std::string::npos && text[after] == '(';
+        if (const auto own = symbols.find(function_symbol(word)); own != symbols.end() && is_called)
+        {
+          position = after + 1;
+          const int argument = nested(&Parser::conditional);
+          expect(")");
+          return graph.insert(own->second, {{first_bound_variable, argument}});
+        }
         if (const auto own = grammar.functions.find(word);
-            own != grammar.functions.end() && after != std::string::npos && text[after] == '(')
+            own != grammar.functions.end() && is_called)
         {
           position = after + 1;
           return call_of_grammar(own->second, start, ")");

@@ -120,7 +120,7 @@ namespace SuperLDG::internal
     const int root = graph.insert(function);
     for (int n = 0; n <= root; ++n)
     {
-      if (!graph[n].is_switch() || graph[n].operation == Operation::abs ||
+      if (!graph[n].is_switch() || graph[n].operation == Operation::abs || graph[n].table ||
           (graph[n].variables & (state_bit | bound_bits)) != state_bit)
         continue;
       // The function stands beside it, so that the evaluator takes the same variables.

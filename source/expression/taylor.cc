@@ -1,5 +1,6 @@
 // The derivatives of a Graph, by Griewank and Walther, Evaluating Derivatives, Chapter 13.
 
+#include <superldg/expression/data_table.h>
 #include <superldg/expression/graph.h>
 
 #include "higher_functions.h"
@@ -69,6 +70,15 @@ namespace SuperLDG::internal
         return integer(n == 1 && own_variable == variable ? 1 : 0);
       case Operation::watch:
         return term(a, n);
+      case Operation::scalar: {
+        int factorial = integer(1);
+        for (unsigned int m = 2; m <= n; ++m)
+          factorial = multiply(factorial, integer(m));
+        Node rate = nodes[node];
+        rate.operands[0] = multiply(factorial, term(a, n));
+        rate.operands[2] = add(c, integer(n));
+        return divide(rebuild(rate), factorial);
+      }
       case Operation::series:
         return bind(operation, own_variable, term(a, n), c, d);
       case Operation::root: // w' = -F' / F_w
@@ -179,6 +189,10 @@ namespace SuperLDG::internal
       case Operation::jacobi_dn:
         return negate(multiply(
           b, multiply(apply(Operation::jacobi_sn, a, b), apply(Operation::jacobi_cn, a, b))));
+      case Operation::table: {
+        Node derivative = nodes[node];
+        return ++derivative.value > derivative.table->degree() ? integer(0) : rebuild(derivative);
+      }
       default: // abs
         return apply(Operation::sign, a);
     }

@@ -1,4 +1,5 @@
 #include <superldg/base/text.h>
+#include <superldg/expression/data_table.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/text.h>
 
@@ -33,8 +34,8 @@ namespace SuperLDG::internal
     {
       static const std::vector<std::string> names = split_list(
         "sqrt,exp,log,sin,cos,tan,asin,acos,atan,atan2,sinh,cosh,tanh,asinh,acosh,atanh,erf,erfc,"
-        "besselj,bessely,besseli,besselk,expint,gamma,psi,airy,jacobisn,jacobicn,jacobidn,,"
-        "series,root,argmin,abs,sign,floor,,,if");
+        "besselj,bessely,besseli,besselk,expint,gamma,psi,airy,jacobisn,jacobicn,jacobidn,,,"
+        "series,root,argmin,abs,,sign,floor,,,if");
       return names.at(static_cast<int>(operation) - static_cast<int>(Operation::sqrt));
     }
 
@@ -59,6 +60,12 @@ namespace SuperLDG::internal
       {
         case Operation::watch:
           return a;
+        case Operation::scalar: {
+          const auto order = std::stoul(arguments[2]);
+          return {node.digits + (order > 0 ? "_" : "") + std::string(order, 't')};
+        }
+        case Operation::table:
+          return {node.table->name + std::string(node.value, '\'') + "(" + a.text + ")"};
         case Operation::negate:
           if (a.is_negative() && a.binding >= Binding::product)
             return {a.text.substr(1), Binding::product};

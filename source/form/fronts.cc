@@ -132,7 +132,7 @@ namespace SuperLDG
   /** (|nu| - nu) q in the flux. Inside it, a factor that varies would break conservation. */
   WeakTerm Equation::undershoot_term(const NonlinearDiffusion &diffusion) const
   {
-    const auto &[unknown, d, nu, factor, is_own] = diffusion;
+    const auto &[unknown, d, nu, factor, is_own, interfaces] = diffusion;
     const int q = derivative_field(unknown, d);
     Equation extra = *this;
     extra.term_list.clear();
@@ -169,12 +169,17 @@ namespace SuperLDG
         missing_diffusion(nu, Variable::left, d, state_on(Variable::right)) +
       (1 - share_of_left) * lifting(Variable::right) *
         missing_diffusion(nu, Variable::right, d, state_on(Variable::left));
+    Expression is_continuous = 1;
+    for (const Expression &place : diffusion.interfaces)
+      is_continuous = is_continuous * (1 - less(variable_for(left_position), place) *
+                                             less(place, variable_for(right_position)));
     const Expression size = diffusion.factor.is_one() ? 1 : call("abs", {diffusion.factor});
     for (unsigned int face = 2 * d; face < 2 * d + 2; ++face)
     {
       const Variable::Kind inner = inner_side(face);
       const Expression own_size = on_side(size, inner, d);
-      term.trace[face % 2] = term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d);
+      term.trace[face % 2] =
+        is_continuous * (term.trace[face % 2] + own_size * penalty * jump(unknown_list[c], d));
       if (traces.boundary[face].is_periodic())
         continue;
       const auto outside = mapped<Expression>(boundary_traces(face), &BoundaryTraces::u);

@@ -79,7 +79,8 @@ namespace SuperLDG::internal
           return index;
         if (const auto known = replacements.find(index); known != replacements.end())
           return known->second;
-        const bool has_state = (graph[index].variables & state_bit) != 0;
+        const bool has_state =
+          (graph[index].variables & state_bit) != 0 || holds_scalars(graph.extract(index));
         if (!has_state && !may_hide(index))
           return replacements[index] = index;
         // The terms of a manufactured source are many, share their features, and may cancel.

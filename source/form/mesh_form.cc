@@ -38,7 +38,7 @@ namespace SuperLDG::internal
     std::vector<std::vector<Expression> *> lists = {&form.diffusive_flux, &form.convective_flux,
                                                     &form.source, &form.face_term};
     for (auto &[id, side] : form.sides)
-      lists.insert(lists.end(), {&side.trace, &side.term});
+      lists.insert(lists.end(), {&side.trace, &side.term, &side.outer_term});
     for (std::vector<Expression> *list : lists)
       std::transform(list->begin(), list->end(), list->begin(), change);
     return form;

@@ -62,6 +62,13 @@ namespace SuperLDG::internal
     return expression.substitute(replacements);
   }
 
+  Expression with_scalar_variables(const Expression &expression)
+  {
+    return with_marks_replaced(expression, [](const ScalarMark &mark) {
+      return variable_for(Variable::scalar, mark.slot());
+    });
+  }
+
   bool are_identical(const Expression &a, const Expression &b)
   {
     Graph graph;

@@ -151,7 +151,7 @@ namespace SuperLDG::internal
     const std::string place = has_equation ? "MeshProblem::equation" : "MeshProblem::terms";
     const Symbols of_terms = statement.symbols(constants);
     if (has_equation)
-      read_equation(problem.equation, place, of_terms, form);
+      statement.read_equation(problem.equation, place, constants);
     else
       for (const Expression &sum :
            reader.equations(problem.diffusion, problem.convection, problem.reaction, form.notation))

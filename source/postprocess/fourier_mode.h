@@ -57,10 +57,10 @@ namespace SuperLDG::internal
   };
 
   /** The mode on a cell of width h whose middle is x = 0. */
-  struct Mode
+  struct FourierMode
   {
-    Mode(const Equation &equation, const unsigned int degree, const ExactWave &wave,
-         const int halvings)
+    FourierMode(const Equation &equation, const unsigned int degree, const ExactWave &wave,
+                const int halvings)
       : degree(degree)
       , h(std::ldexp(1., -halvings))
     {

@@ -58,7 +58,8 @@ namespace SuperLDG::internal
     ExactSymbol exact(equation);
     ExactWave wave(exact, fastest_of(exact.eigenvalues(1)));
     wave.normalize(0);
-    const Mode finest(equation, degree, wave, static_cast<int>(std::min(24U, bits / (degree + 5))));
+    const FourierMode finest(equation, degree, wave,
+                             static_cast<int>(std::min(24U, bits / (degree + 5))));
 
     LeadingError result;
     std::pair<double, Wide> largest(0, {});
@@ -79,12 +80,13 @@ namespace SuperLDG::internal
       value = shape_at(place);
 
     const int halvings = static_cast<int>(std::clamp(bits / (2 * degree + 4), 2U, 14U));
-    const Mode coarse(equation, degree, wave, halvings - 1), fine(equation, degree, wave, halvings);
-    const auto order_of = [&](const std::function<Wide(const Mode &)> &error) {
+    const FourierMode coarse(equation, degree, wave, halvings - 1),
+      fine(equation, degree, wave, halvings);
+    const auto order_of = [&](const std::function<Wide(const FourierMode &)> &error) {
       return std::log2(coarse.with_drift(error(coarse)) / fine.with_drift(error(fine)));
     };
     const auto order_at = [&](const double place) {
-      return order_of([place](const Mode &mode) { return mode.error_at(place); });
+      return order_of([place](const FourierMode &mode) { return mode.error_at(place); });
     };
     result.order = order_at(largest.first);
     for (const double zero : zeros_of(shape_at, result.shape))
@@ -93,10 +95,10 @@ namespace SuperLDG::internal
         result.points.push_back(zero);
         result.orders.push_back(order);
       }
-    result.order_of_average = order_of(&Mode::error_of_average);
+    result.order_of_average = order_of(&FourierMode::error_of_average);
     if (const std::optional<Float100> share = share_in_trace(problem))
       result.order_at_nodes =
-        order_of([&](const Mode &mode) { return mode.error_of_trace(*share); });
+        order_of([&](const FourierMode &mode) { return mode.error_of_trace(*share); });
     return result;
   }
 } // namespace SuperLDG::internal

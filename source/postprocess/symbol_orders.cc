@@ -169,7 +169,7 @@ namespace SuperLDG::internal
         return sum;
       }
 
-      const Mode mode;
+      const FourierMode mode;
       const Wide phase; ///< From one cell to the next.
       WideEntries amplitudes;
       std::vector<WideEntries> fields;

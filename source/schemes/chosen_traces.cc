@@ -4,6 +4,7 @@
 #include <superldg/expression/evaluator.h>
 
 #include "closure.h"
+#include "interfaces.h"
 
 namespace SuperLDG::internal
 {
@@ -24,6 +25,8 @@ namespace SuperLDG::internal
         for (unsigned int face = 0; face < 2 * notation.dim; ++face)
           if (!form.periodic[direction_of(face)])
             closures[face].emplace(form, principal, face, conditions[face], scheme.makes_fields);
+        for (const Interface &interface : statement.interfaces)
+          at_interfaces.push_back(closures_of(interface, statement, principal));
       }
 
       void run()
@@ -49,18 +52,25 @@ namespace SuperLDG::internal
       }
 
     private:
+      Expression in_own_fields(const Expression &value)
+      {
+        if (const std::optional<Expression> whole = field_that_means(value))
+          return *whole;
+        return notation.rewritten(value,
+                                  [&](const WrittenVariable & /*part*/, const Expression &part) {
+                                    const std::optional<Expression> known = field_that_means(part);
+                                    return known ? *known : with_fields(part, 0);
+                                  });
+      }
+
       /** The user's names take the fields that mean the same. The others keep their numbers. */
       void name_fields()
       {
+        for (Expression &probe : form.probes)
+          probe = in_own_fields(probe);
         for (auto &[name, value] : form.names)
         {
-          const std::optional<Expression> whole = field_that_means(value);
-          value = whole ? *whole
-                        : notation.rewritten(
-                            value, [&](const WrittenVariable & /*part*/, const Expression &part) {
-                              const std::optional<Expression> known = field_that_means(part);
-                              return known ? *known : with_fields(part, 0);
-                            });
+          value = in_own_fields(value);
           if (const WrittenVariable *const jet = notation.written_as(value);
               jet != nullptr && kinds.count(jet->index) != 0 && !jet->is_derivative())
             notation.field_names[jet->index] = name;
@@ -158,7 +168,9 @@ namespace SuperLDG::internal
             equation.face_terms.push_back({upwinding(c, d), d, 0, has_explicit_waves[d]});
           if (!scheme.takes_penalty && !penalty.is_zero())
             equation.face_terms.push_back(
-              {{penalty * notation.on_face("jump", notation.jet(c))}, d});
+              {with_sides(penalty * notation.on_face("jump", notation.jet(c)), d,
+                          [](Closure & /*closure*/, unsigned int /*face*/) { return 0; }),
+               d});
         }
         return equation;
       }
@@ -171,11 +183,20 @@ namespace SuperLDG::internal
         return false;
       }
 
-      /** Each side's value from its Closure. */
+      /** With the value from the Closure of each side, and of each side of an interface. */
       FaceValue with_sides(const Expression &inner, const unsigned int d,
                            const std::function<Expression(Closure &, unsigned int face)> &at_side)
       {
         FaceValue value{inner};
+        for (std::size_t i = 0; i < at_interfaces.size(); ++i)
+          if (const Interface &interface = statement.interfaces[i]; interface.direction == d)
+          {
+            const Expression is_left =
+              notation.on_face("own", less(Expression::variable(d), interface.position));
+            const Expression own = call("if", {is_left, at_side(at_interfaces[i][0], 2 * d + 1),
+                                               at_side(at_interfaces[i][1], 2 * d)});
+            value.inner = call("if", {lies_in(interface, notation), own, value.inner});
+          }
         for (unsigned int face = 2 * d; face < 2 * d + 2 && !form.periodic[d]; ++face)
           value.side[face % 2] = at_side(*closures[face], face);
         return value;
@@ -372,6 +393,7 @@ namespace SuperLDG::internal
       std::vector<ExpressionMatrix>
         dissipation; ///< By direction; zero where convection is deferred.
       std::array<std::optional<Closure>, 6> closures;
+      std::vector<std::array<Closure, 2>> at_interfaces;
       std::map<unsigned int, std::string> kinds; ///< Of the traces of each new field.
       const Closure::Local local = [this](const Expression &jet) { return local_value(jet); };
     };

@@ -112,29 +112,40 @@ namespace SuperLDG::internal
         form.with_datum(value.named(path_of_side(face)), face, Expression::variable(variable));
   }
 
-  /**
-   * By elimination. A condition that is not linear in its pivot takes one step of Newton's method.
-   */
+  Closure::Closure(StrongForm &form, const PrincipalPart &principal, const unsigned int face,
+                   Solution solution)
+    : form(form)
+    , notation(form.notation)
+    , principal(principal)
+    , face(face)
+    , is_as_in_paper(principal.order(direction_of(face)) == 2)
+    , is_at_interface(true)
+    , solution(std::move(solution))
+  {}
+
+  void Closure::eliminate(const Expression &condition, const Expression &pivot, Solution &solution)
+  {
+    const unsigned int p = number_of(pivot);
+    const Expression slope = condition.derivative(p);
+    const Expression value =
+      slope.depends_on(p) ? pivot - condition / slope : -condition.substitute(p, 0) / slope;
+    for (auto &earlier : solution)
+      earlier.second = earlier.second.substitute(p, value);
+    solution[p] = value;
+  }
   Closure::Solution Closure::solve(
     const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const
   {
     Solution solved;
     for (const Expression &given_condition : conditions)
     {
-      Expression condition = given_condition.substitute(solved);
+      const Expression condition = given_condition.substitute(solved);
       const std::optional<Expression> pivot = choose_pivot(condition);
       if (!pivot || solved.count(number_of(*pivot)) != 0)
         throw InputError(path_of_side(face) + ": the condition on " +
                          notation.text(given_condition) +
                          " fixes nothing that enters there, or repeats another.");
-      const unsigned int p = number_of(*pivot);
-      condition = with_datum_if_nonlinear(condition, *pivot);
-      const Expression slope = condition.derivative(p);
-      const Expression value =
-        slope.depends_on(p) ? *pivot - condition / slope : -condition.substitute(p, 0) / slope;
-      for (auto &earlier : solved)
-        earlier.second = earlier.second.substitute(p, value);
-      solved[p] = value;
+      eliminate(with_datum_if_nonlinear(condition, *pivot), *pivot, solved);
     }
     return solved;
   }
@@ -263,9 +274,19 @@ namespace SuperLDG::internal
 
   Expression Closure::from_inside(const Expression &in_jets, const Local &local)
   {
-    return notation.on_face(
-      "own", notation.with_jets(in_jets, [&](const WrittenVariable & /*jet*/,
-                                             const Expression &itself) { return local(itself); }));
+    const auto in_fields = [&](const Expression &part) {
+      return notation.with_jets(part, [&](const WrittenVariable & /*jet*/,
+                                          const Expression &itself) { return local(itself); });
+    };
+    if (!is_at_interface)
+      return notation.on_face("own", in_fields(in_jets));
+    const unsigned int d = direction_of(face);
+    Solution replacements = {{d, notation.on_face("own", Expression::variable(d))}};
+    for (const Expression &variable : notation.variables_in(in_jets))
+      replacements[number_of(variable)] = notation.written_as(variable)->is_of_sides()
+                                            ? in_fields(variable)
+                                            : notation.on_face("own", in_fields(variable));
+    return in_jets.substitute(replacements);
   }
 
   Expression Closure::outside(const Expression &function, const Local &local)
@@ -306,7 +327,8 @@ namespace SuperLDG::internal
       WrittenVariable source = partner;
       source.order[d] -= partner.order[d] > 0 ? 1 : 0;
       const bool lacks_degree = notation.order_of(quantity) == 0 && !given(source);
-      if (value && (!(is_natural || lacks_degree) || notation.holds(*value, is_other_field)))
+      if (value && (!(is_natural || lacks_degree) ||
+                    (!is_at_interface && notation.holds(*value, is_other_field))))
         result = result + normal_of(face) * penalty *
                             from_inside(pairing.signed_coefficient, local) *
                             (from_inside(*value, local) - from_inside(pairing.partner, local));

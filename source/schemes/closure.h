@@ -49,6 +49,17 @@ namespace SuperLDG::internal
     Closure(StrongForm &form, const PrincipalPart &principal, unsigned int face,
             std::vector<Expression> conditions, bool is_alternating);
 
+    /** By the variable of a jet. */
+    using Solution = std::map<unsigned int, Expression>;
+
+    /** For one side of an interface, whose cell has it as this @p face. The @p solution holds the
+     * jets of both sides, in left() and right(). */
+    Closure(StrongForm &form, const PrincipalPart &principal, unsigned int face, Solution solution);
+
+    /** Adds a @p condition to a @p solution. One that is not linear in its pivot takes one step of
+     * Newton's method. */
+    static void eliminate(const Expression &condition, const Expression &pivot, Solution &solution);
+
     /**
      * Of a quantity in a term of this order. @p is_natural tells if the partner's trace would come
      * from outside anyway.
@@ -60,8 +71,6 @@ namespace SuperLDG::internal
     Expression outside(const Expression &function, const Local &local);
 
   private:
-    using Solution = std::map<unsigned int, Expression>;
-
     Solution
     solve(const std::function<std::optional<Expression>(const Expression &)> &choose_pivot) const;
     Expression with_datum_if_nonlinear(const Expression &condition, const Expression &pivot) const;
@@ -77,7 +86,8 @@ namespace SuperLDG::internal
     const PrincipalPart &principal;
     const unsigned int face;
     const bool is_as_in_paper;
+    const bool is_at_interface = false;
     const std::vector<Expression> conditions;
-    Solution solution; ///< By the variable of a jet.
+    Solution solution;
   };
 } // namespace SuperLDG::internal

@@ -16,7 +16,7 @@ namespace SuperLDG::internal
     choose_scales();
     const bool wants_flux = statement.numerical_flux.has_value();
     const bool is_first_order_system = PrincipalPart(form).order() == 1;
-    bool fits = statement.has_default_scheme() || wants_flux;
+    bool fits = (statement.has_default_scheme() || wants_flux) && statement.interfaces.empty();
     std::vector<FormTerm *> terms;
     for (unsigned int c = 0; c < m; ++c)
     {

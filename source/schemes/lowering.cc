@@ -11,6 +11,8 @@
 
 #include "closure.h"
 #include "convection.h"
+#include "coupled_data.h"
+#include "interfaces.h"
 #include "measured_fields.h"
 #include "scheme_checks.h"
 
@@ -87,10 +89,17 @@ namespace SuperLDG::internal
         problem.measures_gradient = problem.has_gradient() && problem.traits.order > 1;
         if (equation.diffusions.empty() && problem.traits.order == 2)
           list_diffusions_of_traits();
+        for (NonlinearDiffusion &diffusion : equation.diffusions)
+          for (const Interface &interface : statement.interfaces)
+            if (interface.direction == diffusion.direction)
+              diffusion.interfaces.push_back(interface.position);
         problem.has_constant_jacobian = equation.has_constant_jacobian();
         drop_unused_choices();
         record_traces(problem, statement, principal);
         problem.measured_fields = measured_fields_of(problem);
+        for (Functional &functional : problem.border.functionals)
+          for (unsigned int d = 0; d < statement.dim; ++d)
+            functional.traces.push_back(trace_for(functional, problem, d));
         add_sources();
       }
 
@@ -167,10 +176,19 @@ namespace SuperLDG::internal
       void lower_form()
       {
         require_fitting_conditions(statement);
+        for (const Interface &interface : statement.interfaces)
+        {
+          check_interface(interface, statement);
+          problem.coefficients.push_back(
+            less(Expression::variable(interface.direction), interface.position));
+        }
+        form.probes = mapped<Expression>(statement.border.functionals, &Functional::argument);
         const std::optional<Convection> convection = give_traces();
         const WeakForm weak = weak_form_of(form);
         equation = weak.equation;
         rows = weak.rows;
+        for (std::size_t j = 0; j < weak.probes.size(); ++j)
+          problem.border.functionals[j].argument = weak.probes[j];
         divisors = weak.divisors;
         add_hidden_unknowns(weak.hidden_unknowns);
         for (NonlinearDiffusion &diffusion : diffusions)
@@ -210,6 +228,11 @@ namespace SuperLDG::internal
                         [&](const DGScheme &other) { return other.name == statement.scheme; });
         for (std::vector<Expression> &side : conditions)
           for (Expression &condition : side)
+            condition = form.in_unknowns(condition);
+        for (Expression &probe : form.probes)
+          probe = form.in_unknowns(probe);
+        for (Interface &interface : statement.interfaces)
+          for (Expression &condition : interface.conditions)
             condition = form.in_unknowns(condition);
         write_in_unknowns(form, !scheme.makes_fields);
         list_coefficients();
@@ -273,7 +296,7 @@ namespace SuperLDG::internal
 
         for (const WeakTerm &term : equation.terms())
           for (const Expression &part : term.parts())
-            if (problem.is_steady && part.depends_on(time_variable))
+            if (problem.is_steady && holds_time_itself(part))
               statement.fail("Problem/Equation",
                              "a steady problem must not depend on t, nor must its conditions.");
       }
@@ -378,8 +401,11 @@ namespace SuperLDG::internal
         {
           const FormEquation &own = form.equations[c];
           const Expression &given = statement.source[c];
+          const Expression coupled = holds_scalars(own.free_term) ? own.free_term / divisors[c] : 0;
           if (statement.manufactures_source)
-            problem.source[rows[c]] = total_of(terms[rows[c]]).named("the manufactured source");
+            problem.source[rows[c]] =
+              (with_typical_scalars(total_of(terms[rows[c]]) - coupled) + coupled)
+                .named("the manufactured source");
           else
             problem.source[rows[c]] =
               statement.checked((own.source_factor / divisors[c] * given +
@@ -451,7 +477,9 @@ namespace SuperLDG::internal
     const std::vector<SideCheck> side_checks = side_checks_of(statement);
     Statement pruned = statement;
     Problem problem = surveyed(lower(statement), order, side_checks);
-    if (problem.is_steady || !problem.scheme.is_alternating ||
+    if (!problem.border.is_empty())
+      return with_coupled_data(std::move(problem), statement.place_of("Problem/Equation"));
+    if (problem.is_steady || !problem.scheme.is_alternating || !problem.interfaces.empty() ||
         (has_interpolants(problem) && has_natural_boundaries(problem)))
       return problem;
     try

@@ -177,11 +177,16 @@ namespace SuperLDG::internal
       return sources.empty() ? 0 : origin_of(problem, leading_field(equation, sources));
     }
 
-    Expression share_of_left(const WeakTrace &known, const unsigned int field)
+    Expression share_of_left(const WeakTrace &known, const unsigned int field,
+                             const bool has_interfaces)
     {
       if (known.left_share)
         return *known.left_share;
-      const Expression &trace = known.trace[0];
+      // Far to the right, no face lies in an interface.
+      const Expression trace = has_interfaces
+                                 ? known.trace[0].substitute(number_of(variable_for(left_position)),
+                                                             exact_number(1 / almost_zero))
+                                 : known.trace[0];
       const Expression left = derivative_by(trace, Variable::left, field);
       const Expression right = derivative_by(trace, Variable::right, field);
       if (left.is_zero() || right.is_zero())
@@ -210,7 +215,8 @@ namespace SuperLDG::internal
       {
         const std::optional<WeakTrace> &trace = field.traces[d] = weak_trace_of(problem, value, d);
         const Expression &share = field.left_shares[d] =
-          trace ? share_of_left(*trace, leading) : earlier.at(field.id.unknown).left_shares[d];
+          trace ? share_of_left(*trace, leading, !problem.interfaces.empty())
+                : earlier.at(field.id.unknown).left_shares[d];
         field.has_nodal_values |=
           trace || (value.nodes().size() == 1 && leading < problem.n_unknowns());
         field.has_plain_traces &=
@@ -248,6 +254,24 @@ namespace SuperLDG::internal
           prefer(alternating_trace(problem, q, {c, static_cast<int>(d)}, d));
       }
     }
+  }
+
+  WeakTrace trace_for(const Functional &functional, const Problem &problem, const unsigned int d)
+  {
+    const Expression &of = functional.argument;
+    const Expression left = on_side(of, Variable::left, d), right = on_side(of, Variable::right, d);
+    const WeakTrace inside{of, d, {{right, left}}, {{right, left}}};
+    WeakTrace result = uses_fields(of) ? weak_trace_of(problem, of, d).value_or(inside) : inside;
+    const bool is_at_interface = any_of(problem.interfaces, [&](const Interface &interface) {
+      return interface.direction == d && !functional.place.empty() &&
+             with_whole_value(functional.place[d] - interface.position).is_zero();
+    });
+    if (functional.side)
+      result.trace[1] =
+        (is_at_interface ? result : inside).trace[*functional.side == Side::left ? 1 : 0];
+    else if (!are_identical(result.trace[0], result.trace[1]))
+      result.trace[1] = (result.trace[0] + result.trace[1]) / 2;
+    return result;
   }
 
   std::vector<MeasuredField> measured_fields_of(const Problem &problem)

@@ -10,4 +10,7 @@ namespace SuperLDG::internal
 
   /** For Problem::measured_fields: the unknowns, q, and the named fields by their order. */
   std::vector<MeasuredField> measured_fields_of(const Problem &problem);
+  /** One of Functional::traces. A side counts by its own trace at an interface, and else by its own
+   * value. */
+  WeakTrace trace_for(const Functional &functional, const Problem &problem, unsigned int d);
 } // namespace SuperLDG::internal

@@ -125,7 +125,7 @@ namespace SuperLDG::internal
               path_of_side(face),
               "its rate makes the value at the wall a state of its own, which starts at " +
                 general(to_double(own)) + " beside " + general(to_double(inside)) +
-                " inside. Give Problem/Initial value a thin layer there in place of the jump.");
+                " inside. Make it one of Problem/Scalars.");
         }
     }
 

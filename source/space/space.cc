@@ -1,6 +1,8 @@
 #include <superldg/expression/evaluator.h>
 #include <superldg/space/space.h>
 
+#include <algorithm>
+
 namespace SuperLDG::internal
 {
   template <typename Number>
@@ -29,6 +31,37 @@ namespace SuperLDG::internal
     for (unsigned int d = 1; d < grid->dim; ++d)
       product *= interval(cell, d).width;
     return product;
+  }
+
+  template <typename Number>
+  auto Space<Number>::locate(const std::array<Number, 3> &point, const bool finds_faces) const
+    -> std::optional<Location>
+  {
+    Location found{0};
+    for (std::size_t d = 0, stride = 1; d < grid->dim; stride *= axes[d++].size())
+    {
+      const std::vector<Interval<Number>> &axis = axes[d];
+      const Number &first = axis[0].lower, whole = length(d);
+      const double rounding =
+        8 * Precision<Number>::epsilon * (magnitude(first) + magnitude(first + whole));
+      Number x = point[d];
+      if (periodic[d] && (x < first || x > first + whole))
+        x -= whole * std::floor(to_double((x - first) / whole));
+      if (!(x >= first - rounding && x <= first + whole + rounding))
+        return std::nullopt;
+      const auto begins_below = [&x](const Interval<Number> &other) { return other.lower < x; };
+      const std::size_t i =
+        std::partition_point(axis.begin() + 1, axis.end(), begins_below) - axis.begin() - 1;
+      found.cell += i * stride;
+      found.unit_point[d] = std::clamp<Number>((x - axis[i].lower) / axis[i].width, 0, 1);
+      for (int end = 0; end < 2 && finds_faces && found.face < 0; ++end)
+        if (magnitude(x - axis[i].lower - axis[i].width * end) <= rounding)
+        {
+          found.face = static_cast<int>(2 * d) + end;
+          found.unit_point[d] = end;
+        }
+    }
+    return found;
   }
 
   template <typename Number>

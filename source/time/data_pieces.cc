@@ -1,3 +1,4 @@
+#include <superldg/base/ranges.h>
 #include <superldg/base/text.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
@@ -43,6 +44,7 @@ namespace SuperLDG::internal
       double length;
       DataSample<Number>
         first_sample; ///< Costly at a singularity, and needed by each piece that closes in on it.
+      double margin;  ///< As in DataPiece.
       double noise = HUGE_VAL;
       double hidden = 0;
     };
@@ -62,6 +64,7 @@ namespace SuperLDG::internal
         constexpr double short_share = 1e-3;
         // A very short piece may be as much less accurate.
         const double leeway = std::max(1., short_share * whole.length / to_double(length));
+        piece.margin = std::min(whole.margin, to_double(length) / 4);
         std::vector<std::vector<Number>> samples(max_data_degree<Number> + 1);
         std::vector<double> noise;
         hidden = system.hidden_in_time(to_double(begin), to_double(begin + length));
@@ -96,7 +99,8 @@ namespace SuperLDG::internal
         {
           if (sampled_stride > 0 && j % sampled_stride == 0)
             continue;
-          const Number time = piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2;
+          const Number time =
+            piece.inside(piece.begin + piece.length * (cosines<Number>()[j] + 1) / 2);
           DataSample<Number> sample = time == whole.begin ? whole.first_sample : system.data(time);
           noise.resize(sample.noise.size());
           for (std::size_t i = 0; i < noise.size(); ++i)
@@ -147,7 +151,8 @@ namespace SuperLDG::internal
         const std::vector<double> &effects = system.data_effects();
         // A singularity's size earns no leeway; and t itself is rounded.
         const double resolution =
-          Precision<Number>::epsilon * to_double((abs(piece.begin) + piece.length) / piece.length);
+          Precision<Number>::epsilon * to_double((abs(piece.begin) + piece.length) / piece.length) +
+          piece.margin / to_double(piece.length);
         for (std::size_t i = 0; i < noise.size(); ++i)
         {
           noise[i] +=
@@ -208,70 +213,113 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  Knots<Number> knots_of(const std::vector<TableCall> &calls,
+                         const std::pair<double, double> &times)
+  {
+    Knots<Number> knots;
+    for (const TableCall &call : calls)
+      if (call.varies_only_with(time_variable))
+      {
+        const std::size_t n_before = knots.times.size();
+        append_range(knots.times, call.crossings<Number>(time_variable, times));
+        std::inplace_merge(knots.times.begin(), knots.times.begin() + n_before, knots.times.end());
+        knots.has_jumps = knots.has_jumps || call.table->jumps_in(0);
+      }
+    return knots;
+  }
+
+  namespace
+  {
+    /** As for_each_data_piece(), where no knot lies between. Returns whether to go on. */
+    template <typename Number>
+    bool visit_pieces(const Evolution<Number> &system, const Number &from, const Number &to,
+                      const double margin,
+                      const std::function<bool(const DataPiece<Number> &)> &visit)
+    {
+      if (!system.data_depend_on_time() &&
+          system.hidden_in_time(to_double(from), to_double(to)) == 0)
+      {
+        const DataSample<Number> sample = system.data(from);
+        return visit(
+          {from, to - from, {sample.values}, 0, sample.source_noise, sample.unresolved, margin});
+      }
+      const double total_length = to_double(to - from);
+      Whole<Number> all{from, total_length, system.data(from), margin};
+      std::vector<Candidate<Number>> pending = {{system, from, to - from, all}};
+      all.noise = pending[0].largest_noise;
+      // The bound may be far above the pulse, so it counts only up to the size of the data.
+      const double size_of_data = all.noise > 0 ? all.noise / Precision<Number>::epsilon : 1;
+      all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, size_of_data) : 0;
+      std::optional<DataPiece<Number>> held; // until it is known not to join the next
+      for (std::size_t count = 0; !pending.empty(); ++count)
+      {
+        Candidate<Number> whole = std::move(pending.back());
+        pending.pop_back();
+        DataPiece<Number> &piece = whole.piece;
+        // A singularity takes some hundred pieces; beyond that, their rate shows where this will
+        // end.
+        const double share_done = to_double(piece.begin - from) / total_length;
+        constexpr double hopeless_share = 1e-3;
+        if (count == max_pieces ||
+            (count == 1400 + 40 * Precision<Number>::digits && share_done < hopeless_share))
+          throw InputError(
+            "The source or the boundary values vary too fast: " + std::to_string(count) +
+            " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");
+
+        if (!whole.is_resolved || whole.may_hide_pulse)
+        {
+          // A kink lies in one half only, whereas round-off stays in both.
+          const Number half = piece.length / 2;
+          Candidate<Number> first(system, piece.begin, half, all),
+            second(system, piece.begin + half, half, all);
+          if (whole.may_hide_pulse || !whole.looks_like_noise ||
+              std::min(first.tail, second.tail) < whole.tail / 8)
+          {
+            pending.push_back(std::move(second));
+            pending.push_back(std::move(first));
+            continue;
+          }
+          piece.excess_noise = 4 * whole.tail;
+        }
+        if (held && whole.is_resolved && held->excess_noise == 0 &&
+            held->length + piece.length < to - from && held->length != piece.length)
+          if (Candidate<Number> joined(system, held->begin, held->length + piece.length, all);
+              joined.is_resolved && !joined.may_hide_pulse)
+          {
+            held = std::move(joined.piece);
+            continue;
+          }
+        if (held && !visit(*held))
+          return false;
+        held = std::move(piece);
+      }
+      return visit(*held);
+    }
+  } // namespace
+
+  template <typename Number>
   void for_each_data_piece(const Evolution<Number> &system, const Number &from, const Number &to,
                            const std::function<bool(const DataPiece<Number> &)> &visit)
   {
-    if (!system.data_depend_on_time() && system.hidden_in_time(to_double(from), to_double(to)) == 0)
-    {
-      const DataSample<Number> sample = system.data(from);
-      visit({from, to - from, {sample.values}, 0, sample.source_noise, sample.unresolved});
-      return;
-    }
-
-    const double total_length = to_double(to - from);
-    Whole<Number> all{from, total_length, system.data(from)};
-    std::vector<Candidate<Number>> pending = {{system, from, to - from, all}};
-    all.noise = pending[0].largest_noise;
-    // The bound may be far above the pulse, so it counts only up to the size of the data.
-    const double size_of_data = all.noise > 0 ? all.noise / Precision<Number>::epsilon : 1;
-    all.hidden = std::isfinite(pending[0].hidden) ? std::min(pending[0].hidden, size_of_data) : 0;
-    std::optional<DataPiece<Number>> held; // until it is known not to join the next
-    for (std::size_t count = 0; !pending.empty(); ++count)
-    {
-      Candidate<Number> whole = std::move(pending.back());
-      pending.pop_back();
-      DataPiece<Number> &piece = whole.piece;
-      // A singularity takes some hundred pieces; beyond that, their rate shows where this will end.
-      const double share_done = to_double(piece.begin - from) / total_length;
-      constexpr double hopeless_share = 1e-3;
-      if (count == max_pieces ||
-          (count == 1400 + 40 * Precision<Number>::digits && share_done < hopeless_share))
-        throw InputError(
-          "The source or the boundary values vary too fast: " + std::to_string(count) +
-          " polynomial pieces reach only t = " + general(to_double(piece.begin)) + ".");
-
-      if (!whole.is_resolved || whole.may_hide_pulse)
-      {
-        // A kink lies in one half only, whereas round-off stays in both.
-        const Number half = piece.length / 2;
-        Candidate<Number> first(system, piece.begin, half, all),
-          second(system, piece.begin + half, half, all);
-        if (whole.may_hide_pulse || !whole.looks_like_noise ||
-            std::min(first.tail, second.tail) < whole.tail / 8)
-        {
-          pending.push_back(std::move(second));
-          pending.push_back(std::move(first));
-          continue;
-        }
-        piece.excess_noise = 4 * whole.tail;
-      }
-      if (held && whole.is_resolved && held->excess_noise == 0 &&
-          held->length + piece.length < to - from && held->length != piece.length)
-        if (Candidate<Number> joined(system, held->begin, held->length + piece.length, all);
-            joined.is_resolved && !joined.may_hide_pulse)
-        {
-          held = std::move(joined.piece);
-          continue;
-        }
-      if (held && !visit(*held))
+    const auto &[times, has_jumps] = system.knots();
+    const auto rounding_near = [](const Number &a, const Number &b) {
+      return 4 * few_roundings<Number> * std::max(magnitude(a), magnitude(b));
+    };
+    const auto visit_span = [&, has_margin = has_jumps](const Number &begin, const Number &end) {
+      return visit_pieces(system, begin, end, has_margin ? rounding_near(begin, end) : 0, visit);
+    };
+    Number begin = from;
+    for (auto knot = std::upper_bound(times.begin(), times.end(), from);
+         knot != times.end() && *knot < to - rounding_near(*knot, to); ++knot)
+      if (*knot - begin > rounding_near(begin, *knot) &&
+          !visit_span(std::exchange(begin, *knot), *knot))
         return;
-      held = std::move(piece);
-    }
-    visit(*held);
+    visit_span(begin, to);
   }
 
 #define INSTANTIATE(Number)                                                                        \
   template struct DataPiece<Number>;                                                               \
+  SUPERLDG_INSTANTIATE(knots_of<Number>);                                                          \
   SUPERLDG_INSTANTIATE(for_each_data_piece<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

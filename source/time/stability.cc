@@ -1,5 +1,6 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/numerics/matrix.h>
+#include <superldg/time/arnoldi.h>
 #include <superldg/time/disturbance.h>
 #include <superldg/time/stability.h>
 
@@ -12,107 +13,7 @@ namespace SuperLDG::internal
   {
     using Vector = std::vector<double>;
 
-    using Operator = std::function<Vector(const Vector &)>;
-
-    /** An estimate of an eigenvalue. For a normal matrix, one lies within the residual of it. */
-    struct RitzValue
-    {
-      std::complex<double> value;
-      double residual;
-    };
-
-    /** The Hessenberg matrix H of A V = V H + h v e_m^T, with an orthonormal V. */
-    class Arnoldi
-    {
-    public:
-      Arnoldi(const Operator &apply, const std::size_t size, const std::size_t n_vectors,
-              const Communicator &communicator, const Vector *start = nullptr)
-        : communicator(communicator)
-        , m(std::min(n_vectors, static_cast<std::size_t>(communicator.max(size))))
-        , hessenberg(m * m)
-      {
-        constexpr double exhausted = 1e-10; // the share of a new vector that is round-off
-        std::mt19937_64 random(1 + communicator.rank());
-        Vector next(size), parts(m);
-        for (std::size_t j = 0; j < m; ++j)
-        {
-          if (remainder > exhausted * euclidean_norm(parts))
-            hessenberg[j + m * (j - 1)] = remainder;
-          else // at the start, or when the basis spans an invariant subspace
-          {
-            std::generate(next.begin(), next.end(), [&] { return centered_uniform(random); });
-            if (j == 0 && start != nullptr)
-              next = *start;
-            orthogonalize(next);
-          }
-          for (double &entry : next)
-            entry /= remainder;
-          basis.push_back(next);
-          next = apply(next);
-          parts = orthogonalize(next);
-          std::copy(parts.begin(), parts.end(), &hessenberg[m * j]);
-        }
-      }
-
-      bool is_finite() const { return std::isfinite(max_norm(hessenberg)); }
-
-      std::vector<RitzValue> ritz_values() const
-      {
-        const auto triangle = decompose_schur(hessenberg, m).core;
-        std::vector<RitzValue> values(m);
-        for (std::size_t i = 0; i < m; ++i)
-          values[i] = {triangle[i + m * i], residual_of(triangle[i + m * i])};
-        return values;
-      }
-
-    private:
-      double dot(const Vector &a, const Vector &b) const
-      {
-        Vector sum = {std::inner_product(a.begin(), a.end(), b.begin(), 0.)};
-        communicator.sum(sum);
-        return sum[0];
-      }
-
-      /** Returns the parts along the basis, and keeps the length of what remains. */
-      Vector orthogonalize(Vector &v)
-      {
-        Vector parts(m);
-        for (int pass = 0; pass < 2; ++pass)
-          for (std::size_t i = 0; i < basis.size(); ++i)
-          {
-            const double part = dot(basis[i], v);
-            parts[i] += part;
-            add_scaled(-part, basis[i], v);
-          }
-        remainder = std::sqrt(dot(v, v));
-        return parts;
-      }
-
-      /** h |y_m| / |y|, with the eigenvector y of H from its rows, upwards. */
-      double residual_of(const std::complex<double> &value) const
-      {
-        std::vector<std::complex<double>> y(m);
-        y[m - 1] = 1;
-        double square = 1;
-        for (std::size_t i = m - 1; i > 0; --i)
-        {
-          if (hessenberg[i + m * (i - 1)] == 0)
-            return 0;
-          std::complex<double> sum = value * y[i];
-          for (std::size_t j = i; j < m; ++j)
-            sum -= hessenberg[i + m * j] * y[j];
-          y[i - 1] = sum / hessenberg[i + m * (i - 1)];
-          square += std::norm(y[i - 1]);
-        }
-        return std::isfinite(square) ? remainder / std::sqrt(square) : 0;
-      }
-
-      const Communicator &communicator;
-      const std::size_t m;
-      Vector hessenberg; ///< By columns.
-      std::vector<Vector> basis;
-      double remainder = 0;
-    };
+    using Operator = Arnoldi::Operator;
 
     template <typename Number>
     Operator product_with(const Linearization<Number> &jacobian)
@@ -149,7 +50,7 @@ namespace SuperLDG::internal
       if (!arnoldi.is_finite())
         return shift;
       double fastest = 0;
-      for (const auto &[value, residual] : arnoldi.ritz_values())
+      for (const auto &[value, residual, coordinates] : arnoldi.ritz_values())
       {
         const std::complex<double> rate = shift * (value - 1.) / (value + 1.);
         if (std::abs(value) - residual > 1 + least_excess && rate.real() * duration > 0.5)
@@ -195,9 +96,9 @@ namespace SuperLDG::internal
     std::vector<std::complex<double>> modes;
     if (const Vector start = inverse(rate);
         system.communicator().max(max_norm(start)) > least_accurate_size)
-      if (const Arnoldi arnoldi(inverse, rate.size(), n_vectors, system.communicator(), &start);
+      if (const Arnoldi arnoldi(inverse, rate.size(), n_vectors, system.communicator(), {start});
           arnoldi.is_finite())
-        for (const auto &[value, residual] : arnoldi.ritz_values())
+        for (const auto &[value, residual, coordinates] : arnoldi.ritz_values())
           if (residual < largest_residual * std::abs(value))
             modes.push_back(shift - 1. / value);
     return [modes](const double duration) {
@@ -254,7 +155,7 @@ namespace SuperLDG::internal
     if (!outer.is_finite())
       return 0;
     double radius = 0;
-    for (const auto &[value, residual] : outer.ritz_values())
+    for (const auto &[value, residual, coordinates] : outer.ritz_values())
       radius = std::max(radius, std::abs(value) + residual);
 
     // From above, since iterative solvers suffer once the shift is below a rate.

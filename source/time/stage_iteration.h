@@ -43,7 +43,7 @@ namespace SuperLDG::internal
         for (std::size_t i = 0; i < s; ++i)
         {
           std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
-          system.rate(times[i], state, data[i], rate, has_reduced_rule);
+          system.rate(piece.inside(times[i]), state, data[i], rate, has_reduced_rule);
           std::copy(rate.begin(), rate.end(), &residual[i * n]);
         }
         evolving = stages;

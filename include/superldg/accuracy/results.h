@@ -108,6 +108,16 @@ namespace SuperLDG
       std::vector<double> x, y, times;
       /** Entry i m + c has unknown c at time i, with x fastest. */
       std::vector<std::vector<double>> values;
+      /** The real part of a mode of the last time, laid out as the values of one time. */
+      struct Mode
+      {
+        double growth_rate, frequency;
+        std::vector<std::vector<double>> values;
+      };
+
+      std::vector<Mode> modes;
+      std::vector<std::vector<double>> moving_points; ///< By time.
+
       std::string csv;    ///< solution.csv.
       std::string suffix; ///< Of the name of that file, in a sweep.
     };

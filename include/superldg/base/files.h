@@ -11,7 +11,12 @@ namespace SuperLDG::internal
   std::string decode_text(const std::string &bytes);
 
   /** The decoded text of a file. Throws an InputError if it cannot be read. */
-  std::string read_text_file(const std::filesystem::path &path);
+  std::string read_text_file(const std::filesystem::path &path,
+                             std::size_t max_size = max_input_file_size);
+
+  /** The full path of a file in the working directory, or else in the @p folder. The name itself if
+   * it is in neither. */
+  std::filesystem::path find_file(const std::string &name, const std::filesystem::path &folder);
 
   /** Create the folder, and throw an InputError unless files can be written there. */
   void prepare_directory(const std::filesystem::path &directory);

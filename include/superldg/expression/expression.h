@@ -56,11 +56,13 @@ namespace SuperLDG::internal
     jacobi_cn,
     jacobi_dn,
     watch,  ///< A divisor, unchanged. Below 2^value, its quotient needs more digits.
+    scalar, ///< Of (typical value, t, order of the derivative); see ScalarMark.
     series, ///< Of (term, none, first, last). Without a last, it is infinite.
     root,   ///< Of (function, its slope, guess).
             // With kinks or jumps
     argmin, ///< Of (function, its slope, one end, the other end).
     abs,
+    table, ///< The derivative `value` of measured data.
     sign,
     floor,
     less,
@@ -82,11 +84,16 @@ namespace SuperLDG::internal
   }
   constexpr unsigned int space_bits = 0x7, bound_bits = 0xf0, state_bit = 0x100;
 
+  /** The state variable that stands for i, until an expression is split into its two parts. */
+  constexpr unsigned int imaginary_unit = first_state_variable + 17;
+
   /** The order of a partial derivative in x, y, z and t. */
   using MultiIndex = std::array<unsigned int, 4>;
 
   using Operands = std::array<int, 4>;
   constexpr Operands no_operands = {{-1, -1, -1, -1}};
+
+  class DataTable;
 
   /** One operation on earlier nodes of the same list. */
   struct Node
@@ -96,6 +103,9 @@ namespace SuperLDG::internal
     std::int64_t value = 0;     ///< Of an integer, or the number of a free or bound variable.
     std::string digits;         ///< Of a decimal, as typed, so that it suits every precision.
     unsigned int variables = 0; ///< The bits of the variables on which it depends.
+
+    /** Of Operation::table. Then `digits` tells it from all others. */
+    std::shared_ptr<const DataTable> table = nullptr;
 
     /** Whether the first two operands depend on the bound variable `value`. */
     bool binds() const { return operation >= Operation::series && operation <= Operation::argmin; }

@@ -24,6 +24,9 @@ namespace SuperLDG::internal
     int multiply(const int a, const int b) { return apply(Operation::multiply, a, b); }
     int divide(const int a, const int b) { return apply(Operation::divide, a, b); }
 
+    /** The root of a sum of squares. Its powers are taken of that sum, and so have slopes at 0. */
+    int modulus(int square) { return rebuild({Operation::sqrt, {{square, -1, -1, -1}}, 1, "", 0}); }
+
     /** A series, root or argmin of @p body in a bound variable. */
     int bind(Operation operation, unsigned int variable, int body, int a, int b = -1);
     /** Store a node whose operands are in this graph, or something simpler. */
@@ -52,6 +55,7 @@ namespace SuperLDG::internal
   private:
     int store(Node node);
     int simplify(Operation operation, int a, int b, int c);
+    bool is_modulus(int node) const;
     int decide(Operation operation, int a, int b);
     int replace(int node, unsigned int bound_variable, int replacement);
     int integer_power(int base, std::int64_t exponent);

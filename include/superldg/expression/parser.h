@@ -10,6 +10,12 @@ namespace SuperLDG::internal
   /** The variables and constants that an expression may use, besides pi and e. */
   using Symbols = std::map<std::string, Expression>;
 
+  /** The key of a symbol that is a function of one argument, which is the first bound variable. */
+  inline std::string function_symbol(const std::string &name)
+  {
+    return name + "()";
+  }
+
   constexpr std::size_t max_expression_length = 20'000;
   constexpr unsigned int max_expression_nesting = 200;
 

@@ -5,6 +5,7 @@
 #include <superldg/form/numerical_flux.h>
 #include <superldg/form/weak_term.h>
 
+#include <algorithm>
 #include <optional>
 
 namespace SuperLDG
@@ -31,6 +32,8 @@ namespace SuperLDG
       unsigned int unknown, direction;
       Expression nu, factor;
       bool is_own; ///< See is_own_diffusion().
+      std::vector<Expression> interfaces =
+        {}; ///< The places along the direction at which u may jump.
     };
 
     /** All that decides the traces. */
@@ -96,6 +99,12 @@ namespace SuperLDG
     /** A field without terms yet. */
     unsigned int new_field() { return field_count++; }
     void add(const internal::WeakTerm &term);
+
+    /** The @p change must keep the target. */
+    void change_terms(const std::function<void(internal::WeakTerm &)> &change)
+    {
+      std::for_each(term_list.begin(), term_list.end(), change);
+    }
     /** Of each unknown at a side that is not periodic. */
     std::vector<BoundaryTraces> boundary_traces(unsigned int face) const;
     /** u+ - u- of an expression of the cell. */

@@ -8,6 +8,15 @@ namespace SuperLDG::internal
 {
   using Coordinates = std::array<double, 3>;
 
+  /** The two sides of an interface count as boundaries with these ids and above, which have a
+   * neighbor. */
+  constexpr unsigned int first_side_of_interfaces = 1U << 31;
+
+  constexpr unsigned int side_of_interface(const unsigned int interface, const unsigned int side)
+  {
+    return first_side_of_interfaces + 2 * interface + side;
+  }
+
   /** Values that a user's function gives at a point, or a datum that needs its own integrals. */
   struct PointData
   {
@@ -46,6 +55,8 @@ namespace SuperLDG::internal
       std::vector<Expression> trace_of_gradient; ///< q^.
       std::vector<Expression> term;
       std::vector<Requirement> requirements;
+      std::vector<Expression> outer_term =
+        {}; ///< At an interface: that of the neighbor, if it needs this q.
     };
 
     unsigned int n_unknowns() const { return source.size(); }

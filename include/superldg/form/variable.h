@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/expression/expression.h>
+#include <superldg/expression/scalar_marks.h>
 
 #include <vector>
 
@@ -32,6 +33,8 @@ namespace SuperLDG::internal
       coefficient,       ///< An entry of a PointData.
       outer_coefficient, ///< The same in the neighbor.
       placeholder,       ///< Stands for something only while an expression is built.
+      scalar,            ///< The present value in a slot of a ScalarMark.
+      imaginary,
       n_kinds,
 
       // What a compound may be, beside a derivative of a value or of a datum
@@ -45,7 +48,7 @@ namespace SuperLDG::internal
       return {static_cast<Kind>((number - first_state_variable) % n_kinds),
               (number - first_state_variable) / n_kinds};
     }
-    unsigned int number() const { return first_state_variable + n_kinds * index + kind; }
+    constexpr unsigned int number() const { return first_state_variable + n_kinds * index + kind; }
     Expression expression() const { return Expression::variable(number()); }
     /** Whether it follows from the solution or from its boundary values. */
     bool is_field() const { return kind < geometry; }
@@ -53,6 +56,8 @@ namespace SuperLDG::internal
     Kind kind;
     unsigned int index;
   };
+
+  static_assert(Variable{Variable::imaginary, 0}.number() == imaginary_unit);
 
   enum Geometry : unsigned int
   {
@@ -105,6 +110,10 @@ namespace SuperLDG::internal
   /** With values[i] for the variable i of this kind. */
   Expression substituted(const Expression &expression, Variable::Kind kind,
                          const std::vector<Expression> &values);
+
+  /** With a Variable::scalar for each ScalarMark, as an expression must be to take their present
+   * values. */
+  Expression with_scalar_variables(const Expression &expression);
 
   /** Whether they are built alike. */
   bool are_identical(const Expression &a, const Expression &b);

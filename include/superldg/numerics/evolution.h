@@ -110,6 +110,14 @@ namespace SuperLDG::internal
     bool jumps = false;
   };
 
+  /** The times at which measured data pass from one row to the next. */
+  template <typename Number>
+  struct Knots
+  {
+    std::vector<Number> times; ///< Ascending.
+    bool has_jumps = false;
+  };
+
   /** The system E u' = R(t, u, d(t)): all that a time integrator sees. Empty data are zero. */
   template <typename Number>
   class Evolution
@@ -152,6 +160,12 @@ namespace SuperLDG::internal
 
     /** A bound on the effect on u of a pulse that samples in this interval could miss. */
     virtual double hidden_in_time(double from, double to) const = 0;
+
+    virtual const Knots<Number> &knots() const
+    {
+      static const Knots<Number> none;
+      return none;
+    }
 
     /** Whether a term may have a pulse or a jump at some state. The next two are for that case. */
     virtual bool has_features_in_state() const = 0;

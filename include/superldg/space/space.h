@@ -5,6 +5,8 @@
 #include <superldg/space/grid.h>
 #include <superldg/space/mesh.h>
 
+#include <optional>
+
 namespace SuperLDG::internal
 {
   /** The finite element space: deal.II's grid, with the nodes in working precision. */
@@ -45,6 +47,18 @@ namespace SuperLDG::internal
     bool fills_box() const;
     /** If it does: the cells by their intervals, with x fastest. */
     std::vector<std::size_t> cells_in_order() const;
+
+    /** A point in a cell, and perhaps on one of its faces. */
+    struct Location
+    {
+      std::size_t cell; ///< Its number among the cells_in_order().
+      std::array<Number, 3> unit_point = {};
+      int face = -1;
+    };
+
+    /** If the cells fill a box. Nothing outside. With @p finds_faces, a point within round-off of a
+     * face lies on it. */
+    std::optional<Location> locate(const std::array<Number, 3> &point, bool finds_faces) const;
 
     /** The coefficients of the ghost cells. Collective. */
     std::vector<Number> ghost_values(const Number *owned) const;

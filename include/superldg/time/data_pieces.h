@@ -1,8 +1,10 @@
 #pragma once
 
+#include <superldg/expression/table_calls.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/numerics/evolution.h>
 
+#include <algorithm>
 #include <functional>
 
 namespace SuperLDG::internal
@@ -18,9 +20,22 @@ namespace SuperLDG::internal
     double noise = 0;        ///< In the rate, from the source's values and from this series.
     double unresolved = 0;   ///< By the quadrature in space.
 
+    double margin = 0; ///< At its ends, where measured data jump.
+
+    /** The time at which to read the terms, so that they are those of this piece. */
+    Number inside(const Number &time) const
+    {
+      return margin > 0 ? std::clamp<Number>(time, begin + margin, begin + length - margin) : time;
+    }
+
     /** The data at each of these times. */
     std::vector<std::vector<Number>> at(const std::vector<Number> &times) const;
   };
+
+  /** Of the tables that are read at a function of t alone, between two times. */
+  template <typename Number>
+  Knots<Number> knots_of(const std::vector<TableCall> &calls,
+                         const std::pair<double, double> &times);
 
   template <typename Number>
   constexpr unsigned int max_data_degree = by_digits(Precision<Number>::digits, 32, 48, 144);

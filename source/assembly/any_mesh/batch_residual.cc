@@ -147,7 +147,10 @@ namespace SuperLDG::internal
     }
     add_face_terms(face_term, inner_faces, result);
     for (auto &[id, side] : sides)
+    {
       add_face_terms(side.term, side.faces, result);
+      add_face_terms(side.outer_term, side.faces, result, true);
+    }
   }
 
   /** (S, v) + (F - s, grad v). */
@@ -203,7 +206,8 @@ namespace SuperLDG::internal
     }
   }
 
-  void CellBatch::add_face_terms(PointFunction &terms, Faces &faces, std::vector<double> &result)
+  void CellBatch::add_face_terms(PointFunction &terms, Faces &faces, std::vector<double> &result,
+                                 const bool to_neighbor)
   {
     if (faces.list.empty() || terms.is_zero())
       return;
@@ -216,8 +220,9 @@ namespace SuperLDG::internal
         const HalfFace &face = *faces.list[i].first;
         for (std::size_t q = 0; q < count; ++q)
           scratch[q] = values[c][i * count + q] * space.face_weights[face.points + q];
-        add_image(1, space.transposed_face_tables[face.table].view(), scratch.data(),
-                  &result[(face.cell * m + c) * n]);
+        add_image(1,
+                  space.transposed_face_tables[to_neighbor ? face.other_table : face.table].view(),
+                  scratch.data(), &result[((to_neighbor ? face.other : face.cell) * m + c) * n]);
       }
   }
 } // namespace SuperLDG::internal

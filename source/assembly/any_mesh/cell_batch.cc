@@ -69,8 +69,10 @@ namespace SuperLDG::internal
         lifts.push_back(are_identical(side.trace[c], variable_for(Variable::value, c))
                           ? 0
                           : side.trace[c] - variable_for(Variable::value, c));
-      const Side &own =
-        sides.emplace(id, Side{PointFunction(lifts), PointFunction(side.term)}).first->second;
+      const Side &own = sides
+                          .emplace(id, Side{PointFunction(lifts), PointFunction(side.term),
+                                            PointFunction(side.outer_term)})
+                          .first->second;
       needs_gradient = needs_gradient || own.term.uses(Variable::gradient);
       needs_flux_on_sides = needs_flux_on_sides || own.term.uses(Variable::flux);
     }
@@ -168,6 +170,8 @@ namespace SuperLDG::internal
     values.resize(cells.size() * n_points);
     if (kind == Variable::position)
       gather(space.cell_points.positions[index].data(), cells, n_points, n_points, values);
+    else if (kind == Variable::scalar)
+      std::fill(values.begin(), values.end(), state->scalars.at(index));
     else if (kind == Variable::slope)
       load_slope(index, values);
     else if (kind == Variable::rate && state->rate.empty())
@@ -222,6 +226,8 @@ namespace SuperLDG::internal
       return load_datum_on_faces(faces, variable, values);
 
     const std::size_t count = space.n_face_points;
+    if (kind == Variable::scalar)
+      return values.assign(faces.list.size() * count, state->scalars.at(index));
     values.resize(faces.list.size() * count);
     double *next = values.data();
     for (const auto &[face, place] : faces.list)

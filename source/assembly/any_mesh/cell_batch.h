@@ -24,7 +24,7 @@ namespace SuperLDG::internal
     struct Side
     {
       PointFunction lift; ///< u^ - u.
-      PointFunction term;
+      PointFunction term, outer_term;
       Faces faces = {};
     };
 
@@ -90,7 +90,8 @@ namespace SuperLDG::internal
     void add_cell_terms(unsigned int c, const Samples<double> &cell_values,
                         std::vector<double> &result);
     void add_flux_across_faces(unsigned int c, std::vector<double> &result);
-    void add_face_terms(PointFunction &terms, Faces &faces, std::vector<double> &result);
+    void add_face_terms(PointFunction &terms, Faces &faces, std::vector<double> &result,
+                        bool to_neighbor = false);
 
     PackedBlock values_at_points, tests;
     std::array<PackedBlock, 3> slopes_at_points, slope_tests;

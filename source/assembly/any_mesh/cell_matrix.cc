@@ -15,8 +15,8 @@ namespace SuperLDG::internal
     {
       patch.assign(1, cell);
       for (auto [face, end] = space.faces_of(cell); face != end; ++face)
-        if (!face->at_boundary())
-          (face->outer_share(flux_weight) != 0 ? patch : columns[cell]).push_back(face->other);
+        if (!face->at_boundary() || face->is_in_interface())
+          (face->joins_patch(flux_weight) ? patch : columns[cell]).push_back(face->other);
       for (const unsigned int row : patch)
         append_range(columns[row], patch);
     }

@@ -76,12 +76,12 @@ namespace SuperLDG::internal
     SUPERLDG_ASSERT(u.empty() || u.size() >= space->n_owned * width(), "u is too short");
     u.resize(space->n_local() * width());
     space->update_ghosts(u, width());
-    return {time, std::move(u)};
+    return {time, std::move(u), {}, scalars};
   }
 
   MeshState FormOperator::zero_state(const double time) const
   {
-    return {time, std::vector<double>(space->n_local() * width())};
+    return {time, std::vector<double>(space->n_local() * width()), {}, scalars};
   }
 
   std::vector<double> FormOperator::sum_on_owners(std::vector<double> local) const
@@ -182,13 +182,13 @@ namespace SuperLDG::internal
     std::map<unsigned int, std::pair<PointFunction, std::optional<AdaptedValues>>> integrands;
     for (const auto &[own_id, side] : form.sides)
     {
-      if (own_id != id.value_or(own_id))
+      if (own_id != id.value_or(own_id) || own_id >= first_side_of_interfaces)
         continue;
       const Expression on_side = substituted(substituted(integrand, Variable::value, side.trace),
                                              Variable::gradient, side.trace_of_gradient);
       auto &[function, rule] = integrands[own_id];
       function = PointFunction({on_side});
-      if (tolerance && may_have_features(on_side))
+      if (tolerance && may_have_features(on_side) && !holds_scalars(on_side))
         rule.emplace(on_side, dim, points_along_axis(space->n_face_points, dim), *tolerance);
     }
     double sum = 0;

@@ -46,6 +46,8 @@ namespace SuperLDG::internal
       {
         of_lifts[id] = slopes_of(side.lift, batch.on(side.faces));
         of_sides[id] = slopes_of(side.term, batch.on(side.faces));
+        if (!side.outer_term.is_zero())
+          of_neighbors[id] = slopes_of(side.outer_term, batch.on(side.faces));
       }
     for (auto &entry : faces_passed)
       entry.second = 0;
@@ -94,7 +96,7 @@ namespace SuperLDG::internal
     own_faces.clear();
     for (auto [face, end] = space.faces_of(patch[0]); face != end; ++face)
     {
-      const bool feeds = !face->at_boundary() && face->outer_share(batch.form.flux_weight) != 0;
+      const bool feeds = face->joins_patch(batch.form.flux_weight);
       own_faces.push_back({face, faces_passed[face->boundary_id]++ * space.n_face_points,
                            feeds ? static_cast<int>(patch.size()) : -1});
       if (feeds)
@@ -130,7 +132,8 @@ namespace SuperLDG::internal
   }
 
   const Block &PatchJacobian::face_block(const HalfFace &face, const double *factors,
-                                         const int normal, const bool of_neighbor)
+                                         const int normal, const bool of_neighbor,
+                                         const bool tests_neighbor)
   {
     point_weights.resize(space.n_face_points);
     for (std::size_t q = 0; q < point_weights.size(); ++q)
@@ -141,7 +144,9 @@ namespace SuperLDG::internal
       if (normal >= 0)
         point_weights[q] *= face.sign * space.normals[normal][face.points + q];
     }
-    packed.assign(space.transposed_face_tables[face.table].view(), point_weights.data());
+    packed.assign(
+      space.transposed_face_tables[tests_neighbor ? face.other_table : face.table].view(),
+      point_weights.data());
     block.set_to_zero(n, n);
     packed.multiply(space.face_tables[of_neighbor ? face.other_table : face.table].view(),
                     block.column(0), n);
@@ -198,7 +203,7 @@ namespace SuperLDG::internal
       packed.multiply(physical_slopes[d].view(), lifted[d].column(0), n);
     }
     for (const auto &[face, first_point, in_patch] : own_faces)
-      for (int d = 0; d < static_cast<int>(dim) && in_patch >= 0; ++d)
+      for (int d = 0; d < static_cast<int>(dim) && in_patch >= 0 && !face->at_boundary(); ++d)
       {
         const double share = face->outer_share(batch.form.flux_weight);
         add_columns(-share, face_block(*face, nullptr, d, false), lifted[d], 0);
@@ -219,12 +224,14 @@ namespace SuperLDG::internal
       for (const auto &[c, by, sample] : *partials)
         for (unsigned int d = 0; d < dim; ++d)
         {
-          SUPERLDG_ASSERT(by.kind == Variable::value, "an unexpected variable");
+          const bool is_outer = by.kind == Variable::outer;
+          SUPERLDG_ASSERT(by.kind == Variable::value || (is_outer && in_patch >= 0),
+                          "an unexpected variable");
           Block &target = gradient[c * dim + d][by.index];
           make_room(target);
           add_columns(
-            1, face_block(*face, &(*values)[sample][first_point], static_cast<int>(d), false),
-            target, 0);
+            1, face_block(*face, &(*values)[sample][first_point], static_cast<int>(d), is_outer),
+            target, is_outer ? in_patch * n : 0);
         }
     }
   }
@@ -293,10 +300,34 @@ namespace SuperLDG::internal
     }
   }
 
+  void PatchJacobian::visit_outer_terms(const FormOperator::BlockSink &sink)
+  {
+    for (const auto &[face, first_point, in_patch] : own_faces)
+    {
+      const auto slopes = of_neighbors.find(face->boundary_id);
+      if (slopes == of_neighbors.end())
+        continue;
+      for (const auto &[c, by, sample] : *slopes->second.partials)
+      {
+        const Block &integrals = face_block(*face, &(*slopes->second.values)[sample][first_point],
+                                            -1, by.kind == Variable::outer, true);
+        Derivative row(m);
+        if (by.kind == Variable::outer)
+          sink({face->other, c, face->other, by.index, integrals.view()});
+        else
+          add_chain(integrals, by, row);
+        for (unsigned int j = 0; j < m; ++j)
+          for (std::size_t column = 0; column < patch.size() && !row[j].empty(); ++column)
+            sink({face->other, c, patch[column], j, row[j].view().columns_from(column * n, n)});
+      }
+    }
+  }
+
   void PatchJacobian::visit_rows(const unsigned int place, const FormOperator::BlockSink &sink)
   {
     add_cell_terms(place);
     add_face_terms(sink);
+    visit_outer_terms(sink);
     const std::size_t size = patch.size() * n;
     for (unsigned int c = 0; c < m; ++c)
       for (unsigned int j = 0; j < m; ++j)

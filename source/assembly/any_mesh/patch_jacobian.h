@@ -54,13 +54,16 @@ namespace SuperLDG::internal
     void find_physical_slopes(unsigned int place);
     /** The integrals over a face of weights[q] times the product of two shape functions. */
     const Block &face_block(const HalfFace &face, const double *factors, int normal,
-                            bool of_neighbor);
+                            bool of_neighbor, bool tests_neighbor = false);
     const Block &cell_block(unsigned int place, const PointFunction::Partial &partial);
     void find_gradient(unsigned int place);
     void add_lifts_of_sides();
     /** target += block times the derivative of the input. */
     void add_chain(const Block &block, const Variable &by, Derivative &target) const;
     void add_cell_terms(unsigned int place);
+    /** Those that an interface gives to the rows of the neighbor. */
+    void visit_outer_terms(const FormOperator::BlockSink &sink);
+
     void add_face_terms(const FormOperator::BlockSink &sink);
     void apply_inverse_mass(Block &moments);
     void clear_derivatives();
@@ -75,7 +78,7 @@ namespace SuperLDG::internal
     const MeshSpace &space;
     const std::size_t dim, m, n;
     Slopes of_cell, of_faces;
-    std::map<unsigned int, Slopes> of_lifts, of_sides;
+    std::map<unsigned int, Slopes> of_lifts, of_sides, of_neighbors;
     /** How many faces of each kind the cells before have had. */
     std::map<unsigned int, std::size_t> faces_passed;
 

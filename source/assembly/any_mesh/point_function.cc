@@ -8,7 +8,7 @@ namespace SuperLDG::internal
     // The points form no grid, so an Evaluator sees one line along x.
     for (Expression &expression : expressions)
     {
-      expression = expression
+      expression = with_scalar_variables(expression)
                      .substitute({{1, variable_for(Variable::position, 1)},
                                   {2, variable_for(Variable::position, 2)}})
                      .named(expression.name());

@@ -31,6 +31,42 @@ namespace SuperLDG::internal
       return reason.size() > longest ? reason.substr(0, longest) + "..." : reason;
     }
 
+    /** deal.II refuses a boundary id on an inner face. This mesh keeps those apart. */
+    template <int dimension>
+    class MeshWithInnerIds : public dealii::Triangulation<dimension>
+    {
+    public:
+      using dealii::Triangulation<dimension>::create_triangulation;
+
+      void create_triangulation(const std::vector<dealii::Point<dimension>> &vertices,
+                                const std::vector<dealii::CellData<dimension>> &cells,
+                                const dealii::SubCellData &given) override
+      {
+        std::map<unsigned int, std::set<std::size_t>> cells_at;
+        for (std::size_t cell = 0; cell < cells.size(); ++cell)
+          for (const unsigned int vertex : cells[cell].vertices)
+            cells_at[vertex].insert(cell);
+        const auto take_if_inner = [&](const auto &face) {
+          std::vector<unsigned int> materials;
+          for (const std::size_t cell :
+               face.vertices.empty() ? std::set<std::size_t>() : cells_at[face.vertices[0]])
+            if (all_of(face.vertices, [&](const unsigned int vertex) {
+                  return cells_at[vertex].count(cell) != 0;
+                }))
+              materials.push_back(cells[cell].material_id);
+          if (materials.size() == 2)
+            ++inner_ids[face.boundary_id][std::minmax(materials[0], materials[1])];
+          return materials.size() == 2;
+        };
+        dealii::SubCellData outer = given;
+        auto &faces = std::get<dimension - 2>(std::tie(outer.boundary_lines, outer.boundary_quads));
+        faces.erase(std::remove_if(faces.begin(), faces.end(), take_if_inner), faces.end());
+        dealii::Triangulation<dimension>::create_triangulation(vertices, cells, outer);
+      }
+
+      std::map<unsigned int, std::map<MeshSource::Materials, std::size_t>> inner_ids;
+    };
+
     template <int dimension>
     class CoarseMesh : public MeshSource
     {
@@ -82,6 +118,14 @@ namespace SuperLDG::internal
           *own->mesh, *own->mapping, basis_for(choice.degree),
           FaceRules<dimension>{as_point<dimension>(flux_direction)}, choice.extra_points);
         result->owner = own;
+        for (HalfFace &face : result->faces)
+        {
+          const unsigned int material = result->materials[face.cell],
+                             other = result->materials[face.other];
+          if (const auto interface = interfaces.find(std::minmax(material, other));
+              interface != interfaces.end())
+            face.boundary_id = side_of_interface(interface->second, material < other ? 0 : 1);
+        }
         return result;
       }
 
@@ -119,8 +163,16 @@ namespace SuperLDG::internal
         const typename Reader::Format format =
           Reader::parse_format(extension.substr(extension.empty() ? 0 : 1));
         Reader reader;
-        reader.attach_triangulation(coarse);
+        MeshWithInnerIds<dimension> mesh;
+        reader.attach_triangulation(mesh);
         reader.read(file, format);
+        coarse.copy_triangulation(mesh);
+        inner_ids = mesh.inner_ids;
+        for (const auto &cell : coarse.active_cell_iterators())
+          for (const unsigned int face : cell->face_indices())
+            if (!cell->at_boundary(face) &&
+                cell->material_id() < cell->neighbor(face)->material_id())
+              ++faces_between[{cell->material_id(), cell->neighbor(face)->material_id()}];
       }
 
       void survey()
@@ -212,6 +264,30 @@ namespace SuperLDG::internal
     if (dim == 2)
       return std::make_shared<CoarseMesh<2>>(file, generator, place);
     return std::make_shared<CoarseMesh<3>>(file, generator, place);
+  }
+
+  void MeshSource::add_interface(const unsigned int id, const std::string &place)
+  {
+    if (inner_ids.count(id) == 0)
+    {
+      const auto known = mapped<std::string>(
+        inner_ids, [](const auto &entry) { return std::to_string(entry.first); });
+      throw InputError(place + ": no inner face of the mesh has the id " + std::to_string(id) +
+                       "." +
+                       (known.empty() ? "" : " They have " + abbreviate(join(known, ", ")) + "."));
+    }
+    for (const auto &[materials, count] : inner_ids.at(id))
+    {
+      if (materials.first == materials.second || count != faces_between.at(materials))
+        throw InputError(place +
+                         ": its faces must be all that part two materials, but some of them lie "
+                         "beside the materials " +
+                         std::to_string(materials.first) + " and " +
+                         std::to_string(materials.second) +
+                         ". Give each side a material of its own.");
+      interfaces[materials] = n_interfaces;
+    }
+    ++n_interfaces;
   }
 
   Region MeshSource::region(const double start, const double end) const

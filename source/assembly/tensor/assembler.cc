@@ -31,7 +31,7 @@ namespace SuperLDG::internal
         if (coefficient.is_constant())
           entry.constant = constant_value<Number>(coefficient);
         else
-          entry.evaluator.emplace(coefficient);
+          entry.evaluator.emplace(with_scalar_variables(coefficient));
       }
     }
   }

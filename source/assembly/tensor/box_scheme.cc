@@ -24,6 +24,13 @@ namespace SuperLDG::internal
     std::vector<WeakTerm> linear_terms;
     for (const WeakTerm &term : equation.terms())
       (term.has_constant_jacobian() ? linear_terms : pointwise_terms).push_back(term);
+    for (const WeakTerm &term : pointwise_terms)
+      for (const Expression &part : term.parts())
+        for (const ScalarMark &mark : marks_in(part))
+        {
+          scalars.resize(std::max<std::size_t>(scalars.size(), mark.slot() + 1), Number(0));
+          scalars[mark.slot()] = Evaluator<Number>(mark.typical)({{0, 0, 0, time}});
+        }
     std::optional<Assembler<Number>> assembler;
     space.grid->communicator->collectively(
       [&] { assembler.emplace(space, equation.unknowns().size(), linear_terms, time); });
@@ -73,7 +80,10 @@ namespace SuperLDG::internal
                                        Number *result) {
       for (PointwiseTerms<Number> &terms : integrals[reduced_rule ? 1 : 0])
         if (terms.first_target == target)
-          terms.add_to(values, time, result);
+          terms.add_to(scalars.empty()
+                         ? values
+                         : FieldValues<Number>{values.fields, values.data, scalars.data()},
+                       time, result);
     };
   }
 

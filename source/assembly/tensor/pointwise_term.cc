@@ -78,7 +78,7 @@ namespace SuperLDG::internal
              ++part)
           if (const Expression expression = term.parts()[part]; !expression.is_zero())
           {
-            expressions.push_back(expression);
+            expressions.push_back(with_scalar_variables(expression));
             outputs.push_back(
               {static_cast<Part>(part), (term.target - first_target) * grid.n_owned_dofs()});
           }

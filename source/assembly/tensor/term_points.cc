@@ -5,6 +5,13 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    template <typename Number>
+    Number scalar_in(const FieldValues<Number> &values, const unsigned int slot)
+    {
+      SUPERLDG_ASSERT(values.scalars != nullptr, "the scalars are not set");
+      return values.scalars[slot];
+    }
+
     /** The integrands with the fields frozen, at values that make nothing cancel. */
     Expression frozen_integrands(const WeakTerm &term)
     {
@@ -81,6 +88,15 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  void TermPoints<Number>::move_to(const std::array<Number, 3> &unit_point)
+  {
+    at_point.clear();
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+      at_point.emplace_back(QuadratureRule<Number>{{unit_point[d]}, {Number(1)}},
+                            space.grid->degree);
+  }
+
+  template <typename Number>
   Number TermPoints<Number>::position(const std::size_t cell, const unsigned int d,
                                       const Number &unit_point) const
   {
@@ -120,7 +136,8 @@ namespace SuperLDG::internal
         tables[d] = &rule(cell, d).values;
         count *= tables[d]->rows();
         for (const Number &point : rule(cell, d).points)
-          points[d].push_back(quadrature || end ? position(cell, d, point) : point);
+          points[d].push_back(quadrature || end || !at_point.empty() ? position(cell, d, point)
+                                                                     : point);
       }
 
     // The cells left and right of the face. Where one is not known, this one stands in.
@@ -137,7 +154,9 @@ namespace SuperLDG::internal
       Number *const samples = &state[state.size() - count];
       if (kind == Variable::geometry)
         std::fill_n(samples, count, geometry(index, cells));
-      if (kind == Variable::geometry || (kind == Variable::datum && values.data[index] == nullptr))
+      if (kind == Variable::scalar)
+        std::fill_n(samples, count, scalar_in(values, index));
+      if (kind >= Variable::geometry || (kind == Variable::datum && values.data[index] == nullptr))
         continue;
       const std::size_t side = kind == Variable::right ? 1 : 0;
       if (end)
@@ -195,8 +214,8 @@ namespace SuperLDG::internal
     {
       const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
       std::vector<Number> &state = evaluator.state[v];
-      state.assign(n * n_cells, Number(0));
-      if (kind != Variable::geometry)
+      state.assign(n * n_cells, kind == Variable::scalar ? scalar_in(values, index) : Number(0));
+      if (kind < Variable::geometry)
         (kind == Variable::slope ? gauss->slopes : gauss->values)
           .multiply_add(values.fields[index] + first * space.grid->dofs_per_cell, state.data(), 1,
                         n_cells);

@@ -184,7 +184,8 @@ namespace SuperLDG::internal
         problem.terms_of_equation(problem.exact_solution);
       for (unsigned int c = 0; c < problem.n_unknowns(); ++c)
         check_exact_solution(problem, points, c, terms[c]);
-      check_jump_conditions(problem, domain);
+      if (problem.interfaces.empty() && !problem.domain.frame)
+        check_jump_conditions(problem, domain);
     }
 
     SamplePoints first = points.at_start();

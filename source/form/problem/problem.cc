@@ -55,9 +55,9 @@ namespace SuperLDG::internal
 
   bool Problem::is_smooth() const
   {
-    return !survey.has_singular_data && !survey.has_travelling_kink && has_smooth_coefficients() &&
-           all_smooth(source) && all_smooth(initial_value) && all_smooth(exact_solution) &&
-           all_of(equation.traces.boundary, [](const Boundary &side) {
+    return point_masses.empty() && !survey.has_singular_data && !survey.has_travelling_kink &&
+           has_smooth_coefficients() && all_smooth(source) && all_smooth(initial_value) &&
+           all_smooth(exact_solution) && all_of(equation.traces.boundary, [](const Boundary &side) {
              return all_smooth(side.value) && side.coefficient.is_smooth();
            });
   }

@@ -95,6 +95,9 @@ namespace SuperLDG::internal
       if (!problem.exact_solution.empty())
         return max_norm(samples_of(problem.exact_solution[c], points));
       double size = max_norm(samples_of(problem.initial_value[c], points.at_start()));
+      for (const PointMass &point : problem.point_masses)
+        if (point.unknown == c)
+          size = std::max(size, std::abs(constant_value<double>(point.mass)) / scales.lengths[0]);
       if (rate > 0)
         size = std::max(size, max_norm(samples_of(problem.source[c], points)) / rate);
       for (unsigned int face = 0; face < 2 * problem.dim; ++face)

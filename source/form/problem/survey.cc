@@ -357,7 +357,8 @@ namespace SuperLDG::internal
         return side.is_periodic() || side.is("dirichlet") || side.is("neumann") ||
                side.is("outflow");
       };
-      if (!problem.is_classical() || !all_of(problem.equation.traces.boundary, conserves_sign))
+      if (!problem.is_classical() || !problem.border.is_empty() || !problem.interfaces.empty() ||
+          !all_of(problem.equation.traces.boundary, conserves_sign))
         return false;
       // Samples could miss a narrow place where the reaction is negative.
       return lower_bound_of(problem.traits.reaction(0, 0), domain.box()) >= 0;

@@ -87,6 +87,8 @@ namespace SuperLDG::internal
 
   bool Problem::knows_initial_rates() const
   {
+    if (!border.is_empty())
+      return starts_on_exact_solution();
     if (starts_on_exact_solution() || !equation.has_implicit_rates())
       return true;
     if (contains(equation.is_algebraic, true) || traits.order_of_mass > 0)

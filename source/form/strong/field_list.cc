@@ -25,6 +25,8 @@ namespace SuperLDG::internal
           add_equation(field, form.equations[field]);
         for (const auto &[name, meaning] : form.names)
           list.named_fields[name] = in_cell(meaning);
+        for (const Expression &probe : form.probes)
+          list.probes.push_back(in_cell(probe));
         for (const KnownTrace &known : form.known_traces)
         {
           const WeakTerm term = on_faces(0, known.value, known.direction);

@@ -28,6 +28,7 @@ namespace SuperLDG::internal
     std::vector<DatumRate> data;
     std::map<std::string, Expression> named_fields;
     std::vector<WeakTrace> known_traces;
+    std::vector<Expression> probes;
   };
 
   FieldList field_list_of(StrongForm &form);

@@ -1,6 +1,8 @@
 // Reading and writing the Notation.
 
+#include <superldg/base/faces.h>
 #include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
 #include <superldg/expression/text.h>
 #include <superldg/form/strong/notation.h>
 
@@ -87,8 +89,47 @@ namespace SuperLDG::internal
     return result;
   }
 
-  void Notation::add_traces_to(Grammar &grammar, Symbols &symbols)
+  void Notation::add_normal_to(Grammar &grammar, Symbols &symbols,
+                               const std::vector<Expression> &normal)
   {
+    symbols.emplace("normal", grammar.functions.at("[")(normal));
+    grammar.differentiate = [this, normal, along_axes = grammar.differentiate](
+                              const Expression &argument, const char letter) {
+      if (letter != 'n')
+        return along_axes(argument, letter);
+      Expression sum;
+      for (unsigned int d = 0; d < dim; ++d)
+        sum = sum + normal[d] * derivative(argument, d);
+      return sum;
+    };
+  }
+
+  Expression Notation::over_sides(const Expression &integrand, const std::optional<Expression> &id,
+                                  const std::array<bool, 3> &periodic)
+  {
+    Expression sum;
+    bool has_side = false;
+    for (unsigned int face = 0; face < 2 * dim; ++face)
+    {
+      if (periodic[direction_of(face)] || (id && !with_whole_value(*id - face).is_zero()))
+        continue;
+      std::vector<Expression> normal(dim);
+      normal[direction_of(face)] = normal_of(face);
+      const auto with_normal = [&](const Expression &part) {
+        return substituted(part, Variable::normal, normal);
+      };
+      sum = sum + call("boundary_integral", {transformed(integrand, with_normal), face});
+      has_side = true;
+    }
+    if (!has_side)
+      throw InputError("boundary_integral() finds no such side. Those of a box are 0 and 1 along "
+                       "x, 2 and 3 along y, and 4 and 5 along z, unless they are periodic");
+    return sum;
+  }
+
+  void Notation::add_sides_to(Grammar &grammar)
+  {
+
     // On one side, h is the width of that side's cell.
     const auto of_sides = [this](const std::string &name, const Expression &argument) {
       const unsigned int h = number_of(call("h"));
@@ -103,6 +144,11 @@ namespace SuperLDG::internal
     for (const std::string name : {"left", "right", "mean", "jump"})
       grammar.functions[name] =
         with_arguments(1, 1, [of_sides, name](Arguments x) { return of_sides(name, x[0]); });
+  }
+
+  void Notation::add_traces_to(Grammar &grammar, Symbols &symbols)
+  {
+    add_sides_to(grammar);
     for (const std::string name : {"own", "hat", "exact"})
       grammar.functions[name] =
         with_arguments(1, 1, [this, name](Arguments x) { return on_face(name, x[0]); });

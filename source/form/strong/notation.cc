@@ -1,6 +1,7 @@
 // The table of variables, and the calculus on it.
 
 #include <superldg/base/text.h>
+#include <superldg/expression/complex_parts.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/limits.h>
 #include <superldg/form/strong/notation.h>
@@ -41,7 +42,27 @@ namespace SuperLDG::internal
 
   Expression Notation::call(const std::string &name, const std::vector<Expression> &arguments)
   {
-    return add({Variable::call, 0, {}, arguments, name});
+    if (arguments.empty() || !is_complex(arguments[0]))
+      return add({Variable::call, 0, {}, arguments, name});
+    const auto of_part = [&](const Expression &part) {
+      std::vector<Expression> own = arguments;
+      own[0] = part;
+      return call(name, own);
+    };
+    const bool is_linear =
+      name.find("imum") == std::string::npos && name != "when" && name != "delta";
+    if (!is_linear)
+      return of_part(real_value(arguments[0], name + "()"));
+    return by_complex_parts(
+      arguments[0], [&](const Expression &part) { return vanishes(part) ? 0 : of_part(part); });
+  }
+
+  Expression Notation::real_value(const Expression &expression, const std::string &name) const
+  {
+    const auto [re, im] = complex_parts(expression);
+    if (!vanishes(im))
+      throw InputError(name + " must be real. Use real(), imag() or abs().");
+    return re;
   }
 
   Expression Notation::on_face(const std::string &name, const Expression &argument)
@@ -91,6 +112,19 @@ namespace SuperLDG::internal
     return expression.substitute(replacements);
   }
 
+  Expression Notation::transformed(const Expression &expression,
+                                   const std::function<Expression(const Expression &)> &change)
+  {
+    return change(
+      rewritten(expression, [&](WrittenVariable written, const Expression & /*itself*/) {
+        for (Expression &argument : written.arguments)
+          argument = transformed(argument, change);
+        return written.kind == Variable::derivative
+                 ? derivative(written.arguments[0], written.index, written.order_in_space())
+                 : add(written);
+      }));
+  }
+
   Expression Notation::without_marks(const Expression &expression) const
   {
     return rewritten(expression, [](const WrittenVariable &written, const Expression &itself) {
@@ -129,6 +163,9 @@ namespace SuperLDG::internal
   {
     if (variable == time_variable || order == 0 || !holds_fields(expression))
       return total_derivative(expression, variable, order);
+    if (is_complex(expression))
+      return by_complex_parts(
+        expression, [&](const Expression &part) { return derivative(part, variable, order); });
     if (order_of(expression) + order > max_order_in_space)
       throw InputError("the order in space is above the limit of " +
                        std::to_string(max_order_in_space));
@@ -156,10 +193,14 @@ namespace SuperLDG::internal
                         written.order_in_space());
     if (written.kind == Variable::derivative)
       return total_derivative(expanded(add(written)), variable);
-    if (written.arguments.empty())
+    const auto varies = [variable](const Expression &place) { return place.depends_on(variable); };
+    if (written.arguments.empty() ||
+        (written.is_functional() && variable != time_variable &&
+         std::none_of(written.arguments.begin() + 1, written.arguments.end(), varies)))
       return 0;
-    const bool is_side = written.is("left") || written.is("right") || written.is("own") ||
-                         written.is("mean") || written.is("jump");
+    if (written.is("delta"))
+      throw InputError("delta() has no derivative");
+    const bool is_side = written.is_of_sides() || written.is("own");
     if (!written.is("exact") && !written.is("explicit") && !(is_side && variable == time_variable))
       throw InputError("a derivative must stand inside " + written.name + "(), not after it");
     const Expression inner = total_derivative(written.arguments[0], variable);
@@ -204,8 +245,9 @@ namespace SuperLDG::internal
   }
 
   /** The first samples have positive states, for the sake of roots and logarithms. */
-  Expression Notation::at_sample(const Expression &expression, const unsigned int number) const
+  Expression Notation::at_sample(const Expression &given, const unsigned int number) const
   {
+    const Expression expression = with_scalar_variables(given);
     constexpr unsigned int n_positive = 4;
     // Irrational strides, so that no two variables or samples move alike
     const auto fraction = [number](const unsigned int variable) {

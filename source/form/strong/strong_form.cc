@@ -211,20 +211,25 @@ namespace SuperLDG::internal
     equations[unknown].source_factor = -given.source_factor;
   }
 
-  void StrongForm::drop_rates()
+  void StrongForm::transform(const std::function<Expression(const Expression &)> &change)
   {
     for (unsigned int field = 0; field < equations.size(); ++field)
     {
       const FormEquation given = equations[field];
-      const Expression sum =
-        notation.with_jets(sum_of(given) + given.free_term,
-                           [](const WrittenVariable &written, const Expression &itself) {
-                             return written.order[time_variable] > 0 ? 0 : itself;
-                           });
+      const Expression sum = change(sum_of(given) + given.free_term);
       equations[field] = split(sum);
       equations[field].source_factor = given.source_factor;
       definitions[field] = field < n_unknowns ? definitions[field] : sum;
     }
+  }
+
+  void StrongForm::drop_rates()
+  {
+    transform([this](const Expression &sum) {
+      return notation.with_jets(sum, [](const WrittenVariable &written, const Expression &itself) {
+        return written.order[time_variable] > 0 ? 0 : itself;
+      });
+    });
   }
 
   Expression StrongForm::with_datum(const Expression &value, const unsigned int face,

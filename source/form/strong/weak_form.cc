@@ -28,8 +28,10 @@ namespace SuperLDG::internal
           if (depends_on_itself(field))
             make_unknown(field);
 
-        const bool is_steady = !any_of(
-          unknowns, [this](const unsigned int field) { return list.fields[field].rate >= 0; });
+        const bool is_steady =
+          !form.has_evolving_scalars && !any_of(unknowns, [this](const unsigned int field) {
+            return list.fields[field].rate >= 0;
+          });
         const bool is_implicit = !is_steady && !solve_for_rates();
         number_fields(is_implicit);
         number_data();
@@ -255,6 +257,7 @@ namespace SuperLDG::internal
             equation.gradient_fields[d].push_back(numbers.at(field));
         for (const auto &[name, value] : list.named_fields)
           equation.named_fields[name] = renumbered(value);
+        result.probes = mapped<Expression>(list.probes, renumber);
         for (const WeakTrace &known : list.known_traces)
           equation.known_traces.emplace_back(known.transformed(renumber)).of = renumber(known.of);
       }

@@ -50,8 +50,8 @@ namespace SuperLDG::internal
       const TermPoints<Number> term_points(space, {}, time, 1);
       const auto add = [&](const Expression &trace, const std::vector<std::size_t> &cells,
                            const unsigned int end) {
-        Evaluator<Number> evaluator(
-          problem.equation.in_scaled_fields(trace, problem.survey.scales.units));
+        Evaluator<Number> evaluator(with_scalar_variables(
+          problem.equation.in_scaled_fields(trace, problem.survey.scales.units)));
         TensorPoints<Number> points;
         Samples<Number> samples;
         for (const std::size_t cell : cells)
@@ -70,10 +70,11 @@ namespace SuperLDG::internal
            ++cell)
         if (!space.grid->cells[cell].at_boundary[1])
           inner.push_back(cell);
-      // A trace in own() has a value for each cell.
+      // A trace in own() has a value for each cell. At an interface the solution has, too.
       if (!inner.empty())
-        add(are_identical(trace.trace[0], trace.trace[1]) ? trace.trace[0]
-                                                          : (trace.trace[0] + trace.trace[1]) / 2,
+        add(are_identical(trace.trace[0], trace.trace[1]) || !problem.interfaces.empty()
+              ? trace.trace[1]
+              : (trace.trace[0] + trace.trace[1]) / 2,
             inner, 1);
       return traces;
     }

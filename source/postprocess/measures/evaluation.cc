@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/postprocess/measures/evaluation.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 
 namespace SuperLDG::internal
 {
@@ -87,6 +88,7 @@ namespace SuperLDG::internal
       Tally<Number> value;
       Tally<double> round_off, unresolved;
       bool is_defined = true;
+      std::vector<double> samples; ///< Of a maximum, if the field is part of a complex one.
     };
 
     /** Of the values of a field on a cell: the round-off, and what is unresolved. */
@@ -166,6 +168,9 @@ namespace SuperLDG::internal
           for (const Number &value : values)
           {
             column.value.add(value, volume);
+            if (column.measure->reduction == Reduction::maximum &&
+                !comparison.problem.complex_names.empty())
+              column.samples.push_back(to_double(value));
             column.round_off.add(factor * round_off + error.additions.round_off, to_double(volume));
             column.unresolved.add(factor * unresolved + error.additions.unresolved,
                                   to_double(volume));
@@ -194,6 +199,7 @@ namespace SuperLDG::internal
     SchemeProjections<Number> projections(comparison, functions);
 
     std::map<std::string, Error> errors;
+    std::map<std::string, std::vector<double>> samples;
     for (std::size_t number = 0; number < comparison.fields.size(); ++number)
     {
       const MeasuredField &field = comparison.problem.measured_fields[number];
@@ -238,8 +244,11 @@ namespace SuperLDG::internal
         previous = column.measure->relative_to.empty() ? error : quotient_of(error, previous);
         if (contains(measures, column.measure->name))
           errors[name] = previous;
+        if (!column.samples.empty())
+          samples[name] = column.samples;
       }
     }
+    merge_complex_columns(comparison.problem, measures, errors, samples);
     return errors;
   }
 

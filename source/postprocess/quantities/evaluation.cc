@@ -123,6 +123,16 @@ namespace SuperLDG::internal
           is_limited_by_quadrature = is_limited_by_quadrature || history.is_unresolved;
           return history;
         }
+        if (written.is("growth_rate") || written.is("frequency"))
+        {
+          const Mode &mode =
+            context.modes.at(static_cast<std::size_t>(constant_value<double>(argument)) - 1);
+          return written.is("frequency") ? mode.frequency : mode.growth_rate;
+        }
+        if (written.is("boundary_integral"))
+          return over_faces(
+            values.quantities.notation.on_face("hat", argument), is_exact, false,
+            static_cast<unsigned int>(constant_value<double>(written.arguments[1])));
         if (written.is("integral"))
           return written.arguments.size() > 1
                    ? sum_over_cells(argument, is_exact, rule_of(written.arguments[1]))
@@ -314,8 +324,9 @@ namespace SuperLDG::internal
         return sum;
       }
 
-      /** Each face once. A field that stands alone means its trace. */
-      Estimate over_faces(const Expression &given, const bool is_exact, const bool takes_maximum)
+      /** Each face once, or those of one @p side. A field that stands alone means its trace. */
+      Estimate over_faces(const Expression &given, const bool is_exact, const bool takes_maximum,
+                          const std::optional<unsigned int> side = std::nullopt)
       {
         Notation &notation = values.quantities.notation;
         const Expression expression =
@@ -328,7 +339,8 @@ namespace SuperLDG::internal
           for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
             for (unsigned int face = 0; face < 2 * grid.dim; ++face)
             {
-              if (face % 2 == 0 && !grid.cells[cell].at_boundary[face])
+              if (face != side.value_or(face) ||
+                  ((face % 2 == 0 || side) && !grid.cells[cell].at_boundary[face]))
                 continue;
               const unsigned int d = direction_of(face);
               TensorPoints<Number> points = tensor_points(grid.dim, rule.points),

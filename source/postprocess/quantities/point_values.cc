@@ -58,8 +58,13 @@ namespace SuperLDG::internal
                                                   const Place<Number> &place)
   {
     if (evaluators.count(&expression.nodes()) == 0)
-      evaluators.emplace(&expression.nodes(), std::pair(expression, Evaluator<Number>(expression)));
+      evaluators.emplace(
+        &expression.nodes(),
+        std::pair(expression, Evaluator<Number>(with_scalar_variables(expression))));
     Evaluator<Number> &evaluator = evaluators.at(&expression.nodes()).second;
+    if (place.is_exact && context.exact_scalars.empty() && holds_scalars(expression))
+      return (*this)(derived(expression, -2, [&] { return with_typical_scalars(expression); }),
+                     place);
     std::vector<Sampled<Number>> leaves;
     for (const unsigned int number : evaluator.state_variables())
       leaves.push_back(of_variable(number, place));
@@ -150,8 +155,15 @@ namespace SuperLDG::internal
   Sampled<Number> PointValues<Number>::of_variable(const unsigned int number,
                                                    const Place<Number> &place)
   {
-    if (const auto [kind, index] = Variable::with_number(number); kind == Variable::geometry)
+    const auto [kind, index] = Variable::with_number(number);
+    if (kind == Variable::geometry)
       return uniform(of_geometry(index, place), 0, place);
+    if (kind == Variable::scalar)
+    {
+      const Estimate &scalar =
+        (place.is_exact ? context.exact_scalars : solution.scalars).at(index);
+      return uniform(narrow<Number>(scalar.value), scalar.uncertainty, place);
+    }
     const Expression &itself =
       variables.try_emplace(number, Expression::variable(number)).first->second;
     const WrittenVariable &written = *quantities.notation.written_as(itself);
@@ -222,6 +234,8 @@ namespace SuperLDG::internal
   Sampled<Number> PointValues<Number>::on_side(const Expression &expression, const Side side,
                                                const Place<Number> &place)
   {
+    if (place.face < 0)
+      return (*this)(expression, place);
     Place<Number> there = place;
     const GridCell &own = space.grid->cells[place.cell];
     if (side == side_of(place.face) && own.at_boundary[place.face])
@@ -232,7 +246,13 @@ namespace SuperLDG::internal
       there.face = place.face ^ 1;
       there.points[direction_of(place.face)] = {Number(there.face % 2)};
     }
-    return (*this)(expression, there);
+    if (!place.is_at_interface || place.is_exact)
+      return (*this)(expression, there);
+    there.is_at_interface = false;
+    return trace_at(expression,
+                    side == Side::left ? Quantities::Place::left_of_interface
+                                       : Quantities::Place::right_of_interface,
+                    there);
   }
 
   template <typename Number>
@@ -241,44 +261,46 @@ namespace SuperLDG::internal
   {
     if (place.is_exact || place.face < 0)
       return (*this)(expression, place);
+    if (!space.grid->cells[place.cell].at_boundary[place.face])
+      return trace_at(expression, Quantities::Place::between_cells, place);
+    return trace_at(
+      expression, place.face % 2 == 0 ? Quantities::Place::lower_end : Quantities::Place::upper_end,
+      place);
+  }
+
+  template <typename Number>
+  Sampled<Number> PointValues<Number>::trace_at(const Expression &expression,
+                                                const Quantities::Place which,
+                                                const Place<Number> &place)
+  {
     const unsigned int d = direction_of(place.face);
-    const int end = space.grid->cells[place.cell].at_boundary[place.face] ? place.face % 2 : -1;
-    return (*this)(derived(expression, static_cast<int>(3 * d) + end + 1,
-                           [&] { return quantities.trace_of(expression, d, end); }),
-                   place);
+    const Expression &trace = derived(expression, 3 * static_cast<int>(which) + static_cast<int>(d),
+                                      [&] { return quantities.trace_of(expression, d, which); });
+    // The sides in a trace are the plain values, and those in the expression itself are not.
+    Place<Number> plain = place;
+    plain.is_at_interface =
+      place.is_at_interface && quantities.notation.holds(expression, &WrittenVariable::is_of_sides);
+    return (*this)(trace, plain);
   }
 
   template <typename Number>
   std::optional<Place<Number>> PointValues<Number>::locate(const std::array<Number, 3> &point,
                                                            const bool finds_faces) const
   {
-    Place<Number> place{0, tensor_points<Number>(0, {})};
-    for (std::size_t d = 0, stride = 1; d < space.grid->dim; stride *= space.axes[d++].size())
-    {
-      const std::vector<Interval<Number>> &axis = space.axes[d];
-      const Number &first = axis[0].lower, length = space.length(d);
-      const double rounding =
-        8 * Precision<Number>::epsilon * (magnitude(first) + magnitude(first + length));
-      Number x = point[d];
-      if (space.periodic[d] && (x < first || x > first + length))
-        x -= length * std::floor(to_double((x - first) / length));
-      if (!(x >= first - rounding && x <= first + length + rounding))
-        return std::nullopt;
-
-      const std::size_t i =
-        std::partition_point(axis.begin() + 1, axis.end(),
-                             [&](const Interval<Number> &interval) { return interval.lower < x; }) -
-        axis.begin() - 1;
-      place.cell += i * stride;
-      place.points[d] = {std::clamp<Number>((x - axis[i].lower) / axis[i].width, 0, 1)};
-      for (int end = 0; end < 2 && finds_faces && place.face < 0; ++end)
-        if (magnitude(x - axis[i].lower - axis[i].width * end) <= rounding)
-        {
-          place.face = static_cast<int>(2 * d) + end;
-          place.points[d] = {Number(end)};
-        }
-    }
-    place.cell = cells_in_order[place.cell];
+    const auto found = space.locate(point, finds_faces);
+    if (!found)
+      return std::nullopt;
+    Place<Number> place{cells_in_order[found->cell], tensor_points<Number>(0, {}), found->face};
+    for (unsigned int d = 0; d < space.grid->dim; ++d)
+      place.points[d] = {found->unit_point[d]};
+    place.is_at_interface =
+      found->face >= 0 && any_of(quantities.interfaces, [&](const Interface &interface) {
+        std::array<Number, 3> there = point;
+        there[interface.direction] = constant_value<Number>(interface.position);
+        const auto other = space.locate(there, true);
+        return interface.direction == direction_of(found->face) && other &&
+               other->cell == found->cell && other->face == found->face;
+      });
     return place;
   }
 

@@ -14,7 +14,9 @@ namespace SuperLDG::internal
     TensorPoints<Number> points; ///< Of the unit cell.
     int face = -1;         ///< Of the cell, if the points lie on one and traces have a meaning.
     bool is_exact = false; ///< Whether the fields are those of the exact solution.
-    bool has_uncertainties = true; ///< Whether they are wanted.
+    bool has_uncertainties = true;
+    bool is_at_interface = false; ///< Then left() and right() take the traces of their sides. ///<
+                                  ///< Whether they are wanted.
   };
 
   template <typename Number>
@@ -53,6 +55,9 @@ namespace SuperLDG::internal
                            const Place<Number> &place);
     Sampled<Number> on_side(const Expression &expression, Side side, const Place<Number> &place);
     Sampled<Number> with_traces(const Expression &expression, const Place<Number> &place);
+
+    Sampled<Number> trace_at(const Expression &expression, Quantities::Place which,
+                             const Place<Number> &place);
     Sampled<Number> at_points(const WrittenVariable &at, const Place<Number> &place);
     std::optional<Place<Number>> locate(const std::array<Number, 3> &point, bool finds_faces) const;
     /** An expression that is made from another at its first use. */

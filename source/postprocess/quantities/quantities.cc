@@ -1,5 +1,8 @@
 #include <superldg/base/text.h>
+#include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/rewriting.h>
 #include <superldg/form/strong/principal_part.h>
+#include <superldg/postprocess/modes.h>
 #include <superldg/postprocess/quantities/quantities.h>
 
 #include <set>
@@ -17,6 +20,11 @@ namespace SuperLDG::internal
                                          "superconvergent"};
     const std::set<std::string> on_faces = {"node_sum", "node_maximum", "face_integral"};
     const std::set<std::string> sides = {"left", "right", "own", "mean", "jump", "hat"};
+    bool is_of_mode(const WrittenVariable &written)
+    {
+      return is_one_of(written, {"growth_rate", "frequency"});
+    }
+
     bool is_history(const WrittenVariable &written)
     {
       return written.kind == Variable::call && QuantityHistory::kinds().count(written.name) != 0;
@@ -52,7 +60,8 @@ namespace SuperLDG::internal
                          std::to_string(max_quantities) + ".");
 
       const std::string formula = trim(item.substr(equals + 1)), place = entry + " (" + name + ")";
-      const Expression expression = parse_expression(formula, symbols, place, grammar);
+      const Expression expression =
+        notation.real_value(parse_expression(formula, symbols, place, grammar), place);
       try
       {
         add({name, formula, expression});
@@ -68,12 +77,22 @@ namespace SuperLDG::internal
 
   bool is_reduction(const WrittenVariable &written)
   {
-    return is_one_of(written, on_faces) || is_history(written) ||
-           is_one_of(written, {"integral", "maximum", "minimum", "when"});
+    return is_one_of(written, on_faces) || is_history(written) || is_of_mode(written) ||
+           is_one_of(written, {"integral", "boundary_integral", "maximum", "minimum", "when"});
+  }
+
+  unsigned int Quantities::want_mode(const Expression &number)
+  {
+    const double value = number.is_constant() ? constant_value<double>(number) : 0;
+    if (!(value >= 1 && value <= max_modes && value == std::round(value)))
+      throw InputError("the number of a mode is a whole one from 1 to " +
+                       std::to_string(max_modes));
+    return *wanted_modes.insert(static_cast<unsigned int>(value)).first;
   }
 
   Quantities::Quantities(const Problem &problem)
     : notation(problem.dim, problem.domain.box())
+    , interfaces(problem.interfaces)
   {
     const Equation &equation = problem.equation;
     const unsigned int m = problem.n_unknowns();
@@ -100,6 +119,14 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < equation.gradient_fields[d].size(); ++c)
         names.emplace(problem.name_of({c, static_cast<int>(d)}),
                       notation.jet(equation.gradient_fields[d][c]));
+    if (problem.domain.frame) // the scheme's q is a derivative along the initial domain
+      for (unsigned int c = 0; c < equation.gradient_fields[0].size(); ++c)
+        if (const std::string name = problem.name_of({c, 0});
+            equation.named_fields.count(name) == 0)
+          names[name] = notation.derivative(notation.jet(c), 0);
+    for (const Scalar &scalar : problem.border.scalars)
+      names.emplace(scalar.mark.name, scalar.mark.expression());
+    names.merge(problem.complex_fields(names));
     for (const WeakTrace &trace : equation.known_traces)
       add_trace(trace, problem);
     for (unsigned int d = 0; d < problem.dim && has_whole_flux(problem); ++d)
@@ -125,17 +152,21 @@ namespace SuperLDG::internal
   {
     const unsigned int d = trace.direction;
     const bool has_one_value = are_identical(trace.trace[0], trace.trace[1]);
-    FaceValue value{
-      from_weak(has_one_value ? trace.trace[0] : (trace.trace[0] + trace.trace[1]) / 2, d)};
-    for (unsigned int end = 0; end < 2; ++end)
-      value.side[end] =
-        from_weak(problem.with_boundary_values(trace.boundary[end], 2 * d + end), d);
-    traces.push_back({meaning_of(from_weak(trace.of, d)), d, value});
+    const auto at_end = [&](const unsigned int end) {
+      return from_weak(problem.with_boundary_values(trace.boundary[end], 2 * d + end), d);
+    };
+    const Expression between =
+      from_weak(has_one_value ? trace.trace[0] : (trace.trace[0] + trace.trace[1]) / 2, d);
+    traces.push_back({meaning_of(from_weak(trace.of, d)),
+                      d,
+                      {{between, at_end(0), at_end(1), from_weak(trace.trace[1], d),
+                        from_weak(trace.trace[0], d)}}});
   }
 
   bool has_whole_flux(const Problem &problem)
   {
-    return problem.scheme.is_alternating && problem.n_unknowns() == problem.n_stated_unknowns;
+    return problem.scheme.is_alternating && !problem.domain.frame &&
+           problem.n_unknowns() == problem.n_stated_unknowns;
   }
 
   /** That is nu q less the convective flux. A term a u_x counts as a u. */
@@ -177,7 +208,8 @@ namespace SuperLDG::internal
                               });
   }
 
-  Expression Quantities::trace_of(const Expression &expression, const unsigned int d, const int end)
+  Expression Quantities::trace_of(const Expression &expression, const unsigned int d,
+                                  const Place place)
   {
     return compose_trace(
       notation, notation.expanded(expression),
@@ -187,20 +219,20 @@ namespace SuperLDG::internal
               part, [](const WrittenVariable &inner) { return inner.kind == Variable::call; }))
           return written != nullptr ? std::optional(part) : std::nullopt;
         const Expression meaning = meaning_of(part);
-        for (const KnownTrace &known : traces)
+        for (const Trace &known : traces)
         {
           if (known.direction != d)
             continue;
           if (const std::optional<Expression> multiple = notation.proportion(meaning, known.of))
-            return *multiple * (end < 0 ? known.value.inner : known.value.side[end]);
+            return *multiple * known.values[static_cast<int>(place)];
         }
         if (written == nullptr)
           return std::nullopt;
-        return notation.on_face(end < 0 ? "mean" : "own", part);
+        return notation.on_face(place == Place::between_cells ? "mean" : "own", part);
       });
   }
 
-  void Quantities::define_functions(Grammar &grammar)
+  void Quantities::define_functions(Grammar &grammar, const Problem &problem)
   {
     const auto define = [&](const std::string &name, const std::size_t least,
                             const std::size_t most) {
@@ -220,39 +252,50 @@ namespace SuperLDG::internal
     for (const char *name : {"integral", "maximum", "minimum"})
       define(name, 1, 2);
     for (const char *name : {"node_sum", "node_maximum", "face_integral", "when", "gauss",
-                             "lobatto", "radau_left", "radau_right"})
+                             "lobatto", "radau_left", "radau_right", "growth_rate", "frequency"})
       define(name, 1, 1);
+    grammar.functions["boundary_integral"] =
+      with_arguments(1, 2, [this, &problem](const std::vector<Expression> &x) {
+        return notation.over_sides(x[0], x.size() > 1 ? std::optional(x[1]) : std::nullopt,
+                                   problem.periodic());
+      });
     for (const auto &history : QuantityHistory::kinds())
       define(history.first, 1, 1);
   }
 
-  /** @p place is "top", "cell" or "face". */
+  /** @p place is "top", "cell", "face", or the "point" of at(). */
   void Quantities::check(const Expression &expression, const std::string &place)
   {
     if (place == "top" && (expression.nodes().back().variables & space_bits) != 0)
       throw InputError("it varies in space. Put at(), integral() or the like around it");
+    if (uses(expression, Variable::normal))
+      throw InputError("the normal is known only in boundary_integral()");
     for (const Expression &variable : notation.variables_in(expression))
     {
       const WrittenVariable &written = *notation.written_as(variable);
       if (written.kind != Variable::call && place == "top")
         throw InputError(notation.text(variable) +
                          " varies in space. Put at(), integral() or the like around it");
-      if (is_one_of(written, sides) && place != "face")
+      if (is_one_of(written, sides) && place != "face" &&
+          !(place == "point" && written.is_of_sides()))
         throw InputError(written.name +
-                         "() has a meaning only in node_sum(), node_maximum() and face_integral()");
+                         "() has a meaning only on a face, as in node_sum() and face_integral()");
       if (is_one_of(written, rules))
         throw InputError(
           "a rule stands only as the second argument of integral(), maximum() or minimum()");
       if (written.kind != Variable::call || written.arguments.empty())
         continue;
 
-      std::string inner = is_one_of(written, on_faces) ? "face" : "cell";
+      if (is_of_mode(written))
+        want_mode(written.arguments[0]);
+      std::string inner =
+        is_one_of(written, on_faces) ? "face" : (written.is("at") ? "point" : "cell");
       const bool is_in_time = written.is("when") || is_history(written);
       if (written.is("exact") || is_in_time)
         inner = is_in_time ? "top" : place;
       check(written.arguments[0], inner);
       for (std::size_t i = 1; i < written.arguments.size(); ++i)
-        if (written.is("at"))
+        if (written.is("at") || written.is("boundary_integral"))
           check(written.arguments[i], place);
         else if (const WrittenVariable &rule = *notation.written_as(written.arguments[i]);
                  !rule.arguments.empty())
@@ -263,6 +306,8 @@ namespace SuperLDG::internal
         throw InputError("when() cannot stand inside when()");
       if (is_in_time && notation.holds(written.arguments[0], is_of_other_times))
         throw InputError(misplaced_history);
+      if ((is_in_time || written.is("exact")) && notation.holds(written.arguments[0], is_of_mode))
+        throw InputError(misplaced_mode);
       if (written.is("exact") && notation.holds(written.arguments[0], is_history))
         throw InputError(
           "exact() and error() must stand inside initial() and the functions of time");
@@ -292,9 +337,17 @@ namespace SuperLDG::internal
 
   void Quantities::add(Quantity quantity, const Problem &problem)
   {
+    if (problem.domain.frame)
+      quantity.expression = problem.domain.frame->mapped(quantity.expression, notation);
     const Expression expression = quantity.expression =
       notation.expanded(quantity.expression).named("the quantity " + quantity.name);
     check(expression, "top");
+
+    notation.transformed(expression, [&](const Expression &part) {
+      problem.border.require_known(part);
+      require_within_tables(part.named("it"), notation.box, false);
+      return part;
+    });
     const auto holds = [&](const std::function<bool(const WrittenVariable &)> &test) {
       return notation.holds(expression, test);
     };
@@ -329,7 +382,8 @@ namespace SuperLDG::internal
     const bool has_sides = std::count(periodic.begin(), periodic.begin() + problem.dim, false) > 0;
     const bool compares = holds([&](const WrittenVariable &written) {
       return written.is("exact") ||
-             (has_sides && is_one_of(written, {"left", "right", "mean", "jump"}));
+             (has_sides && is_one_of(written, on_faces) &&
+              notation.holds(written.arguments[0], &WrittenVariable::is_of_sides));
     });
     uses_exact_solution = uses_exact_solution || compares;
     uses_rates = uses_rates || holds(is_rate);
@@ -342,6 +396,7 @@ namespace SuperLDG::internal
         return is_one_of(written, on_faces) || is_one_of(written, rules) || written.is("exact") ||
                written.is("h") || any_of(written.arguments, uses_parameters);
       });
+    quantity.holds_modes = holds(is_of_mode);
     quantity.holds_event = holds([](const WrittenVariable &written) { return written.is("when"); });
     quantity.is_of_events_alone =
       quantity.holds_event && !expression.depends_on(time_variable) &&
@@ -359,7 +414,8 @@ namespace SuperLDG::internal
     symbols.insert(names.begin(), names.end());
     Grammar grammar = notation.grammar();
     notation.add_traces_to(grammar, symbols);
-    define_functions(grammar);
+    notation.add_normal_to(grammar, symbols, variables_for(Variable::normal, notation.dim));
+    define_functions(grammar, problem);
     symbols.emplace("superconvergent", notation.call("superconvergent"));
     read(text, entry, symbols, grammar, [&](const Quantity &quantity) {
       notation.require_number(quantity.expression, "its value");

@@ -125,6 +125,11 @@ namespace SuperLDG::internal
       write_fields(settings, findings);
     processes.on_first([&] {
       print(report, settings, findings, table);
+      for (const std::string &warning : findings.answer.warnings)
+      {
+        progress << wrap("Warning: " + warning, 100, "  ") << std::endl;
+        report.notes.push_back(warning);
+      }
       if (!has_values(findings) && folder->holds_old_results())
       {
         table << "Note: There is no value, so the output folder keeps what it had." << std::endl;

@@ -336,7 +336,9 @@ namespace SuperLDG::internal
         double uncertainty = history.uncertainty_of_quantity(time, q);
         if (!is_finite(value))
           return {uncertainty, own};
-        const double natural = natural_size(last, time, own);
+        const double natural = settings.quantities.list[q].holds_modes
+                                 ? last.scale_of_rates
+                                 : natural_size(last, time, own);
         const double blur =
           std::isfinite(uncertainty) ? uncertainty : own + settings.accuracy * natural;
         const Excess excess = excess_of(
@@ -377,6 +379,7 @@ namespace SuperLDG::internal
                             sample.uncertainties[c], last.samples[time].uncertainties[c]));
         }
         next.answer = {};
+        next.answer.warnings = last.warnings;
         has_stopped_settling = false;
         for (std::size_t time = 0; time < scope.times.size(); ++time)
           for (std::size_t q = 0; q < settings.quantities.list.size(); ++q)

@@ -27,6 +27,7 @@ namespace SuperLDG::internal
       RunResult carrier;
       carrier.picture = own.picture;
       carrier.breakdown = own.answer.failure;
+      carrier.remarks = own.answer.warnings;
       std::string text = serialize(carrier) + "\n";
       for (const Answer::Quantity &line : own.answer.quantities)
         text += join({line.name, general(line.time, 17), full_text(line.value),
@@ -44,6 +45,7 @@ namespace SuperLDG::internal
       const RunResult carrier = deserialize(first);
       CaseAnswer own{{}, carrier.picture};
       own.answer.failure = carrier.breakdown;
+      own.answer.warnings = carrier.remarks;
       for (std::string name, time, value, uncertainty, digits;
            lines >> name >> time >> value >> uncertainty >> digits;)
         own.answer.quantities.push_back(
@@ -85,6 +87,8 @@ namespace SuperLDG::internal
         {
           append_range(all.quantities, own.answer.quantities);
           all.solution = own.answer.solution;
+          for (const std::string &warning : own.answer.warnings)
+            all.warnings.push_back("For " + text_of(cases[number].swept) + ": " + warning);
           if (!own.answer.failure.empty())
             failures.push_back("For " + text_of(cases[number].swept) + ": " + own.answer.failure);
         }
@@ -274,6 +278,11 @@ namespace SuperLDG::internal
       if (folder->holds_old_results()) // there is no value
         return;
 
+      for (const std::string &warning : answer.warnings)
+      {
+        table << wrap("Warning: " + warning, 100, "  ") << std::endl;
+        report.notes.push_back(warning);
+      }
       if (!answer.failure.empty())
         report.notes.insert(report.notes.begin(), "The accuracy is not reached. " + answer.failure);
       for (const auto &[number, own] : search.finished)

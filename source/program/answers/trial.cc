@@ -1,3 +1,4 @@
+#include <superldg/accuracy/table_watch.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/answers/trial.h>
@@ -150,6 +151,10 @@ namespace SuperLDG::internal
         if (settings.field_format == "none" && !result.snapshots.empty())
           result.snapshots = {result.snapshots.back()};
         result.is_limited_by_quadrature = solution->is_limited_by_quadrature();
+        result.scale_of_rates = solution->scale_of_rates();
+        for (const std::string &remark : solution->remarks())
+          if (remark.rfind(leaves_table, 0) == 0)
+            result.warnings.push_back("T" + remark.substr(1) + ".");
       }
 
       const TrialSettings &trial;

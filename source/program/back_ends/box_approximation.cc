@@ -1,4 +1,6 @@
 #include <superldg/base/by_dimension.h>
+#include <superldg/base/faces.h>
+#include <superldg/base/text.h>
 #include <superldg/expression/graph.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/back_ends/box_back_end.h>
@@ -69,6 +71,7 @@ namespace SuperLDG::internal
       for (const Expression &value : problem.initial_value)
         data.push_back(value.substitute(time_variable, problem.domain.initial_time));
       append_range(data, problem.source);
+      append_range(data, problem.coupled_data);
       for (const Boundary &side : problem.equation.traces.boundary)
         append_range(data, side.value);
       return data;
@@ -108,11 +111,7 @@ namespace SuperLDG::internal
       }
 
       /** It grades towards a node at which that goes on. */
-      void split_above(const std::vector<ErrorIndicator> &indicators,
-                       const double threshold) override
-      {
-        split([&](const std::size_t i) { return indicators[i].size > threshold; }, true);
-      }
+      void split_above(const std::vector<ErrorIndicator> &indicators, double threshold) override;
 
       void improve(const std::vector<ErrorIndicator> &indicators, double negligible) override;
 
@@ -136,7 +135,26 @@ namespace SuperLDG::internal
         return discretize_box(settings, axes, k, options);
       }
 
+      /** The points of at() that are constants. */
+      std::vector<Float100> points_of_interest(unsigned int d) const;
+
+      /** Those points, the interfaces, the point masses and the kinks of the data, as far as the
+       * mesh reaches. */
+      void add_given_nodes(unsigned int d);
+
       void add_node(unsigned int d, const Float100 &place);
+
+      /** Of the far end on one side, from the nearest break point. */
+      Float100 far_distance(const unsigned int end) const
+      {
+        return abs((end == 0 ? nodes[0].front() : nodes[0].back()).place - anchors[end]);
+      }
+
+      /** Adds a cell beyond the far end, which multiplies that distance by this @p factor. */
+      void extend(unsigned int end, double factor);
+
+      /** By ever more, as long as the solution has not settled at this end. */
+      void leap_outwards(unsigned int end);
       /** The intervals of all axes are numbered in turn. */
       void split(const std::function<bool(std::size_t interval)> &test, bool grades);
 
@@ -144,6 +162,10 @@ namespace SuperLDG::internal
       unsigned int dim, k = 0;
       unsigned int least_rise; ///< Of the degree.
       std::array<std::vector<Node>, 3> nodes;
+
+      /** For the ends at infinity. */
+      std::array<Float100, 2> anchors;
+      std::array<unsigned int, 2> n_leaps = {};
     };
 
     BoxApproximation::BoxApproximation(const Settings &settings, const MeshFamily &mesh)
@@ -164,18 +186,7 @@ namespace SuperLDG::internal
       {
         for (const Expression &point : break_points[d])
           nodes[d].push_back({constant_value<Float100>(point), true});
-        const std::pair range(to_double(nodes[d].front().place), to_double(nodes[d].back().place));
-        for (const Quantity &quantity : settings.quantities.list)
-          settings.quantities.notation.holds(
-            quantity.expression, [&](const WrittenVariable &written) {
-              if (written.is("at") && written.arguments[1 + d].is_constant())
-                add_node(d, constant_value<Float100>(written.arguments[1 + d]));
-              return false;
-            });
-        for (const Expression &datum : data_of(problem))
-          for (const Float100 &kink :
-               datum.is_smooth() ? std::vector<Float100>() : kinks_of(datum, d, range))
-            add_node(d, kink);
+        add_given_nodes(d);
       }
 
       const double least_cells = std::max(dim == 3 ? 2U : 4U, hint.cells);
@@ -189,14 +200,117 @@ namespace SuperLDG::internal
                               too_wide * (nodes[d].back().place - nodes[d].front().place));
         split([&](const std::size_t i) { return is_wide[i]; }, false);
       }
+
+      if (!problem.domain.is_unbounded())
+        return;
+      for (unsigned int end = 0; end < 2; ++end)
+      {
+        if (!problem.domain.far_ends[end])
+          continue;
+        anchors[end] =
+          constant_value<Float100>(end == 0 ? break_points[0][1] : break_points[0].end()[-2]);
+        Float100 reach = abs(*problem.domain.far_ends[end] - anchors[end]);
+        for (const Float100 &point : points_of_interest(0))
+          reach = std::max<Float100>(reach, normal_of(end) * (point - anchors[end]));
+        while (far_distance(end) < 2 * reach)
+          extend(end, 2);
+      }
+      add_given_nodes(0);
+    }
+
+    std::vector<Float100> BoxApproximation::points_of_interest(const unsigned int d) const
+    {
+      std::vector<Expression> points;
+      for (const Quantity &quantity : settings.quantities.list)
+        settings.quantities.notation.holds(quantity.expression,
+                                           [&](const WrittenVariable &written) {
+                                             if (written.is("at"))
+                                               points.push_back(written.arguments[1 + d]);
+                                             return false;
+                                           });
+      for (const Functional &functional : settings.problem.border.functionals)
+        if (!functional.place.empty())
+          points.push_back(functional.place[d]);
+      points.erase(std::remove_if(points.begin(), points.end(),
+                                  [](const Expression &point) { return !point.is_constant(); }),
+                   points.end());
+      return mapped<Float100>(points, constant_value<Float100>);
+    }
+
+    void BoxApproximation::add_given_nodes(const unsigned int d)
+    {
+      const Problem &problem = settings.problem;
+      const std::pair range(to_double(nodes[d].front().place), to_double(nodes[d].back().place));
+      std::vector<Float100> places;
+      for (const Interface &interface : problem.interfaces)
+        if (interface.direction == d)
+          places.push_back(constant_value<Float100>(interface.position));
+      for (const PointMass &point : problem.point_masses)
+        places.push_back(constant_value<Float100>(point.position));
+      append_range(places, points_of_interest(d));
+      for (const Expression &datum : data_of(problem))
+        if (!datum.is_smooth())
+          append_range(places, kinks_of(datum, d, range));
+      // Beyond so many, the rows of a table are left to the quadrature.
+      const std::size_t most_rows = by_dimension<std::size_t>(dim, 2'000'000, 200, 30);
+      for (const TableCall &call : problem.table_calls)
+        if (call.varies_only_with(d))
+          if (const std::vector<Float100> rows = call.crossings<Float100>(d, range);
+              rows.size() <= most_rows)
+            append_range(places, rows);
+      for (const Float100 &place : places)
+        add_node(d, place);
+    }
+
+    void BoxApproximation::extend(const unsigned int end, const double factor)
+    {
+      const Node node{anchors[end] + normal_of(end) * factor * far_distance(end)};
+      nodes[0].insert(end == 0 ? nodes[0].begin() : nodes[0].end(), node);
+    }
+
+    void BoxApproximation::leap_outwards(const unsigned int end)
+    {
+      constexpr unsigned int most_octaves = 8;
+      for (unsigned int octave = 0; octave < std::min(2 * n_leaps[end] + 1, most_octaves); ++octave)
+        extend(end, 2);
+      ++n_leaps[end];
+    }
+
+    void BoxApproximation::split_above(const std::vector<ErrorIndicator> &indicators,
+                                       const double threshold)
+    {
+      constexpr unsigned int most_leaps = 6;
+      const Domain &domain = settings.problem.domain;
+      const std::array<std::size_t, 2> last = {{0, indicators.size() - 1}};
+      const auto is_far = [&](const std::size_t i) {
+        return (domain.far_ends[0] && i == last[0]) || (domain.far_ends[1] && i == last[1]);
+      };
+      split([&](const std::size_t i) { return indicators[i].size > threshold && !is_far(i); },
+            true);
+      for (unsigned int end = 0; end < 2; ++end)
+      {
+        if (!domain.far_ends[end] || indicators[last[end]].size <= threshold)
+          continue;
+        const std::string where =
+          std::string(end == 0 ? "-inf" : "inf") + ": it still varies at x = " +
+          general(to_double(anchors[end] + normal_of(end) * far_distance(end)), 2);
+        if (n_leaps[end] >= most_leaps)
+          throw InputError(settings.quantities.wanted_modes.empty()
+                             ? "The solution does not settle at " + where + ". Check that " +
+                                 path_of_side(end) + " states its limit."
+                             : "The spectrum seems continuous there, or has fewer modes than are "
+                               "asked for. A mode or the solution does not settle at " +
+                                 where + ".");
+        leap_outwards(end);
+      }
     }
 
     void BoxApproximation::add_node(const unsigned int d, const Float100 &place)
     {
       constexpr double least_distance = 1e-13; // nearer ones are meant to be the same
       std::vector<Node> &axis = nodes[d];
-      const auto next = std::find_if(axis.begin(), axis.end(),
-                                     [&](const Node &node) { return node.place > place; });
+      const auto next = std::partition_point(axis.begin(), axis.end(),
+                                             [&](const Node &node) { return node.place <= place; });
       if (next != axis.begin() && next != axis.end() &&
           std::min(next->place - place, place - (next - 1)->place) >
             least_distance * (axis.back().place - axis.front().place))
@@ -261,15 +375,22 @@ namespace SuperLDG::internal
     {
       // Over two degrees. Where the coefficients fall by less, halving a cell pays better.
       constexpr double slow_fall = 0.12, share_of_largest = 0.05;
-      if (k >= highest_degree(dim))
-        return split_all();
       const double threshold = std::max(negligible, share_of_largest * largest_of(indicators));
       const auto gains_from_split = [&](const std::size_t i) {
         return indicators[i].size > threshold &&
                indicators[i].size > slow_fall * indicators[i].earlier;
       };
-      split(gains_from_split, true);
-      k = std::min(highest_degree(dim), k + std::max(least_rise, k / 4));
+      k >= highest_degree(dim) ? split_all() : split(gains_from_split, true);
+      k = std::max(k, std::min(highest_degree(dim), k + std::max(least_rise, k / 4)));
+
+      // Each trial has another far end, so that the changes between them count its error.
+      constexpr double least_extension = 1.25, negligible_tail = 1e-2; // of the accuracy
+      for (unsigned int end = 0; end < 2; ++end)
+        if (settings.problem.domain.far_ends[end])
+          (end == 0 ? indicators.front() : indicators.back()).size >
+              negligible_tail *settings.accuracy
+            ? leap_outwards(end)
+            : extend(end, least_extension);
     }
   } // namespace
 

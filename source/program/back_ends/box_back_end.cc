@@ -1,6 +1,7 @@
 // What the runs on a box cost, and how they are set up.
 #include <superldg/base/by_dimension.h>
 #include <superldg/base/features.h>
+#include <superldg/base/text.h>
 #include <superldg/postprocess/measures/orders.h>
 #include <superldg/program/back_ends/box_back_end.h>
 #include <superldg/schemes/ldg/hypotheses.h>
@@ -9,6 +10,58 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** The interval that has the interface inside it; the end of the axis if there is none. */
+    template <typename Axis>
+    auto interval_around(const Interface &interface, Axis &axis)
+    {
+      const auto place = constant_value<DoubleDouble>(interface.position);
+      const double rounding =
+        magnified_round_off<DoubleDouble> *
+        (magnitude(axis.front().lower) + magnitude(axis.back().lower + axis.back().width));
+      return std::find_if(axis.begin(), axis.end(), [&](const Interval<DoubleDouble> &own) {
+        return place - own.lower > rounding && own.lower + own.width - place > rounding;
+      });
+    }
+
+    void require_nodes_at_interfaces(const Problem &problem, const Axes<DoubleDouble> &axes)
+    {
+      for (const Interface &interface : problem.interfaces)
+        if (const auto &axis = axes[interface.direction];
+            interval_around(interface, axis) != axis.end())
+          throw InputError(interface.place + ": the mesh has no node at " +
+                           general(constant_value<double>(interface.position)) +
+                           ". Add that point to Mesh/Break points.");
+    }
+
+    void add_nodes_at_interfaces(const Problem &problem, Axes<DoubleDouble> &axes)
+    {
+      for (const Interface &interface : problem.interfaces)
+      {
+        std::vector<Interval<DoubleDouble>> &axis = axes[interface.direction];
+        const auto around = interval_around(interface, axis);
+        if (around == axis.end())
+          continue;
+        const auto place = constant_value<DoubleDouble>(interface.position);
+        const Interval<DoubleDouble> whole =
+          std::exchange(*around, {around->lower, place - around->lower});
+        axis.insert(around + 1, {place, whole.lower + whole.width - place});
+      }
+    }
+
+    /** Whether only the modes of a solution that is zero are wanted. */
+    bool rests_without_data(const Problem &problem)
+    {
+      const auto are_zero = [](const std::vector<Expression> &list) {
+        return all_of(list, std::mem_fn(&Expression::is_zero));
+      };
+      return problem.evolving && are_zero(problem.source) && are_zero(problem.initial_value) &&
+             all_of(problem.equation.traces.boundary,
+                    [&](const Boundary &side) { return are_zero(side.value); });
+    }
+  } // namespace
+
   std::optional<Prediction> BoxBackEnd::predicted_order(const std::string &measure,
                                                         const std::size_t field,
                                                         const unsigned int degree) const
@@ -16,6 +69,17 @@ namespace SuperLDG::internal
     const Problem &problem = lowered.for_theory();
     const unsigned int level = level_of_degree.at(degree);
     const MeasuredField &own = lowered.measured_fields[field];
+    // A value inside a cell has order k + 1, and passes that on to all else.
+    const auto lies_inside_cells = [this](const Functional &functional) {
+      for (unsigned int d = 0; d < functional.place.size(); ++d)
+        if (mesh.dim > 1 || !any_of(mesh.break_points[d], [&](const Expression &point) {
+              return with_whole_value(point - functional.place[d]).is_zero();
+            }))
+          return true;
+      return false;
+    };
+    if (measure != "l2" && any_of(lowered.border.functionals, lies_inside_cells))
+      return std::nullopt;
     bool is_uniform = mesh.perturbation.is_zero();
     for (unsigned int d = 0; d < mesh.dim; ++d)
       is_uniform = is_uniform && mesh.break_points[d].size() == 2 && !mesh.mapping[d];
@@ -54,7 +118,7 @@ namespace SuperLDG::internal
   bool BoxBackEnd::shares_meshes(const Settings &settings) const
   {
     return can_distribute_meshes() && mesh.dim > 1 && suits_multigrid() &&
-           quantities.list.empty() && settings.accuracy == 0 &&
+           lowered.interfaces.empty() && quantities.list.empty() && settings.accuracy == 0 &&
            !any_of(settings.measures, [](const std::string &name) {
              return measure_registry().find(name)->needs_whole_mesh;
            });
@@ -77,7 +141,9 @@ namespace SuperLDG::internal
       throw InputError("On several processes, 2D and 3D need Time/Solver = auto or amg.");
     if (key.initial_data != settings.runs.back().initial_data) // all starts have the same meshes
       return;
-    mesh.axes<DoubleDouble>(key.cells, key.degree);
+    const Axes<DoubleDouble> own_axes = mesh.axes<DoubleDouble>(key.cells, key.degree);
+    if (settings.accuracy == 0)
+      require_nodes_at_interfaces(lowered, own_axes);
     if (settings.method != "auto")
     {
       SolveOptions options;
@@ -86,8 +152,8 @@ namespace SuperLDG::internal
       solution_for<double>(settings, key, options)
         ->check_span(constant_value<double>(settings.times.back() - lowered.domain.initial_time));
     }
-    if (!lowered.is_steady || !lowered.has_constant_jacobian || key.cells != cells[0] ||
-        key.degree != degrees[0])
+    if (!lowered.is_steady || !lowered.has_constant_jacobian || rests_without_data(lowered) ||
+        key.cells != cells[0] || key.degree != degrees[0])
       return;
 
     // A high degree on few cells has the slow modes of the equation itself.
@@ -99,7 +165,9 @@ namespace SuperLDG::internal
       if (n_cells < key.cells && !points.empty())
         points = {points.front(), points.back()};
     family.mapping = {};
-    require_unique_solution(lowered, family.axes<DoubleDouble>(n_cells, key.degree), degree);
+    Axes<DoubleDouble> axes = family.axes<DoubleDouble>(n_cells, key.degree);
+    add_nodes_at_interfaces(lowered, axes);
+    require_unique_solution(lowered, axes, degree);
   }
 
   unsigned int BoxBackEnd::tune(AccuracyPolicy &policy, const Settings &settings,
@@ -115,7 +183,7 @@ namespace SuperLDG::internal
     for (const MeasuredField &field : lowered.measured_fields)
       for (const std::string &measure : settings.measures)
         if (vanishes_by_construction(lowered, measure, field))
-          policy.vanishing_columns.insert(field.name + "_" + measure);
+          policy.vanishing_columns.insert(lowered.whole_name(field.name) + "_" + measure);
 
     // A graded mesh may have cells that a double cannot place.
     constexpr double narrowest = 1e-10; // a narrower cell keeps under six digits of its width
@@ -164,7 +232,8 @@ namespace SuperLDG::internal
       Space<Number>::on_box(lowered.periodic(), axes, key.degree, *options.processes);
     space.has_total_degree = lowered.has_total_degree;
     if (options.guess)
-      choices.guess = guess_on(space, lowered, *options.guess);
+      std::tie(choices.guess, choices.guess_of_scalars) =
+        std::pair(guess_on(space, lowered, *options.guess), options.guess->scalars());
     auto solution = std::make_unique<BoxSolution<Number>>(space, lowered, choices);
     if (options.start)
       solution->start = *options.start;

@@ -1,4 +1,5 @@
 #include <superldg/numerics/by_digits.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/program/back_ends/box_back_end.h>
 #include <superldg/schemes/ldg/hypotheses.h>
 
@@ -63,7 +64,8 @@ namespace SuperLDG::internal
         const bool may_need_rates =
           !is_algebraic.empty() &&
           any_of(problem.measured_fields, std::mem_fn(&MeasuredField::is_auxiliary));
-        return solution->n_steps() == 0 && !problem.is_steady && !contains(is_algebraic, true) &&
+        return solution->n_steps() == 0 && !problem.is_steady &&
+               !problem.border.has_algebraic_entries() && !contains(is_algebraic, true) &&
                !may_need_rates;
       }
 
@@ -111,7 +113,8 @@ namespace SuperLDG::internal
         };
         choices.follows_own_modes = false;
         if (problem.is_steady && !problem.has_constant_jacobian) // the solution that u_h is near
-          choices.guess = solution->unknowns_on(space);
+          std::tie(choices.guess, choices.guess_of_scalars) =
+            std::pair(solution->unknowns_on(space), solution->scalars());
         const auto finer =
           Space<Number>::on_box(problem.periodic(), space.axes, degree, *options.processes);
         return std::make_unique<BoxDiscretization>(
@@ -137,17 +140,30 @@ namespace SuperLDG::internal
           min_points = reference.space.grid->degree + 1;
         }
         std::map<std::string, Error> columns;
+        const BoxSolution<Number> *const other = reference_of(truth);
+        std::vector<Estimate> true_scalars =
+          other != nullptr ? other->scalars() : std::vector<Estimate>();
+        for (Estimate &scalar : true_scalars)
+          scalar.uncertainty += truth.uncertainty > 0 ? unbounded : 0;
         if (!settings.measures.empty())
+        {
           columns = evaluate_measures(compare_with(truth), settings.measures, all, min_points);
+          add_errors_of_scalars(problem, widen(solution->time), solution->scalars(), true_scalars,
+                                columns);
+        }
         const Quantities &quantities = settings.quantities;
         if (quantities.list.empty())
           return columns;
 
         const double added_unresolved = all.unresolved - own.unresolved;
-        const QuantityContext<Number> context{
-          fields_of(truth),
-          all.round_off - own.round_off + all.drift - own.drift + added_unresolved,
-          truth.event_times, accuracy_in_table(), histories_at(solution->time)};
+        const QuantityContext<Number> context{fields_of(truth),
+                                              all.round_off - own.round_off + all.drift -
+                                                own.drift + added_unresolved,
+                                              truth.event_times,
+                                              accuracy_in_table(),
+                                              histories_at(solution->time),
+                                              true_scalars,
+                                              modes()};
         std::vector<Estimate> estimates =
           evaluate_quantities(quantities, solution->fields(quantities.uses_rates), context);
         for (Estimate &estimate : estimates)
@@ -197,7 +213,7 @@ namespace SuperLDG::internal
           return std::nullopt;
         const auto sampled = [this](std::vector<Field<Number>> unknowns) {
           unknowns.resize(problem.n_stated_unknowns);
-          return sample_of(space, unknowns, solution->time);
+          return sample_of(space, problem.domain, unknowns, solution->time);
         };
         SolutionSample result = sampled(solution->unknowns_on(space));
         const bool has_truth =
@@ -209,6 +225,8 @@ namespace SuperLDG::internal
                              (has_truth ? 0 : multiple_of_defect * solution->defect());
         for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
           result.uncertainties[c] += problem.survey.scales.unit(c) * bound;
+        result.modes = sampled_modes(space, problem.domain, modes(), problem.n_stated_unknowns);
+        frame().move(result);
         return result;
       }
 
@@ -223,7 +241,8 @@ namespace SuperLDG::internal
 
       OutputFields fields(const Truth &truth) const override
       {
-        return output_fields(compare_with(truth), settings.field_format, settings.filters());
+        return frame().moved(
+          output_fields(compare_with(truth), settings.field_format, settings.filters()));
       }
 
       std::string coefficients() const override { return coefficients_text(compare_with({})); }
@@ -237,6 +256,13 @@ namespace SuperLDG::internal
       void update_indicators(const bool gives_values) override
       {
         mesh_indicators.update(gives_values);
+        if (gives_values)
+          mesh_indicators.add(modes());
+      }
+
+      double scale_of_rates() const override
+      {
+        return max_norm(mapped<double>(latest_modes, &Mode::gap));
       }
       double variation() const override { return mesh_indicators.variation(); }
       std::vector<ErrorIndicator> indicators() const override { return mesh_indicators.list(); }
@@ -244,14 +270,15 @@ namespace SuperLDG::internal
       std::shared_ptr<const Snapshot> snapshot() override
       {
         return std::make_shared<BoxSnapshot<Number>>(
-          problem, solution->fields(settings.quantities.uses_rates));
+          problem, solution->fields(settings.quantities.uses_rates), modes());
       }
 
       std::vector<Estimate> quantities_at(const Snapshot &snapshot) override
       {
         const SolutionFields<Number> &state = own(snapshot).state;
         return evaluate_quantities<Number>(
-          settings.quantities, state, {{}, 0, events->times, accuracy, histories_at(state.time)});
+          settings.quantities, state,
+          {{}, 0, events->times, accuracy, histories_at(state.time), {}, own(snapshot).modes});
       }
 
       SolutionSample sample_at(const Snapshot &snapshot) override { return own(snapshot).sample(); }
@@ -276,6 +303,21 @@ namespace SuperLDG::internal
         const bool has_values =
           !all_of(settings.quantities.list, std::mem_fn(&Quantity::depends_on_mesh));
         return has_values ? roundings_of_values * Precision<Number>::epsilon : of_errors;
+      }
+
+      PresentFrame frame() const
+      {
+        return {problem.domain, widen(solution->time), solution->scalars()};
+      }
+
+      /** Those that the quantities want, at the present time. */
+      const std::vector<Mode> &modes() const
+      {
+        if (!settings.quantities.wanted_modes.empty() &&
+            (latest_modes.empty() || time_of_modes != solution->time))
+          std::tie(latest_modes, time_of_modes) =
+            std::pair(solution->modes(settings.quantities.wanted_modes), solution->time);
+        return latest_modes;
       }
 
       std::vector<Estimate> histories_at(const Number &time) const
@@ -337,6 +379,8 @@ namespace SuperLDG::internal
       std::optional<EventFinder<Number>> events;
       double accuracy = 0; ///< Of the events, and of the quadrature of an answer.
       BoxIndicators<Number> mesh_indicators;
+      mutable std::vector<Mode> latest_modes;
+      mutable Number time_of_modes = 0;
     };
 
     template <typename Number>
@@ -372,7 +416,8 @@ namespace SuperLDG::internal
     choices.follows_own_modes = false;
     const auto space = Space<Number>::on_box(settings.problem.periodic(), axes, degree);
     if (options.guess)
-      choices.guess = guess_on(space, settings.problem, *options.guess);
+      std::tie(choices.guess, choices.guess_of_scalars) =
+        std::pair(guess_on(space, settings.problem, *options.guess), options.guess->scalars());
     return std::make_unique<BoxDiscretization<Number>>(
       settings, std::make_unique<BoxSolution<Number>>(space, settings.problem, choices), options);
   }

@@ -29,10 +29,23 @@ namespace SuperLDG::internal
         sizes.resize(sizes.size() + space.axes[d].size());
       }
       least_indicators.resize(sizes.size());
+      of_modes.resize(sizes.size());
+    }
+
+    /** The mesh must resolve these too. Each is of size 1. */
+    void add(const std::vector<Mode> &modes)
+    {
+      for (const Mode &mode : modes)
+        for (const std::vector<double> *const part : {&mode.shape.re, &mode.shape.im})
+          for (std::size_t first = 0; first < part->size(); first += grid.dofs_per_cell)
+            add_coefficients(&(*part)[first], first / grid.dofs_per_cell % grid.n_owned_cells, 1,
+                             of_modes);
     }
 
     void update(const bool gives_values)
     {
+      if (!problem.point_masses.empty() && solution.n_steps() == 0 && !gives_values)
+        return;                                        // no mesh resolves them
       if (problem.is_steady || solution.n_steps() > 0) // a start need not meet the sides
         add_defects();
       for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
@@ -64,8 +77,8 @@ namespace SuperLDG::internal
       const double unit = variation() + least_accurate_size;
       std::vector<ErrorIndicator> result;
       for (std::size_t i = 0; i < sizes.size(); ++i)
-        result.push_back(
-          {std::max(sizes[i].size / unit, least_indicators[i]), sizes[i].earlier / unit});
+        result.push_back({std::max({sizes[i].size / unit, least_indicators[i], of_modes[i].size}),
+                          std::max(sizes[i].earlier / unit, of_modes[i].earlier)});
       return result;
     }
 
@@ -97,17 +110,30 @@ namespace SuperLDG::internal
 
     void add_modes(const unsigned int c, const std::size_t cell)
     {
-      const std::size_t n = grid.degree + 1;
       const Number *const own = &solution.u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell];
       variations[c].add(own, grid.dofs_per_cell);
+      add_coefficients(own, cell, problem.survey.scales.unit(c), sizes);
+    }
+
+    /** In the last cell towards infinity, all variation counts: the solution must have settled
+     * there. */
+    template <typename Entry>
+    void add_coefficients(const Entry *const own, const std::size_t cell, const double unit,
+                          std::vector<ErrorIndicator> &list) const
+    {
+      const std::size_t n = grid.degree + 1;
+      const bool is_far = (problem.domain.far_ends[0] && grid.cells[cell].at_boundary[0]) ||
+                          (problem.domain.far_ends[1] && grid.cells[cell].at_boundary[1]);
       for (unsigned int d = 0; d < grid.dim; ++d)
       {
-        const double weight = share_of_section(space, cell, d) / problem.survey.scales.unit(c);
-        ErrorIndicator &indicator = sizes[interval_of(cell, d)];
+        const double weight = share_of_section(space, cell, d) / unit;
+        ErrorIndicator &indicator = list[interval_of(cell, d)];
         for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
-          if (const std::size_t power = index_along(mode, n, d); power + 4 >= n && power > 0)
+          if (const std::size_t power = index_along(mode, n, d);
+              (power + 4 >= n || is_far) && power > 0)
           {
-            double &size = power + 2 >= n && power > 1 ? indicator.size : indicator.earlier;
+            double &size =
+              is_far || (power + 2 >= n && power > 1) ? indicator.size : indicator.earlier;
             size = std::max(size, weight * magnitude(own[mode]));
           }
       }
@@ -119,7 +145,8 @@ namespace SuperLDG::internal
     const Grid &grid;
     const double accuracy;
     std::array<std::size_t, 3> first_of_axis = {};
-    std::vector<ErrorIndicator> sizes;    ///< In the problem's Scales.
+    std::vector<ErrorIndicator> sizes; ///< In the problem's Scales.
+    std::vector<ErrorIndicator> of_modes;
     std::vector<double> least_indicators; ///< For what the solution itself does not show.
     std::vector<Variation> variations;
   };

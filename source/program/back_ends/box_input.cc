@@ -1,6 +1,7 @@
 // The entries of a study on a box.
 #include <superldg/base/features.h>
 #include <superldg/base/text.h>
+#include <superldg/form/problem/far_field.h>
 #include <superldg/form/problem/shocks.h>
 #include <superldg/postprocess/analysis.h>
 #include <superldg/postprocess/leading_error.h>
@@ -54,27 +55,65 @@ namespace SuperLDG::internal
     : BackEnd(supported())
   {
     mesh.dim = read_dimension(entries);
-    read_mesh(entries);
+    const BreakPoints points = read_mesh(entries);
     unsigned int n_segments = 1;
     for (unsigned int d = 0; d < mesh.dim; ++d)
       n_segments = std::lcm<unsigned int>(n_segments, mesh.break_points[d].size() - 1);
     cells = entries.whole_numbers("Mesh/Cells", 1, max_cells, n_segments);
     degrees = entries.whole_numbers("Discretization/Degrees", 0, max_degree, 2);
 
-    Statement statement = read_equation(
-      entries, mesh.dim, read_domain(entries, mesh.break_points_for(cells[0], degrees[0])));
+    const Domain domain = read_domain_with(points, entries);
+    lowered = read_problem(entries, domain, false);
+    read_corrections(entries);
+    read_quantities(entries);
+    if (lowered.is_steady && !quantities.wanted_modes.empty())
+      lowered.evolving = std::make_shared<const Problem>(read_problem(entries, domain, true));
+  }
+
+  Domain BoxBackEnd::read_domain_with(const BreakPoints &points, const EntryReader &entries)
+  {
+    std::array<double, 2> windows = {{1, 1}};
+    std::array<std::optional<double>, 2> far_ends;
+    if (points.is_infinite[0] || points.is_infinite[1])
+    {
+      Statement statement =
+        read_equation(entries, mesh.dim, read_domain(entries, mesh.break_points));
+      read_data(entries, statement);
+      for (unsigned int end = 0; end < 2; ++end)
+        if (const std::vector<Expression> &own = mesh.break_points[0]; points.is_infinite[end])
+        {
+          const auto anchor = constant_value<double>(end == 0 ? own[1] : own.end()[-2]);
+          const FarField field = far_field_of(statement, anchor, side_of(end));
+          windows[end] = field.window;
+          far_ends[end] = anchor + normal_of(end) * field.reach;
+        }
+    }
+    const auto [initial, present] = points.with_windows(windows);
+    mesh.break_points[0] = initial;
+    Domain domain = read_domain(entries, mesh.break_points_for(cells[0], degrees[0]));
+    domain.far_ends = far_ends;
+    if (any_of(present, [](const Expression &point) { return point.depends_on(time_variable); }))
+      domain.frame.emplace(initial, present);
+    return domain;
+  }
+
+  Problem BoxBackEnd::read_problem(const EntryReader &entries, const Domain &domain,
+                                   const bool keeps_rates) const
+  {
+    Statement statement = read_equation(entries, mesh.dim, domain);
     read_data(entries, statement);
+    if (keeps_rates)
+      keep_rates(statement);
     read_scheme(entries, statement);
     read_sides(entries, statement);
     read_flux_sides(entries, statement);
-    lowered = make_problem(statement, degrees.back() + 1);
-    read_corrections(entries);
-    read_quantities(entries);
+    return make_problem(statement, degrees.back() + 1);
   }
 
-  void BoxBackEnd::read_mesh(const EntryReader &entries)
+  BreakPoints BoxBackEnd::read_mesh(const EntryReader &entries)
   {
     const Symbols symbols = mesh_symbols(entries.constants);
+    std::vector<BreakPoints> typed;
     for (unsigned int d = 0; d < mesh.dim; ++d)
     {
       const std::string suffix = d == 0 ? "" : std::string(" ") + "xyz"[d];
@@ -82,9 +121,8 @@ namespace SuperLDG::internal
                                  ? "Mesh/Break points"
                                  : "Mesh/Break points" + suffix;
       const std::vector<Expression> &points = mesh.break_points[d] =
-        entries.expressions(path, symbols);
-      if (points.size() < 2)
-        entries.fail(path, "give at least the two ends of the domain.");
+        typed.emplace_back(read_break_points(entries, path, symbols, mesh.dim))
+          .with_windows({{1, 1}})[0];
       if (!points.front().is_constant() || !points.back().is_constant())
         entries.fail(path, "the ends of the domain must not depend on N or k.");
       mesh.mapping[d] = entries.optional_expression(
@@ -93,6 +131,7 @@ namespace SuperLDG::internal
     mesh.perturbation = entries.expression("Mesh/Perturbation", symbols);
     mesh.seed = entries.whole_number(
       "Mesh/Seed", entries.expression("Mesh/Seed", entries.constants), 0, std::uint64_t(1) << 53);
+    return typed[0];
   }
 
   void BoxBackEnd::read_corrections(const EntryReader &entries)

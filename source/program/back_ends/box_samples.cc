@@ -1,17 +1,23 @@
 #include "box_samples.h"
 
+#include <superldg/simulation/bordered_evolution.h>
+
 namespace SuperLDG::internal
 {
   namespace
   {
     template <typename Number>
-    TensorPoints<Number> sample_points(const Space<Number> &space)
+    TensorPoints<Number> sample_points(const Space<Number> &space, const Domain &domain)
     {
       const unsigned int dim = space.grid->dim, n_intervals = dim == 1 ? 200 : 40;
       TensorPoints<Number> points = tensor_points<Number>(dim, {});
       for (unsigned int d = 0; d < dim; ++d)
         for (unsigned int i = 0; i <= n_intervals; ++i)
-          if (d < 2 || 2 * i == n_intervals)
+          if (domain.is_unbounded()) // the mesh reaches further in each trial
+            points[d].push_back(constant_value<Number>(
+              domain.break_points[d].front() +
+              (domain.break_points[d].back() - domain.break_points[d].front()) * i / n_intervals));
+          else if (d < 2 || 2 * i == n_intervals)
             points[d].push_back(space.axes[d][0].lower + space.length(d) * i / n_intervals);
       return points;
     }
@@ -106,6 +112,8 @@ namespace SuperLDG::internal
         places[i][d] = to_double(lower + width * gauss[index_along(i, gauss.size(), d)]);
       }
 
+    for (std::array<double, 3> &place : places)
+      place = solution.place_of(place);
     const Matrix<Number> moments = inverse_of(legendre_values(grid.degree, gauss));
     std::array<const Matrix<Number> *, 3> matrices{};
     std::fill_n(matrices.begin(), grid.dim, &moments);
@@ -125,10 +133,10 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  SolutionSample sample_of(const Space<Number> &space, const std::vector<Field<Number>> &unknowns,
-                           const Number &time)
+  SolutionSample sample_of(const Space<Number> &space, const Domain &domain,
+                           const std::vector<Field<Number>> &unknowns, const Number &time)
   {
-    const TensorPoints<Number> points = sample_points(space);
+    const TensorPoints<Number> points = sample_points(space, domain);
     SolutionSample sample{to_double(time), {}};
     for (unsigned int d = 0; d < 3; ++d)
       sample.points[d] = std::vector<double>(points[d].begin(), points[d].end());
@@ -136,6 +144,45 @@ namespace SuperLDG::internal
       sample.values.push_back(values_at(space, unknown, points, time));
     sample.uncertainties.resize(unknowns.size());
     return sample;
+  }
+
+  PresentFrame::PresentFrame(const Domain &domain, const Float100 &time,
+                             const std::vector<Estimate> &scalars)
+    : is_far{{domain.far_ends[0].has_value(), domain.far_ends[1].has_value()}}
+  {
+    if (!domain.frame)
+      return;
+    initial_points = mapped<double>(domain.frame->initial_points, constant_value<double>);
+    const std::vector<Float100> points = ScalarFunctions<Float100>(domain.frame->present_points)(
+      time, mapped<Float100>(scalars, &Estimate::value));
+    present_points = std::vector<double>(points.begin(), points.end());
+  }
+
+  double PresentFrame::between(const std::vector<double> &from, const std::vector<double> &to,
+                               const double x)
+  {
+    if (from.empty())
+      return x;
+    const std::size_t i = std::upper_bound(from.begin() + 1, from.end() - 1, x) - from.begin();
+    const double share = (x - from[i - 1]) / (from[i] - from[i - 1]);
+    return (1 - share) * to[i - 1] + share * to[i];
+  }
+
+  void PresentFrame::move(SolutionSample &sample) const
+  {
+    if (present_points.empty())
+      return;
+    for (double &x : sample.points[0])
+      x = place_of(x);
+    sample.moving_points.assign(present_points.begin() + (is_far[0] ? 1 : 0),
+                                present_points.end() - (is_far[1] ? 1 : 0));
+  }
+
+  OutputFields PresentFrame::moved(OutputFields fields) const
+  {
+    for (std::array<double, 3> &position : fields.positions)
+      position[0] = place_of(position[0]);
+    return fields;
   }
 
 #define INSTANTIATE(Number)                                                                        \

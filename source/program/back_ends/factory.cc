@@ -38,6 +38,14 @@ namespace SuperLDG::internal
     std::fill_n(domain.break_points.begin(), dim, std::vector<Expression>{0, 1});
     Statement statement = read_equation(entries, dim, domain);
     statement.is_steady = false;
+    const auto is_not_local = [](const WrittenVariable &written) {
+      return written.is_functional() || written.is_of_sides() || written.is("delta");
+    };
+    StrongForm &form = statement.form;
+    if (!statement.border.scalars.empty() || any_of(form.equations, [&](const FormEquation &own) {
+          return form.notation.holds(form.sum_of(own) + own.free_term, is_not_local);
+        }))
+      throw InputError("The Fourier analysis takes no scalar, at(), integral or delta().");
     statement.warnings = parameters.warnings;
     read_scheme(entries, statement);
     normalize(statement);

@@ -1,6 +1,7 @@
 #include "mesh_back_end.h"
 
 #include <superldg/base/features.h>
+#include <superldg/base/files.h>
 #include <superldg/base/text.h>
 #include <superldg/program/discretization/memory.h>
 #include <superldg/program/input/read_statement.h>
@@ -9,17 +10,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** In the working directory, or else beside the file that names it. */
-    std::string find_file(const std::string &name, const std::string &place)
-    {
-      std::error_code ignored;
-      const std::filesystem::path beside =
-        std::filesystem::path(place.substr(0, place.rfind(':'))).parent_path() / name;
-      for (const std::filesystem::path &candidate : {std::filesystem::path(name), beside})
-        if (!name.empty() && std::filesystem::exists(candidate, ignored))
-          return std::filesystem::absolute(candidate).lexically_normal().string();
-      return name;
-    }
 
     void check_fluxes(const EntryReader &entries, const Statement &statement)
     {
@@ -67,8 +57,8 @@ namespace SuperLDG::internal
     const bool has_file = entries.has("Mesh/File");
     if (has_file && entries.has("Mesh/Generator"))
       entries.fail("Mesh/Generator", "give this entry or Mesh/File, not both.");
-    file = has_file ? find_file(entries.text("Mesh/File"), entries.parameters.place_of("Mesh/File"))
-                    : "";
+    file =
+      has_file ? find_file(entries.text("Mesh/File"), entries.folder_of("Mesh/File")).string() : "";
     const std::shared_ptr<MeshSource> source =
       MeshSource::make(dim, file, has_file ? "" : entries.text("Mesh/Generator"),
                        entries.prefix(has_file ? "Mesh/File" : "Mesh/Generator"));
@@ -80,14 +70,26 @@ namespace SuperLDG::internal
 
     EntryReader with_material = entries;
     with_material.constants.emplace("material", variable_for(material_id));
-    Statement statement = read_equation(with_material, dim, read_domain(entries, ends));
-    read_data(with_material, statement);
-    read_scheme(entries, statement);
-    check_fluxes(entries, statement);
-    read_sides_by_id(with_material, source->boundary_ids, statement);
+    const auto read_statement = [&](const bool keeps_rates) {
+      Statement statement = read_equation(with_material, dim, read_domain(entries, ends));
+      read_data(with_material, statement);
+      if (keeps_rates)
+        keep_rates(statement);
+      read_scheme(entries, statement);
+      check_fluxes(entries, statement);
+      read_sides_by_id(with_material, source->boundary_ids, integrals_on_mesh(source), statement);
+      return statement;
+    };
+    Statement statement = read_statement(false);
     source->has_total_degree = statement.has_total_degree;
+    for (const Interface &interface : statement.interfaces)
+      source->add_interface(interface.id, interface.place);
     study.emplace(statement, source);
     read_quantities(with_material, statement);
+    if (!statement.is_steady || quantities.wanted_modes.empty())
+      return;
+    Statement with_rates = read_statement(true);
+    study->evolving = std::make_shared<const MeshStudy>(with_rates, source);
   }
 
   void MeshBackEnd::complete(const EntryReader &entries, Settings &settings) const

@@ -1,5 +1,6 @@
 #include <superldg/accuracy/variation.h>
 #include <superldg/base/text.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/simulation/any_mesh/state_values.h>
 
 #include <cstring>
@@ -54,12 +55,13 @@ namespace SuperLDG::internal
     public:
       MeshDiscretization(const Settings &settings, const MeshStudy &study, SpaceChoice choice,
                          const std::shared_ptr<const MeshSpace> &space,
-                         const IntegratorSettings<double> &steps, const MeshSolution::Guess &guess)
+                         const IntegratorSettings<double> &steps, const MeshSolution::Guess &guess,
+                         const std::vector<Estimate> &guess_of_scalars)
         : settings(settings)
         , study(study)
         , choice(std::move(choice))
         , steps(steps)
-        , solution(study, space, steps, settings.solver, guess)
+        , solution(study, space, steps, settings.solver, guess, guess_of_scalars)
         , processes(*space->communicator)
       {}
 
@@ -90,7 +92,7 @@ namespace SuperLDG::internal
       bool is_at_start() const override
       {
         return !study.problem.is_steady && solution.n_steps() == 0 &&
-               !solution.system.has_constraints();
+               !solution.system.has_constraints() && !study.problem.border.has_algebraic_entries();
       }
 
       std::set<std::string> remarks() const override
@@ -147,7 +149,8 @@ namespace SuperLDG::internal
         controlled.progress = [this](double /*time*/) { steps.progress(study.initial_time); };
         return std::make_unique<MeshDiscretization>(
           settings, study, finer, study.source->space(finer, processes), controlled,
-          study.problem.is_steady ? solution.as_guess() : nullptr);
+          study.problem.is_steady ? solution.as_guess() : nullptr,
+          study.problem.is_steady ? solution.scalars({}) : std::vector<Estimate>());
       }
 
       std::map<std::string, Error> errors(const Truth &truth) const override
@@ -157,6 +160,17 @@ namespace SuperLDG::internal
         if (!settings.measures.empty())
           columns =
             truth.reference != nullptr ? against_reference(truth, error) : against_functions(error);
+        merge_complex_columns(study.problem, settings.measures, columns);
+        if (!settings.measures.empty())
+        {
+          const auto *const reference = dynamic_cast<const MeshDiscretization *>(truth.reference);
+          add_errors_of_scalars(study.problem, solution.time, solution.scalars(error),
+                                reference != nullptr
+                                  ? reference->solution.scalars(reference->solution.error())
+                                  : std::vector<Estimate>(),
+                                columns);
+        }
+        quantities().modes = modes();
         quantities().event_times = truth.event_times;
         settings.quantities.add_columns(quantities().evaluate(study.quantities, error), columns);
         return columns;
@@ -174,7 +188,9 @@ namespace SuperLDG::internal
       std::optional<SolutionSample> sample(const Truth & /*truth*/) const override
       {
         constexpr double multiple_of_jump = 4;
-        SolutionSample result = present().sample();
+        MeshSnapshot shown = present();
+        shown.modes = modes();
+        SolutionSample result = shown.sample();
         const std::vector<double> bounds = solution.uncertainties(solution.error()),
                                   jumps = largest_jumps(solution);
         for (std::size_t c = 0; c < result.uncertainties.size(); ++c)
@@ -194,7 +210,15 @@ namespace SuperLDG::internal
       }
 
       /** Each costs new factors. */
-      bool has_costly_stops() const override { return solution.system.has_constant_jacobian(); }
+      bool has_costly_stops() const override
+      {
+        return study.problem.has_constant_jacobian && solution.system.has_constant_jacobian();
+      }
+
+      double scale_of_rates() const override
+      {
+        return max_norm(mapped<double>(latest_modes, &Mode::gap));
+      }
 
       /** One for each owned cell. */
       void update_indicators(const bool gives_values) override
@@ -215,6 +239,13 @@ namespace SuperLDG::internal
         const std::vector<double> jumps = solution.jumps();
         for (std::size_t cell = 0; cell < jumps.size(); ++cell)
           jumps_so_far[cell] = std::max(jumps_so_far[cell], jumps[cell]);
+        for (const Mode &mode : gives_values ? modes() : std::vector<Mode>())
+          for (const std::vector<double> *const part : {&mode.shape.re, &mode.shape.im})
+          {
+            const std::vector<double> of_mode = solution.jumps_of_mode(*part);
+            for (std::size_t cell = 0; cell < of_mode.size(); ++cell)
+              least_indicators[cell] = std::max(least_indicators[cell], of_mode[cell]);
+          }
         const std::vector<double> blind = shares_of_blind_time();
         for (std::size_t cell = 0; cell < blind.size() && gives_values; ++cell)
           least_indicators[cell] =
@@ -245,11 +276,16 @@ namespace SuperLDG::internal
                                                               solution.system.form.form);
         }
         std::vector<double> error = solution.error();
-        const std::vector<double> aliasing = solution.error_of_quadrature(more_points);
+        // The state at rest has none, and its Jacobian may be singular.
+        const std::vector<double> aliasing = study.evolving && solution.system.scale == 0
+                                               ? error
+                                               : solution.error_of_quadrature(more_points);
         has_aliasing =
           safety * max_norm(solution.sizes_of(aliasing)) > max_norm(solution.sizes_of(error));
         add_scaled(safety, aliasing, error);
-        return std::make_shared<MeshSnapshot>(solution, lasting_form, error);
+        const auto result = std::make_shared<MeshSnapshot>(solution, lasting_form, error);
+        result->modes = modes();
+        return result;
       }
 
       std::vector<Estimate> quantities_at(const Snapshot &snapshot) override
@@ -257,6 +293,8 @@ namespace SuperLDG::internal
         const auto &own = dynamic_cast<const MeshSnapshot &>(snapshot);
         solution.time = own.state.time;
         std::copy_n(own.state.u.begin(), solution.u.size(), solution.u.begin());
+        quantities().modes = own.modes;
+        quantities().scalars = own.slots;
         quantities().event_times = events->times;
         std::vector<Estimate> estimates = quantities().evaluate(study.quantities, own.error);
         for (std::size_t q = 0; q < estimates.size(); ++q)
@@ -293,6 +331,16 @@ namespace SuperLDG::internal
     private:
       /** Its rules are made at the first use, which a reference never has. */
       MeshQuantities &quantities() const { return rules ? *rules : rules.emplace(solution); }
+
+      /** Those that the quantities want, at the present time. */
+      const std::vector<Mode> &modes() const
+      {
+        if (!settings.quantities.wanted_modes.empty() &&
+            (latest_modes.empty() || time_of_modes != solution.time))
+          std::tie(latest_modes, time_of_modes) =
+            std::pair(solution.modes(settings.quantities.wanted_modes), solution.time);
+        return latest_modes;
+      }
 
       std::vector<double> shares_of_blind_time() const
       {
@@ -379,6 +427,8 @@ namespace SuperLDG::internal
       std::shared_ptr<const MeshSpace> more_points;
       std::shared_ptr<const FormOperator> lasting_form; ///< For the snapshots.
       bool has_aliasing = false;
+      mutable std::vector<Mode> latest_modes;
+      mutable double time_of_modes = 0;
     };
   } // namespace
 
@@ -391,6 +441,7 @@ namespace SuperLDG::internal
       settings.integrator_for(key, width_range_of(*space), options);
     steps.tolerance = std::max(steps.tolerance, settings.back_end->capabilities.least_tolerance);
     return std::make_unique<MeshDiscretization>(
-      settings, study, choice, space, steps, options.guess ? guess_from(*options.guess) : nullptr);
+      settings, study, choice, space, steps, options.guess ? guess_from(*options.guess) : nullptr,
+      options.guess ? options.guess->scalars() : std::vector<Estimate>());
   }
 } // namespace SuperLDG::internal

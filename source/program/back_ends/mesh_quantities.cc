@@ -1,6 +1,7 @@
 // Output/Quantities on a general mesh.
 
 #include <superldg/base/text.h>
+#include <superldg/expression/complex_parts.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/schemes/any_mesh/mesh_system.h>
 
@@ -104,6 +105,8 @@ namespace SuperLDG::internal
       for_each_reduction(argument, *study, [&](const unsigned int number) {
         if (of_other_times.count(number) != 0)
           throw InputError(misplaced_history);
+        if (study->reductions[number].kind == Kind::mode)
+          throw InputError(misplaced_mode);
       });
       if (name != "initial")
         of_other_times.insert(study->reductions.size() - 1);
@@ -124,12 +127,25 @@ namespace SuperLDG::internal
                             const std::size_t most) {
       grammar.functions[name] =
         with_arguments(least, most, [&, name, kind](const std::vector<Expression> &x) {
-          statement.form.notation.require_number(x[0], "its argument");
-          study->reductions.push_back(checked({kind, system.in_integrand(x[0], "its argument")},
-                                              {x.begin() + 1, x.end()}, *study));
-          if (kind >= Kind::when)
-            add_in_time(name, study->reductions.back().argument);
-          return variable_for(Variable::placeholder, study->reductions.size() - 1);
+          const auto of_real = [&](const Expression &argument) {
+            study->problem.border.require_known(argument);
+            study->reductions.push_back(
+              checked({kind, system.in_integrand(argument, "its argument")},
+                      {x.begin() + 1, x.end()}, *study));
+            if (kind >= Kind::when)
+              add_in_time(name, study->reductions.back().argument);
+            if (kind == Kind::mode)
+              quantities.want_mode(argument);
+            study->reductions.back().is_frequency = name == "frequency";
+            return variable_for(Variable::placeholder, study->reductions.size() - 1);
+          };
+          Notation &notation = statement.form.notation;
+          notation.require_number(x[0], "its argument");
+          const bool is_linear =
+            kind < Kind::maximum || name == "initial" || name == "time_integral";
+          if (!is_linear || notation.vanishes(complex_parts(x[0])[1]))
+            return of_real(notation.real_value(x[0], "its argument"));
+          return by_complex_parts(x[0], of_real);
         });
     };
     define("at", Kind::at, statement.dim + 1, statement.dim + 1);
@@ -138,6 +154,10 @@ namespace SuperLDG::internal
     define("maximum", Kind::maximum, 1, 1);
     define("minimum", Kind::minimum, 1, 1);
     define("when", Kind::when, 1, 1);
+    define("growth_rate", Kind::mode, 1, 1);
+    define("frequency", Kind::mode, 1, 1);
+    for (const char *name : {"delta", "left", "right", "mean", "jump"})
+      grammar.functions.erase(name);
     for (const auto &history : QuantityHistory::kinds())
       define(history.first, Kind::history, 1, 1);
     for (const char *name : {"face_integral", "gauss", "lobatto", "radau_left", "radau_right"})
@@ -152,9 +172,14 @@ namespace SuperLDG::internal
         const Expression &expression =
           study->quantities.emplace_back(system.in_integrand(written.expression, "its value"));
         require_no_field(expression);
+        study->problem.border.require_known(expression);
+        bool holds_modes = false;
+        for_each_reduction(expression, *study, [&](const unsigned int number) {
+          holds_modes = holds_modes || study->reductions[number].kind == Kind::mode;
+        });
         quantities.list.push_back({written.name, written.text, 0, std::exchange(compares, false),
                                    false, holds_event(expression, *study),
-                                   is_of_events_alone(expression, *study)});
+                                   is_of_events_alone(expression, *study), holds_modes});
       });
   }
 } // namespace SuperLDG::internal

@@ -7,8 +7,9 @@ namespace SuperLDG::internal
   MeshSnapshot::MeshSnapshot(const MeshSolution &solution, std::shared_ptr<const FormOperator> form,
                              std::vector<double> error)
     : form(std::move(form))
-    , state(this->form->state_of(solution.time, solution.u))
+    , state(solution.system.form.state_of(solution.time, solution.u))
     , error(std::move(error))
+    , slots(solution.scalars(this->error))
     , box(solution.system.study.source->box)
     , n_unknowns(solution.system.study.problem.n_stated_unknowns)
   {
@@ -67,11 +68,21 @@ namespace SuperLDG::internal
       for (const double x : sample.points[0])
         places.push_back({{x, y, sample.points[2][0]}});
 
+    const StateValues::Locations locations = form->space->locate(places);
     for (unsigned int c = 0; c < n_unknowns; ++c)
     {
       const std::vector<double> values =
-        StateValues(*form, state).at_places(places, variable_for(Variable::value, c));
+        StateValues(*form, state).at_places(locations, variable_for(Variable::value, c));
       sample.values.emplace_back(values.begin(), values.end());
+    }
+    for (const Mode &mode : modes)
+    {
+      const MeshState shape = form->state_of(state.time, mode.shape.re);
+      SolutionPicture::Mode &drawn = sample.modes.emplace_back(SolutionPicture::Mode{
+        to_double(mode.growth_rate.value), to_double(mode.frequency.value), {}});
+      for (unsigned int c = 0; c < n_unknowns; ++c)
+        drawn.values.push_back(
+          StateValues(*form, shape).at_places(locations, variable_for(Variable::value, c)));
     }
     sample.uncertainties.resize(n_unknowns);
     return sample;

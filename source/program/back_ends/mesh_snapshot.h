@@ -25,12 +25,16 @@ namespace SuperLDG::internal
     /** u, q, these @p others and the material. Collective. */
     OutputFields fields_with(const NamedFields &others, const std::string &format) const;
 
+    std::vector<Estimate> scalars() const override { return slots; }
+
     /** On a grid around the mesh, with no value outside it and with no uncertainty. Collective. */
     SolutionSample sample() const;
 
     const std::shared_ptr<const FormOperator> form;
     const MeshState state;
     const std::vector<double> error; ///< As MeshSolution::error() estimates it.
+    const std::vector<Estimate> slots;
+    std::vector<Mode> modes;
 
   private:
     const Box box;

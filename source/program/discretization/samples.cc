@@ -3,12 +3,50 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** For a domain that moves: an even grid over all that it covers, without values outside it. */
+    void put_on_one_grid(const std::vector<SolutionSample> &samples, SolutionPicture &picture)
+    {
+      double lower = HUGE_VAL, upper = -HUGE_VAL;
+      for (const SolutionSample &sample : samples)
+        std::tie(lower, upper) = std::pair(std::min(lower, sample.points[0].front()),
+                                           std::max(upper, sample.points[0].back()));
+      const std::size_t n = picture.x.size();
+      for (std::size_t j = 0; j < n; ++j)
+        picture.x[j] = j + 1 == n ? upper
+                                  : lower + (upper - lower) * static_cast<double>(j) /
+                                              static_cast<double>(n - 1);
+      const auto resample = [&picture](const std::vector<double> &x, std::vector<double> &values) {
+        values = mapped<double>(picture.x, [&](const double place) {
+          const std::size_t i = std::upper_bound(x.begin() + 1, x.end() - 1, place) - x.begin();
+          const double share = (place - x[i - 1]) / (x[i] - x[i - 1]);
+          return share >= 0 && share <= 1 ? values[i - 1] + share * (values[i] - values[i - 1])
+                                          : std::nan("");
+        });
+      };
+      for (std::size_t i = 0; i < picture.values.size(); ++i)
+        resample(samples[i / picture.names.size()].points[0], picture.values[i]);
+      for (SolutionPicture::Mode &mode : picture.modes)
+        for (std::vector<double> &values : mode.values)
+          resample(samples.back().points[0], values);
+    }
+  } // namespace
+
   std::vector<double> largest_differences(const SolutionSample &a, const SolutionSample &b)
   {
     std::vector<double> largest(a.values.size());
+    const std::vector<double> &x = b.points[0];
     for (std::size_t c = 0; c < largest.size(); ++c)
       for (std::size_t i = 0; i < a.values[c].size(); ++i)
-        largest[c] = std::max(largest[c], magnitude(a.values[c][i] - b.values[c][i]));
+      {
+        double difference = magnitude(a.values[c][i] - b.values[c][i]);
+        // Points that move differ too, which counts with the slope.
+        if (const std::size_t next = i == 0 ? 1 : i - 1; !a.moving_points.empty())
+          difference += std::abs((a.points[0][i] - x[i]) / (x[next] - x[i])) *
+                        magnitude(b.values[c][next] - b.values[c][i]);
+        largest[c] = std::max(largest[c], difference);
+      }
     return largest;
   }
 
@@ -24,7 +62,12 @@ namespace SuperLDG::internal
       picture.times.push_back(sample.time);
       for (const std::vector<Float100> &values : sample.values)
         picture.values.emplace_back(values.begin(), values.end());
+      if (!sample.moving_points.empty())
+        picture.moving_points.push_back(sample.moving_points);
+      picture.modes = sample.modes;
     }
+    if (!picture.moving_points.empty())
+      put_on_one_grid(samples, picture);
     return picture;
   }
 

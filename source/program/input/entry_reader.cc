@@ -1,5 +1,8 @@
 #include <superldg/base/text.h>
+#include <superldg/expression/complex_parts.h>
 #include <superldg/expression/evaluator.h>
+#include <superldg/form/problem/rewriting.h>
+#include <superldg/program/input/data_file.h>
 #include <superldg/program/input/entry_reader.h>
 
 #include <set>
@@ -17,9 +20,35 @@ namespace SuperLDG::internal
     for (const ParameterEntry &entry : parameter_entries())
       defaults[entry.path] = entry.default_value;
     constants.insert(parameters.swept.begin(), parameters.swept.end());
+    const Symbols swept = constants;
+    if (has("Problem/Complex"))
+      constants.emplace("i", Expression::variable(imaginary_unit));
+    if (const std::string path = "Problem/Data"; has(path))
+    {
+      DataFunctions data(text(path), folder_of(path), prefix(path));
+      constants.merge(data.symbols);
+      data_with_full_paths = data.with_full_paths;
+    }
     if (!is("Problem/Constants", "none"))
-      constants = parse_constants(text("Problem/Constants"), prefix("Problem/Constants"), constants,
-                                  constants);
+      constants =
+        parse_constants(text("Problem/Constants"), prefix("Problem/Constants"), constants, swept);
+    for (const auto &[name, value] : constants)
+      if (value.is_constant())
+        require_within_tables(value, {}, false);
+  }
+
+  std::filesystem::path EntryReader::folder_of(const std::string &path) const
+  {
+    const std::string place = parameters.place_of(path);
+    return std::filesystem::path(place.substr(0, place.rfind(':'))).parent_path();
+  }
+
+  Expression EntryReader::real(const std::string &path, const Expression &value) const
+  {
+    const auto [re, im] = complex_parts(value.named(path));
+    if (!im.is_zero())
+      fail(path, "it must be real. Complex terms belong in Problem/Equation.");
+    return re;
   }
 
   std::string EntryReader::prefix(const std::string &path) const
@@ -64,7 +93,7 @@ namespace SuperLDG::internal
 
   Expression EntryReader::expression(const std::string &path, const Symbols &symbols) const
   {
-    return parse_expression(text(path), symbols, prefix(path)).named(path);
+    return real(path, parse_expression(text(path), symbols, prefix(path)));
   }
 
   std::optional<Expression> EntryReader::optional_expression(const std::string &path,
@@ -82,7 +111,7 @@ namespace SuperLDG::internal
         typed.find(' ') != std::string::npos)
       fail(path, "the items of a list are separated by commas, not by spaces as in '" +
                    abbreviate(typed) + "'.");
-    return parse_expression(typed, symbols, prefix(path)).named(path);
+    return real(path, parse_expression(typed, symbols, prefix(path)));
   }
 
   std::vector<Expression> EntryReader::range(const std::string &path, const std::string &typed,
@@ -123,12 +152,13 @@ namespace SuperLDG::internal
     std::vector<std::vector<Expression>> rows = parse_rows(text(path), symbols, prefix(path));
     for (std::vector<Expression> &row : rows)
       for (Expression &entry : row)
-        entry = entry.named(path);
+        entry = real(path, entry);
     return rows;
   }
 
   std::vector<Expression> EntryReader::column(const std::string &path, const Symbols &symbols,
-                                              const unsigned int count) const
+                                              const unsigned int count,
+                                              const Grammar &grammar) const
   {
     std::vector<Expression> list;
     if (!is(path, "none"))
@@ -136,7 +166,7 @@ namespace SuperLDG::internal
       {
         if (count > 1 && split_list(item).size() > 1)
           fail(path, "the expressions of the unknowns are separated by ';', not by ','.");
-        list.push_back(parse_expression(item, symbols, prefix(path)).named(path));
+        list.push_back(parse_expression(item, symbols, prefix(path), grammar).named(path));
       }
     if (list.size() > 1 && list.size() != count)
       fail(path, "it has " + std::to_string(list.size()) +

@@ -2,6 +2,7 @@
 
 #include <superldg/base/text.h>
 #include <superldg/postprocess/measures/measure.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/program/input/settings.h>
 
 namespace SuperLDG::internal
@@ -77,6 +78,14 @@ namespace SuperLDG::internal
       if (measure_registry().find(name) != nullptr && !contains(measures, name))
         measures.push_back(name);
 
+    for (const char *name : {"l1", "max", "filtered_max", "filtered_dx_max", "effectivity"})
+      if (!problem.complex_names.empty() && contains(measures, name))
+        entries.fail(path, std::string(name) + " is not defined for a complex unknown. Write it in "
+                                               "Output/Quantities, as in maximum(abs(error(u))).");
+    for (const Scalar &scalar : measures.empty() ? std::vector<Scalar>() : problem.border.scalars)
+      if (const std::string name = error_column_of(problem, scalar);
+          any_of(quantities.list, [&](const Quantity &quantity) { return quantity.name == name; }))
+        entries.fail("Output/Quantities", "'" + name + "' would head two columns.");
     // The column of a further field gives way to a quantity.
     for (const MeasuredField &field : problem.measured_fields)
       for (const std::string &measure : measures)

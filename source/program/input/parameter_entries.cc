@@ -29,6 +29,11 @@ namespace SuperLDG::internal
         {"Problem/Unknowns", "u",
          "The names of the unknowns. In a system, ';' separates their expressions "
          "and the rows of a matrix, and ',' the entries of a row."},
+        {"Problem/Complex", "",
+         "Those unknowns and scalars that are complex. Expressions may then use i."},
+        {"Problem/Scalars", "",
+         "Unknown numbers with their initial values or guesses, such as: c = 2; s = 0.1. Their "
+         "equations follow those of the unknowns."},
         {"Problem/Equation", "",
          "The equation as text, such as u_t + (u^2/2)_x = u_xx, in place of the terms below. In a "
          "system ';' separates the equations, and NAME = ... defines a field."},
@@ -53,6 +58,9 @@ namespace SuperLDG::internal
                                      {"Problem/Constants", "",
                                       "Names for all other expressions, such as: omega = 2*pi, eps "
                                       "= 1e-3. Each may use those before it."},
+                                     {"Problem/Data", "",
+                                      "Functions from CSV files, such as: k = pchip(\"steel.csv\", "
+                                      "3). The kinds are linear, steps, pchip and spline."},
                                      {"Problem/Sweep", "",
                                       "Constants that take several values, in all combinations, "
                                       "such as: eps = 1e-2, 1e-4; theta = 0.6:0.2:1. "
@@ -86,6 +94,9 @@ namespace SuperLDG::internal
         entries.push_back(
           {path + " coefficient", "", "beta, for robin. It may vary in space and time.", true});
       }
+      entries.push_back({"Boundary/Interfaces", "",
+                         "Conditions after their break point, or the id of inner faces, such as 1: "
+                         "jump(u_x) = 0; left(u_x) = 10*jump(u)."});
       entries.push_back({"Boundary/By id", "",
                          "On a general mesh: conditions, each after its boundary ids, such as 0: u "
                          "= 1; 1, 2: u_n + u = 0."});
@@ -103,7 +114,7 @@ namespace SuperLDG::internal
          "For a general mesh, in place of Cells: a list of how often all cells are split."},
         {"Mesh/Break points", "0, 2*pi",
          "The ends of the domain in x, and the ends of the segments between them. The inner ones "
-         "may use N and k."},
+         "may use N and k. In 1D they may use t and scalars, and the ends may be -inf and inf."},
         {"Mesh/Break points y", "", "The same in y. By default as in x."},
         {"Mesh/Break points z", "", "The same in z. By default as in x."},
         {"Mesh/Cells", "",

@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/expression/functions.h>
+#include <superldg/expression/limits.h>
 #include <superldg/program/input/read_statement.h>
 
 namespace SuperLDG::internal
@@ -76,9 +77,69 @@ namespace SuperLDG::internal
         if (entries.constants.count(name) != 0)
           entries.fail("Problem/Unknowns", "'" + name + "' is also the name of a constant.");
       statement.text = entries.text("Problem/Equation");
-      read_equation(statement.text, entries.prefix("Problem/Equation"),
-                    statement.symbols(entries.constants), statement.form);
+      statement.read_equation(statement.text, entries.prefix("Problem/Equation"),
+                              entries.constants);
       statement.is_steady = statement.is_steady || !statement.has_rates();
+    }
+
+    /** One function of the place and the time for each of @p count names, or none. They may be
+     * complex. */
+    std::vector<Expression> read_stated(const EntryReader &entries, const std::string &path,
+                                        Statement &statement, const unsigned int count,
+                                        const bool takes_delta)
+    {
+      Symbols symbols = statement.symbols_of_data(entries.constants);
+      Grammar grammar;
+      if (takes_delta)
+        grammar.functions["delta"] = statement.grammar(symbols).functions.at("delta");
+      return mapped<Expression>(
+        entries.column(path, symbols, count, grammar),
+        [&](const Expression &function) { return statement.checked(function); });
+    }
+
+    /** Those of the unknowns. The scalars have theirs already, and must start on them. */
+    std::vector<Expression> read_exact_solution(const EntryReader &entries, Statement &statement)
+    {
+      const std::string path = "Problem/Exact solution";
+      if (entries.has(path) && !statement.border.scalars.empty() &&
+          split_list(entries.text(path), ';').size() != statement.stated_names.size())
+        entries.fail(
+          path, "give an expression for each unknown, and then one for each of Problem/Scalars.");
+      std::vector<Expression> list = statement.real_values(
+        read_stated(entries, path, statement, statement.stated_names.size(), false));
+      list.resize(std::min<std::size_t>(list.size(), statement.n_unknowns()));
+      for (Scalar &scalar : statement.border.scalars)
+      {
+        const auto is_its_second_rate = [&scalar](const ScalarMark &mark) {
+          return mark.index == scalar.mark.index && mark.order > 1;
+        };
+        const auto holds = [&](const auto &test) {
+          return any_of(statement.border.equations, [&](const Expression &equation) {
+            return any_of(marks_in(equation), test);
+          });
+        };
+        const bool evolves = !statement.is_steady && holds([&scalar](const ScalarMark &mark) {
+          return mark.index == scalar.mark.index && mark.order > 0;
+        });
+        const Expression start =
+          scalar.mark.typical.substitute(time_variable, statement.domain.initial_time);
+        if (evolves && settled_value(start - scalar.initial_value) != 0)
+          entries.fail(path, "it does not match the initial value of " + scalar.mark.name +
+                               ". Give that by its name alone, to take it from here.");
+        scalar.has_initial_rate =
+          scalar.has_initial_rate || (!list.empty() && holds(is_its_second_rate));
+      }
+      return mapped<Expression>(list, with_typical_scalars);
+    }
+
+    /** Each is multiplied as its equation has been. */
+    std::vector<Expression> read_sources(const EntryReader &entries, Statement &statement)
+    {
+      std::vector<Expression> list =
+        read_stated(entries, "Problem/Source", statement, statement.stated_unknowns().size(), true);
+      for (std::size_t i = 0; i < statement.equation_factors.size(); ++i)
+        list[i] = (statement.equation_factors[i] * list[i]).named(list[i].name());
+      return statement.real_values(list);
     }
 
     /** For each unknown. One with fewer derivatives in t may be left out, and takes @p others. */
@@ -91,9 +152,10 @@ namespace SuperLDG::internal
       for (unsigned int c = 0; c < m; ++c)
         if (statement.is_steady || statement.form.order_in_time(c) >= order_in_time)
           needing.push_back(c);
-      const bool has_all = needing.empty() || split_list(entries.text(path), ';').size() == m;
+      const bool has_all = needing.empty() || !statement.complex_names.empty() ||
+                           split_list(entries.text(path), ';').size() == m;
       std::vector<Expression> given =
-        read_functions(entries, path, statement, has_all ? m : needing.size());
+        read_functions(entries, path, statement, has_all ? m : needing.size(), order_in_time == 1);
       if (has_all && others.empty())
         return given;
       others.resize(m);
@@ -127,7 +189,35 @@ namespace SuperLDG::internal
 
   Statement read_equation(const EntryReader &entries, const unsigned int dim, const Domain &domain)
   {
-    Statement statement(dim, read_unknowns(entries), domain);
+    std::vector<std::string> names = read_unknowns(entries), real_names;
+    const std::vector<std::string> complex = entries.has("Problem/Complex")
+                                               ? entries.items("Problem/Complex")
+                                               : std::vector<std::string>();
+    for (const std::string &name : names)
+      append_range(real_names, contains(complex, name) ? std::vector{name + complex_suffixes[0],
+                                                                     name + complex_suffixes[1]}
+                                                       : std::vector{name});
+    Statement statement(dim, real_names, domain);
+    statement.complex_names = {complex.begin(), complex.end()};
+    statement.takes_functionals = true;
+    statement.border.scalars = read_scalars(entries);
+    for (const Scalar &scalar : statement.border.scalars)
+    {
+      const std::string name = statement.whole_name(scalar.mark.name);
+      if (scalar.mark.name == name + complex_suffixes[1])
+        continue;
+      if (contains(names, name))
+        entries.fail("Problem/Scalars", "'" + name + "' is also an unknown.");
+      names.push_back(name);
+    }
+    statement.stated_names = names;
+    for (const std::string &name : complex)
+      if (!contains(names, name))
+        entries.fail("Problem/Complex",
+                     "'" + abbreviate(name) + "' is none of Problem/Unknowns and Problem/Scalars.");
+    for (const char *path : {"Problem/Complex", "Problem/Scalars"})
+      if (entries.has(path) && !entries.has("Problem/Equation"))
+        entries.fail(path, "it needs the equations as text, in Problem/Equation.");
     statement.place_of = [&entries](const std::string &path) { return entries.prefix(path); };
     statement.is_steady = entries.flag("Problem/Steady");
     entries.has("Problem/Equation") ? read_text(entries, statement)
@@ -136,23 +226,39 @@ namespace SuperLDG::internal
   }
 
   std::vector<Expression> read_functions(const EntryReader &entries, const std::string &path,
-                                         const Statement &statement, const unsigned int count)
+                                         Statement &statement, const unsigned int count,
+                                         const bool takes_delta)
   {
+    const bool is_for_all = count == statement.n_unknowns();
     std::vector<Expression> list =
-      entries.column(path, with_variables(entries.constants, statement.dim, true), count);
-    for (Expression &function : list)
-      function = statement.checked(function);
-    return list;
+      read_stated(entries, path, statement, is_for_all ? statement.stated_unknowns().size() : count,
+                  takes_delta);
+    return is_for_all ? statement.real_values(list) : list;
+  }
+
+  void keep_rates(Statement &statement)
+  {
+    if (!statement.has_rates())
+      statement.fail("Problem/Equation",
+                     "growth_rate() and frequency() need the rates in it, as in u_t = u_xx. With "
+                     "Problem/Steady = true they give the mass.");
+    statement.is_steady = false;
   }
 
   void read_data(const EntryReader &entries, Statement &statement)
   {
     const unsigned int m = statement.n_unknowns();
     const std::vector<Expression> &exact = statement.exact_solution =
-      read_functions(entries, "Problem/Exact solution", statement, m);
+      read_exact_solution(entries, statement);
     if (exact.empty() && !entries.has("Problem/Initial value") && !statement.is_steady)
       entries.fail("Problem/Exact solution", "give this entry or Problem/Initial value.");
-    statement.initial_value = read_start(entries, "Problem/Initial value", 1, exact, statement);
+    statement.initial_value = mapped<Expression>(
+      read_start(entries, "Problem/Initial value", 1, exact, statement), with_typical_scalars);
+    statement.point_masses = take_point_masses(statement.initial_value, statement);
+    if (!statement.point_masses.empty() && !exact.empty())
+      entries.fail(
+        "Problem/Exact solution",
+        "it cannot be combined with delta() in the initial value. Leave it out, or start later.");
     statement.form.typical_solution = exact.empty() ? statement.initial_value : exact;
 
     const std::string rate = "Problem/Initial rate";
@@ -166,12 +272,13 @@ namespace SuperLDG::internal
         rate,
         "the equation is of second order in time, so give this entry or Problem/Exact solution.");
     if (entries.has(rate))
-      statement.initial_rate = read_start(entries, rate, 2, {}, statement);
+      statement.initial_rate =
+        mapped<Expression>(read_start(entries, rate, 2, {}, statement), with_typical_scalars);
 
     statement.manufactures_source = entries.is("Problem/Source", "manufactured");
     if (statement.manufactures_source && exact.empty())
       entries.fail("Problem/Source", "a manufactured source needs Problem/Exact solution.");
     if (!statement.manufactures_source && entries.has("Problem/Source"))
-      statement.source = read_functions(entries, "Problem/Source", statement, m);
+      statement.source = read_sources(entries, statement);
   }
 } // namespace SuperLDG::internal

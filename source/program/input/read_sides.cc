@@ -12,7 +12,8 @@ namespace SuperLDG::internal
     /** Whether one word states the side, with functions of the place and the time alone. */
     bool is_named(const EntryReader &entries, const Statement &statement, const std::string &path)
     {
-      if (entries.text(path).find_first_of("=;") != std::string::npos ||
+      if (entries.text(path).find_first_of("=;") != std::string::npos || statement.domain.frame ||
+          !statement.complex_names.empty() ||
           split_list(entries.text(path + " coefficient"), ';').size() > 1)
         return false;
       for (const char *entry : {" value", " coefficient"})
@@ -28,7 +29,8 @@ namespace SuperLDG::internal
                                      Statement &statement)
     {
       const std::string path = path_of_side(face);
-      const unsigned int m = statement.n_unknowns();
+      const std::vector<Expression> unknowns = statement.stated_unknowns();
+      const unsigned int m = unknowns.size();
       const Symbols symbols = statement.symbols(entries.constants);
       const std::vector<std::string> words = split_list(lower_case(entries.text(path)), ';');
       const std::vector<Expression> values = entries.column(path + " value", symbols, m);
@@ -52,9 +54,11 @@ namespace SuperLDG::internal
           continue;
         if (values.empty() && statement.exact_solution.empty())
           entries.fail(path + " value", "without an exact solution this entry is required.");
-        const Expression left = statement.operator_of(*boundary_registry().find(word), c,
+        const Expression left = statement.operator_of(*boundary_registry().find(word), unknowns[c],
                                                       betas.empty() ? 0 : betas[c], face);
-        relations.emplace_back(left, values.empty() ? statement.on_exact(left) : values[c]);
+        append_range(relations, statement.real_relations(
+                                  {left, values.empty() ? statement.on_exact(left) : values[c]},
+                                  entries.prefix(path)));
       }
       return relations;
     }
@@ -102,7 +106,8 @@ namespace SuperLDG::internal
           !has_inflow(speeds_of(statement, d, true), statement.dim, statement.domain, face))
       { // A nonlinear flow may turn, so there a dirichlet end keeps its value.
         const std::vector<Expression> speeds = speeds_of(statement, d, false).entries;
-        if (!side.is("dirichlet") || !any_of(speeds, uses_fields))
+        if (!side.is("dirichlet") ||
+            !(any_of(speeds, uses_fields) || any_of(speeds, holds_scalars)))
           side.condition = boundary_registry().find("outflow");
         return;
       }
@@ -208,9 +213,12 @@ namespace SuperLDG::internal
       const Grammar grammar =
         statement.grammar_of_side(variables_for(Variable::normal, statement.dim), symbols);
       if (condition->takes_coefficient)
-        side.coefficients = {parse_expression(arguments[1], symbols, place, grammar)};
+        side.coefficients = {statement.form.notation.real_value(
+          parse_expression(arguments[1], symbols, place, grammar), place + ": the coefficient")};
       if (!arguments.empty() && arguments[0] != "exact")
-        side.values = {parse_expression(arguments[0], symbols, place, grammar)};
+        side.values = statement.real_values(std::vector(
+          statement.stated_unknowns().size(),
+          parse_expression(arguments[0], symbols, place, grammar).named("Boundary/By id")));
       else if (condition->value_of && statement.exact_solution.empty())
         throw InputError(place + ": without Problem/Exact solution, write " + condition->name +
                          "(value).");
@@ -232,6 +240,11 @@ namespace SuperLDG::internal
         statement.sides[face] = *side;
         statement.sides.emplace(face ^ 1U, SideStatement{boundary_registry().find("outflow")});
       }
+    for (unsigned int face = 0; face < 2; ++face)
+      if (statement.domain.far_ends[face] && statement.sides.count(face) == 0)
+        entries.fail(path_of_side(face), "an end at infinity needs its limit, as in u = 0.");
+    read_interfaces(entries, true, statement);
+    rewrite(statement, integrals_on_box(statement.domain, statement.dim));
     if (needs_guess(entries, statement)) // the signs may depend on it
       guess_from_sides(statement, true);
     normalize(statement);
@@ -245,6 +258,8 @@ namespace SuperLDG::internal
         read_values(entries, face, *side.condition, statement);
       }
     const auto is_named = [](const auto &side) { return !side.second.values.empty(); };
+    if (any_of(statement.sides, is_named))
+      check_tables_of_sides(statement, true);
     if (needs_guess(entries, statement) && any_of(statement.sides, is_named))
       guess_from_sides(statement, true);
     for (unsigned int face = n_faces; face < face_names.size(); ++face)
@@ -255,7 +270,7 @@ namespace SuperLDG::internal
   }
 
   void read_sides_by_id(const EntryReader &entries, const std::set<unsigned int> &ids,
-                        Statement &statement)
+                        const DomainIntegrals &integrals, Statement &statement)
   {
     const Symbols symbols = statement.symbols(entries.constants);
     for (const auto &[id, items] : conditions_by_id(entries, ids))
@@ -269,6 +284,8 @@ namespace SuperLDG::internal
         side.relations = statement.parse_relations(
           join(items, ";"), variables_for(Variable::normal, statement.dim), symbols, side.place);
     }
+    read_interfaces(entries, false, statement);
+    rewrite(statement, integrals);
     if (needs_guess(entries, statement))
       guess_from_sides(statement, false);
   }

@@ -88,6 +88,15 @@ namespace SuperLDG::internal
     threads = entries.is("Threads", "auto") ? 0 : read_count(entries, "Threads", 4096);
     read_output(entries);
     read_time(entries);
+    const std::optional<RungeKutta> scheme = own_method ? own_method : named_runge_kutta(method);
+    const bool is_imex = scheme && scheme->explicit_half;
+    if (method != "auto" && !problem.is_steady &&
+        (problem.border.has_algebraic_entries() || (is_imex && !problem.border.is_empty())))
+      entries.fail(
+        "Time/Method",
+        "a scalar without a rate needs auto, and an IMEX pair takes no scalar, at() or integral.");
+    if (entries.has("Problem/Data"))
+      effective.set("Problem/Data", entries.data_with_full_paths, "auto");
     back_end->complete(entries, *this);
     read_conventions(entries);
     read_resolution(entries);
@@ -107,6 +116,9 @@ namespace SuperLDG::internal
         "There is no exact solution: errors are measured against a computed reference solution of "
         "higher degree on the same mesh, raised until the printed digits no longer change.");
 
+    if (problem.domain.frame && accuracy == 0)
+      notes.emplace_back("The domain moves. The measures and q are those of the solution mapped to "
+                         "the initial domain.");
     for (const Term &term : registered_terms())
       if (entries.has("Problem/Equation"))
         effective.set("Problem/" + term.name, "", "auto");

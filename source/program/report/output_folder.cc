@@ -27,6 +27,7 @@ namespace SuperLDG::internal
       static const std::regex of_study(
         R"(effective\.prm|(errors|quantities|solution)\.csv|report\.html|tables\.(md|tex)|)"
         R"((convergence|pointwise|filtered|time|quantity)-[-\w]+\.svg|(profile|map)-\d+\.svg|)"
+        R"((path|modes|mode-\d+)\.svg|)"
         R"((solution|coefficients)(-[-\w]+-k\d+-N\d+(-step\d+)?)?(-value\d+)?(-\d{4,}(\.\d+)?)?)"
         R"(\.(csv|vtu|pvtu|pvd|gnuplot))");
       static const std::regex of_analysis(

@@ -1,11 +1,83 @@
+#include <superldg/base/ranges.h>
 #include <superldg/base/text.h>
 #include <superldg/program/report/plot.h>
 #include <superldg/program/report/report.h>
+
+#include <numeric>
 
 namespace SuperLDG::internal
 {
   namespace
   {
+    /** Without the points outside the domain. */
+    std::vector<std::pair<double, double>> curve_of(const std::vector<double> &x,
+                                                    const std::vector<double> &values)
+    {
+      std::vector<std::pair<double, double>> points;
+      for (std::size_t j = 0; j < x.size(); ++j)
+        if (std::isfinite(values[j]))
+          points.emplace_back(x[j], values[j]);
+      return points;
+    }
+
+    Figure paths(const SolutionPicture &picture)
+    {
+      Plot plot{"Break points", {"x"}, {"time t"}, {}};
+      for (unsigned int point = 0; point < picture.moving_points[0].size(); ++point)
+      {
+        Series &series =
+          plot.series.emplace_back(Series{"", {}, point, Series::Line::solid, false});
+        for (std::size_t i = 0; i < picture.times.size(); ++i)
+          series.points.emplace_back(picture.moving_points[i][point], picture.times[i]);
+      }
+      return {"path.svg", "The paths of the ends and the interfaces.", plot.svg()};
+    }
+
+    /** Each mode shows the unknown that is largest in it. */
+    std::vector<Figure> mode_figures(const SolutionPicture &picture)
+    {
+      constexpr std::size_t most_modes = 6;
+      Plot plot{"Modes", {"x"}, {"real part"}, {}};
+      std::vector<Figure> maps;
+      for (unsigned int i = 0; i < std::min(picture.modes.size(), most_modes); ++i)
+      {
+        const auto &[growth_rate, frequency, values] = picture.modes[i];
+        const auto size_of = [](const std::vector<double> &list) {
+          return std::accumulate(list.begin(), list.end(), 0.,
+                                 [](const double largest, const double value) {
+                                   return std::fmax(largest, std::abs(value));
+                                 });
+        };
+        const auto shown =
+          std::max_element(values.begin(), values.end(),
+                           [&](const auto &a, const auto &b) { return size_of(a) < size_of(b); });
+        constexpr double visible_share = 1e-4;
+        const double size = std::hypot(growth_rate, frequency);
+        const std::string number = std::to_string(i + 1),
+                          rate =
+                            general(std::abs(growth_rate) > visible_share * size ? growth_rate : 0,
+                                    4) +
+                            (frequency > visible_share * size ? " + " + general(frequency, 4) + "i"
+                                                              : "");
+        const std::string label =
+          number + (values.size() > 1 ? " in " + picture.names[shown - values.begin()] : "") +
+          ": " + rate;
+        if (picture.y.empty())
+          plot.series.push_back(
+            {label, curve_of(picture.x, *shown), i, Series::Line::solid, false});
+        else
+          maps.push_back(
+            {"mode-" + number + ".svg",
+             "The real part of mode " + number + ", with its eigenvalue.",
+             ColorMap{{"Mode " + label, {"x"}, {"y"}, {}}, picture.x, picture.y, *shown, true}
+               .svg()});
+      }
+      return plot.series.empty()
+               ? maps
+               : std::vector<Figure>{
+                   {"modes.svg", "The leading modes, with their eigenvalues.", plot.svg()}};
+    }
+
     Figure profiles(const SolutionPicture &picture, const std::size_t c)
     {
       constexpr std::size_t most_curves = 7;
@@ -21,8 +93,7 @@ namespace SuperLDG::internal
                  curve,
                  Series::Line::solid,
                  false});
-        for (std::size_t j = 0; j < picture.x.size(); ++j)
-          series.points.emplace_back(picture.x[j], picture.values[i * picture.names.size() + c][j]);
+        series.points = curve_of(picture.x, picture.values[i * picture.names.size() + c]);
       }
       return {"profile-" + std::to_string(c + 1) + ".svg", "The solution " + name + " along x.",
               plot.svg()};
@@ -60,6 +131,9 @@ namespace SuperLDG::internal
       if (!picture.y.empty() || picture.times.size() >= times_for_a_map)
         figures.push_back(color_map(picture, c));
     }
+    if (picture.moving_points.size() > 1)
+      figures.push_back(paths(picture));
+    append_range(figures, mode_figures(picture));
     return figures;
   }
 
@@ -113,8 +187,7 @@ namespace SuperLDG::internal
           picture.values[picture.values.size() - picture.names.size() + c];
         Series &series =
           plot.series.emplace_back(Series{label, {}, curve, Series::Line::solid, false});
-        for (std::size_t j = 0; j < picture.x.size(); ++j)
-          series.points.emplace_back(picture.x[j], values[j]);
+        series.points = curve_of(picture.x, values);
       }
       figures.push_back({"profile-" + std::to_string(c + 1) + ".svg",
                          "The solution " + name + " along x, at the last time.", plot.svg()});

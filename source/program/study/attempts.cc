@@ -70,7 +70,7 @@ namespace SuperLDG::internal
       for (const MeasuredField &field : problem.measured_fields)
         for (const std::string &measure : settings.measures)
         {
-          const std::string column = field.name + "_" + measure;
+          const std::string column = problem.whole_name(field.name) + "_" + measure;
           const Measure &info = *measure_registry().find(measure);
           policy.column_units[column] =
             unit_of_column(problem, field, info, settings.conventions.at(degree).normalize);

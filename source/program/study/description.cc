@@ -1,4 +1,6 @@
+#include <superldg/accuracy/table_watch.h>
 #include <superldg/base/text.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/program/study/description.h>
 
 #include <set>
@@ -11,7 +13,8 @@ namespace SuperLDG::internal
     std::vector<std::string> field_names_of(const std::vector<Settings> &cases)
     {
       std::vector<std::string> names;
-      const auto add = [&names](const std::string &name) {
+      const auto add = [&](const std::string &part) {
+        const std::string name = cases[0].problem.whole_name(part);
         if (!contains(names, name))
           names.push_back(name);
       };
@@ -34,8 +37,9 @@ namespace SuperLDG::internal
         const Settings &settings = cases[number];
         const std::vector<MeasuredField> &fields = settings.problem.measured_fields;
         const auto field =
-          std::find_if(fields.begin(), fields.end(),
-                       [&](const MeasuredField &other) { return other.name == name; });
+          std::find_if(fields.begin(), fields.end(), [&](const MeasuredField &other) {
+            return settings.problem.whole_name(other.name) == name;
+          });
         const bool has_own_filter = measure.rfind("filtered", 0) == 0 &&
                                     !settings.conventions.rbegin()->second.filter.is_default();
         if (field == fields.end() || settings.steps.size() > 1 || has_own_filter)
@@ -64,6 +68,20 @@ namespace SuperLDG::internal
           columns.push_back(column);
         }
 
+      const Problem &problem = settings.problem;
+      for (const Scalar &scalar :
+           settings.measures.empty() ? std::vector<Scalar>() : problem.border.scalars)
+      {
+        ReportColumn column{"",
+                            error_column_of(problem, scalar),
+                            "error of the scalar " + problem.whole_name(scalar.mark.name),
+                            {},
+                            "",
+                            ""};
+        if (columns.back().name() != column.name())
+          predict(columns.emplace_back(column), cases,
+                  problem.whole_name(problem.measured_fields[0].name), "node_max");
+      }
       for (const Quantity &quantity : quantities)
       {
         ReportColumn &column = columns.emplace_back(
@@ -236,7 +254,8 @@ namespace SuperLDG::internal
                                 (start == "l2" ? "L2" : "Gauss-Radau") + " projection (" + start +
                                 "), because " + reason + ".");
     for (const auto &[remark, rows] : by_remark)
-      remarks.notes.push_back("For " + list_of(rows) + ", " + remark + ".");
+      (remark.rfind(leaves_table, 0) == 0 ? remarks.warnings : remarks.notes)
+        .push_back("For " + list_of(rows) + ", " + remark + ".");
     if (!settled.empty())
       remarks.notes.push_back("For " + list_of(settled) +
                               ", the solution has settled to a steady state that the space holds. "

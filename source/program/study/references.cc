@@ -45,7 +45,7 @@ namespace SuperLDG::internal
   {
     for (const MeasuredField &field : settings.problem.measured_fields)
       for (const std::string &measure : settings.measures)
-        if (const auto entry = errors.find(field.name + "_" + measure);
+        if (const auto entry = errors.find(settings.problem.whole_name(field.name) + "_" + measure);
             entry != errors.end() &&
             (field.order > 0 || measure_registry().find(measure)->is_derivative))
           entry->second.unresolved = unbounded;

@@ -70,7 +70,7 @@ namespace SuperLDG::internal
         const Problem &problem = cases[jobs[first].swept_case].problem;
         std::vector<std::string> norms;
         for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
-          norms.push_back(problem.name_of({c}) + "_l2");
+          norms.push_back(problem.whole_name(problem.name_of({c})) + "_l2");
         CommonStart common(std::move(runs), norms);
         if (common.open_runs().empty())
           return;

@@ -116,7 +116,7 @@ namespace SuperLDG::internal
         List inner_slopes;
         for (unsigned int c = 0; c < m; ++c)
           inner_slopes.push_back(normal_part(q, c, dim));
-        MeshForm::Side result{traces.u, q, upwind_term(traces.u, 1), {}};
+        MeshForm::Side result{traces.u, q, upwind_term(traces.u, 1), {}, traces.outer_term};
         for (unsigned int i = 0; i < m * dim; ++i)
           result.trace_of_gradient[i] =
             q[i] + variable_for(Variable::normal, i % dim) *

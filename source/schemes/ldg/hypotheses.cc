@@ -128,7 +128,7 @@ namespace SuperLDG::internal
     if (!problem.knows_initial_rates() &&
         (problem.traits.order_of_mass == 0 || contains(problem.equation.is_algebraic, true)))
       return "neither the equation nor an exact solution gives the rates at the start";
-    if (problem.survey.has_singular_data)
+    if (problem.survey.has_singular_data || !problem.point_masses.empty())
       return "the data lack the bounded derivatives that they need";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";

@@ -136,6 +136,12 @@ namespace SuperLDG::internal
     , solver_choice(form, solver)
     , state_features(study.problem, form.form.cell_parts(), can_sample)
   {
+    const Border &border = study.problem.border;
+    form.scalars.resize(border.n_slots());
+    for (const Expression &part : study.form.parts())
+      for (const ScalarMark &mark : marks_in(part))
+        form.scalars[mark.slot()] =
+          Evaluator<double>(mark.typical)({{0, 0, 0, study.initial_time}});
     bool capacity_varies = false;
     for (unsigned int c = 0; c < form.form.n_unknowns(); ++c)
     {
@@ -155,6 +161,11 @@ namespace SuperLDG::internal
     }
 
     constant_matrices = matrices_at(zero, tolerance_of_solves(study, tolerance));
+    if (!border.is_empty())
+    {
+      set_up_probes();
+      return;
+    }
     // What a boundary value adds to the rate of its cell, that cell takes up at once.
     effects.assign(size(), duration());
     for (const unsigned int cell : form.boundary_cells)
@@ -242,7 +253,7 @@ namespace SuperLDG::internal
   {
     SUPERLDG_ASSERT(u.size() == size(), "wrong size");
     // A steady Newton iteration gains digits from the form itself, which has less round-off.
-    if (has_constant_jacobian() && !study.problem.is_steady)
+    if (rates_by_matrix())
     {
       result = data;
       result.resize(size());
@@ -268,6 +279,8 @@ namespace SuperLDG::internal
   {
     if (!admissible.admits_all()) // the view copies u, and exchanges its ghosts
       admissible.require(time, MeshView(form, time, u));
+    if (!tables.is_empty())
+      tables.look_at(sampled(form, time, u), form.scalars, communicator());
     return 0; // the rule is fixed; see MeshSolution::error_of_quadrature()
   }
 
@@ -305,7 +318,7 @@ namespace SuperLDG::internal
   {
     constexpr std::size_t n_probes = 6;
     const MeshSpace &space = *form.space;
-    probes = PointFunction(features.parts_in_time());
+    probes = PointFunction(mapped<Expression>(features.parts_in_time(), with_typical_scalars));
     for (std::size_t i = 0; i < n_probes && data_depend_on_time() && space.n_owned > 0; ++i)
       for (unsigned int d = 0; d < space.dim; ++d)
         probe_points[d].push_back(
@@ -318,7 +331,7 @@ namespace SuperLDG::internal
   {
     constexpr double roundings = 32;
     DataSample<double> sample;
-    if (has_constant_jacobian() && !study.problem.is_steady)
+    if (rates_by_matrix())
     {
       const MeshState zero = form.zero_state(time);
       sample.values = weighed(zero, form.residual(zero));
@@ -329,7 +342,7 @@ namespace SuperLDG::internal
         for (const double value : values)
           sample.values.push_back(std::isfinite(value) ? value : 0);
 
-    const std::size_t width = has_constant_jacobian() ? form.width() : probe_points[0].size();
+    const std::size_t width = rates_by_matrix() ? form.width() : probe_points[0].size();
     for (auto first = sample.values.begin(); first != sample.values.end();
          first += static_cast<long>(width))
       sample.noise.insert(sample.noise.end(), width,

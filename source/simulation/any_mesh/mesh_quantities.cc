@@ -60,10 +60,13 @@ namespace SuperLDG::internal
   }
 
   auto MeshQuantities::values_for(const std::vector<Expression> &expressions, const Vector &u,
-                                  const CellPoints &rule, const double shift,
-                                  const std::size_t moved) const -> Vector
+                                  const CellPoints &rule, const std::vector<Estimate> &slots,
+                                  const double shift, const std::size_t moved) const -> Vector
   {
-    const MeshState state = solution.state_of(u);
+    MeshState state = solution.state_of(u);
+    for (std::size_t slot = 0; slot < slots.size(); ++slot)
+      state.scalars[slot] = to_double(slots[slot].value) +
+                            (study.reductions.size() + slot == moved ? slots[slot].uncertainty : 0);
     StateValues values(solution.system.form, state);
     if (any_of(study.reductions,
                [](const MeshReduction &own) { return may_have_features(own.argument); }))
@@ -93,6 +96,13 @@ namespace SuperLDG::internal
                 .at(number);
             known[index] = to_double(found.value) + (index == moved ? found.uncertainty : 0);
           }
+          if (reduction.kind == Kind::mode)
+          {
+            const Mode &mode =
+              modes.at(static_cast<std::size_t>(constant_value<double>(reduction.argument)) - 1);
+            const Estimate &found = reduction.is_frequency ? mode.frequency : mode.growth_rate;
+            known[index] = to_double(found.value) + (index == moved ? found.uncertainty : 0);
+          }
           if (known.count(index) == 0)
           {
             const std::optional<Expression> argument = with_numbers(reduction.argument);
@@ -103,7 +113,10 @@ namespace SuperLDG::internal
             return std::optional<Expression>();
           numbers[variable] = exact_number(known[index]);
         }
-        return std::optional(expression.substitute(numbers));
+        const auto present = [&state](const ScalarMark &mark) {
+          return exact_number(state.scalars.at(mark.slot()));
+        };
+        return std::optional(with_marks_replaced(expression.substitute(numbers), present));
       };
     Vector results;
     for (const Expression &expression : expressions)
@@ -121,19 +134,22 @@ namespace SuperLDG::internal
     constexpr double safety = 2;
     if (expressions.empty())
       return {};
-    const Vector values = values_for(expressions, solution.u, fine_rule);
+    const std::vector<Estimate> slots = scalars.empty() ? solution.scalars(error) : scalars;
+    const Vector values = values_for(expressions, solution.u, fine_rule, slots);
     const auto changes_to = [&](Vector other) {
       for (std::size_t i = 0; i < other.size(); ++i)
         other[i] = safety * std::abs(other[i] - values[i]);
       return other;
     };
     Vector along_error = solution.u;
-    add_scaled(1., error, along_error);
-    Vector uncertainties = changes_to(values_for(expressions, along_error, fine_rule, 1));
+    add_scaled(1., Vector(error.begin(), error.begin() + along_error.size()), along_error);
+    Vector uncertainties = changes_to(values_for(expressions, along_error, fine_rule, slots, 1));
 
-    for (std::size_t i = 0; i < study.reductions.size(); ++i)
-      if (study.reductions[i].kind >= Kind::when && uses_reduction(expressions, study, i))
-        add_scaled(1., changes_to(values_for(expressions, solution.u, fine_rule, 0, i)),
+    for (std::size_t i = 0; i < study.reductions.size() + slots.size(); ++i)
+      if (i < study.reductions.size()
+            ? study.reductions[i].kind >= Kind::mode && uses_reduction(expressions, study, i)
+            : slots[i - study.reductions.size()].uncertainty > 0)
+        add_scaled(1., changes_to(values_for(expressions, solution.u, fine_rule, slots, 0, i)),
                    uncertainties);
 
     // The means move together, and the other coefficients at random.
@@ -146,9 +162,10 @@ namespace SuperLDG::internal
       for (std::size_t i = 0; i < perturbed.size(); ++i)
         perturbed[i] += sizes[i / n % sizes.size()] *
                         (i % n == 0 ? 1 : sign * centered_uniform(random) / std::sqrt(n));
-      add_scaled(0.5, changes_to(values_for(expressions, perturbed, fine_rule)), uncertainties);
+      add_scaled(0.5, changes_to(values_for(expressions, perturbed, fine_rule, slots)),
+                 uncertainties);
     }
-    const Vector of_rule = changes_to(values_for(expressions, solution.u, coarse_rule));
+    const Vector of_rule = changes_to(values_for(expressions, solution.u, coarse_rule, slots));
     std::vector<Estimate> estimates;
     for (std::size_t i = 0; i < values.size(); ++i)
     {
@@ -164,10 +181,11 @@ namespace SuperLDG::internal
 
   double MeshQuantities::oscillation_of(const Expression &expression, const bool of_any_cell) const
   {
+    const std::vector<Estimate> slots;          // the present ones, without uncertainty
     constexpr unsigned int n_perturbations = 3; // one may cancel by chance
     const Vector jumps = solution.jumps(), sizes = solution.sizes_of(solution.u);
     const double largest_jump = solution.space.communicator->max(max_norm(jumps));
-    const double value = values_for({expression}, solution.u, coarse_rule)[0];
+    const double value = values_for({expression}, solution.u, coarse_rule, slots)[0];
     const std::size_t n = solution.space.basis.size, width = n * sizes.size();
     std::mt19937_64 random(1);
     double oscillation = 0;
@@ -179,8 +197,8 @@ namespace SuperLDG::internal
         const double jump = of_any_cell ? largest_jump : jumps[i / width];
         perturbed[i] += std::copysign(jump * sizes[i % width / n], centered_uniform(random));
       }
-      oscillation = std::max(oscillation,
-                             std::abs(values_for({expression}, perturbed, coarse_rule)[0] - value));
+      oscillation = std::max(
+        oscillation, std::abs(values_for({expression}, perturbed, coarse_rule, slots)[0] - value));
     }
     return oscillation;
   }
@@ -198,14 +216,13 @@ namespace SuperLDG::internal
       solution.follow_to(time, watcher);
     };
     source.show = [this](const double &time, const Vector &state) {
-      solution.time = time;
-      solution.u = state;
+      solution.set_state(time, state);
     };
     source.checkpoint = [this]() -> QuantitySource<double>::Checkpoint {
       return {solution.time, solution.checkpoint()};
     };
     source.value = [this, arguments](const std::size_t event) {
-      return values_for({arguments[event]}, solution.u, fine_rule)[0];
+      return values_for({arguments[event]}, solution.u, fine_rule, {})[0];
     };
     source.estimate = [this, arguments](const std::size_t event) {
       return evaluate({arguments[event]}, solution.error())[0];

@@ -1,45 +1,40 @@
 #include <superldg/numerics/matrix.h>
+#include <superldg/simulation/any_mesh/mesh_border.h>
 #include <superldg/simulation/any_mesh/mesh_solution.h>
 #include <superldg/time/newton.h>
 #include <superldg/time/stability.h>
 
 namespace SuperLDG::internal
 {
-  namespace
-  {
-    /** One unknown without convection has only real modes. */
-    bool may_oscillate(const MeshForm &form)
-    {
-      return form.n_unknowns() > 1 || uses(form.source[0], Variable::slope) ||
-             uses(form.source[0], Variable::gradient) ||
-             !all_of(form.convective_flux, std::mem_fn(&Expression::is_zero));
-    }
-  } // namespace
 
   MeshSolution::MeshSolution(const MeshStudy &study,
                              const std::shared_ptr<const MeshSpace> &new_space,
                              IntegratorSettings<double> settings, const std::string &solver,
-                             const Guess &guess)
+                             const Guess &guess, const std::vector<Estimate> &guess_of_scalars)
     : system(study, new_space, solver, settings.tolerance)
     , space(*new_space)
     , time(study.initial_time)
     , u(guess ? projection(guess) : projection(study.initial_value, new_space))
   {
+    if (system.has_constraints())
+      meet_constraints();
+    border.emplace(bordered_fields_of(system, time, u), study.problem, time, u, guess_of_scalars);
     if (study.problem.is_steady)
     {
       check();
       solve_steady();
     }
-    else if (system.has_constraints())
-      meet_constraints();
+    else
+      u = border->meet_conditions(time, u);
+    const Vector whole_state = border->joined(u);
     largest_sizes = sizes_of(u);
-    system.scale = max_norm(largest_sizes);
+    system.scale = space.communicator->max(max_norm(whole_state));
     if (study.problem.is_steady)
       return;
 
     settings.start = time;
-    settings.initial_state = &u;
-    settings.disturbance.emplace(*space.communicator, u.size(), space.basis.size);
+    settings.initial_state = &whole_state;
+    settings.disturbance.emplace(*space.communicator, whole_state.size(), space.basis.size);
     settings.disturbance->record(0, system.scale);
     if (settings.method == "auto" && may_oscillate(system.form.form))
     {
@@ -48,7 +43,8 @@ namespace SuperLDG::internal
       settings.frequency =
         frequencies_in(system, system.linearize(time, u, {})->approximate_resolvent(), rate);
     }
-    integrator = make_integrator<double>(system, settings);
+    settings.frequency = border->with_own_frequencies(settings.frequency);
+    integrator = make_integrator<double>(border->whole(), settings);
     if (std::isfinite(space.communicator->max(max_norm(system.data(time).values))))
       check();
   }
@@ -114,16 +110,28 @@ namespace SuperLDG::internal
                        "value, or a reaction must.");
     };
     const double rate = system.slowest_cell_rate(time, u);
-    Newton<double> newton(system);
-    if (!newton.solve_steady(rate, rate / singular_gain, time, {}, u))
+    const Evolution<double> &whole = border->whole();
+    Vector solution = border->joined(u), residual;
+
+    // The modes of the state at rest have a meaning even if it is not the only solution.
+    whole.rate(time, solution, {}, residual, false);
+    if (system.study.evolving &&
+        space.communicator->max(std::max(max_norm(solution), max_norm(residual))) == 0)
+      return;
+
+    Newton<double> newton(whole);
+    if (!newton.solve_steady(rate, rate / singular_gain, time, {}, solution))
       refuse_as_singular();
     steady_error = newton.last_step;
-    Vector ones(u.size());
+    whole.admit(time, solution, {}, 0);
+    u = border->take(time, solution);
+
+    Vector ones(solution.size());
     for (std::size_t first = 0; first < ones.size(); first += space.basis.size)
       ones[first] = 1;
     const Vector slow = newton.apply_inverse(ones);
     if (!(space.communicator->max(max_norm(slow)) * rate < singular_gain) &&
-        !newton.determines(slow, time, {}, u))
+        !newton.determines(slow, time, {}, solution))
       refuse_as_singular();
   }
 
@@ -150,8 +158,9 @@ namespace SuperLDG::internal
   {
     if (!integrator || !(new_time > time))
       return;
-    integrator->advance(u, time, new_time);
-    arrive_at(new_time);
+    Vector whole_state = border->joined(u);
+    integrator->advance(whole_state, time, new_time);
+    arrive_at(new_time, whole_state);
     check();
   }
 
@@ -160,40 +169,49 @@ namespace SuperLDG::internal
     if (!(new_time > time))
       return;
     bool goes_on = true;
+    Vector whole_state = border->joined(u);
     const auto visit = [&](const Step<double> &step) {
-      arrive_at(step.end);
-      return goes_on = watcher.visit(step);
+      arrive_at(step.end, whole_state);
+      goes_on = watcher.visit(step);
+      whole_state = border->joined(u); // the watcher may have gone back
+      return goes_on;
     };
     const double from = time;
-    integrator->follow(u, from, new_time, {watcher.negligible, visit});
+    integrator->follow(whole_state, from, new_time, {watcher.negligible, visit});
     time = goes_on ? new_time : time;
     check();
   }
 
-  void MeshSolution::arrive_at(const double new_time)
+  void MeshSolution::set_state(const double new_time, const Vector &whole_state)
   {
     time = new_time;
+    u = border->take(time, whole_state);
+  }
+
+  void MeshSolution::arrive_at(const double new_time, const Vector &whole_state)
+  {
+    set_state(new_time, whole_state);
     const Vector sizes = sizes_of(u);
     std::transform(sizes.begin(), sizes.end(), largest_sizes.begin(), largest_sizes.begin(),
                    [](const double a, const double b) { return std::max(a, b); });
-    system.scale = max_norm(largest_sizes);
+    system.scale = std::max(system.scale, space.communicator->max(max_norm(whole_state)));
   }
 
   std::function<void()> MeshSolution::checkpoint()
   {
     SUPERLDG_ASSERT(integrator, "a steady problem has no steps");
-    return
-      [this, saved = std::tuple(time, u, largest_sizes), steps = StepRecord<double>(*integrator)] {
-        std::tie(time, u, largest_sizes) = saved;
-        system.scale = max_norm(largest_sizes);
-        integrator->return_to(steps);
-      };
+    return [this, saved = std::tuple(time, border->joined(u), largest_sizes, system.scale),
+            steps = StepRecord<double>(*integrator)] {
+      std::tie(time, u, largest_sizes, system.scale) = saved;
+      u = border->take(time, u);
+      integrator->return_to(steps);
+    };
   }
 
   auto MeshSolution::sizes_of(const Vector &values) const -> Vector
   {
     Vector sizes(system.form.form.n_unknowns());
-    for (std::size_t i = 0; i < values.size(); ++i)
+    for (std::size_t i = 0; i < std::min(values.size(), system.size()); ++i)
     {
       double &size = sizes[i / space.basis.size % sizes.size()];
       size = std::isfinite(values[i]) ? std::max(size, std::abs(values[i])) : HUGE_VAL;
@@ -215,15 +233,17 @@ namespace SuperLDG::internal
 
   auto MeshSolution::effect_of_rate(const Vector &rate) const -> Vector
   {
-    if (!slow_solver || !system.has_constant_jacobian())
+    const Evolution<double> &whole = border->whole();
+    if (!slow_solver || !whole.has_constant_jacobian())
     {
       slow_solver.reset();
-      jacobian = system.linearize(time, u, {});
+      jacobian = whole.linearize(time, border->joined(u), {});
       slow_solver =
         jacobian->approximate_resolvent().at({integrator ? 1 / system.duration() : 0, 0});
     }
-    ComplexVector<double> effect;
-    slow_solver->solve({rate, {}}, effect);
+    ComplexVector<double> known{rate, {}}, effect;
+    known.re.resize(whole.size());
+    slow_solver->solve(known, effect);
     for (double &entry : effect.re)
       entry *= integrator ? 2 * integrator->gain() : 1;
     return effect.re;
@@ -232,8 +252,8 @@ namespace SuperLDG::internal
   auto MeshSolution::error() const -> Vector
   {
     Vector sum = integrator ? integrator->error : steady_error;
-    sum.resize(u.size());
-    if (!system.has_constant_jacobian() || n_steps() == 0)
+    sum.resize(border->whole().size());
+    if (!border->whole().has_constant_jacobian() || n_steps() == 0)
       return sum;
     // The steps use the assembled matrix, whose entries are rounded.
     const MeshState state = system.form.state_of(time, u);
@@ -259,6 +279,16 @@ namespace SuperLDG::internal
         (roundings * Precision<double>::epsilon + noise / (system.scale + least_accurate_size)) *
         largest_sizes[c];
     return list;
+  }
+
+  std::vector<Estimate> MeshSolution::scalars(const Vector &error) const
+  {
+    if (system.study.problem.border.is_empty())
+      return {};
+    const double bound =
+      max_norm(uncertainties(error)) +
+      few_roundings<double> * system.scale * (1 + (integrator ? integrator->n_roundings : 0));
+    return border->estimates(time, u, error, bound);
   }
 
   auto MeshSolution::error_of_quadrature(const std::shared_ptr<const MeshSpace> &finer) const

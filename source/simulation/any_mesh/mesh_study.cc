@@ -28,10 +28,10 @@ namespace SuperLDG::internal
           size = size + call("abs", {value});
         }
         if (statement.manufactures_source)
-          equation.free_term =
-            statement.checked((equation.free_term - misfit).named("Problem/Source"));
+          equation.free_term = statement.checked(
+            (equation.free_term - with_typical_scalars(misfit)).named("Problem/Source"));
         else
-          excesses.push_back(call("abs", {misfit}) - round_off * size);
+          excesses.push_back(with_typical_scalars(call("abs", {misfit}) - round_off * size));
       }
       return excesses;
     }
@@ -96,10 +96,18 @@ namespace SuperLDG::internal
     {
       sides[id] = system.traces_for(side, exact);
       for (const auto &[left, right] : exact.empty() ? std::vector<Relation>() : side.relations)
-        side_checks.push_back({id, statement.on_exact(left), statement.on_exact(right),
+        side_checks.push_back({id, with_typical_scalars(statement.on_exact(left)),
+                               with_typical_scalars(statement.on_exact(right)),
                                strong.notation.order_of(left - right) > 0});
     }
 
+    for (unsigned int i = 0; i < statement.interfaces.size(); ++i)
+    {
+      const std::array<SideTraces, 2> traces = system.traces_for(statement.interfaces[i]);
+      sides.insert({{side_of_interface(i, 0), traces[0]}, {side_of_interface(i, 1), traces[1]}});
+    }
+    for (Functional &functional : problem.border.functionals)
+      functional.argument = system.in_integrand(functional.argument, place);
     problem.traits.has_other_terms = true; // no theorem of the boxes applies
     problem.traits.theory = TermTheory::energy_estimate;
     PrincipalPart(strong).describe(problem.traits, std::vector<Expression>(strong.n_unknowns, 1));
@@ -123,6 +131,15 @@ namespace SuperLDG::internal
       form.requirements.push_back(
         {excess, "Problem/Exact solution does not meet the equation at ",
          ". For the source that it needs, set Problem/Source = manufactured."});
-    problem.has_constant_jacobian = form.has_constant_jacobian();
+    constexpr double bulge =
+      1e-3; // of the span, by which a curved cell may pass the end of a table
+    for (const TableCall &call : problem.table_calls)
+      if (!call.follows_solution() && (call.argument.nodes().back().variables & space_bits) != 0 &&
+          !uses_parameters(call.argument))
+        (call.side ? form.sides.at(*call.side).requirements : form.requirements)
+          .push_back({call.excess(bulge), call.argument.name() + ": the point ",
+                      " lies outside " + call.describe() + "."});
+    problem.border.arrange(form.parts(), problem.domain.initial_time, place);
+    problem.has_constant_jacobian = form.has_constant_jacobian() && problem.border.is_empty();
   }
 } // namespace SuperLDG::internal

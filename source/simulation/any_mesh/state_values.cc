@@ -40,6 +40,8 @@ namespace SuperLDG::internal
         if (variable.is_field())
           table.multiply({coefficients(variable, first), space.basis.size, count, 1, form.width()},
                          values.data(), n);
+        else if (variable.kind == Variable::scalar)
+          std::fill(values.begin(), values.end(), state.scalars.at(variable.index));
         else if (variable.kind == Variable::position)
           std::copy_n(&points.positions[variable.index][first * n], values.size(), values.begin());
         else
@@ -66,8 +68,9 @@ namespace SuperLDG::internal
     }
     const Block table = space.basis.table(reference);
     const auto load = [&](const Variable &variable, std::vector<double> &values) {
-      values.assign(points.size(), 0.);
-      for (std::size_t p = 0; p < points.size(); ++p)
+      values.assign(points.size(),
+                    variable.kind == Variable::scalar ? state.scalars.at(variable.index) : 0.);
+      for (std::size_t p = 0; p < points.size() && variable.kind != Variable::scalar; ++p)
       {
         if (!variable.is_field())
         {
@@ -83,22 +86,21 @@ namespace SuperLDG::internal
     return PointFunction({expression}).values(load, state.time)[0];
   }
 
-  std::vector<double> StateValues::at_places(const std::vector<Coordinates> &places,
+  std::vector<double> StateValues::at_places(const Locations &found,
                                              const Expression &expression) const
   {
     // A cell that does not quite hold a place counts only if none does, as at a curved boundary.
     constexpr double on_face = 1e-9, near_boundary = 5e-3;
     std::vector<CellPoint> points;
     std::vector<std::size_t> slots;
-    const auto found = space.locate(places);
-    for (std::size_t i = 0; i < places.size(); ++i)
+    for (std::size_t i = 0; i < found.size(); ++i)
       for (const auto &[point, distance] : found[i])
         if (distance < near_boundary)
         {
           points.push_back(point);
           slots.push_back(4 * i + (distance < on_face ? 0 : 2));
         }
-    std::vector<double> sums(4 * places.size()), result; // a sum and its count, of each kind
+    std::vector<double> sums(4 * found.size()), result; // a sum and its count, of each kind
     const std::vector<double> values = at(points, expression);
     for (std::size_t p = 0; p < points.size(); ++p)
     {

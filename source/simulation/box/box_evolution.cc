@@ -1,5 +1,6 @@
 #include <superldg/numerics/dense.h>
 #include <superldg/simulation/box/box_evolution.h>
+#include <superldg/time/data_pieces.h>
 
 #include <numeric>
 
@@ -55,9 +56,11 @@ namespace SuperLDG::internal
              problem.equation.with_moving_fronts().in_units(problem.survey.scales.units,
                                                             problem.survey.scales.weights),
              initial_time)
+    , tables(problem)
     , solver_settings(settings)
     , problem_data(space, problem, level, settings.tolerance / 100)
     , effects(problem_data.effects())
+    , knots_in_time(knots_of<Number>(problem.table_calls, problem.domain.box()[time_variable]))
     , admissible(problem)
     , state_features(problem, integrands_of(problem),
                      [](const Variable &variable) { return variable.kind == Variable::value; })
@@ -179,6 +182,9 @@ namespace SuperLDG::internal
                                      const std::vector<Number> &data, const double accuracy) const
   {
     admissible.require(to_double(time), BoxView<Number>(space, u));
+    if (!tables.is_empty())
+      tables.look_at(sampled({time, u, data}), {scheme.scalars.begin(), scheme.scalars.end()},
+                     communicator());
     return scheme.has_constant_jacobian()
              ? 0
              : scheme.refine_quadrature(time, inputs_for(time, u, data), data, accuracy);

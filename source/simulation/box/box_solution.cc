@@ -1,5 +1,6 @@
 #include <superldg/base/text.h>
 #include <superldg/schemes/ldg/hypotheses.h>
+#include <superldg/simulation/box/box_border.h>
 #include <superldg/simulation/box/box_solution.h>
 #include <superldg/simulation/box/quasi_projection.h>
 
@@ -58,14 +59,19 @@ namespace SuperLDG::internal
               : std::nullopt)
   {
     const double wave_number = discretize_start(choices);
+    add_point_masses();
     space.restrict_to_modes(u.data(), u.size());
     state = system.from_user_units(u);
+    border.emplace(bordered_fields_of(system), problem, time, state, choices.guess_of_scalars);
+    if (!problem.is_steady && problem.border.has_algebraic_entries())
+      u = system.in_user_units(state = border->meet_conditions(time, state));
     if (problem.equation.has_implicit_rates())
     {
       complete_state();
       state = system.from_user_units(u);
     }
-    system.scale = system.communicator().max(max_norm(state));
+    const std::vector<Number> whole_state = border->joined(state);
+    system.scale = system.communicator().max(max_norm(whole_state));
     if (problem.is_steady)
     {
       solve_steady();
@@ -78,12 +84,13 @@ namespace SuperLDG::internal
 
     IntegratorSettings<Number> settings = choices.integrator;
     settings.start = time;
-    settings.initial_state = &state;
+    settings.initial_state = &whole_state;
     // A front that starts from nothing looks the same at all scales, so no step is short enough.
     settings.least_scale = problem.survey.has_fronts ? problem.survey.scales.size : 0;
     if (!cannot_grow(system))
     {
-      settings.disturbance.emplace(system.communicator(), state.size(), space.grid->dofs_per_cell);
+      settings.disturbance.emplace(system.communicator(), whole_state.size(),
+                                   space.grid->dofs_per_cell);
       settings.disturbance->record(0, system.scale);
     }
     if (const std::optional<RungeKutta> method = settings.runge_kutta();
@@ -102,7 +109,39 @@ namespace SuperLDG::internal
          visible = visible_frequency(system, state, settings.tolerance)](const double duration) {
           return std::min(of_scheme(duration), visible);
         };
-    integrator = make_integrator<Number>(system, settings);
+    settings.frequency = border->with_own_frequencies(settings.frequency);
+    integrator = make_integrator<Number>(border->whole(), settings);
+  }
+
+  /** On a node a mass goes where the trace of u comes from, which makes the start superconvergent.
+   */
+  template <typename Number>
+  void BoxSolution<Number>::add_point_masses()
+  {
+    const Grid &grid = *space.grid;
+    for (const auto &[unknown, position, mass] : problem.point_masses)
+    {
+      const auto add = [&, c = unknown](const std::size_t cell, const Number &point,
+                                        const Number &part) {
+        const Matrix<Number> values = legendre_values<Number>(grid.degree, {point});
+        for (unsigned int i = 0; i <= grid.degree; ++i)
+          u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell + i] +=
+            part * values(0, i) / space.interval(cell, 0).width;
+      };
+      const auto location = space.locate({{constant_value<Number>(position), 0, 0}}, true);
+      SUPERLDG_ASSERT(location, "a point mass outside the mesh");
+      const std::size_t cell = space.cells_in_order()[location->cell];
+      const int face = location->face;
+      const auto whole = constant_value<Number>(mass);
+      if (face < 0 || grid.cells[cell].at_boundary[face])
+      {
+        add(cell, location->unit_point[0], whole);
+        continue;
+      }
+      const Number on_left = whole * constant_value<Number>(problem.flux(0).left_share());
+      add(face == 1 ? cell : grid.cells[cell].across[0], 1, on_left);
+      add(face == 0 ? cell : grid.cells[cell].across[1], 0, whole - on_left);
+    }
   }
 
   template <typename Number>
@@ -163,8 +202,9 @@ namespace SuperLDG::internal
   {
     if (problem.is_steady || !(new_time > time))
       return;
-    integrator->advance(state, time, new_time);
-    set_state(new_time, state);
+    std::vector<Number> whole_state = border->joined(state);
+    integrator->advance(whole_state, time, new_time);
+    set_state(new_time, whole_state);
   }
 
   template <typename Number>
@@ -173,11 +213,14 @@ namespace SuperLDG::internal
     if (!(new_time > time))
       return;
     bool goes_on = true;
+    std::vector<Number> whole_state = border->joined(state);
     const auto visit = [&](const Step<Number> &step) {
-      set_state(step.end, state);
-      return goes_on = watcher.visit(step);
+      set_state(step.end, whole_state);
+      goes_on = watcher.visit(step);
+      whole_state = border->joined(state); // the watcher may have gone back
+      return goes_on;
     };
-    integrator->follow(state, Number(time), new_time, {watcher.negligible, visit});
+    integrator->follow(whole_state, Number(time), new_time, {watcher.negligible, visit});
     time = goes_on ? new_time : time;
   }
 
@@ -185,9 +228,9 @@ namespace SuperLDG::internal
   void BoxSolution<Number>::set_state(const Number &new_time, const std::vector<Number> &new_state)
   {
     time = new_time;
-    state = new_state;
+    state = border->take(time, new_state);
     complete_state();
-    system.scale = std::max(system.scale, system.communicator().max(max_norm(state)));
+    system.scale = std::max(system.scale, system.communicator().max(max_norm(new_state)));
   }
 
   template <typename Number>
@@ -209,9 +252,10 @@ namespace SuperLDG::internal
   std::function<void()> BoxSolution<Number>::checkpoint()
   {
     SUPERLDG_ASSERT(integrator, "a steady problem has no steps");
-    return [this, saved = std::tuple(time, state, u, system.scale),
+    return [this, saved = std::tuple(time, border->joined(state), u, system.scale),
             steps = StepRecord<Number>(*integrator)] {
       std::tie(time, state, u, system.scale) = saved;
+      state = border->take(time, state);
       integrator->return_to(steps);
     };
   }

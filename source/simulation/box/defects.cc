@@ -34,7 +34,8 @@ namespace SuperLDG::internal
             const Expression defect = trace - own_flux;
             if (defect.is_zero())
               continue;
-            Evaluator<Number> evaluator({defect, response_of(defect) + response_of(own_flux)});
+            Evaluator<Number> evaluator =
+              evaluator_of({defect, response_of(defect) + response_of(own_flux)});
             for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
               if (grid.cells[cell].at_boundary[face] == at_boundary)
               {
@@ -59,7 +60,7 @@ namespace SuperLDG::internal
         };
         if (!term.flux.depends_on(term.direction) || !any_of(fields, is_derivative))
           return;
-        Evaluator<Number> evaluator({term.flux, response_of(term.flux)});
+        Evaluator<Number> evaluator = evaluator_of({term.flux, response_of(term.flux)});
         for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         {
           Samples<Number> samples = sample(evaluator, cell, std::nullopt);
@@ -81,6 +82,11 @@ namespace SuperLDG::internal
       }
 
     private:
+      static Evaluator<Number> evaluator_of(const std::vector<Expression> &list)
+      {
+        return Evaluator<Number>(mapped<Expression>(list, with_scalar_variables));
+      }
+
       static double quotient(const Number &defect, const Number &response)
       {
         return response > 0 && is_finite(defect / response) ? magnitude(defect / response) : 0;
@@ -96,7 +102,7 @@ namespace SuperLDG::internal
         std::vector<double> list(space.grid->n_owned_cells);
         if (!term.flux.depends_on(term.direction))
           return list;
-        Evaluator<Number> evaluator(response_of(term.flux));
+        Evaluator<Number> evaluator = evaluator_of({response_of(term.flux)});
         for (std::size_t cell = 0; cell < list.size(); ++cell)
         {
           const std::vector<Number> responses = sample(evaluator, cell, std::nullopt)[0];

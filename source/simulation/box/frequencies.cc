@@ -140,7 +140,8 @@ namespace SuperLDG::internal
     constexpr double round_off = 1e-12;
     constexpr double harmless_growth = 0.1; // of the energy's logarithm, over the whole run
     const Problem &problem = system.problem;
-    if (problem.survey.is_dissipative || !system.has_constant_jacobian())
+    if (problem.survey.is_dissipative || !problem.has_constant_jacobian ||
+        !system.has_constant_jacobian() || !problem.interfaces.empty())
       return problem.survey.is_dissipative;
     if (problem.equation.has_implicit_rates() ||
         (problem.dim > 1 && problem.traits.has_other_terms))

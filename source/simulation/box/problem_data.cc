@@ -13,6 +13,7 @@ namespace SuperLDG::internal
     , source_tolerance(source_tolerance)
   {
     std::vector<Expression> coefficients = problem.coefficients;
+    append_range(coefficients, problem.coupled_data);
     for (unsigned int face = 0; face < 2 * problem.dim; ++face)
       coefficients.push_back(problem.side(face).coefficient);
     for (unsigned int c = 0; c < n_data; ++c)

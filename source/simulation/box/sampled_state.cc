@@ -113,6 +113,7 @@ namespace SuperLDG::internal
   }
 
 #define INSTANTIATE(Number)                                                                        \
+  template SampledState BoxEvolution<Number>::sampled(const Moment<Number> &) const;               \
   template Passage BoxEvolution<Number>::passage(const std::vector<Moment<Number>> &) const;       \
   template std::vector<double> BoxEvolution<Number>::shares_of_blind_time(                         \
     const Number &, const std::vector<Number> &) const;

@@ -66,7 +66,7 @@ namespace SuperLDG::internal
   {
     const Grid &grid = *space.grid;
     const double duration = to_double(time - system.initial_time);
-    std::vector<Number> error = integrator ? integrator->error : steady_error;
+    std::vector<Number> error = error_of_fields();
     ErrorSources all = sources;
     all.rounding = Precision<Number>::epsilon * system.scale;
     all.time_error = size_in_values(error, grid);
@@ -102,6 +102,19 @@ namespace SuperLDG::internal
       }
     }
     return result;
+  }
+
+  template <typename Number>
+  std::vector<Estimate> BoxSolution<Number>::scalars() const
+  {
+    if (problem.border.is_empty())
+      return {};
+    const Uncertainty limits = uncertainty();
+    std::vector<Estimate> list = border->estimates(
+      time, state, whole_error(), limits.round_off + limits.drift + limits.unresolved);
+    for (Estimate &estimate : list)
+      estimate.is_unresolved |= limits.unresolved > limits.round_off + limits.drift;
+    return list;
   }
 
   template <typename Number>
@@ -172,7 +185,7 @@ namespace SuperLDG::internal
   {
     const Grid &grid = *space.grid;
     const double perturbation = well_above_round_off<Number>() * system.scale + least_accurate_size;
-    const std::vector<Number> &error = integrator ? integrator->error : steady_error;
+    const std::vector<Number> error = error_of_fields();
     const double size_of_error = max_norm(error);
     std::vector<Number> drifted = state;
     for (std::size_t i = 0; i < error.size() && size_of_error > 0; ++i)
@@ -210,6 +223,7 @@ namespace SuperLDG::internal
       fields_for(perturbed_state(perturbation), with_rates);
 
     SolutionFields<Number> result{space, time};
+    result.scalars = scalars();
     result.unresolved_share =
       (limits.unresolved + (limits.drift_is_aliasing ? limits.drift : 0)) / bound;
     const std::vector<double> units = problem.equation.units_of_fields(problem.survey.scales.units);
@@ -234,6 +248,7 @@ namespace SuperLDG::internal
 #define INSTANTIATE(Number)                                                                        \
   template Uncertainty BoxSolution<Number>::uncertainty() const;                                   \
   template bool BoxSolution<Number>::has_settled() const;                                          \
+  template std::vector<Estimate> BoxSolution<Number>::scalars() const;                             \
   template double BoxSolution<Number>::roughness() const;                                          \
   template double BoxSolution<Number>::defect() const;                                             \
   template void BoxSolution<Number>::add_uncertainties(std::vector<ComputedField<Number>> &)       \

@@ -115,8 +115,9 @@ namespace SuperLDG::internal
         const std::map<std::string, Error> errors = evaluate_measures(comparison, {"l2"}, {});
         double largest = 0;
         for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
-          largest = std::max(largest, errors.at(problem.name_of({c}) + "_l2").value /
-                                        problem.survey.scales.unit(c));
+          largest =
+            std::max(largest, errors.at(problem.whole_name(problem.name_of({c})) + "_l2").value /
+                                problem.survey.scales.unit(c));
         return largest;
       };
 

@@ -10,11 +10,11 @@ namespace SuperLDG::internal
     struct SlowestMode
     {
       /** By inverse iteration. */
-      SlowestMode(const BoxEvolution<Number> &system,
+      SlowestMode(const Evolution<Number> &system, const Grid &grid,
                   const std::function<std::vector<Number>(const std::vector<Number> &)> &inverse)
         : values(system.size(), Number(0))
       {
-        for (std::size_t i = 0; i < values.size(); i += system.space.grid->dofs_per_cell)
+        for (std::size_t i = 0; i < values.size(); i += grid.dofs_per_cell)
           values[i] = 1 + scattered_value(i) / 2;
         for (int iteration = 0; iteration < 3 && std::isfinite(gain); ++iteration)
         {
@@ -63,7 +63,7 @@ namespace SuperLDG::internal
           solver->solve({v, {}}, x);
           return x.re;
         };
-        return SlowestMode<Number>(system, inverse).gain * rate;
+        return SlowestMode<Number>(system, *system.space.grid, inverse).gain * rate;
       }
       catch (const Breakdown &)
       {
@@ -96,28 +96,40 @@ namespace SuperLDG::internal
     const DataSample<Number> data = system.data(time);
     // In natural rates. The first step is far shorter than any term's time; the last is Newton's.
     constexpr double first_shift = 100, last_shift = 1e-6;
-    Newton<Number> newton(system);
+    const Evolution<Number> &whole = border->whole();
+    std::vector<Number> solution = border->joined(state), residual;
+
+    // The modes of the state at rest have a meaning even if it is not the only solution.
+    whole.rate(time, solution, data.values, residual, false);
+    if (problem.evolving &&
+        system.communicator().max(std::max(max_norm(solution), max_norm(residual))) == 0)
+      return;
+
+    Newton<Number> newton(whole);
     if (!newton.solve_steady(first_shift * (system.natural_rate() + problem.survey.likely_growth),
-                             last_shift * system.natural_rate(), time, data.values, state))
+                             last_shift * system.natural_rate(), time, data.values, solution))
       throw TooFewDigits("The steady problem cannot be solved on this mesh in " +
                          std::to_string(Precision<Number>::digits) +
                          " digits. It is too ill-conditioned, or has no unique solution.");
+    system.scale = system.communicator().max(max_norm(solution));
 
-    system.scale = system.communicator().max(max_norm(state));
     const auto [slow, gain] = SlowestMode<Number>(
-      system, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
-    if (!system.has_constant_jacobian() && !(gain * system.natural_rate() < singular_gain * 100) &&
-        !newton.determines(slow, time, data.values, state))
+      whole, *space.grid, [&](const std::vector<Number> &v) { return newton.apply_inverse(v); });
+    if (!whole.has_constant_jacobian() && !(gain * system.natural_rate() < singular_gain * 100) &&
+        !newton.determines(slow, time, data.values, solution))
       refuse_as_singular();
+
     const double aliasing =
-      system.has_constant_jacobian()
+      whole.has_constant_jacobian()
         ? 0
-        : system.admit(time, state, data.values, few_roundings<Number> * system.scale / gain);
-    if (!system.has_constant_jacobian() && !newton.solve(0, time, data.values, {}, state))
+        : whole.admit(time, solution, data.values, few_roundings<Number> * system.scale / gain);
+    if (!whole.has_constant_jacobian() && !newton.solve(0, time, data.values, {}, solution))
       throw Breakdown("Newton's method loses the steady solution when its terms are integrated "
                       "more finely, near " +
-                      system.place_of_largest(newton.last_step, to_double(time)) +
+                      whole.place_of_largest(newton.last_step, to_double(time)) +
                       ". Refine the mesh.");
+    state = border->take(time, solution);
+
     steady_error = newton.last_step;
     sources.start_noise = Precision<Number>::epsilon * system.scale;
     sources.data_noise = gain * (data.source_noise +

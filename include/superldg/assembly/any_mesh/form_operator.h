@@ -10,8 +10,9 @@ namespace SuperLDG::internal
   struct MeshState
   {
     double time = 0;
-    std::vector<double> u;         ///< On the local cells, with the ghosts up to date.
-    std::vector<double> rate = {}; ///< On the owned cells. Empty for zero.
+    std::vector<double> u;            ///< On the local cells, with the ghosts up to date.
+    std::vector<double> rate = {};    ///< On the owned cells. Empty for zero.
+    std::vector<double> scalars = {}; ///< By slot.
   };
 
   /** The block of equation `row` on one local cell, and of unknown `column` on another. */
@@ -90,6 +91,7 @@ namespace SuperLDG::internal
     const std::shared_ptr<const MeshSpace> space;
     const MeshForm form;
     std::vector<unsigned int> owned_cells, boundary_cells;
+    mutable std::vector<double> scalars; ///< Those that its states get.
 
   private:
     std::unique_ptr<CellBatch> batch;

@@ -43,6 +43,17 @@ namespace SuperLDG::internal
   struct HalfFace
   {
     bool at_boundary() const { return boundary_id != inner; }
+    bool is_in_interface() const
+    {
+      return at_boundary() && boundary_id >= first_side_of_interfaces;
+    }
+
+    /** Whether the q of its cell depends on the neighbor, or acts on it. */
+    bool joins_patch(const double flux_weight) const
+    {
+      return at_boundary() ? is_in_interface() : outer_share(flux_weight) != 0;
+    }
+
     /** Of the neighbor, in u^. */
     double outer_share(const double flux_weight) const
     {

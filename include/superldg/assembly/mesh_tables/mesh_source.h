@@ -44,6 +44,20 @@ namespace SuperLDG::internal
     Coordinates flux_direction = {};
     Box box = {};
     std::set<unsigned int> boundary_ids;
+
+    /** The lower and the higher material id beside a face. */
+    using Materials = std::pair<unsigned int, unsigned int>;
+
+    /** Makes the inner faces with this id the interface with the next number. Throws an InputError
+     * that begins with @p place unless they are all that parts some materials. */
+    void add_interface(unsigned int id, const std::string &place);
+
+    /** How many inner faces of each id part some materials, and how many faces do in all. */
+    std::map<unsigned int, std::map<Materials, std::size_t>> inner_ids;
+    std::map<Materials, std::size_t> faces_between;
+
+    std::map<Materials, unsigned int> interfaces;
+    unsigned int n_interfaces = 0;
     /** For each material, a point inside it that lies on no line of symmetry. */
     std::map<unsigned int, Coordinates> inner_points;
   };

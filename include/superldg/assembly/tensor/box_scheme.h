@@ -40,13 +40,19 @@ namespace SuperLDG::internal
                                const std::vector<Number> &data,
                                std::vector<Number> &auxiliary) const
     {
-      return assembled->find_fields(u, data, auxiliary, addition(time, false));
+      FieldValues<Number> values =
+        assembled->find_fields(u, data, auxiliary, addition(time, false));
+      values.scalars = scalars.data();
+      return values;
     }
 
     bool has_constant_jacobian() const { return pointwise_terms.empty(); }
 
     const Space<Number> &space;
     const Equation equation;
+    /** The present values, by the slots of their marks. At first they are the typical ones. */
+    std::vector<Number> scalars;
+
     /** The assembled terms. */
     std::shared_ptr<const LDGOperator<Number>> assembled;
     /** What quadrature leaves in their coefficients, relative to their size. */

@@ -10,6 +10,7 @@ namespace SuperLDG::internal
   {
     std::vector<const Number *> fields;
     std::vector<const Number *> data; ///< Null for zero.
+    const Number *scalars = nullptr;  ///< By the slot of a ScalarMark.
   };
 
   /** The quadrature points of one term, and the values there of what its expressions use. */
@@ -21,8 +22,13 @@ namespace SuperLDG::internal
     TermPoints(const Space<Number> &space, const WeakTerm &term, const Number &time,
                unsigned int min_points);
 
+    /** From now on, the first point of each cell is this one of the unit cell. */
+    void move_to(const std::array<Number, 3> &unit_point);
+
     const IntervalRule<Number> &rule(const std::size_t cell, const unsigned int d) const
     {
+      if (!at_point.empty())
+        return at_point[d];
       return quadrature ? *quadrature->rule(cell, d) : *gauss;
     }
 
@@ -70,6 +76,7 @@ namespace SuperLDG::internal
     std::vector<Number> inverse_widths;
     std::optional<AdaptedQuadrature<Number>> quadrature; ///< If the term varies in space.
     std::shared_ptr<const IntervalRule<Number>> gauss;
+    std::vector<IntervalRule<Number>> at_point; ///< By direction, in the place of both.
     std::array<Matrix<Number>, 2> end_values, end_tests;
   };
 

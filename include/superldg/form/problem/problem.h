@@ -121,6 +121,13 @@ namespace SuperLDG::internal
     /** The same without its negligible terms, if it has any. It is never the one that is solved. */
     std::shared_ptr<const Problem> nearby;
 
+    /** Of a steady problem whose modes are wanted: the same with its rates. */
+    std::shared_ptr<const Problem> evolving;
+
+    /** The sources and boundary values that hold scalars. They stand in the terms, and not among
+     * the data. */
+    std::vector<Expression> coupled_data;
+
     /** That of the predicted orders. */
     const Problem &for_theory() const { return nearby ? *nearby : *this; }
     const Boundary &side(const unsigned int face) const { return equation.traces.boundary[face]; }

@@ -1,8 +1,13 @@
 #pragma once
 
 #include <superldg/expression/enclosure.h>
+#include <superldg/expression/table_calls.h>
+#include <superldg/form/problem/border.h>
+#include <superldg/form/strong/moving_frame.h>
 #include <superldg/form/strong/strong_form.h>
 #include <superldg/form/term.h>
+
+#include <set>
 
 namespace SuperLDG::internal
 {
@@ -13,7 +18,16 @@ namespace SuperLDG::internal
     Expression initial_time = 0;
     Expression final_time = 1;
 
+    /** In 1D, if a break point moves. Then `break_points` are those of the start. */
+    std::optional<MovingFrame> frame = std::nullopt;
+
+    /** In 1D, for an end at infinity: a place beyond which the data only decay. The break point
+     * there bounds the part in which they mostly lie. */
+    std::array<std::optional<double>, 2> far_ends = {};
+
     Box box() const;
+
+    bool is_unbounded() const { return far_ends[0] || far_ends[1]; }
   };
 
   /** Two expressions that are equal. */
@@ -42,12 +56,39 @@ namespace SuperLDG::internal
     }
   };
 
+  /** Conditions between the two sides of some inner faces. */
+  struct Interface
+  {
+    std::vector<Expression> conditions; ///< Each is zero. Its fields stand in left() and right().
+    std::string place;                  ///< For messages.
+
+    /** On a box, the faces lie where the coordinate `direction` is `position`. */
+    unsigned int direction = 0;
+    Expression position = 0;
+
+    unsigned int id = 0; ///< On a general mesh.
+  };
+
+  /** mass delta(x - position), in the initial value of an unknown. */
+  struct PointMass
+  {
+    unsigned int unknown;
+    Expression position, mass;
+  };
+
   /** What a problem keeps of its Statement, whatever it is lowered to. */
   struct Givens
   {
     unsigned int n_unknowns() const { return unknowns.size(); }
     /** The exact solution, or else the initial value. */
     std::vector<Expression> known_solution() const;
+
+    /** "u" for "u_real" and "u_imag", if those are the parts of a complex field; else the name
+     * itself. */
+    std::string whole_name(const std::string &field) const;
+
+    /** For each pair of such parts among the @p names, the complex field. */
+    Symbols complex_fields(const Symbols &names) const;
 
     unsigned int dim = 1;
     std::vector<std::string> unknowns = {"u"};
@@ -58,6 +99,16 @@ namespace SuperLDG::internal
     bool is_steady = false;
     bool has_total_degree = false;    ///< Whether the space is P_k.
     std::string text = std::string(); ///< The equation, as the report prints it.
+
+    Border border = {};
+    std::vector<Interface> interfaces = {};
+    std::vector<PointMass> point_masses = {};
+    std::vector<TableCall> table_calls = {};
+
+    /** The unknowns and the scalars as they are named, where a complex one has two of each above.
+     */
+    std::vector<std::string> stated_names = {};
+    std::set<std::string> complex_names = {};
   };
 
   /**
@@ -75,6 +126,13 @@ namespace SuperLDG::internal
     /** StrongForm::sort_equations(). Each source stays with its equation. */
     void sort_equations();
 
+    /** Gives the form the equations of a text, and the border its own. */
+    void read_equation(const std::string &equation, const std::string &place,
+                       const Symbols &constants);
+
+    /** With @p change applied to each equation, condition and trace. */
+    void transform(const std::function<Expression(const Expression &)> &change);
+
     bool has_rates();
     bool has_given_traces() const;
     /** Whether it is the paper's method, with any weights. */
@@ -89,8 +147,26 @@ namespace SuperLDG::internal
     /** The conditions of a side of a box, as relations even if a name states them. */
     std::vector<Relation> relations_at(unsigned int face);
     /** The left side of a named condition for one unknown, on a side of a box. */
-    Expression operator_of(const BoundaryCondition &condition, unsigned int unknown,
+    Expression operator_of(const BoundaryCondition &condition, const Expression &u,
                            const Expression &coefficient, unsigned int face);
+
+    /** The unknowns as they are named. Some may be complex. */
+    std::vector<Expression> stated_unknowns() const;
+
+    /** From one value for each of those, and perhaps of the scalars, to one for each real part.
+     * Throws an InputError if one is complex that must not be. */
+    std::vector<Expression> real_values(const std::vector<Expression> &values) const;
+
+    /** Two for a complex relation. Throws an InputError that begins with @p place if one holds no
+     * unknown. */
+    std::vector<Relation> real_relations(const Relation &relation, const std::string &place) const;
+
+    /** That of the notation and, if it takes_functionals, those with `normal` among the @p names.
+     * It refers to this object. */
+    Grammar grammar(Symbols &names);
+
+    /** x, y, z, t and the scalars, beside these @p constants. */
+    Symbols symbols_of_data(const Symbols &constants) const;
 
     /** The unknowns, the named fields, x, y, z and t, beside these @p constants. */
     Symbols symbols(const Symbols &constants) const;
@@ -120,6 +196,10 @@ namespace SuperLDG::internal
 
     std::vector<Expression> initial_rate; ///< For each unknown, or empty.
     bool manufactures_source = false;
+    std::vector<Expression> equation_factors; ///< As in FurtherEquations.
+
+    /** Whether a text may hold at(), integral(), boundary_integral() and delta(). */
+    bool takes_functionals = false;
 
     std::string scheme = "ldg";
     std::array<AlternatingFlux, 3> fluxes; ///< Their penalty is in face_width and degree_of_space.

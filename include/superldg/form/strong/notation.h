@@ -30,6 +30,12 @@ namespace SuperLDG::internal
     unsigned int order_in_space() const { return order[0] + order[1] + order[2]; }
     bool is_derivative() const { return order != MultiIndex{}; }
 
+    /** Whether it makes a number of a function of the place. */
+    bool is_functional() const { return is("at") || is("integral") || is("boundary_integral"); }
+
+    /** Whether it takes its argument from the sides of a face. */
+    bool is_of_sides() const { return is("left") || is("right") || is("mean") || is("jump"); }
+
     Variable::Kind kind = Variable::value;
     unsigned int index = 0;
     MultiIndex order = {};
@@ -70,6 +76,10 @@ namespace SuperLDG::internal
       std::function<Expression(const WrittenVariable &written, const Expression &itself)>;
     /** With each of variables_in() replaced. */
     Expression rewritten(const Expression &expression, const Rewriting &change) const;
+    /** With @p change applied to the arithmetic at each depth. */
+    Expression transformed(const Expression &expression,
+                           const std::function<Expression(const Expression &)> &change);
+
     /** With the argument of each explicit() in its place. */
     Expression without_marks(const Expression &expression) const;
     /** With each jet replaced, at any depth. */
@@ -98,10 +108,24 @@ namespace SuperLDG::internal
 
     /** Subscripts, vectors, laplace, grad, div and dot. It refers to this object. */
     Grammar grammar();
+    /** Adds the subscript n, and `normal`. */
+    void add_normal_to(Grammar &grammar, Symbols &symbols, const std::vector<Expression> &normal);
+
+    /** Adds left, right, mean and jump. */
+    void add_sides_to(Grammar &grammar);
+
+    /** The sum over the sides of a box that are not @p periodic, or over that with one @p id. Each
+     * summand has its face as the second argument, and no Variable::normal. */
+    Expression over_sides(const Expression &integrand, const std::optional<Expression> &id,
+                          const std::array<bool, 3> &periodic);
+
     /** Adds left, right, own, mean, jump, hat, exact and error; and h, k and N. */
     void add_traces_to(Grammar &grammar, Symbols &symbols);
     /** Throws an InputError if the expression is a vector. */
     void require_number(const Expression &expression, const std::string &name) const;
+
+    /** Throws an InputError unless the imaginary part vanishes. */
+    Expression real_value(const Expression &expression, const std::string &name) const;
     std::string text(const Expression &expression) const;
 
     unsigned int dim;

@@ -117,12 +117,16 @@ namespace SuperLDG::internal
     void change_sign(unsigned int unknown);
     void drop_rates();
 
+    /** With @p change applied to each equation and definition, as a whole. */
+    void transform(const std::function<Expression(const Expression &)> &change);
+
     /** The part of @p value that holds no field becomes a Datum, in the units of @p like. */
     Expression with_datum(const Expression &value, unsigned int face, const Expression &like);
 
     Notation notation;
     unsigned int n_unknowns = 1;
     std::array<bool, 3> periodic = {{true, true, true}};
+    bool has_evolving_scalars = false; ///< Then it is not steady, even if no field has a rate.
     /** By field: the unknowns, and then the auxiliary ones. */
     std::vector<FormEquation> equations;
     std::vector<Expression> definitions;
@@ -137,14 +141,29 @@ namespace SuperLDG::internal
     std::array<std::vector<unsigned int>, 3> gradient_fields;
     /** What the user's names of auxiliary fields stand for. */
     Symbols names;
+
+    /** The arguments of the functionals. They go to the fields of the scheme as the names do. */
+    std::vector<Expression> probes;
   };
 
-  /**
-   * Gives a form that has its unknowns the equations of a text, and its named fields.
-   * Throws an InputError that begins with @p place.
-   */
-  void read_equation(const std::string &text, const std::string &place, Symbols symbols,
-                     StrongForm &form);
+  /** What a text states beyond the form. */
+  struct FurtherEquations
+  {
+    std::vector<Expression> of_scalars; ///< Each is zero. A complex one gives two.
+
+    /** For each stated unknown: the complex number that its equation has been multiplied by. */
+    std::vector<Expression> factors;
+  };
+
+  /** Gives a form that has its unknowns the equations of a text, and its named fields. The @p
+   * grammar is that of its notation, or a wider one. @p is_complex has an entry for each equation,
+   * with those of the scalars last. Throws an InputError that begins with @p place. */
+  FurtherEquations read_equation(const std::string &text, const std::string &place, Symbols symbols,
+                                 StrongForm &form, Grammar grammar,
+                                 const std::vector<bool> &is_complex);
+
+  /** What the names of the two parts of a complex unknown or field end in. */
+  inline const std::array<std::string, 2> complex_suffixes = {{"_real", "_imag"}};
 
   /** Adds to the right sides the registered terms with these coefficients. True if they use q. */
   bool take_terms(const std::map<std::string, std::vector<ExpressionMatrix>> &coefficients,

@@ -18,6 +18,9 @@ namespace SuperLDG::internal
     std::vector<unsigned int> rows;
     /** What that equation has been divided by. */
     std::vector<Expression> divisors;
+    /** StrongForm::probes, in the fields. */
+    std::vector<Expression> probes;
+
     /** For each side, the values of Variable::datum. */
     std::array<std::vector<Expression>, 6> data;
   };

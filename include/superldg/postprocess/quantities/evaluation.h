@@ -1,6 +1,7 @@
 #pragma once
 
 #include <superldg/accuracy/results.h>
+#include <superldg/postprocess/modes.h>
 #include <superldg/postprocess/quantities/quantities.h>
 #include <superldg/postprocess/quantities/solution_fields.h>
 #include <superldg/space/field.h>
@@ -14,9 +15,11 @@ namespace SuperLDG::internal
     /** For each unknown, if exact() is used; and the uncertainty of their values. */
     std::vector<Field<Number>> exact = {};
     double uncertainty_of_exact = 0;
-    std::vector<Estimate> event_times = {}; ///< As in Quantities::events.
-    double accuracy = 1e-8;                 ///< Relative, of integrals and maxima.
-    std::vector<Estimate> histories = {};   ///< As in Quantities::histories.
+    std::vector<Estimate> event_times = {};   ///< As in Quantities::events.
+    double accuracy = 1e-8;                   ///< Relative, of integrals and maxima.
+    std::vector<Estimate> histories = {};     ///< As in Quantities::histories.
+    std::vector<Estimate> exact_scalars = {}; ///< By slot, of a reference solution.
+    std::vector<Mode> modes = {};
   };
 
   /** Expressions of these quantities that do not vary in space. On one process. */

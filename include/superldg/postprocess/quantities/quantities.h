@@ -5,6 +5,8 @@
 #include <superldg/form/problem/problem.h>
 #include <superldg/form/strong/strong_form.h>
 
+#include <set>
+
 namespace SuperLDG::internal
 {
   struct Quantity
@@ -16,6 +18,7 @@ namespace SuperLDG::internal
     bool is_flux_error = false;
     bool holds_event = false;
     bool is_of_events_alone = false; ///< Then it is the same at all output times.
+    bool holds_modes = false;
   };
 
   /** Output/Quantities. The jets of the notation are the fields of the problem's equation. */
@@ -55,17 +58,33 @@ namespace SuperLDG::internal
 
     /** With each field as a function of the unknowns. */
     Expression meaning_of(const Expression &expression);
-    /**
-     * The scheme's trace across @p d; where it has none, the mean. @p end is -1 unless it is a
-     * side.
-     */
-    Expression trace_of(const Expression &expression, unsigned int d, int end);
+    /** The number of a mode, from the argument of growth_rate() or frequency(). It is wanted from
+     * then on. */
+    unsigned int want_mode(const Expression &number);
+
+    /** Which of the values on a face is meant. */
+    enum class Place : unsigned char
+    {
+      between_cells,
+      lower_end,
+      upper_end,
+      left_of_interface,
+      right_of_interface
+    };
+
+    /** The scheme's trace across @p d; where it has none, the mean or the value on that side. */
+    Expression trace_of(const Expression &expression, unsigned int d, Place place);
 
     Notation notation;
     std::vector<Quantity> list;
     /** Each comes after those that it uses. On boxes, with their variables such as initial(Q). */
     std::vector<QuantityHistory> histories;
     std::vector<Expression> history_variables;
+    /** Their numbers, from 1. */
+    std::set<unsigned int> wanted_modes;
+
+    std::vector<Interface> interfaces;
+
     /** The variables when(Q). */
     std::vector<Expression> events;
     /** Of the rule `superconvergent`, in [0, 1], by degree. */
@@ -76,14 +95,22 @@ namespace SuperLDG::internal
     Expression from_weak(const Expression &expression, unsigned int d);
     void add_trace(const WeakTrace &trace, const Problem &problem);
     void add_whole_flux(const Problem &problem, unsigned int c, unsigned int d);
-    void define_functions(Grammar &grammar);
+    void define_functions(Grammar &grammar, const Problem &problem);
     void check(const Expression &expression, const std::string &place);
     void add_history(const Expression &variable);
     void add(Quantity quantity, const Problem &problem);
 
     Symbols names;
     std::vector<Expression> meanings;
-    std::vector<KnownTrace> traces;
+    /** By Place. */
+    struct Trace
+    {
+      Expression of;
+      unsigned int direction;
+      std::array<Expression, 5> values;
+    };
+
+    std::vector<Trace> traces;
   };
 
   /** Whether the quantities know the numerical flux of each unknown. */
@@ -92,6 +119,10 @@ namespace SuperLDG::internal
   /** Why a function of the past cannot stand where it does. */
   inline const std::string misplaced_history =
     "inside when(), initial() and the functions of time, only initial() may stand of these";
+
+  /** Why a rate of a state cannot stand where it does. */
+  inline const std::string misplaced_mode =
+    "growth_rate() and frequency() cannot stand inside when(), exact() or a function of time";
 
   bool is_reduction(const WrittenVariable &written);
 } // namespace SuperLDG::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/accuracy/results.h>
 #include <superldg/space/space.h>
 
 namespace SuperLDG::internal
@@ -17,7 +18,8 @@ namespace SuperLDG::internal
     Space<Number> space;
     Number time;
     std::vector<Function> fields = {};
-    std::vector<Function> rates = {}; ///< Of the unknowns, if they were asked for.
+    std::vector<Function> rates = {};   ///< Of the unknowns, if they were asked for.
+    std::vector<Estimate> scalars = {}; ///< By slot.
     double unresolved_share = 0; ///< Of the uncertainties. The rest is round-off and time error.
   };
 } // namespace SuperLDG::internal

@@ -41,6 +41,8 @@ namespace SuperLDG
 
     std::vector<Quantity> quantities; ///< By swept value, by time, and then as they were given.
     std::string failure;              ///< Why the accuracy is not reached; empty if it is.
+    std::vector<std::string>
+      warnings; ///< Of the run, such as that a solution has left a table of data.
 
     /// @cond
     std::function<Value(const std::vector<double> &, unsigned int)> solution;

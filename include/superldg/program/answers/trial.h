@@ -20,6 +20,8 @@ namespace SuperLDG::internal
     /** Whether shorter steps would not lower the uncertainty. */
     bool is_limited_by_quadrature = false;
     double scale = 0, variation = 0; ///< Of the solution.
+    double scale_of_rates = 0;       ///< As in Discretization.
+    std::vector<std::string> warnings;
   };
 
   /** What the trials of a search have to reach. */

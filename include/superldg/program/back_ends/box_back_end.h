@@ -1,5 +1,6 @@
 #pragma once
 
+#include <superldg/program/input/read_statement.h>
 #include <superldg/program/input/settings.h>
 #include <superldg/simulation/box/box_solution.h>
 #include <superldg/solvers/choice.h>
@@ -42,7 +43,15 @@ namespace SuperLDG::internal
     MeshFamily mesh;
 
   private:
-    void read_mesh(const EntryReader &entries);
+    /** Returns the points along x, which may move or be infinite. The mesh has those of the start.
+     */
+    BreakPoints read_mesh(const EntryReader &entries);
+
+    /** Also gives the mesh its windows for the ends at infinity. */
+    Domain read_domain_with(const BreakPoints &points, const EntryReader &entries);
+
+    /** With @p keeps_rates, even if it is steady. */
+    Problem read_problem(const EntryReader &entries, const Domain &domain, bool keeps_rates) const;
     void read_corrections(const EntryReader &entries);
     void read_quantities(const EntryReader &entries);
     std::vector<std::string> read_starts(const EntryReader &entries, Settings &settings) const;

@@ -53,6 +53,16 @@ namespace SuperLDG::internal
     virtual std::vector<Float100> values_at(const std::vector<std::array<double, 3>> &points,
                                             unsigned int unknown) const = 0;
 
+    /** The place that a point of the mesh has, as a guess is to read it: that may have moved, or
+     * lie beyond a far end. */
+    virtual std::array<double, 3> place_of(const std::array<double, 3> &point) const
+    {
+      return point;
+    }
+
+    /** By slot. */
+    virtual std::vector<Estimate> scalars() const = 0;
+
     /** u and q. Collective. */
     virtual OutputFields fields(const std::string &format) const = 0;
   };
@@ -135,6 +145,9 @@ namespace SuperLDG::internal
     virtual void update_indicators(bool gives_values) = 0;
     /** The size of u without its offset, up to the last of those looks; see Variation. */
     virtual double variation() const = 0;
+    /** What a growth rate or a frequency near zero is held against; see Mode::gap. */
+    virtual double scale_of_rates() const = 0;
+
     /** In the order of the Approximation that has made this object. */
     virtual std::vector<ErrorIndicator> indicators() const = 0;
     virtual std::shared_ptr<const Snapshot> snapshot() = 0;

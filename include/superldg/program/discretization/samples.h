@@ -12,6 +12,8 @@ namespace SuperLDG::internal
     std::array<std::vector<double>, 3> points;
     std::vector<std::vector<Float100>> values = {};
     std::vector<double> uncertainties = {}; ///< Of each unknown, at any of the points.
+    std::vector<double> moving_points = {}; ///< The finite break points, if any moves.
+    std::vector<SolutionPicture::Mode> modes = {};
   };
 
   /** For each unknown. */

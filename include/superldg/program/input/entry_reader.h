@@ -47,7 +47,7 @@ namespace SuperLDG::internal
                                                const Symbols &symbols) const;
     /** One expression for each of @p count unknowns, or one for all; or nothing. */
     std::vector<Expression> column(const std::string &path, const Symbols &symbols,
-                                   unsigned int count) const;
+                                   unsigned int count, const Grammar &grammar = {}) const;
     bool flag(const std::string &path) const;
     double number(const std::string &path, const Expression &value) const;
     std::uint64_t whole_number(const std::string &path, const Expression &value,
@@ -62,14 +62,20 @@ namespace SuperLDG::internal
     std::vector<std::string> choices(const std::string &path,
                                      const std::vector<std::string> &allowed) const;
 
+    /** That of the file in which the entry is set. */
+    std::filesystem::path folder_of(const std::string &path) const;
+
     /** "FILE:LINE: PATH", for messages. */
     std::string prefix(const std::string &path) const;
     [[noreturn]] void fail(const std::string &path, const std::string &reason) const;
 
     const Parameters &parameters;
-    Symbols constants;
+    Symbols constants; ///< With the functions of Problem/Data, and with i if an unknown is complex.
+    std::string data_with_full_paths;
 
   private:
+    /** Only the values of the unknowns may be complex. */
+    Expression real(const std::string &path, const Expression &value) const;
     std::map<std::string, std::string> defaults;
   };
 } // namespace SuperLDG::internal

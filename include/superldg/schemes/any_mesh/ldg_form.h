@@ -50,6 +50,8 @@ namespace SuperLDG::internal
     std::vector<Expression> normal_slope;
     /** sigma . n, where a condition gives that itself. */
     std::vector<std::optional<Expression>> flux;
+
+    std::vector<Expression> outer_term = {}; ///< As in MeshForm::Side.
   };
 
   struct MeshFluxes

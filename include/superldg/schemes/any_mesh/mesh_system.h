@@ -23,6 +23,10 @@ namespace SuperLDG::internal
     /** The traces that meet its conditions. A named one without values takes those of @p exact. */
     SideTraces traces_for(const SideStatement &side, const std::vector<Expression> &exact = {});
 
+    /** Those of its left side and of its right one. An unknown that its conditions do not hold is
+     * continuous, with its flux. */
+    std::array<SideTraces, 2> traces_for(const Interface &interface);
+
     /** All unknowns, where the stated ones are these functions. */
     std::vector<Expression> completed(const std::vector<Expression> &stated);
 

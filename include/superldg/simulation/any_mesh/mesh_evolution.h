@@ -2,9 +2,11 @@
 
 #include <superldg/accuracy/admissible_states.h>
 #include <superldg/accuracy/state_features.h>
+#include <superldg/accuracy/table_watch.h>
 #include <superldg/assembly/any_mesh/point_function.h>
 #include <superldg/simulation/any_mesh/data_features.h>
 #include <superldg/solvers/mesh_resolvent.h>
+#include <superldg/time/data_pieces.h>
 
 namespace SuperLDG::internal
 {
@@ -43,6 +45,8 @@ namespace SuperLDG::internal
     const Vector &data_effects() const override { return effects; }
     double duration() const override;
     double hidden_in_time(double from, double to) const override;
+    const Knots<double> &knots() const override { return knots_in_time; }
+
     bool has_features_in_state() const override { return !state_features.is_empty(); }
     Passage passage(const std::vector<Moment<double>> &path) const override;
     std::string latest_switch() const override { return state_features.latest_switch(); }
@@ -60,6 +64,7 @@ namespace SuperLDG::internal
     const FormOperator form;
     const DataFeatures features;
     mutable MeshSolverChoice solver_choice;
+    mutable TableWatch tables = TableWatch(study.problem);
     double scale = 0; ///< The largest size of u so far.
 
   private:
@@ -72,10 +77,18 @@ namespace SuperLDG::internal
     void set_up_probes();
 
     mutable AdmissibleStates admissible = AdmissibleStates(study.problem);
+    const Knots<double> knots_in_time =
+      knots_of<double>(study.problem.table_calls, study.box()[time_variable]);
     mutable StateFeatures state_features;
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;
     std::shared_ptr<const Matrices> constant_matrices;
+    /** Whether a rate is the matrix times u, plus the data. */
+    bool rates_by_matrix() const
+    {
+      return has_constant_jacobian() && !study.problem.is_steady && study.problem.border.is_empty();
+    }
+
     /**
      * Unless the system is fixed, its data only show where they have kinks: they are these parts at
      * a few points.

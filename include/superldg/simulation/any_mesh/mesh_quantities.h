@@ -28,6 +28,10 @@ namespace SuperLDG::internal
     /** What has been found of those. */
     std::vector<Estimate> event_times;
     const HistoryRecorder<double> *histories = nullptr;
+    std::vector<Mode> modes;
+
+    /** If they are set, they stand for those of the solution. */
+    std::vector<Estimate> scalars;
     /** Of the integrals and norms, and a lesser one to judge it by. */
     const CellPoints fine_rule, coarse_rule;
 
@@ -38,10 +42,11 @@ namespace SuperLDG::internal
                   double shift) const;
     /**
      * With the adaptive integrals moved by @p shift times their uncertainties, and the event or
-     * history that is reduction number @p moved by its own.
-     */
+     * history that is reduction number @p moved by its own. The slots of the scalars are numbered
+     * after the reductions. */
     Vector values_for(const std::vector<Expression> &expressions, const Vector &u,
-                      const CellPoints &rule, double shift = 0, std::size_t moved = -1) const;
+                      const CellPoints &rule, const std::vector<Estimate> &slots, double shift = 0,
+                      std::size_t moved = -1) const;
     /** By how much an expression changes if u is perturbed by as much as it jumps between cells. */
     double oscillation_of(const Expression &expression, bool of_any_cell) const;
 

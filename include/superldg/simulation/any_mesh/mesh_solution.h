@@ -1,10 +1,15 @@
 #pragma once
 
+#include <superldg/postprocess/modes.h>
 #include <superldg/simulation/any_mesh/mesh_evolution.h>
+#include <superldg/simulation/bordered_evolution.h>
 #include <superldg/time/integrator.h>
 
 namespace SuperLDG::internal
 {
+  /** One unknown without convection has only real modes. */
+  bool may_oscillate(const MeshForm &form);
+
   /** A study on one general mesh, from its start on. All members are collective. */
   class MeshSolution
   {
@@ -20,7 +25,7 @@ namespace SuperLDG::internal
      */
     MeshSolution(const MeshStudy &study, const std::shared_ptr<const MeshSpace> &space,
                  IntegratorSettings<double> settings, const std::string &solver,
-                 const Guess &guess = nullptr);
+                 const Guess &guess = nullptr, const std::vector<Estimate> &guess_of_scalars = {});
 
     /** As a guess on the same cells. It refers to this object. */
     Guess as_guess() const;
@@ -31,15 +36,31 @@ namespace SuperLDG::internal
     std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
     std::set<std::string> remarks() const
     {
-      return integrator ? integrator->remarks : std::set<std::string>();
+      std::set<std::string> all = system.tables.remarks;
+      if (integrator)
+        all.insert(integrator->remarks.begin(), integrator->remarks.end());
+      return all;
     }
+
+    /** With a state as the integrator has it. */
+    void set_state(double new_time, const Vector &whole_state);
+
+    /** The scalars and the functionals by slot, if u has this @p error. */
+    std::vector<Estimate> scalars(const Vector &error) const;
+
+    /** As leading_modes() gives them. Their shapes are laid out as u is. */
+    std::vector<Mode> modes(const std::set<unsigned int> &wanted) const;
+
+    /** For each owned cell, as jumps() is for u: those of a mode between cells. */
+    Vector jumps_of_mode(const Vector &shape) const;
 
     /** What brings back the present state, of a problem that is not steady. */
     std::function<void()> checkpoint();
 
     /** With the rate, if a quantity needs it. */
     MeshState state_of(const Vector &values) const;
-    /** An estimate of what steps, solvers and round-off have left in u. */
+    /** An estimate of what steps, solvers and round-off have left in u, and in the entries of the
+     * border after it. */
     Vector error() const;
     /** For each unknown, a bound on that in any coefficient. */
     Vector uncertainties(const Vector &error) const;
@@ -68,10 +89,12 @@ namespace SuperLDG::internal
     void solve_steady();
     void meet_constraints();
     void check() const;
-    void arrive_at(double new_time);
-    /** What a lasting error of the rate does to u. */
+    void arrive_at(double new_time, const Vector &whole_state);
+    /** What a lasting error of the rate does to u, and to the entries of the border after it. */
     Vector effect_of_rate(const Vector &rate) const;
 
+    std::optional<BorderedEvolution<double>>
+      border; ///< Always set, once the fields have their start.
     std::unique_ptr<Integrator<double>> integrator;
     Vector steady_error, largest_sizes;
     mutable std::unique_ptr<Linearization<double>> jacobian;

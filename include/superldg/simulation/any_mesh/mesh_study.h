@@ -2,6 +2,7 @@
 
 #include <superldg/assembly/mesh_tables/mesh_source.h>
 #include <superldg/form/problem/problem.h>
+#include <superldg/form/problem/rewriting.h>
 
 namespace SuperLDG::internal
 {
@@ -15,6 +16,7 @@ namespace SuperLDG::internal
       boundary_integral,
       maximum,
       minimum,
+      mode,
       when,
       history
     };
@@ -23,6 +25,7 @@ namespace SuperLDG::internal
     Expression argument; ///< It may hold earlier reductions.
     Coordinates place = {};
     std::optional<unsigned int> boundary_id = std::nullopt;
+    bool is_frequency = false; ///< Of a mode, whose number is the argument.
   };
 
   /**
@@ -62,5 +65,11 @@ namespace SuperLDG::internal
 
     std::vector<MeshReduction> reductions;
     std::vector<Expression> quantities;
+
+    /** Of a steady problem whose modes are wanted: the same with its rates. */
+    std::shared_ptr<const MeshStudy> evolving;
   };
+
+  /** For the rewriting of a statement on this mesh. */
+  DomainIntegrals integrals_on_mesh(const std::shared_ptr<const MeshSource> &source);
 } // namespace SuperLDG::internal

@@ -19,7 +19,14 @@ namespace SuperLDG::internal
 
     /** The mean over the cells that hold each place; not a number where none does. Collective. */
     std::vector<double> at_places(const std::vector<Coordinates> &places,
-                                  const Expression &expression) const;
+                                  const Expression &expression) const
+    {
+      return at_places(space.locate(places), expression);
+    }
+
+    /** The same for places that MeshSpace::locate() has found. */
+    using Locations = std::vector<std::vector<std::pair<CellPoint, double>>>;
+    std::vector<double> at_places(const Locations &found, const Expression &expression) const;
     /**
      * By a Gauss rule, or adaptively to the @p tolerance in the cells in which that could miss
      * something. The uncertainty is what the latter leaves. Collective.

@@ -2,6 +2,7 @@
 
 #include <superldg/accuracy/admissible_states.h>
 #include <superldg/accuracy/state_features.h>
+#include <superldg/accuracy/table_watch.h>
 #include <superldg/assembly/tensor/box_scheme.h>
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/simulation/box/problem_data.h>
@@ -47,6 +48,8 @@ namespace SuperLDG::internal
     {
       return problem_data.hidden_in_time(from, to, scale);
     }
+
+    const Knots<Number> &knots() const override { return knots_in_time; }
 
     bool has_features_in_state() const override { return !state_features.is_empty(); }
     Passage passage(const std::vector<Moment<Number>> &path) const override;
@@ -100,6 +103,7 @@ namespace SuperLDG::internal
     /** The largest size of u so far. */
     double scale = 0;
     mutable KrylovStatistics krylov;
+    mutable TableWatch tables;
 
   private:
     std::vector<Number> scaled(std::vector<Number> values, int power_of_unit) const;
@@ -109,6 +113,7 @@ namespace SuperLDG::internal
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
     const std::vector<double> effects;
+    const Knots<Number> knots_in_time;
     mutable AdmissibleStates admissible;
     mutable StateFeatures state_features;
     std::optional<ImplicitRates<Number>> implicit_rates;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <superldg/postprocess/measures/evaluation.h>
+#include <superldg/postprocess/modes.h>
 #include <superldg/postprocess/quantities/solution_fields.h>
 #include <superldg/schemes/ldg/start.h>
+#include <superldg/simulation/bordered_evolution.h>
 #include <superldg/simulation/box/box_evolution.h>
 #include <superldg/time/integrator.h>
 
@@ -25,6 +27,7 @@ namespace SuperLDG::internal
       std::optional<unsigned int> n_solves = std::nullopt;
       /** For a steady problem, in place of its initial value. */
       std::vector<Field<Number>> guess = {};
+      std::vector<Estimate> guess_of_scalars = {}; ///< By slot.
       /**
        * Unset if the steps may damp the fast modes that the scheme has, but the solution has not.
        */
@@ -66,6 +69,13 @@ namespace SuperLDG::internal
 
     Uncertainty uncertainty() const;
 
+    /** The scalars and the functionals, by slot. */
+    std::vector<Estimate> scalars() const;
+
+    /** As leading_modes() gives them. Their shapes hold the unknowns alone, in the problem's
+     * Scales. */
+    std::vector<Mode> modes(const std::set<unsigned int> &wanted) const;
+
     /**
      * Whether the solution has moved, has come to rest, and is no more than a cubic on each cell.
      */
@@ -88,7 +98,10 @@ namespace SuperLDG::internal
     /** What the user should know of this run, as clauses. */
     std::set<std::string> remarks() const
     {
-      return integrator ? integrator->remarks : std::set<std::string>();
+      std::set<std::string> all = system.tables.remarks;
+      if (integrator)
+        all.insert(integrator->remarks.begin(), integrator->remarks.end());
+      return all;
     }
 
     void check_span(const double duration) const { integrator->check_span(duration); }
@@ -104,7 +117,23 @@ namespace SuperLDG::internal
   private:
     /** Returns the wave number of the data. */
     double discretize_start(const Choices &choices);
+    void add_point_masses();
+
     void solve_steady();
+
+    /** What the steps or Newton's method have left in the fields, and in the entries of the border.
+     */
+    const std::vector<Number> &whole_error() const
+    {
+      return integrator ? integrator->error : steady_error;
+    }
+
+    /** That of the fields. It is empty if there is none. */
+    std::vector<Number> error_of_fields() const
+    {
+      return {whole_error().begin(),
+              whole_error().begin() + std::min(whole_error().size(), state.size())};
+    }
     /** Set u from the state. */
     void complete_state();
     /** Each field in the Scales, and then each rate if asked for. */
@@ -125,6 +154,8 @@ namespace SuperLDG::internal
 
     std::optional<unsigned int> level;
     std::optional<BoxEvolution<Number>> implicit_part; ///< For an IMEX method.
+    std::optional<BorderedEvolution<Number>>
+      border; ///< Always set, once the fields have their start.
     std::unique_ptr<Integrator<Number>> integrator;
     std::vector<Number> state; ///< u in the problem's Scales.
     ErrorSources sources;      ///< Those that the integrator does not hold.

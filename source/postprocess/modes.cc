@@ -1,0 +1,400 @@
+// Arnoldi's method on (shift E - J)^-1 E finds the eigenvalues near a shift. The first shift lies
+// just right of the origin. Further ones go to each leading candidate that has not converged, and
+// outwards along both axes. deal.II's ARPACK is optional, serves one thread, and has no blocks.
+
+#include <superldg/base/exceptions.h>
+#include <superldg/base/interruption.h>
+#include <superldg/base/ranges.h>
+#include <superldg/numerics/matrix.h>
+#include <superldg/time/arnoldi.h>
+#include <superldg/time/disturbance.h>
+
+#include "mode_refinement.h"
+
+namespace SuperLDG::internal
+{
+  namespace
+  {
+    /** Residuals of Ritz values, relative to them: of one that counts, and of one that is worth a
+     * look. */
+    constexpr double converged_residual = 1e-7, tentative_residual = 0.05;
+
+    /** Eigenvalues nearer than this share of their distance from the shift are refined together. */
+    constexpr double cluster_share = 1e-6;
+
+    /** Those at the front, as far as their growth rates tell; of these the slowest. */
+    void sort_by_rank(std::vector<ModeCandidate> &list)
+    {
+      for (auto next = list.begin(); next != list.end(); ++next)
+      {
+        double front = -HUGE_VAL;
+        for (auto other = next; other != list.end(); ++other)
+          front = std::max(front, other->value.real() - other->error - other->blur);
+        const auto rank_of = [front](const ModeCandidate &own) {
+          const double spread = own.error + own.blur;
+          return std::tuple(own.value.real() + spread<front, std::abs(own.value.imag())> spread
+                              ? std::abs(own.value.imag())
+                              : 0,
+                            -own.value.real());
+        };
+        std::iter_swap(next, std::min_element(next, list.end(),
+                                              [&](const ModeCandidate &a, const ModeCandidate &b) {
+                                                return rank_of(a) < rank_of(b);
+                                              }));
+      }
+    }
+
+    template <typename Number>
+    class ModeSearch
+    {
+    public:
+      ModeSearch(const Eigenproblem<Number> &problem, const unsigned int count)
+        : problem(problem)
+        , resolvent(problem.jacobian.approximate_resolvent())
+        , processes(problem.system.communicator())
+        , size(problem.system.size())
+        , count(count)
+      {
+        search_near(problem.natural_rate);
+        follow_candidates();
+        if (candidates.size() < count)
+          throw Breakdown("The mesh has only " + std::to_string(candidates.size()) +
+                          " modes that can be found, and not " + std::to_string(count) + ".");
+        if (problem.may_grow)
+          look_along(1);
+        if (problem.may_oscillate)
+          look_along({0, 1});
+        follow_candidates();
+      }
+
+      std::vector<Mode> modes(const std::set<unsigned int> &wanted) const
+      {
+        std::vector<Mode> list;
+        for (std::size_t i = 0; i < count; ++i)
+        {
+          const ModeCandidate &own = candidates[i];
+          list.push_back({{own.value.real(), unbounded},
+                          {std::abs(own.value.imag()), unbounded},
+                          own.shape,
+                          gap_of(cluster_of(i))});
+        }
+        std::set<std::size_t> done;
+        for (const unsigned int number : wanted)
+        {
+          const std::vector<std::size_t> members = cluster_of(number - 1);
+          if (!is_complete || !done.insert(members[0]).second)
+            continue;
+          const auto cluster =
+            mapped<ModeCandidate>(members, [this](const std::size_t i) { return candidates[i]; });
+          std::vector<Mode> refined = refined_modes(problem, cluster, gap_of(members));
+          const bool oscillates =
+            std::abs(cluster[0].value.imag()) > std::abs(cluster[0].value.real());
+          std::sort(refined.begin(), refined.end(), [oscillates](const Mode &a, const Mode &b) {
+            return oscillates ? a.frequency.value < b.frequency.value
+                              : a.growth_rate.value > b.growth_rate.value;
+          });
+          for (std::size_t j = 0; j < members.size() && members[j] < count; ++j)
+            std::tie(list[members[j]].growth_rate, list[members[j]].frequency) =
+              std::tie(refined[j].growth_rate, refined[j].frequency);
+        }
+        return list;
+      }
+
+    private:
+      using Rate = std::complex<double>;
+      using Vector = std::vector<double>;
+
+      double scale_at(const Rate &value) const { return std::abs(value) + problem.natural_rate; }
+
+      std::vector<std::size_t> cluster_of(const std::size_t i) const
+      {
+        std::vector<std::size_t> members;
+        for (std::size_t j = 0; j < candidates.size(); ++j)
+          if (candidates[j].is_converged && std::abs(candidates[j].value - candidates[i].value) <=
+                                              cluster_share * scale_at(candidates[i].value))
+            members.push_back(j);
+        return contains(members, i) ? members : std::vector{i};
+      }
+
+      double gap_of(const std::vector<std::size_t> &members) const
+      {
+        const Rate value = candidates[members[0]].value;
+        double gap = scale_at(value);
+        if (std::abs(value.imag()) > cluster_share * gap)
+          gap = std::min(gap, 2 * std::abs(value.imag()));
+        for (std::size_t j = 0; j < candidates.size(); ++j)
+          if (const double distance = std::abs(candidates[j].value - value);
+              !contains(members, j) && distance > candidates[j].error)
+            gap = std::min(gap, distance);
+        return gap;
+      }
+
+      /** (shift E - J)^-1 E. With a complex shift, a vector holds its real and then its imaginary
+       * part. */
+      Arnoldi::Operator inverse_at(const Rate &shift, const bool is_exact) const
+      {
+        const std::shared_ptr<const ShiftedSolver<double>> solver =
+          resolvent.at({shift.real(), shift.imag()});
+        // Iterative solvers stop early, and so are refined until a correction is small.
+        return [this, shift, solver, needs_correction = is_exact](const Vector &v) mutable {
+          constexpr double small_share = 1e-9;
+          constexpr unsigned int max_corrections = 3;
+          allow_interruption();
+          ComplexVector<double> b{{v.begin(), v.begin() + size}, {v.begin() + size, v.end()}}, x,
+            correction;
+          for (Vector *const part : {&b.re, &b.im})
+            if (!part->empty())
+            {
+              problem.restrict(*part);
+              resolvent.apply_mass(part->data());
+            }
+          solver->solve(b, x);
+          x.im.resize(size);
+          for (unsigned int i = 0; i < max_corrections && needs_correction; ++i)
+          {
+            solver->solve(residual_of(shift, b, x), correction);
+            correction.im.resize(size);
+            add_scaled(1., correction.re, x.re);
+            add_scaled(1., correction.im, x.im);
+            if (euclidean_length(correction, processes) >
+                small_share * euclidean_length(x, processes))
+              continue;
+            needs_correction = i > 0;
+            break;
+          }
+          problem.restrict(x.re);
+          problem.restrict(x.im);
+          if (v.size() > size)
+            append_range(x.re, x.im);
+          return x.re;
+        };
+      }
+
+      ComplexVector<double> residual_of(const Rate &shift, ComplexVector<double> b,
+                                        ComplexVector<double> x) const
+      {
+        b.im.resize(size);
+        std::vector<Number> image;
+        for (const auto &[part, sum] : {std::pair(&x.re, &b.re), std::pair(&x.im, &b.im)})
+        {
+          if (part == &x.im && shift.imag() == 0)
+            break;
+          problem.jacobian.apply({part->begin(), part->end()}, image);
+          add_scaled(1., Vector(image.begin(), image.end()), *sum);
+          resolvent.apply_mass(part->data());
+        }
+        add_scaled(-shift.real(), x.re, b.re);
+        add_scaled(shift.imag(), x.im, b.re);
+        add_scaled(-shift.real(), x.im, b.im);
+        add_scaled(-shift.imag(), x.re, b.im);
+        return b;
+      }
+
+      /** Those nearest to the shift, and the distance within which all have converged. */
+      std::pair<std::vector<ModeCandidate>, double> ritz_values_near(const Rate &shift,
+                                                                     const std::size_t n_vectors,
+                                                                     const std::size_t block,
+                                                                     const bool is_exact) const
+      {
+        const bool is_real = shift.imag() == 0;
+        const std::size_t length = is_real ? size : 2 * size;
+        const Arnoldi::Operator inverse = inverse_at(shift, is_exact);
+        std::mt19937_64 random(1 + processes.rank());
+        std::vector<Vector> start(block, Vector(length));
+        for (Vector &v : start)
+        {
+          std::generate(v.begin(), v.end(), [&random] { return centered_uniform(random); });
+          v = inverse(v);
+        }
+        const Arnoldi arnoldi(inverse, length, is_real ? n_vectors : 2 * n_vectors, processes,
+                              start);
+        if (!arnoldi.is_finite())
+          return {{}, 0};
+
+        constexpr double negligible_share = 1e-9; // such a value belongs to no finite eigenvalue
+        const std::vector<RitzValue> values = arnoldi.ritz_values();
+        const double largest = max_norm(
+          mapped<double>(values, [](const RitzValue &ritz) { return std::abs(ritz.value); }));
+        std::vector<ModeCandidate> found;
+        double radius = HUGE_VAL;
+        for (const RitzValue &ritz : values)
+        {
+          const double distance = 1 / std::abs(ritz.value), residual = ritz.residual * distance;
+          if (!(std::abs(ritz.value) > negligible_share * largest))
+            continue;
+          radius = residual < converged_residual ? radius : std::min(radius, distance);
+          if (residual < tentative_residual)
+            if (std::optional<ModeCandidate> candidate = candidate_from(
+                  arnoldi.vector_of(ritz), shift - 1. / ritz.value, residual * distance))
+              found.emplace_back(std::move(*candidate)).is_converged =
+                residual < converged_residual;
+        }
+        return {found, radius};
+      }
+
+      /** Nothing for the lower one of a conjugate pair. */
+      std::optional<ModeCandidate> candidate_from(const std::array<Vector, 2> &parts,
+                                                  const Rate &value, const double error) const
+      {
+        constexpr double least_blur = 1e-10;
+        if (value.imag() < -error - cluster_share * scale_at(value) / 2)
+          return std::nullopt;
+        ComplexVector<double> shape{{parts[0].begin(), parts[0].begin() + size},
+                                    {parts[1].begin(), parts[1].begin() + size}};
+        for (std::size_t i = size; i < parts[0].size(); ++i)
+        {
+          shape.re[i - size] -= parts[1][i];
+          shape.im[i - size] += parts[0][i];
+        }
+        // In pairs of real vectors each eigenvalue has a mirror image, whose two halves cancel.
+        if (parts[0].size() > size && euclidean_length(shape, processes) < 1)
+          return std::nullopt;
+
+        std::pair<double, Rate> peak(0, 0);
+        for (std::size_t i = 0; i < size; ++i)
+          if (const Rate entry(shape.re[i], shape.im[i]); std::abs(entry) > peak.first)
+            peak = {std::abs(entry), entry};
+        Vector sum = processes.max(peak.first) == peak.first
+                       ? Vector{peak.second.real(), peak.second.imag()}
+                       : Vector(2);
+        processes.sum(sum);
+        for (std::size_t i = 0; i < size; ++i)
+        {
+          const Rate entry = Rate(shape.re[i], shape.im[i]) / Rate(sum[0], sum[1]);
+          std::tie(shape.re[i], shape.im[i]) = std::pair(entry.real(), entry.imag());
+        }
+        const double roughness =
+          problem.may_oscillate ? std::max(problem.roughness(shape.re), problem.roughness(shape.im))
+                                : 0;
+        return ModeCandidate{value, error, (roughness * roughness + least_blur) * scale_at(value),
+                             false, shape};
+      }
+
+      /** What it finds takes the place of what was known there. A block holds only as many copies
+       * of an eigenvalue as it has vectors. */
+      void search_near(const Rate &shift)
+      {
+        constexpr std::size_t vectors_for_mode = 3, vectors_for_copy = 10;
+        const auto [found, radius] =
+          ritz_values_near(shift, vectors_for_mode * count + vectors_for_copy * block, block, true);
+        const auto is_replaced = [&, &found = found, radius = radius](const ModeCandidate &known) {
+          return std::abs(known.value - shift) + known.error < radius * (1 - cluster_share) &&
+                 !found.empty();
+        };
+        candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_replaced),
+                         candidates.end());
+        add_new(found);
+      }
+
+      void add_new(const std::vector<ModeCandidate> &found)
+      {
+        const auto are_near = [this](const ModeCandidate &a, const ModeCandidate &b) {
+          return std::abs(a.value - b.value) <=
+                 a.error + b.error + cluster_share * scale_at(a.value);
+        };
+        const auto is_outdated = [&](const ModeCandidate &known) {
+          return !known.is_converged && any_of(found, [&](const ModeCandidate &other) {
+            return other.error <= known.error && are_near(known, other);
+          });
+        };
+        candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_outdated),
+                         candidates.end());
+        const std::size_t n_known = candidates.size();
+        for (const ModeCandidate &own : found)
+          if (std::none_of(candidates.begin(), candidates.begin() + n_known,
+                           [&](const ModeCandidate &known) { return are_near(known, own); }))
+            candidates.push_back(own);
+        sort_by_rank(candidates);
+      }
+
+      /** Until the leading ones, and the next, have converged. */
+      void follow_candidates()
+      {
+        constexpr unsigned int max_searches = 24;
+        constexpr double least_offset = 1e-3;
+        for (unsigned int search = 0; search < max_searches + count && !candidates.empty();
+             ++search)
+        {
+          const std::size_t n_needed = std::min<std::size_t>(count + 1, candidates.size());
+          std::size_t next = 0;
+          while (next < n_needed && candidates[next].is_converged &&
+                 (next >= count || cluster_of(next).size() < block || block > count))
+            ++next;
+          is_complete = next == n_needed && (n_needed > count || search > 0);
+          if (is_complete)
+            return;
+
+          next = std::min(next, n_needed - 1);
+          const ModeCandidate own = candidates[next];
+          const double offset =
+            std::max({gap_of(cluster_of(next)) / 3, own.error, least_offset * scale_at(own.value)});
+          if (own.is_converged && cluster_of(next).size() >= block)
+            block *= 2;
+          if (!own.is_converged)
+            candidates.erase(candidates.begin() + next);
+          search_near({own.value.real() + offset,
+                       std::abs(own.value.imag()) < offset ? 0 : own.value.imag()});
+        }
+      }
+
+      /** For modes that lead, although they lie far out in a @p direction. Each is the nearest to
+       * one of these shifts. */
+      void look_along(const Rate &direction)
+      {
+        constexpr std::size_t n_vectors = 10, vectors_for_radius = 6;
+        constexpr double error_of_solves = 1e-3;
+        const double ratio_of_shifts = direction.imag() == 0 ? 8 : 3;
+        const Arnoldi outer(
+          [this](Vector v) {
+            std::vector<Number> image;
+            problem.restrict(v);
+            problem.jacobian.apply({v.begin(), v.end()}, image);
+            return Vector(image.begin(), image.end());
+          },
+          size, vectors_for_radius, processes);
+        double radius = 0;
+        for (const RitzValue &ritz :
+             outer.is_finite() ? outer.ritz_values() : std::vector<RitzValue>())
+          radius = std::max(radius, std::abs(ritz.value) + ritz.residual);
+
+        const ModeCandidate last = candidates[count - 1];
+        const double origin = candidates[0].value.real() + problem.natural_rate;
+        for (double distance = std::abs(origin - last.value); distance < ratio_of_shifts * radius;
+             distance *= ratio_of_shifts)
+        {
+          std::vector<ModeCandidate> found =
+            ritz_values_near(origin + direction * distance, n_vectors, 1, false).first;
+          for (ModeCandidate &own : found)
+          {
+            own.error += error_of_solves * std::abs(own.value - origin - direction * distance);
+            own.is_converged = false;
+          }
+          const auto is_behind = [&last](const ModeCandidate &own) {
+            return own.value.real() - own.error - own.blur < last.value.real() + last.blur;
+          };
+          found.erase(std::remove_if(found.begin(), found.end(), is_behind), found.end());
+          add_new(found);
+        }
+      }
+
+      const Eigenproblem<Number> &problem;
+      const Resolvent<double> &resolvent;
+      const Communicator &processes;
+      const std::size_t size, count;
+      std::size_t block = std::min<std::size_t>(count + 1, 3);
+      std::vector<ModeCandidate> candidates; ///< By rank.
+      bool is_complete = false;              ///< Unless it is, a mode may have been missed.
+    };
+  } // namespace
+
+  template <typename Number>
+  std::vector<Mode> leading_modes(const Eigenproblem<Number> &problem,
+                                  const std::set<unsigned int> &wanted)
+  {
+    SUPERLDG_ASSERT(!wanted.empty() && *wanted.begin() > 0, "the modes count from 1");
+    return ModeSearch<Number>(problem, *wanted.rbegin()).modes(wanted);
+  }
+
+#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(leading_modes<Number>);
+  SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
+} // namespace SuperLDG::internal
