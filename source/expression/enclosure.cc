@@ -1,5 +1,7 @@
+#include <superldg/base/ranges.h>
 #include <superldg/expression/data_table.h>
 #include <superldg/expression/enclosure.h>
+#include <superldg/expression/evaluator.h>
 #include <superldg/expression/graph.h>
 
 #include "operations.h"
@@ -330,7 +332,39 @@ namespace SuperLDG::internal
       const double limit;
       std::array<Range, first_state_variable> bound;
     };
+    /** No range is known of a root or a series, unless it is a constant. */
+    Expression with_constant_loops_as_numbers(const Expression &expression)
+    {
+      const auto is_constant_loop = [](const Node &node) {
+        return node.binds() && node.variables == 0;
+      };
+      if (!any_of(expression.nodes(), is_constant_loop))
+        return expression;
+      Graph graph;
+      std::vector<int> copies;
+      for (Node node : expression.nodes())
+      {
+        const bool is_replaced = is_constant_loop(node);
+        for (int &operand : node.operands)
+          operand = operand < 0 ? -1 : copies[operand];
+        int &copy = copies.emplace_back(graph.rebuild(node));
+        try
+        {
+          if (is_replaced)
+            if (const auto value = constant_value<double>(graph.extract(copy));
+                std::isfinite(value))
+              copy = graph.insert(exact_number(value));
+        }
+        catch (const InputError &) // whoever needs the value tells of it
+        {}
+      }
+      return graph.extract(copies.back());
+    }
   } // namespace
+
+  FeatureFinder::FeatureFinder(const Expression &expression)
+    : program({with_constant_loops_as_numbers(expression)})
+  {}
 
   double FeatureFinder::hidden_size(const Box &box, const unsigned int variable,
                                     const double steepness) const
@@ -354,7 +388,7 @@ namespace SuperLDG::internal
 
   double lower_bound_of(const Expression &expression, const Box &box)
   {
-    const Program program({expression});
+    const Program program({with_constant_loops_as_numbers(expression)});
     return static_cast<double>(
       Enclosure(program, box, 0, 1).entries[program.outputs[0]].value.lower);
   }

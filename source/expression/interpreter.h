@@ -103,7 +103,12 @@ namespace SuperLDG::internal
       const Operation operation = program.nodes[node].operation;
       if (operation == Operation::series)
         return sum_series(node);
-      return operation == Operation::root ? find_root(node) : find_minimum(node);
+      if (operation == Operation::argmin)
+        return find_minimum(node);
+      if constexpr (std::is_same_v<Real, Arbitrary> || std::is_same_v<Real, Float100>)
+        if (program.nodes[node].variables == 0 && disturbance == Real(0))
+          return constant_root(node);
+      return find_root(node);
     }
 
     std::vector<Real> values; ///< By node.
@@ -193,6 +198,22 @@ namespace SuperLDG::internal
         throw NoConvergence("a series does not reach the working precision in " +
                             std::to_string(SeriesEnd::max_terms) + " terms");
       return sum;
+    }
+
+    /** A constant of the user stands in many expressions, and is costly in many digits. */
+    Real constant_root(const int node)
+    {
+      constexpr std::size_t most_roots = 256;
+      thread_local std::map<std::pair<long, std::string>, std::pair<Real, Real>>
+        known; // with the accuracy
+      const std::pair key(std::is_same_v<Real, Arbitrary> ? Arbitrary::bits : 0,
+                          program.fingerprint_of(node));
+      if (const auto entry = known.find(key);
+          entry != known.end() && entry->second.first == accuracy)
+        return entry->second.second;
+      if (known.size() == most_roots)
+        known.clear();
+      return (known[key] = {accuracy, find_root(node)}).second;
     }
 
     /** Newton's method, damped while the function does not fall. */

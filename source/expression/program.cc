@@ -2,6 +2,7 @@
 #include <superldg/expression/program.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace SuperLDG::internal
 {
@@ -49,6 +50,26 @@ namespace SuperLDG::internal
         state_variables.push_back(nodes[n].value);
     }
     std::sort(state_variables.begin(), state_variables.end());
+  }
+
+  std::string Program::fingerprint_of(const int node) const
+  {
+    std::string text;
+    std::map<int, std::size_t> numbers; // in the order of the text
+    const std::function<std::size_t(int)> write = [&](const int n) {
+      if (numbers.count(n) == 0)
+      {
+        std::string line = std::to_string(static_cast<int>(nodes[n].operation)) + " " +
+                           std::to_string(nodes[n].value) + " " + nodes[n].digits;
+        for (const int operand : nodes[n].operands)
+          line += operand < 0 ? "," : "," + std::to_string(write(operand));
+        text += line + ";";
+        numbers.emplace(n, numbers.size());
+      }
+      return numbers[n];
+    };
+    write(node);
+    return text;
   }
 
   std::size_t Program::position_of(const unsigned int variable) const

@@ -32,10 +32,9 @@ namespace SuperLDG::internal
           front = std::max(front, other->value.real() - other->error - other->blur);
         const auto rank_of = [front](const ModeCandidate &own) {
           const double spread = own.error + own.blur;
-          return std::tuple(own.value.real() + spread<front, std::abs(own.value.imag())> spread
-                              ? std::abs(own.value.imag())
-                              : 0,
-                            -own.value.real());
+          const bool is_behind = own.value.real() + spread < front;
+          const double frequency = std::abs(own.value.imag());
+          return std::tuple(is_behind, frequency > spread ? frequency : 0, -own.value.real());
         };
         std::iter_swap(next, std::min_element(next, list.end(),
                                               [&](const ModeCandidate &a, const ModeCandidate &b) {
@@ -131,10 +130,9 @@ namespace SuperLDG::internal
 
       /** (shift E - J)^-1 E. With a complex shift, a vector holds its real and then its imaginary
        * part. */
-      Arnoldi::Operator inverse_at(const Rate &shift, const bool is_exact) const
+      Arnoldi::Operator inverse_at(const Rate &shift, const ShiftedSolver<double> *solver,
+                                   const bool is_exact) const
       {
-        const std::shared_ptr<const ShiftedSolver<double>> solver =
-          resolvent.at({shift.real(), shift.imag()});
         // Iterative solvers stop early, and so are refined until a correction is small.
         return [this, shift, solver, needs_correction = is_exact](const Vector &v) mutable {
           constexpr double small_share = 1e-9;
@@ -177,7 +175,7 @@ namespace SuperLDG::internal
         std::vector<Number> image;
         for (const auto &[part, sum] : {std::pair(&x.re, &b.re), std::pair(&x.im, &b.im)})
         {
-          if (part == &x.im && shift.imag() == 0)
+          if (part == &x.im && processes.max(max_norm(x.im)) == 0)
             break;
           problem.jacobian.apply({part->begin(), part->end()}, image);
           add_scaled(1., Vector(image.begin(), image.end()), *sum);
@@ -198,7 +196,9 @@ namespace SuperLDG::internal
       {
         const bool is_real = shift.imag() == 0;
         const std::size_t length = is_real ? size : 2 * size;
-        const Arnoldi::Operator inverse = inverse_at(shift, is_exact);
+        const std::unique_ptr<ShiftedSolver<double>> solver =
+          resolvent.at({shift.real(), shift.imag()});
+        const Arnoldi::Operator inverse = inverse_at(shift, solver.get(), is_exact);
         std::mt19937_64 random(1 + processes.rank());
         std::vector<Vector> start(block, Vector(length));
         for (Vector &v : start)
@@ -223,13 +223,34 @@ namespace SuperLDG::internal
           if (!(std::abs(ritz.value) > negligible_share * largest))
             continue;
           radius = residual < converged_residual ? radius : std::min(radius, distance);
-          if (residual < tentative_residual)
+          const double relative_error =
+            std::min(tentative_residual,
+                     ritz.condition * (residual + few_roundings<double> * largest * distance));
+          if (residual < converged_residual || relative_error < tentative_residual)
             if (std::optional<ModeCandidate> candidate = candidate_from(
-                  arnoldi.vector_of(ritz), shift - 1. / ritz.value, residual * distance))
+                  arnoldi.vector_of(ritz), shift - 1. / ritz.value, relative_error * distance))
               found.emplace_back(std::move(*candidate)).is_converged =
                 residual < converged_residual;
         }
+        // Ties between waves are decided by small real parts, which the round-off of J may move.
+        constexpr double multiple_of_misfit = 30;
+        for (ModeCandidate &own : found)
+          if (own.is_converged && is_exact && problem.may_oscillate)
+            own.blur += multiple_of_misfit * misfit_of(own, shift, *solver);
         return {found, radius};
+      }
+
+      /** The size of the next step of inverse iteration, as a change of the eigenvalue. */
+      double misfit_of(const ModeCandidate &own, const Rate &shift,
+                       const ShiftedSolver<double> &solver) const
+      {
+        ComplexVector<double> step;
+        solver.solve(residual_of(own.value, {Vector(size), {}}, own.shape), step);
+        step.im.resize(size);
+        problem.restrict(step.re);
+        problem.restrict(step.im);
+        return std::abs(shift - own.value) * euclidean_length(step, processes) /
+               euclidean_length(own.shape, processes);
       }
 
       /** Nothing for the lower one of a conjugate pair. */

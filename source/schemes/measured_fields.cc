@@ -220,7 +220,7 @@ namespace SuperLDG::internal
         field.has_nodal_values |=
           trace || (value.nodes().size() == 1 && leading < problem.n_unknowns());
         field.has_plain_traces &=
-          !trace || (share.is_constant() &&
+          !trace || (share.is_constant() && (problem.dim > 1 || problem.interfaces.empty()) &&
                      samples.vanishes(trace->trace[0] - weighted_mean(value, share, d)));
       }
       return field;

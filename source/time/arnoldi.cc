@@ -88,6 +88,13 @@ namespace SuperLDG::internal
             std::abs(gap) > same_value * std::abs(value))
           for (std::size_t j = i + 1; j <= k; ++j)
             z[i] += triangle[i + m * j] * z[j] / gap;
+      std::vector<std::complex<double>> left(m); // its product with z is 1
+      left[k] = 1;
+      for (std::size_t j = k + 1; j < m; ++j)
+        if (const std::complex<double> gap = value - triangle[j + m * j];
+            std::abs(gap) > same_value * std::abs(value))
+          for (std::size_t i = k; i < j; ++i)
+            left[j] += left[i] * triangle[i + m * j] / gap;
       const auto length_of = [](const std::vector<std::complex<double>> &v) {
         return euclidean_norm(
           mapped<double>(v, [](const std::complex<double> &entry) { return std::abs(entry); }));
@@ -99,7 +106,7 @@ namespace SuperLDG::internal
       for (std::size_t j = 0; j < m; ++j)
         for (std::size_t i = m; i < columns[j].size(); ++i)
           remainder[i - m] += columns[j][i] * y[j];
-      values.push_back({value, length_of(remainder), y});
+      values.push_back({value, length_of(remainder), length * length_of(left), y});
     }
     return values;
   }

@@ -18,7 +18,7 @@ namespace SuperLDG::internal
     , dofs_per_cell(dofs_per_cell)
     , random(1 + communicator.rank())
   {
-    SUPERLDG_ASSERT(dofs_per_cell > 0 && size % dofs_per_cell == 0, "a partial cell");
+    SUPERLDG_ASSERT(dofs_per_cell > 0, "an empty cell");
     add_noise(1);
   }
 

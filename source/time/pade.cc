@@ -8,6 +8,8 @@
 #include <superldg/time/pade_table.h>
 #include <superldg/time/stability.h>
 
+#include <deque>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -109,7 +111,7 @@ namespace SuperLDG::internal
       /** Equal steps across a piece. */
       struct Steps
       {
-        std::vector<std::unique_ptr<ShiftedSolver<Number>>> solvers; ///< For each factor.
+        std::vector<std::shared_ptr<const ShiftedSolver<Number>>> solvers; ///< For each factor.
         std::optional<Leap<Number>> leap; ///< If set, it stands in for several steps.
         std::vector<double> sizes; ///< Of u after each step or leap, if a disturbance is carried.
       };
@@ -162,6 +164,8 @@ namespace SuperLDG::internal
                 difference < max_stalled_excess * bound * (carried ? carried->gain() : 1))
             {
               scale = std::max({scale, norm(u), size});
+              if (has_knots)
+                propagate_error(piece, least);
               add_error(coarse, carried);
               this->n_steps += n;
               u = std::move(fine);
@@ -241,12 +245,41 @@ namespace SuperLDG::internal
         return u;
       }
 
-      /** The earlier error has grown as the disturbance has. */
+      /** Over thousands of pieces, a plain sum of the errors would be far too large. */
+      void propagate_error(const DataPiece<Number> &piece, const std::size_t n)
+      {
+        const Steps steps = steps_for(piece, n);
+        for (std::size_t step = 0; step < n && !this->error.empty(); ++step)
+          add_scaled<Number>(1, increment_of(steps, this->error, {}), this->error);
+      }
+
+      /** The rows of a record are mostly evenly spaced, up to the rounding of the time. Then they
+       * share their solvers. */
+      Steps steps_for(const DataPiece<Number> &piece, const std::size_t n)
+      {
+        constexpr std::size_t most_kept = 8;
+        const double rounding =
+          4 * Precision<Number>::epsilon * (magnitude(piece.begin) + to_double(piece.length));
+        for (const auto &[length, count, steps] : kept)
+          if (count == n && magnitude(length - piece.length) <= rounding)
+            return steps;
+        Steps steps;
+        for (const Complex<Number> &pole : table.poles)
+          steps.solvers.push_back(
+            system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
+        if (kept.size() == most_kept)
+          kept.pop_front();
+        if (has_knots)
+          kept.emplace_back(piece.length, n, steps);
+        return steps;
+      }
+
+      /** Without knots, the earlier error has grown as the disturbance has. */
       void add_error(const std::vector<Number> &difference,
                      const std::optional<Disturbance> &carried)
       {
         this->error.resize(difference.size(), Number(0));
-        if (carried)
+        if (carried && !has_knots)
         {
           const double growth_of_error =
             carried->gain_of_start() / this->disturbance->gain_of_start();
@@ -288,13 +321,11 @@ namespace SuperLDG::internal
       }
 
       std::vector<Number> take_steps(const DataPiece<Number> &piece, std::vector<Number> u,
-                                     const std::size_t n, Steps &steps) const
+                                     const std::size_t n, Steps &steps)
       {
-        steps = {};
-        auto &solvers = steps.solvers;
-        for (const Complex<Number> &pole : table.poles)
-          solvers.push_back(
-            system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
+        steps = {}; // frees the memory of the last solvers
+        steps = steps_for(piece, n);
+        const auto &solvers = steps.solvers;
 
         if (const unsigned int p = squarings_for(piece, n); p > 0 && n % (std::size_t(1) << p) == 0)
           return take_leaps(piece, std::move(u), n, p, steps);
@@ -340,6 +371,9 @@ namespace SuperLDG::internal
       std::unique_ptr<Integrator<Number>> collocation;
       double tolerance;
       const PadeTable<Number> &table;
+      const bool has_knots = !system.knots().times.empty();
+      std::deque<std::tuple<Number, std::size_t, Steps>>
+        kept; ///< With the length of their piece, and their number.
       using Integrator<Number>::scale;
       double growth = 0; ///< The rate of the fastest mode that grows, which the steps must resolve.
     };

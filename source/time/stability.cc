@@ -50,7 +50,7 @@ namespace SuperLDG::internal
       if (!arnoldi.is_finite())
         return shift;
       double fastest = 0;
-      for (const auto &[value, residual, coordinates] : arnoldi.ritz_values())
+      for (const auto &[value, residual, condition, coordinates] : arnoldi.ritz_values())
       {
         const std::complex<double> rate = shift * (value - 1.) / (value + 1.);
         if (std::abs(value) - residual > 1 + least_excess && rate.real() * duration > 0.5)
@@ -98,7 +98,7 @@ namespace SuperLDG::internal
         system.communicator().max(max_norm(start)) > least_accurate_size)
       if (const Arnoldi arnoldi(inverse, rate.size(), n_vectors, system.communicator(), {start});
           arnoldi.is_finite())
-        for (const auto &[value, residual, coordinates] : arnoldi.ritz_values())
+        for (const auto &[value, residual, condition, coordinates] : arnoldi.ritz_values())
           if (residual < largest_residual * std::abs(value))
             modes.push_back(shift - 1. / value);
     return [modes](const double duration) {
@@ -155,7 +155,7 @@ namespace SuperLDG::internal
     if (!outer.is_finite())
       return 0;
     double radius = 0;
-    for (const auto &[value, residual, coordinates] : outer.ritz_values())
+    for (const auto &[value, residual, condition, coordinates] : outer.ritz_values())
       radius = std::max(radius, std::abs(value) + residual);
 
     // From above, since iterative solvers suffer once the shift is below a rate.

@@ -37,9 +37,7 @@ namespace SuperLDG::internal
   class FeatureFinder
   {
   public:
-    explicit FeatureFinder(const Expression &expression)
-      : program({expression})
-    {}
+    explicit FeatureFinder(const Expression &expression);
 
     /**
      * A bound on what the steep nodes add to the value; it may be infinite. Along t, only those

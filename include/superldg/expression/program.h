@@ -29,5 +29,8 @@ namespace SuperLDG::internal
 
     /** The place of a free variable in a point. */
     std::size_t position_of(unsigned int variable) const;
+
+    /** A text that only nodes of the same formula share, in any program. */
+    std::string fingerprint_of(int node) const;
   };
 } // namespace SuperLDG::internal

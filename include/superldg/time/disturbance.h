@@ -19,7 +19,8 @@ namespace SuperLDG::internal
     /** Beyond this gain no digit is true in any precision. */
     static constexpr double largest_gain = 1e120;
 
-    /** Noise enters the cell means, which lie @p dofs_per_cell apart. */
+    /** Noise enters the cell means, which lie @p dofs_per_cell apart. The last cell may be short.
+     */
     Disturbance(const Communicator &communicator, std::size_t size, std::size_t dofs_per_cell);
 
     /** After `values` have passed this share of the run, which ends with u of this size. */

@@ -1,3 +1,5 @@
+#include <superldg/expression/evaluator.h>
+#include <superldg/expression/switches.h>
 #include <superldg/form/problem/problem.h>
 
 #include <numeric>
@@ -10,6 +12,21 @@ namespace SuperLDG::internal
     bool all_smooth(const std::vector<Expression> &list)
     {
       return all_of(list, std::mem_fn(&Expression::is_smooth));
+    }
+    /** Whether it is smooth but for switches, such as x < 1, that flip at the @p interfaces alone.
+     */
+    bool is_smooth_between(const std::vector<Interface> &interfaces, const Expression &expression)
+    {
+      if (interfaces.empty())
+        return expression.is_smooth();
+      return all_of(switches_of(expression), [&](const std::optional<PlaneSwitch> &plane) {
+        return plane && any_of(interfaces, [&plane](const Interface &interface) {
+                 return interface.direction == plane->variable &&
+                        interface.position.is_constant() &&
+                        std::abs(constant_value<double>(interface.position) - plane->place) <=
+                          few_roundings<double> * std::abs(plane->place);
+               });
+      });
     }
   } // namespace
 
@@ -55,9 +72,15 @@ namespace SuperLDG::internal
 
   bool Problem::is_smooth() const
   {
+    const auto is_piecewise_smooth = [this](const Expression &datum) {
+      return is_smooth_between(interfaces, datum);
+    };
+    const auto are_smooth = [&](const std::vector<Expression> &data) {
+      return all_of(data, is_piecewise_smooth);
+    };
     return point_masses.empty() && !survey.has_singular_data && !survey.has_travelling_kink &&
-           has_smooth_coefficients() && all_smooth(source) && all_smooth(initial_value) &&
-           all_smooth(exact_solution) && all_of(equation.traces.boundary, [](const Boundary &side) {
+           are_smooth(coefficients) && are_smooth(source) && are_smooth(initial_value) &&
+           are_smooth(exact_solution) && all_of(equation.traces.boundary, [](const Boundary &side) {
              return all_smooth(side.value) && side.coefficient.is_smooth();
            });
   }

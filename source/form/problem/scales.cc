@@ -173,6 +173,17 @@ namespace SuperLDG::internal
     return scales;
   }
 
+  double rate_of_waves(const Problem &problem, const double n_waves)
+  {
+    const SamplePoints points(problem.dim, problem.domain);
+    Scales scales = problem.survey.scales;
+    for (double &length : scales.lengths)
+      length /= n_waves;
+    std::vector<double> couplings = long_wave_couplings(problem, points, scales, false);
+    divide_by_capacities(problem, points, scales, scales.duration, couplings);
+    return max_norm(cycle_means(couplings, problem.n_unknowns()));
+  }
+
   std::vector<Expression> typical_values(const Problem &problem, const SamplePoints &points)
   {
     std::vector<Expression> values;

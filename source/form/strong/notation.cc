@@ -4,7 +4,10 @@
 #include <superldg/expression/complex_parts.h>
 #include <superldg/expression/evaluator.h>
 #include <superldg/expression/limits.h>
+#include <superldg/expression/switches.h>
 #include <superldg/form/strong/notation.h>
+
+#include <set>
 
 namespace SuperLDG::internal
 {
@@ -245,6 +248,34 @@ namespace SuperLDG::internal
   }
 
   /** The first samples have positive states, for the sake of roots and logarithms. */
+  namespace
+  {
+    /** Each of the @p places once between each two @p edges of a further variable, as long as that
+     * gives few enough. */
+    std::vector<std::map<unsigned int, Expression>>
+    in_each_layer(const std::vector<std::map<unsigned int, Expression>> &places,
+                  const unsigned int variable, const std::vector<double> &edges)
+    {
+      constexpr std::size_t most_places = 1000;
+      constexpr double share = 0.4142; // off the middle, where symmetric terms vanish
+      if (edges.empty())
+        return places;
+      const std::size_t n_layers = edges.size() - 1;
+      std::vector<std::map<unsigned int, Expression>> list;
+      for (std::size_t i = 0;
+           i < std::max({std::min(places.size() * n_layers, most_places), places.size(), n_layers});
+           ++i)
+      {
+        const std::size_t layer = (i % n_layers);
+        list.push_back(
+          places[(places.size() * n_layers <= most_places ? i / n_layers : i) % places.size()]);
+        list.back()[variable] =
+          exact_number(edges[layer] + share * (edges[layer + 1] - edges[layer]));
+      }
+      return list;
+    }
+  } // namespace
+
   Expression Notation::at_sample(const Expression &given, const unsigned int number) const
   {
     const Expression expression = with_scalar_variables(given);
@@ -267,11 +298,29 @@ namespace SuperLDG::internal
 
   bool Notation::vanishes(const Expression &expression) const
   {
-    const unsigned int n_samples = expression.is_smooth() ? 2 : 24;
-    bool has_value = expression.is_zero();
-    for (unsigned int number = 0; number < n_samples && !expression.is_zero(); ++number)
+    constexpr unsigned int few_samples = 2, many_samples = 24;
+    if (expression.is_zero())
+      return true;
+
+    // However thin a layer between two switches is, it gets a sample.
+    std::array<std::set<double>, time_variable + 1> edges;
+    bool has_other_switches = false;
+    for (const std::optional<PlaneSwitch> &plane : switches_of(expression))
+      if (!plane)
+        has_other_switches = true;
+      else if (const auto [lower, upper] = box[plane->variable];
+               plane->place > lower && plane->place < upper)
+        edges[plane->variable].insert({lower, plane->place, upper});
+    std::vector<std::map<unsigned int, Expression>> places(1);
+    for (unsigned int v = 0; v <= time_variable; ++v)
+      places = in_each_layer(places, v, {edges[v].begin(), edges[v].end()});
+    places.resize(places.size() + (has_other_switches ? many_samples : few_samples) - 1);
+
+    bool has_value = false;
+    for (unsigned int number = 0; number < places.size(); ++number)
     {
-      const Float100 value = settled_value(at_sample(expression, number));
+      const Float100 value = settled_value(
+        at_sample(with_scalar_variables(expression).substitute(places[number]), number));
       if (abs(value) > 0)
         return false;
       has_value = has_value || value == 0;

@@ -47,11 +47,12 @@ namespace SuperLDG::internal
                     const FieldValues<Number> &values, const MeasuredField &field)
     {
       std::map<std::size_t, Number> traces;
-      const TermPoints<Number> term_points(space, {}, time, 1);
-      const auto add = [&](const Expression &trace, const std::vector<std::size_t> &cells,
+      const WeakTrace &trace = *field.traces[0];
+      const TermPoints<Number> term_points(space, {0, 0, 0, 0, trace.trace}, time, 1);
+      const auto add = [&](const Expression &value, const std::vector<std::size_t> &cells,
                            const unsigned int end) {
         Evaluator<Number> evaluator(with_scalar_variables(
-          problem.equation.in_scaled_fields(trace, problem.survey.scales.units)));
+          problem.equation.in_scaled_fields(value, problem.survey.scales.units)));
         TensorPoints<Number> points;
         Samples<Number> samples;
         for (const std::size_t cell : cells)
@@ -61,7 +62,6 @@ namespace SuperLDG::internal
           traces[2 * cells[i] + end] = samples[0][i];
       };
 
-      const WeakTrace &trace = *field.traces[0];
       for (const BoundaryFace &end : space.grid->boundary_faces)
         add(trace.boundary[end.face], {end.cell}, end.face);
 

@@ -271,7 +271,7 @@ namespace SuperLDG::internal
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
         constexpr double without_bound = 1e-2;
         if (trial.tolerance == tolerance && own_excess > tolerated_share &&
-            !history.last().is_limited_by_quadrature)
+            !history.last().is_limited_by_quadrature && !may_fall_with_mesh(own_excess))
         {
           if (tolerance <= capabilities.least_tolerance && history.gives_bounds())
             throw Limit{"Round-off or quadrature leave too much, even in the " +
@@ -283,6 +283,28 @@ namespace SuperLDG::internal
                          : without_bound;
         }
         trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
+      }
+
+      /** A coarse mesh leaves fast waves, which no step follows. Their share of the error falls
+       * with the indicator. */
+      bool may_fall_with_mesh(const double own_excess)
+      {
+        constexpr double clear_fall = 0.1;
+        const double before = std::exchange(own_excess_of_last_mesh, own_excess);
+        const Trial &last = history.last();
+        return !last.samples.empty() && own_excess < clear_fall * before &&
+               error_of_u(last, last.samples.size() - 1) < last.largest_indicator * last.variation;
+      }
+
+      /** In the units of the largest unknown. */
+      double error_of_u(const Trial &last, const std::size_t time) const
+      {
+        double error = 0;
+        for (std::size_t c = 0; time < last.samples.size() && c < last.samples[time].values.size();
+             ++c)
+          error = std::max(error, last.samples[time].uncertainties[c] /
+                                    settings.problem.survey.scales.unit(c));
+        return error;
       }
 
       /** Some errors fall with neither the steps nor the mesh, such as that of a band in double. */
@@ -321,12 +343,7 @@ namespace SuperLDG::internal
        */
       double natural_size(const Trial &last, const std::size_t time, const double own) const
       {
-        double error_of_u = 0;
-        for (std::size_t c = 0; time < last.samples.size() && c < last.samples[time].values.size();
-             ++c)
-          error_of_u = std::max(error_of_u, last.samples[time].uncertainties[c] /
-                                              settings.problem.survey.scales.unit(c));
-        return std::fmin(last.scale, last.variation * (own / error_of_u));
+        return std::fmin(last.scale, last.variation * (own / error_of_u(last, time)));
       }
 
       Excess add_quantity(const Trial &last, const std::size_t time, const std::size_t q,
@@ -405,6 +422,7 @@ namespace SuperLDG::internal
       const Scope &scope = trial.scope;
       double tolerance; ///< Once the mesh is found.
       unsigned int n_breakdowns = 0, n_futile_trials = 0;
+      double own_excess_of_last_mesh = HUGE_VAL;
       double last_own_excess = HUGE_VAL; ///< When the steps were last shortened.
       double furthest_time = -HUGE_VAL;  ///< Of the trials since the last that broke down.
       std::size_t n_resolved_times = 0;  ///< By the last trial.

@@ -38,8 +38,8 @@ namespace SuperLDG::internal
       for (const Mode &mode : modes)
         for (const std::vector<double> *const part : {&mode.shape.re, &mode.shape.im})
           for (std::size_t first = 0; first < part->size(); first += grid.dofs_per_cell)
-            add_coefficients(&(*part)[first], first / grid.dofs_per_cell % grid.n_owned_cells, 1,
-                             of_modes);
+            add_coefficients(&(*part)[first], first / grid.n_owned_dofs(),
+                             first / grid.dofs_per_cell % grid.n_owned_cells, 1, of_modes);
     }
 
     void update(const bool gives_values)
@@ -112,30 +112,43 @@ namespace SuperLDG::internal
     {
       const Number *const own = &solution.u[c * grid.n_owned_dofs() + cell * grid.dofs_per_cell];
       variations[c].add(own, grid.dofs_per_cell);
-      add_coefficients(own, cell, problem.survey.scales.unit(c), sizes);
+      add_coefficients(own, c, cell, problem.survey.scales.unit(c), sizes);
+    }
+
+    /** Otherwise the unknown may keep a slope at infinity, as the stream function of a boundary
+     * layer does. */
+    bool has_given_limit(const unsigned int c, const unsigned int end) const
+    {
+      return c >= problem.n_stated_unknowns ||
+             !problem.equation.boundary_traces(end)[c].u.depends_on(
+               Variable{inner_side(end), c}.number());
     }
 
     /** In the last cell towards infinity, all variation counts: the solution must have settled
      * there. */
     template <typename Entry>
-    void add_coefficients(const Entry *const own, const std::size_t cell, const double unit,
-                          std::vector<ErrorIndicator> &list) const
+    void add_coefficients(const Entry *const own, const unsigned int c, const std::size_t cell,
+                          const double unit, std::vector<ErrorIndicator> &list) const
     {
       const std::size_t n = grid.degree + 1;
-      const bool is_far = (problem.domain.far_ends[0] && grid.cells[cell].at_boundary[0]) ||
-                          (problem.domain.far_ends[1] && grid.cells[cell].at_boundary[1]);
+      unsigned int least_far_power = n;
+      for (unsigned int end = 0; end < 2; ++end)
+        if (problem.domain.far_ends[end] && grid.cells[cell].at_boundary[end])
+          least_far_power = has_given_limit(c, end) ? 1 : 2;
       for (unsigned int d = 0; d < grid.dim; ++d)
       {
         const double weight = share_of_section(space, cell, d) / unit;
         ErrorIndicator &indicator = list[interval_of(cell, d)];
         for (std::size_t mode = 0; mode < grid.dofs_per_cell; ++mode)
-          if (const std::size_t power = index_along(mode, n, d);
-              (power + 4 >= n || is_far) && power > 0)
-          {
-            double &size =
-              is_far || (power + 2 >= n && power > 1) ? indicator.size : indicator.earlier;
-            size = std::max(size, weight * magnitude(own[mode]));
-          }
+        {
+          const std::size_t power = index_along(mode, n, d);
+          const bool is_far = power >= least_far_power;
+          if (power == 0 || (power + 4 < n && !is_far))
+            continue;
+          double &size =
+            is_far || (power + 2 >= n && power > 1) ? indicator.size : indicator.earlier;
+          size = std::max(size, weight * magnitude(own[mode]));
+        }
       }
     }
 

@@ -6,6 +6,25 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** The name of a cell is "COARSE CELL_DEPTH:PATH", where the path has the number of each child.
+     */
+    std::string path_of(const std::string &name)
+    {
+      return name.substr(name.find(':') + 1);
+    }
+
+    std::string child_of(const std::string &name, const char child)
+    {
+      const std::string path = path_of(name) + child;
+      return name.substr(0, name.find('_') + 1) + std::to_string(path.size()) + ":" + path;
+    }
+
+    /** The same for siblings. */
+    std::string family_of(const std::string &name)
+    {
+      return name.substr(0, name.size() - 1);
+    }
+
     class MeshApproximation : public Approximation
     {
     public:
@@ -54,7 +73,10 @@ namespace SuperLDG::internal
       {
         if (!splits_locally())
           return split_all();
-        add_round(indicators, threshold, [](const std::string &name) { return std::vector{name}; });
+        const Sizes large = gather_above(indicators, threshold);
+        const std::set<std::string> tips = tips_among(large);
+        add_round(apart_from(tips, large));
+        grade_towards(tips, large, threshold);
       }
 
       /** Where a higher degree has gained little, the solution is singular. */
@@ -62,49 +84,118 @@ namespace SuperLDG::internal
       {
         // One more degree leaves 0.55 of the jumps at a re-entrant corner, and 0.3 in a layer.
         constexpr double slow_fall = 0.45, share_of_largest = 0.2, share_for_children = 0.6;
-        const double largest = processes.max(largest_of(indicators));
-        const bool can_rise = choice.degree < (study.source->dim == 2 ? 10U : 6U);
         constexpr double smooth_fall = 3e-3; // after a split; at a singularity it gains far less
+        constexpr double share_of_accuracy = 0.03; // for the jumps at a singular vertex
+        const double largest = processes.max(largest_of(indicators));
         is_singular = largest > (is_singular ? smooth_fall : slow_fall) * before;
         before = largest;
-        if (!can_rise)
-          split_above(indicators, 0);
-        else if (is_singular && splits_locally())
+        if (choice.degree >= (study.source->dim == 2 ? 10U : 6U))
+          return splits_locally() ? add_round(apart_from({}, gather_above(indicators, 0)))
+                                  : split_all();
+        ++choice.degree;
+        if (!splits_locally())
+          return;
+
+        const double aim = share_of_accuracy * settings.accuracy;
+        const Sizes large = gather_above(indicators, share_of_largest * largest);
+        const std::set<std::string> tips = tips_among(large);
+        if (!tips.empty() && (is_singular || has_singular_vertex))
         {
-          split_above(indicators, share_of_largest * largest);
-          split_children_above(indicators, share_for_children * largest);
+          has_singular_vertex = true;
+          is_singular = false;
+          return grade_towards(tips, large, aim);
         }
-        choice.degree += can_rise ? 1 : 0;
+        if (!is_singular)
+          return;
+        add_round(apart_from({}, large));
+        std::set<std::string> children;
+        for (const auto &[name, size] : large)
+          for (char child = '0';
+               child < '0' + (1 << study.source->dim) && size > share_for_children * largest;
+               ++child)
+            children.insert(child_of(name, child));
+        add_round(children);
       }
 
     private:
-      /** Of the cells whose indicators exceed the threshold, @p chosen gives the ones to split. */
-      void add_round(const std::vector<ErrorIndicator> &indicators, const double threshold,
-                     const std::function<std::vector<std::string>(const std::string &)> &chosen)
+      /** Indicators by the names of their cells. */
+      using Sizes = std::map<std::string, double>;
+
+      /** Of all processes. */
+      Sizes gather_above(const std::vector<ErrorIndicator> &indicators,
+                         const double threshold) const
       {
         std::string own;
         for (std::size_t cell = 0; cell < names.size(); ++cell)
-          own += indicators[cell].size > threshold ? join(chosen(names[cell]), ";") + ";" : "";
-        std::set<std::string> &round = choice.rounds.emplace_back();
+          if (indicators[cell].size > threshold)
+            own += names[cell] + "=" + scientific(indicators[cell].size, 6) + ";";
+        Sizes all;
         for (const std::string &list : processes.all_gather(own))
-          for (const std::string &name : split_list(list, ';'))
-            round.insert(name);
-        cell_count += static_cast<double>(round.size() * ((1U << study.source->dim) - 1));
+          for (const std::string &entry : split_list(list, ';'))
+            all[entry.substr(0, entry.find('='))] = std::stod(entry.substr(entry.find('=') + 1));
+        return all;
       }
 
-      /** A name is "COARSE CELL_DEPTH:CHILDREN". */
-      void split_children_above(const std::vector<ErrorIndicator> &indicators,
-                                const double threshold)
+      /** The cells at a singular vertex of a plane mesh: the splits have closed in on it, and they
+       * stand out from their siblings. */
+      std::set<std::string> tips_among(const Sizes &large) const
       {
-        add_round(indicators, threshold, [this](const std::string &name) {
-          const std::string path = name.substr(name.find(':') + 1);
-          std::vector<std::string> children;
-          for (unsigned int child = 0; child < 1U << study.source->dim; ++child)
-            children.push_back(name.substr(0, name.find('_') + 1) +
-                               std::to_string(path.size() + 1) + ":" + path +
-                               std::to_string(child));
-          return children;
-        });
+        constexpr double lead = 1.3;
+        std::set<std::string> tips;
+        for (const auto &cell : large)
+        {
+          const std::string path = path_of(cell.first);
+          bool is_tip = study.source->dim == 2 && path.size() >= 2 && path.back() == path.end()[-2];
+          for (char child = '0'; child < '4' && is_tip; ++child)
+            if (const auto sibling = large.find(family_of(cell.first) + child);
+                child != path.back() && sibling != large.end())
+              is_tip = cell.second > lead * sibling->second;
+          if (is_tip)
+            tips.insert(cell.first);
+        }
+        return tips;
+      }
+
+      /** The names of those that are neither @p tips nor their siblings. */
+      static std::set<std::string> apart_from(const std::set<std::string> &tips, const Sizes &large)
+      {
+        std::set<std::string> list;
+        for (const auto &cell : large)
+          if (!any_of(tips, [&](const std::string &tip) {
+                return family_of(tip) == family_of(cell.first);
+              }))
+            list.insert(cell.first);
+        return list;
+      }
+
+      /** Child c of a cell lies at its vertex c. Each level about halves the indicator there. */
+      void grade_towards(const std::set<std::string> &tips, const Sizes &large, const double aim)
+      {
+        constexpr std::size_t most_levels_at_once = 10, deepest_level = 26; // p4est has 29
+        std::vector<std::set<std::string>> rounds(most_levels_at_once);
+        for (const std::string &tip : tips)
+        {
+          std::string name = tip;
+          double size = large.at(tip);
+          for (std::size_t level = 0;
+               level < rounds.size() &&
+               (level == 0 || (size > aim && path_of(name).size() < deepest_level));
+               ++level, size /= 2)
+          {
+            rounds[level].insert(name);
+            name = child_of(name, tip.back());
+          }
+        }
+        for (const std::set<std::string> &round : rounds)
+          add_round(round);
+      }
+
+      void add_round(const std::set<std::string> &round)
+      {
+        if (round.empty())
+          return;
+        choice.rounds.push_back(round);
+        cell_count += static_cast<double>(round.size() * ((1U << study.source->dim) - 1));
       }
 
       /** deal.II cannot split single tetrahedra. */
@@ -117,7 +208,7 @@ namespace SuperLDG::internal
       double cell_count;
       std::vector<std::string> names; ///< Of the owned cells in the last trial.
       double before = HUGE_VAL;       ///< The largest indicator at the last improvement.
-      bool is_singular = false;
+      bool is_singular = false, has_singular_vertex = false;
     };
   } // namespace
 

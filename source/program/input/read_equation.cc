@@ -156,7 +156,7 @@ namespace SuperLDG::internal
                            split_list(entries.text(path), ';').size() == m;
       std::vector<Expression> given =
         read_functions(entries, path, statement, has_all ? m : needing.size(), order_in_time == 1);
-      if (has_all && others.empty())
+      if (has_all && others.empty() && !given.empty())
         return given;
       others.resize(m);
       for (std::size_t i = 0; i < needing.size() && !given.empty(); ++i)

@@ -2,6 +2,7 @@
 
 #include <superldg/accuracy/digits.h>
 #include <superldg/numerics/by_digits.h>
+#include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/program/discretization/memory.h>
 #include <superldg/program/study/run.h>
 
@@ -79,6 +80,8 @@ namespace SuperLDG::internal
               info.relative_to.empty())
             policy.value_columns.insert(column);
         }
+      for (const Scalar &scalar : problem.border.scalars)
+        policy.column_units[error_column_of(problem, scalar)] = 1;
       for (const Quantity &quantity : settings.quantities.list)
       {
         policy.column_units[quantity.name] = 1;

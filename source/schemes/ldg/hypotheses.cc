@@ -130,6 +130,8 @@ namespace SuperLDG::internal
       return "neither the equation nor an exact solution gives the rates at the start";
     if (problem.survey.has_singular_data || !problem.point_masses.empty())
       return "the data lack the bounded derivatives that they need";
+    if (!problem.interfaces.empty())
+      return "the domain has interfaces";
     if (!problem.has_smooth_coefficients())
       return "the coefficients vary with kinks or jumps";
     if (problem.traits.has_crossing_waves) // the nodes keep order k + 1, whatever the start

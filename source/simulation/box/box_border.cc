@@ -53,6 +53,8 @@ namespace SuperLDG::internal
         const Expression scaled =
           system.problem.equation.in_scaled_fields(integrand, system.problem.survey.scales.units);
         WeakTerm term{0, direction, 0, functional.kind == Functional::Kind::at ? 0 : scaled};
+        if (functional.kind == Functional::Kind::at) // a switch at the point is seen from each side
+          term.trace = {{scaled, scaled}};
         term.typical_values = system.scheme.equation.terms().empty()
                                 ? std::vector<Expression>()
                                 : system.scheme.equation.terms()[0].typical_values;

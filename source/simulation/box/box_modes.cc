@@ -7,12 +7,12 @@ namespace SuperLDG::internal
 {
   namespace
   {
-    /** The largest coefficient of the highest degree. */
+    /** The largest coefficient of the two highest degrees. */
     double roughness_of(const std::vector<double> &v, const Grid &grid, const std::size_t size)
     {
       double largest = 0;
       for (std::size_t i = 0; i < size && grid.degree > 0; ++i)
-        if (largest_index(i % grid.dofs_per_cell, grid.degree + 1) == grid.degree)
+        if (largest_index(i % grid.dofs_per_cell, grid.degree + 1) + 1 >= std::max(grid.degree, 3U))
           largest = std::max(largest, std::abs(v[i]));
       return largest;
     }

@@ -126,9 +126,7 @@ namespace SuperLDG::internal
                                                         std::sqrt(envelope[j] / envelope[j - 2]));
       }
 
-    const Problem &problem = system.problem;
-    const unsigned int order = std::max(problem.traits.order, 1U);
-    return problem.survey.scales.rate * std::pow(waves_in_domain, order);
+    return rate_of_waves(system.problem, waves_in_domain);
   }
 
   /** On a period, the Hermitian part of the symbol bounds the growth of the L2 norm. */

@@ -172,4 +172,7 @@ namespace SuperLDG::internal
      */
     std::vector<Expression> initial_derivatives(unsigned int order) const;
   };
+
+  /** At which the terms change a wave that fits so many times into the domain. */
+  double rate_of_waves(const Problem &problem, double n_waves);
 } // namespace SuperLDG::internal

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <superldg/expression/expression.h>
+
+#include <optional>
+
+namespace SuperLDG::internal
+{
+  /** A switch such as x < 1 or abs(2 t - 1), whose argument is linear in one coordinate or in the
+   * time. */
+  struct PlaneSwitch
+  {
+    unsigned int variable;
+    double place; ///< Where it flips.
+  };
+
+  /** For each switch of the expression that varies: where it flips, if it is a plane one. */
+  std::vector<std::optional<PlaneSwitch>> switches_of(const Expression &expression);
+} // namespace SuperLDG::internal
