@@ -214,7 +214,9 @@ namespace SuperLDG::internal
         // The data are known no better than the time, which matters as a pulse starts from rest.
         const double blur_of_time =
           system.data_depend_on_time() ? few_roundings<Number> * magnitude(time) : 0;
-        const double allowed = tolerance * std::max(scale, norm(increment)) + length * aliasing +
+        const double of_tolerance = tolerance * std::max(scale, norm(increment));
+        const double of_aliasing = effect_of_aliasing(next);
+        const double allowed = of_tolerance + of_aliasing +
                                blur_of_time / length * norm(increment) +
                                4 * (outcome.noise + coarse_noise) + least_accurate_size;
         const double time_to_damp = watcher ? 0 : remaining - length;
@@ -252,6 +254,7 @@ namespace SuperLDG::internal
         }
 
         take(next, difference, outcome, u);
+        this->n_aliased_steps += of_aliasing > of_tolerance ? 1 : 0;
         if (headway.is_near_feature())
           features.add_lag(next.with_data(time + step, u), to_double(time + step - settings.start),
                            at_start + norm(difference) +
@@ -261,6 +264,28 @@ namespace SuperLDG::internal
         add_scaled<Number>(1 / step, increment, slope);
         this->n_roundings = 4 * std::sqrt(++this->n_steps);
         return true;
+      }
+
+      /** No step need be better than its quadrature. Stiff terms damp most of what that leaves in
+       * the rate. */
+      double effect_of_aliasing(const Attempt &step)
+      {
+        const double undamped = to_double(step.length) * aliasing;
+        if (undamped <= tolerance * scale)
+          return undamped;
+        if (!euler_solver)
+          euler_solver = jacobian->approximate_resolvent().at({1 / factored_step, 0});
+        const Number end = step.time + step.length;
+        double largest = 0;
+        for (const auto &[time, u] :
+             {std::pair(step.time, step.start), std::pair(end, step.state_at(end))})
+        {
+          const std::vector<Number> rate = system.aliasing_of(time, u, data_at(step.piece, time));
+          ComplexVector<double> change;
+          euler_solver->solve({{rate.begin(), rate.end()}, {}}, change);
+          largest = std::max(largest, norm(change.re));
+        }
+        return std::fmin(undamped, safety_of_aliasing * largest);
       }
 
       /** Moves u, its error and the disturbance to the end of the step. */
@@ -326,6 +351,7 @@ namespace SuperLDG::internal
       {
         for (auto &solver : solvers)
           solver.reset();
+        euler_solver.reset();
         if (norm(slope) * to_double(step) < scale / 2)
           add_scaled<Number>(step / 2, slope, u);
         jacobian = system.linearize(time + step / 2, u, data_at(piece, time + step / 2));
@@ -397,6 +423,8 @@ namespace SuperLDG::internal
 
       std::shared_ptr<const Linearization<Number>> jacobian;
       std::array<std::optional<StageSolver>, 2> solvers;
+      std::unique_ptr<ShiftedSolver<double>>
+        euler_solver; ///< For the same step; made at its first use.
       double factored_step = 0, fresh_contraction = 0;
       bool factors_serve = false;
 

@@ -7,6 +7,9 @@
 
 namespace SuperLDG::internal
 {
+  /** At a kink, two rules may differ by so much less than their error. */
+  constexpr double safety_of_aliasing = 10;
+
   /** A complex vector. An empty imaginary part is zero. */
   template <typename Number>
   struct ComplexVector
@@ -184,6 +187,18 @@ namespace SuperLDG::internal
     {
       return 0;
     }
+    /** The rate by the reduced rule, less that by the best one. */
+    std::vector<Number> aliasing_of(const Number &time, const std::vector<Number> &u,
+                                    const std::vector<Number> &data) const
+    {
+      std::vector<Number> best, difference;
+      rate(time, u, data, best, false);
+      rate(time, u, data, difference, true);
+      for (std::size_t i = 0; i < best.size(); ++i)
+        difference[i] -= best[i];
+      return difference;
+    }
+
     /** "x = 0.5, t = 1" for the largest entry of a vector. */
     virtual std::string place_of_largest(const std::vector<Number> &values, double time) const = 0;
 

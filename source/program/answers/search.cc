@@ -15,7 +15,7 @@ namespace SuperLDG::internal
     using Observer = std::function<void(const Findings &)>;
 
     /** Of the accuracy that is asked for. The errors of the steps add up. */
-    constexpr double first_share_of_steps = 1e-4;
+    constexpr double first_share_of_steps = 1e-3;
 
     constexpr unsigned int max_trials = 80, max_breakdowns = 3;
     /** In time, while only the mesh is sought. */
@@ -75,6 +75,8 @@ namespace SuperLDG::internal
       {
         try
         {
+          if (settings.problem.dim == 1 && !settings.problem.is_steady && !scope.times.empty())
+            resolve_start();
           for (unsigned int number = 0; !scope.times.empty() && !take_trial(); ++number)
             if (number == max_trials)
               throw Limit{"The values do not settle in " + std::to_string(max_trials) +
@@ -221,10 +223,39 @@ namespace SuperLDG::internal
         findings.is_resolved = is_resolved;
       }
 
+      void split_unresolved(const std::vector<ErrorIndicator> &indicators, const double largest)
+      {
+        constexpr double share_of_largest = 0.1;
+        approximation->split_above(
+          indicators, std::max(trial.resolved_indicator() / 2, share_of_largest * largest));
+      }
+
+      /** It takes no steps to see that the cells miss the initial value, and those steps would
+       * follow its noise. */
+      void resolve_start()
+      {
+        constexpr unsigned int most_rounds = 8;
+        try
+        {
+          for (unsigned int round = 0; round < most_rounds; ++round)
+          {
+            const std::vector<ErrorIndicator> indicators =
+              indicators_of_start(*approximation, trial);
+            const double largest = processes.max(largest_of(indicators));
+            if (!(largest > trial.resolved_indicator()))
+              return;
+            split_unresolved(indicators, largest);
+          }
+        }
+        catch (const Breakdown &) // the trials deal with it
+        {}
+        catch (const TooFewDigits &)
+        {}
+      }
+
       /** Returns whether the accuracy is reached. */
       bool take_trial()
       {
-        constexpr double share_of_largest = 0.1;
         const unsigned int digits = trial.digits_for(*approximation);
         std::optional<Trial> result = solve(digits);
         if (!result)
@@ -236,8 +267,7 @@ namespace SuperLDG::internal
             keep_as_first(false);
           history.interrupt();
           publish(*result);
-          approximation->split_above(result->indicators, std::max(trial.resolved_indicator() / 2,
-                                                                  share_of_largest * largest));
+          split_unresolved(result->indicators, largest);
           return false;
         }
 
@@ -289,7 +319,7 @@ namespace SuperLDG::internal
        * with the indicator. */
       bool may_fall_with_mesh(const double own_excess)
       {
-        constexpr double clear_fall = 0.1;
+        constexpr double clear_fall = 0.3;
         const double before = std::exchange(own_excess_of_last_mesh, own_excess);
         const Trial &last = history.last();
         return !last.samples.empty() && own_excess < clear_fall * before &&

@@ -204,6 +204,16 @@ namespace SuperLDG::internal
     return std::min(std::max(needed, least_digits), settings.back_end->capabilities.most_digits);
   }
 
+  std::vector<ErrorIndicator> indicators_of_start(Approximation &approximation,
+                                                  const TrialSettings &trial)
+  {
+    const std::unique_ptr<Discretization> start =
+      approximation.discretize({trial.digits_for(approximation), trial.tolerance, &trial.processes,
+                                trial.on_step, std::nullopt, trial.scope.guess});
+    start->update_indicators(false);
+    return start->indicators();
+  }
+
   Trial run_trial(Approximation &approximation, const TrialSettings &trial)
   {
     trial.on_step(constant_value<double>(trial.settings.problem.domain.initial_time));

@@ -260,6 +260,11 @@ namespace SuperLDG::internal
           mesh_indicators.add(modes());
       }
 
+      bool is_limited_by_quadrature() const override
+      {
+        return solution->is_limited_by_quadrature();
+      }
+
       double scale_of_rates() const override
       {
         return max_norm(mapped<double>(latest_modes, &Mode::gap));

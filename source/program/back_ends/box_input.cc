@@ -76,8 +76,11 @@ namespace SuperLDG::internal
     std::array<std::optional<double>, 2> far_ends;
     if (points.is_infinite[0] || points.is_infinite[1])
     {
-      Statement statement =
-        read_equation(entries, mesh.dim, read_domain(entries, mesh.break_points));
+      Domain provisional = read_domain(entries, mesh.break_points);
+      for (unsigned int end = 0; end < 2; ++end)
+        if (points.is_infinite[end])
+          provisional.far_ends[end] = normal_of(end) * HUGE_VAL;
+      Statement statement = read_equation(entries, mesh.dim, provisional);
       read_data(entries, statement);
       for (unsigned int end = 0; end < 2; ++end)
         if (const std::vector<Expression> &own = mesh.break_points[0]; points.is_infinite[end])

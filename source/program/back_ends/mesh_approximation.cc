@@ -87,7 +87,9 @@ namespace SuperLDG::internal
         constexpr double smooth_fall = 3e-3; // after a split; at a singularity it gains far less
         constexpr double share_of_accuracy = 0.03; // for the jumps at a singular vertex
         const double largest = processes.max(largest_of(indicators));
-        is_singular = largest > (is_singular ? smooth_fall : slow_fall) * before;
+        const double aim = share_of_accuracy * settings.accuracy;
+        is_singular = largest > std::max((is_singular ? smooth_fall : slow_fall) * before,
+                                         well_above_round_off<double>());
         before = largest;
         if (choice.degree >= (study.source->dim == 2 ? 10U : 6U))
           return splits_locally() ? add_round(apart_from({}, gather_above(indicators, 0)))
@@ -96,7 +98,6 @@ namespace SuperLDG::internal
         if (!splits_locally())
           return;
 
-        const double aim = share_of_accuracy * settings.accuracy;
         const Sizes large = gather_above(indicators, share_of_largest * largest);
         const std::set<std::string> tips = tips_among(large);
         if (!tips.empty() && (is_singular || has_singular_vertex))

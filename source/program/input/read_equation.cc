@@ -243,6 +243,9 @@ namespace SuperLDG::internal
                      "growth_rate() and frequency() need the rates in it, as in u_t = u_xx. With "
                      "Problem/Steady = true they give the mass.");
     statement.is_steady = false;
+    for (unsigned int c = 0; c < statement.n_unknowns(); ++c)
+      if (statement.form.order_in_time(c) > 1)
+        statement.initial_rate.resize(statement.n_unknowns());
   }
 
   void read_data(const EntryReader &entries, Statement &statement)

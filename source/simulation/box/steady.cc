@@ -134,7 +134,12 @@ namespace SuperLDG::internal
     sources.start_noise = Precision<Number>::epsilon * system.scale;
     sources.data_noise = gain * (data.source_noise +
                                  Precision<Number>::epsilon * system.scale * system.natural_rate());
-    sources.data_unresolved = gain * (data.unresolved + aliasing);
+    if (aliasing > 0)
+      steady_aliasing =
+        std::min(gain * aliasing,
+                 safety_of_aliasing * system.communicator().max(max_norm(newton.apply_inverse(
+                                        whole.aliasing_of(time, solution, data.values)))));
+    sources.data_unresolved = gain * data.unresolved + steady_aliasing;
   }
 
 #define INSTANTIATE(Number) template void BoxSolution<Number>::solve_steady();

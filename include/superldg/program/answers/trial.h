@@ -58,4 +58,8 @@ namespace SuperLDG::internal
 
   /** Throws a Breakdown if the solution cannot be followed. Collective. */
   Trial run_trial(Approximation &approximation, const TrialSettings &trial);
+
+  /** Of the initial value alone. */
+  std::vector<ErrorIndicator> indicators_of_start(Approximation &approximation,
+                                                  const TrialSettings &trial);
 } // namespace SuperLDG::internal

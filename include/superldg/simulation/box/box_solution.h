@@ -105,6 +105,12 @@ namespace SuperLDG::internal
     }
 
     void check_span(const double duration) const { integrator->check_span(duration); }
+    /** Whether neither shorter steps nor more digits would lower the uncertainty. */
+    bool is_limited_by_quadrature() const
+    {
+      return integrator ? 2 * integrator->n_aliased_steps > static_cast<double>(n_steps())
+                        : steady_aliasing > 0;
+    }
     std::size_t n_steps() const { return integrator ? integrator->n_steps : 0; }
 
     BoxEvolution<Number> system;
@@ -157,8 +163,9 @@ namespace SuperLDG::internal
     std::optional<BorderedEvolution<Number>>
       border; ///< Always set, once the fields have their start.
     std::unique_ptr<Integrator<Number>> integrator;
-    std::vector<Number> state; ///< u in the problem's Scales.
-    ErrorSources sources;      ///< Those that the integrator does not hold.
+    std::vector<Number> state;  ///< u in the problem's Scales.
+    double steady_aliasing = 0; ///< What it leaves in u.
+    ErrorSources sources;       ///< Those that the integrator does not hold.
     std::vector<Number> steady_error;
     std::vector<double> first_means;
   };
