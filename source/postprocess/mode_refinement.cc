@@ -6,14 +6,14 @@
 //
 // Each eigenvalue b of B gives c + (s - c) b / (1 + b), and D - V B corrects V.
 
-#include "mode_refinement.h"
-
 #include <superldg/base/interruption.h>
 #include <superldg/base/ranges.h>
 #include <superldg/numerics/dense.h>
 #include <superldg/numerics/matrix.h>
 
 #include <numeric>
+
+#include "mode_candidates.h"
 
 namespace SuperLDG::internal
 {

@@ -1,27 +1,17 @@
-// Arnoldi's method on (shift E - J)^-1 E finds the eigenvalues near a shift. The first shift lies
-// just right of the origin. Further ones go to each leading candidate that has not converged, and
-// outwards along both axes. deal.II's ARPACK is optional, serves one thread, and has no blocks.
+// Which modes lead. The first shift lies just right of the origin. Further ones go to each leading
+// candidate that has not converged, and outwards along both axes.
 
 #include <superldg/base/exceptions.h>
-#include <superldg/base/interruption.h>
 #include <superldg/base/ranges.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/arnoldi.h>
-#include <superldg/time/disturbance.h>
 
-#include "mode_refinement.h"
+#include "mode_candidates.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    /** Residuals of Ritz values, relative to them: of one that counts, and of one that is worth a
-     * look. */
-    constexpr double converged_residual = 1e-7, tentative_residual = 0.05;
-
-    /** Eigenvalues nearer than this share of their distance from the shift are refined together. */
-    constexpr double cluster_share = 1e-6;
-
     /** Those at the front, as far as their growth rates tell; of these the slowest. */
     void sort_by_rank(std::vector<ModeCandidate> &list)
     {
@@ -49,7 +39,7 @@ namespace SuperLDG::internal
     public:
       ModeSearch(const Eigenproblem<Number> &problem, const unsigned int count)
         : problem(problem)
-        , resolvent(problem.jacobian.approximate_resolvent())
+
         , processes(problem.system.communicator())
         , size(problem.system.size())
         , count(count)
@@ -103,7 +93,7 @@ namespace SuperLDG::internal
       using Rate = std::complex<double>;
       using Vector = std::vector<double>;
 
-      double scale_at(const Rate &value) const { return std::abs(value) + problem.natural_rate; }
+      double scale_at(const Rate &value) const { return problem.scale_at(value); }
 
       std::vector<std::size_t> cluster_of(const std::size_t i) const
       {
@@ -128,176 +118,18 @@ namespace SuperLDG::internal
         return gap;
       }
 
-      /** (shift E - J)^-1 E. With a complex shift, a vector holds its real and then its imaginary
-       * part. */
-      Arnoldi::Operator inverse_at(const Rate &shift, const ShiftedSolver<double> *solver,
-                                   const bool is_exact) const
-      {
-        // Iterative solvers stop early, and so are refined until a correction is small.
-        return [this, shift, solver, needs_correction = is_exact](const Vector &v) mutable {
-          constexpr double small_share = 1e-9;
-          constexpr unsigned int max_corrections = 3;
-          allow_interruption();
-          ComplexVector<double> b{{v.begin(), v.begin() + size}, {v.begin() + size, v.end()}}, x,
-            correction;
-          for (Vector *const part : {&b.re, &b.im})
-            if (!part->empty())
-            {
-              problem.restrict(*part);
-              resolvent.apply_mass(part->data());
-            }
-          solver->solve(b, x);
-          x.im.resize(size);
-          for (unsigned int i = 0; i < max_corrections && needs_correction; ++i)
-          {
-            solver->solve(residual_of(shift, b, x), correction);
-            correction.im.resize(size);
-            add_scaled(1., correction.re, x.re);
-            add_scaled(1., correction.im, x.im);
-            if (euclidean_length(correction, processes) >
-                small_share * euclidean_length(x, processes))
-              continue;
-            needs_correction = i > 0;
-            break;
-          }
-          problem.restrict(x.re);
-          problem.restrict(x.im);
-          if (v.size() > size)
-            append_range(x.re, x.im);
-          return x.re;
-        };
-      }
-
-      ComplexVector<double> residual_of(const Rate &shift, ComplexVector<double> b,
-                                        ComplexVector<double> x) const
-      {
-        b.im.resize(size);
-        std::vector<Number> image;
-        for (const auto &[part, sum] : {std::pair(&x.re, &b.re), std::pair(&x.im, &b.im)})
-        {
-          if (part == &x.im && processes.max(max_norm(x.im)) == 0)
-            break;
-          problem.jacobian.apply({part->begin(), part->end()}, image);
-          add_scaled(1., Vector(image.begin(), image.end()), *sum);
-          resolvent.apply_mass(part->data());
-        }
-        add_scaled(-shift.real(), x.re, b.re);
-        add_scaled(shift.imag(), x.im, b.re);
-        add_scaled(-shift.real(), x.im, b.im);
-        add_scaled(-shift.imag(), x.re, b.im);
-        return b;
-      }
-
-      /** Those nearest to the shift, and the distance within which all have converged. */
-      std::pair<std::vector<ModeCandidate>, double> ritz_values_near(const Rate &shift,
-                                                                     const std::size_t n_vectors,
-                                                                     const std::size_t block,
-                                                                     const bool is_exact) const
-      {
-        const bool is_real = shift.imag() == 0;
-        const std::size_t length = is_real ? size : 2 * size;
-        const std::unique_ptr<ShiftedSolver<double>> solver =
-          resolvent.at({shift.real(), shift.imag()});
-        const Arnoldi::Operator inverse = inverse_at(shift, solver.get(), is_exact);
-        std::mt19937_64 random(1 + processes.rank());
-        std::vector<Vector> start(block, Vector(length));
-        for (Vector &v : start)
-        {
-          std::generate(v.begin(), v.end(), [&random] { return centered_uniform(random); });
-          v = inverse(v);
-        }
-        const Arnoldi arnoldi(inverse, length, is_real ? n_vectors : 2 * n_vectors, processes,
-                              start);
-        if (!arnoldi.is_finite())
-          return {{}, 0};
-
-        constexpr double negligible_share = 1e-9; // such a value belongs to no finite eigenvalue
-        const std::vector<RitzValue> values = arnoldi.ritz_values();
-        const double largest = max_norm(
-          mapped<double>(values, [](const RitzValue &ritz) { return std::abs(ritz.value); }));
-        std::vector<ModeCandidate> found;
-        double radius = HUGE_VAL;
-        for (const RitzValue &ritz : values)
-        {
-          const double distance = 1 / std::abs(ritz.value), residual = ritz.residual * distance;
-          if (!(std::abs(ritz.value) > negligible_share * largest))
-            continue;
-          radius = residual < converged_residual ? radius : std::min(radius, distance);
-          const double relative_error =
-            std::min(tentative_residual,
-                     ritz.condition * (residual + few_roundings<double> * largest * distance));
-          if (residual < converged_residual || relative_error < tentative_residual)
-            if (std::optional<ModeCandidate> candidate = candidate_from(
-                  arnoldi.vector_of(ritz), shift - 1. / ritz.value, relative_error * distance))
-              found.emplace_back(std::move(*candidate)).is_converged =
-                residual < converged_residual;
-        }
-        // Ties between waves are decided by small real parts, which the round-off of J may move.
-        constexpr double multiple_of_misfit = 30;
-        for (ModeCandidate &own : found)
-          if (own.is_converged && is_exact && problem.may_oscillate)
-            own.blur += multiple_of_misfit * misfit_of(own, shift, *solver);
-        return {found, radius};
-      }
-
-      /** The size of the next step of inverse iteration, as a change of the eigenvalue. */
-      double misfit_of(const ModeCandidate &own, const Rate &shift,
-                       const ShiftedSolver<double> &solver) const
-      {
-        ComplexVector<double> step;
-        solver.solve(residual_of(own.value, {Vector(size), {}}, own.shape), step);
-        step.im.resize(size);
-        problem.restrict(step.re);
-        problem.restrict(step.im);
-        return std::abs(shift - own.value) * euclidean_length(step, processes) /
-               euclidean_length(own.shape, processes);
-      }
-
-      /** Nothing for the lower one of a conjugate pair. */
-      std::optional<ModeCandidate> candidate_from(const std::array<Vector, 2> &parts,
-                                                  const Rate &value, const double error) const
-      {
-        constexpr double least_blur = 1e-10;
-        if (value.imag() < -error - cluster_share * scale_at(value) / 2)
-          return std::nullopt;
-        ComplexVector<double> shape{{parts[0].begin(), parts[0].begin() + size},
-                                    {parts[1].begin(), parts[1].begin() + size}};
-        for (std::size_t i = size; i < parts[0].size(); ++i)
-        {
-          shape.re[i - size] -= parts[1][i];
-          shape.im[i - size] += parts[0][i];
-        }
-        // In pairs of real vectors each eigenvalue has a mirror image, whose two halves cancel.
-        if (parts[0].size() > size && euclidean_length(shape, processes) < 1)
-          return std::nullopt;
-
-        std::pair<double, Rate> peak(0, 0);
-        for (std::size_t i = 0; i < size; ++i)
-          if (const Rate entry(shape.re[i], shape.im[i]); std::abs(entry) > peak.first)
-            peak = {std::abs(entry), entry};
-        Vector sum = processes.max(peak.first) == peak.first
-                       ? Vector{peak.second.real(), peak.second.imag()}
-                       : Vector(2);
-        processes.sum(sum);
-        for (std::size_t i = 0; i < size; ++i)
-        {
-          const Rate entry = Rate(shape.re[i], shape.im[i]) / Rate(sum[0], sum[1]);
-          std::tie(shape.re[i], shape.im[i]) = std::pair(entry.real(), entry.imag());
-        }
-        const double roughness =
-          problem.may_oscillate ? std::max(problem.roughness(shape.re), problem.roughness(shape.im))
-                                : 0;
-        return ModeCandidate{value, error, (roughness * roughness + least_blur) * scale_at(value),
-                             false, shape};
-      }
-
       /** What it finds takes the place of what was known there. A block holds only as many copies
        * of an eigenvalue as it has vectors. */
       void search_near(const Rate &shift)
       {
         constexpr std::size_t vectors_for_mode = 3, vectors_for_copy = 10;
-        const auto [found, radius] =
-          ritz_values_near(shift, vectors_for_mode * count + vectors_for_copy * block, block, true);
+        // The first search is to find them all, and each wave is a pair of eigenvalues.
+        const std::size_t n_for_all =
+          (vectors_for_mode * count + vectors_for_copy * block) * (problem.may_oscillate ? 2 : 1);
+        const auto [found, radius] = candidates_near(
+          problem, shift,
+          candidates.empty() ? n_for_all : vectors_for_mode * count + vectors_for_copy * block / 2,
+          block, true);
         const auto is_replaced = [&, &found = found, radius = radius](const ModeCandidate &known) {
           return std::abs(known.value - shift) + known.error < radius * (1 - cluster_share) &&
                  !found.empty();
@@ -384,7 +216,7 @@ namespace SuperLDG::internal
              distance *= ratio_of_shifts)
         {
           std::vector<ModeCandidate> found =
-            ritz_values_near(origin + direction * distance, n_vectors, 1, false).first;
+            candidates_near(problem, origin + direction * distance, n_vectors, 1, false).first;
           for (ModeCandidate &own : found)
           {
             own.error += error_of_solves * std::abs(own.value - origin - direction * distance);
@@ -399,7 +231,7 @@ namespace SuperLDG::internal
       }
 
       const Eigenproblem<Number> &problem;
-      const Resolvent<double> &resolvent;
+
       const Communicator &processes;
       const std::size_t size, count;
       std::size_t block = std::min<std::size_t>(count + 1, 3);

@@ -40,14 +40,15 @@ def options(settings):
 
 SECTIONS = {
     "Problem": "Equation, Unknowns, Exact solution, Initial value, Initial rate, Source, "
-               "Final time, Diffusion, Convection, Convective flux, Production, Sweep, Constants",
+               "Final time, Diffusion, Convection, Convective flux, Production, Sweep, Constants, "
+               "Scalars, Data, Complex, Steady, Initial time",
     "Mesh": "Cells, Break points, Break points y, Perturbation, File, Generator, "
             "Refinements",
     "Discretization": "Degrees, Scheme, Traces, Space, Initial data, Correction solves",
     "Time": "Method, Step, Tableau, Explicit tableau, Cut last step",
     "Output": "Measures, Quantities, Accuracy, Times, Sample points, Time limit, Filter splines, "
               "Filter scale, Orders against",
-    "Boundary": "Left, Right, Bottom, Top, By id"}
+    "Boundary": "Left, Right, Bottom, Top, By id, Interfaces"}
 PATHS = {name: f"{section}/{name}" for section, names in SECTIONS.items()
          for name in names.split(", ")}
 

@@ -107,7 +107,7 @@ class Quantities(ProgramTest):
 
     def test_bad_input(self):
         for text, words in (("a = u", "varies in space"), ("a = at(u, 7)", "outside the domain"),
-                            ("a = integral(jump(u))", "only in node_sum"),
+                            ("a = integral(jump(u))", "only on a face"),
                             ("a = integral(u, 3)", "is a rule"),
                             ("cells = at(u, 0)", "two columns"),
                             ("a = integral(u, gauss(k/2))", "whole number")):

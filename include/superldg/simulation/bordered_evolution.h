@@ -197,8 +197,8 @@ namespace SuperLDG::internal
     const ScalarFunctions<Number> entry_rates, rate_equations, rate_jacobian, widths;
     bool has_linear_rates = true;
     bool is_cyclic = false; ///< Whether a functional depends on a functional or on a highest rate.
-    std::vector<std::pair<FeatureFinder, double>>
-      pulses; ///< Of the equations, each with its size over the run.
+                            /** Of the equations, each with its size over the run. */
+    std::vector<std::pair<FeatureFinder, double>> pulses;
 
     double size_of_fields;     ///< At the start, or as the data let expect.
     std::vector<double> units; ///< Of the entries: powers of two that make them about as large.

@@ -174,9 +174,10 @@ namespace SuperLDG::internal
     });
   }
 
-  double FormOperator::integrate_over_side(const MeshState &state, const Expression &integrand,
-                                           const std::optional<unsigned int> id,
-                                           const std::optional<double> tolerance) const
+  std::pair<double, double>
+  FormOperator::integrate_over_side(const MeshState &state, const Expression &integrand,
+                                    const std::optional<unsigned int> id,
+                                    const std::optional<double> tolerance) const
   {
     const unsigned int dim = space->dim - 1;
     std::map<unsigned int, std::pair<PointFunction, std::optional<AdaptedValues>>> integrands;
@@ -191,7 +192,7 @@ namespace SuperLDG::internal
       if (tolerance && may_have_features(on_side) && !holds_scalars(on_side))
         rule.emplace(on_side, dim, points_along_axis(space->n_face_points, dim), *tolerance);
     }
-    double sum = 0;
+    double sum = 0, error = 0;
     batch->for_each_batch(state, boundary_cells, [&] {
       batch->find_gradient();
       for (auto &[own_id, entry] : integrands)
@@ -208,11 +209,11 @@ namespace SuperLDG::internal
         for (std::size_t v = 0; v < inputs.size(); ++v)
           batch->on(faces)(rule->variables()[v], inputs[v]);
         if (rule)
-          rule->adapt_all(inputs, weights.data(), state.time, 0, values);
+          error += rule->adapt_all(inputs, weights.data(), state.time, 0, values);
         sum = std::inner_product(values.begin(), values.end(), weights.begin(), sum);
       }
     });
-    return sum;
+    return {sum, error};
   }
 
   void FormOperator::visit_jumps(

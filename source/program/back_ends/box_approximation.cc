@@ -1,82 +1,15 @@
 #include <superldg/base/by_dimension.h>
 #include <superldg/base/faces.h>
 #include <superldg/base/text.h>
-#include <superldg/expression/graph.h>
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/back_ends/box_back_end.h>
+
+#include "given_nodes.h"
 
 namespace SuperLDG::internal
 {
   namespace
   {
-    /** The zeros in a range of a function of one coordinate. */
-    std::vector<Float100> zeros_along(const Expression &function, const unsigned int d,
-                                      const std::pair<double, double> &range)
-    {
-      constexpr unsigned int n_samples = 2000;
-      constexpr std::size_t most_zeros = 100;
-      Evaluator<double> f(function);
-      const auto is_negative = [&](const double x) { return f({{x, x, x, 0}}) < 0; };
-      const double step = (range.second - range.first) / n_samples;
-      std::vector<Float100> zeros;
-      for (unsigned int i = 0; i < n_samples && zeros.size() < most_zeros; ++i)
-      {
-        double lower = range.first + i * step, upper = lower + step;
-        if (is_negative(lower) == is_negative(upper))
-          continue;
-        for (int halving = 0; halving < 50; ++halving)
-          (is_negative((lower + upper) / 2) == is_negative(lower) ? lower : upper) =
-            (lower + upper) / 2;
-        try
-        {
-          const auto zero = constant_value<Float100>(
-            root_of(function.substitute(d, Expression::variable(first_bound_variable)),
-                    exact_number(upper)));
-          zeros.push_back(magnitude(zero - upper) < step ? zero : Float100(upper));
-        }
-        catch (const InputError &) // the function jumps there
-        {
-          zeros.emplace_back(upper);
-        }
-      }
-      return zeros;
-    }
-
-    /** Where a switch that depends on one coordinate alone flips. */
-    std::vector<Float100> kinks_of(const Expression &datum, const unsigned int d,
-                                   const std::pair<double, double> &range)
-    {
-      Graph graph;
-      const int root = graph.insert(datum);
-      std::vector<Float100> kinks;
-      for (int n = 0; n <= root; ++n)
-      {
-        const Node node = graph[n];
-        if (node.variables != bit_of(d) ||
-            !(node.operation == Operation::less || node.operation == Operation::abs ||
-              node.operation == Operation::sign))
-          continue;
-        const int argument = node.operation == Operation::less
-                               ? graph.subtract(node.operands[0], node.operands[1])
-                               : node.operands[0];
-        for (const Float100 &zero : zeros_along(graph.extract(argument), d, range))
-          kinks.push_back(zero);
-      }
-      return kinks;
-    }
-
-    std::vector<Expression> data_of(const Problem &problem)
-    {
-      std::vector<Expression> data = problem.coefficients;
-      for (const Expression &value : problem.initial_value)
-        data.push_back(value.substitute(time_variable, problem.domain.initial_time));
-      append_range(data, problem.source);
-      append_range(data, problem.coupled_data);
-      for (const Boundary &side : problem.equation.traces.boundary)
-        append_range(data, side.value);
-      return data;
-    }
-
     unsigned int highest_degree(const unsigned int dim)
     {
       return by_dimension<unsigned int>(dim, 48, 14, 8);
@@ -135,11 +68,7 @@ namespace SuperLDG::internal
         return discretize_box(settings, axes, k, options);
       }
 
-      /** The points of at() that are constants. */
-      std::vector<Float100> points_of_interest(unsigned int d) const;
-
-      /** Those points, the interfaces, the point masses and the kinks of the data, as far as the
-       * mesh reaches. */
+      /** As far as the mesh reaches. */
       void add_given_nodes(unsigned int d);
 
       void add_node(unsigned int d, const Float100 &place);
@@ -210,7 +139,7 @@ namespace SuperLDG::internal
         anchors[end] =
           constant_value<Float100>(end == 0 ? break_points[0][1] : break_points[0].end()[-2]);
         Float100 reach = abs(*problem.domain.far_ends[end] - anchors[end]);
-        for (const Float100 &point : points_of_interest(0))
+        for (const Float100 &point : points_of_interest(settings, 0))
           reach = std::max<Float100>(reach, normal_of(end) * (point - anchors[end]));
         while (far_distance(end) < 2 * reach)
           extend(end, 2);
@@ -218,47 +147,10 @@ namespace SuperLDG::internal
       add_given_nodes(0);
     }
 
-    std::vector<Float100> BoxApproximation::points_of_interest(const unsigned int d) const
-    {
-      std::vector<Expression> points;
-      for (const Quantity &quantity : settings.quantities.list)
-        settings.quantities.notation.holds(quantity.expression,
-                                           [&](const WrittenVariable &written) {
-                                             if (written.is("at"))
-                                               points.push_back(written.arguments[1 + d]);
-                                             return false;
-                                           });
-      for (const Functional &functional : settings.problem.border.functionals)
-        if (!functional.place.empty())
-          points.push_back(functional.place[d]);
-      points.erase(std::remove_if(points.begin(), points.end(),
-                                  [](const Expression &point) { return !point.is_constant(); }),
-                   points.end());
-      return mapped<Float100>(points, constant_value<Float100>);
-    }
-
     void BoxApproximation::add_given_nodes(const unsigned int d)
     {
-      const Problem &problem = settings.problem;
       const std::pair range(to_double(nodes[d].front().place), to_double(nodes[d].back().place));
-      std::vector<Float100> places;
-      for (const Interface &interface : problem.interfaces)
-        if (interface.direction == d)
-          places.push_back(constant_value<Float100>(interface.position));
-      for (const PointMass &point : problem.point_masses)
-        places.push_back(constant_value<Float100>(point.position));
-      append_range(places, points_of_interest(d));
-      for (const Expression &datum : data_of(problem))
-        if (!datum.is_smooth())
-          append_range(places, kinks_of(datum, d, range));
-      // Beyond so many, the rows of a table are left to the quadrature.
-      const std::size_t most_rows = by_dimension<std::size_t>(dim, 2'000'000, 200, 30);
-      for (const TableCall &call : problem.table_calls)
-        if (call.varies_only_with(d))
-          if (const std::vector<Float100> rows = call.crossings<Float100>(d, range);
-              rows.size() <= most_rows)
-            append_range(places, rows);
-      for (const Float100 &place : places)
+      for (const Float100 &place : given_nodes(settings, d, range))
         add_node(d, place);
     }
 
@@ -387,10 +279,11 @@ namespace SuperLDG::internal
       constexpr double least_extension = 1.25, negligible_tail = 1e-2; // of the accuracy
       for (unsigned int end = 0; end < 2; ++end)
         if (settings.problem.domain.far_ends[end])
-          (end == 0 ? indicators.front() : indicators.back()).size >
-              negligible_tail *settings.accuracy
-            ? leap_outwards(end)
-            : extend(end, least_extension);
+        {
+          const double tail = (end == 0 ? indicators.front() : indicators.back()).size;
+          tail > (negligible_tail * settings.accuracy) ? leap_outwards(end)
+                                                       : extend(end, least_extension);
+        }
     }
   } // namespace
 

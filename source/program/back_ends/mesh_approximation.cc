@@ -100,7 +100,8 @@ namespace SuperLDG::internal
 
         const Sizes large = gather_above(indicators, share_of_largest * largest);
         const std::set<std::string> tips = tips_among(large);
-        if (!tips.empty() && (is_singular || has_singular_vertex))
+        if (!tips.empty() && (is_singular || has_singular_vertex) &&
+            apart_from(tips, large).empty())
         {
           has_singular_vertex = true;
           is_singular = false;
@@ -176,12 +177,15 @@ namespace SuperLDG::internal
         std::vector<std::set<std::string>> rounds(most_levels_at_once);
         for (const std::string &tip : tips)
         {
+          // The longer the splits have closed in on the vertex, the less likely that is by chance.
+          const std::size_t n_repeats = tip.size() - 1 - tip.find_last_not_of(tip.back());
+          const std::size_t depth = path_of(tip).size();
+          const double to_aim = std::max(1., std::log2(large.at(tip) / (aim + almost_zero)));
+          const std::size_t n_levels =
+            std::min({static_cast<std::size_t>(std::ceil(to_aim)), 3 * n_repeats - 4,
+                      most_levels_at_once, depth < deepest_level ? deepest_level - depth : 1});
           std::string name = tip;
-          double size = large.at(tip);
-          for (std::size_t level = 0;
-               level < rounds.size() &&
-               (level == 0 || (size > aim && path_of(name).size() < deepest_level));
-               ++level, size /= 2)
+          for (std::size_t level = 0; level < n_levels; ++level)
           {
             rounds[level].insert(name);
             name = child_of(name, tip.back());

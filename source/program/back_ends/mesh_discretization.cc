@@ -107,9 +107,10 @@ namespace SuperLDG::internal
           const Expression unit =
             exact_number(solution.system.scale / (has_derivative ? length : 1));
           std::vector<double> sums = {
-            solution.system.form.integrate_over_side(state, call("abs", {left - right}), id),
-            solution.system.form.integrate_over_side(
-              state, call("abs", {left}) + call("abs", {right}) + unit, id)};
+            solution.system.form.integrate_over_side(state, call("abs", {left - right}), id).first,
+            solution.system.form
+              .integrate_over_side(state, call("abs", {left}) + call("abs", {right}) + unit, id)
+              .first};
           processes.sum(sums);
           if (sums[0] > noticeable * sums[1])
             list.insert("the exact solution does not meet the conditions of the boundary " +

@@ -30,7 +30,7 @@ namespace SuperLDG::internal
       const CellPoints &rule = form.space->cell_points;
       std::vector<double> sum(1);
       if (functional.kind == Functional::Kind::boundary_integral)
-        sum[0] = form.integrate_over_side(state, argument, functional.boundary_id);
+        sum[0] = form.integrate_over_side(state, argument, functional.boundary_id).first;
       else
         sum[0] = static_cast<double>(std::inner_product(rule.weights.begin(), rule.weights.end(),
                                                         values.at(rule, argument).begin(), 0.L));

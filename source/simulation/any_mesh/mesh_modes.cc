@@ -90,7 +90,10 @@ namespace SuperLDG::internal
        }},
       wanted);
     for (Mode &mode : list)
+    {
       mode.shape = {own_part(mode.shape.re), own_part(mode.shape.im)};
+      normalize_shape(mode.shape, *space.communicator);
+    }
     return list;
   }
 } // namespace SuperLDG::internal

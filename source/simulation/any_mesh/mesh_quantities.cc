@@ -47,8 +47,9 @@ namespace SuperLDG::internal
                                              : -values.maximum(rule, -argument);
     if (reduction.kind == Kind::boundary_integral)
     {
-      std::vector<double> sum = {form.integrate_over_side(state, argument, reduction.boundary_id,
-                                                          solution.system.tolerance_of_data)};
+      const auto [integral, error] = form.integrate_over_side(
+        state, argument, reduction.boundary_id, solution.system.tolerance_of_data);
+      std::vector<double> sum = {integral + shift * error};
       form.space->communicator->sum(sum);
       return sum[0];
     }

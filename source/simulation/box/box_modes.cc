@@ -73,8 +73,11 @@ namespace SuperLDG::internal
        [&](const std::vector<double> &v) { return roughness_of(v, *space.grid, evolving.size()); }},
       wanted);
     for (Mode &mode : list)
-      for (std::vector<double> *const part : {&mode.shape.re, &mode.shape.im})
-        part->resize(evolving.size());
+    {
+      mode.shape.re.resize(problem.n_stated_unknowns * n);
+      mode.shape.im.resize(problem.n_stated_unknowns * n);
+      normalize_shape(mode.shape, system.communicator());
+    }
     return list;
   }
 

@@ -77,11 +77,12 @@ namespace SuperLDG::internal
 
     /**
      * Over this process's faces with that id, or with any. The integrand sees u^ and q^. With a @p
-     * tolerance, it takes AdaptedValues.
+     * tolerance, it takes AdaptedValues. Returns the integral, and the error that those leave.
      */
-    double integrate_over_side(const MeshState &state, const Expression &integrand,
-                               std::optional<unsigned int> id,
-                               std::optional<double> tolerance = std::nullopt) const;
+    std::pair<double, double>
+    integrate_over_side(const MeshState &state, const Expression &integrand,
+                        std::optional<unsigned int> id,
+                        std::optional<double> tolerance = std::nullopt) const;
 
     /** The integral over each half face of the square of the jump; on the boundary, of u^ - u. */
     void visit_jumps(const MeshState &state,
