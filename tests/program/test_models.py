@@ -204,9 +204,9 @@ class Modes(ModelTest):
 
     def test_a_double_mode_on_a_mesh(self):
         self.assert_answers(
-            SQUARE + "Equation = u_tt = laplace(u) | Steady = true | By id = 0, 1, 2, 3: u = 0 | "
-            "Quantities = a = frequency(2); b = frequency(3); c = frequency(4)", 1e-4,
-            pi * sqrt(5), pi * sqrt(5), pi * sqrt(8))
+            SQUARE + "Equation = u_t = laplace(u) | Steady = true | By id = 0, 1, 2, 3: u = 0 | "
+            "Quantities = a = growth_rate(2); b = growth_rate(3); c = growth_rate(4)", 1e-4,
+            -5 * pi**2, -5 * pi**2, -8 * pi**2)
 
     def test_a_singular_corner(self):
         """The first value is Trefethen and Betcke's, in Computed eigenmodes of planar regions."""

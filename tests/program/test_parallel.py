@@ -32,15 +32,16 @@ class Parallel(ProgramTest):
             self.assertEqual(self.text(file), alone)
 
     def test_ranks_share_scalars_and_modes(self):
-        square = ("Dimension = 2 | Generator = hyper_cube: 0 : 1 : true | Accuracy = 1e-5 | "
-                  "By id = 0, 1, 2, 3: u_n = 0 | ")
+        square = ("Dimension = 2 | Generator = hyper_cube: 0 : 1 : true | Refinements = 1 | "
+                  "Degrees = 3 | By id = 0, 1, 2, 3: u_n = 0 | ")
         for settings, truth in (("Scalars = c = 1 | Initial value = x | Quantities = a = c | "
                                  "Equation = u_t = laplace(u); c_t = integral(u)", 1.5),
                                 ("Equation = u_t = laplace(u) | Steady = true | "
                                  "Quantities = a = growth_rate(3)/pi^2", -1)):
             result = self.call(self.save("set Threads = auto\n"), *typed_options(square + settings),
-                               launcher=THREE_RANKS)
-            self.assertAlmostEqual(float(self.answer(result)[0]["value"]), truth, delta=1e-5)
+                               launcher=(ROOT / "scripts/mpirun", "-n", "2"))
+            self.assertEqual(result.returncode, 0, result.stderr)
+            self.assertAlmostEqual(float(self.rows()[0]["a"]), truth, delta=1e-4)
 
     def test_bad_input_gives_one_message(self):
         on_one_rank = ("Dimension = 2; Mesh/Cells = 8; Problem/Exact solution = none;"

@@ -173,12 +173,14 @@ namespace SuperLDG::internal
       /** Child c of a cell lies at its vertex c. Each level about halves the indicator there. */
       void grade_towards(const std::set<std::string> &tips, const Sizes &large, const double aim)
       {
-        constexpr std::size_t most_levels_at_once = 10, deepest_level = 26; // p4est has 29
+        constexpr std::size_t telling_repeats = 4, most_levels_at_once = 10,
+                              deepest_level = 26; // p4est has 29
         std::vector<std::set<std::string>> rounds(most_levels_at_once);
         for (const std::string &tip : tips)
         {
           // The longer the splits have closed in on the vertex, the less likely that is by chance.
           const std::size_t n_repeats = tip.size() - 1 - tip.find_last_not_of(tip.back());
+          has_singular_vertex = has_singular_vertex || n_repeats >= telling_repeats;
           const std::size_t depth = path_of(tip).size();
           const double to_aim = std::max(1., std::log2(large.at(tip) / (aim + almost_zero)));
           const std::size_t n_levels =
