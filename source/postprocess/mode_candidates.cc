@@ -68,8 +68,9 @@ namespace SuperLDG::internal
             std::min(tentative_residual,
                      ritz.condition * (residual + few_roundings<double> * largest * distance));
           if (residual < converged_residual || relative_error < tentative_residual)
-            if (std::optional<ModeCandidate> candidate = candidate_from(
-                  arnoldi.vector_of(ritz), shift - 1. / ritz.value, relative_error * distance))
+            if (std::optional<ModeCandidate> candidate =
+                  candidate_from(arnoldi.vector_of(ritz), !is_real, shift - 1. / ritz.value,
+                                 relative_error * distance))
               found.emplace_back(std::move(*candidate)).is_converged =
                 residual < converged_residual;
         }
@@ -159,7 +160,8 @@ namespace SuperLDG::internal
 
       /** Nothing for the lower one of a conjugate pair. */
       std::optional<ModeCandidate> candidate_from(const std::array<Vector, 2> &parts,
-                                                  const Rate &value, const double error) const
+                                                  const bool is_paired, const Rate &value,
+                                                  const double error) const
       {
         constexpr double least_blur = 1e-10;
         if (value.imag() < -error - cluster_share * problem.scale_at(value) / 2)
@@ -172,7 +174,7 @@ namespace SuperLDG::internal
           shape.im[i - size] += parts[0][i];
         }
         // In pairs of real vectors each eigenvalue has a mirror image, whose two halves cancel.
-        if (parts[0].size() > size && euclidean_length(shape, processes) < 1)
+        if (is_paired && euclidean_length(shape, processes) < 1)
           return std::nullopt;
 
         normalize_shape(shape, processes);

@@ -309,9 +309,10 @@ namespace SuperLDG::internal
       const bool is_real = b.im.empty();
       of_fields->solve({system.fields_of(b.re), is_real ? b.im : system.fields_of(b.im)}, x);
       std::vector<Complex<double>> known = rows_times(x), y(n);
-      const std::vector<double> re = system.entries_of(b.re),
-                                im = is_real ? std::vector<double>(re.size())
-                                             : system.entries_of(b.im);
+      // A process without cells cannot tell whether b is real, so all exchange both parts.
+      const std::vector<double> re = system.entries_of(b.re);
+      const std::vector<double> im =
+        system.entries_of(is_real ? std::vector<double>(b.re.size()) : b.im);
       for (std::size_t i = 0; i < re.size(); ++i)
         known[i] = {re[i], im[i]};
       for (std::size_t j = 0; j < n; ++j)

@@ -100,7 +100,8 @@ class Scalars(ModelTest):
 
     def test_too_few_equations(self):
         self.assert_refused(self.typed("Scalars = a = 1; b = 1 | Equation = u_t = u_xx; a_t = b | "
-                                       "Initial value = sin(x) | Cells = 4"), "Each scalar needs one")
+                                       "Initial value = sin(x) | Cells = 4"),
+                            "Each scalar needs one")
 
 
 class Interfaces(ModelTest):

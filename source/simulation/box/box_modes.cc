@@ -70,7 +70,9 @@ namespace SuperLDG::internal
          (with_rates.border.is_empty() ? 0 : well_above_round_off<Number>()),
        evolving.natural_rate() / std::pow(2 * M_PI, with_rates.traits.order_of_rates),
        !with_rates.survey.is_dissipative, may_oscillate(with_rates), restrict,
-       [&](const std::vector<double> &v) { return roughness_of(v, *space.grid, evolving.size()); }},
+       [&](const std::vector<double> &v) {
+         return system.communicator().max(roughness_of(v, *space.grid, evolving.size()));
+       }},
       wanted);
     for (Mode &mode : list)
     {
