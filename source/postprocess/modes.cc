@@ -160,18 +160,30 @@ namespace SuperLDG::internal
         sort_by_rank(candidates);
       }
 
-      /** Until the leading ones, and the next, have converged. */
+      /** The one after the leading ones need only lie behind them, since it may be one of a crowd.
+       */
+      bool is_settled(const std::size_t i) const
+      {
+        constexpr double safety = 2;
+        const ModeCandidate &own = candidates[i];
+        if (i < count)
+          return own.is_converged && (cluster_of(i).size() < block || block > count);
+        const ModeCandidate &last = candidates[count - 1];
+        return own.is_converged ||
+               own.value.real() + safety * own.error + own.blur < last.value.real() - last.blur;
+      }
+
+      /** Until the leading ones, and the next, are settled. */
       void follow_candidates()
       {
         constexpr unsigned int max_searches = 24;
-        constexpr double least_offset = 1e-3;
+        constexpr double least_offset = 1e-3, multiple_of_error = 100;
         for (unsigned int search = 0; search < max_searches + count && !candidates.empty();
              ++search)
         {
           const std::size_t n_needed = std::min<std::size_t>(count + 1, candidates.size());
           std::size_t next = 0;
-          while (next < n_needed && candidates[next].is_converged &&
-                 (next >= count || cluster_of(next).size() < block || block > count))
+          while (next < n_needed && is_settled(next))
             ++next;
           is_complete = next == n_needed && (n_needed > count || search > 0);
           if (is_complete)
@@ -179,8 +191,9 @@ namespace SuperLDG::internal
 
           next = std::min(next, n_needed - 1);
           const ModeCandidate own = candidates[next];
-          const double offset =
-            std::max({gap_of(cluster_of(next)) / 3, own.error, least_offset * scale_at(own.value)});
+          const double reach = own.is_converged ? HUGE_VAL : multiple_of_error * own.error;
+          const double offset = std::max({std::min(gap_of(cluster_of(next)) / 3, reach), own.error,
+                                          least_offset * scale_at(own.value)});
           if (own.is_converged && cluster_of(next).size() >= block)
             block *= 2;
           if (!own.is_converged)

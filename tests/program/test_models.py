@@ -187,6 +187,12 @@ class Modes(ModelTest):
                             "Quantities = a = growth_rate(1); b = growth_rate(3)", 1e-20, -1, -5)
         self.assertIn("<svg", self.text("modes.svg"))
 
+    def test_bound_states_beside_a_continuum(self):
+        common = "Steady = true | Quantities = a = growth_rate(1); b = growth_rate(2) | "
+        self.assert_answers(common + LINE + "Equation = u_t = u_xx + 6*sech(x)^2*u", 1e-8, 4, 1)
+        self.assert_answers(common + "Equation = u_t = u_xx + 2*u/x | Left = u = 0 | "
+                            "Right = u = 0 | Break points = 0, inf", 1e-8, 1, 0.25)
+
     def test_ties_go_by_frequency(self):
         self.assert_answers(WALLS + "Equation = u_tt + u_t = u_xx | Steady = true | Quantities = "
                             "a = growth_rate(2); b = frequency(2)", 1e-8, -0.5,

@@ -273,7 +273,12 @@ namespace SuperLDG::internal
                indicators[i].size > slow_fall * indicators[i].earlier;
       };
       k >= highest_degree(dim) ? split_all() : split(gains_from_split, true);
-      k = std::max(k, std::min(highest_degree(dim), k + std::max(least_rise, k / 4)));
+      // Far from the accuracy, a smooth solution on a line can skip a trial.
+      constexpr double far_excess = 1e4;
+      const bool is_far = dim == 1 && !settings.problem.survey.has_fronts &&
+                          largest_of(indicators) > far_excess * settings.accuracy;
+      const unsigned int rise = std::max(is_far ? 2 * least_rise : least_rise, k / 4);
+      k = std::max(k, std::min(highest_degree(dim), k + rise));
 
       // Each trial has another far end, so that the changes between them count its error.
       constexpr double least_extension = 1.25, negligible_tail = 1e-2; // of the accuracy
