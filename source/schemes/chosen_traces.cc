@@ -390,8 +390,9 @@ namespace SuperLDG::internal
       const DGScheme &scheme;
       const PrincipalPart principal;
       const Expression penalty;
-      std::vector<ExpressionMatrix>
-        dissipation; ///< By direction; zero where convection is deferred.
+
+      /** By direction; zero where convection is deferred. */
+      std::vector<ExpressionMatrix> dissipation;
       std::array<std::optional<Closure>, 6> closures;
       std::vector<std::array<Closure, 2>> at_interfaces;
       std::map<unsigned int, std::string> kinds; ///< Of the traces of each new field.

@@ -42,9 +42,10 @@ namespace SuperLDG::internal
     {
       Number begin;
       double length;
-      DataSample<Number>
-        first_sample; ///< Costly at a singularity, and needed by each piece that closes in on it.
-      double margin;  ///< As in DataPiece.
+
+      /** Costly at a singularity, and needed by each piece that closes in on it. */
+      DataSample<Number> first_sample;
+      double margin; ///< As in DataPiece.
       double noise = HUGE_VAL;
       double hidden = 0;
     };

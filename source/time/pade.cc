@@ -372,8 +372,9 @@ namespace SuperLDG::internal
       double tolerance;
       const PadeTable<Number> &table;
       const bool has_knots = !system.knots().times.empty();
-      std::deque<std::tuple<Number, std::size_t, Steps>>
-        kept; ///< With the length of their piece, and their number.
+
+      /** With the length of their piece, and their number. */
+      std::deque<std::tuple<Number, std::size_t, Steps>> kept;
       using Integrator<Number>::scale;
       double growth = 0; ///< The rate of the fastest mode that grows, which the steps must resolve.
     };

@@ -423,8 +423,9 @@ namespace SuperLDG::internal
 
       std::shared_ptr<const Linearization<Number>> jacobian;
       std::array<std::optional<StageSolver>, 2> solvers;
-      std::unique_ptr<ShiftedSolver<double>>
-        euler_solver; ///< For the same step; made at its first use.
+
+      /** For the same step; made at its first use. */
+      std::unique_ptr<ShiftedSolver<double>> euler_solver;
       double factored_step = 0, fresh_contraction = 0;
       bool factors_serve = false;
 

@@ -15,8 +15,9 @@ namespace SuperLDG::internal
   {
     std::complex<double> value;
     double residual;
-    double
-      condition; ///< By which another matrix magnifies that distance, as far as the basis shows.
+
+    /** By which another matrix magnifies that distance, as far as the basis shows. */
+    double condition;
     std::vector<std::complex<double>> coordinates; ///< Of its vector in the basis, of length 1.
   };
 

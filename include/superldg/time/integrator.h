@@ -56,8 +56,9 @@ namespace SuperLDG::internal
     /** An estimate of the error that time stepping has left in u; empty if there is none. */
     std::vector<Number> error;
     /** Set if that estimate holds aliasing that more points did not remove. */
-    double n_aliased_steps =
-      0; ///< Those whose quadrature, and not the tolerance, set their length.
+
+    /** Those whose quadrature, and not the tolerance, set their length. */
+    double n_aliased_steps = 0;
     bool error_has_aliasing = false;
     /** A model of the round-off that no estimate sees, in units of the rounding of u. */
     double n_roundings = 0;

@@ -264,7 +264,7 @@ namespace SuperLDG::internal
           return function;
 
         const auto exactly = [&](const Expression &part) {
-          const Float100 value = value_of(part);
+          Float100 value = value_of(part);
           if (!is_finite(value))
             refuse_exact_solution(name);
           return value;

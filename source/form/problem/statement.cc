@@ -122,7 +122,7 @@ namespace SuperLDG::internal
   std::string Givens::whole_name(const std::string &field) const
   {
     const std::size_t bar = std::min(field.rfind('_'), field.size());
-    const std::string stem = field.substr(0, bar);
+    std::string stem = field.substr(0, bar);
     if (!contains(complex_suffixes, field.substr(bar)))
       return field;
     if (complex_names.count(stem) != 0)

@@ -69,8 +69,9 @@ namespace SuperLDG::internal
     unsigned int n_points;
     bool has_aliasing = false;
     double stalled_at = 0; ///< The change that more points failed to lower.
-    mutable std::array<std::deque<PointwiseTerms<Number>>, 2>
-      integrals; ///< On the best rule, and on the reduced one.
+
+    /** On the best rule, and on the reduced one. */
+    mutable std::array<std::deque<PointwiseTerms<Number>>, 2> integrals;
     mutable std::optional<Assembler<Number>> jacobian_assembler;
   };
 } // namespace SuperLDG::internal

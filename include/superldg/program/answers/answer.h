@@ -15,8 +15,9 @@ namespace SuperLDG
     struct Value
     {
       Float100 value = 0; ///< As computed.
-      double uncertainty =
-        0; ///< Absolute. It counts every error, and is infinite if there is no bound.
+
+      /** Absolute. It counts every error, and is infinite if there is no bound. */
+      double uncertainty = 0;
       std::string digits; ///< The value in its true digits.
     };
 
@@ -41,8 +42,9 @@ namespace SuperLDG
 
     std::vector<Quantity> quantities; ///< By swept value, by time, and then as they were given.
     std::string failure;              ///< Why the accuracy is not reached; empty if it is.
-    std::vector<std::string>
-      warnings; ///< Of the run, such as that a solution has left a table of data.
+
+    /** Of the run, such as that a solution has left a table of data. */
+    std::vector<std::string> warnings;
 
     /// @cond
     std::function<Value(const std::vector<double> &, unsigned int)> solution;

@@ -93,8 +93,8 @@ namespace SuperLDG::internal
     /** What a lasting error of the rate does to u, and to the entries of the border after it. */
     Vector effect_of_rate(const Vector &rate) const;
 
-    std::optional<BorderedEvolution<double>>
-      border; ///< Always set, once the fields have their start.
+    /** Always set, once the fields have their start. */
+    std::optional<BorderedEvolution<double>> border;
     std::unique_ptr<Integrator<double>> integrator;
     Vector steady_error, largest_sizes;
     mutable std::unique_ptr<Linearization<double>> jacobian;

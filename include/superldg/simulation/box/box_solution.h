@@ -160,8 +160,9 @@ namespace SuperLDG::internal
 
     std::optional<unsigned int> level;
     std::optional<BoxEvolution<Number>> implicit_part; ///< For an IMEX method.
-    std::optional<BorderedEvolution<Number>>
-      border; ///< Always set, once the fields have their start.
+
+    /** Always set, once the fields have their start. */
+    std::optional<BorderedEvolution<Number>> border;
     std::unique_ptr<Integrator<Number>> integrator;
     std::vector<Number> state;  ///< u in the problem's Scales.
     double steady_aliasing = 0; ///< What it leaves in u.
