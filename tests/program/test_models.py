@@ -100,7 +100,7 @@ class Scalars(ModelTest):
 
     def test_too_few_equations(self):
         self.assert_refused(self.typed("Scalars = a = 1; b = 1 | Equation = u_t = u_xx; a_t = b | "
-                                       "Initial value = sin(x) | Cells = 4"),
+                                       "Initial value = sin(x) | Accuracy = 0.1"),
                             "Each scalar needs one")
 
 
@@ -130,7 +130,7 @@ class Interfaces(ModelTest):
 
     def test_too_few_conditions(self):
         self.assert_refused(self.typed(WALLS + "Equation = u_t = u_xx | Initial value = 1 | "
-                                       "Interfaces = 0.5: jump(u) = 0 | Cells = 4"), "need 2")
+                                       "Interfaces = 0.5: jump(u) = 0 | Accuracy = 0.1"), "need 2")
 
 
 class Ends(ModelTest):
@@ -244,5 +244,5 @@ class ComplexValues(ModelTest):
 
     def test_a_quantity_must_be_real(self):
         self.assert_refused(self.typed("Complex = u | Equation = i*u_t + u_xx = 0 | Initial value "
-                                       "= exp(i*x) | Quantities = a = at(u, 0) | Cells = 4"),
+                                       "= exp(i*x) | Quantities = a = at(u, 0) | Accuracy = 0.1"),
                             "must be real")

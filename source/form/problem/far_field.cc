@@ -75,7 +75,7 @@ namespace SuperLDG::internal
       const double largest = max_norm(variations);
       FarField found{0, 0};
       const bool has_scale = variations.front() < largest; // a pole at the anchor has none
-const bool settles = has_scale && variations.back() <= visible_share * largest &&
+      const bool settles = has_scale && variations.back() <= visible_share * largest &&
                            finder.size < 1 / Precision<DoubleDouble>::epsilon;
       for (std::size_t i = 1; i < variations.size() && settles; ++i)
       {
