@@ -11,6 +11,7 @@ namespace SuperLDG::internal
     , n_stated_unknowns(problem.n_stated_unknowns)
     , scales(problem.survey.scales)
     , initial_time(constant_value<double>(problem.domain.initial_time))
+    , has_fronts(problem.survey.has_fronts)
   {
     if (may_form_shocks(problem) && problem.exact_solution.empty())
       speeds = problem.traits.leading.speeds;
@@ -29,8 +30,13 @@ namespace SuperLDG::internal
 
   void AdmissibleStates::require(const double time, const StateView &state)
   {
+    // A front that starts from nothing is not resolved at first, and need not be.
+    constexpr double unresolved_share = 1e-2;
+    const bool is_beginning = has_fronts && state.communicator().max(state.largest_coefficient()) <
+                                              unresolved_share * scales.size;
     for (Diffusion &nu : diffusions)
-      require_positive(nu, time, state);
+      if (!is_beginning || !nu.depends_on_u)
+        require_positive(nu, time, state);
     if (!speeds.empty())
       require_no_shock(time, state);
   }
@@ -79,14 +85,28 @@ namespace SuperLDG::internal
     const std::vector<double> least = least_eigenvalues(nu.matrix, time, state);
     const std::vector<double> around = state.largest_around(least);
     nu.largest = std::max(nu.largest, state.communicator().max(max_norm(least)));
-    const double deepest = nu.depends_on_u ? deepest_undershoot : round_off;
+    // One that is no deeper than the jumps of u says nothing of the true solution.
+    constexpr double multiple_of_jump = 3;
+    const Communicator &processes = state.communicator();
+    const double blur = nu.depends_on_u
+                          ? multiple_of_jump *
+                              processes.max(state.largest_jump(n_stated_unknowns).size) /
+                              (processes.max(state.largest_coefficient()) + almost_zero)
+                          : 0;
+    const double deepest = nu.depends_on_u ? std::max(deepest_undershoot, blur) : round_off;
     const char *const advice =
       nu.depends_on_u ? " If only the computed solution undershoots, write it with abs() or max()."
                       : "";
+    const double deepest_wide = std::max(deepest_wide_undershoot, blur) * nu.largest;
+    // On a line, a mesh that follows a front has many cells within one undershoot.
+    constexpr double narrow_share = 0.02;
+    double width = dim == 1 ? 0 : HUGE_VAL;
+    for (std::size_t cell = 0; cell < least.size(); ++cell)
+      width += least[cell] < -deepest_wide ? state.shortest_edge(cell) : 0;
+    const bool may_be_wide = !nu.depends_on_u || width > narrow_share * scales.lengths[0];
     state.communicator().collectively([&] {
       for (std::size_t cell = 0; cell < least.size(); ++cell)
-        if (least[cell] < -deepest * nu.largest ||
-            around[cell] < -deepest_wide_undershoot * nu.largest)
+        if (least[cell] < -deepest * nu.largest || (may_be_wide && around[cell] < -deepest_wide))
           throw Breakdown(nu.matrix.origin + " turns negative: " + general(least[cell]) + " near " +
                           describe(cell, time, state) + ". The equation is ill-posed there." +
                           advice);

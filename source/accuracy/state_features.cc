@@ -241,6 +241,14 @@ namespace SuperLDG::internal
     return shares;
   }
 
+  void StateFeatures::forget_cells()
+  {
+    double longest = 0;
+    for (const auto &[cell, time] : blind_times)
+      longest = cell == 0 ? longest : std::max(longest, time);
+    blind_times = {{0, blind_times[0] + longest}};
+  }
+
   std::string StateFeatures::latest_switch() const
   {
     const std::optional<Expression> comparison =

@@ -1,12 +1,63 @@
-// On a period the cells are numbered from both ends inwards, which keeps the matrix banded.
+// On a period the cells are numbered from both ends inwards, which keeps the matrix banded. In each
+// cell, a reflection makes the value at the right end the last coefficient. The default traces
+// couple two cells through that value alone, so the elimination then hardly reaches beyond a cell.
 
 #include <superldg/numerics/kernel.h>
+#include <superldg/numerics/legendre.h>
 #include <superldg/solvers/resolvents.h>
+
+#include <numeric>
 
 namespace SuperLDG::internal
 {
   namespace
   {
+    /** The orthogonal map 1 - 2 v v^T that takes the values of the basis at the right end to the
+     * last axis. */
+    template <typename Number>
+    class Reflection
+    {
+    public:
+      explicit Reflection(const unsigned int degree)
+        : normal(LegendreBasis<Number>::get(degree).at(Side::right))
+      {
+        using std::sqrt;
+        normal.back() += degree + 1; // the length of those values
+        const Number length =
+          sqrt(std::inner_product(normal.begin(), normal.end(), normal.begin(), Number(0)));
+        for (Number &entry : normal)
+          entry /= length;
+      }
+
+      /** In place, to the coefficients of one cell, which lie @p stride apart. */
+      void operator()(Number *const values, const std::size_t stride = 1) const
+      {
+        Number product = 0;
+        for (std::size_t i = 0; i < normal.size(); ++i)
+          product += normal[i] * values[i * stride];
+        for (std::size_t i = 0; i < normal.size(); ++i)
+          values[i * stride] -= normal[i] * (product * 2);
+      }
+
+      /** From both sides, and without the round-off that stands where that makes zeros. */
+      Matrix<Number> of_block(Matrix<Number> block) const
+      {
+        const std::size_t n = normal.size(), stride = block.storage().size() / n;
+        const double round_off = few_roundings<Number> * max_norm(block.storage());
+        for (std::size_t j = 0; j < n; ++j)
+          (*this)(&block(0, j));
+        for (std::size_t i = 0; i < n; ++i)
+          (*this)(&block(i, 0), stride);
+        std::replace_if(
+          &block(0, 0), &block(0, 0) + n * stride,
+          [round_off](const Number &entry) { return magnitude(entry) < round_off; }, Number(0));
+        return block;
+      }
+
+    private:
+      std::vector<Number> normal;
+    };
+
     /** Row i holds the columns from i - width to i + width. */
     template <typename Number>
     struct Band
@@ -49,10 +100,18 @@ namespace SuperLDG::internal
                         std::max(extent.largest, size),
                         std::max(extent.largest_mass, size_of_mass)};
         }
+        last_rows.resize(n);
+        for (std::size_t i = 0; i < n; ++i)
+          last_rows[extents[i].first] = i;
+        std::partial_sum(last_rows.begin(), last_rows.end(), last_rows.begin(),
+                         [](const std::size_t a, const std::size_t b) { return std::max(a, b); });
       }
 
       std::vector<Extent> extents;
+      std::vector<std::size_t>
+        last_rows;                       ///< For each column, the last that begins in it or before.
       std::vector<std::size_t> position; ///< Of each entry of a vector.
+      unsigned int degree = 0;
       std::size_t width = 0;
       std::vector<Number> entries;
       /** Those of the derivative by implicit rates, laid out alike. May be empty. */
@@ -93,13 +152,18 @@ namespace SuperLDG::internal
       template <typename Number>
       BandSolver(const Band<Number> &matrix, const Complex<double> &shift)
         : position(matrix.position)
+        , reflection(matrix.degree)
+        , n_modes(matrix.degree + 1)
         , n(position.size())
         , width(matrix.width)
         , scales(n)
         , pivot_row(n)
       {
-        lower.values.reserve(n * width);
-        upper.values.reserve(n * (width + 1));
+        for (Lines *const lines : {&lower, &upper})
+        {
+          lines->starts.reserve(n + 1);
+          lines->values.reserve(n * (width / 2 + 1));
+        }
         Window window(width);
         for (std::size_t i = 0; i < std::min(n, width); ++i)
           load_row(matrix, shift, i, window.row(i));
@@ -107,15 +171,18 @@ namespace SuperLDG::internal
         {
           if (p + width < n)
             load_row(matrix, shift, p + width, window.row(p + width));
-          eliminate_column(p, window);
+          eliminate_column(p, matrix.last_rows[p], window);
         }
       }
 
       void solve(const ComplexVector<double> &b, ComplexVector<double> &x) const override
       {
         std::vector<Scalar> y(n);
+        std::vector<Real> re(b.re.begin(), b.re.end()), im(b.im.begin(), b.im.end());
+        im.resize(n, Real(0));
+        reflect(re, im);
         for (std::size_t i = 0; i < n; ++i)
-          y[position[i]] = Scalar{b.re[i], b.im.empty() ? 0. : b.im[i]} * Real(scales[position[i]]);
+          y[position[i]] = Scalar{re[i], im[i]} * Real(scales[position[i]]);
         for (std::size_t p = 0; p < n; ++p)
         {
           std::swap(y[p], y[pivot_row[p]]);
@@ -126,16 +193,21 @@ namespace SuperLDG::internal
           subtract_dot(y[i], upper.line(i) + 1, y.data() + i + 1, upper.length(i) - 1);
           y[i] = y[i] * *upper.line(i);
         }
-        x.re.resize(n);
-        x.im.resize(n);
         for (std::size_t i = 0; i < n; ++i)
-        {
-          x.re[i] = to_double(y[position[i]].re);
-          x.im[i] = to_double(y[position[i]].im);
-        }
+          std::tie(re[i], im[i]) = std::tie(y[position[i]].re, y[position[i]].im);
+        reflect(re, im);
+        x = {{re.begin(), re.end()}, {im.begin(), im.end()}};
       }
 
     private:
+      void reflect(std::vector<Real> &re, std::vector<Real> &im) const
+      {
+        for (std::size_t first = 0; first < n; first += n_modes)
+        {
+          reflection(&re[first]);
+          reflection(&im[first]);
+        }
+      }
       /**
        * The columns of L below the diagonal, or the rows of U from the reciprocal of its diagonal.
        */
@@ -191,7 +263,7 @@ namespace SuperLDG::internal
                                           Real(static_cast<Real>(matrix.mass(i, j)) * scale);
       }
 
-      void eliminate_column(const std::size_t p, Window &window)
+      void eliminate_column(const std::size_t p, const std::size_t last_candidate, Window &window)
       {
         // The coupling across a period fades, and would end in slow subnormal numbers.
         constexpr double negligible = 1e-140;
@@ -203,7 +275,7 @@ namespace SuperLDG::internal
         std::size_t &best = pivot_row[p] = p;
         std::size_t last_row = p;
         double best_size = size_in(window.row(p));
-        for (std::size_t i = p + 1; i <= p + width && i < n; ++i)
+        for (std::size_t i = p + 1; i <= last_candidate; ++i)
         {
           const double size = size_in(window.row(i));
           last_row = size > negligible ? i : last_row;
@@ -226,8 +298,11 @@ namespace SuperLDG::internal
           lower.values.push_back(is_coupled ? *row.from(p) * reciprocal : Scalar());
           if (!is_coupled)
             continue;
-          row.end = std::max(row.end, pivot.end);
-          row.entries.resize(row.end - row.first);
+          if (row.end < pivot.end)
+          {
+            row.end = pivot.end;
+            row.entries.resize(row.end - row.first);
+          }
           subtract_multiple(row.from(p + 1), pivot.from(p + 1), lower.values.back(),
                             pivot.end - p - 1);
         }
@@ -235,7 +310,8 @@ namespace SuperLDG::internal
       }
 
       const std::vector<std::size_t> &position;
-      const std::size_t n, width;
+      const Reflection<Real> reflection;
+      const std::size_t n_modes, n, width;
       Lines lower, upper;
       std::vector<double> scales;
       std::vector<std::size_t> pivot_row;
@@ -261,8 +337,10 @@ namespace SuperLDG::internal
           const std::size_t j = grid.cells[i / dofs % n_cells].interval[0];
           const std::size_t from_both_ends = 2 * j < n_cells ? 2 * j : 2 * (n_cells - j) - 1;
           const std::size_t place = is_periodic ? from_both_ends : j;
-          band.position.push_back(place * block + i / (dofs * n_cells) * dofs + i % dofs);
+          band.position.push_back(place * block + i % dofs * system.n_unknowns +
+                                  i / (dofs * n_cells));
         }
+        band.degree = grid.degree;
         const int reach = std::max(system.reach, of_rates == nullptr ? 0 : of_rates->reach);
         band.width = block * std::min<std::size_t>((is_periodic ? 2 : 1) * reach + 1, n_cells) - 1;
         if (of_rates != nullptr)
@@ -292,15 +370,21 @@ namespace SuperLDG::internal
       {
         const std::size_t n_cells = system.grid.n_owned_cells, dofs = system.grid.dofs_per_cell;
         band.entries.assign(band.position.size() * (2 * band.width + 1), Number(0));
+        const Reflection<Number> reflection(band.degree);
         for (unsigned int c = 0; c < system.n_unknowns; ++c)
           for (std::size_t cell = 0; cell < n_cells; ++cell)
-            system.for_each_entry(
-              c, cell,
-              [&](const std::size_t i, const unsigned int unknown, const std::size_t other,
-                  const std::size_t j, const Number &value) {
-                band(band.position[(c * n_cells + cell) * dofs + i],
-                     band.position[(unknown * n_cells + other) * dofs + j]) += value;
-              });
+            for (const auto &entry : system.row(c, cell))
+            {
+              if (entry.block == 0)
+                continue;
+              const Matrix<Number> block = reflection.of_block(system.pool[entry.block]);
+              const std::size_t *const rows = &band.position[(c * n_cells + cell) * dofs];
+              const std::size_t *const columns =
+                &band.position[(entry.unknown * n_cells + system.column_cell(cell, entry)) * dofs];
+              for (std::size_t i = 0; i < dofs; ++i)
+                for (std::size_t j = 0; j < dofs; ++j)
+                  band(rows[i], columns[j]) += block(i, j);
+            }
       }
 
       Band<Number> band;

@@ -16,6 +16,19 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  void Space<Number>::move_to(const Number &time)
+  {
+    if (!motion)
+      return;
+    const auto &[start, cells, velocities] = *motion;
+    SUPERLDG_ASSERT(cells.size() == axes[0].size() && velocities.size() == cells.size() + 1,
+                    "the motion is that of other nodes");
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      axes[0][i] = {cells[i].lower + (time - start) * velocities[i],
+                    cells[i].width + (time - start) * (velocities[i + 1] - velocities[i])};
+  }
+
+  template <typename Number>
   void Space<Number>::restrict_to_modes(Number *coefficients, const std::size_t size) const
   {
     SUPERLDG_ASSERT(size % grid->dofs_per_cell == 0, "a partial cell");

@@ -1,5 +1,6 @@
 #include <superldg/base/ranges.h>
 #include <superldg/base/text.h>
+#include <superldg/expression/switches.h>
 #include <superldg/numerics/matrix.h>
 #include <superldg/time/data_pieces.h>
 
@@ -36,6 +37,18 @@ namespace SuperLDG::internal
       return system.communicator().max(largest);
     }
 
+    /** Evolution::hidden_in_time(), without the jumps that the ends may have. */
+    template <typename Number>
+    double hidden_inside(const Evolution<Number> &system, const double from, const double to,
+                         const bool has_jumps)
+    {
+      constexpr double blur_of_jump = 16 * few_roundings<double>; // the bounds are rounded outwards
+      const double margin =
+        has_jumps ? std::min(blur_of_jump * std::max(std::abs(from), std::abs(to)), (to - from) / 4)
+                  : 0;
+      return system.hidden_in_time(from + margin, to - margin);
+    }
+
     /** What a piece is held against. */
     template <typename Number>
     struct Whole
@@ -68,7 +81,8 @@ namespace SuperLDG::internal
         piece.margin = std::min(whole.margin, to_double(length) / 4);
         std::vector<std::vector<Number>> samples(max_data_degree<Number> + 1);
         std::vector<double> noise;
-        hidden = system.hidden_in_time(to_double(begin), to_double(begin + length));
+        hidden =
+          hidden_inside(system, to_double(begin), to_double(begin + length), whole.margin > 0);
         for (unsigned int stride = Precision<Number>::digits < 100 ? 4 : 8;; stride /= 2)
         {
           add_samples(system, whole, stride, samples, noise);
@@ -214,18 +228,24 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  Knots<Number> knots_of(const std::vector<TableCall> &calls,
+  Knots<Number> knots_of(const std::vector<TableCall> &calls, const std::vector<Expression> &data,
                          const std::pair<double, double> &times)
   {
     Knots<Number> knots;
     for (const TableCall &call : calls)
       if (call.varies_only_with(time_variable))
       {
-        const std::size_t n_before = knots.times.size();
         append_range(knots.times, call.crossings<Number>(time_variable, times));
-        std::inplace_merge(knots.times.begin(), knots.times.begin() + n_before, knots.times.end());
         knots.has_jumps = knots.has_jumps || call.table->jumps_in(0);
       }
+    constexpr std::size_t most_flips = 20'000; // of one switch
+    for (const Expression &datum : data)
+      for (const Number &time : flips_of<Number>(datum, time_variable, times, most_flips))
+      {
+        knots.times.push_back(time);
+        knots.has_jumps = true;
+      }
+    std::sort(knots.times.begin(), knots.times.end());
     return knots;
   }
 
@@ -238,7 +258,7 @@ namespace SuperLDG::internal
                       const std::function<bool(const DataPiece<Number> &)> &visit)
     {
       if (!system.data_depend_on_time() &&
-          system.hidden_in_time(to_double(from), to_double(to)) == 0)
+          hidden_inside(system, to_double(from), to_double(to), margin > 0) == 0)
       {
         const DataSample<Number> sample = system.data(from);
         return visit(

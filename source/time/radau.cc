@@ -61,8 +61,9 @@ namespace SuperLDG::internal
         , settings(settings)
         , headway(to_double(settings.start))
         , features(system, headway, settings.tolerance, noise_of_step)
-        , tables{{&CollocationTable<Number>::get(stages_for(tolerance)),
-                  &CollocationTable<Number>::get(stages_for(tolerance) + 2)}}
+        , tables{{&CollocationTable<Number>::get(stages_for(tolerance) + settings.extra_stages),
+                  &CollocationTable<Number>::get(stages_for(tolerance) + settings.extra_stages +
+                                                 2)}}
         , to_better(tables[0]->interpolation(tables[1]->nodes))
         , damping(system.communicator(), *tables[0])
         , growth(tables[0]->nodes.size())
@@ -77,6 +78,17 @@ namespace SuperLDG::internal
                   const StepWatcher<Number> &new_watcher) override
       {
         run(u, from, to, &new_watcher);
+      }
+
+      void resume(const double longest) override
+      {
+        for (auto &solver : solvers)
+          solver.reset();
+        euler_solver.reset();
+        slope.clear();
+        trouble.clear();
+        wanted_step = std::min(wanted_step, longest);
+        resumes = wanted_step > 0;
       }
 
     private:
@@ -98,10 +110,11 @@ namespace SuperLDG::internal
         headway.restart(to_double(from));
         constexpr double least_share_of_span = 1e-6; // the span before may have been tiny
         // A nonsmooth start sends a part of its transient into the slow modes, so the first steps
-        // are short.
-        wanted_step = this->n_steps == 0
-                        ? span / 64
-                        : std::clamp(wanted_step, least_share_of_span * span, span / 4);
+        // are short. Unless all times are resolved, some steps must follow that damp the errors.
+        if (!std::exchange(resumes, false))
+          wanted_step = this->n_steps == 0 ? span / 64
+                                           : std::clamp(wanted_step, least_share_of_span * span,
+                                                        watcher ? HUGE_VAL : span / 4);
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           return cross(piece, to, u);
@@ -158,13 +171,13 @@ namespace SuperLDG::internal
 
       double steps_across(const double length, const double remaining)
       {
-        constexpr double slack = 0.95; // a step may be that much too long, to save one
+        constexpr double slack = 0.05; // the steps may be that much too long, to save one
         const unsigned int s = tables[0]->nodes.size();
         const double frequency = settings.frequency(remaining);
         longest_undamped = undamped_radians(frequency * remaining, s - 1, s) / frequency;
-        return std::ceil(
-          slack * length /
-          std::min({wanted_step, longest_undamped, damping.longest_step, growth.longest_step}));
+        const double count = length / std::min({wanted_step, longest_undamped, damping.longest_step,
+                                                growth.longest_step});
+        return std::ceil(count - std::min(slack * count, 0.5));
       }
 
       /** Also sets the length of the next one. */
@@ -182,21 +195,23 @@ namespace SuperLDG::internal
         if (!resolves_growth(to_double(time), length))
           return false;
 
+        const double own_tolerance =
+          tolerance * leeway_after_jump<Number>(system, settings, time + step, tolerance);
         const std::size_t n = u.size();
         std::vector<Number> coarse(n * tables[0]->nodes.size(), Number(0)), &better = next.stages;
         better.assign(n * tables[1]->nodes.size(), Number(0));
-        StageOutcome outcome = iteration(0)(piece, time, step, u, coarse);
+        StageOutcome outcome = iteration(0, own_tolerance)(piece, time, step, u, coarse);
         const double contraction = outcome.contraction, coarse_noise = outcome.noise;
         if (outcome.converged)
         {
           to_better.multiply_add(coarse.data(), better.data(), n);
-          outcome = iteration(1)(piece, time, step, u, better);
+          outcome = iteration(1, own_tolerance)(piece, time, step, u, better);
         }
         if (!reuses_factors && outcome.converged)
           fresh_contraction = contraction;
         constexpr double tolerated_aging = 1.5; // of the contraction, since the factors were new
         factors_serve =
-          outcome.converged &&
+          outcome.converged && !system.has_moving_nodes() &&
           contraction < std::max(fast_contraction, tolerated_aging * fresh_contraction);
         if (!outcome.converged)
         {
@@ -214,7 +229,7 @@ namespace SuperLDG::internal
         // The data are known no better than the time, which matters as a pulse starts from rest.
         const double blur_of_time =
           system.data_depend_on_time() ? few_roundings<Number> * magnitude(time) : 0;
-        const double of_tolerance = tolerance * std::max(scale, norm(increment));
+        const double of_tolerance = own_tolerance * std::max(scale, norm(increment));
         const double of_aliasing = effect_of_aliasing(next);
         const double allowed = of_tolerance + of_aliasing +
                                blur_of_time / length * norm(increment) +
@@ -241,7 +256,7 @@ namespace SuperLDG::internal
           std::max(excess, at_start / (passage.is_rough ? allowed : allowed_in_output(allowed)));
 
         const double change =
-          change_of_step(excess, contraction, tables[0]->nodes.size(), rejections);
+          change_of_step(excess, fresh_contraction, tables[0]->nodes.size(), rejections);
         if (length > wanted_step / 4 || change < 1) // else the end of the piece has cut it short
           wanted_step = excess <= 1 && is_slight(change) ? length : length * change;
         if (!(excess <= 1))
@@ -254,6 +269,7 @@ namespace SuperLDG::internal
         }
 
         take(next, difference, outcome, u);
+
         this->n_aliased_steps += of_aliasing > of_tolerance ? 1 : 0;
         if (headway.is_near_feature())
           features.add_lag(next.with_data(time + step, u), to_double(time + step - settings.start),
@@ -361,11 +377,11 @@ namespace SuperLDG::internal
           solvers[i].emplace(*tables[i], jacobian->approximate_resolvent(), factored_step);
       }
 
-      StageIteration<Number> iteration(const unsigned int method) const
+      StageIteration<Number> iteration(const unsigned int method, const double of_step) const
       {
         const bool is_coarse = method == 0;
         const double margin = is_coarse ? 10 : 100; // the better method is the one that is kept
-        return {system, *tables[method], *solvers[method], is_coarse, tolerance / margin, scale};
+        return {system, *tables[method], *solvers[method], is_coarse, of_step / margin, scale};
       }
 
       /** Throws a Breakdown, unless a looser tolerance may help. */
@@ -427,7 +443,7 @@ namespace SuperLDG::internal
       /** For the same step; made at its first use. */
       std::unique_ptr<ShiftedSolver<double>> euler_solver;
       double factored_step = 0, fresh_contraction = 0;
-      bool factors_serve = false;
+      bool factors_serve = false, resumes = false;
 
       ErrorDamping<Number> damping;
       GrowthLimit growth;

@@ -6,6 +6,7 @@
 namespace SuperLDG::internal
 {
   /** What Newton's method made of the stages of one step. */
+
   struct StageOutcome
   {
     bool converged = false;
@@ -32,25 +33,29 @@ namespace SuperLDG::internal
       std::vector<Number> times(s, time);
       add_scaled(step, table.nodes, times);
       const std::vector<std::vector<Number>> data = piece.at(times);
-      Matrix<Number> negative_derivative;
-      negative_derivative.add(-1 / step, table.derivative);
+      Matrix<Number> derivative;
+      derivative.add(1 / step, table.derivative);
 
       StageOutcome outcome;
-      std::vector<Number> residual(n * s), state(n), rate, evolving;
+      std::vector<Number> slopes, state(n), residual, evolving;
+      std::vector<double> update(n * s);
       double first = 0, previous = HUGE_VAL;
       for (unsigned int iteration = 0; iteration < 8 * s + 20; ++iteration)
       {
-        for (std::size_t i = 0; i < s; ++i)
-        {
-          std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
-          system.rate(piece.inside(times[i]), state, data[i], rate, has_reduced_rule);
-          std::copy(rate.begin(), rate.end(), &residual[i * n]);
-        }
+
         evolving = stages;
         for (std::size_t i = 0; i < s; ++i)
           system.apply_mass(evolving.data() + i * n);
-        negative_derivative.multiply_add(evolving.data(), residual.data(), n);
-        std::vector<double> update(residual.begin(), residual.end());
+        slopes.assign(n * s, Number(0));
+        derivative.multiply_add(evolving.data(), slopes.data(), n);
+        for (std::size_t i = 0; i < s; ++i)
+        {
+          std::transform(u.begin(), u.end(), &stages[i * n], state.begin(), std::plus<>());
+          system.residual(piece.inside(times[i]), state, data[i], slopes.data() + i * n, residual,
+                          has_reduced_rule);
+          std::transform(residual.begin(), residual.end(), update.begin() + i * n,
+                         [](const Number &value) { return to_double(value); });
+        }
         const bool is_finite_residual = std::isfinite(norm(update));
         if (is_finite_residual)
           solver.solve(update);

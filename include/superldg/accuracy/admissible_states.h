@@ -75,6 +75,7 @@ namespace SuperLDG::internal
     std::vector<Diffusion> diffusions;    ///< Those that may change.
     std::vector<ExpressionMatrix> speeds; ///< Empty unless they may form shocks.
     double initial_time = 0;
+    bool has_fronts = false;
     double usual_jump = HUGE_VAL; ///< The largest of a smooth state, over the range of u.
   };
 } // namespace SuperLDG::internal

@@ -47,6 +47,9 @@ namespace SuperLDG::internal
      */
     std::vector<double> shares_of_blind_time(const SampledState &now, std::size_t n_cells);
 
+    /** After the cells have changed. The first then stands for the blindest so far. */
+    void forget_cells();
+
     /** The last that a step has jumped across, such as "u < 1"; empty if there is none. */
     std::string latest_switch() const;
 

@@ -16,4 +16,13 @@ namespace SuperLDG::internal
 
   /** For each switch of the expression that varies: where it flips, if it is a plane one. */
   std::vector<std::optional<PlaneSwitch>> switches_of(const Expression &expression);
+
+  /**
+   * The places in a @p range at which those switches flip that depend on this coordinate or time
+   * alone; at @p most so many of each. They are found by samples, so two that lie close may be
+   * missed.
+   */
+  template <typename Number>
+  std::vector<Number> flips_of(const Expression &expression, unsigned int variable,
+                               const std::pair<double, double> &range, std::size_t most);
 } // namespace SuperLDG::internal

@@ -72,6 +72,7 @@ namespace SuperLDG::internal
     face_width,         ///< Of the thinner cell, across the face.
     face_is_penalized,  ///< 0 between matching boxes, and else 1.
     face_takes_outer_u, ///< 1 if u^ comes from outside.
+    mesh_velocity,      ///< On a line whose nodes move; it is linear in each cell.
   };
 
   inline Expression variable_for(const Variable::Kind kind, const unsigned int index)

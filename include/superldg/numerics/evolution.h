@@ -113,7 +113,8 @@ namespace SuperLDG::internal
     bool jumps = false;
   };
 
-  /** The times at which measured data pass from one row to the next. */
+  /** The times at which a switch in the data flips, or measured data pass from one row to the next.
+   */
   template <typename Number>
   struct Knots
   {
@@ -135,12 +136,28 @@ namespace SuperLDG::internal
     virtual void rate(const Number &time, const std::vector<Number> &u,
                       const std::vector<Number> &data, std::vector<Number> &result,
                       bool reduced_rule) const = 0;
+    /**
+     * For Newton's method on a stage: R less the @p slope E u', or a cheaper vector that is near
+     * that, and vanishes with it.
+     */
+    virtual void residual(const Number &time, const std::vector<Number> &u,
+                          const std::vector<Number> &data, const Number *const slope,
+                          std::vector<Number> &result, const bool reduced_rule) const
+    {
+      rate(time, u, data, result, reduced_rule);
+      for (std::size_t i = 0; i < result.size(); ++i)
+        result[i] -= slope[i];
+    }
+
     virtual std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const = 0;
 
     /** In place. E is the identity, but for zeros in the rows of constraints. */
     virtual void apply_mass(Number * /*v*/) const {}
+
+    /** Then the Jacobian changes within each step, as the widths of the cells do. */
+    virtual bool has_moving_nodes() const { return false; }
 
     /** Whether R = A u + B d with constant matrices. The next two are for that case. */
     virtual bool has_constant_jacobian() const = 0;

@@ -9,6 +9,15 @@
 
 namespace SuperLDG::internal
 {
+  /** The nodes of a line, each at a constant velocity. */
+  template <typename Number>
+  struct NodeMotion
+  {
+    Number start;
+    std::vector<Interval<Number>> cells; ///< At that time.
+    std::vector<Number> velocities;      ///< Of the nodes, from left to right.
+  };
+
   /** The finite element space: deal.II's grid, with the nodes in working precision. */
   template <typename Number>
   struct Space
@@ -21,6 +30,13 @@ namespace SuperLDG::internal
      * If set, the coefficients above the total degree k are zero: the space is P_k, and not Q_k.
      */
     bool has_total_degree = false;
+
+    /** If it is set, the cells are numbered from left to right, and `axes` are those of move_to().
+     */
+    std::shared_ptr<const NodeMotion<Number>> motion = nullptr;
+
+    /** Puts the nodes where they are at this time, if they move. */
+    void move_to(const Number &time);
 
     /** Whether the space has the basis function with this number on a cell. */
     bool has_mode(std::size_t mode) const;

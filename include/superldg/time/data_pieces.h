@@ -20,7 +20,7 @@ namespace SuperLDG::internal
     double noise = 0;        ///< In the rate, from the source's values and from this series.
     double unresolved = 0;   ///< By the quadrature in space.
 
-    double margin = 0; ///< At its ends, where measured data jump.
+    double margin = 0; ///< At its ends, where the data jump.
 
     /** The time at which to read the terms, so that they are those of this piece. */
     Number inside(const Number &time) const
@@ -32,9 +32,9 @@ namespace SuperLDG::internal
     std::vector<std::vector<Number>> at(const std::vector<Number> &times) const;
   };
 
-  /** Of the tables that are read at a function of t alone, between two times. */
+  /** Of the tables and the switches in the @p data that depend on t alone, between two times. */
   template <typename Number>
-  Knots<Number> knots_of(const std::vector<TableCall> &calls,
+  Knots<Number> knots_of(const std::vector<TableCall> &calls, const std::vector<Expression> &data,
                          const std::pair<double, double> &times);
 
   template <typename Number>

@@ -28,8 +28,14 @@ namespace SuperLDG::internal
     bool cuts_last_step = false;
     std::optional<Number> step; ///< For fixed steps; without it, half the stability limit.
     double tolerance = 0; ///< For the error-controlled methods; zero is the working precision.
-                          /** The tolerance is relative to u, or to this size if that is greater. */
+
+    /** The tolerance is relative to u, or to this size if that is greater. */
     double least_scale = 0;
+    /** See leeway_after_jump(). */
+    double transient_time = 0;
+    unsigned int extra_stages =
+      0; ///< Of a collocation method, beyond those that suit the tolerance.
+
     Number start = 0;
     const std::vector<Number> *initial_state = nullptr; ///< Needed to check a fixed step.
     /** To be carried along, unless the system is known not to amplify it. */
@@ -56,10 +62,9 @@ namespace SuperLDG::internal
     /** An estimate of the error that time stepping has left in u; empty if there is none. */
     std::vector<Number> error;
     /** Set if that estimate holds aliasing that more points did not remove. */
-
+    bool error_has_aliasing = false;
     /** Those whose quadrature, and not the tolerance, set their length. */
     double n_aliased_steps = 0;
-    bool error_has_aliasing = false;
     /** A model of the round-off that no estimate sees, in units of the rounding of u. */
     double n_roundings = 0;
     /** The largest DataPiece::excess_noise so far. */
@@ -68,6 +73,7 @@ namespace SuperLDG::internal
     double integrated_noise = 0, integrated_unresolved = 0;
     /** By how much the errors of the steps at kinks in u have moved the solution in time. */
     double lag = 0, error_of_lag = 0; ///< The second is its part in the integrated noise.
+
     /** The largest size of u so far, to which a tolerance is relative. */
     double scale = 0;
   };
@@ -91,6 +97,25 @@ namespace SuperLDG::internal
     std::function<bool(const Step<Number> &)> visit;
   };
 
+  /**
+   * The factor by which the error at a @p time may exceed the @p tolerance, soon after the start or
+   * a knot. Its integral over time stays small, and the transient after a jump needs few steps and
+   * no cells without end.
+   */
+  template <typename Number>
+  double leeway_after_jump(const Evolution<Number> &system,
+                           const IntegratorSettings<Number> &settings, const Number &time,
+                           const double tolerance)
+  {
+    constexpr double greatest_error = 0.1;
+    const std::vector<Number> &knots = system.knots().times;
+    const auto next =
+      std::lower_bound(knots.begin(), knots.end(), time - few_roundings<Number> * abs(time));
+    const double elapsed = to_double(time - (next == knots.begin() ? settings.start : next[-1]));
+    return std::max(
+      1., std::fmin(settings.transient_time / (elapsed + almost_zero), greatest_error / tolerance));
+  }
+
   /** Dense output is held to this multiple of the error that a step may have. */
   constexpr double leeway_of_dense_output = 100;
 
@@ -112,6 +137,10 @@ namespace SuperLDG::internal
 
     /** Throws an InputError if this much time would take too many steps. */
     virtual void check_span(double /*duration*/) const {}
+
+    /** After the system has changed its mesh: the next step keeps its length, up to the @p longest.
+     */
+    virtual void resume(double /*longest*/) {}
 
     void return_to(const StepRecord<Number> &earlier) { StepRecord<Number>::operator=(earlier); }
 

@@ -23,7 +23,7 @@ namespace SuperLDG::internal
     SUPERLDG_ASSERT(equation.dimension() == space.grid->dim, "the dimensions differ");
     std::vector<WeakTerm> linear_terms;
     for (const WeakTerm &term : equation.terms())
-      (term.has_constant_jacobian() ? linear_terms : pointwise_terms).push_back(term);
+      (assembles(term) ? linear_terms : pointwise_terms).push_back(term);
     for (const WeakTerm &term : pointwise_terms)
       for (const Expression &part : term.parts())
         for (const ScalarMark &mark : marks_in(part))
@@ -41,32 +41,62 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  bool BoxScheme<Number>::may_join(const WeakTerm &term, const std::vector<WeakTerm> &set) const
+  {
+    const WeakTerm &first = set[0];
+    const auto is_rate = [this](const WeakTerm &own) {
+      return own.target < equation.unknowns().size();
+    };
+    if (first.direction != term.direction || first.target > term.target ||
+        is_rate(first) != is_rate(term))
+      return false;
+    if (!space.motion)
+      return is_rate(term) && is_same_in_all_cells(term) && is_same_in_all_cells(first) &&
+             exact_number_of_points(first, *space.grid) ==
+               exact_number_of_points(term, *space.grid);
+    const auto needs_later_field = [&](const Expression &part) {
+      return any_of(fields_in(part), [&](const Variable &field) {
+        return field.kind != Variable::datum && field.index >= first.target;
+      });
+    };
+    return first.has_own_rule == term.has_own_rule &&
+           (is_rate(term) || !any_of(term.parts(), needs_later_field));
+  }
+
+  template <typename Number>
+  void BoxScheme<Number>::follow_space()
+  {
+    SUPERLDG_ASSERT(space.motion, "the assembled terms are those of other cells");
+    for (auto &list : integrals)
+      for (PointwiseTerms<Number> &terms : list)
+        terms.list_cells();
+  }
+
+  template <typename Number>
   void BoxScheme<Number>::set_up_pointwise(const Number &time)
   {
     for (auto &list : integrals)
       list.clear();
-    // The terms of the unknowns that have the same points are evaluated together.
     std::vector<std::vector<WeakTerm>> sets;
-    const auto may_join = [&](const WeakTerm &term) {
-      return term.target < equation.unknowns().size() && is_same_in_all_cells(term);
-    };
     for (const WeakTerm &term : pointwise_terms)
     {
       const auto set =
-        std::find_if(sets.begin(), sets.end(), [&](const std::vector<WeakTerm> &others) {
-          return may_join(term) && may_join(others[0]) && others[0].direction == term.direction &&
-                 others[0].target <= term.target &&
-                 exact_number_of_points(others[0], *space.grid) ==
-                   exact_number_of_points(term, *space.grid);
-        });
+        std::find_if(sets.begin(), sets.end(),
+                     [&](const std::vector<WeakTerm> &others) { return may_join(term, others); });
       (set == sets.end() ? sets.emplace_back() : *set).push_back(term);
     }
     for (const std::vector<WeakTerm> &set : sets)
     {
-      const std::optional<unsigned int> exact = exact_number_of_points(set[0], *space.grid);
-      has_aliasing = has_aliasing || !exact;
-      integrals[0].emplace_back(space, set, time, exact.value_or(next_number_of_points(n_points)));
-      integrals[1].emplace_back(space, set, time, exact.value_or(n_points));
+      unsigned int best = 0, reduced = 0;
+      for (const WeakTerm &term : set)
+      {
+        const std::optional<unsigned int> exact = exact_number_of_points(term, *space.grid);
+        has_aliasing = has_aliasing || !exact;
+        best = std::max(best, exact.value_or(next_number_of_points(n_points)));
+        reduced = std::max(reduced, exact.value_or(n_points));
+      }
+      integrals[0].emplace_back(space, set, time, best);
+      integrals[1].emplace_back(space, set, time, reduced);
     }
   }
 

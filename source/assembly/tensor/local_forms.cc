@@ -20,6 +20,26 @@ namespace SuperLDG::internal
         }
       return result;
     }
+
+    /** LocalForm::sampled_block() in the volume of a line. */
+    template <typename Number>
+    Matrix<Number> block_on_line(const LocalForm &form, const Number &width,
+                                 const IntervalRule<Number> &rule,
+                                 const std::vector<Number> &samples)
+    {
+      const bool has_trial_slope = form.trial.kind == Variable::slope;
+      Number factor = form.part == flux_part ? Number(-1 / width) : Number(1);
+      if (has_trial_slope)
+        factor /= width;
+      Matrix<Number> weighted = has_trial_slope ? rule.slopes : rule.values;
+      for (std::size_t q = 0; q < weighted.rows(); ++q)
+      {
+        const Number sample = factor * samples[q];
+        for (std::size_t j = 0; j < weighted.columns(); ++j)
+          weighted(q, j) *= sample;
+      }
+      return (form.part == flux_part ? rule.slope_moments : rule.moments) * weighted;
+    }
   } // namespace
 
   template <typename Number>
@@ -39,11 +59,10 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
-  void add_block(Matrix<Number> &sum, const Matrix<Number> &block, const unsigned int d,
-                 const Grid &grid)
+  void add_block(Matrix<Number> &sum, Matrix<Number> block, const unsigned int d, const Grid &grid)
   {
     if (sum.empty())
-      sum = block;
+      sum = std::move(block);
     else if (block.empty() || sum.rows() == block.rows())
       sum.add(1, block);
     else
@@ -125,6 +144,9 @@ namespace SuperLDG::internal
   {
     if (max_norm(samples) == 0)
       return {};
+    if (grid.dim == 1)
+      return is_on_face() ? constant_block(grid.degree, width, samples[0])
+                          : block_on_line(*this, width, *rules[0], samples);
     const std::size_t n = grid.degree + 1;
     std::array<Matrix<Number>, 3> tables;
     std::array<const Matrix<Number> *, 3> matrices{};

@@ -1,6 +1,6 @@
 #include <superldg/assembly/tensor/operator.h>
 
-#include <boost/container_hash/hash.hpp>
+#include <cstring>
 
 namespace SuperLDG::internal
 {
@@ -36,7 +36,12 @@ namespace SuperLDG::internal
       return 0;
     std::size_t hash = 0;
     for (const Number &entry : block.storage())
-      boost::hash_combine(hash, std::hash<double>()(to_double(entry)));
+    {
+      const double rounded = to_double(entry) + 0.; // without the sign of a zero
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &rounded, sizeof(bits));
+      hash = 31 * hash + (bits ^ bits >> 32U);
+    }
     for (auto [entry, end] = by_hash.equal_range(hash); entry != end; ++entry)
       if (blocks[entry->second] == block)
         return entry->second;

@@ -30,6 +30,23 @@ namespace SuperLDG::internal
       }
       return degrees.back();
     }
+
+    /** As if they had one target. */
+    WeakTerm sum_of(const std::vector<WeakTerm> &terms)
+    {
+      WeakTerm sum = terms[0];
+      for (std::size_t i = 1; i < terms.size(); ++i)
+      {
+        sum.flux = sum.flux + terms[i].flux;
+        sum.source = sum.source + terms[i].source;
+        for (unsigned int end = 0; end < 2; ++end)
+        {
+          sum.trace[end] = sum.trace[end] + terms[i].trace[end];
+          sum.boundary[end] = sum.boundary[end] + terms[i].boundary[end];
+        }
+      }
+      return sum;
+    }
   } // namespace
 
   std::optional<unsigned int> exact_number_of_points(const WeakTerm &term, const Grid &grid)
@@ -59,7 +76,7 @@ namespace SuperLDG::internal
                                          const std::vector<WeakTerm> &terms, const Number &time,
                                          const unsigned int n_points)
     : first_target(terms[0].target)
-    , term_points(space, terms[0], time, n_points)
+    , term_points(space, space.motion ? sum_of(terms) : terms[0], time, n_points)
   {
     SUPERLDG_ASSERT(n_points > 0, "a rule without points");
     // Long enough to pay for entering the evaluator, and short enough for the cache
@@ -69,27 +86,39 @@ namespace SuperLDG::internal
     if (grid.dim > 1 && is_same_in_all_cells(terms[0]))
       cells_in_batch += points_in_batch / integer_power(n_points, grid.dim);
 
+    std::map<unsigned int, std::vector<WeakTerm>> by_target;
+    for (const WeakTerm &term : terms)
+      by_target[term.target].push_back(term);
     for (const Part first : {flux_part, lower_trace_part, lower_boundary_part, upper_boundary_part})
     {
       std::vector<Expression> expressions;
       std::vector<Output> outputs;
-      for (const WeakTerm &term : terms)
+      for (const auto &[target, own] : by_target)
         for (unsigned int part = first; part < first + (first < lower_boundary_part ? 2U : 1U);
              ++part)
-          if (const Expression expression = term.parts()[part]; !expression.is_zero())
+          if (const Expression expression = sum_of(own).parts()[part]; !expression.is_zero())
           {
             expressions.push_back(with_scalar_variables(expression));
-            outputs.push_back(
-              {static_cast<Part>(part), (term.target - first_target) * grid.n_owned_dofs()});
+            outputs.push_back({static_cast<Part>(part), target});
           }
-      if (outputs.empty())
-        continue;
-      Group &group = groups.emplace_back(Group{first, Evaluator<Number>(expressions), outputs, {}});
+      if (!outputs.empty())
+        groups.push_back({first, Evaluator<Number>(expressions), outputs, {}});
+    }
+    list_cells();
+  }
+
+  template <typename Number>
+  void PointwiseTerms<Number>::list_cells()
+  {
+    const Grid &grid = *term_points.space.grid;
+    for (auto &[first, evaluator, outputs, cells] : groups)
+    {
+      cells.clear();
       // An inner face belongs to the cell below it.
       const unsigned int face = 2 * term_points.direction + (first == lower_boundary_part ? 0 : 1);
       for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
         if (first == flux_part || grid.cells[cell].at_boundary[face] == (first != lower_trace_part))
-          group.cells.push_back(cell);
+          cells.push_back(cell);
     }
   }
 
@@ -100,6 +129,11 @@ namespace SuperLDG::internal
     constexpr std::size_t faces_for_a_cell = 4; // they have fewer points
     for (Group &group : groups)
     {
+      if (group.first == lower_trace_part && term_points.space.grid->dim == 1)
+      {
+        add_on_faces_of_line(group, values, time, result);
+        continue;
+      }
       const std::size_t batch =
         cells_in_batch * (group.first != flux_part && cells_in_batch > 1 ? faces_for_a_cell : 1);
       for (std::size_t start = 0; start < group.cells.size(); start += batch)
@@ -115,9 +149,22 @@ namespace SuperLDG::internal
         group.evaluator.evaluate(points, time, samples);
         for (std::size_t i = 0; i < samples.size(); ++i)
           term_points.test_run(start, stop - start, group.outputs[i].part, samples[i].data(),
-                               result + group.outputs[i].offset);
+                               part_of(result, group.outputs[i]));
       }
     }
+  }
+
+  template <typename Number>
+  void PointwiseTerms<Number>::add_on_faces_of_line(Group &group, const FieldValues<Number> &values,
+                                                    const Number &time, Number *result)
+  {
+    if (group.cells.empty())
+      return;
+    term_points.set_faces(group.cells, values, group.evaluator, points);
+    group.evaluator.evaluate(points, time, samples);
+    for (std::size_t i = 0; i < samples.size(); ++i)
+      term_points.test_faces(group.cells, group.outputs[i].part, samples[i].data(),
+                             part_of(result, group.outputs[i]));
   }
 
   template <typename Number>
@@ -146,14 +193,15 @@ namespace SuperLDG::internal
     evaluator.evaluate(points, time, samples);
     for (std::size_t output = 0; output < samples.size(); ++output)
     {
-      const auto [part, offset] = outputs[output];
+      const Part part = outputs[output].part;
       Number *next = samples[output].data();
       for (std::size_t i = start; i < stop; ++i)
       {
         const std::size_t cell = part == lower_trace_part
                                    ? grid.cells[cells[i]].across[2 * term_points.direction + 1]
                                    : cells[i];
-        next = term_points.test(cell, part, next, result + offset + cell * grid.dofs_per_cell);
+        next = term_points.test(cell, part, next,
+                                part_of(result, outputs[output]) + cell * grid.dofs_per_cell);
       }
     }
   }

@@ -73,7 +73,7 @@ namespace SuperLDG::internal
       const std::vector<Entry> itself = {{0, static_cast<unsigned int>(column), {}, 0}};
       for (Entry entry : column >= 0 ? itself : distinct_rows[key[j + 3]])
       {
-        const Matrix<Number> product =
+        Matrix<Number> product =
           entry.block == 0
             ? block
             : multiply_blocks(block, coupling.direction, pool[entry.block], entry.direction, grid);
@@ -88,7 +88,7 @@ namespace SuperLDG::internal
           entries.push_back(entry);
           sums.emplace_back();
         }
-        add_block(sums[position], product, entry.direction, grid);
+        add_block(sums[position], std::move(product), entry.direction, grid);
       }
     }
     for (std::size_t i = 0; i < entries.size(); ++i)

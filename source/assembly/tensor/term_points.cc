@@ -1,6 +1,8 @@
 #include <superldg/assembly/tensor/term_points.h>
 #include <superldg/expression/graph.h>
 
+#include <numeric>
+
 namespace SuperLDG::internal
 {
   namespace
@@ -10,6 +12,13 @@ namespace SuperLDG::internal
     {
       SUPERLDG_ASSERT(values.scalars != nullptr, "the scalars are not set");
       return values.scalars[slot];
+    }
+
+    template <typename Number>
+    void scale(Number *const values, const std::size_t count, const Number &factor)
+    {
+      for (std::size_t i = 0; i < count; ++i)
+        values[i] *= factor;
     }
 
     /** The integrands with the fields frozen, at values that make nothing cancel. */
@@ -59,7 +68,8 @@ namespace SuperLDG::internal
       quadrature.emplace(space, expression_field(space, function, Sampling::integrand), time, -1,
                          min_points);
     };
-    if (((term.flux + term.source).nodes().back().variables & space_bits) != 0)
+    reads_place = ((term.flux + term.source).nodes().back().variables & space_bits) != 0;
+    if (reads_place && !space.motion)
     {
       try
       {
@@ -75,8 +85,6 @@ namespace SuperLDG::internal
     else
       gauss = gauss_interval_rule<Number>(min_points, degree);
 
-    for (const Interval<Number> &interval : space.axes[direction])
-      inverse_widths.push_back(1 / interval.width);
     for (const Side end : {Side::left, Side::right})
     {
       const unsigned int i = face_at(0, end);
@@ -111,11 +119,19 @@ namespace SuperLDG::internal
   {
     if (which == degree_of_space)
       return space.grid->degree;
+
     if (which == number_of_cells)
       return static_cast<double>(space.axes[direction].size());
     const std::size_t cell = cells[which % 2];
     return which >= left_width ? space.interval(cell, direction).width
                                : position(cell, direction, 1 - which % 2);
+  }
+
+  template <typename Number>
+  Number TermPoints<Number>::velocity(const std::size_t cell, const Number &unit_point) const
+  {
+    const std::vector<Number> &of_nodes = space.motion->velocities;
+    return of_nodes[cell] + unit_point * (of_nodes[cell + 1] - of_nodes[cell]);
   }
 
   template <typename Number>
@@ -136,8 +152,8 @@ namespace SuperLDG::internal
         tables[d] = &rule(cell, d).values;
         count *= tables[d]->rows();
         for (const Number &point : rule(cell, d).points)
-          points[d].push_back(quadrature || end || !at_point.empty() ? position(cell, d, point)
-                                                                     : point);
+          points[d].push_back(reads_place || end || !at_point.empty() ? position(cell, d, point)
+                                                                      : point);
       }
 
     // The cells left and right of the face. Where one is not known, this one stands in.
@@ -152,7 +168,10 @@ namespace SuperLDG::internal
       std::vector<Number> &state = evaluator.state[v];
       state.resize(state.size() + count);
       Number *const samples = &state[state.size() - count];
-      if (kind == Variable::geometry)
+      if (kind == Variable::geometry && index == mesh_velocity)
+        for (std::size_t i = 0; i < count; ++i)
+          samples[i] = velocity(cell, end ? Number(face_at(0, *end)) : rule(cell, 0).points[i]);
+      else if (kind == Variable::geometry)
         std::fill_n(samples, count, geometry(index, cells));
       if (kind == Variable::scalar)
         std::fill_n(samples, count, scalar_in(values, index));
@@ -169,8 +188,8 @@ namespace SuperLDG::internal
                             ? values.data[index] + across * grid.dofs_per_cell
                             : values.fields[index] + cells[side] * grid.dofs_per_cell,
                           samples);
-      for (std::size_t i = 0; i < count && kind == Variable::slope; ++i)
-        samples[i] *= inverse_width(cell);
+      if (kind == Variable::slope)
+        scale(samples, count, inverse_width(cell));
     }
   }
 
@@ -191,12 +210,7 @@ namespace SuperLDG::internal
       count *= tables[d]->columns();
     }
     if (part != source_part)
-    {
-      const Number factor =
-        normal_of(part) < 0 ? Number(-inverse_width(cell)) : inverse_width(cell);
-      for (std::size_t i = 0; i < count; ++i)
-        samples[i] *= factor;
-    }
+      scale<Number>(samples, count, inverse_width(cell) * normal_of(part));
     tensor_multiply_add(tables, samples, coefficients);
     return samples + count;
   }
@@ -208,8 +222,11 @@ namespace SuperLDG::internal
   {
     SUPERLDG_ASSERT(first + n_cells <= space.grid->cells.size(), "no such cells");
     const std::size_t n = gauss->points.size();
-    points[0].resize(n * n_cells); // the term does not read them
-    points[1] = points[2] = {Number(0)};
+    points[0].resize(n * n_cells);
+    for (std::size_t i = 0; reads_place && i < n * n_cells; ++i)
+      points[0][i] = position(first + i / n, 0, gauss->points[i % n]);
+    points[1].resize(1);
+    points[2].resize(1);
     for (std::size_t v = 0; v < evaluator.state.size(); ++v)
     {
       const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
@@ -219,10 +236,17 @@ namespace SuperLDG::internal
         (kind == Variable::slope ? gauss->slopes : gauss->values)
           .multiply_add(values.fields[index] + first * space.grid->dofs_per_cell, state.data(), 1,
                         n_cells);
-      for (std::size_t i = 0;
-           i < state.size() && (kind == Variable::slope || kind == Variable::geometry); ++i)
-        state[i] = kind == Variable::slope ? Number(state[i] * inverse_width(first + i / n))
-                                           : geometry(index, {{first + i / n, first + i / n}});
+      for (std::size_t cell = first; cell < first + n_cells; ++cell)
+      {
+        Number *const own = &state[(cell - first) * n];
+        if (kind == Variable::slope)
+          scale(own, n, inverse_width(cell));
+        else if (kind == Variable::geometry && index == mesh_velocity)
+          for (std::size_t i = 0; i < n; ++i)
+            own[i] = velocity(cell, gauss->points[i]);
+        else if (kind == Variable::geometry)
+          std::fill_n(own, n, geometry(index, {{cell, cell}}));
+      }
     }
   }
 
@@ -232,13 +256,58 @@ namespace SuperLDG::internal
   {
     const std::size_t n = gauss->points.size();
     for (std::size_t cell = 0; cell < n_cells && part == flux_part; ++cell)
-    {
-      const Number factor = inverse_width(first + cell) * normal_of(part);
-      for (std::size_t i = cell * n; i < (cell + 1) * n; ++i)
-        samples[i] *= factor;
-    }
+      scale<Number>(samples + cell * n, n, -inverse_width(first + cell));
     (part == flux_part ? gauss->slope_moments : gauss->moments)
       .multiply_add(samples, coefficients + first * space.grid->dofs_per_cell, 1, n_cells);
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::set_faces(const std::vector<std::size_t> &cells,
+                                     const FieldValues<Number> &values,
+                                     Evaluator<Number> &evaluator,
+                                     TensorPoints<Number> &points) const
+  {
+    const Grid &grid = *space.grid;
+    SUPERLDG_ASSERT(grid.dim == 1, "a face is no point");
+    points[0].resize(cells.size());
+    points[1].resize(1);
+    points[2].resize(1);
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      points[0][i] = position(cells[i], 0, 1);
+    for (std::size_t v = 0; v < evaluator.state.size(); ++v)
+    {
+      const auto [kind, index] = Variable::with_number(evaluator.state_variables()[v]);
+      std::vector<Number> &state = evaluator.state[v];
+      state.assign(cells.size(), kind == Variable::scalar ? scalar_in(values, index) : Number(0));
+      const std::size_t side = kind == Variable::right ? 1 : 0;
+      const Number *const trace = &end_tests[1 - side](0, 0);
+      for (std::size_t i = 0; i < cells.size() && kind <= Variable::geometry; ++i)
+      {
+        const std::array<std::size_t, 2> pair = {
+          {cells[i], static_cast<std::size_t>(grid.cells[cells[i]].across[1])}};
+        if (kind == Variable::geometry)
+          state[i] = index == mesh_velocity ? velocity(pair[0], 1) : geometry(index, pair);
+        else
+          state[i] =
+            std::inner_product(trace, trace + grid.dofs_per_cell,
+                               values.fields[index] + pair[side] * grid.dofs_per_cell, Number(0));
+      }
+    }
+  }
+
+  template <typename Number>
+  void TermPoints<Number>::test_faces(const std::vector<std::size_t> &cells, const Part part,
+                                      const Number *const samples, Number *const coefficients) const
+  {
+    const Grid &grid = *space.grid;
+    const Number *const test = &end_tests[part % 2](0, 0);
+    for (std::size_t i = 0; i < cells.size(); ++i)
+    {
+      const std::size_t cell = part == lower_trace_part ? grid.cells[cells[i]].across[1] : cells[i];
+      const Number factor = samples[i] * (inverse_width(cell) * normal_of(part));
+      for (std::size_t j = 0; j < grid.dofs_per_cell; ++j)
+        coefficients[cell * grid.dofs_per_cell + j] += test[j] * factor;
+    }
   }
 
 #define INSTANTIATE(Number) template class TermPoints<Number>;

@@ -59,6 +59,19 @@ namespace SuperLDG::internal
     return all_smooth(coefficients);
   }
 
+  std::vector<Expression> Problem::coefficients_and_data() const
+  {
+    std::vector<Expression> list = coefficients;
+    append_range(list, source);
+    append_range(list, coupled_data);
+    for (const Boundary &side : equation.traces.boundary)
+    {
+      append_range(list, side.value);
+      list.push_back(side.coefficient);
+    }
+    return list;
+  }
+
   bool Problem::is_classical() const
   {
     return n_unknowns() == 1 && !has_total_degree && traits.theory == TermTheory::recursion &&

@@ -17,7 +17,8 @@ namespace SuperLDG::internal
 
     bool is_empty() const { return in_a_row.empty(); }
     /** Whether there are enough in a row. Until then all uncertainties are infinite. */
-    bool gives_bounds() const { return in_a_row.size() == 3; }
+    bool gives_bounds() const { return n_missing() == 0; }
+    std::size_t n_missing() const { return 3 - in_a_row.size(); }
     const Trial &last() const { return in_a_row.back(); }
 
     /** Of an event that has not happened, zero if that is certain. */

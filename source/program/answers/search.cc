@@ -192,14 +192,17 @@ namespace SuperLDG::internal
                             general(approximation->n_cells(), 9) + " cells, in " +
                             std::to_string(digits) + " digits";
           n_resolved_times = result.n_resolved_times;
+          approximation->note_size(result.scale);
           return result;
         }
         catch (const Breakdown &error) // perhaps only because the mesh is too coarse
         {
-          if (++n_breakdowns > max_breakdowns)
+
+          if (!approximation->own_tolerance() && ++n_breakdowns > max_breakdowns)
             throw Limit{error.what(), true};
           furthest_time = -HUGE_VAL;
-          if (dynamic_cast<const BreakdownAtFeature *>(&error) == nullptr)
+          if (approximation->own_tolerance() ||
+              dynamic_cast<const BreakdownAtFeature *>(&error) == nullptr)
             approximation->split_all();
           else
           {
@@ -237,7 +240,8 @@ namespace SuperLDG::internal
         constexpr unsigned int most_rounds = 8;
         try
         {
-          for (unsigned int round = 0; round < most_rounds; ++round)
+          for (unsigned int round = 0; round < most_rounds && !approximation->own_tolerance();
+               ++round)
           {
             const std::vector<ErrorIndicator> indicators =
               indicators_of_start(*approximation, trial);
@@ -256,8 +260,12 @@ namespace SuperLDG::internal
       /** Returns whether the accuracy is reached. */
       bool take_trial()
       {
+        const double of_fixed = trial.tolerance;
+        trial.tolerance = approximation->own_tolerance().value_or(of_fixed);
         const unsigned int digits = trial.digits_for(*approximation);
         std::optional<Trial> result = solve(digits);
+        if (trial.tolerance == approximation->own_tolerance())
+          trial.tolerance = of_fixed;
         if (!result)
           return false;
 
@@ -281,7 +289,8 @@ namespace SuperLDG::internal
           throw Limit{"'" + unbounded_name +
                       "' holds an integral that does not converge at a point, and seems infinite."};
 
-        tighten_steps(excess.own);
+        if (!approximation->own_tolerance())
+          tighten_steps(excess.own);
         // In 2D and 3D cells are costly, and higher degrees mostly do.
         const bool may_split = settings.problem.dim == 1 || history.gives_bounds();
         constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
@@ -290,8 +299,22 @@ namespace SuperLDG::internal
                     magnified_round_off<Float100>);
         approximation->improve(history.last().indicators,
                                may_split ? std::max(negligible_share * settings.accuracy, noise)
-                                         : HUGE_VAL);
+                                         : HUGE_VAL,
+                               wanted_fall(excess));
         return false;
+      }
+
+      /** Of the error, from the last trial to the next, so that the first one with bounds has the
+       * accuracy. */
+      double wanted_fall(const Excess &excess) const
+      {
+        constexpr double aimed_excess = 0.2, without_measure = 30;
+        // The changes lag one trial behind the error, so two trials share what they ask for.
+        const double fall =
+          history.gives_bounds()
+            ? std::max(std::sqrt(excess.total / aimed_excess), excess.own / aimed_excess)
+            : std::pow(excess.own / aimed_excess, 1. / static_cast<double>(history.n_missing()));
+        return std::isfinite(fall) ? fall : without_measure;
       }
 
       /** A trial's own uncertainty should stay well within what is allowed. The first may be loose.

@@ -7,6 +7,7 @@ namespace SuperLDG::internal
 {
   namespace
   {
+
     struct Stop
     {
       Expression time;
@@ -44,6 +45,7 @@ namespace SuperLDG::internal
       TrialRun(Approximation &approximation, const TrialSettings &trial)
         : trial(trial)
         , settings(trial.settings)
+        , is_followed(approximation.own_tolerance().has_value())
         , solution(approximation.discretize(
             {trial.digits_for(approximation), trial.tolerance, &trial.processes,
              [this](const double time) { count_step(time); }, std::nullopt, trial.scope.guess}))
@@ -57,7 +59,8 @@ namespace SuperLDG::internal
         solution->watch_histories(accuracy, EventsOf::true_solution);
         solution->watch_events(accuracy, EventsOf::true_solution);
         int n_intervals = solution->has_costly_stops() ? 1 : usual_looks;
-        if (settings.quantities.follows_steps() || settings.problem.survey.has_fronts)
+        if (!is_followed &&
+            (settings.quantities.follows_steps() || settings.problem.survey.has_fronts))
           n_intervals = looks_at_events;
         try
         {
@@ -70,6 +73,7 @@ namespace SuperLDG::internal
             throw;
         }
         evaluate();
+
         return std::move(result);
       }
 
@@ -159,6 +163,7 @@ namespace SuperLDG::internal
 
       const TrialSettings &trial;
       const Settings &settings;
+      const bool is_followed; ///< Whether the mesh follows the solution, and so watches each step.
       Trial result;
       bool is_complete = false; ///< Whether it has the required times and the events.
       double n_required_steps = 0, n_further_steps = 0;

@@ -4,6 +4,7 @@
 #include <superldg/numerics/by_digits.h>
 #include <superldg/program/back_ends/box_back_end.h>
 
+#include "following_approximation.h"
 #include "given_nodes.h"
 
 namespace SuperLDG::internal
@@ -46,7 +47,8 @@ namespace SuperLDG::internal
       /** It grades towards a node at which that goes on. */
       void split_above(const std::vector<ErrorIndicator> &indicators, double threshold) override;
 
-      void improve(const std::vector<ErrorIndicator> &indicators, double negligible) override;
+      void improve(const std::vector<ErrorIndicator> &indicators, double negligible,
+                   double factor) override;
 
     private:
       struct Node
@@ -263,7 +265,7 @@ namespace SuperLDG::internal
     }
 
     void BoxApproximation::improve(const std::vector<ErrorIndicator> &indicators,
-                                   const double negligible)
+                                   const double negligible, double /*factor*/)
     {
       // Over two degrees. Where the coefficients fall by less, halving a cell pays better.
       constexpr double slow_fall = 0.12, share_of_largest = 0.05;
@@ -296,6 +298,6 @@ namespace SuperLDG::internal
   BoxBackEnd::first_approximation(const Settings &settings,
                                   const Communicator & /*processes*/) const
   {
-    return std::make_unique<BoxApproximation>(settings, mesh);
+    return with_following_mesh(settings, std::make_unique<BoxApproximation>(settings, mesh));
   }
 } // namespace SuperLDG::internal

@@ -2,6 +2,7 @@
 #include <superldg/postprocess/measures/whole_columns.h>
 #include <superldg/program/back_ends/box_back_end.h>
 #include <superldg/schemes/ldg/hypotheses.h>
+#include <superldg/simulation/box/following_solution.h>
 
 #include "box_events.h"
 #include "box_indicators.h"
@@ -22,7 +23,6 @@ namespace SuperLDG::internal
         , options(std::move(options))
         , solution(std::move(owned))
         , space(solution->space)
-        , grid(*space.grid)
         , step(step)
         , mesh_indicators(*solution, settings.accuracy)
       {}
@@ -178,7 +178,7 @@ namespace SuperLDG::internal
         for (unsigned int field = 0; field < problem.equation.n_fields(); ++field)
           order = std::max(order, problem.equation.order_of(field));
         const double noise = solution->uncertainty().noise_floor() *
-                             std::pow(magnification_by_derivative(grid.degree, 1), order);
+                             std::pow(magnification_by_derivative(space.grid->degree, 1), order);
         const double size = solution->defect();
         return size > noise ? size : 0;
       }
@@ -188,12 +188,12 @@ namespace SuperLDG::internal
         constexpr double share_of_solution = 0.25, multiple_of_defect = 20;
         const BoxSolution<Number> &other = solution_of(reference);
         double distance = 0;
-        for (std::size_t i = 0; i < problem.n_unknowns() * grid.n_owned_cells; ++i)
+        for (std::size_t i = 0; i < problem.n_unknowns() * space.grid->n_owned_cells; ++i)
         {
-          const Number difference =
-            solution->u[i * grid.dofs_per_cell] - other.u[i * other.space.grid->dofs_per_cell];
-          distance = std::max(distance, magnitude(difference) /
-                                          problem.survey.scales.unit(i / grid.n_owned_cells));
+          const Number difference = solution->u[i * space.grid->dofs_per_cell] -
+                                    other.u[i * other.space.grid->dofs_per_cell];
+          distance = std::max(distance, magnitude(difference) / problem.survey.scales.unit(
+                                                                  i / space.grid->n_owned_cells));
         }
         return distance > share_of_solution * other.system.scale &&
                distance > multiple_of_defect * solution->defect();
@@ -247,10 +247,11 @@ namespace SuperLDG::internal
 
       std::string coefficients() const override { return coefficients_text(compare_with({})); }
 
-      /** A linear problem in many digits has its mesh from the trials before. */
+      /** A mesh that follows the solution watches each step. A linear problem in many digits has
+       * its mesh from the trials before. */
       bool has_costly_stops() const override
       {
-        return problem.has_constant_jacobian && Precision<Number>::digits > 15;
+        return space.motion || (problem.has_constant_jacobian && Precision<Number>::digits > 15);
       }
 
       void update_indicators(const bool gives_values) override
@@ -369,7 +370,7 @@ namespace SuperLDG::internal
         Comparison<Number> comparison = reference != nullptr
                                           ? solution->compare_with(*reference)
                                           : solution->compare_with(known_functions());
-        comparison.conventions = settings.conventions.at(grid.degree);
+        comparison.conventions = settings.conventions.at(space.grid->degree);
         return comparison;
       }
 
@@ -378,7 +379,6 @@ namespace SuperLDG::internal
       const SolveOptions options;
       const std::unique_ptr<BoxSolution<Number>> solution;
       const Space<Number> &space;
-      const Grid &grid;
       const double step; ///< Time/Step, if it is given.
       std::optional<HistoryRecorder<Number>> histories;
       std::optional<EventFinder<Number>> events;
@@ -427,6 +427,27 @@ namespace SuperLDG::internal
       settings, std::make_unique<BoxSolution<Number>>(space, settings.problem, choices), options);
   }
 
-#define INSTANTIATE(Number) SUPERLDG_INSTANTIATE(discretize_box<Number>);
+  template <typename Number>
+  std::unique_ptr<Discretization>
+  discretize_following(const Settings &settings, const std::vector<Float100> &nodes,
+                       const std::vector<Float100> &pins, const unsigned int degree,
+                       const double size_of_u, const SolveOptions &options)
+  {
+    IntegratorSettings<Number> integrator;
+    integrator.tolerance = options.tolerance;
+    integrator.least_scale = size_of_u;
+    integrator.progress = options.progress;
+    const auto narrowed = [](const Float100 &place) { return narrow<Number>(place); };
+    return std::make_unique<BoxDiscretization<Number>>(
+      settings,
+      std::make_unique<FollowingSolution<Number>>(settings.problem, degree,
+                                                  mapped<Number>(nodes, narrowed),
+                                                  mapped<Number>(pins, narrowed), integrator),
+      options);
+  }
+
+#define INSTANTIATE(Number)                                                                        \
+  SUPERLDG_INSTANTIATE(discretize_box<Number>);                                                    \
+  SUPERLDG_INSTANTIATE(discretize_following<Number>);
   SUPERLDG_FOR_EACH_PRECISION(INSTANTIATE)
 } // namespace SuperLDG::internal

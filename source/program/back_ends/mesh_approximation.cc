@@ -80,7 +80,8 @@ namespace SuperLDG::internal
       }
 
       /** Where a higher degree has gained little, the solution is singular. */
-      void improve(const std::vector<ErrorIndicator> &indicators, double /*negligible*/) override
+      void improve(const std::vector<ErrorIndicator> &indicators, double /*negligible*/,
+                   double /*factor*/) override
       {
         // One more degree leaves 0.55 of the jumps at a re-entrant corner, and 0.3 in a layer.
         constexpr double slow_fall = 0.45, share_of_largest = 0.2, share_for_children = 0.6;

@@ -44,23 +44,53 @@ namespace SuperLDG::internal
         list.insert(list.end(), {term.flux, term.source});
       return list;
     }
+
+    /**
+     * Along nodes of velocity w, u changes at the rate u_t + w u_x. On a face u comes from the side
+     * that the node moves into, which conserves u and damps the jump. An implicit rate is given
+     * along the nodes, so there the term is taken from it.
+     */
+    Equation along_nodes(Equation equation)
+    {
+      const Expression w = variable_for(mesh_velocity);
+      const auto m = static_cast<unsigned int>(equation.unknowns().size());
+      for (unsigned int c = 0; c < m; ++c)
+      {
+        const bool is_implicit = equation.has_implicit_rates();
+        if (is_implicit && equation.is_algebraic[c])
+          continue;
+        const Expression jump = Equation::jump(equation.unknowns()[c], 0);
+        WeakTerm term{is_implicit ? m + c : c, 0, 0, w * variable_for(Variable::slope, c)};
+        term.trace = {{(call("abs", {w}) - w) / 2 * jump, (call("abs", {w}) + w) / 2 * jump}};
+        term.is_consistent = false;
+        equation.add(is_implicit ? term.transformed(std::negate<>()) : term);
+      }
+      return equation;
+    }
+
+    template <typename Number>
+    Equation equation_on(const Space<Number> &space, const Problem &problem)
+    {
+      const Scales &scales = problem.survey.scales;
+      const Equation equation =
+        problem.equation.with_moving_fronts().in_units(scales.units, scales.weights);
+      return space.motion ? along_nodes(equation) : equation;
+    }
   } // namespace
 
   template <typename Number>
   BoxEvolution<Number>::BoxEvolution(Space<Number> new_space, Problem new_problem,
                                      const unsigned int level, const SolverSettings &settings)
-    : space(std::move(new_space))
+    : present_space(std::move(new_space))
     , problem(std::move(new_problem))
     , initial_time(constant_value<Number>(problem.domain.initial_time))
-    , scheme(space,
-             problem.equation.with_moving_fronts().in_units(problem.survey.scales.units,
-                                                            problem.survey.scales.weights),
-             initial_time)
+    , scheme(space, equation_on(space, problem), initial_time)
     , tables(problem)
     , solver_settings(settings)
     , problem_data(space, problem, level, settings.tolerance / 100)
     , effects(problem_data.effects())
-    , knots_in_time(knots_of<Number>(problem.table_calls, problem.domain.box()[time_variable]))
+    , knots_in_time(knots_of<Number>(problem.table_calls, problem.coefficients_and_data(),
+                                     problem.domain.box()[time_variable]))
     , admissible(problem)
     , state_features(problem, integrands_of(problem),
                      [](const Variable &variable) { return variable.kind == Variable::value; })
@@ -76,6 +106,7 @@ namespace SuperLDG::internal
                                   const bool reduced_rule) const
   {
     SUPERLDG_ASSERT(u.size() == size(), "wrong size");
+    move_to(time);
     if (!implicit_rates)
       return scheme.rate(time, u, data, result, reduced_rule);
     const std::vector<Number> inputs = implicit_rates->completed(time, u, data, reduced_rule);
@@ -83,10 +114,68 @@ namespace SuperLDG::internal
   }
 
   template <typename Number>
+  void BoxEvolution<Number>::residual(const Number &time, const std::vector<Number> &u,
+                                      const std::vector<Number> &data, const Number *const slope,
+                                      std::vector<Number> &result, const bool reduced_rule) const
+  {
+    if (!implicit_rates || has_constant_jacobian() || contains(problem.equation.is_algebraic, true))
+      return Evolution<Number>::residual(time, u, data, slope, result, reduced_rule);
+    move_to(time);
+    result = implicit_rates->correction_of(time, u, data, slope, reduced_rule);
+  }
+
+  template <typename Number>
+  std::vector<Number> BoxEvolution<Number>::rate_at_rest(const Number &time,
+                                                         const std::vector<Number> &u,
+                                                         const std::vector<Number> &data) const
+  {
+    move_to(time);
+    const std::shared_ptr<const NodeMotion<Number>> motion = space.motion;
+    if (motion)
+      present_space.motion = std::make_shared<const NodeMotion<Number>>(NodeMotion<Number>{
+        time, space.axes[0], std::vector<Number>(motion->velocities.size(), Number(0))});
+    std::vector<Number> result;
+    rate(time, u, data, result, false);
+    present_space.motion = motion;
+    return result;
+  }
+
+  template <typename Number>
+  void BoxEvolution<Number>::change_space(Space<Number> new_space)
+  {
+    SUPERLDG_ASSERT(space.motion && new_space.motion &&
+                      space.grid->degree == new_space.grid->degree,
+                    "the scheme is bound to its cells and its degree");
+    present_space = std::move(new_space);
+    scheme.follow_space();
+    effects = problem_data.effects();
+    state_features.forget_cells();
+    if (implicit_rates)
+      implicit_rates.emplace(scheme, duration(), solver_settings.tolerance);
+  }
+
+  template <typename Number>
+  std::array<std::vector<double>, 3> BoxEvolution<Number>::defects(const Number &time,
+                                                                   const std::vector<Number> &u,
+                                                                   const bool by_area) const
+  {
+    SUPERLDG_ASSERT(u.size() == size(), "wrong size");
+    // A solution at a jump in time has yet to meet the new data.
+    const bool may_jump = knots_in_time.has_jumps && time > initial_time;
+    const Number before = time - (may_jump ? 4 * few_roundings<Number> * magnitude(time) : 0);
+    const std::vector<Number> data = data_of_fields(before), inputs = inputs_for(before, u, data);
+    if (!kept_defects || !space.motion) // fixed cells get rules for the present coefficients
+      kept_defects.emplace(scheme, time);
+    std::vector<Number> auxiliary;
+    return kept_defects->of(before, scheme.fields(before, inputs, data, auxiliary), by_area);
+  }
+
+  template <typename Number>
   std::unique_ptr<Linearization<Number>>
   BoxEvolution<Number>::linearize(const Number &time, const std::vector<Number> &u,
                                   const std::vector<Number> &data) const
   {
+    move_to(time);
     if (implicit_rates)
       return implicit_rates->linearize(time, u, data);
     // Newton's method gains no more from a solve than its frozen Jacobian allows.
@@ -181,6 +270,7 @@ namespace SuperLDG::internal
   double BoxEvolution<Number>::admit(const Number &time, const std::vector<Number> &u,
                                      const std::vector<Number> &data, const double accuracy) const
   {
+    move_to(time);
     admissible.require(to_double(time), BoxView<Number>(space, u));
     if (!tables.is_empty())
       tables.look_at(sampled({time, u, data}), {scheme.scalars.begin(), scheme.scalars.end()},

@@ -3,6 +3,7 @@
 #include <superldg/simulation/box/box_border.h>
 #include <superldg/simulation/box/box_solution.h>
 #include <superldg/simulation/box/quasi_projection.h>
+#include <superldg/space/line_transfer.h>
 
 #include <numeric>
 
@@ -86,7 +87,8 @@ namespace SuperLDG::internal
     settings.start = time;
     settings.initial_state = &whole_state;
     // A front that starts from nothing looks the same at all scales, so no step is short enough.
-    settings.least_scale = problem.survey.has_fronts ? problem.survey.scales.size : 0;
+    if (problem.survey.has_fronts)
+      settings.least_scale = std::max(settings.least_scale, problem.survey.scales.size);
     if (!cannot_grow(system))
     {
       settings.disturbance.emplace(system.communicator(), whole_state.size(),
@@ -101,9 +103,10 @@ namespace SuperLDG::internal
       settings.implicit_part =
         &implicit_part.emplace(space, stiff, 0, SolverSettings{choices.use_multigrid});
     }
-    if (settings.method == "auto")
+    // On nodes that move, each step resolves all times, so it cannot damp a wave unseen.
+    if (settings.method == "auto" && !space.motion)
       settings.frequency = frequency_bound(system, u, wave_number, settings.tolerance);
-    if (!choices.follows_own_modes)
+    if (!choices.follows_own_modes && !space.motion)
       settings.frequency =
         [of_scheme = settings.frequency,
          visible = visible_frequency(system, state, settings.tolerance)](const double duration) {
@@ -227,6 +230,7 @@ namespace SuperLDG::internal
   template <typename Number>
   void BoxSolution<Number>::set_state(const Number &new_time, const std::vector<Number> &new_state)
   {
+    system.move_to(new_time);
     time = new_time;
     state = border->take(time, new_state);
     complete_state();
@@ -253,11 +257,55 @@ namespace SuperLDG::internal
   {
     SUPERLDG_ASSERT(integrator, "a steady problem has no steps");
     return [this, saved = std::tuple(time, border->joined(state), u, system.scale),
-            steps = StepRecord<Number>(*integrator)] {
+            steps = StepRecord<Number>(*integrator),
+            saved_space = space.motion ? std::optional(space) : std::nullopt] {
+      if (saved_space && saved_space->motion != space.motion)
+      {
+        system.change_space(*saved_space);
+        integrator->resume(HUGE_VAL);
+      }
       std::tie(time, state, u, system.scale) = saved;
       state = border->take(time, state);
+      system.move_to(time);
       integrator->return_to(steps);
     };
+  }
+
+  template <typename Number>
+  void BoxSolution<Number>::change_space(const Space<Number> &new_space, const double longest_step)
+  {
+    SUPERLDG_ASSERT(problem.border.is_empty() && problem.point_masses.empty(),
+                    "only fields can be transferred");
+    const LineTransfer<Number> transfer(space.axes[0], new_space.axes[0], space.grid->degree);
+    system.change_space(new_space);
+    if (n_steps() == 0)
+    {
+      discretize_start({"l2", {}, {}});
+      integrator->error.clear();
+      state = system.from_user_units(u);
+    }
+    else
+    {
+      const std::vector<Number> before = system.from_user_units(u);
+      state = transfer(before);
+      // What is lost lies outside the space. The highest modes stand in for it, and are damped no
+      // faster.
+      const std::vector<double> losses = transfer.losses(before, state);
+      std::vector<Number> &error = integrator->error = transfer(integrator->error);
+      for (std::size_t i = 0; i < losses.size(); ++i)
+      {
+        Number &highest = error[(i + 1) * space.grid->dofs_per_cell - 1];
+        highest += std::copysign(losses[i], to_double(highest));
+      }
+    }
+    complete_state();
+    if (std::optional<Disturbance> &disturbance = integrator->disturbance)
+    {
+      const std::vector<Number> values =
+        transfer({disturbance->values.begin(), disturbance->values.end()});
+      disturbance->values = std::vector<double>(values.begin(), values.end());
+    }
+    integrator->resume(longest_step);
   }
 
   template <typename Number>
@@ -273,7 +321,7 @@ namespace SuperLDG::internal
     for (const Number *field : system.scheme.fields(time, inputs, data, auxiliary).fields)
       list.emplace_back(field, field + n);
     if (with_rates)
-      system.rate(time, values, data, rates, false);
+      rates = system.rate_at_rest(time, values, data);
     for (std::size_t first = 0; first < rates.size(); first += n)
       list.emplace_back(&rates[first], &rates[first] + n);
     return list;

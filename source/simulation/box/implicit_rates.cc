@@ -161,9 +161,11 @@ namespace SuperLDG::internal
   };
 
   template <typename Number>
-  ImplicitRates<Number>::ImplicitRates(const BoxScheme<Number> &scheme, const double duration)
+  ImplicitRates<Number>::ImplicitRates(const BoxScheme<Number> &scheme, const double duration,
+                                       const double tolerance)
     : scheme(scheme)
     , duration(duration)
+    , tolerance(std::max(tolerance, Precision<Number>::epsilon))
   {}
 
   template <typename Number>
@@ -208,7 +210,7 @@ namespace SuperLDG::internal
       const double floor =
         std::pow(Precision<Number>::epsilon, is_fresh ? digits_if_fresh : digits_if_stale);
       const bool is_round_off = contraction > 0.5 && size < floor * scale;
-      if (left <= Precision<Number>::epsilon * scale || is_round_off)
+      if (left <= tolerance * scale || is_round_off)
         return latest = inputs;
       // The step after new factors tells how good they are.
       const bool needs_factors = contraction > slow_contraction;
@@ -226,10 +228,29 @@ namespace SuperLDG::internal
   ImplicitRates<Number>::linearize(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data) const
   {
-    return std::make_unique<Jacobian>(scheme.has_constant_jacobian()
-                                        ? scheme.assembled
-                                        : scheme.jacobian(time, completed(time, u, data), data),
-                                      scheme.equation.is_algebraic);
+    const std::vector<bool> &is_algebraic = scheme.equation.is_algebraic;
+    if (scheme.has_constant_jacobian())
+      return std::make_unique<Jacobian>(scheme.assembled, is_algebraic);
+    const std::shared_ptr<const LDGOperator<Number>> matrix =
+      scheme.jacobian(time, completed(time, u, data), data);
+    inverse_of_jacobian = inverse = std::make_shared<const Inverse>(*matrix, is_algebraic);
+    return std::make_unique<Jacobian>(matrix, is_algebraic);
+  }
+
+  template <typename Number>
+  std::vector<Number>
+  ImplicitRates<Number>::correction_of(const Number &time, const std::vector<Number> &u,
+                                       const std::vector<Number> &data, const Number *const rates,
+                                       const bool reduced_rule) const
+  {
+    SUPERLDG_ASSERT(inverse_of_jacobian && !contains(scheme.equation.is_algebraic, true),
+                    "no factors, or an unknown without a rate");
+    std::vector<Number> inputs = u, residual, step(2 * u.size(), Number(0));
+    inputs.insert(inputs.end(), rates, rates + u.size());
+    scheme.rate(time, inputs, data, residual, reduced_rule);
+    inverse_of_jacobian->correct(residual, step);
+    latest = inputs;
+    return {step.begin() + u.size(), step.end()};
   }
 
 #define INSTANTIATE(Number)                                                                        \

@@ -32,10 +32,12 @@ namespace SuperLDG::internal
       parts.push_back({c, -1, field,
                        Projector<Number>(space, problem, field, ProjectionChoice<Number>::l2()),
                        scales.weight(c) / scales.unit(c), scales.duration});
-      space.grid->communicator->collectively([&] {
-        parts.back().separated = SeparatedSource<Number>::of(space, problem, problem.source[c]);
-      });
-      time_dependent = time_dependent || problem.source[c].depends_on(time_variable);
+      if (!space.motion)
+        space.grid->communicator->collectively([&] {
+          parts.back().separated = SeparatedSource<Number>::of(space, problem, problem.source[c]);
+        });
+      time_dependent = time_dependent || problem.source[c].depends_on(time_variable) ||
+                       (space.motion && problem.source[c].depends_on(0));
     }
     for (const Expression &coefficient : coefficients)
       if (coefficient.depends_on(time_variable))

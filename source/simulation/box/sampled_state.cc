@@ -69,6 +69,7 @@ namespace SuperLDG::internal
     const auto samples_of = [this, &moment](const std::vector<Variable> &variables,
                                             const std::optional<unsigned int> side) {
       const Grid &grid = *space.grid;
+      move_to(moment.time);
       const std::vector<bool> &is_algebraic = problem.equation.is_algebraic;
       const auto is_in_state = [&](const Variable &field) {
         return field.index < problem.n_unknowns() &&

@@ -43,7 +43,7 @@ namespace SuperLDG::internal
     std::shared_ptr<const LDGOperator<Number>> linear = system.scheme.assembled;
     const auto is_nonlinear_gradient = [&](const WeakTerm &term) {
       const std::vector<unsigned int> &q = equation.gradient_fields[term.direction];
-      return contains(q, term.target) && !term.has_constant_jacobian();
+      return contains(q, term.target) && !system.scheme.assembles(term);
     };
     if (any_of(equation.terms(), is_nonlinear_gradient))
     {
@@ -69,7 +69,7 @@ namespace SuperLDG::internal
     std::vector<Number> error = error_of_fields();
     ErrorSources all = sources;
     all.rounding = Precision<Number>::epsilon * system.scale;
-    all.time_error = size_in_values(error, grid);
+    all.time_error = share_of_error * size_in_values(error, grid);
     all.data_unresolved +=
       duration > 0 || problem.is_steady ? system.scheme.coefficient_error * system.scale : 0;
     if (integrator)
@@ -153,7 +153,7 @@ namespace SuperLDG::internal
   double BoxSolution<Number>::defect() const
   {
     double largest = max_norm(shares_of_blind_time()) * system.scale;
-    for (const std::vector<double> &along_axis : defects_of(system, time, state, false))
+    for (const std::vector<double> &along_axis : system.defects(time, state, false))
       largest = std::max(largest, max_norm(along_axis));
     return system.communicator().max(largest);
   }

@@ -69,8 +69,10 @@ namespace SuperLDG::internal
 
     for (unsigned int c = 0; c < problem.n_stated_unknowns; ++c)
     {
+      // Nodes that move have been fitted to the initial value, and have left those places since.
+      const bool has_left_start = problem.is_steady || (space.motion && elapsed > 0);
       const std::vector<double> of_start =
-        unseen_parts(space, problem.is_steady ? 0 : problem.initial_value[c], system.initial_time);
+        unseen_parts(space, has_left_start ? 0 : problem.initial_value[c], system.initial_time);
       const std::vector<double> of_source = unseen_parts(space, problem.source[c], time);
       for (std::size_t cell = 0; cell < effects.size(); ++cell)
       {

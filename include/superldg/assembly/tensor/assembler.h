@@ -45,11 +45,7 @@ namespace SuperLDG::internal
               const std::vector<WeakTerm> &terms, const Number &time);
 
     /** The state at which terms that are not linear are differentiated. */
-    void linearize_at(const Number &new_time, const FieldValues<Number> &new_values)
-    {
-      time = new_time;
-      values = new_values;
-    }
+    void linearize_at(const Number &new_time, const FieldValues<Number> &new_values);
 
     void cell_worker(CellRows<Number> &rows) const { add_parts(flux_part, source_part, -1, rows); }
     void face_worker(const unsigned int face, CellRows<Number> &rows) const
@@ -70,6 +66,17 @@ namespace SuperLDG::internal
     std::vector<Coupling> couplings;
 
   private:
+    /** On a line, the coefficients of a term are evaluated in all cells, or on all inner faces, at
+     * once. */
+    struct Batch
+    {
+      const TermPoints<Number> *points;
+      bool is_on_faces;
+      std::vector<Expression> coefficients = {};
+      std::optional<Evaluator<Number>> evaluator = std::nullopt;
+      Samples<Number> samples = {}; ///< From the last linearize_at().
+    };
+
     struct Entry
     {
       LocalForm form;
@@ -78,6 +85,8 @@ namespace SuperLDG::internal
       bool along_line;
       std::optional<Number> constant;
       mutable std::optional<Evaluator<Number>> evaluator;
+      const Batch *batch = nullptr;
+      std::size_t output = 0; ///< In that.
     };
 
     void add_face(const Part lower, const unsigned int face, CellRows<Number> &rows) const
@@ -86,10 +95,13 @@ namespace SuperLDG::internal
       add_parts(part, part, static_cast<int>(direction_of(face)), rows);
     }
     void add_parts(Part first, Part last, int direction, CellRows<Number> &rows) const;
+    std::vector<Number> samples_of(const Entry &entry, std::size_t cell) const;
     Matrix<Number> block_of(const Entry &entry, std::size_t cell) const;
 
     std::deque<TermPoints<Number>> term_points;
     std::vector<Entry> entries;
+    std::deque<Batch> batches;
+    std::vector<std::size_t> face_above; ///< For each cell, its number among the inner faces.
     Number time;
     FieldValues<Number> values;
     mutable std::mutex evaluator_mutex;

@@ -8,8 +8,9 @@ namespace SuperLDG::internal
 {
   /**
    * The semidiscretization of an equation on a mesh of boxes, built once in any precision. Terms
-   * that are linear and do not vary in time are assembled; the others are integrated in each call.
-   * Vectors and data are those of LDGOperator. All members are collective.
+   * that are linear and do not vary in time are assembled; the others are integrated in each call,
+   * as all are if the nodes move. Vectors and data are those of LDGOperator. All members are
+   * collective.
    */
   template <typename Number>
   class BoxScheme
@@ -46,6 +47,15 @@ namespace SuperLDG::internal
       return values;
     }
 
+    /** After the cells of the space have changed, which need nodes that move. */
+    void follow_space();
+
+    /** Whether the term is among the assembled ones. */
+    bool assembles(const WeakTerm &term) const
+    {
+      return !space.motion && term.has_constant_jacobian();
+    }
+
     bool has_constant_jacobian() const { return pointwise_terms.empty(); }
 
     const Space<Number> &space;
@@ -59,6 +69,8 @@ namespace SuperLDG::internal
     double coefficient_error = 0;
 
   private:
+    /** Whether a term can be evaluated together with a @p set of earlier ones. */
+    bool may_join(const WeakTerm &term, const std::vector<WeakTerm> &set) const;
     void set_up_pointwise(const Number &time);
     double round_off_of_rate(const Number &time, std::vector<Number> u,
                              const std::vector<Number> &data,

@@ -32,8 +32,7 @@ namespace SuperLDG::internal
 
   /** sum += block, in the smaller form that holds both. */
   template <typename Number>
-  void add_block(Matrix<Number> &sum, const Matrix<Number> &block, unsigned int d,
-                 const Grid &grid);
+  void add_block(Matrix<Number> &sum, Matrix<Number> block, unsigned int d, const Grid &grid);
 
   /** Of blocks along the directions @p d_a and @p d_b. */
   template <typename Number>

@@ -12,12 +12,16 @@ namespace SuperLDG::internal
   class PointwiseTerms
   {
   public:
-    /** Several terms must have one direction, ascending targets, and be the same in all cells. */
+    /** Several terms must have one direction, ascending targets, and the same points in all cells.
+     */
     PointwiseTerms(const Space<Number> &space, const std::vector<WeakTerm> &terms,
                    const Number &time, unsigned int n_points);
 
     /** @p result has the coefficients of the first target, and then of the later fields. */
     void add_to(const FieldValues<Number> &values, const Number &time, Number *result);
+
+    /** After the cells of the space have changed, which need nodes that move. */
+    void list_cells();
 
     const unsigned int first_target;
 
@@ -25,7 +29,7 @@ namespace SuperLDG::internal
     struct Output
     {
       Part part;
-      std::size_t offset; ///< Of its target in the result.
+      unsigned int target;
     };
 
     /** The parts that share their points: the volume, the inner faces, and each end. */
@@ -37,6 +41,14 @@ namespace SuperLDG::internal
       std::vector<std::size_t> cells;
     };
 
+    /** The coefficients of an output, among those that add_to() is given. */
+    Number *part_of(Number *const result, const Output &output) const
+    {
+      return result + (output.target - first_target) * term_points.space.grid->n_owned_dofs();
+    }
+
+    void add_on_faces_of_line(Group &group, const FieldValues<Number> &values, const Number &time,
+                              Number *result);
     void add_cell_by_cell(Group &group, std::size_t start, std::size_t stop,
                           const FieldValues<Number> &values, const Number &time, Number *result);
 

@@ -18,7 +18,8 @@ namespace SuperLDG::internal
   class TermPoints
   {
   public:
-    /** The rules resolve what varies in space, and have at least @p min_points. */
+    /** The rules have at least @p min_points. Unless the nodes move, they resolve what varies in
+     * space. */
     TermPoints(const Space<Number> &space, const WeakTerm &term, const Number &time,
                unsigned int min_points);
 
@@ -54,6 +55,12 @@ namespace SuperLDG::internal
     void test_run(std::size_t first, std::size_t n_cells, Part part, Number *samples,
                   Number *coefficients) const;
 
+    /** The same on the upper faces of these cells of a line, which have neighbors there. */
+    void set_faces(const std::vector<std::size_t> &cells, const FieldValues<Number> &values,
+                   Evaluator<Number> &evaluator, TensorPoints<Number> &points) const;
+    void test_faces(const std::vector<std::size_t> &cells, Part part, const Number *samples,
+                    Number *coefficients) const;
+
     /** Of a cell mean of the coefficients, relative to their size. */
     double relative_error() const
     {
@@ -67,18 +74,31 @@ namespace SuperLDG::internal
     Number position(std::size_t cell, unsigned int d, const Number &unit_point) const;
     Number geometry(unsigned int which, const std::array<std::size_t, 2> &cells) const;
 
-    const Number &inverse_width(const std::size_t cell) const
+    /** At a point of the unit cell. */
+    Number velocity(std::size_t cell, const Number &unit_point) const;
+
+    Number inverse_width(const std::size_t cell) const
     {
-      return inverse_widths[space.grid->cells[cell].interval[direction]];
+      return 1 / space.interval(cell, direction).width;
     }
 
-    bool is_smooth = true;
-    std::vector<Number> inverse_widths;
+    bool is_smooth = true, reads_place = false;
     std::optional<AdaptedQuadrature<Number>> quadrature; ///< If the term varies in space.
     std::shared_ptr<const IntervalRule<Number>> gauss;
     std::vector<IntervalRule<Number>> at_point; ///< By direction, in the place of both.
     std::array<Matrix<Number>, 2> end_values, end_tests;
   };
+
+  /** The owned cells that have a neighbor above them along @p d. An inner face belongs to that
+   * cell. */
+  inline std::vector<std::size_t> cells_below_inner_faces(const Grid &grid, const unsigned int d)
+  {
+    std::vector<std::size_t> cells;
+    for (std::size_t cell = 0; cell < grid.n_owned_cells; ++cell)
+      if (!grid.cells[cell].at_boundary[face_at(d, Side::right)])
+        cells.push_back(cell);
+    return cells;
+  }
 
   /** Empty the points, and the evaluator's state. */
   template <typename Number>

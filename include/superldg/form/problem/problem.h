@@ -136,6 +136,9 @@ namespace SuperLDG::internal
     /** With the exact solution, or else the initial value, for the unknowns. */
     Expression on_solution(const Expression &expression) const;
 
+    /** The coefficients, the sources and, on a box, the boundary values. */
+    std::vector<Expression> coefficients_and_data() const;
+
     bool has_diffusion() const { return traits.diffusion.is_present(); }
     /** Whether the scheme has the fields q. */
     bool has_gradient() const { return equation.gradient_field(0, 0) >= 0; }

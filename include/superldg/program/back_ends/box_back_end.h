@@ -75,4 +75,12 @@ namespace SuperLDG::internal
   template <typename Number>
   std::unique_ptr<Discretization> discretize_box(const Settings &settings, const Axes<Number> &axes,
                                                  unsigned int degree, const SolveOptions &options);
+
+  /** The same on a line, with a mesh that follows the solution; see FollowingSolution. Its
+   * tolerance is relative to u, or to @p size_of_u while that is greater. */
+  template <typename Number>
+  std::unique_ptr<Discretization>
+  discretize_following(const Settings &settings, const std::vector<Float100> &nodes,
+                       const std::vector<Float100> &pins, unsigned int degree, double size_of_u,
+                       const SolveOptions &options);
 } // namespace SuperLDG::internal

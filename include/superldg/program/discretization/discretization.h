@@ -32,6 +32,7 @@ namespace SuperLDG::internal
   {
     double size = 0;    ///< Of its jumps and defects, or of the last two Legendre coefficients.
     double earlier = 0; ///< Of the two coefficients before those, if they count.
+    double at_first_look = HUGE_VAL; ///< Its size after the first steps.
   };
 
   /**
@@ -140,6 +141,7 @@ namespace SuperLDG::internal
     ///@{
     /** Whether a stop costs much, beside what a look at the indicators then gains. */
     virtual bool has_costly_stops() const = 0;
+
     /** Raise the indicators to what the present state shows, at an output or an event or between.
      */
     virtual void update_indicators(bool gives_values) = 0;
@@ -177,15 +179,25 @@ namespace SuperLDG::internal
     virtual double n_cells() const = 0;
     /** The least width of a cell relative to its place, as far as that limits the digits. */
     virtual double finest_share() const { return 1; }
+    /** If the mesh follows the solution within a trial: the tolerance for that, and for the steps.
+     */
+    virtual std::optional<double> own_tolerance() const { return std::nullopt; }
 
     /** From the L2 projection, which exists for any data. */
     virtual std::unique_ptr<Discretization> discretize(const SolveOptions &options) = 0;
 
+    /** Told after each trial how large u has become. */
+    virtual void note_size(double /*size*/) {}
+
     virtual void split_all() = 0;
     /** The cells whose indicators exceed the @p threshold. */
     virtual void split_above(const std::vector<ErrorIndicator> &indicators, double threshold) = 0;
-    /** Raise the degree, and split the worst cells unless they are below @p negligible. */
-    virtual void improve(const std::vector<ErrorIndicator> &indicators, double negligible) = 0;
+    /**
+     * Raise the degree, and split the worst cells unless they are below @p negligible. The error
+     * should fall by this @p factor, as far as the trials tell.
+     */
+    virtual void improve(const std::vector<ErrorIndicator> &indicators, double negligible,
+                         double factor) = 0;
   };
 
   inline double largest_of(const std::vector<ErrorIndicator> &indicators)

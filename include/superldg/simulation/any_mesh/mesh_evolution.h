@@ -77,8 +77,8 @@ namespace SuperLDG::internal
     void set_up_probes();
 
     mutable AdmissibleStates admissible = AdmissibleStates(study.problem);
-    const Knots<double> knots_in_time =
-      knots_of<double>(study.problem.table_calls, study.box()[time_variable]);
+    const Knots<double> knots_in_time = knots_of<double>(
+      study.problem.table_calls, features.parts_in_time(), study.box()[time_variable]);
     mutable StateFeatures state_features;
     std::vector<bool> is_constraint;
     std::shared_ptr<const Masses> constant_masses;

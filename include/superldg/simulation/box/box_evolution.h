@@ -4,6 +4,7 @@
 #include <superldg/accuracy/state_features.h>
 #include <superldg/accuracy/table_watch.h>
 #include <superldg/assembly/tensor/box_scheme.h>
+#include <superldg/simulation/box/defects.h>
 #include <superldg/simulation/box/implicit_rates.h>
 #include <superldg/simulation/box/problem_data.h>
 #include <superldg/solvers/resolvents.h>
@@ -25,15 +26,23 @@ namespace SuperLDG::internal
 
     void rate(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
               std::vector<Number> &result, bool reduced_rule) const override;
+    void residual(const Number &time, const std::vector<Number> &u, const std::vector<Number> &data,
+                  const Number *slope, std::vector<Number> &result,
+                  bool reduced_rule) const override;
     std::unique_ptr<Linearization<Number>>
     linearize(const Number &time, const std::vector<Number> &u,
               const std::vector<Number> &data) const override;
     bool has_constant_jacobian() const override { return scheme.has_constant_jacobian(); }
+    bool has_moving_nodes() const override
+    {
+      return space.motion && max_norm(space.motion->velocities) > 0;
+    }
     const Resolvent<Number> &resolvent() const override;
 
     DataSample<Number> data(const Number &time) const override { return data(time, true); }
     DataSample<Number> data(const Number &time, const bool with_source) const
     {
+      move_to(time);
       return problem_data.at(time, scale, with_source);
     }
     const std::vector<double> &data_effects() const override { return effects; }
@@ -84,6 +93,7 @@ namespace SuperLDG::internal
     std::vector<Number> inputs_for(const Number &time, const std::vector<Number> &u,
                                    const std::vector<Number> &data) const
     {
+      move_to(time);
       return implicit_rates ? implicit_rates->completed(time, u, data) : u;
     }
 
@@ -96,7 +106,26 @@ namespace SuperLDG::internal
     /** The rate at which the terms act across the whole domain. It is never 0. */
     double natural_rate() const;
 
-    const Space<Number> space;
+    /** As in Defects. */
+    std::array<std::vector<double>, 3> defects(const Number &time, const std::vector<Number> &u,
+                                               bool by_area) const;
+
+    /** @name If the nodes move. The space is then that of the time that was last given to any
+     * member. */
+    ///@{
+    void move_to(const Number &time) const { present_space.move_to(time); }
+    /** The new one must have a motion too. Vectors are then those of its cells. */
+    void change_space(Space<Number> new_space);
+    /** u_t at fixed places, whereas rate() follows the nodes. */
+    std::vector<Number> rate_at_rest(const Number &time, const std::vector<Number> &u,
+                                     const std::vector<Number> &data) const;
+    ///@}
+
+  private:
+    mutable Space<Number> present_space;
+
+  public:
+    const Space<Number> &space = present_space;
     const Problem problem;
     const Number initial_time;
     mutable BoxScheme<Number> scheme;
@@ -112,24 +141,15 @@ namespace SuperLDG::internal
 
     SolverSettings solver_settings;
     mutable ProblemData<Number> problem_data;
-    const std::vector<double> effects;
+    std::vector<double> effects;
     const Knots<Number> knots_in_time;
     mutable AdmissibleStates admissible;
     mutable StateFeatures state_features;
     std::optional<ImplicitRates<Number>> implicit_rates;
+    mutable std::optional<Defects<Number>> kept_defects;
     mutable std::unique_ptr<Linearization<Number>> constant_jacobian;
     mutable std::unique_ptr<Resolvent<Number>> solvers;
   };
-
-  /**
-   * For each axis and interval, by how much a solution fails the equation between the cells, at the
-   * sides, and where a coefficient is not resolved; as a size of u. With @p by_area, a part of a
-   * face counts by its share.
-   */
-  template <typename Number>
-  std::array<std::vector<double>, 3> defects_of(const BoxEvolution<Number> &system,
-                                                const Number &time, const std::vector<Number> &u,
-                                                bool by_area);
 
   /**
    * For each cell, what u may lack at this time since the cell is too wide for a ripple of the
@@ -138,16 +158,6 @@ namespace SuperLDG::internal
   template <typename Number>
   std::vector<double> effects_of_unseen_data(const BoxEvolution<Number> &system,
                                              const Number &time);
-
-  /** The share of the domain's cross-section along @p d that a cell has. */
-  template <typename Number>
-  double share_of_section(const Space<Number> &space, const std::size_t cell, const unsigned int d)
-  {
-    double share = 1;
-    for (unsigned int e = 0; e < space.grid->dim; ++e)
-      share *= e == d ? 1 : to_double(space.interval(cell, e).width / space.length(e));
-    return share;
-  }
 
   /**
    * The rate at which the equation changes the shortest wave that shows in u, above the tolerance.

@@ -40,14 +40,16 @@ namespace SuperLDG::internal
     /** Assemble, and discretize the initial value. A steady problem is solved at once. */
     BoxSolution(Space<Number> space, Problem problem, const Choices &choices);
 
-    void advance_to(const Number &new_time);
+    virtual ~BoxSolution() = default;
+
+    virtual void advance_to(const Number &new_time);
     /** The same with Integrator::follow(). The watcher finds it at the end of each step. */
-    void follow_to(const Number &new_time, const StepWatcher<Number> &watcher);
+    virtual void follow_to(const Number &new_time, const StepWatcher<Number> &watcher);
     /** With a state as the integrator has it. */
     void set_state(const Number &new_time, const std::vector<Number> &new_state);
 
     /** What brings back the present state, of a problem that is not steady. */
-    std::function<void()> checkpoint();
+    virtual std::function<void()> checkpoint();
 
     /** The uncertainties of the other fields are measured, by perturbing the unknowns. */
     SolutionFields<Number> fields(bool with_rates) const;
@@ -81,11 +83,11 @@ namespace SuperLDG::internal
      */
     bool has_settled() const;
 
-    /** The largest of defects_of(), or of what blind cells may miss, in the problem's Scales. */
+    /** The largest of the Defects, or of what blind cells may miss, in the problem's Scales. */
     double defect() const;
     std::array<std::vector<double>, 3> defects_by_area() const
     {
-      return defects_of(system, time, state, true);
+      return system.defects(time, state, true);
     }
 
     std::vector<double> shares_of_blind_time() const
@@ -119,6 +121,16 @@ namespace SuperLDG::internal
     Number time;
     std::vector<Number> u;
     StartChoice start;
+
+  protected:
+    /**
+     * If the nodes move: goes on with other ones. Before the first step the initial value is
+     * projected anew, and else the state is. The next step is at most so long.
+     */
+    void change_space(const Space<Number> &new_space, double longest_step);
+
+    std::vector<Number> state; ///< u in the problem's Scales.
+    double share_of_error = 1; ///< Of the integrator's estimate, what uncertainty() counts.
 
   private:
     /** Returns the wave number of the data. */
@@ -164,7 +176,6 @@ namespace SuperLDG::internal
     /** Always set, once the fields have their start. */
     std::optional<BorderedEvolution<Number>> border;
     std::unique_ptr<Integrator<Number>> integrator;
-    std::vector<Number> state;  ///< u in the problem's Scales.
     double steady_aliasing = 0; ///< What it leaves in u.
     ErrorSources sources;       ///< Those that the integrator does not hold.
     std::vector<Number> steady_error;

@@ -24,12 +24,19 @@ namespace SuperLDG::internal
   class ImplicitRates
   {
   public:
-    /** The scheme must outlive it. Rates are held against u over the @p duration. */
-    ImplicitRates(const BoxScheme<Number> &scheme, double duration);
+    /** The scheme must outlive it. Rates are held against u over the @p duration, and are found to
+     * the working precision or a looser @p tolerance. */
+    ImplicitRates(const BoxScheme<Number> &scheme, double duration, double tolerance = 0);
 
     /** u with its algebraic unknowns, and then R. They are not finite if Newton's method fails. */
     std::vector<Number> completed(const Number &time, const std::vector<Number> &u,
                                   const std::vector<Number> &data, bool reduced_rule = false) const;
+
+    /** One step of Newton's method from these @p rates, if no unknown is algebraic. It takes the
+     * factors of the last linearize(). */
+    std::vector<Number> correction_of(const Number &time, const std::vector<Number> &u,
+                                      const std::vector<Number> &data, const Number *rates,
+                                      bool reduced_rule) const;
 
     std::unique_ptr<Linearization<Number>> linearize(const Number &time,
                                                      const std::vector<Number> &u,
@@ -41,8 +48,8 @@ namespace SuperLDG::internal
     class Jacobian;
 
     const BoxScheme<Number> &scheme;
-    const double duration;
-    mutable std::shared_ptr<const Inverse> inverse;
+    const double duration, tolerance;
+    mutable std::shared_ptr<const Inverse> inverse, inverse_of_jacobian;
     mutable std::vector<Number> latest; ///< The guess of a nonlinear system.
   };
 } // namespace SuperLDG::internal
