@@ -4,6 +4,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
+#include <charconv>
 #include <iomanip>
 #include <numeric>
 #include <sstream>
@@ -33,13 +34,15 @@ namespace SuperLDG::internal
       return row.back();
     }
 
-    std::string print(const double value, const int precision, const std::ios::fmtflags style)
+    std::string print(const double value, const int precision, const std::chars_format style)
     {
-      std::ostringstream out;
-      out.imbue(std::locale::classic());
-      out.setf(style, std::ios::floatfield);
-      out << std::setprecision(precision) << value;
-      return out.str();
+      constexpr std::size_t digits_before_point =
+        320; // of the largest double, with a sign and an exponent
+      std::string text(digits_before_point + std::max(precision, 0), ' ');
+      text.resize(
+        std::to_chars(text.data(), text.data() + text.size(), value, style, precision).ptr -
+        text.data());
+      return text;
     }
   } // namespace
 
@@ -153,17 +156,17 @@ namespace SuperLDG::internal
 
   std::string scientific(const double value, const int decimals)
   {
-    return print(value, decimals, std::ios::scientific);
+    return print(value, decimals, std::chars_format::scientific);
   }
 
   std::string fixed(const double value, const int decimals)
   {
-    return print(value, decimals, std::ios::fixed);
+    return print(value, decimals, std::chars_format::fixed);
   }
 
   std::string general(const double value, const int digits)
   {
-    return print(value, digits, {});
+    return print(value, digits, std::chars_format::general);
   }
 
   void fail_assertion(const char *const place, const char *const message)

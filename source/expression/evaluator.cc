@@ -20,6 +20,16 @@ namespace SuperLDG::internal
              (node.value & (node.value - 1)) == 0;
     }
 
+    template <typename Number>
+    bool has_delicate_quotient(const Number *const divisors, const std::size_t step,
+                               const Number *const results, const std::size_t size)
+    {
+      unsigned int count = 0;
+      for (std::size_t i = 0; i < size; ++i)
+        count += is_delicate_quotient(divisors[i * step], results[i]) ? 1 : 0;
+      return count > 0;
+    }
+
     /** Returns whether there is vector code for these operands. */
     template <typename Number>
     bool run_in_kernel(const Operation operation, const Number *a, const std::size_t a_step,
@@ -197,8 +207,8 @@ namespace SuperLDG::internal
           const Number *pc = &c.values[y * sc[1] + z * sc[2]];
           if (run_in_kernel(operation, pa, step_a, pb, step_b, length, next))
           {
-            for (std::size_t i = 0; i < length && operation == Operation::divide; ++i)
-              delicate |= is_delicate(node, pa[i * step_a], pb[i * step_b], next[i]);
+            delicate = delicate || (operation == Operation::divide &&
+                                    has_delicate_quotient(pb, step_b, next, length));
             next += length;
           }
           else
@@ -214,6 +224,10 @@ namespace SuperLDG::internal
       over_grid([](Value p, Value q, Value) { return p * q; });
     else if (operation == Operation::negate)
       over_grid([](Value p, Value, Value) { return -p; });
+    else if (operation == Operation::abs)
+      over_grid([](Value p, Value, Value) -> Number { return abs(p); });
+    else if (operation == Operation::sqrt)
+      over_grid([](Value p, Value, Value) -> Number { return sqrt(p); });
     else if (operation == Operation::table)
       over_grid([&node](Value p, Value, Value) { return tabulated(node, p); });
     else if (operation == Operation::select)

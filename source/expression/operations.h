@@ -169,30 +169,41 @@ namespace SuperLDG::internal
     }
   }
 
-  /**
-   * Whether the result, or what follows from it, may be spoilt by cancellation at a pole or by
-   * the range of a double. Within these limits, three factors cannot overflow, and what
-   * underflows stays negligible.
-   */
+  /** Within these limits, three factors cannot overflow, and what underflows stays negligible. */
+  constexpr double largest_safe = 1e100, least_safe = 1e-100;
+
+  /** is_delicate() for a quotient. It has no branch, since it runs over whole grids. */
+  template <typename Real>
+  bool is_delicate_quotient(const Real &divisor, const Real &result)
+  {
+    if constexpr (std::is_same_v<Real, double> || std::is_same_v<Real, DoubleDouble>)
+      return (static_cast<int>(magnitude(divisor) > least_safe) &
+              static_cast<int>(std::max(magnitude(result), magnitude(divisor)) < largest_safe)) ==
+             0;
+    else
+      return false;
+  }
+
+  /** Whether the result, or what follows from it, may be spoilt by cancellation at a pole or by the
+   * range of a double. */
   template <typename Real>
   bool is_delicate(const Node &node, const Real &a, const Real &b, const Real &result)
   {
-    constexpr double largest = 1e100, least = 1e-100;
     if (node.operation == Operation::watch)
       return magnitude(a) < std::ldexp(1., static_cast<int>(node.value));
     if constexpr (std::is_same_v<Real, double> || std::is_same_v<Real, DoubleDouble>)
       switch (node.operation)
       {
         case Operation::divide:
-          return !(magnitude(b) > least && magnitude(b) < largest && magnitude(result) < largest);
+          return is_delicate_quotient(b, result);
         case Operation::log:
-          return !(magnitude(a) > least);
+          return !(magnitude(a) > least_safe);
         case Operation::power:
-          return !((magnitude(a) > least || a == 0) && magnitude(result) < largest);
+          return !((magnitude(a) > least_safe || a == 0) && magnitude(result) < largest_safe);
         case Operation::exp:
         case Operation::sinh:
         case Operation::cosh:
-          return !(magnitude(result) < largest);
+          return !(magnitude(result) < largest_safe);
         default:
           break;
       }

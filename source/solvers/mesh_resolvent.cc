@@ -125,7 +125,7 @@ namespace SuperLDG::internal
       void eliminate(const Solver &solver, const ShiftedSystem &system, const bool is_real,
                      const double enough, std::vector<double> &vector) const
       {
-        constexpr double tolerance_of_factors = 1e-9;
+        constexpr double tolerance_of_factors = 1e-11;
         if (!solver.factors)
           solver.factors.emplace(entries_for(solver.shift), space.n_global,
                                  space.n_owned > 0 ? space.global_cells[0] : 0,

@@ -88,6 +88,7 @@ namespace SuperLDG::internal
         for_each_data_piece<Number>(system, from, to, [&](const DataPiece<Number> &piece) {
           this->account_for(piece);
           cross(piece, u);
+          last_length = piece.length;
           settings.progress(to_double(piece.begin + piece.length));
           return true;
         });
@@ -253,15 +254,20 @@ namespace SuperLDG::internal
           add_scaled<Number>(1, increment_of(steps, this->error, {}), this->error);
       }
 
-      /** The rows of a record are mostly evenly spaced, up to the rounding of the time. Then they
-       * share their solvers. */
+      static bool has_length(const DataPiece<Number> &piece, const Number &length)
+      {
+        return magnitude(length - piece.length) <=
+               4 * Precision<Number>::epsilon * (magnitude(piece.begin) + to_double(piece.length));
+      }
+
+      /** Output times and the rows of a record are mostly evenly spaced, up to the rounding of the
+       * time. Then they share their solvers. */
       Steps steps_for(const DataPiece<Number> &piece, const std::size_t n)
       {
         constexpr std::size_t most_kept = 8;
-        const double rounding =
-          4 * Precision<Number>::epsilon * (magnitude(piece.begin) + to_double(piece.length));
+
         for (const auto &[length, count, steps] : kept)
-          if (count == n && magnitude(length - piece.length) <= rounding)
+          if (count == n && has_length(piece, length))
             return steps;
         Steps steps;
         for (const Complex<Number> &pole : table.poles)
@@ -269,7 +275,7 @@ namespace SuperLDG::internal
             system.resolvent().at(pole * (Number(static_cast<double>(n)) / piece.length)));
         if (kept.size() == most_kept)
           kept.pop_front();
-        if (has_knots)
+        if (has_knots || has_length(piece, last_length))
           kept.emplace_back(piece.length, n, steps);
         return steps;
       }
@@ -375,6 +381,7 @@ namespace SuperLDG::internal
 
       /** With the length of their piece, and their number. */
       std::deque<std::tuple<Number, std::size_t, Steps>> kept;
+      Number last_length = 0; ///< Of the piece before.
       using Integrator<Number>::scale;
       double growth = 0; ///< The rate of the fastest mode that grows, which the steps must resolve.
     };

@@ -205,7 +205,11 @@ namespace SuperLDG::internal
         if (outcome.converged)
         {
           to_better.multiply_add(coarse.data(), better.data(), n);
-          outcome = iteration(1, own_tolerance)(piece, time, step, u, better);
+          StageIteration<Number> second = iteration(1, own_tolerance);
+          constexpr double margin_of_contraction = 100;
+          if (system.has_constant_jacobian() && contraction > 0)
+            second.known_contraction = margin_of_contraction * contraction;
+          outcome = second(piece, time, step, u, better);
         }
         if (!reuses_factors && outcome.converged)
           fresh_contraction = contraction;

@@ -72,8 +72,11 @@ namespace SuperLDG::internal
         const bool has_stalled = ratio > 0.5 && size < magnified_round_off<Number> * size_of_u;
         if (iteration > 0 && !has_stalled)
           outcome.contraction = std::pow(size / first, 1. / iteration);
-        const double left =
-          iteration < 2 ? size : size * std::min(1., 3 * std::max(ratio, outcome.contraction));
+        // A linear system contracts evenly, and both methods alike.
+        const bool trusts_contraction = iteration > (system.has_constant_jacobian() ? 0 : 1);
+        const double contraction =
+          trusts_contraction ? std::max(ratio, outcome.contraction) : known_contraction;
+        const double left = size * std::min(1., 3 * contraction);
         if (has_stalled || left <= tolerance * size_of_u + least_accurate_size)
         {
           outcome.converged = true;
@@ -96,5 +99,6 @@ namespace SuperLDG::internal
     const StageSolver &solver;
     bool has_reduced_rule;
     double tolerance, scale; ///< The first is relative to the second, or to a larger increment.
+    double known_contraction = 1;
   };
 } // namespace SuperLDG::internal

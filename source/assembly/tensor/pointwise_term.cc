@@ -1,5 +1,6 @@
 #include <superldg/assembly/tensor/pointwise_term.h>
 #include <superldg/base/interruption.h>
+#include <superldg/base/threads.h>
 
 namespace SuperLDG::internal
 {
@@ -102,7 +103,7 @@ namespace SuperLDG::internal
             outputs.push_back({static_cast<Part>(part), target});
           }
       if (!outputs.empty())
-        groups.push_back({first, Evaluator<Number>(expressions), outputs, {}});
+        groups.push_back({first, {Worker{Evaluator<Number>(expressions)}}, outputs, {}});
     }
     list_cells();
   }
@@ -111,7 +112,7 @@ namespace SuperLDG::internal
   void PointwiseTerms<Number>::list_cells()
   {
     const Grid &grid = *term_points.space.grid;
-    for (auto &[first, evaluator, outputs, cells] : groups)
+    for (auto &[first, workers, outputs, cells] : groups)
     {
       cells.clear();
       // An inner face belongs to the cell below it.
@@ -127,30 +128,51 @@ namespace SuperLDG::internal
                                       Number *result)
   {
     constexpr std::size_t faces_for_a_cell = 4; // they have fewer points
+    constexpr std::size_t most_workers = 4, batches_of_worker = 8, operations_for_coefficient = 300;
+    const Grid &grid = *term_points.space.grid;
     for (Group &group : groups)
     {
-      if (group.first == lower_trace_part && term_points.space.grid->dim == 1)
+      const bool is_volume = group.first == flux_part;
+      if (group.first == lower_trace_part && grid.dim == 1)
       {
         add_on_faces_of_line(group, values, time, result);
         continue;
       }
       const std::size_t batch =
-        cells_in_batch * (group.first != flux_part && cells_in_batch > 1 ? faces_for_a_cell : 1);
-      for (std::size_t start = 0; start < group.cells.size(); start += batch)
-      {
-        allow_interruption();
-        const std::size_t stop = std::min(start + batch, group.cells.size());
-        if (group.first != flux_part || !term_points.takes_runs())
-        {
-          add_cell_by_cell(group, start, stop, values, time, result);
-          continue;
-        }
-        term_points.set_run(start, stop - start, values, group.evaluator, points);
-        group.evaluator.evaluate(points, time, samples);
-        for (std::size_t i = 0; i < samples.size(); ++i)
-          term_points.test_run(start, stop - start, group.outputs[i].part, samples[i].data(),
-                               part_of(result, group.outputs[i]));
-      }
+        cells_in_batch * (!is_volume && cells_in_batch > 1 ? faces_for_a_cell : 1);
+      const std::size_t n_batches = (group.cells.size() + batch - 1) / batch;
+      const std::size_t n_workers =
+        std::clamp<std::size_t>(n_batches / batches_of_worker, 1, most_workers);
+      group.workers.resize(n_workers, group.workers[0]);
+      const auto for_batches_of = [&](const std::size_t w, const auto &work) {
+        const std::size_t first = n_batches * w / n_workers, end = n_batches * (w + 1) / n_workers;
+        group.workers[w].kept.resize(end - first);
+        for (std::size_t i = first; i < end; ++i)
+          work(i * batch, std::min((i + 1) * batch, group.cells.size()),
+               group.workers[w].kept[i - first]);
+      };
+      const auto work = [&](const std::size_t first, const std::size_t end) {
+        for (std::size_t w = first; w < end; ++w)
+          for_batches_of(
+            w, [&](const std::size_t start, const std::size_t stop, Samples<Number> &kept) {
+              Worker &worker = group.workers[w];
+              evaluate(group, start, stop, values, time, worker);
+              if (is_volume)
+                test(group, start, stop, worker.samples, result);
+              else
+                kept.swap(worker.samples);
+            });
+      };
+      if (n_workers == 1)
+        work(0, 1);
+      else
+        share_among_threads(n_workers,
+                            operations_for_coefficient * grid.dofs_per_cell * group.outputs.size() *
+                              group.cells.size() / n_workers,
+                            work);
+      for (std::size_t w = 0; w < n_workers && !is_volume; ++w)
+        for_batches_of(w, [&](const std::size_t start, const std::size_t stop,
+                              Samples<Number> &kept) { test(group, start, stop, kept, result); });
     }
   }
 
@@ -160,27 +182,33 @@ namespace SuperLDG::internal
   {
     if (group.cells.empty())
       return;
-    term_points.set_faces(group.cells, values, group.evaluator, points);
-    group.evaluator.evaluate(points, time, samples);
+    auto &[evaluator, points, samples, kept] = group.workers[0];
+    term_points.set_faces(group.cells, values, evaluator, points);
+    evaluator.evaluate(points, time, samples);
     for (std::size_t i = 0; i < samples.size(); ++i)
       term_points.test_faces(group.cells, group.outputs[i].part, samples[i].data(),
                              part_of(result, group.outputs[i]));
   }
 
   template <typename Number>
-  void PointwiseTerms<Number>::add_cell_by_cell(Group &group, const std::size_t start,
-                                                const std::size_t stop,
-                                                const FieldValues<Number> &values,
-                                                const Number &time, Number *result)
+  void PointwiseTerms<Number>::evaluate(const Group &group, const std::size_t start,
+                                        const std::size_t stop, const FieldValues<Number> &values,
+                                        const Number &time, Worker &worker) const
   {
+    allow_interruption();
     const Grid &grid = *term_points.space.grid;
-    auto &[first, evaluator, outputs, cells] = group;
+    auto &[evaluator, points, samples, kept] = worker;
     std::optional<Side> end;
-    if (first != flux_part)
-      end = first == lower_boundary_part ? Side::left : Side::right;
-    clear(evaluator, points);
-    for (std::size_t i = start; i < stop; ++i)
-      term_points.append(cells[i], end, values, evaluator, points);
+    if (group.first != flux_part)
+      end = group.first == lower_boundary_part ? Side::left : Side::right;
+    if (!end && term_points.takes_runs())
+      term_points.set_run(start, stop - start, values, evaluator, points);
+    else
+    {
+      clear(evaluator, points);
+      for (std::size_t i = start; i < stop; ++i)
+        term_points.append(group.cells[i], end, values, evaluator, points);
+    }
     if (const std::size_t n_cells = stop - start; grid.dim > 1 && n_cells > 1)
     { // The terms do not read the points, so all stand in one line.
       std::size_t count = n_cells;
@@ -191,18 +219,29 @@ namespace SuperLDG::internal
       points[2].resize(1);
     }
     evaluator.evaluate(points, time, samples);
+  }
+
+  template <typename Number>
+  void PointwiseTerms<Number>::test(const Group &group, const std::size_t start,
+                                    const std::size_t stop, Samples<Number> &samples,
+                                    Number *const result) const
+  {
+    const Grid &grid = *term_points.space.grid;
     for (std::size_t output = 0; output < samples.size(); ++output)
     {
-      const Part part = outputs[output].part;
+      const Part part = group.outputs[output].part;
+      Number *const coefficients = part_of(result, group.outputs[output]);
       Number *next = samples[output].data();
-      for (std::size_t i = start; i < stop; ++i)
-      {
-        const std::size_t cell = part == lower_trace_part
-                                   ? grid.cells[cells[i]].across[2 * term_points.direction + 1]
-                                   : cells[i];
-        next = term_points.test(cell, part, next,
-                                part_of(result, outputs[output]) + cell * grid.dofs_per_cell);
-      }
+      if (group.first == flux_part && term_points.takes_runs())
+        term_points.test_run(start, stop - start, part, next, coefficients);
+      else
+        for (std::size_t i = start; i < stop; ++i)
+        {
+          const std::size_t own = group.cells[i];
+          const std::size_t cell =
+            part == lower_trace_part ? grid.cells[own].across[2 * term_points.direction + 1] : own;
+          next = term_points.test(cell, part, next, coefficients + cell * grid.dofs_per_cell);
+        }
     }
   }
 

@@ -14,10 +14,12 @@ namespace SuperLDG::internal
        */
       double uncertainty() const
       {
-        constexpr double safety = 3, slowest_fall = 0.9;
+        constexpr double slowest_fall = 0.9;
         const double fall = last <= noise ? 0 : std::min(last / earlier, slowest_fall);
         return safety * std::max(last / (1 - fall), earlier * fall_of_indicator) + own_uncertainty;
       }
+
+      static constexpr double safety = 3;
 
       double earlier, last;
       double noise, own_uncertainty; ///< Of the last change, and of the last value.
@@ -53,6 +55,15 @@ namespace SuperLDG::internal
     return Changes{magnitude(second.value - first.value), magnitude(third.value - second.value),
                    second.uncertainty + third.uncertainty, third.uncertainty, fall_of_indicator()}
       .uncertainty();
+  }
+
+  double History::forecast_of_quantity(const std::size_t time, const std::size_t q) const
+  {
+    if (!gives_bounds())
+      return HUGE_VAL;
+    const double change =
+      magnitude(in_a_row[2].estimates[time][q].value - in_a_row[1].estimates[time][q].value);
+    return std::isfinite(change) ? Changes::safety * change : 0;
   }
 
   bool History::has_stopped_settling(const std::size_t time, const std::size_t q) const

@@ -23,6 +23,8 @@ namespace SuperLDG::internal
 
     /** Of an event that has not happened, zero if that is certain. */
     double uncertainty_of_quantity(std::size_t time, std::size_t q) const;
+    /** What that would be after one more trial that changes nothing, at the most. */
+    double forecast_of_quantity(std::size_t time, std::size_t q) const;
     /** Whether its changes have stopped falling, as they do if it is infinite. */
     bool has_stopped_settling(std::size_t time, std::size_t q) const;
     /** For each unknown. */

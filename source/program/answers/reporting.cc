@@ -100,7 +100,8 @@ namespace SuperLDG::internal
     std::optional<OutputFolder> folder;
     processes.on_first(
       [&] { folder.emplace(directory, OutputFolder::Kind::study, report.parameters); });
-    auto last_shown = std::chrono::steady_clock::now();
+    constexpr std::chrono::milliseconds brief(20);
+    auto last_shown = std::chrono::steady_clock::now(), next_saving = last_shown;
     const auto save = [&](const Findings &findings) {
       folder->take_over();
       replace_file(directory / "quantities.csv", csv_of(rows_of(findings.answer)));
@@ -109,8 +110,15 @@ namespace SuperLDG::internal
     };
     PictureRun picture_run(settings);
     const auto show = [&](const Findings &so_far) {
-      if (has_values(so_far))
+      // Many output times make large files, which must not take the time of the trials.
+      constexpr int times_of_saving = 10;
+      if (const auto now = std::chrono::steady_clock::now();
+          has_values(so_far) && now >= next_saving)
+      {
         save(so_far);
+        const auto duration = std::chrono::steady_clock::now() - now;
+        next_saving = now + (duration > brief ? times_of_saving * duration : duration);
+      }
       if (so_far.is_resolved)
         picture_run.start(so_far);
       if (std::chrono::steady_clock::now() - last_shown < quiet_time)

@@ -35,6 +35,7 @@ namespace SuperLDG::internal
     struct Excess
     {
       double total = 0, own = 0;
+      double forecast = 0; ///< Of the next trial, unless that changes the values.
     };
 
     /** By time and name, with the lesser uncertainty where both have a value. */
@@ -292,7 +293,8 @@ namespace SuperLDG::internal
         if (!approximation->own_tolerance())
           tighten_steps(excess.own);
         // In 2D and 3D cells are costly, and higher degrees mostly do.
-        const bool may_split = settings.problem.dim == 1 || history.gives_bounds();
+        const bool may_split =
+          settings.problem.dim == 1 || (history.gives_bounds() && excess.forecast > 1);
         constexpr double negligible_share = 1e-2; // a cell with a smaller defect is not split
         const double noise =
           by_digits(digits, magnified_round_off<double>, magnified_round_off<DoubleDouble>,
@@ -309,10 +311,10 @@ namespace SuperLDG::internal
       double wanted_fall(const Excess &excess) const
       {
         constexpr double aimed_excess = 0.2, without_measure = 30;
-        // The changes lag one trial behind the error, so two trials share what they ask for.
+
         const double fall =
           history.gives_bounds()
-            ? std::max(std::sqrt(excess.total / aimed_excess), excess.own / aimed_excess)
+            ? std::max(excess.forecast, excess.own / aimed_excess)
             : std::pow(excess.own / aimed_excess, 1. / static_cast<double>(history.n_missing()));
         return std::isfinite(fall) ? fall : without_measure;
       }
@@ -322,9 +324,14 @@ namespace SuperLDG::internal
       void tighten_steps(const double own_excess)
       {
         constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
-        constexpr double without_bound = 1e-2;
-        if (trial.tolerance == tolerance && own_excess > tolerated_share &&
-            !history.last().is_limited_by_quadrature && !may_fall_with_mesh(own_excess))
+        constexpr double without_bound = 1e-2,
+                         loosest_share = 3e-2; // the second is of the accuracy
+        if (trial.tolerance > tolerance)       // the pilot has measured what a tolerance leaves
+          tolerance =
+            std::max(tolerance, std::min(trial.tolerance * std::fmin(1, wanted_share / own_excess),
+                                         loosest_share * settings.accuracy));
+        else if (trial.tolerance == tolerance && own_excess > tolerated_share &&
+                 !history.last().is_limited_by_quadrature && !may_fall_with_mesh(own_excess))
         {
           if (tolerance <= capabilities.least_tolerance && history.gives_bounds())
             throw Limit{"Round-off or quadrature leave too much, even in the " +
@@ -387,7 +394,7 @@ namespace SuperLDG::internal
       Excess excess_of(const double size, const double uncertainty, const double own) const
       {
         const double allowed = share_of_allowance * settings.accuracy * size + least_accurate_size;
-        return {uncertainty / allowed, own / allowed};
+        return {uncertainty / allowed, own / allowed, uncertainty / allowed};
       }
 
       /**
@@ -411,9 +418,13 @@ namespace SuperLDG::internal
                                  : natural_size(last, time, own);
         const double blur =
           std::isfinite(uncertainty) ? uncertainty : own + settings.accuracy * natural;
+        // The tail of a front shows ever smaller values as the trials go on. Zero is accurate
+        // enough for them.
+        const bool is_zero = magnitude(value) < 10 * blur || accepted_zeros.count({time, q}) > 0;
         const Excess excess = excess_of(
-          magnitude(value) < 10 * blur ? std::max(natural, magnitude(value)) : magnitude(value),
-          uncertainty, own);
+          is_zero ? std::max(natural, magnitude(value)) : magnitude(value), uncertainty, own);
+        if (is_zero && excess.total <= 1)
+          accepted_zeros.emplace(time, q);
 
         const bool drifts =
           excess.total > 1 && history.gives_bounds() && history.has_stopped_settling(time, q);
@@ -427,14 +438,18 @@ namespace SuperLDG::internal
                                      constant_value<double>(scope.times[time]),
                                      settings.quantities.list[q].name,
                                      settings.swept});
-        return {excess.total, is_unresolved && own >= unbounded ? 0 : excess.own};
+        const double share_of_forecast = std::fmin(1, history.forecast_of_quantity(time, q) /
+                                                        history.uncertainty_of_quantity(time, q));
+        return {excess.total, is_unresolved && own >= unbounded ? 0 : excess.own,
+                share_of_forecast * excess.total};
       }
 
       Excess publish(const Trial &last)
       {
         Excess largest{history.gives_bounds() ? 0 : HUGE_VAL};
         const auto raise = [&](const Excess &excess) {
-          largest = {std::max(largest.total, excess.total), std::max(largest.own, excess.own)};
+          largest = {std::max(largest.total, excess.total), std::max(largest.own, excess.own),
+                     std::max(largest.forecast, excess.forecast)};
         };
 
         Findings next = findings;
@@ -481,6 +496,7 @@ namespace SuperLDG::internal
       std::size_t n_resolved_times = 0;  ///< By the last trial.
       bool has_stopped_settling = false;
       std::string unbounded_name; ///< Of a quantity whose quadrature gives no bound.
+      std::set<std::pair<std::size_t, std::size_t>> accepted_zeros; ///< By time and quantity.
       History history;
       Findings findings;
       std::optional<Findings> earlier; ///< Set once the earlier times have been sought.

@@ -83,7 +83,9 @@ namespace SuperLDG::internal
 
       void count_step(const double time)
       {
-        constexpr double multiple_of_required = 4, spare_steps = 2000;
+        // A mesh that follows the solution would also follow it into a blow-up.
+        const double multiple_of_required = is_followed ? 1 : 4,
+                     spare_steps = is_followed ? 100 : 2000;
         trial.on_step(time);
         if (!is_complete)
           ++n_required_steps;

@@ -112,7 +112,7 @@ namespace SuperLDG::internal
         if (tolerance && ++n_unresolved > most_unresolved)
           tolerance.reset();
         else if (tolerance)
-          aim_at(*tolerance / usual_fall);
+          aim_at(*tolerance / least_fall());
         else
         {
           fixed->split_above(indicators, threshold);
@@ -126,15 +126,15 @@ namespace SuperLDG::internal
       {
         if (!tolerance)
           return fixed->improve(indicators, negligible, factor);
-        // Less might not lower the error at all. At a kink, values converge faster than the
-        // tolerance falls.
-        const double least_fall = problem.survey.has_fronts ? 3 : 15;
+
         constexpr double greatest_fall = 1e3;
-        aim_at(*tolerance / std::clamp(factor, least_fall, greatest_fall));
+        aim_at(*tolerance / std::clamp(factor, least_fall(), greatest_fall));
       }
 
     private:
-      static constexpr double usual_fall = 30; ///< Of the tolerance, from one trial to the next.
+      /** Of the tolerance, from one trial to the next. Less might not lower the error at all. At a
+       * kink, values converge faster than the tolerance falls. */
+      double least_fall() const { return problem.survey.has_fronts ? 3 : 15; }
 
       bool shows_travel(const std::vector<ErrorIndicator> &indicators, const double threshold) const
       {

@@ -60,7 +60,11 @@ namespace SuperLDG::internal
     std::vector<Float100> places = lasting_nodes(settings, d, range);
     for (const PointMass &point : problem.point_masses)
       places.push_back(constant_value<Float100>(point.position));
-    append_range(places, points_of_interest(settings, d));
+    // Values converge faster at a node, but in a box each such node cuts through all cells.
+    const std::vector<Float100> listed = points_of_interest(settings, d);
+    if (const std::set points(listed.begin(), listed.end());
+        points.size() <= by_dimension<std::size_t>(problem.dim, 200, 3, 2))
+      places.insert(places.end(), points.begin(), points.end());
     for (const Expression &value : problem.initial_value)
       add_flips({value.substitute(time_variable, problem.domain.initial_time)}, d, range, places);
     return places;

@@ -191,7 +191,7 @@ namespace SuperLDG::internal
         constexpr double multiple_of_jump = 4;
         MeshSnapshot shown = present();
         shown.modes = modes();
-        SolutionSample result = shown.sample();
+        SolutionSample result = shown.sample(sample_locations);
         const std::vector<double> bounds = solution.uncertainties(solution.error()),
                                   jumps = largest_jumps(solution);
         for (std::size_t c = 0; c < result.uncertainties.size(); ++c)
@@ -310,7 +310,7 @@ namespace SuperLDG::internal
       SolutionSample sample_at(const Snapshot &snapshot) override
       {
         const auto &own = dynamic_cast<const MeshSnapshot &>(snapshot);
-        SolutionSample result = own.sample();
+        SolutionSample result = own.sample(sample_locations);
         std::copy_n(solution.uncertainties(own.error).begin(), result.uncertainties.size(),
                     result.uncertainties.begin());
         return result;
@@ -428,6 +428,7 @@ namespace SuperLDG::internal
       std::shared_ptr<const MeshSpace> more_points;
       std::shared_ptr<const FormOperator> lasting_form; ///< For the snapshots.
       bool has_aliasing = false;
+      mutable StateValues::Locations sample_locations;
       mutable std::vector<Mode> latest_modes;
       mutable double time_of_modes = 0;
     };

@@ -51,7 +51,7 @@ namespace SuperLDG::internal
     return fields;
   }
 
-  SolutionSample MeshSnapshot::sample() const
+  SolutionSample MeshSnapshot::sample(StateValues::Locations &locations) const
   {
     constexpr unsigned int n_intervals = 64;
     SolutionSample sample{state.time, {{{}, {}, {0}}}};
@@ -68,7 +68,8 @@ namespace SuperLDG::internal
       for (const double x : sample.points[0])
         places.push_back({{x, y, sample.points[2][0]}});
 
-    const StateValues::Locations locations = form->space->locate(places);
+    if (locations.empty())
+      locations = form->space->locate(places);
     for (unsigned int c = 0; c < n_unknowns; ++c)
     {
       const std::vector<double> values =

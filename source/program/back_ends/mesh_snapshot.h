@@ -2,6 +2,7 @@
 
 #include <superldg/program/discretization/discretization.h>
 #include <superldg/simulation/any_mesh/mesh_solution.h>
+#include <superldg/simulation/any_mesh/state_values.h>
 
 namespace SuperLDG::internal
 {
@@ -28,7 +29,8 @@ namespace SuperLDG::internal
     std::vector<Estimate> scalars() const override { return slots; }
 
     /** On a grid around the mesh, with no value outside it and with no uncertainty. Collective. */
-    SolutionSample sample() const;
+    /** The @p locations of its points are found if they are empty, and serve all times. */
+    SolutionSample sample(StateValues::Locations &locations) const;
 
     const std::shared_ptr<const FormOperator> form;
     const MeshState state;

@@ -164,7 +164,13 @@ namespace SuperLDG::internal
     const bool may_jump = knots_in_time.has_jumps && time > initial_time;
     const Number before = time - (may_jump ? 4 * few_roundings<Number> * magnitude(time) : 0);
     const std::vector<Number> data = data_of_fields(before), inputs = inputs_for(before, u, data);
-    if (!kept_defects || !space.motion) // fixed cells get rules for the present coefficients
+    const auto varies_in_time = [](const Expression &part) {
+      return part.depends_on(time_variable);
+    };
+    // Fixed cells have rules for the coefficients of one time.
+    const bool has_old_rules = !space.motion && (!problem.border.is_empty() ||
+                                                 any_of(integrands_of(problem), varies_in_time));
+    if (!kept_defects || has_old_rules)
       kept_defects.emplace(scheme, time);
     std::vector<Number> auxiliary;
     return kept_defects->of(before, scheme.fields(before, inputs, data, auxiliary), by_area);

@@ -32,11 +32,22 @@ namespace SuperLDG::internal
       unsigned int target;
     };
 
+    /** What one thread needs for a range of cells. */
+    struct Worker
+    {
+      Evaluator<Number> evaluator;
+      TensorPoints<Number> points = {};
+      Samples<Number> samples = {};
+      /** Of faces, by batch. A face adds to two cells, so these are tested after all threads have
+       * ended. */
+      std::vector<Samples<Number>> kept = {};
+    };
+
     /** The parts that share their points: the volume, the inner faces, and each end. */
     struct Group
     {
       Part first;
-      Evaluator<Number> evaluator;
+      std::vector<Worker> workers;
       std::vector<Output> outputs;
       std::vector<std::size_t> cells;
     };
@@ -49,14 +60,15 @@ namespace SuperLDG::internal
 
     void add_on_faces_of_line(Group &group, const FieldValues<Number> &values, const Number &time,
                               Number *result);
-    void add_cell_by_cell(Group &group, std::size_t start, std::size_t stop,
-                          const FieldValues<Number> &values, const Number &time, Number *result);
+    /** Of the cells of a group from @p start up to @p stop. */
+    void evaluate(const Group &group, std::size_t start, std::size_t stop,
+                  const FieldValues<Number> &values, const Number &time, Worker &worker) const;
+    void test(const Group &group, std::size_t start, std::size_t stop, Samples<Number> &samples,
+              Number *result) const;
 
     TermPoints<Number> term_points;
     std::vector<Group> groups;
     std::size_t cells_in_batch;
-    TensorPoints<Number> points;
-    Samples<Number> samples;
   };
 
   /** Whether no part of it depends on the place. */
