@@ -49,6 +49,34 @@ def front(draw):
             f"when(at(u, {x!r}) - 0.4)", 2 * (x - 4 * nu * math.atanh(0.2)))
 
 
+def travelling_shock(draw):
+    """It runs either way, on an offset that carries it, through up to 10,000 of its widths."""
+    nu, speed, z = 10 ** -draw.uniform(2.5, 4.5), draw.uniform(-0.6, 0.6), draw.uniform(-1, 1)
+    wave = f"{speed!r} - tanh((x - {speed!r}*t)/(2*{nu!r}))"
+    return (f"Equation = u_t + u*u_x = {nu!r}*u_xx | Initial value = {wave} | Left = u = {wave} | "
+            f"Right = u = {wave} | Break points = -1, 1",
+            f"2 + at(u, {speed!r} + 2*{nu!r}*{z!r})", 2 + speed - math.tanh(z))
+
+
+def reaction_front(draw):
+    """Nagumo's front, whose speed no conservation law fixes."""
+    width, a, way = 10 ** -draw.uniform(2, 3.5), draw.uniform(0.1, 0.4), draw.uniform(0.2, 0.6)
+    speed = width * (1 - 2 * a) / math.sqrt(2)
+    return (f"Equation = u_t = {width!r}^2*u_xx + u*(1 - u)*(u - {a!r}) | Left = u = 1 | "
+            f"Initial value = (1 - tanh((x - 0.1)/(sqrt(8)*{width!r})))/2 | Right = u = 0 | "
+            f"Break points = -1, 2 | Final time = {1.2 * way / speed!r}",
+            f"when(at(u, 0.1 + {way!r}) - 1/2)", way / speed)
+
+
+def carried_pulse(draw):
+    width, speed, z = 10 ** -draw.uniform(2.5, 4), draw.uniform(-0.8, 0.8), draw.uniform(-1, 1)
+    spread = draw.uniform(1.1, 3)
+    return (f"Equation = u_t + {speed!r}*u_x = {(spread - 1) * width ** 2 / 4!r}*u_xx | "
+            f"Initial value = exp(-(x/{width!r})^2) | Left = u = 0 | Right = u = 0 | "
+            "Break points = -1, 1", f"at(u, {speed!r} + {z!r}*{width!r})",
+            math.exp(-z * z / spread) / math.sqrt(spread))
+
+
 def growth(draw):
     rate, w = draw.uniform(2, 15), draw.randint(1, 3)
     return (f"Equation = u_t = u_xx + {rate!r}*u | Initial value = sin({w}*x)", "at(u, 1)",
@@ -147,7 +175,8 @@ def slit(draw):
 
 
 KINDS = (layer, inner_layer, step, front, growth, sphere, latent_heat, slow_range, narrow_source,
-         short_pulse, swing, early_event, ripple, band, slit)
+         short_pulse, swing, early_event, ripple, band, slit, travelling_shock, reaction_front,
+         carried_pulse)
 
 
 def drawn_problem(draw, number):
