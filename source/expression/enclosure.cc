@@ -341,24 +341,20 @@ namespace SuperLDG::internal
       if (!any_of(expression.nodes(), is_constant_loop))
         return expression;
       Graph graph;
-      std::vector<int> copies;
-      for (Node node : expression.nodes())
-      {
-        const bool is_replaced = is_constant_loop(node);
-        for (int &operand : node.operands)
-          operand = operand < 0 ? -1 : copies[operand];
-        int &copy = copies.emplace_back(graph.rebuild(node));
+      const auto copy_of = [&](const Node &node, const Node &original) {
+        const int copy = graph.rebuild(node);
         try
         {
-          if (is_replaced)
-            if (const auto value = constant_value<double>(graph.extract(copy));
-                std::isfinite(value))
-              copy = graph.insert(exact_number(value));
+          const double value =
+            is_constant_loop(original) ? constant_value<double>(graph.extract(copy)) : HUGE_VAL;
+          return std::isfinite(value) ? graph.insert(exact_number(value)) : copy;
         }
         catch (const InputError &) // whoever needs the value tells of it
-        {}
-      }
-      return graph.extract(copies.back());
+        {
+          return copy;
+        }
+      };
+      return graph.extract(graph.insert_by(expression.nodes(), copy_of).back());
     }
   } // namespace
 
@@ -411,12 +407,7 @@ namespace SuperLDG::internal
     const Program program({expression});
     const Enclosure enclosure(program, box, 0, 1);
     Graph graph;
-    std::vector<int> copies;
-    for (const Node &original : program.nodes)
-    {
-      Node node = original;
-      for (int &operand : node.operands)
-        operand = operand < 0 ? -1 : copies[operand];
+    const auto copy_of = [&](Node node, const Node &original) {
       constexpr double unbounded_size = 1e100; // such a range says nothing of a zero
       if (divides_by_variable(program.nodes, original))
         if (const Range &divisor = enclosure.entries[original.operands[1]].value;
@@ -428,8 +419,9 @@ namespace SuperLDG::internal
                                             std::ilogb(divisor.size()) + watched_exponent,
                                             "",
                                             0});
-      copies.push_back(graph.rebuild(node));
-    }
-    return graph.extract(copies[program.outputs[0]]).named(expression.name());
+      return graph.rebuild(node);
+    };
+    return graph.extract(graph.insert_by(program.nodes, copy_of)[program.outputs[0]])
+      .named(expression.name());
   }
 } // namespace SuperLDG::internal

@@ -254,6 +254,20 @@ namespace SuperLDG::internal
     return needed;
   }
 
+  std::vector<int> Graph::insert_by(const std::vector<Node> &originals,
+                                    const std::function<int(const Node &, const Node &)> &rule)
+  {
+    std::vector<int> copies;
+    for (const Node &original : originals)
+    {
+      Node node = original;
+      for (int &operand : node.operands)
+        operand = operand < 0 ? -1 : copies[operand];
+      copies.push_back(rule(node, original));
+    }
+    return copies;
+  }
+
   Expression Graph::extract(const int root) const
   {
     std::vector<int> roots = {root};

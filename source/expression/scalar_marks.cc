@@ -41,15 +41,11 @@ namespace SuperLDG::internal
     if (!holds_scalars(expression))
       return expression;
     Graph graph;
-    std::vector<int> copies;
-    for (Node node : expression.nodes())
-    {
-      for (int &operand : node.operands)
-        operand = operand < 0 ? -1 : copies[operand];
-      copies.push_back(node.operation == Operation::scalar
-                         ? graph.insert(replacement(mark_of(graph, node)))
-                         : graph.rebuild(node));
-    }
-    return graph.extract(copies.back()).named(expression.name());
+    const auto copy_of = [&](const Node &node, const Node & /*original*/) {
+      return node.operation == Operation::scalar ? graph.insert(replacement(mark_of(graph, node)))
+                                                 : graph.rebuild(node);
+    };
+    return graph.extract(graph.insert_by(expression.nodes(), copy_of).back())
+      .named(expression.name());
   }
 } // namespace SuperLDG::internal

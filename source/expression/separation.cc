@@ -53,29 +53,23 @@ namespace SuperLDG::internal
                             const unsigned int other_bits)
     {
       Graph graph;
-      std::vector<int> copies;
-      for (Node node : expression.nodes())
-      {
-        for (int &operand : node.operands)
-          operand = operand < 0 ? operand : copies[operand];
+      const auto copy_of = [&](const Node &node, const Node & /*original*/) {
         const bool is_sine = node.operation == Operation::sin;
         const auto parts = is_sine || node.operation == Operation::cos
                              ? summands(graph, node.operands[0], bits)
                              : std::nullopt;
         if (!parts || graph[(*parts)[0]].variables == 0 ||
             (graph[(*parts)[1]].variables & other_bits) == 0)
-        {
-          copies.push_back(graph.rebuild(node));
-          continue;
-        }
+          return graph.rebuild(node);
         const auto [a, b] = *parts;
         const int first =
           graph.multiply(graph.apply(node.operation, a), graph.apply(Operation::cos, b));
         const int second = graph.multiply(graph.apply(is_sine ? Operation::cos : Operation::sin, a),
                                           graph.apply(Operation::sin, b));
-        copies.push_back(is_sine ? graph.add(first, second) : graph.subtract(first, second));
-      }
-      return graph.extract(copies.back()).named(expression.name());
+        return is_sine ? graph.add(first, second) : graph.subtract(first, second);
+      };
+      return graph.extract(graph.insert_by(expression.nodes(), copy_of).back())
+        .named(expression.name());
     }
 
     /** For each factor in time, the one in space. Empty if there is no such form. */

@@ -67,11 +67,7 @@ namespace SuperLDG
   Expression internal::continued_past_zero(const Expression &expression)
   {
     Graph graph;
-    std::vector<int> copies;
-    for (Node node : expression.nodes())
-    {
-      for (int &operand : node.operands)
-        operand = operand < 0 ? -1 : copies[operand];
+    const auto copy_of = [&](Node node, const Node & /*original*/) {
       const bool is_root = node.operation == Operation::sqrt;
       const bool is_power = node.operation == Operation::power;
       if ((is_root || is_power) && (graph[node.operands[0]].variables & state_bit) != 0)
@@ -81,9 +77,10 @@ namespace SuperLDG
         else
           node.operands[0] = graph.apply(Operation::abs, node.operands[0]);
       }
-      copies.push_back(graph.rebuild(node));
-    }
-    return graph.extract(copies.back()).named(expression.name());
+      return graph.rebuild(node);
+    };
+    return graph.extract(graph.insert_by(expression.nodes(), copy_of).back())
+      .named(expression.name());
   }
 
   Expression internal::excess_of_modulus(const Expression &nu)

@@ -2,6 +2,7 @@
 
 #include <superldg/expression/expression.h>
 
+#include <functional>
 #include <map>
 #include <tuple>
 
@@ -35,6 +36,11 @@ namespace SuperLDG::internal
     /** Copy an expression in, with these nodes for some variables. Returns its root. */
     int insert(const Expression &expression, const std::map<unsigned int, int> &replacements = {});
     std::vector<int> insert(const std::vector<Expression> &expressions);
+    /** Copy the @p originals in, each by a @p rule that gets it with its operands in this graph.
+     * Returns the copies. */
+    std::vector<int>
+    insert_by(const std::vector<Node> &originals,
+              const std::function<int(const Node &copy, const Node &original)> &rule);
     Expression extract(int root) const;
     /** The nodes that the roots need. The roots are changed to their positions in the result. */
     std::vector<Node> extract(std::vector<int> &roots) const;

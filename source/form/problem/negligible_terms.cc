@@ -30,22 +30,19 @@ namespace SuperLDG::internal
       };
       const Expression outer = notation.rewritten(expression, prune_inside);
       Graph graph;
-      std::vector<int> copies;
-      for (Node node : outer.nodes())
-      {
-        for (int &operand : node.operands)
-          operand = operand < 0 ? -1 : copies[operand];
-        copies.push_back(graph.rebuild(node));
+      const auto copy_of = [&](const Node &node, const Node & /*original*/) {
         const bool is_sum = node.operation == Operation::add && (node.variables & bound_bits) == 0;
         for (unsigned int kept = 0; kept < 2 && is_sum; ++kept)
           if (is_negligible(graph.extract(node.operands[1 - kept]),
                             graph.extract(node.operands[kept]), statement))
           {
-            copies.back() = node.operands[kept];
             has_dropped = true;
+            return node.operands[kept];
           }
-      }
-      expression = graph.extract(copies.back()).named(expression.name());
+        return graph.rebuild(node);
+      };
+      expression =
+        graph.extract(graph.insert_by(outer.nodes(), copy_of).back()).named(expression.name());
     }
   } // namespace
 

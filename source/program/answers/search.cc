@@ -6,6 +6,7 @@
 #include <superldg/program/discretization/memory.h>
 
 #include "history.h"
+#include "step_tolerance.h"
 
 namespace SuperLDG::internal
 {
@@ -14,21 +15,10 @@ namespace SuperLDG::internal
     using Clock = std::chrono::steady_clock;
     using Observer = std::function<void(const Findings &)>;
 
-    /** Of the accuracy that is asked for. The errors of the steps add up. */
-    constexpr double first_share_of_steps = 1e-3;
-
     constexpr unsigned int max_trials = 80, max_breakdowns = 3;
-    /** In time, while only the mesh is sought. */
-    constexpr double pilot_tolerance = 1e-5;
+
     /** Rounding to the true digits may add ten times the uncertainty. */
     constexpr double share_of_allowance = 0.08;
-
-    /** The search cannot go on. */
-    struct Limit
-    {
-      std::string reason;
-      bool is_breakdown = false;
-    };
 
     /** The largest uncertainty, and the largest that a trial has of its own, over what is allowed.
      */
@@ -65,9 +55,10 @@ namespace SuperLDG::internal
         , observer(std::move(observer))
         , processes(processes)
         , approximation(settings.back_end->first_approximation(settings, processes))
-        , trial{settings, processes, std::move(scope), pilot_tolerance,
+        , steps(settings)
+        , trial{settings, processes, std::move(scope), steps.present(),
                 [this](const double time) { on_step(time); }}
-        , tolerance(std::min(pilot_tolerance, first_share_of_steps * settings.accuracy))
+
       {
         findings.deadline = deadline;
       }
@@ -80,10 +71,10 @@ namespace SuperLDG::internal
             resolve_start();
           for (unsigned int number = 0; !scope.times.empty() && !take_trial(); ++number)
             if (number == max_trials)
-              throw Limit{"The values do not settle in " + std::to_string(max_trials) +
-                          " refinements." + state_of_search()};
+              throw SearchLimit{"The values do not settle in " + std::to_string(max_trials) +
+                                " refinements." + state_of_search()};
         }
-        catch (const Limit &limit)
+        catch (const SearchLimit &limit)
         {
           findings.answer.failure = limit.reason;
           if (!has_passed(findings.deadline))
@@ -108,8 +99,8 @@ namespace SuperLDG::internal
       void check_time() const
       {
         if (has_passed(findings.deadline))
-          throw Limit{"Output/Time limit has passed, after " + general(settings.time_limit) +
-                      " s." + state_of_search()};
+          throw SearchLimit{"Output/Time limit has passed, after " + general(settings.time_limit) +
+                            " s." + state_of_search()};
       }
 
       void on_step(const double time)
@@ -182,40 +173,36 @@ namespace SuperLDG::internal
         const double bytes = settings.back_end->memory(
           settings, approximation->n_cells(), approximation->degree(), digits, processes.size());
         if (processes.max(bytes / available_memory()) > 1)
-          throw Limit{"The next mesh would not fit in memory." + state_of_search()};
+          throw SearchLimit{"The next mesh would not fit in memory." + state_of_search()};
         // Several processes can stop together only between the steps.
         const Interruptible scope_of_limit(processes.size() == 1 ? [this] { check_time(); }
                                                                  : std::function<void()>());
+        const bool is_followed = approximation->own_tolerance().has_value();
         try
         {
           Trial result = run_trial(*approximation, trial);
+          approximation->note_trial(result.scale, result.most_cells);
+          const std::string cells = general(approximation->n_cells(), 9) + " cells";
           findings.effort = "degree " + std::to_string(approximation->degree()) + " on " +
-                            general(approximation->n_cells(), 9) + " cells, in " +
-                            std::to_string(digits) + " digits";
+                            (is_followed ? "up to " + cells + " that follow the solution" : cells) +
+                            ", in " + std::to_string(digits) + " digits";
           n_resolved_times = result.n_resolved_times;
-          approximation->note_size(result.scale);
           return result;
         }
         catch (const Breakdown &error) // perhaps only because the mesh is too coarse
         {
-
-          if (!approximation->own_tolerance() && ++n_breakdowns > max_breakdowns)
-            throw Limit{error.what(), true};
+          if (!is_followed && ++n_breakdowns > max_breakdowns)
+            throw SearchLimit{error.what(), true};
           furthest_time = -HUGE_VAL;
-          if (approximation->own_tolerance() ||
-              dynamic_cast<const BreakdownAtFeature *>(&error) == nullptr)
+          if (is_followed || dynamic_cast<const BreakdownAtFeature *>(&error) == nullptr)
             approximation->split_all();
           else
-          {
-            constexpr double tightening = 1e-3;
-            trial.tolerance = std::max(tightening * trial.tolerance, capabilities.least_tolerance);
-            tolerance = std::min(tolerance, trial.tolerance);
-          }
+            steps.sharpen();
         }
         catch (const TooFewDigits &error)
         {
           if (digits == capabilities.most_digits)
-            throw Limit{error.what()};
+            throw SearchLimit{error.what()};
           trial.least_digits = digits_after(digits);
         }
         return std::nullopt;
@@ -261,12 +248,10 @@ namespace SuperLDG::internal
       /** Returns whether the accuracy is reached. */
       bool take_trial()
       {
-        const double of_fixed = trial.tolerance;
-        trial.tolerance = approximation->own_tolerance().value_or(of_fixed);
+        trial.tolerance = approximation->own_tolerance().value_or(steps.present());
         const unsigned int digits = trial.digits_for(*approximation);
         std::optional<Trial> result = solve(digits);
-        if (trial.tolerance == approximation->own_tolerance())
-          trial.tolerance = of_fixed;
+
         if (!result)
           return false;
 
@@ -287,11 +272,12 @@ namespace SuperLDG::internal
         if (excess.total <= 1)
           return finish();
         if (!unbounded_name.empty())
-          throw Limit{"'" + unbounded_name +
-                      "' holds an integral that does not converge at a point, and seems infinite."};
+          throw SearchLimit{
+            "'" + unbounded_name +
+            "' holds an integral that does not converge at a point, and seems infinite."};
 
         if (!approximation->own_tolerance())
-          tighten_steps(excess.own);
+          steps.adapt(history.last(), excess.own, history.gives_bounds());
         // In 2D and 3D cells are costly, and higher degrees mostly do.
         const bool may_split =
           settings.problem.dim == 1 || (history.gives_bounds() && excess.forecast > 1);
@@ -311,72 +297,11 @@ namespace SuperLDG::internal
       double wanted_fall(const Excess &excess) const
       {
         constexpr double aimed_excess = 0.2, without_measure = 30;
-
         const double fall =
           history.gives_bounds()
             ? std::max(excess.forecast, excess.own / aimed_excess)
             : std::pow(excess.own / aimed_excess, 1. / static_cast<double>(history.n_missing()));
         return std::isfinite(fall) ? fall : without_measure;
-      }
-
-      /** A trial's own uncertainty should stay well within what is allowed. The first may be loose.
-       */
-      void tighten_steps(const double own_excess)
-      {
-        constexpr double wanted_share = 0.05, tolerated_share = 0.4, largest_reduction = 1e-30;
-        constexpr double without_bound = 1e-2,
-                         loosest_share = 3e-2; // the second is of the accuracy
-        if (trial.tolerance > tolerance)       // the pilot has measured what a tolerance leaves
-          tolerance =
-            std::max(tolerance, std::min(trial.tolerance * std::fmin(1, wanted_share / own_excess),
-                                         loosest_share * settings.accuracy));
-        else if (trial.tolerance == tolerance && own_excess > tolerated_share &&
-                 !history.last().is_limited_by_quadrature && !may_fall_with_mesh(own_excess))
-        {
-          if (tolerance <= capabilities.least_tolerance && history.gives_bounds())
-            throw Limit{"Round-off or quadrature leave too much, even in the " +
-                        std::to_string(capabilities.most_digits) +
-                        " digits that this mesh can have."};
-          require_gain_from_steps(own_excess);
-          tolerance *= std::isfinite(own_excess)
-                         ? std::max(wanted_share / own_excess, largest_reduction)
-                         : without_bound;
-        }
-        trial.tolerance = tolerance = std::max(tolerance, capabilities.least_tolerance);
-      }
-
-      /** A coarse mesh leaves fast waves, which no step follows. Their share of the error falls
-       * with the indicator. */
-      bool may_fall_with_mesh(const double own_excess)
-      {
-        constexpr double clear_fall = 0.3;
-        const double before = std::exchange(own_excess_of_last_mesh, own_excess);
-        const Trial &last = history.last();
-        return !last.samples.empty() && own_excess < clear_fall * before &&
-               error_of_u(last, last.samples.size() - 1) < last.largest_indicator * last.variation;
-      }
-
-      /** In the units of the largest unknown. */
-      double error_of_u(const Trial &last, const std::size_t time) const
-      {
-        double error = 0;
-        for (std::size_t c = 0; time < last.samples.size() && c < last.samples[time].values.size();
-             ++c)
-          error = std::max(error, last.samples[time].uncertainties[c] /
-                                    settings.problem.survey.scales.unit(c));
-        return error;
-      }
-
-      /** Some errors fall with neither the steps nor the mesh, such as that of a band in double. */
-      void require_gain_from_steps(const double own_excess)
-      {
-        constexpr unsigned int most_futile_trials = 2;
-        const bool is_futile =
-          std::isfinite(own_excess) && own_excess > std::max(1., last_own_excess);
-        n_futile_trials = is_futile ? n_futile_trials + 1 : 0;
-        last_own_excess = own_excess;
-        if (n_futile_trials > most_futile_trials && history.gives_bounds())
-          throw Limit{"Round-off or quadrature leave too much, and shorter steps do not lower it."};
       }
 
       bool finish()
@@ -403,7 +328,7 @@ namespace SuperLDG::internal
        */
       double natural_size(const Trial &last, const std::size_t time, const double own) const
       {
-        return std::fmin(last.scale, last.variation * (own / error_of_u(last, time)));
+        return std::fmin(last.scale, last.variation * (own / error_of_u(settings, last, time)));
       }
 
       Excess add_quantity(const Trial &last, const std::size_t time, const std::size_t q,
@@ -486,14 +411,12 @@ namespace SuperLDG::internal
       const Communicator &processes;
       const Clock::time_point start = Clock::now();
       const std::unique_ptr<Approximation> approximation;
+      StepTolerance steps;
       TrialSettings trial;
       const Scope &scope = trial.scope;
-      double tolerance; ///< Once the mesh is found.
-      unsigned int n_breakdowns = 0, n_futile_trials = 0;
-      double own_excess_of_last_mesh = HUGE_VAL;
-      double last_own_excess = HUGE_VAL; ///< When the steps were last shortened.
-      double furthest_time = -HUGE_VAL;  ///< Of the trials since the last that broke down.
-      std::size_t n_resolved_times = 0;  ///< By the last trial.
+      unsigned int n_breakdowns = 0;
+      double furthest_time = -HUGE_VAL; ///< Of the trials since the last that broke down.
+      std::size_t n_resolved_times = 0; ///< By the last trial.
       bool has_stopped_settling = false;
       std::string unbounded_name; ///< Of a quantity whose quadrature gives no bound.
       std::set<std::pair<std::size_t, std::size_t>> accepted_zeros; ///< By time and quantity.

@@ -7,7 +7,6 @@ namespace SuperLDG::internal
 {
   namespace
   {
-
     struct Stop
     {
       Expression time;
@@ -73,7 +72,6 @@ namespace SuperLDG::internal
             throw;
         }
         evaluate();
-
         return std::move(result);
       }
 
@@ -158,6 +156,7 @@ namespace SuperLDG::internal
           result.snapshots = {result.snapshots.back()};
         result.is_limited_by_quadrature = solution->is_limited_by_quadrature();
         result.scale_of_rates = solution->scale_of_rates();
+        result.most_cells = solution->most_cells();
         for (const std::string &remark : solution->remarks())
           if (remark.rfind(leaves_table, 0) == 0)
             result.warnings.push_back("T" + remark.substr(1) + ".");

@@ -266,6 +266,13 @@ namespace SuperLDG::internal
         return solution->is_limited_by_quadrature();
       }
 
+      std::size_t most_cells() const override
+      {
+        const auto *const following =
+          dynamic_cast<const FollowingSolution<Number> *>(solution.get());
+        return following != nullptr ? following->most_cells() : 0;
+      }
+
       double scale_of_rates() const override
       {
         return max_norm(mapped<double>(latest_modes, &Mode::gap));

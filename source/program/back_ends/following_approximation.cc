@@ -77,7 +77,7 @@ namespace SuperLDG::internal
       unsigned int degree() const override { return tolerance ? k : fixed->degree(); }
       double n_cells() const override
       {
-        return tolerance ? static_cast<double>(nodes.size()) : fixed->n_cells();
+        return tolerance ? static_cast<double>(most_cells) : fixed->n_cells();
       }
       double finest_share() const override { return tolerance ? 1 : fixed->finest_share(); }
       std::optional<double> own_tolerance() const override { return tolerance; }
@@ -95,8 +95,13 @@ namespace SuperLDG::internal
                          std::max(size_of_u, least_share * problem.survey.scales.size), options);
       }
 
-      void note_size(const double size) override { size_of_u = size; }
+      void note_trial(const double size, const std::size_t n) override
+      {
+        size_of_u = size;
+        most_cells = n;
+      }
 
+      /** A mesh that has followed the solution leaves it to the fixed ones. */
       void split_all() override
       {
         if (tolerance)
@@ -190,7 +195,8 @@ namespace SuperLDG::internal
       std::shared_ptr<Approximation> fixed;
       std::optional<double> tolerance; ///< Set while the mesh follows the solution.
       bool has_followed = false;
-      double size_of_u = 0; ///< In the last trial.
+      double size_of_u = 0;       ///< In the last trial.
+      std::size_t most_cells = 0; ///< Likewise.
       unsigned int k = 0, n_unresolved = 0;
       std::vector<Float100> nodes, pins; ///< As in FollowingSolution.
     };

@@ -21,6 +21,7 @@ namespace SuperLDG::internal
     bool is_limited_by_quadrature = false;
     double scale = 0, variation = 0; ///< Of the solution.
     double scale_of_rates = 0;       ///< As in Discretization.
+    std::size_t most_cells = 0;      ///< As in Discretization.
     std::vector<std::string> warnings;
   };
 

@@ -160,6 +160,8 @@ namespace SuperLDG::internal
     virtual std::vector<Estimate> quantities_of_events() = 0;
     /** Whether shorter steps would not lower those uncertainties. */
     virtual bool is_limited_by_quadrature() const { return false; }
+    /** Of its meshes so far, if they follow the solution. */
+    virtual std::size_t most_cells() const { return 0; }
     ///@}
   };
 
@@ -186,9 +188,10 @@ namespace SuperLDG::internal
     /** From the L2 projection, which exists for any data. */
     virtual std::unique_ptr<Discretization> discretize(const SolveOptions &options) = 0;
 
-    /** Told after each trial how large u has become. */
-    virtual void note_size(double /*size*/) {}
+    /** Told after each trial how large u has become, and Discretization::most_cells(). */
+    virtual void note_trial(double /*size_of_u*/, std::size_t /*most_cells*/) {}
 
+    /** After a breakdown. */
     virtual void split_all() = 0;
     /** The cells whose indicators exceed the @p threshold. */
     virtual void split_above(const std::vector<ErrorIndicator> &indicators, double threshold) = 0;

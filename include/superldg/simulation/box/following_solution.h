@@ -24,6 +24,9 @@ namespace SuperLDG::internal
     void follow_to(const Number &new_time, const StepWatcher<Number> &watcher) override;
     std::function<void()> checkpoint() override;
 
+    /** Of any mesh so far. */
+    std::size_t most_cells() const { return grids.rbegin()->first; }
+
     using BoxSolution<Number>::system;
     using BoxSolution<Number>::space;
     using BoxSolution<Number>::problem;
