@@ -11,14 +11,20 @@ namespace SuperLDG::internal
   namespace
   {
     template <int dim>
-    std::vector<double> times_of_clocks(const MeshProblem<dim> &problem)
+    std::vector<const MeshCoefficient<dim> *> coefficients_of(const MeshProblem<dim> &problem)
     {
       std::vector<const MeshCoefficient<dim> *> coefficients = {
         &problem.diffusion, &problem.convection, &problem.reaction};
       for (const auto &boundary : problem.boundaries)
         coefficients.push_back(&boundary.second.coefficient);
+      return coefficients;
+    }
+
+    template <int dim>
+    std::vector<double> times_of_clocks(const MeshProblem<dim> &problem)
+    {
       std::vector<double> times;
-      for (const MeshCoefficient<dim> *coefficient : coefficients)
+      for (const MeshCoefficient<dim> *coefficient : coefficients_of(problem))
         for (const dealii::FunctionTime<double> *clock : coefficient->clocks)
           times.push_back(clock->get_time());
       return times;
@@ -49,6 +55,7 @@ namespace SuperLDG::internal
     std::optional<SparseRows> stiffness;
     std::optional<BoundaryLoad> boundary_load;
     std::array<std::optional<KeptGradient>, dim> gradients;
+    std::optional<FormOperator> capacity;
   };
 
   template <int dim>
@@ -83,11 +90,38 @@ namespace SuperLDG::internal
   {
     const std::vector<double> times = times_of_clocks(problem);
     if (!times.empty() && communicator().max(times == times_of_coefficients ? 0 : 1) > 0)
-    {
-      kept->stiffness.reset();
-      kept->boundary_load.reset();
-    }
+      forget_matrices();
     times_of_coefficients = times;
+  }
+
+  template <int dim>
+  void MeshOperator<dim>::forget_matrices() const
+  {
+    kept->stiffness.reset();
+    kept->boundary_load.reset();
+  }
+
+  template <int dim>
+  const FormOperator *MeshOperator<dim>::capacity_form() const
+  {
+    const MeshForm &form = main->form;
+    const bool is_steady =
+      !any_of(form.source, [](const Expression &source) { return uses(source, Variable::rate); });
+    if (has_identity_mass || is_steady)
+      return nullptr;
+    if (kept->capacity)
+      return &*kept->capacity;
+    MeshForm of_capacity = form.transformed([](const Expression & /*part*/) { return 0; });
+    for (unsigned int c = 0; c < unknowns.size(); ++c)
+      for (unsigned int j = 0; j < unknowns.size(); ++j)
+      {
+        const Expression capacity = form.capacity(c, j);
+        if (uses_fields(capacity) || capacity.depends_on(time_variable))
+          throw InputError("The factor of a rate depends on the solution or on t, so there is no "
+                           "one mass matrix. Use rate(), or divide the equation by that factor.");
+        of_capacity.source[c] = of_capacity.source[c] - capacity * variable_for(Variable::value, j);
+      }
+    return &kept->capacity.emplace(main->space, std::move(of_capacity));
   }
 
   template <int dim>
@@ -118,6 +152,9 @@ namespace SuperLDG::internal
     for (const auto &boundary : problem.boundaries)
       boundary.second.value.set_time(*time);
     problem.source.set_time(*time);
+    for (const MeshCoefficient<dim> *coefficient : coefficients_of(problem))
+      for (dealii::FunctionTime<double> *clock : coefficient->driven_clocks)
+        clock->set_time(*time);
     follow_coefficients(); // one of those may be a coefficient too
   }
 
@@ -134,9 +171,19 @@ namespace SuperLDG::internal
   auto MeshOperator<dim>::multiply(const Product which, Local u) const -> Local
   {
     const MeshSpace &space = *numbering->space;
-    if (which == mass || which == inverse_mass)
-      return which == mass ? space.times_mass(u, unknowns.size())
-                           : space.times_inverse_mass(u, unknowns.size());
+    const FormOperator *const capacity =
+      which == mass || which == inverse_mass ? capacity_form() : nullptr;
+    if (capacity != nullptr && which == inverse_mass)
+      return divided_by_capacity(main->zero_state(0), u);
+    if (capacity != nullptr)
+    {
+      std::transform(u.begin(), u.end(), u.begin(), std::negate<>());
+      return capacity->residual(capacity->state_of(0, std::move(u)));
+    }
+    if (which == mass)
+      return space.times_mass(u, unknowns.size());
+    if (which == inverse_mass || which == inverse_gram)
+      return space.times_inverse_mass(u, unknowns.size());
     require_linear();
     communicator().collectively([&] { // after a failure, some processes have it and some do not
       if (!kept->stiffness)
@@ -191,20 +238,58 @@ namespace SuperLDG::internal
   }
 
   template <int dim>
-  auto MeshOperator<dim>::rate(const double time, const Local &u) const -> Local
+  auto MeshOperator<dim>::divided_by_capacity(const MeshState &state, const Local &load) const
+    -> Local
   {
     for (unsigned int c = 0; c < unknowns.size(); ++c)
       if (!uses(main->form.source[c], Variable::rate))
         throw InputError("Equation " + std::to_string(c + 1) +
                          " has no rate, so use residual() in place of rate().");
-    const Local load = residual(time, u);
-    if (has_identity_mass)
-      return multiply(inverse_mass, load);
-    CellDiagonal capacity = CellDiagonal::capacity_of(*main, main->state_of(time, u));
+    CellDiagonal capacity = CellDiagonal::capacity_of(*main, state);
     capacity.invert();
     Local result(size);
     capacity.add_image(1, load.data(), result.data());
     return result;
+  }
+
+  template <int dim>
+  auto MeshOperator<dim>::rate(const double time, const Local &u) const -> Local
+  {
+    const Local load = residual(time, u);
+    return has_identity_mass ? multiply(inverse_mass, load)
+                             : divided_by_capacity(main->state_of(time, u), load);
+  }
+
+  /** The residual against the function 1, without the terms of the cells, the inner faces and the
+   * other sides. The diffusive flux stays for the side to read, and adds nothing. */
+  template <int dim>
+  std::vector<double> MeshOperator<dim>::inflow(const double time, Local u,
+                                                const unsigned int id) const
+  {
+    if (main->form.sides.count(id) == 0)
+      throw InputError("MeshProblem::boundaries has no condition for the id " + std::to_string(id) +
+                       ".");
+    set_time(time);
+    const MeshState state = main->state_of(time, std::move(u));
+    const std::vector<Expression> zeros(unknowns.size());
+    Local load(size);
+    for (const FormOperator *const whole : {main.get(), rest.get()})
+    {
+      if (whole == nullptr)
+        continue;
+      MeshForm form = whole->form;
+      form.source = form.face_term = zeros;
+      for (auto &[other, side] : form.sides)
+        side.term = other == id ? side.term : zeros;
+      add_scaled(1., FormOperator(main->space, std::move(form)).residual(state), load);
+    }
+    const dealii::Functions::ConstantFunction<dim> one(1);
+    const Local of_one = multiply(inverse_gram, load_vector(&one));
+    std::vector<double> sums(unknowns.size());
+    for (std::size_t i = 0; i < size; ++i)
+      sums[i / main->space->basis.size % sums.size()] += of_one[i] * load[i];
+    communicator().sum(sums);
+    return sums;
   }
 
   template <int dim>
@@ -246,8 +331,8 @@ namespace SuperLDG::internal
 
   template <int dim>
   template <typename Use>
-  void MeshOperator<dim>::with_terms(const double factor, const double time, Local u,
-                                     const Use &use) const
+  void MeshOperator<dim>::with_terms(const double mass_factor, const double factor,
+                                     const double time, Local u, const Use &use) const
   {
     const bool is_jacobian = communicator().max(u.empty() ? 0 : 1) > 0;
     if (is_jacobian)
@@ -258,16 +343,19 @@ namespace SuperLDG::internal
     std::vector<CellMatrix::Term> terms = {{*main, state, -factor}};
     if (is_jacobian && rest)
       terms.push_back({*rest, state, -factor});
-    use(terms);
+    const FormOperator *const capacity = mass_factor != 0 ? capacity_form() : nullptr;
+    if (capacity != nullptr)
+      terms.push_back({*capacity, state, -mass_factor});
+    use(terms, capacity != nullptr ? 0 : mass_factor);
   }
 
   template <int dim>
   void MeshOperator<dim>::visit_rows(const double mass_factor, const double stiffness_factor,
                                      const RowSink &sink, const double time, Local state) const
   {
-    with_terms(stiffness_factor, time, std::move(state),
-               [&](const std::vector<CellMatrix::Term> &terms) {
-                 numbering->visit_rows(terms, mass_factor, sink);
+    with_terms(mass_factor, stiffness_factor, time, std::move(state),
+               [&](const std::vector<CellMatrix::Term> &terms, const double of_gram) {
+                 numbering->visit_rows(terms, of_gram, sink);
                });
   }
 
@@ -283,9 +371,9 @@ namespace SuperLDG::internal
       std::optional<TwoLevel> cycle;
     };
     const auto parts = std::make_shared<Parts>();
-    with_terms(stiffness_factor, time, std::move(state),
-               [&](const std::vector<CellMatrix::Term> &terms) {
-                 communicator().collectively([&] { parts->matrix.emplace(terms, mass_factor); });
+    with_terms(mass_factor, stiffness_factor, time, std::move(state),
+               [&](const std::vector<CellMatrix::Term> &terms, const double of_gram) {
+                 communicator().collectively([&] { parts->matrix.emplace(terms, of_gram); });
                });
     parts->cycle.emplace(*parts->matrix, parts->none, 0);
     return [parts](const Local &b) {

@@ -1,3 +1,4 @@
+#include <superldg/base/ranges.h>
 #include <superldg/library/mesh_problem.h>
 
 namespace SuperLDG
@@ -15,8 +16,10 @@ namespace SuperLDG
       return parts.at(id).evaluate(id, point);
     };
     for (const auto &part : parts)
-      result.clocks.insert(result.clocks.end(), part.second.clocks.begin(),
-                           part.second.clocks.end());
+    {
+      internal::append_range(result.clocks, part.second.clocks);
+      internal::append_range(result.driven_clocks, part.second.driven_clocks);
+    }
     return result;
   }
 

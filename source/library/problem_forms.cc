@@ -42,6 +42,29 @@ namespace SuperLDG::internal
       return coefficients;
     }
 
+    Symbols as_symbols(const std::map<std::string, double> &constants,
+                       const std::vector<std::string> &unknowns)
+    {
+      Symbols symbols;
+      for (const auto &[name, value] : constants)
+      {
+        if (!is_name(name) || contains(unknowns, name) || name == "material" ||
+            with_variables({}, 3, true).count(name) != 0 || !std::isfinite(value))
+          throw InputError("MeshProblem::constants: '" + abbreviate(name) +
+                           "' needs a name of its own, and a finite value.");
+        symbols[name] = exact_number(value);
+      }
+      return symbols;
+    }
+
+    /** Whether it is this number everywhere. */
+    bool is_plainly(const AnyCoefficient &coefficient, const double number)
+    {
+      return coefficient.is_constant &&
+             all_of(coefficient.at({}, 0).list,
+                    [number](const double entry) { return entry == number; });
+    }
+
     /** Row by row. Blank text is zero. */
     std::vector<Expression> parse_table(const std::string &text, const Symbols &symbols,
                                         const unsigned int rows, const unsigned int columns,
@@ -75,10 +98,10 @@ namespace SuperLDG::internal
     /** MeshProblem::convective_flux and MeshProblem::production. */
     SecondOrderSystem nonlinear_terms(const std::string &flux, const std::string &production,
                                       const std::vector<std::string> &unknowns,
-                                      const unsigned int dim)
+                                      const Symbols &constants, const unsigned int dim)
     {
       const unsigned int m = unknowns.size();
-      Symbols symbols = with_variables({}, dim, true);
+      Symbols symbols = with_variables(constants, dim, true);
       for (unsigned int c = 0; c < m; ++c)
         symbols[unknowns[c]] = variable_for(Variable::value, c);
       SecondOrderSystem system(dim, m);
@@ -143,11 +166,18 @@ namespace SuperLDG::internal
     if (has_equation && !(problem.convective_flux + problem.production).empty())
       throw InputError(
         "MeshProblem::equation states all terms. Leave convective_flux and production empty.");
+    if (has_equation && !((is_plainly(problem.diffusion, 1) || is_plainly(problem.diffusion, 0)) &&
+                          is_plainly(problem.convection, 0) && is_plainly(problem.reaction, 0)))
+      throw InputError(
+        "MeshProblem::equation states all terms, so diffusion, convection and reaction would be "
+        "lost. Leave them as they are, and write them into the equation.");
 
     CoefficientReader reader(space, m);
     Statement statement = statement_on(space, unknowns);
     StrongForm &form = statement.form;
-    const Symbols constants = {{"material", variable_for(material_id)}};
+    const Symbols numbers = as_symbols(problem.constants, unknowns);
+    Symbols constants = numbers;
+    constants.emplace("material", variable_for(material_id));
     const std::string place = has_equation ? "MeshProblem::equation" : "MeshProblem::terms";
     const Symbols of_terms = statement.symbols(constants);
     if (has_equation)
@@ -166,7 +196,7 @@ namespace SuperLDG::internal
                        "again, needs a component of its own. List it in MeshProblem::unknowns.");
 
     SecondOrderSystem rest =
-      nonlinear_terms(problem.convective_flux, problem.production, unknowns, dim);
+      nonlinear_terms(problem.convective_flux, problem.production, unknowns, numbers, dim);
     const std::vector<Expression> source =
       add_function<dim>(problem.source, m, "The source", reader.data);
     for (unsigned int c = 0; c < m; ++c)
@@ -182,6 +212,11 @@ namespace SuperLDG::internal
       if (boundary.condition.find('=') != std::string::npos)
         side.relations = statement.parse_relations(side.text, variables_for(Variable::normal, dim),
                                                    statement.symbols(constants), side.place);
+      if (!side.relations.empty() &&
+          (boundary.value != nullptr || !is_plainly(boundary.coefficient, 0)))
+        throw InputError(side.place +
+                         " is text, so its value and its coefficient would be lost. Write them "
+                         "into the text, or name a condition such as dirichlet.");
       sides[id] =
         !side.relations.empty()
           ? main.traces_for(side)

@@ -211,8 +211,9 @@ namespace SuperLDG::internal
             second.known_contraction = margin_of_contraction * contraction;
           outcome = second(piece, time, step, u, better);
         }
-        if (!reuses_factors && outcome.converged)
-          fresh_contraction = contraction;
+        if (outcome.converged)
+          fresh_contraction =
+            reuses_factors ? std::min(fresh_contraction, contraction) : contraction;
         constexpr double tolerated_aging = 1.5; // of the contraction, since the factors were new
         factors_serve =
           outcome.converged && !system.has_moving_nodes() &&

@@ -13,6 +13,7 @@ namespace SuperLDG::internal
   template <int dim>
   class UserNumbering;
   class FormOperator;
+  struct MeshState;
 
   /** Receives the entries of one row of a matrix, in the user's numbering. */
   using RowSink = std::function<void(dealii::types::global_dof_index row,
@@ -34,7 +35,8 @@ namespace SuperLDG::internal
       stiffness,
       transposed_stiffness,
       mass,
-      inverse_mass
+      inverse_mass,
+      inverse_gram ///< Of the element's own mass matrix, whatever the capacity.
     };
 
     MeshOperator(const dealii::DoFHandler<dim> &dof_handler, const MeshProblem<dim> &problem);
@@ -65,6 +67,9 @@ namespace SuperLDG::internal
     void bring_up_to_date(const dealii::DoFHandler<dim> &dof_handler,
                           const std::vector<unsigned int> &cells) const;
 
+    /** The kept matrices are then made anew at their next use. */
+    void forget_matrices() const;
+
     const Communicator &communicator() const;
 
     Local multiply(Product which, Local u) const;
@@ -72,6 +77,8 @@ namespace SuperLDG::internal
     Local load_vector(const dealii::Function<dim> *function) const;
     Local residual(double time, Local u) const;
     Local rate(double time, const Local &u) const;
+    /** For each unknown, what the faces with this id add to the integral of its equation. */
+    std::vector<double> inflow(double time, Local u, unsigned int id) const;
     Local gradient(Time time, Local u, unsigned int direction) const;
     /** The same by evaluating the form, since a matrix would not pay for one product. */
     Local single_gradient(Time time, Local u, unsigned int direction) const;
@@ -102,9 +109,14 @@ namespace SuperLDG::internal
     void follow_coefficients() const;
     void set_time(Time time) const;
     void require_linear() const;
-    /** Calls @p use with the terms of b K, or of its like with the Jacobian. */
+    /** The form whose residual is -M u. Null if M is the element's own. */
+    const FormOperator *capacity_form() const;
+    Local divided_by_capacity(const MeshState &state, const Local &load) const;
+    /** Calls @p use with the terms of a M + b K, or of its like with the Jacobian, and with the
+     * factor of the element's own mass matrix. */
     template <typename Use>
-    void with_terms(double factor, double time, Local state, const Use &use) const;
+    void with_terms(double mass_factor, double factor, double time, Local state,
+                    const Use &use) const;
 
     const MeshProblem<dim> problem;
     std::vector<std::string> unknowns;

@@ -16,8 +16,9 @@ namespace SuperLDG
 {
   /**
    * A coefficient on a general mesh: a constant, a `Function`, a `TensorFunction`, a lambda, or one
-   * of these for each material id. Functions must outlive it, and are taken at their current time:
-   * after their `set_time()`, a Semidiscretization assembles anew.
+   * of these for each material id. Functions must outlive it. One that is given by reference is
+   * taken at its current time: after its `set_time()`, a Semidiscretization assembles anew. One
+   * that is given by pointer gets the time of each call.
    */
   template <int dim>
   class MeshCoefficient
@@ -93,6 +94,15 @@ namespace SuperLDG
       , clocks({&function})
     {}
 
+    /** A `Function` or a `TensorFunction` whose time is set for you, as that of a source is. */
+    template <typename Derived, typename = std::enable_if_t<
+                                  std::is_convertible_v<Derived *, dealii::FunctionTime<double> *>>>
+    MeshCoefficient(Derived *function)
+      : MeshCoefficient(*function)
+    {
+      driven_clocks.push_back(function);
+    }
+
     /** A temporary would not outlive it. */
     MeshCoefficient(const dealii::Function<dim> &&) = delete;
     /** A temporary would not outlive it. */
@@ -108,6 +118,8 @@ namespace SuperLDG
 
     /** The functions on whose time it depends. */
     std::vector<const dealii::FunctionTime<double> *> clocks;
+    /** Those among them that get the time of each call. */
+    std::vector<dealii::FunctionTime<double> *> driven_clocks;
 
   private:
     static Value value_of(const double number) { return {{number}}; }
@@ -268,5 +280,7 @@ namespace SuperLDG
      * as in a parameter file. They add to the three coefficients, or to `equation`.
      */
     std::map<std::string, std::string> terms = {};
+    /** Numbers that `equation`, `terms`, F, P and typed conditions may use by these names. */
+    std::map<std::string, double> constants = {};
   };
 } // namespace SuperLDG

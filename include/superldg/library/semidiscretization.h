@@ -88,6 +88,7 @@ namespace SuperLDG
    * with the boundary vector b, the load F and the nonlinear terms N. As a matrix it is K, so it
    * can be given to `linear_operator()` and to deal.II's solvers. rate() suits `TimeStepping`
    * and SUNDIALS. A typed equation has a K only if it is linear, and then b holds its free terms.
+   * Its M holds the factors of the rates; if those depend on u or t, the calls that need M throw.
    *
    * The element may be `FE_DGQLegendre`, `FE_DGQ`, `FE_DGP` or `FE_SimplexDGP`, or an `FESystem` of
    * one of them. One object is for one thread at a time.
@@ -188,11 +189,33 @@ namespace SuperLDG
     {
       write(current().gradient(time, read(u), direction), q);
     }
+    /**
+     * What enters through the faces with one boundary id, by the scheme's own traces. The inflows
+     * of all ids and the integral of the other terms add up to that of M u', to round-off. Of a
+     * term a . grad u, only the upwind jump counts here.
+     */
+    template <typename VectorType>
+    double boundary_inflow(const double time, const VectorType &u,
+                           const dealii::types::boundary_id id,
+                           const unsigned int unknown = 0) const
+    {
+      const std::vector<double> inflows = current().inflow(time, read(u), id);
+      if (unknown >= inflows.size())
+        throw InputError("There is no unknown " + std::to_string(unknown) + "; they count from 0.");
+      return inflows[unknown];
+    }
+
+    /**
+     * Call this after a coefficient has changed in any way but by its time, as when a lambda reads
+     * a vector of yours. K and a part of b are kept from their first use, and would not see it.
+     */
+    void reassemble() const { scheme->forget_matrices(); }
+
     /** The L2 projection of a function, at its current time. */
     template <typename VectorType>
     void project(const dealii::Function<dim> &function, VectorType &result) const
     {
-      write(current().multiply(Operator::inverse_mass, scheme->load_vector(&function)), result);
+      write(current().multiply(Operator::inverse_gram, scheme->load_vector(&function)), result);
     }
 
     /** Add the couplings of the owned rows. They reach some neighbors of neighbors. */

@@ -5,13 +5,18 @@
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgp.h>
+#include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/fe/mapping_fe.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_in.h>
+#include <deal.II/grid/manifold_lib.h>
 
 #include <filesystem>
 #include <fstream>
 
+#include "generators.h"
+#include "mesh_of_file.h"
+#include "periods.h"
 #include "split_tetrahedra.h"
 
 namespace SuperLDG::internal
@@ -31,51 +36,34 @@ namespace SuperLDG::internal
       return reason.size() > longest ? reason.substr(0, longest) + "..." : reason;
     }
 
-    /** deal.II refuses a boundary id on an inner face. This mesh keeps those apart. */
-    template <int dimension>
-    class MeshWithInnerIds : public dealii::Triangulation<dimension>
+    /** A transfinite manifold would stay with the old mesh. */
+    template <int dim>
+    void copy_mesh(const dealii::Triangulation<dim> &from, dealii::Triangulation<dim> &to)
     {
-    public:
-      using dealii::Triangulation<dimension>::create_triangulation;
-
-      void create_triangulation(const std::vector<dealii::Point<dimension>> &vertices,
-                                const std::vector<dealii::CellData<dimension>> &cells,
-                                const dealii::SubCellData &given) override
-      {
-        std::map<unsigned int, std::set<std::size_t>> cells_at;
-        for (std::size_t cell = 0; cell < cells.size(); ++cell)
-          for (const unsigned int vertex : cells[cell].vertices)
-            cells_at[vertex].insert(cell);
-        const auto take_if_inner = [&](const auto &face) {
-          std::vector<unsigned int> materials;
-          for (const std::size_t cell :
-               face.vertices.empty() ? std::set<std::size_t>() : cells_at[face.vertices[0]])
-            if (all_of(face.vertices, [&](const unsigned int vertex) {
-                  return cells_at[vertex].count(cell) != 0;
-                }))
-              materials.push_back(cells[cell].material_id);
-          if (materials.size() == 2)
-            ++inner_ids[face.boundary_id][std::minmax(materials[0], materials[1])];
-          return materials.size() == 2;
-        };
-        dealii::SubCellData outer = given;
-        auto &faces = std::get<dimension - 2>(std::tie(outer.boundary_lines, outer.boundary_quads));
-        faces.erase(std::remove_if(faces.begin(), faces.end(), take_if_inner), faces.end());
-        dealii::Triangulation<dimension>::create_triangulation(vertices, cells, outer);
-      }
-
-      std::map<unsigned int, std::map<MeshSource::Materials, std::size_t>> inner_ids;
-    };
+      using Transfinite = dealii::TransfiniteInterpolationManifold<dim>;
+      to.copy_triangulation(from);
+      for (const dealii::types::manifold_id id : from.get_manifold_ids())
+        if (id != dealii::numbers::flat_manifold_id &&
+            dynamic_cast<const Transfinite *>(&from.get_manifold(id)) != nullptr)
+        {
+          Transfinite own;
+          own.initialize(to);
+          to.set_manifold(id, own);
+        }
+    }
 
     template <int dimension>
     class CoarseMesh : public MeshSource
     {
     public:
-      CoarseMesh(const std::string &file, const std::string &generator, const std::string &place)
+      CoarseMesh(const std::string &file, const std::string &generator, const std::string &place,
+                 const Symbols &constants)
+        : is_of_file(!file.empty())
       {
         try
         {
-          file.empty() ? generate(generator) : read(file);
+          file.empty() ? generate(generator, constants) : read(file);
+          survey();
         }
         catch (const std::exception &error)
         {
@@ -83,10 +71,9 @@ namespace SuperLDG::internal
                            "' gives no mesh of Dimension " + std::to_string(dimension) + ". " +
                            reason_of(error));
         }
-        survey();
         try
         {
-          CoarseMesh::space({0, 1}, single_process());
+          CoarseMesh::space({0, is_of_file ? 2U : 1U}, single_process());
         }
         catch (const InputError &error)
         {
@@ -111,9 +98,7 @@ namespace SuperLDG::internal
               cell->set_refine_flag();
           own->mesh->execute_coarsening_and_refinement();
         }
-        own->mapping = is_curved && !is_simplex
-                         ? std::make_unique<dealii::MappingQ<dimension>>(choice.mapping_degree)
-                         : dealii::get_default_linear_mapping(coarse).clone();
+        own->mapping = mapping_of(choice.mapping_degree);
         const auto result = std::make_shared<TriangulationSpace<dimension>>(
           *own->mesh, *own->mapping, basis_for(choice.degree),
           FaceRules<dimension>{as_point<dimension>(flux_direction)}, choice.extra_points);
@@ -129,8 +114,49 @@ namespace SuperLDG::internal
         return result;
       }
 
+      void make_periodic(std::set<unsigned int> ids, const std::string &place) override
+      {
+        if (!ids.empty() && is_simplex && dimension == 3)
+          throw InputError(place +
+                           ": deal.II has no periodic faces of tetrahedra. Take hexahedra.");
+        while (!ids.empty())
+        {
+          const unsigned int first = ids.extract(ids.begin()).value();
+          std::optional<Period<dimension>> period;
+          for (auto second = ids.begin(); second != ids.end() && !period; ++second)
+            period = Period<dimension>::between(coarse, first, *second);
+          if (!period)
+            throw InputError(
+              place + ": no other periodic boundary is a translation of " + std::to_string(first) +
+              ", face by face. Give each side an id of its own, and mesh both alike.");
+          periods.push_back(*period);
+          ids.erase(period->second);
+          boundary_ids.erase(first);
+          boundary_ids.erase(period->second);
+        }
+        try
+        {
+          Mesh trial;
+          refine_all(coarse, 0, trial);
+        }
+        catch (const dealii::ExceptionBase &)
+        {
+          throw InputError(place + ": the vertices of the periodic faces do not match.");
+        }
+      }
+
     private:
       using Mesh = dealii::Triangulation<dimension>;
+
+      /** The curved cells of a file are quadratic. */
+      std::unique_ptr<dealii::Mapping<dimension>> mapping_of(const unsigned int degree) const
+      {
+        if (!is_curved)
+          return dealii::get_default_linear_mapping(coarse).clone();
+        if (is_simplex)
+          return std::make_unique<dealii::MappingFE<dimension>>(dealii::FE_SimplexP<dimension>(2));
+        return std::make_unique<dealii::MappingQ<dimension>>(is_of_file ? 2 : degree);
+      }
 
       void refine_all(const Mesh &start, const unsigned int times, Mesh &result) const
       {
@@ -141,38 +167,34 @@ namespace SuperLDG::internal
             split_tetrahedra(start, finer);
             return refine_all(finer, times - 1, result);
           }
-        result.copy_triangulation(start);
+        copy_mesh(start, result);
+        for (const Period<dimension> &period : periods)
+          period.impose_on(result);
         result.refine_global(times);
       }
 
-      void generate(const std::string &text)
+      void generate(const std::string &text, const Symbols &constants)
       {
         const std::size_t colon = text.find(':');
         if (colon == std::string::npos)
           throw InputError("Write NAME: ARGUMENTS, as in hyper_ball: 0, 0 : 1 : false.");
-        dealii::GridGenerator::generate_from_name_and_arguments(coarse, trim(text.substr(0, colon)),
-                                                                trim(text.substr(colon + 1)));
+        const std::string name = trim(text.substr(0, colon));
+        dealii::GridGenerator::generate_from_name_and_arguments(
+          coarse, name, checked_arguments(name, text.substr(colon + 1), dimension, constants));
       }
 
       void read(const std::string &file)
       {
-        if (!std::filesystem::is_regular_file(file) || !std::ifstream(file))
+        std::ifstream stream;
+        if (std::filesystem::is_regular_file(file))
+          stream.open(file, std::ios::binary);
+        if (!stream.is_open())
           throw InputError("The file cannot be read.");
-        const std::string extension = lower_case(std::filesystem::path(file).extension().string());
-        using Reader = dealii::GridIn<dimension>;
-        const typename Reader::Format format =
-          Reader::parse_format(extension.substr(extension.empty() ? 0 : 1));
-        Reader reader;
-        MeshWithInnerIds<dimension> mesh;
-        reader.attach_triangulation(mesh);
-        reader.read(file, format);
-        coarse.copy_triangulation(mesh);
-        inner_ids = mesh.inner_ids;
-        for (const auto &cell : coarse.active_cell_iterators())
-          for (const unsigned int face : cell->face_indices())
-            if (!cell->at_boundary(face) &&
-                cell->material_id() < cell->neighbor(face)->material_id())
-              ++faces_between[{cell->material_id(), cell->neighbor(face)->material_id()}];
+        const std::string bytes(std::istreambuf_iterator<char>(stream), {});
+        create_from(read_mesh_file(bytes,
+                                   lower_case(std::filesystem::path(file).extension().string()),
+                                   dimension),
+                    coarse, *this);
       }
 
       void survey()
@@ -186,13 +208,16 @@ namespace SuperLDG::internal
           is_curved = is_curved || id != dealii::numbers::flat_manifold_id;
         for (const dealii::types::boundary_id id : coarse.get_boundary_ids())
           boundary_ids.insert(id);
+        approximates_curve = is_of_file && !is_curved && has_slight_bends(coarse);
 
         // A curved boundary bulges between the coarse vertices.
         constexpr std::size_t enough_cells = 200;
+        unsigned int times = 0;
+        while (is_curved &&
+               ((n_cells << (dim * times)) < enough_cells || (is_of_file && times == 0)))
+          ++times;
         Mesh finer;
-        finer.copy_triangulation(coarse);
-        while (is_curved && finer.n_active_cells() < enough_cells)
-          finer.refine_global();
+        refine_all(coarse, times, finer);
         std::fill_n(box.begin(), dim, std::pair(HUGE_VAL, -HUGE_VAL));
         for (const auto &cell : finer.active_cell_iterators())
           for (const unsigned int v : cell->vertex_indices())
@@ -229,6 +254,8 @@ namespace SuperLDG::internal
         {
           const auto handle = std::any_cast<MPI_Comm>(processes.handle());
 #ifdef DEAL_II_WITH_P4EST
+          sc_set_log_defaults(stderr, nullptr,
+                              SC_LP_ERROR); // p4est would log to the standard output
           if (!is_simplex && coarse.n_levels() == 1)
             return std::make_unique<dealii::parallel::distributed::Triangulation<dimension>>(
               handle, smoothing);
@@ -250,20 +277,22 @@ namespace SuperLDG::internal
       }
 
       Mesh coarse;
+      std::vector<Period<dimension>> periods;
+      const bool is_of_file;
       bool is_curved = false;
     };
   } // namespace
 
   std::shared_ptr<MeshSource> MeshSource::make(const unsigned int dim, const std::string &file,
                                                const std::string &generator,
-                                               const std::string &place)
+                                               const std::string &place, const Symbols &constants)
   {
     if (dim == 1)
       throw InputError(
         place + ": set Dimension to 2 or 3. In 1D, Mesh/Break points and Mapping give any mesh.");
     if (dim == 2)
-      return std::make_shared<CoarseMesh<2>>(file, generator, place);
-    return std::make_shared<CoarseMesh<3>>(file, generator, place);
+      return std::make_shared<CoarseMesh<2>>(file, generator, place, constants);
+    return std::make_shared<CoarseMesh<3>>(file, generator, place, constants);
   }
 
   void MeshSource::add_interface(const unsigned int id, const std::string &place)

@@ -15,6 +15,45 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** Its reference coordinates, which are infinite if it is far outside. deal.II's own search has
+     * an absolute tolerance, and fails far from the origin. */
+    template <int dim>
+    dealii::Point<dim>
+    point_in_simplex(const dealii::Mapping<dim> &mapping,
+                     const typename dealii::DoFHandler<dim>::active_cell_iterator &cell,
+                     const dealii::Point<dim> &place)
+    {
+      constexpr unsigned int most_steps = 60;
+      constexpr double far_outside = 0.5; // of the straight cell
+      dealii::Tensor<2, dim> edges;
+      for (unsigned int r = 0; r < dim; ++r)
+        edges[r] = cell->vertex(r + 1) - cell->vertex(0);
+      const dealii::Tensor<2, dim> to_reference = dealii::invert(transpose(edges));
+      dealii::Point<dim> reference(to_reference * (place - cell->vertex(0)));
+      const bool is_straight = cell->manifold_id() == dealii::numbers::flat_manifold_id &&
+                               mapping.preserves_vertex_locations();
+      const double last_step = few_roundings<double> * (1 + to_reference.norm() * place.norm());
+      for (unsigned int count = 0; count < most_steps; ++count)
+      {
+        double sum = 0, least = 0;
+        for (unsigned int d = 0; d < dim; ++d)
+          std::tie(sum, least) = std::pair(sum + reference[d], std::min(least, reference[d]));
+        if (std::min(least, 1 - sum) < -far_outside)
+          break;
+        if (is_straight)
+          return reference;
+        const dealii::Tensor<1, dim> step =
+          to_reference * (place - mapping.transform_unit_to_real_cell(cell, reference));
+        reference += step;
+        if (step.norm() < last_step)
+          return reference;
+      }
+      return as_point<dim>({{HUGE_VAL, HUGE_VAL, HUGE_VAL}});
+    }
+  } // namespace
+
   template <int dim>
   Basis basis_of(const dealii::FiniteElement<dim> &element)
   {
@@ -261,8 +300,14 @@ namespace SuperLDG::internal
       if (near.empty())
         continue;
       std::vector<dealii::Point<dimension>> unit(real.size());
-      mapping.transform_points_real_to_unit_cell(cells[cell], dealii::make_array_view(real),
-                                                 dealii::make_array_view(unit));
+      if (is_simplex)
+        std::transform(real.begin(), real.end(), unit.begin(),
+                       [&](const dealii::Point<dimension> &point) {
+                         return point_in_simplex(mapping, cells[cell], point);
+                       });
+      else
+        mapping.transform_points_real_to_unit_cell(cells[cell], dealii::make_array_view(real),
+                                                   dealii::make_array_view(unit));
       for (std::size_t i = 0; i < near.size(); ++i)
       {
         double distance = 0, sum = 0;

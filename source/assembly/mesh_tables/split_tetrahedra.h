@@ -15,23 +15,26 @@ namespace SuperLDG::internal
   {
     std::vector<dealii::Point<3>> vertices = coarse.get_vertices();
     std::map<std::pair<unsigned int, unsigned int>, unsigned int> middles;
+    const dealii::Manifold<3> *manifold = nullptr; // of the present cell
     const auto middle = [&](const unsigned int a, const unsigned int b) {
       const auto [entry, is_new] = middles.emplace(std::minmax(a, b), vertices.size());
       if (is_new)
-        vertices.emplace_back((vertices[a] + vertices[b]) / 2);
+        vertices.push_back(manifold->get_intermediate_point(vertices[a], vertices[b], 0.5));
       return entry->second;
     };
     std::vector<dealii::CellData<3>> cells;
     dealii::SubCellData sides;
     for (const auto &cell : coarse.active_cell_iterators())
     {
+      manifold = &cell->get_manifold();
       const auto add = [&](std::vector<unsigned int> corners) {
         const auto edge = [&](const unsigned int i) {
           return vertices[corners[i]] - vertices[corners[0]];
         };
         if (cross_product_3d(edge(1), edge(2)) * edge(3) < 0)
           std::swap(corners[0], corners[1]);
-        cells.emplace_back().vertices = corners;
+        cells.emplace_back().vertices.assign(corners.begin(), corners.end());
+        cells.back().manifold_id = cell->manifold_id();
         cells.back().material_id = cell->material_id();
       };
       // Edge i runs from corner 0 to corner i + 1, and edge i + 3 lies opposite.
@@ -71,5 +74,8 @@ namespace SuperLDG::internal
         }
     }
     fine.create_triangulation(vertices, cells, sides);
+    for (const dealii::types::manifold_id id : coarse.get_manifold_ids())
+      if (id != dealii::numbers::flat_manifold_id)
+        fine.set_manifold(id, coarse.get_manifold(id));
   }
 } // namespace SuperLDG::internal

@@ -130,7 +130,12 @@ namespace SuperLDG::internal
                    const double factor) override
       {
         if (!tolerance)
-          return fixed->improve(indicators, negligible, factor);
+        {
+          fixed->improve(indicators, negligible, factor);
+          if (!has_followed && problem.has_constant_jacobian && linear_problem_travels(false))
+            start_following();
+          return;
+        }
 
         constexpr double greatest_fall = 1e3;
         aim_at(*tolerance / std::clamp(factor, least_fall(), greatest_fall));
@@ -141,21 +146,29 @@ namespace SuperLDG::internal
        * kink, values converge faster than the tolerance falls. */
       double least_fall() const { return problem.survey.has_fronts ? 3 : 15; }
 
+      /** Its steps cost little on a fixed mesh, until that has many cells. */
+      bool linear_problem_travels(const bool is_at_start) const
+      {
+        constexpr double many_cells = 200, many_widths = 20;
+        const auto [least, greatest] = problem.survey.convection_range[0];
+        const double distance = std::max(-least, greatest) * problem.survey.scales.duration;
+        const auto [lower, upper] = problem.domain.box()[0];
+        if (is_at_start)
+          return distance >
+                 many_widths * fixed->finest_share() * (std::abs(lower) + std::abs(upper));
+        const auto may_travel = [](const Expression &source) {
+          return source.depends_on(0) && source.depends_on(time_variable);
+        };
+        return fixed->n_cells() > many_cells &&
+               (distance > 0 || any_of(problem.source, may_travel));
+      }
+
       bool shows_travel(const std::vector<ErrorIndicator> &indicators, const double threshold) const
       {
 
         const bool is_of_start = !std::isfinite(indicators[0].at_first_look);
-        // The steps of a linear problem cost little on a fixed mesh, until it has many cells.
         if (problem.has_constant_jacobian)
-        {
-          constexpr double many_cells = 200;
-          const auto [least, greatest] = problem.survey.convection_range[0];
-          const auto [lower, upper] = problem.domain.box()[0];
-          const double finest = fixed->finest_share() * (std::abs(lower) + std::abs(upper));
-          return fixed->n_cells() > many_cells ||
-                 (is_of_start && std::max(-least, greatest) * problem.survey.scales.duration >
-                                   many_cells * finest);
-        }
+          return linear_problem_travels(is_of_start);
         constexpr double clear_rise = 3;
         return is_of_start || problem.survey.has_fronts ||
                any_of(indicators, [threshold](const ErrorIndicator &own) {

@@ -10,6 +10,46 @@ namespace SuperLDG::internal
 {
   namespace
   {
+    /** The names of a mesh, as constants. One yields to any other meaning, and one that has two ids
+     * has none. */
+    void add_names(const MeshNames &names, EntryReader &entries)
+    {
+      std::set<std::string> taken = {"x", "y", "z",  "t",  "e",  "h",  "k",
+                                     "n", "q", "nx", "ny", "nz", "pi", "inf"};
+      for (const char *const path : {"Problem/Unknowns", "Problem/Scalars", "Problem/Equation"})
+        for (const std::string &part : split_list(entries.text(path), ';'))
+          for (const std::string &item : split_list(part))
+            taken.insert(trim(item.substr(0, item.find('='))));
+      for (const auto &[name, id] : names.of_faces)
+        if (names.of_materials.count(name) != 0 && names.of_materials.at(name) != id)
+          taken.insert(name);
+      const auto is_function = [&entries](const std::string &name) {
+        return any_of(parameter_entries(), [&](const auto &entry) {
+          return entries.text(entry.path).find(name + "(") != std::string::npos;
+        });
+      };
+      for (const auto *const list : {&names.of_materials, &names.of_faces})
+        for (const auto &[name, id] : *list)
+          if (is_name(name) && taken.count(name) == 0 && name != "u" && !is_function(name))
+            entries.constants.emplace(name, exact_number(static_cast<double>(id)));
+    }
+
+    /** Takes them from the @p conditions. */
+    std::set<unsigned int> periodic_ids(const EntryReader &entries, ConditionsById &conditions)
+    {
+      std::set<unsigned int> ids;
+      for (const auto &[id, items] : conditions)
+        if (any_of(items, [](const std::string &item) { return lower_case(item) == "periodic"; }))
+        {
+          if (items.size() > 1)
+            entries.fail("Boundary/By id", "the periodic boundary " + std::to_string(id) +
+                                             " takes no other condition.");
+          ids.insert(id);
+        }
+      for (const unsigned int id : ids)
+        conditions.erase(id);
+      return ids;
+    }
 
     void check_fluxes(const EntryReader &entries, const Statement &statement)
     {
@@ -59,9 +99,9 @@ namespace SuperLDG::internal
       entries.fail("Mesh/Generator", "give this entry or Mesh/File, not both.");
     file =
       has_file ? find_file(entries.text("Mesh/File"), entries.folder_of("Mesh/File")).string() : "";
-    const std::shared_ptr<MeshSource> source =
-      MeshSource::make(dim, file, has_file ? "" : entries.text("Mesh/Generator"),
-                       entries.prefix(has_file ? "Mesh/File" : "Mesh/Generator"));
+    const std::shared_ptr<MeshSource> source = MeshSource::make(
+      dim, file, has_file ? "" : entries.text("Mesh/Generator"),
+      entries.prefix(has_file ? "Mesh/File" : "Mesh/Generator"), entries.constants);
     if (entries.choice("Discretization/Flux", {"auto", "left", "right"}) == "right")
       source->flux_direction = {{-1, -1, -1}};
     std::array<std::vector<Expression>, 3> ends;
@@ -70,6 +110,10 @@ namespace SuperLDG::internal
 
     EntryReader with_material = entries;
     with_material.constants.emplace("material", variable_for(material_id));
+    add_names(source->names, with_material);
+    ConditionsById conditions =
+      conditions_by_id(entries, source->boundary_ids, source->names.of_faces);
+    source->make_periodic(periodic_ids(entries, conditions), entries.prefix("Boundary/By id"));
     const auto read_statement = [&](const bool keeps_rates) {
       Statement statement = read_equation(with_material, dim, read_domain(entries, ends));
       read_data(with_material, statement);
@@ -77,7 +121,7 @@ namespace SuperLDG::internal
         keep_rates(statement);
       read_scheme(entries, statement);
       check_fluxes(entries, statement);
-      read_sides_by_id(with_material, source->boundary_ids, integrals_on_mesh(source), statement);
+      read_sides_by_id(with_material, conditions, integrals_on_mesh(source), statement);
       return statement;
     };
     Statement statement = read_statement(false);
@@ -85,6 +129,10 @@ namespace SuperLDG::internal
     for (const Interface &interface : statement.interfaces)
       source->add_interface(interface.id, interface.place);
     study.emplace(statement, source);
+    if (source->approximates_curve && entries.was_set("Output/Accuracy"))
+      study->problem.remarks.notes.emplace_back(
+        "The cells are straight, so the values are those of the polygon or polyhedron that they "
+        "fill. For a curved boundary, save elements of the second order.");
     read_quantities(with_material, statement);
     if (!statement.is_steady || quantities.wanted_modes.empty())
       return;

@@ -64,7 +64,7 @@ namespace SuperLDG::internal
     {
       for (std::size_t d = 0; d < arguments.size() && reduction.kind == Kind::at; ++d)
         reduction.place[d] = number_from(arguments[d]);
-      if (reduction.kind == Kind::boundary_integral && !arguments.empty())
+      if (reduction.kind != Kind::at && !arguments.empty())
       {
         const double id = number_from(arguments[0]);
         if (!std::binary_search(study.source->boundary_ids.begin(),
@@ -151,8 +151,8 @@ namespace SuperLDG::internal
     define("at", Kind::at, statement.dim + 1, statement.dim + 1);
     define("integral", Kind::integral, 1, 1);
     define("boundary_integral", Kind::boundary_integral, 1, 2);
-    define("maximum", Kind::maximum, 1, 1);
-    define("minimum", Kind::minimum, 1, 1);
+    define("maximum", Kind::maximum, 1, 2);
+    define("minimum", Kind::minimum, 1, 2);
     define("when", Kind::when, 1, 1);
     define("growth_rate", Kind::mode, 1, 1);
     define("frequency", Kind::mode, 1, 1);

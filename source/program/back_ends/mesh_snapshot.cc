@@ -20,6 +20,16 @@ namespace SuperLDG::internal
       for (unsigned int d = 0; d < problem.dim; ++d)
         names.emplace_back(problem.name_of({c, static_cast<int>(d)}),
                            variable_for(Variable::gradient, c * problem.dim + d));
+      // F - sigma, as in u_t + div(flux) = the other terms
+      const MeshForm &stated = solution.system.study.form;
+      std::vector<Expression> flux;
+      for (unsigned int i = problem.dim * c; i < problem.dim * (c + 1); ++i)
+        flux.push_back(stated.convective_flux[i] - stated.diffusive_flux[i]);
+      for (unsigned int d = 0; d < problem.dim && !all_of(flux, std::mem_fn(&Expression::is_zero));
+           ++d)
+        names.emplace_back(std::string("flux") + "xyz"[d] +
+                             (n_unknowns == 1 ? "" : "_" + problem.unknowns[c]),
+                           flux[d]);
     }
   }
 

@@ -97,17 +97,17 @@ namespace SuperLDG::internal
       entries.push_back({"Boundary/Interfaces", "",
                          "Conditions after their break point, or the id of inner faces, such as 1: "
                          "jump(u_x) = 0; left(u_x) = 10*jump(u)."});
-      entries.push_back({"Boundary/By id", "",
-                         "On a general mesh: conditions, each after its boundary ids, such as 0: u "
-                         "= 1; 1, 2: u_n + u = 0."});
+      entries.push_back(
+        {"Boundary/By id", "",
+         "On a general mesh: conditions, each after its boundary ids or names, such as 0: u "
+         "= 1; 1, 2: u_n + u = 0."});
       return entries;
     }
 
     Entries mesh_entries()
     {
       return {
-        {"Mesh/File", "",
-         "A general mesh, in a format that deal.II's GridIn reads, such as Gmsh's .msh."},
+        {"Mesh/File", "", "A general mesh: Gmsh's .msh, or the text of .vtk or .ucd."},
         {"Mesh/Generator", "",
          "A general mesh from deal.II's GridGenerator, such as hyper_ball: 0, 0 : 1 : false."},
         {"Mesh/Refinements", "0",

@@ -152,42 +152,6 @@ namespace SuperLDG::internal
         statement.take_values_of(statement.exact_solution, face);
     }
 
-    /** The items of Boundary/By id, by id. */
-    std::map<unsigned int, std::vector<std::string>>
-    conditions_by_id(const EntryReader &entries, const std::set<unsigned int> &boundary_ids)
-    {
-      const std::string path = "Boundary/By id";
-      const auto known =
-        mapped<std::string>(boundary_ids, [](const unsigned int id) { return std::to_string(id); });
-      std::map<unsigned int, std::vector<std::string>> lists;
-      std::vector<std::string> ids;
-      for (std::string item : split_list(entries.text(path), ';'))
-      {
-        if (const std::size_t end = item.find_first_not_of("0123456789, ");
-            end != std::string::npos && item[end] == ':')
-        {
-          ids = split_list(item.substr(0, end));
-          item = trim(item.substr(end + 1));
-        }
-        if (ids.empty())
-          entries.fail(path, "'" + abbreviate(item) +
-                               "' needs its boundary id in front, as in 0: u = 1.");
-        for (const std::string &id : ids)
-        {
-          if (!contains(known, id))
-            entries.fail(path, "the mesh has no boundary id " + abbreviate(id) + ". It has " +
-                                 abbreviate(join(known, ", ")) + ".");
-          lists[std::stoul(id)].push_back(item);
-        }
-      }
-      for (const unsigned int id : boundary_ids)
-        if (lists.count(id) == 0)
-          entries.fail(path, "the mesh has the boundary id " + std::to_string(id) +
-                               ", which has no condition. Give one, or write " +
-                               std::to_string(id) + ": outflow.");
-      return lists;
-    }
-
     /** NAME, NAME(value) or NAME(value, coefficient), for all unknowns. A value may be "exact". */
     void read_named_side(const std::string &item, Symbols symbols, Statement &statement,
                          SideStatement &side)
@@ -269,11 +233,57 @@ namespace SuperLDG::internal
                                      std::to_string(statement.dim) + ".");
   }
 
-  void read_sides_by_id(const EntryReader &entries, const std::set<unsigned int> &ids,
+  ConditionsById conditions_by_id(const EntryReader &entries,
+                                  const std::set<unsigned int> &boundary_ids,
+                                  const std::map<std::string, unsigned int> &names)
+  {
+    const std::string path = "Boundary/By id";
+    std::map<std::string, unsigned int> known;
+    std::map<unsigned int, std::string> titles;
+    for (const unsigned int id : boundary_ids)
+      known[titles[id] = std::to_string(id)] = id;
+    for (const auto &[name, id] : names)
+      if (boundary_ids.count(id) != 0 && known.emplace(name, id).second)
+        titles[id] += " (" + name + ")";
+
+    ConditionsById lists;
+    std::vector<std::string> labels;
+    for (std::string item : split_list(entries.text(path), ';'))
+    {
+      if (const std::size_t colon = item.find(':'); colon < item.find_first_of("?="))
+      {
+        labels = split_list(item.substr(0, colon));
+        item = trim(item.substr(colon + 1));
+      }
+      if (labels.empty())
+        entries.fail(path,
+                     "'" + abbreviate(item) + "' needs its boundary id in front, as in 0: u = 1.");
+      for (const std::string &label : labels)
+      {
+        if (known.count(label) == 0)
+          entries.fail(
+            path, "the mesh has no boundary id " + abbreviate(label) + ". It has " +
+                    abbreviate(join(
+                      mapped<std::string>(titles, [](const auto &entry) { return entry.second; }),
+                      ", ")) +
+                    ".");
+        lists[known.at(label)].push_back(item);
+      }
+    }
+    for (const auto &[id, title] : titles)
+      if (const std::string label = std::to_string(id); lists.count(id) == 0)
+        entries.fail(path, "the mesh has the boundary id " + title +
+                             ", which has no condition. Give one, such as " + label +
+                             ": neumann(0) for an insulated wall, or " + label +
+                             ": outflow if nothing diffuses.");
+    return lists;
+  }
+
+  void read_sides_by_id(const EntryReader &entries, const ConditionsById &conditions,
                         const DomainIntegrals &integrals, Statement &statement)
   {
     const Symbols symbols = statement.symbols(entries.constants);
-    for (const auto &[id, items] : conditions_by_id(entries, ids))
+    for (const auto &[id, items] : conditions)
     {
       SideStatement &side = statement.sides[id];
       side.place = entries.prefix("Boundary/By id") + " (" + std::to_string(id) + ")";

@@ -43,8 +43,12 @@ namespace SuperLDG::internal
       return to_double(integral.value) + shift * integral.uncertainty;
     }
     if (reduction.kind == Kind::maximum || reduction.kind == Kind::minimum)
-      return reduction.kind == Kind::maximum ? values.maximum(rule, argument)
-                                             : -values.maximum(rule, -argument);
+    {
+      const int sign = reduction.kind == Kind::maximum ? 1 : -1;
+      return sign * (reduction.boundary_id
+                       ? values.maximum_on_side(*reduction.boundary_id, sign * argument)
+                       : values.maximum(rule, sign * argument));
+    }
     if (reduction.kind == Kind::boundary_integral)
     {
       const auto [integral, error] = form.integrate_over_side(

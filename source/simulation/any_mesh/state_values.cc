@@ -7,6 +7,42 @@
 
 namespace SuperLDG::internal
 {
+  namespace
+  {
+    /** The face of the reference cell on which one coordinate has this value; for the slanted face
+     * of a simplex, their sum. */
+    struct ReferenceFace
+    {
+      static ReferenceFace nearest_to(const Coordinates &point, const MeshSpace &space)
+      {
+        std::multimap<double, ReferenceFace> by_distance;
+        for (unsigned int d = 0; d < space.dim; ++d)
+        {
+          by_distance.emplace(std::abs(point[d]), ReferenceFace{d, 0});
+          by_distance.emplace(
+            std::abs(1 - (space.is_simplex ? point[0] + point[1] + point[2] : point[d])),
+            ReferenceFace{space.is_simplex ? of_sum : d, 1});
+        }
+        return by_distance.begin()->second;
+      }
+
+      void move_onto(Coordinates &point) const
+      {
+        const double sum = point[0] + point[1] + point[2];
+        if (coordinate != of_sum)
+          point[coordinate] = value;
+        else if (sum > 0)
+          point = {{point[0] / sum, point[1] / sum, point[2] / sum}};
+        else
+          point[0] = 1;
+      }
+
+      static constexpr unsigned int of_sum = 3;
+      unsigned int coordinate;
+      double value;
+    };
+  } // namespace
+
   StateValues::StateValues(const FormOperator &form, const MeshState &state)
     : form(form)
     , space(*form.space)
@@ -148,8 +184,52 @@ namespace SuperLDG::internal
   }
 
   /** On a pattern of 3^dim points, which shrinks when its middle is the best. */
-  double StateValues::search_cell(CellPoint best, const Expression &expression) const
+  double StateValues::maximum_on_side(const unsigned int id, const Expression &expression) const
   {
+    constexpr std::size_t faces_to_search = 8;
+    std::vector<Coordinates> places;
+    std::vector<unsigned int> cells;
+    for (const HalfFace &face : space.faces)
+      for (std::size_t q = 0; q < space.n_face_points && face.boundary_id == id; ++q)
+      {
+        cells.push_back(face.cell);
+        Coordinates &place = places.emplace_back();
+        for (unsigned int d = 0; d < space.dim; ++d)
+          place[d] = space.face_positions[d][face.points + q];
+      }
+    const Locations found = space.locate(places);
+    std::vector<CellPoint> points(places.size());
+    for (std::size_t i = 0; i < found.size(); ++i)
+    {
+      const auto own = std::find_if(found[i].begin(), found[i].end(), [&](const auto &entry) {
+        return entry.first.cell == cells[i];
+      });
+      SUPERLDG_ASSERT(own != found[i].end(), "a point of a face lies outside its cell");
+      points[i] = own->first;
+    }
+    const std::vector<double> values = at(points, expression);
+    if (!std::isfinite(space.communicator->max(max_norm(values))))
+      return std::nan("");
+
+    std::multimap<double, CellPoint, std::greater<>> by_value;
+    for (std::size_t first = 0; first < values.size(); first += space.n_face_points)
+    {
+      const double *const best =
+        std::max_element(&values[first], &values[first] + space.n_face_points);
+      by_value.emplace(*best, points[best - values.data()]);
+      if (by_value.size() > faces_to_search)
+        by_value.erase(std::prev(by_value.end()));
+    }
+    double largest = -HUGE_VAL;
+    for (const auto &[value, point] : by_value)
+      largest = std::max(largest, search_cell(point, expression, true));
+    return space.communicator->max(largest);
+  }
+
+  double StateValues::search_cell(CellPoint best, const Expression &expression,
+                                  const bool stays_on_face) const
+  {
+    const ReferenceFace face = ReferenceFace::nearest_to(best.reference, space);
     constexpr double first_step = 0.25, least_step = 1e-7; // on the unit cell
     constexpr unsigned int most_moves = 80;
     double value = -HUGE_VAL, step = first_step;
@@ -164,6 +244,8 @@ namespace SuperLDG::internal
         const double sum = space.is_simplex ? point[0] + point[1] + point[2] : 1;
         for (double &coordinate : point)
           coordinate /= std::max(sum, 1.);
+        if (stays_on_face)
+          face.move_onto(point);
       }
       const std::vector<double> values = at(pattern, expression);
       const auto highest = std::max_element(values.begin(), values.end());

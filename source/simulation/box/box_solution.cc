@@ -283,6 +283,7 @@ namespace SuperLDG::internal
       discretize_start({"l2", {}, {}});
       integrator->error.clear();
       state = system.from_user_units(u);
+      system.scale = max_norm(state);
     }
     else
     {

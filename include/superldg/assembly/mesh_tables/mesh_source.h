@@ -1,6 +1,8 @@
 #pragma once
 
 #include <superldg/assembly/any_mesh/mesh_space.h>
+#include <superldg/assembly/mesh_files/mesh_file.h>
+#include <superldg/expression/parser.h>
 #include <superldg/form/problem/characteristics.h>
 
 #include <set>
@@ -22,14 +24,20 @@ namespace SuperLDG::internal
   class MeshSource
   {
   public:
-    /** One of @p file and @p generator is empty. Throws an InputError that begins with @p place. */
+    /** One of @p file and @p generator is empty. The arguments of that may use the @p constants.
+     * Throws an InputError that begins with @p place. */
     static std::shared_ptr<MeshSource> make(unsigned int dim, const std::string &file,
-                                            const std::string &generator, const std::string &place);
+                                            const std::string &generator, const std::string &place,
+                                            const Symbols &constants = {});
     virtual ~MeshSource() = default;
 
     /** On a Triangulation of its own, which these processes share. Collective. */
     virtual std::shared_ptr<const MeshSpace> space(const SpaceChoice &choice,
                                                    const Communicator &processes) const = 0;
+
+    /** Pairs the boundaries with these @p ids, which then are none. Throws an InputError that
+     * begins with @p place unless each has a twin. */
+    virtual void make_periodic(std::set<unsigned int> ids, const std::string &place) = 0;
 
     /** The domain, from @p start to @p end. It refers to this object. */
     Region region(double start, double end) const;
@@ -44,6 +52,8 @@ namespace SuperLDG::internal
     Coordinates flux_direction = {};
     Box box = {};
     std::set<unsigned int> boundary_ids;
+    MeshNames names;
+    bool approximates_curve = false; ///< By straight faces.
 
     /** The lower and the higher material id beside a face. */
     using Materials = std::pair<unsigned int, unsigned int>;

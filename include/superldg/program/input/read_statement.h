@@ -56,8 +56,15 @@ namespace SuperLDG::internal
   /** Discretization/Flux, after the sides. */
   void read_flux_sides(const EntryReader &entries, Statement &statement);
 
-  /** Boundary/By id, for a mesh with these boundary ids. It also rewrites the statement. */
-  void read_sides_by_id(const EntryReader &entries, const std::set<unsigned int> &ids,
+  /** The items of Boundary/By id, by id. */
+  using ConditionsById = std::map<unsigned int, std::vector<std::string>>;
+
+  /** For a mesh with these boundary @p ids, which these @p names may stand for. */
+  ConditionsById conditions_by_id(const EntryReader &entries, const std::set<unsigned int> &ids,
+                                  const std::map<std::string, unsigned int> &names);
+
+  /** None of the @p conditions may be periodic. It also rewrites the statement. */
+  void read_sides_by_id(const EntryReader &entries, const ConditionsById &conditions,
                         const DomainIntegrals &integrals, Statement &statement);
 
   /** For the modes of a steady problem: from now on it keeps the rates that are typed. Throws an

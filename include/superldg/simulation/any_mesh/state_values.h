@@ -36,6 +36,9 @@ namespace SuperLDG::internal
     /** From the best points of a rule, by a search in their cells. Collective. */
     double maximum(const CellPoints &points, const Expression &expression) const;
 
+    /** The same on the boundary faces with one id. Collective. */
+    double maximum_on_side(unsigned int id, const Expression &expression) const;
+
     /** By unknown: how far an error may take it from the domain of an integrand. */
     std::vector<double> reaches;
 
@@ -44,7 +47,9 @@ namespace SuperLDG::internal
     std::vector<double> within_domain(const CellPoints &points, const Expression &expression) const;
     /** Those of one owned cell. */
     const double *coefficients(const Variable &field, std::size_t cell) const;
-    double search_cell(CellPoint start, const Expression &expression) const;
+    /** With @p stays_on_face, on the one that is nearest to the start. */
+    double search_cell(CellPoint start, const Expression &expression,
+                       bool stays_on_face = false) const;
 
     const FormOperator &form;
     const MeshSpace &space;
