@@ -24,8 +24,8 @@ function(superldg_pickup_tests)
 endfunction()
 
 set(categories numerics expression method study library cookbook release)
-set(program_files analysis answers comparison data failures files following hard_problems input meshes models
-  narrow_features
+set(program_files analysis answers comparison data failures files following hard_problems input
+  mesh_files meshes models narrow_features
   one_problem orders portable quantities reference release reports steps stopping sweeps true_digits typed typed_entries)
 set(parallel_tests OFF)
 if(SUPERLDG_DISTRIBUTES AND DEAL_II_WITH_P4EST) # the tests of the library bring p4est's meshes

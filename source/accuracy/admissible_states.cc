@@ -85,10 +85,10 @@ namespace SuperLDG::internal
     const std::vector<double> least = least_eigenvalues(nu.matrix, time, state);
     const std::vector<double> around = state.largest_around(least);
     nu.largest = std::max(nu.largest, state.communicator().max(max_norm(least)));
-    // One that is no deeper than the jumps of u says nothing of the true solution.
+    // At a front, one that is no deeper than the jumps of u says nothing of the true solution.
     constexpr double multiple_of_jump = 3;
     const Communicator &processes = state.communicator();
-    const double blur = nu.depends_on_u
+    const double blur = nu.depends_on_u && has_fronts
                           ? multiple_of_jump *
                               processes.max(state.largest_jump(n_stated_unknowns).size) /
                               (processes.max(state.largest_coefficient()) + almost_zero)

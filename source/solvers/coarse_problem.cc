@@ -169,6 +169,7 @@ namespace SuperLDG::internal
       dealii::TrilinosWrappers::SparseMatrix matrix;
       dealii::TrilinosWrappers::PreconditionAMG multigrid;
       dealii::TrilinosWrappers::MPI::Vector right_side, solution;
+      std::vector<Index> owned_rows;
     };
     const auto levels = std::make_shared<Hierarchy>();
     std::vector<Index> columns, lengths;
@@ -210,12 +211,16 @@ namespace SuperLDG::internal
     levels->multigrid.initialize(levels->matrix, settings);
     levels->right_side.reinit(owned, processes);
     levels->solution.reinit(owned, processes);
+    for (const Index row : owned)
+      levels->owned_rows.push_back(row);
     return [this, levels](std::vector<double> &local) {
       layout->with_owned_entries(local, [&](double *entries) {
-        const std::size_t size = layout->partitioner->locally_owned_size();
-        std::copy_n(entries, size, levels->right_side.begin());
+        const std::vector<Index> &numbers = levels->owned_rows;
+        levels->right_side.set(numbers.size(), numbers.data(), entries);
+        levels->right_side.compress(dealii::VectorOperation::insert);
         levels->multigrid.vmult(levels->solution, levels->right_side);
-        std::copy_n(levels->solution.begin(), size, entries);
+        for (std::size_t i = 0; i < numbers.size(); ++i)
+          entries[i] = std::as_const(levels->solution)(numbers[i]);
       });
     };
   }

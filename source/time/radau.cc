@@ -236,7 +236,9 @@ namespace SuperLDG::internal
           system.data_depend_on_time() ? few_roundings<Number> * magnitude(time) : 0;
         const double of_tolerance = own_tolerance * std::max(scale, norm(increment));
         const double of_aliasing = effect_of_aliasing(next);
-        const double allowed = of_tolerance + of_aliasing +
+        // The coarse method has the reduced rule, so the difference holds all of the aliasing.
+        constexpr double room_for_aliasing = 2;
+        const double allowed = of_tolerance + room_for_aliasing * of_aliasing +
                                blur_of_time / length * norm(increment) +
                                4 * (outcome.noise + coarse_noise) + least_accurate_size;
         const double time_to_damp = watcher ? 0 : remaining - length;
@@ -264,6 +266,7 @@ namespace SuperLDG::internal
           change_of_step(excess, fresh_contraction, tables[0]->nodes.size(), rejections);
         if (length > wanted_step / 4 || change < 1) // else the end of the piece has cut it short
           wanted_step = excess <= 1 && is_slight(change) ? length : length * change;
+        probe_after_equal_steps(wanted_step == length);
         if (!(excess <= 1))
         {
           trouble = difference;
@@ -285,6 +288,15 @@ namespace SuperLDG::internal
         add_scaled<Number>(1 / step, increment, slope);
         this->n_roundings = 4 * std::sqrt(++this->n_steps);
         return true;
+      }
+
+      /** At a front the excess may not grow with the step, and only a longer step shows that. */
+      void probe_after_equal_steps(const bool is_equal)
+      {
+        constexpr unsigned int patience = 20;
+        n_equal_steps = is_equal ? n_equal_steps + 1 : 0;
+        if (n_equal_steps > patience)
+          wanted_step *= 2;
       }
 
       /** No step need be better than its quadrature. Stiff terms damp most of what that leaves in
@@ -449,6 +461,7 @@ namespace SuperLDG::internal
       std::unique_ptr<ShiftedSolver<double>> euler_solver;
       double factored_step = 0, fresh_contraction = 0;
       bool factors_serve = false, resumes = false;
+      unsigned int n_equal_steps = 0;
 
       ErrorDamping<Number> damping;
       GrowthLimit growth;

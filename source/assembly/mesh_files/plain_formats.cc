@@ -27,6 +27,19 @@ namespace SuperLDG::internal
     {
       return FileCursor::group_of(std::max<std::int64_t>(id, 0));
     }
+
+    /** Gmsh negates the group of a reversed element, but also writes -1 for none. */
+    void drop_signs_of_gmsh(std::vector<std::int64_t> &ids)
+    {
+      if (all_of(ids, [](const std::int64_t id) { return id == -1; }))
+        return;
+      for (std::int64_t &id : ids)
+      {
+        if (id == -1)
+          throw InputError("Its id -1 may be the group 1, reversed, or no group. Save it as .msh.");
+        id = std::abs(id);
+      }
+    }
   } // namespace
 
   ListedMesh read_vtk(FileCursor &file)
@@ -61,8 +74,13 @@ namespace SuperLDG::internal
       {
         file.skip_past("LOOKUP_TABLE");
         file.word();
-        for (ListedMesh::Element &element : mesh.elements)
-          element.groups = plain_group(file.integer());
+        std::vector<std::int64_t> ids;
+        while (ids.size() < n_cells)
+          ids.push_back(file.integer());
+        if (word == "CellEntityIds")
+          drop_signs_of_gmsh(ids);
+        for (std::size_t i = 0; i < n_cells; ++i)
+          mesh.elements[i].groups = plain_group(ids[i]);
       }
     return mesh;
   }

@@ -46,6 +46,8 @@ namespace SuperLDG::internal
         if (id != dealii::numbers::flat_manifold_id &&
             dynamic_cast<const Transfinite *>(&from.get_manifold(id)) != nullptr)
         {
+          to.set_manifold(id,
+                          dealii::FlatManifold<dim>()); // for the neighbors, during initialize()
           Transfinite own;
           own.initialize(to);
           to.set_manifold(id, own);
@@ -116,9 +118,7 @@ namespace SuperLDG::internal
 
       void make_periodic(std::set<unsigned int> ids, const std::string &place) override
       {
-        if (!ids.empty() && is_simplex && dimension == 3)
-          throw InputError(place +
-                           ": deal.II has no periodic faces of tetrahedra. Take hexahedra.");
+        is_periodic = !ids.empty();
         while (!ids.empty())
         {
           const unsigned int first = ids.extract(ids.begin()).value();
@@ -169,8 +169,12 @@ namespace SuperLDG::internal
           }
         copy_mesh(start, result);
         for (const Period<dimension> &period : periods)
-          period.impose_on(result);
+          if (!is_simplex)
+            period.impose_on_coarse(result);
         result.refine_global(times);
+        for (const Period<dimension> &period : periods)
+          if (is_simplex)
+            period.impose_on_active(result);
       }
 
       void generate(const std::string &text, const Symbols &constants)
@@ -252,10 +256,13 @@ namespace SuperLDG::internal
 #ifdef SUPERLDG_HAS_MPI
         if (processes.size() > 1)
         {
+          if (is_simplex && is_periodic)
+            throw InputError(
+              "Periodic boundaries of triangles and tetrahedra need a single process.");
           const auto handle = std::any_cast<MPI_Comm>(processes.handle());
 #ifdef DEAL_II_WITH_P4EST
-          sc_set_log_defaults(stderr, nullptr,
-                              SC_LP_ERROR); // p4est would log to the standard output
+          // p4est would log to the standard output.
+          sc_set_log_defaults(stderr, nullptr, SC_LP_ERROR);
           if (!is_simplex && coarse.n_levels() == 1)
             return std::make_unique<dealii::parallel::distributed::Triangulation<dimension>>(
               handle, smoothing);

@@ -206,8 +206,11 @@ namespace SuperLDG::internal
         cell_count += static_cast<double>(round.size() * ((1U << study.source->dim) - 1));
       }
 
-      /** deal.II cannot split single tetrahedra. */
-      bool splits_locally() const { return !study.source->is_simplex || study.source->dim == 2; }
+      /** deal.II cannot split single tetrahedra, nor single triangles beside a periodic face. */
+      bool splits_locally() const
+      {
+        return !study.source->is_simplex || (study.source->dim == 2 && !study.source->is_periodic);
+      }
 
       const Settings &settings;
       const MeshStudy &study;

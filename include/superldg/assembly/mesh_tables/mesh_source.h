@@ -47,7 +47,7 @@ namespace SuperLDG::internal
 
     unsigned int dim = 0;
     std::size_t n_cells = 0;
-    bool is_simplex = false;
+    bool is_simplex = false, is_periodic = false;
     bool has_total_degree = false; ///< P_k, also on quadrilaterals.
     Coordinates flux_direction = {};
     Box box = {};
