@@ -143,7 +143,7 @@ namespace SuperLDG::internal
                     "no motion, or not a rate for each coefficient");
 
     const std::vector<Interval<Number>> &cells = space.axes[0];
-    const std::vector<double> at_rest(cells.size() + 1);
+    std::vector<double> at_rest(cells.size() + 1);
     // The parts of a complex wave turn into each other, and only its modulus travels unchanged.
     for (const bool of_modulus : {false, true})
     {

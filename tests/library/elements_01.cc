@@ -142,7 +142,8 @@ void back_ends_agree(Random &random)
       ldg.rate((n + 1) * 2e-4, u, second);
       u.add(-1e-4, first, 1e-4, second);
     }
-    ldg.mass_vmult(first, u);
+    problem.equation = "u_t = laplace(u)"; // whose M has no capacity
+    Semidiscretization<2>(dofs, problem).mass_vmult(first, u);
     defect(first * u / study.compute().at(0).errors.at("square").value - 1);
   }
   check_below("both back ends give the same solution of a typed equation", defect.value, 1e-11);

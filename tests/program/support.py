@@ -1,6 +1,7 @@
 """Runs the program as a user does. The variable SUPERLDG names it."""
 import csv
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -105,6 +106,15 @@ class ProgramTest(unittest.TestCase):
         error, uncertainty = abs(Fraction(row["value"]) - truth), Fraction(row["uncertainty"])
         self.assertLessEqual(error, uncertainty + slack * abs(truth), row)
         self.assertLessEqual(uncertainty, accuracy * abs(truth), row)
+
+    def assert_meets_reference(self, case):
+        """The true values stand beside the file."""
+        with self.subTest(case.stem):
+            accuracy = Fraction(re.search(r"set Accuracy *= (\S+)", case.read_text())[1])
+            found = {row["name"]: row for row in self.answer(self.call(case))}
+            for row in read_rows(case.with_suffix(".csv")):
+                self.assert_holds(found[row["name"]], Fraction(row["value"]), accuracy,
+                                  accuracy / 500)
 
     def assert_refused(self, result, *words):
         self.assertEqual(result.returncode, 2, result.stderr)

@@ -1,7 +1,6 @@
 """Output/Accuracy: the truth lies within each uncertainty, and that within the accuracy."""
 import math
 import random
-import re
 import signal
 import subprocess
 import time
@@ -20,12 +19,7 @@ class Answers(ProgramTest):
         cases = sorted((ROOT / "tests/reference/answers").glob("*.prm"))
         self.assertEqual(len(cases), 28)
         for case in cases:
-            with self.subTest(case.stem):
-                accuracy = Fraction(re.search(r"set Accuracy *= (\S+)", case.read_text())[1])
-                found = {row["name"]: row for row in self.answer(self.call(case))}
-                for row in read_rows(case.with_suffix(".csv")):
-                    self.assert_holds(found[row["name"]], Fraction(row["value"]), accuracy,
-                                      accuracy / 500)
+            self.assert_meets_reference(case)
 
     def test_drawn_problems(self):
         draw = random.Random(2021)

@@ -34,12 +34,7 @@ class Following(ProgramTest):
 
     def test_files_of_the_benchmark(self):
         for case in sorted((ROOT / "tests/reference/fronts").glob("*.prm")):
-            with self.subTest(case.stem):
-                accuracy = Fraction(re.search(r"set Accuracy *= (\S+)", case.read_text())[1])
-                found = {row["name"]: row for row in self.answer(self.call(case))}
-                for row in read_rows(case.with_suffix(".csv")):
-                    self.assert_holds(found[row["name"]], Fraction(row["value"]), accuracy,
-                                      accuracy / 500)
+            self.assert_meets_reference(case)
 
     def test_front_passes_a_wall(self):
         self.assert_followed(burgers("0.4, 1"), "at(u, 0.754)", (1 - math.tanh(1)) / 2)

@@ -107,7 +107,8 @@ class MeshFiles(ProgramTest):
             for length in draw.sample(range(whole.index(b"$EndElements")), 4):
                 with self.subTest(name, length=length):
                     file = self.save(whole[:length], "short.msh")
-                    self.assert_refused(self.typed(f"Dimension = 2 | File = {file} | {WALL}"), "File")
+                    result = self.typed(f"Dimension = 2 | File = {file} | {WALL}")
+                    self.assert_refused(result, "Mesh/File")
         tilted = (MESHES / "wall-22.msh").read_text().replace("\n3 2 0 0\n", "\n3 2 0 1\n")
         for name, text, word in (("a.msh", tilted, "plane"), ("a.unv", "-1", "'.unv'"),
                                  ("a.inp", "*Heading", "Abaqus"),
@@ -128,4 +129,13 @@ class MeshFiles(ProgramTest):
                                  "hyper_shell: 0, 0 : 1 : 2 : 2 : false": "at least 3",
                                  "subdivided_hyper_cube: 0 : 0 : 1 : false": "positive",
                                  "torus: 2 : 1 : 6 : pi": "Dimension = 3"}.items():
-            self.assert_refused(self.typed(f"Dimension = 2 | Generator = {generator} | {WALL}"), words)
+            result = self.typed(f"Dimension = 2 | Generator = {generator} | {WALL}")
+            self.assert_refused(result, words)
+
+    def test_advice_for_a_power_works(self):
+        """Half of the heat leaves by each side: 500 = 3 (u - 300)^1.25."""
+        study = ("Dimension = 2 | Generator = hyper_cube: 0 : 1 : true | Accuracy = 1e-6 | "
+                 "Equation = laplace(u) = -1000 | Quantities = v = minimum(u, 0) | "
+                 "By id = 2, 3: u_n = 0; 0, 1: -u_n = ")
+        self.assert_refused(self.typed(f"{study} 3*(u - 300)^1.25"), "v*abs(v)^0.25")
+        self.assert_values(f"{study} 3*(u - 300)*abs(u - 300)^0.25", [300 + (500 / 3)**0.8])

@@ -53,7 +53,9 @@ namespace SuperLDG::internal
         for (std::size_t p = 0; p < list.size(); ++p)
           if (!std::isfinite(list[p]))
             throw NotFinite(what + " is not finite at " +
-                            space.describe(point_of(load, space.dim, p)) + ".");
+                            space.describe(point_of(load, space.dim, p)) +
+                            ". If it has a power whose base v may turn negative, write "
+                            "v*abs(v)^0.25 or max(v, 0)^1.25 for v^1.25.");
     }
   } // namespace
 
